@@ -1,0 +1,100 @@
+//! What aligning a take gives.
+
+use serde::{Deserialize, Serialize};
+
+use crate::time::{Quarters, Seconds, TimeMap};
+
+/// A take's passes, in order of time. A take of other music, or of talk, has none.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Alignment {
+    pub(crate) passes: Vec<Pass>,
+    /// The length of the whole take.
+    pub(crate) duration: Seconds,
+}
+
+/// One continuous forward stretch of a take through one score.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Pass {
+    /// Index into the scores that the take was aligned to.
+    pub(crate) score: usize,
+    /// From the first onset to the end of the last chord. Passes never overlap in time.
+    pub(crate) map: TimeMap,
+    /// Every written note of the pass, in the score's order.
+    pub(crate) notes: Vec<PlacedNote>,
+    /// One for each of `Score::bars_in(map.positions())`: the chance that it starts within 100 ms.
+    pub(crate) bar_confidence: Vec<f32>,
+    pub(crate) confidence: f32,
+    /// Passes played without a break, as through a repeat, share this number. From 0.
+    pub(crate) run: usize,
+    /// 1 for the first time through, 2 for the second; none in a run with no repeat.
+    pub(crate) time_through: Option<u8>,
+    pub(crate) pitch: Pitch,
+    /// The played tempo over the marked one: 0.5 is practice at half tempo.
+    pub(crate) pace: f32,
+    /// Other places where the same music stands, and which the context does not rule out.
+    pub(crate) alternatives: Vec<Place>,
+}
+
+/// Where a pass could start instead.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Place {
+    pub score: usize,
+    pub position: Quarters,
+}
+
+/// How a pass sounds against the written pitch.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Pitch {
+    /// From the written pitch at A = 440 Hz, with tuning and transposition together.
+    pub cents: f32,
+    /// From the start of the pass to its end; negative when it goes flat.
+    pub drift_cents: f32,
+}
+
+impl Pitch {
+    /// Tunings in use lie from A = 392 to 466 Hz; this allows a little on either side.
+    const TUNING_CENTS: std::ops::RangeInclusive<f32> = -225.0..=125.0;
+
+    /// The frequency at which the written A above middle C sounds.
+    pub fn a4_hz(self) -> f32 {
+        440.0 * (self.cents / 1200.0).exp2()
+    }
+
+    /// The nearest whole semitones. Sound alone can't tell A = 415 Hz from a semitone down.
+    pub fn semitones(self) -> i32 {
+        (self.cents / 100.0).round() as i32
+    }
+
+    /// Whether the pitch is beyond any tuning in use, so that the music must be transposed.
+    pub fn is_transposed(self) -> bool {
+        !Self::TUNING_CENTS.contains(&self.cents)
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct PlacedNote {
+    /// Index into the score's notes.
+    pub note: usize,
+    /// For a missed note, when it was due.
+    pub onset: Seconds,
+    pub end: Seconds,
+    pub timing: Timing,
+    pub status: Status,
+}
+
+/// Where an onset's time comes from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Timing {
+    Heard,
+    Interpolated,
+    User,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Status {
+    Played,
+    Wrong,
+    Missed,
+}

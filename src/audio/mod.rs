@@ -1,0 +1,5 @@
+//! Decoding and writing sound.
+
+mod source;
+
+pub use source::{Reader, Source};

@@ -1,0 +1,5 @@
+//! Scores: notes, parts, bars and written repeats.
+
+mod model;
+
+pub use model::*;

@@ -1,0 +1,144 @@
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use crate::time::{Quarters, Seconds, TimeMap};
+
+/// A piece of music as written, with its repeats folded.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Score {
+    pub(crate) name: String,
+    pub(crate) parts: Vec<Part>,
+    /// In order of start, then grace notes as they are played, then pitch. No percussion.
+    pub(crate) notes: Vec<Note>,
+    /// Never empty; end to end from position 0 to past the last note's start.
+    pub(crate) bars: Vec<Bar>,
+    /// The score played once through at its marked tempo.
+    pub(crate) tempo: TimeMap,
+    pub(crate) jumps: Vec<Jump>,
+    /// The notes were heard in a recording that stands in for a score, and not written.
+    pub(crate) stand_in: bool,
+    /// What the user should know about how the file was read.
+    pub(crate) warnings: Vec<String>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Part {
+    pub name: String,
+    /// General MIDI program, from 0.
+    pub program: u8,
+    /// Nobody plays this part in the takes, so its notes are not looked for.
+    pub absent: bool,
+}
+
+/// Tied notes are one note.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Note {
+    /// A grace note has the position of the note that it leads to.
+    pub start: Quarters,
+    /// Zero for a grace note.
+    pub length: Quarters,
+    /// Sounding MIDI pitch.
+    pub pitch: u8,
+    pub velocity: u8,
+    /// Index into the score's parts.
+    pub part: usize,
+    /// 0 for an ordinary note, 1 for the last grace note before it, 2 for the one before that.
+    pub grace: u8,
+    pub ornament: Option<Ornament>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Ornament {
+    /// A trill, mordent or turn: the note and its neighbours.
+    Trill,
+    Tremolo,
+    Arpeggio,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Bar {
+    pub start: Quarters,
+    /// Shorter than the metre in a pickup or a split bar.
+    pub length: Quarters,
+    /// As printed: "0" for a pickup, "12a".
+    pub number: String,
+    pub metre: Metre,
+    pub rehearsal_mark: Option<String>,
+}
+
+/// A time signature: 6/8 has a count of 6 and a unit of 8.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Metre {
+    pub count: u16,
+    pub unit: u16,
+}
+
+/// A written way on other than straight ahead: on reaching `from`, players may go on at `to`.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Jump {
+    pub from: Quarters,
+    pub to: Quarters,
+    pub kind: JumpKind,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum JumpKind {
+    Repeat,
+    /// Over an ending, to a later one.
+    Ending,
+    DaCapo,
+    DalSegno,
+    ToCoda,
+    /// To the end of the score.
+    Fine,
+}
+
+impl Note {
+    pub fn end(&self) -> Quarters {
+        self.start + self.length
+    }
+}
+
+impl Bar {
+    pub fn end(&self) -> Quarters {
+        self.start + self.length
+    }
+}
+
+impl Metre {
+    /// The beat that players count: a dotted quarter in 6/8.
+    pub fn beat(self) -> Quarters {
+        let compound = self.count > 3 && self.count.is_multiple_of(3);
+        Quarters(if compound { 12.0 } else { 4.0 } / f64::from(self.unit))
+    }
+}
+
+impl Score {
+    /// Positions closer than this are the same position.
+    pub(crate) const SAME_POSITION: Quarters = Quarters(1e-6);
+
+    /// Where the last bar ends.
+    pub fn end(&self) -> Quarters {
+        self.bars.last().map_or(Quarters(0.0), Bar::end)
+    }
+
+    /// Index of the bar that holds `position`, or of the nearest one.
+    pub(crate) fn bar_index(&self, position: Quarters) -> usize {
+        let begun = self.bars.partition_point(|bar| bar.start <= position + Self::SAME_POSITION);
+        begun.saturating_sub(1)
+    }
+
+    /// Indices of the bars that `span` touches.
+    pub(crate) fn bars_in(&self, span: Range<Quarters>) -> Range<usize> {
+        let last = self.bar_index((span.end - Self::SAME_POSITION * 2.0).max(span.start));
+        self.bar_index(span.start)..last + 1
+    }
+
+    /// How long `span` lasts at the marked tempo.
+    pub(crate) fn marked_duration(&self, span: Range<Quarters>) -> Seconds {
+        self.tempo.time_at(span.end) - self.tempo.time_at(span.start)
+    }
+}
