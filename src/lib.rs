@@ -2,6 +2,9 @@
 
 mod align;
 mod audio;
+mod comp;
+#[cfg(feature = "device")]
+mod device;
 mod error;
 mod progress;
 mod score;

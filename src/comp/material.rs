@@ -1,0 +1,103 @@
+//! What comps are made from: the takes, and what the user thinks of them.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Clip, TakeId};
+use crate::align::{Alignment, PlacedNote, Status};
+use crate::audio::Source;
+use crate::error::{Error, Result};
+use crate::score::Score;
+use crate::time::{Samples, Seconds};
+
+/// A snapshot of a project's scores and takes. Cheap to build, since the large parts are shared.
+#[derive(Debug, Clone, Default)]
+pub struct Material {
+    pub scores: Vec<Arc<Score>>,
+    pub takes: Vec<Recording>,
+}
+
+/// One take, as comping and playback see it.
+#[derive(Debug, Clone)]
+pub struct Recording {
+    pub id: TakeId,
+    pub name: String,
+    pub source: Source,
+    pub rate: u32,
+    pub length: Samples,
+    /// With no pass while the take is not aligned.
+    pub alignment: Arc<Alignment>,
+    pub opinion: Opinion,
+}
+
+/// The user's judgement of a take, tied to take time so that it outlives any alignment.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Opinion {
+    /// From 1 to 5 stars.
+    pub rating: Option<u8>,
+    pub marks: Vec<Mark>,
+    pub dismissed_slips: Vec<DismissedSlip>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Mark {
+    pub times: Range<Seconds>,
+    pub verdict: Verdict,
+    pub note: String,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Verdict {
+    Good,
+    Bad,
+}
+
+/// A false alarm.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct DismissedSlip {
+    pub onset: Seconds,
+    /// The written MIDI pitch.
+    pub pitch: u8,
+}
+
+impl Material {
+    pub fn take(&self, id: TakeId) -> Result<&Recording> {
+        let found = self.takes.iter().find(|take| take.id == id);
+        found.ok_or_else(|| Error::Refused("a clip's take is no longer in the project".into()))
+    }
+
+    pub fn score(&self, index: usize) -> Result<&Score> {
+        let found = self.scores.get(index).map(Arc::as_ref);
+        found.ok_or_else(|| Error::Refused("the comp's score is no longer in the project".into()))
+    }
+}
+
+impl Recording {
+    pub fn duration(&self) -> Seconds {
+        self.length.seconds(self.rate)
+    }
+
+    /// As much of `times` as the take holds.
+    pub fn clip(&self, times: Range<Seconds>) -> Clip {
+        let end = self.duration();
+        Clip::of(self.id, self.rate, times.start.min(end)..times.end.min(end))
+    }
+}
+
+impl Opinion {
+    /// How far realigning may move a dismissed slip.
+    const SAME_SLIP: Seconds = Seconds(0.15);
+
+    /// Whether `placed` is a slip that the user has not dismissed.
+    pub fn is_slip(&self, score: &Score, placed: &PlacedNote) -> bool {
+        placed.status != Status::Played
+            && !self.dismissed_slips.iter().any(|slip| {
+                score.notes.get(placed.note).is_some_and(|note| note.pitch == slip.pitch)
+                    && (slip.onset - placed.onset).0.abs() <= Self::SAME_SLIP.0
+            })
+    }
+}

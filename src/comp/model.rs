@@ -1,0 +1,136 @@
+//! The edit as it is saved.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::Route;
+use crate::time::{Samples, Seconds};
+
+/// Names a take for the life of a project, whatever is renamed, reordered or removed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct TakeId(pub u32);
+
+/// A sequence of clips along a route through one score.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Comp {
+    pub name: String,
+    /// Index into the project's scores.
+    pub score: usize,
+    pub route: Route,
+    /// End to end: each splice is at the middle of its crossfade.
+    pub clips: Vec<Clip>,
+    /// Within the last clip.
+    pub fade_out: Fade,
+}
+
+/// A range of a take's samples, aligned or not, or a pause.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Clip {
+    /// None for a pause of digital silence.
+    pub take: Option<TakeId>,
+    /// Samples a second that `samples` counts in: the take's own.
+    pub rate: u32,
+    pub samples: Range<Samples>,
+    pub gain_db: f32,
+    /// A suggested comp keeps this clip.
+    pub locked: bool,
+    /// The crossfade centred on the splice into this clip; for the first clip, a fade within it.
+    pub fade: Fade,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Fade {
+    pub length: Seconds,
+    pub shape: FadeShape,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum FadeShape {
+    /// Measures how alike the two sides are, and keeps the level in either case.
+    KeepLevel,
+    /// Swells by 3 dB between identical signals.
+    EqualPower,
+    /// Dips by 3 dB between unrelated signals.
+    Linear,
+}
+
+impl Fade {
+    pub const NONE: Self = Self { length: Seconds(0.0), shape: FadeShape::KeepLevel };
+    /// Longer fades are mixing, not splicing; the limit bounds the work of measuring one.
+    pub const LONGEST: Seconds = Seconds(30.0);
+
+    pub fn lasting(length: Seconds) -> Self {
+        Self { length, ..Self::default() }
+    }
+}
+
+impl Default for Fade {
+    /// 35 ms is what classical editors start from.
+    fn default() -> Self {
+        Self { length: Seconds(0.035), shape: FadeShape::KeepLevel }
+    }
+}
+
+impl Clip {
+    /// Any rate would do for silence; at this one a pause is exact to a fraction of a sample.
+    const PAUSE_RATE: u32 = 1_000_000;
+
+    /// `times` of a take whose rate is `rate`, with the default fade.
+    pub fn of(take: TakeId, rate: u32, times: Range<Seconds>) -> Self {
+        let samples = Samples::at(times.start, rate)..Samples::at(times.end.max(times.start), rate);
+        Self { take: Some(take), rate, samples, gain_db: 0.0, locked: false, fade: Fade::default() }
+    }
+
+    pub fn pause(length: Seconds) -> Self {
+        Self { take: None, ..Self::of(TakeId(0), Self::PAUSE_RATE, Seconds(0.0)..length) }
+    }
+
+    /// Where the clip lies in its take.
+    pub fn times(&self) -> Range<Seconds> {
+        self.samples.start.seconds(self.rate)..self.samples.end.seconds(self.rate)
+    }
+
+    pub fn duration(&self) -> Seconds {
+        Samples(self.frames()).seconds(self.rate)
+    }
+
+    pub fn frames(&self) -> u64 {
+        self.samples.end.0.saturating_sub(self.samples.start.0)
+    }
+
+    /// The factor that the samples are multiplied by.
+    pub fn gain(&self) -> f64 {
+        10f64.powf(f64::from(self.gain_db) / 20.0)
+    }
+}
+
+impl Comp {
+    /// Clips in a row, on no route: something to listen to.
+    pub fn of_clips(clips: Vec<Clip>) -> Self {
+        Self { clips, ..Self::default() }
+    }
+
+    pub fn duration(&self) -> Seconds {
+        self.start_of(self.clips.len())
+    }
+
+    /// When a clip begins in the comp.
+    pub fn start_of(&self, clip: usize) -> Seconds {
+        Seconds(self.clips.iter().take(clip).fold(0.0, |sum, clip| sum + clip.duration().0))
+    }
+
+    /// The clip that sounds at `time` of the comp, and the time in its take.
+    pub fn clip_at(&self, time: Seconds) -> Option<(usize, Seconds)> {
+        let mut start = Seconds(0.0);
+        for (index, clip) in self.clips.iter().enumerate() {
+            if time < start + clip.duration() {
+                return Some((index, clip.times().start + (time - start).max(Seconds(0.0))));
+            }
+            start += clip.duration();
+        }
+        None
+    }
+}
