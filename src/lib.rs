@@ -6,6 +6,8 @@ mod comp;
 #[cfg(feature = "device")]
 mod device;
 mod error;
+mod ops;
 mod progress;
+mod project;
 mod score;
 mod time;

@@ -2,10 +2,13 @@
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 use crate::time::{Quarters, Seconds};
 
 /// What every alignment of a take must obey.
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Guidance {
     pub anchors: Vec<Anchor>,
     /// No pass runs through these times: one ends there, and another may begin.
@@ -16,7 +19,7 @@ pub struct Guidance {
 }
 
 /// At `time` the take is exactly at `position`.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Anchor {
     pub time: Seconds,
     /// Index into the scores that the take is aligned to.
@@ -25,7 +28,7 @@ pub struct Anchor {
 }
 
 /// `times` is exactly one pass, starting at `start`: a pass that the user added or moved.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Placement {
     pub times: Range<Seconds>,
     pub score: usize,

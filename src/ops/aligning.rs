@@ -1,0 +1,87 @@
+//! Aligning the takes of a project.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::evidence;
+use crate::align::{self, Alignment, Anchor, Evidence, Guidance, Placement};
+use crate::comp::TakeId;
+use crate::error::{Error, Result};
+use crate::progress::Progress;
+use crate::project::{AlignInputs, Aligned, Project, ScoreId, Take};
+use crate::time::Seconds;
+
+/// The share of the time of aligning a take that goes on listening to it.
+pub(super) const LISTENING_SHARE: f32 = 0.7;
+
+/// Aligns a take by the project's present decisions. Store the result with `set_aligned`.
+pub fn align_take(project: &Project, take: TakeId, progress: &Progress) -> Result<Aligned> {
+    let take = project.decisions.take(take).ok_or(Error::Cancelled)?;
+    let evidence = evidence(&take.source, &progress.step(0.0..LISTENING_SHARE))?;
+    align_heard(project, take, &evidence, &progress.step(LISTENING_SHARE..1.0))
+}
+
+/// As `align_take`, with the evidence at hand. If only anchors changed since the take's last
+/// alignment, only the stretch between their neighbours is redone.
+pub fn align_heard(
+    project: &Project,
+    take: &Take,
+    evidence: &Evidence,
+    progress: &Progress,
+) -> Result<Aligned> {
+    let inputs = project.decisions.align_inputs(take);
+    // The aligner numbers the scores that it is given; the project's ids skip removed ones.
+    let (ids, scores): (Vec<_>, Vec<_>) =
+        project.decisions.live_scores().map(|(id, score)| (id, score.clone())).unzip();
+    let index_of = |id| ids.binary_search(&id).ok();
+
+    let alignment = if let Some((id, bar_starts)) = &inputs.stands_in {
+        renumbered(align::stand_in(evidence, &take.name, bar_starts)?.1, |_| *id)
+    } else {
+        let guidance = renumbered_guidance(&take.guidance, index_of);
+        let previous = project.aligned(take.id);
+        let found = match previous.and_then(|old| Some((old, moved_anchors(&old.inputs, &inputs)?)))
+        {
+            Some((old, changed)) => {
+                let old = renumbered((*old.alignment).clone(), |id| index_of(id).unwrap_or(id));
+                align::realign(evidence, &scores, &old, &guidance, changed)?
+            }
+            None => align::align(evidence, &scores, &guidance, progress)?,
+        };
+        renumbered(found, |index| ids[index])
+    };
+    Ok(Aligned { inputs, alignment: Arc::new(alignment), warnings: evidence.warnings().to_vec() })
+}
+
+/// The times of the anchors that differ, when some do and nothing else does.
+fn moved_anchors(old: &AlignInputs, new: &AlignInputs) -> Option<Range<Seconds>> {
+    let mut old_with_new_anchors = old.clone();
+    old_with_new_anchors.guidance.anchors.clone_from(&new.guidance.anchors);
+    if old_with_new_anchors != *new {
+        return None;
+    }
+    let (old, new) = (&old.guidance.anchors, &new.guidance.anchors);
+    let changed = old.iter().chain(new).filter(|anchor| old.contains(anchor) != new.contains(anchor));
+    changed.map(|anchor| anchor.time..anchor.time).reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))
+}
+
+fn renumbered(mut alignment: Alignment, number: impl Fn(usize) -> usize) -> Alignment {
+    for pass in &mut alignment.passes {
+        pass.score = number(pass.score);
+        for place in &mut pass.alternatives {
+            place.score = number(place.score);
+        }
+    }
+    alignment
+}
+
+/// Corrections that name a removed score are left out.
+fn renumbered_guidance(all: &Guidance, index_of: impl Fn(ScoreId) -> Option<usize>) -> Guidance {
+    let anchor = |old: &Anchor| Some(Anchor { score: index_of(old.score)?, ..*old });
+    let placement = |old: &Placement| Some(Placement { score: index_of(old.score)?, ..old.clone() });
+    Guidance {
+        anchors: all.anchors.iter().filter_map(anchor).collect(),
+        placements: all.placements.iter().filter_map(placement).collect(),
+        ..all.clone()
+    }
+}

@@ -1,0 +1,119 @@
+//! Results that are slow to work out, kept by content in the user's cache folder.
+//!
+//! It is safe to delete at any moment, and work goes on without it: no failure here is an error.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use crate::audio::Source;
+use crate::project::Content;
+
+/// About thirty hours of takes. Past it, the entries longest unused go.
+const LIMIT_BYTES: u64 = 2 << 30;
+
+pub struct Cache {
+    folder: PathBuf,
+    limit_bytes: u64,
+}
+
+impl Cache {
+    pub fn of_user() -> Option<Self> {
+        // Tests must neither fill the user's cache nor depend on what it holds.
+        let home = dirs::cache_dir().filter(|_| !cfg!(test))?;
+        Some(Self { folder: home.join("attacca").join("analysis"), limit_bytes: LIMIT_BYTES })
+    }
+
+    pub fn get(&self, name: &str) -> Option<Vec<u8>> {
+        let path = self.folder.join(name);
+        let mut bytes = fs::read(&path).ok()?;
+        let digest = bytes.split_off(bytes.len().checked_sub(blake3::OUT_LEN)?);
+        // An entry's date is that of its last use.
+        let file = File::options().append(true).open(&path);
+        file.and_then(|file| file.set_modified(SystemTime::now())).ok();
+        (blake3::hash(&bytes) == *digest.as_slice()).then_some(bytes)
+    }
+
+    pub fn put(&self, name: &str, bytes: &[u8]) {
+        self.write(name, bytes).and_then(|()| self.trim()).ok();
+    }
+
+    fn write(&self, name: &str, bytes: &[u8]) -> io::Result<()> {
+        fs::create_dir_all(&self.folder)?;
+        let mut file = tempfile::NamedTempFile::new_in(&self.folder)?;
+        file.write_all(bytes)?;
+        file.write_all(blake3::hash(bytes).as_bytes())?;
+        file.persist(self.folder.join(name))?;
+        Ok(())
+    }
+
+    fn trim(&self) -> io::Result<()> {
+        let mut entries: Vec<_> = fs::read_dir(&self.folder)?
+            .filter_map(|entry| {
+                let entry = entry.ok()?;
+                let metadata = entry.metadata().ok()?;
+                Some((metadata.modified().ok()?, metadata.len(), entry.path()))
+            })
+            .collect();
+        entries.sort();
+        let mut kept_bytes = 0;
+        for (_, bytes, path) in entries.into_iter().rev() {
+            kept_bytes += bytes;
+            if kept_bytes > self.limit_bytes {
+                fs::remove_file(path).ok();
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The name of the entry of some `kind` for a take's sound; none if a file can't be read.
+pub fn entry_name(source: &Source, kind: &str) -> Option<String> {
+    let stamps: Option<Vec<Vec<_>>> = source
+        .segments
+        .iter()
+        .map(|files| files.iter().map(|path| stamp(path)).collect())
+        .collect();
+    let described = serde_json::to_vec(&(env!("CARGO_PKG_VERSION"), stamps?)).ok()?;
+    Some(format!("{}.{kind}", blake3::hash(&described)))
+}
+
+/// The date catches a small repair to a file, between the blocks that its content hash reads.
+pub fn stamp(path: &Path) -> Option<(Content, SystemTime)> {
+    Some((Content::of(path).ok()?, fs::metadata(path).ok()?.modified().ok()?))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+
+    #[test]
+    fn the_entry_longest_unused_makes_room() {
+        let folder = tempfile::tempdir().unwrap();
+        let cache = Cache { folder: folder.path().into(), limit_bytes: 300 };
+        for (name, seconds) in [("used", 1), ("unused", 2)] {
+            cache.put(name, &[7; 100]);
+            let file = File::options().append(true).open(folder.path().join(name)).unwrap();
+            file.set_modified(SystemTime::UNIX_EPOCH + Duration::from_secs(seconds)).unwrap();
+        }
+        cache.get("used").unwrap();
+        cache.put("new", &[8; 100]);
+        assert_eq!(cache.get("used"), Some(vec![7; 100]));
+        assert_eq!(cache.get("new"), Some(vec![8; 100]));
+        assert_eq!(cache.get("unused"), None);
+    }
+
+    #[test]
+    fn a_damaged_entry_is_a_miss() {
+        let folder = tempfile::tempdir().unwrap();
+        let cache = Cache { folder: folder.path().into(), limit_bytes: LIMIT_BYTES };
+        cache.put("entry", &[7; 100]);
+        let mut bytes = fs::read(folder.path().join("entry")).unwrap();
+        bytes[50] = 0;
+        fs::write(folder.path().join("entry"), bytes).unwrap();
+        assert_eq!(cache.get("entry"), None);
+    }
+}

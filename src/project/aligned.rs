@@ -1,0 +1,60 @@
+//! An alignment together with what it was made from, so that a stale one is known.
+
+use std::sync::Arc;
+
+use super::score::MusicKey;
+use super::{Decisions, ScoreId, ScoreOrigin, Take};
+use crate::align::{Alignment, Guidance};
+use crate::audio::Source;
+use crate::time::Seconds;
+
+/// All that a take's alignment depends on: the key of the job that makes it.
+#[derive(Debug, Clone, PartialEq)]
+pub struct AlignInputs {
+    pub source: Source,
+    pub guidance: Guidance,
+    /// Indexed by `ScoreId`.
+    pub music: Vec<Option<MusicKey>>,
+    /// The score that this take stands in for, with its tapped bars.
+    pub stands_in: Option<(ScoreId, Vec<Seconds>)>,
+}
+
+/// What aligning one take of a project gives.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Aligned {
+    pub inputs: AlignInputs,
+    pub alignment: Arc<Alignment>,
+    /// What was wrong with the take's files.
+    pub warnings: Vec<String>,
+}
+
+impl Decisions {
+    pub fn align_inputs(&self, take: &Take) -> AlignInputs {
+        let stands_in = self.live_scores().find_map(|(id, _)| match &self.scores[id].origin {
+            ScoreOrigin::Recording { take: recording, bar_starts } if *recording == take.id => {
+                Some((id, bar_starts.clone()))
+            }
+            _ => None,
+        });
+        AlignInputs {
+            source: take.source.clone(),
+            guidance: take.guidance.clone(),
+            music: self.scores.iter().map(|entry| entry.music()).collect(),
+            stands_in,
+        }
+    }
+}
+
+impl Aligned {
+    /// Whether it is of this take's sound, and its indices mean the same in these scores.
+    pub(super) fn fits(&self, decisions: &Decisions, take: &Take) -> bool {
+        let unchanged = |id: ScoreId| {
+            let now = decisions.scores.get(id).and_then(|entry| entry.music());
+            now.is_some() && self.inputs.music.get(id) == Some(&now)
+        };
+        self.inputs.source == take.source
+            && self.alignment.passes.iter().all(|pass| {
+                unchanged(pass.score) && pass.alternatives.iter().all(|place| unchanged(place.score))
+            })
+    }
+}

@@ -1,0 +1,36 @@
+//! Knowing a file by what it holds, wherever it lies.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+/// Blocks spread evenly from a file's first byte to its last. Two recordings differ in all of
+/// them, and reading them takes the same short time for a file of any length.
+const BLOCKS: u64 = 16;
+const BLOCK_BYTES: u64 = 8 << 10;
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Content {
+    pub bytes: u64,
+    /// BLAKE3 of the blocks, or of the whole of a file no longer than they are, in hexadecimal.
+    pub hash: String,
+}
+
+impl Content {
+    pub fn of(path: &Path) -> io::Result<Self> {
+        let mut file = File::open(path)?;
+        let bytes = file.metadata()?.len();
+        let mut hasher = blake3::Hasher::new();
+        if bytes <= BLOCKS * BLOCK_BYTES {
+            hasher.update_reader((&file).take(bytes))?;
+        } else {
+            for block in 0..BLOCKS {
+                file.seek(SeekFrom::Start((bytes - BLOCK_BYTES) * block / (BLOCKS - 1)))?;
+                hasher.update_reader((&file).take(BLOCK_BYTES))?;
+            }
+        }
+        Ok(Self { bytes, hash: hasher.finalize().to_string() })
+    }
+}

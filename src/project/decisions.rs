@@ -1,0 +1,66 @@
+//! Everything that the user decided. A clone shares the scores, takes and comps, so undo can keep
+//! one for each edit; change a part through `Arc::make_mut`.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::{NewTake, ProjectScore, ScoreId, ScoreOrigin, Take};
+use crate::comp::{Comp, TakeId};
+use crate::score::Score;
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Decisions {
+    /// Indexed by `ScoreId`: a removed score keeps its place.
+    pub scores: Vec<ProjectScore>,
+    /// In the order that the user sees them.
+    pub takes: Vec<Arc<Take>>,
+    pub comps: Vec<Arc<Comp>>,
+    /// How many takes were ever added, so that no id is given twice.
+    pub(super) takes_added: u32,
+}
+
+impl Decisions {
+    pub fn add_score(&mut self, score: Score, origin: ScoreOrigin) -> ScoreId {
+        self.scores.push(ProjectScore::new(score, origin));
+        self.scores.len() - 1
+    }
+
+    /// The scores that were not removed.
+    pub fn live_scores(&self) -> impl Iterator<Item = (ScoreId, &Arc<Score>)> {
+        let live = self.scores.iter().enumerate().filter(|(_, entry)| !entry.removed);
+        live.map(|(id, entry)| (id, entry.score()))
+    }
+
+    /// Every score, for code that looks up a pass's `score` in a slice.
+    pub fn scores_by_id(&self) -> Vec<Arc<Score>> {
+        self.scores.iter().map(|entry| entry.score().clone()).collect()
+    }
+
+    /// Adds a take at the end, unless one has this source already; gives its id either way.
+    pub fn add_take(&mut self, new: NewTake) -> TakeId {
+        if let Some(known) = self.takes.iter().find(|take| take.source == new.source) {
+            return known.id;
+        }
+        let id = TakeId(self.takes_added);
+        self.takes.push(Arc::new(Take::new(id, new)));
+        self.takes_added += 1;
+        id
+    }
+
+    pub fn take(&self, id: TakeId) -> Option<&Arc<Take>> {
+        self.takes.iter().find(|take| take.id == id)
+    }
+
+    pub fn take_mut(&mut self, id: TakeId) -> Option<&mut Take> {
+        self.takes.iter_mut().find(|take| take.id == id).map(Arc::make_mut)
+    }
+
+    /// The files that the project reads, which nothing may write to.
+    pub fn input_files(&self) -> impl Iterator<Item = &PathBuf> {
+        let scores = self.scores.iter().filter_map(|entry| match &entry.origin {
+            ScoreOrigin::File(path) => Some(path),
+            ScoreOrigin::Recording { .. } => None,
+        });
+        scores.chain(self.takes.iter().flat_map(|take| take.files()))
+    }
+}

@@ -1,0 +1,82 @@
+//! The document: what the user decided, and apart from it what jobs found.
+
+mod aligned;
+mod content;
+mod decisions;
+mod score;
+mod take;
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+pub use aligned::{AlignInputs, Aligned};
+pub use content::Content;
+pub use decisions::Decisions;
+pub use score::{ProjectScore, ScoreId, ScoreOrigin};
+pub use take::{NewTake, Take};
+
+use crate::align::Alignment;
+use crate::comp::{Material, Recording, TakeId};
+use crate::time::Samples;
+
+pub const EXTENSION: &str = "attacca";
+
+/// A clone shares nearly everything, so a job can take one along.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Project {
+    /// Undo swaps this and nothing else.
+    pub decisions: Arc<Decisions>,
+    /// Those of removed takes stay, for undo, but are not saved.
+    aligned: HashMap<TakeId, Arc<Aligned>>,
+    /// What each file held when the project was opened, kept for those that have gone missing.
+    contents: Arc<HashMap<PathBuf, Content>>,
+}
+
+impl Project {
+    /// The decisions, to change; copies that undo holds stay as they are.
+    pub fn edit(&mut self) -> &mut Decisions {
+        Arc::make_mut(&mut self.decisions)
+    }
+
+    /// The take's latest result that fits its sound and the scores. It may predate a correction.
+    pub fn aligned(&self, take: TakeId) -> Option<&Arc<Aligned>> {
+        let entry = self.decisions.take(take)?;
+        self.aligned.get(&take).filter(|aligned| aligned.fits(&self.decisions, entry))
+    }
+
+    pub fn alignment(&self, take: TakeId) -> Option<&Arc<Alignment>> {
+        self.aligned(take).map(|aligned| &aligned.alignment)
+    }
+
+    pub fn set_aligned(&mut self, take: TakeId, aligned: Arc<Aligned>) {
+        self.aligned.insert(take, aligned);
+    }
+
+    /// The scores and takes as comping and playback see them.
+    pub fn material(&self) -> Material {
+        let recording = |take: &Arc<Take>| {
+            let alignment = self.alignment(take.id).cloned();
+            // An aligned take was read to its end, whatever its headers said.
+            let heard = alignment.as_ref().map(|found| Samples::at(found.duration, take.rate));
+            Recording {
+                id: take.id,
+                name: take.name.clone(),
+                source: take.source.clone(),
+                rate: take.rate,
+                length: heard.unwrap_or(take.length),
+                alignment: alignment.unwrap_or_default(),
+                opinion: take.opinion.clone(),
+            }
+        };
+        let takes = self.decisions.takes.iter().map(recording).collect();
+        Material { scores: self.decisions.scores_by_id(), takes }
+    }
+
+    /// Whether there is a score, and the take has no alignment made from the present decisions.
+    pub fn needs_aligning(&self, take: &Take) -> bool {
+        let made_from = self.aligned.get(&take.id).map(|aligned| &aligned.inputs);
+        self.decisions.live_scores().next().is_some()
+            && made_from != Some(&self.decisions.align_inputs(take))
+    }
+}
