@@ -1,5 +1,14 @@
 //! Scores: notes, parts, bars and written repeats.
 
+mod bars;
+mod build;
+mod limits;
+mod midi;
 mod model;
+mod read;
 
 pub use model::*;
+pub use read::looks_like_score;
+
+/// What a reader gives. The error is the cause in the user's words, still without the file's name.
+type Parsed<T> = Result<T, String>;

@@ -1,0 +1,119 @@
+//! Reading Standard MIDI Files.
+
+mod bars;
+mod events;
+mod notes;
+#[cfg(test)]
+pub(super) mod tests;
+mod text;
+
+pub use events::header_offset;
+use events::{Division, Event, File};
+use notes::Ensemble;
+
+use super::build::{DEFAULT_TEMPO, Draft};
+use super::{Metre, Parsed, Score, limits};
+use crate::time::{Quarters, Seconds, TimeMap};
+
+const MARKER: u8 = 0x06;
+const TEMPO: u8 = 0x51;
+const TIME_SIGNATURE: u8 = 0x58;
+
+pub fn parse(bytes: &[u8], name: &str) -> Parsed<Score> {
+    let mut file = events::split(bytes)?;
+    if file.sequential {
+        place_end_to_end(&mut file);
+    }
+    let mut tempi: Vec<(u64, f64)> =
+        metas(&file, TEMPO).filter_map(|(tick, data)| Some((tick, tempo(data)?))).collect();
+    tempi.sort_by_key(|change| change.0);
+    let position = clock(file.division, &tempi);
+
+    let mut ensemble = Ensemble::default();
+    for track in &file.tracks {
+        ensemble.add(track, &position);
+        limits::NOTES.check(ensemble.notes.len())?;
+    }
+    let Ensemble { parts, notes, key_switches, .. } = ensemble;
+    let mut warnings = file.warnings.clone();
+    if notes.is_empty() {
+        let why = warnings.first().map_or("percussion is left out", String::as_str);
+        return Err(format!("the score holds no pitched notes ({why})"));
+    }
+    if key_switches > 0 {
+        warnings.push(format!("notes far out of range, left out as key switches: {key_switches}"));
+    }
+    let metres = metas(&file, TIME_SIGNATURE)
+        .filter_map(|(tick, data)| Some((position(tick), metre(data)?)))
+        .collect();
+    let bars = bars::lay_out(metres, &notes)?;
+    let tempi = tempi.iter().map(|&(tick, tempo)| (position(tick), tempo)).collect();
+    let mut score = Draft { parts, notes, bars, tempi, warnings }.finish(name)?;
+
+    for (tick, data) in metas(&file, MARKER).filter(|marker| !marker.1.is_empty()) {
+        let index = score.bar_index(position(tick));
+        let mark = Some(text::decode(data)).filter(|mark| !mark.is_empty());
+        score.bars[index].rehearsal_mark = score.bars[index].rehearsal_mark.take().or(mark);
+    }
+    if bars::ignored_by_notes(&score) {
+        score.warnings.push(
+            "the notes ignore the file's bar lines, so bar numbers will not match the printed \
+             music. Set a pickup, or use a file exported from a notation program"
+                .into(),
+        );
+    }
+    Ok(score)
+}
+
+fn place_end_to_end(file: &mut File) {
+    let mut start = 0;
+    for track in &mut file.tracks {
+        track.events.iter_mut().for_each(|event| event.0 += start);
+        start += track.end;
+    }
+    if file.tracks.len() > 1 {
+        file.warnings.push("the tracks of this format 2 file are read one after another".into());
+    }
+}
+
+/// The ticks and data of the meta events of one kind, on any track.
+fn metas<'a>(file: &File<'a>, wanted: u8) -> impl Iterator<Item = (u64, &'a [u8])> {
+    file.tracks.iter().flat_map(|track| &track.events).filter_map(move |event| match event.1 {
+        Event::Meta(kind, data) if kind == wanted => Some((event.0, data)),
+        _ => None,
+    })
+}
+
+/// In quarter notes a minute.
+fn tempo(data: &[u8]) -> Option<f64> {
+    let &[high, middle, low] = data.first_chunk()?;
+    let microseconds = u32::from_be_bytes([0, high, middle, low]);
+    (microseconds > 0).then(|| 60e6 / f64::from(microseconds))
+}
+
+fn metre(data: &[u8]) -> Option<Metre> {
+    let &[count, exponent] = data.first_chunk()?;
+    (count > 0 && exponent <= 7).then(|| Metre { count: count.into(), unit: 1 << exponent })
+}
+
+/// Turns ticks into positions. In SMPTE time, ticks are clock time and the tempi lay the beats on it.
+fn clock(division: Division, tempi: &[(u64, f64)]) -> impl Fn(u64) -> Quarters + use<> {
+    let (rate, beats) = match division {
+        Division::TicksPerQuarter(rate) => (rate, None),
+        Division::TicksPerSecond(rate) => {
+            let beyond = (tempi.last().map_or(0, |last| last.0) + rate as u64, DEFAULT_TEMPO);
+            let mut points = vec![(Seconds(0.0), Quarters(0.0))];
+            let mut tempo = DEFAULT_TEMPO;
+            for &(tick, next_tempo) in tempi.iter().chain([&beyond]) {
+                let ((from, position), to) = (points[points.len() - 1], tick as f64 / rate);
+                points.push((Seconds(to), position + Quarters((to - from.0) * tempo / 60.0)));
+                tempo = next_tempo;
+            }
+            (rate, TimeMap::through(points))
+        }
+    };
+    move |tick| {
+        let elapsed = tick as f64 / rate;
+        beats.as_ref().map_or(Quarters(elapsed), |beats| beats.position_at(Seconds(elapsed)))
+    }
+}

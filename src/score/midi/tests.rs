@@ -1,0 +1,172 @@
+use super::*;
+
+/// Ticks to the quarter, so few that most delta times take one byte.
+const QUARTER: u8 = 24;
+const END: [u8; 4] = [0, 0xFF, 0x2F, 0];
+
+fn chunk(name: &[u8], body: &[u8]) -> Vec<u8> {
+    [name, &(body.len() as u32).to_be_bytes(), body].concat()
+}
+
+fn file(format: u8, tracks: &[&[u8]]) -> Vec<u8> {
+    let mut bytes = chunk(b"MThd", &[0, format, 0, tracks.len() as u8, 0, QUARTER]);
+    bytes.extend(tracks.iter().flat_map(|events| chunk(b"MTrk", &[events, &END[..]].concat())));
+    bytes
+}
+
+/// One quarter note after another on the first channel.
+fn tune(pitches: &[u8]) -> Vec<u8> {
+    pitches.iter().flat_map(|&pitch| [0, 0x90, pitch, 64, QUARTER, 0x80, pitch, 0]).collect()
+}
+
+fn signature(delta: u8, count: u8, exponent: u8) -> Vec<u8> {
+    vec![delta, 0xFF, TIME_SIGNATURE, 4, count, exponent, 24, 8]
+}
+
+/// A file that uses most of what the reader knows.
+pub fn sample() -> Vec<u8> {
+    let conductor = [
+        &signature(0, 1, 2)[..],
+        &[0, 0xFF, TEMPO, 3, 0x0F, 0x42, 0x40],
+        &signature(QUARTER, 3, 2),
+        &[72, 0xFF, MARKER, 1, b'A', 0, 0xFF, TEMPO, 3, 0x03, 0xD0, 0x90],
+    ];
+    let flute = [b"\0\xFF\x03\x05Fl\xFBte\0\xC0\x49".to_vec(), tune(&[72, 74, 76, 77, 79, 81])];
+    file(1, &[&conductor.concat(), &flute.concat(), &[0, 0x99, 38, 90, 5, 38, 0]])
+}
+
+fn read(bytes: &[u8]) -> Score {
+    parse(bytes, "test").unwrap()
+}
+
+fn notes(score: &Score) -> Vec<(f64, f64, u8)> {
+    score.notes.iter().map(|note| (note.start.0, note.length.0, note.pitch)).collect()
+}
+
+fn bars(score: &Score) -> Vec<(&str, f64)> {
+    score.bars.iter().map(|bar| (bar.number.as_str(), bar.start.0)).collect()
+}
+
+#[test]
+fn reads_parts_pickup_marks_and_tempo_and_leaves_out_drums() {
+    let score = read(&sample());
+    assert_eq!(score.notes.len(), 6);
+    assert_eq!(score.parts.len(), 1);
+    assert_eq!((score.parts[0].name.as_str(), score.parts[0].program), ("Flûte", 73));
+    assert_eq!(bars(&score), [("0", 0.0), ("1", 1.0), ("2", 4.0)]);
+    assert_eq!(score.label(Quarters(0.0)), "0.3");
+    assert_eq!(score.find("A"), Some(Quarters(4.0)));
+    assert_eq!(score.tempo.time_at(Quarters(6.0)), Seconds(4.5));
+    assert_eq!(score.warnings, [""; 0]);
+}
+
+#[test]
+fn oddities_between_notes_lose_nothing() {
+    let oddities: [&[u8]; 9] = [
+        &[0xFF, 0x01, 1, b'x'],
+        &[0xF0, 2, 0x7E, 0xF7],
+        &[0xF8],
+        &[0xF2, 1, 2],
+        &[0xFF, 0x59, 0],
+        &[0xFF, TEMPO, 1, 9],
+        &[0xFF, TEMPO, 3, 0, 0, 0],
+        &[0xFF, TIME_SIGNATURE, 4, 0, 200, 0, 0],
+        &[0xFF, 0x2F, 0],
+    ];
+    for oddity in oddities {
+        let track = [&[0, 0x90, 60, 64, 0], oddity, &[QUARTER, 60, 0, 0, 62, 200, QUARTER, 62, 0]];
+        let score = read(&file(0, &[&track.concat()]));
+        assert_eq!(notes(&score), [(0.0, 1.0, 60), (1.0, 1.0, 62)], "{oddity:x?}");
+        assert_eq!((score.end(), score.tempo.time_at(score.end())), (Quarters(4.0), Seconds(2.0)));
+        assert_eq!(score.warnings, [""; 0]);
+    }
+}
+
+#[test]
+fn wrappers_junk_and_wrong_lengths_change_nothing() {
+    let clean = sample();
+    let with_length = |length: u8| [&clean[..21], &[length], &clean[22..]].concat();
+    let forms = [
+        [b"RIFF\0\0\0\0RMIDdata\0\0\0\0", &clean[..], b"LIST\x04\0\0\0INFO"].concat(),
+        [&[0; 128], &clean[..]].concat(),
+        [&clean[..14], &chunk(b"XFIH", b"MTrk\0\0\0\x04junk"), &clean[14..]].concat(),
+        [&clean[..], &[0x1A; 37]].concat(),
+        with_length(0),
+        with_length(clean[21] - 3),
+        with_length(clean[21] + 5),
+    ];
+    for (index, form) in forms.iter().enumerate() {
+        assert_eq!(read(form), read(&clean), "form {index}");
+    }
+}
+
+#[test]
+fn a_file_cut_short_gives_what_it_holds_and_says_so() {
+    let whole = file(1, &[&tune(&[60, 62, 64]), &tune(&[48])]);
+    let score = read(&whole[..22 + 18]);
+    assert_eq!(score.notes.len(), 2);
+    assert!(score.warnings[0].starts_with("track 1 is damaged"));
+    assert!(score.warnings[1].starts_with("only 1 of the file's 2 tracks"));
+}
+
+#[test]
+fn overlapping_and_unended_notes_get_their_lengths() {
+    let overlapping = [0, 0x90, 60, 64, 24, 60, 64, 12, 60, 0, 12, 60, 0];
+    assert_eq!(notes(&read(&file(0, &[&overlapping]))), [(0.0, 1.5, 60), (1.0, 1.0, 60)]);
+    let unended = [0, 0x90, 60, 64, 24, 60, 64, 12, 60, 0, 12, 60, 64];
+    let expected = [(0.0, 1.0, 60), (1.0, 0.5, 60), (2.0, 4.0, 60)];
+    assert_eq!(notes(&read(&file(0, &[&unended]))), expected);
+}
+
+#[test]
+fn format_2_tracks_follow_each_other() {
+    let score = read(&file(2, &[&tune(&[60, 62]), &tune(&[64])]));
+    assert_eq!(notes(&score), [(0.0, 1.0, 60), (1.0, 1.0, 62), (2.0, 1.0, 64)]);
+}
+
+#[test]
+fn smpte_time_keeps_its_seconds() {
+    let at_60 = [&[0, 0xFF, TEMPO, 3, 0x0F, 0x42, 0x40], &tune(&[60, 62])[..]].concat();
+    let mut bytes = file(0, &[&at_60]);
+    bytes[12..14].copy_from_slice(&[(-24_i8).cast_unsigned(), 2]);
+    let score = read(&bytes);
+    assert_eq!(notes(&score), [(0.0, 0.5, 60), (0.5, 0.5, 62)]);
+    assert_eq!(score.tempo.time_at(Quarters(0.5)), Seconds(0.5));
+}
+
+#[test]
+fn key_switches_go_and_a_pianos_bass_stays() {
+    let pitches = [12, 24, 55, 48, 57, 59, 120];
+    let viola = read(&file(0, &[&[&[0, 0xC0, 41], &tune(&pitches)[..]].concat()]));
+    assert_eq!(viola.notes.iter().map(|note| note.pitch).collect::<Vec<_>>(), [55, 48, 57, 59]);
+    assert!(viola.warnings[0].ends_with("key switches: 3"));
+    assert_eq!(read(&file(0, &[&tune(&[24, 43, 52, 60])])).notes.len(), 4);
+}
+
+#[test]
+fn a_pickup_may_be_padded_with_rests_or_cut_off_by_a_signature() {
+    let mut padded = tune(&[60, 62, 64]);
+    padded[0] = 3 * QUARTER;
+    assert_eq!(bars(&read(&file(0, &[&padded]))), [("0", 0.0), ("1", 4.0)]);
+    padded[0] = QUARTER / 2;
+    assert_eq!(bars(&read(&file(0, &[&padded]))), [("1", 0.0)]);
+    let restated = [signature(0, 4, 2), signature(QUARTER, 4, 2)].concat();
+    assert_eq!(bars(&read(&file(1, &[&tune(&[60, 62]), &restated]))), [("0", 0.0), ("1", 1.0)]);
+}
+
+#[test]
+fn playing_without_a_click_gets_a_warning() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let free: Vec<u8> = (0..200).flat_map(|_| [0, 0x90, 60, 64, random.u8(9..30), 60, 0]).collect();
+    assert!(read(&file(0, &[&free])).warnings[0].contains("ignore the file's bar lines"));
+    assert_eq!(read(&file(0, &[&tune(&[60; 200])])).warnings, [""; 0]);
+}
+
+#[test]
+fn what_cannot_be_a_score_is_refused_with_the_cause() {
+    let endless = file(0, &[&[0xFF, 0xFF, 0xFF, 0x7F, 0x90, 60, 64]]);
+    assert!(parse(&endless, "").unwrap_err().contains("limit of 50000 bars"));
+    assert!(parse(&file(0, &[&[0, 0x99, 38, 90]]), "").unwrap_err().contains("percussion"));
+    assert!(parse(&file(7, &[]), "").unwrap_err().contains("format 7"));
+    assert!(parse(b"MThd\0\0", "").unwrap_err().contains("header"));
+}

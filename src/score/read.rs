@@ -1,0 +1,123 @@
+//! Telling what a file is from its content, and handing it to the right reader.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use super::{Parsed, Score, limits, midi};
+use crate::error::{Error, Result};
+
+/// Enough to reach an XML file's root element past its declaration and comments.
+const HEAD_BYTES: usize = 8192;
+
+const FROM_PDF: &str = "a PDF holds pictures of notes, not notes. Export MusicXML or MIDI from \
+    the notation program, or let a recording stand in as the score";
+
+/// Notation programs' own files: how they end, how they begin or what they hold, and the way out.
+const OWN_FORMATS: [(&[&str], &[&str], &str, &str); 6] = [
+    (&["mscz", "mscx"], &["<museScore", ".mscx"], "MuseScore", "File > Export > MusicXML"),
+    (&["sib"], &["\x0fSIBELIUS"], "Sibelius", "File > Export > MusicXML"),
+    (&["mus", "musx"], &["ENIGMA BINARY", "vnd.makemusic"], "Finale", "File > Export > MusicXML"),
+    (&["dorico"], &["score.dtn"], "Dorico", "File > Export > MusicXML"),
+    (&["cap", "capx"], &["capella.de/CapXML"], "capella", "File > Export > MusicXML"),
+    (&["ly"], &["\\version \""], "LilyPond", "a \\midi block"),
+];
+
+#[derive(Debug, PartialEq)]
+enum Format {
+    Midi,
+    MusicXml,
+    Archive,
+    /// Music that we can't read, and what to do about it.
+    Foreign(String),
+    Unknown,
+}
+
+impl Score {
+    /// Reads a MIDI or MusicXML file (`.mxl` too), whatever its name ends in.
+    ///
+    /// # Errors
+    /// If the file can't be read, is no score, holds no pitched note or is beyond a limit.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        read_file(path).map_err(|cause| Error::file(path, cause))
+    }
+}
+
+/// Whether `path` is meant as a score rather than a take. This includes a PDF, a notation
+/// program's own file and a damaged score, for which [`Score::read`] says what to do.
+pub fn looks_like_score(path: impl AsRef<Path>) -> bool {
+    let path = path.as_ref();
+    let Ok(head) = read_up_to(path, HEAD_BYTES) else {
+        return !path.is_dir() && has_extension(path, &["mid", "midi", "musicxml", "mxl", "xml"]);
+    };
+    let is_sound = [b"RIFF", b"RF64", b"FORM", b"fLaC", b"OggS"].iter().any(|m| head.starts_with(*m));
+    match format(&head, path) {
+        Format::Midi | Format::MusicXml | Format::Foreign(_) => true,
+        Format::Archive => has_extension(path, &["mxl"]) || read_file(path).is_ok(),
+        Format::Unknown => !is_sound && has_extension(path, &["mid", "midi", "musicxml", "mxl"]),
+    }
+}
+
+fn read_file(path: &Path) -> Parsed<Score> {
+    let head = read_up_to(path, HEAD_BYTES).map_err(|error| error.to_string())?;
+    if matches!(format(&head, path), Format::Foreign(_) | Format::Unknown) {
+        return parse(&head, path);
+    }
+    let size = path.metadata().map_err(|error| error.to_string())?.len();
+    limits::BYTES.check(usize::try_from(size).unwrap_or(usize::MAX))?;
+    parse(&read_up_to(path, limits::BYTES.most).map_err(|error| error.to_string())?, path)
+}
+
+/// The score in `bytes`, named after `path`.
+pub(super) fn parse(bytes: &[u8], path: &Path) -> Parsed<Score> {
+    let name = path.file_stem().unwrap_or_default().to_string_lossy();
+    match format(&bytes[..bytes.len().min(HEAD_BYTES)], path) {
+        Format::Midi => midi::parse(bytes, &name),
+        Format::MusicXml | Format::Archive => Err("MusicXML can't be read yet".into()),
+        Format::Foreign(advice) => Err(advice),
+        Format::Unknown if bytes.is_empty() => Err("the file is empty".into()),
+        Format::Unknown => Err("this is not a MIDI or MusicXML score".into()),
+    }
+}
+
+fn format(head: &[u8], path: &Path) -> Format {
+    if midi::header_offset(head).is_some() {
+        return Format::Midi;
+    }
+    if head.starts_with(b"%PDF") {
+        return Format::Foreign(FROM_PDF.into());
+    }
+    // Without its zero bytes, UTF-16 shows the same words as UTF-8.
+    let text: String = head.iter().filter(|&&byte| byte != 0).map(|&b| char::from(b)).collect();
+    let is_zip = head.starts_with(b"PK\x03\x04");
+    let is_xml = text.trim_start_matches(|c: char| !c.is_ascii_graphic()).starts_with('<');
+    if is_xml && (text.contains("score-partwise") || text.contains("score-timewise")) {
+        return Format::MusicXml;
+    }
+    let own = OWN_FORMATS.iter().find(|(extensions, signs, ..)| {
+        let shows = |sign: &&str| text.starts_with(sign) || (is_zip || is_xml) && text.contains(sign);
+        signs.iter().any(shows) || has_extension(path, extensions)
+    });
+    match own {
+        Some((.., program, way)) => Format::Foreign(format!(
+            "this is {program}'s own kind of file. Export it from {program} with {way}, and open that"
+        )),
+        None if is_zip => Format::Archive,
+        None => Format::Unknown,
+    }
+}
+
+fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|own| extensions.iter().any(|one| own.eq_ignore_ascii_case(one)))
+}
+
+fn read_up_to(path: &Path, most: usize) -> io::Result<Vec<u8>> {
+    // Opening a named pipe would wait for ever.
+    if !path.metadata()?.is_file() {
+        return Err(io::Error::other("this is a folder or a device, not a score file"));
+    }
+    let mut bytes = Vec::new();
+    File::open(path)?.take(most as u64).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
