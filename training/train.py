@@ -1,0 +1,114 @@
+"""Usage: train.py CLIPS WEIGHTS STEPS. Trains the network that src/align/hearing/network.rs runs."""
+
+import sys
+from pathlib import Path
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import optax
+from features import BANDS
+
+Weights = dict[str, jax.Array]
+Taps = list[tuple[int, int]]
+
+WIDE, NARROW, FIRST = 24, 8, 12
+# Each tap is (frames later, semitones higher).
+LOCAL = [(-2, 0), (-1, 0), (0, 0), (1, 0), (2, 0), (0, -1), (0, 1)]
+PARTIALS = [(0, semitones) for semitones in (-19, -12, 0, 7, 12, 19, 24, 28, 31, 36)]
+NEAR = [(frames, 0) for frames in (-3, -2, -1, 0, 1, 2, 3, 5)]
+RIVALS = [(0, semitones) for semitones in (-28, -24, -19, -12, -2, -1, 1, 2, 12)]
+FAR = [(frames, 0) for frames in (-14, -9, -6, -4, -2, -1, 0, 1, 2, 4, 6, 9)]
+HERE = [(0, 0)]
+BLOCKS = {"near": NEAR, "rivals": RIVALS, "far": FAR, "again": NEAR}
+
+BATCH, CROP, EDGE = 6, 128, 8
+
+
+def shapes() -> dict[str, tuple[int, ...]]:
+    """In the order of the weights file."""
+    layers = {"local": (4 * len(LOCAL), FIRST), "partials": (FIRST * len(PARTIALS), WIDE)}
+    for name, taps in BLOCKS.items():
+        layers[f"{name} in"] = (WIDE, NARROW)
+        layers[name] = (NARROW * (len(taps) + (name == "rivals")), WIDE)
+    layers["out"] = (WIDE, 3)
+    found: dict[str, tuple[int, ...]] = {}
+    for name, (inputs, outputs) in layers.items():
+        found[name] = (inputs, outputs)
+        found[f"{name} bias"] = (outputs * (BANDS if name in ("local", "partials") else 1),)
+    return found
+
+
+def gathered(x: jax.Array, taps: Taps) -> jax.Array:
+    """Clips × frames × bands × (taps × channels), with zeros beyond the edges."""
+    zero = jnp.zeros((), x.dtype)
+    shifted = [
+        jax.lax.pad(x, zero, [(0, 0, 0), (-t, t, 0), (-p, p, 0), (0, 0, 0)]) for t, p in taps
+    ]
+    return jnp.concatenate(shifted, -1)
+
+
+def network(weights: Weights, x: jax.Array) -> jax.Array:
+    def layer(name: str, inputs: jax.Array) -> jax.Array:
+        matrix = weights[name]
+        product = (inputs.reshape(-1, matrix.shape[0]) @ matrix).reshape(*inputs.shape[:3], -1)
+        return product + weights[f"{name} bias"].reshape(-1, matrix.shape[1])
+
+    x = jax.nn.relu(layer("local", gathered(x, LOCAL)))
+    x = jax.nn.relu(layer("partials", gathered(x, PARTIALS)))
+    for name, taps in BLOCKS.items():
+        narrow = layer(f"{name} in", x)
+        inputs = gathered(narrow, taps)
+        if name == "rivals":
+            everywhere = jnp.broadcast_to(narrow.mean(2, keepdims=True), narrow.shape)
+            inputs = jnp.concatenate([inputs, everywhere], -1)
+        x = jax.nn.relu(x + layer(name, inputs))
+    return layer("out", x)
+
+
+def loss(weights: Weights, inputs: jax.Array, wanted: jax.Array) -> jax.Array:
+    logits = network(weights, inputs.astype(jnp.float32))
+    errors = optax.sigmoid_binary_cross_entropy(logits, wanted / 255)[:, EDGE:-EDGE]
+    return 100 * (errors * jnp.array([1, 1, 0.25])).mean()
+
+
+def initial(random: np.random.Generator) -> Weights:
+    weights = {}
+    for name, shape in shapes().items():
+        scale = 0 if len(shape) == 1 else (0.4 if name in BLOCKS else 1.2) / np.sqrt(shape[0])
+        weights[name] = jnp.asarray(scale * random.standard_normal(shape), jnp.float32)
+    return weights | {"out bias": jnp.array([-5.5, -5.5, -3.0])}
+
+
+def main(clips: Path, out: Path, steps: int) -> None:
+    random = np.random.default_rng(2)
+    inputs, wanted = (np.load(clips / name, "r") for name in ("inputs.npy", "targets.npy"))
+    rate = optax.join_schedules(
+        [optax.linear_schedule(0, 0.008, 50), optax.linear_schedule(0.008, 0.0001, steps - 50)],
+        [50],
+    )
+    optimizer = optax.contrib.muon(rate, weight_decay=0.01)
+
+    @jax.jit
+    def step(
+        weights: Weights, state: optax.OptState, x: jax.Array, y: jax.Array
+    ) -> tuple[Weights, optax.OptState, jax.Array]:
+        value, gradient = jax.value_and_grad(loss)(weights, x, y)
+        updates, state = optimizer.update(gradient, state, weights)
+        return optax.apply_updates(weights, updates), state, value
+
+    weights = initial(random)
+    state, losses = optimizer.init(weights), []
+    for done in range(1, steps + 1):
+        starts = random.integers(inputs.shape[1] - CROP, size=BATCH)
+        picks = list(zip(random.integers(len(inputs), size=BATCH), starts, strict=True))
+        x, y = (np.stack([a[clip, at : at + CROP] for clip, at in picks]) for a in (inputs, wanted))
+        weights, state, value = step(weights, state, x, y)
+        losses.append(float(value))
+        if done % 250 == 0 or done == steps:
+            print(done, round(float(np.mean(losses[-250:])), 4), flush=True)
+            np.concatenate([np.ravel(weights[name]) for name in shapes()]).astype("<f4").tofile(out)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), Path(sys.argv[2]), int(sys.argv[3]))
