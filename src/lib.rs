@@ -6,6 +6,7 @@ mod comp;
 #[cfg(feature = "device")]
 mod device;
 mod error;
+mod files;
 mod ops;
 mod progress;
 mod project;

@@ -20,6 +20,10 @@ pub struct Content {
 
 impl Content {
     pub fn of(path: &Path) -> io::Result<Self> {
+        // Opening a pipe would wait for ever.
+        if !path.is_file() {
+            return Err(io::ErrorKind::NotFound.into());
+        }
         let mut file = File::open(path)?;
         let bytes = file.metadata()?.len();
         let mut hasher = blake3::Hasher::new();

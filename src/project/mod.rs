@@ -3,6 +3,8 @@
 mod aligned;
 mod content;
 mod decisions;
+mod file;
+mod relink;
 mod score;
 mod take;
 
@@ -13,6 +15,7 @@ use std::sync::Arc;
 pub use aligned::{AlignInputs, Aligned};
 pub use content::Content;
 pub use decisions::Decisions;
+pub use file::{Opened, open, save};
 pub use score::{ProjectScore, ScoreId, ScoreOrigin};
 pub use take::{NewTake, Take};
 

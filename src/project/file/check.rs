@@ -1,0 +1,68 @@
+//! What the rest of the program takes for granted, and a file may still get wrong.
+
+use std::collections::HashSet;
+
+use super::schema::{StoredProject, StoredTake};
+use crate::comp::{Comp, Fade};
+use crate::score::Score;
+
+/// No bar is written longer, even an unmeasured one; the bound keeps lists of beats finite.
+const LONGEST_BAR_QUARTERS: f64 = 1e6;
+
+type Checked = Result<(), &'static str>;
+
+/// Says what is wrong, and with what.
+pub fn check(project: &StoredProject) -> Result<(), String> {
+    let scores = project.scores.len();
+    for stored in &project.scores {
+        check_score(&stored.score).map_err(|fault| format!("score {}: {fault}", stored.score.name))?;
+    }
+    let mut ids = HashSet::new();
+    for take in &project.takes {
+        require(ids.insert(take.id), "another take has its id")
+            .and(require(take.id.0 < project.takes_added, "its id was never given"))
+            .and(check_take(take, scores))
+            .map_err(|fault| format!("take {}: {fault}", take.name))?;
+    }
+    for comp in &project.comps {
+        check_comp(comp, scores).map_err(|fault| format!("comp {}: {fault}", comp.name))?;
+    }
+    Ok(())
+}
+
+fn require(holds: bool, fault: &'static str) -> Checked {
+    if holds { Ok(()) } else { Err(fault) }
+}
+
+fn check_score(score: &Score) -> Checked {
+    require(!score.bars.is_empty(), "it has no bar")?;
+    require(score.bars.is_sorted_by_key(|bar| bar.start), "its bars are out of order")?;
+    require(score.notes.is_sorted_by_key(|note| note.start), "its notes are out of order")?;
+    for bar in &score.bars {
+        require(bar.metre.count > 0 && bar.metre.unit > 0, "a metre has a zero")?;
+        require((0.0..LONGEST_BAR_QUARTERS).contains(&bar.length.0), "a bar's length is wrong")?;
+    }
+    for note in &score.notes {
+        require(note.part < score.parts.len(), "a note is in no part")?;
+        require(note.pitch < 128 && note.velocity < 128, "a note is beyond MIDI's range")?;
+        require(note.length.0 >= 0.0 && note.start <= score.end(), "a note is outside the bars")?;
+    }
+    Ok(())
+}
+
+fn check_take(take: &StoredTake, scores: usize) -> Checked {
+    let has_files = !take.segments.is_empty() && take.segments.iter().all(|files| !files.is_empty());
+    require(has_files, "it has no file")?;
+    require(take.rate > 0, "its rate is zero")?;
+    require(take.opinion.rating.is_none_or(|stars| stars <= 5), "it has more than five stars")?;
+    let anchors = take.corrections.anchors.iter().map(|anchor| anchor.score);
+    let mut named = anchors.chain(take.corrections.placements.iter().map(|pass| pass.score));
+    require(named.all(|score| score < scores), "a correction is in no score")
+}
+
+fn check_comp(comp: &Comp, scores: usize) -> Checked {
+    require(comp.score < scores.max(1), "it is of no score")?;
+    require(comp.clips.iter().all(|clip| clip.rate > 0), "a clip's rate is zero")?;
+    let mut fades = comp.clips.iter().map(|clip| clip.fade).chain([comp.fade_out]);
+    require(fades.all(|fade| (0.0..=Fade::LONGEST.0).contains(&fade.length.0)), "a fade's length is wrong")
+}
