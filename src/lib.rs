@@ -11,4 +11,5 @@ mod ops;
 mod progress;
 mod project;
 mod score;
+mod synth;
 mod time;

@@ -42,6 +42,11 @@ impl Score {
         let path = path.as_ref();
         read_file(path).map_err(|cause| Error::file(path, cause))
     }
+
+    /// Reads what a file at `path` would hold.
+    pub(crate) fn from_bytes(bytes: &[u8], path: impl AsRef<Path>) -> Result<Self> {
+        parse(bytes, path.as_ref()).map_err(|cause| Error::file(path, cause))
+    }
 }
 
 /// Whether `path` is meant as a score rather than a take. This includes a PDF, a notation
@@ -70,7 +75,7 @@ fn read_file(path: &Path) -> Parsed<Score> {
 }
 
 /// The score in `bytes`, named after `path`.
-pub(super) fn parse(bytes: &[u8], path: &Path) -> Parsed<Score> {
+fn parse(bytes: &[u8], path: &Path) -> Parsed<Score> {
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
     match format(&bytes[..bytes.len().min(HEAD_BYTES)], path) {
         Format::Midi => midi::parse(bytes, &name),

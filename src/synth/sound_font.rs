@@ -1,0 +1,108 @@
+//! Playing notes through the user's SoundFont.
+
+use std::fmt;
+use std::fs::File;
+use std::io::BufReader;
+use std::path::Path;
+use std::sync::Arc;
+
+use rustysynth::{Synthesizer, SynthesizerSettings};
+
+use super::TimedNote;
+use crate::error::{Error, Result};
+use crate::time::{Samples, Seconds};
+
+/// Notes start on a multiple of this many samples: within half a millisecond.
+const STEP: usize = 16;
+/// Every MIDI channel but the percussion's.
+const CHANNELS: [i32; 15] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 10, 11, 12, 13, 14, 15];
+const PROGRAM_CHANGE: i32 = 0xC0;
+const PITCH_BEND: i32 = 0xE0;
+
+/// A SoundFont in memory. Clones share it.
+#[derive(Clone)]
+pub struct SoundFont(Arc<rustysynth::SoundFont>);
+
+impl SoundFont {
+    /// Reads the whole file, which can take seconds.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let file = File::open(path).map_err(|error| Error::file(path, error))?;
+        let font = rustysynth::SoundFont::new(&mut BufReader::new(file)).map_err(|error| {
+            Error::file(path, format!("not a SoundFont in SF2 form; SF3 can't be read ({error})"))
+        })?;
+        Ok(Self(Arc::new(font)))
+    }
+}
+
+impl fmt::Debug for SoundFont {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(self.0.get_info().get_bank_name())
+    }
+}
+
+pub(super) struct Sampler {
+    synthesizer: Synthesizer,
+    rate: u32,
+    /// The program on each of the channels in use.
+    programs: Vec<u8>,
+    /// The end, channel and key of each note that is down.
+    held: Vec<(Seconds, i32, i32)>,
+}
+
+impl Sampler {
+    pub fn new(font: &SoundFont, rate: u32) -> Result<Self> {
+        let mut settings = SynthesizerSettings::new(rate.try_into().unwrap_or(i32::MAX));
+        settings.block_size = STEP;
+        settings.maximum_polyphony = 128;
+        settings.enable_reverb_and_chorus = false;
+        let synthesizer = Synthesizer::new(&font.0, &settings).map_err(|error| {
+            Error::Refused(format!("a SoundFont can't play at {rate} Hz: {error}"))
+        })?;
+        Ok(Self { synthesizer, rate, programs: Vec::new(), held: Vec::new() })
+    }
+
+    pub fn silence(&mut self) {
+        self.synthesizer.note_off_all(true);
+        self.held.clear();
+    }
+
+    /// Writes from sample `first` on, starting each of `due` when its time has come.
+    pub fn write(&mut self, first: u64, mut due: &[TimedNote], out: &mut [f32]) {
+        let (beginning, mut done) = (Samples(first).seconds(self.rate), first);
+        for left in out.chunks_mut(STEP) {
+            done += left.len() as u64;
+            let time = Samples(done).seconds(self.rate);
+            for (_, channel, key) in self.held.extract_if(.., |note| note.0 < time) {
+                self.synthesizer.note_off(channel, key);
+            }
+            let (now, later) = due.split_at(due.partition_point(|note| note.start < time));
+            due = later;
+            // After a seek, notes that would only be ringing on must not be struck again.
+            for note in now.iter().filter(|note| note.end >= beginning) {
+                self.press(note);
+            }
+            let right = &mut [0.0; STEP][..left.len()];
+            self.synthesizer.render(left, right);
+            left.iter_mut().zip(right).for_each(|(left, right)| *left += *right);
+        }
+    }
+
+    fn press(&mut self, note: &TimedNote) {
+        /// Pitch bend's value at rest, and its steps to the semitone.
+        const BEND: (f32, f32) = (8192.0, 4096.0);
+        if !self.programs.contains(&note.program) {
+            self.programs.push(note.program);
+        }
+        let slot = self.programs.iter().position(|&program| program == note.program).unwrap_or(0);
+        let (channel, key) = (CHANNELS[slot % CHANNELS.len()], note.pitch.round() as i32);
+        let bend = (BEND.0 + BEND.1 * (note.pitch - note.pitch.round())) as i32;
+        self.synthesizer.process_midi_message(channel, PROGRAM_CHANGE, note.program.into(), 0);
+        self.synthesizer.process_midi_message(channel, PITCH_BEND, bend & 0x7F, bend >> 7);
+        // A release stops every note of its key, so an earlier one's must not cut this one short.
+        self.held.retain(|held| (held.1, held.2) != (channel, key));
+        self.synthesizer.note_off(channel, key);
+        self.synthesizer.note_on(channel, key, note.velocity.into());
+        self.held.push((note.end, channel, key));
+    }
+}
