@@ -1,4 +1,4 @@
-//! What a score may hold at most. Each limit is several times what a whole opera needs.
+//! What a score may hold at most. Each limit is above what a whole opera needs.
 
 use std::ops::RangeInclusive;
 
@@ -14,8 +14,12 @@ pub struct Limit {
 /// Of the file, and of the score inside an archive.
 pub const BYTES: Limit = Limit { most: 200_000_000, what: "bytes" };
 pub const MIDI_EVENTS: Limit = Limit { most: 4_000_000, what: "MIDI events" };
+pub const XML_NODES: Limit = Limit { most: 8_000_000, what: "XML elements and texts" };
+pub const XML_DEPTH: Limit = Limit { most: 64, what: "levels of XML elements" };
+pub const SIGNS: Limit = Limit { most: 2_000, what: "repeat, ending and jump signs" };
 pub const NOTES: Limit = Limit { most: 1_000_000, what: "notes" };
 pub const BARS: Limit = Limit { most: 50_000, what: "bars" };
+pub const MEASURES: Limit = Limit { most: 1_000_000, what: "bars in all parts together" };
 pub const PARTS: Limit = Limit { most: 1_000, what: "parts" };
 pub const QUARTERS: Limit = Limit { most: 400_000, what: "quarter notes of length" };
 pub const HOURS: Limit = Limit { most: 48, what: "hours of music at its marked tempo" };

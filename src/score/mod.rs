@@ -2,11 +2,17 @@
 
 mod bars;
 mod build;
+mod carry;
 mod limits;
+mod mend;
 mod midi;
 mod model;
+mod musicxml;
 mod read;
+#[cfg(test)]
+mod tests;
 
+pub use carry::Correspondence;
 pub use model::*;
 pub use read::looks_like_score;
 

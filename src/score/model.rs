@@ -15,6 +15,7 @@ pub struct Score {
     pub(crate) bars: Vec<Bar>,
     /// The score played once through at its marked tempo.
     pub(crate) tempo: TimeMap,
+    /// In order of `from`.
     pub(crate) jumps: Vec<Jump>,
     /// The notes were heard in a recording that stands in for a score, and not written.
     pub(crate) stand_in: bool,
@@ -76,6 +77,8 @@ pub struct Metre {
 }
 
 /// A written way on other than straight ahead: on reaching `from`, players may go on at `to`.
+///
+/// A repeat is listed once for each time that it is taken: twice for a passage played three times.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Jump {
     pub from: Quarters,

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use super::{Parsed, Score, limits, midi};
+use super::{Parsed, Score, limits, midi, musicxml};
 use crate::error::{Error, Result};
 
 /// Enough to reach an XML file's root element past its declaration and comments.
@@ -56,7 +56,8 @@ pub fn looks_like_score(path: impl AsRef<Path>) -> bool {
     let Ok(head) = read_up_to(path, HEAD_BYTES) else {
         return !path.is_dir() && has_extension(path, &["mid", "midi", "musicxml", "mxl", "xml"]);
     };
-    let is_sound = [b"RIFF", b"RF64", b"FORM", b"fLaC", b"OggS"].iter().any(|m| head.starts_with(*m));
+    let is_sound =
+        [b"RIFF", b"RF64", b"FORM", b"fLaC", b"OggS"].iter().any(|m| head.starts_with(*m));
     match format(&head, path) {
         Format::Midi | Format::MusicXml | Format::Foreign(_) => true,
         Format::Archive => has_extension(path, &["mxl"]) || read_file(path).is_ok(),
@@ -79,7 +80,8 @@ fn parse(bytes: &[u8], path: &Path) -> Parsed<Score> {
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
     match format(&bytes[..bytes.len().min(HEAD_BYTES)], path) {
         Format::Midi => midi::parse(bytes, &name),
-        Format::MusicXml | Format::Archive => Err("MusicXML can't be read yet".into()),
+        Format::MusicXml => musicxml::parse(bytes, &name),
+        Format::Archive => musicxml::parse(&musicxml::unpack(bytes)?, &name),
         Format::Foreign(advice) => Err(advice),
         Format::Unknown if bytes.is_empty() => Err("the file is empty".into()),
         Format::Unknown => Err("this is not a MIDI or MusicXML score".into()),
@@ -101,7 +103,8 @@ fn format(head: &[u8], path: &Path) -> Format {
         return Format::MusicXml;
     }
     let own = OWN_FORMATS.iter().find(|(extensions, signs, ..)| {
-        let shows = |sign: &&str| text.starts_with(sign) || (is_zip || is_xml) && text.contains(sign);
+        let shows =
+            |sign: &&str| text.starts_with(sign) || (is_zip || is_xml) && text.contains(sign);
         signs.iter().any(shows) || has_extension(path, extensions)
     });
     match own {

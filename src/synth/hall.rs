@@ -38,9 +38,11 @@ impl Hall {
         let mut damped = [0.0_f32; LOOPS.len()];
         let frame = |direct: f32| {
             // The offset keeps a long silence out of the slow subnormal numbers.
-            let diffuse = diffusers.iter_mut().fold(direct + 1e-20, |sound, stage| stage.all_pass(sound));
+            let diffuse =
+                diffusers.iter_mut().fold(direct + 1e-20, |sound, stage| stage.all_pass(sound));
             for index in 0..LOOPS.len() {
-                damped[index] += brightness * (loops[index].oldest() * gains[index] - damped[index]);
+                damped[index] +=
+                    brightness * (loops[index].oldest() * gains[index] - damped[index]);
             }
             for (delay, mixed) in loops.iter_mut().zip(hadamard(damped)) {
                 delay.push(mixed + diffuse);

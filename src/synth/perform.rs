@@ -60,7 +60,9 @@ pub fn perform(score: &Score, span: Range<Quarters>, playing: &Playing) -> Perfo
     let phases = SWAYS.map(|_| random.f64() * TAU);
     let sway = |position: Quarters| -> f64 {
         let waves = SWAYS.iter().zip(phases);
-        waves.map(|((period, share), phase)| share * (TAU * position.0 / period + phase).sin()).sum()
+        waves
+            .map(|((period, share), phase)| share * (TAU * position.0 / period + phase).sin())
+            .sum()
     };
 
     let (mut time, mut position) = (playing.start, span.start);

@@ -1,8 +1,8 @@
 //! Timed notes as a stream of samples that can start anywhere.
 
+use super::TimedNote;
 use super::sound_font::{Sampler, SoundFont};
 use super::voice::{BLOCK, RING, Voice};
-use super::TimedNote;
 use crate::error::Result;
 use crate::time::{Samples, Seconds};
 

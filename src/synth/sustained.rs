@@ -25,13 +25,13 @@ impl Timbre {
     /// For a General MIDI program, from 0.
     pub fn of(program: u8) -> Self {
         let (rolloff, even, formant_hertz, vibrato_cents, attack_seconds) = match program {
-            16..=23 => (1.2, 1.3, 1500.0, 0.0, 0.025), // organs
+            16..=23 => (1.2, 1.3, 1500.0, 0.0, 0.025),  // organs
             40..=51 => (1.15, 1.0, 2400.0, 11.0, 0.05), // strings
-            52..=54 => (1.7, 1.0, 750.0, 16.0, 0.06),  // voices
-            56..=63 => (1.3, 1.0, 1000.0, 0.0, 0.03),  // brass
-            71 => (1.2, 0.12, 1500.0, 0.0, 0.03),      // clarinet
-            64..=70 => (1.1, 0.9, 1150.0, 4.0, 0.03),  // other reeds
-            72..=79 => (2.3, 1.0, 800.0, 8.0, 0.04),   // flutes
+            52..=54 => (1.7, 1.0, 750.0, 16.0, 0.06),   // voices
+            56..=63 => (1.3, 1.0, 1000.0, 0.0, 0.03),   // brass
+            71 => (1.2, 0.12, 1500.0, 0.0, 0.03),       // clarinet
+            64..=70 => (1.1, 0.9, 1150.0, 4.0, 0.03),   // other reeds
+            72..=79 => (2.3, 1.0, 800.0, 8.0, 0.04),    // flutes
             _ => (1.6, 1.0, 1000.0, 0.0, 0.02),
         };
         Self { rolloff, even, formant_hertz, vibrato_cents, attack_seconds }

@@ -134,7 +134,8 @@ fn read_events<'a>(
         }
         *count += 1;
         let tick = track.end + u64::from(variable_number(data)?);
-        let status = if *data.first()? < 0x80 { running_status? } else { *data.split_off_first()? };
+        let status =
+            if *data.first()? < 0x80 { running_status? } else { *data.split_off_first()? };
         match status {
             0xFF => {
                 let kind = *data.split_off_first()?;

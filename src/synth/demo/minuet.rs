@@ -40,8 +40,10 @@ pub fn score_file() -> Vec<u8> {
         last_bar = bar;
     }
     let ticks_per_quarter = 2 * TICKS_PER_EIGHTH as u16;
-    let mut file = Smf::new(Header::new(Format::Parallel, Timing::Metrical(ticks_per_quarter.into())));
-    file.tracks = vec![conductor, hand("Right hand", RIGHT_HAND, 80), hand("Left hand", LEFT_HAND, 64)];
+    let mut file =
+        Smf::new(Header::new(Format::Parallel, Timing::Metrical(ticks_per_quarter.into())));
+    file.tracks =
+        vec![conductor, hand("Right hand", RIGHT_HAND, 80), hand("Left hand", LEFT_HAND, 64)];
     file.tracks.iter_mut().for_each(|track| track.push(meta(0, MetaMessage::EndOfTrack)));
     let mut bytes = Vec::new();
     file.write_std(&mut bytes).expect("writing to memory can't fail");

@@ -50,7 +50,8 @@ pub fn takes() -> Vec<DemoTake> {
     let take = |(seed, (name, pace, plans)): (u64, (&'static str, f64, &[PassPlan]))| {
         let mut start = PAUSE;
         let pass = |(bars, slips): &PassPlan| {
-            let slips = slips.iter().map(|&(bar, semitones)| slip(&score, bar, semitones)).collect();
+            let slips =
+                slips.iter().map(|&(bar, semitones)| slip(&score, bar, semitones)).collect();
             let playing = Playing { start, pace, rubato: RUBATO, slips, seed, cents: 0.0 };
             let span = score.bars[bars.start() - 1].start..score.bars[bars.end() - 1].end();
             let played = perform(&score, span, &playing);

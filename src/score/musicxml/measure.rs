@@ -1,0 +1,244 @@
+//! Reading one part, measure by measure. Positions here count from the start of the measure.
+
+use std::collections::HashMap;
+
+use roxmltree::Node;
+
+use super::signs::{self, Sign};
+use super::xml::{Element, number};
+use crate::score::build::tidy_text;
+use crate::score::{Metre, Note, Ornament, Parsed, limits};
+use crate::time::Quarters;
+
+/// With their velocities.
+const DYNAMICS: [(&str, u8); 8] = [
+    ("ppp", 24),
+    ("pp", 36),
+    ("p", 49),
+    ("mp", 62),
+    ("mf", 76),
+    ("f", 92),
+    ("ff", 108),
+    ("fff", 120),
+];
+
+#[derive(Default)]
+pub struct Measure {
+    /// As printed; none if the measure does not count.
+    pub number: Option<String>,
+    pub metre: Option<Metre>,
+    /// How far notes and rests reach, other than a rest that fills whatever the measure is.
+    pub filled: Quarters,
+    /// The length that such a rest states.
+    pub whole_rest: Quarters,
+    /// How many bars a multi-bar rest from here stands for.
+    pub rest_bars: usize,
+    pub notes: Vec<Written>,
+    /// With no position, a sign stands on the closing bar line.
+    pub signs: Vec<(Option<Quarters>, Sign)>,
+}
+
+/// A note head, before ties are joined.
+pub struct Written {
+    pub note: Note,
+    pub tied_on: bool,
+    pub tied_back: bool,
+}
+
+/// What holds from one measure of a part to the next.
+pub struct PartReader {
+    part: usize,
+    divisions: f64,
+    velocity: u8,
+    /// In semitones, by staff; the entry for no staff holds for all.
+    transpositions: HashMap<Option<String>, f64>,
+    /// By staff: whether it has a percussion clef.
+    unpitched: HashMap<String, bool>,
+    pub out_of_range: usize,
+}
+
+/// Where the reading of a measure stands.
+#[derive(Default)]
+struct Cursor {
+    now: Quarters,
+    chord_start: Quarters,
+    /// The first note of each grace chord since the last ordinary note.
+    grace_chords: Vec<usize>,
+}
+
+impl PartReader {
+    pub fn new(part: usize) -> Self {
+        let (transpositions, unpitched) = Default::default();
+        Self { part, divisions: 1.0, velocity: 76, transpositions, unpitched, out_of_range: 0 }
+    }
+
+    /// `heading` has the measure's attributes and `music` its content; partwise they are one node.
+    pub fn read(&mut self, heading: Node, music: Node) -> Parsed<Measure> {
+        let (mut measure, mut cursor) = (Measure::default(), Cursor::default());
+        let counts = heading.attribute("implicit") != Some("yes");
+        let printed = heading.attribute("text").or(heading.attribute("number")).map(tidy_text);
+        measure.number = printed
+            .filter(|n| n.starts_with(|c: char| c.is_ascii_digit()) || counts && !n.is_empty());
+        for node in music.children() {
+            match node.name() {
+                "attributes" => self.attributes(node, &mut measure)?,
+                "note" => self.note(node, &mut cursor, &mut measure)?,
+                "backup" | "forward" => {
+                    cursor.close_graces(&mut measure.notes);
+                    let direction = if node.name() == "backup" { -1.0 } else { 1.0 };
+                    cursor.now = (cursor.now + self.duration(node)? * direction).max(Quarters(0.0));
+                    measure.filled = measure.filled.max(cursor.now);
+                }
+                "barline" => {
+                    let at = match node.attribute("location") {
+                        Some("left") => Some(Quarters(0.0)),
+                        Some("middle") => Some(cursor.now),
+                        _ => None,
+                    };
+                    measure.signs.extend(signs::of_barline(node).into_iter().map(|sign| {
+                        // "Right" is the default, which some writers leave on an opening sign.
+                        let opens = matches!(sign, Sign::RepeatStart | Sign::EndingStart { .. });
+                        let leads = opens && cursor.now == Quarters(0.0);
+                        (if leads { Some(cursor.now) } else { at }, sign)
+                    }));
+                }
+                "direction" | "sound" => self.direction(node, cursor.now, &mut measure),
+                _ => {}
+            }
+        }
+        cursor.close_graces(&mut measure.notes);
+        Ok(measure)
+    }
+
+    fn attributes(&mut self, node: Node, measure: &mut Measure) -> Parsed<()> {
+        if node.has("divisions") {
+            let divisions = node.number_of("divisions").filter(|&divisions| divisions > 0.0);
+            self.divisions = divisions.ok_or("its divisions are not a positive number")?;
+        }
+        measure.metre = measure.metre.or(node.child("time").and_then(metre));
+        for transpose in node.all("transpose") {
+            let staff = transpose.attribute("number").map(String::from);
+            if staff.is_none() {
+                self.transpositions.clear();
+            }
+            let amount = |name| transpose.number_of(name).unwrap_or(0.0);
+            self.transpositions.insert(staff, amount("chromatic") + 12.0 * amount("octave-change"));
+        }
+        for clef in node.all("clef") {
+            let staff = clef.attribute("number").unwrap_or("1").to_owned();
+            self.unpitched.insert(staff, clef.words_of("sign") == Some("percussion"));
+        }
+        let rest = node.all("measure-style").find_map(|style| style.number_of("multiple-rest"));
+        measure.rest_bars = measure.rest_bars.max(rest.unwrap_or(0.0) as usize);
+        Ok(())
+    }
+
+    fn direction(&mut self, node: Node, now: Quarters, measure: &mut Measure) {
+        let marks =
+            node.descendants().filter(|n| n.name() == "dynamics").flat_map(|n| n.children());
+        let mut velocities = marks.filter_map(|mark| DYNAMICS.iter().find(|d| d.0 == mark.name()));
+        self.velocity = velocities.next().map_or(self.velocity, |dynamic| dynamic.1);
+        measure.signs.extend(signs::of_direction(node).into_iter().map(|sign| match sign {
+            Sign::DaCapo | Sign::DalSegno | Sign::ToCoda | Sign::Fine => (None, sign),
+            Sign::Coda if now > Quarters(0.0) => (None, sign),
+            _ => (Some(now), sign),
+        }));
+    }
+
+    fn note(&mut self, node: Node, cursor: &mut Cursor, measure: &mut Measure) -> Parsed<()> {
+        let (is_grace, in_chord) = (node.has("grace"), node.has("chord"));
+        let length = if is_grace { Quarters(0.0) } else { self.duration(node)? };
+        if !in_chord {
+            if is_grace {
+                cursor.grace_chords.push(measure.notes.len());
+            } else {
+                cursor.close_graces(&mut measure.notes);
+            }
+            cursor.chord_start = cursor.now;
+            cursor.now += length;
+            let fills = |rest: Node| rest.attribute("measure") == Some("yes") || !node.has("type");
+            if cursor.chord_start == Quarters(0.0) && node.child("rest").is_some_and(fills) {
+                measure.whole_rest = measure.whole_rest.max(length);
+            } else {
+                measure.filled = measure.filled.max(cursor.now);
+            }
+        }
+        let Some(pitch) = self.sounding_pitch(node)? else { return Ok(()) };
+        let notations = || node.all("notations").flat_map(|notations| notations.descendants());
+        let ties = || node.all("tie").chain(notations().filter(|mark| mark.name() == "tied"));
+        let tied =
+            |way| ties().any(|tie| [Some(way), Some("continue")].contains(&tie.attribute("type")));
+        let note = Note {
+            velocity: self.velocity,
+            part: self.part,
+            grace: is_grace.into(),
+            ornament: notations().find_map(ornament),
+            ..Note::new(cursor.chord_start, length, pitch)
+        };
+        measure.notes.push(Written { note, tied_on: tied("start"), tied_back: tied("stop") });
+        Ok(())
+    }
+
+    /// None for a rest, a cue or a drum.
+    fn sounding_pitch(&mut self, note: Node) -> Parsed<Option<u8>> {
+        let staff = note.words_of("staff").unwrap_or("1");
+        let is_played = !note.has("cue") && self.unpitched.get(staff) != Some(&true);
+        let Some(pitch) = note.child("pitch").filter(|_| is_played) else { return Ok(None) };
+        let step = pitch.words_of("step").filter(|step| step.len() == 1);
+        let step = step.and_then(|step| "C D EF G A B".find(&step.to_ascii_uppercase()));
+        let (step, octave) =
+            step.zip(pitch.number_of("octave")).ok_or("a note has no valid pitch")?;
+        let of_staff = self.transpositions.get(&Some(staff.to_owned()));
+        let shift = of_staff.or(self.transpositions.get(&None)).unwrap_or(&0.0);
+        let alter = pitch.number_of("alter").unwrap_or(0.0);
+        let sounding = (12.0 * (octave + 1.0) + step as f64 + alter + shift).round() as u8;
+        let in_range = limits::PITCHES.contains(&sounding);
+        self.out_of_range += usize::from(!in_range);
+        Ok(in_range.then_some(sounding))
+    }
+
+    fn duration(&self, node: Node) -> Parsed<Quarters> {
+        let duration = node.number_of("duration").filter(|&duration| duration >= 0.0);
+        let quarters = duration
+            .ok_or_else(|| format!("a {} has no valid duration", node.name()))?
+            / self.divisions;
+        limits::QUARTERS.check(quarters as usize)?;
+        Ok(Quarters(quarters))
+    }
+}
+
+impl Cursor {
+    /// Numbers the waiting grace notes, backwards from the note that they lead to.
+    fn close_graces(&mut self, notes: &mut [Written]) {
+        let mut end = notes.len();
+        for (index, first) in self.grace_chords.drain(..).rev().enumerate() {
+            for written in notes[first..end].iter_mut().filter(|written| written.note.grace > 0) {
+                written.note.grace = u8::try_from(index + 1).unwrap_or(u8::MAX);
+            }
+            end = first;
+        }
+    }
+}
+
+/// Adds up signatures such as 3+2/8 and 2/4 + 3/8.
+fn metre(time: Node) -> Option<Metre> {
+    let fractions = time.all("beats").zip(time.all("beat-type")).map(|(beats, unit)| {
+        let count: Option<f64> = beats.words().split('+').map(number).sum();
+        count.zip(number(unit.words()).filter(|&unit| unit >= 1.0))
+    });
+    let fractions: Vec<(f64, f64)> = fractions.collect::<Option<_>>()?;
+    let unit = fractions.iter().map(|fraction| fraction.1).reduce(f64::max)?;
+    let count: f64 = fractions.iter().map(|(count, own_unit)| count * unit / own_unit).sum();
+    let is_sane = (1.0..=256.0).contains(&count) && unit <= 256.0;
+    is_sane.then_some(Metre { count: count.round() as u16, unit: unit as u16 })
+}
+
+fn ornament(mark: Node) -> Option<Ornament> {
+    match mark.name() {
+        "trill-mark" | "wavy-line" | "shake" | "haydn" => Some(Ornament::Trill),
+        name if name.ends_with("mordent") || name.ends_with("turn") => Some(Ornament::Trill),
+        "tremolo" => Some(Ornament::Tremolo),
+        "arpeggiate" => Some(Ornament::Arpeggio),
+        _ => None,
+    }
+}

@@ -1,0 +1,90 @@
+//! Reading MusicXML.
+
+mod jumps;
+mod measure;
+mod parts;
+mod signs;
+#[cfg(test)]
+pub(super) mod tests;
+mod ties;
+mod xml;
+
+use measure::Measure;
+use signs::Sign;
+pub use xml::unpack;
+
+use super::build::Draft;
+use super::{Bar, Metre, Parsed, Score, limits};
+use crate::time::Quarters;
+
+/// Positions are rounded to this many steps in a quarter, so that sums of tuplets meet exactly.
+/// It divides by 1024, 27, 25, 7, 11 and 13.
+const STEPS: f64 = 691_891_200.0;
+
+pub fn parse(bytes: &[u8], name: &str) -> Parsed<Score> {
+    let text = xml::decode(bytes);
+    let mut warnings = Vec::new();
+    let (parts, measures): (Vec<_>, Vec<_>) =
+        parts::read(xml::tree(&text)?.root_element(), &mut warnings)?.into_iter().unzip();
+    let mut bars = lay_out(&measures);
+    if measures.iter().any(|part| part.len() != bars.len()) {
+        warnings.push("the parts have different numbers of bars, and may be out of step".into());
+    }
+
+    let (mut heads, mut tempi, mut signs) = (Vec::new(), Vec::new(), Vec::new());
+    for (index, measure) in measures.into_iter().flat_map(|part| part.into_iter().enumerate()) {
+        let bar = &mut bars[index];
+        heads.extend(measure.notes.into_iter().map(|mut head| {
+            head.note.start = rounded(bar.start + head.note.start);
+            head
+        }));
+        for (offset, sign) in measure.signs {
+            let position = rounded(bar.start + offset.unwrap_or(bar.length).min(bar.length));
+            match sign {
+                Sign::Tempo(tempo) => tempi.push((position, tempo)),
+                Sign::Rehearsal(mark) => _ = bar.rehearsal_mark.get_or_insert(mark),
+                // Every part repeats the signs.
+                sign if signs.contains(&(position, sign.clone())) => {}
+                sign => signs.push((position, sign)),
+            }
+            limits::SIGNS.check(signs.len())?;
+        }
+    }
+    signs.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
+    let endings = signs.iter().filter(|sign| matches!(sign.1, Sign::EndingStart { .. }));
+    let notes = ties::join(heads, &endings.map(|sign| sign.0).collect::<Vec<_>>());
+
+    let mut score = Draft { parts, notes, bars, tempi, warnings }.finish(name)?;
+    let mut warnings = std::mem::take(&mut score.warnings);
+    let jumps = jumps::resolve(&signs, &score, &mut warnings);
+    Ok(Score { jumps, warnings, ..score })
+}
+
+/// A bar is as long as its longest part, whatever the metre says, as in a pickup or a cadenza.
+fn lay_out(parts: &[Vec<Measure>]) -> Vec<Bar> {
+    let mut bars: Vec<Bar> = Vec::new();
+    for index in 0..parts.iter().map(Vec::len).max().unwrap_or(0) {
+        let measures = || parts.iter().filter_map(|part| part.get(index));
+        let before = bars.last();
+        let stated = measures().find_map(|measure| measure.metre);
+        let metre = stated.or(before.map(|bar| bar.metre)).unwrap_or(Metre::COMMON);
+        let longest = |reach: fn(&Measure) -> Quarters| {
+            let longest = measures().map(reach).fold(Quarters(0.0), Quarters::max);
+            Some(rounded(longest)).filter(|&length| length > Score::SAME_POSITION * 10.0)
+        };
+        let rest = longest(|measure| measure.whole_rest).map(|rest| rest.min(metre.length()));
+        let length = longest(|measure| measure.filled).or(rest).unwrap_or(metre.length());
+        // Tuplets that the file's divisions can't express add up to a little more or less.
+        let is_full = (length - metre.length()).0.abs() < 0.05;
+        let length = if is_full { metre.length() } else { length };
+        let printed = measures().next().and_then(|measure| measure.number.clone());
+        let number = printed.or(before.map(|bar| bar.number.clone())).unwrap_or_else(|| "0".into());
+        let start = before.map_or(Quarters(0.0), |bar| rounded(bar.end()));
+        bars.push(Bar { length, ..Bar::new(start, metre, number) });
+    }
+    bars
+}
+
+fn rounded(position: Quarters) -> Quarters {
+    Quarters((position.0 * STEPS).round() / STEPS)
+}

@@ -1,0 +1,76 @@
+//! Joining tied note heads into notes.
+
+use std::cmp::Reverse;
+
+use super::measure::Written;
+use crate::score::{Note, Score};
+use crate::time::Quarters;
+
+/// Durations that were rounded to the file's divisions miss each other by less than this.
+const ADJACENT: Quarters = Quarters(0.02);
+/// The notes of a broken chord may be tied across a gap to the chord that they build.
+const WIDEST_GAP: Quarters = Quarters(4.0);
+/// More voices than this never hold one key.
+const MOST_OPEN: usize = 8;
+
+/// The notes that are struck. A head that is tied back at one of `ending_starts` is not: its tie
+/// comes from the bar before the first ending.
+pub fn join(mut heads: Vec<Written>, ending_starts: &[Quarters]) -> Vec<Note> {
+    heads.sort_by(|a, b| {
+        let (a, b) = (&a.note, &b.note);
+        let by_key = (a.part, a.pitch).cmp(&(b.part, b.pitch));
+        by_key.then(a.start.0.total_cmp(&b.start.0)).then(Reverse(a.grace).cmp(&Reverse(b.grace)))
+    });
+    let same_key =
+        |a: &Written, b: &Written| (a.note.part, a.note.pitch) == (b.note.part, b.note.pitch);
+    heads.chunk_by(same_key).flat_map(|heads| join_one_key(heads, ending_starts)).collect()
+}
+
+fn join_one_key(heads: &[Written], ending_starts: &[Quarters]) -> Vec<Note> {
+    // Each with whether it is struck.
+    let mut notes: Vec<(Note, bool)> = Vec::new();
+    // The notes whose ties wait for a head.
+    let mut open: Vec<usize> = Vec::new();
+    for chord in heads.chunk_by(|a, b| is_unison(&a.note, &b.note)) {
+        let earlier = notes.len();
+        for Written { note, tied_on, tied_back } in chord {
+            // Some files leave out a tie's end; in a unison it then goes to the first head.
+            let may_join =
+                *tied_back || note.grace == 0 && !chord.iter().any(|head| head.tied_back);
+            let widest = if *tied_back { WIDEST_GAP } else { ADJACENT };
+            let reaches = |&index: &usize| {
+                let before = &notes[index].0;
+                let gap = (note.start - before.end()).0;
+                index < earlier && before.grace == 0 && (-ADJACENT.0..widest.0).contains(&gap)
+            };
+            open.retain(|&index| note.start - notes[index].0.end() < WIDEST_GAP);
+            let index = if let Some(slot) = open.iter().rposition(reaches).filter(|_| may_join) {
+                let index = open.remove(slot);
+                let held = &mut notes[index].0;
+                held.length = note.end() - held.start;
+                held.ornament = held.ornament.or(note.ornament);
+                index
+            } else if let Some((twin, _)) = notes.get_mut(earlier) {
+                // Two voices, or a staff and its tablature, strike one note.
+                twin.length = twin.length.max(note.length);
+                twin.ornament = twin.ornament.or(note.ornament);
+                earlier
+            } else {
+                let is_held_over = *tied_back && ending_starts.contains(&note.start);
+                // A grace note that is tied on is the same stroke as its main note.
+                let is_anticipation = note.grace > 0 && *tied_on;
+                notes.push((note.clone(), !is_held_over && !is_anticipation));
+                earlier
+            };
+            if *tied_on && note.grace == 0 && !open.contains(&index) {
+                open.push(index);
+                open.drain(..open.len().saturating_sub(MOST_OPEN));
+            }
+        }
+    }
+    notes.into_iter().filter(|note| note.1).map(|note| note.0).collect()
+}
+
+fn is_unison(a: &Note, b: &Note) -> bool {
+    b.start - a.start < Score::SAME_POSITION && a.grace == b.grace
+}
