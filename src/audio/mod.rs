@@ -1,5 +1,25 @@
 //! Decoding and writing sound.
 
+mod compressed;
+mod file;
+mod hash;
+mod metadata;
+mod monitor;
+mod pcm;
+mod peaks;
+mod reader;
+mod resample;
 mod source;
+mod spec;
+mod write;
 
-pub use source::{Reader, Source};
+pub use file::looks_like_audio;
+pub use hash::content_hash;
+pub use metadata::Metadata;
+pub use monitor::monitor_mix;
+pub use peaks::Peaks;
+pub use reader::Reader;
+pub use resample::Resampler;
+pub use source::Source;
+pub use spec::{SampleFormat, Spec};
+pub use write::Writer;

@@ -1,0 +1,129 @@
+//! Packets to samples.
+
+use std::io;
+
+use symphonia::core::codecs::audio::well_known::profiles::*;
+use symphonia::core::codecs::audio::well_known::*;
+use symphonia::core::codecs::audio::{AudioCodecId, AudioCodecParameters, AudioDecoder, AudioDecoderOptions};
+use symphonia::core::packet::Packet;
+
+use crate::audio::file::{Fault, Warnings, unsupported};
+use crate::audio::{SampleFormat, Spec};
+
+const AAC_FRAMES: usize = 1024;
+/// HE-AAC's core runs at half the rate of its sound, so at no more than this many hertz.
+const HIGHEST_HE_AAC_CORE_RATE: u32 = 24_000;
+/// Frames that cover the overlap of transforms, and MP3's bit reservoir at its lowest bit rate.
+const LOSSY_PRE_ROLL: i64 = 16_384;
+const MPEG: [AudioCodecId; 3] = [CODEC_ID_MP1, CODEC_ID_MP2, CODEC_ID_MP3];
+
+pub struct Codec {
+    id: AudioCodecId,
+    decoder: Box<dyn AudioDecoder>,
+    pub pre_roll: i64,
+    /// The size of every packet, for codecs that keep to one.
+    packet_frames: Option<usize>,
+    is_reset: bool,
+}
+
+impl Codec {
+    pub fn new(
+        parameters: &AudioCodecParameters,
+        warnings: &mut Warnings,
+    ) -> Result<(Self, Spec), Fault> {
+        let id = parameters.codec;
+        // Delay and padding are cut by the timeline, alike for every codec.
+        let options = AudioDecoderOptions::default().gapless(false);
+        let decoder = symphonia::default::get_codecs().make_audio_decoder(parameters, &options);
+        let decoder = decoder.map_err(|_| unsupported(name(parameters)))?;
+        let decoded = decoder.last_decoded();
+        let (rate, channels) = (decoded.spec().rate(), decoded.spec().channels().count());
+        let stated = decoder.codec_params();
+        let spec = if MPEG.contains(&id) {
+            let channels = stated.channels.as_ref().map_or(0, |channels| channels.count());
+            (stated.sample_rate.unwrap_or(0), channels)
+        } else {
+            (rate, channels)
+        };
+        let lossy = MPEG.contains(&id) || [CODEC_ID_AAC, CODEC_ID_VORBIS].contains(&id);
+        let spec = Spec { rate: spec.0, channels: spec.1, format: depth(stated, lossy) };
+        spec.check()?;
+        if id == CODEC_ID_AAC && spec.rate <= HIGHEST_HE_AAC_CORE_RATE {
+            if parameters.sample_rate == Some(2 * spec.rate) || signals_sbr(parameters) {
+                return Err(unsupported("HE-AAC"));
+            }
+            warnings.add("if this is HE-AAC, which it does not say, its treble is left out");
+        }
+        let packet_frames = match id {
+            CODEC_ID_AAC => Some(AAC_FRAMES),
+            CODEC_ID_MP3 if spec.rate < 32_000 => Some(576),
+            CODEC_ID_MP2 | CODEC_ID_MP3 => Some(1152),
+            _ => None,
+        };
+        let pre_roll = if lossy { LOSSY_PRE_ROLL } else { 0 };
+        Ok((Self { id, decoder, pre_roll, packet_frames, is_reset: true }, spec))
+    }
+
+    /// How long a packet is, where that can be told without decoding it.
+    pub fn frames_in(&self, _packet: &Packet) -> Option<usize> {
+        self.packet_frames
+    }
+
+    pub fn reset(&mut self) {
+        if !std::mem::replace(&mut self.is_reset, true) {
+            self.decoder.reset();
+        }
+    }
+
+    /// Returns false for a damaged packet.
+    pub fn decode(&mut self, packet: &Packet, spec: Spec, samples: &mut Vec<f32>) -> io::Result<bool> {
+        self.is_reset = false;
+        let Ok(decoded) = self.decoder.decode(packet) else { return Ok(false) };
+        if (decoded.spec().rate(), decoded.spec().channels().count()) != (spec.rate, spec.channels) {
+            return Err(io::Error::other("the rate or the channels change within the file"));
+        }
+        decoded.copy_to_vec_interleaved(samples);
+        Ok(true)
+    }
+}
+
+fn depth(parameters: &AudioCodecParameters, lossy: bool) -> SampleFormat {
+    /// Where ALAC's configuration has the depth, which its containers often leave out.
+    const ALAC_DEPTH_FROM_END: usize = 19;
+    let alac_depth = || {
+        let configuration = parameters.extra_data.as_deref().filter(|bytes| bytes.len() == 24)?;
+        Some(u32::from(configuration[configuration.len() - ALAC_DEPTH_FROM_END]))
+    };
+    let bits = match parameters.codec {
+        CODEC_ID_PCM_F32LE | CODEC_ID_PCM_F32BE | CODEC_ID_PCM_F64LE | CODEC_ID_PCM_F64BE => {
+            return SampleFormat::Float;
+        }
+        CODEC_ID_PCM_ALAW | CODEC_ID_PCM_MULAW => Some(16),
+        CODEC_ID_ALAC => alac_depth(),
+        _ => parameters.bits_per_sample.filter(|_| !lossy),
+    };
+    SampleFormat::Int(bits.filter(|bits| (8..=32).contains(bits)).unwrap_or(24) as u8)
+}
+
+/// Whether an AAC configuration has spectral band replication (ISO 14496-3, 1.6.2.1).
+fn signals_sbr(parameters: &AudioCodecParameters) -> bool {
+    match parameters.extra_data.as_deref() {
+        // Object type 5 or 29.
+        Some([first, ..]) if matches!(first >> 3, 5 | 29) => true,
+        // The extension 0x2b7 with object type 5 and its flag set, after a plain configuration.
+        Some([_, _, 0x56, 0xe5, flags, ..]) => flags & 0x80 != 0,
+        _ => matches!(parameters.profile, Some(CODEC_PROFILE_AAC_HE | CODEC_PROFILE_AAC_HE_V2)),
+    }
+}
+
+fn name(parameters: &AudioCodecParameters) -> &'static str {
+    match parameters.codec {
+        CODEC_ID_AAC if signals_sbr(parameters) => "HE-AAC",
+        CODEC_ID_AAC => "AAC other than mono or stereo AAC-LC",
+        CODEC_ID_OPUS => "Opus",
+        CODEC_ID_AC3 | CODEC_ID_EAC3 => "AC-3",
+        CODEC_ID_DCA => "DTS",
+        CODEC_ID_WAVPACK => "WavPack",
+        _ => "this file's codec",
+    }
+}

@@ -1,0 +1,144 @@
+//! Compressed sound, through Symphonia, on a timeline that starts at the first real sample.
+
+mod codec;
+mod mp4;
+mod stream;
+mod timing;
+
+use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
+
+use super::Metadata;
+use super::file::{Decoder, Fault, Header, Warnings, cut_short, mend_floats};
+use stream::Stream;
+
+/// A longer hole in the time stamps, in seconds, is taken for damage rather than for lost sound.
+const MAX_GAP_SECONDS: i64 = 600;
+/// Frames by which lossy files' stated lengths are out in the ordinary way: two long packets.
+const LENGTH_SLACK: u64 = 4608;
+
+pub fn recognizes(start: &[u8]) -> bool {
+    const SIGNATURES: [&[u8]; 4] = [b"fLaC", b"OggS", b"ID3", b"\x1a\x45\xdf\xa3"];
+    /// Photographs come in MP4's container too.
+    const PICTURES: [&[u8]; 6] = [b"heic", b"heix", b"mif1", b"msf1", b"avif", b"crx "];
+    // MPEG layer 2 or 3, or ADTS. Layer 1 would take in UTF-16's byte-order mark.
+    let frame = matches!(start, [0xff, second, ..] if second & 0xe0 == 0xe0 && second & 6 != 6);
+    let movie = mp4::recognizes(start) && !PICTURES.contains(&start.get(8..12).unwrap_or_default());
+    frame || movie || SIGNATURES.iter().any(|signature| start.starts_with(signature))
+}
+
+pub fn open(
+    path: &Path,
+    start: &[u8],
+    warnings: &mut Warnings,
+) -> Result<(Header, Box<dyn Decoder>), Fault> {
+    let mut stream = guarded(|| Stream::open(path, warnings).map_err(io::Error::other)).map_err(|error| {
+        if recognizes(start) || super::pcm::recognizes(start) || !stream::is_unknown(&error) {
+            return error.to_string();
+        }
+        "this is not sound in a known format".to_owned()
+    })?;
+    let frames = match stream.timing.frames {
+        None => Some(guarded(|| stream.count_frames(path))?),
+        stated => stated,
+    };
+    let header = Header { spec: stream.spec, frames, metadata: Metadata::default() };
+    let block = Block::default();
+    let decoder = Timeline { path: path.to_owned(), stream, block, position: 0 };
+    Ok((header, Box::new(decoder)))
+}
+
+/// Turns a decoder's panic on a damaged file into an error for that file alone.
+fn guarded<T>(work: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
+    catch_unwind(AssertUnwindSafe(work))
+        .unwrap_or_else(|_| Err(io::Error::other("the file is too damaged to decode")))
+}
+
+/// One packet's sound.
+#[derive(Default)]
+struct Block {
+    /// The frame of the first sample: negative within the encoder's delay.
+    start: i64,
+    samples: Vec<f32>,
+}
+
+/// Lays blocks where they belong, so that a lost packet leaves silence and shifts nothing.
+struct Timeline {
+    path: PathBuf,
+    stream: Stream,
+    block: Block,
+    position: i64,
+}
+
+impl Timeline {
+    fn block_end(&self) -> i64 {
+        self.block.start + (self.block.samples.len() / self.stream.spec.channels) as i64
+    }
+
+    /// Decodes until a block ends after the position; false at the end of the file.
+    fn advance(&mut self, warnings: &mut Warnings) -> io::Result<bool> {
+        let spec = self.stream.spec;
+        while self.block_end() <= self.position || self.block.samples.is_empty() {
+            let reached = self.block_end();
+            let more = self.stream.next(&mut self.block, self.position, warnings)?;
+            let gap = self.block.start - self.position;
+            if !more || gap > MAX_GAP_SECONDS * i64::from(spec.rate) {
+                self.stream.ended = true;
+                self.block = Block { start: reached, samples: Vec::new() };
+                let stated = self.stream.timing.frames.unwrap_or(0);
+                if (1..stated.saturating_sub(LENGTH_SLACK) as i64).contains(&reached) {
+                    warnings.add(cut_short(reached as u64, spec.rate));
+                }
+                return Ok(false);
+            }
+            if gap > LENGTH_SLACK as i64 / 4 {
+                warnings.add(stream::DAMAGED);
+            }
+            spec.check_length(self.block.start.max(0) as u64).map_err(io::Error::other)?;
+            mend_floats(&mut self.block.samples, warnings);
+        }
+        Ok(true)
+    }
+
+    fn fill(&mut self, interleaved: &mut [f32], warnings: &mut Warnings) -> io::Result<usize> {
+        let channels = self.stream.spec.channels;
+        let wanted = interleaved.len() / channels;
+        let mut done = 0;
+        while done < wanted && self.advance(warnings)? {
+            let offset = usize::try_from(self.position - self.block.start);
+            let until = if offset.is_ok() { self.block_end() } else { self.block.start };
+            let frames = (wanted - done).min((until - self.position) as usize);
+            let out = &mut interleaved[done * channels..][..frames * channels];
+            match offset {
+                Ok(at) => out.copy_from_slice(&self.block.samples[at * channels..][..out.len()]),
+                Err(_) => out.fill(0.0),
+            }
+            done += frames;
+            self.position += frames as i64;
+        }
+        Ok(done)
+    }
+}
+
+impl Decoder for Timeline {
+    fn read(&mut self, interleaved: &mut [f32], warnings: &mut Warnings) -> io::Result<usize> {
+        guarded(|| self.fill(interleaved, warnings))
+    }
+
+    fn seek(&mut self, frame: u64) -> io::Result<()> {
+        let frame = frame.min(timing::FARTHEST as u64) as i64;
+        let near = self.position..=self.position + self.stream.pre_roll();
+        let behind = frame < self.position;
+        self.position = frame;
+        if near.contains(&frame) {
+            return Ok(());
+        }
+        guarded(|| {
+            if self.stream.seek(&self.path, frame, behind)? {
+                self.block = Block::default();
+            }
+            Ok(())
+        })
+    }
+}

@@ -1,0 +1,164 @@
+//! A container's packets, decoded into blocks that know their place.
+
+use std::fs::File;
+use std::io;
+use std::path::Path;
+
+use symphonia::core::errors::Error;
+use symphonia::core::formats::probe::Hint;
+use symphonia::core::formats::{FormatReader, SeekMode, SeekTo, TrackType};
+use symphonia::core::io::MediaSourceStream;
+use symphonia::core::packet::Packet;
+use symphonia::core::units::Timestamp;
+
+use super::Block;
+use super::codec::Codec;
+use super::timing::{FARTHEST, Timing};
+use crate::audio::Spec;
+use crate::audio::file::{Fault, Warnings};
+
+pub const DAMAGED: &str = "the file is damaged; what can't be decoded is read as silence";
+const UNKNOWN: &str = "the file is damaged or cut short: no sound is found in it";
+/// So many unreadable packets in a row mean that the rest of the file is lost.
+const MAX_FAILURES: usize = 1000;
+
+pub struct Stream {
+    container: Box<dyn FormatReader>,
+    track: u32,
+    codec: Codec,
+    pub spec: Spec,
+    pub timing: Timing,
+    pub ended: bool,
+    /// Where the next block starts, by the count of frames.
+    counted: i64,
+}
+
+impl Stream {
+    pub fn open(path: &Path, warnings: &mut Warnings) -> Result<Self, Fault> {
+        let container = open_container(path)?;
+        let track = container.default_track(TrackType::Audio);
+        let track = track.or_else(|| container.first_track(TrackType::Audio));
+        let track = track.ok_or("the file has no sound track")?;
+        let parameters = track.codec_params.as_ref().and_then(|parameters| parameters.audio());
+        let parameters = parameters.ok_or("the file has no sound track")?;
+        let (codec, spec) = Codec::new(parameters, warnings)?;
+        let format = container.format_info().format;
+        let timing = Timing::new(path, format, track, parameters, spec.rate, warnings)?;
+        let (track, counted) = (track.id, timing.first_frame);
+        Ok(Self { container, track, codec, spec, timing, ended: false, counted })
+    }
+
+    /// Frames to decode before a sample comes out as it would in reading from the start.
+    pub fn pre_roll(&self) -> i64 {
+        self.codec.pre_roll
+    }
+
+    /// Measures a file that states no length, and goes back to its start.
+    pub fn count_frames(&mut self, path: &Path) -> io::Result<u64> {
+        let (mut block, mut end) = (Block::default(), 0);
+        while self.next(&mut block, FARTHEST, &mut Warnings::default())? {
+            end = self.counted.max(0) as u64;
+            self.spec.check_length(end).map_err(io::Error::other)?;
+        }
+        self.rewind(path)?;
+        Ok(end)
+    }
+
+    /// Gives the next block, or false at the end. Blocks long before `wanted` may come empty.
+    pub fn next(&mut self, block: &mut Block, wanted: i64, warnings: &mut Warnings) -> io::Result<bool> {
+        let Some(packet) = self.next_packet(warnings)? else { return Ok(false) };
+        let start = self.timing.place(&packet).unwrap_or(self.counted);
+        let expected = self.codec.frames_in(&packet);
+        block.start = start;
+        block.samples.clear();
+        if let Some(frames) = expected.filter(|&n| start + n as i64 + self.pre_roll() < wanted) {
+            self.codec.reset();
+            self.counted = start + frames as i64;
+            block.start = self.counted;
+            return Ok(true);
+        }
+        let channels = self.spec.channels;
+        if !self.codec.decode(&packet, self.spec, &mut block.samples)? {
+            let frames = expected.unwrap_or(0);
+            block.samples.resize(frames * channels, 0.0);
+            // After a seek, the first packets refer to others that were not read.
+            if start + frames as i64 >= wanted {
+                warnings.add(DAMAGED);
+            }
+        }
+        let frames = block.samples.len() / channels;
+        self.counted = start + frames as i64;
+        block.samples.truncate(self.timing.unpadded(&packet, start, frames) * channels);
+        Ok(true)
+    }
+
+    /// Gets ready to decode `frame`. Returns false if reading on from here is the way to it.
+    pub fn seek(&mut self, path: &Path, frame: i64, behind: bool) -> io::Result<bool> {
+        let last = self.timing.frames.map_or(frame, |frames| frame.min(frames as i64 - 1));
+        let from = last - self.pre_roll();
+        match self.timing.stamp(from).filter(|_| from > 0) {
+            Some(stamp) => {
+                let to = SeekTo::Timestamp { ts: Timestamp::new(stamp), track_id: self.track };
+                if self.ended {
+                    // Not every container can go back once it has met the end.
+                    self.rewind(path)?;
+                }
+                match self.container.seek(SeekMode::Accurate, to) {
+                    Ok(landed) if landed.actual_ts.get() <= stamp => self.codec.reset(),
+                    _ => self.rewind(path)?,
+                }
+            }
+            None if behind => self.rewind(path)?,
+            None => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    fn rewind(&mut self, path: &Path) -> io::Result<()> {
+        self.container = open_container(path).map_err(io::Error::other)?;
+        self.codec.reset();
+        (self.ended, self.counted) = (false, self.timing.first_frame);
+        Ok(())
+    }
+
+    fn next_packet(&mut self, warnings: &mut Warnings) -> io::Result<Option<Packet>> {
+        let mut failures = 0;
+        while !self.ended && failures < MAX_FAILURES {
+            match self.container.next_packet() {
+                Ok(Some(packet)) if packet.track_id == self.track => return Ok(Some(packet)),
+                Ok(Some(_)) => {}
+                Ok(None) => break,
+                Err(Error::IoError(error)) if error.raw_os_error().is_some() => return Err(error),
+                Err(Error::IoError(_)) => break,
+                Err(Error::ResetRequired) => {
+                    warnings.add("several recordings are chained here; only the first is read");
+                    break;
+                }
+                Err(_) => {
+                    warnings.add(DAMAGED);
+                    failures += 1;
+                }
+            }
+        }
+        self.ended = true;
+        Ok(None)
+    }
+}
+
+fn open_container(path: &Path) -> Result<Box<dyn FormatReader>, Fault> {
+    let bytes = MediaSourceStream::new(Box::new(File::open(path)?), Default::default());
+    let probe = symphonia::default::get_probe();
+    probe.probe(&Hint::new(), bytes, Default::default(), Default::default()).map_err(|error| {
+        match error {
+            Error::IoError(error) if error.raw_os_error().is_some() => error.into(),
+            Error::IoError(_) => UNKNOWN.into(),
+            Error::Unsupported(what) if what.contains("probe") => UNKNOWN.into(),
+            error => format!("the file is damaged, or in a form that can't be read ({error})").into(),
+        }
+    })
+}
+
+/// Whether `error` says only that no format was recognized.
+pub fn is_unknown(error: &io::Error) -> bool {
+    error.to_string() == UNKNOWN
+}

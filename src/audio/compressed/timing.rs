@@ -1,0 +1,113 @@
+//! Where the real sound starts and ends among an encoder's delay and padding.
+
+use std::io;
+use std::path::Path;
+
+use symphonia::core::codecs::audio::AudioCodecParameters;
+use symphonia::core::codecs::audio::well_known::*;
+use symphonia::core::formats::well_known::*;
+use symphonia::core::formats::{FormatId, Track};
+use symphonia::core::packet::Packet;
+
+use super::{LENGTH_SLACK, mp4};
+use crate::audio::file::Warnings;
+
+/// A frame beyond any take, yet safe to add to.
+pub const FARTHEST: i64 = 1 << 48;
+/// In frames: the 576 of LAME and most other encoders, and the decoder's 529.
+const USUAL_MP3_DELAY: i64 = 1105;
+/// In frames: the filter bank's.
+const MP2_DELAY: i64 = 481;
+/// In frames: the least that any encoder has. Some have 2112.
+const LEAST_AAC_DELAY: i64 = 1024;
+
+pub struct Timing {
+    /// The time stamp of frame zero, if stamps count frames exactly.
+    origin: Option<i64>,
+    /// Where the first packet starts.
+    pub first_frame: i64,
+    /// The stated length, where it can be trusted.
+    pub frames: Option<u64>,
+    end: End,
+}
+
+/// How the padding at the end is known.
+enum End {
+    /// Packets say so, or there is none.
+    Marked,
+    /// All after the stated length is cut.
+    Edited,
+    /// The stated length tells, unless sound goes on well beyond it, as when files are joined.
+    Tagged,
+}
+
+impl Timing {
+    pub fn new(
+        path: &Path,
+        format: FormatId,
+        track: &Track,
+        parameters: &AudioCodecParameters,
+        rate: u32,
+        warnings: &mut Warnings,
+    ) -> io::Result<Self> {
+        let first_stamp = track.start_ts.get().clamp(-FARTHEST, FARTHEST);
+        let mut exact =
+            track.time_base.is_some_and(|base| (base.numer.get(), base.denom.get()) == (1, rate));
+        let mut frames = track.num_frames.filter(|&frames| frames > 0 && exact);
+        let mut delay = track.delay.map(i64::from);
+        let mut end = End::Marked;
+        match format {
+            FORMAT_ID_ISOMP4 => {
+                let edit = mp4::edit(path, track.id, rate)?;
+                exact &= edit.steady;
+                delay = edit.delay.map(|delay| delay.min(FARTHEST as u64) as i64);
+                frames = frames.map(|all| all.saturating_sub(edit.delay.unwrap_or(0)));
+                let unstated = edit.delay.is_none() && parameters.codec == CODEC_ID_AAC;
+                frames = edit.frames.or(frames).filter(|_| edit.steady && !unstated);
+                end = End::Edited;
+                if edit.has_cuts {
+                    warnings.add("the cuts in the movie's edit list are ignored");
+                }
+            }
+            FORMAT_ID_MP1 | FORMAT_ID_MP2 | FORMAT_ID_MP3 | FORMAT_ID_ADTS => {
+                // Without an encoder's tag, the length is a guess from the first frames.
+                delay = delay.filter(|&delay| delay > 0);
+                frames = frames.filter(|_| delay.is_some());
+                end = End::Tagged;
+            }
+            _ => {}
+        }
+        let delay = delay.unwrap_or_else(|| match parameters.codec {
+            CODEC_ID_MP3 => USUAL_MP3_DELAY,
+            CODEC_ID_MP2 => MP2_DELAY,
+            CODEC_ID_AAC => {
+                warnings.add("the encoder's delay is not stated; times may be up to 25 ms late");
+                LEAST_AAC_DELAY
+            }
+            _ => 0,
+        });
+        // Some containers stamp the delay with negative times, and others start at zero.
+        let origin = if first_stamp < 0 { 0 } else { first_stamp + delay };
+        Ok(Self { origin: exact.then_some(origin), first_frame: -delay, frames, end })
+    }
+
+    /// The frame at which a packet starts, if its stamp tells.
+    pub fn place(&self, packet: &Packet) -> Option<i64> {
+        Some(packet.pts.get().clamp(-FARTHEST, FARTHEST) - self.origin?)
+    }
+
+    /// The time stamp of a frame, if stamps are exact.
+    pub fn stamp(&self, frame: i64) -> Option<i64> {
+        Some(frame + self.origin?)
+    }
+
+    /// How many of a packet's `frames` from `start` come before the padding.
+    pub fn unpadded(&self, packet: &Packet, start: i64, frames: usize) -> usize {
+        let stated = self.frames.map_or(FARTHEST, |frames| frames.min(FARTHEST as u64) as i64);
+        match self.end {
+            End::Marked => frames.saturating_sub(packet.trim_end.get() as usize),
+            End::Tagged if start > stated + LENGTH_SLACK as i64 => frames,
+            End::Edited | End::Tagged => (stated - start).clamp(0, frames as i64) as usize,
+        }
+    }
+}

@@ -1,0 +1,167 @@
+//! One sound file, opened by its content.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use super::{Metadata, Spec, compressed, pcm};
+use crate::error::{Error, Result};
+use crate::time::Samples;
+
+/// Extensions under which a file is expected to hold sound, so that its faults are reported.
+const EXTENSIONS: &[&str] = &[
+    "3gp", "aac", "aif", "aifc", "aiff", "bw64", "bwf", "caf", "flac", "m4a", "m4b", "m4v", "mka",
+    "mkv", "mov", "mp2", "mp3", "mp4", "oga", "ogg", "opus", "rf64", "w64", "wav", "wave", "webm",
+];
+/// Signatures of sound that no decoder here reads.
+const UNREADABLE: &[(&[u8], &str)] = &[
+    (b"\x30\x26\xb2\x75", "Windows Media"),
+    (b"wvpk", "WavPack"),
+    (b"MAC ", "Monkey's Audio"),
+    (b"DSD ", "DSD"),
+    (b"FRM8", "DSD"),
+    (b"#!AMR", "AMR"),
+    (b".snd", "Sun AU"),
+    (b"\x0b\x77", "AC-3"),
+];
+/// Samples beyond this size are damage: even files scaled to integer ranges stay within it.
+const LOUDEST_SAMPLE: f32 = (1u64 << 31) as f32;
+
+/// The cause of a failure, worded for the user; the caller adds the file's name.
+pub type Fault = Box<dyn std::error::Error + Send + Sync>;
+
+/// What a file's header tells.
+pub struct Header {
+    pub spec: Spec,
+    pub frames: Option<u64>,
+    pub metadata: Metadata,
+}
+
+/// Turns one file into interleaved samples.
+pub trait Decoder: Send {
+    /// Returns the frames read: fewer than fit only at the end.
+    fn read(&mut self, interleaved: &mut [f32], warnings: &mut Warnings) -> io::Result<usize>;
+
+    fn seek(&mut self, frame: u64) -> io::Result<()>;
+}
+
+/// Faults that did not stop the reading, each told once.
+#[derive(Default)]
+pub struct Warnings(Vec<String>);
+
+impl Warnings {
+    pub fn add(&mut self, warning: impl AsRef<str>) {
+        if !self.0.iter().any(|known| known == warning.as_ref()) {
+            self.0.push(warning.as_ref().to_owned());
+        }
+    }
+
+    pub fn as_slice(&self) -> &[String] {
+        &self.0
+    }
+}
+
+/// An open file of any format.
+pub struct SoundFile {
+    pub path: PathBuf,
+    pub header: Header,
+    decoder: Box<dyn Decoder>,
+}
+
+impl SoundFile {
+    pub fn open(path: &Path, warnings: &mut Warnings) -> Result<Self> {
+        let (header, decoder) = naming(path, warnings, |warnings| open(path, warnings))?;
+        Ok(Self { path: path.to_owned(), header, decoder })
+    }
+
+    pub fn read(&mut self, interleaved: &mut [f32], warnings: &mut Warnings) -> Result<usize> {
+        naming(&self.path, warnings, |warnings| Ok(self.decoder.read(interleaved, warnings)?))
+    }
+
+    pub fn seek(&mut self, frame: u64) -> Result<()> {
+        self.decoder.seek(frame).map_err(|cause| Error::file(&self.path, cause))
+    }
+}
+
+/// Puts the file's name to the error and the warnings of `work`.
+fn naming<T>(
+    path: &Path,
+    warnings: &mut Warnings,
+    work: impl FnOnce(&mut Warnings) -> std::result::Result<T, Fault>,
+) -> Result<T> {
+    let mut unnamed = Warnings::default();
+    let outcome = work(&mut unnamed);
+    for warning in unnamed.0 {
+        warnings.add(format!("{}: {warning}", path.display()));
+    }
+    outcome.map_err(|cause| Error::file(path, cause))
+}
+
+fn open(
+    path: &Path,
+    warnings: &mut Warnings,
+) -> std::result::Result<(Header, Box<dyn Decoder>), Fault> {
+    let start = first_bytes(path)?;
+    if start.is_empty() {
+        return Err("the file is empty".into());
+    }
+    if let Some(name) = unreadable_format(&start) {
+        return Err(unsupported(name));
+    }
+    let (header, decoder) = match pcm::open(path, &start, warnings)? {
+        Some(opened) => opened,
+        None => compressed::open(path, &start, warnings)?,
+    };
+    header.spec.check_length(header.frames.unwrap_or(0))?;
+    if header.frames == Some(0) {
+        return Err("the file holds no sound".into());
+    }
+    Ok((header, decoder))
+}
+
+/// Whether the file's content or its extension says that it holds sound.
+pub fn looks_like_audio(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known))
+        || first_bytes(path).is_ok_and(|start| {
+            pcm::recognizes(&start)
+                || compressed::recognizes(&start)
+                || unreadable_format(&start).is_some()
+        })
+}
+
+fn unreadable_format(start: &[u8]) -> Option<&'static str> {
+    UNREADABLE.iter().find(|(signature, _)| start.starts_with(signature)).map(|&(_, name)| name)
+}
+
+fn first_bytes(path: &Path) -> io::Result<Vec<u8>> {
+    /// Enough for every signature.
+    const BYTES: u64 = 16;
+    // Opening a pipe would wait for ever.
+    if !fs::metadata(path)?.is_file() {
+        return Err(io::Error::other("this is not a regular file"));
+    }
+    let mut start = Vec::new();
+    File::open(path)?.take(BYTES).read_to_end(&mut start)?;
+    Ok(start)
+}
+
+pub fn unsupported(format: &str) -> Fault {
+    format!("{format} is not supported; convert the file to WAV or FLAC").into()
+}
+
+/// The warning for a file that holds less than its header promises.
+pub fn cut_short(frames: u64, rate: u32) -> String {
+    format!("the file is cut short; the {:.1} s that it holds are read", Samples(frames).seconds(rate).0)
+}
+
+/// Silences whatever is no usable number.
+pub fn mend_floats(samples: &mut [f32], warnings: &mut Warnings) {
+    let usable = |sample: f32| sample.abs() <= LOUDEST_SAMPLE;
+    // No early exit, so that the check runs in vector instructions.
+    if samples.iter().fold(true, |all, &sample| all & usable(sample)) {
+        return;
+    }
+    samples.iter_mut().filter(|sample| !usable(**sample)).for_each(|sample| *sample = 0.0);
+    warnings.add("some samples are not valid numbers, and are read as silence");
+}

@@ -1,0 +1,132 @@
+//! What a recorder says about a take: Broadcast WAV's `bext` (EBU Tech 3285) and iXML.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::spec::MAX_CHANNELS;
+use crate::time::{Samples, Seconds};
+
+// Byte ranges within `bext`.
+const DESCRIPTION: Range<usize> = 0..256;
+const DATE: Range<usize> = 320..330;
+const TIME_REFERENCE: Range<usize> = 338..346;
+/// Real iXML has a few hundred tags. The cap also bounds the XML parser's recursion.
+const MAX_IXML_TAGS: usize = 4000;
+/// Real iXML nests four deep.
+const MAX_IXML_DEPTH: usize = 32;
+
+/// A recorder's notes on a take.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Metadata {
+    /// Scene and take as slated, such as `Adagio 7`.
+    pub take_name: Option<String>,
+    /// One for each channel, empty where the file names none.
+    pub track_names: Vec<String>,
+    /// As `2024-05-17`.
+    pub date: Option<String>,
+    /// The recorder's clock at the first sample, from midnight.
+    pub time_of_day: Option<Seconds>,
+}
+
+impl Metadata {
+    /// Damaged notes are left out: they never stand in the way of the sound.
+    pub(super) fn parse(bext: &[u8], ixml: &[u8], rate: u32) -> Self {
+        let mut slate = Slate::default();
+        slate.read_description(&text(bext.get(DESCRIPTION).unwrap_or_default()));
+        slate.read_ixml(&text(ixml));
+        let stamp = bext.get(TIME_REFERENCE).and_then(|bytes| bytes.try_into().ok());
+        // Programs that keep no clock write zero.
+        let stamp = stamp.map(u64::from_le_bytes).filter(|&frames| frames > 0).or(slate.stamp);
+        let name = format!("{} {}", slate.scene, slate.take);
+        Self {
+            take_name: (!slate.take.is_empty()).then(|| name.trim().to_owned()),
+            track_names: slate.tracks,
+            date: bext.get(DATE).and_then(date),
+            time_of_day: stamp.map(|frames| Samples(frames).seconds(rate)),
+        }
+    }
+}
+
+#[derive(Default)]
+struct Slate {
+    scene: String,
+    take: String,
+    tracks: Vec<String>,
+    stamp: Option<u64>,
+}
+
+impl Slate {
+    /// Field recorders write lines such as `sTAKE=07`, the first letter being the maker's.
+    fn read_description(&mut self, description: &str) {
+        for (key, value) in description.lines().filter_map(|line| line.split_once('=')) {
+            match key.trim_start_matches(|c: char| c.is_ascii_lowercase()) {
+                "SCENE" => self.scene = one_line(value),
+                "TAKE" => self.take = one_line(value),
+                // Numbered by the recorder's inputs, and listed in the file's order.
+                key if key.starts_with("TRK") => self.tracks.push(one_line(value)),
+                _ => {}
+            }
+        }
+    }
+
+    fn read_ixml(&mut self, xml: &str) {
+        if !is_small(xml) {
+            return;
+        }
+        let Ok(document) = roxmltree::Document::parse(xml.trim()) else { return };
+        let root = document.root_element();
+        if let Some(take) = field(root, "TAKE") {
+            self.take = take;
+            self.scene = field(root, "SCENE").unwrap_or_default();
+        }
+        let tracks = root.descendants().filter(|node| node.has_tag_name("TRACK"));
+        for (order, track) in tracks.enumerate() {
+            let number = field(track, "INTERLEAVE_INDEX").and_then(|index| index.parse().ok());
+            let number = number.unwrap_or(order + 1);
+            if let (1..=MAX_CHANNELS, Some(name)) = (number, field(track, "NAME")) {
+                self.tracks.resize(self.tracks.len().max(number), String::new());
+                self.tracks[number - 1] = name;
+            }
+        }
+        let half = |which: &str| {
+            let speed = root.children().find(|node| node.has_tag_name("SPEED"))?;
+            let digits = field(speed, &format!("TIMESTAMP_SAMPLES_SINCE_MIDNIGHT_{which}"))?;
+            digits.parse::<u32>().ok().map(u64::from)
+        };
+        self.stamp = half("LO").map(|low| half("HI").unwrap_or(0) << 32 | low).filter(|&s| s > 0);
+    }
+}
+
+fn is_small(xml: &str) -> bool {
+    let mut depth = 0usize;
+    xml.split('<').skip(1).enumerate().all(|(count, tag)| {
+        if tag.starts_with('/') {
+            depth = depth.saturating_sub(1);
+        } else if !tag.starts_with(['?', '!']) && !tag.trim_end().ends_with("/>") {
+            depth += 1;
+        }
+        count < MAX_IXML_TAGS && depth <= MAX_IXML_DEPTH
+    })
+}
+
+fn field(parent: roxmltree::Node, name: &str) -> Option<String> {
+    let value = parent.children().find(|node| node.has_tag_name(name))?.text()?;
+    Some(one_line(value)).filter(|value| !value.is_empty())
+}
+
+fn one_line(value: &str) -> String {
+    value.replace(char::is_control, " ").trim().to_owned()
+}
+
+/// Up to the first zero byte, as UTF-8 or else as the Latin-1 of older recorders.
+fn text(bytes: &[u8]) -> Cow<'_, str> {
+    let bytes = bytes.split(|&byte| byte == 0).next().unwrap_or_default();
+    str::from_utf8(bytes).map_or_else(|_| encoding_rs::WINDOWS_1252.decode(bytes).0, Cow::from)
+}
+
+/// The standard allows any of five separators.
+fn date(bytes: &[u8]) -> Option<String> {
+    let number = |range| str::from_utf8(bytes.get(range)?).ok()?.parse::<u16>().ok();
+    let (year, month, day) = (number(0..4)?, number(5..7)?, number(8..10)?);
+    (month > 0).then(|| format!("{year:04}-{month:02}-{day:02}"))
+}

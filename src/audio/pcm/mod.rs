@@ -1,0 +1,125 @@
+//! Uncompressed sound: the WAV family, AIFF and CAF.
+//!
+//! Symphonia has no RF64 or Wave64, stops at 26 channels, and trusts lengths that recorders get
+//! wrong, so these headers are read here.
+
+mod aiff;
+mod caf;
+mod chunks;
+mod encoding;
+mod wave;
+
+use std::fs::File;
+use std::io::{self, BufReader, Read, Seek, SeekFrom};
+use std::path::Path;
+
+use super::file::{Decoder, Fault, Header, Warnings, cut_short, mend_floats};
+use super::{Metadata, SampleFormat, Spec};
+use crate::time::Samples;
+use chunks::{Chunks, Data, Dialect};
+use encoding::Encoding;
+
+/// Bytes read at a time: few system calls, yet still in the processor's cache when converted.
+const BLOCK_BYTES: usize = 1 << 16;
+
+/// What a header says of the samples.
+struct Layout {
+    rate: u32,
+    channels: usize,
+    encoding: Encoding,
+    /// May be fewer than the encoding has room for.
+    bits: u32,
+    data: Data,
+    metadata: Metadata,
+}
+
+fn dialect(start: &[u8]) -> Option<Dialect> {
+    match (start.get(..4)?, start.get(8..12)?) {
+        (b"RIFF" | b"RF64" | b"BW64", b"WAVE") => Some(Dialect::Riff),
+        (b"RIFX", b"WAVE") => Some(Dialect::Rifx),
+        (b"riff", b"\xa5\xd6\x28\xdb") => Some(Dialect::Wave64),
+        (b"FORM", b"AIFF" | b"AIFC") => Some(Dialect::Aiff),
+        (b"caff", _) => Some(Dialect::Caf),
+        _ => None,
+    }
+}
+
+pub fn recognizes(start: &[u8]) -> bool {
+    dialect(start).is_some()
+}
+
+/// Gives nothing if the file is of another kind, or holds compressed sound.
+pub fn open(
+    path: &Path,
+    start: &[u8],
+    warnings: &mut Warnings,
+) -> Result<Option<(Header, Box<dyn Decoder>)>, Fault> {
+    let Some(dialect) = dialect(start) else { return Ok(None) };
+    let mut chunks = Chunks::new(File::open(path)?, dialect)?;
+    let layout = match dialect {
+        Dialect::Riff | Dialect::Rifx | Dialect::Wave64 => wave::layout(&mut chunks, dialect)?,
+        Dialect::Aiff => aiff::layout(&mut chunks)?,
+        Dialect::Caf => caf::layout(&mut chunks)?,
+    };
+    let Some(Layout { rate, channels, encoding, bits, data, metadata }) = layout else {
+        return Ok(None);
+    };
+    let room = encoding.bytes as u32 * 8;
+    let bits = if (8..room).contains(&bits) { bits } else { room };
+    let format = if encoding.is_float() { SampleFormat::Float } else { SampleFormat::Int(bits as u8) };
+    let spec = Spec { rate, channels, format };
+    spec.check()?;
+    let frames = data.bytes / (channels * encoding.bytes) as u64;
+    match data.stated {
+        Some(stated) if stated == data.bytes => {}
+        Some(stated) if stated > data.bytes => warnings.add(cut_short(frames, rate)),
+        Some(_) => warnings.add(format!(
+            "the header's length is wrong, as after a power cut; all {:.1} s in the file are read",
+            Samples(frames).seconds(rate).0
+        )),
+        None => {}
+    }
+    let (file, start, bytes) = (chunks.into_file(), data.start, Vec::new());
+    let mut decoder = PcmDecoder { file, start, frames, position: 0, channels, encoding, bytes };
+    decoder.seek(0)?;
+    Ok(Some((Header { spec, frames: Some(frames), metadata }, Box::new(decoder))))
+}
+
+struct PcmDecoder {
+    file: BufReader<File>,
+    /// Where in the file the first frame is.
+    start: u64,
+    frames: u64,
+    position: u64,
+    channels: usize,
+    encoding: Encoding,
+    bytes: Vec<u8>,
+}
+
+impl Decoder for PcmDecoder {
+    fn read(&mut self, interleaved: &mut [f32], warnings: &mut Warnings) -> io::Result<usize> {
+        let room = (interleaved.len() / self.channels) as u64;
+        let frames = room.min(self.frames - self.position) as usize;
+        let width = self.encoding.bytes;
+        for block in interleaved[..frames * self.channels].chunks_mut(BLOCK_BYTES / width) {
+            self.bytes.resize(self.bytes.len().max(block.len() * width), 0);
+            let bytes = &mut self.bytes[..block.len() * width];
+            self.file.read_exact(bytes).map_err(|error| match error.kind() {
+                io::ErrorKind::UnexpectedEof => io::Error::other("the file shrank while being read"),
+                _ => error,
+            })?;
+            self.encoding.decode(bytes, block);
+            if self.encoding.is_float() {
+                mend_floats(block, warnings);
+            }
+        }
+        self.position += frames as u64;
+        Ok(frames)
+    }
+
+    fn seek(&mut self, frame: u64) -> io::Result<()> {
+        self.position = frame.min(self.frames);
+        let offset = self.position * (self.channels * self.encoding.bytes) as u64;
+        self.file.seek(SeekFrom::Start(self.start + offset)).map(drop)
+    }
+}

@@ -1,0 +1,61 @@
+//! The header of WAV, Broadcast WAV, RF64 and BW64 (EBU Tech 3306) and Sony's Wave64.
+
+use super::Layout;
+use super::chunks::{Chunk, Chunks, Dialect, required};
+use super::encoding::{Encoding, Number};
+use crate::audio::Metadata;
+use crate::audio::file::Fault;
+
+// Format tags.
+const INTEGER: u64 = 1;
+const FLOAT: u64 = 3;
+const EXTENSIBLE: u64 = 0xfffe;
+
+pub fn layout(chunks: &mut Chunks, dialect: Dialect) -> Result<Option<Layout>, Fault> {
+    let (mut format, mut data, mut large_size) = (None, None, None);
+    let (mut bext, mut ixml) = (Vec::new(), Vec::new());
+    while let Some(chunk) = chunks.next()? {
+        match &chunk.id {
+            b"ds64" => large_size = Some(dialect.number(&chunks.body(chunk)?, 8, 8)?),
+            b"fmt " if format.is_none() => format = Some(chunks.body(chunk)?),
+            b"data" if data.is_none() => {
+                let size = large_size.filter(|_| chunk.size == u64::from(u32::MAX));
+                data = Some(chunks.data(Chunk { size: size.unwrap_or(chunk.size), ..chunk })?);
+            }
+            b"bext" => bext = chunks.body(chunk)?,
+            b"iXML" => ixml = chunks.body(chunk)?,
+            _ => {}
+        }
+    }
+    let (format, data) = required(format, data)?;
+    let field = |at, size| dialect.number(&format, at, size);
+    let (mut tag, channels, rate) = (field(0, 2)?, field(2, 2)?, field(4, 4)? as u32);
+    let (frame_bytes, mut bits) = (field(12, 2)?, field(14, 2)?);
+    let mut bytes = bits.div_ceil(8);
+    if tag == EXTENSIBLE {
+        (bits, tag) = (field(18, 2)?, field(24, 4)?);
+    }
+    let number = match tag {
+        INTEGER if bytes == 1 => Number::Unsigned,
+        INTEGER => Number::Signed,
+        FLOAT => Number::Float,
+        _ => return Ok(None),
+    };
+    if channels > 0 && frame_bytes != channels * bytes {
+        let rate_agrees = |frame_bytes| field(8, 4).ok() == Some(u64::from(rate) * frame_bytes);
+        if bytes == 3 && frame_bytes == channels * 4 {
+            // Whether the 24 bits are the high or the low ones is not said, so all 32 count.
+            (bytes, bits) = (4, 32);
+        } else if !rate_agrees(channels * bytes) {
+            return Err("the header is damaged: its sample size and frame size disagree".into());
+        }
+    }
+    Ok(Some(Layout {
+        rate,
+        channels: channels as usize,
+        encoding: Encoding::new(number, bytes, dialect.is_big_endian())?,
+        bits: bits as u32,
+        data,
+        metadata: Metadata::parse(&bext, &ixml, rate),
+    }))
+}

@@ -1,0 +1,206 @@
+//! The files of one take, read as one stream.
+
+use std::path::PathBuf;
+
+use super::file::{SoundFile, Warnings};
+use super::{Metadata, Source, Spec};
+use crate::error::{Error, Result};
+use crate::time::Samples;
+
+/// Frames read from each of several files at a time: few enough to stay in the processor's cache.
+const WEAVE_FRAMES: usize = 4096;
+
+/// Streams all channels of a take at its own rate.
+pub struct Reader {
+    segments: Vec<Segment>,
+    current: usize,
+    spec: Spec,
+    metadata: Metadata,
+    warnings: Warnings,
+}
+
+impl Reader {
+    pub fn open(source: &Source) -> Result<Self> {
+        let mut warnings = Warnings::default();
+        let segments = source.segments.iter().map(|paths| Segment::open(paths, &mut warnings));
+        let mut segments = segments.collect::<Result<Vec<_>>>()?;
+        let first = segments.first().ok_or_else(no_files)?;
+        let (mut spec, metadata) = (first.spec, first.metadata());
+        for segment in &segments {
+            if (segment.spec.rate, segment.spec.channels) != (spec.rate, spec.channels) {
+                let cause = "its rate or channels differ from those of the take's first file";
+                return Err(Error::file(&segment.files[0].path, cause));
+            }
+            spec.format = spec.format.max(segment.spec.format);
+        }
+        // Seeks depend on where each file really ends.
+        let joins = segments.len() - 1;
+        for segment in &mut segments[..joins] {
+            segment.fix_length(&mut warnings)?;
+        }
+        let reader = Self { segments, current: 0, spec, metadata, warnings };
+        let frames = reader.length().unwrap_or_default().0;
+        let limits = spec.check().and(spec.check_length(frames));
+        limits.map_err(|cause| Error::file(&source.segments[0][0], cause))?;
+        Ok(reader)
+    }
+
+    pub fn rate(&self) -> u32 {
+        self.spec.rate
+    }
+
+    pub fn channels(&self) -> usize {
+        self.spec.channels
+    }
+
+    /// Rate, channels, and the deepest sample format among the files.
+    pub fn spec(&self) -> Spec {
+        self.spec
+    }
+
+    pub fn metadata(&self) -> &Metadata {
+        &self.metadata
+    }
+
+    /// The length as far as the headers tell.
+    pub fn length(&self) -> Option<Samples> {
+        self.segments.iter().map(|segment| segment.frames).sum::<Option<u64>>().map(Samples)
+    }
+
+    /// Fills `interleaved` with finite samples and returns the frames read: fewer only at the end.
+    pub fn read(&mut self, interleaved: &mut [f32]) -> Result<usize> {
+        let channels = self.spec.channels;
+        let wanted = interleaved.len() / channels;
+        let mut done = 0;
+        loop {
+            let rest = &mut interleaved[done * channels..wanted * channels];
+            done += self.segments[self.current].read(rest, &mut self.warnings)?;
+            if done == wanted || self.current + 1 == self.segments.len() {
+                return Ok(done);
+            }
+            self.current += 1;
+            self.segments[self.current].seek(0)?;
+        }
+    }
+
+    /// Exact to the sample. After a seek past the end there is nothing to read.
+    pub fn seek(&mut self, to: Samples) -> Result<()> {
+        let mut frame = to.0;
+        self.current = 0;
+        while let Some(frames) = self.segments[self.current].fixed_frames.filter(|&n| n <= frame) {
+            frame -= frames;
+            self.current += 1;
+        }
+        self.segments[self.current].seek(frame)
+    }
+
+    /// What was wrong with the files so far, each naming its file.
+    pub fn warnings(&self) -> &[String] {
+        self.warnings.as_slice()
+    }
+}
+
+fn no_files() -> Error {
+    Error::Refused("a take needs at least one file".into())
+}
+
+/// Files side by side. The shorter ones end in silence.
+struct Segment {
+    files: Vec<SoundFile>,
+    spec: Spec,
+    frames: Option<u64>,
+    /// Set where another segment follows: exactly this many frames are given.
+    fixed_frames: Option<u64>,
+    position: u64,
+    scratch: Vec<f32>,
+}
+
+impl Segment {
+    fn open(paths: &[PathBuf], warnings: &mut Warnings) -> Result<Self> {
+        let files = paths.iter().map(|path| SoundFile::open(path, warnings));
+        let files = files.collect::<Result<Vec<_>>>()?;
+        let first = &files.first().ok_or_else(no_files)?.header;
+        let (mut spec, mut frames) = (first.spec, first.frames);
+        for SoundFile { path, header, .. } in &files[1..] {
+            if header.spec.rate != spec.rate {
+                let (own, other) = (header.spec.rate, spec.rate);
+                let cause = format!("its rate is {own} Hz, but the take's is {other} Hz");
+                return Err(Error::file(path, cause));
+            }
+            spec.channels += header.spec.channels;
+            spec.format = spec.format.max(header.spec.format);
+            frames = frames.zip(header.frames).map(|(one, other)| one.max(other));
+        }
+        Ok(Self { files, spec, frames, fixed_frames: None, position: 0, scratch: Vec::new() })
+    }
+
+    fn metadata(&self) -> Metadata {
+        let mut all = Metadata::default();
+        for SoundFile { header, .. } in &self.files {
+            let own = header.metadata.clone();
+            all.take_name = all.take_name.or(own.take_name);
+            all.date = all.date.or(own.date);
+            all.time_of_day = all.time_of_day.or(own.time_of_day);
+            let names = own.track_names.into_iter().chain(std::iter::repeat(String::new()));
+            all.track_names.extend(names.take(header.spec.channels));
+        }
+        all
+    }
+
+    fn fix_length(&mut self, warnings: &mut Warnings) -> Result<()> {
+        if self.frames.is_none() {
+            let mut block = vec![0.0; WEAVE_FRAMES * self.spec.channels];
+            while self.read(&mut block, warnings)? > 0 {}
+            self.frames = Some(self.position);
+            self.seek(0)?;
+        }
+        self.fixed_frames = self.frames;
+        Ok(())
+    }
+
+    fn seek(&mut self, frame: u64) -> Result<()> {
+        self.position = frame;
+        self.files.iter_mut().try_for_each(|file| file.seek(frame))
+    }
+
+    fn read(&mut self, interleaved: &mut [f32], warnings: &mut Warnings) -> Result<usize> {
+        let channels = self.spec.channels;
+        let left = self.fixed_frames.map_or(u64::MAX, |frames| frames - self.position);
+        let wanted = left.min((interleaved.len() / channels) as u64) as usize;
+        let interleaved = &mut interleaved[..wanted * channels];
+        let mut done = 0;
+        if let [file] = &mut self.files[..] {
+            done = file.read(interleaved, warnings)?;
+        } else {
+            for block in interleaved.chunks_mut(WEAVE_FRAMES * channels) {
+                done += self.weave(block, warnings)?;
+            }
+        }
+        if self.fixed_frames.is_some() {
+            interleaved[done * channels..].fill(0.0);
+            done = wanted;
+        }
+        self.position += done as u64;
+        Ok(done)
+    }
+
+    fn weave(&mut self, block: &mut [f32], warnings: &mut Warnings) -> Result<usize> {
+        let channels = self.spec.channels;
+        let (mut longest, mut first_channel) = (0, 0);
+        for file in &mut self.files {
+            let width = file.header.spec.channels;
+            self.scratch.resize(block.len() / channels * width, 0.0);
+            let frames = file.read(&mut self.scratch, warnings)?;
+            self.scratch[frames * width..].fill(0.0);
+            for channel in 0..width {
+                let own = self.scratch.chunks_exact(width).map(|frame| frame[channel]);
+                for (frame, sample) in block.chunks_exact_mut(channels).zip(own) {
+                    frame[first_channel + channel] = sample;
+                }
+            }
+            longest = longest.max(frames);
+            first_channel += width;
+        }
+        Ok(longest)
+    }
+}

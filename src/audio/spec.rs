@@ -1,0 +1,60 @@
+//! The shape of a stream of sound, and the limits on it.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+
+/// Twice what the largest field recorders and MADI links carry.
+pub const MAX_CHANNELS: usize = 128;
+/// In hertz: from below the telephone's rate to twice the highest that studios use.
+const RATES: RangeInclusive<u32> = 4_000..=768_000;
+/// The longest take, in hours: twice a long recording day.
+pub const MAX_HOURS: u64 = 24;
+
+/// How samples are stored. The deeper of two formats is the greater.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum SampleFormat {
+    /// Integers of so many bits. Lossy files have no depth of their own, and count as 24 bits.
+    Int(u8),
+    /// Floating point.
+    Float,
+}
+
+impl fmt::Display for SampleFormat {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Int(bits) => write!(f, "{bits}-bit"),
+            Self::Float => f.write_str("floating-point"),
+        }
+    }
+}
+
+/// Rate, channels and depth.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Spec {
+    /// Frames a second.
+    pub rate: u32,
+    pub channels: usize,
+    pub format: SampleFormat,
+}
+
+impl Spec {
+    /// Says which limit is passed, if any.
+    pub(super) fn check(&self) -> Result<(), String> {
+        let Self { rate, channels, .. } = self;
+        if !RATES.contains(rate) {
+            let (low, high) = RATES.into_inner();
+            return Err(format!("the sample rate is {rate} Hz; it must be {low} to {high} Hz"));
+        }
+        if !(1..=MAX_CHANNELS).contains(channels) {
+            return Err(format!("there are {channels} channels; a take has 1 to {MAX_CHANNELS}"));
+        }
+        Ok(())
+    }
+
+    pub(super) fn check_length(&self, frames: u64) -> Result<(), String> {
+        if frames > MAX_HOURS * 3600 * u64::from(self.rate) {
+            return Err(format!("the sound is longer than the limit of {MAX_HOURS} hours"));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,124 @@
+//! Writing sound, whole or not at all.
+
+mod flac;
+mod quantize;
+mod wave;
+
+use std::fs::File;
+use std::io::{self, BufWriter};
+use std::path::{Path, PathBuf};
+
+use tempfile::TempPath;
+
+use super::{SampleFormat, Spec};
+use crate::error::{Error, Result};
+use flac::FlacEncoder;
+use quantize::Quantizer;
+use wave::WaveEncoder;
+
+/// Bytes gathered for each write to the disk.
+const BUFFER_BYTES: usize = 1 << 18;
+
+/// Writes WAV or FLAC. Nothing is at the path, or what was there stays, until `finish` succeeds.
+pub struct Writer {
+    path: PathBuf,
+    file: BufWriter<File>,
+    /// Deletes the unfinished file when dropped, which is after the file is closed.
+    temporary: TempPath,
+    encoder: Encoder,
+    quantizer: Quantizer,
+    channels: usize,
+}
+
+enum Encoder {
+    Wave(WaveEncoder),
+    Flac(Box<FlacEncoder>),
+}
+
+impl Writer {
+    /// The extension chooses the format. Dither is added only if `source` is deeper than the file.
+    ///
+    /// Integer depths are rounded up to whole bytes.
+    pub fn create(path: &Path, mut spec: Spec, source: SampleFormat) -> Result<Self> {
+        if let SampleFormat::Int(bits) = &mut spec.format {
+            *bits = (*bits).clamp(8, 32).next_multiple_of(8);
+        }
+        let encoder = Encoder::new(path, spec).map_err(|cause| Error::file(path, cause))?;
+        let (file, temporary) = temporary_beside(path).map_err(|cause| Error::file(path, cause))?;
+        let mut writer = Self {
+            path: path.to_owned(),
+            file: BufWriter::with_capacity(BUFFER_BYTES, file),
+            temporary,
+            encoder,
+            quantizer: Quantizer::new(spec.format, source),
+            channels: spec.channels,
+        };
+        writer.write_header().map_err(|cause| Error::file(path, cause))?;
+        Ok(writer)
+    }
+
+    /// Takes whole frames.
+    pub fn write(&mut self, interleaved: &[f32]) -> Result<()> {
+        if !interleaved.len().is_multiple_of(self.channels) {
+            return Err(Error::file(&self.path, "the sound to write ends within a frame"));
+        }
+        let words = self.quantizer.words(interleaved);
+        match &mut self.encoder {
+            Encoder::Wave(wave) => wave.write(words, &mut self.file),
+            Encoder::Flac(flac) => flac.write(words, &mut self.file),
+        }
+        .map_err(|cause| Error::file(&self.path, cause))
+    }
+
+    /// Puts the file in place, and returns how many samples were too loud for it and were clipped.
+    pub fn finish(mut self) -> Result<u64> {
+        self.complete().map_err(|cause| Error::file(&self.path, cause))?;
+        drop(self.file);
+        self.temporary.persist(&self.path).map_err(|cause| Error::file(&self.path, cause.error))?;
+        Ok(self.quantizer.clipped)
+    }
+
+    fn complete(&mut self) -> io::Result<()> {
+        match &mut self.encoder {
+            Encoder::Wave(wave) => wave.finish(&mut self.file)?,
+            Encoder::Flac(flac) => flac.finish(&mut self.file)?,
+        }
+        io::Seek::rewind(&mut self.file)?;
+        self.write_header()?;
+        io::Write::flush(&mut self.file)?;
+        self.file.get_ref().sync_all()
+    }
+
+    /// Headers keep their size, so the final one overwrites the first.
+    fn write_header(&mut self) -> io::Result<()> {
+        let header = match &self.encoder {
+            Encoder::Wave(wave) => wave.header(),
+            Encoder::Flac(flac) => flac.header()?,
+        };
+        io::Write::write_all(&mut self.file, &header)
+    }
+}
+
+impl Encoder {
+    fn new(path: &Path, spec: Spec) -> std::result::Result<Self, String> {
+        spec.check()?;
+        match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+            Some("wav") => Ok(Self::Wave(WaveEncoder::new(spec))),
+            Some("flac") => Ok(Self::Flac(Box::new(FlacEncoder::new(spec)?))),
+            _ => Err("sound is written as WAV or FLAC; end the name in .wav or .flac".into()),
+        }
+    }
+}
+
+/// In the same folder, so that putting it in place is one atomic rename.
+fn temporary_beside(path: &Path) -> io::Result<(File, TempPath)> {
+    if path.metadata().is_ok_and(|existing| !existing.is_file()) {
+        return Err(io::Error::other("something other than a file has this name"));
+    }
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
+    // Opened as any new file is, since a temporary file's own permissions are private.
+    let temporary = tempfile::Builder::new()
+        .prefix(".attacca-")
+        .make_in(folder.unwrap_or(Path::new(".")), |path| File::create_new(path))?;
+    Ok(temporary.into_parts())
+}
