@@ -130,6 +130,11 @@ pub fn looks_like_audio(path: &Path) -> bool {
         })
 }
 
+/// Whether the file is of a kind that multitrack recorders write.
+pub fn is_recorder_format(path: &Path) -> bool {
+    first_bytes(path).is_ok_and(|start| pcm::recognizes(&start) || start.starts_with(b"fLaC"))
+}
+
 fn unreadable_format(start: &[u8]) -> Option<&'static str> {
     UNREADABLE.iter().find(|(signature, _)| start.starts_with(signature)).map(|&(_, name)| name)
 }
@@ -152,7 +157,10 @@ pub fn unsupported(format: &str) -> Fault {
 
 /// The warning for a file that holds less than its header promises.
 pub fn cut_short(frames: u64, rate: u32) -> String {
-    format!("the file is cut short; the {:.1} s that it holds are read", Samples(frames).seconds(rate).0)
+    format!(
+        "the file is cut short; the {:.1} s that it holds are read",
+        Samples(frames).seconds(rate).0
+    )
 }
 
 /// Silences whatever is no usable number.

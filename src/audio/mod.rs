@@ -2,6 +2,7 @@
 
 mod compressed;
 mod file;
+mod find;
 mod hash;
 mod metadata;
 mod monitor;
@@ -14,6 +15,7 @@ mod spec;
 mod write;
 
 pub use file::looks_like_audio;
+pub use find::{Found, FoundTake, find_takes};
 pub use hash::content_hash;
 pub use metadata::Metadata;
 pub use monitor::monitor_mix;

@@ -1,18 +1,22 @@
 //! The outline of a waveform at every zoom.
 
+use std::ops::Range;
+
 use super::{Reader, Source};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::time::{Samples, Seconds};
 
-/// The finest level's bins a second: 5 ms shows an attack, and an hour takes under 2 MB.
+/// The finest level's bins a second: 5 ms shows an attack, and an hour takes under 3 MB.
 const BINS_PER_SECOND: u32 = 200;
 /// Bins of one level that make a bin of the next.
 const BRANCHING: usize = 4;
-/// Bins measured at a time.
-const BLOCK_BINS: usize = 64;
+/// Bins that are read, and whose energy is summed, together: 50 ms.
+const BLOCK_BINS: usize = 10;
 /// Starts the cached form, and names its version.
 const SIGNATURE: &[u8; 8] = b"attpeak1";
+/// Separate running results let a loop run in vector instructions.
+const LANES: usize = 8;
 const STEPS: f32 = i8::MAX as f32;
 
 /// Lowest and highest sample, each as the signed square root of its share of the take's peak, so
@@ -27,6 +31,8 @@ pub struct Peaks {
     peak: f32,
     /// The finest first.
     levels: Vec<Vec<Bin>>,
+    /// For the start of each block and the take's end: the squares so far, as a mean of channels.
+    energy: Vec<f64>,
 }
 
 impl Peaks {
@@ -37,23 +43,27 @@ impl Peaks {
         let bin_samples = bin_frames(rate) as usize * channels;
         let expected = reader.length().map_or(f32::INFINITY, |length| length.0 as f32);
         let mut block = vec![0.0; BLOCK_BINS * bin_samples];
-        let (mut exact, mut length) = (Vec::new(), 0);
+        let (mut exact, mut energy, mut length) = (Vec::new(), vec![0.0], 0);
         while let frames @ 1.. = reader.read(&mut block)? {
-            exact.extend(block[..frames * channels].chunks(bin_samples).map(extremes));
+            let samples = &block[..frames * channels];
+            exact.extend(samples.chunks(bin_samples).map(extremes));
+            energy.push(energy[energy.len() - 1] + f64::from(squares(samples)) / channels as f64);
             length += frames as u64;
             progress.report(length as f32 / expected)?;
         }
         let peak = exact.iter().fold(0.0, |peak: f32, [low, high]| peak.max(-low).max(*high));
         let step = |sample: f32| ((sample.abs() / peak).sqrt() * STEPS).copysign(sample);
-        let bins = exact.iter().map(|&[low, high]| [step(low).floor() as i8, step(high).ceil() as i8]);
-        Ok(Self::from_bins(rate, Samples(length), peak, bins.collect()))
+        let bins =
+            exact.iter().map(|&[low, high]| [step(low).floor() as i8, step(high).ceil() as i8]);
+        Ok(Self::from_bins(rate, Samples(length), peak, bins.collect(), energy))
     }
 
-    fn from_bins(rate: u32, length: Samples, peak: f32, bins: Vec<Bin>) -> Self {
+    fn from_bins(rate: u32, length: Samples, peak: f32, bins: Vec<Bin>, energy: Vec<f64>) -> Self {
         let coarser = |finer: &Vec<Bin>| {
             (finer.len() >= BRANCHING).then(|| finer.chunks(BRANCHING).map(span).collect())
         };
-        Self { rate, length, peak, levels: std::iter::successors(Some(bins), coarser).collect() }
+        let levels = std::iter::successors(Some(bins), coarser).collect();
+        Self { rate, length, peak, levels, energy }
     }
 
     pub fn rate(&self) -> u32 {
@@ -72,11 +82,8 @@ impl Peaks {
 
     /// The lowest and highest sample in the bins that the stretch touches; zeros outside the take.
     pub fn between(&self, from: Seconds, to: Seconds) -> (f32, f32) {
-        let bins_per_second = f64::from(self.rate) / bin_frames(self.rate) as f64;
-        let mut start = (from.0 * bins_per_second) as usize;
-        let end = ((to.0 * bins_per_second).ceil() as usize).max(start.saturating_add(1));
-        let mut end = end.min(self.levels[0].len());
-        if start >= end || to.0 < 0.0 {
+        let Range { mut start, mut end } = self.touched(from, to, bin_frames(self.rate));
+        if start == end {
             return (0.0, 0.0);
         }
         let mut found = span(&[]);
@@ -86,7 +93,8 @@ impl Peaks {
                 found = span(&[found, span(&level[start..end])]);
                 break;
             }
-            let edges = [&level[start..inner.start * BRANCHING], &level[inner.end * BRANCHING..end]];
+            let edges =
+                [&level[start..inner.start * BRANCHING], &level[inner.end * BRANCHING..end]];
             found = span(&[found, span(edges[0]), span(edges[1])]);
             (start, end) = (inner.start, inner.end);
         }
@@ -94,11 +102,33 @@ impl Peaks {
         (low * low.abs() * self.peak, high * high.abs() * self.peak)
     }
 
+    /// The root mean square of the 50 ms blocks that the stretch touches; zero outside the take.
+    pub fn rms(&self, from: Seconds, to: Seconds) -> f32 {
+        let block_frames = BLOCK_BINS as u64 * bin_frames(self.rate);
+        let blocks = self.touched(from, to, block_frames);
+        if blocks.is_empty() {
+            return 0.0;
+        }
+        let frame = |block: usize| (block as u64 * block_frames).min(self.length.0);
+        let frames = frame(blocks.end) - frame(blocks.start);
+        ((self.energy[blocks.end] - self.energy[blocks.start]) / frames as f64).sqrt() as f32
+    }
+
+    /// Which of the take's stretches of `frames` each are touched: one at least, unless outside.
+    fn touched(&self, from: Seconds, to: Seconds, frames: u64) -> Range<usize> {
+        let start = Samples::at(from, self.rate).0 / frames;
+        let end = Samples::at(to, self.rate).0.div_ceil(frames).max(start.saturating_add(1));
+        let end = if to.0 < 0.0 { 0 } else { end.min(self.length.0.div_ceil(frames)) };
+        start.min(end) as usize..end as usize
+    }
+
     /// The form for a cache.
     pub fn to_bytes(&self) -> Vec<u8> {
         let (rate, length) = (self.rate.to_le_bytes(), self.length.0.to_le_bytes());
         let bins = bytemuck::cast_slice(&self.levels[0]);
-        [SIGNATURE, &rate[..], &length, &self.peak.to_le_bytes(), bins].concat()
+        let mut bytes = [SIGNATURE, &rate[..], &length, &self.peak.to_le_bytes(), bins].concat();
+        bytes.extend(self.energy.iter().flat_map(|energy| energy.to_le_bytes()));
+        bytes
     }
 
     /// Gives nothing for bytes that are cut short, or of another version.
@@ -108,9 +138,19 @@ impl Peaks {
         let (&peak, bytes) = bytes.split_first_chunk()?;
         let (rate, length) = (u32::from_le_bytes(rate), u64::from_le_bytes(length));
         let peak = f32::from_le_bytes(peak);
-        let bins: &[Bin] = bytemuck::try_cast_slice(bytes).ok()?;
-        (rate > 0 && peak.is_finite() && length.div_ceil(bin_frames(rate)) == bins.len() as u64)
-            .then(|| Self::from_bins(rate, Samples(length), peak, bins.to_vec()))
+        let count = usize::try_from(length.div_ceil(bin_frames(rate.max(1)))).ok()?;
+        let (bins, energy) = bytes.split_at_checked(count.checked_mul(size_of::<Bin>())?)?;
+        let whole = energy.len() == (count.div_ceil(BLOCK_BINS) + 1) * size_of::<f64>();
+        (whole && rate > 0 && peak.is_finite()).then(|| {
+            let energy = energy.as_chunks().0.iter().copied().map(f64::from_le_bytes).collect();
+            Self::from_bins(
+                rate,
+                Samples(length),
+                peak,
+                bins.as_chunks().0.iter().map(|bin: &[u8; 2]| bin.map(u8::cast_signed)).collect(),
+                energy,
+            )
+        })
     }
 }
 
@@ -123,8 +163,6 @@ fn span(bins: &[Bin]) -> Bin {
 }
 
 fn extremes(samples: &[f32]) -> [f32; 2] {
-    /// Separate running extremes let the loop run in vector instructions.
-    const LANES: usize = 8;
     let (mut low, mut high) = ([f32::MAX; LANES], [f32::MIN; LANES]);
     let (rows, rest) = samples.as_chunks::<LANES>();
     for row in rows {
@@ -135,4 +173,12 @@ fn extremes(samples: &[f32]) -> [f32; 2] {
     }
     let low = low.iter().chain(rest).copied().fold(f32::MAX, f32::min);
     [low, high.iter().chain(rest).copied().fold(f32::MIN, f32::max)]
+}
+
+fn squares(samples: &[f32]) -> f32 {
+    let (rows, rest) = samples.as_chunks::<LANES>();
+    let add =
+        |sums: [f32; LANES], row: &[f32; LANES]| std::array::from_fn(|i| sums[i] + row[i] * row[i]);
+    rows.iter().fold([0.0; LANES], add).iter().sum::<f32>()
+        + rest.iter().map(|x| x * x).sum::<f32>()
 }

@@ -51,7 +51,8 @@ impl Resampler {
             interleaved = rest;
             let sized = "both blocks are sized for the filter";
             let input = InterleavedSlice::new(&self.pending, channels, needed).expect(sized);
-            let mut output = InterleavedSlice::new_mut(&mut self.block, channels, made).expect(sized);
+            let mut output =
+                InterleavedSlice::new_mut(&mut self.block, channels, made).expect(sized);
             filter.process_into_buffer(&input, &mut output, None).expect(sized);
             self.pending.clear();
             let dropped = self.delay.min(made);

@@ -4,7 +4,9 @@ use std::io;
 
 use symphonia::core::codecs::audio::well_known::profiles::*;
 use symphonia::core::codecs::audio::well_known::*;
-use symphonia::core::codecs::audio::{AudioCodecId, AudioCodecParameters, AudioDecoder, AudioDecoderOptions};
+use symphonia::core::codecs::audio::{
+    AudioCodecId, AudioCodecParameters, AudioDecoder, AudioDecoderOptions,
+};
 use symphonia::core::packet::Packet;
 
 use crate::audio::file::{Fault, Warnings, unsupported};
@@ -76,10 +78,16 @@ impl Codec {
     }
 
     /// Returns false for a damaged packet.
-    pub fn decode(&mut self, packet: &Packet, spec: Spec, samples: &mut Vec<f32>) -> io::Result<bool> {
+    pub fn decode(
+        &mut self,
+        packet: &Packet,
+        spec: Spec,
+        samples: &mut Vec<f32>,
+    ) -> io::Result<bool> {
         self.is_reset = false;
         let Ok(decoded) = self.decoder.decode(packet) else { return Ok(false) };
-        if (decoded.spec().rate(), decoded.spec().channels().count()) != (spec.rate, spec.channels) {
+        if (decoded.spec().rate(), decoded.spec().channels().count()) != (spec.rate, spec.channels)
+        {
             return Err(io::Error::other("the rate or the channels change within the file"));
         }
         decoded.copy_to_vec_interleaved(samples);

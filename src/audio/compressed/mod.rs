@@ -33,12 +33,13 @@ pub fn open(
     start: &[u8],
     warnings: &mut Warnings,
 ) -> Result<(Header, Box<dyn Decoder>), Fault> {
-    let mut stream = guarded(|| Stream::open(path, warnings).map_err(io::Error::other)).map_err(|error| {
-        if recognizes(start) || super::pcm::recognizes(start) || !stream::is_unknown(&error) {
-            return error.to_string();
-        }
-        "this is not sound in a known format".to_owned()
-    })?;
+    let mut stream =
+        guarded(|| Stream::open(path, warnings).map_err(io::Error::other)).map_err(|error| {
+            if recognizes(start) || super::pcm::recognizes(start) || !stream::is_unknown(&error) {
+                return error.to_string();
+            }
+            "this is not sound in a known format".to_owned()
+        })?;
     let frames = match stream.timing.frames {
         None => Some(guarded(|| stream.count_frames(path))?),
         stated => stated,

@@ -46,11 +46,11 @@ fn read_index(file: &mut File) -> io::Result<Vec<u8>> {
 }
 
 fn parse(movie: &[u8], id: u32, rate: u32) -> Edit {
-    let track = boxes(movie, b"trak").find(|track| {
-        child(track, &[b"tkhd"]).and_then(field_after_dates) == Some(u64::from(id))
-    });
+    let track = boxes(movie, b"trak")
+        .find(|track| child(track, &[b"tkhd"]).and_then(field_after_dates) == Some(u64::from(id)));
     let track = track.unwrap_or_default();
-    let scale = |header: Option<&[u8]>| header.and_then(field_after_dates).filter(|&scale| scale > 0);
+    let scale =
+        |header: Option<&[u8]>| header.and_then(field_after_dates).filter(|&scale| scale > 0);
     let to_frames = |ticks: u64, scale: Option<u64>| {
         Some((ticks as f64 * f64::from(rate) / scale? as f64).round() as u64)
     };

@@ -65,7 +65,12 @@ impl Stream {
     }
 
     /// Gives the next block, or false at the end. Blocks long before `wanted` may come empty.
-    pub fn next(&mut self, block: &mut Block, wanted: i64, warnings: &mut Warnings) -> io::Result<bool> {
+    pub fn next(
+        &mut self,
+        block: &mut Block,
+        wanted: i64,
+        warnings: &mut Warnings,
+    ) -> io::Result<bool> {
         let Some(packet) = self.next_packet(warnings)? else { return Ok(false) };
         let start = self.timing.place(&packet).unwrap_or(self.counted);
         let expected = self.codec.frames_in(&packet);
@@ -153,7 +158,9 @@ fn open_container(path: &Path) -> Result<Box<dyn FormatReader>, Fault> {
             Error::IoError(error) if error.raw_os_error().is_some() => error.into(),
             Error::IoError(_) => UNKNOWN.into(),
             Error::Unsupported(what) if what.contains("probe") => UNKNOWN.into(),
-            error => format!("the file is damaged, or in a form that can't be read ({error})").into(),
+            error => {
+                format!("the file is damaged, or in a form that can't be read ({error})").into()
+            }
         }
     })
 }

@@ -56,7 +56,8 @@ impl Encoding {
     fn each<const N: usize>(self, bytes: &[u8], out: &mut [f32], convert: impl Fn([u8; N]) -> f32) {
         let pairs = out.iter_mut().zip(bytes.as_chunks::<N>().0);
         if self.big_endian {
-            pairs.for_each(|(out, bytes)| *out = convert(std::array::from_fn(|i| bytes[N - 1 - i])));
+            pairs
+                .for_each(|(out, bytes)| *out = convert(std::array::from_fn(|i| bytes[N - 1 - i])));
         } else {
             pairs.for_each(|(out, &bytes)| *out = convert(bytes));
         }

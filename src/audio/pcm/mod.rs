@@ -66,7 +66,8 @@ pub fn open(
     };
     let room = encoding.bytes as u32 * 8;
     let bits = if (8..room).contains(&bits) { bits } else { room };
-    let format = if encoding.is_float() { SampleFormat::Float } else { SampleFormat::Int(bits as u8) };
+    let format =
+        if encoding.is_float() { SampleFormat::Float } else { SampleFormat::Int(bits as u8) };
     let spec = Spec { rate, channels, format };
     spec.check()?;
     let frames = data.bytes / (channels * encoding.bytes) as u64;
@@ -105,7 +106,9 @@ impl Decoder for PcmDecoder {
             self.bytes.resize(self.bytes.len().max(block.len() * width), 0);
             let bytes = &mut self.bytes[..block.len() * width];
             self.file.read_exact(bytes).map_err(|error| match error.kind() {
-                io::ErrorKind::UnexpectedEof => io::Error::other("the file shrank while being read"),
+                io::ErrorKind::UnexpectedEof => {
+                    io::Error::other("the file shrank while being read")
+                }
                 _ => error,
             })?;
             self.encoding.decode(bytes, block);

@@ -38,7 +38,9 @@ impl FlacEncoder {
             return refuse(format!("{channels} channels (at most {MAX_CHANNELS})"));
         }
         if rate > MAX_RATE {
-            return Err(format!("FLAC is written up to {MAX_RATE} Hz, not {rate}; write WAV instead"));
+            return Err(format!(
+                "FLAC is written up to {MAX_RATE} Hz, not {rate}; write WAV instead"
+            ));
         }
         let config = config::Encoder::default().into_verified().map_err(|(_, e)| e.to_string())?;
         let info = StreamInfo::new(rate as usize, channels, bits.into());
@@ -86,7 +88,8 @@ impl FlacEncoder {
         self.block.fill_interleaved(&self.pending).map_err(failed)?;
         self.pending.clear();
         let number = self.blocks_written;
-        let frame = flacenc::encode_fixed_size_frame(&self.config, &self.block.0, number, &self.info);
+        let frame =
+            flacenc::encode_fixed_size_frame(&self.config, &self.block.0, number, &self.info);
         let frame = frame.map_err(failed)?;
         self.info.update_frame_info(&frame);
         self.blocks_written += 1;

@@ -34,7 +34,8 @@ impl Quantizer {
             // Triangular noise of two steps makes the error independent of the signal (Lipshitz,
             // Wannamaker and Vanderkooy, 1992).
             let noise = self.dither.as_mut().map_or(0.0, |random| random.f64() - random.f64());
-            let value = (f64::from(sample) * full_scale + noise).clamp(-full_scale, full_scale - 1.0);
+            let value =
+                (f64::from(sample) * full_scale + noise).clamp(-full_scale, full_scale - 1.0);
             (value + 0.5f64.copysign(value)) as i32
         }));
         &self.words

@@ -29,7 +29,9 @@ impl WaveEncoder {
     pub fn write(&mut self, words: &[i32], file: &mut impl Write) -> io::Result<()> {
         self.bytes.resize(words.len() * self.sample_bytes, 0);
         match self.sample_bytes {
-            1 => self.bytes.iter_mut().zip(words).for_each(|(byte, word)| *byte = (word + 128) as u8),
+            1 => {
+                self.bytes.iter_mut().zip(words).for_each(|(byte, word)| *byte = (word + 128) as u8)
+            }
             2 => pack::<2>(words, &mut self.bytes),
             3 => pack::<3>(words, &mut self.bytes),
             _ => pack::<4>(words, &mut self.bytes),
