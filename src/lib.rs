@@ -1,15 +1,41 @@
 //! Attacca aligns recordings to their score.
+//!
+//! Read a [`Score`], [`align()`] a take to it, and map between time and position in each [`Pass`]:
+//!
+//! ```no_run
+//! let score = attacca::Score::read("sonata.musicxml")?;
+//! let bar_17 = score.find("17").expect("the sonata has that many bars");
+//! for pass in attacca::align(&score, "take 3.wav")?.passes() {
+//!     if let Some(time) = pass.time_at(bar_17) {
+//!         println!("bar 17 begins at {:.3} s", time.0);
+//!     }
+//! }
+//! # Ok::<(), attacca::Error>(())
+//! ```
+//!
+//! With `default-features = false` the crate has no window, and needs no system library.
+
+#![warn(missing_docs)]
 
 mod align;
 mod audio;
+mod cli;
 mod comp;
 #[cfg(feature = "device")]
 mod device;
 mod error;
+mod export;
 mod files;
+mod library;
 mod ops;
 mod progress;
 mod project;
 mod score;
 mod synth;
 mod time;
+
+#[doc(hidden)]
+pub use cli::run_program;
+pub use error::{Error, Result};
+pub use library::{Alignment, Note, Pass, Score, align};
+pub use time::{Quarters, Seconds};

@@ -1,1 +1,5 @@
-fn main() {}
+//! The `attacca` program.
+
+fn main() -> std::process::ExitCode {
+    attacca::run_program()
+}

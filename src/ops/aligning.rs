@@ -9,15 +9,22 @@ use crate::comp::TakeId;
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::project::{AlignInputs, Aligned, Project, ScoreId, Take};
+use crate::score::Score;
 use crate::time::Seconds;
 
 /// The share of the time of aligning a take that goes on listening to it.
-pub(super) const LISTENING_SHARE: f32 = 0.7;
+const LISTENING_SHARE: f32 = 0.7;
 
 /// Aligns a take by the project's present decisions. Store the result with `set_aligned`.
 pub fn align_take(project: &Project, take: TakeId, progress: &Progress) -> Result<Aligned> {
     let take = project.decisions.take(take).ok_or(Error::Cancelled)?;
     let evidence = evidence(&take.source, &progress.step(0.0..LISTENING_SHARE))?;
+    align_heard(project, take, &evidence, &progress.step(LISTENING_SHARE..1.0))
+}
+
+/// As `align_take`, for a take that is wanted once: the cache is neither read nor written.
+pub fn align_once(project: &Project, take: &Take, progress: &Progress) -> Result<Aligned> {
+    let evidence = align::listen(&take.source, &progress.step(0.0..LISTENING_SHARE))?;
     align_heard(project, take, &evidence, &progress.step(LISTENING_SHARE..1.0))
 }
 
@@ -51,6 +58,11 @@ pub fn align_heard(
         renumbered(found, |index| ids[index])
     };
     Ok(Aligned { inputs, alignment: Arc::new(alignment), warnings: evidence.warnings().to_vec() })
+}
+
+/// A score of the notes heard in a take, to add with `ScoreOrigin::Recording`.
+pub fn stand_in(take: &Take, bar_starts: &[Seconds], progress: &Progress) -> Result<Score> {
+    Ok(align::stand_in(&evidence(&take.source, progress)?, &take.name, bar_starts)?.0)
 }
 
 /// The times of the anchors that differ, when some do and nothing else does.

@@ -2,7 +2,19 @@
 
 mod aligning;
 mod analysis;
+mod batch;
 mod cache;
+mod demo;
+mod identify;
+mod sorting;
+mod tables;
 
-pub use aligning::{align_heard, align_take};
-pub use analysis::evidence;
+pub use aligning::{align_heard, align_once, align_take, stand_in};
+pub use analysis::{evidence, peaks};
+pub use batch::in_parallel;
+pub use demo::{demo, demo_in};
+pub use identify::{Library, Match};
+pub use sorting::{Found, Sorted, new_take, read_scores, read_takes, relink, sort_paths};
+pub use tables::{TableFiles, export_tables};
+
+pub use crate::project::{Opened, open, save};

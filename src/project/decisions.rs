@@ -55,12 +55,15 @@ impl Decisions {
         self.takes.iter_mut().find(|take| take.id == id).map(Arc::make_mut)
     }
 
-    /// The files that the project reads, which nothing may write to.
-    pub fn input_files(&self) -> impl Iterator<Item = &PathBuf> {
-        let scores = self.scores.iter().filter_map(|entry| match &entry.origin {
+    pub fn score_files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.scores.iter().filter_map(|entry| match &entry.origin {
             ScoreOrigin::File(path) => Some(path),
             ScoreOrigin::Recording { .. } => None,
-        });
-        scores.chain(self.takes.iter().flat_map(|take| take.files()))
+        })
+    }
+
+    /// The files that the project was made from, which nothing may write to.
+    pub fn input_files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.score_files().chain(self.takes.iter().flat_map(|take| take.files()))
     }
 }

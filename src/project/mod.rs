@@ -20,8 +20,7 @@ pub use score::{ProjectScore, ScoreId, ScoreOrigin};
 pub use take::{NewTake, Take};
 
 use crate::align::Alignment;
-use crate::comp::{Material, Recording, TakeId};
-use crate::time::Samples;
+use crate::comp::{Material, TakeId};
 
 pub const EXTENSION: &str = "attacca";
 
@@ -58,22 +57,9 @@ impl Project {
 
     /// The scores and takes as comping and playback see them.
     pub fn material(&self) -> Material {
-        let recording = |take: &Arc<Take>| {
-            let alignment = self.alignment(take.id).cloned();
-            // An aligned take was read to its end, whatever its headers said.
-            let heard = alignment.as_ref().map(|found| Samples::at(found.duration, take.rate));
-            Recording {
-                id: take.id,
-                name: take.name.clone(),
-                source: take.source.clone(),
-                rate: take.rate,
-                length: heard.unwrap_or(take.length),
-                alignment: alignment.unwrap_or_default(),
-                opinion: take.opinion.clone(),
-            }
-        };
-        let takes = self.decisions.takes.iter().map(recording).collect();
-        Material { scores: self.decisions.scores_by_id(), takes }
+        let takes = self.decisions.takes.iter();
+        let takes = takes.map(|take| take.recording(self.alignment(take.id).cloned()));
+        Material { scores: self.decisions.scores_by_id(), takes: takes.collect() }
     }
 
     /// Whether there is a score, and the take has no alignment made from the present decisions.

@@ -1,11 +1,12 @@
 //! A take, and what the user said about it. All of it is tied to take time, never to a pass.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use crate::align::Guidance;
+use crate::align::{Alignment, Guidance};
 use crate::audio::Source;
-use crate::comp::{Opinion, TakeId};
-use crate::time::Samples;
+use crate::comp::{Opinion, Recording, TakeId};
+use crate::time::{Samples, Seconds};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Take {
@@ -15,6 +16,8 @@ pub struct Take {
     pub rate: u32,
     /// As the headers told when it was added; zero if they did not.
     pub length: Samples,
+    /// The recorder's clock at the first sample, from midnight.
+    pub time_of_day: Option<Seconds>,
     /// Index into the palette, which repeats.
     pub colour: usize,
     pub hidden: bool,
@@ -29,20 +32,37 @@ pub struct NewTake {
     pub source: Source,
     pub rate: u32,
     pub length: Samples,
+    pub time_of_day: Option<Seconds>,
 }
 
 impl Take {
-    pub(super) fn new(id: TakeId, NewTake { name, source, rate, length }: NewTake) -> Self {
+    pub(super) fn new(id: TakeId, new: NewTake) -> Self {
+        let NewTake { name, source, rate, length, time_of_day } = new;
         Self {
             id,
             name,
             source,
             rate,
             length,
+            time_of_day,
             colour: id.0 as usize,
             hidden: false,
             opinion: Opinion::default(),
             guidance: Guidance::default(),
+        }
+    }
+
+    pub fn recording(&self, alignment: Option<Arc<Alignment>>) -> Recording {
+        // An aligned take was read to its end, whatever its headers said.
+        let heard = alignment.as_ref().map(|found| Samples::at(found.duration, self.rate));
+        Recording {
+            id: self.id,
+            name: self.name.clone(),
+            source: self.source.clone(),
+            rate: self.rate,
+            length: heard.unwrap_or(self.length),
+            alignment: alignment.unwrap_or_default(),
+            opinion: self.opinion.clone(),
         }
     }
 

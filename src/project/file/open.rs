@@ -47,6 +47,7 @@ pub fn open(path: &Path) -> Result<Opened> {
             source,
             rate: stored.rate,
             length: stored.length,
+            time_of_day: stored.time_of_day,
             colour: stored.colour,
             hidden: stored.hidden,
             opinion: stored.opinion,

@@ -58,6 +58,7 @@ fn stored_take(project: &Project, take: &Take, folder: &Path) -> StoredTake {
         segments: segments.collect(),
         rate: take.rate,
         length: take.length,
+        time_of_day: take.time_of_day,
         colour: take.colour,
         hidden: take.hidden,
         opinion: take.opinion.clone(),

@@ -57,6 +57,7 @@ pub struct StoredTake {
     pub segments: Vec<Vec<Location>>,
     pub rate: u32,
     pub length: Samples,
+    pub time_of_day: Option<Seconds>,
     pub colour: usize,
     pub hidden: bool,
     pub opinion: Opinion,

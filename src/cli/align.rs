@@ -1,0 +1,97 @@
+//! `attacca align`.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::inputs::{Batch, InputArgs};
+use super::report::Report;
+use super::terminal::print_json;
+use super::{Failure, Outcome};
+use crate::error::Error;
+use crate::files::{create_folder, has_extension, identity};
+use crate::ops::{self, TableFiles};
+use crate::project::{self, Take};
+
+const EXAMPLES: &str = "\
+Examples:
+  attacca align sonata.mid take1.wav take2.flac --out aligned
+      Writes aligned/take1.notes.csv, take1.bars.csv and take1.aligned.mid, and so for take2
+  attacca align first.musicxml second.musicxml tuesday/ --project album.attacca
+      Finds two movements in a day's takes, and makes a project for the window
+  attacca align album.attacca wednesday/ --project album.attacca
+      Adds another day to the project
+  attacca align reference.wav takes/ --out aligned
+      With no score, aligns the takes to a recording";
+
+/// Find every note of the score in each take
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES, group = clap::ArgGroup::new("output").required(true).multiple(true))]
+pub struct Args {
+    #[command(flatten)]
+    inputs: InputArgs,
+    /// The folder for each take's .notes.csv, .bars.csv and .aligned.mid
+    #[arg(long, value_name = "DIR", group = "output")]
+    out: Option<PathBuf>,
+    /// Save the scores, takes and alignments as a project
+    #[arg(long, value_name = "FILE", group = "output")]
+    project: Option<PathBuf>,
+    /// Leave out takes whose files in DIR are newer than the take and the score
+    #[arg(long, conflicts_with = "project")]
+    skip_done: bool,
+    /// Print JSON instead of the table
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: &Args) -> Outcome {
+    let mut batch = args.inputs.read()?;
+    if let Some(path) = &args.project {
+        prepare_project_file(path, &batch)?;
+    }
+    let mut tables = HashMap::new();
+    if let Some(folder) = &args.out {
+        create_folder(folder)?;
+        tables = TableFiles::plan(&batch.project.decisions, folder);
+    }
+
+    let decisions = batch.project.decisions.clone();
+    let is_done = |take: &Take| {
+        let inputs = take.files().chain(decisions.score_files()).chain(&batch.project_file);
+        args.skip_done && tables.get(&take.id).is_some_and(|files| files.are_newer_than(inputs))
+    };
+    let wanted: Vec<_> = decisions.takes.iter().filter(|take| !is_done(take)).cloned().collect();
+    let scores = decisions.scores_by_id();
+    // The window opens a project's takes again, so only those are worth a place in the cache.
+    let use_cache = args.project.is_some() || batch.project_file.is_some();
+    batch.align(&wanted, |project, take, progress| {
+        let aligned = match project.aligned(take.id).filter(|_| !project.needs_aligning(take)) {
+            Some(saved) => saved.clone(),
+            None if use_cache => Arc::new(ops::align_take(project, take.id, progress)?),
+            None => Arc::new(ops::align_once(project, take, progress)?),
+        };
+        if let Some(files) = tables.get(&take.id) {
+            files.write(&scores, &take.recording(Some(aligned.alignment.clone())))?;
+        }
+        Ok(aligned)
+    })?;
+
+    if let Some(path) = &args.project {
+        ops::save(&batch.project, path)?;
+    }
+    let report = Report::of(&batch, &tables);
+    if args.json { print_json(&report) } else { report.print_summary(&batch) }?;
+    batch.outcome()
+}
+
+/// A project holds the user's work, so only the one that was opened may be written over.
+fn prepare_project_file(path: &Path, batch: &Batch) -> Outcome {
+    if !has_extension(path, &[project::EXTENSION]) {
+        return Err(Failure::Usage("the name after --project must end in .attacca".into()));
+    }
+    if path.exists() && batch.project_file.as_deref().map(identity) != Some(identity(path)) {
+        let advice = "exists already; to add to it, name it in place of the score as well";
+        return Err(Error::file(path, advice).into());
+    }
+    Ok(identity(path).parent().map_or(Ok(()), create_folder)?)
+}

@@ -1,0 +1,86 @@
+//! The command line.
+
+mod align;
+mod demo;
+mod identify;
+mod inputs;
+mod log;
+mod report;
+mod table;
+mod terminal;
+mod window;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::error::Error;
+
+const EXAMPLES: &str = "\
+Examples:
+  attacca demo                                    Try it, with no file of your own
+  attacca sonata.mid takes/                       Open a score and its takes in the window
+  attacca align sonata.mid takes/ --out aligned   Write every note's time in each take
+  attacca log sonata.mid takes/                   List what was played in each take
+  attacca comp sonata.mid takes/ --out edit.wav   Join the best passes into one performance
+
+Exit status: 0 if all went well, 1 if a file failed, 2 for wrong usage, 130 after Ctrl-C.";
+
+/// An audio editor that knows the score
+#[derive(Parser)]
+#[command(name = "attacca", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    /// Scores, takes, folders or a project to open in the window
+    files: Vec<PathBuf>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Demo(demo::Args),
+    Align(align::Args),
+    Log(log::Args),
+    Identify(identify::Args),
+}
+
+/// Why a command ends with a status other than 0.
+#[derive(Debug)]
+enum Failure {
+    Usage(String),
+    Stopped(Error),
+    /// Some files failed, and each was reported as the others went on.
+    Partly,
+}
+
+type Outcome<T = ()> = Result<T, Failure>;
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Stopped(error)
+    }
+}
+
+/// Runs the `attacca` program on the arguments of this process.
+pub fn run_program() -> ExitCode {
+    let cli = Cli::parse();
+    let outcome = match cli.command {
+        Some(Command::Demo(args)) => demo::run(&args),
+        Some(Command::Align(args)) => align::run(&args),
+        Some(Command::Log(args)) => log::run(&args),
+        Some(Command::Identify(args)) => identify::run(&args),
+        None => window::open(&cli.files),
+    };
+    let (status, message) = match outcome {
+        Ok(()) => (0, None),
+        Err(Failure::Partly) => (1, None),
+        Err(Failure::Stopped(Error::Cancelled)) => (terminal::INTERRUPTED, None),
+        Err(Failure::Stopped(error)) => (1, Some(error.to_string())),
+        Err(Failure::Usage(advice)) => (2, Some(format!("{advice}; see --help"))),
+    };
+    if let Some(message) = message {
+        terminal::tell("error", message);
+    }
+    ExitCode::from(status)
+}

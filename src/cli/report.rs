@@ -1,0 +1,217 @@
+//! What happened to each take, for people and for scripts.
+
+use std::collections::{BTreeMap, HashMap};
+use std::ops::Range;
+use std::path::Path;
+
+use serde::Serialize;
+
+use super::inputs::Batch;
+use super::table::print_table;
+use crate::align::{Pass, Pitch};
+use crate::comp::TakeId;
+use crate::error::{Error, Result};
+use crate::export::PassSummary;
+use crate::ops::TableFiles;
+use crate::project::Take;
+use crate::score::Score;
+use crate::time::Quarters;
+
+pub const NO_PASS: &str = "none of the score's music was heard";
+/// Less than this is ordinary intonation, and not worth a remark.
+const NOTABLE_DRIFT_CENTS: f32 = 25.0;
+/// A marked tempo is often a default; only a pace further off than this factor is worth a remark.
+const NOTABLE_PACE: f32 = 1.5;
+/// Below this, bars are more likely misplaced than not.
+const DOUBTFUL: f32 = 0.5;
+/// How many stretches of bars fit on a line of the table.
+const STRETCHES_SHOWN: usize = 4;
+
+/// Its fields are the keys of the JSON output; `docs/command-line.md` describes them.
+#[derive(Serialize)]
+pub struct Report {
+    version: &'static str,
+    pub takes: Vec<TakeReport>,
+}
+
+#[derive(Serialize, Default)]
+pub struct TakeReport {
+    #[serde(skip)]
+    pub id: Option<TakeId>,
+    pub take: String,
+    files: Vec<String>,
+    pub status: Status,
+    error: Option<String>,
+    warnings: Vec<String>,
+    duration: Option<f64>,
+    outputs: Vec<String>,
+    pub passes: Vec<PassSummary>,
+}
+
+#[derive(Serialize, Default, Clone, Copy, PartialEq, Eq)]
+#[serde(rename_all = "snake_case")]
+pub enum Status {
+    Aligned,
+    NoPass,
+    Skipped,
+    #[default]
+    Failed,
+}
+
+impl Status {
+    /// Why a take has no pass to show.
+    pub fn remark(self) -> &'static str {
+        match self {
+            Self::Aligned => "",
+            Self::NoPass => NO_PASS,
+            Self::Skipped => "done already",
+            Self::Failed => "failed",
+        }
+    }
+}
+
+impl Report {
+    pub fn of(batch: &Batch, tables: &HashMap<TakeId, TableFiles>) -> Self {
+        let takes = batch.project.decisions.takes.iter();
+        let takes = takes.map(|take| TakeReport::of(batch, take, tables.get(&take.id)));
+        let unreadable = batch.unreadable.iter().map(TakeReport::unreadable);
+        Self { version: env!("CARGO_PKG_VERSION"), takes: takes.chain(unreadable).collect() }
+    }
+
+    /// A line for each take.
+    pub fn print_summary(&self, batch: &Batch) -> Result<()> {
+        let scores = batch.project.decisions.scores_by_id();
+        let several_scores = batch.project.decisions.live_scores().count() > 1;
+        let row = |report: &TakeReport| {
+            let alignment = report.id.and_then(|id| batch.project.alignment(id));
+            let passes = alignment.map_or(&[][..], |alignment| &alignment.passes);
+            let length = |pass: &&Pass| (pass.map.times().end - pass.map.times().start).0;
+            let longest = passes.iter().max_by(|a, b| length(a).total_cmp(&length(b)));
+            let Some(longest) = longest.filter(|_| report.status == Status::Aligned) else {
+                let none = String::new;
+                let remark = report.status.remark().into();
+                return [report.take.clone(), none(), none(), none(), none(), none(), remark];
+            };
+            let mut by_score: BTreeMap<usize, Vec<_>> = BTreeMap::new();
+            for pass in passes {
+                by_score.entry(pass.score).or_default().push(pass.map.positions());
+            }
+            let covered = by_score.into_iter().map(|(id, spans)| {
+                let bars = bars_covered(&scores[id], spans);
+                if several_scores { format!("{}: {bars}", scores[id].name) } else { bars }
+            });
+            let mean = |value: fn(&PassSummary) -> f64| {
+                let weighted = report.passes.iter().map(|pass| value(pass) * (pass.end - pass.start));
+                weighted.sum::<f64>() / passes.iter().map(|pass| length(&pass)).sum::<f64>()
+            };
+            [
+                report.take.clone(),
+                passes.len().to_string(),
+                covered.collect::<Vec<_>>().join("; "),
+                format!("{:.0}", mean(|pass| pass.tempo)),
+                pitch(longest.pitch),
+                format!("{:.2}", mean(|pass| pass.confidence)),
+                remarks(longest).join(", "),
+            ]
+        };
+        let header = ["take", "passes", "bars", "tempo", "pitch", "confidence", "remarks"];
+        print_table(header, &self.takes.iter().map(row).collect::<Vec<_>>())
+    }
+}
+
+impl TakeReport {
+    fn of(batch: &Batch, take: &Take, tables: Option<&TableFiles>) -> Self {
+        let mut report = Self {
+            id: Some(take.id),
+            take: take.name.clone(),
+            files: take.files().map(|path| text(path)).collect(),
+            ..Self::default()
+        };
+        if let Some(fault) = batch.failed.get(&take.id) {
+            return Self { error: Some(fault.to_string()), ..report };
+        }
+        report.outputs = tables.into_iter().flat_map(TableFiles::paths).map(text).collect();
+        let Some(aligned) = batch.project.aligned(take.id) else {
+            return Self { status: Status::Skipped, ..report };
+        };
+        let scores = batch.project.decisions.scores_by_id();
+        let recording = take.recording(Some(aligned.alignment.clone()));
+        let passes = PassSummary::of_take(&scores, &recording, take.time_of_day);
+        Self {
+            status: if passes.is_empty() { Status::NoPass } else { Status::Aligned },
+            warnings: aligned.warnings.clone(),
+            duration: Some(aligned.alignment.duration.0),
+            passes,
+            ..report
+        }
+    }
+
+    fn unreadable(fault: &Error) -> Self {
+        let (take, files) = subject(fault);
+        Self { take, files, error: Some(fault.to_string()), ..Self::default() }
+    }
+}
+
+/// The name and files of the take that `fault` kept from being read.
+pub fn subject(fault: &Error) -> (String, Vec<String>) {
+    let Error::File { path, .. } = fault else { return Default::default() };
+    (text(path.file_stem().unwrap_or_default().as_ref()), vec![text(path)])
+}
+
+pub fn text(path: &Path) -> String {
+    path.display().to_string()
+}
+
+/// The bars that `spans` touch, as in "1–16, 33–40".
+pub fn bars_covered(score: &Score, mut spans: Vec<Range<Quarters>>) -> String {
+    spans.sort_by(|a, b| a.start.0.total_cmp(&b.start.0));
+    spans.dedup_by(|next, joined| {
+        let touches = score.bar_index(next.start) <= score.bars_in(joined.clone()).end;
+        if touches {
+            joined.end = joined.end.max(next.end);
+        }
+        touches
+    });
+    let mut labels: Vec<_> = spans.into_iter().map(|span| score.bars_label(span)).collect();
+    if labels.len() > STRETCHES_SHOWN {
+        labels.splice(STRETCHES_SHOWN - 2..labels.len() - 1, ["…".into()]);
+    }
+    labels.join(", ")
+}
+
+pub fn pitch(pitch: Pitch) -> String {
+    if pitch.is_transposed() {
+        format!("{:+} semitones", pitch.semitones())
+    } else {
+        format!("A={:.0}", pitch.a4_hz())
+    }
+}
+
+/// What is unusual about a pass.
+pub fn remarks(pass: &Pass) -> Vec<String> {
+    let drift = pass.pitch.drift_cents;
+    let remarks = [
+        (pass.confidence < DOUBTFUL).then(|| "doubtful".into()),
+        (!pass.alternatives.is_empty()).then(|| "the same music stands elsewhere too".into()),
+        (drift.abs() >= NOTABLE_DRIFT_CENTS).then(|| format!("drifts {drift:+.0} cents")),
+        (pass.pace.max(pass.pace.recip()) >= NOTABLE_PACE)
+            .then(|| format!("{:.0} % of the marked tempo", pass.pace * 100.0)),
+    ];
+    remarks.into_iter().flatten().collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bars_that_touch_join_and_a_long_list_is_cut() {
+        let score = Score::sketch((0..20).map(|bar| (f64::from(bar) * 4.0, 4.0, 60)));
+        let covered = |bars: &[(f64, f64)]| {
+            let span = |&(first, last): &(f64, f64)| Quarters(first * 4.0 - 4.0)..Quarters(last * 4.0);
+            bars_covered(&score, bars.iter().map(span).collect())
+        };
+        assert_eq!(covered(&[(9.0, 12.0), (1.0, 4.0), (2.0, 3.0), (5.0, 6.0)]), "1–6, 9–12");
+        assert_eq!(covered(&[1.0, 3.0, 5.0, 7.0, 9.0].map(|bar| (bar, bar))), "1, 3, …, 9");
+    }
+}

@@ -1,0 +1,11 @@
+//! Other programs' formats.
+
+mod midi;
+mod sheet;
+mod tables;
+mod text;
+
+pub use midi::write_midi;
+pub use sheet::{PassSummary, write_sheet};
+pub use tables::{write_bars, write_notes};
+pub use text::{clock, csv_text, file_name};

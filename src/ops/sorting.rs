@@ -1,0 +1,150 @@
+//! Sorting the files and folders that a user gives into a project, scores and takes.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use super::in_parallel;
+use super::tables::MIDI_ENDING;
+use crate::audio::{Reader, Source, files_in, find_takes, looks_like_audio};
+use crate::comp::TakeId;
+use crate::error::{Error, Result};
+use crate::files::{has_extension, identity, resolved};
+use crate::progress::Progress;
+use crate::project::{self, Decisions, NewTake, Project, ScoreOrigin};
+use crate::score::{Score, looks_like_score};
+
+const SCORE_EXTENSIONS: &[&str] = &["mid", "midi", "smf", "rmi", "kar", "musicxml", "mxl", "xml"];
+
+/// Paths by what they are meant as. Nothing has been read beyond its first bytes.
+#[derive(Debug, Default)]
+pub struct Sorted {
+    pub projects: Vec<PathBuf>,
+    pub scores: Vec<PathBuf>,
+    /// Scores that were not named themselves, but lie in a folder that was.
+    pub scores_in_folders: Vec<PathBuf>,
+    pub sounds: Vec<PathBuf>,
+    pub problems: Vec<Error>,
+}
+
+/// What a drop of files holds.
+#[derive(Debug, Clone, Default)]
+pub struct Found {
+    pub project: Option<PathBuf>,
+    pub scores: Vec<(PathBuf, Score)>,
+    pub takes: Vec<NewTake>,
+    /// Files that can't be used; the others are here all the same.
+    pub problems: Vec<Error>,
+}
+
+/// Reads the scores among `paths`, and the headers of the takes. Fails only when cancelled.
+pub fn sort_paths(paths: &[PathBuf], progress: &Progress) -> Result<Found> {
+    let mut sorted = Sorted::of(paths, progress)?;
+    let mut projects = sorted.projects.into_iter();
+    let mut found = Found { project: projects.next(), problems: sorted.problems, ..Found::default() };
+    found.problems.extend(projects.map(|path| Error::file(path, "only one project opens at a time")));
+    sorted.scores.append(&mut sorted.scores_in_folders);
+    for score in read_scores(&sorted.scores) {
+        match score {
+            Ok(score) => found.scores.push(score),
+            Err(problem) => found.problems.push(problem),
+        }
+    }
+    found.takes = read_takes(&sorted.sounds, &mut found.problems, progress)?;
+    Ok(found)
+}
+
+impl Found {
+    /// Adds the scores and takes that the project does not hold yet, and gives the takes' ids.
+    pub fn add_to(&self, decisions: &mut Decisions) -> Vec<TakeId> {
+        for (path, score) in &self.scores {
+            let origin = ScoreOrigin::File(path.clone());
+            if !decisions.scores.iter().any(|known| !known.removed && known.origin == origin) {
+                decisions.add_score(score.clone(), origin);
+            }
+        }
+        self.takes.iter().map(|take| decisions.add_take(take.clone())).collect()
+    }
+}
+
+impl Sorted {
+    /// A named file that is no project or score is taken for sound. In a folder, strays are left out.
+    pub fn of(paths: &[PathBuf], progress: &Progress) -> Result<Self> {
+        let mut sorted = Self::default();
+        for path in paths.iter().map(|path| resolved(path)) {
+            match path.metadata() {
+                Ok(found) if found.is_dir() => sorted.add_folder(&path, progress)?,
+                Ok(found) if !found.is_file() => sorted.refuse(&path, "is not an ordinary file"),
+                _ if has_extension(&path, &[project::EXTENSION]) => sorted.projects.push(path),
+                _ if looks_like_score(&path) => sorted.scores.push(path),
+                _ => sorted.sounds.push(path),
+            }
+        }
+        let mut seen = HashSet::new();
+        for list in [&mut sorted.scores, &mut sorted.scores_in_folders, &mut sorted.sounds] {
+            list.retain(|path| seen.insert(path.clone()));
+        }
+        Ok(sorted)
+    }
+
+    fn add_folder(&mut self, folder: &Path, progress: &Progress) -> Result<()> {
+        let before = self.sounds.len() + self.scores_in_folders.len();
+        for path in files_in(folder, &mut self.problems, progress)? {
+            let path = resolved(&path);
+            if is_score_in_folder(&path) {
+                self.scores_in_folders.push(path);
+            } else if looks_like_audio(&path) {
+                self.sounds.push(path);
+            }
+        }
+        if before == self.sounds.len() + self.scores_in_folders.len() {
+            self.refuse(folder, "holds no recording and no score");
+        }
+        Ok(())
+    }
+
+    fn refuse(&mut self, path: &Path, cause: &str) {
+        self.problems.push(Error::file(path, cause));
+    }
+}
+
+pub fn read_scores(paths: &[PathBuf]) -> Vec<Result<(PathBuf, Score)>> {
+    in_parallel(paths, |_, path| Ok((path.clone(), Score::read(path)?)))
+}
+
+/// Groups sound files into takes. Those that can't be read go to `problems`.
+pub fn read_takes(
+    sounds: &[PathBuf],
+    problems: &mut Vec<Error>,
+    progress: &Progress,
+) -> Result<Vec<NewTake>> {
+    let mut found = find_takes(sounds, progress)?;
+    problems.append(&mut found.errors);
+    let takes = in_parallel(&found.takes, |_, take| {
+        progress.check()?;
+        new_take(take.name.clone(), take.source.clone())
+    });
+    progress.check()?;
+    Ok(takes.into_iter().filter_map(|take| take.map_err(|cause| problems.push(cause)).ok()).collect())
+}
+
+/// Reads the headers of `source`.
+pub fn new_take(name: String, source: Source) -> Result<NewTake> {
+    let reader = Reader::open(&source)?;
+    let (length, time_of_day) = (reader.length().unwrap_or_default(), reader.metadata().time_of_day);
+    Ok(NewTake { name, source, rate: reader.rate(), length, time_of_day })
+}
+
+/// Looks in `folder` and below it for the project's missing files. Give the result to `relink`.
+pub fn relink(
+    project: &Project,
+    folder: &Path,
+    progress: &Progress,
+) -> Result<Vec<(PathBuf, PathBuf)>> {
+    project.find_missing(&files_in(&identity(folder), &mut Vec::new(), progress)?, progress)
+}
+
+/// Our own exports are no scores, nor are the PDFs and recorders' XML files beside the takes.
+pub(super) fn is_score_in_folder(path: &Path) -> bool {
+    let is_export = path.as_os_str().as_encoded_bytes().ends_with(MIDI_ENDING.as_bytes());
+    !is_export && has_extension(path, SCORE_EXTENSIONS) && looks_like_score(path)
+}
