@@ -15,7 +15,7 @@ mod spec;
 mod write;
 
 pub use file::looks_like_audio;
-pub use find::{Found, FoundTake, find_takes};
+pub use find::{Found, FoundTake, files_in, find_takes};
 pub use hash::content_hash;
 pub use metadata::Metadata;
 pub use monitor::monitor_mix;

@@ -21,7 +21,9 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Outcome {
-    print(|out| writeln!(out, "These takes are synthetic: Attacca plays them itself, with slips.\n"))?;
+    print(|out| {
+        writeln!(out, "These takes are synthetic: Attacca plays them itself, with slips.\n")
+    })?;
     let project_file = watch("Playing and aligning", |progress| match &args.out {
         Some(folder) => ops::demo_in(folder, progress),
         None => ops::demo(progress),
@@ -29,7 +31,9 @@ pub fn run(args: &Args) -> Outcome {
     let batch = Batch::open(Some(project_file.clone()))?;
     Report::of(&batch, &HashMap::new()).print_summary(&batch)?;
     let folder = project_file.parent().unwrap_or(&project_file);
-    print(|out| writeln!(out, "\nThe score, the takes and the project are in {}", folder.display()))?;
+    print(|out| {
+        writeln!(out, "\nThe score, the takes and the project are in {}", folder.display())
+    })?;
     if !args.no_window && window::is_possible() {
         window::open(&[project_file])?;
     }

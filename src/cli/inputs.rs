@@ -75,13 +75,15 @@ impl InputArgs {
             let wanted = !sorted.sounds.contains(&first);
             sorted.scores.extend(sorted.scores_in_folders.drain(..).filter(|_| wanted));
         }
-        let stands_in = sorted.scores.is_empty() && sorted.projects.is_empty() && !self.score.is_dir();
+        let stands_in =
+            sorted.scores.is_empty() && sorted.projects.is_empty() && !self.score.is_dir();
         let scores = ops::read_scores(&sorted.scores).into_iter().collect::<Result<_>>()?;
         let mut problems = sorted.problems;
         let mut takes = watch("Reading", |at| ops::read_takes(&sorted.sounds, &mut problems, at))?;
         if stands_in {
             let holds_first = |files: &Vec<PathBuf>| files.contains(&first);
-            let Some(at) = takes.iter().position(|take| take.source.segments.iter().any(holds_first))
+            let Some(at) =
+                takes.iter().position(|take| take.source.segments.iter().any(holds_first))
             else {
                 problems.iter().for_each(|problem| tell("error", problem));
                 return Err(Failure::Partly);
@@ -101,12 +103,20 @@ impl Batch {
                 tell("warning", Error::file(path, "is missing; relink it in the window"));
             }
         }
-        Ok(Self { project: opened.project, project_file, unreadable: Vec::new(), failed: HashMap::new() })
+        Ok(Self {
+            project: opened.project,
+            project_file,
+            unreadable: Vec::new(),
+            failed: HashMap::new(),
+        })
     }
 
     fn add_stand_in(&mut self, id: TakeId) -> Result<()> {
         let Some(take) = self.project.decisions.take(id).cloned() else { return Ok(()) };
-        tell("note", format!("no score was named, so the recording {} stands in for one", take.name));
+        tell(
+            "note",
+            format!("no score was named, so the recording {} stands in for one", take.name),
+        );
         let score = watch("Listening", |progress| ops::stand_in(&take, &[], progress))?;
         let origin = ScoreOrigin::Recording { take: id, bar_starts: Vec::new() };
         self.project.edit().add_score(score, origin);
@@ -115,7 +125,8 @@ impl Batch {
 
     pub fn align_pending(&mut self) -> Result<()> {
         let takes = self.project.decisions.takes.iter();
-        let pending: Vec<_> = takes.filter(|take| self.project.needs_aligning(take)).cloned().collect();
+        let pending: Vec<_> =
+            takes.filter(|take| self.project.needs_aligning(take)).cloned().collect();
         self.align(&pending, |project, take, progress| {
             ops::align_take(project, take.id, progress).map(Arc::new)
         })
@@ -155,6 +166,10 @@ impl Batch {
 
     /// What a command ends with, once it has done all that it could.
     pub fn outcome(&self) -> Outcome {
-        if self.unreadable.is_empty() && self.failed.is_empty() { Ok(()) } else { Err(Failure::Partly) }
+        if self.unreadable.is_empty() && self.failed.is_empty() {
+            Ok(())
+        } else {
+            Err(Failure::Partly)
+        }
     }
 }

@@ -46,8 +46,18 @@ pub fn run(args: &Args) -> Outcome {
 }
 
 fn print_sheet(batch: &Batch, report: &Report) -> Result<()> {
-    let header =
-        ["take", "pass", "clock", "start", "score", "bars", "tempo", "pitch", "confidence", "remarks"];
+    let header = [
+        "take",
+        "pass",
+        "clock",
+        "start",
+        "score",
+        "bars",
+        "tempo",
+        "pitch",
+        "confidence",
+        "remarks",
+    ];
     let mut rows = Vec::new();
     for take in &report.takes {
         let alignment = take.id.and_then(|id| batch.project.alignment(id));

@@ -101,7 +101,8 @@ impl Report {
                 if several_scores { format!("{}: {bars}", scores[id].name) } else { bars }
             });
             let mean = |value: fn(&PassSummary) -> f64| {
-                let weighted = report.passes.iter().map(|pass| value(pass) * (pass.end - pass.start));
+                let weighted =
+                    report.passes.iter().map(|pass| value(pass) * (pass.end - pass.start));
                 weighted.sum::<f64>() / passes.iter().map(|pass| length(&pass)).sum::<f64>()
             };
             [
@@ -208,7 +209,8 @@ mod tests {
     fn bars_that_touch_join_and_a_long_list_is_cut() {
         let score = Score::sketch((0..20).map(|bar| (f64::from(bar) * 4.0, 4.0, 60)));
         let covered = |bars: &[(f64, f64)]| {
-            let span = |&(first, last): &(f64, f64)| Quarters(first * 4.0 - 4.0)..Quarters(last * 4.0);
+            let span =
+                |&(first, last): &(f64, f64)| Quarters(first * 4.0 - 4.0)..Quarters(last * 4.0);
             bars_covered(&score, bars.iter().map(span).collect())
         };
         assert_eq!(covered(&[(9.0, 12.0), (1.0, 4.0), (2.0, 3.0), (5.0, 6.0)]), "1–6, 9–12");

@@ -46,7 +46,8 @@ pub fn write_midi(out: &mut dyn Write, scores: &[Arc<Score>], alignment: &Alignm
     let tempo = (0, MetaMessage::Tempo(MICROSECONDS_A_QUARTER.into()));
     let markers = labels.iter().map(|(at, label)| (*at, MetaMessage::Marker(label.as_bytes())));
     let conductor = [tempo].into_iter().chain(markers);
-    let mut file = Smf::new(Header::new(Format::Parallel, Timing::Metrical(TICKS_A_QUARTER.into())));
+    let mut file =
+        Smf::new(Header::new(Format::Parallel, Timing::Metrical(TICKS_A_QUARTER.into())));
     file.tracks.push(track(conductor.map(|(at, meta)| (at, TrackEventKind::Meta(meta))).collect()));
     for (((score, part), keys), channel) in parts.into_iter().zip(CHANNELS.into_iter().cycle()) {
         file.tracks.push(track(part_events(&scores[score].parts[part], keys, channel.into())));
@@ -79,7 +80,8 @@ fn track(mut events: Vec<Timed<'_>>) -> Vec<TrackEvent<'_>> {
     let end = events.last().map_or(0, |event| event.0);
     events.push((end, TrackEventKind::Meta(MetaMessage::EndOfTrack)));
     let mut now = 0;
-    let event = |(at, kind)| TrackEvent { delta: u28::new(at - std::mem::replace(&mut now, at)), kind };
+    let event =
+        |(at, kind)| TrackEvent { delta: u28::new(at - std::mem::replace(&mut now, at)), kind };
     events.into_iter().map(event).collect()
 }
 

@@ -12,7 +12,17 @@ use crate::score::Score;
 use crate::time::Quarters;
 
 const NOTE_COLUMNS: [&str; 12] = [
-    "score", "pass", "bar", "beat", "quarter", "part", "pitch", "onset", "end", "status", "timing",
+    "score",
+    "pass",
+    "bar",
+    "beat",
+    "quarter",
+    "part",
+    "pitch",
+    "onset",
+    "end",
+    "status",
+    "timing",
     "confidence",
 ];
 const BAR_COLUMNS: [&str; 9] =

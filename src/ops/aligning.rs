@@ -73,8 +73,11 @@ fn moved_anchors(old: &AlignInputs, new: &AlignInputs) -> Option<Range<Seconds>>
         return None;
     }
     let (old, new) = (&old.guidance.anchors, &new.guidance.anchors);
-    let changed = old.iter().chain(new).filter(|anchor| old.contains(anchor) != new.contains(anchor));
-    changed.map(|anchor| anchor.time..anchor.time).reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))
+    let changed =
+        old.iter().chain(new).filter(|anchor| old.contains(anchor) != new.contains(anchor));
+    changed
+        .map(|anchor| anchor.time..anchor.time)
+        .reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))
 }
 
 fn renumbered(mut alignment: Alignment, number: impl Fn(usize) -> usize) -> Alignment {
@@ -90,7 +93,8 @@ fn renumbered(mut alignment: Alignment, number: impl Fn(usize) -> usize) -> Alig
 /// Corrections that name a removed score are left out.
 fn renumbered_guidance(all: &Guidance, index_of: impl Fn(ScoreId) -> Option<usize>) -> Guidance {
     let anchor = |old: &Anchor| Some(Anchor { score: index_of(old.score)?, ..*old });
-    let placement = |old: &Placement| Some(Placement { score: index_of(old.score)?, ..old.clone() });
+    let placement =
+        |old: &Placement| Some(Placement { score: index_of(old.score)?, ..old.clone() });
     Guidance {
         anchors: all.anchors.iter().filter_map(anchor).collect(),
         placements: all.placements.iter().filter_map(placement).collect(),

@@ -61,7 +61,8 @@ impl Library {
             match result {
                 Ok(Some((stamp, fingerprint))) => {
                     let bytes = fingerprint.to_bytes();
-                    index.extend([&stamp[..], &(bytes.len() as u32).to_le_bytes(), &bytes].concat());
+                    index
+                        .extend([&stamp[..], &(bytes.len() as u32).to_le_bytes(), &bytes].concat());
                     library.paths.push(path);
                     library.fingerprints.push(fingerprint);
                 }
@@ -108,7 +109,8 @@ impl Match {
 
     /// The mean over the time covered.
     pub fn confidence(&self) -> f64 {
-        self.passes().map(|(seconds, confidence)| seconds * confidence).sum::<f64>() / self.covered().0
+        self.passes().map(|(seconds, confidence)| seconds * confidence).sum::<f64>()
+            / self.covered().0
     }
 
     fn passes(&self) -> impl Iterator<Item = (f64, f64)> {

@@ -40,8 +40,11 @@ pub struct Found {
 pub fn sort_paths(paths: &[PathBuf], progress: &Progress) -> Result<Found> {
     let mut sorted = Sorted::of(paths, progress)?;
     let mut projects = sorted.projects.into_iter();
-    let mut found = Found { project: projects.next(), problems: sorted.problems, ..Found::default() };
-    found.problems.extend(projects.map(|path| Error::file(path, "only one project opens at a time")));
+    let mut found =
+        Found { project: projects.next(), problems: sorted.problems, ..Found::default() };
+    found
+        .problems
+        .extend(projects.map(|path| Error::file(path, "only one project opens at a time")));
     sorted.scores.append(&mut sorted.scores_in_folders);
     for score in read_scores(&sorted.scores) {
         match score {
@@ -124,13 +127,17 @@ pub fn read_takes(
         new_take(take.name.clone(), take.source.clone())
     });
     progress.check()?;
-    Ok(takes.into_iter().filter_map(|take| take.map_err(|cause| problems.push(cause)).ok()).collect())
+    Ok(takes
+        .into_iter()
+        .filter_map(|take| take.map_err(|cause| problems.push(cause)).ok())
+        .collect())
 }
 
 /// Reads the headers of `source`.
 pub fn new_take(name: String, source: Source) -> Result<NewTake> {
     let reader = Reader::open(&source)?;
-    let (length, time_of_day) = (reader.length().unwrap_or_default(), reader.metadata().time_of_day);
+    let (length, time_of_day) =
+        (reader.length().unwrap_or_default(), reader.metadata().time_of_day);
     Ok(NewTake { name, source, rate: reader.rate(), length, time_of_day })
 }
 

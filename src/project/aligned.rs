@@ -54,7 +54,8 @@ impl Aligned {
         };
         self.inputs.source == take.source
             && self.alignment.passes.iter().all(|pass| {
-                unchanged(pass.score) && pass.alternatives.iter().all(|place| unchanged(place.score))
+                unchanged(pass.score)
+                    && pass.alternatives.iter().all(|place| unchanged(place.score))
             })
     }
 }

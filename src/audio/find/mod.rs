@@ -55,8 +55,21 @@ pub fn find_takes(paths: &[PathBuf], progress: &Progress) -> Result<Found> {
     Ok(Found { takes, errors: search.errors })
 }
 
+/// Every file that is not hidden in `folder` and below it, in natural order.
+pub fn files_in(
+    folder: &Path,
+    errors: &mut Vec<Error>,
+    progress: &Progress,
+) -> Result<Vec<PathBuf>> {
+    let mut search = Search { any_kind: true, ..Search::default() };
+    search.visit(folder, true, progress)?;
+    errors.append(&mut search.errors);
+    Ok(search.files)
+}
+
 #[derive(Default)]
 struct Search {
+    any_kind: bool,
     files: Vec<PathBuf>,
     errors: Vec<Error>,
     /// Real paths, so that links neither loop nor give a file twice.
@@ -67,7 +80,7 @@ impl Search {
     fn visit(&mut self, path: &Path, named: bool, progress: &Progress) -> Result<()> {
         progress.check()?;
         let is_folder = path.is_dir();
-        if !(named || is_folder || looks_like_audio(path)) {
+        if !(named || is_folder || self.any_kind && path.is_file() || looks_like_audio(path)) {
             return Ok(());
         }
         let real = match fs::canonicalize(path) {

@@ -15,7 +15,8 @@ type Checked = Result<(), &'static str>;
 pub fn check(project: &StoredProject) -> Result<(), String> {
     let scores = project.scores.len();
     for stored in &project.scores {
-        check_score(&stored.score).map_err(|fault| format!("score {}: {fault}", stored.score.name))?;
+        check_score(&stored.score)
+            .map_err(|fault| format!("score {}: {fault}", stored.score.name))?;
     }
     let mut ids = HashSet::new();
     for take in &project.takes {
@@ -51,7 +52,8 @@ fn check_score(score: &Score) -> Checked {
 }
 
 fn check_take(take: &StoredTake, scores: usize) -> Checked {
-    let has_files = !take.segments.is_empty() && take.segments.iter().all(|files| !files.is_empty());
+    let has_files =
+        !take.segments.is_empty() && take.segments.iter().all(|files| !files.is_empty());
     require(has_files, "it has no file")?;
     require(take.rate > 0, "its rate is zero")?;
     require(take.opinion.rating.is_none_or(|stars| stars <= 5), "it has more than five stars")?;
@@ -64,5 +66,8 @@ fn check_comp(comp: &Comp, scores: usize) -> Checked {
     require(comp.score < scores.max(1), "it is of no score")?;
     require(comp.clips.iter().all(|clip| clip.rate > 0), "a clip's rate is zero")?;
     let mut fades = comp.clips.iter().map(|clip| clip.fade).chain([comp.fade_out]);
-    require(fades.all(|fade| (0.0..=Fade::LONGEST.0).contains(&fade.length.0)), "a fade's length is wrong")
+    require(
+        fades.all(|fade| (0.0..=Fade::LONGEST.0).contains(&fade.length.0)),
+        "a fade's length is wrong",
+    )
 }

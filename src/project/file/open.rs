@@ -97,7 +97,12 @@ fn damaged(path: &Path, fault: impl std::fmt::Display) -> Error {
 
 impl Opened {
     /// Also tells whether any file holds other sound than it did.
-    fn find_files(&mut self, id: TakeId, segments: &[Vec<Location>], folder: &Path) -> (Source, bool) {
+    fn find_files(
+        &mut self,
+        id: TakeId,
+        segments: &[Vec<Location>],
+        folder: &Path,
+    ) -> (Source, bool) {
         let mut changed = false;
         let mut find = |location: &Location| {
             let (path, state) = location.find(folder);

@@ -56,7 +56,10 @@ impl StoredPass {
             map_steps_us: steps(map_ticks),
             note_steps: steps(notes.iter().map(|placed| placed.note as i64)),
             onset_steps_us: steps(notes.iter().map(|placed| ticks(placed.onset))),
-            lengths_us: notes.iter().map(|placed| ticks(placed.end) - ticks(placed.onset)).collect(),
+            lengths_us: notes
+                .iter()
+                .map(|placed| ticks(placed.end) - ticks(placed.onset))
+                .collect(),
             timings: notes.iter().map(|placed| letter(&TIMINGS, placed.timing)).collect(),
             statuses: notes.iter().map(|placed| letter(&STATUSES, placed.status)).collect(),
         }
@@ -66,15 +69,21 @@ impl StoredPass {
     pub fn restore(self, scores: &[&Score]) -> Option<Pass> {
         let score = scores.get(self.score)?;
         let count = self.note_steps.len();
-        let columns =
-            [self.onset_steps_us.len(), self.lengths_us.len(), self.timings.len(), self.statuses.len()];
+        let columns = [
+            self.onset_steps_us.len(),
+            self.lengths_us.len(),
+            self.timings.len(),
+            self.statuses.len(),
+        ];
         if columns != [count; 4] || self.map_quarters.len() != self.map_steps_us.len() {
             return None;
         }
         let points: Vec<_> = sums(&self.map_steps_us).map(seconds).zip(self.map_quarters).collect();
         let map = TimeMap::try_from(points).ok()?;
         let mut notes = Vec::with_capacity(count);
-        for (row, (note, onset)) in sums(&self.note_steps).zip(sums(&self.onset_steps_us)).enumerate() {
+        for (row, (note, onset)) in
+            sums(&self.note_steps).zip(sums(&self.onset_steps_us)).enumerate()
+        {
             notes.push(PlacedNote {
                 note: usize::try_from(note).ok().filter(|&note| note < score.notes.len())?,
                 onset: seconds(onset),

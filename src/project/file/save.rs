@@ -30,7 +30,8 @@ pub fn save(project: &Project, path: &Path) -> Result<()> {
     };
     let mut text = Vec::new();
     write_durably(path, |file| {
-        stored.serialize(&mut serde_json::Serializer::with_formatter(&mut text, Layout::default()))?;
+        stored
+            .serialize(&mut serde_json::Serializer::with_formatter(&mut text, Layout::default()))?;
         text.push(b'\n');
         file.write_all(&text)
     })
@@ -70,7 +71,8 @@ fn stored_take(project: &Project, take: &Take, folder: &Path) -> StoredTake {
 fn stored_alignment(project: &Project, take: &Take, aligned: &Aligned) -> StoredAlignment {
     let made_from = &aligned.inputs;
     let searched = project.decisions.scores.iter().zip(&made_from.music).enumerate();
-    let searched = searched.filter(|(_, (score, music))| music.is_some() && score.music() == **music);
+    let searched =
+        searched.filter(|(_, (score, music))| music.is_some() && score.music() == **music);
     StoredAlignment {
         duration: aligned.alignment.duration,
         searched: searched.map(|(id, _)| id).collect(),

@@ -1,0 +1,8 @@
+//! Tests of the program and the library from outside.
+
+mod aligning;
+mod layers;
+mod library;
+mod projects;
+mod reports;
+mod studio;
