@@ -15,8 +15,6 @@
 //!
 //! With `default-features = false` the crate has no window, and needs no system library.
 
-#![warn(missing_docs)]
-
 mod align;
 mod audio;
 mod cli;
@@ -26,6 +24,9 @@ mod device;
 mod error;
 mod export;
 mod files;
+#[doc(hidden)]
+pub mod internals;
+#[warn(missing_docs)]
 mod library;
 mod ops;
 mod progress;

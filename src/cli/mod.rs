@@ -5,6 +5,7 @@ mod demo;
 mod identify;
 mod inputs;
 mod log;
+mod manuals;
 mod report;
 mod table;
 mod terminal;
@@ -43,6 +44,7 @@ enum Command {
     Align(align::Args),
     Log(log::Args),
     Identify(identify::Args),
+    Manuals(manuals::Args),
 }
 
 /// Why a command ends with a status other than 0.
@@ -70,6 +72,7 @@ pub fn run_program() -> ExitCode {
         Some(Command::Align(args)) => align::run(&args),
         Some(Command::Log(args)) => log::run(&args),
         Some(Command::Identify(args)) => identify::run(&args),
+        Some(Command::Manuals(args)) => manuals::run(&args),
         None => window::open(&cli.files),
     };
     let (status, message) = match outcome {

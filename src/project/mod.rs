@@ -4,6 +4,7 @@ mod aligned;
 mod content;
 mod decisions;
 mod file;
+mod made_up;
 mod relink;
 mod score;
 mod take;
@@ -16,6 +17,7 @@ pub use aligned::{AlignInputs, Aligned};
 pub use content::Content;
 pub use decisions::Decisions;
 pub use file::{Opened, open, save};
+pub use made_up::made_up;
 pub use score::{ProjectScore, ScoreId, ScoreOrigin};
 pub use take::{NewTake, Take};
 
@@ -67,5 +69,36 @@ impl Project {
         let made_from = self.aligned.get(&take.id).map(|aligned| &aligned.inputs);
         self.decisions.live_scores().next().is_some()
             && made_from != Some(&self.decisions.align_inputs(take))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_alignment_lasts_as_long_as_its_music() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut project = made_up(folder.path(), 1, 16, 1);
+        let state = |project: &Project| {
+            let take = &project.decisions.takes[0];
+            (project.alignment(take.id).is_some(), project.needs_aligning(take))
+        };
+        let original = project.decisions.clone();
+        let mut score = (**original.scores[0].score()).clone();
+
+        score.bars[0].number = "17".into();
+        project.edit().scores[0].replace(score.clone());
+        assert_eq!(state(&project), (true, false));
+
+        project.edit().add_score(score.clone(), ScoreOrigin::File("second.mid".into()));
+        assert_eq!(state(&project), (true, true));
+
+        score.notes.pop();
+        project.edit().scores[0].replace(score);
+        assert_eq!(state(&project), (false, true));
+
+        project.decisions = original;
+        assert_eq!(state(&project), (true, false));
     }
 }

@@ -7,6 +7,8 @@ mod open;
 mod pass;
 mod save;
 mod schema;
+#[cfg(test)]
+mod tests;
 
 use std::path::{Path, PathBuf};
 

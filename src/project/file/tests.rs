@@ -1,0 +1,182 @@
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::{open, save};
+use crate::align::{Anchor, Placement};
+use crate::comp::{Clip, Comp, DismissedSlip, Mark, TakeId, Verdict};
+use crate::progress::Progress;
+use crate::project::{Project, ScoreOrigin, made_up};
+use crate::time::{Quarters, Seconds};
+
+const FIRST: TakeId = TakeId(0);
+
+/// A folder that holds `day/day.attacca` and its two takes.
+fn saved() -> (tempfile::TempDir, PathBuf, Project) {
+    let root = tempfile::tempdir().unwrap();
+    let folder = root.path().canonicalize().unwrap().join("day");
+    let project = made_up(&folder, 2, 8, 1);
+    save(&project, &folder.join("day.attacca")).unwrap();
+    (root, folder.join("day.attacca"), project)
+}
+
+fn decide_at_random(project: &mut Project, random: &mut fastrand::Rng) {
+    let times = Seconds(random.f64())..Seconds(1.0 + random.f64());
+    let text: String = (0..8).map(|_| random.char('\0'..'\u{2ff}')).collect();
+    let position = Quarters(random.f64());
+    let decisions = project.edit();
+    let take = Arc::make_mut(&mut decisions.takes[random.usize(..2)]);
+    match random.u8(..10) {
+        0 => take.name = text,
+        1 => (take.hidden, take.colour, take.opinion.rating) = (true, 7, Some(random.u8(1..=5))),
+        2 => take.opinion.marks.push(Mark { times, verdict: Verdict::Bad, note: text }),
+        3 => take.opinion.dismissed_slips.push(DismissedSlip { onset: times.start, pitch: 60 }),
+        4 => take.guidance.anchors.push(Anchor { time: times.start, score: 0, position }),
+        5 => take.guidance.placements.push(Placement { times, score: 0, start: position }),
+        6 => take.guidance.not_music.push(times),
+        7 => {
+            let clips = vec![Clip::of(take.id, 48_000, times), Clip::pause(Seconds(0.5))];
+            decisions.comps.push(Arc::new(Comp { name: text, ..Comp::of_clips(clips) }));
+        }
+        8 => {
+            let origin = ScoreOrigin::Recording { take: TakeId(9), bar_starts: vec![times.end] };
+            let added = decisions.add_score((**decisions.scores[0].score()).clone(), origin);
+            decisions.scores[added].removed = random.bool();
+        }
+        _ => decisions.takes.reverse(),
+    }
+}
+
+#[test]
+fn any_decisions_come_back_with_their_alignments() {
+    let mut random = fastrand::Rng::with_seed(5);
+    let (_root, path, plain) = saved();
+    for _ in 0..30 {
+        let mut project = plain.clone();
+        (0..random.usize(..12)).for_each(|_| decide_at_random(&mut project, &mut random));
+        save(&project, &path).unwrap();
+        let opened = open(&path).unwrap();
+        assert_eq!(opened.project.decisions, project.decisions);
+        for take in &project.decisions.takes {
+            assert_eq!(
+                opened.project.alignment(take.id).unwrap(),
+                project.alignment(take.id).unwrap()
+            );
+            assert_eq!(opened.project.needs_aligning(take), project.needs_aligning(take));
+        }
+    }
+}
+
+#[test]
+fn the_project_can_move_with_its_takes_or_alone() {
+    let (root, path, _) = saved();
+    let root = root.path().canonicalize().unwrap();
+    let first_file = |project: &Path| {
+        let opened = open(project).unwrap();
+        assert_eq!((opened.missing, opened.warnings), (vec![], vec![]));
+        opened.project.decisions.takes[0].source.segments[0][0].clone()
+    };
+    fs::copy(&path, root.join("alone.attacca")).unwrap();
+    assert_eq!(first_file(&root.join("alone.attacca")), root.join("day/0.wav"));
+    fs::rename(root.join("day"), root.join("moved")).unwrap();
+    assert_eq!(first_file(&root.join("moved/day.attacca")), root.join("moved/0.wav"));
+}
+
+#[test]
+fn a_missing_file_is_found_by_content_even_after_another_save() {
+    let (root, path, project) = saved();
+    let (renamed, namesake) = (root.path().join("renamed.wav"), root.path().join("0.wav"));
+    fs::rename(path.with_file_name("0.wav"), &renamed).unwrap();
+    fs::write(&namesake, "take 7").unwrap();
+    save(&open(&path).unwrap().project, &path).unwrap();
+
+    let mut opened = open(&path).unwrap();
+    assert_eq!(opened.missing, [FIRST]);
+    let moves = opened.project.find_missing(&[namesake, renamed.clone()], &Progress::default());
+    opened.project.relink(&moves.unwrap());
+    let take = &opened.project.decisions.takes[0];
+    assert_eq!(take.source.segments, [[renamed]]);
+    assert!(!opened.project.needs_aligning(take));
+    assert_eq!(opened.project.alignment(FIRST), project.alignment(FIRST));
+}
+
+#[test]
+fn a_changed_file_is_named_and_loses_only_its_alignment() {
+    let (_root, path, project) = saved();
+    fs::write(path.with_file_name("0.wav"), "other sound").unwrap();
+    let opened = open(&path).unwrap();
+    assert!(opened.warnings[0].contains("0.wav: has changed"));
+    assert_eq!(opened.project.decisions, project.decisions);
+    assert!(opened.project.alignment(FIRST).is_none());
+    assert!(opened.project.alignment(TakeId(1)).is_some());
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_path_that_is_not_unicode_survives() {
+    use std::os::unix::ffi::OsStrExt;
+    let root = tempfile::tempdir().unwrap();
+    let folder = root.path().canonicalize().unwrap().join(std::ffi::OsStr::from_bytes(b"caf\xe9"));
+    let project = made_up(&folder, 1, 8, 1);
+    save(&project, &root.path().join("day.attacca")).unwrap();
+    assert_eq!(
+        open(&root.path().join("day.attacca")).unwrap().project.decisions,
+        project.decisions
+    );
+}
+
+#[test]
+fn each_bad_file_gets_its_own_message() {
+    let (_root, path, _) = saved();
+    let good = fs::read_to_string(&path).unwrap();
+    for (text, message) in [
+        (String::new(), "not an Attacca project"),
+        (good[..good.len() / 2].to_owned(), "damaged"),
+        (good.replace("\"version\": 1", "\"version\": 2"), "newer Attacca"),
+        (good.replace("\"version\": 1", "\"version\": 2, \"more\": 0"), "newer Attacca"),
+        (good.replace("\"part\":0", "\"part\":3"), "a note is in no part"),
+        (good.replace("\"id\": 1", "\"id\": 0"), "another take has its id"),
+    ] {
+        fs::write(&path, text).unwrap();
+        let error = open(&path).unwrap_err().to_string();
+        assert!(error.contains("day.attacca: ") && error.contains(message), "{error}");
+    }
+}
+
+#[test]
+fn whatever_opens_after_a_changed_digit_can_be_saved_and_has_sound_indices() {
+    let (_root, path, _) = saved();
+    let good = fs::read(&path).unwrap();
+    let digits: Vec<_> = (0..good.len()).filter(|&at| good[at].is_ascii_digit()).collect();
+    let mut random = fastrand::Rng::with_seed(2);
+    for _ in 0..200 {
+        let mut damaged = good.clone();
+        damaged[digits[random.usize(..digits.len())]] = b"0123456789-e"[random.usize(..12)];
+        fs::write(&path, damaged).unwrap();
+        let Ok(opened) = open(&path) else { continue };
+        let material = opened.project.material();
+        for pass in material.takes.iter().flat_map(|take| &take.alignment.passes) {
+            let score = &material.scores[pass.score];
+            assert!(pass.notes.iter().all(|at| score.notes[at.note].part < score.parts.len()));
+        }
+        save(&opened.project, &path).unwrap();
+    }
+}
+
+#[test]
+fn saving_over_a_take_is_refused() {
+    let (_root, path, project) = saved();
+    assert!(save(&project, &path.with_file_name("0.wav")).is_err());
+    assert_eq!(fs::read(path.with_file_name("0.wav")).unwrap(), b"take 0");
+}
+
+#[test]
+fn a_file_of_version_1_still_opens() {
+    let opened = open(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/version-1.attacca"));
+    let project = opened.unwrap().project;
+    let take = &project.decisions.takes[0];
+    assert_eq!(take.opinion.marks[0].note, "late entry");
+    assert_eq!(take.guidance.anchors[0].position, Quarters(1.0));
+    assert_eq!(project.alignment(take.id).unwrap().passes[0].notes[1].onset, Seconds(1.5));
+    assert_eq!(project.decisions.comps[0].duration(), Seconds(2.0));
+}

@@ -1,0 +1,71 @@
+//! Projects of any size with no real sound, for tests and benchmarks.
+
+use std::fs;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{Aligned, NewTake, Project, ScoreOrigin};
+use crate::align::{Alignment, Pass, Pitch, PlacedNote, Status, Timing};
+use crate::audio::Source;
+use crate::score::{Note, Score};
+use crate::time::{Quarters, Samples, Seconds, TimeMap};
+
+const RATE: u32 = 48_000;
+
+/// Each take is one whole pass through a score of two-note chords in quavers, and has a file of a
+/// few bytes in `folder`.
+pub fn made_up(folder: &Path, takes: usize, notes: usize, seed: u64) -> Project {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let position = |chord: usize| Quarters(chord as f64 / 2.0);
+    let note = |index| Note::new(position(index / 2), Quarters(0.5), random.u8(40..90));
+    let tempo = TimeMap::through([(Seconds(0.0), Quarters(0.0)), (Seconds(0.5), Quarters(1.0))]);
+    let tempo = tempo.expect("the points rise");
+    let score = Score::from_notes("Study", (0..notes).map(note).collect(), Vec::new(), tempo);
+
+    fs::create_dir_all(folder).expect("the folder can be made");
+    let mut project = Project::default();
+    project.edit().add_score(score.clone(), ScoreOrigin::File(folder.join("Study.mid")));
+    for number in 0..takes {
+        let path = folder.join(format!("{number}.wav"));
+        fs::write(&path, format!("take {number}")).expect("the file can be written");
+        // In whole microseconds, as a project file keeps them.
+        let mut time =
+            |chord: usize| Seconds((chord * 250_000 + random.usize(..40_000)) as f64 / 1e6);
+        let points: Vec<_> = (0..=notes / 2).map(|chord| (time(chord), position(chord))).collect();
+        let map = TimeMap::through(points).expect("the points rise");
+        let placed = (0..notes).map(|note| PlacedNote {
+            note,
+            onset: time(note / 2),
+            end: time(note / 2 + 1),
+            timing: [Timing::Heard, Timing::Interpolated, Timing::User][note % 3],
+            status: [Status::Wrong, Status::Missed]
+                .get(note % 400)
+                .copied()
+                .unwrap_or(Status::Played),
+        });
+        let duration = map.times().end;
+        let pass = Pass {
+            score: 0,
+            notes: placed.collect(),
+            bar_confidence: score.bars_in(map.positions()).map(|_| random.f32()).collect(),
+            map,
+            confidence: 0.9,
+            run: 0,
+            time_through: None,
+            pitch: Pitch { cents: 3.5, drift_cents: -1.0 },
+            pace: 1.0,
+            alternatives: Vec::new(),
+        };
+        let id = project.edit().add_take(NewTake {
+            name: format!("Take {number}"),
+            source: Source::file(path),
+            rate: RATE,
+            length: Samples::at(duration, RATE),
+            time_of_day: Some(Seconds(36_000.0)),
+        });
+        let inputs = project.decisions.align_inputs(&project.decisions.takes[number]);
+        let alignment = Arc::new(Alignment { passes: vec![pass], duration });
+        project.set_aligned(id, Arc::new(Aligned { inputs, alignment, warnings: Vec::new() }));
+    }
+    project
+}
