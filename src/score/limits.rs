@@ -1,4 +1,4 @@
-//! What a score may hold at most. Each limit is above what a whole opera needs.
+//! What a score may hold at most. The limits keep reading within about 1 GB.
 
 use std::ops::RangeInclusive;
 
@@ -14,7 +14,7 @@ pub struct Limit {
 /// Of the file, and of the score inside an archive.
 pub const BYTES: Limit = Limit { most: 200_000_000, what: "bytes" };
 pub const MIDI_EVENTS: Limit = Limit { most: 4_000_000, what: "MIDI events" };
-pub const XML_NODES: Limit = Limit { most: 8_000_000, what: "XML elements and texts" };
+pub const XML_MARKUP: Limit = Limit { most: 6_000_000, what: "XML tags and attributes" };
 pub const XML_DEPTH: Limit = Limit { most: 64, what: "levels of XML elements" };
 pub const SIGNS: Limit = Limit { most: 2_000, what: "repeat, ending and jump signs" };
 pub const NOTES: Limit = Limit { most: 1_000_000, what: "notes" };

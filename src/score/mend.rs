@@ -50,7 +50,7 @@ impl Score {
         for number in 1.. {
             let (start, metre) =
                 bars.last().map_or((Quarters(0.0), first.metre), |bar| (bar.end(), bar.metre));
-            if start + Self::SAME_POSITION >= end {
+            if start + Self::SAME_POSITION >= end.min(self.end()) {
                 break;
             }
             let bar = old_bars.next().cloned().unwrap_or_else(|| Bar::new(start, metre, number));

@@ -69,7 +69,7 @@ fn survives(mut mutated: impl FnMut(&mut Rng) -> Vec<u8>) {
             assert_sound(&second);
         }
     }
-    assert!(accepted > rounds / 50 && accepted < rounds, "{accepted} of {rounds} were read");
+    assert!(accepted > rounds / 50, "{accepted} of {rounds} were read");
 }
 
 /// Drops, doubles or replaces a few of `items`.

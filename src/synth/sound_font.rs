@@ -106,3 +106,71 @@ impl Sampler {
         self.held.push((note.end, channel, key));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::synth::Synth;
+
+    fn chunk(name: &[u8], body: &[u8]) -> Vec<u8> {
+        [name, &(body.len() as u32).to_le_bytes(), body].concat()
+    }
+
+    fn words(values: &[u16]) -> Vec<u8> {
+        values.iter().flat_map(|value| value.to_le_bytes()).collect()
+    }
+
+    /// One preset, of one looped sine wave that sounds at 400 Hz for key 60.
+    fn smallest_font() -> Vec<u8> {
+        let sine = |index| ((f32::from(index) * std::f32::consts::TAU / 40.0).sin() * 2e4) as i16;
+        let wave: Vec<u16> = (0..500_u16).map(|index| sine(index).cast_unsigned()).collect();
+        let record = |values: &[u16]| [vec![0; 20], words(values)].concat();
+        let preset = |zone| record(&[0, 0, zone, 0, 0, 0, 0, 0, 0]);
+        let sample = record(&[0, 0, 440, 0, 40, 0, 400, 0, 16_000, 0, 60, 0, 1]);
+        let presets = [
+            b"pdta".to_vec(),
+            chunk(b"phdr", &[preset(0), preset(1)].concat()),
+            chunk(b"pbag", &words(&[0, 0, 1, 0])),
+            chunk(b"pgen", &words(&[41, 0, 0, 0])),
+            chunk(b"inst", &[record(&[0]), record(&[1])].concat()),
+            chunk(b"ibag", &words(&[0, 0, 2, 0])),
+            chunk(b"igen", &words(&[54, 1, 53, 0, 0, 0])),
+            chunk(b"shdr", &sample.repeat(2)),
+        ];
+        let sound = [b"sdta".to_vec(), chunk(b"smpl", &words(&wave))].concat();
+        let lists = [b"INFO".to_vec(), sound, presets.concat()].map(|list| chunk(b"LIST", &list));
+        chunk(b"RIFF", &[b"sfbk".to_vec(), lists.concat()].concat())
+    }
+
+    fn open(bytes: &[u8]) -> Result<SoundFont> {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, bytes).unwrap();
+        SoundFont::open(&file)
+    }
+
+    #[test]
+    fn a_note_sounds_in_tune_and_in_time_after_a_seek() {
+        let note = |start, end, pitch| TimedNote {
+            start: Seconds(start),
+            end: Seconds(end),
+            pitch,
+            velocity: 100,
+            program: 0,
+        };
+        let notes = vec![note(0.0, 0.5, 50.0), note(1.5, 2.5, 72.25)];
+        let font = open(&smallest_font()).unwrap();
+        let mut synth = Synth::with_sound_font(notes, 16_000, &font).unwrap();
+        let mut out = vec![0.0; 32_000];
+        synth.read(&mut out[..1000]);
+        synth.seek(Samples(16_000));
+        synth.read(&mut out);
+        assert!(out[16..8000].iter().chain(&out[26_000..]).all(|&sample| sample == 0.0));
+        let cycles = out[8000..24_000].windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0);
+        assert!((806..=812).contains(&cycles.count()));
+    }
+
+    #[test]
+    fn a_file_cut_short_is_refused() {
+        assert!(open(&smallest_font()[..1100]).unwrap_err().to_string().contains("SF2"));
+    }
+}

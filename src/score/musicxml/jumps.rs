@@ -81,6 +81,14 @@ fn ending_stop(signs: &[(Quarters, Sign)], start: Quarters, score: &Score) -> Qu
     }
 }
 
+/// Long words such as "Menuetto da capo" begin a bar or two before the double bar that they mean.
+fn close_of_section(signs: &[(Quarters, Sign)], from: Quarters, score: &Score) -> Quarters {
+    let closes = |sign: &Sign| matches!(sign, Sign::RepeatEnd { .. } | Sign::FinalBarLine);
+    let close = signs.iter().find(|(at, sign)| *at >= from && closes(sign));
+    let close = close.map_or(score.end(), |sign| sign.0);
+    if score.bars_in(from..close).len() <= 2 { close } else { from }
+}
+
 /// Da capo and dal segno, each with the fine or the leap to the coda that it passes.
 fn returns(signs: &[(Quarters, Sign)], score: &Score, warnings: &mut Vec<String>) -> Vec<Jump> {
     let mut jumps = Vec::new();
@@ -97,6 +105,9 @@ fn returns(signs: &[(Quarters, Sign)], score: &Score, warnings: &mut Vec<String>
             warnings.push(format!("the dal segno in bar {bar} has no segno, and is left out"));
             continue;
         };
+        let has_coda =
+            places(signs, Sign::Coda).chain(places(signs, Sign::ToCoda)).next().is_some();
+        let from = if has_coda { from } else { close_of_section(signs, from, score) };
         let passed = |sign| places(signs, sign).rfind(|&at| to < at && at < from);
         let coda = places(signs, Sign::Coda).find(|&at| at >= from).unwrap_or(from);
         let leap = passed(Sign::ToCoda).or_else(|| passed(Sign::Coda));

@@ -157,8 +157,9 @@ impl PartReader {
             cursor.chord_start = cursor.now;
             cursor.now += length;
             let fills = |rest: Node| rest.attribute("measure") == Some("yes") || !node.has("type");
-            if cursor.chord_start == Quarters(0.0) && node.child("rest").is_some_and(fills) {
-                measure.whole_rest = measure.whole_rest.max(length);
+            // Sibelius writes one for each voice, with no backup between them.
+            if measure.filled == Quarters(0.0) && node.child("rest").is_some_and(fills) {
+                measure.whole_rest = measure.whole_rest.max(cursor.now);
             } else {
                 measure.filled = measure.filled.max(cursor.now);
             }

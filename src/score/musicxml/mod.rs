@@ -43,14 +43,12 @@ pub fn parse(bytes: &[u8], name: &str) -> Parsed<Score> {
             match sign {
                 Sign::Tempo(tempo) => tempi.push((position, tempo)),
                 Sign::Rehearsal(mark) => _ = bar.rehearsal_mark.get_or_insert(mark),
-                // Every part repeats the signs.
-                sign if signs.contains(&(position, sign.clone())) => {}
-                sign => signs.push((position, sign)),
+                sign => merge(&mut signs, position, sign),
             }
             limits::SIGNS.check(signs.len())?;
         }
     }
-    signs.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
+
     let endings = signs.iter().filter(|sign| matches!(sign.1, Sign::EndingStart { .. }));
     let notes = ties::join(heads, &endings.map(|sign| sign.0).collect::<Vec<_>>());
 
@@ -58,6 +56,15 @@ pub fn parse(bytes: &[u8], name: &str) -> Parsed<Score> {
     let mut warnings = std::mem::take(&mut score.warnings);
     let jumps = jumps::resolve(&signs, &score, &mut warnings);
     Ok(Score { jumps, warnings, ..score })
+}
+
+/// Keeps `signs` in order, and each once, though every part repeats it.
+fn merge(signs: &mut Vec<(Quarters, Sign)>, position: Quarters, sign: Sign) {
+    let after = signs.partition_point(|known| known.0 <= position);
+    let mut here = signs[..after].iter().rev().take_while(|known| known.0 == position);
+    if !here.any(|known| known.1 == sign) {
+        signs.insert(after, (position, sign));
+    }
 }
 
 /// A bar is as long as its longest part, whatever the metre says, as in a pickup or a cadenza.

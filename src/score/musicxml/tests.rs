@@ -274,3 +274,22 @@ fn damage_is_refused_with_its_place() {
         assert!(error.contains(cause), "{error}");
     }
 }
+
+#[test]
+fn a_resting_bar_of_two_voices_is_one_bar_long() {
+    let rest = "<note><rest/><duration>12</duration></note>";
+    assert_eq!(notes(&of(&[rest.repeat(2), full('C')])), [(2.0, 2.0, 60)]);
+}
+
+#[test]
+fn a_tied_grace_note_is_struck_unless_its_main_note_holds_it() {
+    let grace = |step| note(step, 0, &format!("<grace/>{TIE_ON}"));
+    let score = of(&[grace('C') + &note('C', 12, TIE_BACK), grace('D') + &full('E')]);
+    assert_eq!(notes(&score), [(0.0, 2.0, 60), (2.0, 0.0, 62), (2.0, 2.0, 64)]);
+}
+
+#[test]
+fn a_da_capo_printed_early_waits_for_the_double_bar() {
+    let score = of(&[full('C'), words("Menuetto da capo") + &full('D'), full('E') + BACK]);
+    assert_eq!(jumps(&score), [(JumpKind::Repeat, 6., 0.), (JumpKind::DaCapo, 6., 0.)]);
+}

@@ -31,12 +31,14 @@ fn join_one_key(heads: &[Written], ending_starts: &[Quarters]) -> Vec<Note> {
     let mut notes: Vec<(Note, bool)> = Vec::new();
     // The notes whose ties wait for a head.
     let mut open: Vec<usize> = Vec::new();
-    for chord in heads.chunk_by(|a, b| is_unison(&a.note, &b.note)) {
+    let mut unisons = heads.chunk_by(|a, b| is_unison(&a.note, &b.note)).peekable();
+    while let Some(unison) = unisons.next() {
         let earlier = notes.len();
-        for Written { note, tied_on, tied_back } in chord {
+        let has_tie_end = unison.iter().any(|head| head.tied_back);
+        let next_start = unisons.peek().map(|next| next[0].note.start);
+        for Written { note, tied_on, tied_back } in unison {
             // Some files leave out a tie's end; in a unison it then goes to the first head.
-            let may_join =
-                *tied_back || note.grace == 0 && !chord.iter().any(|head| head.tied_back);
+            let may_join = *tied_back || note.grace == 0 && !has_tie_end;
             let widest = if *tied_back { WIDEST_GAP } else { ADJACENT };
             let reaches = |&index: &usize| {
                 let before = &notes[index].0;
@@ -57,8 +59,8 @@ fn join_one_key(heads: &[Written], ending_starts: &[Quarters]) -> Vec<Note> {
                 earlier
             } else {
                 let is_held_over = *tied_back && ending_starts.contains(&note.start);
-                // A grace note that is tied on is the same stroke as its main note.
-                let is_anticipation = note.grace > 0 && *tied_on;
+                // A grace note that is tied to its main note is the same stroke.
+                let is_anticipation = *tied_on && next_start == Some(note.start);
                 notes.push((note.clone(), !is_held_over && !is_anticipation));
                 earlier
             };

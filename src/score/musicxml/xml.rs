@@ -73,14 +73,11 @@ pub fn tree(text: &str) -> Parsed<Document<'_>> {
     if text.contains("<!ENTITY") {
         return Err("the file defines XML entities, which MusicXML has no use for".into());
     }
-    // The parser reserves memory by this count, so it has to be checked first.
-    limits::XML_NODES.check(text.bytes().filter(|&byte| byte == b'<').count())?;
-    let nodes_limit = limits::XML_NODES.most as u32;
-    let options = ParsingOptions { allow_dtd: true, nodes_limit, ..ParsingOptions::default() };
-    let document = Document::parse_with_options(text, options).map_err(|error| match error {
-        roxmltree::Error::NodesLimitReached => limits::XML_NODES.exceeded(),
-        error => format!("the XML is damaged or cut short: {error}"),
-    })?;
+    // Counted before parsing, so that a refusal costs no memory.
+    limits::XML_MARKUP.check(text.bytes().filter(|byte| matches!(byte, b'<' | b'=')).count())?;
+    let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
+    let document = Document::parse_with_options(text, options)
+        .map_err(|error| format!("the XML is damaged or cut short: {error}"))?;
     let too_deep = |node: Node| node.ancestors().nth(limits::XML_DEPTH.most + 1).is_some();
     if document.descendants().any(too_deep) {
         return Err(limits::XML_DEPTH.exceeded());
