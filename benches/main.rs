@@ -1,6 +1,7 @@
 //! Speed and memory: `cargo bench`, or `cargo bench -- project` for one module.
 
 mod project;
+mod score;
 
 fn main() {
     divan::main();

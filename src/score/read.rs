@@ -6,6 +6,7 @@ use std::path::Path;
 
 use super::{Parsed, Score, limits, midi, musicxml};
 use crate::error::{Error, Result};
+use crate::files::has_extension;
 
 /// Enough to reach an XML file's root element past its declaration and comments.
 const HEAD_BYTES: usize = 8192;
@@ -114,10 +115,6 @@ fn format(head: &[u8], path: &Path) -> Format {
         None if is_zip => Format::Archive,
         None => Format::Unknown,
     }
-}
-
-fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    path.extension().is_some_and(|own| extensions.iter().any(|one| own.eq_ignore_ascii_case(one)))
 }
 
 fn read_up_to(path: &Path, most: usize) -> io::Result<Vec<u8>> {
