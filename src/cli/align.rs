@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::inputs::{Batch, InputArgs};
 use super::report::Report;
-use super::terminal::print_json;
+use super::terminal::{print_json, watch};
 use super::{Failure, Outcome};
 use crate::error::Error;
 use crate::files::{create_folder, has_extension, identity};
@@ -56,8 +56,9 @@ pub fn run(args: &Args) -> Outcome {
     }
 
     let decisions = batch.project.decisions.clone();
+    let score_files = decisions.score_files();
     let is_done = |take: &Take| {
-        let inputs = take.files().chain(decisions.score_files()).chain(&batch.project_file);
+        let inputs = take.files().chain(score_files.iter().copied()).chain(&batch.project_file);
         args.skip_done && tables.get(&take.id).is_some_and(|files| files.are_newer_than(inputs))
     };
     let wanted: Vec<_> = decisions.takes.iter().filter(|take| !is_done(take)).cloned().collect();
@@ -77,7 +78,7 @@ pub fn run(args: &Args) -> Outcome {
     })?;
 
     if let Some(path) = &args.project {
-        ops::save(&batch.project, path)?;
+        watch("Saving", |_| ops::save(&batch.project, path))?;
     }
     let report = Report::of(&batch, &tables);
     if args.json { print_json(&report) } else { report.print_summary(&batch) }?;

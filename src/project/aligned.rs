@@ -1,5 +1,6 @@
 //! An alignment together with what it was made from, so that a stale one is known.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::score::MusicKey;
@@ -13,8 +14,7 @@ use crate::time::Seconds;
 pub struct AlignInputs {
     pub source: Source,
     pub guidance: Guidance,
-    /// Indexed by `ScoreId`.
-    pub music: Vec<Option<MusicKey>>,
+    pub music: BTreeMap<ScoreId, MusicKey>,
     /// The score that this take stands in for, with its tapped bars.
     pub stands_in: Option<(ScoreId, Vec<Seconds>)>,
 }
@@ -39,19 +39,25 @@ impl Decisions {
         AlignInputs {
             source: take.source.clone(),
             guidance: take.guidance.clone(),
-            music: self.scores.iter().map(|entry| entry.music()).collect(),
+            music: self
+                .live_scores()
+                .filter_map(|(id, _)| Some((id, self.scores[id].music()?)))
+                .collect(),
             stands_in,
         }
     }
 }
 
 impl Aligned {
+    /// Whether the take was searched for this score's music as it now stands.
+    pub(super) fn searched(&self, decisions: &Decisions, id: ScoreId) -> bool {
+        let now = decisions.scores.get(id).and_then(|entry| entry.music());
+        now.is_some() && self.inputs.music.get(&id) == now.as_ref()
+    }
+
     /// Whether it is of this take's sound, and its indices mean the same in these scores.
     pub(super) fn fits(&self, decisions: &Decisions, take: &Take) -> bool {
-        let unchanged = |id: ScoreId| {
-            let now = decisions.scores.get(id).and_then(|entry| entry.music());
-            now.is_some() && self.inputs.music.get(id) == Some(&now)
-        };
+        let unchanged = |id| self.searched(decisions, id);
         self.inputs.source == take.source
             && self.alignment.passes.iter().all(|pass| {
                 unchanged(pass.score)

@@ -55,15 +55,19 @@ impl Decisions {
         self.takes.iter_mut().find(|take| take.id == id).map(Arc::make_mut)
     }
 
-    pub fn score_files(&self) -> impl Iterator<Item = &PathBuf> {
-        self.scores.iter().filter_map(|entry| match &entry.origin {
-            ScoreOrigin::File(path) => Some(path),
-            ScoreOrigin::Recording { .. } => None,
-        })
+    /// What the scores were made from: their files, or those of the takes that stand in.
+    pub fn score_files(&self) -> Vec<&PathBuf> {
+        let files = self.scores.iter().flat_map(|entry| match &entry.origin {
+            ScoreOrigin::File(path) => vec![path],
+            ScoreOrigin::Recording { take, .. } => {
+                self.take(*take).into_iter().flat_map(|take| take.files()).collect()
+            }
+        });
+        files.collect()
     }
 
     /// The files that the project was made from, which nothing may write to.
     pub fn input_files(&self) -> impl Iterator<Item = &PathBuf> {
-        self.score_files().chain(self.takes.iter().flat_map(|take| take.files()))
+        self.score_files().into_iter().chain(self.takes.iter().flat_map(|take| take.files()))
     }
 }

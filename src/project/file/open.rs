@@ -141,9 +141,7 @@ fn restore(decisions: &Decisions, take: &Take, stored: StoredAlignment) -> Optio
     let passes = stored.passes.into_iter().map(|pass| pass.restore(&scores));
     let alignment = Alignment { passes: passes.collect::<Option<_>>()?, duration: stored.duration };
     let mut inputs = decisions.align_inputs(take);
-    for (id, music) in inputs.music.iter_mut().enumerate() {
-        *music = music.filter(|_| stored.searched.contains(&id));
-    }
+    inputs.music.retain(|id, _| stored.searched.contains(id));
     if let Some(earlier) = stored.earlier_corrections {
         inputs.guidance = earlier;
     }

@@ -70,12 +70,10 @@ fn stored_take(project: &Project, take: &Take, folder: &Path) -> StoredTake {
 
 fn stored_alignment(project: &Project, take: &Take, aligned: &Aligned) -> StoredAlignment {
     let made_from = &aligned.inputs;
-    let searched = project.decisions.scores.iter().zip(&made_from.music).enumerate();
-    let searched =
-        searched.filter(|(_, (score, music))| music.is_some() && score.music() == **music);
+    let searched = made_from.music.keys().filter(|&&id| aligned.searched(&project.decisions, id));
     StoredAlignment {
         duration: aligned.alignment.duration,
-        searched: searched.map(|(id, _)| id).collect(),
+        searched: searched.copied().collect(),
         earlier_corrections: Some(made_from.guidance.clone()).filter(|old| *old != take.guidance),
         warnings: aligned.warnings.clone(),
         passes: aligned.alignment.passes.iter().map(StoredPass::of).collect(),
