@@ -12,7 +12,6 @@ mod read;
 #[cfg(test)]
 mod tests;
 
-pub use carry::Correspondence;
 pub use model::*;
 pub use read::looks_like_score;
 

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::fs::File;
 use std::io::BufReader;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -28,9 +29,15 @@ impl SoundFont {
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let file = File::open(path).map_err(|error| Error::file(path, error))?;
-        let font = rustysynth::SoundFont::new(&mut BufReader::new(file)).map_err(|error| {
-            Error::file(path, format!("not a SoundFont in SF2 form; SF3 can't be read ({error})"))
-        })?;
+        // rustysynth indexes by numbers in the file without checking them, here and as it plays.
+        let font = catch_unwind(|| rustysynth::SoundFont::new(&mut BufReader::new(file)))
+            .map_err(|_| Error::file(path, "the SoundFont is damaged"))?
+            .map_err(|error| {
+                Error::file(
+                    path,
+                    format!("not a SoundFont in SF2 form; SF3 can't be read ({error})"),
+                )
+            })?;
         Ok(Self(Arc::new(font)))
     }
 }
@@ -67,8 +74,16 @@ impl Sampler {
         self.held.clear();
     }
 
-    /// Writes from sample `first` on, starting each of `due` when its time has come.
-    pub fn write(&mut self, first: u64, mut due: &[TimedNote], out: &mut [f32]) {
+    /// Writes from sample `first` on, starting each of `due` when its time has come. A damaged
+    /// sample silences the notes that sound with it.
+    pub fn write(&mut self, first: u64, due: &[TimedNote], out: &mut [f32]) {
+        if catch_unwind(AssertUnwindSafe(|| self.play(first, due, out))).is_err() {
+            self.silence();
+            out.fill(0.0);
+        }
+    }
+
+    fn play(&mut self, first: u64, mut due: &[TimedNote], out: &mut [f32]) {
         let (beginning, mut done) = (Samples(first).seconds(self.rate), first);
         for left in out.chunks_mut(STEP) {
             done += left.len() as u64;
@@ -170,7 +185,11 @@ mod tests {
     }
 
     #[test]
-    fn a_file_cut_short_is_refused() {
+    fn a_damaged_file_is_refused() {
+        let mut bytes = smallest_font();
+        let zones = bytes.windows(4).position(|name| name == b"pbag").unwrap();
+        bytes[zones + 12] = 200;
+        assert!(open(&bytes).unwrap_err().to_string().ends_with("damaged"));
         assert!(open(&smallest_font()[..1100]).unwrap_err().to_string().contains("SF2"));
     }
 }
