@@ -1,9 +1,30 @@
 //! The edit: routes, clips and splices, and the sound that they make.
 
+mod edit;
+mod ends;
+mod faults;
+mod lane;
+mod layout;
+mod listen;
 mod material;
 mod model;
+mod path;
+mod render;
 mod route;
+mod seam;
+mod splice;
+mod stream;
+mod suggest;
+mod swipe;
 
+pub use edit::Edge;
+pub use faults::{Fault, FaultKind, faults};
+pub use layout::{Stretch, bar_lines, layout};
 pub use material::{DismissedSlip, Mark, Material, Opinion, Recording, Verdict};
 pub use model::{Clip, Comp, Fade, FadeShape, TakeId};
+pub use render::Renderer;
 pub use route::Route;
+pub use splice::{PassId, Splice, suggest_splices};
+pub use stream::Mix;
+pub use suggest::suggest_comp;
+pub use swipe::swipe;

@@ -38,6 +38,9 @@ pub struct Clip {
     pub locked: bool,
     /// The crossfade centred on the splice into this clip; for the first clip, a fade within it.
     pub fade: Fade,
+    /// The earliest leg of the route that the clip can lie on: tells a second time from a first.
+    #[serde(default)]
+    pub leg: usize,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -59,6 +62,8 @@ pub enum FadeShape {
 
 impl Fade {
     pub const NONE: Self = Self { length: Seconds(0.0), shape: FadeShape::KeepLevel };
+    /// Enough to stop a click, too short to blunt an attack.
+    const NO_CLICK: Seconds = Seconds(0.002);
     /// Longer fades are mixing, not splicing; the limit bounds the work of measuring one.
     pub const LONGEST: Seconds = Seconds(30.0);
 
@@ -81,7 +86,7 @@ impl Clip {
     /// `times` of a take whose rate is `rate`, with the default fade.
     pub fn of(take: TakeId, rate: u32, times: Range<Seconds>) -> Self {
         let samples = Samples::at(times.start, rate)..Samples::at(times.end.max(times.start), rate);
-        Self { take: Some(take), rate, samples, gain_db: 0.0, locked: false, fade: Fade::default() }
+        Self { take: Some(take), rate, samples, gain_db: 0.0, locked: false, fade: Fade::default(), leg: 0 }
     }
 
     pub fn pause(length: Seconds) -> Self {
@@ -109,7 +114,10 @@ impl Clip {
 
 impl Comp {
     /// Clips in a row, on no route: something to listen to.
-    pub fn of_clips(clips: Vec<Clip>) -> Self {
+    pub fn of_clips(mut clips: Vec<Clip>) -> Self {
+        if let Some(first) = clips.first_mut() {
+            first.fade = Fade::lasting(Fade::NO_CLICK);
+        }
         Self { clips, ..Self::default() }
     }
 

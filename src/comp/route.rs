@@ -4,6 +4,9 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::Material;
+use crate::align::Pass;
+use crate::score::{Jump, JumpKind, Score};
 use crate::time::Quarters;
 
 /// Forward stretches of a score, with a jump between each and the next.
@@ -11,4 +14,136 @@ use crate::time::Quarters;
 #[serde(transparent)]
 pub struct Route {
     pub legs: Vec<Range<Quarters>>,
+}
+
+pub(super) fn same(a: Quarters, b: Quarters) -> bool {
+    (a - b).0.abs() <= Score::SAME_POSITION.0
+}
+
+impl Route {
+    /// Follows the signs, taking each repeat for which `wanted` holds, but none after a da capo.
+    pub fn written(score: &Score, wanted: impl Fn(&Jump) -> bool) -> Self {
+        let jumps = &score.jumps;
+        let mut spent: Vec<bool> =
+            jumps.iter().map(|jump| jump.kind == JumpKind::Repeat && !wanted(jump)).collect();
+        let (mut legs, mut start, mut returned) = (Vec::new(), Quarters(0.0), false);
+        loop {
+            let repeats_left_in = |ending: &Jump| {
+                jumps.iter().zip(&spent).any(|(jump, spent)| {
+                    let within = ending.from < jump.from && jump.from <= ending.to;
+                    jump.kind == JumpKind::Repeat && within && !spent
+                })
+            };
+            let open = |&(index, jump): &(usize, &Jump)| match jump.kind {
+                JumpKind::Repeat => !spent[index] && !returned,
+                JumpKind::DaCapo | JumpKind::DalSegno => !spent[index],
+                JumpKind::Ending => jump.to > jump.from && (returned || !repeats_left_in(jump)),
+                JumpKind::ToCoda | JumpKind::Fine => jump.to > jump.from && returned,
+            };
+            // At one bar line a repeat comes first, and of two ways forward the longer.
+            let order = |jump: &Jump| (jump.from, jump.kind != JumpKind::Repeat, -jump.to.0);
+            let next = (jumps.iter().enumerate().filter(|(_, jump)| jump.from >= start))
+                .filter(open)
+                .reduce(|best, other| if order(other.1) < order(best.1) { other } else { best });
+            let end = next.map_or(score.end(), |(_, jump)| jump.from);
+            if end > start {
+                legs.push(start..end);
+            }
+            let Some((index, jump)) = next else { return Self { legs } };
+            spent[index] = true;
+            returned |= matches!(jump.kind, JumpKind::DaCapo | JumpKind::DalSegno);
+            start = jump.to;
+        }
+    }
+
+    /// The way that most complete performances went; with none, the way without repeats.
+    pub fn played(material: &Material, score_index: usize) -> Self {
+        let Ok(score) = material.score(score_index) else { return Self::default() };
+        let runs = material.takes.iter().flat_map(|take| {
+            take.alignment.passes.chunk_by(|a, b| a.run == b.run && a.score == b.score)
+        });
+        let routes: Vec<Self> = runs
+            .filter(|run| run[0].score == score_index)
+            .filter_map(|run| Self::of_performance(score, run))
+            .collect();
+        let votes = |route: &Self| routes.iter().filter(|other| *other == route).count();
+        let favourite = routes.iter().max_by_key(|route| (votes(route), route.legs.len()));
+        favourite.cloned().unwrap_or_else(|| Self::written(score, |_| false))
+    }
+
+    /// None unless the run goes from start to end, and each of its jumps is a repeat and not a
+    /// player going back over a mistake.
+    fn of_performance(score: &Score, run: &[Pass]) -> Option<Self> {
+        let mut legs: Vec<Range<Quarters>> = Vec::new();
+        for pass in run {
+            let bars = score.bars_in(pass.map.positions());
+            let leg = score.bars[bars.start].start..score.bars[bars.end - 1].end();
+            match legs.last_mut() {
+                Some(last) if same(last.end, leg.start) => last.end = leg.end,
+                Some(last) if !Self::may_jump(score, last.end, leg.start, pass) => return None,
+                _ => legs.push(leg),
+            }
+        }
+        let (first_note, last_note) = (score.notes.first()?.start, score.notes.last()?.start);
+        let (start, end) = (legs.first()?.start, legs.last()?.end);
+        let fine = |jump: &Jump| jump.kind == JumpKind::Fine && same(jump.from, end);
+        let ends = end > last_note || legs.len() > 1 && score.jumps.iter().any(fine);
+        (start <= first_note && ends).then_some(Self { legs })
+    }
+
+    fn may_jump(score: &Score, from: Quarters, to: Quarters, pass: &Pass) -> bool {
+        if score.jumps.is_empty() {
+            return pass.time_through.is_some() || to > from;
+        }
+        score.jumps.iter().any(|jump| same(jump.from, from) && same(jump.to, to))
+    }
+
+    /// How far along the route `position` of a leg is.
+    pub fn along(&self, leg: usize, position: Quarters) -> Quarters {
+        let before = self.legs[..leg].iter().fold(0.0, |sum, leg| sum + (leg.end - leg.start).0);
+        let Range { start, end } = self.legs[leg];
+        Quarters(before) + (position.max(start).min(end) - start)
+    }
+
+    /// The legs that go through `position`: the first time, the second, and so on.
+    pub fn legs_through(&self, position: Quarters) -> impl Iterator<Item = usize> + '_ {
+        (0..self.legs.len()).filter(move |&leg| self.legs[leg].contains(&position))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::comp::fixture;
+
+    fn legs(jumps: &[(u32, u32, JumpKind)], repeats: bool) -> Vec<(u32, u32)> {
+        let mut score = fixture::score(8);
+        let line = |bar: u32| Quarters(f64::from(bar) * 4.0);
+        score.jumps = (jumps.iter())
+            .map(|&(from, to, kind)| Jump { from: line(from), to: line(to), kind })
+            .collect();
+        let bar = |position: Quarters| (position.0 / 4.0) as u32;
+        Route::written(&score, |_| repeats).legs.iter().map(|l| (bar(l.start), bar(l.end))).collect()
+    }
+
+    #[test]
+    fn a_first_ending_is_played_only_before_its_repeat() {
+        let signs = [(3, 4, JumpKind::Ending), (4, 0, JumpKind::Repeat)];
+        assert_eq!(legs(&signs, true), [(0, 4), (0, 3), (4, 8)]);
+        assert_eq!(legs(&signs, false), [(0, 3), (4, 8)]);
+    }
+
+    #[test]
+    fn a_da_capo_follows_the_repeats_and_stops_at_fine() {
+        use JumpKind::{DaCapo, Fine, Repeat};
+        let signs = [(4, 8, Fine), (4, 0, Repeat), (8, 0, DaCapo), (8, 4, Repeat)];
+        assert_eq!(legs(&signs, true), [(0, 4), (0, 8), (4, 8), (0, 4)]);
+        assert_eq!(legs(&signs, false), [(0, 8), (0, 4)]);
+    }
+
+    #[test]
+    fn a_coda_is_taken_the_second_time() {
+        let signs = [(3, 6, JumpKind::ToCoda), (6, 1, JumpKind::DalSegno)];
+        assert_eq!(legs(&signs, true), [(0, 6), (1, 3), (6, 8)]);
+    }
 }

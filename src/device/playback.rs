@@ -45,4 +45,9 @@ impl Playback {
     pub fn new(material: Arc<Material>, comp: Comp) -> Self {
         Self { material, comp, from: Seconds(0.0), looped: false, guide: None }
     }
+
+    /// `from`, kept within the comp.
+    pub(super) fn start(&self) -> Seconds {
+        self.from.max(Seconds(0.0)).min(self.comp.duration())
+    }
 }

@@ -1,0 +1,69 @@
+//! Where a comp is not clean.
+
+use std::ops::Range;
+
+use super::lane::{Chords, Lane, Stroke};
+use super::{Comp, Material, Verdict, layout};
+
+/// Bars in which a comp is not clean.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Fault {
+    /// Indices into the score's bars.
+    pub bars: Range<usize>,
+    pub leg: usize,
+    pub kind: FaultKind,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum FaultKind {
+    Slip,
+    MarkedBad,
+    Missing,
+}
+
+impl FaultKind {
+    pub fn words(self) -> &'static str {
+        match self {
+            Self::Slip => "has a slip",
+            Self::MarkedBad => "is marked bad",
+            Self::Missing => "is missing",
+        }
+    }
+}
+
+/// Checks any comp, suggested or made by hand, chord by chord along its route.
+pub fn faults(comp: &Comp, material: &Material) -> Vec<Fault> {
+    let Ok(score) = material.score(comp.score) else { return Vec::new() };
+    let (chords, stretches) = (Chords::of(score), layout(comp, material));
+    let used = material.takes.iter().filter(|take| stretches.iter().any(|s| s.take == take.id));
+    let lanes: Vec<Lane> = used.flat_map(|take| Lane::all(take, score, comp.score, &chords)).collect();
+    let mut faults: Vec<Fault> = Vec::new();
+    for (leg, span) in comp.route.legs.iter().enumerate() {
+        let mut heard: Vec<Option<&Stroke>> = vec![None; chords.list.len()];
+        for stretch in stretches.iter().filter(|stretch| stretch.leg == leg) {
+            let times = comp.clips[stretch.clip].times();
+            for lane in lanes.iter().filter(|l| l.take.id == stretch.take && l.number == stretch.pass) {
+                for chord in lane.chords.clone() {
+                    let stroke = lane.stroke(chord).filter(|stroke| times.contains(&stroke.first));
+                    heard[chord] = heard[chord].or(stroke);
+                }
+            }
+        }
+        for chord in chords.within(span) {
+            let kind = match heard[chord] {
+                None => FaultKind::Missing,
+                Some(stroke) if stroke.verdict == Some(Verdict::Bad) => FaultKind::MarkedBad,
+                Some(stroke) if !stroke.is_clean() => FaultKind::Slip,
+                Some(_) => continue,
+            };
+            let bar = chords.list[chord].bar;
+            match faults.last_mut() {
+                Some(last) if (last.leg, last.kind) == (leg, kind) && bar <= last.bars.end => {
+                    last.bars.end = bar + 1;
+                }
+                _ => faults.push(Fault { bars: bar..bar + 1, leg, kind }),
+            }
+        }
+    }
+    faults
+}

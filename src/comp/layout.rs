@@ -1,0 +1,82 @@
+//! Where a comp's clips lie along its route. Never stored: it follows from the alignments.
+
+use std::ops::Range;
+
+use super::{Comp, Material, TakeId};
+use crate::time::{Quarters, Seconds};
+
+/// The part of a clip that lies in one pass.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Stretch {
+    pub clip: usize,
+    pub take: TakeId,
+    /// Index into the take's passes.
+    pub pass: usize,
+    /// Index into the route's legs.
+    pub leg: usize,
+    pub positions: Range<Quarters>,
+    pub take_times: Range<Seconds>,
+    /// What to add to a time in the take to get the time in the comp.
+    pub offset: Seconds,
+}
+
+/// In playing order. Pauses, and sound that is not on the route, have no stretch.
+pub fn layout(comp: &Comp, material: &Material) -> Vec<Stretch> {
+    let (mut stretches, route) = (Vec::new(), &comp.route);
+    let (mut clip_start, mut reached) = (Seconds(0.0), Quarters(0.0));
+    for (index, clip) in comp.clips.iter().enumerate() {
+        let (times, offset) = (clip.times(), clip_start - clip.times().start);
+        clip_start += clip.duration();
+        let Some(take) = clip.take.and_then(|id| material.take(id).ok()) else { continue };
+        for (number, pass) in take.alignment.passes.iter().enumerate() {
+            let whole = pass.map.times();
+            let heard = times.start.max(whole.start)..times.end.min(whole.end);
+            if pass.score != comp.score || heard.is_empty() {
+                continue;
+            }
+            let (from, to) = (pass.map.position_at(heard.start), pass.map.position_at(heard.end));
+            let distance = |leg: &usize| (route.along(*leg, from) - reached).0.abs();
+            let legs = route.legs_through((from + to) * 0.5).filter(|&leg| leg >= clip.leg);
+            let Some(leg) = legs.min_by(|a, b| distance(a).total_cmp(&distance(b))) else { continue };
+            reached = route.along(leg, to);
+            let positions = from.max(route.legs[leg].start)..to.min(route.legs[leg].end);
+            let take_times = pass.map.time_at(positions.start)..pass.map.time_at(positions.end);
+            let take = take.id;
+            stretches.push(Stretch { clip: index, take, pass: number, leg, positions, take_times, offset });
+        }
+    }
+    stretches
+}
+
+impl Stretch {
+    /// When `position` comes in the comp, if this stretch has it.
+    pub fn comp_time_at(&self, material: &Material, position: Quarters) -> Option<Seconds> {
+        let pass = material.take(self.take).ok()?.alignment.passes.get(self.pass)?;
+        self.positions.contains(&position).then(|| pass.map.time_at(position) + self.offset)
+    }
+}
+
+/// A bar line as it comes in the comp.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct BarLine {
+    /// Index into the score's bars.
+    pub bar: usize,
+    pub time: Seconds,
+}
+
+pub fn bar_lines(comp: &Comp, material: &Material) -> Vec<BarLine> {
+    let Ok(score) = material.score(comp.score) else { return Vec::new() };
+    let (mut lines, mut last) = (Vec::new(), None);
+    for stretch in layout(comp, material) {
+        for bar in score.bars_in(stretch.positions.clone()) {
+            let position = score.bars[bar].start.max(stretch.positions.start);
+            if let Some(time) = stretch.comp_time_at(material, position)
+                && last.is_none_or(|last| last < (stretch.leg, bar))
+            {
+                last = Some((stretch.leg, bar));
+                lines.push(BarLine { bar, time });
+            }
+        }
+    }
+    lines
+}
