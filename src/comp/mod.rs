@@ -3,6 +3,8 @@
 mod edit;
 mod ends;
 mod faults;
+#[cfg(test)]
+pub mod fixture;
 mod lane;
 mod layout;
 mod listen;
@@ -16,6 +18,8 @@ mod splice;
 mod stream;
 mod suggest;
 mod swipe;
+#[cfg(test)]
+mod tests;
 
 pub use edit::Edge;
 pub use faults::{Fault, FaultKind, faults};

@@ -7,6 +7,8 @@ mod mock;
 mod playback;
 mod player;
 mod programme;
+#[cfg(test)]
+mod tests;
 
 pub use card::outputs;
 pub use mock::MockOutput;

@@ -1,0 +1,133 @@
+//! Takes whose alignments are known, for tests.
+
+use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use tempfile::TempDir;
+
+use super::{Comp, Material, Mix, Opinion, Recording, Renderer, Route, TakeId};
+use crate::align::{Alignment, Pass, Pitch, PlacedNote, Status, Timing};
+use crate::audio::{SampleFormat, Source, Spec, Writer};
+use crate::score::Score;
+use crate::synth::{Playing, Slip, perform, render};
+use crate::time::{Quarters, Samples, Seconds};
+
+pub const RATE: u32 = 16_000;
+
+/// A quarter note on every beat of 4/4, at 120: note `n` is at quarter `n`.
+pub fn score(bars: u8) -> Score {
+    Score::sketch((0..bars * 4).map(|beat| (f64::from(beat), 1.0, 55 + beat % 12 * 7 % 12)))
+}
+
+/// Whole bars, counted from 0.
+pub fn bars(bars: Range<u32>) -> Range<Quarters> {
+    Quarters(f64::from(bars.start * 4))..Quarters(f64::from(bars.end * 4))
+}
+
+/// Never the same twice, and exact in 16 bits.
+pub fn noise(seed: u64, samples: usize) -> Vec<f32> {
+    let mut random = fastrand::Rng::with_seed(seed);
+    (0..samples).map(|_| f32::from(random.i16(-8000..8000)) / 32768.0).collect()
+}
+
+pub struct Studio {
+    pub folder: TempDir,
+    pub material: Material,
+}
+
+impl Studio {
+    pub fn new(score: Score) -> Self {
+        let material = Material { scores: vec![Arc::new(score)], takes: Vec::new() };
+        Self { folder: tempfile::tempdir().unwrap(), material }
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    /// A 16-bit take that is not aligned.
+    pub fn record(&mut self, samples: &[f32], rate: u32, channels: usize) -> &mut Recording {
+        let id = TakeId(self.material.takes.len() as u32);
+        let (path, format) = (self.path(&format!("take {}.wav", id.0)), SampleFormat::Int(16));
+        let mut writer = Writer::create(&path, Spec { rate, channels, format }, format).unwrap();
+        writer.write(samples).unwrap();
+        writer.finish().unwrap();
+        self.material.takes.push_mut(Recording {
+            id,
+            name: format!("take {}", id.0),
+            source: Source::file(path),
+            rate,
+            length: Samples((samples.len() / channels) as u64),
+            alignment: Arc::default(),
+            opinion: Opinion::default(),
+        })
+    }
+
+    /// One run through `spans`, with wrong notes at `slips`, each time through.
+    pub fn play(&mut self, spans: &[Range<Quarters>], slips: &[usize]) -> &mut Recording {
+        let seed = self.material.takes.len() as u64;
+        let wrong = slips.iter().map(|&note| Slip { note, played: Some(50) }).collect();
+        let mut playing = Playing { rubato: 0.05, slips: wrong, seed, start: Seconds(1.0), ..Playing::default() };
+        let (mut sounds, mut passes) = (Vec::new(), Vec::new());
+        for (index, span) in spans.iter().enumerate() {
+            let score = &self.material.scores[0];
+            let played = perform(score, span.clone(), &playing);
+            let notes = played.truth.iter().map(|&(note, onset)| PlacedNote {
+                note,
+                onset,
+                end: played.map.time_at(score.notes[note].end()),
+                timing: Timing::Heard,
+                status: if slips.contains(&note) { Status::Wrong } else { Status::Played },
+            });
+            playing.start = played.map.times().end;
+            passes.push(Pass {
+                score: 0,
+                notes: notes.collect(),
+                map: played.map,
+                bar_confidence: vec![1.0; score.bars_in(span.clone()).len()],
+                confidence: 1.0,
+                run: 0,
+                time_through: (spans.len() > 1).then_some(index as u8 + 1),
+                pitch: Pitch { cents: 0.0, drift_cents: 0.0 },
+                pace: 1.0,
+                alternatives: Vec::new(),
+            });
+            sounds.extend(played.notes);
+        }
+        let mut sound = render(&sounds, RATE);
+        sound.resize(Samples::at(playing.start + Seconds(3.0), RATE).0 as usize, 0.0);
+        let take = self.record(&sound, RATE, 1);
+        take.alignment = Arc::new(Alignment { passes, duration: take.duration() });
+        take
+    }
+
+    /// With no clip yet, along `legs`.
+    pub fn comp(legs: &[Range<Quarters>]) -> Comp {
+        Comp { name: "Edit".into(), route: Route { legs: legs.to_vec() }, ..Comp::default() }
+    }
+
+    /// Rendered in blocks of an awkward size.
+    pub fn sound_of(&self, comp: &Comp, rate: u32, mix: Mix) -> Vec<f32> {
+        let mut renderer = Renderer::new(Arc::new(self.material.clone()), comp, rate, mix).unwrap();
+        let mut sound = vec![0.0; renderer.length().0 as usize * mix.channels()];
+        for block in sound.chunks_mut(333 * mix.channels()) {
+            assert_eq!(renderer.read(block).unwrap() * mix.channels(), block.len());
+        }
+        sound
+    }
+
+    /// Each note that the comp holds, in order: its take, its index, and when it comes.
+    pub fn heard(&self, comp: &Comp) -> Vec<(u32, usize, Seconds)> {
+        let mut heard = Vec::new();
+        for (index, clip) in comp.clips.iter().enumerate() {
+            let Some(id) = clip.take else { continue };
+            let offset = comp.start_of(index) - clip.times().start;
+            let passes = &self.material.take(id).unwrap().alignment.passes;
+            let notes = passes.iter().flat_map(|pass| &pass.notes);
+            let within = notes.filter(|placed| clip.times().contains(&placed.onset));
+            heard.extend(within.map(|placed| (id.0, placed.note, placed.onset + offset)));
+        }
+        heard
+    }
+}

@@ -1,0 +1,5 @@
+//! Comps, checked by what they sound like and which notes they hold.
+
+mod choosing;
+mod editing;
+mod sound;
