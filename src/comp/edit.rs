@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use super::{Clip, Comp, Fade, Material};
+use super::{Clip, Comp, Fade, Material, Route};
 use crate::time::{Samples, Seconds};
 
 /// The two sides of a splice.
@@ -17,6 +17,14 @@ pub enum Edge {
 }
 
 impl Comp {
+    /// The clips stay as they are; `faults` tells what the new route lacks.
+    pub fn set_route(&mut self, route: Route) {
+        if route != self.route {
+            self.clips.iter_mut().for_each(|clip| clip.leg = 0);
+            self.route = route;
+        }
+    }
+
     /// Cuts at `time` of the comp, unless a splice is there, and returns the clip that starts there.
     pub fn split(&mut self, time: Seconds) -> usize {
         let Some((index, take_time)) = self.clip_at(time) else { return self.clips.len() };

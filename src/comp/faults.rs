@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::lane::{Chords, Lane, Stroke};
-use super::{Comp, Material, Verdict, layout};
+use super::{Comp, Material, Route, Verdict, layout};
+use crate::score::Score;
 
 /// Bars in which a comp is not clean.
 #[derive(Debug, Clone, PartialEq)]
@@ -21,13 +22,21 @@ pub enum FaultKind {
     Missing,
 }
 
-impl FaultKind {
-    pub fn words(self) -> &'static str {
-        match self {
-            Self::Slip => "has a slip",
-            Self::MarkedBad => "is marked bad",
-            Self::Missing => "is missing",
-        }
+impl Fault {
+    /// As in "bars 5–8, time 2: no take".
+    pub fn words(&self, score: &Score, route: &Route) -> String {
+        let span = score.bars[self.bars.start].start..score.bars[self.bars.end - 1].end();
+        let legs: Vec<usize> = route.legs_through(span.start).collect();
+        let time = legs.iter().position(|&leg| leg == self.leg).filter(|_| legs.len() > 1);
+        let time = time.map(|time| format!(", time {}", time + 1)).unwrap_or_default();
+        let what = match self.kind {
+            FaultKind::Slip if self.bars.len() == 1 => "a slip",
+            FaultKind::Slip => "slips",
+            FaultKind::MarkedBad => "marked bad",
+            FaultKind::Missing => "no take",
+        };
+        let noun = if self.bars.len() == 1 { "bar" } else { "bars" };
+        format!("{noun} {}{time}: {what}", score.bars_label(span))
     }
 }
 

@@ -1,6 +1,6 @@
 //! Where a comp's clips lie along its route. Never stored: it follows from the alignments.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use super::{Comp, Material, TakeId};
 use crate::time::{Quarters, Seconds};
@@ -54,6 +54,16 @@ impl Stretch {
         let pass = material.take(self.take).ok()?.alignment.passes.get(self.pass)?;
         self.positions.contains(&position).then(|| pass.map.time_at(position) + self.offset)
     }
+}
+
+/// The positions of the first and last notes that start within a stretch.
+pub fn held_positions(comp: &Comp, material: &Material, stretch: &Stretch) -> Option<RangeInclusive<Quarters>> {
+    let (score, times) = (material.score(comp.score).ok()?, comp.clips[stretch.clip].times());
+    let pass = material.take(stretch.take).ok()?.alignment.passes.get(stretch.pass)?;
+    let held = pass.notes.iter().filter(|placed| times.contains(&placed.onset));
+    let mut positions = held.filter_map(|placed| Some(score.notes.get(placed.note)?.start));
+    let first = positions.next()?;
+    Some(first..=positions.next_back().unwrap_or(first))
 }
 
 /// A bar line as it comes in the comp.

@@ -23,7 +23,7 @@ mod tests;
 
 pub use edit::Edge;
 pub use faults::{Fault, FaultKind, faults};
-pub use layout::{Stretch, bar_lines, layout};
+pub use layout::{Stretch, bar_lines, held_positions, layout};
 pub use material::{DismissedSlip, Mark, Material, Opinion, Recording, Verdict};
 pub use model::{Clip, Comp, Fade, FadeShape, TakeId};
 pub use render::Renderer;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::Route;
+use super::{Material, Route};
 use crate::time::{Samples, Seconds};
 
 /// Names a take for the life of a project, whatever is renamed, reordered or removed.
@@ -23,6 +23,9 @@ pub struct Comp {
     pub clips: Vec<Clip>,
     /// Within the last clip.
     pub fade_out: Fade,
+    /// Silence after the comp in its file, before the next movement.
+    #[serde(default)]
+    pub gap: Seconds,
 }
 
 /// A range of a take's samples, aligned or not, or a pause.
@@ -113,6 +116,19 @@ impl Clip {
 }
 
 impl Comp {
+    /// With no clip yet, along the route that the takes play.
+    pub fn new(name: impl Into<String>, material: &Material, score: usize) -> Self {
+        Self { name: name.into(), score, route: Route::played(material, score), ..Self::default() }
+    }
+
+    /// The highest rate among the takes used.
+    pub fn rate(&self) -> u32 {
+        /// For a comp of pauses alone.
+        const USUAL: u32 = 48_000;
+        let rates = self.clips.iter().filter(|clip| clip.take.is_some()).map(|clip| clip.rate);
+        rates.max().unwrap_or(USUAL)
+    }
+
     /// Clips in a row, on no route: something to listen to.
     pub fn of_clips(mut clips: Vec<Clip>) -> Self {
         if let Some(first) = clips.first_mut() {
