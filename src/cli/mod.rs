@@ -1,6 +1,7 @@
 //! The command line.
 
 mod align;
+mod comp;
 mod demo;
 mod identify;
 mod inputs;
@@ -43,6 +44,7 @@ enum Command {
     Demo(demo::Args),
     Align(align::Args),
     Log(log::Args),
+    Comp(comp::Args),
     Identify(identify::Args),
     Manuals(manuals::Args),
 }
@@ -70,6 +72,7 @@ pub fn run_program() -> ExitCode {
     let outcome = match cli.command {
         Some(Command::Demo(args)) => demo::run(&args),
         Some(Command::Align(args)) => align::run(&args),
+        Some(Command::Comp(args)) => comp::run(&args),
         Some(Command::Log(args)) => log::run(&args),
         Some(Command::Identify(args)) => identify::run(&args),
         Some(Command::Manuals(args)) => manuals::run(&args),

@@ -1,5 +1,6 @@
 //! Other programs' formats.
 
+pub mod daw;
 mod midi;
 mod sheet;
 mod tables;

@@ -1,0 +1,203 @@
+//! `attacca comp`.
+
+use std::path::PathBuf;
+
+use clap::ValueEnum;
+use clap::builder::ArgGroup;
+
+use super::inputs::InputArgs;
+use super::table::print_table;
+use super::terminal::{print, printable, tell, watch};
+use super::{Failure, Outcome};
+use crate::audio::SampleFormat;
+use crate::comp::{Comp, Material, Route, faults, suggest_comp};
+use crate::error::{Error, Result};
+use crate::export::daw::{DawFormat, edits, stopwatch};
+use crate::files::has_extension;
+use crate::ops::{self, Microphones, RenderOptions};
+use crate::project::Project;
+use crate::time::Seconds;
+
+const EXAMPLES: &str = "\
+Examples:
+  attacca comp sonata.mid takes/ --out edit.wav
+  attacca comp minuet.mxl takes/ --repeats all --out edit.flac --export edit.rpp
+  attacca comp album.attacca --out cd.wav --microphones monitor --rate 44100 --depth 16 --gap 3
+
+A project's own comps are used, the first of each score. A score with none gets a suggested one.
+Several scores give numbered files. Bars that are not clean are listed as warnings.";
+
+/// No album waits longer than this between movements, in seconds.
+const LONGEST_GAP: f64 = 600.0;
+
+/// Join the best passes into one performance, and render or export it
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+#[command(group(ArgGroup::new("outputs").args(["out", "export"]).required(true).multiple(true)))]
+pub struct Args {
+    #[command(flatten)]
+    inputs: InputArgs,
+    /// Write the sound to X.wav or X.flac, and the list of clips to X.edits.csv
+    #[arg(long, value_name = "FILE", value_parser = sound_path)]
+    out: Option<PathBuf>,
+    /// Write the edit for another program: .rpp (REAPER), .edl (Samplitude, Sequoia), .adl (AES31),
+    /// .otio, .txt (Audacity labels) or .html (a plan to print). May be given several times
+    #[arg(long, value_name = "FILE", value_parser = export_path)]
+    export: Vec<PathBuf>,
+    /// Use the project's comps of this name
+    #[arg(long, value_name = "NAME")]
+    comp: Option<String>,
+    /// Suggest the project's comps anew, keeping their locked clips
+    #[arg(long)]
+    suggest: bool,
+    /// Suggest a comp with these repeats [default: played]
+    #[arg(long)]
+    repeats: Option<Repeats>,
+    /// How to write the channels
+    #[arg(long, default_value = "together")]
+    microphones: Channels,
+    /// Samples a second [default: the takes' highest]
+    #[arg(long, value_name = "HZ", value_parser = clap::value_parser!(u32).range(8000..=384_000))]
+    rate: Option<u32>,
+    /// Bits a sample; dithered if fewer than the takes have [default: the takes' deepest]
+    #[arg(long)]
+    depth: Option<Depth>,
+    /// Silence after each movement but the last
+    #[arg(long, value_name = "SECONDS", value_parser = gap)]
+    gap: Option<Seconds>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Repeats {
+    /// Those that most complete takes play
+    Played,
+    /// Every written repeat
+    All,
+    /// None; a da capo is still followed
+    None,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Channels {
+    /// All in one file
+    Together,
+    /// A mono file for each
+    Apart,
+    /// The stereo monitor mix
+    Monitor,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Depth {
+    #[value(name = "16")]
+    Sixteen,
+    #[value(name = "24")]
+    TwentyFour,
+    Float,
+}
+
+fn sound_path(text: &str) -> std::result::Result<PathBuf, &'static str> {
+    let path = PathBuf::from(text);
+    has_extension(&path, &["wav", "flac"]).then_some(path).ok_or("end the name in .wav or .flac")
+}
+
+fn export_path(text: &str) -> Result<PathBuf> {
+    DawFormat::of(text.as_ref()).map(|_| text.into())
+}
+
+fn gap(text: &str) -> std::result::Result<Seconds, String> {
+    let seconds = text.parse().ok().filter(|seconds| (0.0..=LONGEST_GAP).contains(seconds));
+    seconds.map(Seconds).ok_or(format!("give 0 to {LONGEST_GAP} seconds"))
+}
+
+pub fn run(args: &Args) -> Outcome {
+    let batch = args.inputs.aligned()?;
+    let (project, material) = (&batch.project, batch.project.material());
+    let mut comps = args.comps(project, &material)?;
+    if let (Some(gap), Some((_, earlier))) = (args.gap, comps.split_last_mut()) {
+        earlier.iter_mut().for_each(|comp| comp.gap = gap);
+    }
+    comps.iter().try_for_each(|comp| describe(comp, &material))?;
+    if let Some(out) = &args.out {
+        let options = args.render_options();
+        let written = watch("Rendering", |at| ops::render_comps(project, &comps, out, options, at))?;
+        written.warnings.iter().for_each(|warning| tell("warning", warning));
+        announce(&written.files)?;
+    }
+    for out in &args.export {
+        announce(&ops::export_comps(project, &comps, out)?)?;
+    }
+    batch.outcome()
+}
+
+impl Args {
+    /// One for each score, in the scores' order.
+    fn comps(&self, project: &Project, material: &Material) -> Outcome<Vec<Comp>> {
+        let mut comps = Vec::new();
+        for (id, score) in project.decisions.live_scores() {
+            let wanted = |comp: &Comp| comp.score == id && self.comp.as_ref().is_none_or(|name| *name == comp.name);
+            let saved = project.decisions.comps.iter().find(|comp| wanted(comp));
+            if saved.is_none() && self.comp.is_some() {
+                continue;
+            }
+            let mut passes = material.takes.iter().flat_map(|take| &take.alignment.passes);
+            if saved.is_none() && !passes.any(|pass| pass.score == id) {
+                tell("warning", format!("no take has a pass through {}", score.name));
+                continue;
+            }
+            let mut comp = saved.map_or_else(|| Comp::new("Suggested", material, id), |comp| Comp::clone(comp));
+            match self.repeats {
+                None => {}
+                Some(Repeats::Played) => comp.set_route(Route::played(material, id)),
+                Some(repeats) => comp.set_route(Route::written(score, |_| matches!(repeats, Repeats::All))),
+            }
+            if self.suggest || self.repeats.is_some() || comp.clips.is_empty() {
+                comp = watch("Choosing", |progress| suggest_comp(&comp, material, progress))?;
+            }
+            comps.push(comp);
+        }
+        match &self.comp {
+            _ if !comps.is_empty() => Ok(comps),
+            Some(name) => Err(Failure::Usage(format!("there is no comp named “{name}”"))),
+            None => Err(Error::Refused("there is nothing to make a comp from".into()).into()),
+        }
+    }
+
+    fn render_options(&self) -> RenderOptions {
+        let microphones = match self.microphones {
+            Channels::Together => Microphones::Together,
+            Channels::Apart => Microphones::Apart,
+            Channels::Monitor => Microphones::Monitor,
+        };
+        let format = self.depth.map(|depth| match depth {
+            Depth::Sixteen => SampleFormat::Int(16),
+            Depth::TwentyFour => SampleFormat::Int(24),
+            Depth::Float => SampleFormat::Float,
+        });
+        RenderOptions { microphones, rate: self.rate, format }
+    }
+}
+
+fn describe(comp: &Comp, material: &Material) -> Result<()> {
+    let score = material.score(comp.score)?;
+    let title = printable(&format!("{}: {}", score.name, comp.name));
+    print(|out| writeln!(out, "{title}, {}", stopwatch(comp.duration())))?;
+    let rows: Vec<_> = (edits(comp, material)?.iter())
+        .map(|edit| {
+            let times = [edit.times.start, edit.clip.times().start, edit.clip.times().end];
+            let [at, start, end] = times.map(stopwatch);
+            let pass = edit.pass.map(|pass| pass.to_string()).unwrap_or_default();
+            [at, edit.from.clone(), edit.to.clone(), edit.take_name().into(), pass, start, end]
+        })
+        .collect();
+    print_table(["at", "from", "to", "take", "pass", "in", "out"], &rows)?;
+    for fault in faults(comp, material) {
+        tell("warning", format!("{}, {}", score.name, fault.words(score, &comp.route)));
+    }
+    Ok(())
+}
+
+fn announce(files: &[PathBuf]) -> Result<()> {
+    let name = |file: &PathBuf| printable(&file.to_string_lossy());
+    print(|out| files.iter().try_for_each(|file| writeln!(out, "Wrote {}", name(file))))
+}
