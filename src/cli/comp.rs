@@ -120,7 +120,8 @@ pub fn run(args: &Args) -> Outcome {
     comps.iter().try_for_each(|comp| describe(comp, &material))?;
     if let Some(out) = &args.out {
         let options = args.render_options();
-        let written = watch("Rendering", |at| ops::render_comps(project, &comps, out, options, at))?;
+        let written =
+            watch("Rendering", |at| ops::render_comps(project, &comps, out, options, at))?;
         written.warnings.iter().for_each(|warning| tell("warning", warning));
         announce(&written.files)?;
     }
@@ -135,7 +136,9 @@ impl Args {
     fn comps(&self, project: &Project, material: &Material) -> Outcome<Vec<Comp>> {
         let mut comps = Vec::new();
         for (id, score) in project.decisions.live_scores() {
-            let wanted = |comp: &Comp| comp.score == id && self.comp.as_ref().is_none_or(|name| *name == comp.name);
+            let wanted = |comp: &Comp| {
+                comp.score == id && self.comp.as_ref().is_none_or(|name| *name == comp.name)
+            };
             let saved = project.decisions.comps.iter().find(|comp| wanted(comp));
             if saved.is_none() && self.comp.is_some() {
                 continue;
@@ -145,11 +148,14 @@ impl Args {
                 tell("warning", format!("no take has a pass through {}", score.name));
                 continue;
             }
-            let mut comp = saved.map_or_else(|| Comp::new("Suggested", material, id), |comp| Comp::clone(comp));
+            let mut comp = saved
+                .map_or_else(|| Comp::new("Suggested", material, id), |comp| Comp::clone(comp));
             match self.repeats {
                 None => {}
                 Some(Repeats::Played) => comp.set_route(Route::played(material, id)),
-                Some(repeats) => comp.set_route(Route::written(score, |_| matches!(repeats, Repeats::All))),
+                Some(repeats) => {
+                    comp.set_route(Route::written(score, |_| matches!(repeats, Repeats::All)))
+                }
             }
             if self.suggest || self.repeats.is_some() || comp.clips.is_empty() {
                 comp = watch("Choosing", |progress| suggest_comp(&comp, material, progress))?;

@@ -34,7 +34,8 @@ impl Comp {
             return index;
         }
         if cut < clip.samples.end {
-            let rest = Clip { samples: cut..clip.samples.end, fade: Fade::default(), ..clip.clone() };
+            let rest =
+                Clip { samples: cut..clip.samples.end, fade: Fade::default(), ..clip.clone() };
             clip.samples.end = cut;
             self.clips.insert(index + 1, rest);
         }
@@ -106,7 +107,8 @@ impl Comp {
     pub fn heal(&mut self) {
         self.clips.retain(|clip| clip.frames() > 0);
         self.clips.dedup_by(|next, clip| {
-            let alike = (clip.take, clip.gain_db, clip.locked) == (next.take, next.gain_db, next.locked);
+            let alike =
+                (clip.take, clip.gain_db, clip.locked) == (next.take, next.gain_db, next.locked);
             let goes_on = alike && clip.take.is_some() && clip.samples.end == next.samples.start;
             if goes_on {
                 clip.samples.end = next.samples.end;

@@ -45,13 +45,16 @@ pub fn faults(comp: &Comp, material: &Material) -> Vec<Fault> {
     let Ok(score) = material.score(comp.score) else { return Vec::new() };
     let (chords, stretches) = (Chords::of(score), layout(comp, material));
     let used = material.takes.iter().filter(|take| stretches.iter().any(|s| s.take == take.id));
-    let lanes: Vec<Lane> = used.flat_map(|take| Lane::all(take, score, comp.score, &chords)).collect();
+    let lanes: Vec<Lane> =
+        used.flat_map(|take| Lane::all(take, score, comp.score, &chords)).collect();
     let mut faults: Vec<Fault> = Vec::new();
     for (leg, span) in comp.route.legs.iter().enumerate() {
         let mut heard: Vec<Option<&Stroke>> = vec![None; chords.list.len()];
         for stretch in stretches.iter().filter(|stretch| stretch.leg == leg) {
             let times = comp.clips[stretch.clip].times();
-            for lane in lanes.iter().filter(|l| l.take.id == stretch.take && l.number == stretch.pass) {
+            for lane in
+                lanes.iter().filter(|l| l.take.id == stretch.take && l.number == stretch.pass)
+            {
                 for chord in lane.chords.clone() {
                     let stroke = lane.stroke(chord).filter(|stroke| times.contains(&stroke.first));
                     heard[chord] = heard[chord].or(stroke);

@@ -68,7 +68,8 @@ impl Studio {
     pub fn play(&mut self, spans: &[Range<Quarters>], slips: &[usize]) -> &mut Recording {
         let seed = self.material.takes.len() as u64;
         let wrong = slips.iter().map(|&note| Slip { note, played: Some(50) }).collect();
-        let mut playing = Playing { rubato: 0.05, slips: wrong, seed, start: Seconds(1.0), ..Playing::default() };
+        let mut playing =
+            Playing { rubato: 0.05, slips: wrong, seed, start: Seconds(1.0), ..Playing::default() };
         let (mut sounds, mut passes) = (Vec::new(), Vec::new());
         for (index, span) in spans.iter().enumerate() {
             let score = &self.material.scores[0];

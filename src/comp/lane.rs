@@ -92,7 +92,12 @@ pub struct Lane<'a> {
 
 impl<'a> Lane<'a> {
     /// The lanes of a take's passes through one score, in order of time.
-    pub fn all(take: &'a Recording, score: &Score, score_index: usize, chords: &Chords) -> Vec<Self> {
+    pub fn all(
+        take: &'a Recording,
+        score: &Score,
+        score_index: usize,
+        chords: &Chords,
+    ) -> Vec<Self> {
         let passes = take.alignment.passes.iter().enumerate();
         let mut lanes: Vec<Self> = passes
             .filter(|(_, pass)| pass.score == score_index)
@@ -115,7 +120,8 @@ impl<'a> Lane<'a> {
         score: &Score,
         chords: &Chords,
     ) -> Option<Self> {
-        let placed = || pass.notes.iter().filter_map(|p| Some(((*chords.of_note.get(p.note)?)?, p)));
+        let placed =
+            || pass.notes.iter().filter_map(|p| Some(((*chords.of_note.get(p.note)?)?, p)));
         let range = placed().map(|(c, _)| c).min()?..placed().map(|(c, _)| c).max()? + 1;
         let first_bar = score.bars_in(pass.map.positions()).start;
         let mut strokes: Vec<Stroke> = (chords.list[range.clone()].iter())
@@ -140,7 +146,8 @@ impl<'a> Lane<'a> {
                 (stroke.first, stroke.last, stroke.heard) = (note.onset, note.onset, true);
                 stroke.tainted = note.onset < ringing_until;
             }
-            (stroke.first, stroke.last) = (stroke.first.min(note.onset), stroke.last.max(note.onset));
+            (stroke.first, stroke.last) =
+                (stroke.first.min(note.onset), stroke.last.max(note.onset));
             stroke.heard &= note.timing != Timing::Interpolated && note.status == Status::Played;
             if take.opinion.is_slip(score, note) {
                 stroke.slips = stroke.slips.saturating_add(1);

@@ -37,12 +37,22 @@ pub fn layout(comp: &Comp, material: &Material) -> Vec<Stretch> {
             let (from, to) = (pass.map.position_at(heard.start), pass.map.position_at(heard.end));
             let distance = |leg: &usize| (route.along(*leg, from) - reached).0.abs();
             let legs = route.legs_through((from + to) * 0.5).filter(|&leg| leg >= clip.leg);
-            let Some(leg) = legs.min_by(|a, b| distance(a).total_cmp(&distance(b))) else { continue };
+            let Some(leg) = legs.min_by(|a, b| distance(a).total_cmp(&distance(b))) else {
+                continue;
+            };
             reached = route.along(leg, to);
             let positions = from.max(route.legs[leg].start)..to.min(route.legs[leg].end);
             let take_times = pass.map.time_at(positions.start)..pass.map.time_at(positions.end);
             let take = take.id;
-            stretches.push(Stretch { clip: index, take, pass: number, leg, positions, take_times, offset });
+            stretches.push(Stretch {
+                clip: index,
+                take,
+                pass: number,
+                leg,
+                positions,
+                take_times,
+                offset,
+            });
         }
     }
     stretches
@@ -57,7 +67,11 @@ impl Stretch {
 }
 
 /// The positions of the first and last notes that start within a stretch.
-pub fn held_positions(comp: &Comp, material: &Material, stretch: &Stretch) -> Option<RangeInclusive<Quarters>> {
+pub fn held_positions(
+    comp: &Comp,
+    material: &Material,
+    stretch: &Stretch,
+) -> Option<RangeInclusive<Quarters>> {
     let (score, times) = (material.score(comp.score).ok()?, comp.clips[stretch.clip].times());
     let pass = material.take(stretch.take).ok()?.alignment.passes.get(stretch.pass)?;
     let held = pass.notes.iter().filter(|placed| times.contains(&placed.onset));

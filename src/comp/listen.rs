@@ -79,7 +79,8 @@ impl Ears {
         let (rate, half) = (to.0.rate, Seconds(0.02));
         let frames = |length| Samples::at(length, rate).0 as usize;
         let (reach, centre) = (frames(SAME_SOUND_REACH), Samples::at(to.1, rate).seconds(rate));
-        let (half, margin) = (Samples::at(half, rate).seconds(rate), Samples(reach as u64).seconds(rate));
+        let (half, margin) =
+            (Samples::at(half, rate).seconds(rate), Samples(reach as u64).seconds(rate));
         let outgoing = self.hear(from.0, rate, from.1 - half..from.1 + half)?;
         let incoming = self.hear(to.0, rate, centre - half - margin..centre + half + margin)?;
         let likeness: Vec<f32> = (incoming.windows(outgoing.len().max(1)))
@@ -97,7 +98,12 @@ impl Ears {
 
     /// When the sound after `release` has sunk into the room's own noise, or just before something
     /// else begins, such as talk or applause; `limit` at the latest.
-    pub fn end_of_decay(&mut self, take: &Recording, release: Seconds, limit: Seconds) -> Result<Seconds> {
+    pub fn end_of_decay(
+        &mut self,
+        take: &Recording,
+        release: Seconds,
+        limit: Seconds,
+    ) -> Result<Seconds> {
         const SLICE: Seconds = Seconds(0.1);
         const NEW_SOUND_DB: f32 = 9.0;
         const NEAR_FLOOR_DB: f32 = 2.0;

@@ -89,7 +89,15 @@ impl Clip {
     /// `times` of a take whose rate is `rate`, with the default fade.
     pub fn of(take: TakeId, rate: u32, times: Range<Seconds>) -> Self {
         let samples = Samples::at(times.start, rate)..Samples::at(times.end.max(times.start), rate);
-        Self { take: Some(take), rate, samples, gain_db: 0.0, locked: false, fade: Fade::default(), leg: 0 }
+        Self {
+            take: Some(take),
+            rate,
+            samples,
+            gain_db: 0.0,
+            locked: false,
+            fade: Fade::default(),
+            leg: 0,
+        }
     }
 
     pub fn pause(length: Seconds) -> Self {

@@ -95,7 +95,9 @@ impl Search<'_> {
             let mut next = Vec::with_capacity(local.len());
             for (lane, cost) in local {
                 let stays = match lane {
-                    Some(lane) => slots[lane].filter(|_| self.steps[index - 1].chord + 1 == step.chord),
+                    Some(lane) => {
+                        slots[lane].filter(|_| self.steps[index - 1].chord + 1 == step.chord)
+                    }
                     None => states.iter().find(|state| state.lane.is_none()).copied(),
                 };
                 let limit = stays.map_or(f64::INFINITY, |state| state.cost);
@@ -172,7 +174,8 @@ impl Search<'_> {
                 break;
             }
             let to = lane.and_then(|lane| Side::entry(&self.lanes[lane], self.chords, chord));
-            let seam = from.zip(to).map(|(from, to)| Seam { from, to, chord: self.chords.list[chord] });
+            let seam =
+                from.zip(to).map(|(from, to)| Seam { from, to, chord: self.chords.list[chord] });
             let cost = state.cost + SPLICE + seam.map_or(0.0, |seam| seam.cost());
             if cost < limit {
                 (best, limit) = (Some((cost, Some(state.start), false)), cost);
@@ -201,7 +204,8 @@ impl Search<'_> {
                 None => AGAINST_MARK * f64::from(favoured) + slips,
             };
             let locked_out = lock.is_some_and(|(clip, ..)| {
-                clip.take != Some(self.lanes[index].take.id) || !clip.times().contains(&stroke.first)
+                clip.take != Some(self.lanes[index].take.id)
+                    || !clip.times().contains(&stroke.first)
             });
             let doubt = DOUBT * f64::from(1.0 - 2.0 * stroke.confidence).max(0.0);
             judged + AGAINST_LOCK * f64::from(locked_out) + seconds * (rates[index] + doubt)

@@ -30,7 +30,8 @@ impl Comp {
         let mut end = 0;
         let mut placements: Vec<Placement> = (self.clips.iter())
             .map(|clip| {
-                let [from, to] = [clip.times().start, clip.times().end].map(|t| Samples::at(t, rate).0 as i64);
+                let [from, to] =
+                    [clip.times().start, clip.times().end].map(|t| Samples::at(t, rate).0 as i64);
                 let (start, length) = (end, frames_of(clip.fade));
                 end += (to - from).max(0);
                 let fade = start - length / 2..start - length / 2 + length;
@@ -117,7 +118,8 @@ impl Renderer {
     /// case, and outside fades a clip with no gain is copied bit for bit.
     pub fn read(&mut self, interleaved: &mut [f32]) -> Result<usize> {
         let channels = self.mix.channels();
-        let frames = (interleaved.len() / channels).min((self.length().0 as i64 - self.position) as usize);
+        let frames =
+            (interleaved.len() / channels).min((self.length().0 as i64 - self.position) as usize);
         let block = self.position..self.position + frames as i64;
         let out = &mut interleaved[..frames * channels];
         out.fill(0.0);

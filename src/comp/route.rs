@@ -123,7 +123,11 @@ mod tests {
             .map(|&(from, to, kind)| Jump { from: line(from), to: line(to), kind })
             .collect();
         let bar = |position: Quarters| (position.0 / 4.0) as u32;
-        Route::written(&score, |_| repeats).legs.iter().map(|l| (bar(l.start), bar(l.end))).collect()
+        Route::written(&score, |_| repeats)
+            .legs
+            .iter()
+            .map(|l| (bar(l.start), bar(l.end)))
+            .collect()
     }
 
     #[test]

@@ -173,7 +173,9 @@ impl Seam<'_> {
         note(Factor::Rest(self.chord.after_rest));
         note(Factor::Held(self.chord.held));
         note(Factor::Room(outgoing.min(incoming)));
-        note(Factor::Spread((to.stroke.last - to.stroke.first).max(unplayed.last - unplayed.first)));
+        note(Factor::Spread(
+            (to.stroke.last - to.stroke.first).max(unplayed.last - unplayed.first),
+        ));
         note(Factor::Confidence(unplayed.confidence.min(to.stroke.confidence)));
         note(Factor::Tempo(from.lane.pace_at(from.position) / to.lane.pace_at(to.position)));
         note(Factor::Cents(to.lane.cents_at(to.position) - from.lane.cents_at(from.position)));

@@ -61,7 +61,11 @@ impl Splice {
     /// The reasons as one line.
     pub fn reasons(&self) -> String {
         let merits = self.merits.join(", ");
-        if self.faults.is_empty() { merits } else { format!("{merits}; but {}", self.faults.join(", ")) }
+        if self.faults.is_empty() {
+            merits
+        } else {
+            format!("{merits}; but {}", self.faults.join(", "))
+        }
     }
 
     /// The join with `around` on either side, to listen to.
@@ -85,9 +89,9 @@ pub fn suggest_splices(
     }
     let chords = Chords::of(material.score(score)?);
     let (from, to) = (lane_of(material, &chords, from)?, lane_of(material, &chords, to)?);
-    let seams = chords.within(&region).filter_map(|chord| {
-        Seam::between(&chords, (&from, chord.checked_sub(1)?), (&to, chord))
-    });
+    let seams = chords
+        .within(&region)
+        .filter_map(|chord| Seam::between(&chords, (&from, chord.checked_sub(1)?), (&to, chord)));
     rank(seams.map(|seam| (seam, 0.0)), SHORTLIST, &mut Ears::default())
 }
 
@@ -98,7 +102,8 @@ pub(super) fn rank<'a>(
     count: usize,
     ears: &mut Ears,
 ) -> Result<Vec<Splice>> {
-    let mut shortlist: Vec<_> = seams.map(|(seam, extra)| (seam.cost() + extra, seam, extra)).collect();
+    let mut shortlist: Vec<_> =
+        seams.map(|(seam, extra)| (seam.cost() + extra, seam, extra)).collect();
     shortlist.sort_by(|a, b| a.0.total_cmp(&b.0));
     let mut heard = Vec::new();
     for (_, seam, extra) in shortlist.into_iter().take(count) {
@@ -125,7 +130,11 @@ pub(super) fn lane_of<'a>(material: &'a Material, chords: &Chords, id: PassId) -
 
 impl<'a> Seam<'a> {
     /// From a lane after one chord to a lane at another, if each has its chord.
-    pub fn between(chords: &Chords, from: (&'a Lane, usize), to: (&'a Lane, usize)) -> Option<Self> {
+    pub fn between(
+        chords: &Chords,
+        from: (&'a Lane, usize),
+        to: (&'a Lane, usize),
+    ) -> Option<Self> {
         let (exit, entry) = (Side::exit(from.0, chords, from.1)?, Side::entry(to.0, chords, to.1)?);
         Some(Self { from: exit, to: entry, chord: chords.list[to.1] })
     }

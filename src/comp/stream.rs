@@ -55,7 +55,8 @@ impl TakeStream {
                 take.name
             )));
         }
-        let resampler = (reader.rate() != rate).then(|| Resampler::new(reader.rate(), rate, channels));
+        let resampler =
+            (reader.rate() != rate).then(|| Resampler::new(reader.rate(), rate, channels));
         let common = greatest_common_divisor(reader.rate(), rate);
         Ok(Self {
             resampler: resampler.transpose()?,

@@ -6,7 +6,7 @@ use super::ends::{closing, opening};
 use super::lane::{Chords, Lane, Stroke};
 use super::listen::Ears;
 use super::path::{Search, Section, Step, steps, written_length};
-use super::seam::Seam;
+use super::seam::{LEAD, Seam};
 use super::splice::{Splice, rank};
 use super::{Clip, Comp, Material, layout};
 use crate::error::{Error, Result};
@@ -33,7 +33,8 @@ pub fn suggest_comp(old: &Comp, material: &Material, progress: &Progress) -> Res
     let locks: Vec<_> = (stretches.iter().filter(|stretch| old.clips[stretch.clip].locked))
         .map(|stretch| (&old.clips[stretch.clip], stretch.leg, stretch.positions.clone()))
         .collect();
-    let mut sections = Search { lanes: &lanes, chords: &chords, steps: &steps, locks: &locks }.best();
+    let mut sections =
+        Search { lanes: &lanes, chords: &chords, steps: &steps, locks: &locks }.best();
     // Silence at either end would only delay the music.
     sections.pop_if(|section| section.lane.is_none());
     sections.retain(|section| section.lane.is_some() || section.steps.start > 0);
@@ -41,7 +42,8 @@ pub fn suggest_comp(old: &Comp, material: &Material, progress: &Progress) -> Res
         return Err(Error::Refused(format!("no take has a pass through {}", score.name)));
     }
     progress.report(0.3)?;
-    let mut cutter = Cutter { score, lanes: &lanes, chords: &chords, steps: &steps, ears: Ears::default() };
+    let mut cutter =
+        Cutter { score, lanes: &lanes, chords: &chords, steps: &steps, ears: Ears::default() };
     let mut comp = Comp { clips: Vec::new(), ..old.clone() };
     cutter.cut(&mut comp, sections, !locks.is_empty(), &progress.step(0.3..1.0))?;
     for (index, clip) in old.clips.iter().enumerate().filter(|(_, clip)| clip.locked) {
@@ -49,7 +51,9 @@ pub fn suggest_comp(old: &Comp, material: &Material, progress: &Progress) -> Res
         let aligned = stretches.iter().find(|stretch| stretch.clip == index);
         match aligned {
             Some(stretch) => restore(&mut comp, material, clip, (stretch.leg, &stretch.positions)),
-            None => insert_after(&mut comp, material, clip, before.map(|s| (s.leg, s.positions.end))),
+            None => {
+                insert_after(&mut comp, material, clip, before.map(|s| (s.leg, s.positions.end)))
+            }
         }
     }
     Ok(comp)
@@ -64,15 +68,26 @@ struct Cutter<'a> {
 }
 
 impl Cutter<'_> {
-    fn cut(&mut self, comp: &mut Comp, mut sections: Vec<Section>, locks: bool, progress: &Progress) -> Result<()> {
+    fn cut(
+        &mut self,
+        comp: &mut Comp,
+        mut sections: Vec<Section>,
+        locks: bool,
+        progress: &Progress,
+    ) -> Result<()> {
         // Where the clip that is being cut began, and on which leg.
         let mut begun: Option<(Seconds, usize)> = None;
         for index in 0..sections.len() {
             progress.report(index as f32 / sections.len() as f32)?;
             let section = sections[index].clone();
-            let (first, last) = (self.steps[section.steps.start], self.steps[section.steps.end - 1]);
+            let (first, last) =
+                (self.steps[section.steps.start], self.steps[section.steps.end - 1]);
             let Some(lane) = section.lane.map(|lane| &self.lanes[lane]) else {
-                comp.clips.push(Clip::pause(written_length(self.score, self.chords, &self.steps[section.steps])));
+                comp.clips.push(Clip::pause(written_length(
+                    self.score,
+                    self.chords,
+                    &self.steps[section.steps],
+                )));
                 continue;
             };
             let (start, leg) = begun.take().unwrap_or((opening(lane, first.chord), first.leg));
@@ -105,17 +120,20 @@ impl Cutter<'_> {
         let either_will_do = |&step: &usize| {
             let Step { chord, leg } = self.steps[step];
             let merit = |stroke: &Stroke| (stroke.slips, stroke.verdict);
-            leg == self.steps[planned].leg
+            // A splice at a jump is what makes the jump, so it stays.
+            [planned - 1, planned].iter().all(|&side| self.steps[side].leg == leg)
                 && from.stroke(chord).is_some_and(|a| to.stroke(chord).map(merit) == Some(merit(a)))
         };
-        let earlier = (section.steps.start + 1..planned).rev().take(play).take_while(either_will_do);
+        let earlier =
+            (section.steps.start + 1..planned).rev().take(play).take_while(either_will_do);
         let later = (planned..next.steps.end - 1).take(play).take_while(either_will_do);
-        let places: Vec<(usize, Seam)> = (earlier.chain([planned]).chain(later.map(|step| step + 1)))
-            .filter_map(|step| {
-                let (before, after) = (self.steps[step - 1].chord, self.steps[step].chord);
-                Some((step, Seam::between(self.chords, (from, before), (to, after))?))
-            })
-            .collect();
+        let places: Vec<(usize, Seam)> =
+            (earlier.chain([planned]).chain(later.map(|step| step + 1)))
+                .filter_map(|step| {
+                    let (before, after) = (self.steps[step - 1].chord, self.steps[step].chord);
+                    Some((step, Seam::between(self.chords, (from, before), (to, after))?))
+                })
+                .collect();
         let ranked = rank(places.iter().map(|&(_, seam)| (seam, 0.0)), HEARINGS, &mut self.ears)?;
         let best = ranked.into_iter().next().ok_or_else(lost)?;
         let chosen = places.iter().find(|(_, seam)| seam.chord.position == best.position);
@@ -129,7 +147,9 @@ fn restore(comp: &mut Comp, material: &Material, clip: &Clip, place: (usize, &Ra
     let middle = (place.1.start + place.1.end) * 0.5;
     let stretches = layout(comp, material);
     let host = stretches.iter().find(|stretch| {
-        Some(stretch.take) == clip.take && stretch.leg == place.0 && stretch.positions.contains(&middle)
+        Some(stretch.take) == clip.take
+            && stretch.leg == place.0
+            && stretch.positions.contains(&middle)
     });
     let Some(host) = host else {
         return insert_after(comp, material, clip, Some((place.0, place.1.start)));
@@ -149,14 +169,22 @@ fn restore(comp: &mut Comp, material: &Material, clip: &Clip, place: (usize, &Ra
 }
 
 /// Puts back a locked clip that is on no pass, such as a cadenza or a pause, where it stood.
-fn insert_after(comp: &mut Comp, material: &Material, clip: &Clip, place: Option<(usize, Quarters)>) {
+fn insert_after(
+    comp: &mut Comp,
+    material: &Material,
+    clip: &Clip,
+    place: Option<(usize, Quarters)>,
+) {
     let stretches = layout(comp, material);
     let next = stretches.iter().find_map(|stretch| {
-        let from = place.filter(|place| place.0 == stretch.leg).map_or(stretch.positions.start, |p| p.1);
+        let from =
+            place.filter(|place| place.0 == stretch.leg).map_or(stretch.positions.start, |p| p.1);
         let reached = place.is_none_or(|place| place.0 <= stretch.leg);
         stretch.comp_time_at(material, from.max(stretch.positions.start)).filter(|_| reached)
     });
     let time = if place.is_none() { Seconds(0.0) } else { next.unwrap_or(comp.duration()) };
+    let mut splices = (0..comp.clips.len()).map(|index| comp.start_of(index));
+    let time = splices.find(|&at| (at - time).0.abs() < LEAD.0).unwrap_or(time);
     let mut index = comp.split(time);
     // After the locked clips that were put back here before it.
     while comp.clips.get(index).is_some_and(|other| other.locked)

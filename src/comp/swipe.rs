@@ -37,7 +37,8 @@ pub fn swipe(
     let swiped = |step: &Step| wanted.contains(&step.chord) && lane.chords.contains(&step.chord);
     let on = |leg: usize| steps.iter().filter(|step| step.leg == leg && swiped(step)).count();
     let most = (0..comp.route.legs.len()).map(on).max().filter(|&most| most > 0);
-    let times: Vec<usize> = (0..comp.route.legs.len()).filter(|&leg| Some(on(leg)) == most).collect();
+    let times: Vec<usize> =
+        (0..comp.route.legs.len()).filter(|&leg| Some(on(leg)) == most).collect();
     let own = usize::from(lane.pass.time_through.unwrap_or(1)).saturating_sub(1);
     let leg = leg.or(times.get(own).or(times.last()).copied());
     let inside = |step: &Step| Some(step.leg) == leg && swiped(step);
@@ -48,13 +49,18 @@ pub fn swipe(
 
     let stretches = layout(comp, material);
     let lanes = (stretches.iter())
-        .map(|stretch| lane_of(material, &chords, PassId { take: stretch.take, pass: stretch.pass }).ok())
+        .map(|stretch| {
+            lane_of(material, &chords, PassId { take: stretch.take, pass: stretch.pass }).ok()
+        })
         .collect();
     let around = Around { comp, chords: &chords, steps: &steps, stretches: &stretches, lanes };
     let mut ears = Ears::default();
     let (from, start, before) = around.way_in(&lane, first, &mut ears)?;
     let (to, end, after, fade_out) = match around.splice(&lane, last, false, &mut ears)? {
-        Some((old, splice)) => (splice.enter.1 + old.offset, splice.leave.1, None, None),
+        Some((old, splice)) => {
+            let early = (comp.start_of(old.clip) - (splice.enter.1 + old.offset)).max(Seconds(0.0));
+            (splice.enter.1 + old.offset + early, splice.leave.1 + early, None, None)
+        }
         None => {
             let (end, fade) = closing(&lane, steps[last].chord, &mut ears)?;
             match (last + 1..steps.len()).find_map(|step| Some((step, around.heard(step)?))) {
@@ -66,7 +72,8 @@ pub fn swipe(
             }
         }
     };
-    let hole = |steps: Range<usize>| Clip::pause(written_length(score, &chords, &around.steps[steps]));
+    let hole =
+        |steps: Range<usize>| Clip::pause(written_length(score, &chords, &around.steps[steps]));
     let clip = Clip { leg: steps[first].leg, ..lane.take.clip(start..end) };
     let mut edited = comp.clone();
     edited.replace(from..to, before.map(hole).into_iter().chain([clip]).chain(after.map(hole)));
@@ -103,7 +110,10 @@ impl<'a> Around<'a> {
         ears: &mut Ears,
     ) -> Result<(Seconds, Seconds, Option<Range<usize>>)> {
         if let Some((old, splice)) = self.splice(lane, first, true, ears)? {
-            return Ok((splice.leave.1 + old.offset, splice.enter.1, None));
+            // Past the old clip's end the cut would leave a sliver of the next one.
+            let leave = splice.leave.1 + old.offset;
+            let late = (leave - self.comp.start_of(old.clip + 1)).max(Seconds(0.0));
+            return Ok((leave - late, splice.enter.1 - late, None));
         }
         let start = opening(lane, self.steps[first].chord);
         Ok(match (0..first).rev().find_map(|step| Some((step, self.heard(step)?.0))) {
@@ -134,8 +144,12 @@ impl<'a> Around<'a> {
             };
             places.push((old, seam, STRAYING * distance));
             // Going further out must bring in nothing bad, and push out nothing locked.
-            let clean = lane.stroke(self.steps[other].chord).is_some_and(|stroke| stroke.is_clean());
-            if !clean || self.steps[other].leg != self.steps[edge].leg || self.comp.clips[old.clip].locked {
+            let clean =
+                lane.stroke(self.steps[other].chord).is_some_and(|stroke| stroke.is_clean());
+            if !clean
+                || self.steps[other].leg != self.steps[edge].leg
+                || self.comp.clips[old.clip].locked
+            {
                 break;
             }
             own = other;

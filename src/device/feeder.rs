@@ -50,7 +50,15 @@ pub struct Feeder {
 
 impl Feeder {
     pub fn new(links: Links, connect: Connect) -> Self {
-        Self { links, connect, output: None, connection: None, playing: None, supply: None, font: None }
+        Self {
+            links,
+            connect,
+            output: None,
+            connection: None,
+            playing: None,
+            supply: None,
+            font: None,
+        }
     }
 
     /// Works until the player is dropped.

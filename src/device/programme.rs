@@ -23,13 +23,17 @@ pub struct Programme {
 
 impl Programme {
     pub fn new(playback: &Playback, rate: u32, font: &mut FontCache) -> Result<Self> {
-        let renderer = Renderer::new(playback.material.clone(), &playback.comp, rate, Mix::Monitor)?;
+        let renderer =
+            Renderer::new(playback.material.clone(), &playback.comp, rate, Mix::Monitor)?;
         let guide = match &playback.guide {
             None => None,
-            Some(Guide::Clicks) => {
-                Some(Synth::new(gather(playback, |score, pass| clicks_along(score, &pass.map)), rate))
+            Some(Guide::Clicks) => Some(Synth::new(
+                gather(playback, |score, pass| clicks_along(score, &pass.map)),
+                rate,
+            )),
+            Some(Guide::Score { sound_font: None }) => {
+                Some(Synth::new(gather(playback, notes), rate))
             }
-            Some(Guide::Score { sound_font: None }) => Some(Synth::new(gather(playback, notes), rate)),
             Some(Guide::Score { sound_font: Some(path) }) => {
                 let cached = match font.take().filter(|(known, _)| known == path) {
                     Some(cached) => cached,
@@ -38,7 +42,8 @@ impl Programme {
                 Some(Synth::with_sound_font(gather(playback, notes), rate, &font.insert(cached).1)?)
             }
         };
-        let mut programme = Self { renderer, looped: playback.looped, guide, guide_block: Vec::new() };
+        let mut programme =
+            Self { renderer, looped: playback.looped, guide, guide_block: Vec::new() };
         programme.seek(Samples::at(playback.start(), rate));
         Ok(programme)
     }
@@ -87,7 +92,8 @@ fn gather(playback: &Playback, of_pass: fn(&Score, &Pass) -> Vec<TimedNote>) -> 
         for pass in &take.alignment.passes {
             let heard = pass.map.times().start < times.end && times.start < pass.map.times().end;
             let Some(score) = material.scores.get(pass.score).filter(|_| heard) else { continue };
-            let within = of_pass(score, pass).into_iter().filter(|note| times.contains(&note.start));
+            let within =
+                of_pass(score, pass).into_iter().filter(|note| times.contains(&note.start));
             all.extend(within.map(|note| TimedNote {
                 start: note.start + offset,
                 end: note.end.min(times.end) + offset,

@@ -102,7 +102,9 @@ fn a_lost_device_or_file_stops_playback_with_a_message() {
     assert!(player.take_message().unwrap().contains("unplugged") && player.playhead().is_none());
     player.play(take(&studio, 0, 0.0));
     card.pull(100);
-    assert!(player.take_message().unwrap().contains("no sound output") && player.playhead().is_none());
+    assert!(
+        player.take_message().unwrap().contains("no sound output") && player.playhead().is_none()
+    );
 }
 
 #[test]

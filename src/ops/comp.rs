@@ -144,7 +144,12 @@ impl<'a> Job<'a> {
         Ok(Self { comp, rate, mix, writers: writers.collect::<Result<_>>()?, sounds, list })
     }
 
-    fn run(mut self, material: &Arc<Material>, written: &mut Written, progress: &Progress) -> Result<()> {
+    fn run(
+        mut self,
+        material: &Arc<Material>,
+        written: &mut Written,
+        progress: &Progress,
+    ) -> Result<()> {
         let mut renderer = Renderer::new(material.clone(), self.comp, self.rate, self.mix)?;
         let length = renderer.length().0 + Samples::at(self.comp.gap, self.rate).0;
         let channels = self.mix.channels();
@@ -180,7 +185,11 @@ impl<'a> Job<'a> {
 }
 
 /// The most channels and the greatest depth among the takes used, which must all be there.
-fn survey(material: &Material, comp: &Comp, warnings: &mut Vec<String>) -> Result<(usize, SampleFormat)> {
+fn survey(
+    material: &Material,
+    comp: &Comp,
+    warnings: &mut Vec<String>,
+) -> Result<(usize, SampleFormat)> {
     let (mut channels, mut deepest) = (1, SampleFormat::Int(8));
     for take in &material.takes {
         let clips = comp.clips.iter().filter(|clip| clip.take == Some(take.id));
@@ -193,7 +202,10 @@ fn survey(material: &Material, comp: &Comp, warnings: &mut Vec<String>) -> Resul
             return Err(Error::file(file, "is shorter, or at another rate, than when it was cut"));
         }
         if spec.format == SampleFormat::Int(32) {
-            warnings.push(format!("{} has 32-bit integer samples, which keep 24 significant bits", take.name));
+            warnings.push(format!(
+                "{} has 32-bit integer samples, which keep 24 significant bits",
+                take.name
+            ));
         }
         warnings.extend_from_slice(reader.warnings());
         (channels, deepest) = (channels.max(spec.channels), deepest.max(spec.format));

@@ -146,7 +146,8 @@ fn a_rest_is_the_best_place_and_held_or_first_notes_are_poor() {
     for _ in 0..2 {
         studio.play(&[bars(0..4)], &[]);
     }
-    let best = |region| suggest_splices(&studio.material, pass(0), pass(1), region).unwrap().remove(0);
+    let best =
+        |region| suggest_splices(&studio.material, pass(0), pass(1), region).unwrap().remove(0);
     assert_eq!(best(bars(0..4)).position, Quarters(10.0));
     assert!(best(bars(0..4)).reasons().starts_with("in a rest, no note held across"));
     assert!(best(bars(3..4)).faults.contains(&"a note is held across".into()));

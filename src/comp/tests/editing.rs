@@ -3,7 +3,13 @@ use crate::comp::fixture::{RATE, Studio, bars, score};
 use crate::comp::{Comp, Edge, FaultKind, PassId, TakeId, bar_lines, faults, swipe};
 use crate::time::Seconds;
 
-fn swiped(studio: &Studio, comp: &Comp, take: u32, span: std::ops::Range<u32>, leg: Option<usize>) -> Comp {
+fn swiped(
+    studio: &Studio,
+    comp: &Comp,
+    take: u32,
+    span: std::ops::Range<u32>,
+    leg: Option<usize>,
+) -> Comp {
     swipe(comp, &studio.material, PassId { take: TakeId(take), pass: 0 }, bars(span), leg).unwrap()
 }
 
@@ -26,7 +32,11 @@ fn any_series_of_swipes_keeps_every_note_once_and_in_time() {
         comp = swiped(&studio, &comp, take, from..to, None);
         for (note, (now, then)) in (0..).zip(sources(&studio, &comp).into_iter().zip(before)) {
             let far = note + 4 < from * 4 || note >= to * 4 + 4;
-            assert!(if (from..to).contains(&(note / 4)) { now == take } else { !far || now == then });
+            assert!(if (from..to).contains(&(note / 4)) {
+                now == take
+            } else {
+                !far || now == then
+            });
         }
     }
     assert_eq!(swiped(&studio, &comp, 1, 0..8, None).clips.len(), 1);
@@ -43,20 +53,25 @@ fn a_comp_can_be_swiped_together_in_any_order() {
     assert_eq!((holes[0].bars.clone(), holes[0].leg, holes[0].kind), (2..6, 1, FaultKind::Missing));
     comp = swiped(&studio, &comp, 2, 2..6, None);
     assert_eq!(sources(&studio, &comp).len(), 48);
-    let lines: Vec<usize> = bar_lines(&comp, &studio.material).iter().map(|line| line.bar).collect();
+    let lines: Vec<usize> =
+        bar_lines(&comp, &studio.material).iter().map(|line| line.bar).collect();
     assert_eq!(lines, [0, 1, 2, 3, 0, 1, 2, 3, 4, 5, 6, 7]);
 }
 
 fn spans(comp: &Comp) -> Vec<(Option<u32>, u32, u32)> {
     let millis = |time: Seconds| (time.0 * 1000.0).round() as u32;
-    let span = |c: &crate::comp::Clip| (c.take.map(|id| id.0), millis(c.times().start), millis(c.times().end));
+    let span = |c: &crate::comp::Clip| {
+        (c.take.map(|id| id.0), millis(c.times().start), millis(c.times().end))
+    };
     comp.clips.iter().map(span).collect()
 }
 
 #[test]
 fn cuts_shifts_and_pauses_do_what_they_say_and_stop_at_the_takes_ends() {
     let mut studio = Studio::new(score(1));
-    let mut comp = Comp::of_clips(vec![studio.record(&[0.0; 64_000], RATE, 1).clip(Seconds(0.0)..Seconds(4.0))]);
+    let mut comp = Comp::of_clips(vec![
+        studio.record(&[0.0; 64_000], RATE, 1).clip(Seconds(0.0)..Seconds(4.0)),
+    ]);
     let patch = studio.record(&[0.0; 16_000], RATE, 1).clip(Seconds(0.2)..Seconds(0.7));
     comp.replace(Seconds(1.0)..Seconds(2.0), [patch.clone()]);
     assert_eq!(spans(&comp), [(Some(0), 0, 1000), (Some(1), 200, 700), (Some(0), 2000, 4000)]);

@@ -78,11 +78,16 @@ fn any_comp_sounds_the_same_from_any_seek() {
             let (start, length) = (Seconds(2.8 * random.f64()), Seconds(0.01 + 0.3 * random.f64()));
             let take = studio.material.takes.get(random.usize(..3));
             let clip = take.map_or(Clip::pause(length), |take| take.clip(start..start + length));
-            Clip { gain_db: -6.0 * random.f32(), fade: Fade::lasting(Seconds(0.4 * random.f64())), ..clip }
+            Clip {
+                gain_db: -6.0 * random.f32(),
+                fade: Fade::lasting(Seconds(0.4 * random.f64())),
+                ..clip
+            }
         });
         let comp = Comp::of_clips(clips.collect());
         let whole = studio.sound_of(&comp, RATE, MONO);
-        let mut renderer = Renderer::new(Arc::new(studio.material.clone()), &comp, RATE, MONO).unwrap();
+        let mut renderer =
+            Renderer::new(Arc::new(studio.material.clone()), &comp, RATE, MONO).unwrap();
         let (from, mut rest) = (random.usize(..whole.len()), vec![0.0; whole.len()]);
         renderer.seek(Samples(from as u64));
         let frames = renderer.read(&mut rest).unwrap();

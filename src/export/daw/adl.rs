@@ -16,16 +16,20 @@ pub fn list(mut timeline: Timeline) -> Result<String> {
     // An ADL has no muted track, so the takes' lanes would all sound at once.
     timeline.tracks.retain(|track| !track.muted);
     let rate = timeline.rate;
-    let sign = RATE_SIGNS.iter().find(|known| known.0 == rate).map(|known| known.1).ok_or_else(|| {
-        Error::Refused(format!("an ADL is written at 32, 44.1, 48, 88.2 or 96 kHz, not at {rate} Hz"))
-    })?;
+    let sign =
+        RATE_SIGNS.iter().find(|known| known.0 == rate).map(|known| known.1).ok_or_else(|| {
+            Error::Refused(format!(
+                "an ADL is written at 32, 44.1, 48, 88.2 or 96 kHz, not at {rate} Hz"
+            ))
+        })?;
     let time = |frames| time_code(frames, rate.into(), sign);
     let sources = timeline.sources();
     let (mut index, mut tracks, mut events) = (Vec::new(), Vec::new(), Vec::new());
     for (number, source) in (1..).zip(&sources) {
         let (url, length) = (file_url(&source.file, "localhost"), time(source.file_length));
         let name = ascii(&source.name);
-        index.push(format!("(Index) {number:04} (F) \"URL:{url}\" _ {} {length} {name} N", time(0)));
+        index
+            .push(format!("(Index) {number:04} (F) \"URL:{url}\" _ {} {length} {name} N", time(0)));
     }
     // An ADL's track is one channel.
     for track in &timeline.tracks {
@@ -36,11 +40,22 @@ pub fn list(mut timeline: Timeline) -> Result<String> {
         for item in &track.items {
             let source = 1 + sources.iter().take_while(|source| source.file != item.file).count();
             let (from, to) = (channels(1, item.channels), channels(first, item.channels));
-            let times = [item.heard.start + item.to_file, item.heard.start, item.heard.end].map(time);
-            let mut entry = format!("(Entry) {:04} (Cut) I {source:04} {from} {to} {} _", events.len() + 1, times.join(" "));
-            for (keyword, ramp, rising) in [("Infade", item.fade_in, true), ("Outfade", item.fade_out, false)] {
+            let times =
+                [item.heard.start + item.to_file, item.heard.start, item.heard.end].map(time);
+            let mut entry = format!(
+                "(Entry) {:04} (Cut) I {source:04} {from} {to} {} _",
+                events.len() + 1,
+                times.join(" ")
+            );
+            for (keyword, ramp, rising) in
+                [("Infade", item.fade_in, true), ("Outfade", item.fade_out, false)]
+            {
                 if ramp.frames > 0 {
-                    entry += &format!("\r\n\t\t({keyword}) {} {}", time(ramp.frames), shape(ramp, rising));
+                    entry += &format!(
+                        "\r\n\t\t({keyword}) {} {}",
+                        time(ramp.frames),
+                        shape(ramp, rising)
+                    );
                 }
             }
             if item.gain_db != 0.0 {
@@ -49,7 +64,8 @@ pub fn list(mut timeline: Timeline) -> Result<String> {
             events.push(format!("{entry}\r\n\t\t(Rem) NAME {}", ascii(&item.name)));
         }
     }
-    let marks = timeline.markers.iter().map(|(at, name)| format!("(MK) 0 {} _ {}", time(*at), ascii(name)));
+    let marks =
+        timeline.markers.iter().map(|(at, name)| format!("(MK) 0 {} _ {}", time(*at), ascii(name)));
     let version = vec![
         "(ADL_ID) \"06,64,43,52,01,01,01,04,01,02,03,04\"".into(),
         format!("(ADL_UID) {}", uid(&(index.concat() + &events.concat()))),
@@ -57,7 +73,10 @@ pub fn list(mut timeline: Timeline) -> Result<String> {
         "(VER_CREATOR) \"Attacca\"".into(),
         format!("(VER_CRTR) {}", env!("CARGO_PKG_VERSION")),
     ];
-    let project = vec![format!("(PROJ_TITLE) {}", ascii(&timeline.title)), "(PROJ_ORIGINATOR) \"Attacca\"".into()];
+    let project = vec![
+        format!("(PROJ_TITLE) {}", ascii(&timeline.title)),
+        "(PROJ_ORIGINATOR) \"Attacca\"".into(),
+    ];
     let sequence = vec![
         format!("(SEQ_SAMPLE_RATE) S{rate}"),
         format!("(SEQ_FRAME_RATE) {FRAME_RATE}"),
@@ -74,14 +93,20 @@ pub fn list(mut timeline: Timeline) -> Result<String> {
         ("EVENT_LIST", events),
         ("MARK_LIST", marks.collect()),
     ];
-    let sections = sections.map(|(tag, lines)| format!("<{tag}>\r\n\t{}\r\n</{tag}>\r\n", lines.join("\r\n\t")));
+    let sections = sections
+        .map(|(tag, lines)| format!("<{tag}>\r\n\t{}\r\n</{tag}>\r\n", lines.join("\r\n\t")));
     Ok(format!("<ADL>\r\n{}</ADL>\r\n", sections.concat()))
 }
 
 pub(super) fn time_code(samples: i64, rate: i64, sign: char) -> String {
     let (seconds, frame) = (samples / rate, rate / FRAME_RATE);
     let (hours, minutes, within) = (seconds / 3600, seconds / 60 % 60, samples % rate);
-    format!("{hours:02}.{minutes:02}.{:02}.{:02}{sign}{:04}", seconds % 60, within / frame, within % frame)
+    format!(
+        "{hours:02}.{minutes:02}.{:02}.{:02}{sign}{:04}",
+        seconds % 60,
+        within / frame,
+        within % frame
+    )
 }
 
 fn channels(first: usize, count: usize) -> String {
@@ -94,7 +119,11 @@ fn shape(ramp: Ramp, rising: bool) -> String {
         let share = if rising { share } else { 1.0 - share };
         format!("{:.2}", 20.0 * (share * FRAC_PI_2).sin().log10())
     };
-    if ramp.linear { "LIN _ _ _".into() } else { format!("CURVE {}", [0.25, 0.5, 0.75].map(level).join(" ")) }
+    if ramp.linear {
+        "LIN _ _ _".into()
+    } else {
+        format!("CURVE {}", [0.25, 0.5, 0.75].map(level).join(" "))
+    }
 }
 
 /// The format is plain ASCII.

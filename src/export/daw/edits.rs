@@ -26,7 +26,8 @@ pub fn edits<'a>(comp: &'a Comp, material: &'a Material) -> Result<Vec<Edit<'a>>
     let (mut rows, mut start) = (Vec::new(), Seconds(0.0));
     for (index, clip) in comp.clips.iter().enumerate() {
         let own = stretches.iter().filter(|stretch| stretch.clip == index);
-        let held: Vec<_> = own.filter_map(|s| Some((s.pass, held_positions(comp, material, s)?))).collect();
+        let held: Vec<_> =
+            own.filter_map(|s| Some((s.pass, held_positions(comp, material, s)?))).collect();
         rows.push(Edit {
             clip,
             take: clip.take.map(|id| material.take(id)).transpose()?,
@@ -54,7 +55,17 @@ pub fn stopwatch(time: Seconds) -> String {
 
 pub fn write_edits(out: &mut dyn Write, edits: &[Edit]) -> io::Result<()> {
     let mut table = csv::Writer::from_writer(out);
-    table.write_record(["take", "start", "end", "comp_start", "fade", "gain_db", "pass", "from", "to"])?;
+    table.write_record([
+        "take",
+        "start",
+        "end",
+        "comp_start",
+        "fade",
+        "gain_db",
+        "pass",
+        "from",
+        "to",
+    ])?;
     for edit in edits {
         let file = edit.take.and_then(|take| take.source.files().next());
         let seconds = |time: Seconds| format!("{:.6}", time.0);

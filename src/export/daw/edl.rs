@@ -28,7 +28,11 @@ pub fn list(timeline: &Timeline) -> Result<String> {
     let fade = |ramp: Ramp| format!("{:12} {:5} {:12}", ramp.frames, 0, "\"*default\"");
     for (number, track) in (1..).zip(&timeline.tracks) {
         lines.push(String::new());
-        lines.push(format!("Track {number}: {} Solo: 0 Mute: {}", quoted(&track.name), u8::from(track.muted)));
+        lines.push(format!(
+            "Track {number}: {} Solo: 0 Mute: {}",
+            quoted(&track.name),
+            u8::from(track.muted)
+        ));
         lines.extend(COLUMNS.map(String::from));
         for item in &track.items {
             let source = 1 + sources.iter().take_while(|source| source.file != item.file).count();

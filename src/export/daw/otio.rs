@@ -39,7 +39,8 @@ fn children(track: &Track, clock: Clock) -> Vec<Value> {
         }
         if item.fade_in.frames > 0 {
             let before = cuts.start - heard.start;
-            let after = previous.map_or(item.fade_in.frames - before, |last| last.heard.end - reached);
+            let after =
+                previous.map_or(item.fade_in.frames - before, |last| last.heard.end - reached);
             children.push(clock.transition(before, after.max(0)));
         }
         children.push(json!({
@@ -55,7 +56,9 @@ fn children(track: &Track, clock: Clock) -> Vec<Value> {
             "metadata": {"attacca": {"gain_db": item.gain_db}},
         }));
         reached = cuts.end;
-        if item.fade_out.frames > 0 && items.get(index + 1).is_none_or(|next| next.cuts.start > reached) {
+        if item.fade_out.frames > 0
+            && items.get(index + 1).is_none_or(|next| next.cuts.start > reached)
+        {
             let after = heard.end - cuts.end;
             children.push(clock.transition((item.fade_out.frames - after).max(0), after));
         }

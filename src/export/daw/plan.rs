@@ -43,17 +43,23 @@ pub fn page(comp: &Comp, material: &Material) -> Result<String> {
             if clip.gain_db == 0.0 { String::new() } else { format!("{:+.1} dB", clip.gain_db) },
             notes.join("; "),
         ];
-        page += &format!("<tr><td>{}</td></tr>\n", cells.map(|cell| escaped(&cell)).join("</td><td>"));
+        page +=
+            &format!("<tr><td>{}</td></tr>\n", cells.map(|cell| escaped(&cell)).join("</td><td>"));
     }
     page += "</table>\n";
     let faults = faults(comp, material);
-    let items: Vec<String> = faults.iter().map(|fault| escaped(&fault.words(score, &comp.route))).collect();
+    let items: Vec<String> =
+        faults.iter().map(|fault| escaped(&fault.words(score, &comp.route))).collect();
     if !items.is_empty() {
-        page += &format!("<h2>Not clean</h2>\n<ul>\n<li>{}</li>\n</ul>\n", items.join("</li>\n<li>"));
+        page +=
+            &format!("<h2>Not clean</h2>\n<ul>\n<li>{}</li>\n</ul>\n", items.join("</li>\n<li>"));
     }
     Ok(page + "</body>\n</html>\n")
 }
 
 fn escaped(text: &str) -> String {
-    text.replace(char::is_control, " ").replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+    text.replace(char::is_control, " ")
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
 }

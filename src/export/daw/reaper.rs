@@ -1,7 +1,7 @@
 //! REAPER's project file.
 
-use super::timeline::{Item, Ramp, Timeline};
 use super::path_text;
+use super::timeline::{Item, Ramp, Timeline};
 use crate::error::Result;
 use crate::files::has_extension;
 
@@ -15,7 +15,11 @@ pub fn project(timeline: &Timeline) -> Result<String> {
         format!("  SAMPLERATE {} 1 0", timeline.rate),
     ];
     for (number, (frame, name)) in (1..).zip(&timeline.markers) {
-        lines.push(format!("  MARKER {number} {:.9} {} 0", timeline.seconds(*frame), enclosed(name)));
+        lines.push(format!(
+            "  MARKER {number} {:.9} {} 0",
+            timeline.seconds(*frame),
+            enclosed(name)
+        ));
     }
     for track in &timeline.tracks {
         lines.push("  <TRACK".into());
@@ -34,7 +38,8 @@ fn item_lines(timeline: &Timeline, item: &Item) -> Result<[String; 13]> {
     let path = path_text(&item.file, "REAPER", |text| !QUOTES.iter().all(|&q| text.contains(q)))?;
     let seconds = |frames| format!("{:.9}", timeline.seconds(frames));
     // Shape 0 is linear and shape 1 keeps the power.
-    let fade = |ramp: Ramp| format!("{0} {1} 0 {0} 0 0", u8::from(!ramp.linear), seconds(ramp.frames));
+    let fade =
+        |ramp: Ramp| format!("{0} {1} 0 {0} 0 0", u8::from(!ramp.linear), seconds(ramp.frames));
     let kinds: [(&[&str], _); 5] = [
         (&["flac"], "FLAC"),
         (&["mp3"], "MP3"),
@@ -42,7 +47,8 @@ fn item_lines(timeline: &Timeline, item: &Item) -> Result<[String; 13]> {
         (&["opus"], "OPUS"),
         (&["m4a", "mp4", "mov", "aac"], "VIDEO"),
     ];
-    let kind = kinds.iter().find(|kind| has_extension(&item.file, kind.0)).map_or("WAVE", |kind| kind.1);
+    let kind =
+        kinds.iter().find(|kind| has_extension(&item.file, kind.0)).map_or("WAVE", |kind| kind.1);
     Ok([
         "<ITEM".into(),
         format!("  POSITION {}", seconds(item.heard.start)),

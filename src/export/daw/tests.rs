@@ -68,7 +68,9 @@ fn open_timeline_has_a_transition_between_clips_that_meet() {
     assert_eq!(children[2]["out_offset"]["value"], 480.0);
     assert_eq!(children[3]["source_range"]["start_time"]["value"], 12_000.0);
     assert_eq!(children[3]["name"], AWKWARD);
-    assert!(children[3]["media_reference"]["target_url"].as_str().unwrap().ends_with("/take%201.wav"));
+    assert!(
+        children[3]["media_reference"]["target_url"].as_str().unwrap().ends_with("/take%201.wav")
+    );
 }
 
 #[test]
@@ -105,7 +107,14 @@ fn bars_lanes_and_faults_reach_the_exports_and_names_stay_text() {
 
     let page = lines(DawFormat::EditPlan, &edit)[1..].concat();
     let page = roxmltree::Document::parse(&page).unwrap();
-    let texts: Vec<String> = page.descendants().filter_map(|n| n.text()).map(String::from).collect();
+    let texts: Vec<String> =
+        page.descendants().filter_map(|n| n.text()).map(String::from).collect();
     assert_holds(&texts, &["\"Träumerei\", <第1> & 'x' >", "1.1", "2.4", "bar 1: a slip"]);
-    assert!(DawFormat::Aes31.text(&edit.1, &edit.0.material).unwrap_err().to_string().contains("16000 Hz"));
+    assert!(
+        DawFormat::Aes31
+            .text(&edit.1, &edit.0.material)
+            .unwrap_err()
+            .to_string()
+            .contains("16000 Hz")
+    );
 }

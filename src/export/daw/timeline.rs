@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::audio::{Reader, Source};
-use crate::comp::{Comp, FadeShape, Material, Mix, Recording, Renderer, Stretch, bar_lines, layout};
+use crate::comp::{
+    Comp, FadeShape, Material, Mix, Recording, Renderer, Stretch, bar_lines, layout,
+};
 use crate::error::Result;
 use crate::score::Score;
 use crate::time::{Samples, Seconds};
@@ -91,7 +93,8 @@ impl Timeline {
 
     fn add_comp(&mut self, comp: &Comp, material: &Material) -> Result<()> {
         let (placements, fade_out) = comp.placements(self.rate);
-        let mut renderer = Renderer::new(Arc::new(material.clone()), comp, self.rate, Mix::Monitor)?;
+        let mut renderer =
+            Renderer::new(Arc::new(material.clone()), comp, self.rate, Mix::Monitor)?;
         let mut fades = Vec::new();
         for (index, (clip, placement)) in comp.clips.iter().zip(&placements).enumerate() {
             let linear = match clip.fade.shape {
@@ -101,7 +104,10 @@ impl Timeline {
             fades.push((placement.fade.clone(), linear));
         }
         fades.push((fade_out, comp.fade_out.shape == FadeShape::Linear));
-        let ramp = |(fade, linear): &(Range<i64>, bool)| Ramp { frames: fade.end - fade.start, linear: *linear };
+        let ramp = |(fade, linear): &(Range<i64>, bool)| Ramp {
+            frames: fade.end - fade.start,
+            linear: *linear,
+        };
         let mut columns = Vec::new();
         for ((clip, placement), fades) in comp.clips.iter().zip(placements).zip(fades.windows(2)) {
             let Some(id) = clip.take else { continue };
@@ -123,7 +129,13 @@ impl Timeline {
     }
 
     /// A muted track for each run, lined up with the comp where the comp first has its music.
-    fn add_lanes(&mut self, take: &Recording, score: usize, material: &Material, stretches: &[Stretch]) -> Result<()> {
+    fn add_lanes(
+        &mut self,
+        take: &Recording,
+        score: usize,
+        material: &Material,
+        stretches: &[Stretch],
+    ) -> Result<()> {
         let mut first = 0;
         for run in take.alignment.passes.chunk_by(|a, b| (a.run, a.score) == (b.run, b.score)) {
             let numbers = first..first + run.len();
@@ -136,13 +148,16 @@ impl Timeline {
                 stretches.iter().find_map(|stretch| {
                     let span = run[0].map.positions();
                     let position = span.start.max(stretch.positions.start);
-                    let time = stretch.comp_time_at(material, position).filter(|_| position < span.end)?;
+                    let time =
+                        stretch.comp_time_at(material, position).filter(|_| position < span.end)?;
                     Some(time - run[0].map.time_at(position))
                 })
             };
             let (start, end) = (run[0].map.times().start, run[run.len() - 1].map.times().end);
-            let offset = used.map(|stretch| stretch.offset).or_else(meeting).unwrap_or(HANDLE - start);
-            let heard = self.frame(start - HANDLE + offset).max(0)..self.frame(end + HANDLE + offset);
+            let offset =
+                used.map(|stretch| stretch.offset).or_else(meeting).unwrap_or(HANDLE - start);
+            let heard =
+                self.frame(start - HANDLE + offset).max(0)..self.frame(end + HANDLE + offset);
             let name = format!("{}, pass {}", take.name, numbers.start + 1);
             let to_file = -self.frame(offset);
             let whole = Item { name, cuts: heard.clone(), heard, to_file, ..Item::default() };
@@ -162,9 +177,14 @@ impl Timeline {
                 let (channels, length) = measure(file, take)?;
                 let (file_length, to_file) = (self.frame(length), whole.to_file - begun);
                 longest = longest.max(file_length);
-                let within = |span: &Range<i64>| span.start.max(-to_file)..span.end.min(file_length - to_file);
+                let within = |span: &Range<i64>| {
+                    span.start.max(-to_file)..span.end.min(file_length - to_file)
+                };
                 let (cuts, heard) = (within(&whole.cuts), within(&whole.heard));
-                let shortened = |ramp: Ramp, by: i64| Ramp { frames: (ramp.frames - by).clamp(0, heard.end - heard.start), ..ramp };
+                let shortened = |ramp: Ramp, by: i64| Ramp {
+                    frames: (ramp.frames - by).clamp(0, heard.end - heard.start),
+                    ..ramp
+                };
                 columns.resize_with(columns.len().max(column + 1), Vec::new);
                 if !heard.is_empty() {
                     columns[column].push(Item {

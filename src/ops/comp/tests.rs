@@ -11,7 +11,12 @@ fn edit() -> (Studio, Comp, [Vec<f32>; 2]) {
     (studio, Comp::of_clips(vec![first, second]), sounds)
 }
 
-fn render(studio: &Studio, comps: &[Comp], name: &str, options: RenderOptions) -> Result<Vec<PathBuf>> {
+fn render(
+    studio: &Studio,
+    comps: &[Comp],
+    name: &str,
+    options: RenderOptions,
+) -> Result<Vec<PathBuf>> {
     let inputs = Inputs::new(studio.material.takes.iter().flat_map(|take| take.source.files()));
     let (material, out) = (Arc::new(studio.material.clone()), studio.path(name));
     Ok(render_from(&material, &inputs, comps, &out, options, &Progress::default())?.files)
@@ -28,7 +33,8 @@ fn read(path: &Path) -> (Spec, Vec<f32>) {
 fn the_file_is_its_sources_bit_for_bit_outside_the_fades() {
     let (studio, comp, sounds) = edit();
     for name in ["x.wav", "x.flac"] {
-        let files = render(&studio, std::slice::from_ref(&comp), name, RenderOptions::default()).unwrap();
+        let files =
+            render(&studio, std::slice::from_ref(&comp), name, RenderOptions::default()).unwrap();
         let (spec, sound) = read(&files[0]);
         assert_eq!(spec, Spec { rate: RATE, channels: 3, format: SampleFormat::Int(16) });
         assert_eq!(sound.len(), 96_000);
@@ -52,7 +58,10 @@ fn microphones_and_movements_get_a_file_each() {
     let format = Some(SampleFormat::Int(24));
     let monitor = RenderOptions { microphones: Microphones::Monitor, rate: Some(48_000), format };
     let (spec, sound) = read(&render(&studio, &comps[1..], "m.wav", monitor).unwrap()[0]);
-    assert_eq!((spec.channels, spec.rate, Some(spec.format), sound.len()), (2, 48_000, format, 192_000));
+    assert_eq!(
+        (spec.channels, spec.rate, Some(spec.format), sound.len()),
+        (2, 48_000, format, 192_000)
+    );
 }
 
 #[test]
@@ -71,7 +80,8 @@ fn a_refused_or_failed_render_leaves_nothing() {
         (&overlong, "x.wav", plain, "take 1.wav: is shorter"),
     ];
     for (comp, name, options, cause) in cases {
-        let error = render(&studio, std::slice::from_ref(comp), name, options).unwrap_err().to_string();
+        let error =
+            render(&studio, std::slice::from_ref(comp), name, options).unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");
         assert_eq!(std::fs::read_dir(studio.folder.path()).unwrap().count(), 3);
     }
