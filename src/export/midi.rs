@@ -90,3 +90,26 @@ fn ticks(time: Seconds) -> u32 {
     let quarters = time.0 * 1e6 / f64::from(MICROSECONDS_A_QUARTER);
     ((quarters * f64::from(TICKS_A_QUARTER)).round() as u32).min(u28::max_value().as_int() - 1)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_key_comes_up_before_it_is_struck_again() {
+        let part = Part { name: "Piano".into(), program: 0, absent: false };
+        let key = |(down, up)| Key { pitch: 60, down, up, velocity: 80 };
+        let events =
+            track(part_events(&part, [(50, 70), (0, 60), (0, 20)].map(key).into(), 0.into()));
+        let keys = events.iter().filter_map(|event| match event.kind {
+            TrackEventKind::Midi { message: MidiMessage::NoteOn { .. }, .. } => {
+                Some((event.delta.as_int(), "down"))
+            }
+            TrackEventKind::Midi { message: MidiMessage::NoteOff { .. }, .. } => {
+                Some((event.delta.as_int(), "up"))
+            }
+            _ => None,
+        });
+        assert_eq!(keys.collect::<Vec<_>>(), [(0, "down"), (50, "up"), (0, "down"), (20, "up")]);
+    }
+}

@@ -100,3 +100,39 @@ pub fn write_sheet<'a>(
     }
     table.flush()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::project::made_up;
+    use crate::score::Metre;
+
+    #[test]
+    fn tempo_counts_each_metre_in_its_own_beat() {
+        let mut score = Score::sketch([(0.0, 4.0, 60), (4.0, 3.0, 60)]);
+        (score.bars[1].metre, score.bars[1].length) = (Metre { count: 6, unit: 8 }, Quarters(3.0));
+        let points = [(0.0, 0.0), (2.0, 4.0), (4.0, 7.0)];
+        let map = TimeMap::through(points.map(|(t, q)| (Seconds(t), Quarters(q)))).unwrap();
+        let over = |from, to| tempo(&score, &map, Quarters(from)..Quarters(to));
+        assert_eq!([over(1.0, 4.0), over(4.0, 7.0), over(0.0, 7.0)], [120.0, 60.0, 90.0]);
+    }
+
+    #[test]
+    fn the_sheet_has_the_keys_of_the_json_and_its_clock_passes_midnight() {
+        let folder = tempfile::tempdir().unwrap();
+        let material = made_up(folder.path(), 1, 16, 1).material();
+        let began = Some(DAY + Seconds(61.0));
+        let passes = PassSummary::of_take(&material.scores, &material.takes[0], began);
+        let mut sheet = Vec::new();
+        write_sheet(&mut sheet, [("a, b", &passes[0])]).unwrap();
+        let mut sheet = csv::Reader::from_reader(&sheet[..]);
+        let (header, row) =
+            (sheet.headers().unwrap().clone(), sheet.records().next().unwrap().unwrap());
+        assert_eq!([&row[0], &row[4]], ["a, b", "00:01:01"]);
+        let json = serde_json::to_value(&passes[0]).unwrap();
+        for (key, cell) in header.iter().zip(&row).skip(1) {
+            let value = json.get(key).unwrap().to_string().replace("null", "").replace('"', "");
+            assert_eq!(value, cell, "{key}");
+        }
+    }
+}

@@ -101,3 +101,32 @@ pub fn write_bars(out: &mut dyn Write, scores: &[Arc<Score>], take: &Recording) 
 fn confidence(pass: &Pass, nth_bar: usize) -> String {
     format!("{:.3}", pass.bar_confidence.get(nth_bar).unwrap_or(&pass.confidence))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::comp::DismissedSlip;
+    use crate::project::made_up;
+
+    #[test]
+    fn a_dismissed_slip_is_played_in_both_tables() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut material = made_up(folder.path(), 1, 16, 1).material();
+        let read = |scores: &[Arc<Score>], take: &Recording| {
+            let (mut notes, mut bars) = (Vec::new(), Vec::new());
+            write_notes(&mut notes, scores, take).unwrap();
+            write_bars(&mut bars, scores, take).unwrap();
+            let cell = |table: &[u8], row: usize, column: usize| {
+                csv::Reader::from_reader(table).records().nth(row).unwrap().unwrap()[column]
+                    .to_owned()
+            };
+            [cell(&notes, 0, 9), cell(&notes, 1, 9), cell(&bars, 0, 7)]
+        };
+        let take = &mut material.takes[0];
+        assert_eq!(read(&material.scores, take), ["wrong", "missed", "2"]);
+        let onset = take.alignment.passes[0].notes[0].onset;
+        let pitch = material.scores[0].notes[0].pitch;
+        take.opinion.dismissed_slips.push(DismissedSlip { onset, pitch });
+        assert_eq!(read(&material.scores, take), ["played", "missed", "1"]);
+    }
+}

@@ -101,3 +101,26 @@ fn renumbered_guidance(all: &Guidance, index_of: impl Fn(ScoreId) -> Option<usiz
         ..all.clone()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::project::made_up;
+    use crate::time::Quarters;
+
+    #[test]
+    fn only_a_change_of_anchors_alone_is_redone_in_part() {
+        let folder = tempfile::tempdir().unwrap();
+        let decisions = made_up(folder.path(), 1, 8, 1).decisions;
+        let anchored = |times: &[f64]| {
+            let mut inputs = decisions.align_inputs(&decisions.takes[0]);
+            let anchor = |&at: &f64| Anchor { time: Seconds(at), score: 0, position: Quarters(at) };
+            inputs.guidance.anchors = times.iter().map(anchor).collect();
+            inputs
+        };
+        let (old, mut new) = (anchored(&[1.0, 5.0, 9.0]), anchored(&[1.0, 4.0, 9.0]));
+        assert_eq!(moved_anchors(&old, &new), Some(Seconds(4.0)..Seconds(5.0)));
+        new.guidance.splits.push(Seconds(7.0));
+        assert_eq!(moved_anchors(&old, &new), None);
+    }
+}
