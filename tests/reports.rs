@@ -43,5 +43,9 @@ fn the_demo_works_with_no_display_and_overwrites_nothing() {
     let lines: Vec<_> =
         sheet.iter().map(|row| format!("{}-{}", row["first_bar"], row["last_bar"])).collect();
     assert_eq!(lines, ["1-32", "1-3", "1-32", "1-32", "17-28", "9-32"]);
+    let (_, faults) = studio.ends(0, "comp demo/synthetic-demo.attacca --out edit.wav");
+    assert_eq!(faults, "");
+    // Every other take slips between bars 21 and 23.
+    assert!(studio.table("edit.edits.csv").iter().any(|clip| clip["take"].ends_with("Take 4.wav")));
     assert!(studio.ends(1, "demo --out demo").1.contains("exists already"));
 }

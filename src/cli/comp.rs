@@ -184,7 +184,7 @@ impl Args {
     }
 }
 
-fn describe(comp: &Comp, material: &Material) -> Result<()> {
+pub fn describe(comp: &Comp, material: &Material) -> Result<()> {
     let score = material.score(comp.score)?;
     let title = printable(&format!("{}: {}", score.name, comp.name));
     print(|out| writeln!(out, "{title}, {}", stopwatch(comp.duration())))?;

@@ -6,10 +6,10 @@ use std::path::PathBuf;
 use super::inputs::Batch;
 use super::report::Report;
 use super::terminal::{print, watch};
-use super::{Outcome, window};
+use super::{Outcome, comp, window};
 use crate::ops;
 
-/// Make synthetic takes of a minuet, align them, and open them
+/// Make synthetic takes of a minuet, align and comp them, and open the result
 #[derive(clap::Args)]
 pub struct Args {
     /// The folder for the score, takes and project [default: a new temporary one]
@@ -30,6 +30,10 @@ pub fn run(args: &Args) -> Outcome {
     })?;
     let batch = Batch::open(Some(project_file.clone()))?;
     Report::of(&batch, &HashMap::new()).print_summary(&batch)?;
+    for comp in &batch.project.decisions.comps {
+        print(|out| writeln!(out))?;
+        comp::describe(comp, &batch.project.material())?;
+    }
     let folder = project_file.parent().unwrap_or(&project_file);
     print(|out| {
         writeln!(out, "\nThe score, the takes and the project are in {}", folder.display())

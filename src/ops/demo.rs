@@ -1,20 +1,24 @@
 //! A synthetic recording day, written to disk and then treated like any user's.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{align_take, in_parallel, save, sort_paths};
 use crate::audio::{SampleFormat, Spec, Writer};
+use crate::comp::{Comp, suggest_comp};
 use crate::error::{Error, Result};
 use crate::files::{create_folder, resolved, write_whole};
 use crate::progress::Progress;
 use crate::project::Project;
 use crate::synth::demo::{self as day, DemoTake};
 
-const PROJECT_FILE_NAME: &str = "Demo (synthetic takes).attacca";
+const PROJECT_FILE_NAME: &str = "synthetic-demo.attacca";
 const SPEC: Spec = Spec { rate: day::RATE, channels: 2, format: SampleFormat::Int(16) };
-/// The share of the work that goes on rendering the takes.
-const RENDERING_SHARE: f32 = 0.5;
+// Each step's share of the progress bar.
+const RENDERING: Range<f32> = 0.0..0.5;
+const ALIGNING: Range<f32> = 0.5..0.9;
+const COMPING: Range<f32> = 0.9..1.0;
 
 /// Makes the demo in a new temporary folder, and gives the path of its project.
 pub fn demo(progress: &Progress) -> Result<PathBuf> {
@@ -40,26 +44,30 @@ pub fn demo_in(folder: &Path, progress: &Progress) -> Result<PathBuf> {
     write_whole(&score_file, |file| file.write_all(&day::score_file()))?;
     let share = |nth: usize| nth as f32 / takes.len() as f32;
     let rendered = in_parallel(&takes, |nth, take| {
-        progress.report(RENDERING_SHARE * share(nth))?;
+        progress.step(RENDERING).report(share(nth))?;
         let mut writer = Writer::create(&take_file(take), SPEC, SampleFormat::Float)?;
         writer.write(&take.render())?;
         writer.finish()
     });
     rendered.into_iter().collect::<Result<Vec<_>>>()?;
 
-    let found = sort_paths(&inputs, &progress.step(0.0..RENDERING_SHARE))?;
+    let found = sort_paths(&inputs, &progress.step(RENDERING))?;
     if let Some(problem) = found.problems.first() {
         return Err(problem.clone());
     }
     let mut project = Project::default();
     let ids = found.add_to(project.edit());
-    let aligning = progress.step(RENDERING_SHARE..1.0);
+    let aligning = progress.step(ALIGNING);
     let aligned = in_parallel(&ids, |nth, &id| {
         align_take(&project, id, &aligning.step(share(nth)..share(nth + 1)))
     });
     for (id, aligned) in ids.into_iter().zip(aligned) {
         project.set_aligned(id, Arc::new(aligned?));
     }
+    let material = project.material();
+    let comp =
+        suggest_comp(&Comp::new("Suggested", &material, 0), &material, &progress.step(COMPING))?;
+    project.edit().comps.push(Arc::new(comp));
     save(&project, &project_file)?;
     Ok(project_file)
 }
