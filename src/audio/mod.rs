@@ -12,6 +12,8 @@ mod reader;
 mod resample;
 mod source;
 mod spec;
+#[cfg(test)]
+mod tests;
 mod write;
 
 pub use file::looks_like_audio;

@@ -104,9 +104,11 @@ fn side_by_side(
     let mut stretches = Vec::new();
     let one_length = tracks.windows(2).all(|pair| pair[0].frames() == pair[1].frames());
     let folder_hint = if names::is_numbered_take(folder) { Hint::Strong } else { Hint::Weak };
+    let stems: Vec<_> = tracks.iter().map(|track| &*track.stem).collect();
+    let is_one_take = alone && one_length && (folder_hint == Hint::Strong || !names::are_a_series(&stems));
     type Name<'a> = &'a dyn Fn(&Track) -> Option<String>;
     let hints: [(Hint, Name); 4] = [
-        (folder_hint, &|_| (alone && one_length).then(|| folder.to_owned())),
+        (folder_hint, &|_| is_one_take.then(|| folder.to_owned())),
         (Hint::Strong, &|track| Some(names::take_and_track(&track.stem)?.0)),
         (Hint::Weak, &|track| names::shared_part(&track.stem)),
         (Hint::Weak, &|track| Some(track.header.metadata.time_of_day?.0.to_string())),

@@ -64,6 +64,14 @@ pub fn is_numbered_take(name: &str) -> bool {
     })
 }
 
+/// Whether the names read as takes or versions of one thing: `Sonata_1` and `Sonata_2`, or `song`
+/// and `song edited`.
+pub fn are_a_series(stems: &[&str]) -> bool {
+    let starts: Vec<_> = stems.iter().map(|stem| stem.trim_end_matches(is_digit)).collect();
+    let Some(shortest) = starts.iter().min_by_key(|start| start.len()) else { return false };
+    starts.iter().all(|start| start.starts_with(shortest))
+}
+
 /// How one name follows another.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Sequel {

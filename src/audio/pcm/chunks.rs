@@ -13,6 +13,8 @@ const MAX_CHUNKS: usize = 10_000;
 const JUNK_BYTES: u64 = 4096;
 /// Tags that music players append without making a chunk of them.
 const APPENDED_TAGS: [&[u8]; 3] = [b"ID3", b"TAG", b"APETAGEX"];
+/// Large chunks that follow the sound, known by name even if the file's end cuts them short.
+const TRAILING_CHUNKS: [&[u8; 4]; 7] = [b"LIST", b"id3 ", b"ID3 ", b"iXML", b"axml", b"JUNK", b"_PMX"];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Dialect {
@@ -116,7 +118,8 @@ impl Chunks {
         // Programs that write to a pipe can't go back to fill in the size.
         let open_ended = size == u64::from(u32::MAX) || size >= 1 << 62;
         let stated = (!open_ended).then_some(size);
-        self.upcoming = self.chunk_after(chunk)?.filter(|next| self.fits(*next));
+        let genuine = |next: &Chunk| TRAILING_CHUNKS.contains(&&next.id);
+        self.upcoming = self.chunk_after(chunk)?.filter(|next| self.fits(*next) || genuine(next));
         let mut bytes = available;
         if size < available && !open_ended {
             let rest = self.bytes_at(start + size, 16)?;

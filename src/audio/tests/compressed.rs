@@ -1,0 +1,87 @@
+use super::lossy_files::*;
+use super::*;
+
+const PACKETS: usize = 60;
+
+fn decode(file: &[u8]) -> (Vec<f32>, Reader) {
+    let folder = Folder::new();
+    let mut reader = folder.open(file).unwrap();
+    let sound = read_and_seek(&mut reader);
+    assert!(sound.iter().any(|sample| sample.abs() > 1e-4));
+    (sound, reader)
+}
+
+pub fn flac(sound: &[f32]) -> Vec<u8> {
+    fs::read(Folder::new().sound("sound.flac", 1, sound)).unwrap()
+}
+
+#[test]
+fn an_mp3s_delay_and_padding_are_cut_with_or_without_a_tag() {
+    // With no encoder delay, only the decoder's own 529 frames are gone.
+    let (whole, _) = decode(&mp3(PACKETS, Some((0, 529))));
+    assert_eq!(whole.len(), PACKETS * 1152 - 529);
+    let (tagged, reader) = decode(&mp3(PACKETS, Some((1000, 1529))));
+    assert!(tagged == whole[1000..whole.len() - 1000]);
+    assert_eq!(reader.length(), Some(Samples(tagged.len() as u64)));
+    let cover_art = [b"ID3\x03\0\0\0\0\x10\0", &[0; 2048][..]].concat();
+    let (untagged, reader) = decode(&[cover_art, mp3(PACKETS, None)].concat());
+    assert!(untagged == whole[576..]);
+    assert_eq!(reader.length(), Some(Samples(untagged.len() as u64)));
+    assert_eq!(reader.warnings(), [""; 0]);
+}
+
+#[test]
+fn an_mp4s_delay_is_cut_as_its_edit_list_or_itunes_tag_says() {
+    let (whole, _) = decode(&Mp4 { edit: Some((0, 0)), ..Mp4::default() }.bytes(PACKETS, AAC_LC));
+    assert_eq!(whole.len(), PACKETS * 1024);
+    let tag = " 00000000 00000840 000001CA 000000000000AC44 00000000";
+    for file in [
+        Mp4 { edit: Some((1000, 2112)), ..Mp4::default() },
+        Mp4 { itunes_tag: Some(tag), ..Mp4::default() },
+    ] {
+        let (sound, reader) = decode(&file.bytes(PACKETS, AAC_LC));
+        assert!(sound == whole[2112..][..LOSSY_RATE as usize]);
+        assert_eq!(reader.length(), Some(Samples(LOSSY_RATE.into())));
+        assert_eq!(reader.warnings(), [""; 0]);
+    }
+    let phone = Mp4 { edit: Some((0, 2112)), unsteady: true, ..Mp4::default() };
+    assert!(decode(&phone.bytes(PACKETS, AAC_LC)).0 == whole[2112..]);
+    for file in [adts(PACKETS), Mp4::default().bytes(PACKETS, AAC_LC)] {
+        let (sound, reader) = decode(&file);
+        assert!(sound == whole[1024..]);
+        assert_warns(&reader, "delay is not stated");
+    }
+}
+
+#[test]
+fn he_aac_is_refused_by_name_however_it_is_signalled() {
+    let explicit = &[0x2b, 0x8a, 0x08, 0x00][..];
+    for configuration in [explicit, &[0x13, 0x88, 0x56, 0xe5, 0xa0], &[0x13, 0x88]] {
+        let message = Folder::new().refusal(&Mp4::default().bytes(PACKETS, configuration));
+        assert!(message.contains("HE-AAC is not supported"), "{message}");
+    }
+}
+
+#[test]
+fn a_truncated_file_gives_what_it_holds() {
+    for file in [mp3(PACKETS, Some((576, 529))), flac(&noise(60_000, 24, 1))] {
+        let (whole, _) = decode(&file);
+        let (half, reader) = decode(&file[..file.len() / 2]);
+        assert!(half.len() > whole.len() * 2 / 5 && half == whole[..half.len()]);
+        assert_warns(&reader, "cut short");
+    }
+}
+
+#[test]
+fn damage_within_a_flac_file_shifts_nothing() {
+    let sound = noise(60_000, 24, 2);
+    let mut file = flac(&sound);
+    let middle = file.len() / 2;
+    file[middle..middle + 100].fill(0);
+    let folder = Folder::new();
+    let mut reader = folder.open(&file).unwrap();
+    let read = rest(&mut reader);
+    assert!(read[..25_000] == sound[..25_000] && read[40_000..] == sound[40_000..]);
+    assert_eq!(read[30_000], 0.0);
+    assert_warns(&reader, "damaged");
+}

@@ -1,0 +1,102 @@
+//! The simplest lossy files that sound: each packet holds one spectral line, at a level of its own.
+
+pub const LOSSY_RATE: u32 = 44_100;
+pub const AAC_LC: &[u8] = &[0x12, 0x08];
+
+/// Packs (value, width) fields, the most significant bit first.
+fn bits(fields: &[(u32, u32)]) -> Vec<u8> {
+    let spread = |&(value, width): &(u32, u32)| (0..width).rev().map(move |bit| (value >> bit & 1) as u8);
+    let bits: Vec<_> = fields.iter().flat_map(spread).collect();
+    let byte = |bits: &[u8]| bits.iter().zip((0..8).rev()).map(|(bit, place)| bit << place).sum();
+    bits.chunks(8).map(byte).collect()
+}
+
+fn level(packet: usize) -> u32 {
+    (packet * 7 % 23) as u32
+}
+
+/// Mono at 128 kbit/s, with a LAME tag of delay and padding if given (ISO 11172-3, 2.4.1.7).
+pub fn mp3(packets: usize, gaps: Option<(u32, u32)>) -> Vec<u8> {
+    let frame = |body: &[u8]| [b"\xff\xfb\x90\xc0", body, &vec![0; 413 - body.len()]].concat();
+    let tag = gaps.map(|(delay, padding)| {
+        let counts = [1, packets as u32].map(u32::to_be_bytes).concat();
+        let gaps = bits(&[(delay, 12), (padding, 12)]);
+        frame(&[&[0; 17][..], b"Info", &counts, b"Lavf58.76", &[0; 12], &gaps].concat())
+    });
+    let sound = (0..packets).map(|packet| {
+        let granule = [(5, 12), (0, 9), (170 + level(packet), 8), (0, 29), (1, 1)];
+        frame(&bits(&[&[(0, 18)][..], &granule, &granule, &[(0b01110, 5); 2]].concat()))
+    });
+    tag.into_iter().chain(sound).flatten().collect()
+}
+
+/// A single channel with one band (ISO 14496-3, 4.4.2).
+fn aac_packet(packet: usize) -> Vec<u8> {
+    let window = [(0, 4), (1, 6), (0, 1)];
+    let band = [(1, 4), (1, 5), (0, 1), (0, 3), (0b10000, 5), (7, 3)];
+    bits(&[&[(0, 7), (160 + level(packet), 8)][..], &window, &band].concat())
+}
+
+pub fn adts(packets: usize) -> Vec<u8> {
+    let frame = |packet: Vec<u8>| {
+        let size = packet.len() as u32 + 7;
+        [bits(&[(0xfff1, 16), (1, 2), (4, 4), (1, 4), (0, 4), (size, 13), (0x1ffc, 13)]), packet]
+    };
+    (0..packets).map(aac_packet).flat_map(frame).flatten().collect()
+}
+
+#[derive(Default)]
+pub struct Mp4<'a> {
+    /// Milliseconds, and the first frame.
+    pub edit: Option<(u32, u32)>,
+    pub itunes_tag: Option<&'a str>,
+    /// Whether time stamps waver, as a phone's do.
+    pub unsteady: bool,
+}
+
+impl Mp4<'_> {
+    pub fn bytes(&self, packets: usize, configuration: &[u8]) -> Vec<u8> {
+        let boxed = |name: &[u8; 4], parts: &[&[u8]]| {
+            let body = parts.concat();
+            [&(body.len() as u32 + 8).to_be_bytes(), name, &body[..]].concat()
+        };
+        let words = |words: &[u32]| words.iter().flat_map(|word| word.to_be_bytes()).collect::<Vec<_>>();
+        let table = |name, fields: &[u32]| boxed(name, &[&[0; 4], &words(fields)]);
+        let described = |tag: u8, parts: &[&[u8]]| [&[tag, parts.concat().len() as u8], &parts.concat()[..]].concat();
+        let count = packets as u32;
+        let sound: Vec<_> = (0..packets).flat_map(aac_packet).collect();
+
+        let decoder = described(4, &[&[0x40, 0x15], &[0; 11], &described(5, &[configuration])]);
+        let stream = described(3, &[&[0; 3], &decoder, &described(6, &[&[2]])]);
+        let entry = words(&[0, 1, 0, 0, 0x0001_0010, 0, LOSSY_RATE << 16]);
+        let entry = boxed(b"mp4a", &[&entry, &boxed(b"esds", &[&[0; 4], &stream])]);
+        let times: &[u32] = if self.unsteady { &[2, 9, 1020, count - 9, 1025] } else { &[1, count, 1024] };
+        let tables = [
+            boxed(b"stsd", &[&words(&[0, 1]), &entry]),
+            table(b"stts", times),
+            table(b"stsc", &[1, 1, count, 1]),
+            table(b"stsz", &[sound.len() as u32 / count, count]),
+            table(b"stco", &[1, 24]),
+        ];
+        let media = [
+            table(b"mdhd", &[0, 0, LOSSY_RATE, count * 1024, 0]),
+            boxed(b"hdlr", &[&[0; 8], b"soun", &[0; 13]]),
+            boxed(b"minf", &[&table(b"smhd", &[0]), &boxed(b"stbl", &[&tables.concat()])]),
+        ];
+        let edit = self.edit.map(|(length, first)| boxed(b"edts", &[&table(b"elst", &[1, length, first, 1 << 16])]));
+        let tag = self.itunes_tag.map(|text| {
+            let parts = [
+                boxed(b"mean", &[&[0; 4], b"com.apple.iTunes"]),
+                boxed(b"name", &[&[0; 4], b"iTunSMPB"]),
+                boxed(b"data", &[&words(&[1, 0]), text.as_bytes()]),
+            ];
+            let list = boxed(b"ilst", &[&boxed(b"----", &[&parts.concat()])]);
+            boxed(b"udta", &[&boxed(b"meta", &[&[0; 4], &list])])
+        });
+        let header = |name, third, size: usize| boxed(name, &[&words(&[0, 0, 0, third]), &vec![0; size - 16]]);
+        let media = boxed(b"mdia", &[&media.concat()]);
+        let track = boxed(b"trak", &[&header(b"tkhd", 1, 84), &edit.unwrap_or_default(), &media]);
+        let movie = boxed(b"moov", &[&header(b"mvhd", 1000, 100), &track, &tag.unwrap_or_default()]);
+        [boxed(b"ftyp", &[b"M4A \0\0\0\0"]), boxed(b"mdat", &[&sound]), movie].concat()
+    }
+}
