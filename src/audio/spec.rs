@@ -13,10 +13,15 @@ pub const MAX_HOURS: u64 = 24;
 /// How samples are stored. The deeper of two formats is the greater.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum SampleFormat {
-    /// Integers of so many bits. Lossy files have no depth of their own, and count as 24 bits.
+    /// Integers of so many bits.
     Int(u8),
     /// Floating point.
     Float,
+}
+
+impl SampleFormat {
+    /// Lossy files have no depth of their own; this one holds all that can be heard of them.
+    pub(super) const LOSSY: Self = Self::Int(24);
 }
 
 impl fmt::Display for SampleFormat {

@@ -9,6 +9,7 @@ use symphonia::core::codecs::audio::{
 };
 use symphonia::core::packet::Packet;
 
+use super::opus::{self, Opus};
 use crate::audio::file::{Fault, Warnings, unsupported};
 use crate::audio::{SampleFormat, Spec};
 
@@ -17,15 +18,20 @@ const AAC_FRAMES: usize = 1024;
 const HIGHEST_HE_AAC_CORE_RATE: u32 = 24_000;
 /// Frames that cover the overlap of transforms, and MP3's bit reservoir at its lowest bit rate.
 const LOSSY_PRE_ROLL: i64 = 16_384;
-const MPEG: [AudioCodecId; 3] = [CODEC_ID_MP1, CODEC_ID_MP2, CODEC_ID_MP3];
+const LOSSY: [AudioCodecId; 5] =
+    [CODEC_ID_MP1, CODEC_ID_MP2, CODEC_ID_MP3, CODEC_ID_AAC, CODEC_ID_VORBIS];
 
 pub struct Codec {
-    id: AudioCodecId,
-    decoder: Box<dyn AudioDecoder>,
+    engine: Engine,
     pub pre_roll: i64,
     /// The size of every packet, for codecs that keep to one.
     packet_frames: Option<usize>,
     is_reset: bool,
+}
+
+enum Engine {
+    Symphonia(Box<dyn AudioDecoder>),
+    Opus(Box<Opus>),
 }
 
 impl Codec {
@@ -34,21 +40,23 @@ impl Codec {
         warnings: &mut Warnings,
     ) -> Result<(Self, Spec), Fault> {
         let id = parameters.codec;
+        if id == CODEC_ID_OPUS {
+            let opus = Box::new(Opus::new(parameters)?);
+            let (spec, engine) = (opus.spec, Engine::Opus(opus));
+            return Ok((
+                Self { engine, pre_roll: opus::PRE_ROLL, packet_frames: None, is_reset: true },
+                spec,
+            ));
+        }
         // Delay and padding are cut by the timeline, alike for every codec.
         let options = AudioDecoderOptions::default().gapless(false);
         let decoder = symphonia::default::get_codecs().make_audio_decoder(parameters, &options);
         let decoder = decoder.map_err(|_| unsupported(name(parameters)))?;
-        let decoded = decoder.last_decoded();
-        let (rate, channels) = (decoded.spec().rate(), decoded.spec().channels().count());
         let stated = decoder.codec_params();
-        let spec = if MPEG.contains(&id) {
-            let channels = stated.channels.as_ref().map_or(0, |channels| channels.count());
-            (stated.sample_rate.unwrap_or(0), channels)
-        } else {
-            (rate, channels)
-        };
-        let lossy = MPEG.contains(&id) || [CODEC_ID_AAC, CODEC_ID_VORBIS].contains(&id);
-        let spec = Spec { rate: spec.0, channels: spec.1, format: depth(stated, lossy) };
+        let channels = stated.channels.as_ref().map_or(0, |channels| channels.count());
+        let lossy = LOSSY.contains(&id);
+        let format = if lossy { SampleFormat::LOSSY } else { depth(stated) };
+        let spec = Spec { rate: stated.sample_rate.unwrap_or(0), channels, format };
         spec.check()?;
         if id == CODEC_ID_AAC && spec.rate <= HIGHEST_HE_AAC_CORE_RATE {
             if parameters.sample_rate == Some(2 * spec.rate) || signals_sbr(parameters) {
@@ -63,17 +71,24 @@ impl Codec {
             _ => None,
         };
         let pre_roll = if lossy { LOSSY_PRE_ROLL } else { 0 };
-        Ok((Self { id, decoder, pre_roll, packet_frames, is_reset: true }, spec))
+        let engine = Engine::Symphonia(decoder);
+        Ok((Self { engine, pre_roll, packet_frames, is_reset: true }, spec))
     }
 
     /// How long a packet is, where that can be told without decoding it.
-    pub fn frames_in(&self, _packet: &Packet) -> Option<usize> {
-        self.packet_frames
+    pub fn frames_in(&self, packet: &Packet) -> Option<usize> {
+        match self.engine {
+            Engine::Symphonia(_) => self.packet_frames,
+            Engine::Opus(_) => opus::frames_in(&packet.data),
+        }
     }
 
     pub fn reset(&mut self) {
         if !std::mem::replace(&mut self.is_reset, true) {
-            self.decoder.reset();
+            match &mut self.engine {
+                Engine::Symphonia(decoder) => decoder.reset(),
+                Engine::Opus(opus) => opus.reset(),
+            }
         }
     }
 
@@ -84,23 +99,31 @@ impl Codec {
         spec: Spec,
         samples: &mut Vec<f32>,
     ) -> io::Result<bool> {
-        self.is_reset = false;
-        let Ok(decoded) = self.decoder.decode(packet) else { return Ok(false) };
+        let is_first = std::mem::take(&mut self.is_reset);
+        let decoder = match &mut self.engine {
+            Engine::Symphonia(decoder) => decoder,
+            Engine::Opus(opus) => return Ok(opus.decode(&packet.data, samples)),
+        };
+        let is_vorbis = decoder.codec_params().codec == CODEC_ID_VORBIS;
+        let Ok(decoded) = decoder.decode(packet) else { return Ok(false) };
         if (decoded.spec().rate(), decoded.spec().channels().count()) != (spec.rate, spec.channels)
         {
             return Err(io::Error::other("the rate or the channels change within the file"));
         }
-        decoded.copy_to_vec_interleaved(samples);
+        // Vorbis makes no sound until it has two packets to overlap.
+        if !(is_first && is_vorbis) {
+            decoded.copy_to_vec_interleaved(samples);
+        }
         Ok(true)
     }
 }
 
-fn depth(parameters: &AudioCodecParameters, lossy: bool) -> SampleFormat {
-    /// Where ALAC's configuration has the depth, which its containers often leave out.
-    const ALAC_DEPTH_FROM_END: usize = 19;
+fn depth(parameters: &AudioCodecParameters) -> SampleFormat {
+    // ALAC's containers often leave the depth to its configuration, which may be wrapped in boxes.
     let alac_depth = || {
-        let configuration = parameters.extra_data.as_deref().filter(|bytes| bytes.len() == 24)?;
-        Some(u32::from(configuration[configuration.len() - ALAC_DEPTH_FROM_END]))
+        let bytes = parameters.extra_data.as_deref()?;
+        let start = if bytes.get(4..8)? == b"frma" { 24 } else { 0 };
+        bytes.get(start + 5).map(|&bits| bits.into())
     };
     let bits = match parameters.codec {
         CODEC_ID_PCM_F32LE | CODEC_ID_PCM_F32BE | CODEC_ID_PCM_F64LE | CODEC_ID_PCM_F64BE => {
@@ -108,7 +131,7 @@ fn depth(parameters: &AudioCodecParameters, lossy: bool) -> SampleFormat {
         }
         CODEC_ID_PCM_ALAW | CODEC_ID_PCM_MULAW => Some(16),
         CODEC_ID_ALAC => alac_depth(),
-        _ => parameters.bits_per_sample.filter(|_| !lossy),
+        _ => parameters.bits_per_sample,
     };
     SampleFormat::Int(bits.filter(|bits| (8..=32).contains(bits)).unwrap_or(24) as u8)
 }
@@ -128,7 +151,7 @@ fn name(parameters: &AudioCodecParameters) -> &'static str {
     match parameters.codec {
         CODEC_ID_AAC if signals_sbr(parameters) => "HE-AAC",
         CODEC_ID_AAC => "AAC other than mono or stereo AAC-LC",
-        CODEC_ID_OPUS => "Opus",
+
         CODEC_ID_AC3 | CODEC_ID_EAC3 => "AC-3",
         CODEC_ID_DCA => "DTS",
         CODEC_ID_WAVPACK => "WavPack",

@@ -2,6 +2,7 @@
 
 mod codec;
 mod mp4;
+mod opus;
 mod stream;
 mod timing;
 
@@ -17,6 +18,9 @@ use stream::Stream;
 const MAX_GAP_SECONDS: i64 = 600;
 /// Frames by which lossy files' stated lengths are out in the ordinary way: two long packets.
 const LENGTH_SLACK: u64 = 4608;
+
+/// Frames by which time stamps may jump with nothing lost.
+const ORDINARY_GAP: i64 = 256;
 
 pub fn recognizes(start: &[u8]) -> bool {
     const SIGNATURES: [&[u8]; 4] = [b"fLaC", b"OggS", b"ID3", b"\x1a\x45\xdf\xa3"];
@@ -93,7 +97,7 @@ impl Timeline {
                 }
                 return Ok(false);
             }
-            if gap > LENGTH_SLACK as i64 / 4 {
+            if gap > ORDINARY_GAP && !self.block.samples.is_empty() {
                 warnings.add(stream::DAMAGED);
             }
             spec.check_length(self.block.start.max(0) as u64).map_err(io::Error::other)?;

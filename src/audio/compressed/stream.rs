@@ -7,7 +7,7 @@ use std::path::Path;
 use symphonia::core::errors::Error;
 use symphonia::core::formats::probe::Hint;
 use symphonia::core::formats::{FormatReader, SeekMode, SeekTo, TrackType};
-use symphonia::core::io::MediaSourceStream;
+use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 use symphonia::core::packet::Packet;
 use symphonia::core::units::Timestamp;
 
@@ -15,7 +15,7 @@ use super::Block;
 use super::codec::Codec;
 use super::timing::{FARTHEST, Timing};
 use crate::audio::Spec;
-use crate::audio::file::{Fault, Warnings};
+use crate::audio::file::{Fault, Warnings, unsupported};
 
 pub const DAMAGED: &str = "the file is damaged; what can't be decoded is read as silence";
 const UNKNOWN: &str = "the file is damaged or cut short: no sound is found in it";
@@ -24,28 +24,48 @@ const MAX_FAILURES: usize = 1000;
 
 pub struct Stream {
     container: Box<dyn FormatReader>,
+    /// Read ahead for its time stamp, and not yet decoded.
+    first: Option<Packet>,
     track: u32,
     codec: Codec,
     pub spec: Spec,
     pub timing: Timing,
     pub ended: bool,
+    forward_only: bool,
     /// Where the next block starts, by the count of frames.
     counted: i64,
 }
 
 impl Stream {
     pub fn open(path: &Path, warnings: &mut Warnings) -> Result<Self, Fault> {
-        let container = open_container(path)?;
+        let (mut container, forward_only) = match open_container(path, false) {
+            Ok(container) => (container, false),
+            // A movie that is cut short opens only if the reader can't see where it ends.
+            Err(fault) => (open_container(path, true).map_err(|_| fault)?, true),
+        };
         let track = container.default_track(TrackType::Audio);
         let track = track.or_else(|| container.first_track(TrackType::Audio));
-        let track = track.ok_or("the file has no sound track")?;
+        let track = track.ok_or("the file has no sound track")?.clone();
         let parameters = track.codec_params.as_ref().and_then(|parameters| parameters.audio());
         let parameters = parameters.ok_or("the file has no sound track")?;
         let (codec, spec) = Codec::new(parameters, warnings)?;
         let format = container.format_info().format;
-        let timing = Timing::new(path, format, track, parameters, spec.rate, warnings)?;
+        let packets = std::iter::from_fn(|| container.next_packet().ok().flatten());
+        let first =
+            packets.take(MAX_FAILURES).find(|packet| packet.track_id == track.id).ok_or(UNKNOWN)?;
+        let timing = Timing::new(path, format, &track, &first, parameters, spec.rate, warnings)?;
         let (track, counted) = (track.id, timing.first_frame);
-        Ok(Self { container, track, codec, spec, timing, ended: false, counted })
+        Ok(Self {
+            container,
+            first: Some(first),
+            track,
+            codec,
+            spec,
+            timing,
+            ended: false,
+            forward_only,
+            counted,
+        })
     }
 
     /// Frames to decode before a sample comes out as it would in reading from the start.
@@ -104,7 +124,7 @@ impl Stream {
         match self.timing.stamp(from).filter(|_| from > 0) {
             Some(stamp) => {
                 let to = SeekTo::Timestamp { ts: Timestamp::new(stamp), track_id: self.track };
-                if self.ended {
+                if self.ended || self.forward_only {
                     // Not every container can go back once it has met the end.
                     self.rewind(path)?;
                 }
@@ -116,17 +136,21 @@ impl Stream {
             None if behind => self.rewind(path)?,
             None => return Ok(false),
         }
+        self.first = None;
         Ok(true)
     }
 
     fn rewind(&mut self, path: &Path) -> io::Result<()> {
-        self.container = open_container(path).map_err(io::Error::other)?;
+        self.container = open_container(path, self.forward_only).map_err(io::Error::other)?;
         self.codec.reset();
-        (self.ended, self.counted) = (false, self.timing.first_frame);
+        (self.first, self.ended, self.counted) = (None, false, self.timing.first_frame);
         Ok(())
     }
 
     fn next_packet(&mut self, warnings: &mut Warnings) -> io::Result<Option<Packet>> {
+        if let Some(first) = self.first.take() {
+            return Ok(Some(first));
+        }
         let mut failures = 0;
         while !self.ended && failures < MAX_FAILURES {
             match self.container.next_packet() {
@@ -150,17 +174,22 @@ impl Stream {
     }
 }
 
-fn open_container(path: &Path) -> Result<Box<dyn FormatReader>, Fault> {
-    let bytes = MediaSourceStream::new(Box::new(File::open(path)?), Default::default());
+fn open_container(path: &Path, forward_only: bool) -> Result<Box<dyn FormatReader>, Fault> {
+    let file = File::open(path)?;
+    let source: Box<dyn MediaSource> =
+        if forward_only { Box::new(ReadOnlySource::new(file)) } else { Box::new(file) };
+    let bytes = MediaSourceStream::new(source, Default::default());
     let probe = symphonia::default::get_probe();
     probe.probe(&Hint::new(), bytes, Default::default(), Default::default()).map_err(|error| {
         match error {
             Error::IoError(error) if error.raw_os_error().is_some() => error.into(),
             Error::IoError(_) => UNKNOWN.into(),
             Error::Unsupported(what) if what.contains("probe") => UNKNOWN.into(),
-            error => {
-                format!("the file is damaged, or in a form that can't be read ({error})").into()
+            Error::Unsupported(what) if what.contains("missing moov") => {
+                "the file is cut short: the index that is written last is missing".into()
             }
+            Error::Unsupported(what) => unsupported(&format!("this form of sound ({what})")),
+            error => format!("the file is damaged ({error})").into(),
         }
     })
 }

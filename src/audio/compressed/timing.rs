@@ -1,6 +1,7 @@
 //! Where the real sound starts and ends among an encoder's delay and padding.
 
-use std::io;
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use symphonia::core::codecs::audio::AudioCodecParameters;
@@ -9,7 +10,7 @@ use symphonia::core::formats::well_known::*;
 use symphonia::core::formats::{FormatId, Track};
 use symphonia::core::packet::Packet;
 
-use super::{LENGTH_SLACK, mp4};
+use super::{LENGTH_SLACK, mp4, opus};
 use crate::audio::file::Warnings;
 
 /// A frame beyond any take, yet safe to add to.
@@ -46,11 +47,12 @@ impl Timing {
         path: &Path,
         format: FormatId,
         track: &Track,
+        first: &Packet,
         parameters: &AudioCodecParameters,
         rate: u32,
         warnings: &mut Warnings,
     ) -> io::Result<Self> {
-        let first_stamp = track.start_ts.get().clamp(-FARTHEST, FARTHEST);
+        let first_stamp = first.pts.get().clamp(-FARTHEST, FARTHEST);
         let mut exact =
             track.time_base.is_some_and(|base| (base.numer.get(), base.denom.get()) == (1, rate));
         let mut frames = track.num_frames.filter(|&frames| frames > 0 && exact);
@@ -75,11 +77,23 @@ impl Timing {
                 frames = frames.filter(|_| delay.is_some());
                 end = End::Tagged;
             }
+            FORMAT_ID_OGG => {
+                // Opus counts its delay in with the length.
+                if parameters.codec == CODEC_ID_OPUS {
+                    frames = frames.map(|all| all.saturating_sub(track.delay.unwrap_or(0).into()));
+                }
+                if !ogg_is_whole(path)? {
+                    warnings.add("the file is cut short; what it holds is read");
+                }
+            }
+            // Symphonia misplaces its seeks in ADPCM.
+            FORMAT_ID_WAVE => exact = false,
             _ => {}
         }
         let delay = delay.unwrap_or_else(|| match parameters.codec {
             CODEC_ID_MP3 => USUAL_MP3_DELAY,
             CODEC_ID_MP2 => MP2_DELAY,
+            CODEC_ID_OPUS => opus::delay(parameters).map_or(0, i64::from),
             CODEC_ID_AAC => {
                 warnings.add("the encoder's delay is not stated; times may be up to 25 ms late");
                 LEAST_AAC_DELAY
@@ -110,4 +124,20 @@ impl Timing {
             End::Edited | End::Tagged => (stated - start).clamp(0, frames as i64) as usize,
         }
     }
+}
+
+/// Ogg states no length, but marks its last page (RFC 3533, section 6).
+fn ogg_is_whole(path: &Path) -> io::Result<bool> {
+    const LONGEST_PAGE_BYTES: u64 = 65_307;
+    const LAST_PAGE: u8 = 4;
+    let (mut file, mut tail) = (File::open(path)?, Vec::new());
+    file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(LONGEST_PAGE_BYTES)))?;
+    file.read_to_end(&mut tail)?;
+    let is_whole_last_page = |page: &[u8]| {
+        let (header, rest) = page.strip_prefix(b"OggS\0")?.split_first_chunk::<22>()?;
+        let (sizes, body) = rest.split_at_checked(header[21].into())?;
+        let size: usize = sizes.iter().map(|&size| usize::from(size)).sum();
+        Some(header[0] & LAST_PAGE != 0 && size <= body.len())
+    };
+    Ok((0..tail.len()).rev().any(|start| is_whole_last_page(&tail[start..]) == Some(true)))
 }

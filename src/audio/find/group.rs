@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use super::FoundTake;
-use super::listen::{self, Excerpts, Join, Likeness};
+use super::join::{Join, join};
+use super::likeness::{Excerpts, Likeness};
 use super::names::{self, Sequel};
 use crate::audio::Source;
 use crate::audio::file::{Header, SoundFile, Warnings, is_recorder_format};
@@ -105,7 +106,8 @@ fn side_by_side(
     let one_length = tracks.windows(2).all(|pair| pair[0].frames() == pair[1].frames());
     let folder_hint = if names::is_numbered_take(folder) { Hint::Strong } else { Hint::Weak };
     let stems: Vec<_> = tracks.iter().map(|track| &*track.stem).collect();
-    let is_one_take = alone && one_length && (folder_hint == Hint::Strong || !names::are_a_series(&stems));
+    let is_one_take =
+        alone && one_length && (folder_hint == Hint::Strong || !names::are_a_series(&stems));
     type Name<'a> = &'a dyn Fn(&Track) -> Option<String>;
     let hints: [(Hint, Name); 4] = [
         (folder_hint, &|_| is_one_take.then(|| folder.to_owned())),
@@ -210,16 +212,17 @@ fn continues(one: &Stretch, next: &Stretch) -> bool {
     let sequel = names::sequel(&one.name, &next.name);
     let full = one.tracks.iter().any(Track::is_full);
     // A clock that runs only while recording makes separate takes look consecutive too.
-    let hint = match (on_time, sequel) {
+    let needed = match (on_time, sequel) {
         (Some(false), _) => return false,
-        (Some(true), Some(Sequel::Part)) => Hint::Strong,
-        (Some(true), _) | (None, Some(_)) if full => Hint::Strong,
-        (Some(true), _) | (None, Some(Sequel::Part | Sequel::Counted)) => Hint::Weak,
+        (Some(true), Some(Sequel::Part)) => Join::Unclear,
+        (Some(true), _) | (None, Some(_)) if full => Join::Unclear,
+        (Some(true), _) | (None, Some(Sequel::Part)) => Join::Smooth,
+        (None, Some(Sequel::Counted)) => Join::Seamless,
         (None, _) => return false,
     };
-    let joins = pairs().map(|(one, next)| listen::join(one, next).unwrap_or(Join::Broken));
+    let joins = pairs().map(|(one, next)| join(one, next).unwrap_or(Join::Broken));
     let joins: Vec<_> = joins.collect();
-    !joins.contains(&Join::Broken) && (hint == Hint::Strong || joins.contains(&Join::Seamless))
+    !joins.contains(&Join::Broken) && joins.iter().any(|&join| join >= needed)
 }
 
 fn stem(path: &Path) -> String {

@@ -1,8 +1,10 @@
 //! From dropped files and folders to takes.
 
 mod group;
-mod listen;
+mod join;
+mod likeness;
 mod names;
+mod signal;
 
 use std::collections::{HashMap, HashSet};
 use std::fs;

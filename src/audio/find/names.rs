@@ -51,7 +51,7 @@ pub fn shared_part(stem: &str) -> Option<String> {
     let start = stem.rsplit_once(SEPARATORS).map(|(start, _)| start.trim_end_matches(SEPARATORS));
     let start = start.filter(|start| start.ends_with(is_digit));
     let number =
-        || ending_number(stem).filter(|_| !is_numbered_take(stem)).map(|(_, digits)| digits);
+        || ending_number(stem).filter(|_| take_and_track(stem).is_none()).map(|(_, digits)| digits);
     start.or_else(number).map(str::to_owned)
 }
 

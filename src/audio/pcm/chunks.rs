@@ -14,7 +14,8 @@ const JUNK_BYTES: u64 = 4096;
 /// Tags that music players append without making a chunk of them.
 const APPENDED_TAGS: [&[u8]; 3] = [b"ID3", b"TAG", b"APETAGEX"];
 /// Large chunks that follow the sound, known by name even if the file's end cuts them short.
-const TRAILING_CHUNKS: [&[u8; 4]; 7] = [b"LIST", b"id3 ", b"ID3 ", b"iXML", b"axml", b"JUNK", b"_PMX"];
+const TRAILING_CHUNKS: [&[u8; 4]; 7] =
+    [b"LIST", b"id3 ", b"ID3 ", b"iXML", b"axml", b"JUNK", b"_PMX"];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Dialect {

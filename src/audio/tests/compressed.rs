@@ -64,6 +64,8 @@ fn he_aac_is_refused_by_name_however_it_is_signalled() {
 
 #[test]
 fn a_truncated_file_gives_what_it_holds() {
+    let ogg = opus(&noise(3 * 48_000, 16, 1));
+    assert_warns(&Folder::new().open(&ogg[..ogg.len() - 10]).unwrap(), "cut short");
     for file in [mp3(PACKETS, Some((576, 529))), flac(&noise(60_000, 24, 1))] {
         let (whole, _) = decode(&file);
         let (half, reader) = decode(&file[..file.len() / 2]);
@@ -84,4 +86,24 @@ fn damage_within_a_flac_file_shifts_nothing() {
     assert!(read[..25_000] == sound[..25_000] && read[40_000..] == sound[40_000..]);
     assert_eq!(read[30_000], 0.0);
     assert_warns(&reader, "damaged");
+}
+
+#[test]
+fn opus_is_read_in_time_with_what_was_encoded() {
+    let tone = |frame: usize| 0.4 * (frame as f32 * 0.03).sin() * (frame as f32 * 1e-4).sin();
+    let sound: Vec<_> = (0..3 * 48_000).map(tone).collect();
+    let folder = Folder::new();
+    let mut reader = folder.open(&opus(&sound)).unwrap();
+    let length = reader.length().unwrap().0 as usize;
+    assert!((sound.len() - 960..sound.len()).contains(&length));
+    assert_eq!(rest(&mut reader).len(), length);
+    for place in [100_001, 5000, 70_000] {
+        reader.seek(Samples(place as u64)).unwrap();
+        let mut block = [0.0; 9600];
+        assert_eq!(reader.read(&mut block), Ok(9600));
+        let error =
+            |at: usize| block.iter().zip(&sound[at..]).map(|(a, b)| (a - b).powi(2)).sum::<f32>();
+        assert!(error(place) < error(place - 1).min(error(place + 1)), "at {place}");
+    }
+    assert_eq!(reader.warnings(), [""; 0]);
 }

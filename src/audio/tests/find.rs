@@ -23,7 +23,8 @@ fn performance(seed: u64) -> Vec<f32> {
 /// As heard from `distance` frames away, with an echo and a little hiss.
 fn microphone(sound: &[f32], distance: usize) -> Vec<f32> {
     let earlier = |index: usize, by| index.checked_sub(by).map_or(0.0, |index| sound[index]);
-    let heard = |(index, hiss)| earlier(index, distance) - 0.4 * earlier(index, 3 * distance) + 1e-4 * hiss;
+    let heard =
+        |(index, hiss)| earlier(index, distance) - 0.4 * earlier(index, 3 * distance) + 1e-4 * hiss;
     noise(sound.len(), 16, distance as u64).into_iter().enumerate().map(heard).collect()
 }
 
@@ -32,7 +33,11 @@ fn takes(folder: &Folder) -> Vec<String> {
     let found = find_takes(&[folder.path().to_owned()], &Progress::default()).unwrap();
     assert_eq!(found.errors, []);
     let stems = |files: &Vec<PathBuf>| {
-        files.iter().map(|file| file.file_stem().unwrap().to_string_lossy()).collect::<Vec<_>>().join("+")
+        files
+            .iter()
+            .map(|file| file.file_stem().unwrap().to_string_lossy())
+            .collect::<Vec<_>>()
+            .join("+")
     };
     let parts = |source: &Source| source.segments.iter().map(stems).collect::<Vec<_>>().join("|");
     found.takes.iter().map(|take| format!("{}: {}", take.name, parts(&take.source))).collect()
@@ -59,7 +64,10 @@ fn folders_give_their_sound_in_natural_order_without_strays() {
     for (link, target) in [("day 2/loop", ".."), ("above", ".."), ("z.wav", "Take2.wav")] {
         std::os::unix::fs::symlink(target, folder.path().join(link)).unwrap();
     }
-    assert_eq!(takes(&folder), ["take1: take1", "Take2: Take2", "take10: take10", "untitled: untitled"]);
+    assert_eq!(
+        takes(&folder),
+        ["take1: take1", "Take2: Take2", "take10: take10", "untitled: untitled"]
+    );
     let missing = find_takes(&[folder.path().join("gone.wav")], &Progress::default()).unwrap();
     assert!(missing.takes.is_empty() && missing.errors[0].to_string().contains("gone.wav"));
 }
@@ -70,12 +78,24 @@ fn microphones_are_grouped_by_their_names_or_their_folder() {
     let (near, far) = (&microphone(&sound, 17)[..], &microphone(&sound, 290)[..]);
     let unplugged = &vec![0.0; FRAMES][..];
     assert_eq!(
-        takes_among(&[("Z1_LR.wav", near), ("Z1_Tr1.wav", far), ("Z1_Tr2.wav", unplugged), ("Z2_LR.wav", &other)]),
+        takes_among(&[
+            ("Z1_LR.wav", near),
+            ("Z1_Tr1.wav", far),
+            ("Z1_Tr2.wav", unplugged),
+            ("Z2_LR.wav", &other)
+        ]),
         ["Z1: Z1_LR+Z1_Tr1+Z1_Tr2", "Z2_LR: Z2_LR"]
     );
-    assert_eq!(takes_among(&[("Adagio/hall.wav", far), ("Adagio/oboe.wav", near)]), ["Adagio: hall+oboe"]);
     assert_eq!(
-        takes_among(&[("Take 3 hall.wav", far), ("Take 3 oboe.wav", near), ("talk.wav", &other[1..])]),
+        takes_among(&[("Adagio/hall.wav", far), ("Adagio/oboe.wav", near)]),
+        ["Adagio: hall+oboe"]
+    );
+    assert_eq!(
+        takes_among(&[
+            ("Take 3 hall.wav", far),
+            ("Take 3 oboe.wav", near),
+            ("talk.wav", &other[1..])
+        ]),
         ["Take 3: Take 3 hall+Take 3 oboe", "talk: talk"]
     );
 }
@@ -104,11 +124,22 @@ fn split_files_join_only_where_the_sound_carries_on() {
     let far = microphone(&sound, 200);
     for cut in [20_011, 43_210, 70_001] {
         let ((start, end), (far_start, far_end)) = (sound.split_at(cut), far.split_at(cut));
-        assert_eq!(takes_among(&[("reel_001.wav", start), ("reel_002.wav", end)]), ["reel: reel_001|reel_002"]);
-        assert_eq!(takes_among(&[("reel_001.wav", start), ("reel_002.wav", &other[cut..])]).len(), 2);
+        assert_eq!(
+            takes_among(&[("reel_001.wav", start), ("reel_002.wav", end)]),
+            ["reel: reel_001|reel_002"]
+        );
+        assert_eq!(
+            takes_among(&[("reel_001.wav", start), ("reel_002.wav", &other[cut..])]).len(),
+            2
+        );
         assert_eq!(takes_among(&[("take_001.wav", start), ("take_002.wav", end)]).len(), 2);
         if cut == 43_210 {
-            let files = [("Z_L.wav", start), ("Z_R.wav", far_start), ("Z_L-0001.wav", end), ("Z_R-0001.wav", far_end)];
+            let files = [
+                ("Z_L.wav", start),
+                ("Z_R.wav", far_start),
+                ("Z_L-0001.wav", end),
+                ("Z_R-0001.wav", far_end),
+            ];
             assert_eq!(takes_among(&files), ["Z: Z_L+Z_R|Z_L-0001+Z_R-0001"]);
         }
     }
@@ -124,5 +155,8 @@ fn a_split_in_room_noise_needs_both_the_name_and_the_clock() {
         }
         takes(&folder).len()
     };
-    assert_eq!([count("reel-0001.wav", 10_000), count("reel-0001.wav", 30_000), count("tea.wav", 10_000)], [1, 2, 2]);
+    assert_eq!(
+        [count("reel-0001.wav", 10_000), count("reel-0001.wav", 30_000), count("tea.wav", 10_000)],
+        [1, 2, 2]
+    );
 }

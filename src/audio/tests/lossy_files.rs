@@ -5,7 +5,8 @@ pub const AAC_LC: &[u8] = &[0x12, 0x08];
 
 /// Packs (value, width) fields, the most significant bit first.
 fn bits(fields: &[(u32, u32)]) -> Vec<u8> {
-    let spread = |&(value, width): &(u32, u32)| (0..width).rev().map(move |bit| (value >> bit & 1) as u8);
+    let spread =
+        |&(value, width): &(u32, u32)| (0..width).rev().map(move |bit| (value >> bit & 1) as u8);
     let bits: Vec<_> = fields.iter().flat_map(spread).collect();
     let byte = |bits: &[u8]| bits.iter().zip((0..8).rev()).map(|(bit, place)| bit << place).sum();
     bits.chunks(8).map(byte).collect()
@@ -60,9 +61,12 @@ impl Mp4<'_> {
             let body = parts.concat();
             [&(body.len() as u32 + 8).to_be_bytes(), name, &body[..]].concat()
         };
-        let words = |words: &[u32]| words.iter().flat_map(|word| word.to_be_bytes()).collect::<Vec<_>>();
+        let words =
+            |words: &[u32]| words.iter().flat_map(|word| word.to_be_bytes()).collect::<Vec<_>>();
         let table = |name, fields: &[u32]| boxed(name, &[&[0; 4], &words(fields)]);
-        let described = |tag: u8, parts: &[&[u8]]| [&[tag, parts.concat().len() as u8], &parts.concat()[..]].concat();
+        let described = |tag: u8, parts: &[&[u8]]| {
+            [&[tag, parts.concat().len() as u8], &parts.concat()[..]].concat()
+        };
         let count = packets as u32;
         let sound: Vec<_> = (0..packets).flat_map(aac_packet).collect();
 
@@ -70,7 +74,8 @@ impl Mp4<'_> {
         let stream = described(3, &[&[0; 3], &decoder, &described(6, &[&[2]])]);
         let entry = words(&[0, 1, 0, 0, 0x0001_0010, 0, LOSSY_RATE << 16]);
         let entry = boxed(b"mp4a", &[&entry, &boxed(b"esds", &[&[0; 4], &stream])]);
-        let times: &[u32] = if self.unsteady { &[2, 9, 1020, count - 9, 1025] } else { &[1, count, 1024] };
+        let times: &[u32] =
+            if self.unsteady { &[2, 9, 1020, count - 9, 1025] } else { &[1, count, 1024] };
         let tables = [
             boxed(b"stsd", &[&words(&[0, 1]), &entry]),
             table(b"stts", times),
@@ -83,7 +88,9 @@ impl Mp4<'_> {
             boxed(b"hdlr", &[&[0; 8], b"soun", &[0; 13]]),
             boxed(b"minf", &[&table(b"smhd", &[0]), &boxed(b"stbl", &[&tables.concat()])]),
         ];
-        let edit = self.edit.map(|(length, first)| boxed(b"edts", &[&table(b"elst", &[1, length, first, 1 << 16])]));
+        let edit = self.edit.map(|(length, first)| {
+            boxed(b"edts", &[&table(b"elst", &[1, length, first, 1 << 16])])
+        });
         let tag = self.itunes_tag.map(|text| {
             let parts = [
                 boxed(b"mean", &[&[0; 4], b"com.apple.iTunes"]),
@@ -93,10 +100,27 @@ impl Mp4<'_> {
             let list = boxed(b"ilst", &[&boxed(b"----", &[&parts.concat()])]);
             boxed(b"udta", &[&boxed(b"meta", &[&[0; 4], &list])])
         });
-        let header = |name, third, size: usize| boxed(name, &[&words(&[0, 0, 0, third]), &vec![0; size - 16]]);
+        let header = |name, third, size: usize| {
+            boxed(name, &[&words(&[0, 0, 0, third]), &vec![0; size - 16]])
+        };
         let media = boxed(b"mdia", &[&media.concat()]);
         let track = boxed(b"trak", &[&header(b"tkhd", 1, 84), &edit.unwrap_or_default(), &media]);
-        let movie = boxed(b"moov", &[&header(b"mvhd", 1000, 100), &track, &tag.unwrap_or_default()]);
+        let movie =
+            boxed(b"moov", &[&header(b"mvhd", 1000, 100), &track, &tag.unwrap_or_default()]);
         [boxed(b"ftyp", &[b"M4A \0\0\0\0"]), boxed(b"mdat", &[&sound]), movie].concat()
     }
+}
+
+/// Mono at 48 kHz, in Ogg.
+pub fn opus(sound: &[f32]) -> Vec<u8> {
+    use opus_pure::{Application, MAX_PACKET_BYTES, OggOpusWriter, OpusEncoder, OpusHead};
+    let mut encoder = OpusEncoder::new(48_000, 1, Application::Audio).unwrap();
+    encoder.bitrate_bps = 128_000;
+    let mut file = OggOpusWriter::new(Vec::new(), OpusHead::for_encoder(&encoder, 48_000)).unwrap();
+    let mut packet = vec![0; MAX_PACKET_BYTES];
+    for block in sound.chunks_exact(960) {
+        let size = encoder.encode(block, block.len(), &mut packet).unwrap();
+        file.write_packet(&packet[..size]).unwrap();
+    }
+    file.finish().unwrap()
 }

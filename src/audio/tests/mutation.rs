@@ -20,7 +20,8 @@ fn mutate(file: &mut Vec<u8>, random: &mut fastrand::Rng) {
 #[test]
 fn mutated_files_are_read_or_refused() {
     let bytes = integers(&noise(24, 16, 1), 2, false);
-    let notes = [bext(b"sTAKE=1", 5), ixml(), chunk(b"fmt ", &format(3, 1, 32)), chunk(b"data", &bytes)];
+    let notes =
+        [bext(b"sTAKE=1", 5), ixml(), chunk(b"fmt ", &format(3, 1, 32)), chunk(b"data", &bytes)];
     let files = [
         wav(&extensible(1, 2, 24, 20), &bytes),
         riff(&notes),
@@ -30,7 +31,8 @@ fn mutated_files_are_read_or_refused() {
         caf(2, 2, 16, &bytes),
         flac(&noise(100, 24, 2)),
         mp3(3, Some((576, 600))),
-        Mp4 { edit: Some((50, 1024)), itunes_tag: Some(" 0 840 0 99"), unsteady: false }.bytes(4, AAC_LC),
+        Mp4 { edit: Some((50, 1024)), itunes_tag: Some(" 0 840 0 99"), unsteady: false }
+            .bytes(4, AAC_LC),
     ];
     let rounds = std::env::var("ATTACCA_MUTATIONS").map_or(300, |count| count.parse().unwrap());
     let (folder, mut random) = (Folder::new(), fastrand::Rng::with_seed(7));

@@ -12,7 +12,8 @@ fn every_container_and_encoding_gives_the_same_samples() {
     let unsigned: Vec<_> = little(1).iter().map(|byte| byte ^ 0x80).collect();
     let floats: Vec<_> = sound.iter().flat_map(|sample| sample.to_le_bytes()).collect();
     let big_floats: Vec<_> = sound.iter().flat_map(|sample| sample.to_be_bytes()).collect();
-    let doubles: Vec<_> = sound.iter().flat_map(|&sample| f64::from(sample).to_le_bytes()).collect();
+    let doubles: Vec<_> =
+        sound.iter().flat_map(|&sample| f64::from(sample).to_le_bytes()).collect();
     let files = [
         (wav(&format(1, 2, 8), &unsigned), Int(8)),
         (wav(&format(1, 2, 16), &little(2)), Int(16)),
@@ -114,7 +115,10 @@ fn a_recorders_notes_are_read() {
         date: Some("2024-05-17".into()),
         time_of_day: Some(Seconds(3600.0)),
     };
-    assert_eq!(metadata(&[slate.clone(), ixml()]), expected("Dvořák & Suk 07", ["Violin", "Cello"]));
+    assert_eq!(
+        metadata(&[slate.clone(), ixml()]),
+        expected("Dvořák & Suk 07", ["Violin", "Cello"])
+    );
     let deep = chunk(b"iXML", &b"<a>".repeat(100_000));
     assert_eq!(metadata(&[slate, deep]), expected("Fauré 3", ["Violin", ""]));
 }

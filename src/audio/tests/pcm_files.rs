@@ -54,7 +54,8 @@ pub fn wave64(format: &[u8], samples: &[u8]) -> Vec<u8> {
         let padding = vec![0; body.len().wrapping_neg() % 8];
         [id, GUID_TAIL, &(body.len() as u64 + 24).to_le_bytes(), body, &padding].concat()
     };
-    let chunks = [chunk(b"fmt ", format), chunk(b"\x01\x02\x03\x04", b"odd"), chunk(b"data", samples)];
+    let chunks =
+        [chunk(b"fmt ", format), chunk(b"\x01\x02\x03\x04", b"odd"), chunk(b"data", samples)];
     let size = (chunks.concat().len() as u64 + 40).to_le_bytes();
     let riff = b"riff\x2e\x91\xcf\x11\xa5\xd6\x28\xdb\x04\xc1\x00\x00";
     [riff, &size[..], b"wave", GUID_TAIL, &chunks.concat()].concat()
@@ -64,7 +65,13 @@ pub fn aiff(compression: &[u8], channels: u16, bits: u16, samples: &[u8]) -> Vec
     let chunk = |id: &[u8], body: &[u8]| [id, &(body.len() as u32).to_be_bytes(), body].concat();
     let frames = (samples.len() / usize::from(channels * bits / 8)) as u32;
     let rate = b"\x40\x0b\xfa\0\0\0\0\0\0\0";
-    let common = [&channels.to_be_bytes()[..], &frames.to_be_bytes(), &bits.to_be_bytes(), rate, compression];
+    let common = [
+        &channels.to_be_bytes()[..],
+        &frames.to_be_bytes(),
+        &bits.to_be_bytes(),
+        rate,
+        compression,
+    ];
     let sound = [b"\0\0\0\x02\0\0\0\0??", samples].concat();
     let kind = if compression.is_empty() { b"AIFF" } else { b"AIFC" };
     chunk(b"FORM", &[kind, &chunk(b"COMM", &common.concat())[..], &chunk(b"SSND", &sound)].concat())

@@ -5,7 +5,8 @@ use crate::time::Seconds;
 
 #[test]
 fn the_outline_encloses_any_stretch_closely_and_survives_the_cache() {
-    let swell = |(index, sample): (usize, f32)| sample * 0.5 * (index as f32 / 9000.0).sin().powi(4);
+    let swell =
+        |(index, sample): (usize, f32)| sample * 0.5 * (index as f32 / 9000.0).sin().powi(4);
     let sound: Vec<_> = noise(2 * 50_003, 24, 1).into_iter().enumerate().map(swell).collect();
     let folder = Folder::new();
     let source = Source::file(folder.sound("swell.wav", 2, &sound));

@@ -52,5 +52,8 @@ fn the_hash_follows_content_and_arrangement_but_not_names() {
         assert_ne!(original, hash(&edited));
     }
     let beside = Source { segments: vec![vec![one.clone(), two.clone()]] };
-    assert_ne!(beside.content_hash(), Source { segments: vec![vec![one], vec![two]] }.content_hash());
+    assert_ne!(
+        beside.content_hash(),
+        Source { segments: vec![vec![one], vec![two]] }.content_hash()
+    );
 }

@@ -105,7 +105,10 @@ mod tests {
     fn past_four_gigabytes_the_header_is_rf64_and_no_longer() {
         let spec = Spec { rate: 96_000, channels: 2, format: SampleFormat::Int(24) };
         let large = WaveEncoder { data_bytes: 6_000_000_000, ..WaveEncoder::new(spec) }.header();
-        assert_eq!((&large[..4], large.len()), (&b"RF64"[..], WaveEncoder::new(spec).header().len()));
+        assert_eq!(
+            (&large[..4], large.len()),
+            (&b"RF64"[..], WaveEncoder::new(spec).header().len())
+        );
         let mut file = tempfile::NamedTempFile::new().unwrap();
         file.write_all(&large).unwrap();
         file.as_file().set_len(large.len() as u64 + 6_000_000_000).unwrap();

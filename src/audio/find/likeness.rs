@@ -1,0 +1,125 @@
+//! Whether two files' sound was recorded at the same time.
+
+use super::group::Track;
+use super::signal::{
+    ORDER, SILENCE, correlation, error_filter, mono, power, prediction_errors, quick_dot,
+};
+use crate::audio::{Reader, Source};
+use crate::error::Result;
+
+/// Excerpts spread over a file, and the seconds in each.
+const EXCERPTS: u64 = 6;
+const EXCERPT_SECONDS: u64 = 4;
+/// Level is measured every 10 ms.
+const STEPS_PER_SECOND: u32 = 100;
+/// Sound crosses a hall of 20 m in this many seconds.
+const MAX_LAG: f64 = 0.06;
+/// Waveforms are compared at about this many hertz, and whitened in blocks of this many samples.
+const WAVE_RATE: u32 = 4000;
+const WHITENED_SAMPLES: usize = 2000;
+/// Standard errors by which waveforms must correlate. Takes of one piece reach half as many.
+const WAVE_SIGNIFICANCE: f64 = 30.0;
+/// Rises in level must correlate this well, and by this many standard errors.
+const LEAST_CORRELATION: f64 = 0.3;
+const LEAST_SIGNIFICANCE: f64 = 5.0;
+/// Waveforms that correlate this well are one signal, not two microphones.
+const COPY_CORRELATION: f64 = 0.995;
+/// One sample in so many is kept for that comparison.
+const COPY_STRIDE: usize = 61;
+
+pub enum Likeness {
+    /// Two microphones on one performance.
+    Together,
+    Copy,
+    Silent,
+    Apart,
+}
+
+/// A little of a file, enough to compare it with others.
+pub struct Excerpts {
+    /// How much the level rises at each step.
+    rises: Vec<f64>,
+    samples: Vec<f64>,
+    /// What can't be predicted of the waveform, at unit power: only the same sound has the same.
+    surprise: Vec<f32>,
+}
+
+impl Excerpts {
+    /// Files that are to be compared must be given the same `frames`.
+    pub fn read(track: &Track, frames: u64) -> Result<Self> {
+        let mut reader = Reader::open(&Source::file(&track.path))?;
+        let length = (frames / EXCERPTS).min(EXCERPT_SECONDS * u64::from(reader.rate()));
+        let step = (reader.rate() / STEPS_PER_SECOND) as usize;
+        let (mut powers, mut samples, mut surprise) = (Vec::new(), Vec::new(), Vec::new());
+        let thinning = (reader.rate() / WAVE_RATE) as usize;
+        for index in 0..EXCERPTS {
+            let start = frames * (2 * index + 1) / (2 * EXCERPTS);
+            let sound = mono(&mut reader, start.saturating_sub(length / 2), length as usize)?;
+            samples.extend(sound.iter().step_by(COPY_STRIDE));
+            let low: Vec<f64> = sound.chunks_exact(thinning).map(|run| run.iter().sum()).collect();
+            surprise.extend(low.chunks(WHITENED_SAMPLES).flat_map(whiten));
+            // Differences weigh attacks above the standing waves, which differ from place to place.
+            let slope: Vec<_> = sound.windows(2).map(|pair| pair[1] - pair[0]).collect();
+            powers.push(slope.chunks_exact(step).map(power).collect::<Vec<_>>());
+        }
+        // Changes far below the file's own level are its noise.
+        let all = powers.concat();
+        let floor = 0.01 * all.iter().sum::<f64>() / all.len() as f64 + f64::MIN_POSITIVE;
+        let rise = |steps: &[f64]| {
+            ((steps[2] + steps[3] + floor) / (steps[0] + steps[1] + floor)).ln().max(0.0)
+        };
+        let rises = powers.iter().flat_map(|powers| powers.windows(4).map(rise)).collect();
+        Ok(Self { rises, samples, surprise })
+    }
+
+    pub fn is_silent(&self) -> bool {
+        self.samples.is_empty() || power(&self.samples) < SILENCE
+    }
+
+    pub fn likeness(&self, other: &Self) -> Likeness {
+        if self.is_silent() || other.is_silent() {
+            return Likeness::Silent;
+        }
+        if correlation(&self.samples, &other.samples).abs() > COPY_CORRELATION {
+            return Likeness::Copy;
+        }
+        if self.rises_with(other) || self.shares_waves_with(other) {
+            Likeness::Together
+        } else {
+            Likeness::Apart
+        }
+    }
+
+    /// Holds for close microphones, even with little of each other's sound.
+    fn rises_with(&self, other: &Self) -> bool {
+        let (one, other) = (&self.rises, &other.rises);
+        // Neighbouring steps overlap, so only half of them are independent.
+        let needed = LEAST_CORRELATION.max(LEAST_SIGNIFICANCE / (one.len() as f64 / 2.0).sqrt());
+        let agrees =
+            |lag| correlation(&one[lag..], other).max(correlation(one, &other[lag..])) > needed;
+        (0..one.len().min(lags(STEPS_PER_SECOND))).any(agrees)
+    }
+
+    /// Holds for far microphones, where the hall smooths every attack away.
+    fn shares_waves_with(&self, other: &Self) -> bool {
+        let (one, other) = (&self.surprise, &other.surprise);
+        let needed = (WAVE_SIGNIFICANCE * (one.len() as f64).sqrt()) as f32;
+        let agrees = |lag| {
+            quick_dot(&one[lag..], other).abs().max(quick_dot(one, &other[lag..]).abs()) > needed
+        };
+        (0..one.len().min(lags(WAVE_RATE))).any(agrees)
+    }
+}
+
+fn lags(rate: u32) -> usize {
+    (MAX_LAG * f64::from(rate)) as usize + 1
+}
+
+fn whiten(sound: &[f64]) -> Vec<f32> {
+    if sound.len() <= 2 * ORDER {
+        return Vec::new();
+    }
+    let errors = prediction_errors(sound, &error_filter(sound));
+    let level = power(&errors).sqrt() + f64::MIN_POSITIVE;
+    errors.iter().map(|error| (error / level) as f32).collect()
+}
