@@ -25,7 +25,7 @@ pub fn create_folder(path: &Path) -> Result<()> {
     fs::create_dir_all(path).map_err(|cause| unwritable(path, &cause))
 }
 
-fn unwritable(path: &Path, cause: &io::Error) -> Error {
+pub fn unwritable(path: &Path, cause: &io::Error) -> Error {
     // The kind alone, since the full text may name a temporary file that the user never sees.
     match cause.kind() {
         io::ErrorKind::NotFound => Error::file(path, "can't be written: no such folder"),

@@ -3,7 +3,6 @@
 mod compressed;
 mod file;
 mod find;
-mod hash;
 mod metadata;
 mod monitor;
 mod pcm;
@@ -18,7 +17,6 @@ mod write;
 
 pub use file::looks_like_audio;
 pub use find::{Found, FoundTake, files_in, find_takes};
-pub use hash::content_hash;
 pub use metadata::Metadata;
 pub use monitor::monitor_mix;
 pub use peaks::Peaks;

@@ -37,13 +37,13 @@ pub fn open(
     start: &[u8],
     warnings: &mut Warnings,
 ) -> Result<(Header, Box<dyn Decoder>), Fault> {
-    let mut stream =
-        guarded(|| Stream::open(path, warnings).map_err(io::Error::other)).map_err(|error| {
-            if recognizes(start) || super::pcm::recognizes(start) || !stream::is_unknown(&error) {
-                return error.to_string();
-            }
-            "this is not sound in a known format".to_owned()
-        })?;
+    // Symphonia hunts for MPEG frames anywhere, and would find some in any damaged file.
+    let extension = path.extension().unwrap_or_default();
+    let named_mpeg = ["mp2", "mp3", "aac"].iter().any(|mpeg| extension.eq_ignore_ascii_case(mpeg));
+    if !(recognizes(start) || super::pcm::recognizes(start) || named_mpeg) {
+        return Err("this is not sound in a known format, or its header is destroyed".into());
+    }
+    let mut stream = guarded(|| Stream::open(path, warnings).map_err(io::Error::other))?;
     let frames = match stream.timing.frames {
         None => Some(guarded(|| stream.count_frames(path))?),
         stated => stated,

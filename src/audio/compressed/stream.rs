@@ -15,7 +15,7 @@ use super::Block;
 use super::codec::Codec;
 use super::timing::{FARTHEST, Timing};
 use crate::audio::Spec;
-use crate::audio::file::{Fault, Warnings, unsupported};
+use crate::audio::file::{Fault, Warnings};
 
 pub const DAMAGED: &str = "the file is damaged; what can't be decoded is read as silence";
 const UNKNOWN: &str = "the file is damaged or cut short: no sound is found in it";
@@ -38,11 +38,13 @@ pub struct Stream {
 
 impl Stream {
     pub fn open(path: &Path, warnings: &mut Warnings) -> Result<Self, Fault> {
-        let (mut container, forward_only) = match open_container(path, false) {
-            Ok(container) => (container, false),
-            // A movie that is cut short opens only if the reader can't see where it ends.
-            Err(fault) => (open_container(path, true).map_err(|_| fault)?, true),
-        };
+        // A movie that is cut short opens only if the reader can't see where it ends.
+        Self::open_as(path, false, warnings)
+            .or_else(|fault| Self::open_as(path, true, warnings).map_err(|_| fault))
+    }
+
+    fn open_as(path: &Path, forward_only: bool, warnings: &mut Warnings) -> Result<Self, Fault> {
+        let mut container = open_container(path, forward_only)?;
         let track = container.default_track(TrackType::Audio);
         let track = track.or_else(|| container.first_track(TrackType::Audio));
         let track = track.ok_or("the file has no sound track")?.clone();
@@ -188,13 +190,11 @@ fn open_container(path: &Path, forward_only: bool) -> Result<Box<dyn FormatReade
             Error::Unsupported(what) if what.contains("missing moov") => {
                 "the file is cut short: the index that is written last is missing".into()
             }
-            Error::Unsupported(what) => unsupported(&format!("this form of sound ({what})")),
+            Error::Unsupported(what) => {
+                format!("this form of sound can't be read ({what}); convert it to WAV or FLAC")
+                    .into()
+            }
             error => format!("the file is damaged ({error})").into(),
         }
     })
-}
-
-/// Whether `error` says only that no format was recognized.
-pub fn is_unknown(error: &io::Error) -> bool {
-    error.to_string() == UNKNOWN
 }

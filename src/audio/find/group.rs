@@ -1,5 +1,6 @@
 //! Which files of one folder are one take. Names, lengths and clocks suggest; the sound decides.
 
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -23,6 +24,9 @@ const SPLIT_SIZES: [u64; 6] =
     [1 << 30, 1 << 31, 1 << 32, 1_000_000_000, 2_000_000_000, 4_000_000_000];
 /// The share of such a size that a file has when it is full.
 const FULL: f64 = 0.98;
+
+/// If no two of this many tracks belong together, the rest are not read.
+const PROBED_TRACKS: usize = 6;
 
 pub struct Track {
     pub path: PathBuf,
@@ -152,32 +156,33 @@ fn confirm(tracks: Vec<Track>, hint: Hint) -> (Vec<Track>, Vec<Track>) {
     let Some(model) = model.filter(|model| partners(model) > 1) else {
         return (Vec::new(), tracks);
     };
-    let hear =
-        |track| matches(model, track).then(|| Excerpts::read(track, model.frames()).ok()).flatten();
-    let heard: Vec<_> = tracks.iter().map(hear).collect();
-    let likeness =
-        |one: usize, other: usize| Some(heard[one].as_ref()?.likeness(heard[other].as_ref()?));
-    let accepted = |one, other| match likeness(one, other) {
-        Some(Likeness::Together) => true,
-        Some(Likeness::Copy | Likeness::Silent) => hint == Hint::Strong,
-        Some(Likeness::Apart) | None => false,
+    let excerpts: Vec<_> = tracks.iter().map(|_| OnceCell::new()).collect();
+    let heard = |index: usize| {
+        excerpts[index].get_or_init(|| Excerpts::read(&tracks[index], model.frames()).ok()).as_ref()
     };
-    // A far microphone may resemble only a nearer one, so the set grows link by link. A silent
-    // track is no link, since it contradicts nothing.
-    let sounding = |index: usize| heard[index].as_ref().is_some_and(|heard| !heard.is_silent());
-    let grow = |first| {
-        let mut members = vec![first];
-        let mut next = 0;
-        while let Some(&member) = members.get(next) {
-            let new = |other: &usize| {
-                sounding(member) && !members.contains(other) && accepted(member, *other)
-            };
-            members.extend((0..tracks.len()).filter(new).collect::<Vec<_>>());
-            next += 1;
+    // A silent track is no link between others, since it contradicts nothing.
+    let links = |one: usize, other: usize| {
+        let pair = heard(one).filter(|one| !one.is_silent()).zip(heard(other));
+        match pair.map(|(one, other)| one.likeness(other)) {
+            Some(Likeness::Together) => true,
+            Some(Likeness::Copy | Likeness::Silent) => hint == Hint::Strong,
+            Some(Likeness::Apart) | None => false,
         }
-        members
     };
-    let members = (0..tracks.len()).map(grow).find(|members| members.len() > 1).unwrap_or_default();
+    let mut outside: Vec<_> =
+        (0..tracks.len()).filter(|&index| matches(model, &tracks[index])).collect();
+    let probed = &outside[..outside.len().min(PROBED_TRACKS)];
+    let first = probed
+        .iter()
+        .copied()
+        .find(|&one| probed.iter().any(|&other| one != other && links(one, other)));
+    // A far microphone may resemble only a nearer one, so the set grows link by link.
+    let (mut members, mut next) = (Vec::from_iter(first), 0);
+    outside.retain(|&index| Some(index) != first);
+    while let Some(&member) = members.get(next) {
+        members.extend(outside.extract_if(.., |other| links(member, *other)));
+        next += 1;
+    }
     let mut indices = 0..;
     tracks.into_iter().partition(|_| indices.next().is_some_and(|index| members.contains(&index)))
 }

@@ -66,7 +66,11 @@ fn he_aac_is_refused_by_name_however_it_is_signalled() {
 fn a_truncated_file_gives_what_it_holds() {
     let ogg = opus(&noise(3 * 48_000, 16, 1));
     assert_warns(&Folder::new().open(&ogg[..ogg.len() - 10]).unwrap(), "cut short");
-    for file in [mp3(PACKETS, Some((576, 529))), flac(&noise(60_000, 24, 1))] {
+    let movie = |index_first| {
+        Mp4 { edit: Some((0, 1024)), index_first, ..Mp4::default() }.bytes(1000, AAC_LC)
+    };
+    assert!(Folder::new().refusal(&movie(false)[..3000]).contains("cut short"));
+    for file in [movie(true), mp3(PACKETS, Some((576, 529))), flac(&noise(60_000, 24, 1))] {
         let (whole, _) = decode(&file);
         let (half, reader) = decode(&file[..file.len() / 2]);
         assert!(half.len() > whole.len() * 2 / 5 && half == whole[..half.len()]);

@@ -3,6 +3,9 @@
 pub const LOSSY_RATE: u32 = 44_100;
 pub const AAC_LC: &[u8] = &[0x12, 0x08];
 
+/// Bytes kept for an MP4's index when it comes before the sound.
+const INDEX_ROOM: usize = 1000;
+
 /// Packs (value, width) fields, the most significant bit first.
 fn bits(fields: &[(u32, u32)]) -> Vec<u8> {
     let spread =
@@ -53,6 +56,7 @@ pub struct Mp4<'a> {
     pub itunes_tag: Option<&'a str>,
     /// Whether time stamps waver, as a phone's do.
     pub unsteady: bool,
+    pub index_first: bool,
 }
 
 impl Mp4<'_> {
@@ -76,12 +80,13 @@ impl Mp4<'_> {
         let entry = boxed(b"mp4a", &[&entry, &boxed(b"esds", &[&[0; 4], &stream])]);
         let times: &[u32] =
             if self.unsteady { &[2, 9, 1020, count - 9, 1025] } else { &[1, count, 1024] };
+        let ftyp = boxed(b"ftyp", &[b"M4A \0\0\0\0"]);
         let tables = [
             boxed(b"stsd", &[&words(&[0, 1]), &entry]),
             table(b"stts", times),
             table(b"stsc", &[1, 1, count, 1]),
             table(b"stsz", &[sound.len() as u32 / count, count]),
-            table(b"stco", &[1, 24]),
+            table(b"stco", &[1, if self.index_first { INDEX_ROOM as u32 + 24 } else { 24 }]),
         ];
         let media = [
             table(b"mdhd", &[0, 0, LOSSY_RATE, count * 1024, 0]),
@@ -107,7 +112,13 @@ impl Mp4<'_> {
         let track = boxed(b"trak", &[&header(b"tkhd", 1, 84), &edit.unwrap_or_default(), &media]);
         let movie =
             boxed(b"moov", &[&header(b"mvhd", 1000, 100), &track, &tag.unwrap_or_default()]);
-        [boxed(b"ftyp", &[b"M4A \0\0\0\0"]), boxed(b"mdat", &[&sound]), movie].concat()
+        let (sound, spare) =
+            (boxed(b"mdat", &[&sound]), boxed(b"free", &[&vec![0; INDEX_ROOM - movie.len() - 8]]));
+        if self.index_first {
+            [ftyp, movie, spare, sound].concat()
+        } else {
+            [ftyp, sound, movie].concat()
+        }
     }
 }
 

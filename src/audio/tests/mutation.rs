@@ -31,7 +31,7 @@ fn mutated_files_are_read_or_refused() {
         caf(2, 2, 16, &bytes),
         flac(&noise(100, 24, 2)),
         mp3(3, Some((576, 600))),
-        Mp4 { edit: Some((50, 1024)), itunes_tag: Some(" 0 840 0 99"), unsteady: false }
+        Mp4 { edit: Some((50, 1024)), itunes_tag: Some(" 0 840 0 99"), ..Mp4::default() }
             .bytes(4, AAC_LC),
     ];
     let rounds = std::env::var("ATTACCA_MUTATIONS").map_or(300, |count| count.parse().unwrap());

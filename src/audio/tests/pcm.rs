@@ -1,3 +1,4 @@
+use super::lossy_files::mp3;
 use super::pcm_files::*;
 use super::*;
 use crate::audio::{Metadata, looks_like_audio};
@@ -134,6 +135,7 @@ fn what_cannot_be_read_is_refused_with_its_cause() {
     for (file, words) in [
         (vec![], "empty"),
         (b"Take 3 was the best one.".to_vec(), "not sound in a known format"),
+        ([vec![0; 44], mp3(9, None)].concat(), "header is destroyed"),
         (b"wvpk and so on".to_vec(), "WavPack is not supported"),
         (wav(&format(1, 1, 16), &[]), "no sound"),
         (wav(&format(1, 0, 16), &[0; 8]), "0 channels"),

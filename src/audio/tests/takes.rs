@@ -2,7 +2,6 @@
 
 use super::pcm_files::{format, wav};
 use super::*;
-use crate::audio::content_hash;
 
 #[test]
 fn files_side_by_side_and_end_to_end_are_one_stream() {
@@ -35,25 +34,4 @@ fn files_that_do_not_fit_together_are_refused() {
         let message = Reader::open(&Source { segments }).err().unwrap().to_string();
         assert!(message.contains(words), "{message}");
     }
-}
-
-#[test]
-fn the_hash_follows_content_and_arrangement_but_not_names() {
-    let folder = Folder::new();
-    let large = vec![1; 3 << 20];
-    let hash = |bytes: &[u8]| content_hash(&folder.file("other", bytes)).unwrap();
-    let (one, two) = (folder.file("one", &large), folder.file("two", b"2"));
-    let original = content_hash(&one).unwrap();
-    assert_eq!(original, hash(&large));
-    assert_ne!(original, hash(&large[1..]));
-    for changed in [0..1, 1_500_000..1_550_000, large.len() - 1..large.len()] {
-        let mut edited = large.clone();
-        edited[changed].fill(2);
-        assert_ne!(original, hash(&edited));
-    }
-    let beside = Source { segments: vec![vec![one.clone(), two.clone()]] };
-    assert_ne!(
-        beside.content_hash(),
-        Source { segments: vec![vec![one], vec![two]] }.content_hash()
-    );
 }

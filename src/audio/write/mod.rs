@@ -5,13 +5,14 @@ mod quantize;
 mod wave;
 
 use std::fs::File;
-use std::io::{self, BufWriter};
+use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
 use super::{SampleFormat, Spec};
 use crate::error::{Error, Result};
+use crate::files::{identity, unwritable};
 use flac::FlacEncoder;
 use quantize::Quantizer;
 use wave::WaveEncoder;
@@ -44,7 +45,8 @@ impl Writer {
             *bits = (*bits).clamp(8, 32).next_multiple_of(8);
         }
         let encoder = Encoder::new(path, spec).map_err(|cause| Error::file(path, cause))?;
-        let (file, temporary) = temporary_beside(path).map_err(|cause| Error::file(path, cause))?;
+        let (file, temporary) =
+            temporary_beside(&identity(path)).map_err(|cause| unwritable(path, &cause))?;
         let mut writer = Self {
             path: path.to_owned(),
             file: BufWriter::with_capacity(BUFFER_BYTES, file),
@@ -53,7 +55,7 @@ impl Writer {
             quantizer: Quantizer::new(spec.format, source),
             channels: spec.channels,
         };
-        writer.write_header().map_err(|cause| Error::file(path, cause))?;
+        writer.write_header().map_err(|cause| unwritable(path, &cause))?;
         Ok(writer)
     }
 
@@ -67,14 +69,16 @@ impl Writer {
             Encoder::Wave(wave) => wave.write(words, &mut self.file),
             Encoder::Flac(flac) => flac.write(words, &mut self.file),
         }
-        .map_err(|cause| Error::file(&self.path, cause))
+        .map_err(|cause| unwritable(&self.path, &cause))
     }
 
     /// Puts the file in place, and returns how many samples were too loud for it and were clipped.
     pub fn finish(mut self) -> Result<u64> {
-        self.complete().map_err(|cause| Error::file(&self.path, cause))?;
+        self.complete().map_err(|cause| unwritable(&self.path, &cause))?;
         drop(self.file);
-        self.temporary.persist(&self.path).map_err(|cause| Error::file(&self.path, cause.error))?;
+        self.temporary
+            .persist(identity(&self.path))
+            .map_err(|cause| unwritable(&self.path, &cause.error))?;
         Ok(self.quantizer.clipped)
     }
 
@@ -83,9 +87,9 @@ impl Writer {
             Encoder::Wave(wave) => wave.finish(&mut self.file)?,
             Encoder::Flac(flac) => flac.finish(&mut self.file)?,
         }
-        io::Seek::rewind(&mut self.file)?;
+        self.file.rewind()?;
         self.write_header()?;
-        io::Write::flush(&mut self.file)?;
+        self.file.flush()?;
         self.file.get_ref().sync_all()
     }
 
@@ -95,7 +99,7 @@ impl Writer {
             Encoder::Wave(wave) => wave.header(),
             Encoder::Flac(flac) => flac.header()?,
         };
-        io::Write::write_all(&mut self.file, &header)
+        self.file.write_all(&header)
     }
 }
 
@@ -112,13 +116,17 @@ impl Encoder {
 
 /// In the same folder, so that putting it in place is one atomic rename.
 fn temporary_beside(path: &Path) -> io::Result<(File, TempPath)> {
-    if path.metadata().is_ok_and(|existing| !existing.is_file()) {
-        return Err(io::Error::other("something other than a file has this name"));
+    match path.metadata() {
+        Ok(old) if !old.is_file() => return Err(io::Error::other("it is not an ordinary file")),
+        Ok(old) if old.permissions().readonly() => {
+            return Err(io::ErrorKind::PermissionDenied.into());
+        }
+        _ => {}
     }
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
+    let folder = path.parent().ok_or(io::ErrorKind::IsADirectory)?;
     // Opened as any new file is, since a temporary file's own permissions are private.
     let temporary = tempfile::Builder::new()
         .prefix(".attacca-")
-        .make_in(folder.unwrap_or(Path::new(".")), |path| File::create_new(path))?;
+        .make_in(folder, |path| File::create_new(path))?;
     Ok(temporary.into_parts())
 }
