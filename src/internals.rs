@@ -1,3 +1,5 @@
 //! What the benchmarks reach. None of it is part of the public API.
 
+pub use crate::audio::{Peaks, Reader, Resampler, SampleFormat, Source, Spec, Writer};
+pub use crate::progress::Progress;
 pub use crate::project::{made_up, open, save};
