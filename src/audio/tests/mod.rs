@@ -35,6 +35,8 @@ impl Folder {
     fn file(&self, name: impl AsRef<Path>, bytes: &[u8]) -> PathBuf {
         let path = self.path().join(name);
         fs::create_dir_all(path.parent().unwrap()).unwrap();
+        // Some file systems wait for the disk when a file is overwritten.
+        fs::remove_file(&path).ok();
         fs::write(&path, bytes).unwrap();
         path
     }
