@@ -30,6 +30,9 @@ const LOUDEST_SAMPLE: f32 = (1u64 << 31) as f32;
 /// The cause of a failure, worded for the user; the caller adds the file's name.
 pub type Fault = Box<dyn std::error::Error + Send + Sync>;
 
+/// A file that is ready to read.
+pub type Opened = (Header, Box<dyn Decoder>);
+
 /// What a file's header tells.
 pub struct Header {
     pub spec: Spec,
@@ -97,10 +100,7 @@ fn naming<T>(
     outcome.map_err(|cause| Error::file(path, cause))
 }
 
-fn open(
-    path: &Path,
-    warnings: &mut Warnings,
-) -> std::result::Result<(Header, Box<dyn Decoder>), Fault> {
+fn open(path: &Path, warnings: &mut Warnings) -> std::result::Result<Opened, Fault> {
     let start = first_bytes(path)?;
     if start.is_empty() {
         return Err("the file is empty".into());

@@ -16,7 +16,7 @@ mod tests;
 mod write;
 
 pub use file::looks_like_audio;
-pub use find::{Found, FoundTake, files_in, find_takes};
+pub use find::{files_in, find_takes};
 pub use metadata::Metadata;
 pub use monitor::monitor_mix;
 pub use peaks::Peaks;

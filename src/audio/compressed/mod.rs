@@ -11,7 +11,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
 use super::Metadata;
-use super::file::{Decoder, Fault, Header, Warnings, cut_short, mend_floats};
+use super::file::{Decoder, Fault, Header, Opened, Warnings, cut_short, mend_floats};
 use stream::Stream;
 
 /// A longer hole in the time stamps, in seconds, is taken for damage rather than for lost sound.
@@ -32,11 +32,7 @@ pub fn recognizes(start: &[u8]) -> bool {
     frame || movie || SIGNATURES.iter().any(|signature| start.starts_with(signature))
 }
 
-pub fn open(
-    path: &Path,
-    start: &[u8],
-    warnings: &mut Warnings,
-) -> Result<(Header, Box<dyn Decoder>), Fault> {
+pub fn open(path: &Path, start: &[u8], warnings: &mut Warnings) -> Result<Opened, Fault> {
     // Symphonia hunts for MPEG frames anywhere, and would find some in any damaged file.
     let extension = path.extension().unwrap_or_default();
     let named_mpeg = ["mp2", "mp3", "aac"].iter().any(|mpeg| extension.eq_ignore_ascii_case(mpeg));

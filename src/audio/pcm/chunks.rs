@@ -13,9 +13,11 @@ const MAX_CHUNKS: usize = 10_000;
 const JUNK_BYTES: u64 = 4096;
 /// Tags that music players append without making a chunk of them.
 const APPENDED_TAGS: [&[u8]; 3] = [b"ID3", b"TAG", b"APETAGEX"];
-/// Large chunks that follow the sound, known by name even if the file's end cuts them short.
-const TRAILING_CHUNKS: [&[u8; 4]; 7] =
-    [b"LIST", b"id3 ", b"ID3 ", b"iXML", b"axml", b"JUNK", b"_PMX"];
+/// Chunks that often follow the sound, believed even if they are cut short or followed by junk.
+const KNOWN_CHUNKS: [&[u8; 4]; 12] = [
+    b"LIST", b"id3 ", b"ID3 ", b"iXML", b"axml", b"JUNK", b"_PMX", b"bext", b"cue ", b"smpl",
+    b"MARK", b"free",
+];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Dialect {
@@ -119,8 +121,10 @@ impl Chunks {
         // Programs that write to a pipe can't go back to fill in the size.
         let open_ended = size == u64::from(u32::MAX) || size >= 1 << 62;
         let stated = (!open_ended).then_some(size);
-        let genuine = |next: &Chunk| TRAILING_CHUNKS.contains(&&next.id);
-        self.upcoming = self.chunk_after(chunk)?.filter(|next| self.fits(*next) || genuine(next));
+        self.upcoming = match self.chunk_after(chunk)? {
+            Some(next) if self.is_genuine(next)? => Some(next),
+            _ => None,
+        };
         let mut bytes = available;
         if size < available && !open_ended {
             let rest = self.bytes_at(start + size, 16)?;
@@ -133,6 +137,20 @@ impl Chunks {
             }
         }
         Ok(Data { start, bytes, stated })
+    }
+
+    /// Samples can spell a chunk's header by chance, but hardly a row of them up to the file's end.
+    fn is_genuine(&mut self, mut chunk: Chunk) -> io::Result<bool> {
+        for _ in 0..MAX_CHUNKS {
+            if KNOWN_CHUNKS.contains(&&chunk.id)
+                || self.fits(chunk) && self.length - chunk.start - chunk.size < JUNK_BYTES
+            {
+                return Ok(true);
+            }
+            let Some(next) = self.chunk_after(chunk)? else { break };
+            chunk = next;
+        }
+        Ok(false)
     }
 
     fn fits(&self, chunk: Chunk) -> bool {

@@ -13,7 +13,7 @@ use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::path::Path;
 
-use super::file::{Decoder, Fault, Header, Warnings, cut_short, mend_floats};
+use super::file::{Decoder, Fault, Header, Opened, Warnings, cut_short, mend_floats};
 use super::{Metadata, SampleFormat, Spec};
 use crate::time::Samples;
 use chunks::{Chunks, Data, Dialect};
@@ -49,11 +49,7 @@ pub fn recognizes(start: &[u8]) -> bool {
 }
 
 /// Gives nothing if the file is of another kind, or holds compressed sound.
-pub fn open(
-    path: &Path,
-    start: &[u8],
-    warnings: &mut Warnings,
-) -> Result<Option<(Header, Box<dyn Decoder>)>, Fault> {
+pub fn open(path: &Path, start: &[u8], warnings: &mut Warnings) -> Result<Option<Opened>, Fault> {
     let Some(dialect) = dialect(start) else { return Ok(None) };
     let mut chunks = Chunks::new(File::open(path)?, dialect)?;
     let layout = match dialect {

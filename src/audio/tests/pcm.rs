@@ -75,7 +75,9 @@ fn other_chunks_and_appended_tags_are_never_taken_for_sound() {
 
 #[test]
 fn a_length_left_by_a_dead_battery_loses_no_sound() {
-    let sound = noise(8000, 16, 4);
+    let mut sound = noise(8000, 16, 4);
+    // Where the header says that the sound ends, the samples happen to read as a small chunk.
+    sound[2000..2004].copy_from_slice(&[16961.0, 17475.0, 100.0, 0.0].map(|step| step / 32768.0));
     let bytes = integers(&sound, 2, false);
     for (stated, words) in [(0, "power cut"), (4000, "power cut"), (2_000_000_000, "cut short")] {
         let file = riff(&[chunk(b"fmt ", &format(1, 2, 16)), data(stated, &bytes)]);
