@@ -21,6 +21,7 @@ mod cli;
 mod comp;
 #[cfg(feature = "device")]
 mod device;
+mod dsp;
 mod error;
 mod export;
 mod files;

@@ -22,7 +22,7 @@ FAR = [(frames, 0) for frames in (-14, -9, -6, -4, -2, -1, 0, 1, 2, 4, 6, 9)]
 HERE = [(0, 0)]
 BLOCKS = {"near": NEAR, "rivals": RIVALS, "far": FAR, "again": NEAR}
 
-BATCH, CROP, EDGE = 6, 128, 8
+BATCH, CROP, EDGE = 5, 128, 8
 
 
 def shapes() -> dict[str, tuple[int, ...]]:
@@ -40,19 +40,19 @@ def shapes() -> dict[str, tuple[int, ...]]:
 
 
 def gathered(x: jax.Array, taps: Taps) -> jax.Array:
-    """Clips × frames × bands × (taps × channels), with zeros beyond the edges."""
-    zero = jnp.zeros((), x.dtype)
-    shifted = [
-        jax.lax.pad(x, zero, [(0, 0, 0), (-t, t, 0), (-p, p, 0), (0, 0, 0)]) for t, p in taps
-    ]
-    return jnp.concatenate(shifted, -1)
+    """(Taps × channels) × frames × bands, with zeros beyond the edges."""
+    return jnp.concatenate(
+        [jax.lax.pad(x, 0.0, [(0, 0, 0), (-t, t, 0), (-p, p, 0)]) for t, p in taps]
+    )
 
 
 def network(weights: Weights, x: jax.Array) -> jax.Array:
+    """From channels × frames × bands to the same of log-odds."""
+
     def layer(name: str, inputs: jax.Array) -> jax.Array:
-        matrix = weights[name]
-        product = (inputs.reshape(-1, matrix.shape[0]) @ matrix).reshape(*inputs.shape[:3], -1)
-        return product + weights[f"{name} bias"].reshape(-1, matrix.shape[1])
+        matrix = weights[name].T
+        product = (matrix @ inputs.reshape(len(inputs), -1)).reshape(-1, *inputs.shape[1:])
+        return product + weights[f"{name} bias"].reshape(len(matrix), 1, -1)
 
     x = jax.nn.relu(layer("local", gathered(x, LOCAL)))
     x = jax.nn.relu(layer("partials", gathered(x, PARTIALS)))
@@ -61,15 +61,15 @@ def network(weights: Weights, x: jax.Array) -> jax.Array:
         inputs = gathered(narrow, taps)
         if name == "rivals":
             everywhere = jnp.broadcast_to(narrow.mean(2, keepdims=True), narrow.shape)
-            inputs = jnp.concatenate([inputs, everywhere], -1)
+            inputs = jnp.concatenate([inputs, everywhere])
         x = jax.nn.relu(x + layer(name, inputs))
     return layer("out", x)
 
 
 def loss(weights: Weights, inputs: jax.Array, wanted: jax.Array) -> jax.Array:
-    logits = network(weights, inputs.astype(jnp.float32))
-    errors = optax.sigmoid_binary_cross_entropy(logits, wanted / 255)[:, EDGE:-EDGE]
-    return 100 * (errors * jnp.array([1, 1, 0.25])).mean()
+    logits = network(weights, inputs.astype(jnp.float32).transpose(2, 0, 1))
+    errors = optax.sigmoid_binary_cross_entropy(logits, wanted.transpose(2, 0, 1) / 255)
+    return 100 * (errors[:, EDGE:-EDGE].mean((1, 2)) * jnp.array([1, 1, 0.25])).mean()
 
 
 def initial(random: np.random.Generator) -> Weights:
@@ -93,7 +93,9 @@ def main(clips: Path, out: Path, steps: int) -> None:
     def step(
         weights: Weights, state: optax.OptState, x: jax.Array, y: jax.Array
     ) -> tuple[Weights, optax.OptState, jax.Array]:
-        value, gradient = jax.value_and_grad(loss)(weights, x, y)
+        # One clip at a time stays in the processor's cache.
+        each = jax.lax.map(lambda clip: jax.value_and_grad(loss)(weights, *clip), (x, y))
+        value, gradient = jax.tree.map(lambda values: values.mean(0), each)
         updates, state = optimizer.update(gradient, state, weights)
         return optax.apply_updates(weights, updates), state, value
 

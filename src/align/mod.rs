@@ -1,132 +1,103 @@
-//! Finding where in the score every moment of a take is.
+//! Finding where in the score every moment of a take is. `docs/alignment.md` has the method.
 
+mod anchors;
+mod attacks;
+mod chords;
+mod confidence;
+mod evidence;
 mod guidance;
+mod hearing;
+mod library;
 mod model;
+mod notes;
+mod pass;
+mod realign;
+mod runs;
+mod scan;
+mod search;
+mod slips;
+mod stand_in;
+mod step;
+mod tile;
+mod timing;
+mod tracker;
 
-use std::ops::Range;
 use std::sync::Arc;
 
+pub use attacks::nearest_attack;
+pub use evidence::Evidence;
 pub use guidance::{Anchor, Guidance, Placement};
+pub use hearing::listen;
+pub use library::{Fingerprint, shortlist};
 pub use model::{Alignment, Pass, Pitch, Place, PlacedNote, Status, Timing};
+pub use realign::realign;
+pub use stand_in::stand_in;
+pub use tile::{Tile, cost_tile};
 
-use crate::audio::{Reader, Source};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::progress::Progress;
 use crate::score::Score;
-use crate::time::{Quarters, Seconds};
+use chords::Chords;
+use evidence::TICK;
 
-/// What was heard in a take, whatever its score: about 60 MB an hour.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Evidence {
-    duration: Seconds,
-    warnings: Vec<String>,
-}
-
-impl Evidence {
-    pub fn duration(&self) -> Seconds {
-        self.duration
-    }
-
-    /// What was wrong with the take's files.
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
-    }
-
-    /// For the cache.
-    pub fn to_bytes(&self) -> Vec<u8> {
-        Vec::new()
-    }
-
-    /// None for bytes that are damaged, or that another version wrote.
-    pub fn from_bytes(_bytes: &[u8]) -> Option<Self> {
-        None
-    }
-}
-
-fn unbuilt<T>() -> Result<T> {
-    Err(Error::Refused("the aligner is not built".into()))
-}
-
-/// Streams a take once. This is most of the work of aligning it.
-pub fn listen(source: &Source, _progress: &Progress) -> Result<Evidence> {
-    Reader::open(source)?;
-    unbuilt()
-}
+/// Ticks before its first chord, or after its last, at which an anchor still belongs to a pass.
+const ANCHOR_REACH: f64 = 1000.0;
 
 /// Finds every pass of a take through any of `scores`.
 pub fn align(
-    _evidence: &Evidence,
-    _scores: &[Arc<Score>],
-    _guidance: &Guidance,
-    _progress: &Progress,
+    evidence: &Evidence,
+    scores: &[Arc<Score>],
+    guidance: &Guidance,
+    progress: &Progress,
 ) -> Result<Alignment> {
-    unbuilt()
-}
+    let chords: Vec<Chords> = scores.iter().map(|score| Chords::of(score)).collect();
+    let found = search::find(evidence, &chords, guidance, &progress.step(0.0..0.7))?;
+    let owner = |anchor: &Anchor| {
+        let tick = anchor.time / TICK;
+        let distances = found.iter().enumerate().filter_map(|(index, found)| {
+            let (ticks, own) = (&found.sketch.ticks, found.sketch.chords());
+            let fits = found.sketch.lane.score == anchor.score
+                && found.room.contains(&(tick.round() as usize));
+            let chord = fits
+                .then(|| chords[anchor.score].at(anchor.position).clamp(own.start, own.end - 1))?;
+            let outside = (ticks[0] - tick).max(tick - ticks[ticks.len() - 1]).max(0.0);
+            // Where passes meet, the one that has the anchor's position near its time owns it.
+            (outside < ANCHOR_REACH)
+                .then(|| (index, 10.0 * outside + (ticks[chord - own.start] - tick).abs()))
+        });
+        distances.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| index)
+    };
+    let owners: Vec<Option<usize>> = guidance.anchors.iter().map(owner).collect();
+    let pins = |index: usize| {
+        let own = guidance.anchors.iter().zip(&owners).filter(|(_, owner)| **owner == Some(index));
+        anchors::pins(own.map(|(anchor, _)| anchor))
+    };
 
-/// Redoes `previous` after anchors within `changed` were set, moved or deleted. Nothing moves
-/// outside the neighbouring anchors, or in any other pass.
-pub fn realign(
-    _evidence: &Evidence,
-    _scores: &[Arc<Score>],
-    _previous: &Alignment,
-    _guidance: &Guidance,
-    _changed: Range<Seconds>,
-) -> Result<Alignment> {
-    unbuilt()
-}
-
-/// A score of the notes heard in a recording, for other takes to align to, with the recording's
-/// own alignment to it (as score 0). `bar_starts` are the tapped bars, if any.
-pub fn stand_in(
-    _evidence: &Evidence,
-    _name: &str,
-    _bar_starts: &[Seconds],
-) -> Result<(Score, Alignment)> {
-    unbuilt()
-}
-
-/// The start of the attack nearest to `time`, if there is one within `reach`.
-pub fn nearest_attack(_evidence: &Evidence, _time: Seconds, _reach: Seconds) -> Option<Seconds> {
-    None
-}
-
-/// A part of the cost matrix to draw.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Tile {
-    pub times: Range<Seconds>,
-    pub positions: Range<Quarters>,
-    pub time_cells: usize,
-    pub position_cells: usize,
-}
-
-/// Cost from 0 (a match) to 1, a row for each time cell, with the score moved by `semitones`.
-/// The work grows with the number of cells, not with the ranges.
-pub fn cost_tile(_evidence: &Evidence, _score: &Score, _semitones: i32, _tile: &Tile) -> Vec<f32> {
-    Vec::new()
-}
-
-/// What the index of a library keeps of one score: small, and quick to search.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Fingerprint;
-
-impl Fingerprint {
-    pub fn of(_score: &Score) -> Self {
-        Self
+    // From the last pass back, so that each knows when the next begins.
+    let mut passes: Vec<(Pass, bool)> = Vec::new();
+    for (index, this) in found.iter().enumerate().rev() {
+        progress.report(1.0 - 0.3 * index as f32 / found.len() as f32)?;
+        let last_chord = found[..index].last().and_then(|before| before.sketch.ticks.last());
+        let start = last_chord.map_or(0.0, |tick| tick + 1.0).max(this.room.start as f64);
+        let next = passes.last().map_or(evidence.duration, |(next, _)| next.map.times().start);
+        let room = start..(next / TICK).min(this.room.end as f64);
+        if room.end - room.start >= 1.0 {
+            let pass = pass::finish(
+                evidence,
+                &chords[this.sketch.lane.score],
+                this.sketch.clone(),
+                room,
+                &pins(index),
+            );
+            passes.extend(pass.map(|pass| (pass, this.is_placed || owners.contains(&Some(index)))));
+        }
     }
-
-    /// For the cache.
-    pub fn to_bytes(&self) -> Vec<u8> {
-        Vec::new()
+    let (mut passes, is_settled): (Vec<Pass>, Vec<bool>) = passes.into_iter().rev().unzip();
+    runs::link(&mut passes, scores);
+    for (pass, is_settled) in passes.iter_mut().zip(is_settled) {
+        if !is_settled && pass.time_through.is_none() {
+            pass.alternatives = runs::alternatives(pass, &chords);
+        }
     }
-
-    /// None for bytes that are damaged, or that another version wrote.
-    pub fn from_bytes(_bytes: &[u8]) -> Option<Self> {
-        None
-    }
-}
-
-/// Indices of the few scores of `library` that the take may hold, likeliest first. Only aligning
-/// tells whether it does.
-pub fn shortlist(_evidence: &Evidence, _library: &[Fingerprint]) -> Vec<usize> {
-    Vec::new()
+    Ok(Alignment { passes, duration: evidence.duration })
 }

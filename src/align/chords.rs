@@ -1,0 +1,171 @@
+//! A score as the aligner sees it: the notes that start together, one chord after another.
+
+use std::ops::Range;
+
+use crate::score::Score;
+use crate::time::{Quarters, Seconds};
+
+/// Notes that start closer than this at the marked tempo are one chord, as in a score played in.
+const TOGETHER: Seconds = Seconds(0.02);
+/// The length of a grace note at the marked tempo, where there is room.
+const GRACE: f64 = 0.07;
+/// How many chords back a repeated pitch is remembered.
+pub const RECALL: usize = 4;
+
+pub struct Chord {
+    pub position: Quarters,
+    /// Seconds at the marked tempo; never falling.
+    pub marked: f64,
+    pub is_grace: bool,
+    /// Quarters since the bar line.
+    pub phase: f32,
+    /// Indices into the score's notes.
+    pub notes: Vec<usize>,
+    /// The distinct pitches that start.
+    pub struck: Vec<Struck>,
+    /// The distinct pitches that start or are held.
+    pub sounding: Vec<u8>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Struck {
+    pub pitch: u8,
+    /// How many chords lie between this one and the last with the same pitch, if few.
+    pub repeats: Option<u8>,
+}
+
+pub struct Chords<'a> {
+    pub score: &'a Score,
+    pub list: Vec<Chord>,
+    /// Written jumps, from the chord played last to the one played next.
+    pub jumps: Vec<(usize, usize)>,
+}
+
+impl<'a> Chords<'a> {
+    pub fn of(score: &'a Score) -> Self {
+        let mut list = gather(score);
+        let (mut held_until, mut last_struck) = ([Quarters(-1.0); 256], [None::<usize>; 256]);
+        let mut sounding: Vec<u8> = Vec::new();
+        for (index, chord) in list.iter_mut().enumerate() {
+            sounding
+                .retain(|&pitch| held_until[usize::from(pitch)] > chord.position + Quarters(0.01));
+            for note in chord.notes.iter().map(|&note| &score.notes[note]) {
+                let slot = usize::from(note.pitch);
+                held_until[slot] = held_until[slot].max(note.end());
+                let last = last_struck[slot].replace(index);
+                if last != Some(index) {
+                    let between = last.map(|last| index - last - 1).filter(|count| *count < RECALL);
+                    chord
+                        .struck
+                        .push(Struck { pitch: note.pitch, repeats: between.map(|n| n as u8) });
+                }
+                if !sounding.contains(&note.pitch) {
+                    sounding.push(note.pitch);
+                }
+            }
+            chord.sounding.clone_from(&sounding);
+        }
+        let mut chords = Self { score, list, jumps: Vec::new() };
+        let jumps = score.jumps.iter().filter_map(|jump| {
+            let to = Some(chords.first_from(jump.to)).filter(|to| *to < chords.list.len())?;
+            Some((chords.first_from(jump.from).checked_sub(1)?, to))
+        });
+        chords.jumps = jumps.collect();
+        chords
+    }
+
+    /// Index of the first chord at or after `position`, with its grace notes.
+    pub fn first_from(&self, position: Quarters) -> usize {
+        self.list.partition_point(|chord| chord.position < position - Score::SAME_POSITION)
+    }
+
+    /// Index of the chord that is sounding at `position`, or of the first.
+    pub fn at(&self, position: Quarters) -> usize {
+        let begun = self.list.partition_point(|c| c.position <= position + Score::SAME_POSITION);
+        begun.saturating_sub(1)
+    }
+
+    /// The chords whose notes start within `span`.
+    pub fn within(&self, span: Range<Quarters>) -> Range<usize> {
+        self.first_from(span.start)..self.first_from(span.end)
+    }
+
+    /// Marked seconds from the chord before `index` to it.
+    pub fn gap_before(&self, index: usize) -> f64 {
+        self.list[index].marked - self.list[index.saturating_sub(1)].marked
+    }
+
+    /// Where a pass that stops with chord `index` ends: at the next chord, or where its notes do.
+    pub fn end_of(&self, index: usize) -> Quarters {
+        let chord = &self.list[index];
+        let next =
+            self.list[index..].iter().map(|c| c.position).find(|next| *next > chord.position);
+        let ends = chord.notes.iter().map(|&note| self.score.notes[note].end());
+        let end = ends.fold(chord.position + Quarters(1.0 / 16.0), Quarters::max);
+        let bar_line = self.score.bars[self.score.bar_index(end - Quarters(0.01))].end();
+        next.map_or(end, |next| next.min(bar_line.max(end)))
+    }
+}
+
+fn gather(score: &Score) -> Vec<Chord> {
+    let mut list: Vec<Chord> = Vec::new();
+    let (mut grace, mut written_at) = (0, Seconds(0.0));
+    for (index, note) in score.notes.iter().enumerate() {
+        if score.parts[note.part].absent {
+            continue;
+        }
+        let time = score.tempo.time_at(note.start);
+        let together = |chord: &Chord| {
+            let near = time - written_at < TOGETHER && note.start - chord.position < Quarters(0.06);
+            near && note.grace == grace
+        };
+        if let Some(chord) = list.last_mut().filter(|chord| together(chord)) {
+            chord.notes.push(index);
+            continue;
+        }
+        let previous = list.last().map_or(f64::NEG_INFINITY, |chord| chord.marked);
+        let graces = f64::from(note.grace);
+        let lead = graces * GRACE.min((time.0 - previous) / (graces + 1.0));
+        (grace, written_at) = (note.grace, time);
+        let bar = &score.bars[score.bar_index(note.start)];
+        list.push(Chord {
+            position: note.start,
+            marked: time.0 - lead,
+            is_grace: note.grace > 0,
+            phase: (note.start - bar.start).0 as f32,
+            notes: vec![index],
+            struck: Vec::new(),
+            sounding: Vec::new(),
+        });
+    }
+    list
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn chords_know_what_is_struck_held_and_repeated() {
+        let notes =
+            [(0.0, 2.0, 48), (0.01, 1.0, 60), (1.0, 1.0, 62), (2.0, 1.0, 60), (2.0, 1.0, 60)];
+        let score = Score::sketch(notes);
+        let chords = Chords::of(&score);
+        assert_eq!(chords.list.len(), 3);
+        assert_eq!(chords.list[2].struck, [Struck { pitch: 60, repeats: Some(1) }]);
+        assert_eq!(chords.list[2].notes.len(), 2);
+        assert!(chords.list[1].sounding.contains(&48));
+        assert_eq!(chords.list[2].sounding, [60]);
+        assert_eq!(chords.end_of(2), Quarters(3.0));
+    }
+
+    #[test]
+    fn a_grace_note_comes_before_its_note_and_an_absent_part_is_left_out() {
+        let mut score = Score::sketch([(0.0, 1.0, 60), (1.0, 0.0, 62), (1.0, 1.0, 64)]);
+        score.notes[1].grace = 1;
+        let marked: Vec<f64> = Chords::of(&score).list.iter().map(|chord| chord.marked).collect();
+        assert_eq!(marked, [0.0, 0.5 - GRACE, 0.5]);
+        score.parts[0].absent = true;
+        assert!(Chords::of(&score).list.is_empty());
+    }
+}

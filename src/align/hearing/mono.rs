@@ -1,0 +1,112 @@
+//! A take as one channel at the rate of the spectra, whatever its microphones do.
+
+use super::spectra::RATE;
+use crate::audio::{Reader, Resampler};
+use crate::error::Result;
+use crate::time::Samples;
+
+const BLOCK_FRAMES: usize = 16_384;
+/// Polarity is judged from one frame in this many.
+const POLARITY_STEP: usize = 61;
+/// The pole of the filter that removes a DC offset: about 5 Hz.
+const DC_POLE: f32 = 0.998;
+/// Far above full scale, and far below where a power would overflow.
+const LOUDEST_SAMPLE: f32 = 1e6;
+
+pub struct Mono {
+    pub reader: Reader,
+    pub read: Samples,
+    pub ended: bool,
+    resampler: Resampler,
+    polarity: Polarity,
+    block: Vec<f32>,
+    mixed: Vec<f32>,
+    /// The DC filter's last input and output.
+    filter: Option<(f32, f32)>,
+}
+
+impl Mono {
+    pub fn new(reader: Reader) -> Result<Self> {
+        Ok(Self {
+            resampler: Resampler::new(reader.rate(), RATE, 1)?,
+            polarity: Polarity::new(reader.channels()),
+            block: vec![0.0; BLOCK_FRAMES * reader.channels()],
+            mixed: Vec::new(),
+            filter: None,
+            read: Samples(0),
+            ended: false,
+            reader,
+        })
+    }
+
+    /// At least `count` more samples, unless the take ends first.
+    pub fn next(&mut self, count: usize) -> Result<Vec<f32>> {
+        let mut sound = Vec::with_capacity(count + 2 * BLOCK_FRAMES);
+        while sound.len() < count && !self.ended {
+            let frames = self.reader.read(&mut self.block)?;
+            self.read.0 += frames as u64;
+            self.polarity.mix(&self.block[..frames * self.reader.channels()], &mut self.mixed);
+            self.resampler.push(&self.mixed, &mut sound);
+            self.ended = frames < BLOCK_FRAMES;
+            if self.ended {
+                self.resampler.finish(&mut sound);
+            }
+        }
+        if let Some(&first) = sound.first() {
+            let (mut input, mut output) = self.filter.unwrap_or((first, 0.0));
+            for sample in &mut sound {
+                // The tiny term keeps digital silence from decaying into slow subnormal numbers.
+                output = (*sample - input + 1e-18) + DC_POLE * output;
+                input = std::mem::replace(sample, output);
+            }
+            self.filter = Some((input, output));
+        }
+        Ok(sound)
+    }
+}
+
+/// Sums channels, turning over any that would cancel the loudest.
+struct Polarity {
+    /// For each channel so far: its energy, and its product with the loudest channel.
+    sums: Vec<(f64, f64)>,
+    loudest: usize,
+}
+
+impl Polarity {
+    fn new(channels: usize) -> Self {
+        Self { sums: vec![(0.0, 0.0); channels], loudest: 0 }
+    }
+
+    fn mix(&mut self, block: &[f32], out: &mut Vec<f32>) {
+        let channels = self.sums.len();
+        // Differences between frames, which a DC offset doesn't reach.
+        for pair in block.chunks_exact(2 * channels).step_by(POLARITY_STEP / 2) {
+            let change =
+                |channel: usize| f64::from(pair[channels + channel]) - f64::from(pair[channel]);
+            for (channel, (energy, product)) in self.sums.iter_mut().enumerate() {
+                *energy += change(channel) * change(channel);
+                *product += change(channel) * change(self.loudest);
+            }
+        }
+        let reference = self.sums[self.loudest].0;
+        let opposed =
+            |&(energy, product): &(f64, f64)| product < -0.5 * (energy * reference).sqrt();
+        let signs: Vec<f32> =
+            self.sums.iter().map(|sums| if opposed(sums) { -1.0 } else { 1.0 }).collect();
+        if let Some(louder) = self.sums.iter().position(|sums| sums.0 > 10.0 * reference) {
+            self.loudest = louder;
+            self.sums.fill((0.0, 0.0));
+        }
+        out.clear();
+        if let [left, right] = signs[..] {
+            out.extend(
+                block.as_chunks::<2>().0.iter().map(|frame| left * frame[0] + right * frame[1]),
+            );
+        } else {
+            let sum =
+                |frame: &[f32]| frame.iter().zip(&signs).map(|(x, sign)| x * sign).sum::<f32>();
+            out.extend(block.chunks_exact(channels).map(sum));
+        }
+        out.iter_mut().for_each(|sample| *sample = sample.clamp(-LOUDEST_SAMPLE, LOUDEST_SAMPLE));
+    }
+}

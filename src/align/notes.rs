@@ -1,0 +1,83 @@
+//! Each note's own onset, near its chord's.
+
+use super::evidence::key_of;
+use super::timing::{Stretch, Timed};
+
+/// Ticks either way within which a note is looked for: a rolled chord, or a bass before its melody.
+const REACH: f64 = 30.0;
+/// Most notes lie within about this many ticks of their chord; the odds fall off as a square.
+const SPREAD: f32 = 3.0;
+/// The evidence at each tick that the note is taken to have anyway.
+const FLOOR: f32 = 0.001;
+/// Ticks either way whose evidence is the note's.
+const WIDTH: usize = 4;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Placed {
+    pub pitch: u8,
+    pub tick: f64,
+    /// About the chance that a note of this pitch starts here, by the sound alone.
+    pub strength: f32,
+}
+
+/// For each chord of `stretch`, its struck pitches.
+pub fn place(stretch: &Stretch, timed: &[Timed]) -> Vec<Vec<Placed>> {
+    let chords = &stretch.chords.list[stretch.first..][..timed.len()];
+    let each = chords.iter().enumerate().map(|(index, chord)| {
+        let due = timed[index].tick;
+        let placed = chord.struck.iter().map(|struck| {
+            // An onset nearer to another chord with this pitch is that chord's.
+            let limit = |others: &mut dyn Iterator<Item = usize>| {
+                let mut near =
+                    others.take_while(|&other| (timed[other].tick - due).abs() < 2.0 * REACH);
+                let rival = near
+                    .find(|&other| chords[other].struck.iter().any(|s| s.pitch == struck.pitch));
+                rival.map_or(REACH, |rival| (timed[rival].tick - due).abs() / 2.0)
+            };
+            let from = (due - limit(&mut (0..index).rev())).max(0.0);
+            let to = due + limit(&mut (index + 1..timed.len()));
+            let ticks = from.round() as isize..to.round() as isize + 1;
+            let Some(key) = key_of(struck.pitch, stretch.shift) else {
+                return Placed { pitch: struck.pitch, tick: due, strength: 0.0 };
+            };
+            let onsets: Vec<f32> = stretch.evidence.onsets(key, ticks.clone()).collect();
+            let (offset, strength) = likeliest(&onsets, (due - ticks.start as f64) as f32);
+            Placed {
+                pitch: struck.pitch,
+                tick: (ticks.start as f64 + f64::from(offset)).max(0.0),
+                strength,
+            }
+        });
+        placed.collect()
+    });
+    each.collect()
+}
+
+/// The median of where the onset lies among `onsets`, if it is expected at `due`, and the
+/// evidence there.
+fn likeliest(onsets: &[f32], due: f32) -> (f32, f32) {
+    let odds =
+        |tick: usize| (onsets[tick] + FLOOR) / (1.0 + ((tick as f32 - due) / SPREAD).powi(2));
+    let (mut tick, mut rest) = (0, (0..onsets.len()).map(odds).sum::<f32>() / 2.0);
+    while tick + 1 < onsets.len() && rest > odds(tick) {
+        rest -= odds(tick);
+        tick += 1;
+    }
+    let strength: f32 =
+        onsets[tick.saturating_sub(WIDTH)..onsets.len().min(tick + WIDTH + 1)].iter().sum();
+    (tick as f32 + rest / odds(tick) - 0.5, strength.min(1.0))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_clear_onset_draws_its_note_and_without_one_the_note_keeps_to_its_chord() {
+        let mut onsets = [0.0; 41];
+        assert!((likeliest(&onsets, 20.0).0 - 20.0).abs() < 0.01);
+        onsets[27..30].copy_from_slice(&[0.25, 0.4, 0.25]);
+        let (tick, strength) = likeliest(&onsets, 20.0);
+        assert!((tick - 28.0).abs() < 0.5 && strength > 0.8);
+    }
+}

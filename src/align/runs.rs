@@ -1,0 +1,101 @@
+//! How passes relate: which follow on without a break, and where else a pass could be.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::chords::Chords;
+use super::model::{Pass, Place};
+use crate::score::Score;
+use crate::time::{Quarters, Seconds, TimeMap};
+
+/// The breath that may come at a written repeat, and at one that the score doesn't show.
+const BREATH_AT_SIGN: Seconds = Seconds(3.0);
+const BREATH: Seconds = Seconds(1.0);
+/// Going back fewer bars than this, with no sign, is a second try and not a repeat.
+const SHORTEST_REPEAT: usize = 4;
+/// Music is the same if no more than one chord in this many differs.
+const ODD_CHORD: usize = 25;
+const MOST_ALTERNATIVES: usize = 8;
+
+/// Numbers the runs and the times through, and closes the gaps within a run.
+pub fn link(passes: &mut [Pass], scores: &[Arc<Score>]) {
+    let mut run = 0;
+    for index in 0..passes.len() {
+        let (earlier, [pass, ..]) = passes.split_at_mut(index) else { return };
+        if let Some(last) = earlier.last_mut() {
+            if runs_on(&scores[pass.score], last, pass) {
+                reach(last, pass.map.times().start);
+            } else {
+                run += 1;
+            }
+        }
+        pass.run = run;
+    }
+    for run in passes.chunk_by_mut(|a, b| a.run == b.run) {
+        let spans: Vec<Range<Quarters>> = run.iter().map(|pass| pass.map.positions()).collect();
+        let mut time = 1;
+        for (index, pass) in run.iter_mut().enumerate() {
+            let start = spans[index].start;
+            if index > 0 && start < spans[index - 1].end {
+                let played = spans[..index].iter().filter(|span| span.contains(&start)).count();
+                time = played.max(1).saturating_add(1).min(255) as u8;
+            }
+            pass.time_through = (spans.len() > 1).then_some(time);
+        }
+    }
+}
+
+fn runs_on(score: &Score, last: &Pass, next: &Pass) -> bool {
+    let (from, to) = (last.map.positions().end, next.map.positions().start);
+    let gap = next.map.times().start - last.map.times().end;
+    let near = |a: Quarters, b: Quarters| score.bar_index(a).abs_diff(score.bar_index(b)) <= 1;
+    let is_written = score.jumps.iter().any(|jump| near(jump.from, from) && near(jump.to, to));
+    let is_repeat = score.bar_index(from) >= score.bar_index(to) + SHORTEST_REPEAT;
+    let is_ending = to > from && score.bar_index(to) <= score.bar_index(from) + SHORTEST_REPEAT;
+    let is_unwritten = score.jumps.is_empty() && (is_repeat || is_ending);
+    last.score == next.score && (is_written && gap < BREATH_AT_SIGN || is_unwritten && gap < BREATH)
+}
+
+/// Lets the last chord of `pass` last until `time`.
+fn reach(pass: &mut Pass, time: Seconds) {
+    let mut points = pass.map.points().to_vec();
+    if let [.., before, last] = &mut points[..]
+        && before.0 < time
+    {
+        last.0 = time;
+    }
+    pass.map = TimeMap::through(points).unwrap_or_else(|| pass.map.clone());
+}
+
+/// The other places where the chords of `pass` stand, in any score.
+pub fn alternatives(pass: &Pass, scores: &[Chords]) -> Vec<Place> {
+    let own = scores[pass.score].within(pass.map.positions());
+    let played = &scores[pass.score].list[own.clone()];
+    let mut places = Vec::new();
+    for (score, chords) in scores.iter().enumerate().filter(|_| !played.is_empty()) {
+        let mut first = 0;
+        while first + played.len() <= chords.list.len() && places.len() < MOST_ALTERNATIVES {
+            let pairs = played.iter().zip(&chords.list[first..]);
+            let odd = pairs.filter(|(a, b)| {
+                !a.struck.iter().map(|s| s.pitch).eq(b.struck.iter().map(|s| s.pitch))
+            });
+            // Counting the start apart keeps the search quick however long the pass is.
+            let is_same = |count: usize| odd.clone().nth(count / ODD_CHORD).is_none();
+            let begins_alike = played
+                .iter()
+                .zip(&chords.list[first..])
+                .take(4)
+                .filter(|(a, b)| a.struck[0].pitch == b.struck[0].pitch)
+                .count()
+                >= played.len().min(3);
+            let is_own = score == pass.score && first.abs_diff(own.start) < played.len();
+            if !is_own && begins_alike && is_same(played.len()) {
+                places.push(Place { score, position: chords.list[first].position });
+                first += played.len();
+            } else {
+                first += 1;
+            }
+        }
+    }
+    places
+}

@@ -1,0 +1,88 @@
+//! What one step of the coarse search hears, and what each chord earns there.
+//!
+//! Earnings are in nats: roughly the logarithm of how much likelier the sound is if the chord is
+//! played than if any music is.
+
+use super::chords::{Chord, Struck};
+use super::evidence::{Evidence, KEYS, LOWEST_PITCH};
+use crate::dsp::{dot, fast_ln};
+
+pub const STEP_TICKS: usize = 4;
+pub const STEP_SECONDS: f32 = 0.04;
+
+/// The chance of a given key's onset within two steps, in any music.
+const CHANCE_ONSET: f32 = 0.03;
+/// The odds that a written note goes unheard.
+const UNHEARD: f32 = 0.25;
+/// However many notes it has, a chord that goes unheard costs no more than this.
+const UNHEARD_CHORD: f32 = -3.0;
+/// What a step earns if exactly the written notes sound.
+const SUSTAIN: f32 = 0.4;
+/// The shares of the onsets and of the sustain that other music would explain by chance, with a
+/// margin. A pass must do better.
+const OTHER_ONSETS: f32 = 0.45;
+const OTHER_SUSTAIN: f32 = 0.55;
+/// Room for a pitch moved by any transposition.
+const MARGIN: usize = 32;
+const SLOTS: usize = 256 + 2 * MARGIN;
+
+pub struct Step {
+    /// By pitch, from `MARGIN`.
+    onsets: [f32; SLOTS],
+    sounding: [f32; SLOTS],
+    /// What "not this music" earns.
+    pub other: f32,
+    /// Whether anything starts here.
+    pub has_onset: bool,
+}
+
+fn slot(pitch: u8, shift: i32) -> usize {
+    (MARGIN + usize::from(pitch)).wrapping_add_signed(shift as isize)
+}
+
+impl Step {
+    /// The step centred on tick `index × STEP_TICKS`. It hears the onsets of twice its length, as
+    /// the notes of a chord are never quite together.
+    pub fn at(evidence: &Evidence, index: usize) -> Self {
+        let centre = index * STEP_TICKS;
+        let onsets = evidence.onsets_within(centre.saturating_sub(STEP_TICKS)..centre + STEP_TICKS);
+        let sounding = evidence.all_sounding(centre + STEP_TICKS / 2);
+        let earnings = onsets.map(|count| fast_ln(UNHEARD + count / CHANCE_ONSET));
+        let norm = dot(&sounding, &sounding).sqrt();
+        let scale = SUSTAIN / norm.max(1.0);
+        let best_earning = 0.5 * dot(&onsets, &earnings.map(|earning| earning.max(0.0)));
+        let mut step = Self {
+            onsets: [0.0; SLOTS],
+            sounding: [0.0; SLOTS],
+            other: OTHER_ONSETS * best_earning + OTHER_SUSTAIN * scale * norm,
+            has_onset: onsets.iter().any(|count| *count > 2.0 * CHANCE_ONSET),
+        };
+        step.onsets[MARGIN + LOWEST_PITCH..][..KEYS].copy_from_slice(&earnings);
+        step.sounding[MARGIN + LOWEST_PITCH..][..KEYS]
+            .copy_from_slice(&sounding.map(|chance| scale * chance));
+        step
+    }
+
+    /// What `chord` earns by starting here. A pitch that `is_spent` began so lately that its onset
+    /// can't count again.
+    pub fn strike(&self, chord: &Chord, shift: i32, is_spent: impl Fn(&Struck) -> bool) -> f32 {
+        let earning = |struck: &Struck| {
+            if is_spent(struck) { -1.0 } else { self.onsets[slot(struck.pitch, shift)] }
+        };
+        chord.struck.iter().map(earning).sum::<f32>().max(UNHEARD_CHORD)
+    }
+
+    /// What `chord` earns by sounding through this step: the cosine of heard and written notes.
+    pub fn hold(&self, chord: &Chord, shift: i32) -> f32 {
+        let heard: f32 =
+            chord.sounding.iter().map(|&pitch| self.sounding[slot(pitch, shift)]).sum();
+        heard / (chord.sounding.len() as f32).sqrt()
+    }
+
+    /// From 0 where `chord` is exactly what is heard, to 1.
+    pub fn cost(&self, chord: &Chord, shift: i32) -> f32 {
+        let best = chord.struck.len() as f32 * fast_ln(1.0 / CHANCE_ONSET);
+        let struck = (self.strike(chord, shift, |_| false) / best).max(0.0);
+        (1.0 - 0.8 * self.hold(chord, shift) / SUSTAIN - 0.4 * struck).clamp(0.0, 1.0)
+    }
+}

@@ -1,0 +1,334 @@
+//! The coarse search: a Viterbi beam over the chords of all scores, with one more state for "not
+//! this music". Passes begin and end at a price, so jumps and repeats need no signs.
+
+mod doors;
+mod token;
+mod trail;
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::chords::Chords;
+use super::evidence::Evidence;
+use super::scan::Lane;
+use super::step::{STEP_TICKS, Step};
+use crate::error::Result;
+use crate::progress::Progress;
+use doors::Doors;
+pub use doors::{Door, behind_seeds};
+use token::{Here, Tempo, Token};
+use trail::{Event, Mark, Trail};
+
+// Prices, in the nats of `Step`: a clear note earns 3.5.
+/// Beginning anywhere, less a discount for each thing that makes the place likelier.
+const BEGIN: f32 = 14.0;
+const AT_SCORE_START: f32 = 4.0;
+const AT_BAR_LINE: f32 = 1.5;
+const NEAR_LAST_PASS: f32 = 1.5;
+const IN_METRE: f32 = 3.0;
+/// Beginning at another pitch than the last pass, or than the written one.
+const NEW_PITCH: f32 = 4.0;
+/// Stopping anywhere but at the end of the score or at a written jump.
+const STOP: f32 = 3.0;
+const WRITTEN_JUMP: f32 = 1.0;
+/// For each step in a pass, so that silence belongs to none.
+const RENT: f32 = 0.01;
+/// Tokens this far behind the best are dropped, and so are all beyond the best so many.
+const BEAM: f32 = 26.0;
+const MOST_TOKENS: usize = 3000;
+/// A jump within this many steps of the last chord may be a repeat.
+const UNBROKEN: u32 = 60;
+
+/// A pass as the coarse search has it.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Sketch {
+    pub lane: Lane,
+    pub first: usize,
+    /// When each chord from `first` on began.
+    pub ticks: Vec<f64>,
+    /// How much better it explains the sound than other music would, after its prices.
+    pub lead: f32,
+}
+
+impl Sketch {
+    pub fn chords(&self) -> Range<usize> {
+        self.first..self.first + self.ticks.len()
+    }
+}
+
+/// At `step` the take must be in a pass, within `chords` of `score`.
+pub struct Gate {
+    pub step: usize,
+    pub score: usize,
+    pub chords: Range<usize>,
+}
+
+/// A stretch of a take to search.
+pub struct Search<'a> {
+    pub evidence: &'a Evidence,
+    pub scores: &'a [Chords<'a>],
+    pub steps: Range<usize>,
+    pub doors: Vec<Door>,
+    /// In order of step.
+    pub gates: Vec<Gate>,
+    /// The stretch is exactly one pass: it begins at a door, and never jumps.
+    pub is_one_pass: bool,
+}
+
+/// The state between passes. Every score is measured against what it earns at each step.
+#[derive(Clone, Copy)]
+struct Outside {
+    earned: f32,
+    mark: Mark,
+    last: Option<(Lane, Token)>,
+}
+
+struct Tracker<'a> {
+    scores: &'a [Chords<'a>],
+    lanes: BTreeMap<Lane, Vec<Token>>,
+    outside: Outside,
+    trail: Trail,
+    /// The best score after the last step, which has been taken off all scores.
+    lead: f64,
+}
+
+impl Search<'_> {
+    pub fn run(self, progress: &Progress) -> Result<Vec<Sketch>> {
+        let mut tracker = Tracker {
+            scores: self.scores,
+            lanes: BTreeMap::new(),
+            outside: Outside { earned: 0.0, mark: Trail::ROOT, last: None },
+            trail: Trail::new(),
+            lead: 0.0,
+        };
+        let (mut doors, mut gates) =
+            (Doors::new(self.doors, !self.is_one_pass), self.gates.iter().peekable());
+        for index in self.steps.clone() {
+            if index % 256 == 0 {
+                progress.report((index - self.steps.start) as f32 / self.steps.len() as f32)?;
+            }
+            let step = Step::at(self.evidence, index);
+            let is_gated = gates.peek().is_some_and(|gate| gate.step <= index);
+            let open = if step.has_onset || is_gated || self.is_one_pass {
+                doors.open_at(index, tracker.door_to_resume(index))
+            } else {
+                BTreeMap::new()
+            };
+            tracker.advance(&step, index as u32, open, !self.is_one_pass, is_gated);
+            while let Some(gate) = gates.next_if(|gate| gate.step <= index) {
+                tracker.pass_through(gate);
+            }
+            if !self.is_one_pass {
+                tracker.let_leave(STOP);
+            } else if tracker.lanes.values().any(|tokens| !tokens.is_empty()) {
+                tracker.outside.earned =
+                    tracker.outside.earned.min(tracker.best() + BEGIN + NEW_PITCH);
+            }
+            tracker.narrow();
+        }
+        if self.is_one_pass {
+            tracker.outside.earned = f32::NEG_INFINITY;
+        }
+        tracker.let_leave(0.0);
+        Ok(sketches(tracker.trail.way_to(tracker.outside.mark)))
+    }
+}
+
+impl Tracker<'_> {
+    fn door_to_resume(&self, index: usize) -> Option<Door> {
+        let (lane, last) = self.outside.last?;
+        let end = self.scores[lane.score].list.len().min(last.chord + 16);
+        Some(Door { steps: index..index + 1, lane, chords: last.chord..end })
+    }
+
+    fn advance(
+        &mut self,
+        step: &Step,
+        index: u32,
+        mut open: BTreeMap<Lane, Vec<Range<usize>>>,
+        may_jump: bool,
+        is_gated: bool,
+    ) {
+        for lane in open.keys() {
+            self.lanes.entry(*lane).or_default();
+        }
+        let least = if is_gated { f32::NEG_INFINITY } else { -BEAM };
+        for (&lane, tokens) in &mut self.lanes {
+            let here = Here { chords: &self.scores[lane.score], shift: lane.shift, step, index };
+            let mut arrivals = Vec::new();
+            for chord in open.remove(&lane).into_iter().flatten().flatten() {
+                let (price, tempo) = self.outside.way_in(here, lane, chord);
+                let before = self.outside.earned - price;
+                let token = Token::start(here, chord, before, tempo, self.outside.mark);
+                if token.earned > before.max(least) || is_gated || !may_jump {
+                    arrivals.push(token);
+                }
+            }
+            for &(from, to) in here.chords.jumps.iter().filter(|_| may_jump) {
+                let Ok(at) = tokens.binary_search_by_key(&from, |token| token.chord) else {
+                    continue;
+                };
+                let token = Token { earned: tokens[at].earned - WRITTEN_JUMP, ..tokens[at] };
+                let span = here.chords.list[from].position..here.chords.end_of(from);
+                let marked = here.chords.score.marked_duration(span).0 as f32;
+                if let Some(token) = token.go_on(here, to, marked, least) {
+                    arrivals.insert(arrivals.partition_point(|other| other.chord < to), token);
+                }
+            }
+            *tokens = moved_on(tokens, &arrivals, here, lane, &mut self.trail);
+        }
+    }
+
+    fn pass_through(&mut self, gate: &Gate) {
+        let fits = |lane: &Lane, token: &Token| {
+            lane.score == gate.score && gate.chords.contains(&token.chord)
+        };
+        if self.lanes.iter().any(|(lane, tokens)| tokens.iter().any(|token| fits(lane, token))) {
+            self.lanes
+                .iter_mut()
+                .for_each(|(lane, tokens)| tokens.retain(|token| fits(lane, token)));
+            self.outside.earned = f32::NEG_INFINITY;
+        }
+    }
+
+    fn best(&self) -> f32 {
+        self.lanes.values().flatten().fold(f32::NEG_INFINITY, |best, token| best.max(token.earned))
+    }
+
+    /// Moves the best token outside, if that betters what is there.
+    fn let_leave(&mut self, price: f32) {
+        let mut best = None;
+        for (&lane, tokens) in &self.lanes {
+            let chords = &self.scores[lane.score];
+            for token in tokens {
+                if token.earned > self.outside.earned {
+                    let is_end = token.chord + 1 == chords.list.len()
+                        || chords.jumps.iter().any(|jump| jump.0 == token.chord);
+                    let earned = token.earned - if is_end { 0.0 } else { price };
+                    if earned > self.outside.earned {
+                        (self.outside.earned, best) = (earned, Some((lane, *token)));
+                    }
+                }
+            }
+        }
+        if let Some((_, token)) = best {
+            let lead = (self.lead + f64::from(self.outside.earned)) as f32;
+            self.outside.mark = self.trail.add(Event::Left { lead }, token.mark);
+            self.outside.last = best;
+        }
+    }
+
+    /// Drops the tokens that fell behind, and makes the best score zero.
+    fn narrow(&mut self) {
+        let best = self.best().max(self.outside.earned);
+        let mut least = best - BEAM;
+        if self.lanes.values().map(Vec::len).sum::<usize>() > MOST_TOKENS {
+            let mut scores: Vec<f32> =
+                self.lanes.values().flatten().map(|token| token.earned).collect();
+            least = least.max(*scores.select_nth_unstable_by(MOST_TOKENS, |a, b| b.total_cmp(a)).1);
+        }
+        self.lanes.retain(|_, tokens| {
+            tokens.retain(|token| token.earned >= least);
+            tokens.iter_mut().for_each(|token| token.earned -= best);
+            !tokens.is_empty()
+        });
+        self.outside.earned -= best;
+        self.lead += f64::from(best);
+        if self.trail.is_overgrown() {
+            let marks = self.lanes.values_mut().flatten().map(|token| &mut token.mark);
+            self.trail.prune(marks.chain([&mut self.outside.mark]).collect());
+        }
+    }
+}
+
+impl Outside {
+    /// The price of beginning a pass at `chord`, and the tempo that it begins with.
+    fn way_in(&self, here: Here, lane: Lane, chord: usize) -> (f32, Tempo) {
+        let list = &here.chords.list;
+        let (mut price, mut tempo) = (BEGIN, Tempo::default());
+        if chord == 0 {
+            price -= AT_SCORE_START;
+        } else if list[chord].phase < list[chord - 1].phase || list[chord].phase == 0.0 {
+            price -= AT_BAR_LINE;
+        }
+        let usual_shift = self.last.map_or(0, |(lane, _)| lane.shift);
+        if lane.shift != usual_shift {
+            price += NEW_PITCH * (1.0 + lane.shift.abs().min(3) as f32) / 2.0;
+        }
+        if let Some((_, last)) = self.last.filter(|(last_lane, _)| *last_lane == lane) {
+            price -= NEAR_LAST_PASS * 100.0 / (100.0 + last.chord.abs_diff(chord) as f32);
+            if here.index - last.began[0] < UNBROKEN {
+                let due = list.get(last.chord + 1).unwrap_or(&list[0]).phase;
+                if (due - list[chord].phase).abs() < 0.01 {
+                    (price, tempo) = (price - IN_METRE, last.tempo);
+                }
+            }
+        }
+        (price, tempo)
+    }
+}
+
+/// The tokens of one lane after a step. Both `tokens` and `arrivals` are in order of chord. Any
+/// number of chords may begin in one step.
+fn moved_on(
+    tokens: &[Token],
+    arrivals: &[Token],
+    here: Here,
+    lane: Lane,
+    trail: &mut Trail,
+) -> Vec<Token> {
+    let mut moved = Vec::with_capacity(tokens.len() + 16);
+    let (mut tokens, mut arrivals) = (tokens.iter().peekable(), arrivals.iter().peekable());
+    let better = |a: Option<Token>, b: Option<Token>| match (a, b) {
+        (Some(a), Some(b)) => Some(if b.earned > a.earned { b } else { a }),
+        _ => a.or(b),
+    };
+    let mut coming: Option<Token> = None;
+    loop {
+        let next = [coming.as_ref(), tokens.peek().copied(), arrivals.peek().copied()];
+        let Some(chord) = next.into_iter().flatten().map(|token| token.chord).min() else {
+            return moved;
+        };
+        let mut entering = coming.take();
+        while let Some(arrival) = arrivals.next_if(|token| token.chord == chord) {
+            entering = better(entering, Some(*arrival));
+        }
+        let staying = tokens.next_if(|token| token.chord == chord).copied();
+        let mut entering = entering.filter(|new| staying.is_none_or(|old| new.earned > old.earned));
+        if let Some(token) = &mut entering {
+            token.mark =
+                trail.add(Event::Chord { lane, chord: chord as u32, step: here.index }, token.mark);
+        }
+        if chord + 1 < here.chords.list.len() {
+            let marked = here.chords.gap_before(chord + 1) as f32;
+            let onward = |token: Option<Token>| token?.go_on(here, chord + 1, marked, -BEAM);
+            coming = better(onward(staying), onward(entering));
+        }
+        if let Some(mut token) = entering.or(staying) {
+            token.earned +=
+                here.step.hold(&here.chords.list[chord], here.shift) - here.step.other - RENT;
+            moved.push(token);
+        }
+    }
+}
+
+/// Cuts the best way into passes. Those that written jumps join share their lead.
+fn sketches(way: Vec<Event>) -> Vec<Sketch> {
+    let (mut found, mut open, mut lead_before) = (Vec::<Sketch>::new(), 0, 0.0);
+    for event in way {
+        match event {
+            Event::Chord { lane, chord, step } => {
+                let (chord, tick) = (chord as usize, (step as usize * STEP_TICKS) as f64);
+                match found[open..].last_mut().filter(|sketch| sketch.chords().end == chord) {
+                    Some(sketch) => sketch.ticks.push(tick),
+                    None => found.push(Sketch { lane, first: chord, ticks: vec![tick], lead: 0.0 }),
+                }
+            }
+            Event::Left { lead } => {
+                found[open..].iter_mut().for_each(|sketch| sketch.lead = lead - lead_before);
+                (open, lead_before) = (found.len(), lead);
+            }
+        }
+    }
+    found
+}

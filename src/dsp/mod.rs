@@ -1,0 +1,7 @@
+//! Transforms, and kernels in the vector instructions that the processor has.
+
+mod kernels;
+mod spectrum;
+
+pub use kernels::{Lanes, dot, fast_ln, smear, vectorized, weighted_rows};
+pub use spectrum::{Bands, PowerSpectrum};

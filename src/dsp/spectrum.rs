@@ -1,0 +1,115 @@
+//! Short-time power spectra, and their pooling into bands.
+
+use std::f32::consts::TAU;
+use std::sync::Arc;
+
+use realfft::num_complex::Complex32;
+use realfft::{RealFftPlanner, RealToComplex};
+
+use super::dot;
+
+/// Zeros after the last bin, so that a band can always be read in whole blocks of eight.
+const BLOCK: usize = 8;
+
+/// A Hann-windowed transform of one length, with its working space.
+#[derive(Clone)]
+pub struct PowerSpectrum {
+    transform: Arc<dyn RealToComplex<f32>>,
+    window: Vec<f32>,
+    windowed: Vec<f32>,
+    bins: Vec<Complex32>,
+    scratch: Vec<Complex32>,
+    power: Vec<f32>,
+}
+
+impl PowerSpectrum {
+    pub fn new(length: usize) -> Self {
+        let transform = RealFftPlanner::new().plan_fft_forward(length);
+        let size = length as f32;
+        Self {
+            window: (0..length)
+                .map(|i| (0.5 - 0.5 * (TAU * i as f32 / size).cos()) / size)
+                .collect(),
+            windowed: transform.make_input_vec(),
+            bins: transform.make_output_vec(),
+            scratch: transform.make_scratch_vec(),
+            power: vec![0.0; length / 2 + 1 + BLOCK],
+            transform,
+        }
+    }
+
+    /// The power in each bin of the window centred on `sound[centre]`; a unit sine gives 1/16.
+    #[inline(always)]
+    pub fn around(&mut self, sound: &[f32], centre: usize) -> &[f32] {
+        let samples = &sound[centre - self.window.len() / 2..][..self.window.len()];
+        for ((out, sample), weight) in self.windowed.iter_mut().zip(samples).zip(&self.window) {
+            *out = sample * weight;
+        }
+        self.transform
+            .process_with_scratch(&mut self.windowed, &mut self.bins, &mut self.scratch)
+            .expect("the transform made these buffers");
+        for (power, bin) in self.power.iter_mut().zip(&self.bins) {
+            *power = bin.norm_sqr();
+        }
+        &self.power
+    }
+}
+
+/// Triangular bands over the bins of a power spectrum.
+pub struct Bands {
+    /// Each band's first bin, and its weights in whole blocks.
+    bands: Vec<(usize, Vec<f32>)>,
+}
+
+impl Bands {
+    /// `shapes` gives each band's centre and half its width, in bins.
+    pub fn triangular(shapes: impl Iterator<Item = (f32, f32)>, bins: usize) -> Self {
+        let bands = shapes.map(|(centre, reach)| {
+            let end = ((centre + reach).ceil() as usize).min(bins);
+            let first = ((centre - reach).ceil() as usize).min(end);
+            let weight = |bin: usize| (1.0 - (bin as f32 - centre).abs() / reach).max(0.0);
+            let mut weights: Vec<f32> = (first..end).map(weight).collect();
+            weights.resize(weights.len().next_multiple_of(BLOCK), 0.0);
+            (first, weights)
+        });
+        Self { bands: bands.collect() }
+    }
+
+    /// The root of the power in each band.
+    #[inline(always)]
+    pub fn magnitudes(&self, power: &[f32], out: &mut [f32]) {
+        for (out, (first, weights)) in out.iter_mut().zip(&self.bands) {
+            *out = dot(weights, &power[*first..]);
+        }
+        out.iter_mut().for_each(|out| *out = out.sqrt());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_spectrum_matches_the_textbook_transform() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let sound: Vec<f32> = (0..200).map(|_| random.f32() - 0.5).collect();
+        let mut spectrum = PowerSpectrum::new(96);
+        for (bin, found) in spectrum.around(&sound, 100)[..49].iter().enumerate() {
+            let terms = (0..96).map(|i| {
+                let turn = TAU * i as f32 / 96.0;
+                let windowed = sound[52 + i] * (0.5 - 0.5 * turn.cos()) / 96.0;
+                Complex32::from_polar(windowed, -turn * bin as f32)
+            });
+            assert!((found - terms.sum::<Complex32>().norm_sqr()).abs() < 1e-6);
+        }
+    }
+
+    #[test]
+    fn a_band_weighs_its_bins_and_may_reach_past_the_last() {
+        let power = [[0.0, 8.0, 1.0, 8.0, 18.0].as_slice(), &[0.0; BLOCK]].concat();
+        let bands = Bands::triangular([(2.0, 2.0), (4.5, 1.0), (9.0, 1.0)].into_iter(), 5);
+        let mut out = [0.0; 3];
+        bands.magnitudes(&power, &mut out);
+        assert_eq!(out, [3.0, 3.0, 0.0]);
+    }
+}
