@@ -1,0 +1,147 @@
+//! The one geometry that every view draws through: positions or seconds against screen points.
+
+use std::ops::Range;
+
+use eframe::egui::Rangef;
+
+/// The visible part of a score or a take, in quarters or seconds.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Viewport {
+    start: f64,
+    length: f64,
+    whole: f64,
+}
+
+impl Viewport {
+    /// A quarter of a beat or of a second: as close as a waveform's peaks are worth seeing.
+    const SHORTEST: f64 = 0.25;
+    /// The share of the view that is left clear beside whatever is shown.
+    const MARGIN: f64 = 0.02;
+
+    /// Shows all of `0..whole`.
+    pub fn of(whole: f64) -> Self {
+        let mut viewport = Self { start: 0.0, length: 1.0, whole: whole.max(Self::SHORTEST) };
+        viewport.show_all();
+        viewport
+    }
+
+    pub fn range(&self) -> Range<f64> {
+        self.start..self.start + self.length
+    }
+
+    pub fn length(&self) -> f64 {
+        self.length
+    }
+
+    pub fn show_all(&mut self) {
+        self.show(0.0..self.whole);
+    }
+
+    pub fn show(&mut self, range: Range<f64>) {
+        let length = range.end - range.start;
+        self.set(range.start - length * Self::MARGIN, length * (1.0 + 2.0 * Self::MARGIN));
+    }
+
+    /// Magnifies by `factor`, leaving `fixed` where it is on the screen.
+    pub fn zoom(&mut self, factor: f64, fixed: f64) {
+        let length = self.allowed(self.length / factor);
+        self.set(fixed - (fixed - self.start) * length / self.length, length);
+    }
+
+    pub fn scroll(&mut self, by: f64) {
+        self.set(self.start + by, self.length);
+    }
+
+    pub fn centre(&mut self, on: f64) {
+        self.set(on - self.length / 2.0, self.length);
+    }
+
+    /// Turns the page if `value` is out of sight.
+    pub fn reveal(&mut self, value: f64) {
+        if !(self.start..self.start + self.length * (1.0 - Self::MARGIN)).contains(&value) {
+            self.set(value - self.length * 5.0 * Self::MARGIN, self.length);
+        }
+    }
+
+    /// This view laid along `points`.
+    pub fn along(&self, points: Rangef) -> Axis {
+        Axis::new(self.range(), points.min, points.max)
+    }
+
+    fn allowed(&self, length: f64) -> f64 {
+        length.clamp(Self::SHORTEST, self.whole * (1.0 + 2.0 * Self::MARGIN))
+    }
+
+    fn set(&mut self, start: f64, length: f64) {
+        self.length = self.allowed(length);
+        let margin = self.length * Self::MARGIN / (1.0 + 2.0 * Self::MARGIN);
+        self.start = start.min(self.whole + margin - self.length).max(-margin);
+    }
+}
+
+/// A linear map from values to screen points, in f64 so that an hour's take stays exact.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Axis {
+    start: f64,
+    end: f64,
+    origin: f64,
+    points_per_unit: f64,
+}
+
+impl Axis {
+    /// `to` may lie before `from`, for an axis that runs up the screen.
+    pub fn new(values: Range<f64>, from: f32, to: f32) -> Self {
+        let points = if from == to { 1.0 } else { f64::from(to - from) };
+        let points_per_unit = points / (values.end - values.start);
+        Self { start: values.start, end: values.end, origin: from.into(), points_per_unit }
+    }
+
+    pub fn point(&self, value: f64) -> f32 {
+        (self.origin + (value - self.start) * self.points_per_unit) as f32
+    }
+
+    pub fn value(&self, point: f32) -> f64 {
+        self.start + (f64::from(point) - self.origin) / self.points_per_unit
+    }
+
+    pub fn visible(&self) -> Range<f64> {
+        self.start..self.end
+    }
+
+    /// How many points `length` takes up.
+    pub fn points(&self, length: f64) -> f32 {
+        (length * self.points_per_unit).abs() as f32
+    }
+
+    /// Where the visible part of `from..to` lies.
+    pub fn span(&self, from: f64, to: f64) -> Option<Rangef> {
+        let (from, to) = (from.max(self.start), to.min(self.end));
+        (from < to).then(|| Rangef::new(self.point(from), self.point(to)).as_positive())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn zooming_keeps_the_value_under_the_pointer() {
+        let (mut viewport, points) = (Viewport::of(7200.0), Rangef::new(200.0, 1200.0));
+        let under = viewport.along(points).value(900.0);
+        for _ in 0..40 {
+            viewport.zoom(1.5, under);
+        }
+        assert_eq!(viewport.length(), Viewport::SHORTEST);
+        assert!((viewport.along(points).point(under) - 900.0).abs() < 0.01);
+    }
+
+    #[test]
+    fn scrolling_stops_at_the_ends() {
+        let mut viewport = Viewport::of(100.0);
+        viewport.show(10.0..20.0);
+        viewport.scroll(-1e9);
+        assert!((-0.5..0.0).contains(&viewport.range().start));
+        viewport.scroll(1e9);
+        assert!((100.0..100.5).contains(&viewport.range().end));
+    }
+}
