@@ -1,0 +1,78 @@
+//! Undo and redo.
+
+use super::{Editor, Reply, refuse};
+use crate::error::Result;
+use crate::project::Project;
+
+/// So many steps keep their alignments, which makes undoing a correction exact and instant.
+/// Older steps keep only the decisions, which are small.
+const STEPS_WITH_ALIGNMENTS: usize = 100;
+
+#[derive(Default)]
+pub struct History {
+    past: Vec<Step>,
+    future: Vec<Step>,
+}
+
+struct Step {
+    name: &'static str,
+    project: Project,
+}
+
+impl History {
+    pub fn record(&mut self, name: &'static str, before: Project) {
+        self.future.clear();
+        self.past.push(Step { name, project: before });
+        if let Some(old) = self.past.iter_mut().rev().nth(STEPS_WITH_ALIGNMENTS) {
+            old.project.decisions = std::mem::take(&mut old.project).decisions;
+        }
+    }
+}
+
+impl Editor {
+    pub fn undo_name(&self) -> Option<&'static str> {
+        self.history.past.last().map(|step| step.name)
+    }
+
+    pub fn redo_name(&self) -> Option<&'static str> {
+        self.history.future.last().map(|step| step.name)
+    }
+
+    pub(super) fn undo(&mut self) -> Result<()> {
+        let Some(step) = self.history.past.pop() else { return refuse("Nothing to undo") };
+        self.reply = Some(Reply::Done(format!("Undid {}", step.name)));
+        let undone = self.restore(step);
+        self.history.future.push(undone);
+        Ok(())
+    }
+
+    pub(super) fn redo(&mut self) -> Result<()> {
+        let Some(step) = self.history.future.pop() else { return refuse("Nothing to redo") };
+        self.reply = Some(Reply::Done(format!("Redid {}", step.name)));
+        let redone = self.restore(step);
+        self.history.past.push(redone);
+        Ok(())
+    }
+
+    /// Takes back the last edit as though it had never been made.
+    pub(super) fn withdraw_last_edit(&mut self) {
+        if let Some(step) = self.history.past.pop() {
+            self.restore(step);
+        }
+    }
+
+    fn restore(&mut self, Step { name, project }: Step) -> Step {
+        let left = Step { name, project: self.project.clone() };
+        self.project.decisions = project.decisions.clone();
+        for take in &project.decisions.takes {
+            if self.project.needs_aligning(take)
+                && !project.needs_aligning(take)
+                && let Some(aligned) = project.aligned(take.id)
+            {
+                self.project.set_aligned(take.id, aligned.clone());
+            }
+        }
+        self.project_changed();
+        left
+    }
+}

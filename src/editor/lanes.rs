@@ -1,0 +1,253 @@
+//! The passes through the shown score, summed up once for each change and not for each frame.
+
+use std::cmp::Reverse;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::Editor;
+use crate::align::{Alignment, Pass, PlacedNote};
+use crate::comp::{Mark, Verdict};
+use crate::project::{Project, ScoreId, Take};
+use crate::score::Score;
+use crate::time::{Quarters, Seconds};
+
+/// Most bars that are badly placed have a confidence below this.
+const DOUBTFUL: f32 = 0.5;
+
+/// One pass of one take.
+#[derive(Debug)]
+pub struct Lane {
+    pub take: Arc<Take>,
+    pub score: Arc<Score>,
+    alignment: Arc<Alignment>,
+    index: usize,
+    /// Those that were not dismissed, in the score's order.
+    pub slips: Vec<PlacedNote>,
+    pub doubts: Vec<Range<Quarters>>,
+}
+
+/// A line of the track list.
+#[derive(Debug, Clone)]
+pub enum Row {
+    Pass(Arc<Lane>),
+    /// A take in its own time, or one with no pass to show.
+    Take(Arc<Take>),
+}
+
+/// How many passes cover a bar.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Coverage {
+    pub passes: u32,
+    /// With no slip, doubt or bad mark in the bar, or else marked good.
+    pub clean: u32,
+}
+
+#[derive(Default)]
+pub struct Lanes {
+    /// Of the takes that are not hidden.
+    pub all: Vec<Arc<Lane>>,
+    pub rows: Vec<Row>,
+    coverage: Vec<Coverage>,
+}
+
+impl Lane {
+    fn new(take: &Arc<Take>, score: &Arc<Score>, alignment: &Arc<Alignment>, index: usize) -> Self {
+        let pass = &alignment.passes[index];
+        let slips = pass.notes.iter().filter(|note| take.opinion.is_slip(score, note));
+        let covered = pass.map.positions();
+        let mut doubts: Vec<Range<Quarters>> = Vec::new();
+        let bars = score.bars[score.bars_in(covered.clone())].iter().zip(&pass.bar_confidence);
+        for (bar, _) in bars.filter(|(_, confidence)| **confidence < DOUBTFUL) {
+            let span = bar.start.max(covered.start)..bar.end().min(covered.end);
+            match doubts.last_mut() {
+                Some(last) if span.start <= last.end + Score::SAME_POSITION => last.end = span.end,
+                _ => doubts.push(span),
+            }
+        }
+        let (take, score, alignment) = (take.clone(), score.clone(), alignment.clone());
+        Self { slips: slips.copied().collect(), doubts, take, score, alignment, index }
+    }
+
+    pub fn pass(&self) -> &Pass {
+        &self.alignment.passes[self.index]
+    }
+
+    /// From 1, in a take with several passes.
+    pub fn number(&self) -> Option<usize> {
+        (self.alignment.passes.len() > 1).then_some(self.index + 1)
+    }
+
+    pub fn name(&self) -> String {
+        match self.number() {
+            Some(number) => format!("{} · {number}", self.take.name),
+            None => self.take.name.clone(),
+        }
+    }
+
+    pub fn positions(&self) -> Range<Quarters> {
+        self.pass().map.positions()
+    }
+
+    pub fn times(&self) -> Range<Seconds> {
+        self.pass().map.times()
+    }
+
+    /// The time of `position`, or of the nearer end of the pass.
+    pub fn time_at(&self, position: Quarters) -> Seconds {
+        let Range { start, end } = self.positions();
+        self.pass().map.time_at(position.max(start).min(end))
+    }
+
+    pub fn position_at(&self, time: Seconds) -> Quarters {
+        self.pass().map.position_at(time)
+    }
+
+    pub fn times_of(&self, span: &Range<Quarters>) -> Range<Seconds> {
+        self.time_at(span.start)..self.time_at(span.end)
+    }
+
+    /// The times of the whole run that this pass is part of.
+    pub fn run_times(&self) -> Range<Seconds> {
+        let run = self.alignment.passes.iter().filter(|pass| pass.run == self.pass().run);
+        run.map(|pass| pass.map.times())
+            .fold(self.times(), |all, one| all.start.min(one.start)..all.end.max(one.end))
+    }
+
+    /// Whether the pass plays in every bar of `span`. It may begin after a rest, or end before one.
+    pub fn covers(&self, span: &Range<Quarters>) -> bool {
+        let (own, wanted) = (self.score.bars_in(self.positions()), self.score.bars_in(span.clone()));
+        own.start <= wanted.start && wanted.end <= own.end
+    }
+
+    pub fn position_of(&self, note: &PlacedNote) -> Quarters {
+        self.score.notes.get(note.note).map_or(self.position_at(note.onset), |note| note.start)
+    }
+
+    pub fn slips_in(&self, span: &Range<Quarters>) -> usize {
+        let before = |end: Quarters| {
+            self.slips.partition_point(|slip| self.position_of(slip) < end - Score::SAME_POSITION)
+        };
+        before(span.end).saturating_sub(before(span.start))
+    }
+
+    /// The take's marks that lie in this pass, with the positions that they span.
+    pub fn marks(&self) -> impl Iterator<Item = (&Mark, Range<Quarters>)> {
+        let own = self.times();
+        self.take.opinion.marks.iter().filter_map(move |mark| {
+            let (start, end) = (mark.times.start.max(own.start), mark.times.end.min(own.end));
+            (start < end).then(|| (mark, self.position_at(start)..self.position_at(end)))
+        })
+    }
+
+    pub fn is_marked(&self, verdict: Verdict, span: &Range<Quarters>) -> bool {
+        self.marks().any(|(mark, marked)| mark.verdict == verdict && overlap(&marked, span))
+    }
+
+    pub fn is_doubtful(&self, span: &Range<Quarters>) -> bool {
+        self.doubts.iter().any(|doubt| overlap(doubt, span))
+    }
+
+    fn is_clean(&self, span: &Range<Quarters>) -> bool {
+        !self.is_marked(Verdict::Bad, span)
+            && (self.is_marked(Verdict::Good, span)
+                || (self.slips_in(span) == 0 && !self.is_doubtful(span)))
+    }
+
+    /// Lower is better: the user's word counts before the aligner's.
+    fn rank(&self, span: &Range<Quarters>) -> impl Ord + use<> {
+        const UNRATED: u8 = 3;
+        (
+            self.is_marked(Verdict::Bad, span),
+            !self.is_marked(Verdict::Good, span),
+            self.slips_in(span),
+            self.is_doubtful(span),
+            Reverse(self.take.opinion.rating.unwrap_or(UNRATED)),
+        )
+    }
+}
+
+/// Realigning moves a mark's ends a little; that must not spill it into the next bar.
+fn overlap(a: &Range<Quarters>, b: &Range<Quarters>) -> bool {
+    const SPILL: f64 = 0.2;
+    let shorter = (a.end - a.start).min(b.end - b.start);
+    a.end.min(b.end) - a.start.max(b.start) > (shorter * SPILL).min(Quarters(SPILL))
+}
+
+impl Lanes {
+    /// Keeps each lane whose take, alignment and score are as they were.
+    pub fn rebuild(&mut self, project: &Project, shown: Option<(ScoreId, &Arc<Score>)>) {
+        let old = std::mem::take(&mut self.all);
+        let Some((id, score)) = shown else { return self.coverage.clear() };
+        for take in project.decisions.takes.iter().filter(|take| !take.hidden) {
+            let Some(alignment) = project.alignment(take.id) else { continue };
+            let before = self.all.len();
+            let unchanged = |lane: &&Arc<Lane>| {
+                Arc::ptr_eq(&lane.take, take)
+                    && Arc::ptr_eq(&lane.alignment, alignment)
+                    && Arc::ptr_eq(&lane.score, score)
+            };
+            self.all.extend(old.iter().filter(unchanged).cloned());
+            if self.all.len() == before {
+                let passes = alignment.passes.iter().enumerate().filter(|(_, pass)| pass.score == id);
+                self.all.extend(passes.map(|(at, _)| Lane::new(take, score, alignment, at).into()));
+            }
+        }
+        self.coverage = vec![Coverage::default(); score.bars.len()];
+        for lane in &self.all {
+            for index in score.bars_in(lane.positions()) {
+                let bar = &score.bars[index];
+                self.coverage[index].passes += 1;
+                self.coverage[index].clean += u32::from(lane.is_clean(&(bar.start..bar.end())));
+            }
+        }
+    }
+}
+
+impl Row {
+    pub fn take(&self) -> &Arc<Take> {
+        match self {
+            Self::Pass(lane) => &lane.take,
+            Self::Take(take) => take,
+        }
+    }
+}
+
+impl Editor {
+    pub fn rows(&self) -> &[Row] {
+        &self.lanes.rows
+    }
+
+    /// One for each bar of the shown score.
+    pub fn coverage(&self) -> &[Coverage] {
+        &self.lanes.coverage
+    }
+
+    /// The passes that cover `span`, best first.
+    pub fn ranked(&self, span: &Range<Quarters>) -> Vec<Arc<Lane>> {
+        let covering = self.lanes.all.iter().filter(|lane| lane.covers(span));
+        let mut ranked: Vec<_> = covering.cloned().collect();
+        ranked.sort_by_cached_key(|lane| lane.rank(span));
+        ranked
+    }
+
+    pub(super) fn arrange_rows(&mut self) {
+        let takes = self.project.decisions.takes.iter().filter(|take| !take.hidden);
+        self.lanes.rows = if self.is_in_own_time() {
+            takes.cloned().map(Row::Take).collect()
+        } else if let Some(span) = self.selected_bars().filter(|_| self.selection.only_covering) {
+            self.ranked(&span).into_iter().map(Row::Pass).collect()
+        } else {
+            let mut lanes = self.lanes.all.iter().peekable();
+            let mut rows = Vec::new();
+            for take in takes {
+                while let Some(lane) = lanes.next_if(|lane| lane.take.id == take.id) {
+                    rows.push(Row::Pass(lane.clone()));
+                }
+                if self.project.alignment(take.id).is_none_or(|found| found.passes.is_empty()) {
+                    rows.push(Row::Take(take.clone()));
+                }
+            }
+            rows
+        };
+    }
+}

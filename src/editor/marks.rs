@@ -1,0 +1,94 @@
+//! Marking stretches of a take as good or bad.
+
+use std::ops::Range;
+
+use super::{Editor, refuse};
+use crate::comp::{Mark, Verdict};
+use crate::error::Result;
+use crate::time::Seconds;
+
+/// A piece of a mark shorter than this is rounding, not a judgement.
+const SLIVER: Seconds = Seconds(0.05);
+
+/// Each applies to the selection, or else to the bar being heard or under the cursor.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Marking {
+    Judge(Verdict),
+    Remove,
+    /// Puts a note on the active take's mark over exactly these times.
+    Annotate(Range<Seconds>, String),
+}
+
+impl Editor {
+    /// The mark that is here, or else the one made last: by then the music has moved on.
+    pub fn mark_to_annotate(&self) -> Option<&Mark> {
+        let marks = &self.active_take()?.opinion.marks;
+        let here = self.times_here().ok();
+        let is_here = |mark: &&Mark| here.as_ref().is_some_and(|here| overlaps(mark, here));
+        marks.iter().rfind(is_here).or(marks.last())
+    }
+
+    pub(super) fn mark(&mut self, marking: Marking) -> Result<()> {
+        let mut marks = self.need_take()?.opinion.marks.clone();
+        let name = match marking {
+            Marking::Judge(verdict) => {
+                let times = self.times_here()?;
+                let note = clear(&mut marks, &times).join("; ");
+                marks.push(Mark { times, verdict, note });
+                "the mark"
+            }
+            Marking::Remove => {
+                let times = self.times_here()?;
+                if !marks.iter().any(|mark| overlaps(mark, &times)) {
+                    return refuse("There is no mark here");
+                }
+                clear(&mut marks, &times);
+                "removing marks"
+            }
+            Marking::Annotate(times, note) => {
+                let Some(mark) = marks.iter_mut().find(|mark| mark.times == times) else {
+                    return refuse("Mark the bars as good or bad first");
+                };
+                mark.note = note.trim().to_owned();
+                "the note"
+            }
+        };
+        self.change_take(name, |take| take.opinion.marks = marks)
+    }
+}
+
+fn overlaps(mark: &Mark, times: &Range<Seconds>) -> bool {
+    mark.times.end.min(times.end) - mark.times.start.max(times.start) > SLIVER
+}
+
+/// Cuts `times` out of every mark. Returns the notes of the marks of which nothing is left.
+fn clear(marks: &mut Vec<Mark>, times: &Range<Seconds>) -> Vec<String> {
+    let mut orphaned = Vec::new();
+    for mark in marks.extract_if(.., |mark| overlaps(mark, times)).collect::<Vec<_>>() {
+        let count = marks.len();
+        let sides = [mark.times.start..times.start, times.end..mark.times.end];
+        let left = sides.into_iter().filter(|side| side.end - side.start > SLIVER);
+        marks.extend(left.map(|times| Mark { times, ..mark.clone() }));
+        if marks.len() == count && !mark.note.is_empty() {
+            orphaned.push(mark.note);
+        }
+    }
+    orphaned
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn clearing_trims_marks_and_hands_back_the_notes_that_lose_theirs() {
+        let mark = |start, end, note: &str| Mark {
+            times: Seconds(start)..Seconds(end),
+            verdict: Verdict::Bad,
+            note: note.into(),
+        };
+        let mut marks = vec![mark(0.0, 4.0, "flat"), mark(4.0, 6.0, "cough"), mark(6.0, 8.0, "")];
+        assert_eq!(clear(&mut marks, &(Seconds(2.0)..Seconds(6.01))), ["cough"]);
+        assert_eq!(marks, [mark(6.0, 8.0, ""), mark(0.0, 2.0, "flat")]);
+    }
+}

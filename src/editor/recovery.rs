@@ -1,0 +1,77 @@
+//! Autosaves. Each window has a folder of its own and holds a lock in it, which the system
+//! releases when the program dies: an unlocked folder is work to recover.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+
+const LOCK: &str = "lock";
+const PROJECT: &str = "autosave.attacca";
+/// Holds the path that the user saved the project to.
+const ORIGIN: &str = "origin";
+
+pub struct Recovery {
+    folder: PathBuf,
+    lock: File,
+}
+
+impl Recovery {
+    pub fn create(parent: &Path, origin: Option<&Path>) -> io::Result<Self> {
+        fs::create_dir_all(parent)?;
+        let folder = tempfile::Builder::new().prefix("session-").tempdir_in(parent)?.keep();
+        if let Some(origin) = origin.and_then(Path::to_str) {
+            fs::write(folder.join(ORIGIN), origin)?;
+        }
+        Self::lock(folder)
+    }
+
+    /// The latest autosave of a window that never closed.
+    pub fn abandoned(parent: &Path) -> Option<Self> {
+        let folders = fs::read_dir(parent).ok()?.flatten().map(|entry| entry.path());
+        let saved = |folder: PathBuf| {
+            let time = folder.join(PROJECT).metadata().and_then(|about| about.modified()).ok()?;
+            Some((time, Self::lock(folder).ok()?))
+        };
+        folders.filter_map(saved).max_by_key(|(time, _)| *time).map(|(_, recovery)| recovery)
+    }
+
+    fn lock(folder: PathBuf) -> io::Result<Self> {
+        let lock = File::create(folder.join(LOCK))?;
+        lock.try_lock()?;
+        Ok(Self { folder, lock })
+    }
+
+    pub fn project(&self) -> PathBuf {
+        self.folder.join(PROJECT)
+    }
+
+    pub fn origin(&self) -> Option<PathBuf> {
+        fs::read_to_string(self.folder.join(ORIGIN)).ok().map(PathBuf::from)
+    }
+
+    /// The work was saved, or given up.
+    pub fn discard(self) {
+        drop(self.lock);
+        // What can't be removed is offered once more, which harms nothing.
+        fs::remove_dir_all(self.folder).ok();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_work_of_a_dead_window_is_offered() {
+        let parent = tempfile::tempdir().unwrap();
+        let live = Recovery::create(parent.path(), Some(Path::new("/a/b.attacca"))).unwrap();
+        fs::write(live.project(), "work").unwrap();
+        assert!(Recovery::abandoned(parent.path()).is_none());
+
+        drop(live);
+        let found = Recovery::abandoned(parent.path()).unwrap();
+        assert_eq!(found.origin(), Some("/a/b.attacca".into()));
+        found.discard();
+        assert!(Recovery::abandoned(parent.path()).is_none());
+    }
+}

@@ -1,0 +1,314 @@
+//! Listening: what to give the player, and following where it has come to.
+
+use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::{Editor, Job, Lane, Reply, refuse};
+use crate::comp::{Clip, Comp, TakeId};
+use crate::device::{self, Guide, Playback, Player};
+use crate::error::Result;
+use crate::jobs::Urgency;
+use crate::project::Take;
+use crate::time::{Quarters, Seconds};
+
+/// Playing starts this much early, so that the fade-in spares the first attack.
+const LEAD_IN: Seconds = Seconds(0.02);
+/// A run plays on for so long after its last chord, for the hall.
+const DECAY: Seconds = Seconds(2.0);
+/// Matching never raises a take by more than this, so that silence is not made a roar.
+const LARGEST_BOOST_DB: f32 = 12.0;
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Audition {
+    Play,
+    Stop,
+    /// The selection from every pass that covers it.
+    InTurn,
+    Loop(bool),
+    MatchLoudness(bool),
+    Guide(Option<Guide>),
+    PreRoll(Seconds),
+    SoundFont(Option<PathBuf>),
+    Output(Option<String>),
+    ListOutputs,
+}
+
+/// What is sounding.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Hearing {
+    pub take: TakeId,
+    pub time: Seconds,
+    /// In the shown score.
+    pub position: Option<Quarters>,
+}
+
+pub struct Transport {
+    player: Player,
+    playing: Option<Playing>,
+    looped: bool,
+    match_loudness: bool,
+    guide: Option<Guide>,
+    outputs: Vec<String>,
+}
+
+enum Playing {
+    /// On from a time of the active take, through whatever passes follow.
+    Onward(Seconds),
+    Selection,
+    /// A clip of each of these passes.
+    InTurn(Vec<Arc<Lane>>),
+}
+
+impl Transport {
+    pub fn new(player: Player) -> Self {
+        let (playing, guide, outputs) = Default::default();
+        Self { player, playing, looped: false, match_loudness: false, guide, outputs }
+    }
+}
+
+impl Editor {
+    pub fn hearing(&self) -> Option<Hearing> {
+        let playhead = self.transport.player.playhead()?;
+        let (take, time) = (playhead.take?, playhead.take_time);
+        let lane = self.active_lane().filter(|lane| lane.take.id == take).filter(|lane| {
+            let (own, pre_roll) = (lane.times(), self.settings.pre_roll + LEAD_IN);
+            !self.is_in_own_time() || (own.start - pre_roll..own.end).contains(&time)
+        });
+        let position = lane.map(|lane| lane.position_at(time).min(lane.positions().end));
+        Some(Hearing { take, time, position })
+    }
+
+    pub fn is_playing(&self) -> bool {
+        self.transport.playing.is_some()
+    }
+
+    pub fn is_looping(&self) -> bool {
+        self.transport.looped
+    }
+
+    pub fn is_matching_loudness(&self) -> bool {
+        self.transport.match_loudness
+    }
+
+    pub fn guide(&self) -> Option<&Guide> {
+        self.transport.guide.as_ref()
+    }
+
+    /// As last listed.
+    pub fn outputs(&self) -> &[String] {
+        &self.transport.outputs
+    }
+
+    pub(super) fn audition(&mut self, audition: Audition) -> Result<()> {
+        match audition {
+            Audition::Play => return self.play(),
+            Audition::InTurn => return self.play_in_turn(),
+            Audition::Stop => self.stop(),
+            Audition::Loop(looped) => self.transport.looped = looped,
+            Audition::MatchLoudness(matched) => self.transport.match_loudness = matched,
+            Audition::Guide(guide) => self.transport.guide = guide,
+            Audition::PreRoll(length) => self.settings.change(|all| all.pre_roll = length)?,
+            Audition::SoundFont(path) => {
+                if let Some(Guide::Score { sound_font }) = &mut self.transport.guide {
+                    sound_font.clone_from(&path);
+                }
+                self.settings.change(|all| all.sound_font = path)?;
+            }
+            Audition::Output(name) => {
+                self.transport.player.choose_output(name.clone());
+                return self.settings.change(|all| all.output = name);
+            }
+            Audition::ListOutputs => {
+                self.start(Job::Outputs, Urgency::Now, |_| Ok(device::outputs()), |editor, found| {
+                    found.map(|outputs| editor.transport.outputs = outputs)
+                });
+                return Ok(());
+            }
+        }
+        self.refresh_playback();
+        Ok(())
+    }
+
+    pub(super) fn stop(&mut self) {
+        self.transport.player.stop();
+        if self.transport.playing.take().is_some() {
+            self.finish_tapping();
+        }
+    }
+
+    pub(super) fn stop_if_take_is_gone(&mut self) {
+        if self.hearing().is_some_and(|hearing| Some(hearing.take) != self.selection.take) {
+            self.stop();
+        }
+    }
+
+    pub(super) fn resume_from_cursor(&mut self) {
+        if self.is_playing()
+            && let Err(error) = self.play()
+        {
+            self.stop();
+            self.reply = Some(Reply::Refused(error.to_string()));
+        }
+    }
+
+    /// Activates `lane`. What is playing goes on in it, at the same place in the music.
+    pub(super) fn switch_to(&mut self, lane: &Lane) {
+        let heard = self.hearing().and_then(|hearing| hearing.position);
+        self.activate(lane);
+        let Some(heard) = heard else { return self.resume_from_cursor() };
+        if lane.covers(&self.selection.span.clone().unwrap_or(heard..heard)) {
+            self.carry_on_at(lane.pass().map.time_at(heard));
+        } else if lane.covers(&(heard..heard)) {
+            self.carry_on_at(lane.time_at(heard));
+        } else {
+            self.stop();
+        }
+    }
+
+    /// Lets a changed setting or alignment be heard without a break.
+    pub(super) fn refresh_playback(&mut self) {
+        match (&self.transport.playing, self.transport.player.playhead()) {
+            (Some(Playing::InTurn(lanes)), Some(playhead)) => {
+                let playback = self.playback(self.clips_in_turn(lanes), playhead.comp_time, true);
+                self.transport.player.switch(playback);
+            }
+            (Some(_), Some(playhead)) => self.carry_on_at(playhead.take_time),
+            _ => {}
+        }
+    }
+
+    pub(super) fn follow_playback(&mut self) {
+        if let Some(message) = self.transport.player.take_message() {
+            self.report(message);
+        }
+        match (&self.transport.playing, self.transport.player.playhead()) {
+            (Some(_), None) => self.stop(),
+            (Some(Playing::InTurn(lanes)), Some(playhead)) => {
+                if let Some(lane) = lanes.get(playhead.clip).cloned() {
+                    self.activate(&lane);
+                }
+            }
+            (Some(Playing::Onward(since)), Some(playhead)) if !self.is_in_own_time() => {
+                let time = playhead.take_time.max(*since);
+                let lane = playhead.take.and_then(|take| self.lane_near(take, time));
+                if let Some(lane) = lane.filter(|lane| lane.times().contains(&time)).cloned() {
+                    self.activate(&lane);
+                }
+            }
+            (Some(Playing::Onward(_)), Some(playhead)) => {
+                if self.pass_at(playhead.take_time).is_some() {
+                    self.selection.time = playhead.take_time;
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn play(&mut self) -> Result<()> {
+        self.transport.player.stop();
+        if !self.is_in_own_time() {
+            self.activate_a_pass_at_cursor()?;
+        }
+        let (playing, clip) = self.clip_from(self.time_here())?;
+        let from = match playing {
+            Playing::Onward(since) => since - LEAD_IN - clip.times().start,
+            _ => Seconds(0.0),
+        };
+        let playback = self.playback(vec![clip], from, matches!(playing, Playing::Selection));
+        self.transport.player.play(playback);
+        self.transport.playing = Some(playing);
+        Ok(())
+    }
+
+    fn carry_on_at(&mut self, time: Seconds) {
+        let Ok((playing, clip)) = self.clip_from(time) else { return self.stop() };
+        let from = time - clip.times().start;
+        let playback = self.playback(vec![clip], from, matches!(playing, Playing::Selection));
+        self.transport.player.switch(playback);
+        self.transport.playing = Some(playing);
+    }
+
+    fn activate_a_pass_at_cursor(&mut self) -> Result<()> {
+        let here = self.selection.cursor..self.selection.cursor;
+        let wanted = self.selected_bars().unwrap_or(here.clone());
+        match self.active_lane() {
+            Some(lane) if lane.covers(&here) => return Ok(()),
+            None if self.selection.take.is_some() && self.lanes.all.is_empty() => return Ok(()),
+            _ => {}
+        }
+        let Some(best) = self.ranked(&wanted).into_iter().chain(self.ranked(&here)).next() else {
+            return refuse(format!("No pass covers bar {}", self.need_score()?.bars_label(here)));
+        };
+        self.activate(&best);
+        Ok(())
+    }
+
+    /// The selection in the active take, or else all that follows `time` without a break.
+    fn clip_from(&self, time: Seconds) -> Result<(Playing, Clip)> {
+        let take = self.need_take()?;
+        let lane = self.active_lane().filter(|_| !self.is_in_own_time());
+        let span = self.selection.span.clone().or(self.selected_bars().filter(|_| self.is_looping()));
+        let selected = lane.zip(span).map(|(lane, span)| lane.times_of(&span));
+        Ok(match selected.or(self.selection.times.clone()) {
+            Some(times) => (Playing::Selection, self.clip(&take, self.with_pre_roll(times))),
+            None => {
+                let end = lane.map_or(self.duration(&take), |lane| lane.run_times().end + DECAY);
+                (Playing::Onward(time), self.clip(&take, Seconds(0.0)..end))
+            }
+        })
+    }
+
+    fn play_in_turn(&mut self) -> Result<()> {
+        let (score, span) = (self.need_score()?, self.selected_bars().unwrap_or_default());
+        let mut lanes = self.lanes.all.clone();
+        lanes.retain(|lane| lane.covers(&span));
+        if self.selection.only_covering {
+            lanes = self.ranked(&span);
+        }
+        if lanes.is_empty() {
+            return refuse(format!("No pass covers all of bars {}", score.bars_label(span)));
+        }
+        let playback = self.playback(self.clips_in_turn(&lanes), Seconds(0.0), true);
+        self.transport.player.play(playback);
+        self.activate(&lanes[0]);
+        self.transport.playing = Some(Playing::InTurn(lanes));
+        Ok(())
+    }
+
+    fn clips_in_turn(&self, lanes: &[Arc<Lane>]) -> Vec<Clip> {
+        let span = self.selected_bars().unwrap_or_default();
+        let clip = |lane: &Arc<Lane>| self.clip(&lane.take, self.with_pre_roll(lane.times_of(&span)));
+        lanes.iter().map(clip).collect()
+    }
+
+    fn with_pre_roll(&self, times: Range<Seconds>) -> Range<Seconds> {
+        times.start - self.settings.pre_roll.max(LEAD_IN)..times.end
+    }
+
+    fn clip(&self, take: &Take, times: Range<Seconds>) -> Clip {
+        let times = times.start.max(Seconds(0.0))..times.end.min(self.duration(take));
+        let gain_db = self.matching_gain_db(take).filter(|_| self.transport.match_loudness);
+        Clip { gain_db: gain_db.unwrap_or(0.0), ..Clip::of(take.id, take.rate, times) }
+    }
+
+    /// What brings the take to the median loudness of all passes through the selected bars.
+    fn matching_gain_db(&self, take: &Take) -> Option<f32> {
+        let span = self.selected_bars()?;
+        let loudness = |lane: &&Arc<Lane>| self.loudness_db(&lane.take, lane.times_of(&span));
+        let covering = || self.lanes.all.iter().filter(|lane| lane.covers(&span));
+        let own = covering().filter(|lane| lane.take.id == take.id).find_map(|lane| loudness(&lane))?;
+        let mut all: Vec<f32> = covering().filter_map(|lane| loudness(&lane)).collect();
+        all.sort_by(f32::total_cmp);
+        Some((all[(all.len() - 1) / 2] - own).min(LARGEST_BOOST_DB))
+    }
+
+    fn playback(&self, clips: Vec<Clip>, from: Seconds, may_loop: bool) -> Playback {
+        Playback {
+            from: from.max(Seconds(0.0)),
+            looped: may_loop && self.transport.looped,
+            guide: self.transport.guide.clone(),
+            ..Playback::new(Arc::new(self.project.material()), Comp::of_clips(clips))
+        }
+    }
+}
