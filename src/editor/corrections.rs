@@ -23,6 +23,8 @@ pub enum Correction {
     DeleteAnchorsHere,
     Split,
     MovePass(Place),
+    /// To the next place where the same music stands.
+    OtherPlace,
     /// The selected times are a pass from this position of the shown score.
     AddPass(Quarters),
     DeletePass,
@@ -45,7 +47,21 @@ impl Editor {
             Correction::Split => self.split(),
             Correction::MovePass(Place { score, position }) => {
                 let times = self.need_lane()?.times();
-                self.place("moving the pass", Placement { times, score, start: position })
+                self.place("moving the pass", Placement { times, score, start: position })?;
+                (self.selection.score, self.selection.cursor) = (score, position);
+                self.selection.span = None;
+                self.mend_selection();
+                Ok(())
+            }
+            Correction::OtherPlace => {
+                let lane = self.need_lane()?;
+                let own = (lane.pass().score, lane.positions().start);
+                let others = &lane.pass().alternatives;
+                let next = others.iter().find(|other| (other.score, other.position) > own);
+                match next.or(others.first()) {
+                    Some(place) => self.correct(Correction::MovePass(*place)),
+                    None => refuse("This music stands nowhere else in the score"),
+                }
             }
             Correction::AddPass(start) => {
                 let Some(times) = self.selection.times.clone() else {

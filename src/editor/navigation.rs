@@ -16,8 +16,6 @@ const STEP_IN_OWN_TIME: Seconds = Seconds(2.0);
 #[derive(Debug, Clone, PartialEq)]
 pub enum Go {
     Position(Quarters),
-    /// A bar number or rehearsal mark.
-    Typed(String),
     Bars(isize),
     Span(Range<Quarters>),
     /// Moves the end of the selection by bars.
@@ -44,7 +42,6 @@ impl Editor {
     pub(super) fn go(&mut self, go: Go) -> Result<()> {
         match go {
             Go::Position(position) => self.put_cursor(position),
-            Go::Typed(typed) => self.put_cursor(self.find(&typed)?),
             Go::Bars(count) => self.step_bars(count)?,
             Go::Span(span) => self.select(span),
             Go::Extend(count) => self.extend(count)?,

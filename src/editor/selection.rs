@@ -93,7 +93,7 @@ impl Editor {
     }
 
     /// What is being listened to or pointed at in the active take: the playhead, or the cursor.
-    pub(super) fn time_here(&self) -> Seconds {
+    pub fn time_here(&self) -> Seconds {
         let cursor = match self.active_lane() {
             Some(lane) if !self.is_in_own_time() => lane.time_at(self.selection.cursor),
             _ => self.selection.time,

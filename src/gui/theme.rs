@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use eframe::egui::{
     Color32, Context, CornerRadius, FontData, FontDefinitions, FontFamily, FontId, Stroke, Style,
-    TextStyle, Theme, Ui, vec2,
+    TextStyle, Theme, vec2,
 };
 
 pub struct Colours {
@@ -82,8 +82,8 @@ const LIGHT: Colours = Colours {
 };
 
 impl Colours {
-    pub fn of(ui: &Ui) -> &'static Self {
-        if ui.visuals().dark_mode { &DARK } else { &LIGHT }
+    pub fn of(context: &Context) -> &'static Self {
+        if context.theme() == Theme::Dark { &DARK } else { &LIGHT }
     }
 
     pub fn take(&self, colour: usize) -> Color32 {

@@ -1,0 +1,163 @@
+//! Mending the shown score, and letting a recording stand in for one.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::{Editor, Job, refuse};
+use crate::error::{Error, Result};
+use crate::jobs::Urgency;
+use crate::ops;
+use crate::project::{Decisions, ScoreId, ScoreOrigin, Take};
+use crate::score::Score;
+use crate::time::{Quarters, Seconds};
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Mend {
+    /// Numbers the cursor's bar, and counts on from it.
+    Renumber(u32),
+    /// In beats of the first bar's metre.
+    Pickup(f64),
+    Absent { part: usize, absent: bool },
+    /// A new movement starts at the cursor's bar.
+    Split,
+    Replace(PathBuf),
+    Remove,
+    /// The active take stands in for a score.
+    UseTake,
+}
+
+impl Editor {
+    pub(super) fn mend(&mut self, mend: Mend) -> Result<()> {
+        let (id, cursor) = (self.selection.score, self.selection.cursor);
+        match mend {
+            Mend::Renumber(number) => self.change_score("renumbering", |score| {
+                score.renumber(score.bar_index(cursor), number)
+            }),
+            Mend::Pickup(beats) => self.change_score("the pickup", |score| {
+                score.set_pickup(score.bars[0].metre.beat() * beats)
+            }),
+            Mend::Absent { part, absent } => self.change_score("the part's absence", |score| {
+                score.parts.get_mut(part).ok_or(Error::Cancelled)?.absent = absent;
+                match score.notes.iter().all(|note| score.parts[note.part].absent) {
+                    true => refuse("At least one part must play"),
+                    false => Ok(()),
+                }
+            }),
+            Mend::Split => self.split_score(),
+            Mend::Replace(path) => self.replace_score(path),
+            Mend::Remove => {
+                self.need_score()?;
+                self.edit("removing the score", |decisions| {
+                    decisions.scores[id].removed = true;
+                    Ok(())
+                })
+            }
+            Mend::UseTake => {
+                let take = self.need_take()?;
+                if self.decisions().align_inputs(&take).stands_in.is_some() {
+                    return refuse("This take is a score already. Play it and tap its bars.");
+                }
+                self.stand_in(take, Vec::new());
+                Ok(())
+            }
+        }
+    }
+
+    /// The tapped bars replace those that the recording had in the same stretch.
+    pub(super) fn finish_tapping(&mut self) {
+        let tapped = std::mem::take(&mut self.tapping).bars;
+        let Some(take) = tapped.last().and_then(|(id, _)| self.decisions().take(*id)).cloned() else {
+            return;
+        };
+        let Some((_, mut bars)) = self.decisions().align_inputs(&take).stands_in else { return };
+        /// Two taps as near as this mean the same bar.
+        const SAME_BAR: Seconds = Seconds(0.4);
+        let mut tapped: Vec<_> = tapped.iter().filter(|tap| tap.0 == take.id).map(|tap| tap.1).collect();
+        tapped.sort_by(|a, b| a.0.total_cmp(&b.0));
+        tapped.dedup_by(|later, earlier| *later - *earlier < SAME_BAR);
+        let replaced = tapped[0] - SAME_BAR..tapped[tapped.len() - 1] + SAME_BAR;
+        bars.retain(|bar| !replaced.contains(bar));
+        let place = bars.partition_point(|bar| *bar < replaced.start);
+        bars.splice(place..place, tapped);
+        self.stand_in(take, bars);
+    }
+
+    fn stand_in(&mut self, take: Arc<Take>, bar_starts: Vec<Seconds>) {
+        let (heard, bars) = (take.clone(), bar_starts.clone());
+        let work = move |progress: &_| ops::stand_in(&heard, &bars, progress);
+        self.start(Job::ReadScore, Urgency::Now, work, move |editor, score| {
+            let (score, origin) = (score?, ScoreOrigin::Recording { take: take.id, bar_starts });
+            if let Some((id, _)) = editor.decisions().align_inputs(&take).stands_in {
+                return editor.edit("tapping the bars", |decisions| {
+                    // Both scores' tempo maps are the recording's own time.
+                    let old = decisions.scores[id].score().clone();
+                    carry(decisions, id, |at| (id, score.tempo.position_at(old.tempo.time_at(at))));
+                    decisions.scores[id].replace(score);
+                    decisions.scores[id].origin = origin;
+                    Ok(())
+                });
+            }
+            editor.selection.score = editor.decisions().scores.len();
+            editor.selection.own_time = false;
+            editor.edit("using the take as the score", |decisions| {
+                decisions.add_score(score, origin);
+                Ok(())
+            })
+        });
+    }
+
+    fn change_score(
+        &mut self,
+        name: &'static str,
+        change: impl FnOnce(&mut Score) -> Result<()>,
+    ) -> Result<()> {
+        let (id, mut score) = (self.selection.score, Score::clone(&*self.need_score()?));
+        change(&mut score)?;
+        self.edit(name, |decisions| {
+            decisions.scores[id].replace(score);
+            Ok(())
+        })
+    }
+
+    fn split_score(&mut self) -> Result<()> {
+        let (id, score) = (self.selection.score, self.need_score()?);
+        if score.stand_in {
+            return refuse("A recording can't be split into movements");
+        }
+        let bar = score.bar_index(self.selection.cursor);
+        let (cut, (first, second)) = (score.bars[bar].start, score.split_at(bar)?);
+        self.edit("splitting the score", |decisions| {
+            decisions.scores[id].replace(first);
+            let new = decisions.add_score(second, decisions.scores[id].origin.clone());
+            carry(decisions, id, |at| if at < cut { (id, at) } else { (new, at - cut) });
+            Ok(())
+        })
+    }
+
+    fn replace_score(&mut self, path: PathBuf) -> Result<()> {
+        let (id, old) = (self.selection.score, self.need_score()?);
+        let work = move |_: &_| Ok((Score::read(&path)?, crate::files::resolved(&path)));
+        self.start(Job::ReadScore, Urgency::Now, work, move |editor, read| {
+            let (score, path) = read?;
+            editor.edit("replacing the score", |decisions| {
+                carry(decisions, id, |at| (id, at));
+                decisions.scores[id].replace(score);
+                decisions.scores[id].origin = ScoreOrigin::File(path);
+                Ok(())
+            })
+        });
+        Ok(())
+    }
+}
+
+/// Moves every correction that names a position in `score` to where that music now is.
+fn carry(decisions: &mut Decisions, score: ScoreId, to: impl Fn(Quarters) -> (ScoreId, Quarters)) {
+    for take in &mut decisions.takes {
+        let guidance = &mut Arc::make_mut(take).guidance;
+        let anchors = guidance.anchors.iter_mut().map(|old| (&mut old.score, &mut old.position));
+        let placements = guidance.placements.iter_mut().map(|old| (&mut old.score, &mut old.start));
+        for (id, position) in anchors.chain(placements).filter(|(id, _)| **id == score) {
+            (*id, *position) = to(*position);
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! Opening the real window.
+
+use std::path::PathBuf;
+
+use eframe::egui::{Context, Ui, Vec2, ViewportBuilder};
+
+use super::{Layout, Window};
+use crate::device::Player;
+use crate::editor::Filing;
+use crate::error::{Error, Result};
+
+const SMALLEST_SIZE: Vec2 = Vec2::new(900.0, 520.0);
+const HAS_X11_OR_WAYLAND: bool = cfg!(all(unix, not(target_os = "macos")));
+
+/// Opens `files` in a window, and returns when it closes.
+pub fn run(files: &[PathBuf]) -> Result<()> {
+    if !has_display() {
+        let advice = "there is no display for the window; `attacca --help` tells what works without";
+        return Err(Error::Refused(advice.into()));
+    }
+    let home = dirs::data_local_dir().unwrap_or_else(std::env::temp_dir).join("attacca");
+    let viewport = ViewportBuilder::default()
+        .with_app_id("attacca")
+        .with_inner_size(Vec2::from(Layout::stored(&home).size).max(SMALLEST_SIZE))
+        .with_min_inner_size(SMALLEST_SIZE);
+    let options = eframe::NativeOptions {
+        viewport,
+        event_loop_builder: Some(Box::new(prefer_x11)),
+        ..Default::default()
+    };
+    let create = |creation: &eframe::CreationContext| {
+        let mut window = Window::new(&creation.egui_ctx, &home, Player::new());
+        if !files.is_empty() {
+            window.editor.apply(Filing::Open(files.to_vec()));
+        }
+        Ok(Box::new(window) as Box<dyn eframe::App>)
+    };
+    eframe::run_native("Attacca", options, Box::new(create)).map_err(|error| {
+        Error::Refused(format!(
+            "the window could not open: {error}. It needs OpenGL; with no graphics card, Mesa's \
+             software renderer will do (on Debian: libgl1-mesa-dri, libgl1 and libegl1)"
+        ))
+    })
+}
+
+/// Whether there is a screen to open the window on.
+pub fn has_display() -> bool {
+    !HAS_X11_OR_WAYLAND || is_set("DISPLAY") || is_set("WAYLAND_DISPLAY")
+}
+
+/// winit takes dropped files from X11 alone.
+pub fn takes_drops() -> bool {
+    !HAS_X11_OR_WAYLAND || is_set("DISPLAY") || !is_set("WAYLAND_DISPLAY")
+}
+
+fn is_set(variable: &str) -> bool {
+    std::env::var_os(variable).is_some_and(|value| !value.is_empty())
+}
+
+/// On a Wayland desktop the window opens through XWayland, which passes drops on.
+#[cfg(all(unix, not(target_os = "macos")))]
+fn prefer_x11(builder: &mut eframe::EventLoopBuilder<eframe::UserEvent>) {
+    if is_set("DISPLAY") {
+        winit::platform::x11::EventLoopBuilderExtX11::with_x11(builder);
+    }
+}
+
+#[cfg(not(all(unix, not(target_os = "macos"))))]
+fn prefer_x11(_: &mut eframe::EventLoopBuilder<eframe::UserEvent>) {}
+
+impl eframe::App for Window {
+    fn logic(&mut self, context: &Context, _: &mut eframe::Frame) {
+        self.update(context);
+    }
+
+    fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
+        self.show(ui);
+    }
+}

@@ -1,0 +1,49 @@
+//! How the window is arranged, remembered from one start to the next.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use crate::editor::Stored;
+
+/// Lengths are in points.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Layout {
+    pub size: [f32; 2],
+    pub light: bool,
+    pub follow_playhead: bool,
+    pub inspector: bool,
+    pub inspector_width: f32,
+    pub matrix: bool,
+    pub matrix_height: f32,
+    pub roll_height: f32,
+    pub lane_height: f32,
+}
+
+impl Default for Layout {
+    fn default() -> Self {
+        Self {
+            size: [1280.0, 720.0],
+            light: false,
+            follow_playhead: true,
+            inspector: true,
+            inspector_width: 264.0,
+            matrix: false,
+            matrix_height: 260.0,
+            roll_height: 150.0,
+            lane_height: 52.0,
+        }
+    }
+}
+
+impl Layout {
+    pub fn stored(home: &Path) -> Stored<Self> {
+        Stored::load(home.join("layout.json"))
+    }
+
+    /// From one line of text to a waveform worth studying.
+    pub fn scale_lanes(&mut self, factor: f32) {
+        self.lane_height = (self.lane_height * factor).round().clamp(26.0, 200.0);
+    }
+}

@@ -1,0 +1,254 @@
+//! The window. Each view reads the [`Editor`] and asks for changes through an [`Outbox`].
+
+mod actions;
+mod axis;
+mod banners;
+mod dialogs;
+mod file_browser;
+mod file_chooser;
+mod inspector;
+mod launch;
+mod layout;
+mod matrix;
+mod palette;
+mod perform;
+mod theme;
+mod toolbar;
+mod tracks;
+mod welcome;
+mod widgets;
+mod words;
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use eframe::egui::{
+    CentralPanel, Context, Event, FocusDirection, Frame, Key, Margin, Panel, Theme, Ui,
+    ViewportCommand,
+};
+
+pub use launch::{has_display, run};
+
+use self::actions::Action;
+use self::dialogs::Dialog;
+use self::file_chooser::{FileChooser, Purpose};
+use self::layout::Layout;
+use self::theme::Colours;
+use crate::device::Player;
+use crate::editor::{Command, Editor, Filing, Leaving, Stored};
+
+/// How often a progress bar is redrawn.
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
+/// Smooth enough for a playhead, at half the work of a screen's usual rate.
+const PLAYHEAD_INTERVAL: Duration = Duration::from_millis(30);
+
+/// What the views ask for during a frame, carried out in order after it.
+#[derive(Default)]
+struct Outbox(Vec<Request>);
+
+enum Request {
+    Command(Command),
+    Action(Action),
+    Dialog(Dialog),
+    Choose(Purpose),
+}
+
+impl Outbox {
+    fn send(&mut self, command: impl Into<Command>) {
+        self.0.push(Request::Command(command.into()));
+    }
+
+    fn act(&mut self, action: Action) {
+        self.0.push(Request::Action(action));
+    }
+
+    fn open(&mut self, dialog: Dialog) {
+        self.0.push(Request::Dialog(dialog));
+    }
+
+    fn choose(&mut self, purpose: Purpose) {
+        self.0.push(Request::Choose(purpose));
+    }
+}
+
+/// All that a view may read.
+#[derive(Clone, Copy)]
+struct Scene<'a> {
+    editor: &'a Editor,
+    layout: &'a Layout,
+    colours: &'static Colours,
+}
+
+pub struct Window {
+    editor: Editor,
+    layout: Layout,
+    stored_layout: Stored<Layout>,
+    tracks: tracks::Tracks,
+    matrix: matrix::Matrix,
+    dialog: Option<Dialog>,
+    chooser: FileChooser,
+    title: String,
+}
+
+impl Window {
+    /// Settings and autosaves are kept in `home`.
+    pub fn new(context: &Context, home: &Path, player: Player) -> Self {
+        let stored_layout = Layout::stored(home);
+        theme::install(context);
+        let waker = context.clone();
+        Self {
+            editor: Editor::new(home.to_owned(), player, Arc::new(move || waker.request_repaint())),
+            layout: stored_layout.clone(),
+            stored_layout,
+            tracks: Default::default(),
+            matrix: Default::default(),
+            dialog: None,
+            chooser: FileChooser::default(),
+            title: String::new(),
+        }
+    }
+
+    /// What must go on even while the window is hidden.
+    pub fn update(&mut self, context: &Context) {
+        self.editor.update();
+        if context.input(|input| input.viewport().close_requested()) && !self.editor.has_quit() {
+            self.editor.apply(Filing::Leave(Leaving::Quit));
+            context.send_viewport_cmd(ViewportCommand::CancelClose);
+        }
+        if self.editor.has_quit() {
+            context.send_viewport_cmd(ViewportCommand::Close);
+        }
+        let playing = self.editor.is_playing().then_some(PLAYHEAD_INTERVAL);
+        let working = self.editor.activity().map(|_| PROGRESS_INTERVAL);
+        if let Some(delay) = [playing, working, self.editor.next_update()].into_iter().flatten().min() {
+            context.request_repaint_after(delay);
+        }
+    }
+
+    pub fn show(&mut self, ui: &mut Ui) {
+        let mut outbox = Outbox::default();
+        self.read_input(ui, &mut outbox);
+        self.carry_out(ui, &mut outbox);
+        self.show_panels(ui, &mut outbox);
+        self.show_dialogs(ui, &mut outbox);
+        self.carry_out(ui, &mut outbox);
+        self.dress(ui);
+    }
+
+    fn is_asking(&self) -> bool {
+        self.dialog.is_some()
+            || self.chooser.is_open()
+            || self.editor.asks_about_unsaved_work()
+            || self.editor.abandoned_work().is_some()
+    }
+
+    fn read_input(&self, context: &Context, outbox: &mut Outbox) {
+        let dropped: Vec<_> = context.input(|input| {
+            input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect()
+        });
+        if !dropped.is_empty() {
+            outbox.send(Filing::Open(dropped));
+        }
+        if self.is_asking() || context.text_edit_focused() || context.any_popup_open() {
+            return;
+        }
+        // A control reached by Tab keeps the keys that work it, until Escape.
+        let is_on_control = context.memory(|memory| memory.focused().is_some());
+        let works_control = |event: &Event| {
+            use Key::{ArrowDown, ArrowLeft, ArrowRight, ArrowUp, Space};
+            matches!(event, Event::Key { key: Space | ArrowDown | ArrowLeft | ArrowRight | ArrowUp, .. })
+        };
+        let mut digits = String::new();
+        context.input_mut(|input| {
+            input.events.retain(|event| match (event, Action::of_event(event)) {
+                _ if is_on_control && works_control(event) => true,
+                (Event::Text(text), _) => {
+                    digits.extend(text.chars().filter(char::is_ascii_digit));
+                    false
+                }
+                (_, action) => action.map(|action| outbox.act(action)).is_none(),
+            });
+        });
+        if !digits.is_empty() && self.editor.score().is_some() {
+            outbox.open(Dialog::go_to(digits));
+        }
+        if !is_on_control && !outbox.0.is_empty() {
+            context.memory_mut(|memory| memory.move_focus(FocusDirection::None));
+        }
+    }
+
+    fn show_panels(&mut self, ui: &mut Ui, outbox: &mut Outbox) {
+        let (colours, mut layout) = (Colours::of(ui), self.layout.clone());
+        let scene = Scene { editor: &self.editor, layout: &self.layout, colours };
+        let bare = Frame::NONE.fill(colours.panel);
+        let padded = bare.inner_margin(Margin::symmetric(10, 4));
+        Panel::top("toolbar").frame(padded).show(ui, |ui| toolbar::show(ui, scene, outbox));
+        banners::show(ui, scene, outbox);
+        if self.editor.is_empty() {
+            let canvas = Frame::NONE.fill(colours.canvas);
+            CentralPanel::default().frame(canvas).show(ui, |ui| welcome::show(ui, scene, outbox));
+        } else {
+            if layout.inspector {
+                let panel = Panel::right("inspector").frame(padded).size_range(230.0..=480.0);
+                let panel = panel.resizable(true).default_size(layout.inspector_width);
+                let shown = panel.show(ui, |ui| inspector::show(ui, scene, outbox));
+                layout.inspector_width = shown.response.rect.width();
+            }
+            if layout.matrix && self.editor.score().is_some() {
+                let tallest = (ui.available_height() - tracks::LEAST_HEIGHT).max(140.0);
+                let panel = Panel::bottom("details").frame(bare).size_range(140.0..=tallest);
+                let panel = panel.resizable(true).default_size(layout.matrix_height);
+                let bars = self.tracks.visible_bars();
+                let shown = panel.show(ui, |ui| self.matrix.show(ui, scene, bars, outbox));
+                layout.matrix_height = shown.response.rect.height();
+            }
+            CentralPanel::default().frame(bare).show(ui, |ui| {
+                self.tracks.show(ui, scene, &mut layout.roll_height, outbox);
+            });
+        }
+        banners::show_reply(ui, scene, self.tracks.active_row_rect());
+        banners::show_drop_target(ui, scene);
+        self.layout = layout;
+    }
+
+    fn show_dialogs(&mut self, ui: &mut Ui, outbox: &mut Outbox) {
+        let scene = Scene { editor: &self.editor, layout: &self.layout, colours: Colours::of(ui) };
+        if self.chooser.is_open() {
+            self.chooser.show(ui, outbox);
+        } else if !dialogs::ask_about_work(ui, scene, outbox) {
+            self.dialog.take_if(|dialog| !dialog.show(ui, scene, outbox));
+        }
+    }
+
+    fn carry_out(&mut self, context: &Context, outbox: &mut Outbox) {
+        for request in outbox.0.drain(..) {
+            // Asking for costs changes nothing yet, and the job wakes the window.
+            if !matches!(request, Request::Command(Command::FindCosts(_))) {
+                context.request_repaint();
+            }
+            match request {
+                Request::Command(command) => self.editor.apply(command),
+                Request::Action(action) => self.perform(context, action),
+                Request::Dialog(dialog) => self.dialog = Some(dialog),
+                Request::Choose(purpose) => self.chooser.open(context, purpose, &self.editor),
+            }
+        }
+    }
+
+    /// Keeps the title, the theme and the remembered layout in step.
+    fn dress(&mut self, context: &Context) {
+        let unsaved = if self.editor.has_unsaved_work() { " •" } else { "" };
+        let title = format!("{}{unsaved} – Attacca", words::project_name(&self.editor));
+        if title != self.title {
+            context.send_viewport_cmd(ViewportCommand::Title(title.clone()));
+            self.title = title;
+        }
+        context.set_theme(if self.layout.light { Theme::Light } else { Theme::Dark });
+        self.layout.size = (context.viewport_rect().size() * context.zoom_factor()).into();
+        if !context.input(|input| input.pointer.any_down()) {
+            // A layout that can't be remembered is not worth an alarm.
+            self.stored_layout.change(|stored| stored.clone_from(&self.layout)).ok();
+        }
+    }
+}

@@ -1,0 +1,210 @@
+//! What each action does, and when it is on offer.
+
+use eframe::egui::Context;
+
+use super::actions::Action::{self, *};
+use super::dialogs::{Dialog, Question};
+use super::file_chooser::Purpose;
+use super::{Scene, Window, theme};
+use crate::comp::Verdict;
+use crate::device::Guide;
+use crate::editor::{Audition, Command, Correction, Filing, Go, Leaving, Marking, Mend, TakeEdit};
+use crate::time::Seconds;
+
+/// About the least shift of an attack that can be heard against a click.
+const NUDGE: Seconds = Seconds(0.01);
+const ZOOM_STEP: f64 = 1.6;
+const LANE_STEP: f32 = 1.25;
+
+impl Scene<'_> {
+    pub fn offers(&self, action: Action) -> bool {
+        let editor = self.editor;
+        let (take, score) = (editor.active_take(), editor.score().is_some());
+        match action {
+            Save | SaveAs => !editor.is_empty(),
+            Export => !editor.rows().is_empty() && score,
+            Relink => editor.missing_takes() > 0,
+            Undo => editor.undo_name().is_some(),
+            Redo => editor.redo_name().is_some(),
+            ShowAll => editor.decisions().takes.iter().any(|take| take.hidden),
+            CancelAligning => editor.is_aligning(),
+            PreviousScore | NextScore => editor.decisions().live_scores().count() > 1,
+            Ungroup => take.is_some_and(|take| take.files().count() > 1),
+            Annotate => editor.mark_to_annotate().is_some(),
+            ClearCorrections => take.is_some_and(|take| take.guidance != Default::default()),
+            OtherPlace => editor.active_lane().is_some_and(|l| !l.pass().alternatives.is_empty()),
+            AddPass | AlignAgain => take.is_some() && score,
+            GoTo | FirstBar | NextDoubt | NextSlip | NextGap | Renumber | SetPickup
+            | SplitScore | ReplaceScore | RemoveScore | OnlyCovering | OwnTime | Matrix => score,
+            PlayInTurn | SelectPass | Tap | AnchorEarlier | AnchorLater | DeleteAnchors
+            | SplitPass | MovePass | DeletePass => editor.active_lane().is_some(),
+            PlayOrStop | MarkGood | MarkBad | Unmark | RateHigher | RateLower | Rename | Recolour
+            | MoveUp | MoveDown | Hide | JoinBeside | JoinAfter | UseAsScore | RemoveTake
+            | NotMusic => take.is_some(),
+            _ => true,
+        }
+    }
+
+    /// None for an action that is no switch.
+    pub fn is_on(&self, action: Action) -> Option<bool> {
+        let (editor, layout) = (self.editor, self.layout);
+        Some(match action {
+            Loop => editor.is_looping(),
+            MatchLoudness => editor.is_matching_loudness(),
+            HearScore => matches!(editor.guide(), Some(Guide::Score { .. })),
+            HearClicks => editor.guide() == Some(&Guide::Clicks),
+            OnlyCovering => editor.selection().only_covering,
+            OwnTime => editor.is_in_own_time(),
+            Matrix => layout.matrix,
+            Inspector => layout.inspector,
+            Follow => layout.follow_playhead,
+            LightTheme => layout.light,
+            _ => return None,
+        })
+    }
+}
+
+impl Window {
+    pub(super) fn perform(&mut self, context: &Context, action: Action) {
+        if let Some(command) = self.command_for(context, action) {
+            self.editor.apply(command);
+        }
+    }
+
+    /// Does what concerns the window alone, and gives what the editor must do.
+    fn command_for(&mut self, context: &Context, action: Action) -> Option<Command> {
+        let editor = &self.editor;
+        let scene = Scene { editor, layout: &self.layout, colours: theme::Colours::of(context) };
+        let (offered, on) = (scene.offers(action), scene.is_on(action) == Some(false));
+        let take = editor.active_take();
+        let stars = take.and_then(|take| take.opinion.rating).unwrap_or(0);
+        let mut choose = |purpose| {
+            if offered {
+                self.chooser.open(context, purpose, editor);
+            }
+            None
+        };
+        let mut open = |dialog| {
+            self.dialog = offered.then_some(dialog);
+            None
+        };
+        let mut ask = |question, text: &str| open(Dialog::ask(question, text.to_owned()));
+        Some(match action {
+            New => Filing::Leave(Leaving::New).into(),
+            Open => return choose(Purpose::Open),
+            OpenFolder => return choose(Purpose::OpenFolder),
+            Save if editor.path().is_some() => Filing::Save(editor.path()?.to_owned()).into(),
+            Save | SaveAs => return choose(Purpose::Save),
+            Export => return choose(Purpose::Export),
+            Relink => return choose(Purpose::Relink),
+            Quit => Filing::Leave(Leaving::Quit).into(),
+
+            Undo => Command::Undo,
+            Redo => Command::Redo,
+            SelectForward => Go::Extend(1).into(),
+            SelectBack => Go::Extend(-1).into(),
+            SelectPass => Go::WholePass.into(),
+            SelectNothing => Go::SelectNothing.into(),
+
+            PlayOrStop if editor.is_playing() => Audition::Stop.into(),
+            PlayOrStop => Audition::Play.into(),
+            PlayInTurn => Audition::InTurn.into(),
+            Loop => Audition::Loop(on).into(),
+            MatchLoudness => Audition::MatchLoudness(on).into(),
+            HearScore => {
+                let sound_font = editor.settings().sound_font.clone();
+                Audition::Guide(on.then_some(Guide::Score { sound_font })).into()
+            }
+            HearClicks => Audition::Guide(on.then_some(Guide::Clicks)).into(),
+            SoundSettings => {
+                open(Dialog::Sound);
+                Audition::ListOutputs.into()
+            }
+
+            GoTo => return ask(Question::GoTo, ""),
+            PreviousBar => Go::Bars(-1).into(),
+            NextBar => Go::Bars(1).into(),
+            FirstBar => Go::Position(Default::default()).into(),
+            PreviousPass => Go::Rows(-1).into(),
+            NextPass => Go::Rows(1).into(),
+            PreviousScore => Go::Scores(-1).into(),
+            NextScore => Go::Scores(1).into(),
+            NextDoubt => Go::NextDoubt.into(),
+            NextSlip => Go::NextSlip.into(),
+            NextGap => Go::NextGap.into(),
+
+            MarkGood => Marking::Judge(Verdict::Good).into(),
+            MarkBad => Marking::Judge(Verdict::Bad).into(),
+            Annotate => match editor.mark_to_annotate() {
+                Some(mark) => return ask(Question::Note(mark.times.clone()), &mark.note),
+                None => Marking::Annotate(Default::default(), String::new()).into(),
+            },
+            Unmark => Marking::Remove.into(),
+            RateHigher => TakeEdit::Rate(stars + 1).into(),
+            RateLower => TakeEdit::Rate(stars.saturating_sub(1)).into(),
+
+            Rename => return ask(Question::TakeName, &take?.name),
+            Recolour => TakeEdit::Colour((take?.colour + 1) % theme::TAKE_COLOURS.len()).into(),
+            MoveUp => TakeEdit::Move(-1).into(),
+            MoveDown => TakeEdit::Move(1).into(),
+            Hide => TakeEdit::Hide.into(),
+            ShowAll => TakeEdit::ShowAll.into(),
+            JoinBeside => TakeEdit::JoinBeside.into(),
+            JoinAfter => TakeEdit::JoinAfter.into(),
+            Ungroup => TakeEdit::Ungroup.into(),
+            UseAsScore => Mend::UseTake.into(),
+            AlignAgain => TakeEdit::AlignAgain.into(),
+            CancelAligning => Command::CancelAligning(None),
+            RemoveTake => TakeEdit::Remove.into(),
+
+            Tap => Correction::Tap.into(),
+            AnchorEarlier => Correction::Nudge(NUDGE * -1.0).into(),
+            AnchorLater => Correction::Nudge(NUDGE).into(),
+            DeleteAnchors => Correction::DeleteAnchorsHere.into(),
+            SplitPass => Correction::Split.into(),
+            OtherPlace => Correction::OtherPlace.into(),
+            MovePass => return ask(Question::MovePass, ""),
+            AddPass if editor.selection().times.is_some() => return ask(Question::AddPass, ""),
+            // Refused, with the way to go about it.
+            AddPass => Correction::AddPass(Default::default()).into(),
+            DeletePass => Correction::DeletePass.into(),
+            NotMusic => Correction::NotMusic.into(),
+            ClearCorrections => Correction::Clear.into(),
+
+            Renumber => {
+                let bar = editor.score()?.bar_at(editor.selection().cursor);
+                return ask(Question::BarNumber, &bar.number);
+            }
+            SetPickup => return ask(Question::Pickup, "1"),
+            SplitScore => Mend::Split.into(),
+            ReplaceScore => return choose(Purpose::ReplaceScore),
+            RemoveScore => Mend::Remove.into(),
+
+            OnlyCovering => Go::OnlyCovering(on).into(),
+            OwnTime => Go::OwnTime(on).into(),
+            Palette => return open(Dialog::Palette(Default::default())),
+            Shortcuts => return open(Dialog::Shortcuts),
+            ZoomIn | ZoomOut | ZoomToSelection | ZoomToAll | TallerLanes | ShorterLanes | Matrix
+            | Inspector | Follow | LightTheme => {
+                self.change_view(action, on);
+                return None;
+            }
+        })
+    }
+
+    fn change_view(&mut self, action: Action, on: bool) {
+        match action {
+            ZoomIn => self.tracks.zoom(&self.editor, ZOOM_STEP),
+            ZoomOut => self.tracks.zoom(&self.editor, 1.0 / ZOOM_STEP),
+            ZoomToSelection => self.tracks.zoom_to_selection(&self.editor),
+            ZoomToAll => self.tracks.zoom(&self.editor, f64::MIN_POSITIVE),
+            TallerLanes => self.layout.scale_lanes(LANE_STEP),
+            ShorterLanes => self.layout.scale_lanes(1.0 / LANE_STEP),
+            Matrix => self.layout.matrix = on,
+            Inspector => self.layout.inspector = on,
+            Follow => self.layout.follow_playhead = on,
+            LightTheme => self.layout.light = on,
+            _ => {}
+        }
+    }
+}

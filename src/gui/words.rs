@@ -1,0 +1,81 @@
+//! How things are put to the user.
+
+use std::path::Path;
+
+use crate::align::{Pass, PlacedNote, Status};
+use crate::editor::{Editor, Lane};
+use crate::time::Seconds;
+
+/// "1:04.210", or "1:02:04.210", with `decimals` places.
+pub fn clock(time: Seconds, decimals: usize) -> String {
+    let scale = 10u64.pow(decimals as u32);
+    let ticks = (time.0 * scale as f64).round() as u64;
+    let (hours, minutes, seconds) = (ticks / scale / 3600, ticks / scale / 60 % 60, ticks / scale % 60);
+    let whole = match hours {
+        0 => format!("{minutes}:{seconds:02}"),
+        _ => format!("{hours}:{minutes:02}:{seconds:02}"),
+    };
+    if decimals == 0 { whole } else { format!("{whole}.{:0decimals$}", ticks % scale) }
+}
+
+/// Middle C is C4.
+pub fn pitch(midi: u8) -> String {
+    const NAMES: [&str; 12] = ["C", "C♯", "D", "E♭", "E", "F", "F♯", "G", "A♭", "A", "B♭", "B"];
+    format!("{}{}", NAMES[usize::from(midi % 12)], i32::from(midi / 12) - 1)
+}
+
+pub fn count(number: usize, one: &str, many: &str) -> String {
+    format!("{number} {}", if number == 1 { one } else { many })
+}
+
+/// "bar 17" or "bars 17–24".
+pub fn bars(label: String) -> String {
+    format!("{} {label}", if label.contains('–') { "bars" } else { "bar" })
+}
+
+pub fn stars(rating: Option<u8>) -> String {
+    "★".repeat(rating.unwrap_or(0).into())
+}
+
+pub fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+}
+
+pub fn project_name(editor: &Editor) -> String {
+    let stem = editor.path().and_then(Path::file_stem);
+    stem.map_or("Untitled".into(), |stem| stem.to_string_lossy().into_owned())
+}
+
+pub fn time_through(pass: &Pass) -> Option<String> {
+    pass.time_through.map(|time| match time {
+        1 => "1st time".into(),
+        2 => "2nd time".into(),
+        3 => "3rd time".into(),
+        _ => format!("{time}th time"),
+    })
+}
+
+/// The mean, in the beat of the pass's first bar.
+pub fn tempo(lane: &Lane) -> String {
+    let (positions, times) = (lane.positions(), lane.times());
+    let beats = (positions.end - positions.start) / lane.score.bar_at(positions.start).metre.beat();
+    format!("{:.0} beats a minute", beats * 60.0 / (times.end - times.start).0)
+}
+
+pub fn slip(lane: &Lane, slip: &PlacedNote) -> String {
+    let what = if slip.status == Status::Missed { "missed" } else { "wrong" };
+    let note = lane.score.notes.get(slip.note).map_or("note".into(), |note| pitch(note.pitch));
+    format!("{note} {what} at {}", lane.score.label(lane.position_of(slip)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rounding_carries_into_minutes_and_hours() {
+        assert_eq!(clock(Seconds(64.21), 3), "1:04.210");
+        assert_eq!(clock(Seconds(59.9996), 3), "1:00.000");
+        assert_eq!(clock(Seconds(3599.7), 0), "1:00:00");
+    }
+}
