@@ -105,18 +105,9 @@ impl Editor {
         evidence.as_ref().filter(|_| self.active_take().is_some_and(|take| take.source == *source))
     }
 
-    /// The mean power of the waveform's outline, which is enough to compare takes of the same bars.
     pub(super) fn loudness_db(&self, take: &Take, times: Range<Seconds>) -> Option<f32> {
-        const PROBES: u16 = 256;
-        const PROBE: Seconds = Seconds(0.02);
-        let peaks = self.peaks(take)?;
-        let power = |probe: u16| {
-            let at = times.start + (times.end - times.start) * (f64::from(probe) / f64::from(PROBES));
-            let (low, high) = peaks.between(at, at + PROBE);
-            (high - low).powi(2)
-        };
-        let mean = (0..PROBES).map(power).sum::<f32>() / f32::from(PROBES);
-        (mean > 0.0).then(|| 10.0 * mean.log10())
+        let level = self.peaks(take)?.rms(times.start, times.end);
+        (level > 0.0).then(|| 20.0 * level.log10())
     }
 
     pub(super) fn analysis_activity(&self) -> Option<(String, f32)> {

@@ -19,7 +19,8 @@ pub enum Correction {
     Nudge(Seconds),
     /// The next beat is now; in a recording that stands in for the score, the next bar.
     Tap,
-    DeleteAnchor(Anchor),
+    /// Whichever correction is at, or begins at, exactly this time.
+    Delete(Seconds),
     DeleteAnchorsHere,
     Split,
     MovePass(Place),
@@ -40,8 +41,11 @@ impl Editor {
             }
             Correction::Nudge(by) => self.nudge(by),
             Correction::Tap => self.tap(),
-            Correction::DeleteAnchor(anchor) => self.guide_by("deleting the anchor", |guidance| {
-                guidance.anchors.retain(|other| *other != anchor);
+            Correction::Delete(time) => self.guide_by("deleting the correction", |guidance| {
+                guidance.anchors.retain(|anchor| anchor.time != time);
+                guidance.splits.retain(|split| *split != time);
+                guidance.not_music.retain(|times| times.start != time);
+                guidance.placements.retain(|placement| placement.times.start != time);
             }),
             Correction::DeleteAnchorsHere => self.delete_anchors_here(),
             Correction::Split => self.split(),

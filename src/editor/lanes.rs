@@ -139,6 +139,12 @@ impl Lane {
         })
     }
 
+    /// As in "17–24", without the bars that a mark only spills into.
+    pub fn bars_of_mark(&self, span: &Range<Quarters>) -> String {
+        let spill = spill(span.end - span.start);
+        self.score.bars_label(span.start + spill..span.end - spill)
+    }
+
     pub fn is_marked(&self, verdict: Verdict, span: &Range<Quarters>) -> bool {
         self.marks().any(|(mark, marked)| mark.verdict == verdict && overlap(&marked, span))
     }
@@ -167,10 +173,13 @@ impl Lane {
 }
 
 /// Realigning moves a mark's ends a little; that must not spill it into the next bar.
+fn spill(length: Quarters) -> Quarters {
+    (length * 0.2).min(Quarters(0.2))
+}
+
 fn overlap(a: &Range<Quarters>, b: &Range<Quarters>) -> bool {
-    const SPILL: f64 = 0.2;
     let shorter = (a.end - a.start).min(b.end - b.start);
-    a.end.min(b.end) - a.start.max(b.start) > (shorter * SPILL).min(Quarters(SPILL))
+    a.end.min(b.end) - a.start.max(b.start) > spill(shorter)
 }
 
 impl Lanes {

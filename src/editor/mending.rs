@@ -31,16 +31,17 @@ impl Editor {
         let (id, cursor) = (self.selection.score, self.selection.cursor);
         match mend {
             Mend::Renumber(number) => self.change_score("renumbering", |score| {
-                score.renumber(score.bar_index(cursor), number)
+                Ok(score.renumbered(score.bar_index(cursor), number))
             }),
             Mend::Pickup(beats) => self.change_score("the pickup", |score| {
-                score.set_pickup(score.bars[0].metre.beat() * beats)
+                score.with_pickup(score.bars[0].metre.beat() * beats)
             }),
             Mend::Absent { part, absent } => self.change_score("the part's absence", |score| {
+                let mut score = score.clone();
                 score.parts.get_mut(part).ok_or(Error::Cancelled)?.absent = absent;
                 match score.notes.iter().all(|note| score.parts[note.part].absent) {
                     true => refuse("At least one part must play"),
-                    false => Ok(()),
+                    false => Ok(score),
                 }
             }),
             Mend::Split => self.split_score(),
@@ -109,10 +110,9 @@ impl Editor {
     fn change_score(
         &mut self,
         name: &'static str,
-        change: impl FnOnce(&mut Score) -> Result<()>,
+        change: impl FnOnce(&Score) -> Result<Score>,
     ) -> Result<()> {
-        let (id, mut score) = (self.selection.score, Score::clone(&*self.need_score()?));
-        change(&mut score)?;
+        let (id, score) = (self.selection.score, change(&*self.need_score()?)?);
         self.edit(name, |decisions| {
             decisions.scores[id].replace(score);
             Ok(())
@@ -136,11 +136,14 @@ impl Editor {
 
     fn replace_score(&mut self, path: PathBuf) -> Result<()> {
         let (id, old) = (self.selection.score, self.need_score()?);
-        let work = move |_: &_| Ok((Score::read(&path)?, crate::files::resolved(&path)));
+        let work = move |_: &_| {
+            let score = Score::read(&path)?;
+            Ok((old.correspondence(&score), score, crate::files::resolved(&path)))
+        };
         self.start(Job::ReadScore, Urgency::Now, work, move |editor, read| {
-            let (score, path) = read?;
+            let (correspondence, score, path) = read?;
             editor.edit("replacing the score", |decisions| {
-                carry(decisions, id, |at| (id, at));
+                carry(decisions, id, |at| (id, correspondence.carry(at)));
                 decisions.scores[id].replace(score);
                 decisions.scores[id].origin = ScoreOrigin::File(path);
                 Ok(())

@@ -48,6 +48,10 @@ impl Editor {
         self.lane_near(self.selection.take?, self.selection.time)
     }
 
+    pub fn lanes_of_active_take(&self) -> impl Iterator<Item = &Arc<Lane>> {
+        self.lanes.all.iter().filter(|lane| Some(lane.take.id) == self.selection.take)
+    }
+
     pub fn active_row(&self) -> Option<usize> {
         let active = self.active_lane();
         self.rows().iter().position(|row| match row {
@@ -63,7 +67,7 @@ impl Editor {
     }
 
     /// Where two passes touch, the later one.
-    pub(super) fn lane_near(&self, take: TakeId, time: Seconds) -> Option<&Arc<Lane>> {
+    pub fn lane_near(&self, take: TakeId, time: Seconds) -> Option<&Arc<Lane>> {
         let distance = |lane: &Lane| {
             let Range { start, end } = lane.times();
             (start - time).max(time - end).0.max(0.0)

@@ -22,6 +22,8 @@ const LARGEST_BOOST_DB: f32 = 12.0;
 #[derive(Debug, Clone, PartialEq)]
 pub enum Audition {
     Play,
+    /// From the cursor in the active take, whether or not a pass is there.
+    PlayTake,
     Stop,
     /// The selection from every pass that covers it.
     InTurn,
@@ -103,6 +105,12 @@ impl Editor {
     pub(super) fn audition(&mut self, audition: Audition) -> Result<()> {
         match audition {
             Audition::Play => return self.play(),
+            Audition::PlayTake => {
+                let (take, time) = (self.need_take()?, self.selection.time);
+                let clip = self.clip(&take, Seconds(0.0)..self.duration(&take));
+                self.begin(Playing::Onward(time), clip);
+                return Ok(());
+            }
             Audition::InTurn => return self.play_in_turn(),
             Audition::Stop => self.stop(),
             Audition::Loop(looped) => self.transport.looped = looped,
@@ -211,6 +219,11 @@ impl Editor {
             self.activate_a_pass_at_cursor()?;
         }
         let (playing, clip) = self.clip_from(self.time_here())?;
+        self.begin(playing, clip);
+        Ok(())
+    }
+
+    fn begin(&mut self, playing: Playing, clip: Clip) {
         let from = match playing {
             Playing::Onward(since) => since - LEAD_IN - clip.times().start,
             _ => Seconds(0.0),
@@ -218,7 +231,6 @@ impl Editor {
         let playback = self.playback(vec![clip], from, matches!(playing, Playing::Selection));
         self.transport.player.play(playback);
         self.transport.playing = Some(playing);
-        Ok(())
     }
 
     fn carry_on_at(&mut self, time: Seconds) {

@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use eframe::egui::Rangef;
 
+use crate::score::Score;
+
 /// The visible part of a score or a take, in quarters or seconds.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Viewport {
@@ -94,6 +96,13 @@ impl Axis {
         let points = if from == to { 1.0 } else { f64::from(to - from) };
         let points_per_unit = points / (values.end - values.start);
         Self { start: values.start, end: values.end, origin: from.into(), points_per_unit }
+    }
+
+    /// The score's compass, with a little room on either side. A pitch spans `pitch..pitch + 1`.
+    pub fn of_pitches(score: &Score, from: f32, to: f32) -> Self {
+        let pitches = || score.notes.iter().map(|note| note.pitch);
+        let [low, high] = [pitches().min(), pitches().max()].map(|end| f64::from(end.unwrap_or(60)));
+        Self::new(low - 2.0..high + 3.0, from, to)
     }
 
     pub fn point(&self, value: f64) -> f32 {

@@ -8,6 +8,7 @@ use eframe::egui::{
 
 use super::actions::Action;
 use super::{Outbox, Scene, theme};
+use crate::time::Seconds;
 
 /// A button for `action` under a short `label`, lit while the action's switch is on.
 pub fn button(ui: &mut Ui, scene: Scene, action: Action, label: &str, outbox: &mut Outbox) {
@@ -76,4 +77,23 @@ pub fn drag(response: &Response) -> Option<(Pos2, Pos2)> {
     }
     let origin = context.data(|data| data.get_temp::<Option<Pos2>>(response.id))??;
     Some((origin, response.interact_pointer_pos()?))
+}
+
+pub fn click(response: &Response) -> Option<Pos2> {
+    response.interact_pointer_pos().filter(|_| response.clicked())
+}
+
+/// A few words on a plate, legible over anything.
+pub fn tag(painter: &Painter, scene: Scene, left_centre: Pos2, text: String) {
+    let text = painter.layout_no_wrap(text, theme::small(), scene.colours.text);
+    let rect = Rect::from_min_size(left_centre + vec2(3.0, -text.size().y / 2.0), text.size());
+    painter.rect_filled(rect.expand2(vec2(3.0, 1.0)), 2, scene.colours.panel);
+    painter.galley(rect.min, text, scene.colours.text);
+}
+
+/// How far a dropped anchor may move to an attack, given how long some points last. Alt says not at all.
+pub fn snapping_reach(ui: &Ui, lasting: impl FnOnce(f32) -> Seconds) -> Seconds {
+    const POINTS: f32 = 8.0;
+    const LONGEST: Seconds = Seconds(0.25);
+    if ui.input(|input| input.modifiers.alt) { Seconds(0.0) } else { lasting(POINTS).min(LONGEST) }
 }

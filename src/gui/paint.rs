@@ -1,0 +1,105 @@
+//! Painting that the tracks and the cost matrix share.
+
+use std::ops::Range;
+
+use eframe::egui::{Color32, Mesh, Painter, Rangef, Rect, Shape, Stroke, pos2};
+
+use super::axis::Axis;
+use super::{Scene, theme, widgets};
+use crate::audio::Peaks;
+use crate::comp::{Mark, Verdict};
+use crate::time::Seconds;
+
+/// Fills `rect` with a take's outline and, within it, its mean level, scaled to the take's peak.
+pub fn waveform(painter: &Painter, rect: Rect, peaks: &Peaks, colour: Color32, time_at: impl Fn(f32) -> Seconds) {
+    let pixel = 1.0 / painter.pixels_per_point();
+    // Whole pixels, and about one point.
+    let step = pixel * painter.pixels_per_point().floor().max(1.0);
+    let (middle, scale) = (rect.center().y, rect.height() / 2.0 / peaks.peak().max(f32::EPSILON));
+    let (outline, mut mesh) = (colour.gamma_multiply(0.6), Mesh::default());
+    let columns = (rect.width() / step).ceil() as usize;
+    mesh.reserve_vertices(columns * 8);
+    mesh.reserve_triangles(columns * 4);
+    let left = (rect.left() / pixel).round() * pixel;
+    let mut from = time_at(left);
+    for column in 0..columns {
+        let x = left + column as f32 * step;
+        let to = time_at(x + step);
+        let ((low, high), level) = (peaks.between(from, to), peaks.rms(from, to));
+        for (low, high, colour) in [(low, high, outline), (low.max(-level), high.min(level), colour)] {
+            let (top, bottom) = (middle - high * scale, middle - low * scale);
+            let column = Rect::from_min_max(pos2(x, top - pixel / 2.0), pos2(x + step, bottom + pixel / 2.0));
+            if low <= high {
+                mesh.add_colored_rect(column, colour);
+            }
+        }
+        from = to;
+    }
+    painter.add(mesh);
+}
+
+/// Stripes, so that a stretch stands out without relying on its colour.
+pub fn hatch(painter: &Painter, rect: Rect, colour: Color32) {
+    const PITCH: f32 = 8.0;
+    let painter = painter.with_clip_rect(rect);
+    painter.rect_filled(rect, 0, colour.gamma_multiply(0.14));
+    let stroke = Stroke::new(1.0, colour.gamma_multiply(0.45));
+    for stripe in 0..=((rect.width() + rect.height()) / PITCH) as usize {
+        let x = rect.left() + stripe as f32 * PITCH;
+        painter.line_segment([pos2(x, rect.top()), pos2(x - rect.height(), rect.bottom())], stroke);
+    }
+}
+
+/// A band along the foot of `rect`, with the mark's note.
+pub fn mark(painter: &Painter, scene: Scene, rect: Rect, mark: &Mark) {
+    const HEIGHT: f32 = 14.0;
+    let (sign, colour) = verdict(scene, mark.verdict);
+    let band = rect.with_min_y(rect.bottom() - HEIGHT);
+    painter.rect_filled(band, 2, scene.colours.canvas.lerp_to_gamma(colour, 0.4));
+    if band.width() > HEIGHT {
+        let (start, text) = (pos2(band.left() + 3.0, band.center().y), format!("{sign} {}", mark.note));
+        widgets::line(painter, start, band.width() - 4.0, text.trim(), theme::small(), scene.colours.text);
+    }
+}
+
+pub fn verdict(scene: Scene, verdict: Verdict) -> (&'static str, Color32) {
+    match verdict {
+        Verdict::Good => ("✓", scene.colours.good),
+        Verdict::Bad => ("✗", scene.colours.bad),
+    }
+}
+
+/// A pin down the height of `y`.
+pub fn anchor(painter: &Painter, scene: Scene, x: f32, y: Rangef) {
+    painter.vline(x, y, (1.0, scene.colours.text));
+    diamond(painter, scene, x, y.min + 5.0);
+}
+
+pub fn diamond(painter: &Painter, scene: Scene, x: f32, y: f32) {
+    let corners = vec![pos2(x, y - 5.0), pos2(x + 5.0, y), pos2(x, y + 5.0), pos2(x - 5.0, y)];
+    painter.add(Shape::convex_polygon(corners, scene.colours.text, (1.0, scene.colours.canvas)));
+}
+
+pub fn cursors(
+    painter: &Painter,
+    scene: Scene,
+    rect: Rect,
+    axis: Axis,
+    selected: Option<Range<f64>>,
+    cursor: f64,
+    playhead: Option<f64>,
+) {
+    let (colours, y) = (scene.colours, rect.y_range());
+    if let Some(range) = selected
+        && let Some(x) = axis.span(range.start, range.end)
+    {
+        painter.rect_filled(Rect::from_x_y_ranges(x, y), 0, colours.selection());
+        painter.vline(axis.point(range.end), y, (1.0, colours.accent));
+    }
+    painter.vline(axis.point(cursor), y, (1.0, colours.accent));
+    if let Some(x) = playhead.map(|playhead| axis.point(playhead)) {
+        painter.vline(x, y, (1.5, colours.playhead));
+        let head = vec![pos2(x - 5.0, y.min), pos2(x + 5.0, y.min), pos2(x, y.min + 7.0)];
+        painter.add(Shape::convex_polygon(head, colours.playhead, Stroke::NONE));
+    }
+}

@@ -1,0 +1,95 @@
+//! The name and facts at the left of each row.
+
+use eframe::egui::{Align2, Id, Rect, Response, Role, Sense, Ui, WidgetInfo, pos2, vec2};
+
+use crate::editor::{Go, Lane, Row, TakeState};
+use crate::gui::actions::Action;
+use crate::gui::{Outbox, Scene, theme, widgets, words};
+use crate::time::Seconds;
+
+/// Points: a lower row has room for the name alone.
+const TWO_LINES: f32 = 40.0;
+
+pub fn show(ui: &Ui, scene: Scene, row: &Row, rect: Rect, is_active: bool, outbox: &mut Outbox) {
+    let (painter, colours, take) = (ui.painter_at(rect), scene.colours, row.take());
+    let (name, number, time, facts) = match row {
+        Row::Pass(lane) => (lane.name(), lane.number(), lane.times().start, facts(lane)),
+        Row::Take(take) => {
+            (take.name.clone(), None, Seconds(0.0), words::clock(scene.editor.duration(take), 0))
+        }
+    };
+    let response = ui.interact(rect, Id::unique(("header", take.id, number)), Sense::CLICK);
+    response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_active, &name));
+    if is_active || response.hovered() {
+        painter.rect_filled(rect, 0, if is_active { colours.control } else { colours.band });
+    }
+    let stripe = rect.with_max_x(rect.left() + if is_active { 5.0 } else { 3.0 });
+    painter.rect_filled(stripe.shrink2(vec2(0.0, 1.0)), 0, colours.take(take.colour));
+
+    let (left, right) = (rect.left() + 12.0, rect.right() - 8.0);
+    let y = rect.center().y - if rect.height() >= TWO_LINES { 8.0 } else { 0.0 };
+    let rating = take.opinion.rating.map(|stars| format!("{stars}★")).unwrap_or_default();
+    let rating = painter.text(pos2(right, y), Align2::RIGHT_CENTER, rating, theme::small(), colours.doubt);
+    // The number of the pass stays in sight, however long the take's name.
+    let font = if is_active { theme::strong(13.0) } else { theme::body() };
+    let number = number.map(|number| format!(" · {number}")).unwrap_or_default();
+    let number = painter.layout_no_wrap(number, font.clone(), colours.weak_text);
+    let room = rating.left() - 4.0 - left - number.size().x;
+    let title = widgets::line(&painter, pos2(left, y), room, &take.name, font, colours.text);
+    painter.galley(title.right_top(), number, colours.weak_text);
+    if rect.height() >= TWO_LINES {
+        let is_ambiguous = matches!(row, Row::Pass(lane) if !lane.pass().alternatives.is_empty());
+        let (facts, colour) = match (scene.editor.state_of(take), row) {
+            (TakeState::Aligning(_), Row::Pass(_)) => ("Aligning…".into(), colours.weak_text),
+            (TakeState::Cancelled, Row::Pass(_)) => ("Aligning was cancelled".into(), colours.doubt),
+            (TakeState::Missing, _) => ("Files are missing".into(), colours.doubt),
+            (TakeState::Failed(_), Row::Pass(_)) => ("Failed: see the inspector".into(), colours.bad),
+            _ => (facts, if is_ambiguous { colours.doubt } else { colours.weak_text }),
+        };
+        widgets::line(&painter, pos2(left, y + 17.0), right - left, facts, theme::small(), colour);
+    }
+
+    if response.clicked() || response.secondary_clicked() {
+        outbox.send(Go::Pass(take.id, time));
+    }
+    if response.double_clicked() {
+        outbox.act(Action::Rename);
+    }
+    use Action::*;
+    let actions = [Rename, Recolour, MoveUp, MoveDown, Hide, UseAsScore, AlignAgain, RemoveTake];
+    menu(&response.on_hover_text(name), scene, &actions, outbox);
+}
+
+pub fn menu(response: &Response, scene: Scene, actions: &[Action], outbox: &mut Outbox) {
+    response.context_menu(|ui| {
+        ui.spacing_mut().item_spacing.y = 1.0;
+        actions.iter().for_each(|action| widgets::menu_item(ui, scene, *action, outbox));
+    });
+}
+
+fn facts(lane: &Lane) -> String {
+    let facts = [
+        Some(words::bars(lane.score.bars_label(lane.positions()))),
+        (!lane.pass().alternatives.is_empty()).then(|| "ambiguous".into()),
+        words::time_through(lane.pass()),
+        (!lane.slips.is_empty()).then(|| words::count(lane.slips.len(), "slip", "slips")),
+    ];
+    facts.into_iter().flatten().collect::<Vec<_>>().join(" · ")
+}
+
+pub fn explain_emptiness(ui: &Ui, scene: Scene, rect: Rect) {
+    let (editor, takes) = (scene.editor, &scene.editor.decisions().takes);
+    let (text, action) = if takes.is_empty() {
+        ("Now open the takes, or drop them here", Action::Open)
+    } else if takes.iter().all(|take| take.hidden) {
+        ("Every take is hidden", Action::ShowAll)
+    } else if editor.selection().only_covering {
+        ("No pass covers the selected bars", Action::OnlyCovering)
+    } else {
+        ("No take plays this score", Action::NextScore)
+    };
+    let painter = ui.painter_at(rect);
+    painter.text(rect.center(), Align2::CENTER_BOTTOM, text, theme::strong(15.0), scene.colours.text);
+    let below = rect.center() + vec2(0.0, 6.0);
+    painter.text(below, Align2::CENTER_TOP, action.tooltip(ui), theme::body(), scene.colours.weak_text);
+}

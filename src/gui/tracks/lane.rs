@@ -1,0 +1,151 @@
+//! One pass, its waveform warped so that bar lines run straight down.
+
+use std::ops::Range;
+
+use eframe::egui::{Align2, CursorIcon, Id, Painter, Rect, Response, StrokeKind, Ui, pos2, vec2};
+
+use super::{header, ruler};
+use crate::editor::{Audition, Correction, Go, Lane};
+use crate::gui::actions::Action;
+use crate::gui::axis::Axis;
+use crate::gui::{Outbox, Scene, paint, theme, widgets, words};
+use crate::time::Quarters;
+
+/// Points, as are the other lengths here: how near the pointer must be to take hold of something.
+const GRIP: f32 = 4.0;
+/// Narrower bars would leave no room between their lines to start a selection.
+const LEAST_BAR_TO_DRAG: f32 = 24.0;
+const SLIP_RADIUS: f32 = 3.0;
+
+pub fn show(ui: &Ui, scene: Scene, lane: &Lane, rect: Rect, axis: Axis, is_active: bool, outbox: &mut Outbox) {
+    let (painter, clip) = (ui.painter_at(rect), rect.shrink2(vec2(0.0, 3.0)));
+    paint_pass(&painter, scene, lane, clip, axis, is_active);
+
+    let id = Id::unique(("lane", lane.take.id, lane.number()));
+    let response = widgets::canvas(ui, rect, id, &format!("Waveform of {}", lane.name()));
+    let choose = Go::Pass(lane.take.id, lane.times().start);
+    let held = widgets::drag(&response).map(|(from, _)| from).or(response.hover_pos());
+    let line = held.filter(|_| is_active).and_then(|at| line_near(lane, axis, at.x));
+    if let Some(position) = line {
+        drag_line(ui, scene, lane, &response, axis, position, outbox);
+    } else if let Some(span) = ruler::dragged_bars(ui, scene, &response, &lane.score, axis) {
+        outbox.send(choose.clone());
+        outbox.send(Go::Span(span));
+    }
+
+    let Some(pointer) = response.interact_pointer_pos().or(response.hover_pos()) else {
+        return menu(&response, scene, outbox);
+    };
+    // A click on a bar line means the bar that it begins.
+    let position = ruler::bar_under(ui, &lane.score, axis, pointer.x).start;
+    let position = line.filter(|line| *line < lane.positions().end).unwrap_or(position);
+    if response.clicked() && lane.covers(&(position..position)) {
+        outbox.send(Audition::Stop);
+        outbox.send(choose);
+        outbox.send(Go::Position(position));
+        outbox.send(Audition::Play);
+    } else if response.clicked() {
+        outbox.send(choose);
+    } else if response.secondary_clicked() {
+        outbox.send(choose);
+        if !scene.editor.selection().span.as_ref().is_some_and(|span| span.contains(&position)) {
+            outbox.send(Go::Position(position));
+        }
+    }
+    menu(&response, scene, outbox);
+    let hint = line.map(|_| "Drag to where this beat really sounds".into());
+    if let Some(text) = tooltip(lane, axis, pointer.x).or(hint) {
+        response.on_hover_text_at_pointer(text);
+    }
+}
+
+fn menu(response: &Response, scene: Scene, outbox: &mut Outbox) {
+    use Action::*;
+    let actions = [MarkGood, MarkBad, Annotate, Unmark, DeleteAnchors, SplitPass, OtherPlace, MovePass, NotMusic, DeletePass];
+    header::menu(response, scene, &actions, outbox);
+}
+
+fn paint_pass(painter: &Painter, scene: Scene, lane: &Lane, clip: Rect, axis: Axis, is_active: bool) {
+    let (colours, colour) = (scene.colours, scene.colours.take(lane.take.colour));
+    let part = |span: &Range<Quarters>| {
+        axis.span(span.start.0, span.end.0).map(|x| Rect::from_x_y_ranges(x, clip.y_range()))
+    };
+    let Some(whole) = part(&lane.positions()) else {
+        let label = words::bars(lane.score.bars_label(lane.positions()));
+        let (at, anchor, text) = match lane.positions().start.0 < axis.visible().start {
+            true => (clip.left_center() + vec2(8.0, 0.0), Align2::LEFT_CENTER, format!("← {label}")),
+            false => (clip.right_center() - vec2(14.0, 0.0), Align2::RIGHT_CENTER, format!("{label} →")),
+        };
+        painter.text(at, anchor, text, theme::small(), colours.weak_text);
+        return;
+    };
+    painter.rect_filled(whole, 3, colour.gamma_multiply(if is_active { 0.17 } else { 0.09 }));
+    if let Some(peaks) = scene.editor.peaks(&lane.take) {
+        let colour = if is_active { colour } else { colour.gamma_multiply(0.7) };
+        let time_at = |x| lane.time_at(Quarters(axis.value(x)));
+        paint::waveform(painter, whole.shrink2(vec2(0.0, 2.0)), peaks, colour, time_at);
+    }
+    for doubt in lane.doubts.iter().filter_map(part) {
+        paint::hatch(painter, doubt, colours.doubt);
+    }
+    if is_active {
+        painter.rect_stroke(whole, 3, (1.0, colour.gamma_multiply(0.8)), StrokeKind::Inside);
+    }
+    for (mark, rect) in lane.marks().filter_map(|(mark, span)| Some((mark, part(&span)?))) {
+        paint::mark(painter, scene, rect, mark);
+    }
+    let mut free_from = clip.left() - SLIP_RADIUS;
+    for x in lane.slips.iter().map(|slip| axis.point(lane.position_of(slip).0)) {
+        if (free_from..clip.right() + SLIP_RADIUS).contains(&x) {
+            let (centre, r) = (pos2(x, clip.top() + 2.0 * SLIP_RADIUS + 1.0), SLIP_RADIUS);
+            painter.circle_filled(centre, 2.0 * r, colours.canvas);
+            for slant in [vec2(r, r), vec2(r, -r)] {
+                painter.line_segment([centre - slant, centre + slant], (1.6, colours.bad));
+            }
+            free_from = x + 4.0 * r;
+        }
+    }
+    for anchor in lane.anchors().filter(|anchor| axis.visible().contains(&anchor.position.0)) {
+        paint::anchor(painter, scene, axis.point(anchor.position.0), clip.y_range());
+    }
+}
+
+/// The anchor or bar line that the pointer would take hold of at `x`.
+fn line_near(lane: &Lane, axis: Axis, x: f32) -> Option<Quarters> {
+    let (bar, own) = (lane.score.bar_at(Quarters(axis.value(x))), lane.positions());
+    let lines = [bar.start.max(own.start), bar.end()].into_iter();
+    let lines = lines.filter(|line| *line < own.end && axis.points(bar.length.0) >= LEAST_BAR_TO_DRAG);
+    let mut all = lane.anchors().map(|anchor| anchor.position).chain(lines);
+    all.find(|line| *line >= own.start && (axis.point(line.0) - x).abs() <= GRIP)
+}
+
+/// The line is dropped on the sound that belongs at it.
+fn drag_line(ui: &Ui, scene: Scene, lane: &Lane, response: &Response, axis: Axis, position: Quarters, outbox: &mut Outbox) {
+    ui.set_cursor_icon(CursorIcon::ResizeHorizontal);
+    let painter = ui.painter_at(response.rect);
+    let x = widgets::drag(response).map_or(axis.point(position.0), |(_, to)| to.x);
+    painter.vline(x, response.rect.y_range(), (2.0, scene.colours.text));
+    let time_at = |x| lane.pass().map.time_at(Quarters(axis.value(x)));
+    if response.dragged() {
+        let text = format!("{:+.0} ms", (time_at(x) - lane.time_at(position)).0 * 1000.0);
+        widgets::tag(&painter, scene, pos2(x + 6.0, response.rect.top() + 12.0), text);
+    }
+    if response.drag_stopped() && widgets::drag(response).is_some() {
+        let reach = widgets::snapping_reach(ui, |points| time_at(x + points) - time_at(x));
+        outbox.send(Correction::Anchor { position, time: time_at(x), reach });
+    }
+}
+
+fn tooltip(lane: &Lane, axis: Axis, x: f32) -> Option<String> {
+    const MOST_LINES: usize = 6;
+    let position = Quarters(axis.value(x));
+    let is_near = |at: Quarters| (axis.point(at.0) - x).abs() <= 2.0 * SLIP_RADIUS;
+    let slips = lane.slips.iter().filter(|slip| is_near(lane.position_of(slip)));
+    let marks = lane.marks().filter(|(mark, span)| span.contains(&position) && !mark.note.is_empty());
+    let doubt = lane.doubts.iter().find(|doubt| doubt.contains(&position));
+    let lines: Vec<_> = (slips.take(MOST_LINES).map(|slip| words::slip(lane, slip)))
+        .chain(marks.map(|(mark, _)| mark.note.clone()))
+        .chain(doubt.map(|_| "The alignment is doubtful here. Check it with clicks.".into()))
+        .collect();
+    (!lines.is_empty()).then(|| lines.join("\n"))
+}

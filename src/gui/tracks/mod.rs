@@ -1,0 +1,247 @@
+//! The overview, the ruler, the piano roll and the rows beneath it, all on one axis.
+
+mod header;
+mod lane;
+mod overview;
+mod roll;
+mod ruler;
+mod timeline;
+
+use std::ops::Range;
+
+use eframe::egui::{
+    CursorIcon, Id, PointerButton, Rangef, Rect, ScrollArea, Sense, Ui, UiBuilder, pos2, vec2,
+};
+
+use super::axis::{Axis, Viewport};
+use super::grid::Grid;
+use super::{Outbox, Scene, toolbar, widgets};
+use crate::editor::{Editor, Row};
+use crate::project::ScoreId;
+use crate::time::Quarters;
+
+/// Points, as are the other lengths here.
+pub const HEADER_WIDTH: f32 = 188.0;
+const OVERVIEW_HEIGHT: f32 = 32.0;
+const RULER_HEIGHT: f32 = 22.0;
+const LEAST_ROLL_HEIGHT: f32 = 48.0;
+const BAR_NUMBER_WIDTH: f32 = 34.0;
+/// What a panel below must leave: the rulers, a low piano roll and two lanes.
+pub const LEAST_HEIGHT: f32 = 210.0;
+/// A longer score opens on its beginning, where single notes can be made out.
+const BARS_AT_FIRST: usize = 40;
+
+pub struct Tracks {
+    /// In quarters, with the score and the length that it was made for.
+    bars: (Viewport, Option<(ScoreId, Quarters)>),
+    /// In seconds, with the length of the longest take.
+    seconds: (Viewport, f64),
+    /// The playhead or cursor as of the last frame.
+    here: f64,
+    active_row: Option<usize>,
+    active_row_rect: Option<Rect>,
+}
+
+impl Default for Tracks {
+    fn default() -> Self {
+        let (bars, seconds) = ((Viewport::of(1.0), None), (Viewport::of(1.0), 0.0));
+        Self { bars, seconds, here: 0.0, active_row: None, active_row_rect: None }
+    }
+}
+
+impl Tracks {
+    pub fn visible_bars(&self) -> Range<Quarters> {
+        let Range { start, end } = self.bars.0.range();
+        Quarters(start)..Quarters(end)
+    }
+
+    pub fn active_row_rect(&self) -> Option<Rect> {
+        self.active_row_rect
+    }
+
+    pub fn zoom(&mut self, editor: &Editor, factor: f64) {
+        let (here, viewport) = (self.here, self.viewport(editor));
+        let range = viewport.range();
+        viewport.zoom(factor, if range.contains(&here) { here } else { range.start.midpoint(range.end) });
+    }
+
+    pub fn zoom_to_selection(&mut self, editor: &Editor) {
+        let pass = editor.active_lane().map(|lane| match editor.is_in_own_time() {
+            true => lane.times().start.0..lane.times().end.0,
+            false => lane.positions().start.0..lane.positions().end.0,
+        });
+        if let Some(range) = selected(editor).or(pass) {
+            self.viewport(editor).show(range);
+        }
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, scene: Scene, roll_height: &mut f32, outbox: &mut Outbox) {
+        let (editor, colours, all) = (scene.editor, scene.colours, ui.max_rect());
+        let (headers, canvas) = all.split_left_right_at_x(all.left() + HEADER_WIDTH);
+        let score = editor.score().filter(|_| !editor.is_in_own_time());
+        let strip = |top: f32, height: f32| Rangef::new(top, top + height);
+        let overview = strip(all.top(), if score.is_some() { OVERVIEW_HEIGHT } else { 0.0 });
+        let ruler = strip(overview.max, RULER_HEIGHT);
+        let tallest_roll = ((all.bottom() - ruler.max) * 0.42).max(LEAST_ROLL_HEIGHT);
+        let roll = strip(ruler.max, score.map_or(0.0, |_| roll_height.min(tallest_roll)));
+        let across = |rect: Rect, y: Rangef| Rect::from_x_y_ranges(rect.x_range(), y);
+        let rows = across(all, Rangef::new(roll.max + 1.0, all.bottom()));
+        let timed = canvas.with_min_y(ruler.min);
+
+        self.fit(editor);
+        self.follow(scene);
+        self.scroll_and_zoom(ui, editor, canvas, rows.top());
+        let axis = self.viewport(editor).along(canvas.x_range());
+
+        ui.painter().rect_filled(canvas.with_min_y(ruler.max), 0, colours.canvas);
+        let grid = if let Some(score) = score {
+            let name = across(headers, overview).shrink2(vec2(10.0, 5.0));
+            ui.scope_builder(UiBuilder::new().max_rect(name), |ui| {
+                ui.horizontal_centered(|ui| toolbar::score_choice(ui, scene, outbox));
+            });
+            overview::show(ui, scene, score, across(canvas, overview), &mut self.bars.0);
+            let grid = Grid::of_bars(score, axis, BAR_NUMBER_WIDTH);
+            roll::parts(ui, scene, score, across(headers, roll), outbox);
+            roll::show(ui, scene, score, across(canvas, roll), &grid, outbox);
+            grid
+        } else {
+            Grid::of_seconds(axis)
+        };
+        ruler::show(ui, scene, across(canvas, ruler), &grid, outbox);
+        self.show_rows(ui, scene, rows, &grid, outbox);
+        paint_cursors(ui, scene, timed, axis);
+
+        for y in [ruler.max, roll.max] {
+            ui.painter().hline(all.x_range(), y, (1.0, colours.line));
+        }
+        ui.painter().vline(canvas.left(), all.y_range(), (1.0, colours.line));
+        if score.is_some() {
+            let edge = across(all, Rangef::point(roll.max).expand(2.0));
+            let edge = ui.interact(edge, Id::unique("roll edge"), Sense::DRAG);
+            if let Some((_, to)) = widgets::drag(&edge.on_hover_cursor(CursorIcon::ResizeVertical)) {
+                *roll_height = (to.y - roll.min).clamp(LEAST_ROLL_HEIGHT, tallest_roll);
+            }
+        }
+    }
+
+    fn viewport(&mut self, editor: &Editor) -> &mut Viewport {
+        if editor.is_in_own_time() { &mut self.seconds.0 } else { &mut self.bars.0 }
+    }
+
+    /// Starts afresh when what is shown has changed its length.
+    fn fit(&mut self, editor: &Editor) {
+        let shown = editor.score().map(|score| (editor.selection().score, score.end()));
+        if let Some(score) = editor.score().filter(|_| shown != self.bars.1) {
+            self.bars.0 = Viewport::of(score.end().0);
+            self.bars.0.show(0.0..score.bars.get(BARS_AT_FIRST).map_or(score.end(), |bar| bar.start).0);
+            self.here = f64::NAN;
+        }
+        self.bars.1 = shown;
+        if editor.is_in_own_time() {
+            let lengths = editor.rows().iter().map(|row| editor.duration(row.take()).0);
+            let longest = lengths.fold(1.0, f64::max);
+            if longest != self.seconds.1 {
+                self.seconds = (Viewport::of(longest), longest);
+            }
+        }
+    }
+
+    /// Keeps the cursor or playhead in sight, unless the user has scrolled away while listening.
+    fn follow(&mut self, scene: Scene) {
+        /// Quarters or seconds: more than playing covers in a frame.
+        const JUMP: f64 = 2.0;
+        let editor = scene.editor;
+        let here = match editor.is_in_own_time() {
+            true => editor.time_here().0,
+            false => editor.position_here().0,
+        };
+        // A pre-roll does not turn the page back.
+        let here = selected(editor).map_or(here, |range| here.max(range.start));
+        let before = std::mem::replace(&mut self.here, here);
+        let viewport = self.viewport(editor);
+        let is_watched = viewport.range().contains(&before) || !(0.0..JUMP).contains(&(here - before));
+        if here != before && (!editor.is_playing() || (scene.layout.follow_playhead && is_watched)) {
+            viewport.reveal(here);
+        }
+    }
+
+    /// Above the rows there is nothing to scroll up or down, so there the wheel scrolls sideways.
+    fn scroll_and_zoom(&mut self, ui: &Ui, editor: &Editor, canvas: Rect, rows_top: f32) {
+        let Some(pointer) = ui.pointer_hover_pos().filter(|_| ui.rect_contains_pointer(canvas)) else {
+            return;
+        };
+        let (zoom, points) = ui.input(|input| {
+            let wheel = input.smooth_scroll_delta();
+            let is_panning = input.pointer.button_down(PointerButton::Middle);
+            let panned = if is_panning { input.pointer.delta().x } else { 0.0 };
+            (input.zoom_delta(), wheel.x + panned + if pointer.y < rows_top { wheel.y } else { 0.0 })
+        });
+        let viewport = self.viewport(editor);
+        if zoom != 1.0 {
+            viewport.zoom(zoom.into(), viewport.along(canvas.x_range()).value(pointer.x));
+        }
+        if points != 0.0 {
+            viewport.scroll(-f64::from(points / canvas.width()) * viewport.length());
+        }
+    }
+
+    /// Only the rows in sight are laid out.
+    fn show_rows(&mut self, ui: &mut Ui, scene: Scene, area: Rect, grid: &Grid, outbox: &mut Outbox) {
+        let (rows, height) = (scene.editor.rows(), scene.layout.lane_height.max(1.0));
+        let active = scene.editor.active_row();
+        let has_moved = std::mem::replace(&mut self.active_row, active) != active;
+        self.active_row_rect = None;
+        let canvas = area.with_min_x(area.left() + HEADER_WIDTH);
+        if rows.is_empty() {
+            return header::explain_emptiness(ui, scene, canvas);
+        }
+        let mut ui = ui.new_child(UiBuilder::new().id_salt("rows").max_rect(area));
+        ui.set_clip_rect(area);
+        ScrollArea::vertical().auto_shrink(false).animated(false).show_viewport(&mut ui, |ui, seen| {
+            ui.set_height(rows.len() as f32 * height);
+            let top = ui.max_rect().top();
+            let rect_of = |index: usize| {
+                Rect::from_min_size(pos2(area.left(), top + index as f32 * height), vec2(area.width(), height))
+            };
+            if let Some(rect) = active.map(rect_of) {
+                if has_moved {
+                    ui.scroll_to_rect(rect, None);
+                }
+                self.active_row_rect = area.intersects(rect).then_some(rect);
+                ui.painter().rect_filled(rect.with_min_x(canvas.left()), 0, scene.colours.band);
+            }
+            grid.paint(&ui.painter_at(canvas), scene, canvas.y_range());
+            let first = (seen.top() / height) as usize;
+            let shown = rows.iter().enumerate().skip(first).take((seen.height() / height) as usize + 2);
+            for (index, row) in shown {
+                let (head, body) = rect_of(index).split_left_right_at_x(canvas.left());
+                let is_active = active == Some(index);
+                header::show(ui, scene, row, head, is_active, outbox);
+                match row {
+                    Row::Pass(lane) => lane::show(ui, scene, lane, body, grid.axis, is_active, outbox),
+                    Row::Take(take) => timeline::show(ui, scene, take, body, grid.axis, outbox),
+                }
+                ui.painter().hline(area.x_range(), body.bottom(), (1.0, scene.colours.line));
+            }
+        });
+    }
+}
+
+/// In the unit of the axis.
+fn selected(editor: &Editor) -> Option<Range<f64>> {
+    let selection = editor.selection();
+    match editor.is_in_own_time() {
+        true => selection.times.as_ref().map(|times| times.start.0..times.end.0),
+        false => selection.span.as_ref().map(|span| span.start.0..span.end.0),
+    }
+}
+
+/// In their own time takes share no cursor, so there each row paints its own.
+fn paint_cursors(ui: &Ui, scene: Scene, rect: Rect, axis: Axis) {
+    let editor = scene.editor;
+    if !editor.is_in_own_time() {
+        let playhead = editor.hearing().and_then(|heard| heard.position).map(|position| position.0);
+        let cursor = editor.selection().cursor.0;
+        super::paint::cursors(&ui.painter_at(rect), scene, rect, axis, selected(editor), cursor, playhead);
+    }
+}

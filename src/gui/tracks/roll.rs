@@ -1,0 +1,114 @@
+//! The piano roll, coloured by part, with the active pass's slips.
+
+use eframe::egui::{
+    Align2, Id, Mesh, Rangef, Rect, RichText, ScrollArea, StrokeKind, Ui, UiBuilder, pos2, vec2,
+};
+
+use super::ruler;
+use crate::align::Status;
+use crate::editor::Mend;
+use crate::gui::axis::Axis;
+use crate::gui::grid::Grid;
+use crate::gui::{Outbox, Scene, theme, widgets, words};
+use crate::score::{JumpKind, Note, Score};
+
+/// Points beside the roll for the names of the octaves.
+const KEYS_WIDTH: f32 = 26.0;
+
+pub fn show(ui: &Ui, scene: Scene, score: &Score, rect: Rect, grid: &Grid, outbox: &mut Outbox) {
+    let (painter, colours, axis) = (ui.painter_at(rect), scene.colours, grid.axis);
+    let pitches = Axis::of_pitches(score, rect.bottom(), rect.top());
+    let row = |pitch: u8| Rangef::new(pitches.point(f64::from(pitch) + 1.0), pitches.point(pitch.into()));
+    let keys = ui.painter_at(rect.with_min_x(rect.left() - KEYS_WIDTH));
+    for pitch in pitches.visible().start.max(0.0) as u8..pitches.visible().end as u8 {
+        if matches!(pitch % 12, 1 | 3 | 6 | 8 | 10) && row(pitch).span() >= 2.5 {
+            painter.rect_filled(Rect::from_x_y_ranges(rect.x_range(), row(pitch)), 0, colours.band);
+        }
+        let name = pos2(rect.left() - 4.0, row(pitch).center());
+        if pitch % 12 == 0 && row(pitch).span() >= 1.1 && rect.y_range().shrink(6.0).contains(name.y) {
+            keys.text(name, Align2::RIGHT_CENTER, words::pitch(pitch), theme::small(), colours.weak_text);
+        }
+    }
+    grid.paint(&painter, scene, rect.y_range());
+
+    let rect_of = |note: &Note| {
+        let (left, right) = (axis.point(note.start.0) - 3.0 * f32::from(note.grace), axis.point(note.end().0));
+        let (x, y) = (Rangef::new(left, (right - 1.0).max(left + 1.0)), row(note.pitch));
+        let y = Rangef::new(y.min.round(), y.min.round() + y.span().round().max(1.0));
+        Rect::from_x_y_ranges(x.intersection(rect.x_range().expand(8.0)), y)
+    };
+    let is_visible = |note: &&Note| note.end().0 >= axis.visible().start && note.start.0 <= axis.visible().end;
+    let mut mesh = Mesh::default();
+    for note in score.notes.iter().filter(is_visible) {
+        let is_absent = score.parts.get(note.part).is_some_and(|part| part.absent);
+        mesh.add_colored_rect(rect_of(note), if is_absent { colours.bar_line } else { colours.part(note.part) });
+    }
+    for slip in scene.editor.active_lane().iter().flat_map(|lane| &lane.slips) {
+        if let Some(rect) = score.notes.get(slip.note).filter(is_visible).map(rect_of) {
+            mesh.add_colored_rect(rect.expand(1.5), colours.bad);
+            if slip.status == Status::Missed {
+                mesh.add_colored_rect(rect, colours.canvas);
+            }
+        }
+    }
+    painter.add(mesh);
+    paint_jumps(ui, scene, score, rect, axis);
+
+    let response = widgets::canvas(ui, rect, Id::unique("roll"), "Piano roll");
+    ruler::choose_bars(ui, scene, &response, score, axis, outbox);
+    let Some(pointer) = response.hover_pos() else { return };
+    let mut notes = score.notes.iter().filter(is_visible);
+    if let Some(note) = notes.find(|note| rect_of(note).expand(1.0).contains(pointer)) {
+        painter.rect_stroke(rect_of(note), 0, (1.0, colours.text), StrokeKind::Outside);
+        let part = score.parts.get(note.part).map_or("", |part| &part.name);
+        let text = format!("{} at {} · {part}", words::pitch(note.pitch), score.label(note.start));
+        response.on_hover_text_at_pointer(text);
+    }
+}
+
+/// Repeat signs, and the words for the other jumps.
+fn paint_jumps(ui: &Ui, scene: Scene, score: &Score, rect: Rect, axis: Axis) {
+    let (painter, colour) = (ui.painter_at(rect), scene.colours.weak_text);
+    for jump in &score.jumps {
+        let (from, to) = (axis.point(jump.from.0), axis.point(jump.to.0));
+        let word = match jump.kind {
+            JumpKind::Repeat => {
+                for (x, inward) in [(from, -6.0), (to, 6.0)] {
+                    painter.vline(x, rect.y_range(), (2.0, colour));
+                    painter.circle_filled(pos2(x + inward, rect.top() + 7.0), 1.7, colour);
+                    painter.circle_filled(pos2(x + inward, rect.top() + 14.0), 1.7, colour);
+                }
+                continue;
+            }
+            JumpKind::Ending => continue,
+            JumpKind::DaCapo => "D.C.",
+            JumpKind::DalSegno => "D.S.",
+            JumpKind::ToCoda => "To Coda",
+            JumpKind::Fine => "Fine",
+        };
+        painter.text(pos2(from - 12.0, rect.top() + 3.0), Align2::RIGHT_TOP, word, theme::small(), colour);
+    }
+}
+
+/// The parts in their colours, each ticked while somebody plays it.
+pub fn parts(ui: &mut Ui, scene: Scene, score: &Score, rect: Rect, outbox: &mut Outbox) {
+    let rect = rect.with_max_x(rect.right() - KEYS_WIDTH + 8.0).shrink2(vec2(10.0, 4.0));
+    let mut ui = ui.new_child(UiBuilder::new().id_salt("parts").max_rect(rect));
+    ui.style_mut().wrap_mode = Some(eframe::egui::TextWrapMode::Truncate);
+    ui.spacing_mut().item_spacing.y = 0.0;
+    ui.spacing_mut().interact_size.y = 19.0;
+    if score.stand_in {
+        ui.weak("Notes as heard");
+        return;
+    }
+    let list = ScrollArea::vertical().auto_shrink(false).min_scrolled_height(0.0);
+    list.show_rows(&mut ui, 19.0, score.parts.len(), |ui, shown| {
+        for part in shown {
+            let mut plays = !score.parts[part].absent;
+            let name = RichText::new(&score.parts[part].name).size(12.0).color(scene.colours.part(part));
+            if ui.checkbox(&mut plays, name).on_hover_text("Untick a part that nobody plays").changed() {
+                outbox.send(Mend::Absent { part, absent: !plays });
+            }
+        }
+    });
+}

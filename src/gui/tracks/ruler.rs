@@ -1,0 +1,94 @@
+//! The ruler, and choosing bars with the mouse.
+
+use std::ops::Range;
+
+use eframe::egui::{Align2, Id, Rangef, Rect, Response, Ui, pos2, vec2};
+
+use crate::editor::Go;
+use crate::gui::axis::Axis;
+use crate::gui::grid::Grid;
+use crate::gui::{Outbox, Scene, theme, widgets};
+use crate::score::Score;
+use crate::time::{Quarters, Seconds};
+
+pub fn show(ui: &Ui, scene: Scene, rect: Rect, grid: &Grid, outbox: &mut Outbox) {
+    let (painter, colours, axis) = (ui.painter_at(rect), scene.colours, grid.axis);
+    for tick in &grid.ticks {
+        let height = if tick.label.is_some() { rect.height() - 5.0 } else { 5.0 };
+        painter.vline(tick.point, Rangef::new(rect.bottom() - height, rect.bottom()), (1.0, colours.bar_line));
+        if let Some(label) = &tick.label {
+            let colour = if tick.is_strong { colours.text } else { colours.weak_text };
+            painter.text(pos2(tick.point + 4.0, rect.center().y), Align2::LEFT_CENTER, label, theme::small(), colour);
+        }
+    }
+    let response = widgets::canvas(ui, rect, Id::unique("ruler"), "Ruler");
+    match (scene.editor.score(), scene.editor.selection().take) {
+        (Some(score), _) if !scene.editor.is_in_own_time() => {
+            paint_rehearsal_marks(ui, scene, score, rect, axis);
+            choose_bars(ui, scene, &response, score, axis, outbox);
+        }
+        (_, Some(take)) => {
+            if let Some(time) = widgets::click(&response).map(|at| Seconds(axis.value(at.x))) {
+                outbox.send(Go::Time(take, time));
+            }
+            if let Some(times) = dragged_times(ui, scene, &response, axis) {
+                outbox.send(Go::Times(take, times));
+            }
+        }
+        _ => {}
+    }
+}
+
+/// Each covers its bar's number, as in a printed part.
+fn paint_rehearsal_marks(ui: &Ui, scene: Scene, score: &Score, rect: Rect, axis: Axis) {
+    let (painter, mut free_from) = (ui.painter_at(rect), f32::MIN);
+    for bar in &score.bars[score.bars_in(Quarters(axis.visible().start)..Quarters(axis.visible().end))] {
+        let x = axis.point(bar.start.0);
+        if let Some(mark) = bar.rehearsal_mark.as_ref().filter(|_| x >= free_from) {
+            let text = painter.layout_no_wrap(mark.clone(), theme::strong(11.0), scene.colours.canvas);
+            let frame = Rect::from_min_size(pos2(x, rect.top() + 3.0), vec2((text.size().x + 8.0).max(24.0), 16.0));
+            painter.rect_filled(frame, 2, scene.colours.weak_text);
+            painter.galley(frame.center() - text.size() / 2.0, text, scene.colours.canvas);
+            free_from = frame.right();
+        }
+    }
+}
+
+/// A click puts the cursor at a bar, and a drag selects bars.
+pub fn choose_bars(ui: &Ui, scene: Scene, response: &Response, score: &Score, axis: Axis, outbox: &mut Outbox) {
+    if let Some(at) = widgets::click(response) {
+        outbox.send(Go::Position(bar_under(ui, score, axis, at.x).start));
+    }
+    if let Some(span) = dragged_bars(ui, scene, response, score, axis) {
+        outbox.send(Go::Span(span));
+    }
+}
+
+/// With Alt held, the very point.
+pub fn bar_under(ui: &Ui, score: &Score, axis: Axis, x: f32) -> Range<Quarters> {
+    let position = Quarters(axis.value(x).clamp(0.0, score.end().0));
+    let bar = score.bar_at(position);
+    if ui.input(|input| input.modifiers.alt) { position..position } else { bar.start..bar.end() }
+}
+
+/// Shows the bars while they are dragged over, and gives them once, at the end.
+pub fn dragged_bars(ui: &Ui, scene: Scene, response: &Response, score: &Score, axis: Axis) -> Option<Range<Quarters>> {
+    let (from, to) = widgets::drag(response)?;
+    let [first, last] = [from.x.min(to.x), from.x.max(to.x)].map(|x| bar_under(ui, score, axis, x));
+    preview(ui, scene, response, axis.span(first.start.0, last.end.0));
+    response.drag_stopped().then_some(first.start..last.end)
+}
+
+pub fn dragged_times(ui: &Ui, scene: Scene, response: &Response, axis: Axis) -> Option<Range<Seconds>> {
+    let (from, to) = widgets::drag(response)?;
+    let [start, end] = [from.x.min(to.x), from.x.max(to.x)].map(|x| axis.value(x));
+    preview(ui, scene, response, axis.span(start, end));
+    response.drag_stopped().then_some(Seconds(start)..Seconds(end))
+}
+
+fn preview(ui: &Ui, scene: Scene, response: &Response, x: Option<Rangef>) {
+    if let Some(x) = x {
+        let rect = Rect::from_x_y_ranges(x, response.rect.y_range());
+        ui.painter().rect_filled(rect, 0, scene.colours.accent.gamma_multiply(0.3));
+    }
+}
