@@ -3,6 +3,8 @@
 mod audio;
 mod project;
 mod score;
+#[cfg(feature = "gui")]
+mod window;
 
 fn main() {
     divan::main();

@@ -2,4 +2,6 @@
 
 pub use crate::audio::{Peaks, Reader, Resampler, SampleFormat, Source, Spec, Writer};
 pub use crate::progress::Progress;
+#[cfg(feature = "gui")]
+pub use crate::gui::Window;
 pub use crate::project::{made_up, open, save};

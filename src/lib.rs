@@ -22,12 +22,18 @@ mod comp;
 #[cfg(feature = "device")]
 mod device;
 mod dsp;
+#[cfg(feature = "gui")]
+mod editor;
 mod error;
 mod export;
 mod files;
+#[cfg(feature = "gui")]
+mod gui;
 #[doc(hidden)]
 pub mod internals;
 #[warn(missing_docs)]
+#[cfg(feature = "gui")]
+mod jobs;
 mod library;
 mod ops;
 mod progress;

@@ -4,6 +4,12 @@ use std::path::PathBuf;
 
 use super::{Failure, Outcome};
 
+#[cfg(feature = "gui")]
+pub fn is_possible() -> bool {
+    crate::gui::has_display()
+}
+
+#[cfg(not(feature = "gui"))]
 pub fn is_possible() -> bool {
     false
 }
@@ -13,5 +19,8 @@ pub fn open(files: &[PathBuf]) -> Outcome {
     if let Some(word) = files.first().filter(|path| !path.exists()) {
         return Err(Failure::Usage(format!("{} is neither a command nor a file", word.display())));
     }
+    #[cfg(feature = "gui")]
+    return Ok(crate::gui::run(files)?);
+    #[cfg(not(feature = "gui"))]
     Err(Failure::Usage("this build has no window, so name a command".into()))
 }

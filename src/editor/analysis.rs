@@ -115,7 +115,8 @@ impl Editor {
         let (left, partly) = aligning.fold((0, 0.0), |(count, sum), job| (count + 1, sum + job.1));
         let done = self.analysis.aligned_in_batch;
         if left == 0 {
-            let (_, fraction) = self.jobs.unfinished().find(|job| matches!(job.0, Job::Peaks(_)))?;
+            let (_, fraction) =
+                self.jobs.unfinished().find(|job| matches!(job.0, Job::Peaks(_)))?;
             return Some(("Drawing waveforms".into(), fraction));
         }
         let text = format!("Aligning {} of {}", done + 1, done + left);
@@ -235,7 +236,9 @@ impl Editor {
         let is_active = self.selection.take == Some(id);
         let evidence = self.active_evidence().filter(|_| is_active).cloned();
         let urgency = if evidence.is_some() || afresh { Urgency::Now } else { Urgency::InTurn };
-        self.analysis.attempts.insert(id, Attempt { inputs, afresh, failure: None, correction: None });
+        self.analysis
+            .attempts
+            .insert(id, Attempt { inputs, afresh, failure: None, correction: None });
         let (project, take) = (self.project.clone(), take.clone());
         let work = move |progress: &_| match evidence {
             Some(evidence) => ops::align_heard(&project, &take, &evidence, progress),
@@ -261,7 +264,9 @@ impl Editor {
                     self.refresh_playback();
                 }
             }
-            Err(Error::Refused(reason)) if attempt.correction.as_ref().is_some_and(is_last_edit) => {
+            Err(Error::Refused(reason))
+                if attempt.correction.as_ref().is_some_and(is_last_edit) =>
+            {
                 self.withdraw_last_edit();
                 self.reply = Some(Reply::Refused(reason));
             }

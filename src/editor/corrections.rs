@@ -14,7 +14,11 @@ const TAP_REACH: Seconds = Seconds(0.08);
 #[derive(Debug, Clone, PartialEq)]
 pub enum Correction {
     /// The active pass is at `position` at `time`, or at an attack within `reach` of it.
-    Anchor { position: Quarters, time: Seconds, reach: Seconds },
+    Anchor {
+        position: Quarters,
+        time: Seconds,
+        reach: Seconds,
+    },
     /// Moves the bar line or anchor at the cursor.
     Nudge(Seconds),
     /// The next beat is now; in a recording that stands in for the score, the next bar.
@@ -71,13 +75,15 @@ impl Editor {
                 let Some(times) = self.selection.times.clone() else {
                     return refuse("Show takes in their own time, and drag over the pass first");
                 };
-                self.place("adding the pass", Placement { times, score: self.selection.score, start })
+                self.place(
+                    "adding the pass",
+                    Placement { times, score: self.selection.score, start },
+                )
             }
             Correction::DeletePass => self.silence("deleting the pass", self.need_lane()?.times()),
             Correction::NotMusic => self.silence("marking as not music", self.times_here()?),
-            Correction::Clear => {
-                self.guide_by("removing the corrections", |guidance| *guidance = Guidance::default())
-            }
+            Correction::Clear => self
+                .guide_by("removing the corrections", |guidance| *guidance = Guidance::default()),
         }
     }
 
@@ -107,7 +113,8 @@ impl Editor {
         let new = Anchor { time, score: self.selection.score, position };
         let replaced = lane.anchors().find(|old| is_at(old, position)).copied();
         let contradicts = |old: &&Anchor| {
-            !is_at(old, position) && (old.time == time || (old.time < time) != (old.position < position))
+            !is_at(old, position)
+                && (old.time == time || (old.time < time) != (old.position < position))
         };
         if let Some(old) = lane.anchors().find(contradicts) {
             let side = if old.position < position { "before" } else { "after" };
@@ -128,7 +135,8 @@ impl Editor {
         }
         let line = lane.score.bar_at(cursor).start.max(lane.positions().start);
         // The alignment may not have caught up with the last nudge.
-        let anchor = [cursor, line].into_iter().find_map(|at| lane.anchors().find(|a| is_at(a, at)));
+        let anchor =
+            [cursor, line].into_iter().find_map(|at| lane.anchors().find(|a| is_at(a, at)));
         let (position, time) = anchor.map_or((line, lane.time_at(line)), |a| (a.position, a.time));
         self.anchor(position, time + by)
     }
@@ -147,7 +155,11 @@ impl Editor {
         let heard = lane.position_at(time);
         let mut beats = lane.score.beats(lane.positions()).map(|(beat, _)| beat);
         // The first tap is the beat that the alignment has nearest; from there on we count.
-        let beat = match self.tapping.beat.filter(|last| lane.anchors().any(|a| a == last && a.time < time)) {
+        let beat = match self
+            .tapping
+            .beat
+            .filter(|last| lane.anchors().any(|a| a == last && a.time < time))
+        {
             Some(last) => beats.find(|beat| *beat > last.position + Score::SAME_POSITION),
             None => beats.min_by(|a, b| (*a - heard).0.abs().total_cmp(&(*b - heard).0.abs())),
         };

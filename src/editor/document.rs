@@ -109,7 +109,11 @@ impl Editor {
 
     /// Some if a window never closed, with where its project had been saved.
     pub fn abandoned_work(&self) -> Option<Option<PathBuf>> {
-        self.document.abandoned.as_ref().filter(|_| self.document.leaving.is_none()).map(Recovery::origin)
+        self.document
+            .abandoned
+            .as_ref()
+            .filter(|_| self.document.leaving.is_none())
+            .map(Recovery::origin)
     }
 
     pub fn has_quit(&self) -> bool {
@@ -204,20 +208,25 @@ impl Editor {
     /// The present project stays until the other has been read.
     fn load(&mut self, path: PathBuf, recovery: Option<Recovery>) {
         let (job, read) = (Job::Open(vec![path.clone()]), path.clone());
-        self.start(job, Urgency::Now, move |_| ops::open(&read), |editor, opened| {
-            let Opened { project, missing, warnings } = opened?;
-            let source = |id| project.decisions.take(id).map(|take| take.source.clone());
-            let missing = missing.into_iter().filter_map(source).collect();
-            let path = recovery.as_ref().map_or(Some(path), Recovery::origin);
-            editor.replace_project(project, path.clone());
-            editor.analysis.missing = missing;
-            if recovery.is_some() {
-                (editor.document.saved, editor.document.recovery) = (None, recovery);
-            }
-            warnings.iter().for_each(|warning| editor.report(warning));
-            editor.schedule_analysis();
-            path.map_or(Ok(()), |path| editor.settings.change(|all| all.remember(&path)))
-        });
+        self.start(
+            job,
+            Urgency::Now,
+            move |_| ops::open(&read),
+            |editor, opened| {
+                let Opened { project, missing, warnings } = opened?;
+                let source = |id| project.decisions.take(id).map(|take| take.source.clone());
+                let missing = missing.into_iter().filter_map(source).collect();
+                let path = recovery.as_ref().map_or(Some(path), Recovery::origin);
+                editor.replace_project(project, path.clone());
+                editor.analysis.missing = missing;
+                if recovery.is_some() {
+                    (editor.document.saved, editor.document.recovery) = (None, recovery);
+                }
+                warnings.iter().for_each(|warning| editor.report(warning));
+                editor.schedule_analysis();
+                path.map_or(Ok(()), |path| editor.settings.change(|all| all.remember(&path)))
+            },
+        );
     }
 
     fn replace_project(&mut self, project: Project, path: Option<PathBuf>) {
@@ -273,9 +282,12 @@ impl Editor {
             ),
         };
         let (project, path) = (self.project.clone(), recovery.project());
-        self.start(Job::Autosave, Urgency::Now, move |_| ops::save(&project, &path), |_, saved| {
-            saved.or_else(|error| refuse(format!("Can't autosave: {error}")))
-        });
+        self.start(
+            Job::Autosave,
+            Urgency::Now,
+            move |_| ops::save(&project, &path),
+            |_, saved| saved.or_else(|error| refuse(format!("Can't autosave: {error}"))),
+        );
         Ok(())
     }
 
@@ -284,7 +296,8 @@ impl Editor {
         let work = move |_: &_| Ok((ops::export_tables(&project, &folder)?.len(), folder));
         self.start(Job::Export, Urgency::Now, work, |editor, written| {
             let (count, folder) = written?;
-            editor.reply = Some(Reply::Done(format!("Wrote {count} files to {}", folder.display())));
+            editor.reply =
+                Some(Reply::Done(format!("Wrote {count} files to {}", folder.display())));
             Ok(())
         });
     }

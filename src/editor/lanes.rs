@@ -115,7 +115,8 @@ impl Lane {
 
     /// Whether the pass plays in every bar of `span`. It may begin after a rest, or end before one.
     pub fn covers(&self, span: &Range<Quarters>) -> bool {
-        let (own, wanted) = (self.score.bars_in(self.positions()), self.score.bars_in(span.clone()));
+        let (own, wanted) =
+            (self.score.bars_in(self.positions()), self.score.bars_in(span.clone()));
         own.start <= wanted.start && wanted.end <= own.end
     }
 
@@ -197,7 +198,8 @@ impl Lanes {
             };
             self.all.extend(old.iter().filter(unchanged).cloned());
             if self.all.len() == before {
-                let passes = alignment.passes.iter().enumerate().filter(|(_, pass)| pass.score == id);
+                let passes =
+                    alignment.passes.iter().enumerate().filter(|(_, pass)| pass.score == id);
                 self.all.extend(passes.map(|(at, _)| Lane::new(take, score, alignment, at).into()));
             }
         }

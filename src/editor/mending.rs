@@ -17,7 +17,10 @@ pub enum Mend {
     Renumber(u32),
     /// In beats of the first bar's metre.
     Pickup(f64),
-    Absent { part: usize, absent: bool },
+    Absent {
+        part: usize,
+        absent: bool,
+    },
     /// A new movement starts at the cursor's bar.
     Split,
     Replace(PathBuf),
@@ -67,13 +70,15 @@ impl Editor {
     /// The tapped bars replace those that the recording had in the same stretch.
     pub(super) fn finish_tapping(&mut self) {
         let tapped = std::mem::take(&mut self.tapping).bars;
-        let Some(take) = tapped.last().and_then(|(id, _)| self.decisions().take(*id)).cloned() else {
+        let Some(take) = tapped.last().and_then(|(id, _)| self.decisions().take(*id)).cloned()
+        else {
             return;
         };
         let Some((_, mut bars)) = self.decisions().align_inputs(&take).stands_in else { return };
         /// Two taps as near as this mean the same bar.
         const SAME_BAR: Seconds = Seconds(0.4);
-        let mut tapped: Vec<_> = tapped.iter().filter(|tap| tap.0 == take.id).map(|tap| tap.1).collect();
+        let mut tapped: Vec<_> =
+            tapped.iter().filter(|tap| tap.0 == take.id).map(|tap| tap.1).collect();
         tapped.sort_by(|a, b| a.0.total_cmp(&b.0));
         tapped.dedup_by(|later, earlier| *later - *earlier < SAME_BAR);
         let replaced = tapped[0] - SAME_BAR..tapped[tapped.len() - 1] + SAME_BAR;
@@ -92,8 +97,9 @@ impl Editor {
                 return editor.edit("tapping the bars", |decisions| {
                     // Both scores' tempo maps are the recording's own time.
                     let old = decisions.scores[id].score().clone();
-                    carry(decisions, id, |at| (id, score.tempo.position_at(old.tempo.time_at(at))));
+                    let tempo = score.tempo.clone();
                     decisions.scores[id].replace(score);
+                    carry(decisions, id, |at| (id, tempo.position_at(old.tempo.time_at(at))));
                     decisions.scores[id].origin = origin;
                     Ok(())
                 });
@@ -143,8 +149,8 @@ impl Editor {
         self.start(Job::ReadScore, Urgency::Now, work, move |editor, read| {
             let (correspondence, score, path) = read?;
             editor.edit("replacing the score", |decisions| {
-                carry(decisions, id, |at| (id, correspondence.carry(at)));
                 decisions.scores[id].replace(score);
+                carry(decisions, id, |at| (id, correspondence.carry(at)));
                 decisions.scores[id].origin = ScoreOrigin::File(path);
                 Ok(())
             })
@@ -153,7 +159,7 @@ impl Editor {
     }
 }
 
-/// Moves every correction that names a position in `score` to where that music now is.
+/// Moves every correction and route in `score`, which has just changed, to where its music now is.
 fn carry(decisions: &mut Decisions, score: ScoreId, to: impl Fn(Quarters) -> (ScoreId, Quarters)) {
     for take in &mut decisions.takes {
         let guidance = &mut Arc::make_mut(take).guidance;
@@ -162,5 +168,16 @@ fn carry(decisions: &mut Decisions, score: ScoreId, to: impl Fn(Quarters) -> (Sc
         for (id, position) in anchors.chain(placements).filter(|(id, _)| **id == score) {
             (*id, *position) = to(*position);
         }
+    }
+    for comp in decisions.comps.iter_mut().filter(|comp| comp.score == score) {
+        let comp = Arc::make_mut(comp);
+        // A comp stays with the movement that it begins in.
+        comp.score = comp.route.legs.first().map_or(score, |leg| to(leg.start).0);
+        let last = decisions.scores[comp.score].score().end();
+        comp.route.legs.retain_mut(|leg| {
+            let ((first, start), (second, end)) = (to(leg.start), to(leg.end));
+            *leg = start..if second == first { end.min(last) } else { last };
+            first == comp.score && !leg.is_empty()
+        });
     }
 }

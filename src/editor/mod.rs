@@ -120,7 +120,8 @@ impl Editor {
         let settings = Stored::<Settings>::load(home.join("settings.json"));
         player.choose_output(settings.output.clone());
         // Aligning one take uses several cores by itself.
-        let at_once = std::thread::available_parallelism().map_or(1, |cores| cores.get().div_ceil(2));
+        let at_once =
+            std::thread::available_parallelism().map_or(1, |cores| cores.get().div_ceil(2));
         Self {
             project: Project::default(),
             history: Default::default(),

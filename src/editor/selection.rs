@@ -123,7 +123,11 @@ impl Editor {
         let span = self.selection.span.clone().unwrap_or(bar.start..bar.end());
         match lane.times_of(&span) {
             times if times.start < times.end => Ok(times),
-            _ => refuse(format!("{} does not reach bar {}", lane.name(), lane.score.bars_label(span))),
+            _ => refuse(format!(
+                "{} does not reach bar {}",
+                lane.name(),
+                lane.score.bars_label(span)
+            )),
         }
     }
 
@@ -148,7 +152,8 @@ impl Editor {
         if !self.is_in_own_time() {
             self.selection.times = None;
         }
-        self.lanes.rebuild(&self.project, score.as_ref().map(|score| (self.selection.score, score)));
+        self.lanes
+            .rebuild(&self.project, score.as_ref().map(|score| (self.selection.score, score)));
         self.arrange_rows();
         if self.active_take().is_none_or(|take| take.hidden) {
             self.selection.take = self.rows().first().map(|row| row.take().id);

@@ -33,7 +33,9 @@ impl Editor {
     pub(super) fn edit_active_take(&mut self, edit: TakeEdit) -> Result<()> {
         match edit {
             TakeEdit::Rename(name) if name.trim().is_empty() => refuse("A take needs a name"),
-            TakeEdit::Rename(name) => self.change_take("renaming", |take| take.name = name.trim().into()),
+            TakeEdit::Rename(name) => {
+                self.change_take("renaming", |take| take.name = name.trim().into())
+            }
             TakeEdit::Colour(colour) => self.change_take("the colour", |take| take.colour = colour),
             TakeEdit::Rate(stars) => self.change_take("the rating", |take| {
                 take.opinion.rating = (stars > 0).then_some(stars.min(5));

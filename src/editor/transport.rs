@@ -128,9 +128,12 @@ impl Editor {
                 return self.settings.change(|all| all.output = name);
             }
             Audition::ListOutputs => {
-                self.start(Job::Outputs, Urgency::Now, |_| Ok(device::outputs()), |editor, found| {
-                    found.map(|outputs| editor.transport.outputs = outputs)
-                });
+                self.start(
+                    Job::Outputs,
+                    Urgency::Now,
+                    |_| Ok(device::outputs()),
+                    |editor, found| found.map(|outputs| editor.transport.outputs = outputs),
+                );
                 return Ok(());
             }
         }
@@ -260,7 +263,8 @@ impl Editor {
     fn clip_from(&self, time: Seconds) -> Result<(Playing, Clip)> {
         let take = self.need_take()?;
         let lane = self.active_lane().filter(|_| !self.is_in_own_time());
-        let span = self.selection.span.clone().or(self.selected_bars().filter(|_| self.is_looping()));
+        let span =
+            self.selection.span.clone().or(self.selected_bars().filter(|_| self.is_looping()));
         let selected = lane.zip(span).map(|(lane, span)| lane.times_of(&span));
         Ok(match selected.or(self.selection.times.clone()) {
             Some(times) => (Playing::Selection, self.clip(&take, self.with_pre_roll(times))),
@@ -290,7 +294,8 @@ impl Editor {
 
     fn clips_in_turn(&self, lanes: &[Arc<Lane>]) -> Vec<Clip> {
         let span = self.selected_bars().unwrap_or_default();
-        let clip = |lane: &Arc<Lane>| self.clip(&lane.take, self.with_pre_roll(lane.times_of(&span)));
+        let clip =
+            |lane: &Arc<Lane>| self.clip(&lane.take, self.with_pre_roll(lane.times_of(&span)));
         lanes.iter().map(clip).collect()
     }
 
@@ -309,7 +314,8 @@ impl Editor {
         let span = self.selected_bars()?;
         let loudness = |lane: &&Arc<Lane>| self.loudness_db(&lane.take, lane.times_of(&span));
         let covering = || self.lanes.all.iter().filter(|lane| lane.covers(&span));
-        let own = covering().filter(|lane| lane.take.id == take.id).find_map(|lane| loudness(&lane))?;
+        let own =
+            covering().filter(|lane| lane.take.id == take.id).find_map(|lane| loudness(&lane))?;
         let mut all: Vec<f32> = covering().filter_map(|lane| loudness(&lane)).collect();
         all.sort_by(f32::total_cmp);
         Some((all[(all.len() - 1) / 2] - own).min(LARGEST_BOOST_DB))

@@ -60,7 +60,7 @@ impl Viewport {
 
     /// Turns the page if `value` is out of sight.
     pub fn reveal(&mut self, value: f64) {
-        if !(self.start..self.start + self.length * (1.0 - Self::MARGIN)).contains(&value) {
+        if !self.range().contains(&value) {
             self.set(value - self.length * 5.0 * Self::MARGIN, self.length);
         }
     }
@@ -101,7 +101,8 @@ impl Axis {
     /// The score's compass, with a little room on either side. A pitch spans `pitch..pitch + 1`.
     pub fn of_pitches(score: &Score, from: f32, to: f32) -> Self {
         let pitches = || score.notes.iter().map(|note| note.pitch);
-        let [low, high] = [pitches().min(), pitches().max()].map(|end| f64::from(end.unwrap_or(60)));
+        let [low, high] =
+            [pitches().min(), pitches().max()].map(|end| f64::from(end.unwrap_or(60)));
         Self::new(low - 2.0..high + 3.0, from, to)
     }
 

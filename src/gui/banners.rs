@@ -26,7 +26,8 @@ pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
         });
     }
     if editor.score().is_none() && !editor.is_empty() {
-        let text = "There is no score yet. Open one, or let the chosen take stand in for it.".into();
+        let text =
+            "There is no score yet. Open one, or let the chosen take stand in for it.".into();
         banner(ui, scene, "no score", colours.accent, &[text], |ui| {
             widgets::button(ui, scene, Action::UseAsScore, Action::UseAsScore.name(), outbox);
             widgets::button(ui, scene, Action::Open, "Open a score…", outbox);
@@ -34,28 +35,41 @@ pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
     }
 }
 
-fn banner(ui: &mut Ui, scene: Scene, id: &str, tint: Color32, lines: &[String], buttons: impl FnOnce(&mut Ui)) {
+fn banner(
+    ui: &mut Ui,
+    scene: Scene,
+    id: &str,
+    tint: Color32,
+    lines: &[String],
+    buttons: impl FnOnce(&mut Ui),
+) {
     let fill = scene.colours.panel.lerp_to_gamma(tint, 0.18);
-    Panel::top(id).frame(Frame::NONE.fill(fill).inner_margin(Margin::symmetric(12, 5))).show(ui, |ui| {
-        ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
-            buttons(ui);
-            ui.with_layout(Layout::top_down(Align::Min), |ui| {
-                ui.add_space(3.0);
-                let height = 20.0 * lines.len().min(4) as f32 + 16.0;
-                let list = ScrollArea::vertical().id_salt(id).auto_shrink([false, true]);
-                list.max_height(height).min_scrolled_height(height).show(ui, |ui| {
-                    for line in lines {
-                        ui.add(Label::new(line).wrap());
-                    }
+    Panel::top(id).frame(Frame::NONE.fill(fill).inner_margin(Margin::symmetric(12, 5))).show(
+        ui,
+        |ui| {
+            ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
+                buttons(ui);
+                ui.with_layout(Layout::top_down(Align::Min), |ui| {
+                    ui.add_space(3.0);
+                    let height = 20.0 * lines.len().min(4) as f32 + 16.0;
+                    let list = ScrollArea::vertical().id_salt(id).auto_shrink([false, true]);
+                    list.max_height(height).min_scrolled_height(height).show(ui, |ui| {
+                        for line in lines {
+                            ui.add(Label::new(line).wrap());
+                        }
+                    });
                 });
             });
-        });
-    });
+        },
+    );
 }
 
 /// A refusal stands under the active row, which it is nearly always about.
 pub fn show_reply(ui: &Ui, scene: Scene, active_row: Option<Rect>) {
-    let foot = (Align2::CENTER_BOTTOM, pos2(ui.content_rect().center().x, ui.content_rect().bottom() - 14.0));
+    let foot = (
+        Align2::CENTER_BOTTOM,
+        pos2(ui.content_rect().center().x, ui.content_rect().bottom() - 14.0),
+    );
     let (text, outline, (pivot, position)) = match scene.editor.reply() {
         Some(Reply::Done(text)) => (text, scene.colours.bar_line, foot),
         Some(Reply::Refused(text)) => {
@@ -82,5 +96,11 @@ pub fn show_drop_target(ui: &Ui, scene: Scene) {
     let (rect, colours) = (ui.content_rect().shrink(6.0), scene.colours);
     let outline = Stroke::new(2.0, colours.accent);
     painter.rect(rect, 8, colours.canvas.gamma_multiply(0.9), outline, StrokeKind::Inside);
-    painter.text(rect.center(), Align2::CENTER_CENTER, "Drop to open", theme::strong(24.0), colours.text);
+    painter.text(
+        rect.center(),
+        Align2::CENTER_CENTER,
+        "Drop to open",
+        theme::strong(24.0),
+        colours.text,
+    );
 }

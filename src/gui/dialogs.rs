@@ -75,7 +75,12 @@ impl Dialog {
 }
 
 /// Stays open while `content` returns true, until Escape or a click outside.
-pub fn modal(context: &Context, title: &str, width: f32, content: impl FnOnce(&mut Ui) -> bool) -> bool {
+pub fn modal(
+    context: &Context,
+    title: &str,
+    width: f32,
+    content: impl FnOnce(&mut Ui) -> bool,
+) -> bool {
     let frame = Frame::popup(&context.global_style()).inner_margin(16);
     let shown = Modal::new(Id::unique(title)).frame(frame).show(context, |ui| {
         ui.set_width(width);
@@ -139,7 +144,9 @@ impl Question {
                 Some("A bar (23), a bar and beat (23.2), or a rehearsal mark (B)")
             }
             Self::BarNumber => Some("The bars after it count on from here"),
-            Self::Pickup => Some("Such as 1 or 0.5; 0 for none. The bar lines move, the notes stay."),
+            Self::Pickup => {
+                Some("Such as 1 or 0.5; 0 for none. The bar lines move, the notes stay.")
+            }
             Self::TakeName | Self::Note(_) => None,
         }
     }
@@ -156,7 +163,9 @@ impl Question {
             }
             Self::AddPass => Correction::AddPass(editor.find(text)?).into(),
             Self::BarNumber => Mend::Renumber(text.parse().map_err(|_| no_number())?).into(),
-            Self::Pickup => Mend::Pickup(text.replace(',', ".").parse().map_err(|_| no_number())?).into(),
+            Self::Pickup => {
+                Mend::Pickup(text.replace(',', ".").parse().map_err(|_| no_number())?).into()
+            }
         })
     }
 }
@@ -213,7 +222,8 @@ fn sound(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) -> bool {
             if ui.radio(settings.sound_font.is_none(), "Built in").clicked() {
                 outbox.send(Audition::SoundFont(None));
             }
-            let name = settings.sound_font.as_deref().map_or("A SoundFont…".into(), words::file_name);
+            let name =
+                settings.sound_font.as_deref().map_or("A SoundFont…".into(), words::file_name);
             if ui.radio(settings.sound_font.is_some(), name).clicked() {
                 outbox.choose(Purpose::SoundFont);
             }
@@ -226,7 +236,10 @@ fn sound(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) -> bool {
 pub fn ask_about_work(context: &Context, scene: Scene, outbox: &mut Outbox) -> bool {
     if scene.editor.asks_about_unsaved_work() {
         let stays = modal(context, "Save your work?", 400.0, |ui| {
-            ui.label(format!("“{}” has changes that are not saved.", words::project_name(scene.editor)));
+            ui.label(format!(
+                "“{}” has changes that are not saved.",
+                words::project_name(scene.editor)
+            ));
             match answers(ui, &["Save", "Cancel", "Don't save"]) {
                 Some(0) => outbox.act(Action::Save),
                 Some(1) => return false,

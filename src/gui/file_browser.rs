@@ -54,9 +54,18 @@ impl FileBrowser {
             dialogs::field(ui, "File name", &mut self.typed, select);
             if let Some(path) = &self.warned_of {
                 let name = words::file_name(path);
-                ui.colored_label(ui.visuals().warn_fg_color, format!("{name} exists. Save again to replace it."));
+                ui.colored_label(
+                    ui.visuals().warn_fg_color,
+                    format!("{name} exists. Save again to replace it."),
+                );
             }
-            ui.label(RichText::new("For your desktop's own dialog, install xdg-desktop-portal or zenity.").small().weak());
+            ui.label(
+                RichText::new(
+                    "For your desktop's own dialog, install xdg-desktop-portal or zenity.",
+                )
+                .small()
+                .weak(),
+            );
             let verb = if self.purpose == Purpose::Save { "Save" } else { "Choose" };
             match dialogs::answers(ui, &[verb, "Cancel"]).or(double_clicked.then_some(0)) {
                 Some(0) => outcome = self.confirm(),
@@ -92,7 +101,10 @@ impl FileBrowser {
         ui.scope(|ui| {
             ui.spacing_mut().item_spacing.y = 0.0;
             ui.painter().rect_filled(
-                eframe::egui::Rect::from_min_size(ui.cursor().min, vec2(ui.available_width(), LIST_HEIGHT)),
+                eframe::egui::Rect::from_min_size(
+                    ui.cursor().min,
+                    vec2(ui.available_width(), LIST_HEIGHT),
+                ),
                 4,
                 ui.visuals().extreme_bg_color,
             );
@@ -134,7 +146,8 @@ impl FileBrowser {
             self.enter(path);
             return Outcome::Undecided;
         }
-        if self.purpose == Purpose::Save && path.exists() && self.warned_of.as_ref() != Some(&path) {
+        if self.purpose == Purpose::Save && path.exists() && self.warned_of.as_ref() != Some(&path)
+        {
             self.warned_of = Some(path);
             return Outcome::Undecided;
         }

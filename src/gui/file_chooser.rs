@@ -60,9 +60,10 @@ impl Purpose {
             Self::Open => return dialog.pick_files(),
             Self::OpenFolder | Self::Export | Self::Relink => dialog.pick_folder(),
             Self::ReplaceScore | Self::SoundFont => dialog.pick_file(),
-            Self::Save => {
-                dialog.add_filter("Attacca project", &[project::EXTENSION]).set_file_name(name).save_file()
-            }
+            Self::Save => dialog
+                .add_filter("Attacca project", &[project::EXTENSION])
+                .set_file_name(name)
+                .save_file(),
         };
         Some(vec![path?])
     }
@@ -130,7 +131,9 @@ impl FileChooser {
         };
         match outcome {
             Outcome::Undecided => return,
-            Outcome::Chosen(paths) => browser.purpose.command(paths).into_iter().for_each(|c| outbox.send(c)),
+            Outcome::Chosen(paths) => {
+                browser.purpose.command(paths).into_iter().for_each(|c| outbox.send(c))
+            }
             Outcome::Cancelled => outbox.send(Filing::Stay),
         }
         self.open = None;

@@ -60,9 +60,14 @@ impl Grid {
     }
 
     pub fn of_seconds(axis: Axis) -> Self {
-        let steps = [0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 30.0, 60.0, 120.0, 300.0, 600.0, 1800.0];
+        let steps = [
+            0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 30.0, 60.0, 120.0, 300.0, 600.0, 1800.0,
+        ];
         let needed = f64::from(CLOCK_WIDTH / axis.points(1.0));
-        let step = steps.into_iter().find(|step| *step >= needed).unwrap_or((needed / 3600.0).ceil() * 3600.0);
+        let step = steps
+            .into_iter()
+            .find(|step| *step >= needed)
+            .unwrap_or((needed / 3600.0).ceil() * 3600.0);
         let decimals = usize::from(step < 1.0) + usize::from(step < 0.1);
         let tick = |count: u64| {
             let time = count as f64 * step;
@@ -75,7 +80,8 @@ impl Grid {
 
     pub fn paint(&self, painter: &Painter, scene: Scene, y: Rangef) {
         for tick in &self.ticks {
-            let colour = if tick.is_strong { scene.colours.bar_line } else { scene.colours.beat_line };
+            let colour =
+                if tick.is_strong { scene.colours.bar_line } else { scene.colours.beat_line };
             painter.vline(tick.point, y, (1.0, colour));
         }
     }

@@ -1,8 +1,8 @@
 //! The selection and its passes, then all about the active pass and take.
 
 use eframe::egui::{
-    Button, CollapsingHeader, Color32, Grid, Label, Response, RichText, Role, ScrollArea, Sense, Ui,
-    WidgetInfo, vec2,
+    Button, CollapsingHeader, Color32, Grid, Label, Response, RichText, Role, ScrollArea, Sense,
+    Ui, WidgetInfo, vec2,
 };
 
 use super::actions::Action;
@@ -59,7 +59,8 @@ fn notice(ui: &mut Ui, colour: Color32, text: &str) {
 /// A line to click, with a sign before it and a remark at its right.
 fn row(ui: &mut Ui, lit: bool, sign: RichText, text: String, remark: RichText) -> Response {
     use eframe::egui::AtomExt;
-    let button = Button::selectable(lit, (sign, text.atom_shrink(true))).right_text(remark.size(11.0));
+    let button =
+        Button::selectable(lit, (sign, text.atom_shrink(true))).right_text(remark.size(11.0));
     ui.add(button.truncate().min_size(vec2(ui.available_width(), ROW_HEIGHT)))
 }
 
@@ -67,7 +68,8 @@ fn list(ui: &mut Ui, name: &str, count: usize, mut show: impl FnMut(&mut Ui, usi
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
         let height = ROW_HEIGHT * ROWS_IN_SIGHT.min(count as f32);
-        let area = ScrollArea::vertical().id_salt(name).max_height(height).min_scrolled_height(height);
+        let area =
+            ScrollArea::vertical().id_salt(name).max_height(height).min_scrolled_height(height);
         area.show_rows(ui, ROW_HEIGHT, count, |ui, rows| rows.for_each(|index| show(ui, index)));
     });
 }
@@ -97,10 +99,15 @@ fn ranking(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
             0 => ("clean".into(), colours.weak_text),
             slips => (words::count(slips, "slip", "slips"), colours.bad),
         };
-        let is_active = editor.active_lane().is_some_and(|active| std::sync::Arc::ptr_eq(active, lane));
+        let is_active =
+            editor.active_lane().is_some_and(|active| std::sync::Arc::ptr_eq(active, lane));
         let dot = RichText::new("●").size(10.0).color(colours.take(lane.take.colour));
         let times = lane.times_of(&span);
-        let about = format!("{:.1} s {}", (times.end - times.start).0, words::stars(lane.take.opinion.rating));
+        let about = format!(
+            "{:.1} s {}",
+            (times.end - times.start).0,
+            words::stars(lane.take.opinion.rating)
+        );
         let response = row(ui, is_active, dot, lane.name(), RichText::new(&remark).color(colour));
         let response = response.accessible_name(format!("{}: {remark}", lane.name()));
         if response.on_hover_text(about).clicked() {
@@ -121,7 +128,10 @@ fn pass(ui: &mut Ui, scene: Scene, lane: &Lane, outbox: &mut Outbox) {
     let drift = pass.pitch.drift_cents;
     let facts = [
         Some(("Bars", bars.into_iter().flatten().collect::<Vec<_>>().join(", "))),
-        Some(("Time", format!("{} – {}", words::clock(times.start, 1), words::clock(times.end, 1)))),
+        Some((
+            "Time",
+            format!("{} – {}", words::clock(times.start, 1), words::clock(times.end, 1)),
+        )),
         (!lane.score.stand_in).then(|| ("Tempo", words::tempo(lane))),
         Some(("Pitch", pitch)),
         (drift.abs() >= DRIFT_WORTH_TELLING).then(|| ("Drift", format!("{drift:+.0} cents"))),
@@ -139,8 +149,10 @@ fn pass(ui: &mut Ui, scene: Scene, lane: &Lane, outbox: &mut Outbox) {
     }
     for place in &pass.alternatives {
         let score = scene.editor.decisions().scores[place.score].score();
-        let other = if place.score == pass.score { String::new() } else { format!(" of {}", score.name) };
-        let button = Button::new(format!("Move to bar {}{other}", score.bar_at(place.position).number));
+        let other =
+            if place.score == pass.score { String::new() } else { format!(" of {}", score.name) };
+        let button =
+            Button::new(format!("Move to bar {}{other}", score.bar_at(place.position).number));
         if ui.add(button.truncate()).on_hover_text(Action::OtherPlace.tooltip(ui)).clicked() {
             outbox.send(Correction::MovePass(*place));
         }
@@ -150,15 +162,21 @@ fn pass(ui: &mut Ui, scene: Scene, lane: &Lane, outbox: &mut Outbox) {
 fn take(ui: &mut Ui, scene: Scene, take: &Take, outbox: &mut Outbox) {
     let (editor, colours) = (scene.editor, scene.colours);
     let name = ui.add(Button::new(&take.name).truncate().frame_when_inactive(false));
-    if name.accessible_name(Action::Rename.name()).on_hover_text(Action::Rename.tooltip(ui)).clicked() {
+    if name
+        .accessible_name(Action::Rename.name())
+        .on_hover_text(Action::Rename.tooltip(ui))
+        .clicked()
+    {
         outbox.act(Action::Rename);
     }
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 0.0;
         let rating = take.opinion.rating.unwrap_or(0);
         for stars in 1..=5 {
-            let (sign, colour) = if stars <= rating { ("★", colours.doubt) } else { ("☆", colours.weak_text) };
-            let star = ui.add(Button::new(RichText::new(sign).size(15.0).color(colour)).frame(false));
+            let (sign, colour) =
+                if stars <= rating { ("★", colours.doubt) } else { ("☆", colours.weak_text) };
+            let star =
+                ui.add(Button::new(RichText::new(sign).size(15.0).color(colour)).frame(false));
             let star = star.accessible_name(words::count(stars.into(), "star", "stars"));
             if star.on_hover_text(Action::RateHigher.tooltip(ui)).clicked() {
                 outbox.send(TakeEdit::Rate(if stars == rating { 0 } else { stars }));
@@ -183,7 +201,9 @@ fn take(ui: &mut Ui, scene: Scene, take: &Take, outbox: &mut Outbox) {
     let files: Vec<_> = take.files().collect();
     list(ui, "files", files.len(), |ui, index| {
         let name = RichText::new(words::file_name(files[index])).size(12.0).weak();
-        ui.horizontal(|ui| ui.add(Label::new(name).truncate()).on_hover_text(files[index].display().to_string()));
+        ui.horizontal(|ui| {
+            ui.add(Label::new(name).truncate()).on_hover_text(files[index].display().to_string())
+        });
     });
     if let TakeState::Failed(cause) = editor.state_of(take) {
         notice(ui, colours.bad, &cause);
@@ -208,7 +228,9 @@ fn marks(ui: &mut Ui, scene: Scene, take: &Take, outbox: &mut Outbox) {
         let (sign, colour) = paint::verdict(scene, mark.verdict);
         let verdict = if mark.verdict == Verdict::Good { "Good" } else { "Bad" };
         let text = if mark.note.is_empty() { verdict.into() } else { mark.note.clone() };
-        if row(ui, false, RichText::new(sign).color(colour), text, RichText::new(place).weak()).clicked() {
+        if row(ui, false, RichText::new(sign).color(colour), text, RichText::new(place).weak())
+            .clicked()
+        {
             outbox.send(Go::Time(take.id, mark.times.start));
             outbox.send(match span.filter(|_| !editor.is_in_own_time()) {
                 Some((_, span)) => Go::Span(span),
@@ -221,23 +243,39 @@ fn marks(ui: &mut Ui, scene: Scene, take: &Take, outbox: &mut Outbox) {
 /// A click goes to one; its cross deletes it.
 fn corrections(ui: &mut Ui, scene: Scene, take: &Take, outbox: &mut Outbox) {
     let guidance = &take.guidance;
-    let label = |score: usize, position| scene.editor.decisions().scores[score].score().label(position);
-    let mut all: Vec<_> = (guidance.anchors.iter().map(|one| (one.time, Some(("Anchor at", one.score, one.position)), "")))
-        .chain(guidance.placements.iter().map(|one| (one.times.start, Some(("Pass from", one.score, one.start)), "")))
-        .chain(guidance.splits.iter().map(|time| (*time, None, "Split")))
-        .chain(guidance.not_music.iter().map(|times| (times.start, None, "Not music")))
-        .collect();
+    let label =
+        |score: usize, position| scene.editor.decisions().scores[score].score().label(position);
+    let mut all: Vec<_> = (guidance
+        .anchors
+        .iter()
+        .map(|one| (one.time, Some(("Anchor at", one.score, one.position)), "")))
+    .chain(
+        guidance
+            .placements
+            .iter()
+            .map(|one| (one.times.start, Some(("Pass from", one.score, one.start)), "")),
+    )
+    .chain(guidance.splits.iter().map(|time| (*time, None, "Split")))
+    .chain(guidance.not_music.iter().map(|times| (times.start, None, "Not music")))
+    .collect();
     all.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
     list(ui, "corrections", all.len(), |ui, index| {
         let (time, place, kind) = all[index];
-        let text = place.map_or(kind.into(), |(kind, score, at)| format!("{kind} {}", label(score, at)));
+        let text =
+            place.map_or(kind.into(), |(kind, score, at)| format!("{kind} {}", label(score, at)));
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 0.0;
             let cross = ui.add(Button::new("×").frame_when_inactive(false));
-            if cross.accessible_name(format!("Delete: {text}")).on_hover_text("Delete this correction").clicked() {
+            if cross
+                .accessible_name(format!("Delete: {text}"))
+                .on_hover_text("Delete this correction")
+                .clicked()
+            {
                 outbox.send(Correction::Delete(time));
             }
-            if row(ui, false, RichText::new(""), text, RichText::new(words::clock(time, 2)).weak()).clicked() {
+            if row(ui, false, RichText::new(""), text, RichText::new(words::clock(time, 2)).weak())
+                .clicked()
+            {
                 outbox.send(Go::Time(take.id, time));
             }
         });

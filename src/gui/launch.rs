@@ -6,7 +6,6 @@ use eframe::egui::{Context, Ui, Vec2, ViewportBuilder};
 
 use super::{Layout, Window};
 use crate::device::Player;
-use crate::editor::Filing;
 use crate::error::{Error, Result};
 
 const SMALLEST_SIZE: Vec2 = Vec2::new(900.0, 520.0);
@@ -15,7 +14,8 @@ const HAS_X11_OR_WAYLAND: bool = cfg!(all(unix, not(target_os = "macos")));
 /// Opens `files` in a window, and returns when it closes.
 pub fn run(files: &[PathBuf]) -> Result<()> {
     if !has_display() {
-        let advice = "there is no display for the window; `attacca --help` tells what works without";
+        let advice =
+            "there is no display for the window; `attacca --help` tells what works without";
         return Err(Error::Refused(advice.into()));
     }
     let home = dirs::data_local_dir().unwrap_or_else(std::env::temp_dir).join("attacca");
@@ -31,7 +31,7 @@ pub fn run(files: &[PathBuf]) -> Result<()> {
     let create = |creation: &eframe::CreationContext| {
         let mut window = Window::new(&creation.egui_ctx, &home, Player::new());
         if !files.is_empty() {
-            window.editor.apply(Filing::Open(files.to_vec()));
+            window.open(files.to_vec());
         }
         Ok(Box::new(window) as Box<dyn eframe::App>)
     };

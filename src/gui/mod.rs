@@ -14,6 +14,8 @@ mod matrix;
 mod paint;
 mod palette;
 mod perform;
+#[cfg(test)]
+mod tests;
 mod theme;
 mod toolbar;
 mod tracks;
@@ -21,7 +23,7 @@ mod welcome;
 mod widgets;
 mod words;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -82,6 +84,7 @@ struct Scene<'a> {
     colours: &'static Colours,
 }
 
+/// The whole window, apart from the system's frame around it.
 pub struct Window {
     editor: Editor,
     layout: Layout,
@@ -111,6 +114,16 @@ impl Window {
         }
     }
 
+    /// Opens scores, takes and folders, or a project, in the background.
+    pub fn open(&mut self, paths: Vec<PathBuf>) {
+        self.editor.apply(Filing::Open(paths));
+    }
+
+    /// Whether no background work is left.
+    pub fn is_idle(&self) -> bool {
+        self.editor.is_idle()
+    }
+
     /// What must go on even while the window is hidden.
     pub fn update(&mut self, context: &Context) {
         self.editor.update();
@@ -123,11 +136,14 @@ impl Window {
         }
         let playing = self.editor.is_playing().then_some(PLAYHEAD_INTERVAL);
         let working = self.editor.activity().map(|_| PROGRESS_INTERVAL);
-        if let Some(delay) = [playing, working, self.editor.next_update()].into_iter().flatten().min() {
+        if let Some(delay) =
+            [playing, working, self.editor.next_update()].into_iter().flatten().min()
+        {
             context.request_repaint_after(delay);
         }
     }
 
+    /// Builds one frame.
     pub fn show(&mut self, ui: &mut Ui) {
         let mut outbox = Outbox::default();
         self.read_input(ui, &mut outbox);
@@ -159,7 +175,10 @@ impl Window {
         let is_on_control = context.memory(|memory| memory.focused().is_some());
         let works_control = |event: &Event| {
             use Key::{ArrowDown, ArrowLeft, ArrowRight, ArrowUp, Space};
-            matches!(event, Event::Key { key: Space | ArrowDown | ArrowLeft | ArrowRight | ArrowUp, .. })
+            matches!(
+                event,
+                Event::Key { key: Space | ArrowDown | ArrowLeft | ArrowRight | ArrowUp, .. }
+            )
         };
         let mut digits = String::new();
         context.input_mut(|input| {

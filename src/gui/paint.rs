@@ -11,7 +11,13 @@ use crate::comp::{Mark, Verdict};
 use crate::time::Seconds;
 
 /// Fills `rect` with a take's outline and, within it, its mean level, scaled to the take's peak.
-pub fn waveform(painter: &Painter, rect: Rect, peaks: &Peaks, colour: Color32, time_at: impl Fn(f32) -> Seconds) {
+pub fn waveform(
+    painter: &Painter,
+    rect: Rect,
+    peaks: &Peaks,
+    colour: Color32,
+    time_at: impl Fn(f32) -> Seconds,
+) {
     let pixel = 1.0 / painter.pixels_per_point();
     // Whole pixels, and about one point.
     let step = pixel * painter.pixels_per_point().floor().max(1.0);
@@ -26,9 +32,14 @@ pub fn waveform(painter: &Painter, rect: Rect, peaks: &Peaks, colour: Color32, t
         let x = left + column as f32 * step;
         let to = time_at(x + step);
         let ((low, high), level) = (peaks.between(from, to), peaks.rms(from, to));
-        for (low, high, colour) in [(low, high, outline), (low.max(-level), high.min(level), colour)] {
+        for (low, high, colour) in
+            [(low, high, outline), (low.max(-level), high.min(level), colour)]
+        {
             let (top, bottom) = (middle - high * scale, middle - low * scale);
-            let column = Rect::from_min_max(pos2(x, top - pixel / 2.0), pos2(x + step, bottom + pixel / 2.0));
+            let column = Rect::from_min_max(
+                pos2(x, top - pixel / 2.0),
+                pos2(x + step, bottom + pixel / 2.0),
+            );
             if low <= high {
                 mesh.add_colored_rect(column, colour);
             }
@@ -57,8 +68,16 @@ pub fn mark(painter: &Painter, scene: Scene, rect: Rect, mark: &Mark) {
     let band = rect.with_min_y(rect.bottom() - HEIGHT);
     painter.rect_filled(band, 2, scene.colours.canvas.lerp_to_gamma(colour, 0.4));
     if band.width() > HEIGHT {
-        let (start, text) = (pos2(band.left() + 3.0, band.center().y), format!("{sign} {}", mark.note));
-        widgets::line(painter, start, band.width() - 4.0, text.trim(), theme::small(), scene.colours.text);
+        let (start, text) =
+            (pos2(band.left() + 3.0, band.center().y), format!("{sign} {}", mark.note));
+        widgets::line(
+            painter,
+            start,
+            band.width() - 4.0,
+            text.trim(),
+            theme::small(),
+            scene.colours.text,
+        );
     }
 }
 

@@ -70,9 +70,13 @@ fn matching(query: &str) -> Vec<Action> {
 /// Returns whether it stays open.
 pub fn shortcut_sheet(ui: &mut Ui) -> bool {
     const COLUMN_WIDTH: f32 = 280.0;
-    let with_keys = |action: Action| Some((action.name(), action.shortcut_text(ui))).filter(|row| !row.1.is_empty());
-    let mut sections: Vec<(&str, Vec<_>)> =
-        MENUS.iter().map(|menu| (menu.name, menu.actions().filter_map(with_keys).collect())).collect();
+    let with_keys = |action: Action| {
+        Some((action.name(), action.shortcut_text(ui))).filter(|row| !row.1.is_empty())
+    };
+    let mut sections: Vec<(&str, Vec<_>)> = MENUS
+        .iter()
+        .map(|menu| (menu.name, menu.actions().filter_map(with_keys).collect()))
+        .collect();
     sections.push(("Mouse", MOUSE.iter().map(|(what, how)| (*what, how.to_string())).collect()));
     sections.retain(|(_, rows)| !rows.is_empty());
 

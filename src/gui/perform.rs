@@ -38,9 +38,9 @@ impl Scene<'_> {
             | SplitScore | ReplaceScore | RemoveScore | OnlyCovering | OwnTime | Matrix => score,
             PlayInTurn | SelectPass | Tap | AnchorEarlier | AnchorLater | DeleteAnchors
             | SplitPass | MovePass | DeletePass => editor.active_lane().is_some(),
-            PlayOrStop | MarkGood | MarkBad | Unmark | RateHigher | RateLower | Rename | Recolour
-            | MoveUp | MoveDown | Hide | JoinBeside | JoinAfter | UseAsScore | RemoveTake
-            | NotMusic => take.is_some(),
+            PlayOrStop | MarkGood | MarkBad | Unmark | RateHigher | RateLower | Rename
+            | Recolour | MoveUp | MoveDown | Hide | JoinBeside | JoinAfter | UseAsScore
+            | RemoveTake | NotMusic => take.is_some(),
             _ => true,
         }
     }
@@ -184,8 +184,8 @@ impl Window {
             OwnTime => Go::OwnTime(on).into(),
             Palette => return open(Dialog::Palette(Default::default())),
             Shortcuts => return open(Dialog::Shortcuts),
-            ZoomIn | ZoomOut | ZoomToSelection | ZoomToAll | TallerLanes | ShorterLanes | Matrix
-            | Inspector | Follow | LightTheme => {
+            ZoomIn | ZoomOut | ZoomToSelection | ZoomToAll | TallerLanes | ShorterLanes
+            | Matrix | Inspector | Follow | LightTheme => {
                 self.change_view(action, on);
                 return None;
             }

@@ -22,18 +22,22 @@ pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
     if scene.editor.is_empty() {
         return;
     }
-    ui.allocate_ui_with_layout(vec2(ui.available_width(), 30.0), Layout::left_to_right(Align::Center), |ui| {
-        ui.spacing_mut().item_spacing.x = 4.0;
-        transport(ui, scene, outbox);
-        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            widgets::button(ui, scene, Action::Inspector, "Inspector", outbox);
-            widgets::button(ui, scene, Action::Matrix, "Matrix", outbox);
-            widgets::button(ui, scene, Action::OwnTime, "Own time", outbox);
-            widgets::button(ui, scene, Action::OnlyCovering, "Covering", outbox);
-            ui.add_space(8.0);
-            ui.with_layout(Layout::left_to_right(Align::Center), |ui| readout(ui, scene));
-        });
-    });
+    ui.allocate_ui_with_layout(
+        vec2(ui.available_width(), 30.0),
+        Layout::left_to_right(Align::Center),
+        |ui| {
+            ui.spacing_mut().item_spacing.x = 4.0;
+            transport(ui, scene, outbox);
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                widgets::button(ui, scene, Action::Inspector, "Inspector", outbox);
+                widgets::button(ui, scene, Action::Matrix, "Matrix", outbox);
+                widgets::button(ui, scene, Action::OwnTime, "Own time", outbox);
+                widgets::button(ui, scene, Action::OnlyCovering, "Covering", outbox);
+                ui.add_space(8.0);
+                ui.with_layout(Layout::left_to_right(Align::Center), |ui| readout(ui, scene));
+            });
+        },
+    );
 }
 
 fn items(ui: &mut Ui, scene: Scene, menu: &Menu, outbox: &mut Outbox) {
@@ -91,7 +95,8 @@ fn transport(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
 
 fn readout(ui: &mut Ui, scene: Scene) {
     let (editor, colours) = (scene.editor, scene.colours);
-    let frame = Frame::NONE.fill(colours.canvas).corner_radius(4).inner_margin(Margin::symmetric(10, 2));
+    let frame =
+        Frame::NONE.fill(colours.canvas).corner_radius(4).inner_margin(Margin::symmetric(10, 2));
     frame.show(ui, |ui| {
         ui.set_width(ui.available_width().min(440.0));
         ui.spacing_mut().item_spacing.x = 8.0;
@@ -104,7 +109,8 @@ fn readout(ui: &mut Ui, scene: Scene) {
         };
         if let Some(score) = editor.score() {
             let is_between_passes = editor.hearing().is_some_and(|heard| heard.position.is_none());
-            let bar = if is_between_passes { "–".into() } else { score.label(editor.position_here()) };
+            let bar =
+                if is_between_passes { "–".into() } else { score.label(editor.position_here()) };
             ui.weak("bar");
             figure(ui, bar, 48.0);
         }

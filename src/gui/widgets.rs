@@ -27,7 +27,8 @@ pub fn menu_item(ui: &mut Ui, scene: Scene, action: Action, outbox: &mut Outbox)
         _ => None,
     };
     let name = edit.map_or(action.name().into(), |edit| format!("{} {edit}", action.name()));
-    let tick = if scene.is_on(action) == Some(true) { scene.colours.accent } else { Color32::TRANSPARENT };
+    let tick =
+        if scene.is_on(action) == Some(true) { scene.colours.accent } else { Color32::TRANSPARENT };
     let button = Button::new((RichText::new("✓").color(tick), name.as_str()));
     let button = button.shortcut_text(action.shortcut_text(ui));
     if ui.add_enabled(scene.offers(action), button).accessible_name(name).clicked() {

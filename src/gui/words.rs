@@ -10,7 +10,8 @@ use crate::time::Seconds;
 pub fn clock(time: Seconds, decimals: usize) -> String {
     let scale = 10u64.pow(decimals as u32);
     let ticks = (time.0 * scale as f64).round() as u64;
-    let (hours, minutes, seconds) = (ticks / scale / 3600, ticks / scale / 60 % 60, ticks / scale % 60);
+    let (hours, minutes, seconds) =
+        (ticks / scale / 3600, ticks / scale / 60 % 60, ticks / scale % 60);
     let whole = match hours {
         0 => format!("{minutes}:{seconds:02}"),
         _ => format!("{hours}:{minutes:02}:{seconds:02}"),

@@ -22,7 +22,15 @@ pub struct Heat {
 }
 
 impl Heat {
-    pub fn show(&mut self, ui: &Ui, scene: Scene, plane: Plane, take_end: Seconds, score_end: Quarters, outbox: &mut Outbox) {
+    pub fn show(
+        &mut self,
+        ui: &Ui,
+        scene: Scene,
+        plane: Plane,
+        take_end: Seconds,
+        score_end: Quarters,
+        outbox: &mut Outbox,
+    ) {
         let (times, positions) = (plane.times.visible(), plane.positions.visible());
         let cells = |points: f32| ((points / POINTS_PER_CELL) as usize).clamp(1, MOST_CELLS);
         let wanted = Tile {
@@ -37,14 +45,23 @@ impl Heat {
             outbox.send(Command::FindCosts(wanted));
         }
         let Some(costs) = scene.editor.costs() else { return };
-        self.picture.take_if(|(shown, canvas, _)| !Arc::ptr_eq(shown, costs) || *canvas != colours.canvas);
+        self.picture
+            .take_if(|(shown, canvas, _)| !Arc::ptr_eq(shown, costs) || *canvas != colours.canvas);
         let (_, _, texture) = self.picture.get_or_insert_with(|| {
             let texture = ui.load_texture("costs", picture(costs, colours), TextureOptions::LINEAR);
             (costs.clone(), colours.canvas, texture)
         });
         let Tile { times, positions, .. } = &costs.tile;
-        let rect = Rect::from_two_pos(plane.point(times.start, positions.start), plane.point(times.end, positions.end));
-        painter.image(texture.id(), rect, Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)), Color32::WHITE);
+        let rect = Rect::from_two_pos(
+            plane.point(times.start, positions.start),
+            plane.point(times.end, positions.end),
+        );
+        painter.image(
+            texture.id(),
+            rect,
+            Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)),
+            Color32::WHITE,
+        );
     }
 }
 

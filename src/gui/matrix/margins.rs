@@ -24,16 +24,31 @@ pub fn wants_whole_take(ui: &mut Ui, all: Rect) -> bool {
     let colour = ui.visuals().text_color();
     widgets::line(ui.painter(), corner, LEFT, "Cost matrix", theme::strong(13.0), colour);
     let button = Rect::from_min_size(corner + vec2(0.0, 12.0), vec2(88.0, 22.0));
-    ui.place(button, Button::new("Whole take")).on_hover_text("Ctrl+wheel zooms; dragging pans").clicked()
+    ui.place(button, Button::new("Whole take"))
+        .on_hover_text("Ctrl+wheel zooms; dragging pans")
+        .clicked()
 }
 
 pub fn show(ui: &Ui, scene: Scene, take: &Take, score: &Score, all: Rect, plane: Plane) {
-    bars(ui, scene, score, Rect::from_x_y_ranges(all.left()..=plane.rect.left(), plane.rect.y_range()), plane);
-    times(ui, scene, take, Rect::from_x_y_ranges(plane.rect.x_range(), plane.rect.bottom()..=all.bottom()), plane);
+    bars(
+        ui,
+        scene,
+        score,
+        Rect::from_x_y_ranges(all.left()..=plane.rect.left(), plane.rect.y_range()),
+        plane,
+    );
+    times(
+        ui,
+        scene,
+        take,
+        Rect::from_x_y_ranges(plane.rect.x_range(), plane.rect.bottom()..=all.bottom()),
+        plane,
+    );
 }
 
 fn bars(ui: &Ui, scene: Scene, score: &Score, rect: Rect, plane: Plane) {
-    let (painter, colours, axis) = (ui.painter_at(rect.union(plane.rect)), scene.colours, plane.positions);
+    let (painter, colours, axis) =
+        (ui.painter_at(rect.union(plane.rect)), scene.colours, plane.positions);
     let roll = rect.with_max_x(rect.right() - BAR_NUMBER_SIZE.x);
     painter.rect_filled(roll, 0, colours.canvas);
     for tick in Grid::of_bars(score, axis, BAR_NUMBER_SIZE.y).ticks {
@@ -49,7 +64,10 @@ fn bars(ui: &Ui, scene: Scene, score: &Score, rect: Rect, plane: Plane) {
     let (pitches, mut mesh) = (Axis::of_pitches(score, roll.left(), roll.right()), Mesh::default());
     for note in &score.notes {
         if let Some(y) = axis.span(note.start.0, note.end().0) {
-            let x = Rangef::new(pitches.point(note.pitch.into()), pitches.point(f64::from(note.pitch) + 1.0));
+            let x = Rangef::new(
+                pitches.point(note.pitch.into()),
+                pitches.point(f64::from(note.pitch) + 1.0),
+            );
             let y = Rangef::new((y.min + 1.0).min(y.max - 1.0), y.max);
             mesh.add_colored_rect(Rect::from_x_y_ranges(x, y), colours.part(note.part));
         }
@@ -64,7 +82,13 @@ fn times(ui: &Ui, scene: Scene, take: &Take, rect: Rect, plane: Plane) {
     painter.rect_filled(waveform, 0, colours.canvas);
     if let Some(peaks) = scene.editor.peaks(take) {
         let time_at = |x| Seconds(axis.value(x));
-        paint::waveform(&painter, waveform.shrink2(vec2(0.0, 2.0)), peaks, colours.take(take.colour), time_at);
+        paint::waveform(
+            &painter,
+            waveform.shrink2(vec2(0.0, 2.0)),
+            peaks,
+            colours.take(take.colour),
+            time_at,
+        );
     }
     let mut mesh = Mesh::default();
     for lane in scene.editor.lanes_of_active_take() {
@@ -72,14 +96,18 @@ fn times(ui: &Ui, scene: Scene, take: &Take, rect: Rect, plane: Plane) {
         for (bar, sure) in bars.iter().zip(&lane.pass().bar_confidence) {
             if let Some(x) = axis.span(lane.time_at(bar.start).0, lane.time_at(bar.end()).0) {
                 let colour = colours.doubt.lerp_to_gamma(colours.good.gamma_multiply(0.6), *sure);
-                mesh.add_colored_rect(Rect::from_x_y_ranges(x, confidence.y_range().shrink(1.0)), colour);
+                mesh.add_colored_rect(
+                    Rect::from_x_y_ranges(x, confidence.y_range().shrink(1.0)),
+                    colour,
+                );
             }
         }
     }
     painter.add(mesh);
     for tick in Grid::of_seconds(axis).ticks {
         painter.vline(tick.point, clock.y_range(), (1.0, colours.bar_line));
-        let (at, label) = (pos2(tick.point + 4.0, clock.center().y), tick.label.unwrap_or_default());
+        let (at, label) =
+            (pos2(tick.point + 4.0, clock.center().y), tick.label.unwrap_or_default());
         painter.text(at, Align2::LEFT_CENTER, label, theme::small(), colours.weak_text);
     }
 }

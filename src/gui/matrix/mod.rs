@@ -57,14 +57,24 @@ impl Plane {
 impl Matrix {
     /// `bars` is what the tracks show.
     pub fn show(&mut self, ui: &mut Ui, scene: Scene, bars: Range<Quarters>, outbox: &mut Outbox) {
-        let (editor, (all, _)) = (scene.editor, ui.allocate_exact_size(ui.available_size(), eframe::egui::Sense::hover()));
-        let aligned = editor.active_take().filter(|take| editor.project().alignment(take.id).is_some());
+        let (editor, (all, _)) = (
+            scene.editor,
+            ui.allocate_exact_size(ui.available_size(), eframe::egui::Sense::hover()),
+        );
+        let aligned =
+            editor.active_take().filter(|take| editor.project().alignment(take.id).is_some());
         let Some((take, score)) = aligned.zip(editor.score()) else {
-            let (centre, text) = (eframe::egui::Align2::CENTER_CENTER, "Choose an aligned take to see its cost matrix");
+            let (centre, text) = (
+                eframe::egui::Align2::CENTER_CENTER,
+                "Choose an aligned take to see its cost matrix",
+            );
             ui.painter().text(all.center(), centre, text, theme::body(), scene.colours.weak_text);
             return;
         };
-        let rect = Rect::from_min_max(all.min + vec2(margins::LEFT, 1.0), all.max - vec2(0.0, margins::BOTTOM));
+        let rect = Rect::from_min_max(
+            all.min + vec2(margins::LEFT, 1.0),
+            all.max - vec2(0.0, margins::BOTTOM),
+        );
         let response = widgets::canvas(ui, rect, Id::unique("matrix"), "Cost matrix of the take");
         let view = self.fitted(scene, take, score, bars);
         view.scroll_and_zoom(ui, &response);
@@ -86,7 +96,15 @@ impl Matrix {
         let selection = editor.selection().times.as_ref().map(|times| times.start.0..times.end.0);
         let playhead = editor.hearing().map(|heard| heard.time.0);
         let reach = rect.with_max_y(all.bottom());
-        paint::cursors(&ui.painter_at(reach), scene, reach, plane.times, selection, editor.time_here().0, playhead);
+        paint::cursors(
+            &ui.painter_at(reach),
+            scene,
+            reach,
+            plane.times,
+            selection,
+            editor.time_here().0,
+            playhead,
+        );
 
         if let Some((lane, position)) = grip {
             drag_path(ui, scene, &response, plane, lane, position, outbox);
@@ -98,7 +116,13 @@ impl Matrix {
         }
     }
 
-    fn fitted(&mut self, scene: Scene, take: &Take, score: &Score, bars: Range<Quarters>) -> &mut View {
+    fn fitted(
+        &mut self,
+        scene: Scene,
+        take: &Take,
+        score: &Score,
+        bars: Range<Quarters>,
+    ) -> &mut View {
         let (editor, lane) = (scene.editor, scene.editor.active_lane());
         let subject = Subject {
             take: take.id,
@@ -109,7 +133,8 @@ impl Matrix {
         };
         self.view.take_if(|view| view.subject != subject);
         self.view.get_or_insert_with(|| {
-            let (mut times, mut positions) = (Viewport::of(subject.duration.0), Viewport::of(score.end().0));
+            let (mut times, mut positions) =
+                (Viewport::of(subject.duration.0), Viewport::of(score.end().0));
             if let Some(lane) = lane.filter(|_| !editor.is_in_own_time()) {
                 let own = lane.positions();
                 let both = own.start.max(subject.bars.start)..own.end.min(subject.bars.end);
@@ -135,7 +160,8 @@ impl View {
 
     fn scroll_and_zoom(&mut self, ui: &Ui, response: &Response) {
         let Some(pointer) = response.hover_pos() else { return };
-        let (zoom, wheel) = ui.input(|input| (f64::from(input.zoom_delta()), input.smooth_scroll_delta()));
+        let (zoom, wheel) =
+            ui.input(|input| (f64::from(input.zoom_delta()), input.smooth_scroll_delta()));
         if zoom != 1.0 {
             let plane = self.plane(response.rect);
             self.times.zoom(zoom, plane.times.value(pointer.x));
@@ -153,7 +179,8 @@ fn paint_paths(painter: &Painter, scene: Scene, plane: Plane) {
         let points = lane.pass().map.points();
         let first = points.partition_point(|point| point.0.0 < visible.start).saturating_sub(1);
         let last = points.partition_point(|point| point.0.0 <= visible.end).min(points.len() - 1);
-        let mut path: Vec<_> = points[first..=last].iter().map(|at| plane.point(at.0, at.1)).collect();
+        let mut path: Vec<_> =
+            points[first..=last].iter().map(|at| plane.point(at.0, at.1)).collect();
         let end = path[path.len() - 1];
         path.dedup_by(|next, kept| *next != end && next.distance_sq(*kept) < 4.0);
         painter.add(Shape::line(path.clone(), (3.5, colours.canvas)));
@@ -183,9 +210,18 @@ fn grip<'a>(scene: Scene<'a>, plane: Plane, at: Pos2) -> Option<(&'a Lane, Quart
 }
 
 /// The note keeps its place in the score, and is dropped at the time when it sounds.
-fn drag_path(ui: &Ui, scene: Scene, response: &Response, plane: Plane, lane: &Lane, position: Quarters, outbox: &mut Outbox) {
+fn drag_path(
+    ui: &Ui,
+    scene: Scene,
+    response: &Response,
+    plane: Plane,
+    lane: &Lane,
+    position: Quarters,
+    outbox: &mut Outbox,
+) {
     ui.set_cursor_icon(CursorIcon::ResizeHorizontal);
-    let (painter, from) = (ui.painter_at(plane.rect), plane.point(lane.time_at(position), position));
+    let (painter, from) =
+        (ui.painter_at(plane.rect), plane.point(lane.time_at(position), position));
     let dragged = widgets::drag(response).map(|(_, to)| pos2(to.x, from.y));
     let to = dragged.unwrap_or(from);
     painter.line_segment([from, to], (1.0, scene.colours.text));

@@ -29,7 +29,8 @@ pub fn show(ui: &Ui, scene: Scene, row: &Row, rect: Rect, is_active: bool, outbo
     let (left, right) = (rect.left() + 12.0, rect.right() - 8.0);
     let y = rect.center().y - if rect.height() >= TWO_LINES { 8.0 } else { 0.0 };
     let rating = take.opinion.rating.map(|stars| format!("{stars}★")).unwrap_or_default();
-    let rating = painter.text(pos2(right, y), Align2::RIGHT_CENTER, rating, theme::small(), colours.doubt);
+    let rating =
+        painter.text(pos2(right, y), Align2::RIGHT_CENTER, rating, theme::small(), colours.doubt);
     // The number of the pass stays in sight, however long the take's name.
     let font = if is_active { theme::strong(13.0) } else { theme::body() };
     let number = number.map(|number| format!(" · {number}")).unwrap_or_default();
@@ -41,9 +42,13 @@ pub fn show(ui: &Ui, scene: Scene, row: &Row, rect: Rect, is_active: bool, outbo
         let is_ambiguous = matches!(row, Row::Pass(lane) if !lane.pass().alternatives.is_empty());
         let (facts, colour) = match (scene.editor.state_of(take), row) {
             (TakeState::Aligning(_), Row::Pass(_)) => ("Aligning…".into(), colours.weak_text),
-            (TakeState::Cancelled, Row::Pass(_)) => ("Aligning was cancelled".into(), colours.doubt),
+            (TakeState::Cancelled, Row::Pass(_)) => {
+                ("Aligning was cancelled".into(), colours.doubt)
+            }
             (TakeState::Missing, _) => ("Files are missing".into(), colours.doubt),
-            (TakeState::Failed(_), Row::Pass(_)) => ("Failed: see the inspector".into(), colours.bad),
+            (TakeState::Failed(_), Row::Pass(_)) => {
+                ("Failed: see the inspector".into(), colours.bad)
+            }
             _ => (facts, if is_ambiguous { colours.doubt } else { colours.weak_text }),
         };
         widgets::line(&painter, pos2(left, y + 17.0), right - left, facts, theme::small(), colour);
@@ -89,7 +94,19 @@ pub fn explain_emptiness(ui: &Ui, scene: Scene, rect: Rect) {
         ("No take plays this score", Action::NextScore)
     };
     let painter = ui.painter_at(rect);
-    painter.text(rect.center(), Align2::CENTER_BOTTOM, text, theme::strong(15.0), scene.colours.text);
+    painter.text(
+        rect.center(),
+        Align2::CENTER_BOTTOM,
+        text,
+        theme::strong(15.0),
+        scene.colours.text,
+    );
     let below = rect.center() + vec2(0.0, 6.0);
-    painter.text(below, Align2::CENTER_TOP, action.tooltip(ui), theme::body(), scene.colours.weak_text);
+    painter.text(
+        below,
+        Align2::CENTER_TOP,
+        action.tooltip(ui),
+        theme::body(),
+        scene.colours.weak_text,
+    );
 }

@@ -17,7 +17,15 @@ const GRIP: f32 = 4.0;
 const LEAST_BAR_TO_DRAG: f32 = 24.0;
 const SLIP_RADIUS: f32 = 3.0;
 
-pub fn show(ui: &Ui, scene: Scene, lane: &Lane, rect: Rect, axis: Axis, is_active: bool, outbox: &mut Outbox) {
+pub fn show(
+    ui: &Ui,
+    scene: Scene,
+    lane: &Lane,
+    rect: Rect,
+    axis: Axis,
+    is_active: bool,
+    outbox: &mut Outbox,
+) {
     let (painter, clip) = (ui.painter_at(rect), rect.shrink2(vec2(0.0, 3.0)));
     paint_pass(&painter, scene, lane, clip, axis, is_active);
 
@@ -61,11 +69,29 @@ pub fn show(ui: &Ui, scene: Scene, lane: &Lane, rect: Rect, axis: Axis, is_activ
 
 fn menu(response: &Response, scene: Scene, outbox: &mut Outbox) {
     use Action::*;
-    let actions = [MarkGood, MarkBad, Annotate, Unmark, DeleteAnchors, SplitPass, OtherPlace, MovePass, NotMusic, DeletePass];
+    let actions = [
+        MarkGood,
+        MarkBad,
+        Annotate,
+        Unmark,
+        DeleteAnchors,
+        SplitPass,
+        OtherPlace,
+        MovePass,
+        NotMusic,
+        DeletePass,
+    ];
     header::menu(response, scene, &actions, outbox);
 }
 
-fn paint_pass(painter: &Painter, scene: Scene, lane: &Lane, clip: Rect, axis: Axis, is_active: bool) {
+fn paint_pass(
+    painter: &Painter,
+    scene: Scene,
+    lane: &Lane,
+    clip: Rect,
+    axis: Axis,
+    is_active: bool,
+) {
     let (colours, colour) = (scene.colours, scene.colours.take(lane.take.colour));
     let part = |span: &Range<Quarters>| {
         axis.span(span.start.0, span.end.0).map(|x| Rect::from_x_y_ranges(x, clip.y_range()))
@@ -73,8 +99,12 @@ fn paint_pass(painter: &Painter, scene: Scene, lane: &Lane, clip: Rect, axis: Ax
     let Some(whole) = part(&lane.positions()) else {
         let label = words::bars(lane.score.bars_label(lane.positions()));
         let (at, anchor, text) = match lane.positions().start.0 < axis.visible().start {
-            true => (clip.left_center() + vec2(8.0, 0.0), Align2::LEFT_CENTER, format!("← {label}")),
-            false => (clip.right_center() - vec2(14.0, 0.0), Align2::RIGHT_CENTER, format!("{label} →")),
+            true => {
+                (clip.left_center() + vec2(8.0, 0.0), Align2::LEFT_CENTER, format!("← {label}"))
+            }
+            false => {
+                (clip.right_center() - vec2(14.0, 0.0), Align2::RIGHT_CENTER, format!("{label} →"))
+            }
         };
         painter.text(at, anchor, text, theme::small(), colours.weak_text);
         return;
@@ -114,13 +144,22 @@ fn paint_pass(painter: &Painter, scene: Scene, lane: &Lane, clip: Rect, axis: Ax
 fn line_near(lane: &Lane, axis: Axis, x: f32) -> Option<Quarters> {
     let (bar, own) = (lane.score.bar_at(Quarters(axis.value(x))), lane.positions());
     let lines = [bar.start.max(own.start), bar.end()].into_iter();
-    let lines = lines.filter(|line| *line < own.end && axis.points(bar.length.0) >= LEAST_BAR_TO_DRAG);
+    let lines =
+        lines.filter(|line| *line < own.end && axis.points(bar.length.0) >= LEAST_BAR_TO_DRAG);
     let mut all = lane.anchors().map(|anchor| anchor.position).chain(lines);
     all.find(|line| *line >= own.start && (axis.point(line.0) - x).abs() <= GRIP)
 }
 
 /// The line is dropped on the sound that belongs at it.
-fn drag_line(ui: &Ui, scene: Scene, lane: &Lane, response: &Response, axis: Axis, position: Quarters, outbox: &mut Outbox) {
+fn drag_line(
+    ui: &Ui,
+    scene: Scene,
+    lane: &Lane,
+    response: &Response,
+    axis: Axis,
+    position: Quarters,
+    outbox: &mut Outbox,
+) {
     ui.set_cursor_icon(CursorIcon::ResizeHorizontal);
     let painter = ui.painter_at(response.rect);
     let x = widgets::drag(response).map_or(axis.point(position.0), |(_, to)| to.x);
@@ -141,7 +180,8 @@ fn tooltip(lane: &Lane, axis: Axis, x: f32) -> Option<String> {
     let position = Quarters(axis.value(x));
     let is_near = |at: Quarters| (axis.point(at.0) - x).abs() <= 2.0 * SLIP_RADIUS;
     let slips = lane.slips.iter().filter(|slip| is_near(lane.position_of(slip)));
-    let marks = lane.marks().filter(|(mark, span)| span.contains(&position) && !mark.note.is_empty());
+    let marks =
+        lane.marks().filter(|(mark, span)| span.contains(&position) && !mark.note.is_empty());
     let doubt = lane.doubts.iter().find(|doubt| doubt.contains(&position));
     let lines: Vec<_> = (slips.take(MOST_LINES).map(|slip| words::slip(lane, slip)))
         .chain(marks.map(|(mark, _)| mark.note.clone()))

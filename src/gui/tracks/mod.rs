@@ -62,7 +62,10 @@ impl Tracks {
     pub fn zoom(&mut self, editor: &Editor, factor: f64) {
         let (here, viewport) = (self.here, self.viewport(editor));
         let range = viewport.range();
-        viewport.zoom(factor, if range.contains(&here) { here } else { range.start.midpoint(range.end) });
+        viewport.zoom(
+            factor,
+            if range.contains(&here) { here } else { range.start.midpoint(range.end) },
+        );
     }
 
     pub fn zoom_to_selection(&mut self, editor: &Editor) {
@@ -118,7 +121,8 @@ impl Tracks {
         if score.is_some() {
             let edge = across(all, Rangef::point(roll.max).expand(2.0));
             let edge = ui.interact(edge, Id::unique("roll edge"), Sense::DRAG);
-            if let Some((_, to)) = widgets::drag(&edge.on_hover_cursor(CursorIcon::ResizeVertical)) {
+            if let Some((_, to)) = widgets::drag(&edge.on_hover_cursor(CursorIcon::ResizeVertical))
+            {
                 *roll_height = (to.y - roll.min).clamp(LEAST_ROLL_HEIGHT, tallest_roll);
             }
         }
@@ -133,7 +137,9 @@ impl Tracks {
         let shown = editor.score().map(|score| (editor.selection().score, score.end()));
         if let Some(score) = editor.score().filter(|_| shown != self.bars.1) {
             self.bars.0 = Viewport::of(score.end().0);
-            self.bars.0.show(0.0..score.bars.get(BARS_AT_FIRST).map_or(score.end(), |bar| bar.start).0);
+            self.bars
+                .0
+                .show(0.0..score.bars.get(BARS_AT_FIRST).map_or(score.end(), |bar| bar.start).0);
             self.here = f64::NAN;
         }
         self.bars.1 = shown;
@@ -159,22 +165,28 @@ impl Tracks {
         let here = selected(editor).map_or(here, |range| here.max(range.start));
         let before = std::mem::replace(&mut self.here, here);
         let viewport = self.viewport(editor);
-        let is_watched = viewport.range().contains(&before) || !(0.0..JUMP).contains(&(here - before));
-        if here != before && (!editor.is_playing() || (scene.layout.follow_playhead && is_watched)) {
+        let is_watched =
+            viewport.range().contains(&before) || !(0.0..JUMP).contains(&(here - before));
+        if here != before && (!editor.is_playing() || (scene.layout.follow_playhead && is_watched))
+        {
             viewport.reveal(here);
         }
     }
 
     /// Above the rows there is nothing to scroll up or down, so there the wheel scrolls sideways.
     fn scroll_and_zoom(&mut self, ui: &Ui, editor: &Editor, canvas: Rect, rows_top: f32) {
-        let Some(pointer) = ui.pointer_hover_pos().filter(|_| ui.rect_contains_pointer(canvas)) else {
+        let Some(pointer) = ui.pointer_hover_pos().filter(|_| ui.rect_contains_pointer(canvas))
+        else {
             return;
         };
         let (zoom, points) = ui.input(|input| {
             let wheel = input.smooth_scroll_delta();
             let is_panning = input.pointer.button_down(PointerButton::Middle);
             let panned = if is_panning { input.pointer.delta().x } else { 0.0 };
-            (input.zoom_delta(), wheel.x + panned + if pointer.y < rows_top { wheel.y } else { 0.0 })
+            (
+                input.zoom_delta(),
+                wheel.x + panned + if pointer.y < rows_top { wheel.y } else { 0.0 },
+            )
         });
         let viewport = self.viewport(editor);
         if zoom != 1.0 {
@@ -186,7 +198,14 @@ impl Tracks {
     }
 
     /// Only the rows in sight are laid out.
-    fn show_rows(&mut self, ui: &mut Ui, scene: Scene, area: Rect, grid: &Grid, outbox: &mut Outbox) {
+    fn show_rows(
+        &mut self,
+        ui: &mut Ui,
+        scene: Scene,
+        area: Rect,
+        grid: &Grid,
+        outbox: &mut Outbox,
+    ) {
         let (rows, height) = (scene.editor.rows(), scene.layout.lane_height.max(1.0));
         let active = scene.editor.active_row();
         let has_moved = std::mem::replace(&mut self.active_row, active) != active;
@@ -197,33 +216,42 @@ impl Tracks {
         }
         let mut ui = ui.new_child(UiBuilder::new().id_salt("rows").max_rect(area));
         ui.set_clip_rect(area);
-        ScrollArea::vertical().auto_shrink(false).animated(false).show_viewport(&mut ui, |ui, seen| {
-            ui.set_height(rows.len() as f32 * height);
-            let top = ui.max_rect().top();
-            let rect_of = |index: usize| {
-                Rect::from_min_size(pos2(area.left(), top + index as f32 * height), vec2(area.width(), height))
-            };
-            if let Some(rect) = active.map(rect_of) {
-                if has_moved {
-                    ui.scroll_to_rect(rect, None);
+        ScrollArea::vertical().auto_shrink(false).animated(false).show_viewport(
+            &mut ui,
+            |ui, seen| {
+                ui.set_height(rows.len() as f32 * height);
+                let top = ui.max_rect().top();
+                let rect_of = |index: usize| {
+                    Rect::from_min_size(
+                        pos2(area.left(), top + index as f32 * height),
+                        vec2(area.width(), height),
+                    )
+                };
+                if let Some(rect) = active.map(rect_of) {
+                    if has_moved {
+                        ui.scroll_to_rect(rect, None);
+                    }
+                    self.active_row_rect = area.intersects(rect).then_some(rect);
+                    ui.painter().rect_filled(rect.with_min_x(canvas.left()), 0, scene.colours.band);
                 }
-                self.active_row_rect = area.intersects(rect).then_some(rect);
-                ui.painter().rect_filled(rect.with_min_x(canvas.left()), 0, scene.colours.band);
-            }
-            grid.paint(&ui.painter_at(canvas), scene, canvas.y_range());
-            let first = (seen.top() / height) as usize;
-            let shown = rows.iter().enumerate().skip(first).take((seen.height() / height) as usize + 2);
-            for (index, row) in shown {
-                let (head, body) = rect_of(index).split_left_right_at_x(canvas.left());
-                let is_active = active == Some(index);
-                header::show(ui, scene, row, head, is_active, outbox);
-                match row {
-                    Row::Pass(lane) => lane::show(ui, scene, lane, body, grid.axis, is_active, outbox),
-                    Row::Take(take) => timeline::show(ui, scene, take, body, grid.axis, outbox),
+                grid.paint(&ui.painter_at(canvas), scene, canvas.y_range());
+                let first = (seen.top() / height) as usize;
+                let shown =
+                    rows.iter().enumerate().skip(first).take((seen.height() / height) as usize + 2);
+                for (index, row) in shown {
+                    let (head, body) = rect_of(index).split_left_right_at_x(canvas.left());
+                    let is_active = active == Some(index);
+                    header::show(ui, scene, row, head, is_active, outbox);
+                    match row {
+                        Row::Pass(lane) => {
+                            lane::show(ui, scene, lane, body, grid.axis, is_active, outbox)
+                        }
+                        Row::Take(take) => timeline::show(ui, scene, take, body, grid.axis, outbox),
+                    }
+                    ui.painter().hline(area.x_range(), body.bottom(), (1.0, scene.colours.line));
                 }
-                ui.painter().hline(area.x_range(), body.bottom(), (1.0, scene.colours.line));
-            }
-        });
+            },
+        );
     }
 }
 
@@ -242,6 +270,14 @@ fn paint_cursors(ui: &Ui, scene: Scene, rect: Rect, axis: Axis) {
     if !editor.is_in_own_time() {
         let playhead = editor.hearing().and_then(|heard| heard.position).map(|position| position.0);
         let cursor = editor.selection().cursor.0;
-        super::paint::cursors(&ui.painter_at(rect), scene, rect, axis, selected(editor), cursor, playhead);
+        super::paint::cursors(
+            &ui.painter_at(rect),
+            scene,
+            rect,
+            axis,
+            selected(editor),
+            cursor,
+            playhead,
+        );
     }
 }

@@ -12,7 +12,8 @@ use crate::time::Quarters;
 const PLENTY: u32 = 3;
 
 pub fn show(ui: &Ui, scene: Scene, score: &Score, rect: Rect, viewport: &mut Viewport) {
-    let (painter, colours, coverage) = (ui.painter_at(rect), scene.colours, scene.editor.coverage());
+    let (painter, colours, coverage) =
+        (ui.painter_at(rect), scene.colours, scene.editor.coverage());
     let strip = rect.shrink2(vec2(8.0, 8.0));
     let axis = Axis::new(0.0..score.end().0, strip.left(), strip.right());
     let mut mesh = Mesh::default();
@@ -21,8 +22,10 @@ pub fn show(ui: &Ui, scene: Scene, score: &Score, rect: Rect, viewport: &mut Vie
         let bars = score.bars.iter().zip(coverage).filter(|bar| (bar.1.clean == 0) == lacking);
         for (bar, &Coverage { passes, clean }) in bars {
             let (left, right) = (axis.point(bar.start.0), axis.point(bar.end().0));
-            let right = if right - left > 6.0 { right.round() - 1.0 } else { right.max(left + 1.0) };
-            let cell = Rect::from_x_y_ranges(Rangef::new(left.round(), right.ceil()), strip.y_range());
+            let right =
+                if right - left > 6.0 { right.round() - 1.0 } else { right.max(left + 1.0) };
+            let cell =
+                Rect::from_x_y_ranges(Rangef::new(left.round(), right.ceil()), strip.y_range());
             let share = clean.min(PLENTY) as f32 / PLENTY as f32;
             mesh.add_colored_rect(cell, colours.control);
             match (passes, clean) {
@@ -36,7 +39,11 @@ pub fn show(ui: &Ui, scene: Scene, score: &Score, rect: Rect, viewport: &mut Vie
         }
     }
     painter.add(mesh);
-    painter.vline(axis.point(scene.editor.position_here().0), strip.y_range(), (1.5, colours.playhead));
+    painter.vline(
+        axis.point(scene.editor.position_here().0),
+        strip.y_range(),
+        (1.5, colours.playhead),
+    );
     if let Some(x) = axis.span(viewport.range().start, viewport.range().end) {
         let frame = Rect::from_x_y_ranges(x, strip.y_range()).expand(3.0);
         painter.rect_stroke(frame, 3, (1.0, colours.weak_text), StrokeKind::Inside);
@@ -48,7 +55,8 @@ pub fn show(ui: &Ui, scene: Scene, score: &Score, rect: Rect, viewport: &mut Vie
     } else if let Some(at) = response.hover_pos() {
         let index = score.bar_index(Quarters(axis.value(at.x)));
         let Coverage { passes, clean } = coverage.get(index).copied().unwrap_or_default();
-        let (number, passes) = (&score.bars[index].number, words::count(passes as usize, "pass", "passes"));
+        let (number, passes) =
+            (&score.bars[index].number, words::count(passes as usize, "pass", "passes"));
         response.on_hover_text_at_pointer(format!("Bar {number}: {passes}, {clean} clean"));
     }
 }

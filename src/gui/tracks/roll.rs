@@ -18,30 +18,45 @@ const KEYS_WIDTH: f32 = 26.0;
 pub fn show(ui: &Ui, scene: Scene, score: &Score, rect: Rect, grid: &Grid, outbox: &mut Outbox) {
     let (painter, colours, axis) = (ui.painter_at(rect), scene.colours, grid.axis);
     let pitches = Axis::of_pitches(score, rect.bottom(), rect.top());
-    let row = |pitch: u8| Rangef::new(pitches.point(f64::from(pitch) + 1.0), pitches.point(pitch.into()));
+    let row =
+        |pitch: u8| Rangef::new(pitches.point(f64::from(pitch) + 1.0), pitches.point(pitch.into()));
     let keys = ui.painter_at(rect.with_min_x(rect.left() - KEYS_WIDTH));
     for pitch in pitches.visible().start.max(0.0) as u8..pitches.visible().end as u8 {
         if matches!(pitch % 12, 1 | 3 | 6 | 8 | 10) && row(pitch).span() >= 2.5 {
             painter.rect_filled(Rect::from_x_y_ranges(rect.x_range(), row(pitch)), 0, colours.band);
         }
         let name = pos2(rect.left() - 4.0, row(pitch).center());
-        if pitch % 12 == 0 && row(pitch).span() >= 1.1 && rect.y_range().shrink(6.0).contains(name.y) {
-            keys.text(name, Align2::RIGHT_CENTER, words::pitch(pitch), theme::small(), colours.weak_text);
+        if pitch % 12 == 0
+            && row(pitch).span() >= 1.1
+            && rect.y_range().shrink(6.0).contains(name.y)
+        {
+            keys.text(
+                name,
+                Align2::RIGHT_CENTER,
+                words::pitch(pitch),
+                theme::small(),
+                colours.weak_text,
+            );
         }
     }
     grid.paint(&painter, scene, rect.y_range());
 
     let rect_of = |note: &Note| {
-        let (left, right) = (axis.point(note.start.0) - 3.0 * f32::from(note.grace), axis.point(note.end().0));
+        let (left, right) =
+            (axis.point(note.start.0) - 3.0 * f32::from(note.grace), axis.point(note.end().0));
         let (x, y) = (Rangef::new(left, (right - 1.0).max(left + 1.0)), row(note.pitch));
         let y = Rangef::new(y.min.round(), y.min.round() + y.span().round().max(1.0));
         Rect::from_x_y_ranges(x.intersection(rect.x_range().expand(8.0)), y)
     };
-    let is_visible = |note: &&Note| note.end().0 >= axis.visible().start && note.start.0 <= axis.visible().end;
+    let is_visible =
+        |note: &&Note| note.end().0 >= axis.visible().start && note.start.0 <= axis.visible().end;
     let mut mesh = Mesh::default();
     for note in score.notes.iter().filter(is_visible) {
         let is_absent = score.parts.get(note.part).is_some_and(|part| part.absent);
-        mesh.add_colored_rect(rect_of(note), if is_absent { colours.bar_line } else { colours.part(note.part) });
+        mesh.add_colored_rect(
+            rect_of(note),
+            if is_absent { colours.bar_line } else { colours.part(note.part) },
+        );
     }
     for slip in scene.editor.active_lane().iter().flat_map(|lane| &lane.slips) {
         if let Some(rect) = score.notes.get(slip.note).filter(is_visible).map(rect_of) {
@@ -86,7 +101,13 @@ fn paint_jumps(ui: &Ui, scene: Scene, score: &Score, rect: Rect, axis: Axis) {
             JumpKind::ToCoda => "To Coda",
             JumpKind::Fine => "Fine",
         };
-        painter.text(pos2(from - 12.0, rect.top() + 3.0), Align2::RIGHT_TOP, word, theme::small(), colour);
+        painter.text(
+            pos2(from - 12.0, rect.top() + 3.0),
+            Align2::RIGHT_TOP,
+            word,
+            theme::small(),
+            colour,
+        );
     }
 }
 
@@ -105,8 +126,13 @@ pub fn parts(ui: &mut Ui, scene: Scene, score: &Score, rect: Rect, outbox: &mut 
     list.show_rows(&mut ui, 19.0, score.parts.len(), |ui, shown| {
         for part in shown {
             let mut plays = !score.parts[part].absent;
-            let name = RichText::new(&score.parts[part].name).size(12.0).color(scene.colours.part(part));
-            if ui.checkbox(&mut plays, name).on_hover_text("Untick a part that nobody plays").changed() {
+            let name =
+                RichText::new(&score.parts[part].name).size(12.0).color(scene.colours.part(part));
+            if ui
+                .checkbox(&mut plays, name)
+                .on_hover_text("Untick a part that nobody plays")
+                .changed()
+            {
                 outbox.send(Mend::Absent { part, absent: !plays });
             }
         }

@@ -15,10 +15,20 @@ pub fn show(ui: &Ui, scene: Scene, rect: Rect, grid: &Grid, outbox: &mut Outbox)
     let (painter, colours, axis) = (ui.painter_at(rect), scene.colours, grid.axis);
     for tick in &grid.ticks {
         let height = if tick.label.is_some() { rect.height() - 5.0 } else { 5.0 };
-        painter.vline(tick.point, Rangef::new(rect.bottom() - height, rect.bottom()), (1.0, colours.bar_line));
+        painter.vline(
+            tick.point,
+            Rangef::new(rect.bottom() - height, rect.bottom()),
+            (1.0, colours.bar_line),
+        );
         if let Some(label) = &tick.label {
             let colour = if tick.is_strong { colours.text } else { colours.weak_text };
-            painter.text(pos2(tick.point + 4.0, rect.center().y), Align2::LEFT_CENTER, label, theme::small(), colour);
+            painter.text(
+                pos2(tick.point + 4.0, rect.center().y),
+                Align2::LEFT_CENTER,
+                label,
+                theme::small(),
+                colour,
+            );
         }
     }
     let response = widgets::canvas(ui, rect, Id::unique("ruler"), "Ruler");
@@ -42,11 +52,17 @@ pub fn show(ui: &Ui, scene: Scene, rect: Rect, grid: &Grid, outbox: &mut Outbox)
 /// Each covers its bar's number, as in a printed part.
 fn paint_rehearsal_marks(ui: &Ui, scene: Scene, score: &Score, rect: Rect, axis: Axis) {
     let (painter, mut free_from) = (ui.painter_at(rect), f32::MIN);
-    for bar in &score.bars[score.bars_in(Quarters(axis.visible().start)..Quarters(axis.visible().end))] {
+    for bar in
+        &score.bars[score.bars_in(Quarters(axis.visible().start)..Quarters(axis.visible().end))]
+    {
         let x = axis.point(bar.start.0);
         if let Some(mark) = bar.rehearsal_mark.as_ref().filter(|_| x >= free_from) {
-            let text = painter.layout_no_wrap(mark.clone(), theme::strong(11.0), scene.colours.canvas);
-            let frame = Rect::from_min_size(pos2(x, rect.top() + 3.0), vec2((text.size().x + 8.0).max(24.0), 16.0));
+            let text =
+                painter.layout_no_wrap(mark.clone(), theme::strong(11.0), scene.colours.canvas);
+            let frame = Rect::from_min_size(
+                pos2(x, rect.top() + 3.0),
+                vec2((text.size().x + 8.0).max(24.0), 16.0),
+            );
             painter.rect_filled(frame, 2, scene.colours.weak_text);
             painter.galley(frame.center() - text.size() / 2.0, text, scene.colours.canvas);
             free_from = frame.right();
@@ -55,7 +71,14 @@ fn paint_rehearsal_marks(ui: &Ui, scene: Scene, score: &Score, rect: Rect, axis:
 }
 
 /// A click puts the cursor at a bar, and a drag selects bars.
-pub fn choose_bars(ui: &Ui, scene: Scene, response: &Response, score: &Score, axis: Axis, outbox: &mut Outbox) {
+pub fn choose_bars(
+    ui: &Ui,
+    scene: Scene,
+    response: &Response,
+    score: &Score,
+    axis: Axis,
+    outbox: &mut Outbox,
+) {
     if let Some(at) = widgets::click(response) {
         outbox.send(Go::Position(bar_under(ui, score, axis, at.x).start));
     }
@@ -72,14 +95,25 @@ pub fn bar_under(ui: &Ui, score: &Score, axis: Axis, x: f32) -> Range<Quarters> 
 }
 
 /// Shows the bars while they are dragged over, and gives them once, at the end.
-pub fn dragged_bars(ui: &Ui, scene: Scene, response: &Response, score: &Score, axis: Axis) -> Option<Range<Quarters>> {
+pub fn dragged_bars(
+    ui: &Ui,
+    scene: Scene,
+    response: &Response,
+    score: &Score,
+    axis: Axis,
+) -> Option<Range<Quarters>> {
     let (from, to) = widgets::drag(response)?;
     let [first, last] = [from.x.min(to.x), from.x.max(to.x)].map(|x| bar_under(ui, score, axis, x));
     preview(ui, scene, response, axis.span(first.start.0, last.end.0));
     response.drag_stopped().then_some(first.start..last.end)
 }
 
-pub fn dragged_times(ui: &Ui, scene: Scene, response: &Response, axis: Axis) -> Option<Range<Seconds>> {
+pub fn dragged_times(
+    ui: &Ui,
+    scene: Scene,
+    response: &Response,
+    axis: Axis,
+) -> Option<Range<Seconds>> {
     let (from, to) = widgets::drag(response)?;
     let [start, end] = [from.x.min(to.x), from.x.max(to.x)].map(|x| axis.value(x));
     preview(ui, scene, response, axis.span(start, end));

@@ -24,7 +24,8 @@ pub fn show(ui: &mut Ui, scene: Scene, take: &Take, rect: Rect, axis: Axis, outb
     }
     paint_take(ui, scene, take, rect.shrink2(vec2(0.0, 3.0)), axis);
     if editor.selection().take == Some(take.id) {
-        let (cursor, playhead) = (editor.selection().time.0, editor.hearing().map(|heard| heard.time.0));
+        let (cursor, playhead) =
+            (editor.selection().time.0, editor.hearing().map(|heard| heard.time.0));
         paint::cursors(&ui.painter_at(rect), scene, rect, axis, selected(editor), cursor, playhead);
     }
     let name = format!("Timeline of {}", take.name);
@@ -64,18 +65,29 @@ fn paint_take(ui: &Ui, scene: Scene, take: &Take, rect: Rect, axis: Axis) {
     let mut done = Seconds(0.0);
     for (index, pass) in passes.unwrap_or_default().iter().enumerate() {
         let times = pass.map.times();
-        wave(std::mem::replace(&mut done, times.end)..times.start, colours.weak_text.gamma_multiply(0.6));
+        wave(
+            std::mem::replace(&mut done, times.end)..times.start,
+            colours.weak_text.gamma_multiply(0.6),
+        );
         let Some(region) = part(&times) else { continue };
         painter.rect_filled(region.shrink2(vec2(0.5, 0.0)), 3, colour.gamma_multiply(0.17));
         wave(times, colour);
         let score = editor.decisions().scores[pass.score].score();
-        let mut label = format!("{} · {}", index + 1, words::bars(score.bars_label(pass.map.positions())));
+        let mut label =
+            format!("{} · {}", index + 1, words::bars(score.bars_label(pass.map.positions())));
         if editor.decisions().live_scores().count() > 1 {
             label = format!("{label} · {}", score.name);
         }
         if region.width() > 2.0 * LABEL_HEIGHT {
             let start = pos2(region.left() + 4.0, region.top() + LABEL_HEIGHT / 2.0);
-            widgets::line(&painter, start, region.width() - 6.0, label, theme::small(), colours.text);
+            widgets::line(
+                &painter,
+                start,
+                region.width() - 6.0,
+                label,
+                theme::small(),
+                colours.text,
+            );
         }
     }
     let rest = if passes.is_some() { colours.weak_text.gamma_multiply(0.6) } else { colour };
@@ -101,7 +113,8 @@ fn status(ui: &mut Ui, scene: Scene, take: &Take, rect: Rect, outbox: &mut Outbo
     let (text, colour) = match &state {
         TakeState::Aligning(fraction) => {
             let bar = ProgressBar::new(*fraction).desired_width(200.0).desired_height(6.0);
-            ui.add(bar.fill(colours.take(take.colour))).accessible_name(format!("Aligning {}", take.name));
+            ui.add(bar.fill(colours.take(take.colour)))
+                .accessible_name(format!("Aligning {}", take.name));
             if ui.button("Cancel").accessible_name(format!("Cancel {}", take.name)).clicked() {
                 outbox.send(Command::CancelAligning(Some(take.id)));
             }
@@ -113,7 +126,9 @@ fn status(ui: &mut Ui, scene: Scene, take: &Take, rect: Rect, outbox: &mut Outbo
         TakeState::Ready if scene.editor.is_in_own_time() => ("Reading…", colours.weak_text),
         TakeState::Ready => ("None of the score was heard in this take.", colours.weak_text),
     };
-    if matches!(state, TakeState::Cancelled | TakeState::Failed(_)) && ui.button("Try again").clicked() {
+    if matches!(state, TakeState::Cancelled | TakeState::Failed(_))
+        && ui.button("Try again").clicked()
+    {
         outbox.send(Go::Pass(take.id, Seconds(0.0)));
         outbox.send(TakeEdit::AlignAgain);
     }

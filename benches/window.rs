@@ -1,0 +1,106 @@
+//! Building and tessellating a frame of a full-HD window on 200 takes of a 20,000-note score.
+
+use std::cell::RefCell;
+use std::fs;
+use std::time::Duration;
+
+use attacca::internals::{Window, made_up, save};
+use divan::Bencher;
+use eframe::egui::{Context, Event, Key, Modifiers, Pos2, RawInput, Rect, pos2};
+
+const TAKES: usize = 200;
+const NOTES: usize = 20_000;
+/// The made-up takes' own rate and length.
+const RATE: u32 = 48_000;
+const SECONDS: u32 = 2_501;
+
+thread_local! {
+    /// Shared by the zooms, since reading the waveforms takes a while.
+    static DAY: RefCell<Day> = RefCell::new(Day::open());
+}
+
+/// Each step magnifies 1.6 times: from all 1,250 bars down to a quarter of a beat.
+#[divan::bench(args = [0, 3, 6, 9, 12, 15, 18, 22], sample_count = 200)]
+fn frame_at_zoom(bencher: Bencher, steps: usize) {
+    DAY.with_borrow_mut(|day| {
+        day.frame(vec![press(Modifiers::SHIFT, Key::Z)]);
+        day.frame(vec![press(Modifiers::NONE, Key::Equals); steps]);
+        bencher.bench_local(|| day.frame(Vec::new()));
+    });
+}
+
+/// A frame in which a key marks a bar, with the undo step and all that follows from it.
+#[divan::bench(sample_count = 20)]
+fn frame_with_an_edit(bencher: Bencher) {
+    let mut keys = [Key::G, Key::B].into_iter().cycle();
+    DAY.with_borrow_mut(|day| {
+        bencher.bench_local(|| {
+            day.frame(keys.next().map(|key| press(Modifiers::NONE, key)).into_iter().collect())
+        });
+    });
+}
+
+struct Day {
+    context: Context,
+    window: Window,
+    _folder: tempfile::TempDir,
+}
+
+impl Day {
+    fn open() -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let project = made_up(folder.path(), TAKES, NOTES, 1);
+        let (sound, path) = (folder.path().join("noise"), folder.path().join("day.attacca"));
+        fs::write(&sound, noise()).unwrap();
+        for take in (0..TAKES).map(|number| folder.path().join(format!("{number}.wav"))) {
+            fs::remove_file(&take).unwrap();
+            fs::hard_link(&sound, take).unwrap();
+        }
+        save(&project, &path).unwrap();
+        drop(project);
+
+        let context = Context::default();
+        let mut window = Window::new(&context, folder.path(), Default::default());
+        window.open(vec![path]);
+        while !window.is_idle() {
+            std::thread::sleep(Duration::from_millis(5));
+            window.update(&context);
+        }
+        Self { context, window, _folder: folder }
+    }
+
+    fn frame(&mut self, events: Vec<[Event; 2]>) -> usize {
+        let screen_rect = Some(Rect::from_min_max(Pos2::ZERO, pos2(1920.0, 1080.0)));
+        let events = events.into_iter().flatten().collect();
+        let input = RawInput { screen_rect, events, ..RawInput::default() };
+        let mut output = self.context.run_ui(input, |ui| {
+            self.window.update(ui);
+            self.window.show(ui);
+        });
+        let shapes = std::mem::take(&mut output.shapes);
+        output.drop_without_applying_deltas();
+        self.context.tessellate(shapes, 1.0).len()
+    }
+}
+
+fn press(modifiers: Modifiers, key: Key) -> [Event; 2] {
+    [true, false].map(|pressed| Event::Key {
+        key,
+        physical_key: None,
+        pressed,
+        repeat: false,
+        modifiers,
+    })
+}
+
+/// A WAV file of one channel in eight bits.
+fn noise() -> Vec<u8> {
+    let frames = RATE * SECONDS;
+    let format = [16, 0x0001_0001, RATE, RATE, 0x0008_0001].map(u32::to_le_bytes).concat();
+    let sizes = [frames + 36, frames].map(u32::to_le_bytes);
+    let mut file = [b"RIFF", &sizes[0][..], b"WAVEfmt ", &format, b"data", &sizes[1]].concat();
+    let header = file.len();
+    file.resize(header + frames as usize, 0);
+    fastrand::Rng::with_seed(1).fill(&mut file[header..]);
+    file
+}

@@ -1,0 +1,11 @@
+//! Each task, driven through the window with keys and mouse, and heard through a mock sound card.
+
+mod audition;
+mod correcting;
+mod day;
+mod marking;
+mod opening;
+mod projects;
+mod scores;
+mod studio;
+mod viewing;
