@@ -75,7 +75,7 @@ impl Editor {
         let (take, time) = (playhead.take?, playhead.take_time);
         let lane = self.active_lane().filter(|lane| lane.take.id == take).filter(|lane| {
             let (own, pre_roll) = (lane.times(), self.settings.pre_roll + LEAD_IN);
-            !self.is_in_own_time() || (own.start - pre_roll..own.end).contains(&time)
+            (own.start - pre_roll..own.end + DECAY).contains(&time)
         });
         let position = lane.map(|lane| lane.position_at(time).min(lane.positions().end));
         Some(Hearing { take, time, position })
@@ -149,7 +149,8 @@ impl Editor {
     }
 
     pub(super) fn stop_if_take_is_gone(&mut self) {
-        if self.hearing().is_some_and(|hearing| Some(hearing.take) != self.selection.take) {
+        let is_gone = |id| self.decisions().take(id).is_none_or(|take| take.hidden);
+        if self.hearing().is_some_and(|hearing| is_gone(hearing.take)) {
             self.stop();
         }
     }

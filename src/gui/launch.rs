@@ -8,6 +8,8 @@ use super::{Layout, Window};
 use crate::device::Player;
 use crate::error::{Error, Result};
 
+/// Drawn from `packaging/attacca.svg`.
+const ICON: &[u8] = include_bytes!("../../assets/icon.png");
 const SMALLEST_SIZE: Vec2 = Vec2::new(900.0, 520.0);
 const HAS_X11_OR_WAYLAND: bool = cfg!(all(unix, not(target_os = "macos")));
 
@@ -21,6 +23,7 @@ pub fn run(files: &[PathBuf]) -> Result<()> {
     let home = dirs::data_local_dir().unwrap_or_else(std::env::temp_dir).join("attacca");
     let viewport = ViewportBuilder::default()
         .with_app_id("attacca")
+        .with_icon(eframe::icon_data::from_png_bytes(ICON).unwrap_or_default())
         .with_inner_size(Vec2::from(Layout::stored(&home).size).max(SMALLEST_SIZE))
         .with_min_inner_size(SMALLEST_SIZE);
     let options = eframe::NativeOptions {
