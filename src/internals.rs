@@ -1,7 +1,7 @@
 //! What the benchmarks reach. None of it is part of the public API.
 
 pub use crate::audio::{Peaks, Reader, Resampler, SampleFormat, Source, Spec, Writer};
-pub use crate::progress::Progress;
 #[cfg(feature = "gui")]
 pub use crate::gui::Window;
+pub use crate::progress::Progress;
 pub use crate::project::{made_up, open, save};

@@ -27,7 +27,7 @@ pub use navigation::Go;
 pub use selection::Selection;
 pub use settings::{Settings, Stored};
 pub use takes::TakeEdit;
-pub use transport::{Audition, Hearing};
+pub use transport::Audition;
 
 use crate::align::Tile;
 use crate::audio::Source;

@@ -208,10 +208,8 @@ impl Editor {
                     self.activate(&lane);
                 }
             }
-            (Some(Playing::Onward(_)), Some(playhead)) => {
-                if self.pass_at(playhead.take_time).is_some() {
-                    self.selection.time = playhead.take_time;
-                }
+            (Some(Playing::Onward(_)), Some(heard)) if self.pass_at(heard.take_time).is_some() => {
+                self.selection.time = heard.take_time;
             }
             _ => {}
         }

@@ -212,7 +212,7 @@ fn sound(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) -> bool {
         let (label, mut pre_roll) = (ui.label("Pre-roll"), settings.pre_roll);
         let slider = Slider::new(&mut pre_roll.0, 0.0..=8.0).step_by(0.25).suffix(" s");
         ui.spacing_mut().slider_width = 250.0;
-        if ui.label_inputs_by(label.id, |ui| ui.add(slider)).inner.changed() {
+        if ui.label_inputs_by(label.id, |ui| ui.add(slider)).changed() {
             outbox.send(Audition::PreRoll(pre_roll));
         }
         ui.end_row();
