@@ -31,9 +31,9 @@ mod files;
 mod gui;
 #[doc(hidden)]
 pub mod internals;
-#[warn(missing_docs)]
 #[cfg(feature = "gui")]
 mod jobs;
+#[warn(missing_docs)]
 mod library;
 mod ops;
 mod progress;
