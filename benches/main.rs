@@ -1,6 +1,7 @@
 //! Speed and memory: `cargo bench`, or `cargo bench -- project` for one module.
 
 mod audio;
+mod comp;
 mod project;
 mod score;
 #[cfg(feature = "gui")]

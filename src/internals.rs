@@ -5,3 +5,9 @@ pub use crate::audio::{Peaks, Reader, Resampler, SampleFormat, Source, Spec, Wri
 pub use crate::gui::Window;
 pub use crate::progress::Progress;
 pub use crate::project::{made_up, open, save};
+
+pub mod comping {
+    pub use crate::audio::{SampleFormat, Source, Spec, Writer};
+    pub use crate::comp::{Comp, Mark, Material, Mix, Renderer, Verdict, suggest_comp};
+    pub use crate::progress::Progress;
+}
