@@ -34,24 +34,26 @@ fn a_take_split_at_twenty_places_nulls_against_itself() {
 
 #[test]
 fn the_default_fade_keeps_the_level_however_alike_the_sides_are() {
-    let (shared, own) = (noise(1, 2 * RATE as usize), noise(2, 2 * RATE as usize));
+    let (shared, own) = (noise(1, 10 * RATE as usize), noise(2, 10 * RATE as usize));
     let change_db = |alike: f32, shape| {
         let mut studio = Studio::new(score(1));
         let blend = |(a, b): (&f32, &f32)| alike * a + (1.0 - alike * alike).sqrt() * b;
         let other: Vec<f32> = shared.iter().zip(&own).map(blend).collect();
-        let first = studio.record(&shared, RATE, 1).clip(Seconds(0.0)..Seconds(1.0));
-        let second = studio.record(&other, RATE, 1).clip(Seconds(1.0)..Seconds(2.0));
+        let first = studio.record(&shared, RATE, 1).clip(Seconds(0.0)..Seconds(5.0));
+        let second = studio.record(&other, RATE, 1).clip(Seconds(5.0)..Seconds(10.0));
         let mut comp = bare(vec![first, second]);
-        comp.set_fade(1, Fade { length: Seconds(1.0), shape });
+        comp.set_fade(1, Fade { length: Seconds(9.0), shape });
         let sound = studio.sound_of(&comp, RATE, MONO);
         assert!(sound[..8000] == shared[..8000], "untouched before the fade");
-        level_db(&sound[15_000..17_000]) - level_db(&shared)
+        // Over a whole second, the level of noise varies by 0.05 dB.
+        level_db(&sound[72_000..88_000]) - level_db(&shared)
     };
     for alike in [0.0, 0.5, 1.0] {
-        assert!(change_db(alike, FadeShape::KeepLevel).abs() < 0.3);
+        let change = change_db(alike, FadeShape::KeepLevel);
+        assert!(change.abs() < 0.2, "{change} dB at a correlation of {alike}");
     }
-    assert!((change_db(1.0, FadeShape::EqualPower) - 3.0).abs() < 0.3);
-    assert!((change_db(0.0, FadeShape::Linear) + 3.0).abs() < 0.3);
+    assert!((change_db(1.0, FadeShape::EqualPower) - 3.0).abs() < 0.2);
+    assert!((change_db(0.0, FadeShape::Linear) + 3.0).abs() < 0.2);
 }
 
 #[test]
