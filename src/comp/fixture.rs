@@ -27,7 +27,8 @@ pub fn bars(bars: Range<u32>) -> Range<Quarters> {
 
 /// Never the same twice, and exact in 16 bits.
 pub fn noise(seed: u64, samples: usize) -> Vec<f32> {
-    let mut random = fastrand::Rng::with_seed(seed);
+    // Neighbouring seeds give correlated noise, so each is scrambled first.
+    let mut random = fastrand::Rng::with_seed(seed).fork();
     (0..samples).map(|_| f32::from(random.i16(-8000..8000)) / 32768.0).collect()
 }
 
