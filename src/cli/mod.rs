@@ -21,11 +21,16 @@ use crate::error::Error;
 
 const EXAMPLES: &str = "\
 Examples:
-  attacca demo                                    Try it, with no file of your own
-  attacca sonata.mid takes/                       Open a score and its takes in the window
-  attacca align sonata.mid takes/ --out aligned   Write every note's time in each take
-  attacca log sonata.mid takes/                   List what was played in each take
-  attacca comp sonata.mid takes/ --out edit.wav   Join the best passes into one performance
+  attacca demo
+      Try it, with no file of your own
+  attacca sonata.mid takes/
+      Open a score and its takes in the window
+  attacca align sonata.mid takes/ --out aligned
+      Write every note's time in each take
+  attacca log sonata.mid takes/
+      List what was played in each take
+  attacca comp sonata.mid takes/ --out edit.wav
+      Join the best passes into one performance
 
 Exit status: 0 if all went well, 1 if a file failed, 2 for wrong usage, 130 after Ctrl-C.";
 
