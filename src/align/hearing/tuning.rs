@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use rustfft::num_complex::Complex32;
+use crate::dsp::Complex32;
 
 use super::spectra::{FRAME_SAMPLES, LONG_WINDOW, RATE};
 use crate::dsp::{PowerSpectrum, fast_ln};
