@@ -47,7 +47,7 @@ def targets(notes: list[Note], frames: int) -> Signal:
     onsets, sounding = np.zeros((2 * frames, BANDS)), np.zeros((frames, BANDS))
     ticks = np.arange(2 * frames)
     for note in notes:
-        band, start = note.pitch - LOWEST_PITCH, note.start * RATE / TICK
+        band, start = note.pitch - LOWEST_PITCH, (note.start + note.delay) * RATE / TICK
         onsets[:, band] = np.maximum(onsets[:, band], np.exp(-0.5 * (ticks - start) ** 2))
         end = min(note.end, note.start + 3) * RATE / TICK
         sounding[(ticks[::2] >= start) & (ticks[::2] < end), band] = 1

@@ -13,6 +13,8 @@ class Note:
     end: float
     pitch: int
     gain: float
+    # Seconds from the start to where the tone speaks, which is what counts as its onset.
+    delay: float = 0.0
 
 
 class Piece:

@@ -17,6 +17,9 @@ LENGTH = SECONDS * RATE
 STRUCK = ("piano", "plucked")
 # Vibrato and envelopes are worked out once in this many samples.
 CONTROL_STEP = 32
+# A single bowed or blown note begins where it reaches a third of its level, or half-way through a
+# slur, and not at its first faint noise; but never more than this many seconds after that.
+LATEST_ONSET = 0.04
 
 
 def log_uniform(low: float, high: float, random: np.random.Generator) -> float:
@@ -29,10 +32,10 @@ def play(instrument: Instrument, notes: list[Note], random: np.random.Generator)
     fixed = struck or instrument.family == "organ"
     widest = {"voice": 1.0, "bowed": 0.35, "massed": 0.15, "wind": 0.15}.get(instrument.family, 0)
     vibrato, vibrato_hz = widest * random.random() ** 2, random.uniform(4.5, 7)
-    swell = 0.0 if fixed or random.random() < 0.65 else log_uniform(0.02, 0.25, random)
-    release = log_uniform(0.02, 0.12, random) * (
-        2 if instrument.family in ("massed", "voice") else 1
-    )
+    many = instrument.family in ("massed", "voice")
+    swell = log_uniform(0.04, 0.4, random) if many else log_uniform(0.02, 0.15, random)
+    swell *= not fixed and random.random() < (0.55 if many else 0.3)
+    release = log_uniform(0.02, 0.12, random) * (2 if many else 1)
     legato = not fixed and random.random() < 0.35
     glide = log_uniform(0.005, 0.05, random) * (instrument.family in ("voice", "bowed"))
     mistuning = random.normal(0, random.uniform(0.01, 0.08 if fixed else 0.15), 128)
@@ -75,6 +78,10 @@ def play(instrument: Instrument, notes: list[Note], random: np.random.Generator)
         if rise := 0.03 + swell / 3 if slurred else swell:
             envelope *= np.minimum(time / rise, 1) ** 1.5
         sound *= np.repeat(envelope.astype(np.float32), CONTROL_STEP)[: len(sound)]
+        if not fixed and not many and len(sound) > 0:
+            level = np.abs(sound[:3200])
+            speaks = 0.01 + rise / 2 if slurred else np.argmax(level > level.max() / 3) / RATE
+            note.delay = min(float(speaks), LATEST_ONSET)
         fade = min(len(sound), 1600 if len(place) < len(speed) else 160)
         sound[-fade:] *= np.linspace(1, 0, fade, dtype=np.float32)
         first = round(note.start * RATE)
@@ -110,6 +117,7 @@ def ensemble(
         if family in (*STRUCK, "organ"):
             notes = []
             hands = int(random.choice([1, 2, 2, 2, 3, 3]))
+            lead = random.uniform(0, 0.035)
             for hand in range(hands):
                 centre = int(
                     np.clip(
@@ -119,9 +127,16 @@ def ensemble(
                     )
                 )
                 thickness = int(random.choice([1, 1, 2, 4]))
-                notes += piece.line(
+                line = piece.line(
                     max(centre - 12, low), min(centre + 12, high), thickness, spread / 2
                 )
+                # Soft keys travel more slowly, so a melody leads its accompaniment.
+                weight = float(np.exp(random.normal(0, 0.45))) if family != "organ" else 1.0
+                for note in line:
+                    note.gain *= weight
+                    note.start -= lead * np.log(note.gain)
+                    note.end = max(note.end, note.start + 0.04)
+                notes += line
             if family != "organ" and random.random() < 0.55:
                 piece.pedal(notes)
             notes = one_string_a_key(notes)

@@ -1,4 +1,7 @@
-"""Usage: train.py CLIPS WEIGHTS STEPS. Trains the network that src/align/hearing/network.rs runs."""
+"""Usage: train.py CLIPS WEIGHTS STEPS.
+
+Trains the network that src/align/hearing/network.rs runs, going on from WEIGHTS if that exists.
+"""
 
 import sys
 from pathlib import Path
@@ -80,11 +83,20 @@ def initial(random: np.random.Generator) -> Weights:
     return weights | {"out bias": jnp.array([-5.5, -5.5, -3.0])}
 
 
+def stored(path: Path) -> Weights:
+    ends = np.cumsum([np.prod(shape) for shape in shapes().values()])
+    parts = np.split(np.fromfile(path, "<f4"), ends[:-1])
+    return {
+        name: jnp.asarray(part.reshape(shape))
+        for (name, shape), part in zip(shapes().items(), parts, strict=True)
+    }
+
+
 def main(clips: Path, out: Path, steps: int) -> None:
     random = np.random.default_rng(2)
     inputs, wanted = (np.load(clips / name, "r") for name in ("inputs.npy", "targets.npy"))
     rate = optax.join_schedules(
-        [optax.linear_schedule(0, 0.008, 50), optax.linear_schedule(0.008, 0.0001, steps - 50)],
+        [optax.linear_schedule(0, 0.006, 50), optax.linear_schedule(0.006, 0.0001, steps - 50)],
         [50],
     )
     optimizer = optax.contrib.muon(rate, weight_decay=0.01)
@@ -99,7 +111,7 @@ def main(clips: Path, out: Path, steps: int) -> None:
         updates, state = optimizer.update(gradient, state, weights)
         return optax.apply_updates(weights, updates), state, value
 
-    weights = initial(random)
+    weights = stored(out) if out.exists() else initial(random)
     state, losses = optimizer.init(weights), []
     for done in range(1, steps + 1):
         starts = random.integers(inputs.shape[1] - CROP, size=BATCH)

@@ -9,8 +9,6 @@ use crate::time::{Quarters, Seconds};
 const TOGETHER: Seconds = Seconds(0.02);
 /// The length of a grace note at the marked tempo, where there is room.
 const GRACE: f64 = 0.07;
-/// How many chords back a repeated pitch is remembered.
-pub const RECALL: usize = 4;
 
 pub struct Chord {
     pub position: Quarters,
@@ -22,16 +20,9 @@ pub struct Chord {
     /// Indices into the score's notes.
     pub notes: Vec<usize>,
     /// The distinct pitches that start.
-    pub struck: Vec<Struck>,
+    pub struck: Vec<u8>,
     /// The distinct pitches that start or are held.
     pub sounding: Vec<u8>,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Struck {
-    pub pitch: u8,
-    /// How many chords lie between this one and the last with the same pitch, if few.
-    pub repeats: Option<u8>,
 }
 
 pub struct Chords<'a> {
@@ -44,20 +35,16 @@ pub struct Chords<'a> {
 impl<'a> Chords<'a> {
     pub fn of(score: &'a Score) -> Self {
         let mut list = gather(score);
-        let (mut held_until, mut last_struck) = ([Quarters(-1.0); 256], [None::<usize>; 256]);
+        let mut held_until = [Quarters(-1.0); 256];
         let mut sounding: Vec<u8> = Vec::new();
-        for (index, chord) in list.iter_mut().enumerate() {
+        for chord in &mut list {
             sounding
                 .retain(|&pitch| held_until[usize::from(pitch)] > chord.position + Quarters(0.01));
             for note in chord.notes.iter().map(|&note| &score.notes[note]) {
                 let slot = usize::from(note.pitch);
                 held_until[slot] = held_until[slot].max(note.end());
-                let last = last_struck[slot].replace(index);
-                if last != Some(index) {
-                    let between = last.map(|last| index - last - 1).filter(|count| *count < RECALL);
-                    chord
-                        .struck
-                        .push(Struck { pitch: note.pitch, repeats: between.map(|n| n as u8) });
+                if !chord.struck.contains(&note.pitch) {
+                    chord.struck.push(note.pitch);
                 }
                 if !sounding.contains(&note.pitch) {
                     sounding.push(note.pitch);
@@ -146,13 +133,13 @@ mod tests {
     use super::*;
 
     #[test]
-    fn chords_know_what_is_struck_held_and_repeated() {
+    fn chords_know_what_is_struck_and_held() {
         let notes =
             [(0.0, 2.0, 48), (0.01, 1.0, 60), (1.0, 1.0, 62), (2.0, 1.0, 60), (2.0, 1.0, 60)];
         let score = Score::sketch(notes);
         let chords = Chords::of(&score);
         assert_eq!(chords.list.len(), 3);
-        assert_eq!(chords.list[2].struck, [Struck { pitch: 60, repeats: Some(1) }]);
+        assert_eq!(chords.list[2].struck, [60]);
         assert_eq!(chords.list[2].notes.len(), 2);
         assert!(chords.list[1].sounding.contains(&48));
         assert_eq!(chords.list[2].sounding, [60]);

@@ -119,6 +119,36 @@ impl Evidence {
         sums.map(|sum| sum / ONSET_AREA)
     }
 
+    /// For each key, whether its onset's odds stay up throughout `ticks`, with no dip that would
+    /// part two notes. A slow attack leaves such a ridge.
+    pub(super) fn is_unbroken(&self, ticks: Range<usize>) -> [bool; KEYS] {
+        const SHOULDER: usize = 10;
+        const DIP: u8 = Odds::STEPS_A_UNIT as u8;
+        const FAINT: u8 = ((-5.5 - Odds::LEAST) * Odds::STEPS_A_UNIT) as u8;
+        fn over(
+            evidence: &Evidence,
+            ticks: Range<usize>,
+            start: u8,
+            pick: impl Fn(u8, u8) -> u8,
+        ) -> [u8; KEYS] {
+            let mut picked = [start; KEYS];
+            for tick in ticks.start..ticks.end.min(evidence.ticks()) {
+                let row = &evidence.frames[tick / 2].onsets[tick % 2];
+                picked
+                    .iter_mut()
+                    .zip(row)
+                    .for_each(|(picked, odds)| *picked = pick(*picked, *odds));
+            }
+            picked
+        }
+        let before = over(self, ticks.start.saturating_sub(SHOULDER)..ticks.start, 0, u8::max);
+        let after = over(self, ticks.end..ticks.end + SHOULDER, 0, u8::max);
+        let lowest = over(self, ticks, u8::MAX, u8::min);
+        std::array::from_fn(|key| {
+            lowest[key] > before[key].min(after[key]).saturating_sub(DIP).max(FAINT)
+        })
+    }
+
     /// The chance that `key` sounds at `tick`.
     pub(super) fn sounding(&self, key: usize, tick: usize) -> f32 {
         self.frames.get(tick / 2).map_or(0.0, |frame| CHANCES[usize::from(frame.sounding[key])])

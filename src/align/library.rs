@@ -28,9 +28,7 @@ pub struct Fingerprint {
 impl Fingerprint {
     pub fn of(score: &Score) -> Self {
         let chords = Chords::of(score).list;
-        let pitches = chords
-            .iter()
-            .flat_map(|chord| chord.struck.iter().map(|struck| struck.pitch).chain([END]));
+        let pitches = chords.iter().flat_map(|chord| chord.struck.iter().copied().chain([END]));
         Self { pitches: pitches.collect() }
     }
 

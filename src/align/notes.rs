@@ -25,28 +25,23 @@ pub fn place(stretch: &Stretch, timed: &[Timed]) -> Vec<Vec<Placed>> {
     let chords = &stretch.chords.list[stretch.first..][..timed.len()];
     let each = chords.iter().enumerate().map(|(index, chord)| {
         let due = timed[index].tick;
-        let placed = chord.struck.iter().map(|struck| {
+        let placed = chord.struck.iter().map(|&pitch| {
             // An onset nearer to another chord with this pitch is that chord's.
             let limit = |others: &mut dyn Iterator<Item = usize>| {
                 let mut near =
                     others.take_while(|&other| (timed[other].tick - due).abs() < 2.0 * REACH);
-                let rival = near
-                    .find(|&other| chords[other].struck.iter().any(|s| s.pitch == struck.pitch));
+                let rival = near.find(|&other| chords[other].struck.contains(&pitch));
                 rival.map_or(REACH, |rival| (timed[rival].tick - due).abs() / 2.0)
             };
             let from = (due - limit(&mut (0..index).rev())).max(0.0);
             let to = due + limit(&mut (index + 1..timed.len()));
             let ticks = from.round() as isize..to.round() as isize + 1;
-            let Some(key) = key_of(struck.pitch, stretch.shift) else {
-                return Placed { pitch: struck.pitch, tick: due, strength: 0.0 };
+            let Some(key) = key_of(pitch, stretch.shift) else {
+                return Placed { pitch, tick: due, strength: 0.0 };
             };
             let onsets: Vec<f32> = stretch.evidence.onsets(key, ticks.clone()).collect();
             let (offset, strength) = likeliest(&onsets, (due - ticks.start as f64) as f32);
-            Placed {
-                pitch: struck.pitch,
-                tick: (ticks.start as f64 + f64::from(offset)).max(0.0),
-                strength,
-            }
+            Placed { pitch, tick: (ticks.start as f64 + f64::from(offset)).max(0.0), strength }
         });
         placed.collect()
     });

@@ -76,16 +76,14 @@ pub fn alternatives(pass: &Pass, scores: &[Chords]) -> Vec<Place> {
         let mut first = 0;
         while first + played.len() <= chords.list.len() && places.len() < MOST_ALTERNATIVES {
             let pairs = played.iter().zip(&chords.list[first..]);
-            let odd = pairs.filter(|(a, b)| {
-                !a.struck.iter().map(|s| s.pitch).eq(b.struck.iter().map(|s| s.pitch))
-            });
+            let odd = pairs.filter(|(a, b)| a.struck != b.struck);
             // Counting the start apart keeps the search quick however long the pass is.
             let is_same = |count: usize| odd.clone().nth(count / ODD_CHORD).is_none();
             let begins_alike = played
                 .iter()
                 .zip(&chords.list[first..])
                 .take(4)
-                .filter(|(a, b)| a.struck[0].pitch == b.struck[0].pitch)
+                .filter(|(a, b)| a.struck[0] == b.struck[0])
                 .count()
                 >= played.len().min(3);
             let is_own = score == pass.score && first.abs_diff(own.start) < played.len();

@@ -53,7 +53,7 @@ impl Table {
     }
 
     pub fn of(chords: &Chords) -> Self {
-        Self::new(chords.list.iter().map(|chord| chord.struck.iter().map(|struck| struck.pitch)))
+        Self::new(chords.list.iter().map(|chord| chord.struck.iter().copied()))
     }
 
     /// Calls `look` at every few attacks with the attack's index, the best score of an alignment

@@ -3,7 +3,7 @@
 //! Earnings are in nats: roughly the logarithm of how much likelier the sound is if the chord is
 //! played than if any music is.
 
-use super::chords::{Chord, Struck};
+use super::chords::Chord;
 use super::evidence::{Evidence, KEYS, LOWEST_PITCH};
 use crate::dsp::{dot, fast_ln};
 
@@ -16,6 +16,8 @@ const CHANCE_ONSET: f32 = 0.03;
 const UNHEARD: f32 = 0.25;
 /// However many notes it has, a chord that goes unheard costs no more than this.
 const UNHEARD_CHORD: f32 = -3.0;
+/// What a note earns whose onset another has claimed.
+const SPENT: f32 = -0.7;
 /// What a step earns if exactly the written notes sound.
 const SUSTAIN: f32 = 0.4;
 /// The shares of the onsets and of the sustain that other music would explain by chance, with a
@@ -34,6 +36,15 @@ pub struct Step {
     pub other: f32,
     /// Whether anything starts here.
     pub has_onset: bool,
+    /// The pitches whose evidence here may still be that of an onset two steps ago.
+    pub lingering: Pitches,
+}
+
+/// A set of sounding pitches. Those 64 semitones apart share a bit, which does no harm.
+pub type Pitches = u64;
+
+pub fn bit(pitch: u8, shift: i32) -> Pitches {
+    1 << (slot(pitch, shift) % 64)
 }
 
 fn slot(pitch: u8, shift: i32) -> usize {
@@ -51,10 +62,15 @@ impl Step {
         let norm = dot(&sounding, &sounding).sqrt();
         let scale = SUSTAIN / norm.max(1.0);
         let best_earning = 0.5 * dot(&onsets, &earnings.map(|earning| earning.max(0.0)));
+        let lingering = evidence
+            .is_unbroken(centre.saturating_sub(2 * STEP_TICKS)..centre.saturating_sub(STEP_TICKS));
         let mut step = Self {
             onsets: [0.0; SLOTS],
             sounding: [0.0; SLOTS],
             other: OTHER_ONSETS * best_earning + OTHER_SUSTAIN * scale * norm,
+            lingering: (0..KEYS)
+                .filter(|&key| lingering[key])
+                .fold(0, |set, key| set | bit((key + LOWEST_PITCH) as u8, 0)),
             has_onset: onsets.iter().any(|count| *count > 2.0 * CHANCE_ONSET),
         };
         step.onsets[MARGIN + LOWEST_PITCH..][..KEYS].copy_from_slice(&earnings);
@@ -63,11 +79,11 @@ impl Step {
         step
     }
 
-    /// What `chord` earns by starting here. A pitch that `is_spent` began so lately that its onset
-    /// can't count again.
-    pub fn strike(&self, chord: &Chord, shift: i32, is_spent: impl Fn(&Struck) -> bool) -> f32 {
-        let earning = |struck: &Struck| {
-            if is_spent(struck) { -1.0 } else { self.onsets[slot(struck.pitch, shift)] }
+    /// What `chord` earns by starting here. The onsets of `spent` pitches can't count again.
+    pub fn strike(&self, chord: &Chord, shift: i32, spent: Pitches) -> f32 {
+        let earning = |&pitch: &u8| {
+            let earning = self.onsets[slot(pitch, shift)];
+            if spent & bit(pitch, shift) == 0 { earning } else { earning.min(SPENT) }
         };
         chord.struck.iter().map(earning).sum::<f32>().max(UNHEARD_CHORD)
     }
@@ -82,7 +98,7 @@ impl Step {
     /// From 0 where `chord` is exactly what is heard, to 1.
     pub fn cost(&self, chord: &Chord, shift: i32) -> f32 {
         let best = chord.struck.len() as f32 * fast_ln(1.0 / CHANCE_ONSET);
-        let struck = (self.strike(chord, shift, |_| false) / best).max(0.0);
+        let struck = (self.strike(chord, shift, 0) / best).max(0.0);
         (1.0 - 0.8 * self.hold(chord, shift) / SUSTAIN - 0.4 * struck).clamp(0.0, 1.0)
     }
 }

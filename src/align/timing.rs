@@ -141,7 +141,7 @@ impl Stretch<'_> {
         let (mut near, mut spread) = (Vec::new(), vec![0.0; window.len()]);
         let weight = (chord.struck.len() as f32).powf(WITNESSES - 1.0);
         let reach = (ASYNCHRONY.len() / 2) as isize;
-        for key in chord.struck.iter().filter_map(|struck| key_of(struck.pitch, self.shift)) {
+        for key in chord.struck.iter().filter_map(|&pitch| key_of(pitch, self.shift)) {
             near.clear();
             near.extend(self.evidence.onsets(key, window.start - reach..window.end + reach));
             spread.fill(FLOOR);
@@ -202,7 +202,11 @@ impl Stretch<'_> {
             (self.chords.gap_before(self.first + index) * self.pace(ticks, index)) as f32;
         let is_free = chord.is_grace || self.chords.list[self.first + index - 1].is_grace;
         let spread = if is_free { 2.0 * SPREAD } else { SPREAD };
-        let repeated = chord.struck.iter().filter(|struck| struck.repeats == Some(0)).count();
+        let repeated = chord
+            .struck
+            .iter()
+            .filter(|pitch| self.chords.list[self.first + index - 1].struck.contains(pitch))
+            .count();
         let too_quick = QUICKEST_REPEAT.min(0.7 * expected);
         let stutter = 0.03_f32.powf((repeated as f32).powf(WITNESSES)).max(1e-12);
         let odds = (gaps.start as i32..gaps.end as i32).map(|gap| {

@@ -16,7 +16,7 @@ use crate::error::Result;
 use crate::progress::Progress;
 use doors::Doors;
 pub use doors::{Door, behind_seeds};
-use token::{Here, Tempo, Token};
+use token::{Claims, Here, Tempo, Token};
 use trail::{Event, Mark, Trail};
 
 // Prices, in the nats of `Step`: a clear note earns 3.5.
@@ -152,6 +152,9 @@ impl Tracker<'_> {
         for lane in open.keys() {
             self.lanes.entry(*lane).or_default();
         }
+        let last = self.outside.last.as_mut().map(|(_, last)| last);
+        self.lanes.values_mut().flatten().chain(last).for_each(|token| token.claims.age(step));
+        let claims = self.outside.last.map_or(Claims::default(), |(_, last)| last.claims);
         let least = if is_gated { f32::NEG_INFINITY } else { -BEAM };
         for (&lane, tokens) in &mut self.lanes {
             let here = Here { chords: &self.scores[lane.score], shift: lane.shift, step, index };
@@ -159,7 +162,7 @@ impl Tracker<'_> {
             for chord in open.remove(&lane).into_iter().flatten().flatten() {
                 let (price, tempo) = self.outside.way_in(here, lane, chord);
                 let before = self.outside.earned - price;
-                let token = Token::start(here, chord, before, tempo, self.outside.mark);
+                let token = Token::start(here, chord, before, (tempo, claims), self.outside.mark);
                 if token.earned > before.max(least) || is_gated || !may_jump {
                     arrivals.push(token);
                 }
@@ -257,7 +260,7 @@ impl Outside {
         }
         if let Some((_, last)) = self.last.filter(|(last_lane, _)| *last_lane == lane) {
             price -= NEAR_LAST_PASS * 100.0 / (100.0 + last.chord.abs_diff(chord) as f32);
-            if here.index - last.began[0] < UNBROKEN {
+            if here.index - last.began < UNBROKEN {
                 let due = list.get(last.chord + 1).unwrap_or(&list[0]).phase;
                 if (due - list[chord].phase).abs() < 0.01 {
                     (price, tempo) = (price - IN_METRE, last.tempo);

@@ -1,8 +1,8 @@
 //! The best way found to one chord, with the tempo that it was played at.
 
 use super::trail::Mark;
-use crate::align::chords::{Chords, RECALL};
-use crate::align::step::{STEP_SECONDS, Step};
+use crate::align::chords::{Chord, Chords};
+use crate::align::step::{Pitches, STEP_SECONDS, Step, bit};
 use crate::dsp::fast_ln;
 
 /// Gaps are compared after adding this many seconds, so that short ones may vary more.
@@ -17,11 +17,38 @@ const MEMORY: f32 = 0.8;
 pub struct Token {
     pub earned: f32,
     pub chord: usize,
-    /// The steps at which this chord and those before it began.
-    pub began: [u32; RECALL],
+    /// The step at which this chord began.
+    pub began: u32,
+    pub claims: Claims,
     pub tempo: Tempo,
     /// Where this chord began, or in a token that is not yet kept, what came before.
     pub mark: Mark,
+}
+
+/// The onsets that a way has explained, so that racing through like chords earns nothing.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Claims {
+    this_step: Pitches,
+    last_step: Pitches,
+    earlier: Pitches,
+}
+
+impl Claims {
+    /// Moves on to `step`.
+    pub fn age(&mut self, step: &Step) {
+        let earlier = (self.earlier | self.last_step) & step.lingering;
+        *self = Self { this_step: 0, last_step: self.this_step, earlier };
+    }
+
+    fn all(self) -> Pitches {
+        self.this_step | self.last_step | self.earlier
+    }
+
+    fn with(self, chord: &Chord, shift: i32) -> Self {
+        let this_step =
+            chord.struck.iter().fold(self.this_step, |set, &pitch| set | bit(pitch, shift));
+        Self { this_step, ..self }
+    }
 }
 
 /// Fading sums of the gaps so far.
@@ -61,27 +88,44 @@ pub struct Here<'a> {
 
 impl Token {
     /// A pass that begins with `chord`, after `mark`.
-    pub fn start(here: Here, chord: usize, earned: f32, tempo: Tempo, mark: Mark) -> Self {
-        let struck = here.step.strike(&here.chords.list[chord], here.shift, |_| false);
-        let mut began = [0; RECALL];
-        began[0] = here.index;
-        Self { earned: earned + struck, chord, began, tempo, mark }
+    pub fn start(
+        here: Here,
+        chord: usize,
+        earned: f32,
+        (tempo, claims): (Tempo, Claims),
+        mark: Mark,
+    ) -> Self {
+        let notes = &here.chords.list[chord];
+        let earned = earned + here.step.strike(notes, here.shift, claims.all());
+        Self {
+            earned,
+            chord,
+            began: here.index,
+            claims: claims.with(notes, here.shift),
+            tempo,
+            mark,
+        }
     }
 
     /// This token moved on to `chord`, `marked` seconds later in the score, if it then has `least`.
     pub fn go_on(&self, here: Here, chord: usize, marked: f32, least: f32) -> Option<Self> {
-        let struck = here.step.strike(&here.chords.list[chord], here.shift, |struck| {
-            struck.repeats.is_some_and(|between| self.began[usize::from(between)] + 1 >= here.index)
-        });
-        if self.earned + struck < least {
+        let notes = &here.chords.list[chord];
+        let earned = self.earned + here.step.strike(notes, here.shift, self.claims.all());
+        if earned < least {
             return None;
         }
-        let played = (here.index - self.began[0]) as f32 * STEP_SECONDS;
-        let (price, tempo) = self.tempo.after(played, marked);
-        let mut began = self.began;
-        began.rotate_right(1);
-        began[0] = here.index;
-        let earned = self.earned + struck - price;
-        (earned >= least).then_some(Self { earned, chord, began, tempo, mark: self.mark })
+        let (price, tempo) =
+            self.tempo.after((here.index - self.began) as f32 * STEP_SECONDS, marked);
+        (earned - price >= least).then(|| {
+            let claims = self.claims.with(notes, here.shift);
+            Self {
+                earned: earned - price,
+                chord,
+                began: here.index,
+                claims,
+                tempo,
+                mark: self.mark,
+            }
+        })
     }
 }
