@@ -2,7 +2,7 @@
 
 use super::cache::{Cache, entry_name};
 use crate::align::{self, Evidence};
-use crate::audio::{Peaks, Source};
+use crate::audio::Source;
 use crate::error::Result;
 use crate::progress::Progress;
 
@@ -12,12 +12,7 @@ pub fn evidence(source: &Source, progress: &Progress) -> Result<Evidence> {
     cached(source, "evidence", Evidence::from_bytes, Evidence::to_bytes, listen)
 }
 
-/// The outline of a take's waveform.
-pub fn peaks(source: &Source, progress: &Progress) -> Result<Peaks> {
-    cached(source, "peaks", Peaks::from_bytes, Peaks::to_bytes, || Peaks::measure(source, progress))
-}
-
-fn cached<T>(
+pub(super) fn cached<T>(
     source: &Source,
     kind: &str,
     from_bytes: fn(&[u8]) -> Option<T>,

@@ -6,17 +6,26 @@ mod batch;
 mod cache;
 mod comp;
 mod demo;
+#[cfg(feature = "gui")]
+mod editing;
 mod identify;
 mod sorting;
 mod tables;
 
-pub use aligning::{align_heard, align_once, align_take, stand_in};
-pub use analysis::{evidence, peaks};
+pub use aligning::{align_once, align_take, stand_in};
+pub use analysis::evidence;
 pub use batch::in_parallel;
 pub use comp::{Microphones, RenderOptions, export_comps, render_comps};
 pub use demo::{demo, demo_in};
 pub use identify::{Library, Match};
-pub use sorting::{Found, Sorted, new_take, read_scores, read_takes, relink, sort_paths};
-pub use tables::{TableFiles, export_tables};
+pub use sorting::{Found, Sorted, read_scores, read_takes, sort_paths};
+pub use tables::TableFiles;
+#[cfg(feature = "gui")]
+pub use {
+    crate::project::Opened,
+    aligning::align_heard,
+    editing::{export_tables, peaks, relink},
+    sorting::new_take,
+};
 
-pub use crate::project::{Opened, open, save};
+pub use crate::project::{open, save};

@@ -8,9 +8,9 @@ use super::tables::MIDI_ENDING;
 use crate::audio::{Reader, Source, files_in, find_takes, looks_like_audio};
 use crate::comp::TakeId;
 use crate::error::{Error, Result};
-use crate::files::{has_extension, identity, resolved};
+use crate::files::{has_extension, resolved};
 use crate::progress::Progress;
-use crate::project::{self, Decisions, NewTake, Project, ScoreOrigin};
+use crate::project::{self, Decisions, NewTake, ScoreOrigin};
 use crate::score::{Score, looks_like_score};
 
 const SCORE_EXTENSIONS: &[&str] = &["mid", "midi", "smf", "rmi", "kar", "musicxml", "mxl", "xml"];
@@ -139,15 +139,6 @@ pub fn new_take(name: String, source: Source) -> Result<NewTake> {
     let (length, time_of_day) =
         (reader.length().unwrap_or_default(), reader.metadata().time_of_day);
     Ok(NewTake { name, source, rate: reader.rate(), length, time_of_day })
-}
-
-/// Looks in `folder` and below it for the project's missing files. Give the result to `relink`.
-pub fn relink(
-    project: &Project,
-    folder: &Path,
-    progress: &Progress,
-) -> Result<Vec<(PathBuf, PathBuf)>> {
-    project.find_missing(&files_in(&identity(folder), &mut Vec::new(), progress)?, progress)
 }
 
 /// Our own exports are no scores, nor are the PDFs and recorders' XML files beside the takes.

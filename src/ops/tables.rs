@@ -7,8 +7,8 @@ use std::sync::Arc;
 use crate::comp::{Recording, TakeId};
 use crate::error::Result;
 use crate::export::{file_name, write_bars, write_midi, write_notes};
-use crate::files::{Inputs, create_folder, with_ending, write_whole};
-use crate::project::{Decisions, Project, Take};
+use crate::files::{Inputs, with_ending, write_whole};
+use crate::project::{Decisions, Take};
 use crate::score::Score;
 
 pub(super) const MIDI_ENDING: &str = ".aligned.mid";
@@ -19,18 +19,6 @@ pub struct TableFiles {
     pub notes: PathBuf,
     pub bars: PathBuf,
     pub midi: PathBuf,
-}
-
-/// Writes the tables of every aligned take, and gives their paths.
-pub fn export_tables(project: &Project, folder: &Path) -> Result<Vec<PathBuf>> {
-    create_folder(folder)?;
-    let (material, plan) = (project.material(), TableFiles::plan(&project.decisions, folder));
-    let mut written = Vec::new();
-    for take in material.takes.iter().filter(|take| project.alignment(take.id).is_some()) {
-        plan[&take.id].write(&material.scores, take)?;
-        written.extend(plan[&take.id].paths().map(Path::to_owned));
-    }
-    Ok(written)
 }
 
 impl TableFiles {
