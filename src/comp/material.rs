@@ -92,9 +92,11 @@ impl Opinion {
     /// How far realigning may move a dismissed slip.
     const SAME_SLIP: Seconds = Seconds(0.15);
 
-    /// Whether `placed` is a slip that the user has not dismissed.
+    /// Whether `placed` is a slip that the user has not dismissed. A stand-in's notes were only
+    /// heard, so a take that lacks one has made no slip.
     pub fn is_slip(&self, score: &Score, placed: &PlacedNote) -> bool {
         placed.status != Status::Played
+            && !score.stand_in
             && !self.dismissed_slips.iter().any(|slip| {
                 score.notes.get(placed.note).is_some_and(|note| note.pitch == slip.pitch)
                     && (slip.onset - placed.onset).0.abs() <= Self::SAME_SLIP.0

@@ -11,6 +11,8 @@ use crate::time::{Quarters, Seconds};
 
 /// The score and alignments choose this many places for the sound to rank.
 const SHORTLIST: usize = 8;
+/// The same where only the best is wanted.
+const HEARINGS: usize = 4;
 
 /// A pass, for as long as its take is not aligned again.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -38,7 +40,7 @@ pub struct Splice {
 }
 
 impl Splice {
-    pub(super) fn measure(seam: &Seam, ears: &mut Ears) -> Result<Self> {
+    fn measure(seam: &Seam, ears: &mut Ears) -> Result<Self> {
         let (leave, enter) = seam.cuts();
         let (from, to) = ((seam.from.lane.take, leave), (seam.to.lane.take, enter));
         let mut factors = Vec::new();
@@ -51,11 +53,17 @@ impl Splice {
         Ok(Self {
             position: seam.chord.position,
             leave: (from.0.id, leave),
-            enter: (to.0.id, ears.refine(from, to)?),
+            enter: (to.0.id, enter),
             cost,
             merits: words(merits),
             faults: words(faults),
         })
+    }
+
+    fn refined(self, seam: &Seam, ears: &mut Ears) -> Result<Self> {
+        let (from, to) = (seam.from.lane.take, seam.to.lane.take);
+        let enter = ears.refine((from, self.leave.1), (to, self.enter.1))?;
+        Ok(Self { enter: (to.id, enter), ..self })
     }
 
     /// The reasons as one line.
@@ -92,26 +100,32 @@ pub fn suggest_splices(
     let seams = chords
         .within(&region)
         .filter_map(|chord| Seam::between(&chords, (&from, chord.checked_sub(1)?), (&to, chord)));
-    rank(seams.map(|seam| (seam, 0.0)), SHORTLIST, &mut Ears::default())
+    let (seams, mut ears): (Vec<_>, _) = (seams.map(|seam| (seam, 0.0)).collect(), Ears::default());
+    let ranked = rank(&seams, SHORTLIST, &mut ears)?;
+    ranked.into_iter().map(|(index, splice)| splice.refined(&seams[index].0, &mut ears)).collect()
 }
 
-/// Listens to the `count` most promising seams, each with a cost of its own added, and returns them
-/// best first.
-pub(super) fn rank<'a>(
-    seams: impl Iterator<Item = (Seam<'a>, f64)>,
-    count: usize,
+/// The best of `seams`, each with a cost of its own added, and its index.
+pub(super) fn best_splice(
+    seams: &[(Seam, f64)],
     ears: &mut Ears,
-) -> Result<Vec<Splice>> {
+) -> Result<Option<(usize, Splice)>> {
+    let best = rank(seams, HEARINGS, ears)?.into_iter().next();
+    best.map(|(index, splice)| Ok((index, splice.refined(&seams[index].0, ears)?))).transpose()
+}
+
+/// Listens to the `count` most promising seams, and returns them best first.
+fn rank(seams: &[(Seam, f64)], count: usize, ears: &mut Ears) -> Result<Vec<(usize, Splice)>> {
     let mut shortlist: Vec<_> =
-        seams.map(|(seam, extra)| (seam.cost() + extra, seam, extra)).collect();
-    shortlist.sort_by(|a, b| a.0.total_cmp(&b.0));
+        seams.iter().map(|(seam, extra)| seam.cost() + extra).zip(0..).collect();
+    shortlist.sort_by(|a: &(f64, usize), b| a.0.total_cmp(&b.0));
     let mut heard = Vec::new();
-    for (_, seam, extra) in shortlist.into_iter().take(count) {
-        let splice = Splice::measure(&seam, ears)?;
-        heard.push((splice.cost + extra, splice));
+    for (_, index) in shortlist.into_iter().take(count) {
+        heard.push((index, Splice::measure(&seams[index].0, ears)?));
     }
-    heard.sort_by(|a, b| a.0.total_cmp(&b.0));
-    Ok(heard.into_iter().map(|(_, splice)| splice).collect())
+    let cost = |(index, splice): &(usize, Splice)| splice.cost + seams[*index].1;
+    heard.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
+    Ok(heard)
 }
 
 fn gone() -> Error {

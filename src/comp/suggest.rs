@@ -7,7 +7,7 @@ use super::lane::{Chords, Lane, Stroke};
 use super::listen::Ears;
 use super::path::{Search, Section, Step, steps, written_length};
 use super::seam::{LEAD, Seam};
-use super::splice::{Splice, rank};
+use super::splice::{Splice, best_splice};
 use super::{Clip, Comp, Material, layout};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
@@ -16,8 +16,6 @@ use crate::time::{Quarters, Seconds};
 
 /// The sound may move a splice by this many chords from where the alignments put it.
 const PLAY: usize = 24;
-/// How many of those places are listened to.
-const HEARINGS: usize = 4;
 /// Less than this is not left over beside a locked clip.
 const SLIVER: Seconds = Seconds(0.25);
 
@@ -127,17 +125,15 @@ impl Cutter<'_> {
         let earlier =
             (section.steps.start + 1..planned).rev().take(play).take_while(either_will_do);
         let later = (planned..next.steps.end - 1).take(play).take_while(either_will_do);
-        let places: Vec<(usize, Seam)> =
+        let (places, seams): (Vec<usize>, Vec<_>) =
             (earlier.chain([planned]).chain(later.map(|step| step + 1)))
                 .filter_map(|step| {
                     let (before, after) = (self.steps[step - 1].chord, self.steps[step].chord);
-                    Some((step, Seam::between(self.chords, (from, before), (to, after))?))
+                    Some((step, (Seam::between(self.chords, (from, before), (to, after))?, 0.0)))
                 })
-                .collect();
-        let ranked = rank(places.iter().map(|&(_, seam)| (seam, 0.0)), HEARINGS, &mut self.ears)?;
-        let best = ranked.into_iter().next().ok_or_else(lost)?;
-        let chosen = places.iter().find(|(_, seam)| seam.chord.position == best.position);
-        next.steps.start = chosen.map_or(planned, |&(step, _)| step);
+                .unzip();
+        let (index, best) = best_splice(&seams, &mut self.ears)?.ok_or_else(lost)?;
+        next.steps.start = places[index];
         Ok(best)
     }
 }

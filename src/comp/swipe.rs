@@ -7,7 +7,7 @@ use super::lane::{Chords, Lane};
 use super::listen::Ears;
 use super::path::{Step, steps, written_length};
 use super::seam::Seam;
-use super::splice::{PassId, Splice, lane_of, rank, score_of};
+use super::splice::{PassId, Splice, best_splice, lane_of, score_of};
 use super::{Clip, Comp, Material, Stretch, layout};
 use crate::error::{Error, Result};
 use crate::time::{Quarters, Seconds};
@@ -16,7 +16,6 @@ use crate::time::{Quarters, Seconds};
 const REACH: Quarters = Quarters(4.0);
 /// What each quarter of that distance costs, in the units of `Factor::cost`.
 const STRAYING: f64 = 0.4;
-const HEARINGS: usize = 4;
 
 /// `comp` with `span` taken from `pass`, and all else as it was. In a repeat, `leg` tells which
 /// time through; without it, the time that the pass itself played.
@@ -131,7 +130,7 @@ impl<'a> Around<'a> {
         ears: &mut Ears,
     ) -> Result<Option<(&'a Stretch, Splice)>> {
         let position = |step: usize| self.chords.list[self.steps[step].chord].position;
-        let mut places = Vec::new();
+        let (mut others, mut seams) = (Vec::new(), Vec::new());
         let mut own = edge;
         while let Some(other) = own.checked_add_signed(if inward { -1 } else { 1 }) {
             let Some((old, old_lane)) = self.heard(other) else { break };
@@ -142,7 +141,8 @@ impl<'a> Around<'a> {
             else {
                 break;
             };
-            places.push((old, seam, STRAYING * distance));
+            others.push(old);
+            seams.push((seam, STRAYING * distance));
             // Going further out must bring in nothing bad, and push out nothing locked.
             let clean =
                 lane.stroke(self.steps[other].chord).is_some_and(|stroke| stroke.is_clean());
@@ -154,10 +154,6 @@ impl<'a> Around<'a> {
             }
             own = other;
         }
-        let ranked = rank(places.iter().map(|&(_, seam, extra)| (seam, extra)), HEARINGS, ears)?;
-        Ok(ranked.into_iter().next().and_then(|splice| {
-            let place = places.iter().find(|place| place.1.chord.position == splice.position)?;
-            Some((place.0, splice))
-        }))
+        Ok(best_splice(&seams, ears)?.map(|(index, splice)| (others[index], splice)))
     }
 }

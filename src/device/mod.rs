@@ -3,6 +3,7 @@
 mod card;
 mod feeder;
 mod mixer;
+#[cfg(test)]
 mod mock;
 mod playback;
 mod player;
@@ -11,6 +12,7 @@ mod programme;
 mod tests;
 
 pub use card::outputs;
+#[cfg(test)]
 pub use mock::MockOutput;
 pub use playback::{Guide, Playback, Playhead};
 pub use player::Player;

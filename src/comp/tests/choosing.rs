@@ -1,4 +1,3 @@
-use std::slice::from_ref;
 use std::sync::Arc;
 
 use crate::comp::fixture::{RATE, Studio, bars, score};
@@ -128,11 +127,12 @@ fn a_repeat_that_nobody_played_is_made_from_one_pass() {
 #[test]
 fn a_recording_that_stands_in_for_the_score_can_be_comped() {
     let mut studio = Studio::new(Score { stand_in: true, ..score(8) });
-    studio.play(&[bars(0..5)], &[]);
+    studio.play(&[bars(0..5)], &[2]);
     studio.play(&[bars(3..8)], &[]);
     let route = Route::played(&studio.material, 0);
     let comp = suggested(&studio, &Comp { route, ..Comp::default() });
     assert_eq!((comp.clips.len(), sources(&studio, &comp).len()), (2, 32));
+    assert_eq!(faults(&comp, &studio.material), []);
 }
 
 fn pass(take: u32) -> PassId {
@@ -162,7 +162,7 @@ fn cuts_are_refined_to_the_sample_despite_an_error_in_the_alignment() {
     for placed in &mut Arc::make_mut(&mut copy.alignment).passes[0].notes {
         placed.onset += Seconds(0.011);
     }
-    studio.material.takes.extend_from_slice(from_ref(&copy));
+    studio.material.takes.push(copy);
     for splice in suggest_splices(&studio.material, pass(0), pass(1), bars(2..6)).unwrap() {
         let clips = splice.audition(&studio.material, Seconds(1.0)).unwrap().clips;
         assert_eq!(clips[0].samples.end, clips[1].samples.start);
