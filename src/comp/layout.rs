@@ -2,7 +2,8 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::{Comp, Material, TakeId};
+use super::{Comp, Material, Recording, TakeId};
+use crate::align::Pass;
 use crate::time::{Quarters, Seconds};
 
 /// The part of a clip that lies in one pass.
@@ -28,12 +29,9 @@ pub fn layout(comp: &Comp, material: &Material) -> Vec<Stretch> {
         let (times, offset) = (clip.times(), clip_start - clip.times().start);
         clip_start += clip.duration();
         let Some(take) = clip.take.and_then(|id| material.take(id).ok()) else { continue };
-        for (number, pass) in take.alignment.passes.iter().enumerate() {
+        for (number, pass) in passes_heard(take, comp.score, &times) {
             let whole = pass.map.times();
             let heard = times.start.max(whole.start)..times.end.min(whole.end);
-            if pass.score != comp.score || heard.is_empty() {
-                continue;
-            }
             let (from, to) = (pass.map.position_at(heard.start), pass.map.position_at(heard.end));
             let distance = |leg: &usize| (route.along(*leg, from) - reached).0.abs();
             let legs = route.legs_through((from + to) * 0.5).filter(|&leg| leg >= clip.leg);
@@ -56,6 +54,25 @@ pub fn layout(comp: &Comp, material: &Material) -> Vec<Stretch> {
         }
     }
     stretches
+}
+
+/// A cut just before a repeat takes in a moment of the pass before. Counted, that moment would put
+/// the clip on the wrong leg.
+fn passes_heard<'a>(
+    take: &'a Recording,
+    score: usize,
+    times: &Range<Seconds>,
+) -> Vec<(usize, &'a Pass)> {
+    let touched =
+        |pass: &Pass| pass.map.times().start < times.end && times.start < pass.map.times().end;
+    let has_notes = |pass: &Pass| pass.notes.iter().any(|placed| times.contains(&placed.onset));
+    let passes = take.alignment.passes.iter().enumerate();
+    let mut heard: Vec<_> =
+        passes.filter(|(_, pass)| pass.score == score && touched(pass)).collect();
+    if heard.len() > 1 {
+        heard.retain(|(_, pass)| has_notes(pass));
+    }
+    heard
 }
 
 impl Stretch {

@@ -76,8 +76,7 @@ impl Route {
     fn of_performance(score: &Score, run: &[Pass]) -> Option<Self> {
         let mut legs: Vec<Range<Quarters>> = Vec::new();
         for pass in run {
-            let bars = score.bars_in(pass.map.positions());
-            let leg = score.bars[bars.start].start..score.bars[bars.end - 1].end();
+            let leg = Self::leg_of(score, pass)?;
             match legs.last_mut() {
                 Some(last) if same(last.end, leg.start) => last.end = leg.end,
                 Some(last) if !Self::may_jump(score, last.end, leg.start, pass) => return None,
@@ -89,6 +88,19 @@ impl Route {
         let fine = |jump: &Jump| jump.kind == JumpKind::Fine && same(jump.from, end);
         let ends = end > last_note || legs.len() > 1 && score.jumps.iter().any(fine);
         (start <= first_note && ends).then_some(Self { legs })
+    }
+
+    /// Written jumps are at bar lines. Where none is written, a repeat may start within a bar.
+    fn leg_of(score: &Score, pass: &Pass) -> Option<Range<Quarters>> {
+        if !score.jumps.is_empty() {
+            let bars = score.bars_in(pass.map.positions());
+            return Some(score.bars[bars.start].start..score.bars[bars.end - 1].end());
+        }
+        let (first, last) = (pass.notes.first()?.note, pass.notes.last()?.note);
+        let (start, last) = (score.notes.get(first)?.start, score.notes.get(last)?.start);
+        let next = score.notes.iter().find(|note| note.start > last + Score::SAME_POSITION);
+        let opens = same(start, score.notes[0].start);
+        Some(if opens { Quarters(0.0) } else { start }..next.map_or(score.end(), |note| note.start))
     }
 
     fn may_jump(score: &Score, from: Quarters, to: Quarters, pass: &Pass) -> bool {

@@ -1,5 +1,6 @@
 use std::sync::Arc;
 
+use crate::align::Status;
 use crate::comp::fixture::{RATE, Studio, bars, score};
 use crate::comp::{
     Clip, Comp, DismissedSlip, Fault, FaultKind, Mark, Mix, PassId, Route, TakeId, Verdict, faults,
@@ -114,6 +115,26 @@ fn a_clean_run_through_a_repeat_needs_no_splice() {
     assert_eq!(Route::played(&studio.material, 0).legs, legs);
     let comp = suggested(&studio, &Studio::comp(&legs));
     assert_eq!((comp.clips.len(), sources(&studio, &comp).len()), (1, 24));
+    assert_eq!(faults(&comp, &studio.material), []);
+}
+
+#[test]
+fn an_unwritten_repeat_may_turn_within_a_bar() {
+    let mut studio = Studio::new(score(4));
+    let legs = [(0.0, 7.0), (0.0, 16.0), (7.0, 16.0)].map(|(a, b)| Quarters(a)..Quarters(b));
+    studio.play(&legs, &[]);
+    let comp = suggested(&studio, &Comp::new("Edit", &studio.material, 0));
+    assert_eq!((&comp.route.legs[..], comp.clips.len()), (&legs[..], 1));
+}
+
+#[test]
+fn a_second_time_can_stand_as_the_first() {
+    let mut studio = Studio::new(score(4));
+    let legs = [bars(0..2), bars(0..4)];
+    let take = studio.play(&legs, &[]);
+    Arc::make_mut(&mut take.alignment).passes[0].notes[1].status = Status::Wrong;
+    let comp = suggested(&studio, &Studio::comp(&legs));
+    assert_eq!(sources(&studio, &comp).len(), 24);
     assert_eq!(faults(&comp, &studio.material), []);
 }
 
