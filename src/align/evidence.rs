@@ -66,6 +66,9 @@ pub struct Evidence {
     pub(super) frames: Vec<Frame>,
     /// For each second, how far the keys lie from those of A = 440 Hz.
     pub(super) cents: Vec<f32>,
+    /// When the noise between partials leaps, and when the converter clips.
+    pub(super) bursts: Vec<Seconds>,
+    pub(super) clipping: Vec<Seconds>,
     pub(super) duration: Seconds,
     pub(super) warnings: Vec<String>,
 }
@@ -75,6 +78,8 @@ struct Header {
     maker: String,
     frames: usize,
     cents: Vec<f32>,
+    bursts: Vec<Seconds>,
+    clipping: Vec<Seconds>,
     duration: Seconds,
     warnings: Vec<String>,
 }
@@ -166,6 +171,8 @@ impl Evidence {
             maker: maker(),
             frames: self.frames.len(),
             cents: self.cents.clone(),
+bursts: self.bursts.clone(),
+clipping: self.clipping.clone(),
             duration: self.duration,
             warnings: self.warnings.clone(),
         };
@@ -194,6 +201,8 @@ impl Evidence {
                 .map(|&[a, b, sounding]| Frame { onsets: [a, b], sounding })
                 .collect(),
             cents: header.cents,
+bursts: header.bursts,
+clipping: header.clipping,
             duration: header.duration,
             warnings: header.warnings,
         })

@@ -33,6 +33,26 @@ pub struct Pass {
     pub(crate) pace: f32,
     /// Other places where the same music stands, and which the context does not rule out.
     pub(crate) alternatives: Vec<Place>,
+    /// In order of time.
+    pub(crate) flaws: Vec<Flaw>,
+}
+
+/// Something heard in a pass that the score doesn't have.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Flaw {
+    pub time: Seconds,
+    #[serde(flatten)]
+    pub kind: FlawKind,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum FlawKind {
+    /// The pitch is as it would be written.
+    ExtraNote { pitch: u8 },
+    /// A cough, a knock or a page turn.
+    Noise,
+    Clipping,
 }
 
 /// Where a pass could start instead.

@@ -8,7 +8,7 @@ use super::evidence::{Evidence, TICK, key_of};
 use super::model::{Pass, Pitch, PlacedNote, Timing};
 use super::timing::Stretch;
 use super::tracker::Sketch;
-use super::{confidence, notes, search, slips};
+use super::{confidence, flaws, notes, search, slips};
 use crate::score::Score;
 use crate::time::{Quarters, Seconds, TimeMap};
 
@@ -34,7 +34,7 @@ pub fn finish(
     sketch.ticks = timed.iter().map(|timed| timed.tick).collect();
     let placed = notes::place(&stretch, &timed);
     let map = map(&stretch, &sketch, room.end, pins)?;
-    let statuses = slips::judge(&stretch, &timed, &placed);
+    let slips::Verdicts { statuses, extra_notes } = slips::judge(&stretch, &placed);
     let mut found = Vec::new();
     for (index, chord) in chords.list[sketch.chords()].iter().enumerate() {
         let pin = pins.iter().find(|pin| pin.holds(chord));
@@ -55,7 +55,7 @@ pub fn finish(
     let trust = confidence::of_chords(&timed, &placed);
     let bar_confidence = confidence::of_bars(chords, sketch.chords(), &trust, &map, pins);
     let marked = chords.score.marked_duration(map.positions());
-    Some(Pass {
+    let mut pass = Pass {
         score: sketch.lane.score,
         notes: found,
         confidence: confidence::of_pass(&bar_confidence),
@@ -65,8 +65,12 @@ pub fn finish(
         pitch: pitch(evidence, sketch.lane.shift, map.times()),
         pace: (marked / (map.times().end - map.times().start)) as f32,
         alternatives: Vec::new(),
+        flaws: extra_notes,
         map,
-    })
+    };
+    pass.flaws.extend(flaws::noises(evidence, &pass));
+    pass.flaws.sort_by(|a, b| a.time.0.total_cmp(&b.time.0));
+    Some(pass)
 }
 
 fn map(stretch: &Stretch, sketch: &Sketch, latest: f64, pins: &[Pin]) -> Option<TimeMap> {

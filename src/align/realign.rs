@@ -175,6 +175,10 @@ fn spliced(score: &Score, old: &Pass, new: &Pass, from: Pin, to: Pin) -> Option<
             pass.bar_confidence[bar - bars.start] = *confidence;
         }
     }
+    let times = from.time..to.time;
+    pass.flaws.retain(|flaw| !times.contains(&flaw.time));
+    pass.flaws.extend(new.flaws.iter().filter(|flaw| times.contains(&flaw.time)));
+    pass.flaws.sort_by(|a, b| a.time.0.total_cmp(&b.time.0));
     pass.confidence = confidence::of_pass(&pass.bar_confidence);
     Some(pass)
 }

@@ -2,6 +2,7 @@
 
 mod mono;
 mod network;
+mod noises;
 mod spectra;
 mod tuning;
 
@@ -39,6 +40,8 @@ pub fn listen(source: &Source, progress: &Progress) -> Result<Evidence> {
     Ok(Evidence {
         frames: ear.frames,
         cents: ear.cents,
+bursts: noises::bursts(&ear.hiss),
+clipping: mono.clipping,
         duration: mono.read.seconds(mono.reader.rate()),
         warnings: mono.reader.warnings().to_vec(),
     })
@@ -54,6 +57,7 @@ struct Ear {
     spectra: Vec<Spectrum>,
     /// Of every frame measured so far.
     loudness: Vec<f32>,
+    hiss: Vec<f32>,
     frames: Vec<Frame>,
     cents: Vec<f32>,
 }
@@ -67,6 +71,7 @@ impl Ear {
             sound: vec![0.0; LONG_WINDOW / 2],
             spectra: vec![[[0.0; BANDS]; 4]; FRAMES_BEFORE],
             loudness: Vec::new(),
+hiss: Vec::new(),
             frames: Vec::new(),
             cents: Vec::new(),
         }
@@ -104,6 +109,7 @@ impl Ear {
         });
         self.cents.extend(cents);
         self.loudness.extend(self.spectra[known..].iter().map(spectra::loudness));
+        self.hiss.extend(self.spectra[known..].iter().map(noises::hiss));
         self.sound.drain(..frames * FRAME_SAMPLES);
     }
 

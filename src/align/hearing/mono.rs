@@ -1,9 +1,10 @@
 //! A take as one channel at the rate of the spectra, whatever its microphones do.
 
+use super::noises;
 use super::spectra::RATE;
 use crate::audio::{Reader, Resampler};
 use crate::error::Result;
-use crate::time::Samples;
+use crate::time::{Samples, Seconds};
 
 const BLOCK_FRAMES: usize = 16_384;
 /// Polarity is judged from one frame in this many.
@@ -17,6 +18,7 @@ pub struct Mono {
     pub reader: Reader,
     pub read: Samples,
     pub ended: bool,
+    pub clipping: Vec<Seconds>,
     resampler: Resampler,
     polarity: Polarity,
     block: Vec<f32>,
@@ -35,6 +37,7 @@ impl Mono {
             filter: None,
             read: Samples(0),
             ended: false,
+clipping: Vec::new(),
             reader,
         })
     }
@@ -44,8 +47,11 @@ impl Mono {
         let mut sound = Vec::with_capacity(count + 2 * BLOCK_FRAMES);
         while sound.len() < count && !self.ended {
             let frames = self.reader.read(&mut self.block)?;
+            let (channels, rate) = (self.reader.channels(), self.reader.rate());
+            let block = &self.block[..frames * channels];
+            noises::clipping(block, channels, self.read, rate, &mut self.clipping);
             self.read.0 += frames as u64;
-            self.polarity.mix(&self.block[..frames * self.reader.channels()], &mut self.mixed);
+            self.polarity.mix(block, &mut self.mixed);
             self.resampler.push(&self.mixed, &mut sound);
             self.ended = frames < BLOCK_FRAMES;
             if self.ended {

@@ -132,5 +132,6 @@ fn true_pass(take: &Played, run: usize, played: &Performance) -> Pass {
         pitch: Pitch { cents: 0.0, drift_cents: 0.0 },
         pace: 1.0,
         alternatives: Vec::new(),
+        flaws: Vec::new(),
     }
 }

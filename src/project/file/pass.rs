@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::align::{Pass, Pitch, Place, PlacedNote, Status, Timing};
+use crate::align::{Flaw, Pass, Pitch, Place, PlacedNote, Status, Timing};
 use crate::score::Score;
 use crate::time::{Quarters, Seconds, TimeMap};
 
@@ -24,6 +24,8 @@ pub struct StoredPass {
     pitch: Pitch,
     pace: f32,
     alternatives: Vec<Place>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    flaws: Vec<Flaw>,
     bar_confidence: Vec<f32>,
     map_quarters: Vec<Quarters>,
     map_steps_us: Vec<i64>,
@@ -51,6 +53,7 @@ impl StoredPass {
             pitch: pass.pitch,
             pace: pass.pace,
             alternatives: pass.alternatives.clone(),
+            flaws: pass.flaws.clone(),
             bar_confidence: pass.bar_confidence.clone(),
             map_quarters: points.iter().map(|point| point.1).collect(),
             map_steps_us: steps(map_ticks),
@@ -105,6 +108,7 @@ impl StoredPass {
             pitch: self.pitch,
             pace: self.pace,
             alternatives: self.alternatives,
+            flaws: self.flaws,
         })
     }
 }
