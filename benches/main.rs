@@ -1,5 +1,6 @@
 //! Speed and memory: `cargo bench`, or `cargo bench -- project` for one module.
 
+mod align;
 mod audio;
 mod comp;
 mod project;

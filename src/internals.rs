@@ -11,3 +11,10 @@ pub mod comping {
     pub use crate::comp::{Comp, Mark, Material, Mix, Renderer, Verdict, suggest_comp};
     pub use crate::progress::Progress;
 }
+
+pub mod aligning {
+    pub use crate::align::{Alignment, Anchor, Evidence, Guidance, align, listen, realign, stages};
+    pub use crate::dsp::{Lanes, smear, weighted_rows};
+    pub use crate::score::Score;
+    pub use crate::synth::demo;
+}

@@ -2,13 +2,15 @@
 
 use std::ops::Range;
 
-use crate::score::Score;
+use crate::score::{Ornament, Score};
 use crate::time::{Quarters, Seconds};
 
 /// Notes that start closer than this at the marked tempo are one chord, as in a score played in.
 const TOGETHER: Seconds = Seconds(0.02);
 /// The length of a grace note at the marked tempo, where there is room.
 const GRACE: f64 = 0.07;
+/// Chords this near at the marked tempo may be an ornament written out, and played otherwise.
+const FLOURISH: f64 = 0.11;
 
 pub struct Chord {
     pub position: Quarters,
@@ -23,6 +25,9 @@ pub struct Chord {
     pub struck: Vec<u8>,
     /// The distinct pitches that start or are held.
     pub sounding: Vec<u8>,
+    /// The pitches that may start again, or late, while the chord lasts: in a trill, a rolled
+    /// chord, or a vibrato that sounds like new notes.
+    pub allowed: Vec<u8>,
 }
 
 pub struct Chords<'a> {
@@ -52,6 +57,7 @@ impl<'a> Chords<'a> {
             }
             chord.sounding.clone_from(&sounding);
         }
+        allow_ornaments(score, &mut list);
         let mut chords = Self { score, list, jumps: Vec::new() };
         let jumps = score.jumps.iter().filter_map(|jump| {
             let to = Some(chords.first_from(jump.to)).filter(|to| *to < chords.list.len())?;
@@ -94,6 +100,31 @@ impl<'a> Chords<'a> {
     }
 }
 
+fn allow_ornaments(score: &Score, list: &mut [Chord]) {
+    for index in 0..list.len() {
+        let chord = &list[index];
+        let is_near = |other: &&Chord| (other.marked - chord.marked).abs() < FLOURISH;
+        let before = list[..index].iter().rev().take(4).take_while(is_near);
+        let near = before.chain(list[index + 1..].iter().take(4).take_while(is_near));
+        let more: Vec<u8> =
+            chord.sounding.iter().chain(near.flat_map(|other| &other.struck)).copied().collect();
+        list[index].allowed.extend(more);
+        for note in list[index].notes.clone().into_iter().map(|note| &score.notes[note]) {
+            if note.ornament == Some(Ornament::Trill) {
+                for chord in
+                    list[index..].iter_mut().take_while(|chord| chord.position < note.end())
+                {
+                    chord
+                        .allowed
+                        .extend(note.pitch.saturating_sub(2)..=note.pitch.saturating_add(2));
+                }
+            }
+        }
+        list[index].allowed.sort_unstable();
+        list[index].allowed.dedup();
+    }
+}
+
 fn gather(score: &Score) -> Vec<Chord> {
     let mut list: Vec<Chord> = Vec::new();
     let (mut grace, mut written_at) = (0, Seconds(0.0));
@@ -123,6 +154,7 @@ fn gather(score: &Score) -> Vec<Chord> {
             notes: vec![index],
             struck: Vec::new(),
             sounding: Vec::new(),
+            allowed: Vec::new(),
         });
     }
     list

@@ -171,8 +171,8 @@ impl Evidence {
             maker: maker(),
             frames: self.frames.len(),
             cents: self.cents.clone(),
-bursts: self.bursts.clone(),
-clipping: self.clipping.clone(),
+            bursts: self.bursts.clone(),
+            clipping: self.clipping.clone(),
             duration: self.duration,
             warnings: self.warnings.clone(),
         };
@@ -201,8 +201,8 @@ clipping: self.clipping.clone(),
                 .map(|&[a, b, sounding]| Frame { onsets: [a, b], sounding })
                 .collect(),
             cents: header.cents,
-bursts: header.bursts,
-clipping: header.clipping,
+            bursts: header.bursts,
+            clipping: header.clipping,
             duration: header.duration,
             warnings: header.warnings,
         })

@@ -17,7 +17,8 @@ pub fn noises(evidence: &Evidence, pass: &Pass) -> Vec<Flaw> {
     let is_attack = |time: Seconds| {
         let next = written.get(written.partition_point(|onset| *onset < (time - ATTACK).0));
         let heard = || onsets(evidence, tick_at(time - ATTACK)..tick_at(time + ATTACK));
-        next.is_some_and(|onset| *onset < (time + ATTACK).0) || heard().iter().any(|onset| onset.strength > PITCHED)
+        next.is_some_and(|onset| *onset < (time + ATTACK).0)
+            || heard().iter().any(|onset| onset.strength > PITCHED)
     };
     let noises = evidence.bursts.iter().filter(|time| times.contains(time) && !is_attack(**time));
     let clipped = evidence.clipping.iter().filter(|time| times.contains(time));

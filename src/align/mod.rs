@@ -17,10 +17,12 @@ mod runs;
 mod scan;
 mod search;
 mod slips;
+pub mod stages;
 mod stand_in;
 mod step;
 #[cfg(test)]
 mod tests;
+mod tidy;
 mod tile;
 mod timing;
 mod tracker;

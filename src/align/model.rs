@@ -49,7 +49,9 @@ pub struct Flaw {
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum FlawKind {
     /// The pitch is as it would be written.
-    ExtraNote { pitch: u8 },
+    ExtraNote {
+        pitch: u8,
+    },
     /// A cough, a knock or a page turn.
     Noise,
     Clipping,

@@ -8,7 +8,7 @@ use super::evidence::{Evidence, TICK, key_of};
 use super::model::{Pass, Pitch, PlacedNote, Timing};
 use super::timing::Stretch;
 use super::tracker::Sketch;
-use super::{confidence, flaws, notes, search, slips};
+use super::{confidence, flaws, notes, slips, tidy};
 use crate::score::Score;
 use crate::time::{Quarters, Seconds, TimeMap};
 
@@ -91,8 +91,7 @@ fn map(stretch: &Stretch, sketch: &Sketch, latest: f64, pins: &[Pin]) -> Option<
 
 /// Ticks that the last chord lasts.
 fn last_length(stretch: &Stretch, sketch: &Sketch, span: Range<Quarters>, tick: f64) -> f64 {
-    let pace =
-        search::pace(stretch.chords, sketch, sketch.ticks.len().saturating_sub(6)..usize::MAX);
+    let pace = tidy::pace(stretch.chords, sketch, sketch.ticks.len().saturating_sub(6)..usize::MAX);
     let written = stretch.chords.score.marked_duration(span).0 * pace.unwrap_or(1.0 / TICK.0);
     if sketch.chords().end < stretch.chords.list.len() {
         return written;

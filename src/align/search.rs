@@ -8,19 +8,16 @@ use super::evidence::{Evidence, TICK, tick_at};
 use super::guidance::{Anchor, Guidance};
 use super::scan::{Lane, SHIFTS, Table, seeds};
 use super::step::STEP_TICKS;
+use super::tidy::tidied;
 use super::tracker::{Door, Gate, Search, Sketch, behind_seeds};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::time::Seconds;
 
-/// What a pass must earn beyond its prices, in nats: about four more clear notes.
-const LEAST_LEAD: f32 = 12.0;
 /// The tracker must pass this near to an anchor, in chords. The fine search does the rest.
 const GATE_CHORDS: usize = 24;
 /// Steps before an anchor at which its pass may begin even if the scan saw nothing there.
 const GATE_LEAD: usize = 250;
-/// A silence this many ticks longer than twice its written length is a break between passes.
-const LONGEST_PAUSE: f64 = 800.0;
 
 /// A pass, and the ticks that it must stay within.
 #[derive(Debug, Clone)]
@@ -143,85 +140,5 @@ fn any_passes(
     let forced: Vec<f64> = gates.iter().map(|gate| (gate.step * STEP_TICKS) as f64).collect();
     let sketches =
         Search { evidence, scores, steps, doors, gates, is_one_pass: false }.run(progress)?;
-    let mut sketches = healed(sketches, scores);
-    let begun_by = |tick: &f64| sketches.iter().rposition(|sketch| sketch.ticks[0] <= *tick);
-    for index in forced.iter().filter_map(begun_by).collect::<Vec<_>>() {
-        sketches[index].lead = f32::INFINITY;
-    }
-    sketches.retain(|sketch| sketch.lead >= LEAST_LEAD);
-    let sketches = healed(sketches, scores).into_iter();
-    Ok(sketches.flat_map(|sketch| cut_at_breaks(&scores[sketch.lane.score], sketch)).collect())
-}
-
-/// Ticks for each marked second over the chords `within` a sketch.
-pub fn pace(chords: &Chords, sketch: &Sketch, within: Range<usize>) -> Option<f64> {
-    let last = within.end.min(sketch.ticks.len()).checked_sub(1)?;
-    let marked =
-        chords.list[sketch.first + last].marked - chords.list[sketch.first + within.start].marked;
-    (marked > 0.0).then(|| (sketch.ticks[last] - sketch.ticks[within.start]) / marked)
-}
-
-/// Joins passes where the second simply carries on, after a trill, a cough or a blurred run.
-fn healed(sketches: Vec<Sketch>, scores: &[Chords]) -> Vec<Sketch> {
-    let mut joined: Vec<Sketch> = Vec::new();
-    for next in sketches {
-        let chords = &scores[next.lane.score];
-        let Some(last) = joined.last_mut().filter(|last| carries_on(chords, last, &next)) else {
-            joined.push(next);
-            continue;
-        };
-        last.ticks.truncate(next.first - last.first);
-        let (from, tick) = (last.chords().end - 1, last.ticks[last.ticks.len() - 1]);
-        let marked = |chord: usize| chords.list[chord].marked - chords.list[from].marked;
-        let share = |chord: usize| marked(chord) / marked(next.first).max(1e-9);
-        last.ticks.extend(
-            (from + 1..next.first).map(|chord| tick + share(chord) * (next.ticks[0] - tick)),
-        );
-        last.ticks.extend(next.ticks);
-        last.lead += next.lead.max(0.0);
-    }
-    joined
-}
-
-fn carries_on(chords: &Chords, last: &Sketch, next: &Sketch) -> bool {
-    if last.lane != next.lane || next.first <= last.first {
-        return false;
-    }
-    let end = last.chords().end;
-    if chords.jumps.contains(&(end - 1, next.first)) {
-        return false;
-    }
-    let from = end.min(next.first) - 1;
-    let paces = [
-        pace(chords, last, last.ticks.len().saturating_sub(16)..usize::MAX),
-        pace(chords, next, 0..16),
-    ];
-    let (slowest, fastest) = paces
-        .into_iter()
-        .flatten()
-        .fold((0.0_f64, f64::MAX), |(a, b), pace| (a.max(pace), b.min(pace)));
-    let marked = chords.list[next.first].marked - chords.list[from].marked;
-    let played = next.ticks[0] - last.ticks[from - last.first];
-    match next.first.checked_sub(end) {
-        Some(0..=2) => played < 2.0 * marked * slowest + LONGEST_PAUSE,
-        Some(_) => (0.5 * marked * fastest..1.6 * marked * slowest + 100.0).contains(&played),
-        None => end - next.first <= 3 && played < 2.0 * marked * slowest + 100.0,
-    }
-}
-
-fn cut_at_breaks(chords: &Chords, mut sketch: Sketch) -> Vec<Sketch> {
-    let mut pieces = Vec::new();
-    for index in (4..sketch.ticks.len().saturating_sub(4)).rev() {
-        let pace = pace(chords, &sketch, index.saturating_sub(16)..index).unwrap_or(1.0 / TICK.0);
-        let longest = 2.0 * pace * chords.gap_before(sketch.first + index) + LONGEST_PAUSE;
-        if index + 4 <= sketch.ticks.len()
-            && sketch.ticks[index] - sketch.ticks[index - 1] > longest
-        {
-            let ticks = sketch.ticks.split_off(index);
-            pieces.push(Sketch { first: sketch.first + index, ticks, ..sketch });
-        }
-    }
-    pieces.push(sketch);
-    pieces.reverse();
-    pieces
+    Ok(tidied(evidence, scores, sketches, &forced))
 }

@@ -39,31 +39,48 @@ pub fn judge(stretch: &Stretch, placed: &[Vec<Placed>]) -> Verdicts {
     let mut written: Vec<Placed> = placed.iter().flatten().copied().collect();
     written.sort_by(|a, b| a.tick.total_cmp(&b.tick));
     let mut strays = strays(stretch, &written);
-    let is_ornament: Vec<bool> = strays.iter().map(|stray| near(&strays, stray.tick, ORNAMENT).iter().any(|other| {
-        (other.tick - stray.tick).abs() > 3.0 && other.pitch.abs_diff(stray.pitch) <= 4
-    })).collect();
+    let is_ornament: Vec<bool> = strays
+        .iter()
+        .map(|stray| {
+            near(&strays, stray.tick, ORNAMENT).iter().any(|other| {
+                (other.tick - stray.tick).abs() > 3.0 && other.pitch.abs_diff(stray.pitch) <= 4
+            })
+        })
+        .collect();
     let mut is_ornament = is_ornament.into_iter();
-    let ornaments: Vec<Placed> = strays.extract_if(.., |_| is_ornament.next() == Some(true)).collect();
+    let ornaments: Vec<Placed> =
+        strays.extract_if(.., |_| is_ornament.next() == Some(true)).collect();
 
     let mut statuses = Vec::new();
     for (index, notes) in placed.iter().enumerate() {
         let chord = &stretch.chords.list[stretch.first + index];
-        let around = placed[index.saturating_sub(WITNESSES)..placed.len().min(index + WITNESSES + 1)].iter().flatten();
+        let around = placed
+            [index.saturating_sub(WITNESSES)..placed.len().min(index + WITNESSES + 1)]
+            .iter()
+            .flatten();
         let faint = around.clone().filter(|note| note.strength < FAINT).count();
         let is_audible = faint as f32 <= 1.0 + MOST_FAINT * around.count() as f32;
         let status = |note: &Placed| {
             let beside = |other: &Placed| other.pitch.abs_diff(note.pitch) <= 2;
             let mut own = chord.notes.iter().map(|&index| &stretch.chords.score.notes[index]);
-            let is_free = chord.is_grace || own.any(|own| own.pitch == note.pitch && own.ornament.is_some());
-            if note.strength >= OUTDONE || is_free || near(&ornaments, note.tick, ORNAMENT).iter().any(beside) {
+            let is_free =
+                chord.is_grace || own.any(|own| own.pitch == note.pitch && own.ornament.is_some());
+            if note.strength >= OUTDONE
+                || is_free
+                || near(&ornaments, note.tick, ORNAMENT).iter().any(beside)
+            {
                 return Status::Played;
             }
             let Some(key) = key_of(note.pitch, stretch.shift) else { return Status::Played };
-            let sounding = |ticks: f64| stretch.evidence.sounding(key, (note.tick + ticks) as usize);
-            if near(&strays, note.tick, TOGETHER).iter().any(beside) && (note.strength < FAINT || sounding(8.0) < 0.5) {
+            let sounding =
+                |ticks: f64| stretch.evidence.sounding(key, (note.tick + ticks) as usize);
+            if near(&strays, note.tick, TOGETHER).iter().any(beside)
+                && (note.strength < FAINT || sounding(8.0) < 0.5)
+            {
                 return Status::Wrong;
             }
-            let is_partial = |lower: &Placed| PARTIALS.contains(&note.pitch.wrapping_sub(lower.pitch));
+            let is_partial =
+                |lower: &Placed| PARTIALS.contains(&note.pitch.wrapping_sub(lower.pitch));
             let is_covered = notes.iter().any(is_partial) || sounding(-8.0) > 0.5;
             let least = if is_covered { SILENT_UNDER_COVER } else { SILENT };
             if is_audible && note.strength < least { Status::Missed } else { Status::Played }
@@ -76,25 +93,34 @@ pub fn judge(stretch: &Stretch, placed: &[Vec<Placed>]) -> Verdicts {
         let is_related = |note: &Placed| {
             let apart = note.pitch.abs_diff(stray.pitch);
             let at_once = (note.tick - stray.tick).abs() < TOGETHER;
-            if at_once { PARTIALS.contains(&apart) || apart <= 2 && note.strength < OUTDONE } else { apart <= 2 }
+            if at_once {
+                PARTIALS.contains(&apart) || apart <= 2 && note.strength < OUTDONE
+            } else {
+                apart <= 2
+            }
         };
         stray.strength >= SURE && !near(&written, stray.tick, ORNAMENT).iter().any(is_related)
     };
-    let flaw = |stray: &Placed| Flaw { time: TICK * stray.tick, kind: FlawKind::ExtraNote { pitch: stray.pitch } };
+    let flaw = |stray: &Placed| Flaw {
+        time: TICK * stray.tick,
+        kind: FlawKind::ExtraNote { pitch: stray.pitch },
+    };
     Verdicts { statuses, extra_notes: strays.iter().filter(is_extra).map(flaw).collect() }
 }
 
 /// The clear onsets, at written pitch, that none of the `written` notes explains.
 fn strays(stretch: &Stretch, written: &[Placed]) -> Vec<Placed> {
     let (Some(first), Some(last)) = (written.first(), written.last()) else { return Vec::new() };
-    let heard = onsets(stretch.evidence, (first.tick - TOGETHER) as usize..(last.tick + TOGETHER) as usize);
+    let heard =
+        onsets(stretch.evidence, (first.tick - TOGETHER) as usize..(last.tick + TOGETHER) as usize);
     let as_written = |onset: Onset| Placed {
         pitch: ((onset.key + LOWEST_PITCH) as i32 - stretch.shift) as u8,
         tick: onset.tick as f64,
         strength: onset.strength,
     };
     let is_stray = |heard: &Placed| {
-        heard.strength >= CLEAR && !near(written, heard.tick, TOGETHER).iter().any(|note| note.pitch == heard.pitch)
+        heard.strength >= CLEAR
+            && !near(written, heard.tick, TOGETHER).iter().any(|note| note.pitch == heard.pitch)
     };
     heard.into_iter().map(as_written).filter(is_stray).collect()
 }

@@ -72,7 +72,7 @@ pub fn stand_in(
         pitch: super::pass::pitch(evidence, 0, map.times()),
         pace: 1.0,
         alternatives: Vec::new(),
-flaws: Vec::new(),
+        flaws: Vec::new(),
         map,
     };
     Ok((score, Alignment { passes: vec![pass], duration: evidence.duration }))

@@ -24,6 +24,8 @@ const SUSTAIN: f32 = 0.4;
 /// margin. A pass must do better.
 const OTHER_ONSETS: f32 = 0.45;
 const OTHER_SUSTAIN: f32 = 0.55;
+/// The share of that which an allowed onset is let off.
+const EXCUSED: f32 = 1.0;
 /// Room for a pitch moved by any transposition.
 const MARGIN: usize = 32;
 const SLOTS: usize = 256 + 2 * MARGIN;
@@ -32,6 +34,8 @@ pub struct Step {
     /// By pitch, from `MARGIN`.
     onsets: [f32; SLOTS],
     sounding: [f32; SLOTS],
+    /// What "not this music" earns for each onset.
+    excuses: [f32; SLOTS],
     /// What "not this music" earns.
     pub other: f32,
     /// Whether anything starts here.
@@ -61,13 +65,15 @@ impl Step {
         let earnings = onsets.map(|count| fast_ln(UNHEARD + count / CHANCE_ONSET));
         let norm = dot(&sounding, &sounding).sqrt();
         let scale = SUSTAIN / norm.max(1.0);
-        let best_earning = 0.5 * dot(&onsets, &earnings.map(|earning| earning.max(0.0)));
+        let excuses: [f32; KEYS] =
+            std::array::from_fn(|key| OTHER_ONSETS * 0.5 * onsets[key] * earnings[key].max(0.0));
         let lingering = evidence
             .is_unbroken(centre.saturating_sub(2 * STEP_TICKS)..centre.saturating_sub(STEP_TICKS));
         let mut step = Self {
             onsets: [0.0; SLOTS],
             sounding: [0.0; SLOTS],
-            other: OTHER_ONSETS * best_earning + OTHER_SUSTAIN * scale * norm,
+            excuses: [0.0; SLOTS],
+            other: excuses.iter().sum::<f32>() + OTHER_SUSTAIN * scale * norm,
             lingering: (0..KEYS)
                 .filter(|&key| lingering[key])
                 .fold(0, |set, key| set | bit((key + LOWEST_PITCH) as u8, 0)),
@@ -76,6 +82,7 @@ impl Step {
         step.onsets[MARGIN + LOWEST_PITCH..][..KEYS].copy_from_slice(&earnings);
         step.sounding[MARGIN + LOWEST_PITCH..][..KEYS]
             .copy_from_slice(&sounding.map(|chance| scale * chance));
+        step.excuses[MARGIN + LOWEST_PITCH..][..KEYS].copy_from_slice(&excuses);
         step
     }
 
@@ -93,6 +100,12 @@ impl Step {
         let heard: f32 =
             chord.sounding.iter().map(|&pitch| self.sounding[slot(pitch, shift)]).sum();
         heard / (chord.sounding.len() as f32).sqrt()
+    }
+
+    /// What `chord` is let off for the onsets that it allows, other than the `claimed` ones.
+    pub fn excuse(&self, chord: &Chord, shift: i32, claimed: Pitches) -> f32 {
+        let unclaimed = chord.allowed.iter().filter(|&&pitch| claimed & bit(pitch, shift) == 0);
+        EXCUSED * unclaimed.map(|&pitch| self.excuses[slot(pitch, shift)]).sum::<f32>()
     }
 
     /// From 0 where `chord` is exactly what is heard, to 1.

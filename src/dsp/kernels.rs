@@ -12,10 +12,15 @@ impl Lanes {
         Self(Level::new())
     }
 
+    /// What every processor of this kind has.
+    pub fn portable() -> Self {
+        Self(Level::baseline())
+    }
+
     /// The fallback, and every wider choice that this processor can run.
     #[cfg(test)]
     fn all() -> Vec<Self> {
-        let mut levels = vec![Level::baseline(), Level::new()];
+        let mut levels = vec![Self::portable().0, Level::new()];
         #[cfg(target_arch = "x86_64")]
         levels.extend(Level::new().as_avx2().map(Level::Avx2));
         levels.into_iter().map(Self).collect()

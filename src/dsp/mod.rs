@@ -3,6 +3,6 @@
 mod kernels;
 mod spectrum;
 
-pub use realfft::num_complex::Complex32;
 pub use kernels::{Lanes, dot, fast_ln, smear, vectorized, weighted_rows};
+pub use realfft::num_complex::Complex32;
 pub use spectrum::{Bands, PowerSpectrum};

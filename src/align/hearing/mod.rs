@@ -4,6 +4,7 @@ mod mono;
 mod network;
 mod noises;
 mod spectra;
+pub mod stages;
 mod tuning;
 
 use rayon::prelude::*;
@@ -40,8 +41,8 @@ pub fn listen(source: &Source, progress: &Progress) -> Result<Evidence> {
     Ok(Evidence {
         frames: ear.frames,
         cents: ear.cents,
-bursts: noises::bursts(&ear.hiss),
-clipping: mono.clipping,
+        bursts: noises::bursts(&ear.hiss),
+        clipping: mono.clipping,
         duration: mono.read.seconds(mono.reader.rate()),
         warnings: mono.reader.warnings().to_vec(),
     })
@@ -71,7 +72,7 @@ impl Ear {
             sound: vec![0.0; LONG_WINDOW / 2],
             spectra: vec![[[0.0; BANDS]; 4]; FRAMES_BEFORE],
             loudness: Vec::new(),
-hiss: Vec::new(),
+            hiss: Vec::new(),
             frames: Vec::new(),
             cents: Vec::new(),
         }

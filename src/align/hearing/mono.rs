@@ -37,7 +37,7 @@ impl Mono {
             filter: None,
             read: Samples(0),
             ended: false,
-clipping: Vec::new(),
+            clipping: Vec::new(),
             reader,
         })
     }

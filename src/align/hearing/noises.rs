@@ -17,7 +17,13 @@ const BEFORE: std::ops::Range<usize> = 5..15;
 const LASTING: usize = 3;
 
 /// Adds to `found` the times at which a channel of `block` sticks at full scale for three samples.
-pub fn clipping(block: &[f32], channels: usize, first: Samples, rate: u32, found: &mut Vec<Seconds>) {
+pub fn clipping(
+    block: &[f32],
+    channels: usize,
+    first: Samples,
+    rate: u32,
+    found: &mut Vec<Seconds>,
+) {
     if !block.iter().fold(false, |any, sample| any | (sample.abs() >= FULL_SCALE)) {
         return;
     }
@@ -42,7 +48,8 @@ pub fn hiss(spectrum: &Spectrum) -> f32 {
 pub fn bursts(hiss: &[f32]) -> Vec<Seconds> {
     let mut found: Vec<Seconds> = Vec::new();
     for frame in BEFORE.end..hiss.len().saturating_sub(LASTING) {
-        let before = hiss[frame - BEFORE.end..frame - BEFORE.start].iter().sum::<f32>() / BEFORE.len() as f32;
+        let before = hiss[frame - BEFORE.end..frame - BEFORE.start].iter().sum::<f32>()
+            / BEFORE.len() as f32;
         let time = TICK * (2 * frame) as f64;
         let is_new = found.last().is_none_or(|last| time - *last > TICK * (2 * BEFORE.end) as f64);
         if is_new && hiss[frame..frame + LASTING].iter().all(|hiss| hiss - before > RISE) {

@@ -1,7 +1,11 @@
 use super::*;
 
 fn anchored(anchors: &[(f64, Seconds)]) -> Guidance {
-    let anchors = anchors.iter().map(|&(position, time)| Anchor { time, score: 0, position: Quarters(position) });
+    let anchors = anchors.iter().map(|&(position, time)| Anchor {
+        time,
+        score: 0,
+        position: Quarters(position),
+    });
     Guidance { anchors: anchors.collect(), ..Guidance::default() }
 }
 
@@ -36,8 +40,13 @@ fn an_anchor_is_obeyed_exactly_and_nothing_beyond_its_neighbours_moves() {
 fn splits_and_stretches_that_are_not_music_cut_a_pass() {
     let (score, _, evidence) = &*WHOLE;
     let hole = Seconds(25.0)..Seconds(30.0);
-    let guidance = Guidance { splits: vec![Seconds(12.0)], not_music: vec![hole.clone()], ..Guidance::default() };
-    let times: Vec<_> = guided(evidence, score, &guidance).passes.iter().map(|pass| pass.map.times()).collect();
+    let guidance = Guidance {
+        splits: vec![Seconds(12.0)],
+        not_music: vec![hole.clone()],
+        ..Guidance::default()
+    };
+    let times: Vec<_> =
+        guided(evidence, score, &guidance).passes.iter().map(|pass| pass.map.times()).collect();
     assert_eq!(times.len(), 3);
     assert!(times[0].end <= Seconds(12.0) && times[1].start >= Seconds(12.0));
     assert!(times[1].end <= hole.start && times[2].start >= hole.end);
@@ -57,9 +66,17 @@ fn any_anchor_is_passed_through_and_any_guidance_gives_sound_passes() {
         let mended = redone(&plain, &guidance, at);
         assert!(mended.passes.iter().any(through), "{at:?} at {position}");
         guidance.splits.push(split);
-        guidance.placements.push(Placement { times: a.min(b)..a.max(b), score: 0, start: Quarters(position) });
+        guidance.placements.push(Placement {
+            times: a.min(b)..a.max(b),
+            score: 0,
+            start: Quarters(position),
+        });
         for Alignment { passes, .. } in [mended, guided(evidence, score, &guidance)] {
-            assert!(passes.windows(2).all(|pair| pair[0].map.times().end <= pair[1].map.times().start + Seconds(1e-9)));
+            assert!(
+                passes.windows(2).all(
+                    |pair| pair[0].map.times().end <= pair[1].map.times().start + Seconds(1e-9)
+                )
+            );
             for pass in passes {
                 assert_eq!(pass.bar_confidence.len(), score.bars_in(pass.map.positions()).len());
                 assert!(pass.notes.iter().all(|note| note.onset.0 >= 0.0 && note.onset < note.end));

@@ -8,7 +8,9 @@ fn a_whole_performance_is_one_confident_pass_with_no_slip() {
     let (score, played, evidence) = &*WHOLE;
     let [pass] = &passes(evidence, score)[..] else { panic!("not one pass") };
     assert_follows(pass, played);
-    assert!(pass.confidence > 0.9 && (pass.pace - 0.8).abs() < 0.05 && pass.pitch.cents.abs() < 10.0);
+    assert!(
+        pass.confidence > 0.9 && (pass.pace - 0.8).abs() < 0.05 && pass.pitch.cents.abs() < 10.0
+    );
     assert!(pass.notes.iter().all(|note| note.status == Status::Played));
     assert_eq!((&pass.flaws[..], &pass.alternatives[..]), (&[][..], &[][..]));
 }
@@ -39,7 +41,8 @@ fn a_reel_falls_into_its_passes_each_in_its_own_score() {
         start = played[played.len() - 1].map.times().end + Seconds(pause);
     }
     let evidence = hear(&played.iter().collect::<Vec<_>>());
-    let found = align(&evidence, &scores, &Guidance::default(), &Progress::default()).unwrap().passes;
+    let found =
+        align(&evidence, &scores, &Guidance::default(), &Progress::default()).unwrap().passes;
     let labels: Vec<_> = found.iter().map(|pass| (pass.score, pass.run)).collect();
     assert_eq!(labels, [(0, 0), (0, 1), (0, 2), (1, 3)]);
     found.iter().zip(&played).for_each(|(pass, played)| assert_follows(pass, played));
@@ -103,7 +106,10 @@ fn wrong_missed_and_extra_notes_are_told_apart() {
         score.notes.iter().position(offbeat).unwrap()
     };
     let (wrong, missed) = (alone(8.0), alone(16.0));
-    let slips = vec![Slip { note: wrong, played: Some(score.notes[wrong].pitch + 1) }, Slip { note: missed, played: None }];
+    let slips = vec![
+        Slip { note: wrong, played: Some(score.notes[wrong].pitch + 1) },
+        Slip { note: missed, played: None },
+    ];
     let mut played = play(&score, 0..8, Playing { slips, ..Playing::default() });
     let extra = crate::synth::TimedNote { pitch: 58.0, ..played.notes[alone(24.0)] };
     played.notes.push(extra);
@@ -135,10 +141,16 @@ fn another_take_aligns_to_a_recording_that_stands_in_for_the_score() {
 #[test]
 fn the_cost_is_lowest_along_the_path() {
     let (score, played, evidence) = &*WHOLE;
-    let tile = Tile { times: played.map.times(), positions: played.map.positions(), time_cells: 300, position_cells: 128 };
+    let tile = Tile {
+        times: played.map.times(),
+        positions: played.map.positions(),
+        time_cells: 300,
+        position_cells: 128,
+    };
     let costs = cost_tile(evidence, score, 0, &tile);
     let on_path = costs.chunks(128).enumerate().map(|(row, costs)| {
-        let time = tile.times.start + (tile.times.end - tile.times.start) * ((row as f64 + 0.5) / 300.0);
+        let time =
+            tile.times.start + (tile.times.end - tile.times.start) * ((row as f64 + 0.5) / 300.0);
         costs[(2.0 * played.map.position_at(time).0) as usize]
     });
     assert!(on_path.sum::<f32>() / 300.0 < 0.6 * costs.iter().sum::<f32>() / costs.len() as f32);

@@ -38,7 +38,9 @@ fn a_cough_between_notes_is_flagged() {
     let played = play(&score, 0..3, Playing { pace: 0.4, ..Playing::default() });
     let (mut sound, time) = (sound_of(&[&played]), played.map.time_at(Quarters(4.25)));
     let mut random = fastrand::Rng::with_seed(2);
-    for (index, sample) in sound[(time.0 * f64::from(RATE)) as usize..][..4000].iter_mut().enumerate() {
+    for (index, sample) in
+        sound[(time.0 * f64::from(RATE)) as usize..][..4000].iter_mut().enumerate()
+    {
         *sample += 0.2 * (random.f32() - 0.5) * (1.0 - index as f32 / 4000.0);
     }
     let pass = &passes(&hear_channels(&sound, 1), &score)[0];

@@ -31,8 +31,6 @@ const NEW_PITCH: f32 = 4.0;
 /// Stopping anywhere but at the end of the score or at a written jump.
 const STOP: f32 = 3.0;
 const WRITTEN_JUMP: f32 = 1.0;
-/// For each step in a pass, so that silence belongs to none.
-const RENT: f32 = 0.01;
 /// Tokens this far behind the best are dropped, and so are all beyond the best so many.
 const BEAM: f32 = 26.0;
 const MOST_TOKENS: usize = 3000;
@@ -308,8 +306,7 @@ fn moved_on(
             coming = better(onward(staying), onward(entering));
         }
         if let Some(mut token) = entering.or(staying) {
-            token.earned +=
-                here.step.hold(&here.chords.list[chord], here.shift) - here.step.other - RENT;
+            token.stay(here);
             moved.push(token);
         }
     }

@@ -12,6 +12,8 @@ const SPREAD: f32 = 0.3;
 const STIFFNESS: f32 = 1.2;
 /// The weight that the tempo so far keeps at each chord.
 const MEMORY: f32 = 0.8;
+/// For each step in a pass, so that silence belongs to none.
+const RENT: f32 = 0.01;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Token {
@@ -87,6 +89,13 @@ pub struct Here<'a> {
 }
 
 impl Token {
+    /// Earns what staying in its chord does, beyond what other music would.
+    pub fn stay(&mut self, here: Here) {
+        let (chord, step) = (&here.chords.list[self.chord], here.step);
+        let excused = step.excuse(chord, here.shift, self.claims.this_step | self.claims.last_step);
+        self.earned += step.hold(chord, here.shift) + excused - step.other - RENT;
+    }
+
     /// A pass that begins with `chord`, after `mark`.
     pub fn start(
         here: Here,

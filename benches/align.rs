@@ -1,0 +1,133 @@
+//! Aligning a minute of stereo: the whole, each stage, and decoding alone, which is the floor.
+//! The two hottest kernels run beside their scalar forms.
+
+use std::hint::black_box;
+use std::sync::{Arc, LazyLock};
+
+use attacca::internals::aligning::*;
+use attacca::internals::{Progress, Reader, SampleFormat, Source, Spec, Writer};
+use attacca::{Quarters, Seconds};
+use divan::Bencher;
+
+const SECONDS: usize = 60;
+const INSTRUCTIONS: [&str; 2] = ["best", "portable"];
+
+struct Take {
+    scores: [Arc<Score>; 1],
+    source: Source,
+    evidence: Evidence,
+    _folder: tempfile::TempDir,
+}
+
+static TAKE: LazyLock<Take> = LazyLock::new(|| {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, format) = (folder.path().join("take.wav"), SampleFormat::Int(16));
+    let sound = demo::takes()
+        .iter()
+        .flat_map(|take| take.render())
+        .take(2 * SECONDS * demo::RATE as usize)
+        .collect::<Vec<_>>();
+    let mut writer =
+        Writer::create(&path, Spec { rate: demo::RATE, channels: 2, format }, format).unwrap();
+    writer.write(&sound).unwrap();
+    writer.finish().unwrap();
+    let source = Source::file(path);
+    let evidence = listen(&source, &Progress::default()).unwrap();
+    Take { scores: [Arc::new(demo::score())], source, evidence, _folder: folder }
+});
+
+fn lanes(name: &str) -> Lanes {
+    if name == "best" { Lanes::best() } else { Lanes::portable() }
+}
+
+fn aligned(evidence: &Evidence) -> Alignment {
+    align(evidence, &TAKE.scores, &Guidance::default(), &Progress::default()).unwrap()
+}
+
+fn bench_take<T>(bencher: Bencher, work: impl Fn(&Take) -> T) {
+    let take = &*TAKE;
+    bencher.bench_local(|| work(take));
+}
+
+#[divan::bench(sample_count = 10)]
+fn whole(bencher: Bencher) {
+    bench_take(bencher, |take| aligned(&listen(&take.source, &Progress::default()).unwrap()));
+}
+
+#[divan::bench(sample_count = 10)]
+fn decoding(bencher: Bencher) {
+    bench_take(bencher, |take| {
+        let (mut reader, mut block) = (Reader::open(&take.source).unwrap(), vec![0.0; 32_768]);
+        while reader.read(&mut block).unwrap() > 0 {}
+    });
+}
+
+#[divan::bench(args = INSTRUCTIONS, sample_count = 10)]
+fn spectra(instructions: &str) {
+    stages::spectra(lanes(instructions), SECONDS);
+}
+
+#[divan::bench(args = INSTRUCTIONS, sample_count = 10)]
+fn network(instructions: &str) {
+    stages::network(lanes(instructions), SECONDS);
+}
+
+#[divan::bench(sample_count = 10)]
+fn scan(bencher: Bencher) {
+    bench_take(bencher, |take| stages::scan(&take.evidence, &take.scores[0]));
+}
+
+#[divan::bench(sample_count = 10)]
+fn scan_and_track(bencher: Bencher) {
+    bench_take(bencher, |take| stages::coarse(&take.evidence, &take.scores[0]));
+}
+
+#[divan::bench(sample_count = 10)]
+fn scan_track_and_time(bencher: Bencher) {
+    bench_take(bencher, |take| aligned(&take.evidence));
+}
+
+#[divan::bench(sample_count = 10)]
+fn move_an_anchor(bencher: Bencher) {
+    let (previous, time) = (aligned(&TAKE.evidence), Seconds(20.0));
+    let anchors = vec![Anchor { time, score: 0, position: Quarters(36.0) }];
+    let guidance = Guidance { anchors, ..Guidance::default() };
+    bench_take(bencher, |take| {
+        realign(&take.evidence, &take.scores, &previous, &guidance, time..time).unwrap()
+    });
+}
+
+#[divan::bench(args = ["best", "portable", "scalar"])]
+fn network_kernel(bencher: Bencher, instructions: &str) {
+    let (input, weights) = (vec![0.5_f32; 96 * 96], [[0.25; 4]; 96]);
+    let starts: Vec<usize> = (0..96).map(|row| 96 * row).collect();
+    let (mut out, lanes) = ([[0.0; 96]; 4], lanes(instructions));
+    bencher.bench_local(|| {
+        if instructions != "scalar" {
+            return weighted_rows(lanes, black_box(&input), &starts, &weights, black_box(&mut out));
+        }
+        for (row, out) in black_box(&mut out).iter_mut().enumerate() {
+            for (column, out) in out.iter_mut().enumerate() {
+                *out += starts
+                    .iter()
+                    .zip(&weights)
+                    .map(|(start, weight)| weight[row] * input[start + column])
+                    .sum::<f32>();
+            }
+        }
+    });
+}
+
+#[divan::bench(args = ["best", "portable", "scalar"])]
+fn path_kernel(bencher: Bencher, instructions: &str) {
+    let (values, kernel, mut out) = (vec![0.5; 80], vec![0.25; 159], vec![0.0; 80]);
+    let lanes = lanes(instructions);
+    bencher.bench_local(|| {
+        if instructions != "scalar" {
+            return smear(lanes, black_box(&values), &kernel, black_box(&mut out));
+        }
+        for (index, out) in black_box(&mut out).iter_mut().enumerate() {
+            *out += values.iter().rev().zip(&kernel[index..]).map(|(a, b)| a * b).sum::<f64>();
+        }
+    });
+}
