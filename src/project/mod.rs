@@ -16,7 +16,9 @@ use std::sync::Arc;
 pub use aligned::{AlignInputs, Aligned};
 pub use content::Content;
 pub use decisions::Decisions;
-pub use file::{Opened, open, save};
+#[cfg(feature = "gui")]
+pub use file::Opened;
+pub use file::{open, save};
 pub use made_up::made_up;
 pub use score::{ProjectScore, ScoreId, ScoreOrigin};
 pub use take::{NewTake, Take};
