@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::route::same;
+use super::seam::LEAD;
 use super::{Recording, Verdict};
 use crate::align::{Pass, Status, Timing};
 use crate::score::Score;
@@ -156,8 +157,21 @@ impl<'a> Lane<'a> {
         }
         let mut lane =
             Self { take, pass, number, chords: range, strokes, run_before: None, run_after: None };
+        lane.count_flaws(score);
         lane.apply_marks();
         Some(lane)
+    }
+
+    /// A flaw spoils each chord that a cut near it could take it along with.
+    fn count_flaws(&mut self, score: &Score) {
+        for flaw in self.pass.flaws.iter().filter(|flaw| self.take.opinion.is_flaw(score, flaw)) {
+            let begun = |time| self.strokes.partition_point(|stroke| stroke.first <= time);
+            let [from, to, faded] =
+                [Seconds(0.0), LEAD * 2.0, RINGING].map(|by| begun(flaw.time + by));
+            let spoiled = self.strokes.iter_mut().take(to.max(1)).skip(from.saturating_sub(1));
+            spoiled.for_each(|stroke| stroke.slips = stroke.slips.saturating_add(1));
+            self.strokes.iter_mut().take(faded).skip(from).for_each(|stroke| stroke.tainted = true);
+        }
     }
 
     /// A later mark overrules an earlier one.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::{Clip, TakeId};
-use crate::align::{Alignment, PlacedNote, Status};
+use crate::align::{Alignment, Flaw, FlawKind, PlacedNote, Status};
 use crate::audio::Source;
 use crate::error::{Error, Result};
 use crate::score::Score;
@@ -60,7 +60,7 @@ pub enum Verdict {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct DismissedSlip {
     pub onset: Seconds,
-    /// The written MIDI pitch.
+    /// The written MIDI pitch. Any will do for a noise.
     pub pitch: u8,
 }
 
@@ -101,5 +101,16 @@ impl Opinion {
                 score.notes.get(placed.note).is_some_and(|note| note.pitch == slip.pitch)
                     && (slip.onset - placed.onset).0.abs() <= Self::SAME_SLIP.0
             })
+    }
+
+    /// Whether `flaw` counts as a slip: the user has not dismissed it, and it is no extra note
+    /// against a stand-in.
+    pub fn is_flaw(&self, score: &Score, flaw: &Flaw) -> bool {
+        let extra = if let FlawKind::ExtraNote { pitch } = flaw.kind { Some(pitch) } else { None };
+        let dismissed = self.dismissed_slips.iter().any(|slip| {
+            extra.is_none_or(|pitch| pitch == slip.pitch)
+                && (slip.onset - flaw.time).0.abs() <= Self::SAME_SLIP.0
+        });
+        !(dismissed || score.stand_in && extra.is_some())
     }
 }

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use crate::align::Status;
+use crate::align::{Flaw, FlawKind, Status};
 use crate::comp::fixture::{RATE, Studio, bars, score};
 use crate::comp::{
     Clip, Comp, DismissedSlip, Fault, FaultKind, Mark, Mix, PassId, Route, TakeId, Verdict, faults,
@@ -88,6 +88,18 @@ fn ratings_marks_and_dismissals_are_obeyed() {
         take.opinion.marks.push(Mark { times, verdict, note: String::new() });
         assert_eq!(sources(&studio, &whole(&studio))[bar as usize * 4..][..4], [0; 4]);
     }
+}
+
+#[test]
+fn a_cough_is_avoided_unless_it_is_dismissed() {
+    let mut studio = studio(&[&[3], &[]]);
+    let pass = &mut Arc::make_mut(&mut studio.material.takes[1].alignment).passes[0];
+    let time = pass.notes[20].onset + Seconds(0.2);
+    pass.flaws.push(Flaw { time, kind: FlawKind::Noise });
+    let takes = sources(&studio, &whole(&studio));
+    assert_eq!((takes[3], takes[20]), (1, 0));
+    studio.material.takes[1].opinion.dismissed_slips.push(DismissedSlip { onset: time, pitch: 0 });
+    assert_eq!(sources(&studio, &whole(&studio)), [1; 32]);
 }
 
 #[test]
