@@ -6,7 +6,7 @@ use super::timing::{Stretch, Timed};
 /// Ticks either way within which a note is looked for: a rolled chord, or a bass before its melody.
 const REACH: f64 = 30.0;
 /// Most notes lie within about this many ticks of their chord; the odds fall off as a square.
-const SPREAD: f32 = 3.0;
+const SPREAD: f32 = 5.0;
 /// The evidence at each tick that the note is taken to have anyway.
 const FLOOR: f32 = 0.001;
 /// Ticks either way whose evidence is the note's.

@@ -40,6 +40,8 @@ pub struct Step {
     pub other: f32,
     /// Whether anything starts here.
     pub has_onset: bool,
+    /// About the number of clear onsets.
+    pub clear_onsets: f32,
     /// The pitches whose evidence here may still be that of an onset two steps ago.
     pub lingering: Pitches,
 }
@@ -77,6 +79,7 @@ impl Step {
             lingering: (0..KEYS)
                 .filter(|&key| lingering[key])
                 .fold(0, |set, key| set | bit((key + LOWEST_PITCH) as u8, 0)),
+            clear_onsets: 0.5 * dot(&onsets, &onsets),
             has_onset: onsets.iter().any(|count| *count > 2.0 * CHANCE_ONSET),
         };
         step.onsets[MARGIN + LOWEST_PITCH..][..KEYS].copy_from_slice(&earnings);

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::attacks::onsets;
 use super::chords::Chords;
 use super::evidence::{Evidence, TICK};
 use super::step::{STEP_TICKS, Step};
@@ -10,6 +11,11 @@ use super::tracker::Sketch;
 /// What a pass must earn beyond its prices, in nats: about four more clear notes. A false start
 /// needs nothing more, as the next try vouches for it.
 const LEAST_LEAD: f32 = 12.0;
+/// It must earn this too if other music goes on after it, for this many ticks.
+const LEAD_AMID_MUSIC: f32 = 25.0;
+const AFTERMATH: Range<usize> = 30..300;
+/// The most ticks of music that may go unrecognized within a pass.
+const LONGEST_BLUR: f64 = 2000.0;
 /// Chords within which two passes start at the same place.
 const SAME_START: usize = 8;
 /// A pass of more chords than this is no false start.
@@ -40,7 +46,12 @@ pub fn tidied(
         let is_false_start = next.is_some_and(|next| {
             join_next_try(evidence, &scores[next.lane.score], &mut sketch, next)
         });
-        if sketch.lead >= LEAST_LEAD || is_false_start {
+        let end = sketch.ticks[sketch.ticks.len() - 1] as usize;
+        let next_start = kept.last().map_or(usize::MAX, |next| next.ticks[0] as usize);
+        let after = onsets(evidence, end + AFTERMATH.start..next_start.saturating_sub(AFTERMATH.start).min(end + AFTERMATH.end));
+        let is_amid_music = after.iter().filter(|onset| onset.strength > 0.5).count() >= 3;
+        let least = if is_amid_music { LEAD_AMID_MUSIC } else if is_false_start { 0.0 } else { LEAST_LEAD };
+        if sketch.lead >= least {
             kept.push(sketch);
         }
     }
@@ -132,7 +143,7 @@ fn carries_on(evidence: &Evidence, chords: &Chords, last: &Sketch, next: &Sketch
             let busy = gap
                 .clone()
                 .filter(|&tick| evidence.all_sounding(tick).iter().any(|chance| *chance > 0.3));
-            (0.5 * marked * fastest..2.0 * marked * slowest + 100.0).contains(&played)
+            (0.5 * marked * fastest..LONGEST_BLUR.min(2.0 * marked * slowest + 100.0)).contains(&played)
                 && busy.count() as f32 >= BUSY * gap.len() as f32
         }
         None => end - next.first <= 3 && played < 2.0 * marked * slowest + 100.0,

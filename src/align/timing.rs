@@ -25,7 +25,7 @@ const FLOOR: f32 = 0.004;
 /// Notes of one chord are not independent witnesses: `n` count as `n` to this power.
 const WITNESSES: f32 = 0.8;
 /// What a pitch that sounds, or doesn't, says at each tick about the chord having changed.
-const SUSTAIN: f32 = 0.02;
+const SUSTAIN: f32 = 0.07;
 /// Gaps are compared after adding this many ticks, so that short ones may vary more.
 const SLACK: f32 = 6.0;
 /// The usual logarithm of a gap's ratio to the expected one.

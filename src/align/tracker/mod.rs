@@ -26,13 +26,18 @@ const AT_SCORE_START: f32 = 4.0;
 const AT_BAR_LINE: f32 = 1.5;
 const NEAR_LAST_PASS: f32 = 1.5;
 const IN_METRE: f32 = 3.0;
+/// Beginning while notes are being played. Players mostly begin after a pause, and a likeness in
+/// other music doesn't.
+const IN_MID_MUSIC: f32 = 10.0;
+/// The weight that the onsets so far keep at each step, in telling whether notes are being played.
+const BUSY_MEMORY: f32 = 0.92;
 /// Beginning at another pitch than the last pass, or than the written one.
 const NEW_PITCH: f32 = 4.0;
 /// Stopping anywhere but at the end of the score or at a written jump.
 const STOP: f32 = 3.0;
 const WRITTEN_JUMP: f32 = 1.0;
 /// Tokens this far behind the best are dropped, and so are all beyond the best so many.
-const BEAM: f32 = 26.0;
+const BEAM: f32 = 36.0;
 const MOST_TOKENS: usize = 3000;
 /// A jump within this many steps of the last chord may be a repeat.
 const UNBROKEN: u32 = 60;
@@ -79,6 +84,8 @@ struct Outside {
     earned: f32,
     mark: Mark,
     last: Option<(Lane, Token)>,
+    /// A fading count of the clear onsets before this step.
+    busy: f32,
 }
 
 struct Tracker<'a> {
@@ -95,12 +102,13 @@ impl Search<'_> {
         let mut tracker = Tracker {
             scores: self.scores,
             lanes: BTreeMap::new(),
-            outside: Outside { earned: 0.0, mark: Trail::ROOT, last: None },
+            outside: Outside { earned: 0.0, mark: Trail::ROOT, last: None, busy: 0.0 },
             trail: Trail::new(),
             lead: 0.0,
         };
         let (mut doors, mut gates) =
             (Doors::new(self.doors, !self.is_one_pass), self.gates.iter().peekable());
+        let mut recent = [0.0; 2];
         for index in self.steps.clone() {
             if index % 256 == 0 {
                 progress.report((index - self.steps.start) as f32 / self.steps.len() as f32)?;
@@ -121,6 +129,11 @@ impl Search<'_> {
             } else if tracker.lanes.values().any(|tokens| !tokens.is_empty()) {
                 tracker.outside.earned =
                     tracker.outside.earned.min(tracker.best() + BEGIN + NEW_PITCH);
+            }
+            if !self.is_one_pass {
+                // A step hears some of the next one's onsets, which must not count against it.
+                tracker.outside.busy = BUSY_MEMORY * tracker.outside.busy + recent[0];
+                recent = [recent[1], step.clear_onsets];
             }
             tracker.narrow();
         }
@@ -246,7 +259,7 @@ impl Outside {
     /// The price of beginning a pass at `chord`, and the tempo that it begins with.
     fn way_in(&self, here: Here, lane: Lane, chord: usize) -> (f32, Tempo) {
         let list = &here.chords.list;
-        let (mut price, mut tempo) = (BEGIN, Tempo::default());
+        let (mut price, mut tempo) = (BEGIN + IN_MID_MUSIC * self.busy.min(1.0), Tempo::default());
         if chord == 0 {
             price -= AT_SCORE_START;
         } else if list[chord].phase < list[chord - 1].phase || list[chord].phase == 0.0 {
