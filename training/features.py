@@ -1,12 +1,13 @@
 """The network's input, as src/align/hearing/spectra.rs computes it, and its targets."""
 
 import numpy as np
-from instruments import Signal
-from music import Note
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.fft import rfft, rfftfreq
 from scipy.ndimage import uniform_filter1d
 from scipy.signal.windows import hann
+
+from instruments import Signal
+from music import Note
 
 RATE = 16_000
 TICK = 160

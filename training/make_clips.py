@@ -5,9 +5,10 @@ from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
+from numpy.lib.format import open_memmap
+
 from features import BANDS, TICK, spectra, targets
 from instruments import gather
-from numpy.lib.format import open_memmap
 from studio import LENGTH, record, talk
 
 

@@ -5,12 +5,13 @@ import tempfile
 
 import numpy as np
 import soundfile
-from features import RATE
-from instruments import NOTE_RATE, Instrument, Signal
-from music import Note, Piece
 from scipy.fft import irfft, rfft, rfftfreq
 from scipy.ndimage import uniform_filter1d
 from scipy.signal import fftconvolve, resample_poly
+
+from features import RATE
+from instruments import NOTE_RATE, Instrument, Signal
+from music import Note, Piece
 
 SECONDS = 8
 LENGTH = SECONDS * RATE

@@ -10,6 +10,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import optax
+
 from features import BANDS
 
 Weights = dict[str, jax.Array]

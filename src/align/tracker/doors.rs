@@ -10,6 +10,8 @@ use crate::align::step::STEP_TICKS;
 
 /// How many attacks before a seed its pass may have begun: for the best of a step, and the others.
 const LOOK_BACK: [usize; 2] = [32, 12];
+/// The same in steps, for slow attacks that the scan doesn't hear.
+const SPARSE_LOOK_BACK: usize = 375;
 
 #[derive(Debug, Clone)]
 pub struct Door {
@@ -24,9 +26,11 @@ pub fn behind_seeds(seeds: &[Seed], attacks: &[&[Onset]]) -> Vec<Door> {
         seeds.chunk_by(|a, b| a.attack == b.attack).flat_map(|step| step.iter().enumerate());
     let doors = ranked.map(|(rank, seed)| {
         let back = LOOK_BACK[rank.min(1)];
+        let opens = step_of(seed.attack.saturating_sub(back)).saturating_sub(8);
+ let is_sparse = rank == 0 && attacks[seed.attack].iter().all(|onset| onset.strength < 0.7);
+ let closes = step_of(seed.attack) + 2;
         Door {
-            steps: step_of(seed.attack.saturating_sub(back)).saturating_sub(8)
-                ..step_of(seed.attack) + 2,
+            steps: if is_sparse { opens.min(closes.saturating_sub(SPARSE_LOOK_BACK)) } else { opens }..closes,
             lane: seed.lane,
             chords: seed.chord.saturating_sub(back + back / 2)..seed.chord + 1,
         }
