@@ -17,6 +17,7 @@ const NARROW: usize = 8;
 /// Zeros between rows, so that a tap beyond the lowest or highest band reads nothing.
 const GAP: usize = 48;
 const ROW: usize = BANDS + GAP;
+const CACHE_LINE: usize = 64;
 
 /// Frames later, and semitones higher.
 type Tap = (isize, isize);
@@ -34,15 +35,19 @@ struct History {
     channels: usize,
     frames: usize,
     values: Vec<f32>,
+    /// Where the first row starts: on a cache line, as vectors load twice as fast from there.
+    origin: usize,
 }
 
 impl History {
     fn new(channels: usize, frames: usize) -> Self {
-        Self { channels, frames, values: vec![0.0; GAP + frames * channels * ROW] }
+        let values = vec![0.0; 2 * GAP + frames * channels * ROW];
+        let origin = GAP + values.as_ptr().align_offset(CACHE_LINE).min(GAP);
+        Self { channels, frames, values, origin }
     }
 
     fn start(&self, frame: usize) -> usize {
-        GAP + frame % self.frames * self.channels * ROW
+        self.origin + frame % self.frames * self.channels * ROW
     }
 
     #[inline(always)]
@@ -168,7 +173,7 @@ static NETWORK: LazyLock<Network> = LazyLock::new(|| {
 
 #[inline(always)]
 fn rectify(rows: &mut [[f32; BANDS]]) -> &[[f32; BANDS]] {
-    rows.as_flattened_mut().iter_mut().for_each(|x| *x = if *x > 0.0 { *x } else { 0.0 });
+    rows.as_flattened_mut().iter_mut().for_each(|x| *x = x.max(0.0));
     rows
 }
 

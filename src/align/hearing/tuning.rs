@@ -5,12 +5,17 @@ use std::f32::consts::TAU;
 use crate::dsp::Complex32;
 
 use super::spectra::{FRAME_SAMPLES, LONG_WINDOW, RATE};
-use crate::dsp::{PowerSpectrum, fast_ln};
+use crate::dsp::PowerSpectrum;
 
 /// Bins of 150 Hz to 2 kHz: lower peaks are imprecise, and higher ones are stretched partials.
 const BINS: std::ops::Range<usize> = 19..256;
-/// Windows that don't overlap lose nothing that matters.
-const FRAME_STEP: usize = 7;
+/// Spectra are summed over a cycle of vibrato: this many, this many frames apart.
+const SPECTRA: usize = 4;
+const FRAME_STEP: usize = 3;
+/// A partial's pitch is the centre of its power within this share of its frequency: a little over
+/// a semitone, which holds the widest vibrato. It is never less than a peak's own width, in bins.
+const SWING: f32 = 0.075;
+const PEAK_WIDTH: f32 = 2.0;
 /// The weight of a second's opinion on the next second's tuning.
 const MEMORY: f32 = 0.8;
 /// Talk and noise stay below this agreement between peaks, and leave the tuning where it was.
@@ -18,25 +23,34 @@ const LEAST_AGREEMENT: f32 = 0.1;
 /// After this many seconds without a tuning, the next need not be the last one drifting on.
 const FRESH_START: usize = 4;
 
-/// The mean direction of the spectral peaks on a circle of one semitone, over `frames` frames.
+/// The mean direction of the partials on a circle of one semitone, over `frames` frames.
 pub fn opinion(spectrum: &mut PowerSpectrum, sound: &[f32], frames: usize) -> Complex32 {
-    let mut mean = Complex32::ZERO;
-    for frame in (0..frames).step_by(FRAME_STEP) {
-        let power = spectrum.around(sound, LONG_WINDOW / 2 + frame * FRAME_SAMPLES);
+    let (mut mean, cycles) = (Complex32::ZERO, frames / (SPECTRA * FRAME_STEP));
+    for cycle in 0..cycles {
+        let mut power = [0.0; 2 * BINS.end];
+        for frame in (cycle * SPECTRA..(cycle + 1) * SPECTRA).map(|index| index * FRAME_STEP) {
+            let one = spectrum.around(sound, LONG_WINDOW / 2 + frame * FRAME_SAMPLES);
+            power.iter_mut().zip(one).for_each(|(sum, power)| *sum += power);
+        }
         let floor = power[BINS].iter().fold(1e-28_f32, |most, &power| most.max(power)) / 300.0;
         let (mut sum, mut weights) = (Complex32::ZERO, 1e-12);
         for bin in BINS.filter(|&bin| power[bin] > floor.max(power[bin - 1]).max(power[bin + 1])) {
-            let [below, top, above] =
-                [bin - 1, bin, bin + 1].map(|bin| fast_ln(power[bin] + 1e-30));
-            let offset = 0.5 * (below - above) / (below - 2.0 * top + above).min(-1e-3);
-            let hertz = (bin as f32 + offset.clamp(-0.5, 0.5)) * RATE as f32 / LONG_WINDOW as f32;
+            let hertz = centre(&power, centre(&power, bin as f32)) * RATE as f32 / LONG_WINDOW as f32;
             let weight = power[bin].sqrt();
             sum += Complex32::from_polar(weight, TAU * 12.0 * (hertz / 440.0).log2());
             weights += weight;
         }
-        mean += sum / weights;
+        mean += sum / weights / cycles as f32;
     }
-    mean / frames.div_ceil(FRAME_STEP) as f32
+    mean
+}
+
+/// The centre of the power around `bin`. Under vibrato the peaks lie at the ends of the swing.
+fn centre(power: &[f32], bin: f32) -> f32 {
+    let reach = (SWING * bin).max(PEAK_WIDTH);
+    let near = (bin - reach).round() as usize..=(bin + reach).round() as usize;
+    let (moment, mass) = near.fold((0.0, 0.0), |(moment, mass), bin| (moment + bin as f32 * power[bin], mass + power[bin]));
+    moment / mass
 }
 
 /// Turns opinions into cents that carry on past a quarter tone, as a choir does when it sinks.
@@ -74,11 +88,18 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_tone_gives_its_cents() {
-        let hertz = 440.0 * (-23.0_f32 / 1200.0).exp2();
-        let sound: Vec<f32> = (0..20_000).map(|i| (TAU * hertz * i as f32 / 16e3).sin()).collect();
-        let heard = opinion(&mut PowerSpectrum::new(LONG_WINDOW), &sound, 50);
-        assert!((Tuner::default().follow(&[heard; 4])[1] + 23.0).abs() < 1.0);
+    fn a_tone_gives_its_cents_however_wide_its_vibrato() {
+        for swing in [0.0, 30.0, 60.0, 90.0] {
+            let mut phase = 0.0;
+            let sound = (0..20_000).map(|i| {
+                let cents = -23.0 + swing * (TAU * 5.5 * i as f32 / 16e3).sin();
+                phase = (phase + 880.0 * (cents / 1200.0).exp2() / 16e3).fract();
+                (TAU * phase).sin()
+            });
+            let heard = opinion(&mut PowerSpectrum::new(LONG_WINDOW), &sound.collect::<Vec<_>>(), 50);
+            let cents = Tuner::default().follow(&[heard; 4])[1];
+            assert!((cents + 23.0).abs() < 1.0 + swing / 6.0, "{cents} with {swing}");
+        }
     }
 
     #[test]
