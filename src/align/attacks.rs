@@ -12,6 +12,9 @@ const REACH: usize = 4;
 const LEAST_STRENGTH: f32 = 0.15;
 /// Onsets within this many ticks of the first are one attack.
 const TOGETHER: usize = 4;
+/// An onset this strong needs no help from the sounding notes, which are taken every so many ticks.
+const CLEAR: f32 = 0.6;
+const HARMONY_TICKS: usize = 30;
 /// Ticks that one core looks through at a time.
 const BLOCK: usize = 1024;
 
@@ -57,6 +60,36 @@ pub fn attacks(onsets: &[Onset]) -> Vec<&[Onset]> {
     while let Some(first) = rest.first() {
         let count = rest.iter().take_while(|onset| onset.tick <= first.tick + TOGETHER).count();
         found.extend(rest.split_off(..count));
+    }
+    found
+}
+
+/// Where no onset is clear, as in a choir or a church, the sounding notes as if they were struck
+/// at each change. `onsets` are those of `ticks`.
+pub fn harmonies(evidence: &Evidence, ticks: Range<usize>, onsets: &[Onset]) -> Vec<Onset> {
+    let clear: Vec<usize> =
+        onsets.iter().filter(|onset| onset.strength > CLEAR).map(|onset| onset.tick).collect();
+    let (mut found, mut last) = (Vec::new(), Vec::new());
+    for tick in ticks.step_by(HARMONY_TICKS) {
+        let next_clear = clear.get(clear.partition_point(|clear| clear + HARMONY_TICKS < tick));
+        if next_clear.is_some_and(|clear| *clear < tick + HARMONY_TICKS) {
+            continue;
+        }
+        let mut sounding = [0.0; KEYS];
+        for tick in (tick..tick + HARMONY_TICKS).step_by(2) {
+            let each = sounding.iter_mut().zip(evidence.all_sounding(tick));
+            each.for_each(|(mean, chance)| *mean += 2.0 * chance / HARMONY_TICKS as f32);
+        }
+        let loudest = sounding.iter().fold(0.4, |most: f32, chance| most.max(*chance));
+        let keys: Vec<usize> = (0..KEYS).filter(|&key| sounding[key] > 0.5 * loudest).collect();
+        if keys != last {
+            found.extend(keys.iter().map(|&key| Onset {
+                tick,
+                key,
+                strength: 0.6 * sounding[key] / loudest,
+            }));
+            last = keys;
+        }
     }
     found
 }

@@ -56,6 +56,11 @@ impl Table {
         Self::new(chords.list.iter().map(|chord| chord.struck.iter().copied()))
     }
 
+    /// For harmonies, in which a held note counts as much as a struck one.
+    pub fn of_sounding(chords: &Chords) -> Self {
+        Self::new(chords.list.iter().map(|chord| chord.sounding.iter().copied()))
+    }
+
     /// Calls `look` at every few attacks with the attack's index, the best score of an alignment
     /// that ends there, and that score for each chord.
     pub fn scan(&self, attacks: &[&[Onset]], shift: i32, mut look: impl FnMut(usize, i16, &[i16])) {

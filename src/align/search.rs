@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::attacks::{attacks, onsets};
+use super::attacks::{attacks, harmonies, onsets};
 use super::chords::Chords;
 use super::evidence::{Evidence, TICK, tick_at};
 use super::guidance::{Anchor, Guidance};
@@ -34,7 +34,7 @@ pub fn find(
     guidance: &Guidance,
     progress: &Progress,
 ) -> Result<Vec<Found>> {
-    let tables: Vec<Table> = scores.iter().map(Table::of).collect();
+    let tables = [Table::of, Table::of_sounding].map(|of| scores.iter().map(of).collect());
     let share = |tick: usize| tick as f32 / evidence.ticks() as f32;
     let has_chords = |score: usize| scores.get(score).is_some_and(|chords| !chords.list.is_empty());
     let mut found = Vec::new();
@@ -115,15 +115,18 @@ pub fn one_pass(
 fn any_passes(
     evidence: &Evidence,
     scores: &[Chords],
-    tables: &[Table],
+    tables: &[Vec<Table>; 2],
     steps: Range<usize>,
     anchors: &[&Anchor],
     progress: &Progress,
 ) -> Result<Vec<Sketch>> {
-    let onsets = onsets(evidence, steps.start * STEP_TICKS..steps.end * STEP_TICKS);
-    let attacks = attacks(&onsets);
-    let seeds = seeds(&attacks, tables, progress)?;
-    let (mut doors, mut gates) = (behind_seeds(&seeds, &attacks), Vec::new());
+    let ticks = steps.start * STEP_TICKS..steps.end * STEP_TICKS;
+    let onsets = onsets(evidence, ticks.clone());
+    let (mut doors, mut gates) = (Vec::new(), Vec::new());
+    for (heard, tables) in [&onsets, &harmonies(evidence, ticks, &onsets)].into_iter().zip(tables) {
+        let attacks = attacks(heard);
+        doors.extend(behind_seeds(&seeds(&attacks, tables, progress)?, &attacks));
+    }
     for anchor in anchors {
         let step = (tick_at(anchor.time) / STEP_TICKS).max(steps.start);
         let (chord, count) =

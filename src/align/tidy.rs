@@ -48,9 +48,19 @@ pub fn tidied(
         });
         let end = sketch.ticks[sketch.ticks.len() - 1] as usize;
         let next_start = kept.last().map_or(usize::MAX, |next| next.ticks[0] as usize);
-        let after = onsets(evidence, end + AFTERMATH.start..next_start.saturating_sub(AFTERMATH.start).min(end + AFTERMATH.end));
+        let after = onsets(
+            evidence,
+            end + AFTERMATH.start
+                ..next_start.saturating_sub(AFTERMATH.start).min(end + AFTERMATH.end),
+        );
         let is_amid_music = after.iter().filter(|onset| onset.strength > 0.5).count() >= 3;
-        let least = if is_amid_music { LEAD_AMID_MUSIC } else if is_false_start { 0.0 } else { LEAST_LEAD };
+        let least = if is_amid_music {
+            LEAD_AMID_MUSIC
+        } else if is_false_start {
+            0.0
+        } else {
+            LEAST_LEAD
+        };
         if sketch.lead >= least {
             kept.push(sketch);
         }
@@ -143,7 +153,8 @@ fn carries_on(evidence: &Evidence, chords: &Chords, last: &Sketch, next: &Sketch
             let busy = gap
                 .clone()
                 .filter(|&tick| evidence.all_sounding(tick).iter().any(|chance| *chance > 0.3));
-            (0.5 * marked * fastest..LONGEST_BLUR.min(2.0 * marked * slowest + 100.0)).contains(&played)
+            (0.5 * marked * fastest..LONGEST_BLUR.min(2.0 * marked * slowest + 100.0))
+                .contains(&played)
                 && busy.count() as f32 >= BUSY * gap.len() as f32
         }
         None => end - next.first <= 3 && played < 2.0 * marked * slowest + 100.0,

@@ -35,7 +35,8 @@ pub fn opinion(spectrum: &mut PowerSpectrum, sound: &[f32], frames: usize) -> Co
         let floor = power[BINS].iter().fold(1e-28_f32, |most, &power| most.max(power)) / 300.0;
         let (mut sum, mut weights) = (Complex32::ZERO, 1e-12);
         for bin in BINS.filter(|&bin| power[bin] > floor.max(power[bin - 1]).max(power[bin + 1])) {
-            let hertz = centre(&power, centre(&power, bin as f32)) * RATE as f32 / LONG_WINDOW as f32;
+            let hertz =
+                centre(&power, centre(&power, bin as f32)) * RATE as f32 / LONG_WINDOW as f32;
             let weight = power[bin].sqrt();
             sum += Complex32::from_polar(weight, TAU * 12.0 * (hertz / 440.0).log2());
             weights += weight;
@@ -49,7 +50,9 @@ pub fn opinion(spectrum: &mut PowerSpectrum, sound: &[f32], frames: usize) -> Co
 fn centre(power: &[f32], bin: f32) -> f32 {
     let reach = (SWING * bin).max(PEAK_WIDTH);
     let near = (bin - reach).round() as usize..=(bin + reach).round() as usize;
-    let (moment, mass) = near.fold((0.0, 0.0), |(moment, mass), bin| (moment + bin as f32 * power[bin], mass + power[bin]));
+    let (moment, mass) = near.fold((0.0, 0.0), |(moment, mass), bin| {
+        (moment + bin as f32 * power[bin], mass + power[bin])
+    });
     moment / mass
 }
 
@@ -96,7 +99,8 @@ mod tests {
                 phase = (phase + 880.0 * (cents / 1200.0).exp2() / 16e3).fract();
                 (TAU * phase).sin()
             });
-            let heard = opinion(&mut PowerSpectrum::new(LONG_WINDOW), &sound.collect::<Vec<_>>(), 50);
+            let heard =
+                opinion(&mut PowerSpectrum::new(LONG_WINDOW), &sound.collect::<Vec<_>>(), 50);
             let cents = Tuner::default().follow(&[heard; 4])[1];
             assert!((cents + 23.0).abs() < 1.0 + swing / 6.0, "{cents} with {swing}");
         }

@@ -27,10 +27,14 @@ pub fn behind_seeds(seeds: &[Seed], attacks: &[&[Onset]]) -> Vec<Door> {
     let doors = ranked.map(|(rank, seed)| {
         let back = LOOK_BACK[rank.min(1)];
         let opens = step_of(seed.attack.saturating_sub(back)).saturating_sub(8);
- let is_sparse = rank == 0 && attacks[seed.attack].iter().all(|onset| onset.strength < 0.7);
- let closes = step_of(seed.attack) + 2;
+        let is_sparse = rank == 0 && attacks[seed.attack].iter().all(|onset| onset.strength < 0.7);
+        let closes = step_of(seed.attack) + 2;
         Door {
-            steps: if is_sparse { opens.min(closes.saturating_sub(SPARSE_LOOK_BACK)) } else { opens }..closes,
+            steps: if is_sparse {
+                opens.min(closes.saturating_sub(SPARSE_LOOK_BACK))
+            } else {
+                opens
+            }..closes,
             lane: seed.lane,
             chords: seed.chord.saturating_sub(back + back / 2)..seed.chord + 1,
         }
