@@ -8,6 +8,7 @@ use super::inputs::{Batch, InputArgs};
 use super::report::Report;
 use super::terminal::{print_json, watch};
 use super::{Failure, Outcome};
+use crate::comp::Habits;
 use crate::error::Error;
 use crate::files::{create_folder, has_extension, identity};
 use crate::ops::{self, TableFiles};
@@ -16,7 +17,8 @@ use crate::project::{self, Take};
 const EXAMPLES: &str = "\
 Examples:
   attacca align sonata.mid take1.wav take2.flac --out aligned
-      Writes aligned/take1.notes.csv, take1.bars.csv and take1.aligned.mid, and so for take2
+      Writes aligned/take1.notes.csv, take1.bars.csv, take1.flaws.csv and take1.aligned.mid,
+      and so for take2
   attacca align first.musicxml second.musicxml tuesday/ --project album.attacca
       Finds two movements in a day's takes, and makes a project for the window
   attacca align album.attacca wednesday/ --project album.attacca
@@ -30,7 +32,7 @@ Examples:
 pub struct Args {
     #[command(flatten)]
     inputs: InputArgs,
-    /// The folder for each take's .notes.csv, .bars.csv and .aligned.mid
+    /// The folder for each take's .notes.csv, .bars.csv, .flaws.csv and .aligned.mid
     #[arg(long, value_name = "DIR", group = "output")]
     out: Option<PathBuf>,
     /// Save the scores, takes and alignments as a project
@@ -72,10 +74,22 @@ pub fn run(args: &Args) -> Outcome {
             None => Arc::new(ops::align_once(project, take, progress)?),
         };
         if let Some(files) = tables.get(&take.id) {
-            files.write(&scores, &take.recording(Some(aligned.alignment.clone())))?;
+            files
+                .write(&scores, &take.recording(Some(aligned.alignment.clone()), Arc::default()))?;
         }
         Ok(aligned)
     })?;
+    // Each take's tables were written at once, to outlast a Ctrl-C. Only now are the habits known.
+    for take in
+        batch.project.material().takes.iter().filter(|take| *take.habits != Habits::default())
+    {
+        let is_new =
+            wanted.iter().any(|own| own.id == take.id) && !batch.failed.contains_key(&take.id);
+        tables
+            .get(&take.id)
+            .filter(|_| is_new)
+            .map_or(Ok(()), |files| files.write(&scores, take))?;
+    }
 
     if let Some(path) = &args.project {
         watch("Saving", |_| ops::save(&batch.project, path))?;

@@ -3,13 +3,14 @@
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 use std::path::Path;
+use std::sync::Arc;
 
 use serde::Serialize;
 
 use super::inputs::Batch;
 use super::table::print_table;
 use crate::align::{Pass, Pitch};
-use crate::comp::TakeId;
+use crate::comp::{Habits, TakeId};
 use crate::error::{Error, Result};
 use crate::export::PassSummary;
 use crate::ops::TableFiles;
@@ -72,8 +73,9 @@ impl Status {
 
 impl Report {
     pub fn of(batch: &Batch, tables: &HashMap<TakeId, TableFiles>) -> Self {
+        let habits = batch.project.habits();
         let takes = batch.project.decisions.takes.iter();
-        let takes = takes.map(|take| TakeReport::of(batch, take, tables.get(&take.id)));
+        let takes = takes.map(|take| TakeReport::of(batch, take, &habits, tables.get(&take.id)));
         let unreadable = batch.unreadable.iter().map(TakeReport::unreadable);
         Self { version: env!("CARGO_PKG_VERSION"), takes: takes.chain(unreadable).collect() }
     }
@@ -121,7 +123,7 @@ impl Report {
 }
 
 impl TakeReport {
-    fn of(batch: &Batch, take: &Take, tables: Option<&TableFiles>) -> Self {
+    fn of(batch: &Batch, take: &Take, habits: &Arc<Habits>, tables: Option<&TableFiles>) -> Self {
         let mut report = Self {
             id: Some(take.id),
             take: take.name.clone(),
@@ -136,7 +138,7 @@ impl TakeReport {
             return Self { status: Status::Skipped, ..report };
         };
         let scores = batch.project.decisions.scores_by_id();
-        let recording = take.recording(Some(aligned.alignment.clone()));
+        let recording = take.recording(Some(aligned.alignment.clone()), habits.clone());
         let passes = PassSummary::of_take(&scores, &recording, take.time_of_day);
         Self {
             status: if passes.is_empty() { Status::NoPass } else { Status::Aligned },

@@ -62,6 +62,7 @@ impl Studio {
             length: Samples((samples.len() / channels) as u64),
             alignment: Arc::default(),
             opinion: Opinion::default(),
+            habits: Arc::default(),
         })
     }
 

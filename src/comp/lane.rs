@@ -140,6 +140,7 @@ impl<'a> Lane<'a> {
                 }
             })
             .collect();
+        let slipped = take.slipped_notes(score, pass);
         let (mut current, mut ringing_until) = (None, Seconds(f64::MIN));
         for (chord, note) in placed() {
             let stroke = &mut strokes[chord - range.start];
@@ -150,7 +151,7 @@ impl<'a> Lane<'a> {
             (stroke.first, stroke.last) =
                 (stroke.first.min(note.onset), stroke.last.max(note.onset));
             stroke.heard &= note.timing != Timing::Interpolated && note.status == Status::Played;
-            if take.opinion.is_slip(score, note) {
+            if slipped.contains(&note.note) {
                 stroke.slips = stroke.slips.saturating_add(1);
                 ringing_until = ringing_until.max(note.end + RINGING);
             }
@@ -164,7 +165,7 @@ impl<'a> Lane<'a> {
 
     /// A flaw spoils each chord that a cut near it could take it along with.
     fn count_flaws(&mut self, score: &Score) {
-        for flaw in self.pass.flaws.iter().filter(|flaw| self.take.opinion.is_flaw(score, flaw)) {
+        for flaw in self.take.slips(score, self.pass).iter().filter(|slip| slip.note.is_none()) {
             let begun = |time| self.strokes.partition_point(|stroke| stroke.first <= time);
             let [from, to, faded] =
                 [Seconds(0.0), LEAD * 2.0, RINGING].map(|by| begun(flaw.time + by));

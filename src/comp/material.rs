@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Clip, TakeId};
-use crate::align::{Alignment, Flaw, FlawKind, PlacedNote, Status};
+use super::{Clip, Habits, TakeId};
+use crate::align::Alignment;
 use crate::audio::Source;
 use crate::error::{Error, Result};
 use crate::score::Score;
@@ -30,6 +30,8 @@ pub struct Recording {
     /// With no pass while the take is not aligned.
     pub alignment: Arc<Alignment>,
     pub opinion: Opinion,
+    /// Of all the project's takes.
+    pub habits: Arc<Habits>,
 }
 
 /// The user's judgement of a take, tied to take time so that it outlives any alignment.
@@ -60,7 +62,7 @@ pub enum Verdict {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct DismissedSlip {
     pub onset: Seconds,
-    /// The written MIDI pitch. Any will do for a noise.
+    /// The written MIDI pitch. 0 for a noise or clipping.
     pub pitch: u8,
 }
 
@@ -85,32 +87,5 @@ impl Recording {
     pub fn clip(&self, times: Range<Seconds>) -> Clip {
         let end = self.duration();
         Clip::of(self.id, self.rate, times.start.min(end)..times.end.min(end))
-    }
-}
-
-impl Opinion {
-    /// How far realigning may move a dismissed slip.
-    const SAME_SLIP: Seconds = Seconds(0.15);
-
-    /// Whether `placed` is a slip that the user has not dismissed. A stand-in's notes were only
-    /// heard, so a take that lacks one has made no slip.
-    pub fn is_slip(&self, score: &Score, placed: &PlacedNote) -> bool {
-        placed.status != Status::Played
-            && !score.stand_in
-            && !self.dismissed_slips.iter().any(|slip| {
-                score.notes.get(placed.note).is_some_and(|note| note.pitch == slip.pitch)
-                    && (slip.onset - placed.onset).0.abs() <= Self::SAME_SLIP.0
-            })
-    }
-
-    /// Whether `flaw` counts as a slip: the user has not dismissed it, and it is no extra note
-    /// against a stand-in.
-    pub fn is_flaw(&self, score: &Score, flaw: &Flaw) -> bool {
-        let extra = if let FlawKind::ExtraNote { pitch } = flaw.kind { Some(pitch) } else { None };
-        let dismissed = self.dismissed_slips.iter().any(|slip| {
-            extra.is_none_or(|pitch| pitch == slip.pitch)
-                && (slip.onset - flaw.time).0.abs() <= Self::SAME_SLIP.0
-        });
-        !(dismissed || score.stand_in && extra.is_some())
     }
 }

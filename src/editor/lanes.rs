@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::Editor;
 use crate::align::{Alignment, Pass, PlacedNote};
-use crate::comp::{Mark, Verdict};
+use crate::comp::{self, Habits, Mark, PassId, Slip, Verdict};
 use crate::project::{Project, ScoreId, Take};
 use crate::score::Score;
 use crate::time::{Quarters, Seconds};
@@ -21,8 +21,8 @@ pub struct Lane {
     pub score: Arc<Score>,
     alignment: Arc<Alignment>,
     index: usize,
-    /// Those that were not dismissed, in the score's order.
-    pub slips: Vec<PlacedNote>,
+    /// With the flaws, in the score's order.
+    pub slips: Vec<Slip>,
     pub doubts: Vec<Range<Quarters>>,
 }
 
@@ -48,12 +48,19 @@ pub struct Lanes {
     pub all: Vec<Arc<Lane>>,
     pub rows: Vec<Row>,
     coverage: Vec<Coverage>,
+    habits: Arc<Habits>,
 }
 
 impl Lane {
-    fn new(take: &Arc<Take>, score: &Arc<Score>, alignment: &Arc<Alignment>, index: usize) -> Self {
+    fn new(
+        take: &Arc<Take>,
+        score: &Arc<Score>,
+        alignment: &Arc<Alignment>,
+        index: usize,
+        habits: &Habits,
+    ) -> Self {
         let pass = &alignment.passes[index];
-        let slips = pass.notes.iter().filter(|note| take.opinion.is_slip(score, note));
+        let slips = comp::slips(score, pass, &take.opinion, habits);
         let covered = pass.map.positions();
         let mut doubts: Vec<Range<Quarters>> = Vec::new();
         let bars = score.bars[score.bars_in(covered.clone())].iter().zip(&pass.bar_confidence);
@@ -65,11 +72,15 @@ impl Lane {
             }
         }
         let (take, score, alignment) = (take.clone(), score.clone(), alignment.clone());
-        Self { slips: slips.copied().collect(), doubts, take, score, alignment, index }
+        Self { slips, doubts, take, score, alignment, index }
     }
 
     pub fn pass(&self) -> &Pass {
         &self.alignment.passes[self.index]
+    }
+
+    pub fn id(&self) -> PassId {
+        PassId { take: self.take.id, pass: self.index }
     }
 
     /// From 1, in a take with several passes.
@@ -126,7 +137,7 @@ impl Lane {
 
     pub fn slips_in(&self, span: &Range<Quarters>) -> usize {
         let before = |end: Quarters| {
-            self.slips.partition_point(|slip| self.position_of(slip) < end - Score::SAME_POSITION)
+            self.slips.partition_point(|slip| slip.position < end - Score::SAME_POSITION)
         };
         before(span.end).saturating_sub(before(span.start))
     }
@@ -184,9 +195,12 @@ fn overlap(a: &Range<Quarters>, b: &Range<Quarters>) -> bool {
 }
 
 impl Lanes {
-    /// Keeps each lane whose take, alignment and score are as they were.
+    /// Keeps each lane whose take, alignment, score and habits are as they were.
     pub fn rebuild(&mut self, project: &Project, shown: Option<(ScoreId, &Arc<Score>)>) {
-        let old = std::mem::take(&mut self.all);
+        let (mut old, habits) = (std::mem::take(&mut self.all), project.habits());
+        if std::mem::replace(&mut self.habits, habits.clone()) != habits {
+            old.clear();
+        }
         let Some((id, score)) = shown else { return self.coverage.clear() };
         for take in project.decisions.takes.iter().filter(|take| !take.hidden) {
             let Some(alignment) = project.alignment(take.id) else { continue };
@@ -200,7 +214,9 @@ impl Lanes {
             if self.all.len() == before {
                 let passes =
                     alignment.passes.iter().enumerate().filter(|(_, pass)| pass.score == id);
-                self.all.extend(passes.map(|(at, _)| Lane::new(take, score, alignment, at).into()));
+                self.all.extend(
+                    passes.map(|(at, _)| Lane::new(take, score, alignment, at, &habits).into()),
+                );
             }
         }
         self.coverage = vec![Coverage::default(); score.bars.len()];

@@ -5,7 +5,8 @@ use std::ops::Range;
 use super::{Editor, refuse};
 use crate::comp::{Mark, Verdict};
 use crate::error::Result;
-use crate::time::Seconds;
+use crate::project::Take;
+use crate::time::{Quarters, Seconds};
 
 /// A piece of a mark shorter than this is rounding, not a judgement.
 const SLIVER: Seconds = Seconds(0.05);
@@ -17,6 +18,10 @@ pub enum Marking {
     Remove,
     /// Puts a note on the active take's mark over exactly these times.
     Annotate(Range<Seconds>, String),
+    /// The selection's slips and flaws, or else the one nearest in the bar, are false alarms.
+    Dismiss,
+    /// Brings back all that were dismissed in the active take.
+    Undismiss,
 }
 
 impl Editor {
@@ -31,6 +36,11 @@ impl Editor {
     pub(super) fn mark(&mut self, marking: Marking) -> Result<()> {
         let mut marks = self.need_take()?.opinion.marks.clone();
         let name = match marking {
+            Marking::Dismiss => return self.dismiss(),
+            Marking::Undismiss => {
+                let forget = |take: &mut Take| take.opinion.dismissed_slips.clear();
+                return self.change_take("bringing slips back", forget);
+            }
             Marking::Judge(verdict) => {
                 let times = self.times_here()?;
                 let note = clear(&mut marks, &times).join("; ");
@@ -54,6 +64,27 @@ impl Editor {
             }
         };
         self.change_take(name, |take| take.opinion.marks = marks)
+    }
+
+    fn dismiss(&mut self) -> Result<()> {
+        let (lane, cursor) = (self.need_lane()?, self.selection.cursor);
+        // A slip that was clicked stays the one that is meant while it plays.
+        let is_pointed_at = lane.slips.iter().any(|slip| slip.position == cursor);
+        let here = if is_pointed_at { cursor } else { self.position_here() };
+        let bar = lane.score.bar_at(here);
+        let span = self.selection.span.clone().unwrap_or(bar.start..bar.end());
+        let mut slips: Vec<_> = lane.slips.iter().filter(|s| span.contains(&s.position)).collect();
+        if self.selection.span.is_none() {
+            let distance = |position: Quarters| (position - here).0.abs();
+            let least = slips.iter().map(|slip| distance(slip.position)).fold(f64::MAX, f64::min);
+            slips.retain(|slip| distance(slip.position) == least);
+        }
+        if slips.is_empty() {
+            return refuse(format!("{} has no slip here", lane.name()));
+        }
+        self.change_take("dismissing the slip", |take| {
+            take.opinion.dismissed_slips.extend(slips.iter().map(|slip| slip.dismissal()));
+        })
     }
 }
 

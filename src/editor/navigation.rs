@@ -57,7 +57,7 @@ impl Editor {
                 lane.doubts.iter().map(|doubt| doubt.start).collect()
             }),
             Go::NextSlip => self.next_in_lanes("No slip in this score", |lane| {
-                lane.slips.iter().map(|slip| lane.position_of(slip)).collect()
+                lane.slips.iter().map(|slip| slip.position).collect()
             }),
             Go::NextGap => self.next_gap()?,
             Go::OwnTime(own_time) => {

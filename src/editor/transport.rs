@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::{Editor, Job, Lane, Reply, refuse};
 use crate::comp::{Clip, Comp, TakeId};
-use crate::device::{self, Guide, Playback, Player};
+use crate::device::{self, Guide, Playback, Player, Playhead};
 use crate::error::Result;
 use crate::jobs::Urgency;
 use crate::project::Take;
@@ -16,6 +16,8 @@ use crate::time::{Quarters, Seconds};
 const LEAD_IN: Seconds = Seconds(0.02);
 /// A run plays on for so long after its last chord, for the hall.
 const DECAY: Seconds = Seconds(2.0);
+/// Enough on either side of a slip or a splice to hear it in its phrase.
+pub(super) const CONTEXT: Seconds = Seconds(2.0);
 /// Matching never raises a take by more than this, so that silence is not made a roar.
 const LARGEST_BOOST_DB: f32 = 12.0;
 
@@ -24,6 +26,8 @@ pub enum Audition {
     Play,
     /// From the cursor in the active take, whether or not a pass is there.
     PlayTake,
+    /// A moment of the active take, with a little on either side.
+    Around(Seconds),
     Stop,
     /// The selection from every pass that covers it.
     InTurn,
@@ -60,6 +64,17 @@ enum Playing {
     Selection,
     /// A clip of each of these passes.
     InTurn(Vec<Arc<Lane>>),
+    /// Clips whose passes become active as they sound.
+    Clips(Comp, Excerpt),
+}
+
+/// What playing clips are cut from.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Excerpt {
+    /// A slip, or a suggested splice.
+    Moment,
+    /// The comp, from this time of it.
+    Comp { start: Seconds, may_loop: bool },
 }
 
 impl Transport {
@@ -109,6 +124,11 @@ impl Editor {
                 let (take, time) = (self.need_take()?, self.selection.time);
                 let clip = self.clip(&take, Seconds(0.0)..self.duration(&take));
                 self.begin(Playing::Onward(time), clip);
+                return Ok(());
+            }
+            Audition::Around(time) => {
+                let clip = self.clip(&*self.need_take()?, time - CONTEXT..time + CONTEXT);
+                self.play_clips(Comp::of_clips(vec![clip]), Seconds(0.0), Excerpt::Moment);
                 return Ok(());
             }
             Audition::InTurn => return self.play_in_turn(),
@@ -185,6 +205,10 @@ impl Editor {
                 let playback = self.playback(self.clips_in_turn(lanes), playhead.comp_time, true);
                 self.transport.player.switch(playback);
             }
+            (Some(Playing::Clips(comp, excerpt)), Some(playhead)) => {
+                let playback = self.playback_of(comp, playhead.comp_time, *excerpt);
+                self.transport.player.switch(playback);
+            }
             (Some(_), Some(playhead)) => self.carry_on_at(playhead.take_time),
             _ => {}
         }
@@ -199,6 +223,12 @@ impl Editor {
             (Some(Playing::InTurn(lanes)), Some(playhead)) => {
                 if let Some(lane) = lanes.get(playhead.clip).cloned() {
                     self.activate(&lane);
+                }
+            }
+            (Some(Playing::Clips(..)), Some(Playhead { take: Some(take), take_time, .. })) => {
+                match self.lane_near(take, take_time).cloned() {
+                    Some(lane) => self.activate(&lane),
+                    None => (self.selection.take, self.selection.time) = (Some(take), take_time),
                 }
             }
             (Some(Playing::Onward(since)), Some(playhead)) if !self.is_in_own_time() => {
@@ -233,6 +263,25 @@ impl Editor {
         let playback = self.playback(vec![clip], from, matches!(playing, Playing::Selection));
         self.transport.player.play(playback);
         self.transport.playing = Some(playing);
+    }
+
+    pub(super) fn play_clips(&mut self, comp: Comp, from: Seconds, excerpt: Excerpt) {
+        self.transport.player.play(self.playback_of(&comp, from, excerpt));
+        self.transport.playing = Some(Playing::Clips(comp, excerpt));
+        self.follow_playback();
+    }
+
+    /// Where the comp has come to, if that is what is playing.
+    pub fn comp_playhead(&self) -> Option<Seconds> {
+        let Some(Playing::Clips(_, Excerpt::Comp { start, .. })) = &self.transport.playing else {
+            return None;
+        };
+        Some(*start + self.transport.player.playhead()?.comp_time)
+    }
+
+    fn playback_of(&self, comp: &Comp, from: Seconds, excerpt: Excerpt) -> Playback {
+        let may_loop = !matches!(excerpt, Excerpt::Comp { may_loop: false, .. });
+        Playback { comp: comp.clone(), ..self.playback(Vec::new(), from, may_loop) }
     }
 
     fn carry_on_at(&mut self, time: Seconds) {

@@ -8,5 +8,5 @@ mod text;
 
 pub use midi::write_midi;
 pub use sheet::{PassSummary, write_sheet};
-pub use tables::{write_bars, write_notes};
+pub use tables::{write_bars, write_flaws, write_notes};
 pub use text::{clock, csv_text, file_name};

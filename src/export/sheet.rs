@@ -57,7 +57,7 @@ impl PassSummary {
                 a4_hz: rounded(pass.pitch.a4_hz().into(), 1),
                 semitones: pass.pitch.semitones(),
                 drift_cents: rounded(pass.pitch.drift_cents.into(), 1),
-                slips: pass.notes.iter().filter(|note| take.opinion.is_slip(score, note)).count(),
+                slips: take.slipped_notes(score, pass).len(),
                 confidence: rounded(pass.confidence.into(), 3),
                 ambiguous: !pass.alternatives.is_empty(),
             }

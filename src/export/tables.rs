@@ -1,4 +1,4 @@
-//! A take's notes and bars as CSV. `docs/command-line.md` describes the columns.
+//! A take's notes, bars and flaws as CSV. `docs/command-line.md` describes the columns.
 
 use std::io::{Result, Write};
 use std::ops::Range;
@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::csv_text;
 use super::sheet::tempo;
 use crate::align::{Pass, Status, Timing};
-use crate::comp::Recording;
+use crate::comp::{Recording, SlipKind};
 use crate::score::Score;
 use crate::time::Quarters;
 
@@ -27,6 +27,8 @@ const NOTE_COLUMNS: [&str; 12] = [
 ];
 const BAR_COLUMNS: [&str; 9] =
     ["score", "pass", "bar", "quarter", "start", "end", "tempo", "slips", "confidence"];
+const FLAW_COLUMNS: [&str; 8] =
+    ["score", "pass", "bar", "beat", "quarter", "time", "kind", "pitch"];
 
 /// A row for each written note in each pass.
 pub fn write_notes(out: &mut dyn Write, scores: &[Arc<Score>], take: &Recording) -> Result<()> {
@@ -35,12 +37,13 @@ pub fn write_notes(out: &mut dyn Write, scores: &[Arc<Score>], take: &Recording)
     for (number, pass) in (1..).zip(&take.alignment.passes) {
         let score = &scores[pass.score];
         let first_bar = score.bars_in(pass.map.positions()).start;
+        let slipped = take.slipped_notes(score, pass);
         for placed in &pass.notes {
             let note = &score.notes[placed.note];
             let bar = score.bar_index(note.start);
             let status = match placed.status {
-                Status::Wrong if take.opinion.is_slip(score, placed) => "wrong",
-                Status::Missed if take.opinion.is_slip(score, placed) => "missed",
+                Status::Wrong if slipped.contains(&placed.note) => "wrong",
+                Status::Missed if slipped.contains(&placed.note) => "missed",
                 _ => "played",
             };
             let timing = match placed.timing {
@@ -74,9 +77,9 @@ pub fn write_bars(out: &mut dyn Write, scores: &[Arc<Score>], take: &Recording) 
     for (number, pass) in (1..).zip(&take.alignment.passes) {
         let score = &scores[pass.score];
         let covered = pass.map.positions();
-        let slips = pass.notes.iter().filter(|placed| take.opinion.is_slip(score, placed));
+        let slips = take.slipped_notes(score, pass).into_iter();
         let slip_bars: Vec<_> =
-            slips.map(|placed| score.bar_index(score.notes[placed.note].start)).collect();
+            slips.map(|note| score.bar_index(score.notes[note].start)).collect();
         for (nth, index) in score.bars_in(covered.clone()).enumerate() {
             let bar = &score.bars[index];
             let span: Range<Quarters> = bar.start.max(covered.start)..bar.end().min(covered.end);
@@ -98,6 +101,34 @@ pub fn write_bars(out: &mut dyn Write, scores: &[Arc<Score>], take: &Recording) 
     table.flush()
 }
 
+/// A row for each extra note, noise or clipping in each pass.
+pub fn write_flaws(out: &mut dyn Write, scores: &[Arc<Score>], take: &Recording) -> Result<()> {
+    let mut table = csv::Writer::from_writer(out);
+    table.write_record(FLAW_COLUMNS)?;
+    for (number, pass) in (1..).zip(&take.alignment.passes) {
+        let score = &scores[pass.score];
+        for flaw in take.slips(score, pass) {
+            let kind = match flaw.kind {
+                SlipKind::Wrong | SlipKind::Missed => continue,
+                SlipKind::Extra => "extra_note",
+                SlipKind::Noise => "noise",
+                SlipKind::Clipping => "clipping",
+            };
+            table.write_record([
+                &*csv_text(&score.name),
+                &format!("{number}"),
+                &csv_text(&score.bar_at(flaw.position).number),
+                &format!("{:.3}", score.beat_at(flaw.position)),
+                &format!("{:.6}", flaw.position.0),
+                &format!("{:.4}", flaw.time.0),
+                kind,
+                &flaw.pitch.map(|pitch| pitch.to_string()).unwrap_or_default(),
+            ])?;
+        }
+    }
+    table.flush()
+}
+
 fn confidence(pass: &Pass, nth_bar: usize) -> String {
     format!("{:.3}", pass.bar_confidence.get(nth_bar).unwrap_or(&pass.confidence))
 }
@@ -105,8 +136,36 @@ fn confidence(pass: &Pass, nth_bar: usize) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::align::{Flaw, FlawKind};
     use crate::comp::DismissedSlip;
     use crate::project::made_up;
+
+    #[test]
+    fn flaws_have_a_table_of_their_own() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut material = made_up(folder.path(), 1, 16, 1).material();
+        let pass = &mut Arc::make_mut(&mut material.takes[0].alignment).passes[0];
+        let time = pass.map.time_at(Quarters(1.5));
+        let kinds = [FlawKind::ExtraNote { pitch: 61 }, FlawKind::Noise];
+        pass.flaws = kinds.map(|kind| Flaw { time, kind }).into();
+        let mut table = Vec::new();
+        write_flaws(&mut table, &material.scores, &material.takes[0]).unwrap();
+        let text = String::from_utf8(table).unwrap();
+        let rows: Vec<_> = text.lines().map(|row| row.split_once(',').unwrap().1).collect();
+        let place = format!("1,1,2.500,1.500000,{:.4}", time.0);
+        assert_eq!(rows[1..], [format!("{place},extra_note,61"), format!("{place},noise,")]);
+    }
+
+    #[test]
+    fn a_note_that_three_takes_get_wrong_alike_is_played() {
+        let folder = tempfile::tempdir().unwrap();
+        for (takes, has_slips) in [(2, true), (3, false)] {
+            let material = made_up(folder.path(), takes, 16, 1).material();
+            let mut table = Vec::new();
+            write_notes(&mut table, &material.scores, &material.takes[0]).unwrap();
+            assert_eq!(String::from_utf8(table).unwrap().contains(",wrong,"), has_slips);
+        }
+    }
 
     #[test]
     fn a_dismissed_slip_is_played_in_both_tables() {

@@ -93,6 +93,9 @@ table! {
         Annotate "Write a note on the mark…" (NONE N);
         Unmark "Remove marks here" (NONE X);
     } {
+        DismissSlip "Dismiss the slip as a false alarm" (SHIFT S);
+        RestoreSlips "Bring back the take's dismissed slips";
+    } {
         RateHigher "Rate the take higher" (NONE R);
         RateLower "Rate the take lower" (SHIFT R);
     }

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use crate::align::{Pass, PlacedNote, Status};
+use crate::align::Pass;
+use crate::comp::{Slip, SlipKind};
 use crate::editor::{Editor, Lane};
 use crate::time::Seconds;
 
@@ -63,10 +64,16 @@ pub fn tempo(lane: &Lane) -> String {
     format!("{:.0} beats a minute", beats * 60.0 / (times.end - times.start).0)
 }
 
-pub fn slip(lane: &Lane, slip: &PlacedNote) -> String {
-    let what = if slip.status == Status::Missed { "missed" } else { "wrong" };
-    let note = lane.score.notes.get(slip.note).map_or("note".into(), |note| pitch(note.pitch));
-    format!("{note} {what} at {}", lane.score.label(lane.position_of(slip)))
+pub fn slip(lane: &Lane, slip: &Slip) -> String {
+    let note = slip.pitch.map(pitch).unwrap_or_default();
+    let what = match slip.kind {
+        SlipKind::Wrong => format!("{note} wrong"),
+        SlipKind::Missed => format!("{note} missed"),
+        SlipKind::Extra => format!("An extra {note}"),
+        SlipKind::Noise => "A noise".into(),
+        SlipKind::Clipping => "Clipping".into(),
+    };
+    format!("{what} at {}", lane.score.label(slip.position))
 }
 
 #[cfg(test)]

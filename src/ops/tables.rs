@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::comp::{Recording, TakeId};
 use crate::error::Result;
-use crate::export::{file_name, write_bars, write_midi, write_notes};
+use crate::export::{file_name, write_bars, write_flaws, write_midi, write_notes};
 use crate::files::{Inputs, with_ending, write_whole};
 use crate::project::{Decisions, Take};
 use crate::score::Score;
@@ -18,6 +18,7 @@ pub(super) const MIDI_ENDING: &str = ".aligned.mid";
 pub struct TableFiles {
     pub notes: PathBuf,
     pub bars: PathBuf,
+    pub flaws: PathBuf,
     pub midi: PathBuf,
 }
 
@@ -52,17 +53,19 @@ impl TableFiles {
         Self {
             notes: with_ending(&stem, ".notes.csv"),
             bars: with_ending(&stem, ".bars.csv"),
+            flaws: with_ending(&stem, ".flaws.csv"),
             midi: with_ending(&stem, MIDI_ENDING),
         }
     }
 
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        [&self.notes, &self.bars, &self.midi].into_iter().map(PathBuf::as_path)
+        [&self.notes, &self.bars, &self.flaws, &self.midi].into_iter().map(PathBuf::as_path)
     }
 
     pub fn write(&self, scores: &[Arc<Score>], take: &Recording) -> Result<()> {
         write_whole(&self.notes, |file| write_notes(file, scores, take))?;
         write_whole(&self.bars, |file| write_bars(file, scores, take))?;
+        write_whole(&self.flaws, |file| write_flaws(file, scores, take))?;
         write_whole(&self.midi, |file| write_midi(file, scores, &take.alignment))
     }
 

@@ -24,7 +24,7 @@ pub use score::{ProjectScore, ScoreId, ScoreOrigin};
 pub use take::{NewTake, Take};
 
 use crate::align::Alignment;
-use crate::comp::{Material, TakeId};
+use crate::comp::{Habits, Material, TakeId};
 
 pub const EXTENSION: &str = "attacca";
 
@@ -61,9 +61,16 @@ impl Project {
 
     /// The scores and takes as comping and playback see them.
     pub fn material(&self) -> Material {
-        let takes = self.decisions.takes.iter();
-        let takes = takes.map(|take| take.recording(self.alignment(take.id).cloned()));
+        let (takes, habits) = (self.decisions.takes.iter(), self.habits());
+        let takes =
+            takes.map(|take| take.recording(self.alignment(take.id).cloned(), habits.clone()));
         Material { scores: self.decisions.scores_by_id(), takes: takes.collect() }
+    }
+
+    /// What nearly every pass of the aligned takes does alike.
+    pub fn habits(&self) -> Arc<Habits> {
+        let alignments = self.decisions.takes.iter().filter_map(|take| self.alignment(take.id));
+        Arc::new(Habits::of(&alignments.flat_map(|found| &found.passes).collect::<Vec<_>>()))
     }
 
     /// Whether there is a score, and the take has no alignment made from the present decisions.

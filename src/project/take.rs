@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::align::{Alignment, Guidance};
 use crate::audio::Source;
-use crate::comp::{Opinion, Recording, TakeId};
+use crate::comp::{Habits, Opinion, Recording, TakeId};
 use crate::time::{Samples, Seconds};
 
 #[derive(Debug, Clone, PartialEq)]
@@ -52,7 +52,7 @@ impl Take {
         }
     }
 
-    pub fn recording(&self, alignment: Option<Arc<Alignment>>) -> Recording {
+    pub fn recording(&self, alignment: Option<Arc<Alignment>>, habits: Arc<Habits>) -> Recording {
         // An aligned take was read to its end, whatever its headers said.
         let heard = alignment.as_ref().map(|found| Samples::at(found.duration, self.rate));
         Recording {
@@ -63,6 +63,7 @@ impl Take {
             length: heard.unwrap_or(self.length),
             alignment: alignment.unwrap_or_default(),
             opinion: self.opinion.clone(),
+            habits,
         }
     }
 

@@ -79,5 +79,5 @@ fn the_alignments_are_exported() {
     let mut studio = Studio::aligned();
     studio.press_with(Modifiers::COMMAND, Key::E);
     studio.answer_path("out");
-    assert!(studio.path("out/Patch.bars.csv").is_file() && studio.shows("Wrote 9 files"));
+    assert!(studio.path("out/Patch.bars.csv").is_file() && studio.shows("Wrote 12 files"));
 }

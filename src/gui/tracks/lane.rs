@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use eframe::egui::{Align2, CursorIcon, Id, Painter, Rect, Response, StrokeKind, Ui, pos2, vec2};
 
-use super::{header, ruler};
+use super::{header, ruler, slips};
 use crate::editor::{Audition, Correction, Go, Lane};
 use crate::gui::actions::Action;
 use crate::gui::axis::Axis;
@@ -15,7 +15,6 @@ use crate::time::Quarters;
 const GRIP: f32 = 4.0;
 /// Narrower bars would leave no room between their lines to start a selection.
 const LEAST_BAR_TO_DRAG: f32 = 24.0;
-const SLIP_RADIUS: f32 = 3.0;
 
 pub fn show(
     ui: &Ui,
@@ -31,6 +30,7 @@ pub fn show(
 
     let id = Id::unique(("lane", lane.take.id, lane.number()));
     let response = widgets::canvas(ui, rect, id, &format!("Waveform of {}", lane.name()));
+    slips::in_lane(ui, scene, lane, clip, axis, outbox);
     let choose = Go::Pass(lane.take.id, lane.times().start);
     let held = widgets::drag(&response).map(|(from, _)| from).or(response.hover_pos());
     let line = held.filter(|_| is_active).and_then(|at| line_near(lane, axis, at.x));
@@ -124,17 +124,6 @@ fn paint_pass(
     for (mark, rect) in lane.marks().filter_map(|(mark, span)| Some((mark, part(&span)?))) {
         paint::mark(painter, scene, rect, mark);
     }
-    let mut free_from = clip.left() - SLIP_RADIUS;
-    for x in lane.slips.iter().map(|slip| axis.point(lane.position_of(slip).0)) {
-        if (free_from..clip.right() + SLIP_RADIUS).contains(&x) {
-            let (centre, r) = (pos2(x, clip.top() + 2.0 * SLIP_RADIUS + 1.0), SLIP_RADIUS);
-            painter.circle_filled(centre, 2.0 * r, colours.canvas);
-            for slant in [vec2(r, r), vec2(r, -r)] {
-                painter.line_segment([centre - slant, centre + slant], (1.6, colours.bad));
-            }
-            free_from = x + 4.0 * r;
-        }
-    }
     for anchor in lane.anchors().filter(|anchor| axis.visible().contains(&anchor.position.0)) {
         paint::anchor(painter, scene, axis.point(anchor.position.0), clip.y_range());
     }
@@ -176,15 +165,11 @@ fn drag_line(
 }
 
 fn tooltip(lane: &Lane, axis: Axis, x: f32) -> Option<String> {
-    const MOST_LINES: usize = 6;
     let position = Quarters(axis.value(x));
-    let is_near = |at: Quarters| (axis.point(at.0) - x).abs() <= 2.0 * SLIP_RADIUS;
-    let slips = lane.slips.iter().filter(|slip| is_near(lane.position_of(slip)));
     let marks =
         lane.marks().filter(|(mark, span)| span.contains(&position) && !mark.note.is_empty());
     let doubt = lane.doubts.iter().find(|doubt| doubt.contains(&position));
-    let lines: Vec<_> = (slips.take(MOST_LINES).map(|slip| words::slip(lane, slip)))
-        .chain(marks.map(|(mark, _)| mark.note.clone()))
+    let lines: Vec<_> = (marks.map(|(mark, _)| mark.note.clone()))
         .chain(doubt.map(|_| "The alignment is doubtful here. Check it with clicks.".into()))
         .collect();
     (!lines.is_empty()).then(|| lines.join("\n"))

@@ -5,6 +5,7 @@ mod lane;
 mod overview;
 mod roll;
 mod ruler;
+mod slips;
 mod timeline;
 
 use std::ops::Range;

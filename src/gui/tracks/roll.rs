@@ -4,8 +4,7 @@ use eframe::egui::{
     Align2, Id, Mesh, Rangef, Rect, RichText, ScrollArea, StrokeKind, Ui, UiBuilder, pos2, vec2,
 };
 
-use super::ruler;
-use crate::align::Status;
+use super::{ruler, slips};
 use crate::editor::Mend;
 use crate::gui::axis::Axis;
 use crate::gui::grid::Grid;
@@ -58,19 +57,12 @@ pub fn show(ui: &Ui, scene: Scene, score: &Score, rect: Rect, grid: &Grid, outbo
             if is_absent { colours.bar_line } else { colours.part(note.part) },
         );
     }
-    for slip in scene.editor.active_lane().iter().flat_map(|lane| &lane.slips) {
-        if let Some(rect) = score.notes.get(slip.note).filter(is_visible).map(rect_of) {
-            mesh.add_colored_rect(rect.expand(1.5), colours.bad);
-            if slip.status == Status::Missed {
-                mesh.add_colored_rect(rect, colours.canvas);
-            }
-        }
-    }
     painter.add(mesh);
     paint_jumps(ui, scene, score, rect, axis);
 
     let response = widgets::canvas(ui, rect, Id::unique("roll"), "Piano roll");
     ruler::choose_bars(ui, scene, &response, score, axis, outbox);
+    slips::in_roll(ui, scene, rect, axis, pitches, outbox);
     let Some(pointer) = response.hover_pos() else { return };
     let mut notes = score.notes.iter().filter(is_visible);
     if let Some(note) = notes.find(|note| rect_of(note).expand(1.0).contains(pointer)) {

@@ -1,0 +1,98 @@
+//! Slips and flaws, as signs in a lane and as notes in the piano roll. A click plays one.
+
+use eframe::egui::{CursorIcon, Id, Rangef, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
+
+use crate::comp::{Slip, SlipKind};
+use crate::editor::{Audition, Go, Lane};
+use crate::gui::actions::Action;
+use crate::gui::axis::Axis;
+use crate::gui::{Outbox, Scene, words};
+
+/// Points.
+const RADIUS: f32 = 6.0;
+
+/// Slips too near each other to draw apart share a sign.
+pub fn in_lane(ui: &Ui, scene: Scene, lane: &Lane, rect: Rect, axis: Axis, outbox: &mut Outbox) {
+    let x = |slip: &Slip| axis.point(slip.position.0);
+    let mut rest = &lane.slips[lane.slips.partition_point(|slip| x(slip) < rect.left())..];
+    while let Some(first) = rest.first().filter(|first| x(first) <= rect.right()) {
+        let slips;
+        (slips, rest) = rest.split_at(rest.partition_point(|s| x(s) < x(first) + 2.0 * RADIUS));
+        let centre = pos2(x(first), rect.top() + RADIUS + 1.0);
+        let sign = Rect::from_center_size(centre, vec2(2.0, 2.0) * RADIUS);
+        paint_sign(ui, scene, rect, sign, first.kind);
+        play_at_click(ui, lane, slips, sign, &lane.name(), outbox);
+    }
+}
+
+/// A wrong note is filled and a missed one hollow. What is not written gets its sign.
+pub fn in_roll(ui: &Ui, scene: Scene, rect: Rect, axis: Axis, pitches: Axis, outbox: &mut Outbox) {
+    let Some(lane) = scene.editor.active_lane() else { return };
+    let (painter, colours) = (ui.painter_at(rect), scene.colours);
+    for slip in lane.slips.iter().filter(|slip| axis.visible().contains(&slip.position.0)) {
+        let x = axis.point(slip.position.0);
+        let y = slip.pitch.map_or(rect.top(), |pitch| pitches.point(f64::from(pitch) + 0.5));
+        let place = match slip.note.and_then(|note| lane.score.notes.get(note)) {
+            Some(note) => {
+                let x = Rangef::new(x, (axis.point(note.end().0) - 1.0).max(x + 1.0));
+                let y = Rangef::point(y).expand(pitches.points(0.5).max(0.5));
+                let note = Rect::from_x_y_ranges(x, y);
+                painter.rect_filled(note.expand(1.5), 0, colours.bad);
+                if slip.kind == SlipKind::Missed {
+                    painter.rect_filled(note, 0, colours.canvas);
+                }
+                note.expand(3.0)
+            }
+            None => {
+                let centre = pos2(x, rect.y_range().shrink(RADIUS + 2.0).clamp(y));
+                let sign = Rect::from_center_size(centre, vec2(2.0, 2.0) * RADIUS);
+                paint_sign(ui, scene, rect, sign, slip.kind);
+                sign
+            }
+        };
+        play_at_click(ui, lane, &[*slip], place.intersect(rect), "the piano roll", outbox);
+    }
+}
+
+/// A cross for a written note, a plus for an extra one, and an exclamation mark for the rest.
+fn paint_sign(ui: &Ui, scene: Scene, clip: Rect, sign: Rect, kind: SlipKind) {
+    let strokes = match kind {
+        SlipKind::Wrong | SlipKind::Missed => [[-3.0, -3.0, 3.0, 3.0], [-3.0, 3.0, 3.0, -3.0]],
+        SlipKind::Extra => [[-4.0, 0.0, 4.0, 0.0], [0.0, -4.0, 0.0, 4.0]],
+        SlipKind::Noise | SlipKind::Clipping => [[0.0, -4.5, 0.0, 1.0], [0.0, 2.5, 0.0, 4.5]],
+    };
+    let (painter, centre) = (ui.painter_at(clip), sign.center());
+    painter.circle_filled(centre, RADIUS, scene.colours.canvas);
+    for [x, y, to_x, to_y] in strokes {
+        let ends = [centre + vec2(x, y), centre + vec2(to_x, to_y)];
+        painter.line_segment(ends, (1.8, scene.colours.bad));
+    }
+}
+
+fn play_at_click(ui: &Ui, lane: &Lane, slips: &[Slip], at: Rect, view: &str, outbox: &mut Outbox) {
+    const MOST_LINES: usize = 6;
+    let first = &slips[0];
+    let id = Id::unique((
+        view,
+        lane.id(),
+        first.time.0.to_bits(),
+        first.dismissal().pitch,
+        first.kind as u8,
+    ));
+    let response = ui.interact(at, id, Sense::CLICK).on_hover_cursor(CursorIcon::PointingHand);
+    let name = || format!("{} in {view}", words::slip(lane, first));
+    response.widget_info(|| WidgetInfo::labeled(Role::Button, true, name()));
+    if response.clicked() {
+        outbox.send(Audition::Stop);
+        outbox.send(Go::Pass(lane.take.id, lane.times().start));
+        outbox.send(Go::Position(first.position));
+        outbox.send(Audition::Around(first.time));
+    }
+    response.on_hover_ui(|ui| {
+        for slip in slips.iter().take(MOST_LINES) {
+            ui.label(words::slip(lane, slip));
+        }
+        let key = Action::DismissSlip.shortcut_text(ui);
+        ui.weak(format!("Click to hear it. {key} then dismisses a false alarm."));
+    });
+}
