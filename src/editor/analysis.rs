@@ -4,14 +4,14 @@ use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Editor, Job, Reply};
+use super::{Editor, Job};
 use crate::align::{self, Evidence, Tile};
 use crate::audio::{Peaks, Source};
 use crate::comp::TakeId;
 use crate::error::{Error, Result};
 use crate::jobs::Urgency;
 use crate::ops;
-use crate::project::{AlignInputs, Aligned, Decisions, ScoreId, Take};
+use crate::project::{AlignInputs, Aligned, ScoreId, Take};
 use crate::time::Seconds;
 
 /// Where a take stands.
@@ -55,8 +55,6 @@ struct Attempt {
     /// Align from scratch, although the take has an alignment.
     afresh: bool,
     failure: Option<Error>,
-    /// The decisions just after the correction that this attempt tries out.
-    correction: Option<Arc<Decisions>>,
 }
 
 impl Editor {
@@ -173,15 +171,6 @@ impl Editor {
         }
     }
 
-    /// If the aligner finds the correction just made to `take` impossible, it is taken back.
-    pub(super) fn withdraw_if_refused(&mut self, before: &Take) {
-        if let Some(attempt) = self.analysis.attempts.get_mut(&before.id)
-            && attempt.inputs.guidance != before.guidance
-        {
-            attempt.correction = Some(self.project.decisions.clone());
-        }
-    }
-
     /// Corrections snap to attacks and realign at once, so the active take's evidence is at hand.
     pub(super) fn load_active_evidence(&mut self) {
         let aligned = self.active_take().filter(|take| self.project.alignment(take.id).is_some());
@@ -236,9 +225,7 @@ impl Editor {
         let is_active = self.selection.take == Some(id);
         let evidence = self.active_evidence().filter(|_| is_active).cloned();
         let urgency = if evidence.is_some() || afresh { Urgency::Now } else { Urgency::InTurn };
-        self.analysis
-            .attempts
-            .insert(id, Attempt { inputs, afresh, failure: None, correction: None });
+        self.analysis.attempts.insert(id, Attempt { inputs, afresh, failure: None });
         let (project, take) = (self.project.clone(), take.clone());
         let work = move |progress: &_| match evidence {
             Some(evidence) => ops::align_heard(&project, &take, &evidence, progress),
@@ -253,7 +240,6 @@ impl Editor {
     fn finish_aligning(&mut self, id: TakeId, aligned: Result<Aligned>) {
         self.analysis.aligned_in_batch += 1;
         let Some(attempt) = self.analysis.attempts.get_mut(&id) else { return };
-        let is_last_edit = |made: &Arc<Decisions>| Arc::ptr_eq(made, &self.project.decisions);
         match aligned {
             Ok(aligned) => {
                 self.analysis.attempts.remove(&id);
@@ -263,12 +249,6 @@ impl Editor {
                 if self.selection.take == Some(id) && self.guide().is_some() {
                     self.refresh_playback();
                 }
-            }
-            Err(Error::Refused(reason))
-                if attempt.correction.as_ref().is_some_and(is_last_edit) =>
-            {
-                self.withdraw_last_edit();
-                self.reply = Some(Reply::Refused(reason));
             }
             Err(error) => attempt.failure = Some(error),
         }

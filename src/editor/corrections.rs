@@ -92,9 +92,7 @@ impl Editor {
         if self.decisions().align_inputs(&take).stands_in.is_some() {
             return refuse("This take is the score. Play it and tap its bars instead.");
         }
-        self.change_take(name, |take| change(&mut take.guidance))?;
-        self.withdraw_if_refused(&take);
-        Ok(())
+        self.change_take(name, |take| change(&mut take.guidance))
     }
 
     fn snapped(&self, time: Seconds, reach: Seconds) -> Seconds {

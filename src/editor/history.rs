@@ -54,13 +54,6 @@ impl Editor {
         Ok(())
     }
 
-    /// Takes back the last edit as though it had never been made.
-    pub(super) fn withdraw_last_edit(&mut self) {
-        if let Some(step) = self.history.past.pop() {
-            self.restore(step);
-        }
-    }
-
     fn restore(&mut self, Step { name, project }: Step) -> Step {
         let left = Step { name, project: self.project.clone() };
         self.project.decisions = project.decisions.clone();
