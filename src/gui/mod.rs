@@ -28,7 +28,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use eframe::egui::{
-    CentralPanel, Context, Event, FocusDirection, Frame, Key, Margin, Panel, Theme, Ui,
+    CentralPanel, Context, Event, FocusDirection, Frame, Key, Margin, Panel, Popup, Theme, Ui,
     ViewportCommand,
 };
 
@@ -168,7 +168,7 @@ impl Window {
         if !dropped.is_empty() {
             outbox.send(Filing::Open(dropped));
         }
-        if self.is_asking() || context.text_edit_focused() || context.any_popup_open() {
+        if self.is_asking() || context.text_edit_focused() || Popup::is_any_open(context) {
             return;
         }
         // A control reached by Tab keeps the keys that work it, until Escape.
