@@ -216,7 +216,7 @@ impl Editor {
 
     pub(super) fn follow_playback(&mut self) {
         if let Some(message) = self.transport.player.take_message() {
-            self.report(message);
+            self.reply = Some(Reply::Refused(message));
         }
         match (&self.transport.playing, self.transport.player.playhead()) {
             (Some(_), None) => self.stop(),

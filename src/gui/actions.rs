@@ -174,7 +174,7 @@ impl Action {
     /// As this system writes it; empty if there is none.
     pub fn shortcut_text(self, context: &Context) -> String {
         let text = self.shortcuts().first().map(|shortcut| context.format_shortcut(shortcut));
-        [("Comma", ","), ("Period", "."), ("Plus", "+"), ("Minus", "−")]
+        [("Plus", "+"), ("Minus", "−")]
             .iter()
             .fold(text.unwrap_or_default(), |text, (word, sign)| text.replace(word, sign))
     }

@@ -31,8 +31,8 @@ impl Default for Layout {
             inspector_width: 264.0,
             matrix: false,
             matrix_height: 260.0,
-            roll_height: 150.0,
-            lane_height: 52.0,
+            roll_height: 170.0,
+            lane_height: 60.0,
         }
     }
 }

@@ -149,8 +149,13 @@ impl Window {
         self.read_input(ui, &mut outbox);
         self.carry_out(ui, &mut outbox);
         self.show_panels(ui, &mut outbox);
+        let was_asking = self.is_asking();
         self.show_dialogs(ui, &mut outbox);
         self.carry_out(ui, &mut outbox);
+        if was_asking && !self.is_asking() {
+            // Or the closed dialog's field would swallow the next key.
+            ui.memory_mut(|memory| memory.stop_text_input());
+        }
         self.dress(ui);
     }
 

@@ -6,7 +6,7 @@ use super::actions::Action;
 use super::{Outbox, Scene, launch, theme, toolbar, widgets};
 
 pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
-    let column = Rect::from_center_size(ui.max_rect().center(), vec2(440.0, 380.0));
+    let column = Rect::from_center_size(ui.max_rect().center(), vec2(480.0, 380.0));
     ui.scope_builder(
         UiBuilder::new().max_rect(column).layout(Layout::top_down(Align::Min)),
         |ui| {

@@ -68,7 +68,7 @@ impl Heat {
 /// The better the match, the further from the canvas's colour.
 fn picture(costs: &Costs, colours: &Colours) -> ColorImage {
     let ramp: Vec<_> = (0..=u8::MAX)
-        .map(|step| match (f32::from(step) / 255.0).powi(2) {
+        .map(|step| match f32::from(step) / 255.0 {
             low @ ..0.5 => colours.canvas.lerp_to_gamma(colours.heat, low * 2.0),
             high => colours.heat.lerp_to_gamma(colours.text, (high - 0.5) * 1.6),
         })

@@ -104,7 +104,7 @@ fn an_unplugged_output_stops_playing_and_says_so() {
     studio.output.unplug();
     studio.listen(0.2);
     assert!(!studio.editor().is_playing());
-    assert!(studio.shows(&studio.editor().problems()[0]));
+    assert!(studio.shows("unplugged"));
 }
 
 #[test]

@@ -112,6 +112,7 @@ fn status(ui: &mut Ui, scene: Scene, take: &Take, rect: Rect, outbox: &mut Outbo
     let state = scene.editor.state_of(take);
     let (text, colour) = match &state {
         TakeState::Aligning(fraction) => {
+            ui.visuals_mut().extreme_bg_color = colours.control;
             let bar = ProgressBar::new(*fraction).desired_width(200.0).desired_height(6.0);
             ui.add(bar.fill(colours.take(take.colour)))
                 .accessible_name(format!("Aligning {}", take.name));
