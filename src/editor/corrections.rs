@@ -10,6 +10,8 @@ use crate::time::{Quarters, Seconds};
 
 /// How far a tap may be from the attack that it means.
 const TAP_REACH: Seconds = Seconds(0.08);
+/// A split goes so far before the cursor, so that none of the chord there is left to the first pass.
+const BEFORE_ATTACK: Seconds = Seconds(0.06);
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Correction {
@@ -54,7 +56,7 @@ impl Editor {
             Correction::DeleteAnchorsHere => self.delete_anchors_here(),
             Correction::Split => self.split(),
             Correction::MovePass(Place { score, position }) => {
-                let times = self.need_lane()?.times();
+                let times = self.need_lane()?.claimed_times();
                 self.place("moving the pass", Placement { times, score, start: position })?;
                 (self.selection.score, self.selection.cursor) = (score, position);
                 self.selection.span = None;
@@ -80,7 +82,9 @@ impl Editor {
                     Placement { times, score: self.selection.score, start },
                 )
             }
-            Correction::DeletePass => self.silence("deleting the pass", self.need_lane()?.times()),
+            Correction::DeletePass => {
+                self.silence("deleting the pass", self.need_lane()?.claimed_times())
+            }
             Correction::NotMusic => self.silence("marking as not music", self.times_here()?),
             Correction::Clear => self
                 .guide_by("removing the corrections", |guidance| *guidance = Guidance::default()),
@@ -179,7 +183,8 @@ impl Editor {
     }
 
     fn split(&mut self) -> Result<()> {
-        let (Range { start, end }, time) = (self.need_lane()?.times(), self.time_here());
+        let (Range { start, end }, time) =
+            (self.need_lane()?.times(), self.time_here() - BEFORE_ATTACK);
         if time <= start || end <= time {
             return refuse("Put the cursor inside the pass to split it");
         }
@@ -215,6 +220,14 @@ pub struct Tapping {
 }
 
 impl Lane {
+    /// With the whole of the placement that made the pass, so that no sliver of it is left behind.
+    fn claimed_times(&self) -> Range<Seconds> {
+        let own = self.times();
+        let middle = (own.start + own.end) * 0.5;
+        let placed = self.take.guidance.placements.iter().find(|old| old.times.contains(&middle));
+        placed.map_or(own, |placed| placed.times.clone())
+    }
+
     /// The anchors that this pass goes through, or soon will.
     pub fn anchors(&self) -> impl Iterator<Item = &Anchor> {
         /// An anchor may have been put this far outside, to move the first or last chord.

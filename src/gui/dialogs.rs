@@ -50,10 +50,10 @@ impl Dialog {
         Self::Ask(Prompt { question, select: Some(0..text.chars().count()), text, problem: None })
     }
 
-    /// Typing goes on after `digits`.
-    pub fn go_to(digits: String) -> Self {
-        let select = Some(digits.len()..digits.len());
-        Self::Ask(Prompt { question: Question::GoTo, text: digits, select, problem: None })
+    /// Typing goes on after `typed`.
+    pub fn go_to(typed: String) -> Self {
+        let select = Some(typed.chars().count()..typed.chars().count());
+        Self::Ask(Prompt { question: Question::GoTo, text: typed, select, problem: None })
     }
 
     /// Returns whether it stays open.

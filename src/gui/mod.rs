@@ -185,19 +185,23 @@ impl Window {
                 Event::Key { key: Space | ArrowDown | ArrowLeft | ArrowRight | ArrowUp, .. }
             )
         };
-        let mut digits = String::new();
+        let mut typed = String::new();
         context.input_mut(|input| {
             input.events.retain(|event| match (event, Action::of_event(event)) {
                 _ if is_on_control && works_control(event) => true,
                 (Event::Text(text), _) => {
-                    digits.extend(text.chars().filter(char::is_ascii_digit));
+                    if !typed.is_empty() || text.starts_with(|first: char| first.is_ascii_digit()) {
+                        typed.push_str(text);
+                    }
                     false
                 }
+                // The rest of a bar number, typed within one frame.
+                _ if !typed.is_empty() => true,
                 (_, action) => action.map(|action| outbox.act(action)).is_none(),
             });
         });
-        if !digits.is_empty() && self.editor.score().is_some() {
-            outbox.open(Dialog::go_to(digits));
+        if !typed.is_empty() && self.editor.score().is_some() {
+            outbox.open(Dialog::go_to(typed));
         }
         if !is_on_control && !outbox.0.is_empty() {
             context.memory_mut(|memory| memory.move_focus(FocusDirection::None));
