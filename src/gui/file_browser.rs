@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::io;
 use std::path::PathBuf;
 
-use eframe::egui::{Button, Context, Label, RichText, ScrollArea, Ui, vec2};
+use eframe::egui::{Atom, Button, Context, Label, RichText, ScrollArea, Ui, vec2};
 
 use super::file_chooser::Purpose;
 use super::{dialogs, words};
@@ -111,7 +111,7 @@ impl FileBrowser {
             list.show_rows(ui, ROW_HEIGHT, all.len(), |ui, rows| {
                 for (is_file, path) in &all[rows] {
                     let name = words::file_name(path) + if *is_file { "" } else { "/" };
-                    let row = Button::selectable(self.picked.contains(path), name).right_text("");
+                    let row = Button::selectable(self.picked.contains(path), name).right_text(Atom::default());
                     let row = row.truncate().min_size(vec2(ui.available_width(), ROW_HEIGHT));
                     let response = ui.add_enabled(!(*is_file && self.purpose.wants_folder()), row);
                     if response.clicked() {
