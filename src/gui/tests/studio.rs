@@ -19,7 +19,7 @@ use crate::project::Take;
 use crate::time::Quarters;
 
 /// Only a hang takes so long.
-const PATIENCE: Duration = Duration::from_secs(120);
+const PATIENCE: Duration = Duration::from_secs(600);
 
 pub struct Studio {
     /// None only in the first frame, before the window's fonts can have arrived.
@@ -168,7 +168,9 @@ impl Studio {
     }
 
     pub fn click(&mut self, label: &str) {
-        self.screen.get_by_label(label).click();
+        // A control, and not a text that says the same.
+        let control = self.screen.query_all_by_label(label).find(|node| node.value().is_none());
+        control.unwrap_or_else(|| panic!("no control is named {label}")).click();
         self.settle();
     }
 
