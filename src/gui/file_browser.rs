@@ -111,7 +111,8 @@ impl FileBrowser {
             list.show_rows(ui, ROW_HEIGHT, all.len(), |ui, rows| {
                 for (is_file, path) in &all[rows] {
                     let name = words::file_name(path) + if *is_file { "" } else { "/" };
-                    let row = Button::selectable(self.picked.contains(path), name).right_text(Atom::default());
+                    let row = Button::selectable(self.picked.contains(path), name)
+                        .right_text(Atom::default());
                     let row = row.truncate().min_size(vec2(ui.available_width(), ROW_HEIGHT));
                     let response = ui.add_enabled(!(*is_file && self.purpose.wants_folder()), row);
                     if response.clicked() {
