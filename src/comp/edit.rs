@@ -98,6 +98,10 @@ impl Comp {
     }
 
     /// The splice after the last clip is the comp's fade out.
+    pub fn fade(&self, splice: usize) -> Fade {
+        self.clips.get(splice).map_or(self.fade_out, |clip| clip.fade)
+    }
+
     pub fn set_fade(&mut self, splice: usize, fade: Fade) {
         let fade = Fade { length: fade.length.max(Seconds(0.0)).min(Fade::LONGEST), ..fade };
         *self.clips.get_mut(splice).map_or(&mut self.fade_out, |clip| &mut clip.fade) = fade;

@@ -1,5 +1,6 @@
 //! The edit: routes, clips and splices, and the sound that they make.
 
+mod adopt;
 mod edit;
 mod ends;
 mod faults;
@@ -22,6 +23,7 @@ mod swipe;
 #[cfg(test)]
 mod tests;
 
+pub use adopt::adopt;
 pub use edit::Edge;
 pub use faults::{Fault, FaultKind, faults};
 pub use layout::{Stretch, bar_lines, held_positions, layout};
@@ -29,6 +31,7 @@ pub use material::{DismissedSlip, Mark, Material, Opinion, Recording, Verdict};
 pub use model::{Clip, Comp, Fade, FadeShape, TakeId};
 pub use render::Renderer;
 pub use route::Route;
+pub use seam::LEAD;
 pub use slips::{Habits, Slip, SlipKind, slips};
 pub use splice::{PassId, Splice, suggest_splices};
 pub use stream::Mix;

@@ -117,6 +117,18 @@ impl Route {
         Quarters(before) + (position.max(start).min(end) - start)
     }
 
+    /// Whether the route makes this jump.
+    pub fn takes(&self, jump: &Jump) -> bool {
+        self.legs
+            .windows(2)
+            .any(|pair| same(pair[0].end, jump.from) && same(pair[1].start, jump.to))
+    }
+
+    /// How often the route has been through `position` before `leg`.
+    pub fn time_through(&self, leg: usize, position: Quarters) -> usize {
+        self.legs_through(position).filter(|earlier| *earlier < leg).count()
+    }
+
     /// The legs that go through `position`: the first time, the second, and so on.
     pub fn legs_through(&self, position: Quarters) -> impl Iterator<Item = usize> + '_ {
         (0..self.legs.len()).filter(move |&leg| self.legs[leg].contains(&position))

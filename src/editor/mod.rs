@@ -1,6 +1,7 @@
 //! The application without a window: views read an [`Editor`] and send it [`Command`]s.
 
 mod analysis;
+mod comp;
 mod corrections;
 mod document;
 mod history;
@@ -18,6 +19,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use analysis::{Costs, TakeState};
+pub use comp::{
+    CompView, Comping, Cutting, Delivery, Ends, Piece, Points, Repeats, Sound, Splicing, Spot,
+    Suggesting, Suggestions,
+};
 pub use corrections::Correction;
 pub use document::{Filing, Leaving};
 pub use lanes::{Coverage, Lane, Row};
@@ -49,6 +54,10 @@ pub enum Command {
     Mark(Marking),
     Correct(Correction),
     Mend(Mend),
+    Comp(Comping),
+    Cut(Cutting),
+    Splice(Splicing),
+    Suggest(Suggesting),
     Undo,
     Redo,
     CancelAligning(Option<TakeId>),
@@ -69,7 +78,7 @@ macro_rules! commands_from {
 
 commands_from! {
     File(Filing), Go(Go), Audition(Audition), Take(TakeEdit), Mark(Marking), Correct(Correction),
-    Mend(Mend)
+    Mend(Mend), Comp(Comping), Cut(Cutting), Splice(Splicing), Suggest(Suggesting)
 }
 
 /// The answer to the last command. The next one clears it.
@@ -93,6 +102,10 @@ enum Job {
     Regroup(TakeId),
     ReadScore,
     Outputs,
+    Comp,
+    Splices,
+    Closeup,
+    Deliver,
 }
 
 /// What a finished job does to the editor.
@@ -106,6 +119,7 @@ pub struct Editor {
     transport: transport::Transport,
     tapping: corrections::Tapping,
     analysis: analysis::Analysis,
+    comping: comp::State,
     document: document::Document,
     settings: Stored<Settings>,
     jobs: Jobs<Job, Sequel>,
@@ -130,6 +144,7 @@ impl Editor {
             transport: transport::Transport::new(player),
             tapping: Default::default(),
             analysis: Default::default(),
+            comping: Default::default(),
             document: document::Document::new(home.join("recovery")),
             settings,
             jobs: Jobs::new(at_once, wake),
@@ -147,6 +162,7 @@ impl Editor {
             self.reply = Some(Reply::Refused(error.to_string()));
         }
         self.load_active_evidence();
+        self.load_closeup();
     }
 
     fn run(&mut self, command: Command) -> Result<()> {
@@ -158,6 +174,10 @@ impl Editor {
             Command::Mark(marking) => self.mark(marking)?,
             Command::Correct(correction) => self.correct(correction)?,
             Command::Mend(mend) => self.mend(mend)?,
+            Command::Comp(comping) => self.run_comping(comping)?,
+            Command::Cut(cutting) => self.run_cutting(cutting)?,
+            Command::Splice(splicing) => self.run_splicing(splicing)?,
+            Command::Suggest(suggesting) => self.run_suggesting(suggesting)?,
             Command::Undo => self.undo()?,
             Command::Redo => self.redo()?,
             Command::CancelAligning(take) => self.cancel_aligning(take),
@@ -177,6 +197,7 @@ impl Editor {
         }
         self.follow_playback();
         self.load_active_evidence();
+        self.load_closeup();
         self.keep_safe();
     }
 
@@ -207,6 +228,8 @@ impl Editor {
                 Job::Open(_) => "Opening",
                 Job::Save => "Saving",
                 Job::Export => "Exporting",
+                Job::Deliver => "Writing the comp",
+                Job::Comp | Job::Splices => "Finding splices",
                 Job::Relink => "Looking for files",
                 Job::Regroup(_) => "Regrouping",
                 Job::ReadScore => "Reading the score",

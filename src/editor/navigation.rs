@@ -40,6 +40,7 @@ pub enum Go {
 
 impl Editor {
     pub(super) fn go(&mut self, go: Go) -> Result<()> {
+        self.leave_comp_for(&go);
         match go {
             Go::Position(position) => self.put_cursor(position),
             Go::Bars(count) => self.step_bars(count)?,

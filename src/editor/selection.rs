@@ -159,5 +159,6 @@ impl Editor {
             self.selection.take = self.rows().first().map(|row| row.take().id);
             (self.selection.time, self.selection.times) = (Seconds(0.0), None);
         }
+        self.review_comp();
     }
 }

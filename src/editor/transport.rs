@@ -13,7 +13,7 @@ use crate::project::Take;
 use crate::time::{Quarters, Seconds};
 
 /// Playing starts this much early, so that the fade-in spares the first attack.
-const LEAD_IN: Seconds = Seconds(0.02);
+pub(super) const LEAD_IN: Seconds = Seconds(0.02);
 /// A run plays on for so long after its last chord, for the hall.
 const DECAY: Seconds = Seconds(2.0);
 /// Enough on either side of a slip or a splice to hear it in its phrase.
@@ -170,7 +170,7 @@ impl Editor {
 
     pub(super) fn stop_if_take_is_gone(&mut self) {
         let is_gone = |id| self.decisions().take(id).is_none_or(|take| take.hidden);
-        if self.hearing().is_some_and(|hearing| is_gone(hearing.take)) {
+        if self.comp_playhead().is_none() && self.hearing().is_some_and(|h| is_gone(h.take)) {
             self.stop();
         }
     }
@@ -247,6 +247,10 @@ impl Editor {
 
     fn play(&mut self) -> Result<()> {
         self.transport.player.stop();
+        if self.is_in_comp() {
+            self.play_comp_from(None);
+            return Ok(());
+        }
         if !self.is_in_own_time() {
             self.activate_a_pass_at_cursor()?;
         }

@@ -131,6 +131,58 @@ table! {
     } {
         ClearCorrections "Remove the take's corrections";
     }
+    "Comp" {
+        SuggestComp "Suggest a comp" (SHIFT W);
+        Swipe "Put the selected bars in the comp" (NONE W);
+        LockClip "Lock the clip" (SHIFT L);
+        PlayComp "Play the comp" (NONE P);
+    } {
+        RepeatsPlayed "Suggest with the repeats as played";
+        RepeatsAll "Suggest with every repeat";
+        RepeatsNone "Suggest with no repeat";
+    } {
+        InPoint "Set the in point" (NONE OpenBracket);
+        OutPoint "Set the out point" (NONE CloseBracket);
+        CutIn "Cut the source into the comp" (NONE Q);
+        CutOut "Delete between the comp's points" (SHIFT Q);
+        ClearPoints "Clear the in and out points";
+        ChangePause "Change the pause here…";
+    } {
+        NewComp "New comp";
+        CopyComp "Copy the comp";
+        RenameComp "Rename the comp…";
+        NextComp "Next comp" (SHIFT P);
+        DeleteComp "Delete the comp";
+    } {
+        Render "Render the comp…" (CTRL B);
+        ExportComp "Export the comp…" (CTRL_SHIFT B);
+        CancelDelivery "Cancel rendering";
+    }
+    "Splice" {
+        HearSplice "Play across the splice" (NONE J);
+        NextSplice "Next splice" (SHIFT J);
+        PreviousSplice "Previous splice" (ALT J);
+        SpliceEditor "Splice editor" (CTRL J);
+    } {
+        SuggestSplices "Suggest places to splice" (NONE Y);
+        UseSuggestion "Cut at the suggested place" (SHIFT Y);
+    } {
+        CutEarlier "Move the cut earlier" (ALT ArrowLeft);
+        CutLater "Move the cut later" (ALT ArrowRight);
+        LeaveEarlier "Leave the outgoing take earlier";
+        LeaveLater "Leave the outgoing take later";
+        EnterEarlier "Enter the incoming take earlier";
+        EnterLater "Enter the incoming take later";
+    } {
+        LongerFade "Longer fade";
+        ShorterFade "Shorter fade";
+        FadeShape "Next fade shape";
+        Louder "Make the clip louder";
+        Quieter "Make the clip quieter";
+    } {
+        SplitClip "Split the clip here";
+        HealClips "Join clips that run on";
+    }
     "Score" {
         Renumber "Renumber from this bar…";
         SetPickup "Set a pickup…";
@@ -174,7 +226,7 @@ impl Action {
     /// As this system writes it; empty if there is none.
     pub fn shortcut_text(self, context: &Context) -> String {
         let text = self.shortcuts().first().map(|shortcut| context.format_shortcut(shortcut));
-        [("Plus", "+"), ("Minus", "−")]
+        [("Plus", "+"), ("Minus", "−"), ("OpenBracket", "["), ("CloseBracket", "]")]
             .iter()
             .fold(text.unwrap_or_default(), |text, (word, sign)| text.replace(word, sign))
     }
@@ -200,6 +252,7 @@ impl Action {
         use Action::*;
         matches!(self, PreviousBar | NextBar | PreviousPass | NextPass | SelectBack | SelectForward)
             || matches!(self, ZoomIn | ZoomOut | Undo | Redo | AnchorEarlier | AnchorLater)
+            || matches!(self, CutEarlier | CutLater)
     }
 }
 

@@ -13,7 +13,10 @@ use super::file_chooser::Purpose;
 use super::palette::{self, Palette};
 use super::{Outbox, Scene, theme, words};
 use crate::align::Place;
-use crate::editor::{Audition, Command, Correction, Editor, Filing, Go, Marking, Mend, TakeEdit};
+use crate::editor::{
+    Audition, Command, Comping, Correction, Cutting, Delivery, Editor, Filing, Go, Marking, Mend,
+    TakeEdit,
+};
 use crate::error::{Error, Result};
 use crate::time::Seconds;
 
@@ -22,6 +25,7 @@ pub enum Dialog {
     Palette(Palette),
     Shortcuts,
     Sound,
+    Deliver(Delivery),
 }
 
 /// A question that a line of text answers.
@@ -34,6 +38,8 @@ pub enum Question {
     AddPass,
     BarNumber,
     Pickup,
+    CompName,
+    Pause,
 }
 
 pub struct Prompt {
@@ -68,6 +74,11 @@ impl Dialog {
             Self::Shortcuts => {
                 let width = (context.content_rect().width() - 80.0).min(1180.0);
                 modal(context, Action::Shortcuts.name(), width, palette::shortcut_sheet)
+            }
+            Self::Deliver(delivery) => {
+                modal(context, Purpose::Deliver(*delivery).title(), 360.0, |ui| {
+                    super::comp::ask_about_delivery(ui, scene, delivery, outbox)
+                })
             }
             Self::Sound => modal(context, "Sound settings", 440.0, |ui| sound(ui, scene, outbox)),
         }
@@ -135,6 +146,8 @@ impl Question {
             Self::AddPass => "The new pass starts at",
             Self::BarNumber => "Number of this bar",
             Self::Pickup => "Beats in the pickup",
+            Self::CompName => "Name of the comp",
+            Self::Pause => "Seconds to add to the pause",
         }
     }
 
@@ -147,7 +160,8 @@ impl Question {
             Self::Pickup => {
                 Some("Such as 1 or 0.5; 0 for none. The bar lines move, the notes stay.")
             }
-            Self::TakeName | Self::Note(_) => None,
+            Self::Pause => Some("Below 0 shortens it. Source points, if set, give the room tone."),
+            Self::TakeName | Self::CompName | Self::Note(_) => None,
         }
     }
 
@@ -163,6 +177,11 @@ impl Question {
             }
             Self::AddPass => Correction::AddPass(editor.find(text)?).into(),
             Self::BarNumber => Mend::Renumber(text.parse().map_err(|_| no_number())?).into(),
+            Self::CompName => Comping::Rename(text.into()).into(),
+            Self::Pause => {
+                let seconds = text.replace(',', ".").replace('−', "-").parse();
+                Cutting::Pause(Seconds(seconds.map_err(|_| no_number())?)).into()
+            }
             Self::Pickup => {
                 Mend::Pickup(text.replace(',', ".").parse().map_err(|_| no_number())?).into()
             }

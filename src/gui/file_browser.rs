@@ -33,7 +33,7 @@ pub struct FileBrowser {
 
 impl FileBrowser {
     pub fn new(purpose: Purpose, folder: PathBuf, name_to_save: &str) -> Self {
-        let typed = if purpose == Purpose::Save { name_to_save.into() } else { String::new() };
+        let typed = if purpose.extension().is_some() { name_to_save.into() } else { String::new() };
         let (entries, picked, warned_of) = Default::default();
         Self { purpose, folder, entries, picked, typed, is_new: true, warned_of }
     }
@@ -66,7 +66,7 @@ impl FileBrowser {
                 .small()
                 .weak(),
             );
-            let verb = if self.purpose == Purpose::Save { "Save" } else { "Choose" };
+            let verb = if self.purpose.extension().is_some() { "Save" } else { "Choose" };
             match dialogs::answers(ui, &[verb, "Cancel"]).or(double_clicked.then_some(0)) {
                 Some(0) => outcome = self.confirm(),
                 answer => return answer.is_none(),
@@ -147,7 +147,9 @@ impl FileBrowser {
             self.enter(path);
             return Outcome::Undecided;
         }
-        if self.purpose == Purpose::Save && path.exists() && self.warned_of.as_ref() != Some(&path)
+        if self.purpose.extension().is_some()
+            && path.exists()
+            && self.warned_of.as_ref() != Some(&path)
         {
             self.warned_of = Some(path);
             return Outcome::Undecided;

@@ -8,7 +8,7 @@ use eframe::egui::Context;
 
 use super::file_browser::{FileBrowser, Outcome};
 use super::{Outbox, dialogs};
-use crate::editor::{Audition, Command, Editor, Filing, Mend};
+use crate::editor::{Audition, Command, Comping, Delivery, Editor, Filing, Mend};
 use crate::project;
 
 /// rfd gives the same answer for "cancelled" and "there is no dialog", but nobody cancels so soon.
@@ -23,6 +23,7 @@ pub enum Purpose {
     Relink,
     ReplaceScore,
     SoundFont,
+    Deliver(Delivery),
 }
 
 impl Purpose {
@@ -35,11 +36,22 @@ impl Purpose {
             Self::Relink => "Look for the missing files in a folder",
             Self::ReplaceScore => "Choose the corrected score",
             Self::SoundFont => "Choose a SoundFont (.sf2)",
+            Self::Deliver(Delivery { render: Some(_), .. }) => "Render the comp",
+            Self::Deliver(_) => "Export the comp",
         }
     }
 
     pub fn wants_folder(self) -> bool {
         matches!(self, Self::OpenFolder | Self::Export | Self::Relink)
+    }
+
+    /// For a file that is to be written.
+    pub fn extension(self) -> Option<&'static str> {
+        match self {
+            Self::Save => Some(project::EXTENSION),
+            Self::Deliver(delivery) => Some(delivery.extension),
+            _ => None,
+        }
     }
 
     fn command(self, paths: Vec<PathBuf>) -> Option<Command> {
@@ -50,6 +62,7 @@ impl Purpose {
             Self::Export => Filing::Export(path).into(),
             Self::Relink => Filing::Relink(path).into(),
             Self::ReplaceScore => Mend::Replace(path).into(),
+            Self::Deliver(delivery) => Comping::Deliver(delivery, path).into(),
             Self::SoundFont => Audition::SoundFont(Some(path)).into(),
         })
     }
@@ -60,6 +73,7 @@ impl Purpose {
             Self::Open => return dialog.pick_files(),
             Self::OpenFolder | Self::Export | Self::Relink => dialog.pick_folder(),
             Self::ReplaceScore | Self::SoundFont => dialog.pick_file(),
+            Self::Deliver(_) => dialog.set_file_name(name).save_file(),
             Self::Save => dialog
                 .add_filter("Attacca project", &[project::EXTENSION])
                 .set_file_name(name)
@@ -89,7 +103,7 @@ impl FileChooser {
             Some(score) => score.name.replace(std::path::is_separator, "-"),
             None => super::words::project_name(editor),
         };
-        let name = format!("{stem}.{}", project::EXTENSION);
+        let name = format!("{stem}.{}", purpose.extension().unwrap_or_default());
         let browser = FileBrowser::new(purpose, folder.clone(), &name);
         let answer = (!self.lacks_system_dialog).then(|| {
             let (context, (sender, answer)) = (context.clone(), channel());

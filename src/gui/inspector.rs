@@ -25,6 +25,7 @@ pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
             notice(ui, scene.colours.doubt, warning);
         }
         ranking(ui, scene, outbox);
+        super::comp::inspect(ui, scene, outbox);
         if let Some(lane) = editor.active_lane() {
             section(ui, "Pass", |ui| pass(ui, scene, lane, outbox));
         }
@@ -46,25 +47,31 @@ pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
     });
 }
 
-fn section(ui: &mut Ui, name: &str, content: impl FnOnce(&mut Ui)) {
+pub(super) fn section(ui: &mut Ui, name: &str, content: impl FnOnce(&mut Ui)) {
     ui.separator();
     let header = CollapsingHeader::new(RichText::new(name).font(theme::strong(13.0)));
     header.default_open(true).show_unindented(ui, content);
 }
 
-fn notice(ui: &mut Ui, colour: Color32, text: &str) {
+pub(super) fn notice(ui: &mut Ui, colour: Color32, text: &str) {
     ui.add(Label::new(RichText::new(text).size(12.0).color(colour)).wrap());
 }
 
 /// A line to click, with a sign before it and a remark at its right.
-fn row(ui: &mut Ui, lit: bool, sign: RichText, text: String, remark: RichText) -> Response {
+pub(super) fn row(
+    ui: &mut Ui,
+    lit: bool,
+    sign: RichText,
+    text: String,
+    remark: RichText,
+) -> Response {
     use eframe::egui::AtomExt;
     let button =
         Button::selectable(lit, (sign, text.atom_shrink(true))).right_text(remark.size(11.0));
     ui.add(button.truncate().min_size(vec2(ui.available_width(), ROW_HEIGHT)))
 }
 
-fn list(ui: &mut Ui, name: &str, count: usize, mut show: impl FnMut(&mut Ui, usize)) {
+pub(super) fn list(ui: &mut Ui, name: &str, count: usize, mut show: impl FnMut(&mut Ui, usize)) {
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
         let height = ROW_HEIGHT * ROWS_IN_SIGHT.min(count as f32);

@@ -3,6 +3,7 @@
 mod actions;
 mod axis;
 mod banners;
+mod comp;
 mod dialogs;
 mod file_browser;
 mod file_chooser;
@@ -91,6 +92,7 @@ pub struct Window {
     stored_layout: Stored<Layout>,
     tracks: tracks::Tracks,
     matrix: matrix::Matrix,
+    splice: comp::SpliceEditor,
     dialog: Option<Dialog>,
     chooser: FileChooser,
     title: String,
@@ -108,6 +110,7 @@ impl Window {
             stored_layout,
             tracks: Default::default(),
             matrix: Default::default(),
+            splice: Default::default(),
             dialog: None,
             chooser: FileChooser::default(),
             title: String::new(),
@@ -225,7 +228,13 @@ impl Window {
                 let shown = panel.show(ui, |ui| inspector::show(ui, scene, outbox));
                 layout.inspector_width = shown.response.rect.width();
             }
-            if layout.matrix && self.editor.score().is_some() {
+            if self.editor.is_inspecting_splice() && self.editor.score().is_some() {
+                let panel = Panel::bottom("splice").frame(bare).size_range(160.0..=400.0);
+                panel
+                    .resizable(true)
+                    .default_size(200.0)
+                    .show(ui, |ui| self.splice.show(ui, scene, outbox));
+            } else if layout.matrix && self.editor.score().is_some() {
                 let tallest = (ui.available_height() - tracks::LEAST_HEIGHT).max(140.0);
                 let panel = Panel::bottom("details").frame(bare).size_range(140.0..=tallest);
                 let panel = panel.resizable(true).default_size(layout.matrix_height);

@@ -5,10 +5,11 @@ use eframe::egui::{Align, Button, Key, Label, Layout, Modifiers, RichText, Scrol
 use super::actions::{Action, MENUS};
 use super::{Outbox, Scene, dialogs, theme, widgets};
 
-const MOUSE: [(&str, &str); 9] = [
+const MOUSE: [(&str, &str); 10] = [
     ("Play from a bar", "Click a lane"),
     ("Play from a point", "Alt+click"),
     ("Select bars", "Drag"),
+    ("Put bars in the comp", "Shift+drag"),
     ("Set an anchor", "Drag a bar line"),
     ("… without snapping", "Alt+drag"),
     ("Zoom", "Ctrl+wheel"),

@@ -3,16 +3,22 @@
 use eframe::egui::Context;
 
 use super::actions::Action::{self, *};
+use super::comp::SHAPES;
 use super::dialogs::{Dialog, Question};
 use super::file_chooser::Purpose;
 use super::{Scene, Window, theme};
-use crate::comp::Verdict;
+use crate::comp::{Edge, Verdict};
 use crate::device::Guide;
-use crate::editor::{Audition, Command, Correction, Filing, Go, Leaving, Marking, Mend, TakeEdit};
+use crate::editor::{
+    Audition, Command, Comping, Correction, Cutting, Delivery, Filing, Go, Leaving, Marking, Mend,
+    Repeats, Splicing, Suggesting, TakeEdit,
+};
 use crate::time::Seconds;
 
 /// About the least shift of an attack that can be heard against a click.
 const NUDGE: Seconds = Seconds(0.01);
+/// About the least change of level that can be heard.
+const GAIN_STEP_DB: f32 = 0.5;
 const ZOOM_STEP: f64 = 1.6;
 const LANE_STEP: f32 = 1.25;
 
@@ -23,6 +29,23 @@ impl Scene<'_> {
         match action {
             Save | SaveAs => !editor.is_empty(),
             Export => !editor.rows().is_empty() && score,
+            SuggestComp | RepeatsPlayed | RepeatsAll | RepeatsNone | Swipe | SuggestSplices => {
+                editor.active_lane().is_some() || editor.comp().is_some()
+            }
+            NewComp | SpliceEditor => score,
+            InPoint | OutPoint => take.is_some() && score,
+            ClearPoints => editor.points() != Default::default(),
+            CutIn => editor.comp().is_some() && editor.points().source.start.is_some(),
+            CutOut => editor.points().destination.range().is_some(),
+            CopyComp | RenameComp | DeleteComp => editor.comp().is_some(),
+            NextComp => editor.comps().count() > 1,
+            CancelDelivery => editor.is_delivering(),
+            UseSuggestion => editor.suggestions().is_some_and(|found| !found.splices.is_empty()),
+            HearSplice => editor.splice().is_some() || self.offers(UseSuggestion),
+            PlayComp | LockClip | ChangePause | Render | ExportComp | NextSplice
+            | PreviousSplice | CutEarlier | CutLater | LeaveEarlier | LeaveLater | EnterEarlier
+            | EnterLater | LongerFade | ShorterFade | FadeShape | Louder | Quieter | SplitClip
+            | HealClips => editor.splice().is_some(),
             Relink => editor.missing_takes() > 0,
             Undo => editor.undo_name().is_some(),
             Redo => editor.redo_name().is_some(),
@@ -55,6 +78,8 @@ impl Scene<'_> {
             MatchLoudness => editor.is_matching_loudness(),
             HearScore => matches!(editor.guide(), Some(Guide::Score { .. })),
             HearClicks => editor.guide() == Some(&Guide::Clicks),
+            LockClip => editor.comp()?.comp.clips[editor.clip_here()?].locked,
+            SpliceEditor => editor.is_inspecting_splice(),
             OnlyCovering => editor.selection().only_covering,
             OwnTime => editor.is_in_own_time(),
             Matrix => layout.matrix,
@@ -174,6 +199,61 @@ impl Window {
             DeletePass => Correction::DeletePass.into(),
             NotMusic => Correction::NotMusic.into(),
             ClearCorrections => Correction::Clear.into(),
+
+            SuggestComp => Comping::Suggest.into(),
+            Swipe => Comping::Swipe.into(),
+            LockClip => Comping::Lock(on).into(),
+            PlayComp => Comping::Play.into(),
+            RepeatsPlayed => Comping::Repeats(Repeats::Played).into(),
+            RepeatsAll => Comping::Repeats(Repeats::All).into(),
+            RepeatsNone => Comping::Repeats(Repeats::None).into(),
+            InPoint => Cutting::Mark(Edge::In).into(),
+            OutPoint => Cutting::Mark(Edge::Out).into(),
+            CutIn => Cutting::Cut.into(),
+            CutOut => Cutting::Delete.into(),
+            ClearPoints => Cutting::Set(Default::default()).into(),
+            ChangePause => return ask(Question::Pause, "0.5"),
+            NewComp => Comping::New.into(),
+            CopyComp => Comping::Duplicate.into(),
+            RenameComp => return ask(Question::CompName, &editor.comp()?.comp.name),
+            NextComp => Comping::ShowNext.into(),
+            DeleteComp => Comping::Delete.into(),
+            Render | ExportComp => {
+                let render = (action == Render).then(Default::default);
+                let extension = if action == Render { "wav" } else { "rpp" };
+                return open(Dialog::Deliver(Delivery { render, extension, every_score: false }));
+            }
+            CancelDelivery => Comping::CancelDelivery.into(),
+
+            HearSplice => Splicing::Hear.into(),
+            NextSplice => Splicing::Step(1).into(),
+            PreviousSplice => Splicing::Step(-1).into(),
+            SpliceEditor => Splicing::Inspect(on).into(),
+            SuggestSplices => Suggesting::Find.into(),
+            UseSuggestion => Suggesting::Use.into(),
+            CutEarlier => Splicing::MoveCut(NUDGE * -1.0).into(),
+            CutLater => Splicing::MoveCut(NUDGE).into(),
+            LeaveEarlier => Splicing::Shift(Edge::Out, NUDGE * -1.0).into(),
+            LeaveLater => Splicing::Shift(Edge::Out, NUDGE).into(),
+            EnterEarlier => Splicing::Shift(Edge::In, NUDGE * -1.0).into(),
+            EnterLater => Splicing::Shift(Edge::In, NUDGE).into(),
+            LongerFade | ShorterFade | FadeShape => {
+                let mut fade = editor.comp()?.comp.fade(editor.splice()?);
+                let shape = SHAPES.iter().position(|(shape, _)| *shape == fade.shape)?;
+                match action {
+                    LongerFade => fade.length += NUDGE,
+                    ShorterFade => fade.length = fade.length - NUDGE,
+                    _ => fade.shape = SHAPES[(shape + 1) % SHAPES.len()].0,
+                }
+                Splicing::Fade(fade).into()
+            }
+            Louder | Quieter => {
+                let clip = editor.clip_here()?;
+                let by = if action == Louder { GAIN_STEP_DB } else { -GAIN_STEP_DB };
+                Splicing::Gain(clip, editor.comp()?.comp.clips[clip].gain_db + by).into()
+            }
+            SplitClip => Cutting::Split.into(),
+            HealClips => Cutting::Heal.into(),
 
             Renumber => {
                 let bar = editor.score()?.bar_at(editor.selection().cursor);

@@ -68,7 +68,9 @@ pub fn recent_projects(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
 
 fn activity(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
     let Some((name, fraction)) = scene.editor.activity() else { return };
-    if scene.editor.is_aligning() {
+    if scene.editor.is_delivering() {
+        widgets::button(ui, scene, Action::CancelDelivery, "Cancel", outbox);
+    } else if scene.editor.is_aligning() {
         widgets::button(ui, scene, Action::CancelAligning, "Cancel", outbox);
     }
     let bar = ProgressBar::new(fraction).desired_width(130.0).desired_height(6.0);

@@ -9,7 +9,7 @@ fn level(sound: &[f32]) -> f32 {
 }
 
 /// Where in a take `heard` begins, judged by its end, which is past any fade.
-fn found_in(take: usize, heard: &[f32]) -> Seconds {
+pub fn found_in(take: usize, heard: &[f32]) -> Seconds {
     const PROBE: usize = 64;
     let end = &heard[heard.len() - PROBE..];
     assert!(level(end) > 1e-4, "silence");

@@ -1,11 +1,14 @@
 //! Each task, driven through the window with keys and mouse, and heard through a mock sound card.
 
 mod audition;
+mod comping;
 mod correcting;
 mod day;
 mod marking;
 mod opening;
 mod projects;
 mod scores;
+mod slips;
+mod splicing;
 mod studio;
 mod viewing;

@@ -33,12 +33,16 @@ pub fn show(
     slips::in_lane(ui, scene, lane, clip, axis, outbox);
     let choose = Go::Pass(lane.take.id, lane.times().start);
     let held = widgets::drag(&response).map(|(from, _)| from).or(response.hover_pos());
-    let line = held.filter(|_| is_active).and_then(|at| line_near(lane, axis, at.x));
+    let swipes = ui.input(|input| input.modifiers.shift);
+    let line = held.filter(|_| is_active && !swipes).and_then(|at| line_near(lane, axis, at.x));
     if let Some(position) = line {
         drag_line(ui, scene, lane, &response, axis, position, outbox);
     } else if let Some(span) = ruler::dragged_bars(ui, scene, &response, &lane.score, axis) {
         outbox.send(choose.clone());
         outbox.send(Go::Span(span));
+        if swipes {
+            outbox.act(Action::Swipe);
+        }
     }
 
     let Some(pointer) = response.interact_pointer_pos().or(response.hover_pos()) else {
@@ -70,6 +74,9 @@ pub fn show(
 fn menu(response: &Response, scene: Scene, outbox: &mut Outbox) {
     use Action::*;
     let actions = [
+        Swipe,
+        SuggestSplices,
+        DismissSlip,
         MarkGood,
         MarkBad,
         Annotate,

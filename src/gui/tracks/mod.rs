@@ -1,10 +1,10 @@
 //! The overview, the ruler, the piano roll and the rows beneath it, all on one axis.
 
-mod header;
+pub(super) mod header;
 mod lane;
 mod overview;
 mod roll;
-mod ruler;
+pub(super) mod ruler;
 mod slips;
 mod timeline;
 
@@ -16,7 +16,7 @@ use eframe::egui::{
 
 use super::axis::{Axis, Viewport};
 use super::grid::Grid;
-use super::{Outbox, Scene, toolbar, widgets};
+use super::{Outbox, Scene, comp, toolbar, widgets};
 use crate::editor::{Editor, Row};
 use crate::project::ScoreId;
 use crate::time::Quarters;
@@ -27,8 +27,8 @@ const OVERVIEW_HEIGHT: f32 = 32.0;
 const RULER_HEIGHT: f32 = 22.0;
 const LEAST_ROLL_HEIGHT: f32 = 48.0;
 const BAR_NUMBER_WIDTH: f32 = 34.0;
-/// What a panel below must leave: the rulers, a low piano roll and two lanes.
-pub const LEAST_HEIGHT: f32 = 210.0;
+/// What a panel below must leave: the rulers, a low piano roll, the comp and two lanes.
+pub const LEAST_HEIGHT: f32 = 264.0;
 /// A longer score opens on its beginning, where single notes can be made out.
 const BARS_AT_FIRST: usize = 40;
 
@@ -89,7 +89,8 @@ impl Tracks {
         let tallest_roll = ((all.bottom() - ruler.max) * 0.42).max(LEAST_ROLL_HEIGHT);
         let roll = strip(ruler.max, score.map_or(0.0, |_| roll_height.min(tallest_roll)));
         let across = |rect: Rect, y: Rangef| Rect::from_x_y_ranges(rect.x_range(), y);
-        let rows = across(all, Rangef::new(roll.max + 1.0, all.bottom()));
+        let edit = strip(roll.max, score.map_or(0.0, |_| comp::lane_height(editor)));
+        let rows = across(all, Rangef::new(edit.max + 1.0, all.bottom()));
         let timed = canvas.with_min_y(ruler.min);
 
         self.fit(editor);
@@ -107,6 +108,13 @@ impl Tracks {
             let grid = Grid::of_bars(score, axis, BAR_NUMBER_WIDTH);
             roll::parts(ui, scene, score, across(headers, roll), outbox);
             roll::show(ui, scene, score, across(canvas, roll), &grid, outbox);
+            comp::show_lane(
+                ui,
+                scene,
+                [across(headers, edit), across(canvas, edit)],
+                &grid,
+                outbox,
+            );
             grid
         } else {
             Grid::of_seconds(axis)
@@ -115,7 +123,7 @@ impl Tracks {
         self.show_rows(ui, scene, rows, &grid, outbox);
         paint_cursors(ui, scene, timed, axis);
 
-        for y in [ruler.max, roll.max] {
+        for y in [ruler.max, roll.max, edit.max] {
             ui.painter().hline(all.x_range(), y, (1.0, colours.line));
         }
         ui.painter().vline(canvas.left(), all.y_range(), (1.0, colours.line));
@@ -251,6 +259,7 @@ impl Tracks {
                     }
                     ui.painter().hline(area.x_range(), body.bottom(), (1.0, scene.colours.line));
                 }
+                comp::show_over_rows(ui, scene, canvas, grid.axis, rect_of, outbox);
             },
         );
     }

@@ -1,0 +1,174 @@
+//! Cutting anywhere: in and out points, and pauses.
+
+use std::ops::Range;
+
+use super::Spot;
+use crate::comp::{Clip, Edge, LEAD, TakeId};
+use crate::editor::{Editor, refuse};
+use crate::error::Result;
+use crate::time::Seconds;
+
+/// A longer pause is a typing error.
+const LONGEST_PAUSE: Seconds = Seconds(600.0);
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Cutting {
+    /// A destination point while in the comp, and otherwise a source point in the active take.
+    Mark(Edge),
+    Set(Points),
+    /// The source takes the destination's place. With no destination out point it is inserted,
+    /// and with no source out point it is as long as the destination.
+    Cut,
+    Delete,
+    /// Makes the pause here longer, with the source as room tone if there is one, or shorter.
+    Pause(Seconds),
+    Split,
+    Heal,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Points {
+    pub take: Option<TakeId>,
+    /// In that take.
+    pub source: Ends,
+    /// In the comp.
+    pub destination: Ends,
+}
+
+/// An in point and an out point.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Ends {
+    pub start: Option<Seconds>,
+    pub end: Option<Seconds>,
+}
+
+impl Ends {
+    pub fn range(self) -> Option<Range<Seconds>> {
+        Some(self.start?..self.end?).filter(|range| !range.is_empty())
+    }
+
+    /// The other point goes if it is now on the wrong side.
+    pub fn with(self, edge: Edge, time: Seconds) -> Self {
+        match edge {
+            Edge::In => Self { start: Some(time), end: self.end.filter(|end| *end > time) },
+            Edge::Out => Self { start: self.start.filter(|start| *start < time), end: Some(time) },
+        }
+    }
+}
+
+impl Editor {
+    pub fn points(&self) -> Points {
+        self.comping.points
+    }
+
+    pub(in crate::editor) fn run_cutting(&mut self, cutting: Cutting) -> Result<()> {
+        match cutting {
+            Cutting::Mark(edge) => self.mark_point(edge)?,
+            Cutting::Set(points) => self.comping.points = points,
+            Cutting::Cut => self.cut()?,
+            Cutting::Delete => {
+                let Some(times) = self.points().destination.range() else {
+                    return refuse("Set an in point and an out point in the comp first");
+                };
+                self.change_comp("deleting from the comp", |comp, _| comp.replace(times, None))?;
+            }
+            Cutting::Pause(by) => self.change_pause(by)?,
+            Cutting::Split => {
+                let (time, mut splice) = (self.comp_time_here(Edge::In)?, 0);
+                self.change_comp("splitting the clip", |comp, _| splice = comp.split(time))?;
+                self.choose_splice(splice)?;
+            }
+            Cutting::Heal => self.change_comp("joining clips", |comp, _| comp.heal())?,
+        }
+        Ok(())
+    }
+
+    /// The playhead, or else an end of the selection or the cursor: just before the attack there.
+    fn comp_time_here(&self, edge: Edge) -> Result<Seconds> {
+        let (view, cursor) = (self.need_comp()?, self.spot_at_cursor());
+        let time = match (&self.selection.span, edge) {
+            (Some(span), Edge::Out) => view.comp_time_after(cursor.time, span),
+            (Some(span), Edge::In) => view.comp_time_at(Spot { position: span.start, ..cursor }),
+            (None, _) => view.comp_time_at(cursor),
+        };
+        let cut = if time < view.comp.duration() { (time - LEAD).max(Seconds(0.0)) } else { time };
+        Ok(self.comp_playhead().unwrap_or(cut))
+    }
+
+    fn mark_point(&mut self, edge: Edge) -> Result<()> {
+        let points = self.points();
+        if self.is_in_comp() {
+            let time = self.comp_time_here(edge)?;
+            self.comping.points.destination = points.destination.with(edge, time);
+            return Ok(());
+        }
+        let take = Some(self.need_take()?.id);
+        let time = match (self.selection.span.is_some() || self.selection.times.is_some(), edge) {
+            _ if self.is_playing() => self.time_here(),
+            (true, Edge::In) => self.times_here()?.start,
+            (true, Edge::Out) => self.times_here()?.end,
+            (false, _) => self.time_here(),
+        };
+        let lead = if self.is_playing() || self.is_in_own_time() { Seconds(0.0) } else { LEAD };
+        let source = if points.take == take { points.source } else { Ends::default() };
+        let source = source.with(edge, (time - lead).max(Seconds(0.0)));
+        self.comping.points = Points { take, source, ..points };
+        Ok(())
+    }
+
+    /// Locked, since a suggested comp would otherwise drop what was put in by hand.
+    fn source_clip(&self, times: Option<Range<Seconds>>) -> Option<Clip> {
+        let clip = self.comp()?.material.take(self.points().take?).ok()?.clip(times?);
+        (clip.frames() > 0).then_some(Clip { locked: true, ..clip })
+    }
+
+    fn cut(&mut self) -> Result<()> {
+        let (view, Points { source, destination, .. }) = (self.need_comp()?, self.points());
+        let empty = view.comp.clips.is_empty().then_some(Seconds(0.0));
+        let Some(start) = destination.start.or(empty) else {
+            return refuse("Set an in point in the comp first");
+        };
+        let place = destination.range().unwrap_or(start..start);
+        let as_long = source.start.map(|from| from..from + (place.end - place.start));
+        let Some(clip) = self.source_clip(source.range().or(as_long)) else {
+            return refuse("Set an in point and an out point in a take first");
+        };
+        let clip = Clip { leg: self.leg_at(view.spot_at(start).position).unwrap_or(0), ..clip };
+        let mut splice = 0;
+        self.change_comp("the cut", |comp, _| {
+            splice = comp.split(start);
+            comp.replace(place, [clip]);
+        })?;
+        self.comping.points = Points::default();
+        self.choose_splice(splice)
+    }
+
+    fn change_pause(&mut self, by: Seconds) -> Result<()> {
+        if !(..=LONGEST_PAUSE.0).contains(&by.0.abs()) {
+            return refuse(format!("Change a pause by at most {} seconds", LONGEST_PAUSE.0));
+        }
+        let (view, points) = (self.need_splice()?.0, self.points());
+        let clips = &view.comp.clips;
+        if let Some(pause) = self.clip_here().filter(|clip| clips[*clip].take.is_none()) {
+            return self.change_comp("the pause", |comp, material| {
+                comp.shift(material, pause, Edge::Out, by);
+                if by + clips[pause].duration() <= Seconds(0.0) {
+                    comp.clips.remove(pause);
+                }
+            });
+        }
+        let end = points.destination.start.map_or_else(|| self.comp_time_here(Edge::In), Ok)?;
+        // What is taken out lies before the point, so that the next attack is spared.
+        let time = end + by.min(Seconds(0.0)) * 0.5;
+        let room_tone = self.source_clip(points.source.range());
+        let mut splice = 0;
+        self.change_comp("the pause", |comp, _| {
+            comp.change_pause(time, by, room_tone.as_ref());
+            splice = comp.split(end + by.min(Seconds(0.0)));
+            if let Some(pause) = comp.clips.get_mut(splice).filter(|_| by > Seconds(0.0)) {
+                pause.locked = true;
+            }
+        })?;
+        self.choose_splice(splice)
+    }
+}

@@ -1,0 +1,98 @@
+//! Playing the comp, and where in it the user is.
+
+use std::ops::Range;
+
+use super::Spot;
+use crate::comp::{Comp, Fade};
+use crate::editor::transport::{CONTEXT, Excerpt, LEAD_IN};
+use crate::editor::{Editor, refuse};
+use crate::error::Result;
+use crate::time::Seconds;
+
+impl Editor {
+    /// The playhead, or else the cursor.
+    pub fn spot_here(&self) -> Spot {
+        match self.comp().zip(self.comp_playhead()) {
+            Some((view, time)) => view.spot_at(time),
+            None => Spot { position: self.position_here(), ..self.spot_at_cursor() },
+        }
+    }
+
+    /// The time through a repeat that a swipe goes to, if the user has chosen one.
+    pub fn chosen_time(&self) -> Option<usize> {
+        self.comping.time
+    }
+
+    pub(super) fn spot_at_cursor(&self) -> Spot {
+        Spot { time: self.comping.time.unwrap_or(0), position: self.selection.cursor }
+    }
+
+    /// What is playing goes on in the comp, at the same place in the music.
+    pub(super) fn switch_to_comp(&mut self) -> Result<()> {
+        if self.need_comp()?.comp.clips.is_empty() {
+            return refuse("The comp has no clip yet");
+        }
+        let heard = self.hearing().and_then(|heard| heard.position).map(|_| self.spot_here());
+        (self.comping.is_entered, self.selection.own_time) = (true, false);
+        self.mend_selection();
+        self.play_comp_from(heard);
+        Ok(())
+    }
+
+    /// The selection, or else all that follows the cursor; beginning at `heard`, if given.
+    pub(in crate::editor) fn play_comp_from(&mut self, heard: Option<Spot>) {
+        let Some(view) = self.comp().cloned() else { return };
+        let (cursor, whole) = (self.spot_at_cursor(), view.comp.duration());
+        let heard = heard.map(|spot| view.comp_time_at(spot));
+        self.comping.is_hearing_splice = false;
+        match self.selection.span.clone().or(self.selected_bars().filter(|_| self.is_looping())) {
+            Some(span) => {
+                let start = view.comp_time_at(Spot { position: span.start, ..cursor });
+                let end = Some(view.comp_time_after(cursor.time, &span)).filter(|end| *end > start);
+                let start = start - self.settings.pre_roll.max(LEAD_IN);
+                self.play_excerpt(&view.comp, start..end.unwrap_or(whole), heard);
+            }
+            None => {
+                let opens = cursor.time == 0 && cursor.position <= view.splices[0].position;
+                let start = if opens { Seconds(0.0) } else { view.comp_time_at(cursor) - LEAD_IN };
+                self.play_whole(&view.comp, heard.unwrap_or(start));
+            }
+        }
+    }
+
+    pub(super) fn hear_splice(&mut self) -> Result<()> {
+        let (view, splice) = self.need_splice()?;
+        let cut = view.comp.start_of(splice);
+        let around = CONTEXT + view.comp.fade(splice).length;
+        self.comping.is_hearing_splice = true;
+        self.play_excerpt(&view.comp, cut - around..cut + around, None);
+        Ok(())
+    }
+
+    pub(super) fn hear_changed_comp(&mut self) {
+        let Some(time) = self.comp_playhead() else { return };
+        match self.comp().cloned().filter(|view| !view.comp.clips.is_empty()) {
+            None => self.stop(),
+            Some(_) if self.comping.is_hearing_splice && self.hear_splice().is_ok() => {}
+            Some(view) => self.play_comp_from(Some(view.spot_at(time))),
+        }
+    }
+
+    fn play_whole(&mut self, comp: &Comp, from: Seconds) {
+        self.play_clips(comp.clone(), from, Excerpt::Comp { start: Seconds(0.0), may_loop: false });
+    }
+
+    fn play_excerpt(&mut self, comp: &Comp, times: Range<Seconds>, from: Option<Seconds>) {
+        let (mut part, start) = (comp.clone(), times.start.max(Seconds(0.0)));
+        if times.end < comp.duration() {
+            part.replace(times.end..comp.duration(), None);
+            part.fade_out = Fade::lasting(LEAD_IN);
+        }
+        if start > Seconds(0.0) {
+            part.replace(Seconds(0.0)..start, None);
+            part.set_fade(0, Fade::lasting(LEAD_IN * 0.5));
+        }
+        let from = from.filter(|from| times.contains(from)).unwrap_or(start) - start;
+        self.play_clips(part, from, Excerpt::Comp { start, may_loop: true });
+    }
+}

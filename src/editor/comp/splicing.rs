@@ -1,0 +1,123 @@
+//! Choosing a splice of the comp, and refining it.
+
+use std::sync::Arc;
+
+use super::CompView;
+use crate::comp::{Edge, Fade};
+use crate::editor::{Editor, refuse};
+use crate::error::Result;
+use crate::time::Seconds;
+
+/// Beyond this a clip is silent or a roar.
+const LARGEST_GAIN_DB: f32 = 60.0;
+
+/// Each applies to the chosen splice. The comp's fade in and fade out count as splices.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Splicing {
+    /// By the index of the clip that it leads into.
+    Choose(usize),
+    Step(isize),
+    /// Plays across it, or across the suggestion that is pointed at.
+    Hear,
+    MoveCut(Seconds),
+    Shift(Edge, Seconds),
+    Fade(Fade),
+    /// Of any clip, by its index, in decibels.
+    Gain(usize, f32),
+    /// Whether the sound on both sides is wanted, for the splice editor.
+    Inspect(bool),
+}
+
+impl Editor {
+    /// The one that was chosen, or else the one nearest to the cursor.
+    pub fn splice(&self) -> Option<usize> {
+        let view = self.comp().filter(|view| !view.comp.clips.is_empty())?;
+        let here = self.spot_at_cursor();
+        let remoteness = |splice: &usize| {
+            let spot = view.splices[*splice];
+            ((spot.position - here.position).0.abs(), spot.time.abs_diff(here.time))
+        };
+        let nearest = (1..view.comp.clips.len()).min_by(|a, b| {
+            let (a, b) = (remoteness(a), remoteness(b));
+            a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))
+        });
+        Some(self.chosen_splice().or(nearest).unwrap_or(0))
+    }
+
+    /// The clip that is sounding, or that the chosen splice leads into, or that is at the cursor.
+    pub fn clip_here(&self) -> Option<usize> {
+        let view = self.comp()?;
+        let heard = self.comp_playhead().filter(|_| !self.comping.is_hearing_splice);
+        let heard = heard.and_then(|time| view.comp.clip_at(time)).map(|(clip, _)| clip);
+        let chosen = self.chosen_splice().filter(|clip| *clip < view.comp.clips.len());
+        heard.or(chosen).or_else(|| view.piece_from(self.spot_here()).map(|piece| piece.clip()))
+    }
+
+    fn chosen_splice(&self) -> Option<usize> {
+        let (splice, cursor) = self.comping.splice?;
+        (cursor == self.selection.cursor).then_some(splice)
+    }
+
+    pub(super) fn need_splice(&self) -> Result<(Arc<CompView>, usize)> {
+        let view = self.need_comp()?;
+        self.splice().map_or_else(|| refuse("The comp has no clip yet"), |at| Ok((view, at)))
+    }
+
+    pub(in crate::editor) fn run_splicing(&mut self, splicing: Splicing) -> Result<()> {
+        match splicing {
+            Splicing::Inspect(wanted) => self.comping.closeup.is_wanted = wanted,
+            Splicing::Hear if self.pointed_suggestion().is_some() => self.hear_suggestion()?,
+            Splicing::Hear => self.hear_splice()?,
+            Splicing::Choose(splice) => self.choose_splice(splice)?,
+            Splicing::Step(by) => {
+                let (view, near) = self.need_splice()?;
+                // The nearest splice is itself the next one, if the cursor has not reached it.
+                let ahead = (view.splices[near].position - self.selection.cursor).0 * by as f64;
+                let is_next = self.chosen_splice().is_none() && ahead > 0.0;
+                self.choose_splice(if is_next { near } else { near.saturating_add_signed(by) })?;
+            }
+            Splicing::MoveCut(by) => {
+                let (splice, last) = self.hold_splice()?;
+                self.change_comp("moving the cut", |comp, material| match splice {
+                    0 => comp.shift(material, 0, Edge::In, by),
+                    _ if splice == last => comp.shift(material, last - 1, Edge::Out, by),
+                    _ => comp.move_cut(material, splice, by),
+                })?;
+            }
+            Splicing::Shift(edge, by) => {
+                let (splice, _) = self.hold_splice()?;
+                let clip = if edge == Edge::Out { splice.wrapping_sub(1) } else { splice };
+                self.change_comp("the shift", |comp, all| comp.shift(all, clip, edge, by))?;
+            }
+            Splicing::Fade(fade) => {
+                let (splice, _) = self.hold_splice()?;
+                self.change_comp("the fade", |comp, _| comp.set_fade(splice, fade))?;
+            }
+            Splicing::Gain(clip, gain) => self.change_comp("the clip's gain", |comp, _| {
+                if let Some(clip) = comp.clips.get_mut(clip) {
+                    clip.gain_db = gain.clamp(-LARGEST_GAIN_DB, LARGEST_GAIN_DB);
+                }
+            })?,
+        }
+        Ok(())
+    }
+
+    /// Keeps the splice chosen wherever it is moved. Gives its index and that of the fade out.
+    fn hold_splice(&mut self) -> Result<(usize, usize)> {
+        let (view, splice) = self.need_splice()?;
+        self.comping.splice = Some((splice, self.selection.cursor));
+        Ok((splice, view.comp.clips.len()))
+    }
+
+    pub(super) fn choose_splice(&mut self, splice: usize) -> Result<()> {
+        let (view, was_playing) = (self.need_comp()?, self.is_playing());
+        let splice = splice.min(view.comp.clips.len());
+        let spot = view.splices[splice];
+        let last = self.need_score()?.end() - crate::score::Score::SAME_POSITION;
+        (self.selection.cursor, self.selection.span) = (spot.position.min(last), None);
+        (self.comping.is_entered, self.comping.time) = (true, Some(spot.time));
+        self.comping.splice = Some((splice, self.selection.cursor));
+        self.arrange_rows();
+        if was_playing { self.hear_splice() } else { Ok(()) }
+    }
+}

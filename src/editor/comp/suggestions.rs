@@ -1,0 +1,168 @@
+//! The good places to cut from one pass to another.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::Spot;
+use crate::comp::{PassId, Splice, adopt, suggest_splices};
+use crate::editor::transport::{CONTEXT, Excerpt};
+use crate::editor::{Editor, Job, Lane, Reply, refuse};
+use crate::error::Result;
+use crate::jobs::Urgency;
+use crate::time::{Quarters, Seconds};
+
+/// With no selection, so many bars on either side are searched.
+const BARS_AROUND: usize = 2;
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Suggesting {
+    /// Into the active pass from what the comp has there, or for the comp's chosen splice. Once
+    /// there are suggestions, goes on to the next.
+    Find,
+    /// In the same region as before.
+    Between(PassId, PassId),
+    /// Points at one, and plays across it.
+    Hear(usize),
+    /// Makes the comp cut at the one that was last pointed at.
+    Use,
+}
+
+#[derive(Debug)]
+pub struct Suggestions {
+    pub from: Arc<Lane>,
+    pub to: Arc<Lane>,
+    pub region: Range<Quarters>,
+    /// Best first.
+    pub splices: Vec<Splice>,
+    pub chosen: usize,
+}
+
+impl Editor {
+    pub fn suggestions(&self) -> Option<&Suggestions> {
+        self.comping.suggestions.as_ref()
+    }
+
+    pub fn lane_of(&self, pass: PassId) -> Option<&Arc<Lane>> {
+        self.lanes.all.iter().find(|lane| lane.id() == pass)
+    }
+
+    /// The passes that play some of `span`.
+    pub fn lanes_within(&self, span: Range<Quarters>) -> impl Iterator<Item = &Arc<Lane>> {
+        let meets = move |own: Range<Quarters>| own.start < span.end && span.start < own.end;
+        self.lanes.all.iter().filter(move |lane| meets(lane.positions()))
+    }
+
+    pub(in crate::editor) fn run_suggesting(&mut self, suggesting: Suggesting) -> Result<()> {
+        match suggesting {
+            Suggesting::Find if self.pointed_suggestion().is_some() => {
+                let all = self.need_suggestions()?;
+                self.run_suggesting(Suggesting::Hear((all.chosen + 1) % all.splices.len()))?;
+            }
+            Suggesting::Find => {
+                let (from, to, region) = self.question()?;
+                self.find_splices(from, to, region);
+            }
+            Suggesting::Between(from, to) => {
+                self.find_splices(from, to, self.need_suggestions()?.region.clone());
+            }
+            Suggesting::Hear(index) => {
+                self.point_at_suggestion(index);
+                self.hear_suggestion()?;
+            }
+            Suggesting::Use => {
+                let all = self.need_suggestions()?;
+                let Some(splice) = all.splices.get(all.chosen).cloned() else {
+                    return refuse("There is no place to cut");
+                };
+                let (passes, region) = ([all.from.id(), all.to.id()], all.region.clone());
+                let leg = self.leg_at(splice.position);
+                self.rework_comp("the splice", move |comp, material, _| {
+                    adopt(&comp, &material, &splice, passes, region, leg)
+                })?;
+                self.comping.suggestions = None;
+            }
+        }
+        Ok(())
+    }
+
+    /// The chosen one, for as long as the cursor is on it.
+    pub(super) fn pointed_suggestion(&self) -> Option<&Splice> {
+        let all = self.suggestions()?;
+        all.splices.get(all.chosen).filter(|splice| splice.position == self.selection.cursor)
+    }
+
+    pub(super) fn hear_suggestion(&mut self) -> Result<()> {
+        if let Some(splice) = self.pointed_suggestion() {
+            let join = splice.audition(&self.project.material(), CONTEXT)?;
+            self.play_clips(join, Seconds(0.0), Excerpt::Moment);
+        }
+        Ok(())
+    }
+
+    pub(super) fn drop_stale_suggestions(&mut self) {
+        let is_current = |lane| self.lanes.all.iter().any(|other| Arc::ptr_eq(lane, other));
+        if !self.suggestions().is_some_and(|all| is_current(&all.from) && is_current(&all.to)) {
+            self.comping.suggestions = None;
+        }
+    }
+
+    fn need_suggestions(&self) -> Result<&Suggestions> {
+        self.suggestions().map_or_else(|| refuse("Ask for splices to be suggested first"), Ok)
+    }
+
+    fn point_at_suggestion(&mut self, index: usize) {
+        if let Some(all) = &mut self.comping.suggestions
+            && let Some(splice) = all.splices.get(index)
+        {
+            (all.chosen, self.selection.cursor) = (index, splice.position);
+        }
+    }
+
+    /// The two passes and the region that the user means.
+    fn question(&self) -> Result<(PassId, PassId, Range<Quarters>)> {
+        let score = self.need_score()?;
+        let around = |position| {
+            let (bar, last) = (score.bar_index(position), score.bars.len() - 1);
+            let near = score.bars[bar.saturating_sub(BARS_AROUND)].start
+                ..score.bars[(bar + BARS_AROUND).min(last)].end();
+            self.selection.span.clone().unwrap_or(near)
+        };
+        if let Some((view, splice)) = self.need_splice().ok().filter(|_| self.is_in_comp())
+            && let Some(from) = view.pieces.iter().rfind(|piece| piece.clip() < splice)
+            && let Some(to) = view.pieces.iter().find(|piece| piece.clip() >= splice)
+            && from.pass() != to.pass()
+        {
+            return Ok((from.pass(), to.pass(), around(to.positions.start)));
+        }
+        let (to, region) = (self.need_lane()?.id(), around(self.selection.cursor));
+        let start = Spot { position: region.start, ..self.spot_at_cursor() };
+        let in_comp = self.comp().and_then(|view| view.piece_from(start)).map(|piece| piece.pass());
+        let ranked = self.ranked(&region);
+        let others = ranked.iter().chain(self.lanes_within(region.clone())).map(|lane| lane.id());
+        match in_comp.into_iter().chain(others).find(|&p| p != to && self.lane_of(p).is_some()) {
+            Some(from) => Ok((from, to, region)),
+            None => refuse("A splice needs two passes, and no other plays these bars"),
+        }
+    }
+
+    fn find_splices(&mut self, from: PassId, to: PassId, region: Range<Quarters>) {
+        let (material, searched) = (self.project.material(), region.clone());
+        let lanes = self.lane_of(from).cloned().zip(self.lane_of(to).cloned());
+        let work = move |_: &_| suggest_splices(&material, from, to, searched);
+        self.start(Job::Splices, Urgency::Now, work, move |editor, splices| {
+            match splices.map(|splices| lanes.zip(Some(splices))) {
+                Ok(Some(((from, to), splices))) => {
+                    let found = Suggestions { from, to, region, splices, chosen: 0 };
+                    editor.comping.suggestions = Some(found);
+                    editor.drop_stale_suggestions();
+                    editor.point_at_suggestion(0);
+                }
+                Ok(None) => {
+                    editor.reply = Some(Reply::Refused("Show the hidden take first".into()))
+                }
+                Err(error) => editor.reply = Some(Reply::Refused(error.to_string())),
+            }
+            Ok(())
+        });
+    }
+}

@@ -1,0 +1,121 @@
+//! A comp laid along the written bars, worked out once for each change.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::comp::{Comp, Fault, Material, PassId, Stretch, faults, layout};
+use crate::score::Score;
+use crate::time::{Quarters, Seconds};
+
+#[derive(Debug)]
+pub struct CompView {
+    /// Into the project's comps.
+    pub index: usize,
+    pub comp: Arc<Comp>,
+    pub material: Material,
+    /// In playing order.
+    pub pieces: Vec<Piece>,
+    /// Where each clip begins, and where the last one ends.
+    pub splices: Vec<Spot>,
+    pub faults: Vec<Fault>,
+    /// The most times that the route goes through any bar.
+    pub times: usize,
+}
+
+/// A place on the route.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Spot {
+    /// Through a repeat, from 0.
+    pub time: usize,
+    pub position: Quarters,
+}
+
+/// The part of a stretch that is all of one time through.
+#[derive(Debug)]
+pub struct Piece {
+    pub time: usize,
+    pub positions: Range<Quarters>,
+    stretch: Stretch,
+}
+
+impl Piece {
+    pub fn clip(&self) -> usize {
+        self.stretch.clip
+    }
+
+    pub fn pass(&self) -> PassId {
+        PassId { take: self.stretch.take, pass: self.stretch.pass }
+    }
+}
+
+impl CompView {
+    pub(super) fn new(index: usize, comp: Arc<Comp>, material: Material) -> Self {
+        let route = &comp.route;
+        let mut turns: Vec<_> = route.legs.iter().flat_map(|leg| [leg.start, leg.end]).collect();
+        turns.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut pieces = Vec::new();
+        for stretch in layout(&comp, &material) {
+            for between in turns.windows(2) {
+                let own = &stretch.positions;
+                let positions = own.start.max(between[0])..own.end.min(between[1]);
+                if positions.start < positions.end {
+                    let time = route.time_through(stretch.leg, positions.start);
+                    pieces.push(Piece { time, positions, stretch: stretch.clone() });
+                }
+            }
+        }
+        let splice = |clip: usize| {
+            let later = pieces.partition_point(|piece| piece.clip() < clip);
+            match (pieces[..later].last(), pieces.get(later)) {
+                (Some(last), next) if next.is_none_or(|next| next.clip() > clip) => {
+                    Spot { time: last.time, position: last.positions.end }
+                }
+                (_, Some(next)) => Spot { time: next.time, position: next.positions.start },
+                _ => Spot::default(),
+            }
+        };
+        let splices = (0..=comp.clips.len()).map(splice).collect();
+        let times = route.legs.iter().map(|leg| route.legs_through(leg.start).count()).max();
+        let faults = faults(&comp, &material);
+        Self { index, material, pieces, splices, faults, times: times.unwrap_or(1).max(1), comp }
+    }
+
+    /// Whether a clip is a pause, or sound that is not on the route.
+    pub fn is_unscored(&self, clip: usize) -> bool {
+        self.pieces.binary_search_by_key(&clip, Piece::clip).is_err()
+    }
+
+    /// The piece at `spot`, or the next one. Where there is no repeat, the time doesn't matter.
+    pub fn piece_from(&self, spot: Spot) -> Option<&Piece> {
+        let times = self.comp.route.legs_through(spot.position).count();
+        let own = || self.pieces.iter().filter(|p| p.time == spot.time.min(times.max(1) - 1));
+        let holding = own().find(|piece| piece.positions.contains(&spot.position));
+        holding.or_else(|| own().find(|piece| piece.positions.start > spot.position))
+    }
+
+    pub fn comp_time_at(&self, spot: Spot) -> Seconds {
+        let time = self.piece_from(spot).and_then(|piece| {
+            piece.stretch.comp_time_at(&self.material, spot.position.max(piece.positions.start))
+        });
+        time.unwrap_or(self.comp.duration())
+    }
+
+    /// When `span` ends, which may be at a jump.
+    pub fn comp_time_after(&self, time: usize, span: &Range<Quarters>) -> Seconds {
+        self.comp_time_at(Spot { time, position: span.end - Score::SAME_POSITION })
+    }
+
+    /// In sound that is not on the route, the place at which it was put in.
+    pub fn spot_at(&self, comp_time: Seconds) -> Spot {
+        let Some((clip, time)) = self.comp.clip_at(comp_time) else {
+            return self.splices[self.comp.clips.len()];
+        };
+        let spots = self.pieces.iter().filter(|piece| piece.clip() == clip).filter_map(|piece| {
+            let take = self.material.take(piece.stretch.take).ok()?;
+            let position = take.alignment.passes.get(piece.stretch.pass)?.map.position_at(time);
+            let spot = Spot { time: piece.time, position: position.min(piece.positions.end) };
+            (position >= piece.positions.start).then_some(spot)
+        });
+        spots.last().unwrap_or(self.splices[clip])
+    }
+}

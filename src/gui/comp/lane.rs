@@ -1,0 +1,271 @@
+//! The comp above the takes, with a row for each time through the repeats.
+
+use std::ops::Range;
+
+use eframe::egui::{
+    Align, ComboBox, CursorIcon, Id, Layout, Painter, Rangef, Rect, Role, Sense, StrokeKind, Ui,
+    UiBuilder, WidgetInfo, pos2, vec2,
+};
+
+use super::overlay;
+use crate::comp::{Edge, FaultKind};
+use crate::editor::{Audition, CompView, Comping, Editor, Go, Piece, Splicing, Spot};
+use crate::gui::actions::Action;
+use crate::gui::axis::Axis;
+use crate::gui::grid::Grid;
+use crate::gui::tracks::{header, ruler};
+use crate::gui::{Outbox, Scene, paint, theme, widgets, words};
+use crate::score::Score;
+use crate::time::{Quarters, Seconds};
+
+/// Points, as are the other lengths here.
+const EMPTY_HEIGHT: f32 = 32.0;
+const ONE_ROW: f32 = 54.0;
+const EACH_OF_SEVERAL: f32 = 38.0;
+/// However many verses there are, the takes must stay in sight.
+const TALLEST: f32 = 152.0;
+const LABEL_HEIGHT: f32 = 14.0;
+const SPLICE_RADIUS: f32 = 6.0;
+
+pub fn height(editor: &Editor) -> f32 {
+    let rows = |view: &CompView| (view.times as f32 * EACH_OF_SEVERAL).clamp(ONE_ROW, TALLEST);
+    editor.comp().map_or(EMPTY_HEIGHT, |view| rows(view))
+}
+
+pub fn show(ui: &mut Ui, scene: Scene, [head, body]: [Rect; 2], grid: &Grid, outbox: &mut Outbox) {
+    let (editor, colours) = (scene.editor, scene.colours);
+    let Some((score, view)) = editor.score().zip(editor.comp()) else {
+        let (at, width) = (head.left_center() + vec2(12.0, 0.0), head.width());
+        widgets::line(ui.painter(), at, width, "No comp yet", theme::body(), colours.weak_text);
+        return invite(ui, scene, body, outbox);
+    };
+    show_header(ui, scene, view, head, outbox);
+    if view.comp.clips.is_empty() {
+        return invite(ui, scene, body, outbox);
+    }
+    grid.paint(&ui.painter_at(body), scene, body.y_range());
+    let height = body.height() / view.times as f32;
+    for time in 0..view.times {
+        let top = body.top() + time as f32 * height;
+        let rect = Rect::from_x_y_ranges(body.x_range(), top..=top + height);
+        Row { scene, score, view, time, rect, axis: grid.axis }.show(ui, outbox);
+    }
+}
+
+fn invite(ui: &mut Ui, scene: Scene, rect: Rect, outbox: &mut Outbox) {
+    let builder = UiBuilder::new().id_salt("no comp").max_rect(rect.shrink2(vec2(8.0, 2.0)));
+    let ui = &mut ui.new_child(builder.layout(Layout::left_to_right(Align::Center)));
+    ui.set_clip_rect(rect);
+    widgets::button(ui, scene, Action::SuggestComp, Action::SuggestComp.name(), outbox);
+    ui.weak("or Shift+drag over bars of a pass to put them in");
+}
+
+fn show_header(ui: &mut Ui, scene: Scene, view: &CompView, rect: Rect, outbox: &mut Outbox) {
+    let (editor, colours) = (scene.editor, scene.colours);
+    if editor.is_in_comp() {
+        ui.painter().rect_filled(rect, 0, colours.control);
+    }
+    let stripe = rect.with_max_x(rect.left() + if editor.is_in_comp() { 5.0 } else { 3.0 });
+    ui.painter().rect_filled(stripe.shrink2(vec2(0.0, 1.0)), 0, colours.text);
+    let line = Rect::from_min_size(rect.min + vec2(11.0, 6.0), vec2(rect.width() - 19.0, 22.0));
+    let builder = UiBuilder::new().id_salt("comp header").max_rect(line);
+    let ui = &mut ui.new_child(builder.layout(Layout::right_to_left(Align::Center)));
+    ui.spacing_mut().item_spacing.x = 4.0;
+    widgets::button(ui, scene, Action::PlayComp, "▶", outbox);
+    let choice = ComboBox::from_id_salt("comp").width(ui.available_width()).truncate();
+    let choice = choice.selected_text(&view.comp.name).show_ui(ui, |ui| {
+        for (index, comp) in editor.comps() {
+            if ui.selectable_label(index == view.index, &comp.name).clicked() {
+                outbox.send(Comping::Show(index));
+            }
+        }
+        ui.separator();
+        for action in [Action::NewComp, Action::CopyComp, Action::RenameComp, Action::DeleteComp] {
+            widgets::menu_item(ui, scene, action, outbox);
+        }
+    });
+    choice.response.accessible_name("Shown comp").on_hover_text(Action::NextComp.tooltip(ui));
+
+    let splices = words::count(view.comp.clips.len().saturating_sub(1), "splice", "splices");
+    let facts = format!("{} · {splices} · ", words::clock(view.comp.duration(), 0));
+    let (painter, at) = (ui.painter_at(rect), line.left_bottom() + vec2(1.0, 12.0));
+    let facts = widgets::line(&painter, at, line.width(), facts, theme::small(), colours.weak_text);
+    let (state, colour) =
+        if view.faults.is_empty() { ("clean", colours.good) } else { ("not clean", colours.bad) };
+    let room = rect.right() - facts.right();
+    widgets::line(&painter, facts.right_center(), room, state, theme::small(), colour);
+}
+
+/// One time through.
+#[derive(Clone, Copy)]
+struct Row<'a> {
+    scene: Scene<'a>,
+    score: &'a Score,
+    view: &'a CompView,
+    time: usize,
+    rect: Rect,
+    axis: Axis,
+}
+
+impl Row<'_> {
+    fn show(&self, ui: &Ui, outbox: &mut Outbox) {
+        let (editor, view, painter) = (self.scene.editor, self.view, ui.painter_at(self.rect));
+        let pieces = || view.pieces.iter().filter(|piece| piece.time == self.time);
+        pieces().for_each(|piece| self.paint_piece(&painter, piece));
+        self.paint_faults(&painter);
+        let destination = editor.points().destination;
+        for (edge, time) in [(Edge::In, destination.start), (Edge::Out, destination.end)] {
+            if let Some(spot) = time.map(|time| view.spot_at(time)).filter(|s| s.time == self.time)
+            {
+                overlay::point(&painter, self.scene, self.x(spot), self.rect.y_range(), edge);
+            }
+        }
+        if view.times > 1 {
+            let is_chosen = editor.chosen_time() == Some(self.time);
+            let text = format!("{}time {}", if is_chosen { "▶ " } else { "" }, self.time + 1);
+            widgets::tag(&painter, self.scene, self.rect.left_bottom() - vec2(0.0, 10.0), text);
+        }
+        self.take_pointer(ui, outbox);
+        for splice in (0..view.splices.len()).filter(|at| view.splices[*at].time == self.time) {
+            self.show_splice(ui, splice, outbox);
+        }
+    }
+
+    fn x(&self, spot: Spot) -> f32 {
+        self.axis.point(spot.position.0)
+    }
+
+    fn part(&self, span: &Range<Quarters>) -> Option<Rect> {
+        let x = self.axis.span(span.start.0, span.end.0)?;
+        Some(Rect::from_x_y_ranges(x, self.rect.y_range().shrink(3.0)))
+    }
+
+    fn paint_piece(&self, painter: &Painter, piece: &Piece) {
+        let (Some(rect), editor) = (self.part(&piece.positions), self.scene.editor) else { return };
+        let (clip, colours) = (&self.view.comp.clips[piece.clip()], self.scene.colours);
+        let colour = self.scene.clip_colour(clip);
+        let (label, below) = rect.split_top_bottom_at_y(rect.top() + LABEL_HEIGHT);
+        painter.rect_filled(rect, 3, colours.canvas.lerp_to_gamma(colour, 0.2));
+        painter.rect_filled(label, 3, colours.canvas.lerp_to_gamma(colour, 0.42));
+        let lane = editor.lane_of(piece.pass());
+        if let Some((lane, peaks)) = lane.and_then(|lane| Some((lane, editor.peaks(&lane.take)?))) {
+            let time_at = |x| lane.time_at(Quarters(self.axis.value(x)));
+            paint::waveform(painter, below.shrink2(vec2(0.0, 1.0)), peaks, colour, time_at);
+        }
+        let facts = [
+            Some(lane.map_or_else(|| self.scene.clip_name(clip), |lane| lane.name())),
+            clip.locked.then(|| "locked".into()),
+            (clip.gain_db != 0.0).then(|| format!("{:+.1} dB", clip.gain_db)),
+        ];
+        let text = facts.into_iter().flatten().collect::<Vec<_>>().join("  ·  ");
+        let (at, room) = (label.left_center() + vec2(9.0, 0.0), label.width() - 16.0);
+        if room > LABEL_HEIGHT {
+            widgets::line(painter, at, room, text, theme::small(), colours.text);
+        }
+        if editor.is_in_comp() && editor.clip_here() == Some(piece.clip()) {
+            painter.rect_stroke(rect, 3, (1.0, colour), StrokeKind::Inside);
+        }
+    }
+
+    fn paint_faults(&self, painter: &Painter) {
+        let route = &self.view.comp.route;
+        for fault in &self.view.faults {
+            let (leg, bars) = (&route.legs[fault.leg], &self.score.bars[fault.bars.clone()]);
+            let spans = bars.iter().map(|bar| bar.start.max(leg.start)..bar.end().min(leg.end));
+            let own = spans.filter(|span| route.time_through(fault.leg, span.start) == self.time);
+            if let Some(rect) = own.filter_map(|span| self.part(&span)).reduce(Rect::union) {
+                let colours = self.scene.colours;
+                let is_hole = fault.kind == FaultKind::Missing;
+                paint::hatch(painter, rect, if is_hole { colours.weak_text } else { colours.bad });
+                painter.hline(rect.x_range(), rect.bottom(), (3.0, colours.bad));
+            }
+        }
+    }
+
+    /// A cross, or a plate for a clip that has no place in the score.
+    fn show_splice(&self, ui: &Ui, splice: usize, outbox: &mut Outbox) {
+        let (view, colours, editor) = (self.view, self.scene.colours, self.scene.editor);
+        let is_unscored = |clip: &usize| *clip < view.comp.clips.len() && view.is_unscored(*clip);
+        let (mut x, y) = (self.x(view.splices[splice]), self.rect.y_range().shrink(3.0));
+        let is_end = splice == 0 || splice == view.comp.clips.len();
+        // Of several unscored clips in a row, as of room tone, the first stands for all.
+        let follows_unscored = splice > 0 && is_unscored(&(splice - 1));
+        if !self.rect.x_range().contains(x) || (follows_unscored || is_end) && !is_unscored(&splice)
+        {
+            return;
+        }
+        let is_shown = editor.is_in_comp() || editor.is_inspecting_splice();
+        let is_chosen = is_shown && editor.splice() == Some(splice);
+        let (painter, ink) =
+            (ui.painter_at(self.rect), if is_chosen { colours.accent } else { colours.text });
+        let (grip, name) = if !is_unscored(&splice) {
+            let centre = pos2(x, y.min + LABEL_HEIGHT / 2.0);
+            painter.vline(x, y, (if is_chosen { 2.0 } else { 1.0 }, ink));
+            painter.circle(centre, SPLICE_RADIUS, colours.canvas, (1.0, ink));
+            for slant in [vec2(2.7, 2.7), vec2(2.7, -2.7)] {
+                painter.line_segment([centre - slant, centre + slant], (1.2, ink));
+            }
+            (
+                Rect::from_x_y_ranges(Rangef::point(x).expand(SPLICE_RADIUS), y),
+                format!("Splice {splice}"),
+            )
+        } else if follows_unscored {
+            return;
+        } else {
+            let clips = (splice..).take_while(is_unscored).map(|clip| &view.comp.clips[clip]);
+            let length = clips.fold(Seconds(0.0), |sum, clip| sum + clip.duration());
+            let name =
+                format!("{} {:.1} s", self.scene.clip_name(&view.comp.clips[splice]), length.0);
+            painter.vline(x, y, (2.0, ink));
+            let text = painter.layout_no_wrap(name.clone(), theme::small(), colours.text);
+            let size = text.size() + vec2(8.0, 2.0);
+            x = x.min(self.rect.right() - size.x);
+            let plate = Rect::from_min_size(pos2(x, y.max - size.y), size);
+            painter.rect(plate, 2, colours.panel, (1.0, ink), StrokeKind::Inside);
+            painter.galley(plate.min + vec2(4.0, 1.0), text, colours.text);
+            (plate, name)
+        };
+        let response = ui.interact(grip, Id::unique(("splice", splice)), Sense::CLICK);
+        response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_chosen, &name));
+        if response.clicked() {
+            outbox.send(Splicing::Choose(splice));
+            outbox.send(Splicing::Inspect(true));
+        }
+        let key = Action::HearSplice.shortcut_text(ui);
+        let response = response.on_hover_cursor(CursorIcon::PointingHand);
+        response.on_hover_text(format!("{name}. Click to edit it; {key} then plays across it."));
+    }
+
+    fn take_pointer(&self, ui: &Ui, outbox: &mut Outbox) {
+        let (scene, time) = (self.scene, self.time);
+        let name =
+            if time == 0 { "Comp lane".into() } else { format!("Comp lane, time {}", time + 1) };
+        let response = widgets::canvas(ui, self.rect, Id::unique(("comp", time)), &name);
+        if let Some(span) = ruler::dragged_bars(ui, scene, &response, self.score, self.axis) {
+            outbox.send(Comping::Enter(time));
+            outbox.send(Go::Span(span));
+        }
+        if let Some(pointer) = response.interact_pointer_pos()
+            && (response.clicked() || response.secondary_clicked())
+        {
+            // Not before the clip that was clicked, which may begin within the bar.
+            let under = Spot { time, position: Quarters(self.axis.value(pointer.x)) };
+            let clip = self.view.piece_from(under).map(|piece| piece.positions.start);
+            let bar = ruler::bar_under(ui, self.score, self.axis, pointer.x).start;
+            let position = clip.filter(|start| *start <= under.position).unwrap_or(bar).max(bar);
+            let is_selected =
+                scene.editor.selection().span.as_ref().is_some_and(|s| s.contains(&bar));
+            outbox.send(Audition::Stop);
+            outbox.send(Comping::Enter(time));
+            if response.clicked() || !is_selected {
+                outbox.send(Go::Position(position));
+            }
+            if response.clicked() {
+                outbox.send(Comping::Play);
+            }
+        }
+        use Action::*;
+        let actions = [LockClip, SplitClip, ChangePause, InPoint, OutPoint, CutIn, CutOut];
+        header::menu(&response, scene, &actions, outbox);
+    }
+}

@@ -1,0 +1,68 @@
+//! Comping in the window: the lane, the splice editor, and their parts of the inspector.
+
+mod delivery;
+mod inspector;
+mod lane;
+mod overlay;
+mod splice;
+mod waves;
+
+use std::ops::RangeInclusive;
+
+use eframe::egui::{DragValue, Id, Ui};
+
+pub use delivery::ask as ask_about_delivery;
+pub use inspector::show as inspect;
+pub use lane::{height as lane_height, show as show_lane};
+pub use overlay::show as show_over_rows;
+pub use splice::SpliceEditor;
+
+use super::Scene;
+use crate::comp::{Clip, FadeShape};
+
+pub const SHAPES: [(FadeShape, &str); 3] = [
+    (FadeShape::KeepLevel, "Keep level"),
+    (FadeShape::EqualPower, "Equal power"),
+    (FadeShape::Linear, "Linear"),
+];
+
+impl Scene<'_> {
+    fn clip_name(&self, clip: &Clip) -> String {
+        let take = clip.take.and_then(|take| self.editor.decisions().take(take));
+        take.map_or("Pause".into(), |take| take.name.clone())
+    }
+
+    fn clip_colour(&self, clip: &Clip) -> eframe::egui::Color32 {
+        let take = clip.take.and_then(|take| self.editor.decisions().take(take));
+        take.map_or(self.colours.weak_text, |take| self.colours.take(take.colour))
+    }
+}
+
+/// How a number is shown and dragged.
+struct Unit {
+    suffix: &'static str,
+    decimals: usize,
+    /// Its change for each point dragged.
+    speed: f64,
+    range: RangeInclusive<f64>,
+}
+
+const TIME: Unit = Unit { suffix: " s", decimals: 3, speed: 0.001, range: 0.0..=1e6 };
+
+/// A number to drag or type. Gives the new value once, at the end, to make one step of undo.
+fn number(ui: &mut Ui, name: &str, value: f64, unit: Unit) -> Option<f64> {
+    let id = Id::unique(("number", name));
+    let mut shown = ui.data(|data| data.get_temp(id)).unwrap_or(value);
+    let field = DragValue::new(&mut shown).suffix(unit.suffix).fixed_decimals(unit.decimals);
+    let field = field.speed(unit.speed).range(unit.range).clamp_existing_to_range(false);
+    let response = ui.add(field.update_while_editing(false)).accessible_name(name);
+    let response = response.on_hover_text(format!("{name}: drag, or click and type"));
+    if response.dragged() {
+        ui.data_mut(|data| data.insert_temp(id, shown));
+        return None;
+    }
+    ui.data_mut(|data| data.remove::<f64>(id));
+    // Leaving the field reads its rounded text back, which is no change.
+    let is_other = format!("{shown:.0$}", unit.decimals) != format!("{value:.0$}", unit.decimals);
+    (is_other && (response.changed() || response.drag_stopped())).then_some(shown)
+}
