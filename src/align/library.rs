@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::attacks::{attacks, onsets};
+use super::attacks::{attacks, harmonies, onsets};
 use super::chords::Chords;
 use super::evidence::Evidence;
 use super::scan::{SHIFTS, Table};
@@ -54,7 +54,8 @@ impl Fingerprint {
 /// tells whether it does.
 pub fn shortlist(evidence: &Evidence, library: &[Fingerprint]) -> Vec<usize> {
     let onsets = onsets(evidence, 0..evidence.ticks());
-    let attacks = attacks(&onsets);
+    let harmonies = harmonies(evidence, 0..evidence.ticks(), &onsets);
+    let attacks = [attacks(&onsets), attacks(&harmonies)].concat();
     let step = EXCERPT_STEP.max(attacks.len().div_ceil(MOST_EXCERPTS));
     let excerpts: Vec<_> =
         attacks.chunks(step).map(|chunk| &chunk[..chunk.len().min(EXCERPT)]).collect();

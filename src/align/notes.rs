@@ -6,9 +6,12 @@ use super::timing::{Stretch, Timed};
 /// Ticks either way within which a note is looked for: a rolled chord, or a bass before its melody.
 const REACH: f64 = 30.0;
 /// Most notes lie within about this many ticks of their chord; the odds fall off as a square.
-const SPREAD: f32 = 5.0;
+const SPREAD: f32 = 6.0;
 /// The evidence at each tick that the note is taken to have anyway.
 const FLOOR: f32 = 0.001;
+/// Bow noise, breath and the end of the note before all look a little like onsets. A tick at which
+/// the pitch doesn't begin to sound counts for only this much.
+const NOT_SOUNDING: f32 = 0.05;
 /// Ticks either way whose evidence is the note's.
 const WIDTH: usize = 4;
 
@@ -40,7 +43,10 @@ pub fn place(stretch: &Stretch, timed: &[Timed]) -> Vec<Vec<Placed>> {
                 return Placed { pitch, tick: due, strength: 0.0 };
             };
             let onsets: Vec<f32> = stretch.evidence.onsets(key, ticks.clone()).collect();
-            let (offset, strength) = likeliest(&onsets, (due - ticks.start as f64) as f32);
+            let sounding =
+                |offset: usize| stretch.evidence.sounding(key, ticks.start as usize + offset);
+            let (offset, strength) =
+                likeliest(&onsets, sounding, (due - ticks.start as f64) as f32);
             Placed { pitch, tick: (ticks.start as f64 + f64::from(offset)).max(0.0), strength }
         });
         placed.collect()
@@ -50,9 +56,11 @@ pub fn place(stretch: &Stretch, timed: &[Timed]) -> Vec<Vec<Placed>> {
 
 /// The median of where the onset lies among `onsets`, if it is expected at `due`, and the
 /// evidence there.
-fn likeliest(onsets: &[f32], due: f32) -> (f32, f32) {
-    let odds =
-        |tick: usize| (onsets[tick] + FLOOR) / (1.0 + ((tick as f32 - due) / SPREAD).powi(2));
+fn likeliest(onsets: &[f32], sounding: impl Fn(usize) -> f32, due: f32) -> (f32, f32) {
+    let odds = |tick: usize| {
+        let prior = 1.0 / (1.0 + ((tick as f32 - due) / SPREAD).powi(2));
+        prior * (onsets[tick] + FLOOR) * (NOT_SOUNDING + sounding(tick))
+    };
     let (mut tick, mut rest) = (0, (0..onsets.len()).map(odds).sum::<f32>() / 2.0);
     while tick + 1 < onsets.len() && rest > odds(tick) {
         rest -= odds(tick);
@@ -70,9 +78,9 @@ mod tests {
     #[test]
     fn a_clear_onset_draws_its_note_and_without_one_the_note_keeps_to_its_chord() {
         let mut onsets = [0.0; 41];
-        assert!((likeliest(&onsets, 20.0).0 - 20.0).abs() < 0.01);
+        assert!((likeliest(&onsets, |_| 1.0, 20.0).0 - 20.0).abs() < 0.01);
         onsets[27..30].copy_from_slice(&[0.25, 0.4, 0.25]);
-        let (tick, strength) = likeliest(&onsets, 20.0);
+        let (tick, strength) = likeliest(&onsets, |_| 1.0, 20.0);
         assert!((tick - 28.0).abs() < 0.5 && strength > 0.8);
     }
 }

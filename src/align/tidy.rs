@@ -14,6 +14,8 @@ const LEAST_LEAD: f32 = 12.0;
 /// It must earn this too if other music goes on after it, for this many ticks.
 const LEAD_AMID_MUSIC: f32 = 25.0;
 const AFTERMATH: Range<usize> = 30..300;
+/// The number of onsets in that time which is music.
+const MUSIC_GOES_ON: f32 = 2.0;
 /// The most ticks of music that may go unrecognized within a pass.
 const LONGEST_BLUR: f64 = 2000.0;
 /// Chords within which two passes start at the same place.
@@ -53,7 +55,7 @@ pub fn tidied(
             end + AFTERMATH.start
                 ..next_start.saturating_sub(AFTERMATH.start).min(end + AFTERMATH.end),
         );
-        let is_amid_music = after.iter().filter(|onset| onset.strength > 0.5).count() >= 3;
+        let is_amid_music = after.iter().map(|onset| onset.strength).sum::<f32>() > MUSIC_GOES_ON;
         let least = if is_amid_music {
             LEAD_AMID_MUSIC
         } else if is_false_start {
