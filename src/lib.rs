@@ -15,6 +15,9 @@
 //!
 //! With `default-features = false` the crate has no window, and needs no system library.
 
+// What only the window calls is unused without it. The default build still finds dead code.
+#![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
+
 mod align;
 mod audio;
 mod cli;

@@ -35,6 +35,7 @@ pub use guidance::{Anchor, Guidance, Placement};
 pub use hearing::listen;
 pub use library::{Fingerprint, shortlist};
 pub use model::{Alignment, Flaw, FlawKind, Pass, Pitch, Place, PlacedNote, Status, Timing};
+pub use pass::shift_of;
 pub use realign::realign;
 pub use stand_in::stand_in;
 pub use tile::{Tile, cost_tile};

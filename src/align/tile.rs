@@ -20,7 +20,7 @@ pub struct Tile {
 /// A cell that spans many steps or chords shows the mean over this many points of its diagonal.
 const PROBES: usize = 4;
 
-/// Cost from 0 (a match) to 1, a row for each time cell, with the score moved by `semitones`.
+/// Cost from 0 (a match) to 1, a row for each time cell, with the score moved by `semitones`, which `shift_of` gives.
 /// The work grows with the number of cells, not with the ranges.
 pub fn cost_tile(evidence: &Evidence, score: &Score, semitones: i32, tile: &Tile) -> Vec<f32> {
     let chords = Chords::of(score);
