@@ -19,6 +19,7 @@
 #![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
 
 mod align;
+mod analysis;
 mod audio;
 mod cli;
 mod comp;

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 /// A module may use only those after it.
 const ORDER: &[&str] = &[
-    "library", "cli", "gui", "editor", "jobs", "device", "ops", "export", "project", "comp",
-    "align", "synth", "score", "audio", "dsp", "time", "files", "progress", "error",
+    "library", "cli", "gui", "editor", "jobs", "device", "ops", "export", "project", "analysis",
+    "comp", "align", "synth", "score", "audio", "dsp", "time", "files", "progress", "error",
 ];
 
 /// Crates, and the only modules that may use them.
@@ -19,6 +19,7 @@ const CONFINED: &[(&str, &[&str])] = &[
     ("rfd", &["gui"]),
     ("cpal", &["device"]),
     ("midly", &["export", "synth", "score"]),
+    ("ebur128", &["analysis"]),
     ("symphonia", &["audio"]),
     ("rustfft", &["dsp"]),
     ("realfft", &["dsp"]),

@@ -1,6 +1,7 @@
 //! Tests of the program and the library from outside.
 
 mod aligning;
+mod analyzing;
 mod layers;
 mod library;
 mod projects;

@@ -39,17 +39,36 @@ impl Piece {
 
     /// Plays each range of bars (from 0) after a pause. Gives a WAV file, and each chord's onset.
     pub fn played(&self, passes: &[Range<usize>], tempo: f64) -> (Vec<u8>, Vec<f64>) {
-        let beat = 60.0 / tempo;
+        self.rendered(passes, |_| tempo, |_| 0.0)
+    }
+
+    /// Plays the whole, with a tempo and a gain in decibels for each beat.
+    pub fn shaped(
+        &self,
+        tempo: impl Fn(usize) -> f64,
+        decibels: impl Fn(usize) -> f64,
+    ) -> (Vec<u8>, Vec<f64>) {
+        self.rendered(std::slice::from_ref(&(0..BARS)), tempo, decibels)
+    }
+
+    fn rendered(
+        &self,
+        passes: &[Range<usize>],
+        tempo: impl Fn(usize) -> f64,
+        decibels: impl Fn(usize) -> f64,
+    ) -> (Vec<u8>, Vec<f64>) {
         let (mut sound, mut onsets) = (Vec::new(), Vec::new());
         let rest = |sound: &mut Vec<f64>| sound.extend(vec![0.0; frames(PAUSE_SECONDS)]);
         for bars in passes {
             rest(&mut sound);
-            for chord in &self.0[bars.start * 4..bars.end * 4] {
+            for (index, chord) in self.0.iter().enumerate().take(bars.end * 4).skip(bars.start * 4)
+            {
+                let (beat, gain) = (60.0 / tempo(index), 10f64.powf(decibels(index) / 20.0));
                 onsets.push(sound.len() as f64 / f64::from(RATE));
                 sound.extend((0..frames(beat)).map(|frame| {
                     let time = frame as f64 / f64::from(RATE);
                     let damper = ((beat - time) / 0.03).min(1.0);
-                    chord.iter().map(|&pitch| struck(pitch, time)).sum::<f64>() * damper
+                    chord.iter().map(|&pitch| struck(pitch, time)).sum::<f64>() * damper * gain
                 }));
             }
         }

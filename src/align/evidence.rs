@@ -95,6 +95,11 @@ impl Evidence {
         self.duration
     }
 
+    /// For each second, how far the keys lie from those of A = 440 Hz.
+    pub fn cents(&self) -> &[f32] {
+        &self.cents
+    }
+
     /// What was wrong with the take's files.
     pub fn warnings(&self) -> &[String] {
         &self.warnings

@@ -1,6 +1,7 @@
 //! The command line.
 
 mod align;
+mod analyze;
 mod comp;
 mod demo;
 mod identify;
@@ -31,6 +32,8 @@ Examples:
       List what was played in each take
   attacca comp sonata.mid takes/ --out edit.wav
       Join the best passes into one performance
+  attacca analyze sonata.mid takes/ --out study
+      Compare tempo, loudness and timing in tables and figures
 
 Exit status: 0 if all went well, 1 if a file failed, 2 for wrong usage, 130 after Ctrl-C.";
 
@@ -50,6 +53,7 @@ enum Command {
     Align(align::Args),
     Log(log::Args),
     Comp(comp::Args),
+    Analyze(analyze::Args),
     Identify(identify::Args),
     Manuals(manuals::Args),
 }
@@ -77,6 +81,7 @@ pub fn run_program() -> ExitCode {
     let outcome = match cli.command {
         Some(Command::Demo(args)) => demo::run(&args),
         Some(Command::Align(args)) => align::run(&args),
+        Some(Command::Analyze(args)) => analyze::run(&args),
         Some(Command::Comp(args)) => comp::run(&args),
         Some(Command::Log(args)) => log::run(&args),
         Some(Command::Identify(args)) => identify::run(&args),

@@ -29,6 +29,19 @@ struct Key {
 
 /// A track for each part, at written pitch, and a marker at the start of each pass.
 pub fn write_midi(out: &mut dyn Write, scores: &[Arc<Score>], alignment: &Alignment) -> Result<()> {
+    let tempo = vec![(0, MetaMessage::Tempo(MICROSECONDS_A_QUARTER.into()))];
+    write_on_grid(out, scores, alignment, TICKS_A_QUARTER, tempo, ticks)
+}
+
+/// As `write_midi`, on the `grid` of tempo and metre by which `ticks` places each time.
+pub(super) fn write_on_grid(
+    out: &mut dyn Write,
+    scores: &[Arc<Score>],
+    alignment: &Alignment,
+    ticks_a_quarter: u16,
+    grid: Vec<(u32, MetaMessage<'static>)>,
+    ticks: impl Fn(Seconds) -> u32,
+) -> Result<()> {
     let mut labels = Vec::new();
     let mut parts: BTreeMap<(usize, usize), Vec<Key>> = BTreeMap::new();
     for (number, pass) in (1..).zip(&alignment.passes) {
@@ -43,11 +56,11 @@ pub fn write_midi(out: &mut dyn Write, scores: &[Arc<Score>], alignment: &Alignm
         }
     }
 
-    let tempo = (0, MetaMessage::Tempo(MICROSECONDS_A_QUARTER.into()));
     let markers = labels.iter().map(|(at, label)| (*at, MetaMessage::Marker(label.as_bytes())));
-    let conductor = [tempo].into_iter().chain(markers);
+    let grid: Vec<(u32, MetaMessage)> = grid;
+    let conductor = grid.into_iter().chain(markers);
     let mut file =
-        Smf::new(Header::new(Format::Parallel, Timing::Metrical(TICKS_A_QUARTER.into())));
+        Smf::new(Header::new(Format::Parallel, Timing::Metrical(ticks_a_quarter.into())));
     file.tracks.push(track(conductor.map(|(at, meta)| (at, TrackEventKind::Meta(meta))).collect()));
     for (((score, part), keys), channel) in parts.into_iter().zip(CHANNELS.into_iter().cycle()) {
         file.tracks.push(track(part_events(&scores[score].parts[part], keys, channel.into())));

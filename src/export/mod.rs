@@ -1,12 +1,15 @@
 //! Other programs' formats.
 
+pub mod analysis;
 pub mod daw;
 mod midi;
+mod plot;
 mod sheet;
 mod tables;
 mod text;
 
 pub use midi::write_midi;
+pub use plot::figure;
 pub use sheet::{PassSummary, write_sheet};
 pub use tables::{write_bars, write_flaws, write_notes};
-pub use text::{clock, csv_text, file_name};
+pub use text::{clock, csv_text, file_name, xml_text};

@@ -41,16 +41,6 @@ pub fn write_notes(out: &mut dyn Write, scores: &[Arc<Score>], take: &Recording)
         for placed in &pass.notes {
             let note = &score.notes[placed.note];
             let bar = score.bar_index(note.start);
-            let status = match placed.status {
-                Status::Wrong if slipped.contains(&placed.note) => "wrong",
-                Status::Missed if slipped.contains(&placed.note) => "missed",
-                _ => "played",
-            };
-            let timing = match placed.timing {
-                Timing::Heard => "heard",
-                Timing::Interpolated => "interpolated",
-                Timing::User => "user",
-            };
             table.write_record([
                 &*csv_text(&score.name),
                 &format!("{number}"),
@@ -61,8 +51,8 @@ pub fn write_notes(out: &mut dyn Write, scores: &[Arc<Score>], take: &Recording)
                 &note.pitch.to_string(),
                 &format!("{:.4}", placed.onset.0),
                 &format!("{:.4}", placed.end.0),
-                status,
-                timing,
+                status_word(placed.status, slipped.contains(&placed.note)),
+                timing_word(placed.timing),
                 &confidence(pass, bar.saturating_sub(first_bar)),
             ])?;
         }
@@ -127,6 +117,22 @@ pub fn write_flaws(out: &mut dyn Write, scores: &[Arc<Score>], take: &Recording)
         }
     }
     table.flush()
+}
+
+pub(super) fn status_word(status: Status, is_slip: bool) -> &'static str {
+    match status {
+        Status::Wrong if is_slip => "wrong",
+        Status::Missed if is_slip => "missed",
+        _ => "played",
+    }
+}
+
+pub(super) fn timing_word(timing: Timing) -> &'static str {
+    match timing {
+        Timing::Heard => "heard",
+        Timing::Interpolated => "interpolated",
+        Timing::User => "user",
+    }
 }
 
 fn confidence(pass: &Pass, nth_bar: usize) -> String {

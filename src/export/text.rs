@@ -13,6 +13,12 @@ pub fn csv_text(text: &str) -> Cow<'_, str> {
     if is_formula && text.parse::<i64>().is_err() { format!("'{text}").into() } else { text.into() }
 }
 
+/// Text for an XML element or a quoted attribute.
+pub fn xml_text(text: &str) -> String {
+    let text = text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ");
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
 /// `name` as one visible file's name, on any system.
 pub fn file_name(name: &str) -> String {
     let is_reserved = |c: char| c.is_control() || r#"/\:*?"<>|"#.contains(c);

@@ -2,6 +2,8 @@
 
 mod aligning;
 mod analysis;
+mod analyze;
+mod annotations;
 mod batch;
 mod cache;
 mod comp;
@@ -14,6 +16,8 @@ mod tables;
 
 pub use aligning::{align_once, align_take, stand_in};
 pub use analysis::evidence;
+pub use analyze::{Measured, Reference, Viewpoint, export_analysis, measure};
+pub use annotations::{ImportedBeats, carry_labels};
 pub use batch::in_parallel;
 pub use comp::{Microphones, RenderOptions, export_comps, render_comps};
 pub use demo::{demo, demo_in};

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+use super::analyze::TEMPO_MAP_ENDING;
 use super::in_parallel;
 use super::tables::MIDI_ENDING;
 use crate::audio::{Reader, Source, files_in, find_takes, looks_like_audio};
@@ -143,6 +144,8 @@ pub fn new_take(name: String, source: Source) -> Result<NewTake> {
 
 /// Our own exports are no scores, nor are the PDFs and recorders' XML files beside the takes.
 pub(super) fn is_score_in_folder(path: &Path) -> bool {
-    let is_export = path.as_os_str().as_encoded_bytes().ends_with(MIDI_ENDING.as_bytes());
+    let name = path.as_os_str().as_encoded_bytes();
+    let is_export =
+        [MIDI_ENDING, TEMPO_MAP_ENDING].iter().any(|end| name.ends_with(end.as_bytes()));
     !is_export && has_extension(path, SCORE_EXTENSIONS) && looks_like_score(path)
 }

@@ -1,0 +1,208 @@
+//! One pass, beat by beat.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::{Sound, median};
+use crate::align::{Pass, PlacedNote, Timing};
+use crate::comp::{Recording, TakeId};
+use crate::score::Score;
+use crate::time::{Quarters, Seconds, TimeMap};
+
+/// A chord that lasts this many times longer than those on both sides of it is held: a fermata or a
+/// breath, and no tempo. Rubato seldom reaches it.
+const HOLD: f64 = 1.7;
+/// How many beats or long chords on each side tell the tempo around a hold.
+const NEIGHBOURS: usize = 4;
+/// Most bars that are badly placed have a confidence below this.
+const DOUBTFUL: f32 = 0.5;
+
+#[derive(Debug, Clone)]
+pub struct Performance {
+    pub take: Arc<Recording>,
+    /// Index into the take's passes.
+    pub index: usize,
+    /// The take's place in the palette.
+    pub colour: usize,
+    pub score: Arc<Score>,
+    /// None until it has been measured.
+    pub sound: Option<Arc<Sound>>,
+    /// Through the median onset of each chord.
+    pub map: TimeMap,
+    /// Up to the last chord's start, or to its end where the next pass runs on from it. How long a
+    /// last chord rings says nothing of the tempo.
+    pub timed: Range<Quarters>,
+    pub beats: Vec<Beat>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Beat {
+    /// Up to the next beat.
+    pub span: Range<Quarters>,
+    pub times: Range<Seconds>,
+    /// In the metre's own beats a minute. None where no next beat was played.
+    pub tempo: Option<f64>,
+    pub is_held: bool,
+    pub timing: Timing,
+    pub confidence: f32,
+}
+
+impl Beat {
+    pub fn is_doubtful(&self) -> bool {
+        self.confidence < DOUBTFUL
+    }
+
+    /// The tempo, unless the beat is held.
+    pub fn flowing_tempo(&self) -> Option<f64> {
+        self.tempo.filter(|_| !self.is_held)
+    }
+}
+
+impl Performance {
+    pub fn new(
+        take: Arc<Recording>,
+        index: usize,
+        colour: usize,
+        score: Arc<Score>,
+        sound: Option<Arc<Sound>>,
+    ) -> Self {
+        let (pass, next) = (&take.alignment.passes[index], take.alignment.passes.get(index + 1));
+        let points = pass.map.points();
+        let onsets = points.iter().map(|&(time, position)| {
+            let onsets = chord_at(&score, pass, position).map(|placed| placed.onset.0);
+            (median(onsets).map_or(time, Seconds), position)
+        });
+        let map = TimeMap::through(onsets).unwrap_or_else(|| pass.map.clone());
+        let Range { start, end } = pass.map.positions();
+        let last_chord = pass.notes.last().map_or(start, |placed| score.notes[placed.note].start);
+        let runs_on = next.is_some_and(|next| next.run == pass.run);
+        let timed = start..if runs_on { end } else { last_chord.max(start) };
+        let mut this = Self { take, index, colour, score, sound, map, timed, beats: Vec::new() };
+        this.beats = this.find_beats();
+        this.find_holds();
+        this
+    }
+
+    pub fn pass(&self) -> &Pass {
+        &self.take.alignment.passes[self.index]
+    }
+
+    /// As in "Take 3", or "Take 3 · 2 (second time)" in a take of several passes.
+    pub fn name(&self) -> String {
+        let time = match self.pass().time_through {
+            None => String::new(),
+            Some(1) => " (first time)".into(),
+            Some(2) => " (second time)".into(),
+            Some(later) => format!(" (time {later})"),
+        };
+        match self.take.alignment.passes.len() {
+            1 => self.take.name.clone(),
+            _ => format!("{} · {}{time}", self.take.name, self.index + 1),
+        }
+    }
+
+    /// Whether this is the pass at a time of a take.
+    pub fn holds(&self, (take, time): (TakeId, Seconds)) -> bool {
+        self.take.id == take && self.pass().map.times().contains(&time)
+    }
+
+    /// The beats that start in `span`.
+    pub fn beats_in(&self, span: &Range<Quarters>) -> &[Beat] {
+        let before = |end: Quarters| {
+            self.beats.partition_point(|beat| beat.span.start < end - Score::SAME_POSITION)
+        };
+        &self.beats[before(span.start)..before(span.end).max(before(span.start))]
+    }
+
+    /// When as much of `span` as the pass holds is played.
+    pub fn times_of(&self, span: &Range<Quarters>) -> Range<Seconds> {
+        let own = self.map.positions();
+        let time = |position: Quarters| self.map.time_at(position.max(own.start).min(own.end));
+        time(span.start)..time(span.end)
+    }
+
+    pub fn confidence_at(&self, position: Quarters) -> f32 {
+        let pass = self.pass();
+        let first = self.score.bar_index(pass.map.positions().start);
+        let own = pass.bar_confidence.get(self.score.bar_index(position).saturating_sub(first));
+        own.copied().unwrap_or(pass.confidence)
+    }
+
+    /// In LUFS.
+    pub fn loudness(&self, span: &Range<Quarters>) -> Option<f64> {
+        self.sound.as_ref()?.loudness(self.times_of(span))
+    }
+
+    /// In cents from the written pitch at A = 440 Hz.
+    pub fn tuning(&self, span: &Range<Quarters>) -> Option<f64> {
+        let (sound, pass) = (self.sound.as_ref()?, self.pass());
+        let transposition = f64::from(pass.pitch.cents) - sound.cents(pass.map.times())?;
+        Some(sound.cents(self.times_of(span))? + 100.0 * (transposition / 100.0).round())
+    }
+
+    pub fn slips(&self, span: &Range<Quarters>) -> usize {
+        let notes = notes_in(&self.score, self.pass(), span);
+        notes.iter().filter(|placed| self.take.opinion.is_slip(&self.score, placed)).count()
+    }
+
+    fn find_beats(&self) -> Vec<Beat> {
+        let (score, pass) = (&self.score, self.pass());
+        let last = self.timed.end + Score::SAME_POSITION;
+        let beats = score.beats(pass.map.positions()).take_while(|beat| beat.0 <= last);
+        let beats = beats.map(|(start, _)| {
+            let (bar, length) = (score.bar_at(start), score.bar_at(start).metre.beat());
+            let next = score.beats(start..bar.end() + length).nth(1);
+            let end = next.map_or(bar.end(), |beat| beat.0);
+            let times = self.times_of(&(start..end));
+            let minutes = (times.end - times.start).0 / 60.0;
+            let has = |timing| chord_at(score, pass, start).any(|note| note.timing == timing);
+            let timing = [Timing::User, Timing::Heard].into_iter().find(|timing| has(*timing));
+            Beat {
+                tempo: (end <= last && minutes > 0.0).then(|| (end - start) / length / minutes),
+                span: start..end,
+                times,
+                is_held: false,
+                timing: timing.unwrap_or(Timing::Interpolated),
+                confidence: self.confidence_at(start),
+            }
+        });
+        beats.collect()
+    }
+
+    fn find_holds(&mut self) {
+        let points = self.map.points();
+        let before = |end: Quarters| points.partition_point(|at| at.1 < end - Score::SAME_POSITION);
+        // A fermata on a long chord slows all of its beats alike.
+        let is_empty = |beat: &Beat| before(beat.span.start) == before(beat.span.end);
+        let groups: Vec<_> = self.beats.chunk_by_mut(|_, next| is_empty(next)).collect();
+        let slowest = |group: &&mut [Beat]| group.iter().filter_map(|b| b.tempo).reduce(f64::min);
+        let tempi: Vec<_> = groups.iter().map(slowest).collect();
+        for (index, group) in groups.into_iter().enumerate() {
+            let earlier = tempi[..index].iter().rev().take(NEIGHBOURS).flatten();
+            let later = tempi[index + 1..].iter().take(NEIGHBOURS).flatten();
+            let sides = [median(earlier.copied()), median(later.copied())];
+            let Some(around) = sides.into_iter().flatten().reduce(f64::min) else { continue };
+            for beat in group {
+                beat.is_held = beat.tempo.is_some_and(|tempo| tempo * HOLD < around);
+            }
+        }
+    }
+}
+
+fn notes_in<'a>(score: &Score, pass: &'a Pass, span: &Range<Quarters>) -> &'a [PlacedNote] {
+    let before = |end: Quarters| {
+        let end = end - Score::SAME_POSITION;
+        pass.notes.partition_point(|placed| score.notes[placed.note].start < end)
+    };
+    &pass.notes[before(span.start)..before(span.end).max(before(span.start))]
+}
+
+/// The notes that start at `position`, without grace notes.
+fn chord_at<'a>(
+    score: &'a Score,
+    pass: &'a Pass,
+    position: Quarters,
+) -> impl Iterator<Item = &'a PlacedNote> {
+    let notes = notes_in(score, pass, &(position..position + Score::SAME_POSITION * 2.0));
+    notes.iter().filter(|placed| score.notes[placed.note].grace == 0)
+}

@@ -1,0 +1,220 @@
+//! Points and regions from Audacity's label tracks and Sonic Visualiser's layers and tables.
+
+use std::fs::File;
+use std::io::{self, Read, Write};
+use std::path::Path;
+
+use encoding_rs::{UTF_8, WINDOWS_1252};
+
+use crate::analysis::Label;
+use crate::error::{Error, Result};
+use crate::export::csv_text;
+use crate::time::Seconds;
+
+/// Far more than a label on every note of an opera.
+const LIMIT_BYTES: u64 = 16 << 20;
+/// A layer nests four elements deep, and all its others are empty.
+const MOST_OPEN_ELEMENTS: usize = 200;
+/// A label may overhang its take by this much, as after another program's decoding.
+const OVERHANG: Seconds = Seconds(1.0);
+
+type Parsed<T> = std::result::Result<T, String>;
+
+/// The labels of a take that lasts `duration`.
+pub fn read_labels(path: &Path, duration: Seconds) -> Result<Vec<Label>> {
+    let mut bytes = Vec::new();
+    let read = File::open(path).and_then(|file| file.take(LIMIT_BYTES + 1).read_to_end(&mut bytes));
+    read.map_err(|cause| Error::file(path, format!("can't be read: {cause}")))?;
+    parse(&bytes, duration).map_err(|cause| Error::file(path, cause))
+}
+
+/// As Audacity imports them.
+pub fn write_label_track(out: &mut dyn Write, labels: &[Label]) -> io::Result<()> {
+    labels.iter().try_for_each(|Label { times, text }| {
+        let text = text.replace(char::is_control, " ");
+        writeln!(out, "{:.6}\t{:.6}\t{}", times.start.0, times.end.0, csv_text(&text))
+    })
+}
+
+fn parse(bytes: &[u8], duration: Seconds) -> Parsed<Vec<Label>> {
+    let text = match UTF_8.decode(bytes) {
+        (text, _, false) => text,
+        _ => WINDOWS_1252.decode(bytes).0,
+    };
+    if bytes.len() as u64 > LIMIT_BYTES || text.contains('\0') {
+        return Err("is no list of labels; export a label track, or a layer as .svl or .csv".into());
+    }
+    let text = text.trim_start();
+    let labels = if text.starts_with('<') { layer(text) } else { table(text) }?;
+    let fits = |Label { times, .. }: &&Label| {
+        Seconds(0.0) <= times.start && times.start <= times.end && times.end <= duration + OVERHANG
+    };
+    match labels.iter().find(|label| !fits(label)) {
+        Some(label) => Err(format!(
+            "the label at {} is not within the take's {:.1} seconds; are the times in seconds, and \
+             of this take?",
+            label.times.start.0, duration.0
+        )),
+        None if labels.is_empty() => Err("holds no times".into()),
+        None => Ok(labels),
+    }
+}
+
+fn layer(text: &str) -> Parsed<Vec<Label>> {
+    // The parser recurses into each element that is not empty.
+    let is_open = |tag: &&str| !tag.starts_with('/') && !tag.trim_end().ends_with("/>");
+    if text.split('<').filter(is_open).count() > MOST_OPEN_ELEMENTS {
+        return Err("is no Sonic Visualiser layer".into());
+    }
+    let text = text.replacen("<!DOCTYPE sonic-visualiser>", "", 1);
+    let document = roxmltree::Document::parse(&text)
+        .map_err(|cause| format!("is no Sonic Visualiser layer: {cause}"))?;
+    let named = |name| document.descendants().filter(move |node| node.has_tag_name(name));
+    let value = |node: roxmltree::Node, name| node.attribute(name).and_then(number);
+    if named("dataset").count() > 1 {
+        return Err("holds several layers; export one alone".into());
+    }
+    let rate = named("model").find_map(|model| value(model, "sampleRate"));
+    let rate = rate.filter(|rate| *rate > 0.0).ok_or("is no Sonic Visualiser layer")?;
+    let points = named("point").map(|point| {
+        let start = value(point, "frame").ok_or("has a point with no frame")?;
+        let end = start + value(point, "duration").unwrap_or(0.0);
+        let text = point.attribute("label").unwrap_or_default().into();
+        Ok(Label { times: Seconds(start / rate)..Seconds(end / rate), text })
+    });
+    points.collect()
+}
+
+fn number(cell: &str) -> Option<f64> {
+    cell.replace(',', ".").parse().ok().filter(|value: &f64| value.is_finite())
+}
+
+/// Where a table keeps what, besides the time in its first column.
+#[derive(Default)]
+struct Columns {
+    end: Option<usize>,
+    duration: Option<usize>,
+    label: Option<usize>,
+}
+
+fn table(text: &str) -> Parsed<Vec<Label>> {
+    let first = text.split(['\r', '\n']).find(|line| line.starts_with(|c: char| c.is_numeric()));
+    let follows_time = first.and_then(|line| line.chars().find(|c| !"0123456789.,".contains(*c)));
+    let delimiter = follows_time.filter(|c| "\t;".contains(*c)).unwrap_or(',') as u8;
+    let mut reader = csv::ReaderBuilder::new();
+    reader.has_headers(false).flexible(true).trim(csv::Trim::All).delimiter(delimiter);
+    // Audacity writes quotation marks as they are.
+    let mut reader = reader.quoting(delimiter != b'\t').from_reader(text.as_bytes());
+    let rows = reader.records().collect::<csv::Result<Vec<_>>>();
+    let mut rows = rows.map_err(|cause| cause.to_string())?;
+    // A backslash begins the frequencies of Audacity's label above.
+    rows.retain(|row| row.iter().any(|cell| !cell.is_empty()) && &row[0] != "\\");
+    let (heads, rows) = rows.split_at(rows.iter().take_while(|r| number(&r[0]).is_none()).count());
+
+    let is_digits = |cell: &str| !cell.is_empty() && cell.bytes().all(|c| c.is_ascii_digit());
+    let is_two_numbers = |row: &csv::StringRecord| row.len() == 2 && row.iter().all(is_digits);
+    let header = heads.last().and_then(Columns::named);
+    if delimiter == b',' && header.is_none() && rows.len() > 1 && rows.iter().all(is_two_numbers) {
+        return Err("its commas may part columns or decimals; write times with a point".into());
+    }
+    let columns = header.unwrap_or_else(|| Columns::guessed(rows, delimiter));
+    let label = |row: &csv::StringRecord| {
+        let time = |column: usize| {
+            let cell = row.get(column).unwrap_or_default();
+            number(cell).map(Seconds).ok_or_else(|| format!("“{cell}” is no time in seconds"))
+        };
+        let start = time(0)?;
+        let end = match (columns.end, columns.duration) {
+            (Some(end), _) => time(end)?,
+            (_, Some(duration)) => start + time(duration)?,
+            _ => start,
+        };
+        let text = columns.label.and_then(|column| row.get(column)).unwrap_or_default().into();
+        Ok(Label { times: start..end, text })
+    };
+    rows.iter().map(label).collect()
+}
+
+impl Columns {
+    fn named(header: &csv::StringRecord) -> Option<Self> {
+        let find = |names: &[&str]| header.iter().position(|c| names.contains(&&*c.to_lowercase()));
+        let label = find(&["label", "name", "text"]);
+        let columns = Self { end: find(&["end", "stop"]), duration: find(&["duration"]), label };
+        (find(&["time", "start", "onset"]) == Some(0)).then_some(columns)
+    }
+
+    /// Audacity writes start, end and label between tabs. Sonic Visualiser writes time, perhaps
+    /// value and duration, and label.
+    fn guessed(rows: &[csv::StringRecord], delimiter: u8) -> Self {
+        let width = rows.iter().map(csv::StringRecord::len).max().unwrap_or(0);
+        let has_end = |row: &csv::StringRecord| row.get(1).and_then(number) >= number(&row[0]);
+        if delimiter == b'\t' && width == 3 && rows.iter().all(has_end) {
+            return Self { end: Some(1), label: Some(2), duration: None };
+        }
+        Self {
+            end: None,
+            duration: (width > 3).then_some(2),
+            label: (width > 1).then(|| width - 1),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::export::analysis::Layer;
+
+    fn label(start: f64, end: f64, text: &str) -> Label {
+        Label { times: Seconds(start)..Seconds(end), text: text.into() }
+    }
+
+    fn read(text: impl AsRef<[u8]>) -> Parsed<Vec<Label>> {
+        parse(text.as_ref(), Seconds(60.0))
+    }
+
+    #[test]
+    fn tables_are_read_as_each_program_and_country_writes_them() {
+        let points = [label(1.5, 1.5, "1.1"), label(2.25, 2.25, "é")];
+        for text in [
+            "1.5,1.1\n2.25,é\n",
+            "\u{feff}Beats\r\nTIME,LABEL\r\n1.5,\"1.1\"\r\n,\r\n2.25,é",
+            "1,5;1.1\r2,25;é\r",
+            "1.5\t1.1\n\n2.25\té\n",
+            "1.5,120,1.1\n2.25,96,é\n",
+            "1,500\t1,500\t1.1\n\\\t100\t200\n2,25\t2,25\té\n",
+        ] {
+            assert_eq!(read(text).unwrap(), points, "{text:?}");
+        }
+        assert_eq!(read(b"1.5,1.1\n2.25,\xe9").unwrap(), points);
+        for text in
+            ["1.5\t4\tcoda; slow", "1.5,0,2.5,coda; slow", "Start;End;Name\n1,5;4;\"coda; slow\""]
+        {
+            assert_eq!(read(text).unwrap(), [label(1.5, 4.0, "coda; slow")], "{text:?}");
+        }
+    }
+
+    #[test]
+    fn what_could_be_misread_is_refused() {
+        for (text, cause) in [
+            ("1,5\n2,25\n", "commas"),
+            ("44100,a\n", "within the take"),
+            ("1.0,a\n0:02,b\n", "“0:02”"),
+            ("time\n", "no times"),
+            ("RIFF\0\0", "no list"),
+            ("<sv><data>", "no Sonic Visualiser layer"),
+            (&"<a>".repeat(100_000), "no Sonic Visualiser layer"),
+            (&"<point >".repeat(100_000), "no Sonic Visualiser layer"),
+        ] {
+            assert!(read(text).unwrap_err().contains(cause), "{cause}");
+        }
+    }
+
+    #[test]
+    fn what_we_write_comes_back() {
+        let labels = [label(0.5, 0.5, "<a> & \"b\""), label(1.0, 3.25, "第2主題")];
+        let (mut track, mut layer) = (Vec::new(), Vec::new());
+        write_label_track(&mut track, &labels).unwrap();
+        Layer::of_labels(&labels).write(&mut layer, 48_000).unwrap();
+        assert_eq!([read(track).unwrap(), read(layer).unwrap()], [labels.clone(), labels]);
+    }
+}

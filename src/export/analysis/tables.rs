@@ -1,0 +1,111 @@
+//! Tidy tables of all takes together: a row for each beat, bar or note of each pass.
+
+use std::io::{Result, Write};
+
+use crate::analysis::{Performance, Summary, leads};
+use crate::export::csv_text;
+use crate::export::tables::{status_word, timing_word};
+use crate::time::Quarters;
+
+const PLACE_COLUMNS: [&str; 7] =
+    ["take", "pass", "time_through", "score", "bar", "beat", "quarter"];
+
+struct Table<'a>(csv::Writer<&'a mut dyn Write>);
+
+impl<'a> Table<'a> {
+    fn new(out: &'a mut dyn Write, columns: &str) -> Result<Self> {
+        let mut table = csv::Writer::from_writer(out);
+        table.write_record(PLACE_COLUMNS.into_iter().chain(columns.split(',')))?;
+        Ok(Self(table))
+    }
+
+    fn row(
+        &mut self,
+        performance: &Performance,
+        position: Quarters,
+        cells: &[String],
+    ) -> Result<()> {
+        let score = &performance.score;
+        let place = [
+            csv_text(&performance.take.name).into_owned(),
+            (performance.index + 1).to_string(),
+            performance.pass().time_through.map(|time| time.to_string()).unwrap_or_default(),
+            csv_text(&score.name).into_owned(),
+            csv_text(&score.bar_at(position).number).into_owned(),
+            number(score.beat_at(position), 3),
+            number(position.0, 6),
+        ];
+        Ok(self.0.write_record(place.iter().chain(cells))?)
+    }
+}
+
+/// Empty for what is not known.
+fn number(value: impl Into<Option<f64>>, decimals: usize) -> String {
+    value.into().map(|value| format!("{value:.decimals$}")).unwrap_or_default()
+}
+
+pub fn write_beats(out: &mut dyn Write, performances: &[&Performance]) -> Result<()> {
+    let mut table = Table::new(out, "time,tempo,held,loudness,tuning,timing,confidence")?;
+    for performance in performances {
+        for beat in &performance.beats {
+            let cells = [
+                number(beat.times.start.0, 4),
+                number(beat.tempo, 2),
+                beat.is_held.to_string(),
+                number(performance.loudness(&beat.span), 2),
+                number(performance.tuning(&beat.span), 1),
+                timing_word(beat.timing).into(),
+                number(f64::from(beat.confidence), 3),
+            ];
+            table.row(performance, beat.span.start, &cells)?;
+        }
+    }
+    table.0.flush()
+}
+
+pub fn write_bars(out: &mut dyn Write, performances: &[&Performance]) -> Result<()> {
+    let mut table =
+        Table::new(out, "start,end,tempo,variability,loudness,tuning,slips,confidence")?;
+    for performance in performances {
+        let score = &performance.score;
+        let bars = &score.bars[score.bars_in(performance.map.positions())];
+        for bar in bars.iter().filter_map(|bar| Summary::of(performance, &(bar.start..bar.end()))) {
+            let cells = [
+                number(bar.times.start.0, 4),
+                number(bar.times.end.0, 4),
+                number(bar.tempo, 2),
+                number(bar.variability, 2),
+                number(bar.loudness, 2),
+                number(performance.tuning(&bar.span), 1),
+                bar.slips.to_string(),
+                number(f64::from(performance.confidence_at(bar.span.start)), 3),
+            ];
+            table.row(performance, bar.span.start, &cells)?;
+        }
+    }
+    table.0.flush()
+}
+
+/// Each performance comes with the level of each of its notes.
+pub fn write_notes(out: &mut dyn Write, passes: &[(&Performance, &[Option<f64>])]) -> Result<()> {
+    let mut table = Table::new(out, "part,pitch,onset,end,loudness,lead,status,timing,confidence")?;
+    for (performance, levels) in passes {
+        let (score, mut leads) = (&performance.score, leads(performance).into_iter().peekable());
+        for (index, (placed, level)) in performance.pass().notes.iter().zip(*levels).enumerate() {
+            let note = &score.notes[placed.note];
+            let cells = [
+                csv_text(&score.parts[note.part].name).into_owned(),
+                note.pitch.to_string(),
+                number(placed.onset.0, 4),
+                number(placed.end.0, 4),
+                number(*level, 1),
+                number(leads.next_if(|lead| lead.note == index).map(|lead| lead.ahead.0), 4),
+                status_word(&performance.take, score, placed).into(),
+                timing_word(placed.timing).into(),
+                number(f64::from(performance.confidence_at(note.start)), 3),
+            ];
+            table.row(performance, note.start, &cells)?;
+        }
+    }
+    table.0.flush()
+}
