@@ -80,7 +80,7 @@ pub fn beats_as_anchors(
             let own = pass.map.times();
             let next = beats[index].partition_point(|beat| beat.0 < time);
             let around = beats[index].iter().enumerate().skip(next.saturating_sub(1)).take(2);
-            let misses = around.map(|(beat, at)| (index, beat, (at.0 - time).0.abs()));
+            let misses = around.map(move |(beat, at)| (index, beat, (at.0 - time).0.abs()));
             (own.start - OUTSIDE..own.end).contains(&time).then_some(misses)
         });
         if let Some((pass, beat, miss)) = near.flatten().min_by(|a, b| a.2.total_cmp(&b.2)) {

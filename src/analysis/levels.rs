@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use crate::align::Status;
 use crate::audio::{Reader, monitor_mix};
 use crate::comp::Recording;
 use crate::dsp::PowerSpectrum;
@@ -34,10 +33,10 @@ pub fn note_levels(
     let mut window = Window::open(take)?;
     for (pass, levels) in passes.iter().zip(&mut levels) {
         let score = &scores[pass.score];
+        let slipped = take.slipped_notes(score, pass);
         let mut notes: Vec<_> = pass.notes.iter().zip(levels).collect();
         notes.retain(|(placed, _)| {
-            !score.parts[score.notes[placed.note].part].absent
-                && (placed.status == Status::Played || !take.opinion.is_slip(score, placed))
+            !score.parts[score.notes[placed.note].part].absent && !slipped.contains(&placed.note)
         });
         notes.sort_by(|a, b| a.0.onset.0.total_cmp(&b.0.onset.0));
         for (placed, level) in notes {

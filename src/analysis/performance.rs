@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Sound, median};
 use crate::align::{Pass, PlacedNote, Timing};
-use crate::comp::{Recording, TakeId};
+use crate::comp::{Recording, Slip, TakeId};
 use crate::score::Score;
 use crate::time::{Quarters, Seconds, TimeMap};
 
@@ -33,6 +33,7 @@ pub struct Performance {
     /// last chord rings says nothing of the tempo.
     pub timed: Range<Quarters>,
     pub beats: Vec<Beat>,
+    slips: Vec<Slip>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -77,7 +78,9 @@ impl Performance {
         let last_chord = pass.notes.last().map_or(start, |placed| score.notes[placed.note].start);
         let runs_on = next.is_some_and(|next| next.run == pass.run);
         let timed = start..if runs_on { end } else { last_chord.max(start) };
-        let mut this = Self { take, index, colour, score, sound, map, timed, beats: Vec::new() };
+        let slips = take.slips(&score, pass);
+        let mut this =
+            Self { slips, take, index, colour, score, sound, map, timed, beats: Vec::new() };
         this.beats = this.find_beats();
         this.find_holds();
         this
@@ -141,8 +144,10 @@ impl Performance {
     }
 
     pub fn slips(&self, span: &Range<Quarters>) -> usize {
-        let notes = notes_in(&self.score, self.pass(), span);
-        notes.iter().filter(|placed| self.take.opinion.is_slip(&self.score, placed)).count()
+        self.slips
+            .iter()
+            .filter(|slip| span.contains(&(slip.position + Score::SAME_POSITION)))
+            .count()
     }
 
     fn find_beats(&self) -> Vec<Beat> {

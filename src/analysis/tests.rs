@@ -55,6 +55,7 @@ pub fn take(passes: Vec<Pass>) -> Recording {
         length: Samples::at(Seconds(100.0), RATE),
         alignment: Arc::new(Alignment { passes, duration: Seconds(100.0) }),
         opinion: Default::default(),
+        habits: Default::default(),
     }
 }
 

@@ -237,7 +237,7 @@ impl Editor {
         (self.document.path, self.document.autosave_due) = (path, None);
         (self.project, self.selection) = (project, Selection::default());
         (self.history, self.analysis, self.problems) = Default::default();
-        self.comping = Default::default();
+        (self.comping, self.curves) = Default::default();
         self.mend_selection();
     }
 

@@ -3,6 +3,7 @@
 mod analysis;
 mod comp;
 mod corrections;
+mod curves;
 mod document;
 mod history;
 mod lanes;
@@ -24,6 +25,7 @@ pub use comp::{
     Suggesting, Suggestions,
 };
 pub use corrections::Correction;
+pub use curves::{Compared, Comparing, View};
 pub use document::{Filing, Leaving};
 pub use lanes::{Coverage, Lane, Row};
 pub use marks::Marking;
@@ -54,6 +56,7 @@ pub enum Command {
     Mark(Marking),
     Correct(Correction),
     Mend(Mend),
+    Compare(Comparing),
     Comp(Comping),
     Cut(Cutting),
     Splice(Splicing),
@@ -78,7 +81,8 @@ macro_rules! commands_from {
 
 commands_from! {
     File(Filing), Go(Go), Audition(Audition), Take(TakeEdit), Mark(Marking), Correct(Correction),
-    Mend(Mend), Comp(Comping), Cut(Cutting), Splice(Splicing), Suggest(Suggesting)
+    Mend(Mend), Comp(Comping), Cut(Cutting), Splice(Splicing), Suggest(Suggesting),
+    Compare(Comparing)
 }
 
 /// The answer to the last command. The next one clears it.
@@ -101,6 +105,10 @@ enum Job {
     Relink,
     Regroup(TakeId),
     ReadScore,
+    Sound(Source),
+    Compare,
+    ExportAnalysis,
+    Annotations,
     Outputs,
     Comp,
     Splices,
@@ -120,6 +128,7 @@ pub struct Editor {
     tapping: corrections::Tapping,
     analysis: analysis::Analysis,
     comping: comp::State,
+    curves: curves::Curves,
     document: document::Document,
     settings: Stored<Settings>,
     jobs: Jobs<Job, Sequel>,
@@ -145,6 +154,7 @@ impl Editor {
             tapping: Default::default(),
             analysis: Default::default(),
             comping: Default::default(),
+            curves: Default::default(),
             document: document::Document::new(home.join("recovery")),
             settings,
             jobs: Jobs::new(at_once, wake),
@@ -178,6 +188,7 @@ impl Editor {
             Command::Cut(cutting) => self.run_cutting(cutting)?,
             Command::Splice(splicing) => self.run_splicing(splicing)?,
             Command::Suggest(suggesting) => self.run_suggesting(suggesting)?,
+            Command::Compare(comparing) => self.compare(comparing)?,
             Command::Undo => self.undo()?,
             Command::Redo => self.redo()?,
             Command::CancelAligning(take) => self.cancel_aligning(take),
@@ -198,6 +209,7 @@ impl Editor {
         self.follow_playback();
         self.load_active_evidence();
         self.load_closeup();
+        self.refresh_curves();
         self.keep_safe();
     }
 
@@ -230,6 +242,8 @@ impl Editor {
                 Job::Export => "Exporting",
                 Job::Deliver => "Writing the comp",
                 Job::Comp | Job::Splices => "Finding splices",
+                Job::ExportAnalysis => "Analyzing",
+                Job::Sound(_) => "Measuring loudness",
                 Job::Relink => "Looking for files",
                 Job::Regroup(_) => "Regrouping",
                 Job::ReadScore => "Reading the score",

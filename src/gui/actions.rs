@@ -191,6 +191,19 @@ table! {
         ReplaceScore "Replace with a corrected file…";
         RemoveScore "Remove the score";
     }
+    "Analyze" {
+        TempoTab "Tempo curves" (NONE E);
+        LoudnessTab "Loudness curves" (SHIFT E);
+        TuningTab "Tuning curves";
+        TimeTab "Time gained or lost";
+        LeadTab "Each part's lead or lag";
+        TraceTab "Tempo-loudness trace of the selection";
+        TableTab "Table of the selected bars" (SHIFT T);
+    } {
+        ImportBeats "Import the take's beats as anchors…";
+        CarryLabels "Carry the take's labels to the others…";
+        ExportAnalysis "Export the analysis…" (ALT E);
+    }
     "View" {
         ZoomIn "Zoom in" (NONE Plus) (NONE Equals) (SHIFT Plus) (SHIFT Equals);
         ZoomOut "Zoom out" (NONE Minus);

@@ -8,7 +8,7 @@ use eframe::egui::Context;
 
 use super::file_browser::{FileBrowser, Outcome};
 use super::{Outbox, dialogs};
-use crate::editor::{Audition, Command, Comping, Delivery, Editor, Filing, Mend};
+use crate::editor::{Audition, Command, Comparing, Comping, Delivery, Editor, Filing, Mend};
 use crate::project;
 
 /// rfd gives the same answer for "cancelled" and "there is no dialog", but nobody cancels so soon.
@@ -23,6 +23,9 @@ pub enum Purpose {
     Relink,
     ReplaceScore,
     SoundFont,
+    ImportBeats,
+    CarryLabels,
+    ExportAnalysis,
     Deliver(Delivery),
 }
 
@@ -36,13 +39,16 @@ impl Purpose {
             Self::Relink => "Look for the missing files in a folder",
             Self::ReplaceScore => "Choose the corrected score",
             Self::SoundFont => "Choose a SoundFont (.sf2)",
+            Self::ImportBeats => "Choose beats from Sonic Visualiser or Audacity",
+            Self::CarryLabels => "Choose labels from Sonic Visualiser or Audacity",
+            Self::ExportAnalysis => "Export the analysis to a folder",
             Self::Deliver(Delivery { render: Some(_), .. }) => "Render the comp",
             Self::Deliver(_) => "Export the comp",
         }
     }
 
     pub fn wants_folder(self) -> bool {
-        matches!(self, Self::OpenFolder | Self::Export | Self::Relink)
+        matches!(self, Self::OpenFolder | Self::Export | Self::ExportAnalysis | Self::Relink)
     }
 
     /// For a file that is to be written.
@@ -63,6 +69,9 @@ impl Purpose {
             Self::Relink => Filing::Relink(path).into(),
             Self::ReplaceScore => Mend::Replace(path).into(),
             Self::Deliver(delivery) => Comping::Deliver(delivery, path).into(),
+            Self::ImportBeats => Comparing::ImportBeats(path).into(),
+            Self::CarryLabels => Comparing::CarryLabels(path).into(),
+            Self::ExportAnalysis => Comparing::Export(path).into(),
             Self::SoundFont => Audition::SoundFont(Some(path)).into(),
         })
     }
@@ -71,8 +80,12 @@ impl Purpose {
         let dialog = rfd::FileDialog::new().set_title(self.title()).set_directory(folder);
         let path = match self {
             Self::Open => return dialog.pick_files(),
-            Self::OpenFolder | Self::Export | Self::Relink => dialog.pick_folder(),
-            Self::ReplaceScore | Self::SoundFont => dialog.pick_file(),
+            Self::OpenFolder | Self::Export | Self::ExportAnalysis | Self::Relink => {
+                dialog.pick_folder()
+            }
+            Self::ReplaceScore | Self::SoundFont | Self::ImportBeats | Self::CarryLabels => {
+                dialog.pick_file()
+            }
             Self::Deliver(_) => dialog.set_file_name(name).save_file(),
             Self::Save => dialog
                 .add_filter("Attacca project", &[project::EXTENSION])

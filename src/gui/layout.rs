@@ -4,6 +4,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::details::Tab;
 use crate::editor::Stored;
 
 /// Lengths are in points.
@@ -15,8 +16,9 @@ pub struct Layout {
     pub follow_playhead: bool,
     pub inspector: bool,
     pub inspector_width: f32,
-    pub matrix: bool,
-    pub matrix_height: f32,
+    pub details: bool,
+    pub tab: Tab,
+    pub details_height: f32,
     pub roll_height: f32,
     pub lane_height: f32,
 }
@@ -29,8 +31,9 @@ impl Default for Layout {
             follow_playhead: true,
             inspector: true,
             inspector_width: 264.0,
-            matrix: false,
-            matrix_height: 260.0,
+            details: false,
+            tab: Tab::default(),
+            details_height: 270.0,
             roll_height: 170.0,
             lane_height: 60.0,
         }

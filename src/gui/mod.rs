@@ -4,6 +4,8 @@ mod actions;
 mod axis;
 mod banners;
 mod comp;
+mod curves;
+mod details;
 mod dialogs;
 mod file_browser;
 mod file_chooser;
@@ -41,7 +43,7 @@ use self::file_chooser::{FileChooser, Purpose};
 use self::layout::Layout;
 use self::theme::Colours;
 use crate::device::Player;
-use crate::editor::{Command, Editor, Filing, Leaving, Stored};
+use crate::editor::{Command, Comparing, Editor, Filing, Leaving, Stored};
 
 /// How often a progress bar is redrawn.
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
@@ -91,8 +93,7 @@ pub struct Window {
     layout: Layout,
     stored_layout: Stored<Layout>,
     tracks: tracks::Tracks,
-    matrix: matrix::Matrix,
-    splice: comp::SpliceEditor,
+    details: details::Details,
     dialog: Option<Dialog>,
     chooser: FileChooser,
     title: String,
@@ -109,8 +110,7 @@ impl Window {
             layout: stored_layout.clone(),
             stored_layout,
             tracks: Default::default(),
-            matrix: Default::default(),
-            splice: Default::default(),
+            details: Default::default(),
             dialog: None,
             chooser: FileChooser::default(),
             title: String::new(),
@@ -228,19 +228,13 @@ impl Window {
                 let shown = panel.show(ui, |ui| inspector::show(ui, scene, outbox));
                 layout.inspector_width = shown.response.rect.width();
             }
-            if self.editor.is_inspecting_splice() && self.editor.score().is_some() {
-                let panel = Panel::bottom("splice").frame(bare).size_range(160.0..=400.0);
-                panel
-                    .resizable(true)
-                    .default_size(200.0)
-                    .show(ui, |ui| self.splice.show(ui, scene, outbox));
-            } else if layout.matrix && self.editor.score().is_some() {
-                let tallest = (ui.available_height() - tracks::LEAST_HEIGHT).max(140.0);
-                let panel = Panel::bottom("details").frame(bare).size_range(140.0..=tallest);
-                let panel = panel.resizable(true).default_size(layout.matrix_height);
-                let bars = self.tracks.visible_bars();
-                let shown = panel.show(ui, |ui| self.matrix.show(ui, scene, bars, outbox));
-                layout.matrix_height = shown.response.rect.height();
+            if let Some(tab) = scene.tab() {
+                let tallest = (ui.available_height() - tracks::LEAST_HEIGHT).max(190.0);
+                let panel = Panel::bottom("details").frame(bare).size_range(190.0..=tallest);
+                let panel = panel.resizable(true).default_size(layout.details_height);
+                let shown = panel
+                    .show(ui, |ui| self.details.show(ui, scene, tab, &mut self.tracks, outbox));
+                layout.details_height = shown.response.rect.height();
             }
             CentralPanel::default().frame(bare).show(ui, |ui| {
                 self.tracks.show(ui, scene, &mut layout.roll_height, outbox);
@@ -248,6 +242,10 @@ impl Window {
         }
         banners::show_reply(ui, scene, self.tracks.active_row_rect());
         banners::show_drop_target(ui, scene);
+        let view = scene.tab().and_then(details::Tab::view);
+        if view != self.editor.compared_view() {
+            outbox.send(Comparing::Show(view));
+        }
         self.layout = layout;
     }
 

@@ -4,6 +4,7 @@ use eframe::egui::Context;
 
 use super::actions::Action::{self, *};
 use super::comp::SHAPES;
+use super::details::Tab;
 use super::dialogs::{Dialog, Question};
 use super::file_chooser::Purpose;
 use super::{Scene, Window, theme};
@@ -60,7 +61,9 @@ impl Scene<'_> {
             OtherPlace => editor.active_lane().is_some_and(|l| !l.pass().alternatives.is_empty()),
             AddPass | AlignAgain => take.is_some() && score,
             GoTo | FirstBar | NextDoubt | NextSlip | NextGap | Renumber | SetPickup
-            | SplitScore | ReplaceScore | RemoveScore | OnlyCovering | OwnTime | Matrix => score,
+            | SplitScore | ReplaceScore | RemoveScore | OnlyCovering | OwnTime => score,
+            _ if Tab::of(action).is_some() => score,
+            ExportAnalysis | ImportBeats | CarryLabels => editor.active_lane().is_some(),
             PlayInTurn | SelectPass | Tap | AnchorEarlier | AnchorLater | DeleteAnchors
             | SplitPass | MovePass | DeletePass => editor.active_lane().is_some(),
             PlayOrStop | MarkGood | MarkBad | Unmark | RateHigher | RateLower | Rename
@@ -82,7 +85,7 @@ impl Scene<'_> {
             SpliceEditor => editor.is_inspecting_splice(),
             OnlyCovering => editor.selection().only_covering,
             OwnTime => editor.is_in_own_time(),
-            Matrix => layout.matrix,
+            _ if Tab::of(action).is_some() => self.tab() == Tab::of(action),
             Inspector => layout.inspector,
             Follow => layout.follow_playhead,
             LightTheme => layout.light,
@@ -264,12 +267,22 @@ impl Window {
             ReplaceScore => return choose(Purpose::ReplaceScore),
             RemoveScore => Mend::Remove.into(),
 
+            Matrix | TempoTab | LoudnessTab | TuningTab | TimeTab | LeadTab | TraceTab
+            | TableTab => {
+                let is_covered = editor.is_inspecting_splice();
+                (self.layout.details, self.layout.tab) = (on, Tab::of(action)?);
+                return if is_covered { self.command_for(context, SpliceEditor) } else { None };
+            }
+            ImportBeats => return choose(Purpose::ImportBeats),
+            CarryLabels => return choose(Purpose::CarryLabels),
+            ExportAnalysis => return choose(Purpose::ExportAnalysis),
+
             OnlyCovering => Go::OnlyCovering(on).into(),
             OwnTime => Go::OwnTime(on).into(),
             Palette => return open(Dialog::Palette(Default::default())),
             Shortcuts => return open(Dialog::Shortcuts),
             ZoomIn | ZoomOut | ZoomToSelection | ZoomToAll | TallerLanes | ShorterLanes
-            | Matrix | Inspector | Follow | LightTheme => {
+            | Inspector | Follow | LightTheme => {
                 self.change_view(action, on);
                 return None;
             }
@@ -284,7 +297,7 @@ impl Window {
             ZoomToAll => self.tracks.zoom(&self.editor, f64::MIN_POSITIVE),
             TallerLanes => self.layout.scale_lanes(LANE_STEP),
             ShorterLanes => self.layout.scale_lanes(1.0 / LANE_STEP),
-            Matrix => self.layout.matrix = on,
+
             Inspector => self.layout.inspector = on,
             Follow => self.layout.follow_playhead = on,
             LightTheme => self.layout.light = on,

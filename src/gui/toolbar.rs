@@ -30,6 +30,7 @@ pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
             transport(ui, scene, outbox);
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 widgets::button(ui, scene, Action::Inspector, "Inspector", outbox);
+                widgets::button(ui, scene, Action::TempoTab, "Tempo", outbox);
                 widgets::button(ui, scene, Action::Matrix, "Matrix", outbox);
                 widgets::button(ui, scene, Action::OwnTime, "Own time", outbox);
                 widgets::button(ui, scene, Action::OnlyCovering, "Covering", outbox);

@@ -10,7 +10,7 @@ use super::analysis::cached;
 use super::{TableFiles, evidence};
 use crate::analysis::{Against, Comparison, Detail, Performance, Quantity, Sound, note_levels};
 use crate::audio::Source;
-use crate::comp::TakeId;
+use crate::comp::{Habits, TakeId};
 use crate::error::{Error, Result};
 use crate::export::analysis::{self as formats, Layer, Report};
 use crate::export::{figure, file_name};
@@ -86,9 +86,10 @@ pub fn sound(source: &Source, progress: &Progress) -> Result<Sound> {
 pub fn performances(
     project: &Project,
     take: &Take,
+    habits: Arc<Habits>,
     sound: Option<&Arc<Sound>>,
 ) -> Vec<Performance> {
-    let recording = Arc::new(take.recording(project.alignment(take.id).cloned()));
+    let recording = Arc::new(take.recording(project.alignment(take.id).cloned(), habits));
     let passes = recording.alignment.passes.iter().enumerate().map(|(index, pass)| {
         let score = project.decisions.scores[pass.score].score().clone();
         Performance::new(recording.clone(), index, take.colour, score, sound.cloned())
@@ -110,7 +111,7 @@ pub fn measure(project: &Project, take: &Take, progress: &Progress) -> Result<Me
     if project.decisions.takes.iter().filter(|other| other.name == take.name).count() > 1 {
         take.name = stems(project, Path::new(""))[&take.id].display().to_string();
     }
-    let passes = performances(project, &take, Some(&sound));
+    let passes = performances(project, &take, project.habits(), Some(&sound));
     let scores = project.decisions.scores_by_id();
     let levels = note_levels(&passes[0].take, &scores, &progress.step(0.5..1.0))?;
     Ok(Measured(passes.into_iter().zip(levels).collect()))

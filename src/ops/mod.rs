@@ -28,6 +28,7 @@ pub use tables::TableFiles;
 pub use {
     crate::project::Opened,
     aligning::align_heard,
+    analyze::{performances, sound},
     editing::{export_tables, peaks, relink},
     sorting::new_take,
 };

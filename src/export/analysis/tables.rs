@@ -91,6 +91,7 @@ pub fn write_notes(out: &mut dyn Write, passes: &[(&Performance, &[Option<f64>])
     let mut table = Table::new(out, "part,pitch,onset,end,loudness,lead,status,timing,confidence")?;
     for (performance, levels) in passes {
         let (score, mut leads) = (&performance.score, leads(performance).into_iter().peekable());
+        let slipped = performance.take.slipped_notes(score, performance.pass());
         for (index, (placed, level)) in performance.pass().notes.iter().zip(*levels).enumerate() {
             let note = &score.notes[placed.note];
             let cells = [
@@ -100,7 +101,7 @@ pub fn write_notes(out: &mut dyn Write, passes: &[(&Performance, &[Option<f64>])
                 number(placed.end.0, 4),
                 number(*level, 1),
                 number(leads.next_if(|lead| lead.note == index).map(|lead| lead.ahead.0), 4),
-                status_word(&performance.take, score, placed).into(),
+                status_word(placed.status, slipped.contains(&placed.note)).into(),
                 timing_word(placed.timing).into(),
                 number(f64::from(performance.confidence_at(note.start)), 3),
             ];

@@ -3,6 +3,7 @@
 use super::edits::{edits, stopwatch};
 use crate::comp::{Comp, Material, faults};
 use crate::error::Result;
+use crate::export::xml_text;
 
 const STYLE: &str = "body{font:11pt sans-serif;margin:2em}h1{font-size:16pt}h2{font-size:12pt}\
 table{border-collapse:collapse;width:100%;font-variant-numeric:tabular-nums}tr{break-inside:avoid}\
@@ -13,7 +14,7 @@ const COLUMNS: [&str; 11] =
 
 pub fn page(comp: &Comp, material: &Material) -> Result<String> {
     let score = material.score(comp.score)?;
-    let title = escaped(&format!("{}: {}", score.name, comp.name));
+    let title = xml_text(&format!("{}: {}", score.name, comp.name));
     let mut page = format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\"/>\n<title>{title}</title>\n\
          <style>{STYLE}</style>\n</head>\n<body>\n<h1>{title}</h1>\n\
@@ -44,22 +45,15 @@ pub fn page(comp: &Comp, material: &Material) -> Result<String> {
             notes.join("; "),
         ];
         page +=
-            &format!("<tr><td>{}</td></tr>\n", cells.map(|cell| escaped(&cell)).join("</td><td>"));
+            &format!("<tr><td>{}</td></tr>\n", cells.map(|cell| xml_text(&cell)).join("</td><td>"));
     }
     page += "</table>\n";
     let faults = faults(comp, material);
     let items: Vec<String> =
-        faults.iter().map(|fault| escaped(&fault.words(score, &comp.route))).collect();
+        faults.iter().map(|fault| xml_text(&fault.words(score, &comp.route))).collect();
     if !items.is_empty() {
         page +=
             &format!("<h2>Not clean</h2>\n<ul>\n<li>{}</li>\n</ul>\n", items.join("</li>\n<li>"));
     }
     Ok(page + "</body>\n</html>\n")
-}
-
-fn escaped(text: &str) -> String {
-    text.replace(char::is_control, " ")
-        .replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
 }

@@ -1,6 +1,7 @@
 //! Each task, driven through the window with keys and mouse, and heard through a mock sound card.
 
 mod audition;
+mod comparing;
 mod comping;
 mod correcting;
 mod day;

@@ -35,7 +35,7 @@ fn the_layout_is_remembered() {
     studio.press(&[Key::A, Key::I]);
     studio.command(Action::LightTheme);
     let layout = studio.window().layout.clone();
-    assert!(layout.light && layout.matrix && !layout.inspector);
+    assert!(layout.light && layout.details && !layout.inspector);
     assert_eq!(studio.restarted().window().layout, layout);
 }
 

@@ -14,6 +14,8 @@ use eframe::egui::{
     CursorIcon, Id, PointerButton, Rangef, Rect, ScrollArea, Sense, Ui, UiBuilder, pos2, vec2,
 };
 
+pub use ruler::dragged_bars;
+
 use super::axis::{Axis, Viewport};
 use super::grid::Grid;
 use super::{Outbox, Scene, comp, toolbar, widgets};
@@ -183,7 +185,7 @@ impl Tracks {
     }
 
     /// Above the rows there is nothing to scroll up or down, so there the wheel scrolls sideways.
-    fn scroll_and_zoom(&mut self, ui: &Ui, editor: &Editor, canvas: Rect, rows_top: f32) {
+    pub fn scroll_and_zoom(&mut self, ui: &Ui, editor: &Editor, canvas: Rect, rows_top: f32) {
         let Some(pointer) = ui.pointer_hover_pos().filter(|_| ui.rect_contains_pointer(canvas))
         else {
             return;
