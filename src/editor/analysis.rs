@@ -199,7 +199,8 @@ impl Editor {
         ) else {
             return;
         };
-        let semitones = self.active_lane().map_or(0, |lane| align::shift_of(&evidence, lane.pass()));
+        let semitones =
+            self.active_lane().map_or(0, |lane| align::shift_of(&evidence, lane.pass()));
         let score = self.selection.score;
         let work = move |_: &_| {
             let cells = align::cost_tile(&evidence, &notes, semitones, &tile);

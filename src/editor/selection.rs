@@ -107,7 +107,9 @@ impl Editor {
 
     /// As [`Self::time_here`], in the score.
     pub fn position_here(&self) -> Quarters {
-        self.hearing().and_then(|hearing| hearing.position).unwrap_or(self.selection.cursor)
+        let in_comp = || Some(self.comp()?.spot_at(self.comp_playhead()?).position);
+        let heard = self.hearing().and_then(|hearing| hearing.position).or_else(in_comp);
+        heard.unwrap_or(self.selection.cursor)
     }
 
     /// The selected stretch of the active take, or else the bar that is here.

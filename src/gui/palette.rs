@@ -84,6 +84,7 @@ pub fn shortcut_sheet(ui: &mut Ui) -> bool {
     let height = ui.content_rect().height() - 150.0;
     ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| {
         ui.spacing_mut().item_spacing = vec2(24.0, 2.0);
+        ui.set_max_width(ui.available_width() - ui.spacing().scroll.bar_width);
         ui.columns((ui.available_width() / COLUMN_WIDTH).max(1.0) as usize, |columns| {
             for (name, rows) in sections {
                 let used = |ui: &&mut Ui| ui.min_rect().height() as u32;

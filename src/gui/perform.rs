@@ -297,7 +297,6 @@ impl Window {
             ZoomToAll => self.tracks.zoom(&self.editor, f64::MIN_POSITIVE),
             TallerLanes => self.layout.scale_lanes(LANE_STEP),
             ShorterLanes => self.layout.scale_lanes(1.0 / LANE_STEP),
-
             Inspector => self.layout.inspector = on,
             Follow => self.layout.follow_playhead = on,
             LightTheme => self.layout.light = on,

@@ -164,8 +164,10 @@ impl Editor {
         let mut splice = 0;
         self.change_comp("the pause", |comp, _| {
             comp.change_pause(time, by, room_tone.as_ref());
-            splice = comp.split(end + by.min(Seconds(0.0)));
-            if let Some(pause) = comp.clips.get_mut(splice).filter(|_| by > Seconds(0.0)) {
+            // The cut is on a sample, and so not quite at that time.
+            let off = |at: &usize| (comp.start_of(*at) - end - by.min(Seconds(0.0))).0.abs();
+            splice = (0..comp.clips.len()).min_by(|a, b| off(a).total_cmp(&off(b))).unwrap_or(0);
+            if let Some(pause) = comp.clips.get_mut(splice).filter(|clip| clip.take.is_none()) {
                 pause.locked = true;
             }
         })?;

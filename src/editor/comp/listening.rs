@@ -33,8 +33,10 @@ impl Editor {
             return refuse("The comp has no clip yet");
         }
         let heard = self.hearing().and_then(|heard| heard.position).map(|_| self.spot_here());
-        (self.comping.is_entered, self.selection.own_time) = (true, false);
-        self.mend_selection();
+        self.comping.is_entered = true;
+        if std::mem::take(&mut self.selection.own_time) {
+            self.mend_selection();
+        }
         self.play_comp_from(heard);
         Ok(())
     }

@@ -117,6 +117,10 @@ impl Editor {
         (self.selection.cursor, self.selection.span) = (spot.position.min(last), None);
         (self.comping.is_entered, self.comping.time) = (true, Some(spot.time));
         self.comping.splice = Some((splice, self.selection.cursor));
+        let incoming = view.pieces.iter().find(|piece| piece.clip() == splice);
+        if let Some(lane) = incoming.and_then(|piece| self.lane_of(piece.pass())).cloned() {
+            self.activate(&lane);
+        }
         self.arrange_rows();
         if was_playing { self.hear_splice() } else { Ok(()) }
     }

@@ -13,6 +13,8 @@ use crate::time::{Quarters, Seconds};
 
 /// With no selection, so many bars on either side are searched.
 const BARS_AROUND: usize = 2;
+/// More marks than this crowd each other.
+const MOST_SHOWN: usize = 6;
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Suggesting {
@@ -151,7 +153,11 @@ impl Editor {
         let work = move |_: &_| suggest_splices(&material, from, to, searched);
         self.start(Job::Splices, Urgency::Now, work, move |editor, splices| {
             match splices.map(|splices| lanes.zip(Some(splices))) {
-                Ok(Some(((from, to), splices))) => {
+                Ok(Some(((from, to), mut splices))) => {
+                    splices.truncate(MOST_SHOWN);
+                    if !editor.is_playing() {
+                        editor.activate(&to);
+                    }
                     let found = Suggestions { from, to, region, splices, chosen: 0 };
                     editor.comping.suggestions = Some(found);
                     editor.drop_stale_suggestions();

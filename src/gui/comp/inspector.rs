@@ -2,7 +2,7 @@
 
 use eframe::egui::{ComboBox, Grid, RichText, Ui};
 
-use super::{TIME, Unit, number};
+use super::{TIME, Unit, number, place_of_cut};
 use crate::comp::{Edge, Route};
 use crate::editor::{
     CompView, Comping, Cutting, Ends, Go, Points, Repeats, Suggesting, Suggestions,
@@ -65,15 +65,18 @@ fn suggestions(ui: &mut Ui, scene: Scene, score: &Score, all: &Suggestions, outb
     };
     list(ui, "suggestions", all.splices.len(), |ui, index| {
         let splice = &all.splices[index];
+        let kept = all.from.slips_in(&(all.region.start..splice.position))
+            + all.to.slips_in(&(splice.position..all.region.end));
         let (verdict, colour) = match splice.cost {
+            _ if kept > 0 => ("keeps a slip", colours.bad),
             ..GOOD => ("good", colours.good),
             GOOD..FAIR => ("fair", colours.doubt),
             _ => ("poor", colours.bad),
         };
         let (rank, place) =
-            (RichText::new(format!("{}", index + 1)).weak(), score.label(splice.position));
+            (RichText::new(format!("{}", index + 1)).weak(), place_of_cut(score, splice.position));
         let verdict = RichText::new(verdict).color(colour);
-        let response = row(ui, index == all.chosen, rank, format!("before {place}"), verdict);
+        let response = row(ui, index == all.chosen, rank, place, verdict);
         let response = response.accessible_name(format!("Suggestion {}", index + 1));
         if response.on_hover_text(splice.reasons()).clicked() {
             outbox.send(Suggesting::Hear(index));

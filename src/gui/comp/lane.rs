@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use eframe::egui::{
-    Align, ComboBox, CursorIcon, Id, Layout, Painter, Rangef, Rect, Role, Sense, StrokeKind, Ui,
-    UiBuilder, WidgetInfo, pos2, vec2,
+    Align, Color32, ComboBox, CursorIcon, Id, Layout, Painter, Pos2, Rangef, Rect, Role, Sense,
+    Shape, Stroke, StrokeKind, Ui, UiBuilder, WidgetInfo, pos2, vec2,
 };
 
 use super::overlay;
@@ -63,7 +63,7 @@ fn invite(ui: &mut Ui, scene: Scene, rect: Rect, outbox: &mut Outbox) {
 fn show_header(ui: &mut Ui, scene: Scene, view: &CompView, rect: Rect, outbox: &mut Outbox) {
     let (editor, colours) = (scene.editor, scene.colours);
     if editor.is_in_comp() {
-        ui.painter().rect_filled(rect, 0, colours.control);
+        ui.painter().rect_filled(rect, 0, colours.selection());
     }
     let stripe = rect.with_max_x(rect.left() + if editor.is_in_comp() { 5.0 } else { 3.0 });
     ui.painter().rect_filled(stripe.shrink2(vec2(0.0, 1.0)), 0, colours.text);
@@ -94,6 +94,11 @@ fn show_header(ui: &mut Ui, scene: Scene, view: &CompView, rect: Rect, outbox: &
         if view.faults.is_empty() { ("clean", colours.good) } else { ("not clean", colours.bad) };
     let room = rect.right() - facts.right();
     widgets::line(&painter, facts.right_center(), room, state, theme::small(), colour);
+}
+
+fn paint_padlock(painter: &Painter, centre: Pos2, colour: Color32) {
+    painter.circle_stroke(centre - vec2(0.0, 2.0), 2.2, (1.2, colour));
+    painter.rect_filled(Rect::from_center_size(centre + vec2(0.0, 2.0), vec2(8.0, 6.0)), 1, colour);
 }
 
 /// One time through.
@@ -154,11 +159,15 @@ impl Row<'_> {
         }
         let facts = [
             Some(lane.map_or_else(|| self.scene.clip_name(clip), |lane| lane.name())),
-            clip.locked.then(|| "locked".into()),
             (clip.gain_db != 0.0).then(|| format!("{:+.1} dB", clip.gain_db)),
         ];
         let text = facts.into_iter().flatten().collect::<Vec<_>>().join("  ·  ");
-        let (at, room) = (label.left_center() + vec2(9.0, 0.0), label.width() - 16.0);
+        let mut at = label.left_center() + vec2(10.0, 0.0);
+        if clip.locked {
+            paint_padlock(&painter.with_clip_rect(label), at + vec2(4.0, 0.0), colours.text);
+            at.x += 12.0;
+        }
+        let room = label.right() - 8.0 - at.x;
         if room > LABEL_HEIGHT {
             widgets::line(painter, at, room, text, theme::small(), colours.text);
         }
@@ -182,7 +191,7 @@ impl Row<'_> {
         }
     }
 
-    /// A cross, or a plate for a clip that has no place in the score.
+    /// A bow tie, or a plate for a clip that has no place in the score.
     fn show_splice(&self, ui: &Ui, splice: usize, outbox: &mut Outbox) {
         let (view, colours, editor) = (self.view, self.scene.colours, self.scene.editor);
         let is_unscored = |clip: &usize| *clip < view.comp.clips.len() && view.is_unscored(*clip);
@@ -201,9 +210,9 @@ impl Row<'_> {
         let (grip, name) = if !is_unscored(&splice) {
             let centre = pos2(x, y.min + LABEL_HEIGHT / 2.0);
             painter.vline(x, y, (if is_chosen { 2.0 } else { 1.0 }, ink));
-            painter.circle(centre, SPLICE_RADIUS, colours.canvas, (1.0, ink));
-            for slant in [vec2(2.7, 2.7), vec2(2.7, -2.7)] {
-                painter.line_segment([centre - slant, centre + slant], (1.2, ink));
+            for reach in [-SPLICE_RADIUS, SPLICE_RADIUS] {
+                let wing = vec![centre, centre + vec2(reach, -reach), centre + vec2(reach, reach)];
+                painter.add(Shape::convex_polygon(wing, ink, Stroke::NONE));
             }
             (
                 Rect::from_x_y_ranges(Rangef::point(x).expand(SPLICE_RADIUS), y),

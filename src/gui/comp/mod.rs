@@ -19,6 +19,8 @@ pub use splice::SpliceEditor;
 
 use super::Scene;
 use crate::comp::{Clip, FadeShape};
+use crate::score::Score;
+use crate::time::Quarters;
 
 pub const SHAPES: [(FadeShape, &str); 3] = [
     (FadeShape::KeepLevel, "Keep level"),
@@ -36,6 +38,17 @@ impl Scene<'_> {
         let take = clip.take.and_then(|take| self.editor.decisions().take(take));
         take.map_or(self.colours.weak_text, |take| self.colours.take(take.colour))
     }
+}
+
+/// As in "before 21.3½": the first note that is heard after a cut at `position`.
+fn place_of_cut(score: &Score, position: Quarters) -> String {
+    const PARTS: [(f64, &str); 6] =
+        [(0.0, ""), (0.25, "¼"), (1.0 / 3.0, "⅓"), (0.5, "½"), (2.0 / 3.0, "⅔"), (0.75, "¾")];
+    let next = score.notes.partition_point(|note| note.start < position - Score::SAME_POSITION);
+    let Some(note) = score.notes.get(next) else { return "at the end".into() };
+    let within = (score.beat_at(note.start) + 1e-6).fract();
+    let part = PARTS.iter().find(|(part, _)| (part - within).abs() < 0.02);
+    format!("before {}{}", score.label(note.start), part.map_or("+", |(_, sign)| sign))
 }
 
 /// How a number is shown and dragged.

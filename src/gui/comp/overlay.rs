@@ -45,9 +45,16 @@ pub fn show(
     let row_of = |pass| rows.clone().find(|(row, _)| is_of(row, pass)).map(|(_, y)| y);
     let Some((from, to)) = row_of(found.from.id()).zip(row_of(found.to.id())) else { return };
     let border = if from.min < to.min { to.min } else { to.max };
-    // The best are drawn last, and so on top.
-    for (index, splice) in found.splices.iter().enumerate().rev() {
+    // Where marks would overlap, the chosen and then the better one is drawn.
+    let mut ranked: Vec<_> = found.splices.iter().enumerate().collect();
+    ranked.sort_by_key(|(index, _)| *index != found.chosen);
+    let mut drawn: Vec<f32> = Vec::new();
+    for (index, splice) in ranked {
         let (centre, colours) = (pos2(axis.point(splice.position.0), border), scene.colours);
+        if drawn.iter().any(|x| (x - centre.x).abs() < 1.5 * DIAMOND) {
+            continue;
+        }
+        drawn.push(centre.x);
         let is_chosen = index == found.chosen;
         let fill = if is_chosen { colours.accent } else { colours.text };
         for y in [from, to] {

@@ -1,11 +1,11 @@
 //! The splice editor: its controls, and dragging on its waveforms.
 
 use eframe::egui::{
-    Align, ComboBox, CursorIcon, Id, Label, Layout, Rect, RichText, Ui, UiBuilder, vec2,
+    Align, Button, ComboBox, CursorIcon, Id, Label, Layout, Rect, RichText, Ui, UiBuilder, vec2,
 };
 
 use super::waves::Waves;
-use super::{SHAPES, TIME, Unit, number};
+use super::{SHAPES, TIME, Unit, number, place_of_cut};
 use crate::comp::{Edge, Fade};
 use crate::editor::{CompView, Sound, Splicing};
 use crate::gui::actions::Action;
@@ -81,7 +81,8 @@ impl SpliceEditor {
 
 fn controls(ui: &mut Ui, scene: Scene, view: &CompView, splice: usize, outbox: &mut Outbox) {
     let (last, fade) = (view.comp.clips.len(), view.comp.fade(splice));
-    let place = scene.editor.score().map(|score| score.label(view.splices[splice].position));
+    let place =
+        scene.editor.score().map(|score| place_of_cut(score, view.splices[splice].position));
     widgets::button(ui, scene, Action::PreviousSplice, "←", outbox);
     widgets::button(ui, scene, Action::NextSplice, "→", outbox);
     widgets::heading(
@@ -89,10 +90,15 @@ fn controls(ui: &mut Ui, scene: Scene, view: &CompView, splice: usize, outbox: &
         match splice {
             0 => "Fade in".into(),
             _ if splice == last => "Fade out".into(),
-            _ => format!("Splice {splice} of {}, at {}", last - 1, place.unwrap_or_default()),
+            _ => format!("Splice {splice} of {}, {}", last - 1, place.unwrap_or_default()),
         },
     );
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+        let close = ui.add(Button::new("×").frame_when_inactive(false));
+        let close = close.accessible_name("Close the splice editor");
+        if close.on_hover_text(Action::SpliceEditor.tooltip(ui)).clicked() {
+            outbox.send(Splicing::Inspect(false));
+        }
         widgets::button(ui, scene, Action::SuggestSplices, "Other places", outbox);
         widgets::button(ui, scene, Action::HearSplice, "▶  Hear", outbox);
         ui.add_space(12.0);

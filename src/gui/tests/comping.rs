@@ -173,6 +173,13 @@ fn a_pause_is_put_in_made_longer_and_taken_out() {
     }
     studio.command(Action::HealClips);
     assert_eq!(studio.comp(), before);
+
+    for bar in ["2", "3", "4", "6"] {
+        studio.answer(bar);
+        studio.command(Action::ChangePause);
+        studio.press(&[Key::Enter]);
+    }
+    assert_eq!(studio.comp().clips.len(), before.clips.len() + 8, "no sliver is left");
 }
 
 #[test]
