@@ -70,7 +70,8 @@ fn the_splice_editor_moves_the_cut_shifts_a_side_and_stretches_the_fade() {
     assert_eq!(moved(&studio), [-30.0, -70.0]);
 
     studio.command(Action::FadeShape);
-    studio.click("Incoming gain");
+    studio.screen.get_by_label("Incoming gain").click();
+    studio.settle();
     studio.answer("6.5");
     let clip = &studio.comp().clips[1];
     assert_eq!((clip.fade.shape, clip.gain_db), (FadeShape::EqualPower, 6.5));
