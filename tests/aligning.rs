@@ -32,6 +32,8 @@ fn the_three_files_hold_the_true_times() {
         assert!((number(bar, "tempo") - 100.0).abs() < 3.0, "{bar:?}");
     }
 
+    assert_eq!(studio.table("out/take.1.flaws.csv").len(), 0);
+
     let midi = studio.read("out/take.1.aligned.mid");
     let mut ticks = 0;
     let mut struck = Vec::new();
