@@ -11,6 +11,8 @@ const TOGETHER: Seconds = Seconds(0.02);
 const GRACE: f64 = 0.07;
 /// Chords this near at the marked tempo may be an ornament written out, and played otherwise.
 const FLOURISH: f64 = 0.11;
+/// A pitch that alternates so quickly this many times with its neighbour is trilled.
+const TRILL_TURNS: usize = 4;
 
 pub struct Chord {
     pub position: Quarters,
@@ -23,6 +25,8 @@ pub struct Chord {
     pub notes: Vec<usize>,
     /// The distinct pitches that start.
     pub struck: Vec<u8>,
+    /// Those of them that belong to a trill written out, whose number of turns is the player's.
+    pub trilled: Vec<u8>,
     /// The distinct pitches that start or are held.
     pub sounding: Vec<u8>,
     /// The pitches that may start again, or late, while the chord lasts: in a trill, a rolled
@@ -57,6 +61,7 @@ impl<'a> Chords<'a> {
             }
             chord.sounding.clone_from(&sounding);
         }
+        find_trills(&mut list);
         allow_ornaments(score, &mut list);
         let mut chords = Self { score, list, jumps: Vec::new() };
         let jumps = score.jumps.iter().filter_map(|jump| {
@@ -97,6 +102,34 @@ impl<'a> Chords<'a> {
         let end = ends.fold(chord.position + Quarters(1.0 / 16.0), Quarters::max);
         let bar_line = self.score.bars[self.score.bar_index(end - Quarters(0.01))].end();
         next.map_or(end, |next| next.min(bar_line.max(end)))
+    }
+}
+
+/// Notation programs write trills out in MIDI files, and not always with the right neighbour.
+fn find_trills(list: &mut [Chord]) {
+    let mut strokes = vec![Vec::new(); 256];
+    for (index, chord) in list.iter().enumerate() {
+        chord.struck.iter().for_each(|&pitch| strokes[usize::from(pitch)].push(index));
+    }
+    for (pitch, own) in (0..=u8::MAX).zip(&strokes) {
+        let neighbours = pitch.saturating_sub(2)..=pitch.saturating_add(2);
+        for run in own.windows(TRILL_TURNS) {
+            let is_quick =
+                |pair: &[usize]| list[pair[1]].marked - list[pair[0]].marked < 2.0 * FLOURISH;
+            let alternates = |pair: &[usize]| {
+                let mut between = list[pair[0] + 1..pair[1]].iter().flat_map(|chord| &chord.struck);
+                between.any(|other| neighbours.contains(other))
+            };
+            if run.windows(2).all(|pair| is_quick(pair) && alternates(pair)) {
+                for &index in run {
+                    list[index].trilled.push(pitch);
+                    list[index].trilled.dedup();
+                }
+                for chord in &mut list[run[0]..=run[TRILL_TURNS - 1]] {
+                    chord.allowed.extend(neighbours.clone());
+                }
+            }
+        }
     }
 }
 
@@ -153,6 +186,7 @@ fn gather(score: &Score) -> Vec<Chord> {
             phase: (note.start - bar.start).0 as f32,
             notes: vec![index],
             struck: Vec::new(),
+            trilled: Vec::new(),
             sounding: Vec::new(),
             allowed: Vec::new(),
         });
@@ -176,6 +210,17 @@ mod tests {
         assert!(chords.list[1].sounding.contains(&48));
         assert_eq!(chords.list[2].sounding, [60]);
         assert_eq!(chords.end_of(2), Quarters(3.0));
+    }
+
+    #[test]
+    fn a_trill_written_out_is_known_from_a_scale_and_from_slow_turns() {
+        let trilled = |step: f64, pitch: fn(u8) -> u8| {
+            let score = Score::sketch((0..12).map(|nth| (step * f64::from(nth), step, pitch(nth))));
+            Chords::of(&score).list.iter().filter(|chord| chord.trilled == chord.struck).count()
+        };
+        assert_eq!(trilled(0.125, |nth| 74 + 2 * (nth % 2)), 12);
+        assert_eq!(trilled(0.25, |nth| 74 + 2 * (nth % 2)), 0);
+        assert_eq!(trilled(0.125, |nth| 60 + nth), 0);
     }
 
     #[test]

@@ -1,14 +1,15 @@
 //! The chance that a time is right to within 100 ms.
 //!
-//! Two things go into it: how narrow the fine search's distribution is, and whether the written
-//! notes around were heard at all, since the search must put even wrong music somewhere.
+//! Four signs go into it: how narrow the fine search's distribution is, whether the written notes
+//! were heard at all, whether they agree on the time, and how uneven the tempo is there.
 
 use std::ops::Range;
 
 use super::anchors::Pin;
 use super::chords::Chords;
 use super::notes::Placed;
-use super::timing::Timed;
+use super::timing::{Stretch, Timed};
+use crate::dsp::dot;
 use crate::score::Score;
 use crate::time::{Seconds, TimeMap};
 
@@ -17,23 +18,40 @@ const WITNESSES: usize = 3;
 /// A bar line this far from the nearest chord is right about half as often as the chord.
 const HALF_TRUST: Seconds = Seconds(0.8);
 
-pub fn of_chords(timed: &[Timed], placed: &[Vec<Placed>]) -> Vec<f32> {
-    let heard = |notes: &Vec<Placed>| {
-        notes.iter().map(|note| note.strength).sum::<f32>() / notes.len() as f32
-    };
-    let heard: Vec<f32> = placed.iter().map(heard).collect();
-    let each = timed.iter().enumerate().map(|(index, timed)| {
-        let near = &heard[index.saturating_sub(WITNESSES)..heard.len().min(index + WITNESSES + 1)];
-        let around = near.iter().sum::<f32>() / near.len() as f32;
-        chance(timed.certainty, heard[index], around)
+/// The log-odds of being right are `BASE` plus these weights times a chord's four signs, and then
+/// their means around it. They were fitted with gross errors counted ten times, to err towards doubt.
+const BASE: f32 = -4.59;
+const WEIGHTS: [f32; 8] = [-0.69, 1.09, -1.03, 0.21, -0.65, 0.21, 0.59, -2.06];
+
+pub fn of_chords(stretch: &Stretch, timed: &[Timed], placed: &[Vec<Placed>]) -> Vec<f32> {
+    let ticks: Vec<f64> = timed.iter().map(|timed| timed.tick).collect();
+    let signs: Vec<[f32; 4]> = (0..timed.len())
+        .map(|index| {
+            let (chord, notes) = (&stretch.chords.list[stretch.first + index], &placed[index]);
+            // One turn of a trill is as good as another, so hearing it proves nothing.
+            let heard = notes
+                .iter()
+                .filter(|note| !chord.trilled.contains(&note.pitch))
+                .map(|note| note.strength);
+            let apart = notes.iter().map(|note| (note.tick - ticks[index]).abs() as f32);
+            [
+                (1.002 - timed[index].certainty).ln(),
+                (0.02 + heard.sum::<f32>() / notes.len() as f32).ln(),
+                (1.0 + apart.sum::<f32>() / notes.len() as f32).ln(),
+                (0.1 + stretch.surprise(&ticks, index).max(stretch.surprise(&ticks, index + 1)))
+                    .ln(),
+            ]
+        })
+        .collect();
+    let each = signs.iter().enumerate().map(|(index, own)| {
+        let near = &signs[index.saturating_sub(WITNESSES)..signs.len().min(index + WITNESSES + 1)];
+        let around: [f32; 4] = std::array::from_fn(|sign| {
+            near.iter().map(|signs| signs[sign]).sum::<f32>() / near.len() as f32
+        });
+        let log_odds = BASE + dot(&WEIGHTS, [*own, around].as_flattened());
+        1.0 / (1.0 + (-log_odds).exp())
     });
     each.collect()
-}
-
-fn chance(certainty: f32, heard: f32, around: f32) -> f32 {
-    let doubt = (1.002 - certainty).ln();
-    let log_odds = 1.0 - 0.7 * doubt + 0.5 * (heard + 0.02).ln() + 0.5 * (around + 0.02).ln();
-    1.0 / (1.0 + (-log_odds).exp())
 }
 
 /// One for each bar that `map` touches. `trust` is that of `own` chords.

@@ -12,6 +12,8 @@ const FLOOR: f32 = 0.001;
 /// Bow noise, breath and the end of the note before all look a little like onsets. A tick at which
 /// the pitch doesn't begin to sound counts for only this much.
 const NOT_SOUNDING: f32 = 0.05;
+/// An onset that peaks above this is a stroke, and says more exactly than that when it begins.
+const SHARP: f32 = 0.18;
 /// Ticks either way whose evidence is the note's.
 const WIDTH: usize = 4;
 
@@ -57,9 +59,11 @@ pub fn place(stretch: &Stretch, timed: &[Timed]) -> Vec<Vec<Placed>> {
 /// The median of where the onset lies among `onsets`, if it is expected at `due`, and the
 /// evidence there.
 fn likeliest(onsets: &[f32], sounding: impl Fn(usize) -> f32, due: f32) -> (f32, f32) {
+    let peak = onsets.iter().fold(0.0, |peak: f32, onset| peak.max(*onset));
+    let not_sounding = NOT_SOUNDING + (peak / SHARP).powi(4);
     let odds = |tick: usize| {
         let prior = 1.0 / (1.0 + ((tick as f32 - due) / SPREAD).powi(2));
-        prior * (onsets[tick] + FLOOR) * (NOT_SOUNDING + sounding(tick))
+        prior * (onsets[tick] + FLOOR) * (not_sounding + sounding(tick))
     };
     let (mut tick, mut rest) = (0, (0..onsets.len()).map(odds).sum::<f32>() / 2.0);
     while tick + 1 < onsets.len() && rest > odds(tick) {

@@ -52,7 +52,7 @@ pub fn finish(
             found.push(PlacedNote { note, onset, end, timing, status });
         }
     }
-    let trust = confidence::of_chords(&timed, &placed);
+    let trust = confidence::of_chords(&stretch, &timed, &placed);
     let bar_confidence = confidence::of_bars(chords, sketch.chords(), &trust, &map, pins);
     let marked = chords.score.marked_duration(map.positions());
     let mut pass = Pass {

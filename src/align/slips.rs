@@ -63,8 +63,9 @@ pub fn judge(stretch: &Stretch, placed: &[Vec<Placed>]) -> Verdicts {
         let status = |note: &Placed| {
             let beside = |other: &Placed| other.pitch.abs_diff(note.pitch) <= 2;
             let mut own = chord.notes.iter().map(|&index| &stretch.chords.score.notes[index]);
-            let is_free =
-                chord.is_grace || own.any(|own| own.pitch == note.pitch && own.ornament.is_some());
+            let is_free = chord.is_grace
+                || chord.trilled.contains(&note.pitch)
+                || own.any(|own| own.pitch == note.pitch && own.ornament.is_some());
             if note.strength >= OUTDONE
                 || is_free
                 || near(&ornaments, note.tick, ORNAMENT).iter().any(beside)

@@ -18,6 +18,8 @@ const UNHEARD: f32 = 0.25;
 const UNHEARD_CHORD: f32 = -3.0;
 /// What a note earns whose onset another has claimed.
 const SPENT: f32 = -0.7;
+/// The share of that, either way, for a note of a trill that is written out.
+const TRILLED: f32 = 0.5;
 /// What a step earns if exactly the written notes sound.
 const SUSTAIN: f32 = 0.4;
 /// The shares of the onsets and of the sustain that other music would explain by chance, with a
@@ -93,7 +95,8 @@ impl Step {
     pub fn strike(&self, chord: &Chord, shift: i32, spent: Pitches) -> f32 {
         let earning = |&pitch: &u8| {
             let earning = self.onsets[slot(pitch, shift)];
-            if spent & bit(pitch, shift) == 0 { earning } else { earning.min(SPENT) }
+            let earning = if spent & bit(pitch, shift) == 0 { earning } else { earning.min(SPENT) };
+            if chord.trilled.contains(&pitch) { TRILLED * earning } else { earning }
         };
         chord.struck.iter().map(earning).sum::<f32>().max(UNHEARD_CHORD)
     }

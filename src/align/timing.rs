@@ -225,6 +225,15 @@ impl Stretch<'_> {
         odds.collect()
     }
 
+    /// How far the gap before `index` is from what the tempo suggests, as a logarithm.
+    pub fn surprise(&self, ticks: &[f64], index: usize) -> f32 {
+        if index == 0 || index == ticks.len() {
+            return 0.0;
+        }
+        let expected = self.chords.gap_before(self.first + index) * self.pace(ticks, index);
+        (((ticks[index] - ticks[index - 1]) as f32 + SLACK) / (expected as f32 + SLACK)).ln().abs()
+    }
+
     /// Ticks for each marked second around the gap before `index`: a trimmed mean, which a
     /// fermata or a misplaced chord doesn't move.
     fn pace(&self, ticks: &[f64], index: usize) -> f64 {
