@@ -9,12 +9,12 @@ use super::model::{Flaw, FlawKind, Status};
 use super::notes::Placed;
 use super::timing::Stretch;
 
-/// A note with less evidence than this was not played, if nothing covers it.
-const SILENT: f32 = 0.03;
-/// The same where a note an octave or more below has a partial at its pitch, or it still rings.
-const SILENT_UNDER_COVER: f32 = 0.008;
+/// A note with less evidence than this was not played.
+const SILENT: f32 = 0.016;
 /// A note this weak beside a clear onset a tone or less away was played as that one.
 const OUTDONE: f32 = 0.25;
+/// The same for a note that is heard anyway in the partials of one below it.
+const OUTDONE_UNDER_COVER: f32 = 0.7;
 const CLEAR: f32 = 0.5;
 /// Only an onset this sure is an extra note.
 const SURE: f32 = 0.9;
@@ -66,25 +66,23 @@ pub fn judge(stretch: &Stretch, placed: &[Vec<Placed>]) -> Verdicts {
             let is_free = chord.is_grace
                 || chord.trilled.contains(&note.pitch)
                 || own.any(|own| own.pitch == note.pitch && own.ornament.is_some());
-            if note.strength >= OUTDONE
+            let is_covered = notes
+                .iter()
+                .any(|lower| PARTIALS[..2].contains(&note.pitch.wrapping_sub(lower.pitch)));
+            if note.strength >= if is_covered { OUTDONE_UNDER_COVER } else { OUTDONE }
                 || is_free
                 || near(&ornaments, note.tick, ORNAMENT).iter().any(beside)
             {
                 return Status::Played;
             }
             let Some(key) = key_of(note.pitch, stretch.shift) else { return Status::Played };
-            let sounding =
-                |ticks: f64| stretch.evidence.sounding(key, (note.tick + ticks) as usize);
-            if near(&strays, note.tick, TOGETHER).iter().any(beside)
-                && (note.strength < FAINT || sounding(8.0) < 0.5)
-            {
+            let is_gone = note.strength < FAINT
+                || is_covered
+                || stretch.evidence.sounding(key, note.tick as usize + 8) < 0.5;
+            if is_gone && near(&strays, note.tick, TOGETHER).iter().any(beside) {
                 return Status::Wrong;
             }
-            let is_partial =
-                |lower: &Placed| PARTIALS.contains(&note.pitch.wrapping_sub(lower.pitch));
-            let is_covered = notes.iter().any(is_partial) || sounding(-8.0) > 0.5;
-            let least = if is_covered { SILENT_UNDER_COVER } else { SILENT };
-            if is_audible && note.strength < least { Status::Missed } else { Status::Played }
+            if is_audible && note.strength < SILENT { Status::Missed } else { Status::Played }
         };
         statuses.push(notes.iter().map(status).collect());
     }
@@ -95,7 +93,7 @@ pub fn judge(stretch: &Stretch, placed: &[Vec<Placed>]) -> Verdicts {
             let apart = note.pitch.abs_diff(stray.pitch);
             let at_once = (note.tick - stray.tick).abs() < TOGETHER;
             if at_once {
-                PARTIALS.contains(&apart) || apart <= 2 && note.strength < OUTDONE
+                PARTIALS.contains(&apart) || apart <= 2 && note.strength < OUTDONE_UNDER_COVER
             } else {
                 apart <= 2
             }
