@@ -1,12 +1,8 @@
 //! `attacca analyze`.
 
-use crate::studio::{BARS, Piece, Row, Studio, json, number};
+use crate::studio::{BARS, Piece, Studio, json, number};
 
 const BEATS: usize = BARS * 4;
-
-fn of_take(rows: Vec<Row>, take: &str) -> Vec<Row> {
-    rows.into_iter().filter(|row| row["take"] == take).collect()
-}
 
 #[test]
 fn a_ritardando_and_a_crescendo_are_recovered_from_sound() {
@@ -16,11 +12,12 @@ fn a_ritardando_and_a_crescendo_are_recovered_from_sound() {
     let (sound, onsets) = Piece::composed(1).shaped(tempo, decibels);
     studio.write("shaped.wav", &sound);
     studio.write("level.wav", &Piece::composed(1).shaped(tempo, |_| 0.0).0);
-    let told = studio.run("analyze piece.mid shaped.wav level.wav --out out");
-    assert!(told.contains("level (1.00)"), "{told}");
+    // Together, two files in such unison would be taken for two microphones.
+    let tables = |name| ["shaped", "level"].map(|take| studio.table(format!("{take}/{name}.csv")));
+    studio.run("analyze piece.mid shaped.wav --out shaped");
+    studio.run("analyze piece.mid level.wav --out level");
 
-    let [shaped, level] =
-        ["shaped", "level"].map(|take| of_take(studio.table("out/beats.csv"), take));
+    let [shaped, level] = tables("beats");
     assert_eq!((shaped.len(), &*shaped[BEATS - 1]["tempo"]), (BEATS, ""));
     for (beat, (row, level)) in shaped.iter().zip(&level).enumerate().take(BEATS - 1) {
         assert_eq!(number(row, "quarter"), beat as f64);
@@ -30,14 +27,13 @@ fn a_ritardando_and_a_crescendo_are_recovered_from_sound() {
         assert!((gain - decibels(beat)).abs() < 0.5, "{row:?}");
         assert!(number(row, "tuning").abs() < 5.0, "{row:?}");
     }
-    let [shaped, level] =
-        ["shaped", "level"].map(|take| of_take(studio.table("out/notes.csv"), take));
+    let [shaped, level] = tables("notes");
     assert_eq!(shaped.len(), 2 * BEATS);
     for (note, (row, level)) in shaped.iter().zip(&level).enumerate() {
         let gain = number(row, "loudness") - number(level, "loudness");
         assert!((gain - decibels(note / 2)).abs() < 1.0, "{row:?}");
     }
-    assert_eq!(studio.table("out/bars.csv").len(), 2 * BARS);
+    assert_eq!(tables("bars")[0].len(), BARS);
 }
 
 #[test]
@@ -84,8 +80,10 @@ fn tapped_beats_are_obeyed_and_labels_are_carried() {
 
     // A layer of ours is good for beats too, and being an input it is not written over.
     let again = "analyze piece.mid a.wav --out out --beats a out/a.beats.svl";
-    let (_, told) = studio.ends(1, again);
-    assert!(told.contains("anchored: 48") && told.contains("is one of the inputs"), "{told}");
+    let layer = [studio.read("out/a.beats.svl"), b"\n".into()].concat();
+    studio.write("out/a.beats.svl", &layer);
+    let (_, told) = studio.ends(0, again);
+    assert!(told.contains("anchored: 48") && studio.read("out/a.beats.svl") == layer, "{told}");
     for wrong in ["--bars 9-99", "--beats c taps.csv", "--against a:2"] {
         studio.ends(2, &format!("analyze piece.mid a.wav --out out {wrong}"));
     }

@@ -205,7 +205,10 @@ impl Comparison<'_> {
             let near = points[next.saturating_sub(1)..].iter().take(2);
             Some([x, mean(near.map(|point| point.y))?])
         });
-        let (name, colour) = (performance.name(), performance.colour);
+        // With no other take to tell it from, colour can tell the times through a repeat apart.
+        let is_alone = self.performances.iter().all(|other| other.take.id == performance.take.id);
+        let (name, colour) =
+            (performance.name(), performance.colour + if is_alone { subject } else { 0 });
         Curve { name, subject, colour, holds: holds.collect(), points }
     }
 
@@ -267,12 +270,11 @@ impl Chart {
     }
 
     /// What the upright axis must show. Doubtful values may be wild, and count only if all are.
-    pub fn extent(&self, xs: &Range<f64>) -> Range<f64> {
+    pub fn extent(&self) -> Range<f64> {
         let points = self.curves.iter().flat_map(|curve| &curve.points);
-        let points = points.filter(|point| self.across.is_some() || xs.contains(&point.x));
         let is_any_sure = points.clone().any(|point| !point.is_doubtful);
         let own = points.filter(|point| !(is_any_sure && point.is_doubtful)).map(|point| point.y);
-        let band = self.band.iter().flatten().filter(|[x, ..]| xs.contains(x));
+        let band = self.band.iter().flatten();
         self.up.fit(own.chain(band.flat_map(|&[_, low, high]| [low, high])))
     }
 }

@@ -90,18 +90,21 @@ impl Performance {
         &self.take.alignment.passes[self.index]
     }
 
-    /// As in "Take 3", or "Take 3 · 2 (second time)" in a take of several passes.
+    /// As in "Take 3", or "Take 3 · 2" in a take of several passes.
     pub fn name(&self) -> String {
-        let time = match self.pass().time_through {
-            None => String::new(),
-            Some(1) => " (first time)".into(),
-            Some(2) => " (second time)".into(),
-            Some(later) => format!(" (time {later})"),
-        };
         match self.take.alignment.passes.len() {
             1 => self.take.name.clone(),
-            _ => format!("{} · {}{time}", self.take.name, self.index + 1),
+            _ => format!("{} · {}", self.take.name, self.index + 1),
         }
+    }
+
+    /// How often its run has now played `position`: a pass that repeats one section may go on into
+    /// the first time of the next.
+    pub fn time_through(&self, position: Quarters) -> usize {
+        let earlier = self.take.alignment.passes[..self.index].iter().rev();
+        let run = earlier.take_while(|pass| pass.run == self.pass().run);
+        let position = position + Score::SAME_POSITION;
+        1 + run.filter(|pass| pass.map.positions().contains(&position)).count()
     }
 
     /// Whether this is the pass at a time of a take.

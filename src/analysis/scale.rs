@@ -85,6 +85,9 @@ mod tests {
             ticks.into_iter().map(|tick| tick.1).collect::<Vec<_>>().join(" ")
         };
         assert_eq!(texts(Scale::new(String::new(), "s", false), [-0.6, 1.0]), "−0.5 0.0 0.5 1.0");
-        assert_eq!(texts(Scale::new(String::new(), "%", true), [40.0, 200.0]), "40 60 80 150");
+        assert_eq!(
+            texts(Scale::new(String::new(), "%", true), [40.0, 200.0]),
+            "40 60 80 100 150 200"
+        );
     }
 }

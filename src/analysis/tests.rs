@@ -117,6 +117,14 @@ fn the_last_beat_has_a_tempo_only_where_a_repeat_runs_on() {
 }
 
 #[test]
+fn a_repeat_that_goes_on_is_the_second_time_and_then_the_first() {
+    let score = score();
+    let passes = vec![pass(&score, 0..16, 1.0, |_| 0.5), pass(&score, 0..BEATS, 9.0, |_| 0.5)];
+    let repeat = Performance::new(take(passes).into(), 1, 0, score.into(), None);
+    assert_eq!([15.0, 16.0].map(|at| repeat.time_through(Quarters(at))), [2, 1]);
+}
+
+#[test]
 fn six_eight_is_counted_in_dotted_quarters() {
     let mut score = Score::sketch((0..12).map(|beat| (f64::from(beat), 1.0, 60)));
     let metre = Metre { count: 6, unit: 8 };

@@ -174,7 +174,10 @@ pub fn export_analysis(
         let (take, stem) = (&passes[0].take, &stems[&passes[0].take.id]);
         for layer in Layer::of_passes(passes) {
             let path = with_ending(stem, &format!(".{}.svl", layer.name()));
-            files.write(path, |out| layer.write(out, take.rate))?;
+            // One that the user corrected, and gave back to us as beats, stays theirs.
+            if !files.inputs.holds(&path) {
+                files.write(path, |out| layer.write(out, take.rate))?;
+            }
         }
         let path = with_ending(stem, TEMPO_MAP_ENDING);
         files.write(path, |out| formats::write_tempo_map(out, &scores, passes))?;

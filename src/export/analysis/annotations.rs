@@ -89,18 +89,27 @@ fn number(cell: &str) -> Option<f64> {
     cell.replace(',', ".").parse().ok().filter(|value: &f64| value.is_finite())
 }
 
-/// Where a table keeps what, besides the time in its first column.
+/// Where a table keeps what.
 #[derive(Default)]
 struct Columns {
+    time: usize,
     end: Option<usize>,
     duration: Option<usize>,
     label: Option<usize>,
 }
 
+/// What follows the first time, since a label may hold anything.
+fn delimiter(text: &str) -> u8 {
+    let mut lines = text.split(['\r', '\n']).map(|line| line.trim_start_matches(['"', ' ']));
+    let after_time = match lines.find(|line| line.starts_with(char::is_numeric)) {
+        Some(line) => line.chars().find(|c| !"0123456789.,\" ".contains(*c)),
+        None => text.chars().find(|c| "\t;,".contains(*c)),
+    };
+    after_time.filter(|c| "\t;".contains(*c)).unwrap_or(',') as u8
+}
+
 fn table(text: &str) -> Parsed<Vec<Label>> {
-    let first = text.split(['\r', '\n']).find(|line| line.starts_with(|c: char| c.is_numeric()));
-    let follows_time = first.and_then(|line| line.chars().find(|c| !"0123456789.,".contains(*c)));
-    let delimiter = follows_time.filter(|c| "\t;".contains(*c)).unwrap_or(',') as u8;
+    let delimiter = delimiter(text);
     let mut reader = csv::ReaderBuilder::new();
     reader.has_headers(false).flexible(true).trim(csv::Trim::All).delimiter(delimiter);
     // Audacity writes quotation marks as they are.
@@ -109,11 +118,18 @@ fn table(text: &str) -> Parsed<Vec<Label>> {
     let mut rows = rows.map_err(|cause| cause.to_string())?;
     // A backslash begins the frequencies of Audacity's label above.
     rows.retain(|row| row.iter().any(|cell| !cell.is_empty()) && &row[0] != "\\");
-    let (heads, rows) = rows.split_at(rows.iter().take_while(|r| number(&r[0]).is_none()).count());
+    let is_time =
+        |cell: &str| !cell.is_empty() && cell.chars().all(|c| "0123456789.,:-e".contains(c));
+    let titles = rows.iter().take_while(|row| !is_time(&row[0])).count();
+    let named =
+        rows[..titles].iter().zip(1..).find_map(|(row, next)| Some((Columns::named(row)?, next)));
+    let (header, first) = named.map_or((None, titles), |(columns, next)| (Some(columns), next));
+    let rows = &rows[first..];
 
     let is_digits = |cell: &str| !cell.is_empty() && cell.bytes().all(|c| c.is_ascii_digit());
-    let is_two_numbers = |row: &csv::StringRecord| row.len() == 2 && row.iter().all(is_digits);
-    let header = heads.last().and_then(Columns::named);
+    let is_two_numbers =
+        |row: &csv::StringRecord| row.len() > 1 && row.iter().take(2).all(is_digits);
+
     if delimiter == b',' && header.is_none() && rows.len() > 1 && rows.iter().all(is_two_numbers) {
         return Err("its commas may part columns or decimals; write times with a point".into());
     }
@@ -123,7 +139,7 @@ fn table(text: &str) -> Parsed<Vec<Label>> {
             let cell = row.get(column).unwrap_or_default();
             number(cell).map(Seconds).ok_or_else(|| format!("“{cell}” is no time in seconds"))
         };
-        let start = time(0)?;
+        let start = time(columns.time)?;
         let end = match (columns.end, columns.duration) {
             (Some(end), _) => time(end)?,
             (_, Some(duration)) => start + time(duration)?,
@@ -139,8 +155,8 @@ impl Columns {
     fn named(header: &csv::StringRecord) -> Option<Self> {
         let find = |names: &[&str]| header.iter().position(|c| names.contains(&&*c.to_lowercase()));
         let label = find(&["label", "name", "text"]);
-        let columns = Self { end: find(&["end", "stop"]), duration: find(&["duration"]), label };
-        (find(&["time", "start", "onset"]) == Some(0)).then_some(columns)
+        let time = find(&["time", "start", "onset"])?;
+        Some(Self { time, end: find(&["end", "stop"]), duration: find(&["duration"]), label })
     }
 
     /// Audacity writes start, end and label between tabs. Sonic Visualiser writes time, perhaps
@@ -149,9 +165,10 @@ impl Columns {
         let width = rows.iter().map(csv::StringRecord::len).max().unwrap_or(0);
         let has_end = |row: &csv::StringRecord| row.get(1).and_then(number) >= number(&row[0]);
         if delimiter == b'\t' && width == 3 && rows.iter().all(has_end) {
-            return Self { end: Some(1), label: Some(2), duration: None };
+            return Self { time: 0, end: Some(1), label: Some(2), duration: None };
         }
         Self {
+            time: 0,
             end: None,
             duration: (width > 3).then_some(2),
             label: (width > 1).then(|| width - 1),
@@ -179,6 +196,9 @@ mod tests {
             "1.5,1.1\n2.25,é\n",
             "\u{feff}Beats\r\nTIME,LABEL\r\n1.5,\"1.1\"\r\n,\r\n2.25,é",
             "1,5;1.1\r2,25;é\r",
+            ",time,label\n0,1.5,1.1\n1,2.25,é\n",
+            "Label;Time\n1.1;1,5\né;2,25\n",
+            "\"1,5\";\"1.1\"\n\"2,25\";\"é\"\n",
             "1.5\t1.1\n\n2.25\té\n",
             "1.5,120,1.1\n2.25,96,é\n",
             "1,500\t1,500\t1.1\n\\\t100\t200\n2,25\t2,25\té\n",
@@ -197,6 +217,8 @@ mod tests {
     fn what_could_be_misread_is_refused() {
         for (text, cause) in [
             ("1,5\n2,25\n", "commas"),
+            ("1,5,a\n2,25,b\n", "commas"),
+            ("0:01,a\n2.0,b\n", "“0:01”"),
             ("44100,a\n", "within the take"),
             ("1.0,a\n0:02,b\n", "“0:02”"),
             ("time\n", "no times"),

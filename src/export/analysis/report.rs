@@ -35,7 +35,7 @@ pub struct PassReport {
     pub most_alike: Option<(String, f64)>,
     take: String,
     pass: usize,
-    time_through: Option<u8>,
+
     files: Vec<String>,
     pub first_bar: String,
     pub last_bar: String,
@@ -81,7 +81,7 @@ impl ScoreReport {
                 most_alike: summary.most_alike.map(|(other, r)| (performances[other].name(), r)),
                 take: own.take.name.clone(),
                 pass: own.index + 1,
-                time_through: own.pass().time_through,
+
                 files: files.map(|path| path.display().to_string()).collect(),
                 first_bar: score.bars[bars.start].number.clone(),
                 last_bar: score.bars[bars.end - 1].number.clone(),

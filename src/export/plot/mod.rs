@@ -67,7 +67,7 @@ pub fn figure(chart: &Chart, score: &Score, span: &Range<Quarters>) -> Drawing {
     let xs = span.start.0..span.end.0;
     let points = chart.curves.iter().flat_map(|curve| &curve.points);
     let across = chart.across.as_ref().map(|scale| scale.fit(points.map(|point| point.x)));
-    let frame = Frame { chart, up: chart.extent(&xs), across: across.unwrap_or(xs) };
+    let frame = Frame { chart, up: chart.extent(), across: across.unwrap_or(xs) };
     let mut page = Drawing { width: WIDTH, height: 0.0, shapes: Vec::new() };
     let heading = format!("{}, bars {}", score.name, score.bars_label(span.clone()));
     page.text([LEFT, TOP - 8.0], &shortened(&heading, RIGHT - LEFT), Align::Start);

@@ -5,7 +5,7 @@ use eframe::egui::{Checkbox, Label, Rect, ScrollArea, Sense, TextWrapMode, Ui, U
 use super::{Style, plot};
 use crate::analysis::{Chart, Quantity};
 use crate::editor::{Compared, Comparing};
-use crate::gui::{Outbox, Scene, widgets, words};
+use crate::gui::{Outbox, Scene, widgets};
 
 /// In points.
 const ROW_HEIGHT: f32 = 20.0;
@@ -60,8 +60,8 @@ pub fn show(
                     outbox.send(Comparing::Hide(others.chain(own).collect()));
                 }
                 swatch(ui, style(index));
-                let time = words::time_through(lane.pass()).map(|time| format!(", {time}"));
-                ui.add(Label::new(lane.name() + &time.unwrap_or_default()));
+
+                ui.add(Label::new(lane.name()));
             });
         }
     });

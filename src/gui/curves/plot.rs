@@ -45,8 +45,7 @@ impl<'a> Plot<'a> {
         let xs = chart.curves.iter().flat_map(|curve| &curve.points).map(|point| point.x);
         let across = chart.across.as_ref().map_or(bars.start.0..bars.end.0, |scale| scale.fit(xs));
         // The height fits the whole score, so that it stands still while the bars scroll.
-        let up =
-            Axis::new(chart.extent(&(f64::MIN..f64::MAX)), rect.bottom() - FOOT, rect.top() + FOOT);
+        let up = Axis::new(chart.extent(), rect.bottom() - FOOT, rect.top() + NUMBER_HEIGHT);
         let across = Axis::new(across, rect.left(), rect.right());
         Self { scene, quantity, compared, chart, rect, across, up }
     }
@@ -59,8 +58,8 @@ impl<'a> Plot<'a> {
         let (active, others): (Vec<_>, Vec<_>) = (0..self.chart.curves.len()).partition(is_active);
         others.into_iter().for_each(|index| self.paint_curve(&painter, index, 1.2));
         active.into_iter().for_each(|index| self.paint_curve(&painter, index, 2.2));
-        self.paint_numbers(&painter);
         self.paint_cursors(&painter);
+        self.paint_numbers(&painter);
 
         let response = widgets::canvas(ui, self.rect, Id::unique("curves"), "Curves");
         let score = self.scene.editor.score().filter(|_| self.chart.across.is_none());

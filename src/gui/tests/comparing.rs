@@ -16,20 +16,24 @@ fn height_in_bar(curve: &Curve, number: usize) -> f64 {
     curve.points.iter().find(|point| point.position == bar(number)).unwrap().y
 }
 
+fn set_against(studio: &mut Studio, choice: &str) {
+    studio.screen.get_by_label("Reference").click();
+    studio.settle();
+    studio.click(choice);
+}
+
 #[test]
 fn curves_are_chosen_set_against_a_pass_and_played() {
     let mut studio = Studio::aligned();
     studio.press(&[Key::E]);
     assert_eq!(curves(&studio).len(), 4);
     studio.click("Curve of Bravo · 1");
-    studio.click("Reference");
-    studio.click("Against Alpha");
+    set_against(&mut studio, "Against Alpha");
     let heights: Vec<_> = curves(&studio).iter().map(|c| height_in_bar(c, 12).round()).collect();
     assert_eq!(heights, [100.0, 115.0, 95.0]);
 
     // Only the patch reaches bar 19.
-    studio.click("Reference");
-    studio.click("Absolute");
+    set_against(&mut studio, "Absolute");
     studio.click("Bar");
     let at = studio.in_bar("Curves", 19);
     studio.click_at(at);
