@@ -34,9 +34,17 @@ pub struct Suggestions {
     pub from: Arc<Lane>,
     pub to: Arc<Lane>,
     pub region: Range<Quarters>,
-    /// Best first.
+    /// Best first, and those that keep a slip last.
     pub splices: Vec<Splice>,
     pub chosen: usize,
+}
+
+impl Suggestions {
+    /// Whether either pass has a slip on its own side of `splice`, within the region.
+    pub fn keeps_slip(&self, splice: &Splice) -> bool {
+        self.from.slips_in(&(self.region.start..splice.position)) > 0
+            || self.to.slips_in(&(splice.position..self.region.end)) > 0
+    }
 }
 
 impl Editor {
@@ -153,12 +161,14 @@ impl Editor {
         let work = move |_: &_| suggest_splices(&material, from, to, searched);
         self.start(Job::Splices, Urgency::Now, work, move |editor, splices| {
             match splices.map(|splices| lanes.zip(Some(splices))) {
-                Ok(Some(((from, to), mut splices))) => {
-                    splices.truncate(MOST_SHOWN);
+                Ok(Some(((from, to), splices))) => {
                     if !editor.is_playing() {
                         editor.activate(&to);
                     }
-                    let found = Suggestions { from, to, region, splices, chosen: 0 };
+                    let mut found = Suggestions { from, to, region, splices, chosen: 0 };
+                    let mut ranked = std::mem::take(&mut found.splices);
+                    ranked.sort_by_key(|splice| found.keeps_slip(splice));
+                    found.splices.extend(ranked.into_iter().take(MOST_SHOWN));
                     editor.comping.suggestions = Some(found);
                     editor.drop_stale_suggestions();
                     editor.point_at_suggestion(0);

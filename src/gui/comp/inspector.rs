@@ -65,10 +65,8 @@ fn suggestions(ui: &mut Ui, scene: Scene, score: &Score, all: &Suggestions, outb
     };
     list(ui, "suggestions", all.splices.len(), |ui, index| {
         let splice = &all.splices[index];
-        let kept = all.from.slips_in(&(all.region.start..splice.position))
-            + all.to.slips_in(&(splice.position..all.region.end));
         let (verdict, colour) = match splice.cost {
-            _ if kept > 0 => ("keeps a slip", colours.bad),
+            _ if all.keeps_slip(splice) => ("keeps a slip", colours.bad),
             ..GOOD => ("good", colours.good),
             GOOD..FAIR => ("fair", colours.doubt),
             _ => ("poor", colours.bad),

@@ -67,7 +67,11 @@ pub fn show(
         let corners = [(0.0, -1.0), (1.0, 0.0), (0.0, 1.0), (-1.0, 0.0)];
         let corners = corners.map(|(x, y)| centre + vec2(x, y) * DIAMOND).into();
         painter.add(Shape::convex_polygon(corners, fill, (1.0, colours.canvas)));
-        painter.text(centre, Align2::CENTER_CENTER, index + 1, theme::strong(10.0), colours.canvas);
+        // The cursor runs through the chosen one, and would hide its number.
+        if !is_chosen {
+            let font = theme::strong(10.0);
+            painter.text(centre, Align2::CENTER_CENTER, index + 1, font, colours.canvas);
+        }
 
         let grip = Rect::from_center_size(centre, vec2(2.0, 2.0) * DIAMOND).intersect(canvas);
         let response = ui.interact(grip, Id::unique(("suggestion", index)), Sense::CLICK);

@@ -41,7 +41,8 @@ pub struct Tracks {
     seconds: (Viewport, f64),
     /// The playhead or cursor as of the last frame.
     here: f64,
-    active_row: Option<usize>,
+    /// With the height that the rows had: a panel that opens must not hide it.
+    active_row: Option<(usize, f32)>,
     active_row_rect: Option<Rect>,
 }
 
@@ -219,7 +220,8 @@ impl Tracks {
     ) {
         let (rows, height) = (scene.editor.rows(), scene.layout.lane_height.max(1.0));
         let active = scene.editor.active_row();
-        let has_moved = std::mem::replace(&mut self.active_row, active) != active;
+        let place = active.map(|index| (index, area.height()));
+        let has_moved = std::mem::replace(&mut self.active_row, place) != place;
         self.active_row_rect = None;
         let canvas = area.with_min_x(area.left() + HEADER_WIDTH);
         if rows.is_empty() {
