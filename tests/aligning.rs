@@ -8,7 +8,7 @@ use crate::studio::{BARS, Piece, Studio, json, number, wav};
 const TOLERANCE: f64 = 0.05;
 
 #[test]
-fn the_three_files_hold_the_true_times() {
+fn the_files_hold_the_true_times() {
     let studio = Studio::new();
     let onsets = studio.record("take.1.wav", 100.0);
     let table = studio.run("align piece.mid take.1.wav --out out");
