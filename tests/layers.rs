@@ -15,7 +15,6 @@ const CONFINED: &[(&str, &[&str])] = &[
     ("indicatif", &["cli"]),
     ("eframe", &["gui"]),
     ("egui", &["gui"]),
-    ("egui_plot", &["gui"]),
     ("rfd", &["gui"]),
     ("cpal", &["device"]),
     ("midly", &["export", "synth", "score"]),

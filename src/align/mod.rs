@@ -48,6 +48,8 @@ use evidence::TICK;
 
 /// Ticks before its first chord, or after its last, at which an anchor still belongs to a pass.
 const ANCHOR_REACH: f64 = 1000.0;
+/// Ticks within which two chords are one attack.
+const ONE_ATTACK: f64 = 5.0;
 
 /// Finds every pass of a take through any of `scores`.
 pub fn align(
@@ -88,13 +90,15 @@ pub fn align(
         let next = passes.last().map_or(evidence.duration, |(next, _)| next.map.times().start);
         let room = start..(next / TICK).min(this.room.end as f64);
         if room.end - room.start >= 1.0 {
-            let pass = pass::finish(
-                evidence,
-                &chords[this.sketch.lane.score],
-                this.sketch.clone(),
-                room,
-                &pins(index),
-            );
+            // Two sections often begin alike, so at a jump both passes may claim one attack.
+            let mut sketch = this.sketch.clone();
+            let is_claimed =
+                |tick: &mut f64| !passes.is_empty() && *tick > next / TICK - ONE_ATTACK;
+            if sketch.ticks.len() > 1 {
+                sketch.ticks.pop_if(is_claimed);
+            }
+            let pass =
+                pass::finish(evidence, &chords[this.sketch.lane.score], sketch, room, &pins(index));
             passes.extend(pass.map(|pass| (pass, this.is_placed || owners.contains(&Some(index)))));
         }
     }

@@ -4,5 +4,5 @@ mod kernels;
 mod spectrum;
 
 pub use kernels::{Lanes, dot, fast_ln, smear, vectorized, weighted_rows};
-pub use realfft::num_complex::Complex32;
+pub use rustfft::num_complex::Complex32;
 pub use spectrum::{Bands, PowerSpectrum};

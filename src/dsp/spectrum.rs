@@ -3,8 +3,8 @@
 use std::f32::consts::TAU;
 use std::sync::Arc;
 
-use realfft::num_complex::Complex32;
 use realfft::{RealFftPlanner, RealToComplex};
+use rustfft::num_complex::Complex32;
 
 use super::dot;
 

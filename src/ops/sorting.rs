@@ -1,5 +1,6 @@
 //! Sorting the files and folders that a user gives into a project, scores and takes.
 
+use std::collections::HashMap;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
@@ -115,7 +116,8 @@ pub fn read_scores(paths: &[PathBuf]) -> Vec<Result<(PathBuf, Score)>> {
     in_parallel(paths, |_, path| Ok((path.clone(), Score::read(path)?)))
 }
 
-/// Groups sound files into takes. Those that can't be read go to `problems`.
+/// Groups sound files into takes, named with their folders where names clash.
+/// Those that can't be read go to `problems`.
 pub fn read_takes(
     sounds: &[PathBuf],
     problems: &mut Vec<Error>,
@@ -123,6 +125,16 @@ pub fn read_takes(
 ) -> Result<Vec<NewTake>> {
     let mut found = find_takes(sounds, progress)?;
     problems.append(&mut found.errors);
+    let mut sharing = HashMap::<String, usize>::new();
+    found.takes.iter().for_each(|take| *sharing.entry(take.name.clone()).or_default() += 1);
+    for take in found.takes.iter_mut().filter(|take| sharing[&take.name] > 1) {
+        let folder = take.source.segments[0][0].parent().and_then(Path::file_name);
+        if let Some(folder) =
+            folder.map(|name| name.to_string_lossy()).filter(|name| *name != take.name)
+        {
+            take.name = format!("{folder}-{}", take.name);
+        }
+    }
     let takes = in_parallel(&found.takes, |_, take| {
         progress.check()?;
         new_take(take.name.clone(), take.source.clone())

@@ -11,7 +11,7 @@ mod sustained;
 mod voice;
 
 pub use hall::Hall;
-pub use notes::{TimedNote, clicks_along, notes_along};
+pub use notes::{TimedNote, clicks_along};
 pub use perform::{Performance, Playing, Slip, perform};
 pub use sound_font::SoundFont;
 pub use stream::{Synth, render};

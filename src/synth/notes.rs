@@ -41,12 +41,6 @@ impl TimedNote {
     }
 }
 
-/// The notes that begin within `map`, at its times, without those of absent parts.
-pub fn notes_along(score: &Score, map: &TimeMap) -> Vec<TimedNote> {
-    let present = present_notes(score, map.positions());
-    present.map(|index| TimedNote::placed(&score.notes[index], score, map)).collect()
-}
-
 /// A click for each beat within `map`, higher and louder at a bar line.
 pub fn clicks_along(score: &Score, map: &TimeMap) -> Vec<TimedNote> {
     let click = |(position, is_downbeat)| {

@@ -98,7 +98,7 @@ pub fn perform(score: &Score, span: Range<Quarters>, playing: &Playing) -> Perfo
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::synth::{clicks_along, notes_along};
+    use crate::synth::clicks_along;
 
     fn scale() -> Score {
         Score::sketch((0..16).map(|step| (f64::from(step), 1.0, 60 + step)))
@@ -115,15 +115,15 @@ mod tests {
     }
 
     #[test]
-    fn the_score_and_clicks_follow_a_performances_rubato() {
+    fn clicks_follow_a_performances_rubato() {
         let (score, playing) = (scale(), Playing { rubato: 0.2, ..Playing::default() });
         let played = perform(&score, Quarters(0.0)..score.end(), &playing);
-        let (notes, clicks) = (notes_along(&score, &played.map), clicks_along(&score, &played.map));
+        let (notes, clicks) = (&played.notes, clicks_along(&score, &played.map));
         assert_eq!((notes.len(), clicks.len()), (16, 16));
         assert!(notes.iter().any(|note| ((note.end - note.start).0 - 0.5).abs() > 0.04));
         for ((note, click), truth) in notes.iter().zip(&clicks).zip(&played.truth) {
-            assert_eq!(note.start, click.start);
-            assert!((note.start - truth.1).0.abs() < 0.02);
+            assert_eq!(note.start, truth.1);
+            assert!((click.start - truth.1).0.abs() < 0.02);
         }
         assert!(clicks[4].pitch > clicks[5].pitch);
     }

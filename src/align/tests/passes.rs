@@ -70,6 +70,22 @@ fn a_repeat_is_one_run_with_or_without_its_sign() {
 }
 
 #[test]
+fn a_turn_between_sections_that_begin_alike_gives_their_first_chord_to_one() {
+    let plain = piece(4, 8);
+    let notes = plain.notes.iter().filter(|note| note.start.0 != 16.0);
+    let opening = plain.notes.iter().filter(|note| note.start.0 == 0.0);
+    let notes = notes.map(|note| (note.start.0, note.length.0, note.pitch));
+    let score = Arc::new(Score::sketch(
+        notes.chain(opening.map(|note| (16.0, note.length.0, note.pitch + note.pitch / 60))),
+    ));
+    let first = play(&score, 0..4, Playing::default());
+    let second = play(&score, 0..8, at(first.map.times().end));
+    let spans: Vec<_> =
+        passes(&hear(&[&first, &second]), &score).iter().map(|pass| pass.map.positions()).collect();
+    assert_eq!((spans.len(), spans[0].end, spans[1].start), (2, Quarters(16.0), Quarters(0.0)));
+}
+
+#[test]
 fn tuning_and_transposition_are_found_and_reported() {
     let score = piece(5, 4);
     for cents in [-200.0, -101.0, -48.0, 23.0, 300.0] {

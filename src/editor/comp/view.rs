@@ -110,12 +110,13 @@ impl CompView {
         let Some((clip, time)) = self.comp.clip_at(comp_time) else {
             return self.splices[self.comp.clips.len()];
         };
-        let spots = self.pieces.iter().filter(|piece| piece.clip() == clip).filter_map(|piece| {
-            let take = self.material.take(piece.stretch.take).ok()?;
-            let position = take.alignment.passes.get(piece.stretch.pass)?.map.position_at(time);
-            let spot = Spot { time: piece.time, position: position.min(piece.positions.end) };
-            (position >= piece.positions.start).then_some(spot)
-        });
-        spots.last().unwrap_or(self.splices[clip])
+        let mut spots =
+            self.pieces.iter().filter(|piece| piece.clip() == clip).filter_map(|piece| {
+                let take = self.material.take(piece.stretch.take).ok()?;
+                let position = take.alignment.passes.get(piece.stretch.pass)?.map.position_at(time);
+                let spot = Spot { time: piece.time, position: position.min(piece.positions.end) };
+                (position >= piece.positions.start).then_some(spot)
+            });
+        spots.next_back().unwrap_or(self.splices[clip])
     }
 }
