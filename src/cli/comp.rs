@@ -1,6 +1,7 @@
 //! `attacca comp`.
 
-use std::path::PathBuf;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use clap::builder::ArgGroup;
@@ -13,7 +14,7 @@ use crate::audio::SampleFormat;
 use crate::comp::{Comp, Material, Route, faults, suggest_comp};
 use crate::error::{Error, Result};
 use crate::export::daw::{DawFormat, edits, stopwatch};
-use crate::files::has_extension;
+use crate::files::{Inputs, has_extension, identity, unwritable};
 use crate::ops::{self, Microphones, RenderOptions};
 use crate::project::Project;
 use crate::time::Seconds;
@@ -111,7 +112,10 @@ fn gap(text: &str) -> std::result::Result<Seconds, String> {
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let batch = args.inputs.aligned()?;
+    let mut batch = args.inputs.read()?;
+    let inputs = Inputs::new(batch.project.decisions.input_files());
+    args.out.iter().chain(&args.export).try_for_each(|path| check_output(path, &inputs))?;
+    batch.align_pending()?;
     let (project, material) = (&batch.project, batch.project.material());
     let mut comps = args.comps(project, &material)?;
     if let (Some(gap), Some((_, earlier))) = (args.gap, comps.split_last_mut()) {
@@ -129,6 +133,17 @@ pub fn run(args: &Args) -> Outcome {
         announce(&ops::export_comps(project, &comps, out)?)?;
     }
     batch.outcome()
+}
+
+/// What can be told of an output before the long work of aligning.
+fn check_output(path: &Path, inputs: &Inputs) -> Result<()> {
+    if path.is_dir() {
+        return Err(Error::file(path, "can't be written: it is a folder"));
+    }
+    if !identity(path).parent().is_some_and(Path::is_dir) {
+        return Err(unwritable(path, &ErrorKind::NotFound.into()));
+    }
+    inputs.refuse_as_output(path)
 }
 
 impl Args {
@@ -206,4 +221,21 @@ pub fn describe(comp: &Comp, material: &Material) -> Result<()> {
 fn announce(files: &[PathBuf]) -> Result<()> {
     let name = |file: &PathBuf| printable(&file.to_string_lossy());
     print(|out| files.iter().try_for_each(|file| writeln!(out, "Wrote {}", name(file))))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_output_needs_a_folder_and_a_free_name() {
+        let folder = tempfile::tempdir().unwrap();
+        let at = |name: &str| folder.path().join(name);
+        std::fs::create_dir(at("folder.wav")).unwrap();
+        let inputs = Inputs::new([at("take.wav")]);
+        assert_eq!(check_output(&at("edit.wav"), &inputs), Ok(()));
+        for name in ["folder.wav", "nowhere/edit.wav", "take.wav"] {
+            assert!(check_output(&at(name), &inputs).is_err(), "{name}");
+        }
+    }
 }

@@ -46,7 +46,7 @@ pub fn faults(comp: &Comp, material: &Material) -> Vec<Fault> {
     let (chords, stretches) = (Chords::of(score), layout(comp, material));
     let used = material.takes.iter().filter(|take| stretches.iter().any(|s| s.take == take.id));
     let lanes: Vec<Lane> =
-        used.flat_map(|take| Lane::all(take, score, comp.score, &chords)).collect();
+        used.flat_map(|take| Lane::along(&comp.route, take, score, comp.score, &chords)).collect();
     let mut faults: Vec<Fault> = Vec::new();
     for (leg, span) in comp.route.legs.iter().enumerate() {
         let mut heard: Vec<Option<&Stroke>> = vec![None; chords.list.len()];

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::route::same;
 use super::seam::LEAD;
-use super::{Recording, Verdict};
+use super::turn::{STRAY_CHORDS, own_notes};
+use super::{Recording, Route, Verdict};
 use crate::align::{Pass, Status, Timing};
 use crate::score::Score;
 use crate::time::{Quarters, Seconds};
@@ -104,6 +105,44 @@ impl<'a> Lane<'a> {
             .filter(|(_, pass)| pass.score == score_index)
             .filter_map(|(number, pass)| Self::new(take, number, pass, score, chords))
             .collect();
+        Self::link(&mut lanes);
+        lanes
+    }
+
+    /// As `all`, with each turn that is nearly at one of the route's jumps moved onto it.
+    pub fn along(
+        route: &Route,
+        take: &'a Recording,
+        score: &Score,
+        score_index: usize,
+        chords: &Chords,
+    ) -> Vec<Self> {
+        let mut lanes = Self::all(take, score, score_index, chords);
+        let jumps: Vec<(usize, usize)> = (route.legs.windows(2))
+            .map(|legs| (chords.within(&legs[0]).end, chords.within(&legs[1]).start))
+            .collect();
+        for next in 1..lanes.len() {
+            let [a, b] = &mut lanes[next - 1..=next] else { continue };
+            let off = |&(from, to): &(usize, usize)| {
+                a.chords.end.abs_diff(from).max(b.chords.start.abs_diff(to))
+            };
+            let fits = |jump: &&(usize, usize)| {
+                let keeps_count = a.chords.end + jump.1 == b.chords.start + jump.0;
+                let keeps_both = a.chords.start < jump.0 && jump.1 < b.chords.end;
+                b.run_before.is_some() && keeps_count && keeps_both && off(jump) <= STRAY_CHORDS
+            };
+            let Some(&(from, to)) = jumps.iter().filter(fits).min_by_key(|jump| off(jump)) else {
+                continue;
+            };
+            a.strokes.append(&mut b.strokes);
+            b.strokes = a.strokes.split_off(from - a.chords.start);
+            (a.chords.end, b.chords.start) = (from, to);
+        }
+        Self::link(&mut lanes);
+        lanes
+    }
+
+    fn link(lanes: &mut [Self]) {
         for next in 1..lanes.len() {
             let (a, b) = (&lanes[next - 1], &lanes[next]);
             if a.pass.run == b.pass.run && a.number + 1 == b.number {
@@ -111,7 +150,6 @@ impl<'a> Lane<'a> {
                 (lanes[next - 1].run_after, lanes[next].run_before) = (first, last);
             }
         }
-        lanes
     }
 
     fn new(
@@ -121,8 +159,8 @@ impl<'a> Lane<'a> {
         score: &Score,
         chords: &Chords,
     ) -> Option<Self> {
-        let placed =
-            || pass.notes.iter().filter_map(|p| Some(((*chords.of_note.get(p.note)?)?, p)));
+        let notes = own_notes(&take.alignment.passes, number);
+        let placed = || notes.iter().filter_map(|p| Some(((*chords.of_note.get(p.note)?)?, p)));
         let range = placed().map(|(c, _)| c).min()?..placed().map(|(c, _)| c).max()? + 1;
         let first_bar = score.bars_in(pass.map.positions()).start;
         let mut strokes: Vec<Stroke> = (chords.list[range.clone()].iter())

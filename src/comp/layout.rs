@@ -2,6 +2,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use super::turn::{STRAY_LENGTH, own_notes};
 use super::{Comp, Material, Recording, TakeId};
 use crate::align::Pass;
 use crate::time::{Quarters, Seconds};
@@ -29,7 +30,8 @@ pub fn layout(comp: &Comp, material: &Material) -> Vec<Stretch> {
         let (times, offset) = (clip.times(), clip_start - clip.times().start);
         clip_start += clip.duration();
         let Some(take) = clip.take.and_then(|id| material.take(id).ok()) else { continue };
-        for (number, pass) in passes_heard(take, comp.score, &times) {
+        let passes = passes_heard(take, comp.score, &times);
+        for &(number, pass) in &passes {
             let whole = pass.map.times();
             let heard = times.start.max(whole.start)..times.end.min(whole.end);
             let (from, to) = (pass.map.position_at(heard.start), pass.map.position_at(heard.end));
@@ -38,6 +40,10 @@ pub fn layout(comp: &Comp, material: &Material) -> Vec<Stretch> {
             let Some(leg) = legs.min_by(|a, b| distance(a).total_cmp(&distance(b))) else {
                 continue;
             };
+            // A scrap of a pass that does not follow on is the far side of a misplaced turn.
+            if passes.len() > 1 && to - from <= STRAY_LENGTH && distance(&leg) > STRAY_LENGTH.0 {
+                continue;
+            }
             reached = route.along(leg, to);
             let positions = from.max(route.legs[leg].start)..to.min(route.legs[leg].end);
             let take_times = pass.map.time_at(positions.start)..pass.map.time_at(positions.end);
@@ -65,12 +71,14 @@ fn passes_heard<'a>(
 ) -> Vec<(usize, &'a Pass)> {
     let touched =
         |pass: &Pass| pass.map.times().start < times.end && times.start < pass.map.times().end;
-    let has_notes = |pass: &Pass| pass.notes.iter().any(|placed| times.contains(&placed.onset));
+    let has_notes = |number: usize| {
+        own_notes(&take.alignment.passes, number).iter().any(|placed| times.contains(&placed.onset))
+    };
     let passes = take.alignment.passes.iter().enumerate();
     let mut heard: Vec<_> =
         passes.filter(|(_, pass)| pass.score == score && touched(pass)).collect();
     if heard.len() > 1 {
-        heard.retain(|(_, pass)| has_notes(pass));
+        heard.retain(|&(number, _)| has_notes(number));
     }
     heard
 }
@@ -90,8 +98,8 @@ pub fn held_positions(
     stretch: &Stretch,
 ) -> Option<RangeInclusive<Quarters>> {
     let (score, times) = (material.score(comp.score).ok()?, comp.clips[stretch.clip].times());
-    let pass = material.take(stretch.take).ok()?.alignment.passes.get(stretch.pass)?;
-    let held = pass.notes.iter().filter(|placed| times.contains(&placed.onset));
+    let notes = own_notes(&material.take(stretch.take).ok()?.alignment.passes, stretch.pass);
+    let held = notes.iter().filter(|placed| times.contains(&placed.onset));
     let mut positions = held.filter_map(|placed| Some(score.notes.get(placed.note)?.start));
     let first = positions.next()?;
     Some(first..=positions.next_back().unwrap_or(first))

@@ -22,6 +22,7 @@ mod suggest;
 mod swipe;
 #[cfg(test)]
 mod tests;
+mod turn;
 
 pub use adopt::adopt;
 pub use edit::Edge;

@@ -1,5 +1,6 @@
 //! The best way through the lanes along a route: a shortest path, chord by chord.
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 use super::lane::{Chords, Lane, Stroke};
@@ -26,6 +27,11 @@ const DOUBT: f64 = 1.0;
 const ODD: f64 = 30.0;
 /// A pass this many times faster or slower than the usual one is practice.
 const ODD_PACE: f32 = 1.4;
+/// For each second from another time through than the route's, and of sound that is heard twice.
+/// A patch is then short, yet a few seconds more are taken to reach a better splice.
+const BORROWED: f64 = 1.0;
+/// For starting or ending in the midst of playing, with no breath or no decay: two splices.
+const ABRUPT: f64 = 30.0;
 /// Only the cheapest few ways out are paired with every way in, which keeps the work linear.
 const EXITS: usize = 6;
 
@@ -34,7 +40,12 @@ const EXITS: usize = 6;
 pub struct Step {
     pub chord: usize,
     pub leg: usize,
+    /// How often the route has been through the chord before.
+    time: usize,
 }
+
+/// For a lane and a chord, the leg on which that sound is heard already.
+type Spent = HashMap<(usize, usize), usize>;
 
 /// Steps that one lane plays, or that none does.
 #[derive(Debug, Clone)]
@@ -47,7 +58,12 @@ pub struct Section {
 
 pub fn steps(route: &Route, chords: &Chords) -> Vec<Step> {
     let legs = route.legs.iter().enumerate();
-    legs.flat_map(|(leg, span)| chords.within(span).map(move |chord| Step { chord, leg })).collect()
+    let step = |leg, chord: usize| Step {
+        chord,
+        leg,
+        time: route.time_through(leg, chords.list[chord].position),
+    };
+    legs.flat_map(|(leg, span)| chords.within(span).map(move |chord| step(leg, chord))).collect()
 }
 
 /// How long `steps` last at the marked tempo.
@@ -85,13 +101,37 @@ pub struct Search<'a> {
 }
 
 impl Search<'_> {
+    /// A shortest path can't know what it has used, so one that repeats a sound is sought again.
     pub fn best(&self) -> Vec<Section> {
+        let first = self.cheapest(&Spent::new());
+        let mut uses: Vec<(usize, Step)> = (first.iter())
+            .filter_map(|section| Some((section.lane?, &self.steps[section.steps.clone()])))
+            .flat_map(|(lane, steps)| steps.iter().map(move |&step| (lane, step)))
+            .collect();
+        // A sound belongs to its own time through, or else to its first use.
+        uses.sort_by_cached_key(|&(lane, step)| self.is_other_time(lane, step));
+        let spent: Spent =
+            uses.iter().rev().map(|&(lane, step)| ((lane, step.chord), step.leg)).collect();
+        if spent.len() == uses.len() { first } else { self.cheapest(&spent) }
+    }
+
+    /// Whether the lane's run has another pass that is nearer to the step's time through.
+    fn is_other_time(&self, lane: usize, step: Step) -> bool {
+        let has_chord = |lane: &&Lane| lane.chords.contains(&step.chord);
+        let earlier = self.lanes[..lane].iter().rev().take_while(|lane| lane.run_after.is_some());
+        let later = self.lanes[lane + 1..].iter().take_while(|lane| lane.run_before.is_some());
+        let time = earlier.filter(has_chord).count();
+        self.lanes[lane].pass.time_through.is_some()
+            && time != step.time.min(time + later.filter(has_chord).count())
+    }
+
+    fn cheapest(&self, spent: &Spent) -> Vec<Section> {
         let rates = self.costs_a_second();
         let (mut starts, mut states) = (Vec::<Start>::new(), Vec::<State>::new());
         let mut slots: Vec<Option<State>> = vec![None; self.lanes.len()];
         for (index, step) in self.steps.iter().enumerate() {
             let exits = self.exits(&states, index);
-            let local = self.local_costs(*step, &rates);
+            let local = self.local_costs(index, &rates, spent);
             let mut next = Vec::with_capacity(local.len());
             for (lane, cost) in local {
                 let stays = match lane {
@@ -185,7 +225,8 @@ impl Search<'_> {
     }
 
     /// What it costs to hear each lane that has this step.
-    fn local_costs(&self, step: Step, rates: &[f64]) -> Vec<(Option<usize>, f64)> {
+    fn local_costs(&self, at: usize, rates: &[f64], spent: &Spent) -> Vec<(Option<usize>, f64)> {
+        let step = self.steps[at];
         let strokes: Vec<(usize, &Stroke)> = (self.lanes.iter().enumerate())
             .filter_map(|(index, lane)| Some((index, lane.stroke(step.chord)?)))
             .collect();
@@ -208,7 +249,13 @@ impl Search<'_> {
                     || !clip.times().contains(&stroke.first)
             });
             let doubt = DOUBT * f64::from(1.0 - 2.0 * stroke.confidence).max(0.0);
-            judged + AGAINST_LOCK * f64::from(locked_out) + seconds * (rates[index] + doubt)
+            let twice = spent.get(&(index, step.chord)).is_some_and(|&leg| leg != step.leg);
+            let borrowed =
+                BORROWED * (f64::from(twice) + f64::from(self.is_other_time(index, step)));
+            let abrupt = at == 0 && self.lanes[index].before(step.chord).is_some()
+                || at + 1 == self.steps.len() && self.lanes[index].after(step.chord).is_some();
+            let once = AGAINST_LOCK * f64::from(locked_out) + ABRUPT * f64::from(abrupt);
+            judged + once + seconds * (rates[index] + doubt + borrowed)
         };
         strokes.into_iter().map(|(index, stroke)| (Some(index), cost(index, stroke))).collect()
     }

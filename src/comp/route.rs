@@ -5,6 +5,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::Material;
+use super::turn::{STRAY_LENGTH, own_notes};
 use crate::align::Pass;
 use crate::score::{Jump, JumpKind, Score};
 use crate::time::Quarters;
@@ -75,8 +76,14 @@ impl Route {
     /// player going back over a mistake.
     fn of_performance(score: &Score, run: &[Pass]) -> Option<Self> {
         let mut legs: Vec<Range<Quarters>> = Vec::new();
-        for pass in run {
-            let leg = Self::leg_of(score, pass)?;
+        for (index, pass) in run.iter().enumerate() {
+            let mut leg = Self::leg_of(score, run, index)?;
+            if let Some(last) = legs.last_mut()
+                && !Self::may_jump(score, last.end, leg.start, pass)
+                && let Some(jump) = Self::jump_near(score, &run[index - 1], pass)
+            {
+                (last.end, leg.start) = (jump.from, jump.to);
+            }
             match legs.last_mut() {
                 Some(last) if same(last.end, leg.start) => last.end = leg.end,
                 Some(last) if !Self::may_jump(score, last.end, leg.start, pass) => return None,
@@ -91,16 +98,24 @@ impl Route {
     }
 
     /// Written jumps are at bar lines. Where none is written, a repeat may start within a bar.
-    fn leg_of(score: &Score, pass: &Pass) -> Option<Range<Quarters>> {
+    fn leg_of(score: &Score, run: &[Pass], index: usize) -> Option<Range<Quarters>> {
         if !score.jumps.is_empty() {
-            let bars = score.bars_in(pass.map.positions());
+            let bars = score.bars_in(run[index].map.positions());
             return Some(score.bars[bars.start].start..score.bars[bars.end - 1].end());
         }
-        let (first, last) = (pass.notes.first()?.note, pass.notes.last()?.note);
+        let notes = own_notes(run, index);
+        let (first, last) = (notes.first()?.note, notes.last()?.note);
         let (start, last) = (score.notes.get(first)?.start, score.notes.get(last)?.start);
         let next = score.notes.iter().find(|note| note.start > last + Score::SAME_POSITION);
         let opens = same(start, score.notes[0].start);
         Some(if opens { Quarters(0.0) } else { start }..next.map_or(score.end(), |note| note.start))
+    }
+
+    /// The written jump that the turn from one pass to the next only just misses.
+    fn jump_near<'a>(score: &'a Score, before: &Pass, after: &Pass) -> Option<&'a Jump> {
+        let near = |a: Quarters, b: Quarters| (a - b).0.abs() <= STRAY_LENGTH.0;
+        let (from, to) = (before.map.positions().end, after.map.positions().start);
+        score.jumps.iter().find(|jump| near(jump.from, from) && near(jump.to, to))
     }
 
     fn may_jump(score: &Score, from: Quarters, to: Quarters, pass: &Pass) -> bool {

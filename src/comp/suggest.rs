@@ -24,8 +24,11 @@ const SLIVER: Seconds = Seconds(0.25);
 pub fn suggest_comp(old: &Comp, material: &Material, progress: &Progress) -> Result<Comp> {
     let score = material.score(old.score)?;
     let chords = Chords::of(score);
-    let lanes: Vec<Lane> =
-        material.takes.iter().flat_map(|take| Lane::all(take, score, old.score, &chords)).collect();
+    let lanes: Vec<Lane> = material
+        .takes
+        .iter()
+        .flat_map(|take| Lane::along(&old.route, take, score, old.score, &chords))
+        .collect();
     let steps = steps(&old.route, &chords);
     let stretches = layout(old, material);
     let locks: Vec<_> = (stretches.iter().filter(|stretch| old.clips[stretch.clip].locked))
@@ -116,7 +119,7 @@ impl Cutter<'_> {
         let lost = || Error::Refused("a splice has no pass on one side".into());
         let ((from, to), planned) = (lanes.ok_or_else(lost)?, next.steps.start);
         let either_will_do = |&step: &usize| {
-            let Step { chord, leg } = self.steps[step];
+            let Step { chord, leg, .. } = self.steps[step];
             let merit = |stroke: &Stroke| (stroke.slips, stroke.verdict);
             // A splice at a jump is what makes the jump, so it stays.
             [planned - 1, planned].iter().all(|&side| self.steps[side].leg == leg)

@@ -8,7 +8,7 @@ use crate::comp::{Comp, Material, Mix, Renderer};
 use crate::error::{Error, Result};
 use crate::export::daw::{DawFormat, edits, write_edits};
 use crate::export::file_name;
-use crate::files::{Inputs, with_ending, write_whole};
+use crate::files::{Inputs, identity, with_ending, write_whole};
 use crate::progress::Progress;
 use crate::project::Project;
 use crate::time::Samples;
@@ -83,6 +83,7 @@ fn render_from(
     for (comp, path) in comps.iter().zip(movement_paths(material, comps, out)?) {
         let job = Job::plan(material, comp, &path, options, &mut written.warnings)?;
         job.sounds.iter().chain([&job.list]).try_for_each(|path| inputs.refuse_as_output(path))?;
+        job.refuse_to_hide_a_take(material)?;
         jobs.push(job);
     }
     let share = |index: usize| index as f32 / comps.len() as f32;
@@ -101,6 +102,14 @@ fn movement_paths(material: &Material, comps: &[Comp], out: &Path) -> Result<Vec
         Ok(if comps.len() > 1 { tagged(out, &format!("-{number:02}-{name}")) } else { out.into() })
     };
     (1..).zip(comps).map(path).collect()
+}
+
+/// The list of clips that would lie beside `sound`, were it a render or one microphone of one.
+pub(super) fn edit_list_of(sound: &Path) -> PathBuf {
+    let stem = sound.with_extension("");
+    let number = stem.extension().and_then(|tag| tag.to_str()?.strip_prefix("mic"));
+    let is_microphone = number.is_some_and(|number| number.parse::<u16>().is_ok());
+    with_ending(&if is_microphone { stem.with_extension("") } else { stem }, ".edits.csv")
 }
 
 /// `path` with `tag` before its extension.
@@ -140,8 +149,21 @@ impl<'a> Job<'a> {
         let format = options.format.unwrap_or(deepest);
         let spec = Spec { rate, channels: mix.channels() / sounds.len(), format };
         let writers = sounds.iter().map(|path| Writer::create(path, spec, deepest));
-        let list = with_ending(&path.with_extension(""), ".edits.csv");
+        let list = edit_list_of(&sounds[0]);
         Ok(Self { comp, rate, mix, writers: writers.collect::<Result<_>>()?, sounds, list })
+    }
+
+    /// A take with the list beside it would pass for a render from then on.
+    fn refuse_to_hide_a_take(&self, material: &Material) -> Result<()> {
+        let list = identity(&self.list);
+        let mut files = material.takes.iter().flat_map(|take| take.source.files());
+        if files.any(|file| identity(&edit_list_of(file)) == list) {
+            return Err(Error::file(
+                &self.sounds[0],
+                "is named like a take beside it; choose another name",
+            ));
+        }
+        Ok(())
     }
 
     fn run(

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::analyze::TEMPO_MAP_ENDING;
+use super::comp::edit_list_of;
 use super::in_parallel;
 use super::tables::MIDI_ENDING;
 use crate::audio::{Reader, Source, files_in, find_takes, looks_like_audio};
@@ -72,7 +73,8 @@ impl Found {
 }
 
 impl Sorted {
-    /// A named file that is no project or score is taken for sound. In a folder, strays are left out.
+    /// A named file that is no project or score is taken for sound. In a folder, strays and our own
+    /// renders are left out.
     pub fn of(paths: &[PathBuf], progress: &Progress) -> Result<Self> {
         let mut sorted = Self::default();
         for path in paths.iter().map(|path| resolved(path)) {
@@ -97,7 +99,7 @@ impl Sorted {
             let path = resolved(&path);
             if is_score_in_folder(&path) {
                 self.scores_in_folders.push(path);
-            } else if looks_like_audio(&path) {
+            } else if looks_like_audio(&path) && !edit_list_of(&path).is_file() {
                 self.sounds.push(path);
             }
         }

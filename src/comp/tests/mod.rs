@@ -2,4 +2,5 @@
 
 mod choosing;
 mod editing;
+mod repeats;
 mod sound;

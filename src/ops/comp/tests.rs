@@ -86,3 +86,22 @@ fn a_refused_or_failed_render_leaves_nothing() {
         assert_eq!(std::fs::read_dir(studio.folder.path()).unwrap().count(), 3);
     }
 }
+
+#[test]
+fn renders_among_the_takes_are_no_takes_and_hide_none() {
+    let mut studio = Studio::new(score(1));
+    let take = studio.record(&[0.25; 16_000], 8000, 2);
+    let comps = [Comp::of_clips(vec![take.clip(Seconds(0.0)..take.duration())])];
+    let (material, progress) = (Arc::new(studio.material.clone()), Progress::default());
+    let inputs = Inputs::new([studio.path("take 0.wav")]);
+    let render = |name, microphones| {
+        let options = RenderOptions { microphones, ..RenderOptions::default() };
+        render_from(&material, &inputs, &comps, &studio.path(name), options, &progress)
+    };
+    render("op. 1.wav", Microphones::Together).unwrap();
+    render("apart.flac", Microphones::Apart).unwrap();
+    assert!(render("take 0.flac", Microphones::Together).is_err());
+    let sounds = |path| crate::ops::Sorted::of(&[path], &progress).unwrap().sounds;
+    assert_eq!(sounds(studio.folder.path().into()), [identity(&studio.path("take 0.wav"))]);
+    assert_eq!(sounds(studio.path("op. 1.wav")).len(), 1);
+}
