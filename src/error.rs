@@ -26,9 +26,25 @@ pub enum Error {
 
 impl Error {
     pub(crate) fn file(path: impl AsRef<Path>, cause: impl Display) -> Self {
-        Self::File { path: path.as_ref().to_owned(), cause: cause.to_string() }
+        let mut cause = cause.to_string();
+        // The system's words stand; its number tells the user nothing.
+        if let Some(number) = cause.rfind(" (os error ").filter(|_| cause.ends_with(')')) {
+            cause.truncate(number);
+        }
+        Self::File { path: path.as_ref().to_owned(), cause }
     }
 }
 
 /// A result whose error is worded for the user.
 pub type Result<T> = std::result::Result<T, Error>;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_missing_file_is_told_without_the_system_s_number() {
+        let told = Error::file("a.wav", "No such file or directory (os error 2)").to_string();
+        assert_eq!(told, "a.wav: No such file or directory");
+    }
+}
