@@ -29,7 +29,7 @@ const ODD: f64 = 30.0;
 const ODD_PACE: f32 = 1.4;
 /// For each second from another time through than the route's, and of sound that is heard twice.
 /// A patch is then short, yet a few seconds more are taken to reach a better splice.
-const BORROWED: f64 = 1.0;
+pub const BORROWED: f64 = 1.0;
 /// For starting or ending in the midst of playing, with no breath or no decay: two splices.
 const ABRUPT: f64 = 30.0;
 /// Only the cheapest few ways out are paired with every way in, which keeps the work linear.
@@ -75,6 +75,16 @@ pub fn written_length(score: &Score, chords: &Chords, steps: &[Step]) -> Seconds
     Seconds(steps.iter().map(length).sum())
 }
 
+/// Whether the lane's run has another pass that is nearer to the step's time through.
+pub fn is_other_time(lanes: &[Lane], lane: usize, step: Step) -> bool {
+    let has_chord = |lane: &&Lane| lane.chords.contains(&step.chord);
+    let earlier = lanes[..lane].iter().rev().take_while(|lane| lane.run_after.is_some());
+    let later = lanes[lane + 1..].iter().take_while(|lane| lane.run_before.is_some());
+    let time = earlier.filter(has_chord).count();
+    lanes[lane].pass.time_through.is_some()
+        && time != step.time.min(time + later.filter(has_chord).count())
+}
+
 /// A path so far, as a chain of its sections' starts.
 #[derive(Clone, Copy)]
 struct Start {
@@ -109,20 +119,10 @@ impl Search<'_> {
             .flat_map(|(lane, steps)| steps.iter().map(move |&step| (lane, step)))
             .collect();
         // A sound belongs to its own time through, or else to its first use.
-        uses.sort_by_cached_key(|&(lane, step)| self.is_other_time(lane, step));
+        uses.sort_by_cached_key(|&(lane, step)| is_other_time(self.lanes, lane, step));
         let spent: Spent =
             uses.iter().rev().map(|&(lane, step)| ((lane, step.chord), step.leg)).collect();
         if spent.len() == uses.len() { first } else { self.cheapest(&spent) }
-    }
-
-    /// Whether the lane's run has another pass that is nearer to the step's time through.
-    fn is_other_time(&self, lane: usize, step: Step) -> bool {
-        let has_chord = |lane: &&Lane| lane.chords.contains(&step.chord);
-        let earlier = self.lanes[..lane].iter().rev().take_while(|lane| lane.run_after.is_some());
-        let later = self.lanes[lane + 1..].iter().take_while(|lane| lane.run_before.is_some());
-        let time = earlier.filter(has_chord).count();
-        self.lanes[lane].pass.time_through.is_some()
-            && time != step.time.min(time + later.filter(has_chord).count())
     }
 
     fn cheapest(&self, spent: &Spent) -> Vec<Section> {
@@ -251,7 +251,7 @@ impl Search<'_> {
             let doubt = DOUBT * f64::from(1.0 - 2.0 * stroke.confidence).max(0.0);
             let twice = spent.get(&(index, step.chord)).is_some_and(|&leg| leg != step.leg);
             let borrowed =
-                BORROWED * (f64::from(twice) + f64::from(self.is_other_time(index, step)));
+                BORROWED * (f64::from(twice) + f64::from(is_other_time(self.lanes, index, step)));
             let abrupt = at == 0 && self.lanes[index].before(step.chord).is_some()
                 || at + 1 == self.steps.len() && self.lanes[index].after(step.chord).is_some();
             let once = AGAINST_LOCK * f64::from(locked_out) + ABRUPT * f64::from(abrupt);

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::ends::{closing, opening};
 use super::lane::{Chords, Lane, Stroke};
 use super::listen::Ears;
-use super::path::{Search, Section, Step, steps, written_length};
+use super::path::{BORROWED, Search, Section, Step, is_other_time, steps, written_length};
 use super::seam::{LEAD, Seam};
 use super::splice::{Splice, best_splice};
 use super::{Clip, Comp, Material, layout};
@@ -128,11 +128,18 @@ impl Cutter<'_> {
         let earlier =
             (section.steps.start + 1..planned).rev().take(play).take_while(either_will_do);
         let later = (planned..next.steps.end - 1).take(play).take_while(either_will_do);
+        // Moving the splice must not lengthen a patch from another time through for free.
+        let borrowed = |lane: Option<usize>, step: usize| {
+            f64::from(lane.is_some_and(|lane| is_other_time(self.lanes, lane, self.steps[step])))
+        };
+        let rate = BORROWED * (borrowed(section.lane, planned - 1) - borrowed(next.lane, planned));
+        let attack = |step: usize| Some(to.stroke(self.steps[step].chord)?.first);
         let (places, seams): (Vec<usize>, Vec<_>) =
             (earlier.chain([planned]).chain(later.map(|step| step + 1)))
                 .filter_map(|step| {
                     let (before, after) = (self.steps[step - 1].chord, self.steps[step].chord);
-                    Some((step, (Seam::between(self.chords, (from, before), (to, after))?, 0.0)))
+                    let seam = Seam::between(self.chords, (from, before), (to, after))?;
+                    Some((step, (seam, rate * (attack(step)? - attack(planned)?).0)))
                 })
                 .unzip();
         let (index, best) = best_splice(&seams, &mut self.ears)?.ok_or_else(lost)?;

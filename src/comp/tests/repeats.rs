@@ -62,7 +62,7 @@ fn another_time_through_gives_only_a_short_patch() {
         Arc::make_mut(&mut take.alignment).passes[pass].notes[note].status = Status::Wrong;
         let comp = suggested(&studio, &legs);
         assert_eq!(comp.clips.len(), 3, "the take's own start and end, and a patch");
-        assert!(comp.clips[1].duration() < Seconds(26.0), "{:?}", comp.clips[1].duration());
+        assert!(comp.clips[1].duration() < Seconds(8.0), "{:?}", comp.clips[1].duration());
     }
 }
 
