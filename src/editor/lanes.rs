@@ -24,6 +24,8 @@ pub struct Lane {
     /// With the flaws, in the score's order.
     pub slips: Vec<Slip>,
     pub doubts: Vec<Range<Quarters>>,
+    /// For each bar that the pass touches.
+    clean: Vec<bool>,
 }
 
 /// A line of the track list.
@@ -72,7 +74,10 @@ impl Lane {
             }
         }
         let (take, score, alignment) = (take.clone(), score.clone(), alignment.clone());
-        Self { slips, doubts, take, score, alignment, index }
+        let lane = Self { slips, doubts, take, score, alignment, index, clean: Vec::new() };
+        let bars = lane.score.bars[lane.score.bars_in(covered)].iter();
+        let clean = bars.map(|bar| lane.is_clean(&(bar.start..bar.end()))).collect();
+        Self { clean, ..lane }
     }
 
     pub fn pass(&self) -> &Pass {
@@ -221,10 +226,10 @@ impl Lanes {
         }
         self.coverage = vec![Coverage::default(); score.bars.len()];
         for lane in &self.all {
-            for index in score.bars_in(lane.positions()) {
-                let bar = &score.bars[index];
-                self.coverage[index].passes += 1;
-                self.coverage[index].clean += u32::from(lane.is_clean(&(bar.start..bar.end())));
+            let bars = self.coverage[score.bars_in(lane.positions())].iter_mut();
+            for (coverage, is_clean) in bars.zip(&lane.clean) {
+                coverage.passes += 1;
+                coverage.clean += u32::from(*is_clean);
             }
         }
     }

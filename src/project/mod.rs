@@ -4,6 +4,7 @@ mod aligned;
 mod content;
 mod decisions;
 mod file;
+mod habits;
 mod made_up;
 mod relink;
 mod score;
@@ -37,6 +38,7 @@ pub struct Project {
     aligned: HashMap<TakeId, Arc<Aligned>>,
     /// What each file held when the project was opened, kept for those that have gone missing.
     contents: Arc<HashMap<PathBuf, Content>>,
+    habits: habits::KeptHabits,
 }
 
 impl Project {
@@ -70,7 +72,7 @@ impl Project {
     /// What nearly every pass of the aligned takes does alike.
     pub fn habits(&self) -> Arc<Habits> {
         let alignments = self.decisions.takes.iter().filter_map(|take| self.alignment(take.id));
-        Arc::new(Habits::of(&alignments.flat_map(|found| &found.passes).collect::<Vec<_>>()))
+        self.habits.of(&alignments.collect::<Vec<_>>())
     }
 
     /// Whether there is a score, and the take has no alignment made from the present decisions.
