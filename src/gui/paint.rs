@@ -61,6 +61,21 @@ pub fn hatch(painter: &Painter, rect: Rect, colour: Color32) {
     }
 }
 
+/// As `hatch`, but a plain tint where stripes can't be made out. A long score has thousands of
+/// such places, so they share one mesh.
+pub fn hatch_all(painter: &Painter, rects: impl Iterator<Item = Rect>, colour: Color32) {
+    const NARROWEST: f32 = 16.0;
+    let mut narrow = Mesh::default();
+    for rect in rects {
+        if rect.width() < NARROWEST {
+            narrow.add_colored_rect(rect, colour.gamma_multiply(0.25));
+        } else {
+            hatch(painter, rect, colour);
+        }
+    }
+    painter.add(narrow);
+}
+
 /// A band along the foot of `rect`, with the mark's note.
 pub fn mark(painter: &Painter, scene: Scene, rect: Rect, mark: &Mark) {
     const HEIGHT: f32 = 14.0;
