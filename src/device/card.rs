@@ -1,4 +1,4 @@
-//! The sound card, through cpal.
+//! The sound card's outputs, through cpal.
 
 use std::any::Any;
 use std::sync::Arc;
@@ -26,8 +26,13 @@ pub struct Connection {
 
 /// The names of the outputs. Asking the system can take a second, so ask off the window's thread.
 pub fn outputs() -> Vec<String> {
+    names(cpal::default_host().output_devices().into_iter().flatten())
+}
+
+/// Each name once.
+pub fn names(devices: impl Iterator<Item = Device>) -> Vec<String> {
     let mut names: Vec<String> = Vec::new();
-    for device in cpal::default_host().output_devices().into_iter().flatten() {
+    for device in devices {
         let name = device.to_string();
         if !names.contains(&name) {
             names.push(name);
