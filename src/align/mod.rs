@@ -1,5 +1,6 @@
 //! Finding where in the score every moment of a take is. `docs/alignment.md` has the method.
 
+mod along;
 mod anchors;
 mod attacks;
 mod chords;
@@ -9,6 +10,7 @@ mod flaws;
 mod guidance;
 mod hearing;
 mod library;
+pub mod methods;
 mod model;
 mod notes;
 mod pass;
@@ -29,11 +31,13 @@ mod tracker;
 
 use std::sync::Arc;
 
+pub use along::pass_along;
 pub use attacks::nearest_attack;
 pub use evidence::Evidence;
 pub use guidance::{Anchor, Guidance, Placement};
 pub use hearing::listen;
 pub use library::{Fingerprint, shortlist};
+pub use methods::Method;
 pub use model::{Alignment, Flaw, FlawKind, Pass, Pitch, Place, PlacedNote, Status, Timing};
 pub use pass::shift_of;
 pub use realign::realign;

@@ -1,5 +1,7 @@
 //! What aligning a take gives.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use crate::time::{Quarters, Seconds, TimeMap};
@@ -35,6 +37,8 @@ pub struct Pass {
     pub(crate) alternatives: Vec<Place>,
     /// In order of time.
     pub(crate) flaws: Vec<Flaw>,
+    /// A published method's own measures of how well take and score match, by name.
+    pub(crate) match_scores: BTreeMap<String, f64>,
 }
 
 /// Something heard in a pass that the score doesn't have.

@@ -65,6 +65,7 @@ pub fn finish(
         pitch: pitch(evidence, sketch.lane.shift, map.times()),
         pace: (marked / (map.times().end - map.times().start)) as f32,
         alternatives: Vec::new(),
+        match_scores: Default::default(),
         flaws: extra_notes,
         map,
     };

@@ -72,6 +72,7 @@ pub fn stand_in(
         pitch: super::pass::pitch(evidence, 0, map.times()),
         pace: 1.0,
         alternatives: Vec::new(),
+        match_scores: Default::default(),
         flaws: Vec::new(),
         map,
     };

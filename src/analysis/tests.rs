@@ -42,6 +42,7 @@ pub fn pass(score: &Score, beats: Range<usize>, start: f64, length: impl Fn(usiz
         pitch: Pitch { cents: 0.0, drift_cents: 0.0 },
         pace: 1.0,
         alternatives: Vec::new(),
+        match_scores: Default::default(),
         flaws: Vec::new(),
     }
 }

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::methods::MethodArgs;
 use super::terminal::{tell, watch, watch_parts};
 use super::{Failure, Outcome};
 use crate::comp::TakeId;
@@ -20,6 +21,8 @@ pub struct InputArgs {
     /// Recordings, folders of them, or further scores
     #[arg(value_name = "TAKE")]
     takes: Vec<PathBuf>,
+    #[command(flatten)]
+    method: MethodArgs,
 }
 
 /// A project, and what went wrong on the way to it. Each fault has been told to the user.
@@ -42,6 +45,7 @@ impl InputArgs {
 
     /// A score or project that can't be read stops the command; a take does not.
     pub fn read(&self) -> Outcome<Batch> {
+        let method = self.method.chosen()?;
         let (found, first_take_stands_in) = self.find()?;
         let mut batch = Batch::open(found.project.clone())?;
         let added = found.add_to(batch.project.edit());
@@ -52,6 +56,11 @@ impl InputArgs {
         batch.unreadable = found.problems;
         if let Some(&first) = added.first().filter(|_| first_take_stands_in) {
             batch.add_stand_in(first)?;
+        }
+        if let Some(method) = method {
+            for take in &mut batch.project.edit().takes {
+                Arc::make_mut(take).method.clone_from(&method);
+            }
         }
         if batch.project.decisions.live_scores().next().is_none() {
             return Err(Failure::Usage("name a score: a MIDI or MusicXML file".into()));

@@ -8,6 +8,7 @@ mod identify;
 mod inputs;
 mod log;
 mod manuals;
+mod methods;
 mod report;
 mod table;
 mod terminal;
@@ -55,6 +56,7 @@ enum Command {
     Comp(comp::Args),
     Analyze(analyze::Args),
     Identify(identify::Args),
+    Methods(methods::Args),
     Manuals(manuals::Args),
 }
 
@@ -85,6 +87,7 @@ pub fn run_program() -> ExitCode {
         Some(Command::Comp(args)) => comp::run(&args),
         Some(Command::Log(args)) => log::run(&args),
         Some(Command::Identify(args)) => identify::run(&args),
+        Some(Command::Methods(args)) => methods::run(&args),
         Some(Command::Manuals(args)) => manuals::run(&args),
         None => window::open(&cli.files),
     };

@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use super::inputs::Batch;
 use super::table::print_table;
-use crate::align::{Pass, Pitch};
+use crate::align::{Method, Pass, Pitch};
 use crate::comp::{Habits, TakeId};
 use crate::error::{Error, Result};
 use crate::export::PassSummary;
@@ -46,7 +46,10 @@ pub struct TakeReport {
     warnings: Vec<String>,
     duration: Option<f64>,
     outputs: Vec<String>,
+    method: Method,
     pub passes: Vec<PassSummary>,
+    /// One for each pass.
+    match_scores: Vec<BTreeMap<String, f64>>,
 }
 
 #[derive(Serialize, Default, Clone, Copy, PartialEq, Eq)]
@@ -127,6 +130,7 @@ impl TakeReport {
         let mut report = Self {
             id: Some(take.id),
             take: take.name.clone(),
+            method: batch.project.decisions.align_inputs(take).method,
             files: take.files().map(|path| text(path)).collect(),
             ..Self::default()
         };
@@ -145,6 +149,12 @@ impl TakeReport {
             warnings: aligned.warnings.clone(),
             duration: Some(aligned.alignment.duration.0),
             passes,
+            match_scores: aligned
+                .alignment
+                .passes
+                .iter()
+                .map(|own| own.match_scores.clone())
+                .collect(),
             ..report
         }
     }
@@ -200,7 +210,8 @@ pub fn remarks(pass: &Pass) -> Vec<String> {
         (pass.pace.max(pass.pace.recip()) >= NOTABLE_PACE)
             .then(|| format!("{:.0} % of the marked tempo", pass.pace * 100.0)),
     ];
-    remarks.into_iter().flatten().collect()
+    let scores = pass.match_scores.iter().map(|(name, score)| format!("{name} {score:.3}"));
+    remarks.into_iter().flatten().chain(scores).collect()
 }
 
 #[cfg(test)]

@@ -95,6 +95,7 @@ impl Studio {
                 pitch: Pitch { cents: 0.0, drift_cents: 0.0 },
                 pace: 1.0,
                 alternatives: Vec::new(),
+                match_scores: Default::default(),
                 flaws: Vec::new(),
             });
             sounds.extend(played.notes);

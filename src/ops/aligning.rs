@@ -4,7 +4,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::evidence;
-use crate::align::{self, Alignment, Anchor, Evidence, Guidance, Placement};
+use crate::align::methods::{self, Sound};
+use crate::align::{self, Alignment, Anchor, Evidence, Guidance, Method, Placement};
+use crate::audio::Source;
 use crate::comp::TakeId;
 use crate::error::{Error, Result};
 use crate::progress::Progress;
@@ -15,17 +17,57 @@ use crate::time::Seconds;
 /// The share of the time of aligning a take that goes on listening to it.
 const LISTENING_SHARE: f32 = 0.7;
 
+/// Aligns a recording by any method, without the cache, and tells what was wrong with its files.
+pub fn align_by(
+    method: &Method,
+    source: &Source,
+    scores: &[Arc<Score>],
+    guidance: &Guidance,
+    progress: &Progress,
+) -> Result<(Alignment, Vec<String>)> {
+    if method.is_published() {
+        return methods::align_by(method, Sound::Take(source), scores, guidance, progress);
+    }
+    let evidence = align::listen(source, &progress.step(0.0..LISTENING_SHARE))?;
+    let found = align::align(&evidence, scores, guidance, &progress.step(LISTENING_SHARE..1.0))?;
+    Ok((found, evidence.warnings().to_vec()))
+}
+
 /// Aligns a take by the project's present decisions. Store the result with `set_aligned`.
 pub fn align_take(project: &Project, take: TakeId, progress: &Progress) -> Result<Aligned> {
     let take = project.decisions.take(take).ok_or(Error::Cancelled)?;
-    let evidence = evidence(&take.source, &progress.step(0.0..LISTENING_SHARE))?;
-    align_heard(project, take, &evidence, &progress.step(LISTENING_SHARE..1.0))
+    align_hearing_by(evidence, project, take, progress)
 }
 
 /// As `align_take`, for a take that is wanted once: the cache is neither read nor written.
 pub fn align_once(project: &Project, take: &Take, progress: &Progress) -> Result<Aligned> {
-    let evidence = align::listen(&take.source, &progress.step(0.0..LISTENING_SHARE))?;
+    align_hearing_by(align::listen, project, take, progress)
+}
+
+fn align_hearing_by(
+    listen: fn(&Source, &Progress) -> Result<Evidence>,
+    project: &Project,
+    take: &Take,
+    progress: &Progress,
+) -> Result<Aligned> {
+    if !project.decisions.align_inputs(take).method.is_default() {
+        return align_by_choice(project, take, progress);
+    }
+    let evidence = listen(&take.source, &progress.step(0.0..LISTENING_SHARE))?;
     align_heard(project, take, &evidence, &progress.step(LISTENING_SHARE..1.0))
+}
+
+/// By a method other than the default, which has no use for the evidence.
+fn align_by_choice(project: &Project, take: &Take, progress: &Progress) -> Result<Aligned> {
+    let (inputs, (ids, scores)) = (project.decisions.align_inputs(take), live_scores(project));
+    let guidance = renumbered_guidance(&take.guidance, |id| ids.binary_search(&id).ok());
+    let (found, warnings) = align_by(&take.method, &take.source, &scores, &guidance, progress)?;
+    Ok(Aligned { inputs, alignment: Arc::new(renumbered(found, |index| ids[index])), warnings })
+}
+
+/// The aligner numbers the scores that it is given; the project's ids skip removed ones.
+fn live_scores(project: &Project) -> (Vec<ScoreId>, Vec<Arc<Score>>) {
+    project.decisions.live_scores().map(|(id, score)| (id, score.clone())).unzip()
 }
 
 /// As `align_take`, with the evidence at hand. If only anchors changed since the take's last
@@ -37,9 +79,10 @@ pub fn align_heard(
     progress: &Progress,
 ) -> Result<Aligned> {
     let inputs = project.decisions.align_inputs(take);
-    // The aligner numbers the scores that it is given; the project's ids skip removed ones.
-    let (ids, scores): (Vec<_>, Vec<_>) =
-        project.decisions.live_scores().map(|(id, score)| (id, score.clone())).unzip();
+    if !inputs.method.is_default() {
+        return align_by_choice(project, take, progress);
+    }
+    let (ids, scores) = live_scores(project);
     let index_of = |id| ids.binary_search(&id).ok();
 
     let alignment = if let Some((id, bar_starts)) = &inputs.stands_in {

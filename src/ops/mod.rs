@@ -14,7 +14,7 @@ mod identify;
 mod sorting;
 mod tables;
 
-pub use aligning::{align_once, align_take, stand_in};
+pub use aligning::{align_by, align_once, align_take, stand_in};
 pub use analysis::evidence;
 pub use analyze::{Measured, Reference, Viewpoint, export_analysis, measure};
 pub use annotations::{ImportedBeats, carry_labels};

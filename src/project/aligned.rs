@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::score::MusicKey;
 use super::{Decisions, ScoreId, ScoreOrigin, Take};
-use crate::align::{Alignment, Guidance};
+use crate::align::{Alignment, Guidance, Method};
 use crate::audio::Source;
 use crate::time::Seconds;
 
@@ -14,6 +14,7 @@ use crate::time::Seconds;
 pub struct AlignInputs {
     pub source: Source,
     pub guidance: Guidance,
+    pub method: Method,
     pub music: BTreeMap<ScoreId, MusicKey>,
     /// The score that this take stands in for, with its tapped bars.
     pub stands_in: Option<(ScoreId, Vec<Seconds>)>,
@@ -39,6 +40,8 @@ impl Decisions {
         AlignInputs {
             source: take.source.clone(),
             guidance: take.guidance.clone(),
+            // A take that is the score has nothing to be aligned to.
+            method: if stands_in.is_some() { Method::default() } else { take.method.clone() },
             music: self
                 .live_scores()
                 .filter_map(|(id, _)| Some((id, self.scores[id].music()?)))

@@ -55,6 +55,7 @@ pub fn made_up(folder: &Path, takes: usize, notes: usize, seed: u64) -> Project 
             pitch: Pitch { cents: 3.5, drift_cents: -1.0 },
             pace: 1.0,
             alternatives: Vec::new(),
+            match_scores: Default::default(),
             flaws: Vec::new(),
         };
         let id = project.edit().add_take(NewTake {

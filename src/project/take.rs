@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::align::{Alignment, Guidance};
+use crate::align::{Alignment, Guidance, Method};
 use crate::audio::Source;
 use crate::comp::{Habits, Opinion, Recording, TakeId};
 use crate::time::{Samples, Seconds};
@@ -23,6 +23,7 @@ pub struct Take {
     pub hidden: bool,
     pub opinion: Opinion,
     pub guidance: Guidance,
+    pub method: Method,
 }
 
 /// A recording whose headers were read, ready to be added to a project.
@@ -49,6 +50,7 @@ impl Take {
             hidden: false,
             opinion: Opinion::default(),
             guidance: Guidance::default(),
+            method: Method::default(),
         }
     }
 

@@ -14,9 +14,10 @@ use crate::audio::{Reader, Source};
 use crate::dsp::Lanes;
 use crate::error::Result;
 use crate::progress::Progress;
-use mono::Mono;
+pub use mono::Mono;
 use network::{FRAMES_AFTER, FRAMES_BEFORE};
-use spectra::{Analyser, BANDS, FRAME_SAMPLES, LEVEL_REACH, LONG_WINDOW, RATE, Spectrum};
+pub use spectra::RATE;
+use spectra::{Analyser, BANDS, FRAME_SAMPLES, LEVEL_REACH, LONG_WINDOW, Spectrum};
 use tuning::Tuner;
 
 /// The next batch is decoded while the other cores work on this one.

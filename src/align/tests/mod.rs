@@ -12,10 +12,10 @@ use crate::audio::{SampleFormat, Source, Spec, Writer};
 use crate::synth::{Hall, Performance, Playing, perform, render};
 use crate::time::{Quarters, Seconds};
 
-const RATE: u32 = 22_050;
+pub const RATE: u32 = 22_050;
 
 /// A tune in quavers over a bass in minims, different for each seed.
-fn piece(seed: u64, bars: usize) -> Arc<Score> {
+pub fn piece(seed: u64, bars: usize) -> Arc<Score> {
     const SCALE: [u8; 12] = [64, 65, 67, 69, 71, 72, 74, 76, 77, 79, 81, 83];
     let mut random = fastrand::Rng::with_seed(seed);
     let mut notes = Vec::new();
@@ -32,16 +32,16 @@ fn piece(seed: u64, bars: usize) -> Arc<Score> {
 }
 
 /// Plays `bars`, counted from 0, with some rubato.
-fn play(score: &Score, bars: Range<usize>, playing: Playing) -> Performance {
+pub fn play(score: &Score, bars: Range<usize>, playing: Playing) -> Performance {
     let span = Quarters(4.0 * bars.start as f64)..Quarters(4.0 * bars.end as f64);
     perform(score, span, &Playing { rubato: 0.1, ..playing })
 }
 
-fn at(start: Seconds) -> Playing {
+pub fn at(start: Seconds) -> Playing {
     Playing { start, ..Playing::default() }
 }
 
-fn sound_of(passes: &[&Performance]) -> Vec<f32> {
+pub fn sound_of(passes: &[&Performance]) -> Vec<f32> {
     let notes: Vec<_> = passes.iter().flat_map(|pass| pass.notes.clone()).collect();
     let hall = Hall { reverberation: Seconds(1.2), ..Hall::default() };
     let mut random = fastrand::Rng::with_seed(1);

@@ -132,6 +132,7 @@ fn true_pass(take: &Played, run: usize, played: &Performance) -> Pass {
         pitch: Pitch { cents: 0.0, drift_cents: 0.0 },
         pace: 1.0,
         alternatives: Vec::new(),
+        match_scores: Default::default(),
         flaws: Vec::new(),
     }
 }

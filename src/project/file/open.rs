@@ -52,6 +52,7 @@ pub fn open(path: &Path) -> Result<Opened> {
             hidden: stored.hidden,
             opinion: stored.opinion,
             guidance: stored.corrections,
+            method: stored.method,
         });
         opened.project.edit().takes.push(take.clone());
         let Some(alignment) = stored.alignment.filter(|_| !changed) else { continue };
@@ -145,5 +146,6 @@ fn restore(decisions: &Decisions, take: &Take, stored: StoredAlignment) -> Optio
     if let Some(earlier) = stored.earlier_corrections {
         inputs.guidance = earlier;
     }
+    inputs.method = stored.earlier_method.unwrap_or(inputs.method);
     Some(Aligned { inputs, alignment: Arc::new(alignment), warnings: stored.warnings })
 }

@@ -1,5 +1,7 @@
 //! A pass in columns of small whole numbers: a day's takes hold millions of notes.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use crate::align::{Flaw, Pass, Pitch, Place, PlacedNote, Status, Timing};
@@ -26,6 +28,8 @@ pub struct StoredPass {
     alternatives: Vec<Place>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     flaws: Vec<Flaw>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    match_scores: BTreeMap<String, f64>,
     bar_confidence: Vec<f32>,
     map_quarters: Vec<Quarters>,
     map_steps_us: Vec<i64>,
@@ -54,6 +58,7 @@ impl StoredPass {
             pace: pass.pace,
             alternatives: pass.alternatives.clone(),
             flaws: pass.flaws.clone(),
+            match_scores: pass.match_scores.clone(),
             bar_confidence: pass.bar_confidence.clone(),
             map_quarters: points.iter().map(|point| point.1).collect(),
             map_steps_us: steps(map_ticks),
@@ -109,6 +114,7 @@ impl StoredPass {
             pace: self.pace,
             alternatives: self.alternatives,
             flaws: self.flaws,
+            match_scores: self.match_scores,
         })
     }
 }

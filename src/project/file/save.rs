@@ -64,6 +64,7 @@ fn stored_take(project: &Project, take: &Take, folder: &Path) -> StoredTake {
         hidden: take.hidden,
         opinion: take.opinion.clone(),
         corrections: take.guidance.clone(),
+        method: take.method.clone(),
         alignment: project.aligned(take.id).map(|found| stored_alignment(project, take, found)),
     }
 }
@@ -75,6 +76,7 @@ fn stored_alignment(project: &Project, take: &Take, aligned: &Aligned) -> Stored
         duration: aligned.alignment.duration,
         searched: searched.copied().collect(),
         earlier_corrections: Some(made_from.guidance.clone()).filter(|old| *old != take.guidance),
+        earlier_method: Some(made_from.method.clone()).filter(|old| *old != take.method),
         warnings: aligned.warnings.clone(),
         passes: aligned.alignment.passes.iter().map(StoredPass::of).collect(),
     }

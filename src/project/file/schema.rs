@@ -6,14 +6,14 @@ use serde::{Deserialize, Serialize};
 
 use super::location::Location;
 use super::pass::StoredPass;
-use crate::align::Guidance;
+use crate::align::{Guidance, Method};
 use crate::comp::{Comp, Opinion, TakeId};
 use crate::project::ScoreId;
 use crate::score::Score;
 use crate::time::{Samples, Seconds};
 
 pub const FORMAT: &str = "attacca-project";
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
 
 /// What every version begins with.
 #[derive(Deserialize)]
@@ -62,6 +62,8 @@ pub struct StoredTake {
     pub hidden: bool,
     pub opinion: Opinion,
     pub corrections: Guidance,
+    #[serde(default, skip_serializing_if = "Method::is_default")]
+    pub method: Method,
     pub alignment: Option<StoredAlignment>,
 }
 
@@ -74,6 +76,9 @@ pub struct StoredAlignment {
     /// The corrections that it obeys, if the take's have changed since.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub earlier_corrections: Option<Guidance>,
+    /// The method that made it, if the take's has changed since.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub earlier_method: Option<Method>,
     pub warnings: Vec<String>,
     pub passes: Vec<StoredPass>,
 }

@@ -1,0 +1,118 @@
+//! A pass from nothing but a path between time and position.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::anchors::{Pin, pins};
+use super::chords::{Chord, Chords};
+use super::confidence;
+use super::guidance::Anchor;
+use super::model::{Pass, Pitch, PlacedNote, Status, Timing};
+use crate::score::Score;
+use crate::time::{Quarters, Seconds, TimeMap};
+
+/// No note or pass is shorter.
+const SHORTEST: Seconds = Seconds(0.001);
+
+/// The pass of a method that hears neither single notes nor tuning, or none if `path` meets no note.
+///
+/// `score` comes with its index. Points of `path` that don't rise, or that contradict an anchor,
+/// are left out. The pass stays within `room`, and `confidence` judges each bar by its times.
+pub fn pass_along(
+    (index, score): (usize, &Score),
+    path: &[(Seconds, Quarters)],
+    anchors: &[Anchor],
+    room: Range<Seconds>,
+    confidence: impl Fn(Range<Seconds>) -> f32,
+) -> Option<Pass> {
+    let (chords, pins) = (Chords::of(score), pins(anchors.iter()));
+    let path = through(path, &pins)?;
+    let own =
+        chords.within(path.positions().start..path.positions().end + Score::SAME_POSITION * 2.0);
+    let pin_of = |chord: &Chord| pins.iter().find(|pin| pin.holds(chord));
+    let time_at = |position| path.time_at(position).max(room.start).min(room.end - SHORTEST);
+    let onset = |chord: &Chord| {
+        let due = || time_at(score.tempo.position_at(Seconds(chord.marked)));
+        pin_of(chord).map_or_else(due, |pin| pin.time)
+    };
+
+    let main = chords.list.get(own.clone())?.iter().filter(|chord| !chord.is_grace);
+    let mut points: Vec<_> = main.map(|chord| (onset(chord), chord.position)).collect();
+    let &(last, _) = points.last()?;
+    let end = chords.end_of(own.end - 1);
+    points.push((time_at(end).max(last + SHORTEST), end));
+    let map = through(&points, &pins)?;
+
+    let notes = chords.list[own].iter().flat_map(|chord| {
+        let (onset, map) = (onset(chord), &map);
+        let timing = if pin_of(chord).is_some() { Timing::User } else { Timing::Interpolated };
+        chord.notes.iter().map(move |&note| {
+            let end = map.time_at(score.notes[note].end()).min(map.times().end);
+            PlacedNote {
+                note,
+                onset,
+                end: end.max(onset + SHORTEST),
+                timing,
+                status: Status::Played,
+            }
+        })
+    });
+    let bars = score.bars[score.bars_in(map.positions())].iter().map(|bar| {
+        let span = bar.start.max(map.positions().start)..bar.end().min(map.positions().end);
+        let is_pinned = |pin: &Pin| (pin.position - span.start).0.abs() < Score::SAME_POSITION.0;
+        let times = map.time_at(span.start)..map.time_at(span.end);
+        if pins.iter().any(is_pinned) { 1.0 } else { confidence(times) }
+    });
+    let bar_confidence: Vec<f32> = bars.collect();
+    Some(Pass {
+        score: index,
+        notes: notes.collect(),
+        confidence: confidence::of_pass(&bar_confidence),
+        bar_confidence,
+        run: 0,
+        time_through: None,
+        pitch: Pitch { cents: 0.0, drift_cents: 0.0 },
+        pace: (score.marked_duration(map.positions()) / (map.times().end - map.times().start))
+            as f32,
+        alternatives: Vec::new(),
+        flaws: Vec::new(),
+        match_scores: BTreeMap::new(),
+        map,
+    })
+}
+
+/// A map through every pin, and the points that agree with them.
+fn through(points: &[(Seconds, Quarters)], pins: &[Pin]) -> Option<TimeMap> {
+    let agrees = |&(time, position): &(Seconds, Quarters)| {
+        let next = pins.partition_point(|pin| pin.position < position - Score::SAME_POSITION);
+        pins[..next].last().is_none_or(|pin| pin.time < time)
+            && pins
+                .get(next)
+                .is_none_or(|pin| time < pin.time && position + Score::SAME_POSITION < pin.position)
+    };
+    let mut points: Vec<_> = points.iter().copied().filter(agrees).collect();
+    points.extend(pins.iter().map(|pin| (pin.time, pin.position)));
+    points.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
+    TimeMap::through(points)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn notes_lie_on_the_path_and_an_anchor_overrules_it() {
+        let score = Score::sketch((0..8).map(|nth| (f64::from(nth), 1.0, 60)));
+        let path = [(1.0, 0.5), (3.5, 3.0), (4.5, 4.0), (6.0, 5.5)];
+        let path = path.map(|(time, at)| (Seconds(time), Quarters(at)));
+        let onsets = |anchors: &[Anchor]| {
+            let room = Seconds(0.0)..Seconds(9.0);
+            let pass = pass_along((0, &score), &path, anchors, room, |_| 0.5).unwrap();
+            assert_eq!(pass.bar_confidence.len(), 2);
+            pass.notes.iter().map(|note| (note.note, note.onset.0)).collect::<Vec<_>>()
+        };
+        assert_eq!(onsets(&[]), [(1, 1.5), (2, 2.5), (3, 3.5), (4, 4.5), (5, 5.5)]);
+        let anchor = Anchor { time: Seconds(4.0), score: 0, position: Quarters(2.0) };
+        assert_eq!(onsets(&[anchor]), [(1, 2.0), (2, 4.0), (3, 4.25), (4, 4.5), (5, 5.5)]);
+    }
+}

@@ -1,0 +1,87 @@
+//! A take against a score under one method: its cost matrix, and how a path is found in it.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::parts::{Axis, Confidence, Costs, PathCosts, Search, Sound, Take, Timeline};
+use super::parts::{crossings, distinctness};
+use super::stretch::Stretch;
+use crate::align::{Guidance, Pass, Tile, pass_along};
+use crate::error::Result;
+use crate::progress::Progress;
+use crate::score::Score;
+use crate::time::Seconds;
+
+/// What a method is given.
+pub(super) struct Subject<'a> {
+    pub sound: Sound<'a>,
+    pub timeline: &'a Timeline,
+    /// The index by which `guidance` names this score.
+    pub score: usize,
+    pub guidance: &'a Guidance,
+}
+
+pub struct Comparison {
+    /// A row for each frame of the take, and a column for each of the score.
+    pub(super) costs: Box<dyn Costs>,
+    pub(super) take: Take,
+    pub(super) columns: Axis,
+    pub(super) search: Search,
+    /// Reported beside the scores that every method has.
+    pub(super) confidence: Option<Confidence>,
+}
+
+impl Comparison {
+    pub(super) fn pass(
+        &self,
+        stretch: &Stretch,
+        score: (usize, &Score),
+        timeline: &Timeline,
+        progress: &Progress,
+    ) -> Result<Option<Pass>> {
+        let (costs, rows) = (&*self.costs, &self.take.rows);
+        let Some(bounds) = stretch.bounds(rows, &self.columns, timeline) else { return Ok(None) };
+        let path = self.search.path(costs, &bounds, progress)?;
+        let points = crossings(&path, rows, &self.columns).into_iter();
+        let points: Vec<_> = points.map(|(time, at)| (time, timeline.position_at(at))).collect();
+        let confidence = |times: Range<Seconds>| {
+            let index = |time| path.partition_point(|cell| cell.row < rows.at(time));
+            let first = index(times.start).min(path.len() - 1);
+            distinctness(costs, &path[first..index(times.end).max(first + 1)])
+        };
+        let pass = pass_along(score, &points, &stretch.anchors, stretch.times.clone(), confidence);
+        let along = PathCosts::of(costs, &path, &self.search.steps);
+        let mut match_scores = BTreeMap::from([
+            ("path_distance".into(), along.mean()),
+            ("distance_ratio".into(), along.ratio()),
+        ]);
+        match_scores.extend(self.confidence.map(|kind| ("dtw_score".into(), along.score(kind))));
+        Ok(pass.map(|pass| Pass { match_scores, ..pass }))
+    }
+
+    /// As `cost_tile`. Some costs grow with loudness, so each moment is shown from its best match
+    /// to its typical one.
+    pub fn tile(&self, timeline: &Timeline, tile: &Tile) -> Vec<f32> {
+        let middle = |cell: usize, cells: usize| (cell as f64 + 0.5) / cells as f64;
+        let (times, positions) = (&tile.times, &tile.positions);
+        let columns = (0..tile.position_cells).map(|cell| {
+            let at = middle(cell, tile.position_cells);
+            self.columns
+                .at(timeline.time_at(positions.start + (positions.end - positions.start) * at))
+        });
+        let columns: Vec<usize> = columns.collect();
+        let cells = (0..tile.time_cells).flat_map(|cell| {
+            let time = times.start + (times.end - times.start) * middle(cell, tile.time_cells);
+            let row = self.take.rows.at(time);
+            let mut sample = self.costs.sample_of_row(row);
+            sample.sort_by(f32::total_cmp);
+            let (best, typical) = (sample[0], sample[sample.len() * 2 / 3]);
+            let shade = move |column: &usize| {
+                let above = (self.costs.at(row, *column) - best) / (typical - best);
+                if typical > best { above.clamp(0.0, 1.0) } else { 1.0 }
+            };
+            columns.iter().map(shade)
+        });
+        cells.collect()
+    }
+}

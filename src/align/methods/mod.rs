@@ -1,0 +1,108 @@
+//! The choice of method, and the published systems. `docs/methods.md` sets each beside its paper.
+
+mod comparison;
+mod method;
+mod papers;
+mod parts;
+mod preset;
+mod setting;
+mod stretch;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+pub use comparison::Comparison;
+pub use method::Method;
+pub use papers::cqt;
+pub use parts::{Confidence, Sound, Timeline};
+pub use preset::Presets;
+pub use setting::{Allowed, Setting, Value};
+
+use super::{Alignment, Guidance, Pass, runs};
+use crate::error::{Error, Result};
+use crate::progress::Progress;
+use crate::score::Score;
+use comparison::Subject;
+
+/// The share of the work that goes on features and costs, before the path is searched.
+const COMPARING_SHARE: f32 = 0.7;
+/// Below this confidence, what is left of a take beside the user's corrections is not a pass.
+const LEAST_CONFIDENCE: f32 = 0.5;
+
+/// A row of the table of methods.
+#[derive(Debug)]
+pub struct Kind {
+    pub name: &'static str,
+    pub about: &'static str,
+    pub settings: &'static [Setting],
+    /// None for Attacca's own methods, which `ops` runs.
+    compare: Option<Compare>,
+}
+
+type Compare = fn(&Method, &Subject, &Progress) -> Result<Comparison>;
+
+/// The first is the default.
+pub static KINDS: &[Kind] = &[
+    Kind {
+        name: "default",
+        about: "Attacca's own: finds any number of passes, repeats, other tunings and slips",
+        settings: &[],
+        compare: None,
+    },
+    cqt::KIND,
+];
+
+/// Aligns a take by a published method, and tells what was wrong with its files or corrections.
+///
+/// Each stretch that the corrections leave becomes one pass, in the score that it fits best.
+pub fn align_by(
+    method: &Method,
+    sound: Sound,
+    scores: &[Arc<Score>],
+    guidance: &Guidance,
+    progress: &Progress,
+) -> Result<(Alignment, Vec<String>)> {
+    let (mut alignment, mut warnings) = (Alignment::default(), Vec::new());
+    let mut best: Vec<Option<Pass>> = Vec::new();
+    for (index, score) in scores.iter().enumerate() {
+        let share = |index: usize| index as f32 / scores.len() as f32;
+        let progress = progress.step(share(index)..share(index + 1));
+        let comparing = progress.step(0.0..COMPARING_SHARE);
+        let (comparison, timeline) = compare(method, sound, (index, score), guidance, &comparing)?;
+        let stretches = stretch::all(guidance, comparison.take.duration);
+        best.resize(stretches.len(), None);
+        for (stretch, best) in stretches.iter().zip(&mut best).filter(|(own, _)| own.allows(index))
+        {
+            let share = |time| (time / comparison.take.duration) as f32;
+            let searching = progress.step(COMPARING_SHARE..1.0);
+            let searching = searching.step(share(stretch.times.start)..share(stretch.times.end));
+            let found = comparison.pass(stretch, (index, score), &timeline, &searching)?;
+            let least = if stretch.is_leftover() { LEAST_CONFIDENCE } else { 0.0 };
+            let least = best.as_ref().map_or(least, |best| best.confidence);
+            *best = found.filter(|pass| pass.confidence >= least).or(best.take());
+        }
+        alignment.duration = comparison.take.duration;
+        warnings = comparison.take.warnings;
+        warnings.extend(stretches.iter().filter_map(|stretch| stretch.complaint(method.name())));
+    }
+    alignment.passes = best.into_iter().flatten().collect();
+    runs::link(&mut alignment.passes, scores);
+    Ok((alignment, warnings))
+}
+
+/// The cost matrix of a published method, and the times of the score's side of it. `score` comes
+/// with the index by which `guidance` names it.
+pub fn compare(
+    method: &Method,
+    sound: Sound,
+    (index, score): (usize, &Score),
+    guidance: &Guidance,
+    progress: &Progress,
+) -> Result<(Comparison, Timeline)> {
+    let unpublished = || Error::Refused(format!("`{method}` is not a published method"));
+    let compare = method.kind().compare.ok_or_else(unpublished)?;
+    let timeline = Timeline::of(score)?;
+    let subject = Subject { sound, timeline: &timeline, score: index, guidance };
+    Ok((compare(method, &subject, progress)?, timeline))
+}

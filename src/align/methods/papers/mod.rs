@@ -1,0 +1,12 @@
+//! One module for each published method.
+
+pub mod cqt;
+
+use super::Method;
+use super::setting::SOUND_FONT;
+use crate::error::Result;
+use crate::synth::SoundFont;
+
+fn sound_font(method: &Method) -> Result<Option<SoundFont>> {
+    method.file(SOUND_FONT.key).map(SoundFont::open).transpose()
+}

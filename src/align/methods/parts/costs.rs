@@ -1,0 +1,196 @@
+//! Cost matrices, worked out where they are asked for and never stored.
+
+use super::features::Features;
+use crate::dsp::{Lanes, vectorized};
+
+/// A figure of a whole matrix comes from at most this many of its rows and columns, evenly spread.
+const SAMPLED: usize = 1024;
+
+/// A row for each frame of a take, and a column for each of a score.
+pub trait Costs: Send + Sync {
+    fn rows(&self) -> usize;
+
+    fn columns(&self) -> usize;
+
+    /// The costs in `row` of column `first` and of every `stride`th after it.
+    fn fill(&self, row: usize, first: usize, stride: usize, out: &mut [f32]);
+
+    fn at(&self, row: usize, column: usize) -> f32 {
+        let mut cost = [0.0];
+        self.fill(row, column, 1, &mut cost);
+        cost[0]
+    }
+
+    fn sample_of_row(&self, row: usize) -> Vec<f32> {
+        self.sample(row..row + 1, 0..self.columns())
+    }
+
+    /// All the costs of a small part of the matrix, and a lattice over a large one.
+    fn sample(&self, rows: std::ops::Range<usize>, columns: std::ops::Range<usize>) -> Vec<f32> {
+        let (down, across) = (rows.len().div_ceil(SAMPLED), columns.len().div_ceil(SAMPLED));
+        let width = columns.len().div_ceil(across);
+        let mut costs = vec![0.0; rows.len().div_ceil(down) * width];
+        for (row, out) in rows.step_by(down).zip(costs.chunks_exact_mut(width)) {
+            self.fill(row, columns.start, across, out);
+        }
+        costs
+    }
+}
+
+/// Between two padded vectors. Mark `between` `#[inline(always)]`, so that it is vectorized.
+pub trait Distance: Send + Sync {
+    fn between(&self, take: &[f32], score: &[f32]) -> f32;
+}
+
+/// The distance from each vector of a take to each of a score.
+pub struct Pairwise<D> {
+    take: Features,
+    score: Features,
+    /// For each column, its vector in `score`.
+    vectors: Vec<usize>,
+    distance: D,
+    lanes: Lanes,
+}
+
+impl<D> Pairwise<D> {
+    pub fn new(take: Features, score: Features, distance: D) -> Self {
+        let vectors = (0..score.len()).collect();
+        Self::sharing(take, score, vectors, distance)
+    }
+
+    /// For a score in which the same vectors come again and again.
+    pub fn sharing(take: Features, score: Features, vectors: Vec<usize>, distance: D) -> Self {
+        Self { take, score, vectors, distance, lanes: Lanes::best() }
+    }
+}
+
+impl<D: Distance> Costs for Pairwise<D> {
+    fn rows(&self) -> usize {
+        self.take.len()
+    }
+
+    fn columns(&self) -> usize {
+        self.vectors.len()
+    }
+
+    fn fill(&self, row: usize, first: usize, stride: usize, out: &mut [f32]) {
+        let (take, vectors) = (self.take.padded(row), self.vectors[first..].iter().step_by(stride));
+        vectorized(
+            self.lanes,
+            #[inline(always)]
+            || {
+                if out.len() > self.score.len() {
+                    let mut table = vec![0.0; self.score.len()];
+                    for (vector, cost) in table.iter_mut().enumerate() {
+                        *cost = self.distance.between(take, self.score.padded(vector));
+                    }
+                    return out.iter_mut().zip(vectors).for_each(|(out, &own)| *out = table[own]);
+                }
+                let mut last = (usize::MAX, 0.0);
+                for (out, &vector) in out.iter_mut().zip(vectors) {
+                    if vector != last.0 {
+                        last = (vector, self.distance.between(take, self.score.padded(vector)));
+                    }
+                    *out = last.1;
+                }
+            },
+        );
+    }
+}
+
+/// Every `by`th row of a matrix from `first_row` on, and every `by`th column.
+pub struct Thinned<'a> {
+    pub whole: &'a dyn Costs,
+    pub first_row: usize,
+    pub by: usize,
+}
+
+impl Costs for Thinned<'_> {
+    fn rows(&self) -> usize {
+        (self.whole.rows() - self.first_row).div_ceil(self.by)
+    }
+
+    fn columns(&self) -> usize {
+        self.whole.columns().div_ceil(self.by)
+    }
+
+    fn fill(&self, row: usize, first: usize, stride: usize, out: &mut [f32]) {
+        self.whole.fill(self.first_row + row * self.by, first * self.by, stride * self.by, out);
+    }
+}
+
+/// Half the squared Euclidean distance, which between vectors of length 1 is the cosine distance.
+pub struct HalfSquare;
+
+impl Distance for HalfSquare {
+    #[inline(always)]
+    fn between(&self, take: &[f32], score: &[f32]) -> f32 {
+        0.5 * sum_of_pairs(take, score, |a, b| (a - b) * (a - b))
+    }
+}
+
+pub struct Euclidean;
+
+impl Distance for Euclidean {
+    #[inline(always)]
+    fn between(&self, take: &[f32], score: &[f32]) -> f32 {
+        (2.0 * HalfSquare.between(take, score)).sqrt()
+    }
+}
+
+/// The sum of `term` over two padded vectors, in a form that compiles to vector instructions.
+#[inline(always)]
+pub fn sum_of_pairs(left: &[f32], right: &[f32], term: impl Fn(f32, f32) -> f32) -> f32 {
+    let mut sums = [0.0; 8];
+    for (left, right) in left.as_chunks::<8>().0.iter().zip(right.as_chunks::<8>().0) {
+        for lane in 0..8 {
+            sums[lane] += term(left[lane], right[lane]);
+        }
+    }
+    ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]))
+}
+
+/// A matrix written out, for worked examples.
+#[cfg(test)]
+impl<Row: AsRef<[f32]> + Send + Sync> Costs for Vec<Row> {
+    fn rows(&self) -> usize {
+        self.len()
+    }
+
+    fn columns(&self) -> usize {
+        self[0].as_ref().len()
+    }
+
+    fn fill(&self, row: usize, first: usize, stride: usize, out: &mut [f32]) {
+        let costs = self[row].as_ref()[first..].iter().step_by(stride);
+        out.iter_mut().zip(costs).for_each(|(out, cost)| *out = *cost);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn features(rows: &[[f32; 2]]) -> Features {
+        Features::from_each(2, rows, |row, out| out.copy_from_slice(row))
+    }
+
+    #[test]
+    fn half_the_square_of_unit_vectors_is_the_cosine_distance() {
+        let score = features(&[[1.0, 0.0], [0.6, 0.8], [0.0, 1.0]]);
+        let found = Pairwise::new(features(&[[1.0, 0.0]]), score, HalfSquare).sample_of_row(0);
+        assert!(found.iter().zip([0.0, 0.4, 1.0]).all(|(a, b)| (a - b).abs() < 1e-6));
+    }
+
+    #[test]
+    fn shared_vectors_give_the_same_costs_however_they_are_asked_for() {
+        let (take, score) = (features(&[[0.0, 0.0]]), features(&[[3.0, 4.0], [0.0, 2.0]]));
+        let costs = Pairwise::sharing(take, score, vec![1, 1, 0, 1, 0], Euclidean);
+        assert_eq!(costs.sample_of_row(0), [2.0, 2.0, 5.0, 2.0, 5.0]);
+        assert_eq!(costs.sample(0..1, 1..3), [2.0, 5.0]);
+        assert_eq!(
+            Thinned { whole: &costs, first_row: 0, by: 2 }.sample_of_row(0),
+            [2.0, 5.0, 5.0]
+        );
+    }
+}

@@ -1,0 +1,114 @@
+//! How a method looks for its path.
+
+use super::corridor::Corridor;
+use super::costs::{Costs, Thinned};
+use super::path::Cell;
+use super::warping::{End, Step, Warping};
+use crate::error::Result;
+use crate::progress::Progress;
+
+/// The most cells times steps that are searched in full: 20 minutes by 25 in frames of 46 ms.
+const MOST_WORK: usize = 2_600_000_000;
+/// A larger matrix is first thinned to about this many cells.
+const GUIDE_CELLS: usize = 100_000_000;
+/// Frames of the thinned matrix on either side of its path that the full search then has.
+const GUIDE_RADIUS: usize = 40;
+
+/// Where the user's corrections let a path go.
+pub struct Bounds {
+    pub corridor: Corridor,
+    /// It covers the score as the paper has it. Otherwise it may be any part of the score.
+    pub is_whole: bool,
+    /// It starts in the corridor's first column.
+    pub is_placed: bool,
+}
+
+#[derive(Debug, Clone)]
+pub struct Search {
+    pub steps: Vec<Step>,
+    pub strategy: Strategy,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum Strategy {
+    /// From corner to corner.
+    Global,
+    Subsequence {
+        gully: f64,
+        is_banded: bool,
+    },
+}
+
+impl Search {
+    pub fn path(
+        &self,
+        costs: &dyn Costs,
+        bounds: &Bounds,
+        progress: &Progress,
+    ) -> Result<Vec<Cell>> {
+        let ends = match self.strategy {
+            _ if bounds.is_placed => [End::Corner, End::Row],
+            _ if !bounds.is_whole => [End::Row; 2],
+            Strategy::Subsequence { gully, .. } => [End::Gully(gully); 2],
+            _ => [End::Corner; 2],
+        };
+        let warping = Warping { costs, corridor: &bounds.corridor, steps: &self.steps, ends };
+        match self.strategy {
+            Strategy::Subsequence { gully, is_banded: true } if bounds.is_whole => {
+                let shorter = bounds.corridor.rows().len().min(bounds.corridor.columns().len());
+                let corridor = &bounds.corridor.banded((gully * shorter as f64) as usize);
+                affordably(&Warping { corridor, ..warping }, progress)
+            }
+            _ => affordably(&warping, progress),
+        }
+    }
+}
+
+/// In full where that takes seconds, and else in two stages.
+fn affordably(warping: &Warping, progress: &Progress) -> Result<Vec<Cell>> {
+    let cells = warping.corridor.cells();
+    if cells.saturating_mul(warping.steps.len()) <= MOST_WORK {
+        return warping.cheapest(progress);
+    }
+    let by = (cells / GUIDE_CELLS).isqrt() + 1;
+    in_two_stages(warping, by, by * GUIDE_RADIUS, progress)
+}
+
+/// Searches every `by`th row and column, and then all within `radius` of that path.
+fn in_two_stages(
+    fine: &Warping,
+    by: usize,
+    radius: usize,
+    progress: &Progress,
+) -> Result<Vec<Cell>> {
+    let first_row = fine.corridor.rows().start;
+    let (costs, corridor) =
+        (&Thinned { whole: fine.costs, first_row, by }, &fine.corridor.thinned(by));
+    let rough = Warping { costs, corridor, ..*fine }.cheapest(&progress.step(0.0..0.5))?;
+    let widened = |cell: &Cell| Cell { row: first_row + cell.row * by, column: cell.column * by };
+    let corridor = &fine.corridor.around(&rough.iter().map(widened).collect::<Vec<_>>(), radius);
+    Warping { corridor, ..*fine }.cheapest(&progress.step(0.5..1.0))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn two_stages_find_the_path_of_one_and_keep_to_a_pin() {
+        let valley = |row: usize, column: usize| (column as f32 - (row * row) as f32 / 150.0).abs();
+        let costs: Vec<Vec<f32>> =
+            (0..123).map(|row| (0..99).map(|column| valley(row, column)).collect()).collect();
+        let (mut corridor, progress) =
+            (Corridor::whole(5..123, 0..99).unwrap(), Progress::default());
+        corridor.pin(60, 41);
+        let steps = &Step::single(1.4, 0.0);
+        let warping = Warping { costs: &costs, corridor: &corridor, steps, ends: [End::Corner; 2] };
+        let path = in_two_stages(&warping, 8, 16, &progress).unwrap();
+        assert_eq!(path, warping.cheapest(&progress).unwrap());
+        assert!(
+            path.windows(2)
+                .any(|pair| pair[0].column < 41 && pair[1] == Cell { row: 60, column: 41 })
+        );
+    }
+}

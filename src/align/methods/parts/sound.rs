@@ -1,0 +1,138 @@
+//! Sound from anywhere, streamed through a transform a frame at a time.
+
+use rayon::prelude::*;
+
+use super::features::{Axis, Features};
+use crate::align::hearing::Mono;
+use crate::audio::{Reader, Resampler, Source};
+use crate::error::Result;
+use crate::progress::Progress;
+use crate::synth::{SoundFont, Synth, TimedNote};
+use crate::time::{Samples, Seconds};
+
+/// Every method listens at the rate of the default aligner, in Hz.
+pub const RATE: u32 = crate::align::hearing::RATE;
+const BATCH_SAMPLES: usize = 8 * RATE as usize;
+/// Synthesized sound goes on so long after its last note.
+pub(super) const TAIL: Seconds = Seconds(0.5);
+
+#[derive(Debug, Clone, Copy)]
+pub enum Sound<'a> {
+    Take(&'a Source),
+    /// Mono, with its rate.
+    Samples(&'a [f32], u32),
+    /// Played by a SoundFont, or else by the built-in instruments.
+    Notes(&'a [TimedNote], Option<&'a SoundFont>),
+}
+
+/// In samples at `RATE`. Frame `n` is centred on `n` hops.
+#[derive(Debug, Clone, Copy)]
+pub struct Framing {
+    pub window: usize,
+    pub hop: usize,
+}
+
+impl Framing {
+    pub fn hop_seconds(self) -> Seconds {
+        Samples(self.hop as u64).seconds(RATE)
+    }
+}
+
+/// What is known of a sound once it has been heard, besides its features.
+#[derive(Debug, Clone)]
+pub struct Take {
+    pub rows: Axis,
+    pub duration: Seconds,
+    pub warnings: Vec<String>,
+}
+
+impl Sound<'_> {
+    /// A vector of `width` for each window, from `measure`. Each core has its own copy of that.
+    pub fn frames(
+        self,
+        framing: Framing,
+        width: usize,
+        measure: impl FnMut(&[f32], &mut [f32]) + Clone + Sync + Send,
+        progress: &Progress,
+    ) -> Result<(Features, Take)> {
+        let Framing { window, hop } = framing;
+        let (mut features, mut pending) = (Features::new(width), vec![0.0; window / 2]);
+        let mut hear = |sound: &[f32]| {
+            pending.extend_from_slice(sound);
+            let count = (pending.len() + hop).saturating_sub(window.max(hop)) / hop;
+            let stride = features.stride();
+            let rows = features.grow(count).par_chunks_mut(stride).enumerate();
+            rows.for_each_with(measure.clone(), |measure, (frame, out)| {
+                measure(&pending[frame * hop..][..window], &mut out[..width]);
+            });
+            pending.drain(..count * hop);
+        };
+        let (duration, warnings) = self.stream(&mut hear, progress)?;
+        hear(&vec![0.0; window.max(hop) - window / 2]);
+        let rows = Axis::regular(features.len(), framing.hop_seconds());
+        Ok((features, Take { rows, duration, warnings }))
+    }
+
+    fn stream(
+        self,
+        hear: &mut dyn FnMut(&[f32]),
+        progress: &Progress,
+    ) -> Result<(Seconds, Vec<String>)> {
+        match self {
+            Self::Take(source) => {
+                let mut mono = Mono::new(Reader::open(source)?)?;
+                let expected =
+                    mono.reader.length().map_or(f32::INFINITY, |all| all.0.max(1) as f32);
+                while !mono.ended {
+                    hear(&mono.next(BATCH_SAMPLES)?);
+                    progress.report(mono.read.0 as f32 / expected)?;
+                }
+                Ok((mono.read.seconds(mono.reader.rate()), mono.reader.warnings().to_vec()))
+            }
+            Self::Samples(samples, rate) => {
+                let (mut resampler, mut sound) = (Resampler::new(rate, RATE, 1)?, Vec::new());
+                for (done, batch) in samples.chunks(BATCH_SAMPLES).enumerate() {
+                    progress.report((done * BATCH_SAMPLES) as f32 / samples.len() as f32)?;
+                    resampler.push(batch, &mut sound);
+                    hear(&std::mem::take(&mut sound));
+                }
+                resampler.finish(&mut sound);
+                hear(&sound);
+                Ok((Samples(samples.len() as u64).seconds(rate), Vec::new()))
+            }
+            Self::Notes(notes, font) => {
+                let end = notes.iter().map(|note| note.end).fold(Seconds(0.0), Seconds::max) + TAIL;
+                let mut synth = match font {
+                    Some(font) => Synth::with_sound_font(notes.to_vec(), RATE, font)?,
+                    None => Synth::new(notes.to_vec(), RATE),
+                };
+                let length = Samples::at(end, RATE).0 as usize;
+                for done in (0..length).step_by(BATCH_SAMPLES) {
+                    progress.report(done as f32 / length as f32)?;
+                    let mut batch = vec![0.0; BATCH_SAMPLES.min(length - done)];
+                    synth.read(&mut batch);
+                    hear(&batch);
+                }
+                Ok((end, Vec::new()))
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_frame_is_centred_on_its_hop_across_batches() {
+        let ramp: Vec<f32> = (0..2 * BATCH_SAMPLES + 77).map(|index| index as f32).collect();
+        for (window, hop, length) in [(400, 150, ramp.len()), (100, 333, ramp.len()), (64, 8, 0)] {
+            let centre = |sound: &[f32], out: &mut [f32]| out[0] = sound[window / 2];
+            let (features, _) = Sound::Samples(&ramp[..length], RATE)
+                .frames(Framing { window, hop }, 1, centre, &Progress::default())
+                .unwrap();
+            assert_eq!(features.len(), length / hop + 1);
+            assert!(features.rows().enumerate().all(|(frame, row)| row[0] == (frame * hop) as f32));
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! Each published method from sound to passes, on rendered playing whose truth is known.
+
+use std::sync::LazyLock;
+
+use super::*;
+use crate::align::tests::{RATE, at, piece, play, sound_of};
+use crate::align::{Anchor, Placement, Timing};
+use crate::synth::{Performance, Playing};
+use crate::time::{Quarters, Seconds};
+
+static PLAYED: LazyLock<(Arc<Score>, Performance, Vec<f32>)> = LazyLock::new(|| {
+    let score = piece(1, 6);
+    let played = play(&score, 0..6, Playing { pace: 0.9, ..at(Seconds(1.0)) });
+    let sound = sound_of(&[&played]);
+    (score, played, sound)
+});
+
+fn published() -> impl Iterator<Item = Method> {
+    KINDS.iter().map(Method::of).filter(Method::is_published)
+}
+
+fn passes(method: &Method, sound: &[f32], scores: &[Arc<Score>], guidance: &Guidance) -> Vec<Pass> {
+    let sound = Sound::Samples(sound, RATE);
+    align_by(method, sound, scores, guidance, &Progress::default()).unwrap().0.passes
+}
+
+/// The median, in seconds. A note that is not reported is infinitely far off.
+fn error(pass: &Pass, played: &Performance) -> f64 {
+    let each = played.truth.iter().map(|&(note, time)| {
+        let placed = pass.notes.iter().find(|placed| placed.note == note);
+        placed.map_or(f64::INFINITY, |placed| (placed.onset - time).0.abs())
+    });
+    let mut errors: Vec<f64> = each.collect();
+    errors.sort_by(f64::total_cmp);
+    errors[errors.len() / 2]
+}
+
+#[test]
+fn every_method_follows_a_performance_with_every_choice() {
+    let (score, played, sound) = &*PLAYED;
+    for method in published() {
+        let choices = method.kind().settings.iter().flat_map(|setting| {
+            let Allowed::OneOf(words) = setting.allowed else { return Vec::new() };
+            let others = words.iter().filter(|word| **word != setting.default);
+            others
+                .map(|word| method.clone().with([format!("{}={word}", setting.key)]).unwrap())
+                .collect()
+        });
+        for method in choices.chain([method.clone()]) {
+            let found = passes(&method, sound, std::slice::from_ref(score), &Guidance::default());
+            let error = error(&found[0], played);
+            assert!(found.len() == 1 && error < 0.1, "{method}: {error}");
+        }
+    }
+}
+
+#[test]
+fn every_method_matches_the_right_score_better_and_chooses_it() {
+    let (score, _, sound) = &*PLAYED;
+    for method in published() {
+        let found = |scores: &[_]| passes(&method, sound, scores, &Guidance::default()).remove(0);
+        let (wrong, right) = (found(&[piece(2, 6)]), found(&[piece(2, 6), score.clone()]));
+        assert_eq!(right.score, 1, "{method}");
+        for (name, value) in &right.match_scores {
+            assert!(*value < wrong.match_scores[name], "{method}: {name}");
+        }
+    }
+}
+
+#[test]
+fn every_method_goes_through_an_anchor_even_a_wrong_one() {
+    let (score, played, sound) = &*PLAYED;
+    let position = Quarters(8.0);
+    let anchor = Anchor { time: played.map.time_at(position) + Seconds(1.5), score: 0, position };
+    let guidance = Guidance { anchors: vec![anchor], ..Guidance::default() };
+    for method in published() {
+        let pass = passes(&method, sound, std::slice::from_ref(score), &guidance).remove(0);
+        assert_eq!(pass.map.time_at(position), anchor.time, "{method}");
+        for placed in &pass.notes {
+            let start = score.notes[placed.note].start;
+            assert_eq!(placed.onset.partial_cmp(&anchor.time), start.partial_cmp(&position));
+            assert_eq!(placed.timing == Timing::User, start == position);
+        }
+        let late = Quarters(20.0);
+        assert!((pass.map.time_at(late) - played.map.time_at(late)).0.abs() < 0.25, "{method}");
+    }
+}
+
+#[test]
+fn every_method_finds_a_placed_pass_and_another_after_it() {
+    let score = piece(1, 6);
+    let first = play(&score, 3..6, at(Seconds(0.1)));
+    let second = play(&score, 0..4, at(Seconds(8.0)));
+    let placement =
+        Placement { times: Seconds(0.0)..Seconds(7.5), score: 0, start: Quarters(12.0) };
+    let guidance = Guidance { placements: vec![placement], ..Guidance::default() };
+    let sound = sound_of(&[&first, &second]);
+    for method in published() {
+        let found = passes(&method, &sound, std::slice::from_ref(&score), &guidance);
+        assert_eq!(found.len(), 2, "{method}");
+        assert_eq!(found[0].map.positions().start, Quarters(12.0), "{method}");
+        assert!(error(&found[0], &first) < 0.1 && error(&found[1], &second) < 0.1, "{method}");
+    }
+}
+
+#[test]
+fn silence_and_the_shortest_takes_give_nothing_to_trust() {
+    for method in published() {
+        for samples in [0, 1, 500, 30_000] {
+            for pass in passes(&method, &vec![0.0; samples], &[piece(1, 2)], &Guidance::default()) {
+                assert!(pass.confidence < 0.5, "{method}: {} at {samples}", pass.confidence);
+                assert!(pass.match_scores.values().all(|score| score.is_finite()), "{method}");
+            }
+        }
+    }
+}
