@@ -4,6 +4,7 @@ mod aligning;
 mod analyzing;
 mod layers;
 mod library;
+mod methods;
 mod projects;
 mod reports;
 mod studio;

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
 pub const BARS: usize = 12;
-const RATE: u32 = 22_050;
+pub const RATE: u32 = 22_050;
 const PAUSE_SECONDS: f64 = 2.0;
 
 pub type Row = HashMap<String, String>;

@@ -56,7 +56,7 @@ impl MethodArgs {
     }
 }
 
-fn as_usage(fault: Error) -> Failure {
+pub fn as_usage(fault: Error) -> Failure {
     match fault {
         Error::Refused(advice) => Failure::Usage(advice),
         fault => fault.into(),
@@ -66,10 +66,11 @@ fn as_usage(fault: Error) -> Failure {
 pub fn run(args: &Args) -> Outcome {
     let (kinds, presets) = match &args.name {
         Some(name) => (std::slice::from_ref(Method::named(name).map_err(as_usage)?.kind()), vec![]),
-        None => (KINDS, Presets::of_user().names()),
+        None => (KINDS, Presets::of_user().all()),
     };
     if args.json {
         let methods: Vec<_> = kinds.iter().map(described).collect();
+        let presets: Vec<_> = presets.iter().map(|(name, _)| name).collect();
         return Ok(print_json(&serde_json::json!({ "methods": methods, "presets": presets }))?);
     }
     for (index, kind) in kinds.iter().enumerate() {
@@ -85,8 +86,7 @@ pub fn run(args: &Args) -> Outcome {
         });
         print_table(["  key", "default", "values", "meaning"], &rows.collect::<Vec<_>>())?;
     }
-    for name in presets {
-        let loaded = Presets::of_user().load(name.as_ref());
+    for (name, loaded) in presets {
         let about = loaded.map_or_else(|fault| fault.to_string(), |method| method.to_string());
         print(|out| writeln!(out, "\n{}", printable(&format!("preset {name}: {about}"))))?;
     }

@@ -6,12 +6,14 @@ mod comp;
 mod demo;
 mod identify;
 mod inputs;
+mod learn_tones;
 mod log;
 mod manuals;
 mod methods;
 mod report;
 mod table;
 mod terminal;
+mod transcribe;
 mod window;
 
 use std::path::PathBuf;
@@ -57,6 +59,8 @@ enum Command {
     Analyze(analyze::Args),
     Identify(identify::Args),
     Methods(methods::Args),
+    LearnTones(learn_tones::Args),
+    Transcribe(transcribe::Args),
     Manuals(manuals::Args),
 }
 
@@ -88,6 +92,8 @@ pub fn run_program() -> ExitCode {
         Some(Command::Log(args)) => log::run(&args),
         Some(Command::Identify(args)) => identify::run(&args),
         Some(Command::Methods(args)) => methods::run(&args),
+        Some(Command::LearnTones(args)) => learn_tones::run(&args),
+        Some(Command::Transcribe(args)) => transcribe::run(&args),
         Some(Command::Manuals(args)) => manuals::run(&args),
         None => window::open(&cli.files),
     };

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Editor, Job};
-use crate::align::{self, Evidence, Tile};
+use crate::align::{self, Evidence, Method, Tile};
 use crate::audio::{Peaks, Source};
 use crate::comp::TakeId;
 use crate::error::{Error, Result};
@@ -31,10 +31,13 @@ pub enum TakeState {
 pub struct Costs {
     pub take: TakeId,
     pub score: ScoreId,
+    pub method: Option<Method>,
     pub tile: Tile,
     /// A row of positions for each time.
     pub cells: Vec<f32>,
 }
+
+type CostFinder = Box<dyn FnOnce(&Tile) -> Vec<f32> + Send>;
 
 #[derive(Default)]
 pub struct Analysis {
@@ -94,8 +97,11 @@ impl Editor {
 
     /// The last part of the active take's matrix that was worked out.
     pub fn costs(&self) -> Option<&Arc<Costs>> {
-        let shown = (self.selection.take?, self.selection.score);
-        self.analysis.costs.as_ref().filter(|costs| (costs.take, costs.score) == shown)
+        let shown = (self.selection.take?, self.selection.score, self.active_method());
+        self.analysis
+            .costs
+            .as_ref()
+            .filter(|costs| (costs.take, costs.score, costs.method.as_ref()) == shown)
     }
 
     pub(super) fn active_evidence(&self) -> Option<&Arc<Evidence>> {
@@ -191,24 +197,28 @@ impl Editor {
 
     /// One tile at a time: while the view moves, the next request is for wherever it is by then.
     pub(super) fn find_costs(&mut self, tile: Tile) {
-        let (Some(evidence), Some(notes), Some(take), false) = (
-            self.active_evidence().cloned(),
-            self.score().cloned(),
-            self.selection.take,
-            self.is_running(&Job::Costs),
-        ) else {
+        let (Some(take), false) = (self.selection.take, self.is_running(&Job::Costs)) else {
             return;
         };
-        let semitones =
-            self.active_lane().map_or(0, |lane| align::shift_of(&evidence, lane.pass()));
-        let score = self.selection.score;
-        let work = move |_: &_| {
-            let cells = align::cost_tile(&evidence, &notes, semitones, &tile);
-            Ok(Arc::new(Costs { take, score, tile, cells }))
-        };
+        let Some(cells) = self.cost_finder() else { return };
+        let (score, method) = (self.selection.score, self.active_method().cloned());
+        let work =
+            move |_: &_| Ok(Arc::new(Costs { take, score, method, cells: cells(&tile), tile }));
         self.start(Job::Costs, Urgency::Now, work, |editor, costs| {
             costs.map(|costs| editor.analysis.costs = Some(costs))
         });
+    }
+
+    /// None until what it needs has been loaded.
+    fn cost_finder(&mut self) -> Option<CostFinder> {
+        if self.active_method().is_some_and(Method::is_published) {
+            let matrix = self.method_matrix()?;
+            return Some(Box::new(move |tile| matrix.tile(tile)));
+        }
+        let (evidence, notes) = (self.active_evidence()?.clone(), self.score()?.clone());
+        let semitones =
+            self.active_lane().map_or(0, |lane| align::shift_of(&evidence, lane.pass()));
+        Some(Box::new(move |tile| align::cost_tile(&evidence, &notes, semitones, tile)))
     }
 
     fn measure_peaks(&mut self, source: Source) {

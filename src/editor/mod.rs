@@ -9,6 +9,7 @@ mod history;
 mod lanes;
 mod marks;
 mod mending;
+mod methods;
 mod navigation;
 mod recovery;
 mod selection;
@@ -30,6 +31,7 @@ pub use document::{Filing, Leaving};
 pub use lanes::{Coverage, Lane, Row};
 pub use marks::Marking;
 pub use mending::Mend;
+pub use methods::Choosing;
 pub use navigation::Go;
 pub use selection::Selection;
 pub use settings::{Settings, Stored};
@@ -55,6 +57,7 @@ pub enum Command {
     Take(TakeEdit),
     Mark(Marking),
     Correct(Correction),
+    Choose(Choosing),
     Mend(Mend),
     Compare(Comparing),
     Comp(Comping),
@@ -82,7 +85,7 @@ macro_rules! commands_from {
 commands_from! {
     File(Filing), Go(Go), Audition(Audition), Take(TakeEdit), Mark(Marking), Correct(Correction),
     Mend(Mend), Comp(Comping), Cut(Cutting), Splice(Splicing), Suggest(Suggesting),
-    Compare(Comparing)
+    Compare(Comparing), Choose(Choosing)
 }
 
 /// The answer to the last command. The next one clears it.
@@ -99,6 +102,8 @@ enum Job {
     Peaks(Source),
     Evidence,
     Costs,
+    Matrix,
+    Presets,
     Save,
     Autosave,
     Export,
@@ -127,6 +132,7 @@ pub struct Editor {
     transport: transport::Transport,
     tapping: corrections::Tapping,
     analysis: analysis::Analysis,
+    methods: methods::Methods,
     comping: comp::State,
     curves: curves::Curves,
     document: document::Document,
@@ -153,6 +159,7 @@ impl Editor {
             transport: transport::Transport::new(player),
             tapping: Default::default(),
             analysis: Default::default(),
+            methods: methods::Methods::new(&home),
             comping: Default::default(),
             curves: Default::default(),
             document: document::Document::new(home.join("recovery")),
@@ -183,6 +190,7 @@ impl Editor {
             Command::Take(edit) => self.edit_active_take(edit)?,
             Command::Mark(marking) => self.mark(marking)?,
             Command::Correct(correction) => self.correct(correction)?,
+            Command::Choose(choosing) => self.choose_method(choosing)?,
             Command::Mend(mend) => self.mend(mend)?,
             Command::Comp(comping) => self.run_comping(comping)?,
             Command::Cut(cutting) => self.run_cutting(cutting)?,
@@ -244,6 +252,7 @@ impl Editor {
                 Job::Comp | Job::Splices => "Finding splices",
                 Job::ExportAnalysis => "Analyzing",
                 Job::Sound(_) => "Measuring loudness",
+                Job::Matrix => "Drawing the cost matrix",
                 Job::Relink => "Looking for files",
                 Job::Regroup(_) => "Regrouping",
                 Job::ReadScore => "Reading the score",

@@ -9,6 +9,7 @@ use midly::{Format, Header, MetaMessage, MidiMessage, Smf, Timing, TrackEvent, T
 
 use crate::align::Alignment;
 use crate::score::{Part, Score};
+use crate::synth::TimedNote;
 use crate::time::Seconds;
 
 /// With MIDI's default tempo, a tick is half a millisecond.
@@ -65,6 +66,23 @@ pub(super) fn write_on_grid(
     for (((score, part), keys), channel) in parts.into_iter().zip(CHANNELS.into_iter().cycle()) {
         file.tracks.push(track(part_events(&scores[score].parts[part], keys, channel.into())));
     }
+    file.write_std(out)
+}
+
+/// Notes that belong to no score, in one track.
+pub fn write_played(out: &mut dyn Write, notes: &[TimedNote]) -> Result<()> {
+    let key = |note: &TimedNote| Key {
+        pitch: note.pitch.round() as u8,
+        down: ticks(note.start),
+        up: ticks(note.end),
+        velocity: note.velocity,
+    };
+    let part = Part { name: "Transcription".into(), program: 0, absent: false };
+    let mut events = part_events(&part, notes.iter().map(key).collect(), 0.into());
+    events.insert(0, (0, TrackEventKind::Meta(MetaMessage::Tempo(MICROSECONDS_A_QUARTER.into()))));
+    let mut file =
+        Smf::new(Header::new(Format::SingleTrack, Timing::Metrical(TICKS_A_QUARTER.into())));
+    file.tracks.push(track(events));
     file.write_std(out)
 }
 

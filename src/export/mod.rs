@@ -8,7 +8,7 @@ mod sheet;
 mod tables;
 mod text;
 
-pub use midi::write_midi;
+pub use midi::{write_midi, write_played};
 pub use plot::figure;
 pub use sheet::{PassSummary, write_sheet};
 pub use tables::{write_bars, write_flaws, write_notes};

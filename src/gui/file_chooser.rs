@@ -8,7 +8,9 @@ use eframe::egui::Context;
 
 use super::file_browser::{FileBrowser, Outcome};
 use super::{Outbox, dialogs};
-use crate::editor::{Audition, Command, Comparing, Comping, Delivery, Editor, Filing, Mend};
+use crate::editor::{
+    Audition, Choosing, Command, Comparing, Comping, Delivery, Editor, Filing, Mend,
+};
 use crate::project;
 
 /// rfd gives the same answer for "cancelled" and "there is no dialog", but nobody cancels so soon.
@@ -23,6 +25,8 @@ pub enum Purpose {
     Relink,
     ReplaceScore,
     SoundFont,
+    /// For this key of the take's method.
+    MethodFile(&'static str),
     ImportBeats,
     CarryLabels,
     ExportAnalysis,
@@ -39,6 +43,7 @@ impl Purpose {
             Self::Relink => "Look for the missing files in a folder",
             Self::ReplaceScore => "Choose the corrected score",
             Self::SoundFont => "Choose a SoundFont (.sf2)",
+            Self::MethodFile(_) => "Choose a file for the method",
             Self::ImportBeats => "Choose beats from Sonic Visualiser or Audacity",
             Self::CarryLabels => "Choose labels from Sonic Visualiser or Audacity",
             Self::ExportAnalysis => "Export the analysis to a folder",
@@ -72,6 +77,7 @@ impl Purpose {
             Self::ImportBeats => Comparing::ImportBeats(path).into(),
             Self::CarryLabels => Comparing::CarryLabels(path).into(),
             Self::ExportAnalysis => Comparing::Export(path).into(),
+            Self::MethodFile(key) => Choosing::File(key, path).into(),
             Self::SoundFont => Audition::SoundFont(Some(path)).into(),
         })
     }
@@ -83,9 +89,11 @@ impl Purpose {
             Self::OpenFolder | Self::Export | Self::ExportAnalysis | Self::Relink => {
                 dialog.pick_folder()
             }
-            Self::ReplaceScore | Self::SoundFont | Self::ImportBeats | Self::CarryLabels => {
-                dialog.pick_file()
-            }
+            Self::ReplaceScore
+            | Self::SoundFont
+            | Self::MethodFile(_)
+            | Self::ImportBeats
+            | Self::CarryLabels => dialog.pick_file(),
             Self::Deliver(_) => dialog.set_file_name(name).save_file(),
             Self::Save => dialog
                 .add_filter("Attacca project", &[project::EXTENSION])

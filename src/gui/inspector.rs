@@ -31,6 +31,7 @@ pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
         }
         if let Some(take) = editor.active_take() {
             section(ui, "Take", |ui| self::take(ui, scene, take, outbox));
+            super::method::inspect(ui, scene, outbox);
             if !take.opinion.marks.is_empty() {
                 section(ui, "Marks", |ui| marks(ui, scene, take, outbox));
             }

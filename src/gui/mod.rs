@@ -14,6 +14,7 @@ mod inspector;
 mod launch;
 mod layout;
 mod matrix;
+mod method;
 mod paint;
 mod palette;
 mod perform;

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::evidence;
-use crate::align::methods::{self, Sound};
+use crate::align::methods::{self, Matrix, Sound};
 use crate::align::{self, Alignment, Anchor, Evidence, Guidance, Method, Placement};
 use crate::audio::Source;
 use crate::comp::TakeId;
@@ -101,6 +101,11 @@ pub fn align_heard(
         renumbered(found, |index| ids[index])
     };
     Ok(Aligned { inputs, alignment: Arc::new(alignment), warnings: evidence.warnings().to_vec() })
+}
+
+/// The costs of a take against one of the project's scores, under the take's published method.
+pub fn cost_matrix(take: &Take, score: (ScoreId, &Score), progress: &Progress) -> Result<Matrix> {
+    Matrix::of(&take.method, Sound::Take(&take.source), score, &take.guidance, progress)
 }
 
 /// A score of the notes heard in a take, to add with `ScoreOrigin::Recording`.

@@ -27,7 +27,7 @@ pub use tables::TableFiles;
 #[cfg(feature = "gui")]
 pub use {
     crate::project::Opened,
-    aligning::align_heard,
+    aligning::{align_heard, cost_matrix},
     analyze::{performances, sound},
     editing::{export_tables, peaks, relink},
     sorting::new_take,

@@ -12,18 +12,20 @@ mod tests;
 
 use std::sync::Arc;
 
-pub use comparison::Comparison;
+pub use comparison::Matrix;
 pub use method::Method;
 pub use papers::cqt;
+pub use papers::symbolic::Transcription;
+pub use papers::tones::{KEYS, Tones};
 pub use parts::{Confidence, Sound, Timeline};
 pub use preset::Presets;
 pub use setting::{Allowed, Setting, Value};
 
 use super::{Alignment, Guidance, Pass, runs};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::progress::Progress;
 use crate::score::Score;
-use comparison::Subject;
+use comparison::{Comparison, Subject};
 
 /// The share of the work that goes on features and costs, before the path is searched.
 const COMPARING_SHARE: f32 = 0.7;
@@ -50,6 +52,11 @@ pub static KINDS: &[Kind] = &[
         settings: &[],
         compare: None,
     },
+    papers::chroma::KIND,
+    papers::nmf::KIND,
+    papers::symbolic::KIND,
+    papers::patterns::KIND,
+    papers::adaptive::KIND,
     cqt::KIND,
 ];
 
@@ -69,40 +76,25 @@ pub fn align_by(
         let share = |index: usize| index as f32 / scores.len() as f32;
         let progress = progress.step(share(index)..share(index + 1));
         let comparing = progress.step(0.0..COMPARING_SHARE);
-        let (comparison, timeline) = compare(method, sound, (index, score), guidance, &comparing)?;
-        let stretches = stretch::all(guidance, comparison.take.duration);
+        let matrix = Matrix::of(method, sound, (index, score), guidance, &comparing)?;
+        let take = matrix.take();
+        let stretches = stretch::all(guidance, take.duration);
         best.resize(stretches.len(), None);
         for (stretch, best) in stretches.iter().zip(&mut best).filter(|(own, _)| own.allows(index))
         {
-            let share = |time| (time / comparison.take.duration) as f32;
+            let share = |time| (time / take.duration) as f32;
             let searching = progress.step(COMPARING_SHARE..1.0);
             let searching = searching.step(share(stretch.times.start)..share(stretch.times.end));
-            let found = comparison.pass(stretch, (index, score), &timeline, &searching)?;
+            let found = matrix.pass(stretch, (index, score), &searching)?;
             let least = if stretch.is_leftover() { LEAST_CONFIDENCE } else { 0.0 };
             let least = best.as_ref().map_or(least, |best| best.confidence);
             *best = found.filter(|pass| pass.confidence >= least).or(best.take());
         }
-        alignment.duration = comparison.take.duration;
-        warnings = comparison.take.warnings;
+        alignment.duration = take.duration;
+        warnings = take.warnings.clone();
         warnings.extend(stretches.iter().filter_map(|stretch| stretch.complaint(method.name())));
     }
     alignment.passes = best.into_iter().flatten().collect();
     runs::link(&mut alignment.passes, scores);
     Ok((alignment, warnings))
-}
-
-/// The cost matrix of a published method, and the times of the score's side of it. `score` comes
-/// with the index by which `guidance` names it.
-pub fn compare(
-    method: &Method,
-    sound: Sound,
-    (index, score): (usize, &Score),
-    guidance: &Guidance,
-    progress: &Progress,
-) -> Result<(Comparison, Timeline)> {
-    let unpublished = || Error::Refused(format!("`{method}` is not a published method"));
-    let compare = method.kind().compare.ok_or_else(unpublished)?;
-    let timeline = Timeline::of(score)?;
-    let subject = Subject { sound, timeline: &timeline, score: index, guidance };
-    Ok((compare(method, &subject, progress)?, timeline))
 }

@@ -53,6 +53,12 @@ impl Presets {
         names
     }
 
+    /// Each by its name, or what is wrong with it.
+    pub fn all(&self) -> Vec<(String, Result<Method>)> {
+        let load = |name: &str| self.load(&self.folder.join(format!("{name}.json")));
+        self.names().iter().map(|name| (name.clone(), load(name))).collect()
+    }
+
     /// What ends in `.json` or has a folder in it is a path; anything else is a name.
     pub fn path(&self, name_or_file: &Path) -> PathBuf {
         if has_extension(name_or_file, &["json"]) || name_or_file.components().count() > 1 {

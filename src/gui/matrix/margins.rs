@@ -19,10 +19,12 @@ const CLOCK_HEIGHT: f32 = 16.0;
 const BAR_NUMBER_SIZE: eframe::egui::Vec2 = vec2(36.0, 16.0);
 
 /// The corner, with the panel's name and its one button.
-pub fn wants_whole_take(ui: &mut Ui, all: Rect) -> bool {
+pub fn wants_whole_take(ui: &mut Ui, scene: Scene, all: Rect) -> bool {
     let corner = pos2(all.left() + 10.0, all.bottom() - BOTTOM + 14.0);
     let colour = ui.visuals().text_color();
-    widgets::line(ui.painter(), corner, LEFT, "Cost matrix", theme::strong(13.0), colour);
+    let method = scene.editor.active_method().filter(|method| method.is_published());
+    let name = method.map_or("Cost matrix".into(), |method| format!("Costs of {}", method.name()));
+    widgets::line(ui.painter(), corner, LEFT, name, theme::strong(13.0), colour);
     let button = Rect::from_min_size(corner + vec2(0.0, 12.0), vec2(88.0, 22.0));
     ui.place(button, Button::new("Whole take"))
         .on_hover_text("Ctrl+wheel zooms; dragging pans")

@@ -87,7 +87,7 @@ impl Matrix {
         if grip.is_none() && response.dragged() {
             view.pan(rect, response.drag_delta());
         }
-        if margins::wants_whole_take(ui, all) {
+        if margins::wants_whole_take(ui, scene, all) {
             (view.times, view.positions) = (Viewport::of(take_end.0), Viewport::of(score_end.0));
         }
         self.heat.show(ui, scene, plane, take_end, score_end, outbox);

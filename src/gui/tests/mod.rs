@@ -6,6 +6,7 @@ mod comping;
 mod correcting;
 mod day;
 mod marking;
+mod methods;
 mod opening;
 mod projects;
 mod scores;

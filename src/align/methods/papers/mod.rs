@@ -1,6 +1,13 @@
 //! One module for each published method.
 
+pub mod adaptive;
+pub mod chroma;
 pub mod cqt;
+pub mod nmf;
+pub mod patterns;
+pub mod symbolic;
+mod templates;
+pub mod tones;
 
 use super::Method;
 use super::setting::SOUND_FONT;

@@ -1,5 +1,8 @@
 //! Cost matrices, worked out where they are asked for and never stored.
 
+use std::ops::Range;
+use std::sync::Arc;
+
 use super::features::Features;
 use crate::dsp::{Lanes, vectorized};
 
@@ -26,7 +29,7 @@ pub trait Costs: Send + Sync {
     }
 
     /// All the costs of a small part of the matrix, and a lattice over a large one.
-    fn sample(&self, rows: std::ops::Range<usize>, columns: std::ops::Range<usize>) -> Vec<f32> {
+    fn sample(&self, rows: Range<usize>, columns: Range<usize>) -> Vec<f32> {
         let (down, across) = (rows.len().div_ceil(SAMPLED), columns.len().div_ceil(SAMPLED));
         let width = columns.len().div_ceil(across);
         let mut costs = vec![0.0; rows.len().div_ceil(down) * width];
@@ -44,7 +47,7 @@ pub trait Distance: Send + Sync {
 
 /// The distance from each vector of a take to each of a score.
 pub struct Pairwise<D> {
-    take: Features,
+    take: Arc<Features>,
     score: Features,
     /// For each column, its vector in `score`.
     vectors: Vec<usize>,
@@ -53,14 +56,19 @@ pub struct Pairwise<D> {
 }
 
 impl<D> Pairwise<D> {
-    pub fn new(take: Features, score: Features, distance: D) -> Self {
+    pub fn new(take: impl Into<Arc<Features>>, score: Features, distance: D) -> Self {
         let vectors = (0..score.len()).collect();
         Self::sharing(take, score, vectors, distance)
     }
 
     /// For a score in which the same vectors come again and again.
-    pub fn sharing(take: Features, score: Features, vectors: Vec<usize>, distance: D) -> Self {
-        Self { take, score, vectors, distance, lanes: Lanes::best() }
+    pub fn sharing(
+        take: impl Into<Arc<Features>>,
+        score: Features,
+        vectors: Vec<usize>,
+        distance: D,
+    ) -> Self {
+        Self { take: take.into(), score, vectors, distance, lanes: Lanes::best() }
     }
 }
 

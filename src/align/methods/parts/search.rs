@@ -2,6 +2,7 @@
 
 use super::corridor::Corridor;
 use super::costs::{Costs, Thinned};
+use super::online::follow;
 use super::path::Cell;
 use super::warping::{End, Step, Warping};
 use crate::error::Result;
@@ -37,6 +38,15 @@ pub enum Strategy {
         gully: f64,
         is_banded: bool,
     },
+    /// From corner to corner in every `by`th frame, and then within `radius` frames of that.
+    TwoStage {
+        by: usize,
+        radius: usize,
+    },
+    /// With its own steps, in a band of `width` frames.
+    Online {
+        width: usize,
+    },
 }
 
 impl Search {
@@ -59,6 +69,8 @@ impl Search {
                 let corridor = &bounds.corridor.banded((gully * shorter as f64) as usize);
                 affordably(&Warping { corridor, ..warping }, progress)
             }
+            Strategy::TwoStage { by, radius } => in_two_stages(&warping, by, radius, progress),
+            Strategy::Online { width } => follow(costs, &bounds.corridor, width, progress),
             _ => affordably(&warping, progress),
         }
     }
@@ -84,7 +96,7 @@ fn in_two_stages(
     let first_row = fine.corridor.rows().start;
     let (costs, corridor) =
         (&Thinned { whole: fine.costs, first_row, by }, &fine.corridor.thinned(by));
-    let rough = Warping { costs, corridor, ..*fine }.cheapest(&progress.step(0.0..0.5))?;
+    let rough = affordably(&Warping { costs, corridor, ..*fine }, &progress.step(0.0..0.5))?;
     let widened = |cell: &Cell| Cell { row: first_row + cell.row * by, column: cell.column * by };
     let corridor = &fine.corridor.around(&rough.iter().map(widened).collect::<Vec<_>>(), radius);
     Warping { corridor, ..*fine }.cheapest(&progress.step(0.5..1.0))
