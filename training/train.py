@@ -1,9 +1,11 @@
-"""Usage: train.py CLIPS WEIGHTS STEPS.
+"""Usage: train.py CLIPS WEIGHTS STEPS [live].
 
-Trains the network that src/align/hearing/network.rs runs, going on from WEIGHTS if that exists.
+Trains a network that src/align/hearing/network.rs runs, going on from WEIGHTS if that exists.
 """
 
 import sys
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import jax
@@ -12,30 +14,54 @@ import numpy as np
 import optax
 
 from features import BANDS
+from live_features import AGES
 
 Weights = dict[str, jax.Array]
 Taps = list[tuple[int, int]]
 
 WIDE, NARROW, FIRST = 24, 8, 12
 # Each tap is (frames later, semitones higher).
-LOCAL = [(-2, 0), (-1, 0), (0, 0), (1, 0), (2, 0), (0, -1), (0, 1)]
 PARTIALS = [(0, semitones) for semitones in (-19, -12, 0, 7, 12, 19, 24, 28, 31, 36)]
-NEAR = [(frames, 0) for frames in (-3, -2, -1, 0, 1, 2, 3, 5)]
 RIVALS = [(0, semitones) for semitones in (-28, -24, -19, -12, -2, -1, 1, 2, 12)]
-FAR = [(frames, 0) for frames in (-14, -9, -6, -4, -2, -1, 0, 1, 2, 4, 6, 9)]
-HERE = [(0, 0)]
-BLOCKS = {"near": NEAR, "rivals": RIVALS, "far": FAR, "again": NEAR}
-
 BATCH, CROP, EDGE = 5, 128, 8
 
 
-def shapes() -> dict[str, tuple[int, ...]]:
+@dataclass(frozen=True)
+class Design:
+    """The frames that each kind of layer sees, and how many of the outputs are onsets."""
+
+    local: tuple[int, ...]
+    near: tuple[int, ...]
+    far: tuple[int, ...]
+    onsets: int
+
+    def first(self) -> Taps:
+        return [*in_time(self.local), (0, -1), (0, 1)]
+
+    def blocks(self) -> dict[str, Taps]:
+        near = in_time(self.near)
+        return {"near": near, "rivals": RIVALS, "far": in_time(self.far), "again": near}
+
+
+OFFLINE = Design(
+    (-2, -1, 0, 1, 2), (-3, -2, -1, 0, 1, 2, 3, 5), (-14, -9, -6, -4, -2, -1, 0, 1, 2, 4, 6, 9), 2
+)
+LIVE = Design(
+    (-4, -3, -2, -1, 0), (-7, -5, -4, -3, -2, -1, 0), (-16, -12, -9, -7, -5, -3, -2, -1, 0), len(AGES)
+)
+
+
+def in_time(frames: tuple[int, ...]) -> Taps:
+    return [(later, 0) for later in frames]
+
+
+def shapes(design: Design) -> dict[str, tuple[int, ...]]:
     """In the order of the weights file."""
-    layers = {"local": (4 * len(LOCAL), FIRST), "partials": (FIRST * len(PARTIALS), WIDE)}
-    for name, taps in BLOCKS.items():
+    layers = {"local": (4 * len(design.first()), FIRST), "partials": (FIRST * len(PARTIALS), WIDE)}
+    for name, taps in design.blocks().items():
         layers[f"{name} in"] = (WIDE, NARROW)
         layers[name] = (NARROW * (len(taps) + (name == "rivals")), WIDE)
-    layers["out"] = (WIDE, 3)
+    layers["out"] = (WIDE, design.onsets + 1)
     found: dict[str, tuple[int, ...]] = {}
     for name, (inputs, outputs) in layers.items():
         found[name] = (inputs, outputs)
@@ -50,7 +76,7 @@ def gathered(x: jax.Array, taps: Taps) -> jax.Array:
     )
 
 
-def network(weights: Weights, x: jax.Array) -> jax.Array:
+def network(design: Design, weights: Weights, x: jax.Array) -> jax.Array:
     """From channels × frames × bands to the same of log-odds."""
 
     def layer(name: str, inputs: jax.Array) -> jax.Array:
@@ -58,9 +84,9 @@ def network(weights: Weights, x: jax.Array) -> jax.Array:
         product = (matrix @ inputs.reshape(len(inputs), -1)).reshape(-1, *inputs.shape[1:])
         return product + weights[f"{name} bias"].reshape(len(matrix), 1, -1)
 
-    x = jax.nn.relu(layer("local", gathered(x, LOCAL)))
+    x = jax.nn.relu(layer("local", gathered(x, design.first())))
     x = jax.nn.relu(layer("partials", gathered(x, PARTIALS)))
-    for name, taps in BLOCKS.items():
+    for name, taps in design.blocks().items():
         narrow = layer(f"{name} in", x)
         inputs = gathered(narrow, taps)
         if name == "rivals":
@@ -70,30 +96,32 @@ def network(weights: Weights, x: jax.Array) -> jax.Array:
     return layer("out", x)
 
 
-def loss(weights: Weights, inputs: jax.Array, wanted: jax.Array) -> jax.Array:
-    logits = network(weights, inputs.astype(jnp.float32).transpose(2, 0, 1))
+def loss(design: Design, weights: Weights, inputs: jax.Array, wanted: jax.Array) -> jax.Array:
+    logits = network(design, weights, inputs.astype(jnp.float32).transpose(2, 0, 1))
     errors = optax.sigmoid_binary_cross_entropy(logits, wanted.transpose(2, 0, 1) / 255)
-    return 100 * (errors[:, EDGE:-EDGE].mean((1, 2)) * jnp.array([1, 1, 0.25])).mean()
+    importance = jnp.array([1] * design.onsets + [design.onsets / 8])
+    return 100 * (errors[:, EDGE:-EDGE].mean((1, 2)) * importance).mean()
 
 
-def initial(random: np.random.Generator) -> Weights:
+def initial(design: Design, random: np.random.Generator) -> Weights:
     weights = {}
-    for name, shape in shapes().items():
-        scale = 0 if len(shape) == 1 else (0.4 if name in BLOCKS else 1.2) / np.sqrt(shape[0])
+    for name, shape in shapes(design).items():
+        gain = 0.4 if name in design.blocks() else 1.2
+        scale = 0 if len(shape) == 1 else gain / np.sqrt(shape[0])
         weights[name] = jnp.asarray(scale * random.standard_normal(shape), jnp.float32)
-    return weights | {"out bias": jnp.array([-5.5, -5.5, -3.0])}
+    return weights | {"out bias": jnp.array([-5.5] * design.onsets + [-3.0])}
 
 
-def stored(path: Path) -> Weights:
-    ends = np.cumsum([np.prod(shape) for shape in shapes().values()])
+def stored(design: Design, path: Path) -> Weights:
+    ends = np.cumsum([np.prod(shape) for shape in shapes(design).values()])
     parts = np.split(np.fromfile(path, "<f4"), ends[:-1])
     return {
         name: jnp.asarray(part.reshape(shape))
-        for (name, shape), part in zip(shapes().items(), parts, strict=True)
+        for (name, shape), part in zip(shapes(design).items(), parts, strict=True)
     }
 
 
-def main(clips: Path, out: Path, steps: int) -> None:
+def main(design: Design, clips: Path, out: Path, steps: int) -> None:
     random = np.random.default_rng(2)
     inputs, wanted = (np.load(clips / name, "r") for name in ("inputs.npy", "targets.npy"))
     rate = optax.join_schedules(
@@ -101,18 +129,19 @@ def main(clips: Path, out: Path, steps: int) -> None:
         [50],
     )
     optimizer = optax.contrib.muon(rate, weight_decay=0.01)
+    slope = jax.value_and_grad(partial(loss, design))
 
     @jax.jit
     def step(
         weights: Weights, state: optax.OptState, x: jax.Array, y: jax.Array
     ) -> tuple[Weights, optax.OptState, jax.Array]:
         # One clip at a time stays in the processor's cache.
-        each = jax.lax.map(lambda clip: jax.value_and_grad(loss)(weights, *clip), (x, y))
+        each = jax.lax.map(lambda clip: slope(weights, *clip), (x, y))
         value, gradient = jax.tree.map(lambda values: values.mean(0), each)
         updates, state = optimizer.update(gradient, state, weights)
         return optax.apply_updates(weights, updates), state, value
 
-    weights = stored(out) if out.exists() else initial(random)
+    weights = stored(design, out) if out.exists() else initial(design, random)
     state, losses = optimizer.init(weights), []
     for done in range(1, steps + 1):
         starts = random.integers(inputs.shape[1] - CROP, size=BATCH)
@@ -122,8 +151,10 @@ def main(clips: Path, out: Path, steps: int) -> None:
         losses.append(float(value))
         if done % 250 == 0 or done == steps:
             print(done, round(float(np.mean(losses[-250:])), 4), flush=True)
-            np.concatenate([np.ravel(weights[name]) for name in shapes()]).astype("<f4").tofile(out)
+            flat = np.concatenate([np.ravel(weights[name]) for name in shapes(design)])
+            flat.astype("<f4").tofile(out)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), Path(sys.argv[2]), int(sys.argv[3]))
+    chosen = LIVE if sys.argv[4:] == ["live"] else OFFLINE
+    main(chosen, Path(sys.argv[1]), Path(sys.argv[2]), int(sys.argv[3]))

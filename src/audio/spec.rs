@@ -44,7 +44,7 @@ pub struct Spec {
 
 impl Spec {
     /// Says which limit is passed, if any.
-    pub(super) fn check(&self) -> Result<(), String> {
+    pub(crate) fn check(&self) -> Result<(), String> {
         let Self { rate, channels, .. } = self;
         if !RATES.contains(rate) {
             let (low, high) = RATES.into_inner();

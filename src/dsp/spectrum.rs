@@ -11,7 +11,7 @@ use super::dot;
 /// Zeros after the last bin, so that a band can always be read in whole blocks of eight.
 const BLOCK: usize = 8;
 
-/// A Hann-windowed transform of one length, with its working space.
+/// A windowed transform of one length, with its working space.
 #[derive(Clone)]
 pub struct PowerSpectrum {
     transform: Arc<dyn RealToComplex<f32>>,
@@ -23,13 +23,24 @@ pub struct PowerSpectrum {
 }
 
 impl PowerSpectrum {
+    /// With a Hann window.
     pub fn new(length: usize) -> Self {
+        Self::shaped(length, |i| 0.5 - 0.5 * (TAU * i / length as f32).cos())
+    }
+
+    /// With half a Hann window up, and then half a shorter one down over the last share `fall`. It
+    /// leaks more between bins, but hears the newest samples sooner.
+    pub fn lopsided(length: usize, fall: f32) -> Self {
+        Self::shaped(length, |i| {
+            let share = i / length as f32;
+            (TAU / 4.0 * (share / (1.0 - fall)).min((1.0 - share) / fall)).sin().powi(2)
+        })
+    }
+
+    fn shaped(length: usize, weight: impl Fn(f32) -> f32) -> Self {
         let transform = RealFftPlanner::new().plan_fft_forward(length);
-        let size = length as f32;
         Self {
-            window: (0..length)
-                .map(|i| (0.5 - 0.5 * (TAU * i as f32 / size).cos()) / size)
-                .collect(),
+            window: (0..length).map(|i| weight(i as f32) / length as f32).collect(),
             windowed: transform.make_input_vec(),
             bins: transform.make_output_vec(),
             scratch: transform.make_scratch_vec(),

@@ -1,5 +1,6 @@
 //! From a take's sound to the evidence of its notes, a batch at a time in bounded memory.
 
+pub mod live;
 mod mono;
 mod network;
 mod noises;

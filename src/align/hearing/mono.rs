@@ -9,8 +9,8 @@ use crate::time::{Samples, Seconds};
 const BLOCK_FRAMES: usize = 16_384;
 /// Polarity is judged from one frame in this many.
 const POLARITY_STEP: usize = 61;
-/// The pole of the filter that removes a DC offset: about 5 Hz.
-const DC_POLE: f32 = 0.998;
+/// The corner of the filter that removes a DC offset, in radians a second: about 5 Hz.
+const DC_CORNER: f32 = 32.0;
 /// Far above full scale, and far below where a power would overflow.
 const LOUDEST_SAMPLE: f32 = 1e6;
 
@@ -23,8 +23,7 @@ pub struct Mono {
     polarity: Polarity,
     block: Vec<f32>,
     mixed: Vec<f32>,
-    /// The DC filter's last input and output.
-    filter: Option<(f32, f32)>,
+    filter: DcFilter,
 }
 
 impl Mono {
@@ -34,7 +33,7 @@ impl Mono {
             polarity: Polarity::new(reader.channels()),
             block: vec![0.0; BLOCK_FRAMES * reader.channels()],
             mixed: Vec::new(),
-            filter: None,
+            filter: DcFilter::new(RATE),
             read: Samples(0),
             ended: false,
             clipping: Vec::new(),
@@ -58,32 +57,47 @@ impl Mono {
                 self.resampler.finish(&mut sound);
             }
         }
-        if let Some(&first) = sound.first() {
-            let (mut input, mut output) = self.filter.unwrap_or((first, 0.0));
-            for sample in &mut sound {
-                // The tiny term keeps digital silence from decaying into slow subnormal numbers.
-                output = (*sample - input + 1e-18) + DC_POLE * output;
-                input = std::mem::replace(sample, output);
-            }
-            self.filter = Some((input, output));
-        }
+        self.filter.apply(&mut sound);
         Ok(sound)
     }
 }
 
+pub struct DcFilter {
+    pole: f32,
+    /// The last input and output.
+    last: Option<(f32, f32)>,
+}
+
+impl DcFilter {
+    pub fn new(rate: u32) -> Self {
+        Self { pole: 1.0 - DC_CORNER / rate as f32, last: None }
+    }
+
+    pub fn apply(&mut self, sound: &mut [f32]) {
+        let Some(&first) = sound.first() else { return };
+        let (mut input, mut output) = self.last.unwrap_or((first, 0.0));
+        for sample in sound {
+            // The tiny term keeps digital silence from decaying into slow subnormal numbers.
+            output = (*sample - input + 1e-18) + self.pole * output;
+            input = std::mem::replace(sample, output);
+        }
+        self.last = Some((input, output));
+    }
+}
+
 /// Sums channels, turning over any that would cancel the loudest.
-struct Polarity {
+pub struct Polarity {
     /// For each channel so far: its energy, and its product with the loudest channel.
     sums: Vec<(f64, f64)>,
     loudest: usize,
 }
 
 impl Polarity {
-    fn new(channels: usize) -> Self {
+    pub fn new(channels: usize) -> Self {
         Self { sums: vec![(0.0, 0.0); channels], loudest: 0 }
     }
 
-    fn mix(&mut self, block: &[f32], out: &mut Vec<f32>) {
+    pub fn mix(&mut self, block: &[f32], out: &mut Vec<f32>) {
         let channels = self.sums.len();
         // Differences between frames, which a DC offset doesn't reach.
         for pair in block.chunks_exact(2 * channels).step_by(POLARITY_STEP / 2) {

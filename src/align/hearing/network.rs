@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use super::spectra::{BANDS, Spectrum};
 use crate::dsp::{Lanes, dot, vectorized, weighted_rows};
 
-/// The frames of context that the layers need on either side of an output.
+/// The frames of context that the offline layers need on either side of an output.
 pub const FRAMES_BEFORE: usize = 22;
 pub const FRAMES_AFTER: usize = 21;
 
@@ -143,33 +143,42 @@ struct Block {
     mix: Layer,
 }
 
-struct Network {
+pub struct Network {
     local: Layer,
     partials: Layer,
     blocks: [Block; 4],
     out: Layer,
+    outputs: usize,
 }
 
-static NETWORK: LazyLock<Network> = LazyLock::new(|| {
-    let bytes = include_bytes!("weights.bin");
-    let file = &mut bytes.as_chunks().0.iter().map(|bytes| f32::from_le_bytes(*bytes));
-    let local = [in_time(&[-2, -1, 0, 1, 2]), in_pitch(&[-1, 1])].concat();
-    let local = Layer::read(file, local, (7 * 4, FIRST), true);
-    let partials = in_pitch(&[-19, -12, 0, 7, 12, 19, 24, 28, 31, 36]);
-    let partials = Layer::read(file, partials, (10 * FIRST, WIDE), true);
-    let near = in_time(&[-3, -2, -1, 0, 1, 2, 3, 5]);
-    let rivals = in_pitch(&[-28, -24, -19, -12, -2, -1, 1, 2, 12]);
-    let far = in_time(&[-14, -9, -6, -4, -2, -1, 0, 1, 2, 4, 6, 9]);
-    // The block of rivals also sees the mean over all bands, as if through one more tap.
-    let blocks = [(near.clone(), 0), (rivals, 1), (far, 0), (near, 0)].map(|(taps, means)| {
-        let narrow = Layer::read(file, in_time(&[0]), (WIDE, NARROW), false);
-        let shape = (NARROW * (taps.len() + means), WIDE);
-        Block { narrow, mix: Layer::read(file, taps, shape, false) }
-    });
-    let out = Layer::read(file, in_time(&[0]), (WIDE, 3), false);
-    assert!(file.next().is_none(), "the weights file is for another network");
-    Network { local, partials, blocks, out }
+/// Gives the log-odds of an onset at a frame's first tick, of one at its second, and of sounding.
+static OFFLINE: LazyLock<Network> = LazyLock::new(|| {
+    let (near, far) = ([-3, -2, -1, 0, 1, 2, 3, 5], [-14, -9, -6, -4, -2, -1, 0, 1, 2, 4, 6, 9]);
+    Network::read(include_bytes!("weights.bin"), [&[-2, -1, 0, 1, 2], &near, &far], 3)
 });
+
+impl Network {
+    /// `frames` are those that the first layer sees, the near blocks, and the far block.
+    pub fn read(weights: &[u8], frames: [&[isize]; 3], outputs: usize) -> Self {
+        let file = &mut weights.as_chunks().0.iter().map(|bytes| f32::from_le_bytes(*bytes));
+        let [local, near, far] = frames.map(in_time);
+        let local = [local, in_pitch(&[-1, 1])].concat();
+        let shape = (4 * local.len(), FIRST);
+        let local = Layer::read(file, local, shape, true);
+        let partials = in_pitch(&[-19, -12, 0, 7, 12, 19, 24, 28, 31, 36]);
+        let partials = Layer::read(file, partials, (10 * FIRST, WIDE), true);
+        let rivals = in_pitch(&[-28, -24, -19, -12, -2, -1, 1, 2, 12]);
+        // The block of rivals also sees the mean over all bands, as if through one more tap.
+        let blocks = [(near.clone(), 0), (rivals, 1), (far, 0), (near, 0)].map(|(taps, means)| {
+            let narrow = Layer::read(file, in_time(&[0]), (WIDE, NARROW), false);
+            let shape = (NARROW * (taps.len() + means), WIDE);
+            Block { narrow, mix: Layer::read(file, taps, shape, false) }
+        });
+        let out = Layer::read(file, in_time(&[0]), (WIDE, outputs), false);
+        assert!(file.next().is_none(), "the weights file is for another network");
+        Self { local, partials, blocks, out, outputs }
+    }
+}
 
 #[inline(always)]
 fn rectify(rows: &mut [[f32; BANDS]]) -> &[[f32; BANDS]] {
@@ -204,49 +213,79 @@ impl Block {
     }
 }
 
-/// Streams `frames` of `input` through the layers. `emit` gets the log-odds of each frame that has
-/// its context: of an onset at the first tick, of one at the second, and of sounding.
+/// A network at work on one frame after another.
+pub struct Stream {
+    network: &'static Network,
+    work: Work,
+    pushed: usize,
+    spectra: History,
+    local: History,
+    inputs: [[History; 2]; 4],
+    last: History,
+    rows: Box<[[[f32; BANDS]; WIDE]; 2]>,
+}
+
+impl Stream {
+    pub fn new(network: &'static Network, lanes: Lanes) -> Self {
+        let inputs =
+            |block: &Block| [History::new(WIDE, block.mix.reach.1 + 1), block.mix.history(NARROW)];
+        Self {
+            network,
+            work: Work { lanes, starts: Vec::new() },
+            pushed: 0,
+            spectra: network.local.history(4),
+            local: History::new(FIRST, 1),
+            inputs: network.blocks.each_ref().map(inputs),
+            last: History::new(WIDE, 1),
+            rows: Box::new([[[0.0; BANDS]; WIDE]; 2]),
+        }
+    }
+
+    /// The outputs of the latest frame that has its context, if one has. Call it in `vectorized`.
+    #[inline(always)]
+    pub fn push(&mut self, spectrum: &Spectrum) -> Option<&[[f32; BANDS]]> {
+        let (network, work, [wide, other]) = (self.network, &mut self.work, &mut *self.rows);
+        self.spectra.store(self.pushed, spectrum);
+        // Each layer lags behind its input, and waits until it has its context.
+        let (mut frame, mut first) = (self.pushed, 0);
+        self.pushed += 1;
+        let mut advance = |layer: &Layer| {
+            first += layer.reach.0;
+            frame = frame.checked_sub(layer.reach.1).filter(|frame| *frame >= first)?;
+            Some(frame)
+        };
+        let mut at = advance(&network.local)?;
+        self.local.store(at, rectify(network.local.apply(work, &self.spectra, at, wide)));
+        rectify(network.partials.apply(work, &self.local, at, wide));
+        for (block, inputs) in network.blocks.iter().zip(&mut self.inputs) {
+            inputs[0].store(at, wide);
+            let narrow = block.narrow.apply(work, &inputs[0], at, other);
+            inputs[1].store(at, narrow);
+            at = advance(&block.mix)?;
+            block.apply(work, inputs, at, wide);
+        }
+        self.last.store(at, wide);
+        Some(&network.out.apply(work, &self.last, at, other)[..network.outputs])
+    }
+}
+
+/// Streams `frames` of `input` through the offline network. `emit` gets the outputs of each frame
+/// that has its context.
 pub fn run(
     lanes: Lanes,
     frames: Range<usize>,
     input: impl Fn(usize) -> Spectrum,
     mut emit: impl FnMut(&[[f32; BANDS]]),
 ) {
-    let network = &*NETWORK;
-    let work = &mut Work { lanes, starts: Vec::new() };
-    let (mut spectra, mut local) = (network.local.history(4), History::new(FIRST, 1));
-    let mut last = History::new(WIDE, 1);
-    let mut inputs = network
-        .blocks
-        .each_ref()
-        .map(|block| [History::new(WIDE, block.mix.reach.1 + 1), block.mix.history(NARROW)]);
-    let (mut wide, mut other) = ([[0.0; BANDS]; WIDE], [[0.0; BANDS]; WIDE]);
+    let mut stream = Stream::new(&OFFLINE, lanes);
     vectorized(
         lanes,
         #[inline(always)]
         || {
-            'frames: for newest in frames.clone() {
-                spectra.store(newest, &input(newest));
-                // Each layer lags behind its input, and waits until it has its context.
-                let (mut frame, mut first) = (newest, frames.start);
-                let mut advance = |layer: &Layer| {
-                    first += layer.reach.0;
-                    frame = frame.checked_sub(layer.reach.1).filter(|frame| *frame >= first)?;
-                    Some(frame)
-                };
-                let Some(mut at) = advance(&network.local) else { continue };
-                local.store(at, rectify(network.local.apply(work, &spectra, at, &mut wide)));
-                rectify(network.partials.apply(work, &local, at, &mut wide));
-                for (block, inputs) in network.blocks.iter().zip(&mut inputs) {
-                    inputs[0].store(at, &wide);
-                    let narrow = block.narrow.apply(work, &inputs[0], at, &mut other);
-                    inputs[1].store(at, narrow);
-                    let Some(lagging) = advance(&block.mix) else { continue 'frames };
-                    at = lagging;
-                    block.apply(work, inputs, at, &mut wide);
+            for frame in frames {
+                if let Some(odds) = stream.push(&input(frame)) {
+                    emit(odds);
                 }
-                last.store(at, &wide);
-                emit(&network.out.apply(work, &last, at, &mut other)[..3]);
             }
         },
     );

@@ -11,7 +11,7 @@ pub const FRAME_SAMPLES: usize = 2 * TICK_SAMPLES;
 pub const BANDS: usize = 96;
 /// 128 ms tells semitones apart down to the bass clef, and 48 ms tells when a note starts.
 pub const LONG_WINDOW: usize = 2048;
-const SHORT_WINDOW: usize = 768;
+pub const SHORT_WINDOW: usize = 768;
 /// The level that a frame is measured against is the mean over a second on either side.
 pub const LEVEL_REACH: usize = 50;
 
@@ -31,10 +31,7 @@ impl Analyser {
 
     /// Magnitudes of the frames from the one centred half a long window into `sound`.
     pub fn measure(&mut self, lanes: Lanes, sound: &[f32], cents: f32, out: &mut [Spectrum]) {
-        let tuning = cents / 100.0;
-        let (on, between) =
-            (bands(LONG_WINDOW, tuning, 0.5), bands(LONG_WINDOW, tuning + 0.5, 0.5));
-        let short = bands(SHORT_WINDOW, tuning, 1.0);
+        let Pools { on, between, short } = Pools::new(RATE, [LONG_WINDOW, SHORT_WINDOW], cents);
         vectorized(
             lanes,
             #[inline(always)]
@@ -54,12 +51,30 @@ impl Analyser {
     }
 }
 
+/// The bands of each row of a `Spectrum`.
+pub struct Pools {
+    pub on: Bands,
+    pub between: Bands,
+    pub short: Bands,
+}
+
+impl Pools {
+    pub fn new(rate: u32, [long, short]: [usize; 2], cents: f32) -> Self {
+        let tuning = cents / 100.0;
+        Self {
+            on: bands(rate, long, tuning, 0.5),
+            between: bands(rate, long, tuning + 0.5, 0.5),
+            short: bands(rate, short, tuning, 1.0),
+        }
+    }
+}
+
 /// A triangle around each pitch; `offset` and `half_width` are in semitones.
-fn bands(window: usize, offset: f32, half_width: f32) -> Bands {
+fn bands(rate: u32, window: usize, offset: f32, half_width: f32) -> Bands {
     let widening = (half_width / 12.0).exp2() - 1.0;
     let shapes = (0..BANDS).map(|band| {
         let hertz = 440.0 * (((LOWEST_PITCH + band) as f32 + offset - 69.0) / 12.0).exp2();
-        let centre = hertz * window as f32 / RATE as f32;
+        let centre = hertz * window as f32 / rate as f32;
         (centre, (centre * widening).max(1.0))
     });
     Bands::triangular(shapes, window / 2 + 1)
