@@ -31,6 +31,7 @@ mod editor;
 mod error;
 mod export;
 mod files;
+mod follow;
 #[cfg(feature = "gui")]
 mod gui;
 #[doc(hidden)]

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 /// A module may use only those after it.
 const ORDER: &[&str] = &[
     "library", "cli", "gui", "editor", "jobs", "device", "ops", "export", "project", "analysis",
-    "comp", "align", "synth", "score", "audio", "dsp", "time", "files", "progress", "error",
+    "comp", "follow", "align", "synth", "score", "audio", "dsp", "time", "files", "progress",
+    "error",
 ];
 
 /// Crates, and the only modules that may use them.

@@ -23,11 +23,21 @@ pub mod stages;
 mod stand_in;
 mod step;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod tidy;
 mod tile;
 mod timing;
 mod tracker;
+
+/// What the live follower shares with the aligner.
+pub mod parts {
+    pub use super::chords::{Chord, Chords};
+    pub use super::evidence::{KEYS, LOWEST_PITCH};
+    pub use super::hearing::live::{AGES, FRAME, Heard, LiveEar};
+    pub use super::runs::link;
+    pub use super::scan::{Lane, SHIFTS};
+    pub use super::step::{MARGIN, Pitches, SLOTS, bit, slot};
+}
 
 use std::sync::Arc;
 

@@ -29,8 +29,8 @@ const OTHER_SUSTAIN: f32 = 0.55;
 /// The share of that which an allowed onset is let off.
 const EXCUSED: f32 = 1.0;
 /// Room for a pitch moved by any transposition.
-const MARGIN: usize = 32;
-const SLOTS: usize = 256 + 2 * MARGIN;
+pub const MARGIN: usize = 32;
+pub const SLOTS: usize = 256 + 2 * MARGIN;
 
 pub struct Step {
     /// By pitch, from `MARGIN`.
@@ -55,7 +55,7 @@ pub fn bit(pitch: u8, shift: i32) -> Pitches {
     1 << (slot(pitch, shift) % 64)
 }
 
-fn slot(pitch: u8, shift: i32) -> usize {
+pub fn slot(pitch: u8, shift: i32) -> usize {
     (MARGIN + usize::from(pitch)).wrapping_add_signed(shift as isize)
 }
 

@@ -10,6 +10,7 @@ mod comp;
 mod demo;
 #[cfg(feature = "gui")]
 mod editing;
+mod following;
 mod identify;
 mod sorting;
 mod tables;

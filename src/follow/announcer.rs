@@ -1,0 +1,160 @@
+//! From the chances of all places to the one that is announced. What is said is never taken back,
+//! so it takes more to leave a place than to keep to it.
+
+use super::filter::{Filter, Token};
+use super::music::Music;
+use super::passes::{Announced, LivePass};
+use super::{Move, State, k};
+use crate::align::Place;
+use crate::align::parts::Lane;
+use crate::time::Seconds;
+
+pub struct Announcer {
+    state: State,
+    passes: Vec<LivePass>,
+    /// The likeliest token at the last announcement.
+    leader: Option<Token>,
+    /// When the players were last thought to be at the announced chord, or past it.
+    level_at: Seconds,
+}
+
+/// The tokens near one chord.
+struct Cluster {
+    chance: f32,
+    /// The players have more likely than not reached this one's chord.
+    median: Token,
+}
+
+impl Cluster {
+    fn around(filter: &Filter, lane: Lane, chord: usize) -> Option<Self> {
+        let reach = k!("REACH", 12.0) as usize;
+        let near = || {
+            let tokens = filter.tokens.iter();
+            tokens.filter(move |token| token.lane == lane && token.chord.abs_diff(chord) <= reach)
+        };
+        let chance: f32 = near().map(|token| token.weight.exp()).sum();
+        let mut short = chance * k!("QUANTILE", 0.5);
+        let reached = near().rev().find(|token| {
+            short -= token.weight.exp();
+            short <= 0.0
+        })?;
+        let there = near().filter(|token| token.chord == reached.chord);
+        Some(Self { chance, median: *there.max_by(|a, b| a.weight.total_cmp(&b.weight))? })
+    }
+}
+
+impl Default for Announcer {
+    fn default() -> Self {
+        Self { state: State::Waiting, passes: Vec::new(), leader: None, level_at: Seconds(0.0) }
+    }
+}
+
+impl Announcer {
+    pub fn passes(&self) -> &[LivePass] {
+        &self.passes
+    }
+
+    pub fn decide(
+        &mut self,
+        music: &[Music],
+        filter: &Filter,
+        time: Seconds,
+        cents: f32,
+    ) -> Option<Move> {
+        let Some(token) = self.choose(music, filter) else {
+            let is_lost = filter.outside.busy > k!("LOST_BUSY", 1.5)
+                && filter.outside.unplaced > 4.0
+                || self.state == State::Lost && filter.outside.busy > k!("QUIET", 0.15);
+            let state = if is_lost { State::Lost } else { State::Waiting };
+            let is_news = std::mem::replace(&mut self.state, state) != state;
+            return is_news.then(|| self.say(time, None, 0.0, 0.0));
+        };
+        let was_following =
+            std::mem::replace(&mut self.state, State::Following) == State::Following;
+        let passed = self.chords_passed(token, time, was_following);
+        if passed.is_none() {
+            self.passes.push(LivePass { lane: token.lane, first: token.chord, chords: Vec::new() });
+        } else if passed == Some(0) && was_following {
+            return None;
+        }
+        let confidence = confidence(filter, token);
+        let pass = self.passes.last_mut()?;
+        if passed != Some(0) {
+            let announced = Announced { time, confidence, cents, stretch: token.tempo.stretch };
+            pass.chords.extend(std::iter::repeat_n(announced, passed.unwrap_or(1)));
+            (self.leader, self.level_at) = (Some(token), time);
+        }
+        let (own, chord) = (&music[token.lane.score], pass.last());
+        let span = own.chords[chord].position..own.ends[chord];
+        let played = own.score.marked_duration(span.clone()).0 * f64::from(token.tempo.stretch);
+        let place = Place { score: token.lane.score, position: span.start };
+        Some(self.say(time, Some(place), 60.0 * (span.end - span.start).0 / played, confidence))
+    }
+
+    fn say(&self, time: Seconds, place: Option<Place>, tempo: f64, confidence: f32) -> Move {
+        let pass = self.passes.len().saturating_sub(1);
+        Move { time, state: self.state, pass, place, tempo, confidence }
+    }
+
+    /// The token to go by, if any.
+    fn choose(&self, music: &[Music], filter: &Filter) -> Option<Token> {
+        let outside = filter.outside.weight.exp();
+        let best = filter.tokens.iter().max_by(|a, b| a.weight.total_cmp(&b.weight))?;
+        let rival = Cluster::around(filter, best.lane, best.chord)?;
+        let leader = self.leader.filter(|_| self.state == State::Following);
+        let own = leader.and_then(|leader| Cluster::around(filter, leader.lane, leader.chord));
+        let own = own.filter(|own| own.chance > outside * (-k!("GRIP", 5.0)).exp());
+        let is_written = leader.is_some_and(|leader| {
+            let from = leader.chord.saturating_sub(2)..=leader.chord + 2;
+            let mut targets = from.flat_map(|chord| music[leader.lane.score].jumps_from(chord));
+            leader.lane == best.lane && targets.any(|to| (to..to + 4).contains(&best.chord))
+        });
+        let loyalty = if is_written { 1.0 } else { k!("LOYALTY", 2.0).exp() };
+        let to_beat = own.as_ref().map_or(0.0, |own| loyalty * own.chance);
+        // One place among several like it is named only once it stands out, or nothing else fits.
+        let others =
+            filter.tokens.iter().map(|token| token.weight.exp()).sum::<f32>() - rival.chance;
+        let stands_out = rival.chance > k!("SURE", 1.0) * (outside + others)
+            || rival.chance > outside * k!("CERTAIN", 4.0).exp();
+        let is_won = rival.chance > to_beat && (stands_out || is_written && own.is_some());
+        if is_won { Some(rival.median) } else { own.map(|own| own.median) }
+    }
+
+    /// By how many chords `token` carries the last pass on; none if it begins a new one.
+    fn chords_passed(&mut self, token: Token, time: Seconds, was_following: bool) -> Option<usize> {
+        let leader = self.leader.filter(|leader| leader.lane == token.lane)?;
+        let apart = token.chord.abs_diff(leader.chord);
+        let waited = time - self.level_at;
+        if apart > k!("REACH", 12.0) as usize
+            || !was_following && waited > Seconds(k!("BREAK", 8.0).into())
+        {
+            return None;
+        }
+        let is_fresh = token.entered > leader.began + 25;
+        if token.chord > leader.chord {
+            return Some(apart);
+        }
+        if token.chord == leader.chord && !is_fresh {
+            self.level_at = time;
+            return Some(0);
+        }
+        // Having run ahead, it waits for the players, unless they have gone back.
+        (!is_fresh && (apart < 3 || waited < Seconds(k!("PATIENCE", 1.0).into()))).then_some(0)
+    }
+
+    pub fn place(&self, music: &[Music], time: Seconds) -> Option<Place> {
+        let pass = self.passes.last().filter(|_| self.state == State::Following)?;
+        Some(Place { score: pass.lane.score, position: pass.glide(music, time).1 })
+    }
+}
+
+fn confidence(filter: &Filter, at: Token) -> f32 {
+    let (mut near, mut all) = (0.0, filter.outside.weight.exp());
+    for token in &filter.tokens {
+        all += token.weight.exp();
+        if token.lane == at.lane && token.chord.abs_diff(at.chord) <= 1 {
+            near += token.weight.exp();
+        }
+    }
+    near / all
+}

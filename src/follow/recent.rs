@@ -1,0 +1,120 @@
+//! The best that is known of the last few frames, and what each chord earns in one of them.
+//!
+//! Earnings are in nats: the logarithm of how much likelier the sound is if the chord is played
+//! than if some other music is.
+
+use super::k;
+use crate::align::parts::{AGES, Chord, Heard, KEYS, LOWEST_PITCH, MARGIN, Pitches, SLOTS};
+use crate::align::parts::{bit, slot};
+use crate::dsp::{dot, fast_ln};
+
+/// The age in frames at which a frame's evidence is final.
+pub const LAG: usize = AGES[AGES.len() - 1];
+/// How likely a note is to start so many frames from its chord, against starting with it.
+const SPREAD: [(isize, f32); 8] =
+    [(-3, 0.05), (-2, 0.2), (-1, 0.6), (0, 1.0), (1, 0.6), (2, 0.25), (3, 0.1), (4, 0.05)];
+const KEPT: usize = LAG + 4;
+
+/// Chances for each key, with the newest frame first.
+pub struct Recent {
+    onsets: [[f32; KEYS]; KEPT],
+    sounding: [[f32; KEYS]; KEPT],
+}
+
+impl Default for Recent {
+    fn default() -> Self {
+        Self { onsets: [[0.0; KEYS]; KEPT], sounding: [[0.0; KEYS]; KEPT] }
+    }
+}
+
+pub struct Step {
+    /// By slot: what a note earns by starting, by sounding, and by being allowed to start.
+    onsets: [f32; SLOTS],
+    sounding: [f32; SLOTS],
+    excuses: [f32; SLOTS],
+    /// What other music earns.
+    other: f32,
+    /// The pitch whose onset peaks highest here, if any is clear.
+    pub clearest: Option<i32>,
+    /// About the number of clear onsets.
+    pub clear_onsets: f32,
+}
+
+impl Recent {
+    pub fn add(&mut self, heard: &Heard) {
+        self.onsets.rotate_right(1);
+        self.sounding.rotate_right(1);
+        self.sounding[0] = heard.sounding;
+        for (age, onsets) in AGES.into_iter().zip(heard.onsets) {
+            self.onsets[age] = onsets;
+        }
+    }
+
+    /// The frame that was the newest `age` frames ago.
+    pub fn step(&self, age: usize) -> Step {
+        let mut counts = [0.0; KEYS];
+        for (later, weight) in SPREAD {
+            let weight = weight.powf(k!("SPREAD", 1.0));
+            // A note may yet come in a frame that is still to be heard, as often as any note does.
+            let row = age.checked_add_signed(-later).map(|age| self.onsets[age]);
+            let row = row.unwrap_or([k!("FUTURE", 0.006); KEYS]);
+            counts.iter_mut().zip(row).for_each(|(count, chance)| *count += weight * chance);
+        }
+        let (unheard, chance) = (k!("UNHEARD", 0.2), k!("CHANCE", 0.02));
+        let earnings = counts.map(|count| fast_ln(unheard + count / chance));
+        let own = &self.onsets[age];
+        let share = k!("OTHER_ONSETS", 0.4);
+        let excuses: [f32; KEYS] =
+            std::array::from_fn(|key| share * own[key] * earnings[key].max(0.0));
+        let sounding = &self.sounding[age.saturating_sub(k!("SLAG", 3.0) as usize)];
+        let norm = dot(sounding, sounding).sqrt();
+        let scale = k!("SUSTAIN", 0.25) / norm.max(1.0);
+        let peaks = (0..KEYS).filter(|&key| {
+            let is_peak =
+                || own[key] > self.onsets[age + 1][key].max(self.onsets[age.max(1) - 1][key]);
+            counts[key] > k!("PEAK", 0.15) && is_peak()
+        });
+        let clearest = peaks.max_by(|a, b| counts[*a].total_cmp(&counts[*b]));
+        let by_slot = |keys: [f32; KEYS]| {
+            let mut slots = [0.0; SLOTS];
+            slots[MARGIN + LOWEST_PITCH..][..KEYS].copy_from_slice(&keys);
+            slots
+        };
+        Step {
+            onsets: by_slot(earnings),
+            sounding: by_slot(sounding.map(|chance| scale * chance)),
+            excuses: by_slot(excuses),
+            other: excuses.iter().sum::<f32>() + k!("OTHER_SUSTAIN", 0.5) * scale * norm,
+            clearest: clearest.map(|key| (key + LOWEST_PITCH) as i32),
+            clear_onsets: dot(own, &counts),
+        }
+    }
+}
+
+impl Step {
+    /// What `chord` earns by starting here. The onsets of `spent` pitches can't count again.
+    pub fn strike(&self, chord: &Chord, shift: i32, spent: Pitches) -> f32 {
+        let earning = |&pitch: &u8| {
+            let earning = self.onsets[slot(pitch, shift)];
+            let earning = if spent & bit(pitch, shift) == 0 {
+                earning
+            } else {
+                earning.min(k!("SPENT", -0.7))
+            };
+            if chord.trilled.contains(&pitch) { k!("TRILLED", 0.5) * earning } else { earning }
+        };
+        let sum: f32 = chord.struck.iter().map(earning).sum();
+        (sum / (1.0 + k!("CROWD", 0.0) * (chord.struck.len() - 1) as f32))
+            .max(k!("UNHEARD_CHORD", -4.0))
+    }
+
+    /// What `chord` earns by lasting through this frame, beyond what other music would. It is let
+    /// off the onsets that it allows, other than the `claimed` ones.
+    pub fn hold(&self, chord: &Chord, shift: i32, claimed: Pitches) -> f32 {
+        let heard: f32 =
+            chord.sounding.iter().map(|&pitch| self.sounding[slot(pitch, shift)]).sum();
+        let unclaimed = chord.allowed.iter().filter(|&&pitch| claimed & bit(pitch, shift) == 0);
+        let excused: f32 = unclaimed.map(|&pitch| self.excuses[slot(pitch, shift)]).sum();
+        heard / (chord.sounding.len() as f32).sqrt() + k!("EXCUSED", 1.0) * excused - self.other
+    }
+}

@@ -1,0 +1,31 @@
+//! A finished take through the live follower.
+
+use std::sync::Arc;
+
+use crate::align::Alignment;
+use crate::audio::{Reader, Source};
+use crate::error::Result;
+use crate::follow::Follower;
+use crate::progress::Progress;
+use crate::score::Score;
+
+const BLOCK_FRAMES: usize = 16_384;
+
+/// Gives what the follower announces, and the warnings about the take's files.
+pub fn follow_take(
+    source: &Source,
+    scores: &[Arc<Score>],
+    progress: &Progress,
+) -> Result<(Alignment, Vec<String>)> {
+    let mut reader = Reader::open(source)?;
+    let channels = reader.channels();
+    let expected = reader.length().map_or(f32::INFINITY, |length| length.0.max(1) as f32);
+    let mut follower = Follower::new(scores, None, reader.rate(), channels)?;
+    let (mut block, mut done) = (vec![0.0; BLOCK_FRAMES * channels], 0);
+    while let frames @ 1.. = reader.read(&mut block)? {
+        follower.push(&block[..frames * channels], &mut Vec::new());
+        done += frames;
+        progress.report(done as f32 / expected)?;
+    }
+    Ok((follower.alignment(), reader.warnings().to_vec()))
+}
