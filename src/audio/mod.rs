@@ -19,6 +19,7 @@ pub use file::looks_like_audio;
 pub use find::{files_in, find_takes};
 pub use metadata::Metadata;
 pub use monitor::monitor_mix;
+pub use pcm::Pipe;
 pub use peaks::Peaks;
 pub use reader::Reader;
 pub use resample::Resampler;

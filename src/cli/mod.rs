@@ -4,6 +4,7 @@ mod align;
 mod analyze;
 mod comp;
 mod demo;
+mod follow;
 mod identify;
 mod inputs;
 mod learn_tones;
@@ -61,6 +62,7 @@ enum Command {
     Methods(methods::Args),
     LearnTones(learn_tones::Args),
     Transcribe(transcribe::Args),
+    Follow(follow::Args),
     Manuals(manuals::Args),
 }
 
@@ -94,6 +96,7 @@ pub fn run_program() -> ExitCode {
         Some(Command::Methods(args)) => methods::run(&args),
         Some(Command::LearnTones(args)) => learn_tones::run(&args),
         Some(Command::Transcribe(args)) => transcribe::run(&args),
+        Some(Command::Follow(args)) => follow::run(&args),
         Some(Command::Manuals(args)) => manuals::run(&args),
         None => window::open(&cli.files),
     };

@@ -23,13 +23,18 @@ static WATCHED: Mutex<Vec<Progress>> = Mutex::new(Vec::new());
 
 /// Writes to standard output. A reader that has gone, as `head` does, is no failure.
 pub fn print(fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    print_if_read(fill).map(drop)
+}
+
+/// As `print`, and tells whether the reader is still there.
+pub fn print_if_read(fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<bool> {
     let mut text = Vec::new();
     let mut out = io::stdout().lock();
     match fill(&mut text).and_then(|()| out.write_all(&text)).and_then(|()| out.flush()) {
         Err(fault) if fault.kind() != io::ErrorKind::BrokenPipe => {
             Err(Error::file("standard output", fault))
         }
-        _ => Ok(()),
+        written => Ok(written.is_ok()),
     }
 }
 

@@ -10,6 +10,6 @@ mod text;
 
 pub use midi::{write_midi, write_played};
 pub use plot::figure;
-pub use sheet::{PassSummary, write_sheet};
+pub use sheet::{PassSummary, rounded, write_sheet};
 pub use tables::{write_bars, write_flaws, write_notes};
 pub use text::{clock, csv_text, file_name, xml_text};

@@ -77,7 +77,7 @@ pub(super) fn tempo(score: &Score, map: &TimeMap, span: Range<Quarters>) -> f64 
     beats.sum::<f64>() * 60.0 / (map.time_at(span.end) - map.time_at(span.start)).0
 }
 
-pub(super) fn rounded(value: f64, decimals: i32) -> f64 {
+pub fn rounded(value: f64, decimals: i32) -> f64 {
     // Adding zero turns -0 into 0.
     (value * 10f64.powi(decimals)).round() / 10f64.powi(decimals) + 0.0
 }

@@ -7,6 +7,7 @@ mod aiff;
 mod caf;
 mod chunks;
 mod encoding;
+mod pipe;
 mod wave;
 
 use std::fs::File;
@@ -18,6 +19,7 @@ use super::{Metadata, SampleFormat, Spec};
 use crate::time::Samples;
 use chunks::{Chunks, Data, Dialect};
 use encoding::Encoding;
+pub use pipe::Pipe;
 
 /// Bytes read at a time: few system calls, yet still in the processor's cache when converted.
 const BLOCK_BYTES: usize = 1 << 16;

@@ -28,7 +28,23 @@ pub fn layout(chunks: &mut Chunks, dialect: Dialect) -> Result<Option<Layout>, F
         }
     }
     let (format, data) = required(format, data)?;
-    let field = |at, size| dialect.number(&format, at, size);
+    let Some(Format { rate, channels, encoding, bits }) = read_format(&format, dialect)? else {
+        return Ok(None);
+    };
+    let metadata = Metadata::parse(&bext, &ixml, rate);
+    Ok(Some(Layout { rate, channels, encoding, bits, data, metadata }))
+}
+
+pub struct Format {
+    pub rate: u32,
+    pub channels: usize,
+    pub encoding: Encoding,
+    bits: u32,
+}
+
+/// Reads the body of the `fmt ` chunk. Gives nothing for compressed sound.
+pub fn read_format(format: &[u8], dialect: Dialect) -> Result<Option<Format>, Fault> {
+    let field = |at, size| dialect.number(format, at, size);
     let (mut tag, channels, rate) = (field(0, 2)?, field(2, 2)?, field(4, 4)? as u32);
     let (frame_bytes, mut bits) = (field(12, 2)?, field(14, 2)?);
     let mut bytes = bits.div_ceil(8);
@@ -50,12 +66,6 @@ pub fn layout(chunks: &mut Chunks, dialect: Dialect) -> Result<Option<Layout>, F
             return Err("the header is damaged: its sample size and frame size disagree".into());
         }
     }
-    Ok(Some(Layout {
-        rate,
-        channels: channels as usize,
-        encoding: Encoding::new(number, bytes, dialect.is_big_endian())?,
-        bits: bits as u32,
-        data,
-        metadata: Metadata::parse(&bext, &ixml, rate),
-    }))
+    let encoding = Encoding::new(number, bytes, dialect.is_big_endian())?;
+    Ok(Some(Format { rate, channels: channels as usize, encoding, bits: bits as u32 }))
 }
