@@ -22,7 +22,8 @@ fn every_published_method_is_listed_and_writes_the_usual_files_and_its_scores() 
     let (onsets, list) = (studio.record("take.wav", 110.0), studio.run("methods"));
     for name in ["chroma", "nmf", "symbolic", "patterns", "adaptive", "cqt"] {
         assert!(list.contains(&format!("\n{name}: ")), "{list}");
-        let report = json(studio.run(&format!("align piece.mid take.wav --out out --method {name} --json")));
+        let report =
+            json(studio.run(&format!("align piece.mid take.wav --out out --method {name} --json")));
         let (take, error) = (&report["takes"][0], median_error(&studio, &onsets));
         assert!(error < TOLERANCE, "{name}: {error}");
         assert_eq!(take["method"]["name"], name);
@@ -39,9 +40,12 @@ fn a_preset_is_changed_by_set_and_kept_in_the_project() {
     studio.record("take.wav", 110.0);
     let preset = r#"{"format": "attacca-preset", "version": 1, "method": "cqt", "settings": {"norm": "l1"}}"#;
     studio.write("mine.json", preset.as_bytes());
-    let table = studio.run("align piece.mid take.wav --project a.attacca --preset mine.json --set gully=0.9");
+    let table = studio
+        .run("align piece.mid take.wav --project a.attacca --preset mine.json --set gully=0.9");
     assert!(table.contains("dtw_score 0."), "{table}");
-    let take = |options: &str| json(studio.run(&format!("log a.attacca --json {options}")))["takes"][0].clone();
+    let take = |options: &str| {
+        json(studio.run(&format!("log a.attacca --json {options}")))["takes"][0].clone()
+    };
     let settings = &take("")["method"]["settings"];
     assert_eq!((&settings["norm"], &settings["gully"]), (&"l1".into(), &0.9.into()));
     assert_eq!(take("--method default")["match_scores"], json("[{}]"));
@@ -58,7 +62,8 @@ fn a_wrong_choice_is_refused_before_any_work() {
         (1, "--preset piece.mid.json", "piece.mid.json: "),
         (1, "--method nmf --set tones=lost.json", "lost.json: "),
     ] {
-        let (_, said) = studio.ends(status, &format!("align piece.mid take.wav --out out {options}"));
+        let (_, said) =
+            studio.ends(status, &format!("align piece.mid take.wav --out out {options}"));
         assert!(said.contains(told) && !studio.path("out").exists(), "{said}");
     }
 }
@@ -69,7 +74,8 @@ fn tones_learned_from_every_fourth_key_align_and_transcribe() {
     let onsets = studio.record("take.wav", 110.0);
     for pitch in (36..=88).step_by(4) {
         let turn = TAU * 440.0 * (f64::from(pitch - 69) / 12.0).exp2() / f64::from(RATE);
-        let partials = |n: f64| (1..=4).map(f64::from).map(|k| (k * turn * n).sin() / k).sum::<f64>();
+        let partials =
+            |n: f64| (1..=4).map(f64::from).map(|k| (k * turn * n).sin() / k).sum::<f64>();
         let sound: Vec<f64> = (0..RATE / 2).map(|n| 0.2 * partials(n.into())).collect();
         studio.write(format!("notes/key {pitch}.wav"), &wav(&sound));
     }
@@ -81,7 +87,10 @@ fn tones_learned_from_every_fourth_key_align_and_transcribe() {
     let (midi, mut ticks, mut heard) = (studio.read("heard.mid"), 0, Vec::new());
     for event in &midly::Smf::parse(&midi).unwrap().tracks[0] {
         ticks += event.delta.as_int();
-        if let midly::TrackEventKind::Midi { message: midly::MidiMessage::NoteOn { key, .. }, .. } = event.kind {
+        if let midly::TrackEventKind::Midi {
+            message: midly::MidiMessage::NoteOn { key, .. }, ..
+        } = event.kind
+        {
             heard.push((key.as_int(), f64::from(ticks) / 2000.0));
         }
     }
@@ -90,8 +99,19 @@ fn tones_learned_from_every_fourth_key_align_and_transcribe() {
         heard.iter().any(|own| own.0 == **pitch && (own.1 - onsets[index / 2]).abs() < 0.1)
     };
     let found = written.iter().enumerate().filter(is_heard).count();
-    assert!(found * 10 > written.len() * 7 && heard.len() < 2 * written.len(), "{found} in {}", heard.len());
+    assert!(
+        found * 10 > written.len() * 7 && heard.len() < 2 * written.len(),
+        "{found} in {}",
+        heard.len()
+    );
 
-    assert!(studio.ends(1, "learn-tones take.wav --out t.json").1.contains("take.wav: needs one pitch"));
-    assert!(studio.ends(1, "transcribe take.wav --score piece.mid --out piece.mid").1.contains("inputs"));
+    assert!(
+        studio.ends(1, "learn-tones take.wav --out t.json").1.contains("take.wav: needs one pitch")
+    );
+    assert!(
+        studio
+            .ends(1, "transcribe take.wav --score piece.mid --out piece.mid")
+            .1
+            .contains("inputs")
+    );
 }

@@ -1,5 +1,7 @@
 //! What the follower has announced, as ordinary passes.
 
+use std::collections::BTreeMap;
+
 use super::music::Music;
 use crate::align::parts::{FRAME, Lane, link};
 use crate::align::{Alignment, Pass, Pitch, PlacedNote, Status, Timing};
@@ -90,6 +92,7 @@ impl LivePass {
             pace: (score.marked_duration(map.positions()) / (ending - first.time)) as f32,
             alternatives: Vec::new(),
             flaws: Vec::new(),
+            match_scores: BTreeMap::new(),
             map,
         })
     }

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::evidence;
+use super::following::follow_take;
 use crate::align::methods::{self, Matrix, Sound};
 use crate::align::{self, Alignment, Anchor, Evidence, Guidance, Method, Placement};
 use crate::audio::Source;
@@ -27,6 +28,9 @@ pub fn align_by(
 ) -> Result<(Alignment, Vec<String>)> {
     if method.is_published() {
         return methods::align_by(method, Sound::Take(source), scores, guidance, progress);
+    }
+    if !method.is_default() {
+        return follow_take(source, scores, guidance, progress);
     }
     let evidence = align::listen(source, &progress.step(0.0..LISTENING_SHARE))?;
     let found = align::align(&evidence, scores, guidance, &progress.step(LISTENING_SHARE..1.0))?;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::align::Alignment;
+use crate::align::{Alignment, Guidance};
 use crate::audio::{Reader, Source};
 use crate::error::Result;
 use crate::follow::Follower;
@@ -11,10 +11,11 @@ use crate::score::Score;
 
 const BLOCK_FRAMES: usize = 16_384;
 
-/// Gives what the follower announces, and the warnings about the take's files.
+/// Gives what the follower announces, and warnings.
 pub fn follow_take(
     source: &Source,
     scores: &[Arc<Score>],
+    guidance: &Guidance,
     progress: &Progress,
 ) -> Result<(Alignment, Vec<String>)> {
     let mut reader = Reader::open(source)?;
@@ -27,5 +28,9 @@ pub fn follow_take(
         done += frames;
         progress.report(done as f32 / expected)?;
     }
-    Ok((follower.alignment(), reader.warnings().to_vec()))
+    let mut warnings = reader.warnings().to_vec();
+    if *guidance != Guidance::default() {
+        warnings.push("the live method knows only the sound, so corrections are not used".into());
+    }
+    Ok((follower.alignment(), warnings))
 }

@@ -58,6 +58,12 @@ pub static KINDS: &[Kind] = &[
     papers::patterns::KIND,
     papers::adaptive::KIND,
     cqt::KIND,
+    Kind {
+        name: "live",
+        about: "Attacca's follower: each note's time is when it was announced, from the past alone",
+        settings: &[],
+        compare: None,
+    },
 ];
 
 /// Aligns a take by a published method, and tells what was wrong with its files or corrections.
