@@ -35,27 +35,66 @@ pub struct Peaks {
     energy: Vec<f64>,
 }
 
+/// Peaks in the making.
+pub struct Outline {
+    rate: u32,
+    channels: usize,
+    length: Samples,
+    exact: Vec<[f32; 2]>,
+    energy: Vec<f64>,
+    /// Less than a block.
+    rest: Vec<f32>,
+}
+
+impl Outline {
+    pub fn new(rate: u32, channels: usize) -> Self {
+        let (length, exact, rest) = Default::default();
+        Self { rate, channels, length, exact, energy: vec![0.0], rest }
+    }
+
+    /// Takes any number of frames.
+    pub fn push(&mut self, interleaved: &[f32]) {
+        let mut sound = std::mem::take(&mut self.rest);
+        sound.extend_from_slice(interleaved);
+        let mut blocks = sound.chunks_exact(BLOCK_BINS * self.bin_samples());
+        blocks.by_ref().for_each(|block| self.add(block));
+        self.rest = blocks.remainder().to_vec();
+    }
+
+    /// Of the whole blocks so far.
+    pub fn peaks(&self) -> Peaks {
+        let peak = self.exact.iter().fold(0.0, |peak: f32, [low, high]| peak.max(-low).max(*high));
+        let step = |sample: f32| ((sample.abs() / peak).sqrt() * STEPS).copysign(sample);
+        let bin = |&[low, high]: &[f32; 2]| [step(low).floor() as i8, step(high).ceil() as i8];
+        let bins = self.exact.iter().map(bin).collect();
+        Peaks::from_bins(self.rate, self.length, peak, bins, self.energy.clone())
+    }
+
+    fn bin_samples(&self) -> usize {
+        bin_frames(self.rate) as usize * self.channels
+    }
+
+    /// Only the last block may be short.
+    fn add(&mut self, block: &[f32]) {
+        self.exact.extend(block.chunks(self.bin_samples()).map(extremes));
+        let before = self.energy[self.energy.len() - 1];
+        self.energy.push(before + f64::from(squares(block)) / self.channels as f64);
+        self.length.0 += (block.len() / self.channels) as u64;
+    }
+}
+
 impl Peaks {
     /// Reads the whole take.
     pub fn measure(source: &Source, progress: &Progress) -> Result<Self> {
         let mut reader = Reader::open(source)?;
-        let (rate, channels) = (reader.rate(), reader.channels());
-        let bin_samples = bin_frames(rate) as usize * channels;
+        let mut outline = Outline::new(reader.rate(), reader.channels());
         let expected = reader.length().map_or(f32::INFINITY, |length| length.0 as f32);
-        let mut block = vec![0.0; BLOCK_BINS * bin_samples];
-        let (mut exact, mut energy, mut length) = (Vec::new(), vec![0.0], 0);
+        let mut block = vec![0.0; BLOCK_BINS * outline.bin_samples()];
         while let frames @ 1.. = reader.read(&mut block)? {
-            let samples = &block[..frames * channels];
-            exact.extend(samples.chunks(bin_samples).map(extremes));
-            energy.push(energy[energy.len() - 1] + f64::from(squares(samples)) / channels as f64);
-            length += frames as u64;
-            progress.report(length as f32 / expected)?;
+            outline.add(&block[..frames * outline.channels]);
+            progress.report(outline.length.0 as f32 / expected)?;
         }
-        let peak = exact.iter().fold(0.0, |peak: f32, [low, high]| peak.max(-low).max(*high));
-        let step = |sample: f32| ((sample.abs() / peak).sqrt() * STEPS).copysign(sample);
-        let bins =
-            exact.iter().map(|&[low, high]| [step(low).floor() as i8, step(high).ceil() as i8]);
-        Ok(Self::from_bins(rate, Samples(length), peak, bins.collect(), energy))
+        Ok(outline.peaks())
     }
 
     fn from_bins(rate: u32, length: Samples, peak: f32, bins: Vec<Bin>, energy: Vec<f64>) -> Self {

@@ -1,6 +1,7 @@
 //! Writing sound, whole or not at all.
 
 mod flac;
+mod growing;
 mod quantize;
 mod wave;
 
@@ -9,6 +10,8 @@ use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
+
+pub use growing::GrowingWave;
 
 use super::{SampleFormat, Spec};
 use crate::error::{Error, Result};

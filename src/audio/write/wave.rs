@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use crate::audio::{SampleFormat, Spec};
+use crate::time::Samples;
 
 const EXTENSIBLE: u16 = 0xfffe;
 /// What follows the format tag in an extensible header's GUID.
@@ -38,6 +39,16 @@ impl WaveEncoder {
         }
         self.data_bytes += self.bytes.len() as u64;
         file.write_all(&self.bytes)
+    }
+
+    /// Where in the file the next sample goes.
+    pub fn end_of_data(&self) -> u64 {
+        self.header().len() as u64 + self.data_bytes
+    }
+
+    /// Goes on as if just so much had been written.
+    pub fn cut_to(&mut self, length: Samples) {
+        self.data_bytes = length.0 * (self.sample_bytes * self.spec.channels) as u64;
     }
 
     pub fn finish(&self, file: &mut impl Write) -> io::Result<()> {
@@ -99,7 +110,6 @@ fn pack<const N: usize>(words: &[i32], bytes: &mut [u8]) {
 mod tests {
     use super::*;
     use crate::audio::{Reader, Source};
-    use crate::time::Samples;
 
     #[test]
     fn past_four_gigabytes_the_header_is_rf64_and_no_longer() {
