@@ -31,7 +31,7 @@ pub struct Capture {
     gaps: Consumer<Gap>,
     alarms: Arc<Alarms>,
     /// Frames taken from the ring.
-    taken: u64,
+    pub(super) taken: u64,
     /// Frames of silence still to give for the gap that has been reached.
     owed: u64,
     dropped: Samples,
@@ -118,12 +118,17 @@ impl Capture {
         self.dropped
     }
 
+    /// Frames that have gone into the ring.
+    pub(super) fn arrived(&self) -> u64 {
+        self.taken + (self.samples.slots() / self.spec.channels) as u64
+    }
+
     /// What has come in. If nothing has, waits a few milliseconds and gives an empty block.
     /// Fails once the input is gone and all that it gave has been read.
     pub fn read(&mut self) -> Result<Block<'_>> {
         let is_lost = self.alarms.lost.load(Relaxed);
         // Before the look at the gaps, each of which is announced ahead of the sound after it.
-        let ready = (self.samples.slots() / self.spec.channels) as u64;
+        let ready = self.arrived() - self.taken;
         let mut before_gap = self.gaps.peek().map_or(u64::MAX, |gap| gap.after - self.taken);
         if self.owed == 0 && before_gap == 0 {
             self.owed = self.gaps.pop().map_or(0, |gap| gap.frames);

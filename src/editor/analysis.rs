@@ -12,13 +12,14 @@ use crate::error::{Error, Result};
 use crate::jobs::Urgency;
 use crate::ops;
 use crate::project::{AlignInputs, Aligned, ScoreId, Take};
-use crate::time::Seconds;
+use crate::time::{Samples, Seconds};
 
 /// Where a take stands.
 #[derive(Debug, Clone, PartialEq)]
 pub enum TakeState {
     /// Aligned, or with no score to align to.
     Ready,
+    Recording,
     /// With the share that is done.
     Aligning(f32),
     Cancelled,
@@ -62,7 +63,8 @@ struct Attempt {
 
 impl Editor {
     pub fn peaks(&self, take: &Take) -> Option<&Arc<Peaks>> {
-        self.analysis.peaks.get(&take.source)?.as_ref()?.as_ref().ok()
+        let measured = || self.analysis.peaks.get(&take.source)?.as_ref()?.as_ref().ok();
+        measured().or_else(|| self.sketched_peaks(take))
     }
 
     /// The best that is known: headers can be wrong.
@@ -73,7 +75,9 @@ impl Editor {
     pub fn state_of(&self, take: &Take) -> TakeState {
         let failure = self.analysis.attempts.get(&take.id).and_then(|tried| tried.failure.as_ref());
         let unread = self.analysis.peaks.get(&take.source).and_then(|p| p.as_ref()?.as_ref().err());
-        if self.analysis.missing.contains(&take.source) {
+        if self.project.growing == Some(take.id) {
+            TakeState::Recording
+        } else if self.analysis.missing.contains(&take.source) {
             TakeState::Missing
         } else if let Some(fraction) = self.jobs.fraction(&Job::Align(take.id)) {
             TakeState::Aligning(fraction)
@@ -146,7 +150,8 @@ impl Editor {
             self.analysis.aligned_in_batch = 0;
         }
         for take in &decisions.takes {
-            if self.analysis.missing.contains(&take.source) {
+            if self.analysis.missing.contains(&take.source) || self.project.growing == Some(take.id)
+            {
                 continue;
             }
             if !self.analysis.peaks.contains_key(&take.source) {
@@ -156,6 +161,16 @@ impl Editor {
                 self.align(take, false);
             }
         }
+    }
+
+    /// Forgets what was worked out from the take's files, and begins again.
+    pub(super) fn take_has_grown(&mut self, id: TakeId, length: Samples) {
+        let Some(take) = self.decisions().take(id).cloned() else { return };
+        self.analysis.peaks.remove(&take.source);
+        self.analysis.attempts.remove(&id);
+        self.analysis.evidence.take_if(|(source, _)| *source == take.source);
+        self.curves.forget_sound(&take.source);
+        self.amend(|project| project.note_growth(id, length));
     }
 
     pub(super) fn align_afresh(&mut self) -> Result<()> {

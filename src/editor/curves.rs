@@ -74,6 +74,12 @@ impl PartialEq for Question {
     }
 }
 
+impl Curves {
+    pub fn forget_sound(&mut self, source: &Source) {
+        self.sounds.remove(source);
+    }
+}
+
 impl View {
     fn needs_sound(self) -> bool {
         !matches!(self, Self::Chart(Quantity::Tempo | Quantity::Time | Quantity::Lead))

@@ -78,6 +78,15 @@ impl Document {
         self.autosave_due.get_or_insert_with(|| Instant::now() + AUTOSAVE_DELAY);
     }
 
+    pub fn note_urgent_change(&mut self) {
+        self.autosave_due = Some(Instant::now());
+    }
+
+    /// The project's file, or that of its autosave while it has none.
+    pub fn identity(&self) -> Option<PathBuf> {
+        self.path.clone().or_else(|| Some(self.recovery.as_ref()?.project()))
+    }
+
     pub fn note_new_alignment(&mut self) {
         self.alignments += 1;
         self.note_change();
@@ -104,7 +113,12 @@ impl Editor {
 
     /// Whether closing waits for the user to say what becomes of unsaved work.
     pub fn asks_about_unsaved_work(&self) -> bool {
-        self.document.leaving.is_some() && !self.is_running(&Job::Save)
+        self.document.leaving.is_some() && !self.is_running(&Job::Save) && !self.is_recording()
+    }
+
+    /// Whether closing waits for the take to end.
+    pub fn asks_about_recording(&self) -> bool {
+        self.document.leaving.is_some() && self.is_recording()
     }
 
     /// Some if a window never closed, with where its project had been saved.
@@ -122,6 +136,10 @@ impl Editor {
 
     /// How soon [`Self::update`] must be called, if no job wakes it first.
     pub fn next_update(&self) -> Option<Duration> {
+        self.next_autosave().into_iter().chain(self.next_look()).min()
+    }
+
+    fn next_autosave(&self) -> Option<Duration> {
         let due = self.document.autosave_due.filter(|_| !self.is_running(&Job::Autosave));
         due.map(|due| due.saturating_duration_since(Instant::now()))
     }
@@ -161,7 +179,7 @@ impl Editor {
         {
             self.save(path);
         }
-        if self.next_update() == Some(Duration::ZERO) {
+        if self.next_autosave() == Some(Duration::ZERO) {
             self.document.autosave_due = None;
             if let Err(error) = self.autosave() {
                 self.report(format!("Can't autosave: {error}"));
@@ -189,7 +207,8 @@ impl Editor {
     }
 
     fn leave(&mut self) {
-        match self.document.leaving.take() {
+        let may_leave = !self.is_recording();
+        match self.document.leaving.take_if(|_| may_leave) {
             Some(Leaving::Quit) => {
                 self.replace_project(Project::default(), None);
                 self.document.has_quit = true;
@@ -207,9 +226,9 @@ impl Editor {
 
     /// The present project stays until the other has been read.
     fn load(&mut self, path: PathBuf, recovery: Option<Recovery>) {
-        let (job, read) = (Job::Open(vec![path.clone()]), path.clone());
+        let read = path.clone();
         self.start(
-            job,
+            Job::Load,
             Urgency::Now,
             move |_| ops::open(&read),
             |editor, opened| {
@@ -223,6 +242,7 @@ impl Editor {
                     (editor.document.saved, editor.document.recovery) = (None, recovery);
                 }
                 warnings.iter().for_each(|warning| editor.report(warning));
+                editor.recall_folders();
                 editor.schedule_analysis();
                 path.map_or(Ok(()), |path| editor.settings.change(|all| all.remember(&path)))
             },
@@ -238,6 +258,8 @@ impl Editor {
         (self.project, self.selection) = (project, Selection::default());
         (self.history, self.analysis, self.problems) = Default::default();
         (self.comping, self.curves) = Default::default();
+        self.forget_sketches();
+        self.forget_folders();
         self.mend_selection();
     }
 
@@ -256,8 +278,9 @@ impl Editor {
             (editor.document.path, editor.document.saved) = (Some(path.clone()), Some(saved));
             editor.drop_recovery();
             if editor.has_unsaved_work() {
-                editor.document.autosave_due = Some(Instant::now());
+                editor.document.note_urgent_change();
             }
+            editor.remember_folders();
             // Alignments that came in meanwhile can be made again.
             let saved = editor.document.saved.as_ref().map(|saved| &saved.0);
             let is_safe = saved.is_some_and(|saved| Arc::ptr_eq(saved, &editor.project.decisions));
@@ -283,6 +306,7 @@ impl Editor {
             ),
         };
         let (project, path) = (self.project.clone(), recovery.project());
+        self.remember_folders();
         self.start(
             Job::Autosave,
             Urgency::Now,

@@ -1,8 +1,9 @@
 //! Undo and redo.
 
 use super::{Editor, Reply, refuse};
+use crate::comp::TakeId;
 use crate::error::Result;
-use crate::project::Project;
+use crate::project::{Project, Take};
 
 /// So many steps keep their alignments, which makes undoing a correction exact and instant.
 /// Older steps keep only the decisions, which are small.
@@ -27,9 +28,29 @@ impl History {
             old.project.decisions = std::mem::take(&mut old.project).decisions;
         }
     }
+
+    /// Whether the take was there before the last step.
+    pub fn began_with(&self, take: TakeId) -> bool {
+        self.past.last().is_some_and(|step| step.project.decisions.take(take).is_some())
+    }
 }
 
 impl Editor {
+    /// For what is a fact and no decision: it holds at every step, so undo can't take it back.
+    pub(super) fn amend(&mut self, change: impl Fn(&mut Project)) {
+        let steps = self.history.past.iter_mut().chain(&mut self.history.future);
+        steps.map(|step| &mut step.project).chain([&mut self.project]).for_each(change);
+        self.project_changed();
+    }
+
+    pub(super) fn amend_take(&mut self, id: TakeId, change: impl Fn(&mut Take)) {
+        self.amend(|project| {
+            if project.decisions.take(id).is_some() {
+                project.edit().take_mut(id).into_iter().for_each(&change);
+            }
+        });
+    }
+
     pub fn undo_name(&self) -> Option<&'static str> {
         self.history.past.last().map(|step| step.name)
     }

@@ -26,6 +26,8 @@ pub struct Lane {
     pub doubts: Vec<Range<Quarters>>,
     /// For each bar that the pass touches.
     clean: Vec<bool>,
+    /// The pass is the follower's, and is only shown: nothing is judged or cut by it.
+    pub is_live: bool,
 }
 
 /// A line of the track list.
@@ -67,17 +69,24 @@ impl Lane {
         let mut doubts: Vec<Range<Quarters>> = Vec::new();
         let bars = score.bars[score.bars_in(covered.clone())].iter().zip(&pass.bar_confidence);
         for (bar, _) in bars.filter(|(_, confidence)| **confidence < DOUBTFUL) {
-            let span = bar.start.max(covered.start)..bar.end().min(covered.end);
-            match doubts.last_mut() {
-                Some(last) if span.start <= last.end + Score::SAME_POSITION => last.end = span.end,
-                _ => doubts.push(span),
-            }
+            extend(&mut doubts, bar.start.max(covered.start)..bar.end().min(covered.end));
         }
-        let (take, score, alignment) = (take.clone(), score.clone(), alignment.clone());
-        let lane = Self { slips, doubts, take, score, alignment, index, clean: Vec::new() };
+        let lane =
+            Self { slips, doubts, is_live: false, ..Self::live(take, score, alignment, index) };
         let bars = lane.score.bars[lane.score.bars_in(covered)].iter();
         let clean = bars.map(|bar| lane.is_clean(&(bar.start..bar.end()))).collect();
         Self { clean, ..lane }
+    }
+
+    pub(super) fn live(
+        take: &Arc<Take>,
+        score: &Arc<Score>,
+        alignment: &Arc<Alignment>,
+        index: usize,
+    ) -> Self {
+        let (take, score, alignment) = (take.clone(), score.clone(), alignment.clone());
+        let (slips, doubts, clean) = Default::default();
+        Self { take, score, alignment, index, slips, doubts, clean, is_live: true }
     }
 
     pub fn pass(&self) -> &Pass {
@@ -189,6 +198,14 @@ impl Lane {
     }
 }
 
+/// Adds `span` at the end, as part of the last one if they touch.
+fn extend(spans: &mut Vec<Range<Quarters>>, span: Range<Quarters>) {
+    match spans.last_mut() {
+        Some(last) if span.start <= last.end + Score::SAME_POSITION => last.end = span.end,
+        _ => spans.push(span),
+    }
+}
+
 /// Realigning moves a mark's ends a little; that must not spill it into the next bar.
 fn spill(length: Quarters) -> Quarters {
     (length * 0.2).min(Quarters(0.2))
@@ -254,6 +271,41 @@ impl Editor {
         &self.lanes.coverage
     }
 
+    /// The stretches of the shown score, in whole bars, that no clean pass covers.
+    pub fn gaps(&self) -> Vec<Range<Quarters>> {
+        let bars = self.score().into_iter().flat_map(|score| &score.bars).zip(self.coverage());
+        let mut gaps = Vec::new();
+        for (bar, _) in bars.filter(|(_, coverage)| coverage.clean == 0) {
+            extend(&mut gaps, bar.start..bar.end());
+        }
+        gaps
+    }
+
+    /// As in "No clean pass yet in bars 7, 21–32".
+    pub fn gaps_told(&self) -> String {
+        /// More would not fit a line.
+        const NAMED: usize = 12;
+        let gaps = self.gaps();
+        let Some(score) = self.score().filter(|_| !gaps.is_empty()) else {
+            return "Every bar has a clean pass".into();
+        };
+        let named = gaps.iter().take(NAMED).map(|gap| score.bars_label(gap.clone()));
+        let named = named.collect::<Vec<_>>().join(", ");
+        let bars = if named.contains(['–', ',']) { "bars" } else { "bar" };
+        match gaps.len().saturating_sub(NAMED) {
+            0 => format!("No clean pass yet in {bars} {named}"),
+            more => format!("No clean pass yet in {bars} {named} and {more} more"),
+        }
+    }
+
+    /// The follower's passes that are shown.
+    pub fn live_lanes(&self) -> impl Iterator<Item = &Arc<Lane>> {
+        self.rows().iter().filter_map(|row| match row {
+            Row::Pass(lane) if lane.is_live => Some(lane),
+            _ => None,
+        })
+    }
+
     /// The passes that cover `span`, best first.
     pub fn ranked(&self, span: &Range<Quarters>) -> Vec<Arc<Lane>> {
         let covering = self.lanes.all.iter().filter(|lane| lane.covers(span));
@@ -267,7 +319,8 @@ impl Editor {
         self.lanes.rows = if self.is_in_own_time() {
             takes.cloned().map(Row::Take).collect()
         } else if let Some(span) = self.selected_bars().filter(|_| self.selection.only_covering) {
-            self.ranked(&span).into_iter().map(Row::Pass).collect()
+            let live = takes.flat_map(|take| self.sketched_lanes(take));
+            live.chain(self.ranked(&span)).map(Row::Pass).collect()
         } else {
             let mut lanes = self.lanes.all.iter().peekable();
             let mut rows = Vec::new();
@@ -275,9 +328,11 @@ impl Editor {
                 while let Some(lane) = lanes.next_if(|lane| lane.take.id == take.id) {
                     rows.push(Row::Pass(lane.clone()));
                 }
-                if self.project.alignment(take.id).is_none_or(|found| found.passes.is_empty()) {
+                let (live, found) = (self.sketched_lanes(take), self.project.alignment(take.id));
+                if live.is_empty() && found.is_none_or(|found| found.passes.is_empty()) {
                     rows.push(Row::Take(take.clone()));
                 }
+                rows.extend(live.into_iter().map(Row::Pass));
             }
             rows
         };

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use super::recording::is_dropout;
 use super::{Editor, refuse};
-use crate::comp::{Mark, Verdict};
+use crate::comp::{Mark, TakeId, Verdict};
 use crate::error::Result;
 use crate::project::Take;
 use crate::time::{Quarters, Seconds};
@@ -18,6 +19,8 @@ pub enum Marking {
     Remove,
     /// Puts a note on the active take's mark over exactly these times.
     Annotate(Range<Seconds>, String),
+    /// Puts a note on the bar that was played at a moment of a take being recorded.
+    AnnotateMoment(TakeId, Seconds, String),
     /// The selection's slips and flaws, or else the one nearest in the bar, are false alarms.
     Dismiss,
     /// Brings back all that were dismissed in the active take.
@@ -36,6 +39,12 @@ impl Editor {
     pub(super) fn mark(&mut self, marking: Marking) -> Result<()> {
         let mut marks = self.need_take()?.opinion.marks.clone();
         let name = match marking {
+            Marking::Judge(verdict) if self.is_recording() => return self.judge_live(verdict),
+            Marking::Remove if self.is_recording() => return self.unmark_live(),
+            Marking::AnnotateMoment(.., note) if note.trim().is_empty() => return Ok(()),
+            Marking::AnnotateMoment(take, moment, note) => {
+                return self.mark_moment("the note", take, moment, None, &note);
+            }
             Marking::Dismiss => return self.dismiss(),
             Marking::Undismiss => {
                 let forget = |take: &mut Take| take.opinion.dismissed_slips.clear();
@@ -43,7 +52,9 @@ impl Editor {
             }
             Marking::Judge(verdict) => {
                 let times = self.times_here()?;
+                let dropouts: Vec<_> = marks.extract_if(.., |mark| is_dropout(mark)).collect();
                 let note = clear(&mut marks, &times).join("; ");
+                marks.extend(dropouts);
                 marks.push(Mark { times, verdict, note });
                 "the mark"
             }

@@ -5,12 +5,14 @@ mod comp;
 mod corrections;
 mod curves;
 mod document;
+mod folders;
 mod history;
 mod lanes;
 mod marks;
 mod mending;
 mod methods;
 mod navigation;
+mod recording;
 mod recovery;
 mod selection;
 mod settings;
@@ -33,6 +35,7 @@ pub use marks::Marking;
 pub use mending::Mend;
 pub use methods::Choosing;
 pub use navigation::Go;
+pub use recording::{Input, Recording};
 pub use selection::Selection;
 pub use settings::{Settings, Stored};
 pub use takes::TakeEdit;
@@ -41,7 +44,7 @@ pub use transport::Audition;
 use crate::align::Tile;
 use crate::audio::Source;
 use crate::comp::TakeId;
-use crate::device::Player;
+use crate::device::{Player, Recorder};
 use crate::error::{Error, Result};
 use crate::jobs::{Jobs, Urgency, Wake};
 use crate::progress::Progress;
@@ -53,6 +56,9 @@ pub enum Command {
     File(Filing),
     Go(Go),
     Audition(Audition),
+    Record(Recording),
+    /// New recordings in this folder join the project; None stops that.
+    Watch(Option<PathBuf>),
     /// Of the active take.
     Take(TakeEdit),
     Mark(Marking),
@@ -85,7 +91,7 @@ macro_rules! commands_from {
 commands_from! {
     File(Filing), Go(Go), Audition(Audition), Take(TakeEdit), Mark(Marking), Correct(Correction),
     Mend(Mend), Comp(Comping), Cut(Cutting), Splice(Splicing), Suggest(Suggesting),
-    Compare(Comparing), Choose(Choosing)
+    Compare(Comparing), Choose(Choosing), Record(Recording)
 }
 
 /// The answer to the last command. The next one clears it.
@@ -98,6 +104,7 @@ pub enum Reply {
 #[derive(Debug, Clone, PartialEq)]
 enum Job {
     Open(Vec<PathBuf>),
+    Load,
     Align(TakeId),
     Peaks(Source),
     Evidence,
@@ -115,6 +122,8 @@ enum Job {
     ExportAnalysis,
     Annotations,
     Outputs,
+    Inputs,
+    Look,
     Comp,
     Splices,
     Closeup,
@@ -130,6 +139,8 @@ pub struct Editor {
     selection: Selection,
     lanes: lanes::Lanes,
     transport: transport::Transport,
+    recording: recording::State,
+    folders: folders::Folders,
     tapping: corrections::Tapping,
     analysis: analysis::Analysis,
     methods: methods::Methods,
@@ -151,12 +162,16 @@ impl Editor {
         // Aligning one take uses several cores by itself.
         let at_once =
             std::thread::available_parallelism().map_or(1, |cores| cores.get().div_ceil(2));
+        let music = dirs::audio_dir().or_else(|| Some(dirs::home_dir()?.join("Music")));
+        let music = music.map_or(home.join("takes"), |music| music.join("Attacca"));
         Self {
             project: Project::default(),
             history: Default::default(),
             selection: Selection::default(),
             lanes: Default::default(),
             transport: transport::Transport::new(player),
+            recording: recording::State::new(Recorder::new(), music),
+            folders: folders::Folders::new(home.join("folders.json")),
             tapping: Default::default(),
             analysis: Default::default(),
             methods: methods::Methods::new(&home),
@@ -178,12 +193,18 @@ impl Editor {
         if let Err(error) = self.run(command) {
             self.reply = Some(Reply::Refused(error.to_string()));
         }
+        self.keep_to_recording();
         self.load_active_evidence();
         self.load_closeup();
     }
 
     fn run(&mut self, command: Command) -> Result<()> {
+        if self.would_disturb_recording(&command) {
+            return refuse("Stop recording first");
+        }
         match command {
+            Command::Record(recording) => self.record(recording)?,
+            Command::Watch(folder) => self.watch_folder(folder),
             Command::File(filing) => self.file(filing)?,
             Command::Go(go) => self.go(go)?,
             Command::Audition(audition) => self.audition(audition)?,
@@ -206,7 +227,7 @@ impl Editor {
         Ok(())
     }
 
-    /// Takes in what jobs and the player have done since the last call.
+    /// Takes in what jobs, the player and the recorder have done since the last call.
     pub fn update(&mut self) {
         while let Some((_, sequel)) = self.jobs.finished() {
             match sequel.and_then(|sequel| sequel(self)) {
@@ -215,6 +236,8 @@ impl Editor {
             }
         }
         self.follow_playback();
+        self.follow_recording();
+        self.look_if_due();
         self.load_active_evidence();
         self.load_closeup();
         self.refresh_curves();
@@ -245,7 +268,7 @@ impl Editor {
     pub fn activity(&self) -> Option<(String, f32)> {
         let foreground = self.jobs.unfinished().find_map(|(job, fraction)| {
             let name = match job {
-                Job::Open(_) => "Opening",
+                Job::Open(_) | Job::Load => "Opening",
                 Job::Save => "Saving",
                 Job::Export => "Exporting",
                 Job::Deliver => "Writing the comp",
@@ -310,6 +333,7 @@ impl Editor {
 
     fn project_changed(&mut self) {
         self.document.note_change();
+        self.remember_folders();
         self.schedule_analysis();
         self.mend_selection();
         self.stop_if_take_is_gone();

@@ -241,16 +241,11 @@ impl Editor {
     }
 
     fn next_gap(&mut self) -> Result<()> {
-        let score = self.need_score()?;
-        let is_gap = |bar: &usize| self.coverage().get(*bar).is_some_and(|bar| bar.clean == 0);
-        let begins = |bar: &usize| is_gap(bar) && (*bar == 0 || !is_gap(&(bar - 1)));
-        let next = score.bar_index(self.selection.cursor) + 1;
-        match (next..score.bars.len()).chain(0..next).find(begins) {
-            Some(first) => {
-                let last = (first..).take_while(is_gap).last().unwrap_or(first);
-                self.select(score.bars[first].start..score.bars[last].end());
-            }
-            None => self.reply = Some(Reply::Done("Every bar has a clean pass".into())),
+        let (score, gaps) = (self.need_score()?, self.gaps());
+        let here = score.bar_at(self.selection.cursor).start;
+        match gaps.iter().find(|gap| gap.start > here).or(gaps.first()) {
+            Some(gap) => self.select(gap.clone()),
+            None => self.reply = Some(Reply::Done(self.gaps_told())),
         }
         Ok(())
     }

@@ -53,7 +53,8 @@ impl Editor {
     }
 
     pub fn active_row(&self) -> Option<usize> {
-        let active = self.active_lane();
+        let live = || self.live_lanes().filter(|lane| Some(lane.take.id) == self.selection.take);
+        let active = self.active_lane().or_else(|| live().last());
         self.rows().iter().position(|row| match row {
             Row::Pass(lane) => active.is_some_and(|active| Arc::ptr_eq(active, lane)),
             Row::Take(take) => Some(take.id) == self.selection.take,

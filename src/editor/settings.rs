@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use crate::device::InputChoice;
 use crate::error::{Error, Result};
 use crate::time::Seconds;
 
@@ -19,6 +20,7 @@ pub struct Settings {
     pub recent: Vec<PathBuf>,
     /// None for the system's choice.
     pub output: Option<String>,
+    pub input: InputChoice,
     pub sound_font: Option<PathBuf>,
     /// Played before a selection.
     pub pre_roll: Seconds,
@@ -26,7 +28,8 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { recent: Vec::new(), output: None, sound_font: None, pre_roll: Seconds(1.0) }
+        let (recent, output, input, sound_font) = Default::default();
+        Self { recent, output, input, sound_font, pre_roll: Seconds(1.0) }
     }
 }
 

@@ -160,12 +160,26 @@ fn index_of(decisions: &Decisions, id: TakeId) -> Result<usize> {
 }
 
 fn remove(decisions: &mut Decisions, id: TakeId) -> Result<()> {
-    let uses = |comp: &&Arc<crate::comp::Comp>| comp.clips.iter().any(|clip| clip.take == Some(id));
-    if let Some(comp) = decisions.comps.iter().find(uses) {
+    if let Some(comp) = decisions.comp_using(id) {
         return refuse(format!("The comp “{}” uses this take. Hide it instead.", comp.name));
     }
     decisions.takes.remove(index_of(decisions, id)?);
     Ok(())
+}
+
+/// Adds `new`, in place of the takes whose files it holds. The first of them lives on in it.
+pub(super) fn absorb(decisions: &mut Decisions, mut new: NewTake) -> Result<()> {
+    let parts = decisions.takes.iter().filter(|take| new.holds_all_of(take));
+    let parts: Vec<_> = parts.cloned().collect();
+    let Some((first, others)) = parts.split_first() else {
+        decisions.add_take(new);
+        return Ok(());
+    };
+    if !first.files().any(|file| file.file_stem().is_some_and(|stem| *stem == *first.name)) {
+        new.name.clone_from(&first.name);
+    }
+    others.iter().try_for_each(|other| remove(decisions, other.id))?;
+    take_over(decisions, first.id, new)
 }
 
 /// Gives a take other files that begin at the same moment, so that its marks and anchors hold.

@@ -40,7 +40,7 @@ pub enum Audition {
     ListOutputs,
 }
 
-/// What is sounding.
+/// What is sounding, from the player or in the hall.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Hearing {
     pub take: TakeId,
@@ -86,7 +86,7 @@ impl Transport {
 
 impl Editor {
     pub fn hearing(&self) -> Option<Hearing> {
-        let playhead = self.transport.player.playhead()?;
+        let Some(playhead) = self.transport.player.playhead() else { return self.hearing_live() };
         let (take, time) = (playhead.take?, playhead.take_time);
         let lane = self.active_lane().filter(|lane| lane.take.id == take).filter(|lane| {
             let (own, pre_roll) = (lane.times(), self.settings.pre_roll + LEAD_IN);

@@ -72,6 +72,16 @@ table! {
     } {
         SoundSettings "Sound settings…" (CTRL Comma);
     }
+    "Record" {
+        Record "Record a take, or stop" (NONE F9);
+        RecordFrom "Record from a bar…" (SHIFT F9);
+    } {
+        Arm "Input and its level" (NONE F8);
+        RecordInto "Choose the folder for new takes…";
+    } {
+        Watch "Watch a folder for new takes…";
+        StopWatching "Stop watching";
+    }
     "Go" {
         GoTo "Go to a bar or rehearsal mark…" (CTRL G) (NONE Slash);
         PreviousBar "Previous bar" (NONE ArrowLeft);

@@ -65,6 +65,14 @@ impl Viewport {
         }
     }
 
+    /// Scrolls on with `value`, so that what comes next is always in sight.
+    pub fn lead(&mut self, value: f64) {
+        /// The share of the view that lies behind it.
+        const BEHIND: f64 = 0.6;
+        self.reveal(value);
+        self.scroll((value - self.start - self.length * BEHIND).max(0.0));
+    }
+
     /// This view laid along `points`.
     pub fn along(&self, points: Rangef) -> Axis {
         Axis::new(self.range(), points.min, points.max)

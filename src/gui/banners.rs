@@ -18,6 +18,11 @@ pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
             }
         });
     }
+    if editor.meter().is_dead() {
+        let text = "The input gives only zeros. Check that it is not muted, and that the system \
+                    lets Attacca use the microphone.";
+        banner(ui, scene, "zeros", colours.doubt, &[text.into()], |_| {});
+    }
     if editor.missing_takes() > 0 {
         let takes = words::count(editor.missing_takes(), "take", "takes");
         let text = format!("The files of {takes} are missing. Alignments and marks are kept.");
@@ -25,7 +30,7 @@ pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
             widgets::button(ui, scene, Action::Relink, Action::Relink.name(), outbox);
         });
     }
-    if editor.score().is_none() && !editor.is_empty() {
+    if editor.score().is_none() && !editor.is_empty() && !editor.is_recording() {
         let text =
             "There is no score yet. Open one, or let the chosen take stand in for it.".into();
         banner(ui, scene, "no score", colours.accent, &[text], |ui| {

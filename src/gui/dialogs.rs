@@ -13,9 +13,10 @@ use super::file_chooser::Purpose;
 use super::palette::{self, Palette};
 use super::{Outbox, Scene, theme, words};
 use crate::align::Place;
+use crate::comp::TakeId;
 use crate::editor::{
     Audition, Command, Comping, Correction, Cutting, Delivery, Editor, Filing, Go, Marking, Mend,
-    TakeEdit,
+    Recording, TakeEdit,
 };
 use crate::error::{Error, Result};
 use crate::time::Seconds;
@@ -34,6 +35,9 @@ pub enum Question {
     TakeName,
     /// On the mark over these times.
     Note(Range<Seconds>),
+    /// On the bar played at this moment of a take that is being recorded.
+    NoteAt(TakeId, Seconds),
+    RecordFrom,
     MovePass,
     AddPass,
     BarNumber,
@@ -142,6 +146,8 @@ impl Question {
             Self::GoTo => "Go to",
             Self::TakeName => "Name of the take",
             Self::Note(_) => "Note on the mark",
+            Self::NoteAt(..) => "Note on the bar",
+            Self::RecordFrom => "Record a take that starts at",
             Self::MovePass => "Move the pass to start at",
             Self::AddPass => "The new pass starts at",
             Self::BarNumber => "Number of this bar",
@@ -153,9 +159,10 @@ impl Question {
 
     fn hint(&self) -> Option<&'static str> {
         match self {
-            Self::GoTo | Self::MovePass | Self::AddPass => {
+            Self::GoTo | Self::RecordFrom | Self::MovePass | Self::AddPass => {
                 Some("A bar (23), a bar and beat (23.2), or a rehearsal mark (B)")
             }
+            Self::NoteAt(..) => Some("Recording goes on. An unmarked bar becomes marked as bad."),
             Self::BarNumber => Some("The bars after it count on from here"),
             Self::Pickup => {
                 Some("Such as 1 or 0.5; 0 for none. The bar lines move, the notes stay.")
@@ -171,6 +178,10 @@ impl Question {
             Self::GoTo => Go::Position(editor.find(text)?).into(),
             Self::TakeName => TakeEdit::Rename(text.into()).into(),
             Self::Note(times) => Marking::Annotate(times.clone(), text.into()).into(),
+            Self::NoteAt(take, moment) => {
+                Marking::AnnotateMoment(*take, *moment, text.into()).into()
+            }
+            Self::RecordFrom => Recording::Start(Some(editor.find(text)?)).into(),
             Self::MovePass => {
                 let place = Place { score: editor.selection().score, position: editor.find(text)? };
                 Correction::MovePass(place).into()
@@ -251,9 +262,22 @@ fn sound(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) -> bool {
     answers(ui, &["Done"]).is_none()
 }
 
-/// Asks what becomes of unsaved or abandoned work. Returns whether there is a question.
+/// Asks what becomes of a running take, or of unsaved or abandoned work. Returns whether there is
+/// a question.
 pub fn ask_about_work(context: &Context, scene: Scene, outbox: &mut Outbox) -> bool {
-    if scene.editor.asks_about_unsaved_work() {
+    if scene.editor.asks_about_recording() {
+        let stays = modal(context, "Stop recording?", 400.0, |ui| {
+            ui.label("A take is being recorded. If you stop, all of it so far is kept.");
+            let answer = answers(ui, &["Keep recording", "Stop and close"]);
+            if answer == Some(1) {
+                outbox.send(Recording::Stop);
+            }
+            answer != Some(0)
+        });
+        if !stays {
+            outbox.send(Filing::Stay);
+        }
+    } else if scene.editor.asks_about_unsaved_work() {
         let stays = modal(context, "Save your work?", 400.0, |ui| {
             ui.label(format!(
                 "“{}” has changes that are not saved.",

@@ -9,7 +9,7 @@ use eframe::egui::Context;
 use super::file_browser::{FileBrowser, Outcome};
 use super::{Outbox, dialogs};
 use crate::editor::{
-    Audition, Choosing, Command, Comparing, Comping, Delivery, Editor, Filing, Mend,
+    Audition, Choosing, Command, Comparing, Comping, Delivery, Editor, Filing, Mend, Recording,
 };
 use crate::project;
 
@@ -23,6 +23,8 @@ pub enum Purpose {
     Save,
     Export,
     Relink,
+    RecordInto,
+    Watch,
     ReplaceScore,
     SoundFont,
     /// For this key of the take's method.
@@ -41,6 +43,8 @@ impl Purpose {
             Self::Save => "Save the project",
             Self::Export => "Export the alignments to a folder",
             Self::Relink => "Look for the missing files in a folder",
+            Self::RecordInto => "Record new takes into a folder",
+            Self::Watch => "Watch a folder for new takes",
             Self::ReplaceScore => "Choose the corrected score",
             Self::SoundFont => "Choose a SoundFont (.sf2)",
             Self::MethodFile(_) => "Choose a file for the method",
@@ -54,6 +58,7 @@ impl Purpose {
 
     pub fn wants_folder(self) -> bool {
         matches!(self, Self::OpenFolder | Self::Export | Self::ExportAnalysis | Self::Relink)
+            || matches!(self, Self::RecordInto | Self::Watch)
     }
 
     /// For a file that is to be written.
@@ -72,6 +77,8 @@ impl Purpose {
             Self::Save => Filing::Save(path).into(),
             Self::Export => Filing::Export(path).into(),
             Self::Relink => Filing::Relink(path).into(),
+            Self::RecordInto => Recording::Folder(path).into(),
+            Self::Watch => Command::Watch(Some(path)),
             Self::ReplaceScore => Mend::Replace(path).into(),
             Self::Deliver(delivery) => Comping::Deliver(delivery, path).into(),
             Self::ImportBeats => Comparing::ImportBeats(path).into(),
@@ -86,19 +93,13 @@ impl Purpose {
         let dialog = rfd::FileDialog::new().set_title(self.title()).set_directory(folder);
         let path = match self {
             Self::Open => return dialog.pick_files(),
-            Self::OpenFolder | Self::Export | Self::ExportAnalysis | Self::Relink => {
-                dialog.pick_folder()
-            }
-            Self::ReplaceScore
-            | Self::SoundFont
-            | Self::MethodFile(_)
-            | Self::ImportBeats
-            | Self::CarryLabels => dialog.pick_file(),
             Self::Deliver(_) => dialog.set_file_name(name).save_file(),
             Self::Save => dialog
                 .add_filter("Attacca project", &[project::EXTENSION])
                 .set_file_name(name)
                 .save_file(),
+            _ if self.wants_folder() => dialog.pick_folder(),
+            _ => dialog.pick_file(),
         };
         Some(vec![path?])
     }

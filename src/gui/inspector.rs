@@ -227,8 +227,9 @@ fn marks(ui: &mut Ui, scene: Scene, take: &Take, outbox: &mut Outbox) {
     marks.sort_by(|a, b| a.times.start.0.total_cmp(&b.times.start.0));
     list(ui, "marks", marks.len(), |ui, index| {
         let mark = marks[index];
-        let lane = editor.lane_near(take.id, mark.times.start);
-        let span = lane.and_then(|lane| Some((lane, lane.marks().find(|own| own.0 == mark)?.1)));
+        let near = editor.lane_near(take.id, mark.times.start);
+        let mut lanes = near.into_iter().chain(editor.live_lanes());
+        let span = lanes.find_map(|lane| Some((lane, lane.marks().find(|own| own.0 == mark)?.1)));
         let place = match &span {
             Some((lane, span)) => words::bars(lane.bars_of_mark(span)),
             None => words::clock(mark.times.start, 0),

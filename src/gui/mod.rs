@@ -18,6 +18,7 @@ mod method;
 mod paint;
 mod palette;
 mod perform;
+mod recording;
 #[cfg(test)]
 mod tests;
 mod theme;
@@ -50,6 +51,8 @@ use crate::editor::{Command, Comparing, Editor, Filing, Leaving, Stored};
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 /// Smooth enough for a playhead, at half the work of a screen's usual rate.
 const PLAYHEAD_INTERVAL: Duration = Duration::from_millis(30);
+/// As often as an input brings sound.
+const INPUT_INTERVAL: Duration = Duration::from_millis(50);
 
 /// What the views ask for during a frame, carried out in order after it.
 #[derive(Default)]
@@ -140,8 +143,9 @@ impl Window {
         }
         let playing = self.editor.is_playing().then_some(PLAYHEAD_INTERVAL);
         let working = self.editor.activity().map(|_| PROGRESS_INTERVAL);
+        let listening = self.editor.is_listening().then_some(INPUT_INTERVAL);
         if let Some(delay) =
-            [playing, working, self.editor.next_update()].into_iter().flatten().min()
+            [playing, working, listening, self.editor.next_update()].into_iter().flatten().min()
         {
             context.request_repaint_after(delay);
         }
@@ -166,6 +170,7 @@ impl Window {
     fn is_asking(&self) -> bool {
         self.dialog.is_some()
             || self.chooser.is_open()
+            || self.editor.asks_about_recording()
             || self.editor.asks_about_unsaved_work()
             || self.editor.abandoned_work().is_some()
     }
@@ -218,6 +223,7 @@ impl Window {
         let bare = Frame::NONE.fill(colours.panel);
         let padded = bare.inner_margin(Margin::symmetric(10, 4));
         Panel::top("toolbar").frame(padded).show(ui, |ui| toolbar::show(ui, scene, outbox));
+        recording::show_strip(ui, scene, outbox);
         banners::show(ui, scene, outbox);
         if self.editor.is_empty() {
             let canvas = Frame::NONE.fill(colours.canvas);

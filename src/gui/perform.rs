@@ -11,8 +11,8 @@ use super::{Scene, Window, theme};
 use crate::comp::{Edge, Verdict};
 use crate::device::Guide;
 use crate::editor::{
-    Audition, Command, Comping, Correction, Cutting, Delivery, Filing, Go, Leaving, Marking, Mend,
-    Repeats, Splicing, Suggesting, TakeEdit,
+    Audition, Command, Comping, Correction, Cutting, Delivery, Filing, Go, Input, Leaving, Marking,
+    Mend, Recording, Repeats, Splicing, Suggesting, TakeEdit,
 };
 use crate::time::Seconds;
 
@@ -28,6 +28,11 @@ impl Scene<'_> {
         let editor = self.editor;
         let (take, score) = (editor.active_take(), editor.score().is_some());
         match action {
+            PlayOrStop | PlayInTurn | Arm | RecordFrom | RecordInto if editor.is_recording() => {
+                false
+            }
+            Annotate if editor.is_recording() => true,
+            StopWatching => editor.watch().is_some(),
             Save | SaveAs => !editor.is_empty(),
             Export => !editor.rows().is_empty() && score,
             SuggestComp | RepeatsPlayed | RepeatsAll | RepeatsNone | Swipe | SuggestSplices => {
@@ -60,8 +65,8 @@ impl Scene<'_> {
             ClearCorrections => take.is_some_and(|take| take.guidance != Default::default()),
             OtherPlace => editor.active_lane().is_some_and(|l| !l.pass().alternatives.is_empty()),
             AddPass | AlignAgain => take.is_some() && score,
-            GoTo | FirstBar | NextDoubt | NextSlip | NextGap | Renumber | SetPickup
-            | SplitScore | ReplaceScore | RemoveScore | OnlyCovering | OwnTime => score,
+            GoTo | RecordFrom | FirstBar | NextDoubt | NextSlip | NextGap | Renumber
+            | SetPickup | SplitScore | ReplaceScore | RemoveScore | OnlyCovering | OwnTime => score,
             _ if Tab::of(action).is_some() => score,
             ExportAnalysis | ImportBeats | CarryLabels => editor.active_lane().is_some(),
             PlayInTurn | SelectPass | Tap | AnchorEarlier | AnchorLater | DeleteAnchors
@@ -77,6 +82,7 @@ impl Scene<'_> {
     pub fn is_on(&self, action: Action) -> Option<bool> {
         let (editor, layout) = (self.editor, self.layout);
         Some(match action {
+            Arm => *editor.input() != Input::Closed,
             Loop => editor.is_looping(),
             MatchLoudness => editor.is_matching_loudness(),
             HearScore => matches!(editor.guide(), Some(Guide::Score { .. })),
@@ -136,6 +142,17 @@ impl Window {
             SelectPass => Go::WholePass.into(),
             SelectNothing => Go::SelectNothing.into(),
 
+            Record | PlayOrStop if editor.is_recording() => Recording::Stop.into(),
+            Record => Recording::Start(None).into(),
+            RecordFrom => {
+                let bar = editor.score()?.bar_at(editor.selection().cursor);
+                return ask(Question::RecordFrom, &bar.number);
+            }
+            Arm => Recording::Arm(on).into(),
+            RecordInto => return choose(Purpose::RecordInto),
+            Watch => return choose(Purpose::Watch),
+            StopWatching => Command::Watch(None),
+
             PlayOrStop if editor.is_playing() => Audition::Stop.into(),
             PlayOrStop => Audition::Play.into(),
             PlayInTurn => Audition::InTurn.into(),
@@ -165,6 +182,10 @@ impl Window {
 
             MarkGood => Marking::Judge(Verdict::Good).into(),
             MarkBad => Marking::Judge(Verdict::Bad).into(),
+            Annotate if editor.is_recording() => {
+                let (take, moment) = editor.moment_to_annotate()?;
+                return ask(Question::NoteAt(take, moment), "");
+            }
             Annotate => match editor.mark_to_annotate() {
                 Some(mark) => return ask(Question::Note(mark.times.clone()), &mark.note),
                 None => Marking::Annotate(Default::default(), String::new()).into(),

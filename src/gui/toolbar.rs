@@ -6,7 +6,7 @@ use eframe::egui::{
 };
 
 use super::actions::{Action, MENUS, Menu};
-use super::{Outbox, Scene, theme, widgets, words};
+use super::{Outbox, Scene, recording, theme, widgets, words};
 use crate::editor::{Filing, Go};
 
 pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
@@ -17,7 +17,10 @@ pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
             ui.menu_button(menu.name, |ui| items(ui, scene, menu, outbox));
         }
         ui.spacing_mut().item_spacing.x = 6.0;
-        ui.with_layout(Layout::right_to_left(Align::Center), |ui| activity(ui, scene, outbox));
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            activity(ui, scene, outbox);
+            recording::show_watch(ui, scene);
+        });
     });
     if scene.editor.is_empty() {
         return;
@@ -87,6 +90,7 @@ fn transport(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
     if response.on_hover_text(Action::PlayOrStop.tooltip(ui)).clicked() {
         outbox.act(Action::PlayOrStop);
     }
+    recording::button(ui, scene, outbox);
     widgets::button(ui, scene, Action::PlayInTurn, "In turn", outbox);
     widgets::button(ui, scene, Action::Loop, "Loop", outbox);
     ui.add_space(8.0);
@@ -123,6 +127,11 @@ fn readout(ui: &mut Ui, scene: Scene) {
         ui.painter().circle_filled(dot.center(), 4.0, colours.take(take.colour));
         let name = editor.active_lane().map_or(take.name.clone(), |lane| lane.name());
         ui.add(Label::new(name).truncate());
+        if editor.is_recording() {
+            let (state, colour) = recording::following(scene);
+            let state = RichText::new(state).font(theme::strong(13.0)).color(colour);
+            ui.add(Label::new(state).truncate());
+        }
     });
 }
 

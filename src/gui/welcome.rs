@@ -20,6 +20,7 @@ pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
              Attacca finds every pass and lays it under the bars that it plays.",
         );
             ui.weak("No score? Open the takes, and let one of them stand in for it.");
+            ui.weak("To record, open the score and press F9, or watch another program's folder.");
             if !launch::takes_drops() {
                 ui.weak("Dropping files needs XWayland, which is not running.");
             }

@@ -12,8 +12,11 @@ mod demo;
 mod editing;
 mod following;
 mod identify;
+mod recording;
 mod sorting;
 mod tables;
+#[cfg(feature = "gui")]
+mod watching;
 
 pub use aligning::{align_by, align_once, align_take, stand_in};
 pub use analysis::evidence;
@@ -23,6 +26,7 @@ pub use batch::in_parallel;
 pub use comp::{Microphones, RenderOptions, export_comps, render_comps};
 pub use demo::{demo, demo_in};
 pub use identify::{Library, Match};
+pub use recording::begin_take;
 pub use sorting::{Found, Sorted, read_scores, read_takes, sort_paths};
 pub use tables::TableFiles;
 #[cfg(feature = "gui")]
@@ -31,7 +35,9 @@ pub use {
     aligning::{align_heard, cost_matrix},
     analyze::{performances, sound},
     editing::{export_tables, peaks, relink},
+    recording::folder_for_takes,
     sorting::new_take,
+    watching::{News, Watcher},
 };
 
 pub use crate::project::{open, save};

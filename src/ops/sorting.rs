@@ -130,12 +130,7 @@ pub fn read_takes(
     let mut sharing = HashMap::<String, usize>::new();
     found.takes.iter().for_each(|take| *sharing.entry(take.name.clone()).or_default() += 1);
     for take in found.takes.iter_mut().filter(|take| sharing[&take.name] > 1) {
-        let folder = take.source.segments[0][0].parent().and_then(Path::file_name);
-        if let Some(folder) =
-            folder.map(|name| name.to_string_lossy()).filter(|name| *name != take.name)
-        {
-            take.name = format!("{folder}-{}", take.name);
-        }
+        name_with_folder(&mut take.name, &take.source);
     }
     let takes = in_parallel(&found.takes, |_, take| {
         progress.check()?;
@@ -146,6 +141,13 @@ pub fn read_takes(
         .into_iter()
         .filter_map(|take| take.map_err(|cause| problems.push(cause)).ok())
         .collect())
+}
+
+pub(super) fn name_with_folder(name: &mut String, source: &Source) {
+    let folder = source.segments[0][0].parent().and_then(Path::file_name);
+    if let Some(folder) = folder.map(|own| own.to_string_lossy()).filter(|own| own != name) {
+        *name = format!("{folder}-{name}");
+    }
 }
 
 /// Reads the headers of `source`.

@@ -55,6 +55,11 @@ impl Decisions {
         self.takes.iter_mut().find(|take| take.id == id).map(Arc::make_mut)
     }
 
+    /// The first comp that has a clip of the take.
+    pub fn comp_using(&self, take: TakeId) -> Option<&Arc<Comp>> {
+        self.comps.iter().find(|comp| comp.clips.iter().any(|clip| clip.take == Some(take)))
+    }
+
     /// What the scores were made from: their files, or those of the takes that stand in.
     pub fn score_files(&self) -> Vec<&PathBuf> {
         let files = self.scores.iter().flat_map(|entry| match &entry.origin {

@@ -26,6 +26,7 @@ pub use take::{NewTake, Take};
 
 use crate::align::Alignment;
 use crate::comp::{Habits, Material, TakeId};
+use crate::time::Samples;
 
 pub const EXTENSION: &str = "attacca";
 
@@ -34,6 +35,8 @@ pub const EXTENSION: &str = "attacca";
 pub struct Project {
     /// Undo swaps this and nothing else.
     pub decisions: Arc<Decisions>,
+    /// The take that is being recorded, whose file is not yet fit to be read.
+    pub growing: Option<TakeId>,
     /// Those of removed takes stay, for undo, but are not saved.
     aligned: HashMap<TakeId, Arc<Aligned>>,
     /// What each file held when the project was opened, kept for those that have gone missing.
@@ -59,6 +62,14 @@ impl Project {
 
     pub fn set_aligned(&mut self, take: TakeId, aligned: Arc<Aligned>) {
         self.aligned.insert(take, aligned);
+    }
+
+    /// Its files have changed, so all that was found in them is void.
+    pub fn note_growth(&mut self, id: TakeId, length: Samples) {
+        let Some(take) = self.decisions.take(id).cloned() else { return };
+        self.aligned.remove(&id);
+        Arc::make_mut(&mut self.contents).retain(|path, _| take.files().all(|own| own != path));
+        self.edit().take_mut(id).into_iter().for_each(|take| take.length = length);
     }
 
     /// The scores and takes as comping and playback see them.

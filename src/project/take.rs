@@ -36,6 +36,12 @@ pub struct NewTake {
     pub time_of_day: Option<Seconds>,
 }
 
+impl NewTake {
+    pub fn holds_all_of(&self, take: &Take) -> bool {
+        take.files().all(|file| self.source.files().any(|own| own == file))
+    }
+}
+
 impl Take {
     pub(super) fn new(id: TakeId, new: NewTake) -> Self {
         let NewTake { name, source, rate, length, time_of_day } = new;

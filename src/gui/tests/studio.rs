@@ -10,7 +10,8 @@ use egui_kittest::kittest::Queryable;
 
 use super::day::{self, RATE};
 use crate::align::Alignment;
-use crate::device::{MockOutput, Player};
+use crate::audio::{SampleFormat, Spec};
+use crate::device::{MockInput, MockOutput, Player, Recorder};
 use crate::editor::{Editor, Lane, Row};
 use crate::gui::Window;
 use crate::gui::actions::Action;
@@ -20,11 +21,13 @@ use crate::time::Quarters;
 
 /// Only a hang takes so long.
 const PATIENCE: Duration = Duration::from_secs(600);
+pub const INPUT: Spec = Spec { rate: RATE, channels: 3, format: SampleFormat::Float };
 
 pub struct Studio {
     /// None only in the first frame, before the window's fonts can have arrived.
     pub screen: Harness<'static, Option<Window>>,
     pub output: MockOutput,
+    pub input: MockInput,
     pub folder: Arc<tempfile::TempDir>,
 }
 
@@ -65,19 +68,23 @@ impl Studio {
 
     fn start(folder: Arc<tempfile::TempDir>) -> Self {
         let (player, output) = Player::mock(RATE);
-        let (home, mut player) = (folder.path().join("home"), Some(player));
+        let (recorder, input) = Recorder::mock(INPUT);
+        let [home, music] = ["home", "music"].map(|name| folder.path().join(name));
+        let mut devices = Some((player, recorder));
         let frame = move |ui: &mut eframe::egui::Ui, state: &mut Option<Window>| match state {
             Some(window) => {
                 window.update(ui);
                 window.show(ui);
             }
             None => {
-                let window = state.insert(Window::new(ui, &home, player.take().unwrap()));
+                let (player, recorder) = devices.take().unwrap();
+                let window = state.insert(Window::new(ui, &home, player));
+                window.editor.record_through(recorder, music.clone());
                 window.chooser.lacks_system_dialog = true;
             }
         };
         let screen = Harness::builder().with_size([1280.0, 720.0]).build_ui_state(frame, None);
-        let mut studio = Self { screen, output, folder };
+        let mut studio = Self { screen, output, input, folder };
         studio.settle();
         studio
     }

@@ -41,6 +41,9 @@ pub fn show(ui: &Ui, scene: Scene, row: &Row, rect: Rect, is_active: bool, outbo
     if rect.height() >= TWO_LINES {
         let is_ambiguous = matches!(row, Row::Pass(lane) if !lane.pass().alternatives.is_empty());
         let (facts, colour) = match (scene.editor.state_of(take), row) {
+            (TakeState::Recording, _) if is_active => {
+                (format!("● Recording · {facts}"), colours.bad)
+            }
             (TakeState::Aligning(_), Row::Pass(_)) => ("Aligning…".into(), colours.weak_text),
             (TakeState::Cancelled, Row::Pass(_)) => {
                 ("Aligning was cancelled".into(), colours.doubt)
@@ -85,7 +88,7 @@ fn facts(lane: &Lane) -> String {
 pub fn explain_emptiness(ui: &Ui, scene: Scene, rect: Rect) {
     let (editor, takes) = (scene.editor, &scene.editor.decisions().takes);
     let (text, action) = if takes.is_empty() {
-        ("Now open the takes, or drop them here", Action::Open)
+        ("Now open the takes or drop them here, or record one", Action::Open)
     } else if takes.iter().all(|take| take.hidden) {
         ("Every take is hidden", Action::ShowAll)
     } else if editor.selection().only_covering {

@@ -34,7 +34,9 @@ pub fn show(
     let choose = Go::Pass(lane.take.id, lane.times().start);
     let held = widgets::drag(&response).map(|(from, _)| from).or(response.hover_pos());
     let swipes = ui.input(|input| input.modifiers.shift);
-    let line = held.filter(|_| is_active && !swipes).and_then(|at| line_near(lane, axis, at.x));
+    let line = held
+        .filter(|_| is_active && !swipes && !lane.is_live)
+        .and_then(|at| line_near(lane, axis, at.x));
     if let Some(position) = line {
         drag_line(ui, scene, lane, &response, axis, position, outbox);
     } else if let Some(span) = ruler::dragged_bars(ui, scene, &response, &lane.score, axis) {

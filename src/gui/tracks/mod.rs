@@ -33,6 +33,8 @@ const BAR_NUMBER_WIDTH: f32 = 34.0;
 pub const LEAST_HEIGHT: f32 = 264.0;
 /// A longer score opens on its beginning, where single notes can be made out.
 const BARS_AT_FIRST: usize = 40;
+/// Seconds by which the view of a take that is being recorded widens at a time.
+const ROOM_TO_GROW: f64 = 60.0;
 
 pub struct Tracks {
     /// In quarters, with the score and the length that it was made for.
@@ -107,6 +109,7 @@ impl Tracks {
             ui.scope_builder(UiBuilder::new().max_rect(name), |ui| {
                 ui.horizontal_centered(|ui| toolbar::score_choice(ui, scene, outbox));
             });
+            overview::summary(ui, scene, across(headers, ruler), outbox);
             overview::show(ui, scene, score, across(canvas, overview), &mut self.bars.0);
             let grid = Grid::of_bars(score, axis, BAR_NUMBER_WIDTH);
             roll::parts(ui, scene, score, across(headers, roll), outbox);
@@ -157,7 +160,10 @@ impl Tracks {
         self.bars.1 = shown;
         if editor.is_in_own_time() {
             let lengths = editor.rows().iter().map(|row| editor.duration(row.take()).0);
-            let longest = lengths.fold(1.0, f64::max);
+            let mut longest = lengths.fold(1.0, f64::max);
+            if editor.is_recording() {
+                longest = (longest / ROOM_TO_GROW).ceil() * ROOM_TO_GROW;
+            }
             if longest != self.seconds.1 {
                 self.seconds = (Viewport::of(longest), longest);
             }
@@ -169,19 +175,23 @@ impl Tracks {
         /// Quarters or seconds: more than playing covers in a frame.
         const JUMP: f64 = 2.0;
         let editor = scene.editor;
-        let here = match editor.is_in_own_time() {
-            true => editor.time_here().0,
-            false => editor.position_here().0,
+        let live = editor.hearing().filter(|_| editor.is_recording());
+        let here = match (editor.is_in_own_time(), live) {
+            (true, _) => editor.time_here().0,
+            // While the musicians pause, the view stays where they stopped.
+            (false, Some(live)) if live.position.is_none() => return,
+            (false, _) => editor.position_here().0,
         };
         // A pre-roll does not turn the page back.
-        let here = selected(editor).map_or(here, |range| here.max(range.start));
+        let selected = selected(editor).filter(|_| live.is_none());
+        let here = selected.map_or(here, |range| here.max(range.start));
         let before = std::mem::replace(&mut self.here, here);
         let viewport = self.viewport(editor);
         let is_watched =
             viewport.range().contains(&before) || !(0.0..JUMP).contains(&(here - before));
-        if here != before && (!editor.is_playing() || (scene.layout.follow_playhead && is_watched))
-        {
-            viewport.reveal(here);
+        let is_moving = editor.is_playing() || live.is_some();
+        if here != before && (!is_moving || (scene.layout.follow_playhead && is_watched)) {
+            if live.is_some() { viewport.lead(here) } else { viewport.reveal(here) }
         }
     }
 

@@ -1,15 +1,36 @@
 //! The whole score at a glance, shaded by how many clean passes cover each bar.
 
-use eframe::egui::{Id, Mesh, Rangef, Rect, StrokeKind, Ui, vec2};
+use eframe::egui::{Button, Id, Mesh, Rangef, Rect, RichText, StrokeKind, Ui, UiBuilder, vec2};
 
 use crate::editor::Coverage;
+use crate::gui::actions::Action;
 use crate::gui::axis::{Axis, Viewport};
-use crate::gui::{Scene, widgets, words};
+use crate::gui::{Outbox, Scene, widgets, words};
 use crate::score::Score;
 use crate::time::Quarters;
 
 /// With so many clean passes to choose from, a bar is safe.
 const PLENTY: u32 = 3;
+
+/// How many bars are still to be recorded cleanly. A click goes to the next of them.
+pub fn summary(ui: &mut Ui, scene: Scene, rect: Rect, outbox: &mut Outbox) {
+    let (text, colour) = match scene.editor.coverage().iter().filter(|bar| bar.clean == 0).count() {
+        0 => ("Every bar has a clean pass".into(), scene.colours.good),
+        bars => {
+            let bars = words::count(bars, "bar lacks", "bars lack");
+            (format!("{bars} a clean pass"), scene.colours.bad)
+        }
+    };
+    let mut ui = ui.new_child(UiBuilder::new().max_rect(rect.translate(vec2(2.0, -2.0))));
+    let button = Button::new(RichText::new(text).size(12.0).color(colour)).truncate();
+    let response = ui.add(button.frame_when_inactive(false)).on_hover_ui(|ui| {
+        ui.label(scene.editor.gaps_told());
+        ui.weak(Action::NextGap.tooltip(ui));
+    });
+    if response.clicked() {
+        outbox.act(Action::NextGap);
+    }
+}
 
 pub fn show(ui: &Ui, scene: Scene, score: &Score, rect: Rect, viewport: &mut Viewport) {
     let (painter, colours, coverage) =

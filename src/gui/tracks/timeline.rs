@@ -121,6 +121,8 @@ fn status(ui: &mut Ui, scene: Scene, take: &Take, rect: Rect, outbox: &mut Outbo
             }
             (if *fraction > 0.0 { "Aligning…" } else { "Waiting its turn" }, colours.weak_text)
         }
+        TakeState::Recording if scene.editor.is_in_own_time() => ("Recording…", colours.weak_text),
+        TakeState::Recording => ("The lane appears when they play this score.", colours.weak_text),
         TakeState::Missing => ("The files are missing.", colours.doubt),
         TakeState::Cancelled => ("Aligning was cancelled.", colours.weak_text),
         TakeState::Failed(cause) => (cause.as_str(), colours.bad),

@@ -50,7 +50,7 @@ fn stored_score(entry: &ProjectScore, folder: &Path) -> StoredScore {
 fn stored_take(project: &Project, take: &Take, folder: &Path) -> StoredTake {
     let location = |path: &PathBuf| {
         let content = project.contents.get(path).cloned().or_else(|| Content::of(path).ok());
-        Location::of(path, folder, content)
+        Location::of(path, folder, content.filter(|_| project.growing != Some(take.id)))
     };
     let segments = take.source.segments.iter().map(|files| files.iter().map(location).collect());
     StoredTake {

@@ -1,0 +1,165 @@
+//! The thread that reads the input, measures it and writes the take. It needs nothing of the
+//! window or the follower, so neither can hold up the sound.
+
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, Sender, TryRecvError};
+
+use super::capture::Block;
+use super::recorder::{Dropout, Event, Plan, Rolling, Shared};
+use super::{Capture, InputChoice, Meter, Offer, listener};
+use crate::audio::{GrowingWave, Spec};
+use crate::error::{Error, Result};
+use crate::ops;
+use crate::project::NewTake;
+use crate::time::Seconds;
+
+/// Gaps that lie closer than this are one dropout.
+const SAME_DROPOUT: Seconds = Seconds(1.0);
+
+pub enum Order {
+    Open(InputChoice),
+    Close,
+    Record(Plan),
+    Stop,
+}
+
+pub type Connect = Box<dyn FnMut(&InputChoice) -> Result<(Capture, Offer)> + Send>;
+
+pub struct Deck {
+    connect: Connect,
+    events: Sender<Event>,
+    meter: Shared<Meter>,
+    capture: Option<Capture>,
+    reel: Option<Reel>,
+}
+
+/// The take that is being written.
+struct Reel {
+    wave: GrowingWave,
+    /// Until there is sound in its file.
+    unannounced: Option<NewTake>,
+    rolling: Shared<Rolling>,
+    listener: Sender<Vec<f32>>,
+}
+
+impl Deck {
+    pub fn new(connect: Connect, events: Sender<Event>, meter: Shared<Meter>) -> Self {
+        Self { connect, events, meter, capture: None, reel: None }
+    }
+
+    /// Works until the recorder is dropped.
+    pub fn run(mut self, orders: &Receiver<Order>) {
+        loop {
+            let order = match self.capture {
+                Some(_) => orders.try_recv(),
+                None => orders.recv().map_err(TryRecvError::from),
+            };
+            match order {
+                Ok(order) => self.obey(order),
+                Err(TryRecvError::Empty) => self.step(),
+                Err(TryRecvError::Disconnected) => return self.stop(),
+            }
+        }
+    }
+
+    fn obey(&mut self, order: Order) {
+        self.stop();
+        match order {
+            Order::Open(choice) => {
+                self.close();
+                match (self.connect)(&choice) {
+                    Ok((capture, offer)) => {
+                        *self.meter.lock() = Meter::new(capture.spec().channels);
+                        self.tell(Event::Opened(capture.spec(), offer));
+                        self.capture = Some(capture);
+                    }
+                    Err(error) => self.tell(Event::Closed(error)),
+                }
+            }
+            Order::Close => self.close(),
+            Order::Record(plan) => {
+                self.meter.lock().clear();
+                match self.capture.as_ref().map(|capture| Reel::begin(plan, capture.spec())) {
+                    Some(Ok(reel)) => self.reel = Some(reel),
+                    failed => self.tell(Event::Ended(failed.and_then(Result::err))),
+                }
+            }
+            Order::Stop => {}
+        }
+    }
+
+    fn step(&mut self) {
+        let Some(capture) = &mut self.capture else { return };
+        let rate = capture.spec().rate;
+        match capture.read() {
+            Ok(Block { samples: [], .. }) => {}
+            Ok(block) => {
+                if !block.is_dropped {
+                    self.meter.lock().measure(block.samples, rate);
+                }
+                let written = self.reel.as_mut().map(|reel| reel.write(&block, rate, &self.events));
+                if let Some(Err(error)) = written {
+                    self.end(Some(error));
+                }
+            }
+            Err(error) => {
+                self.end(Some(error.clone()));
+                self.close();
+                self.tell(Event::Closed(Error::Refused(format!("Nothing comes in: {error}"))));
+            }
+        }
+    }
+
+    /// What had come in by now belongs to the take, however far the disk lags.
+    fn stop(&mut self) {
+        let due = self.capture.as_ref().map_or(0, Capture::arrived);
+        while self.reel.is_some() && self.capture.as_ref().is_some_and(|it| it.taken < due) {
+            self.step();
+        }
+        self.end(None);
+    }
+
+    fn end(&mut self, cause: Option<Error>) {
+        if let Some(reel) = self.reel.take() {
+            let finished = reel.wave.finish();
+            self.tell(Event::Ended(cause.or(finished.err())));
+        }
+    }
+
+    fn close(&mut self) {
+        self.capture = None;
+        *self.meter.lock() = Meter::default();
+    }
+
+    fn tell(&self, event: Event) {
+        let _ = self.events.send(event);
+    }
+}
+
+impl Reel {
+    fn begin(plan: Plan, spec: Spec) -> Result<Self> {
+        let (take, wave) = ops::begin_take(&plan.decisions, &plan.folder, spec)?;
+        let rolling = Shared::default();
+        let listener = listener::spawn(plan, spec, rolling.clone());
+        Ok(Self { wave, unannounced: Some(take), rolling, listener })
+    }
+
+    fn write(&mut self, block: &Block, rate: u32, events: &Sender<Event>) -> Result<()> {
+        let start = self.wave.length().seconds(rate);
+        self.wave.write(block.samples)?;
+        let _ = self.listener.send(block.samples.to_vec());
+        let (mut rolling, end) = (self.rolling.lock(), self.wave.length().seconds(rate));
+        rolling.length = self.wave.length();
+        if block.is_dropped {
+            let dropouts = Arc::make_mut(&mut rolling.dropouts);
+            match dropouts.last_mut().filter(|last| start - last.times.end < SAME_DROPOUT) {
+                Some(last) => (last.times.end, last.lost) = (end, last.lost + (end - start)),
+                None => dropouts.push(Dropout { times: start..end, lost: end - start }),
+            }
+        }
+        if let Some(take) = self.unannounced.take() {
+            let _ = events.send(Event::Began(take, self.rolling.clone()));
+        }
+        Ok(())
+    }
+}
