@@ -66,6 +66,13 @@ pub struct DismissedSlip {
     pub pitch: u8,
 }
 
+impl Opinion {
+    /// For ranking: an unrated take is a middling one.
+    pub fn stars(&self) -> u8 {
+        self.rating.unwrap_or(3)
+    }
+}
+
 impl Material {
     pub fn take(&self, id: TakeId) -> Result<&Recording> {
         let found = self.takes.iter().find(|take| take.id == id);

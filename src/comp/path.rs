@@ -19,8 +19,6 @@ const AGAINST_LOCK: f64 = 1e6;
 const SILENCE: f64 = 1e9;
 /// For each second and star, so that a star is worth two splices over half a minute.
 const STAR: f64 = 0.8;
-/// An unrated take counts as this.
-const MIDDLING: u8 = 3;
 /// For each second of doubtful alignment, where slips go unnoticed.
 const DOUBT: f64 = 1.0;
 /// For each second of a pass at a practice tempo, or in another key than the rest.
@@ -270,7 +268,7 @@ impl Search<'_> {
         let cost = |lane: &Lane| {
             let odd = (lane.pass.pace / pace).ln().abs() > ODD_PACE.ln()
                 || (lane.pass.pitch.cents - cents).abs() > 70.0;
-            let stars = lane.take.opinion.rating.unwrap_or(MIDDLING);
+            let stars = lane.take.opinion.stars();
             STAR * f64::from(5u8.saturating_sub(stars)) + ODD * f64::from(odd)
         };
         self.lanes.iter().map(cost).collect()

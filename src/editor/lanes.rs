@@ -187,13 +187,12 @@ impl Lane {
 
     /// Lower is better: the user's word counts before the aligner's.
     fn rank(&self, span: &Range<Quarters>) -> impl Ord + use<> {
-        const UNRATED: u8 = 3;
         (
             self.is_marked(Verdict::Bad, span),
             !self.is_marked(Verdict::Good, span),
             self.slips_in(span),
             self.is_doubtful(span),
-            Reverse(self.take.opinion.rating.unwrap_or(UNRATED)),
+            Reverse(self.take.opinion.stars()),
         )
     }
 }

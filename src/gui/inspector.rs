@@ -11,10 +11,10 @@ use crate::comp::Verdict;
 use crate::editor::{Correction, Go, Lane, TakeEdit, TakeState};
 use crate::project::Take;
 
-/// The rest are a key away, in the tracks.
-const MOST_RANKED: usize = 8;
 /// Of marks, anchors or files.
-const ROWS_IN_SIGHT: f32 = 7.5;
+const ROWS_IN_SIGHT: usize = 8;
+/// The rest are a key away, in the tracks.
+const MOST_RANKED: usize = ROWS_IN_SIGHT;
 const ROW_HEIGHT: f32 = 22.0;
 
 pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
@@ -75,7 +75,9 @@ pub(super) fn row(
 pub(super) fn list(ui: &mut Ui, name: &str, count: usize, mut show: impl FnMut(&mut Ui, usize)) {
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
-        let height = ROW_HEIGHT * ROWS_IN_SIGHT.min(count as f32);
+        // With no row cut in half, only the bar tells that there are more.
+        ui.spacing_mut().scroll = eframe::egui::style::ScrollStyle::solid();
+        let height = ROW_HEIGHT * ROWS_IN_SIGHT.min(count) as f32;
         let area =
             ScrollArea::vertical().id_salt(name).max_height(height).min_scrolled_height(height);
         area.show_rows(ui, ROW_HEIGHT, count, |ui, rows| rows.for_each(|index| show(ui, index)));

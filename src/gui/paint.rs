@@ -61,19 +61,19 @@ pub fn hatch(painter: &Painter, rect: Rect, colour: Color32) {
     }
 }
 
-/// As `hatch`, but a plain tint where stripes can't be made out. A long score has thousands of
-/// such places, so they share one mesh.
-pub fn hatch_all(painter: &Painter, rects: impl Iterator<Item = Rect>, colour: Color32) {
-    const NARROWEST: f32 = 16.0;
-    let mut narrow = Mesh::default();
+/// Doubtful stretches: the waveform fades under an amber cap, which shows whatever the take's
+/// colour. A long score has thousands of them, so they share one mesh, and only wide ones get stripes.
+pub fn doubts(painter: &Painter, scene: Scene, rects: impl Iterator<Item = Rect>) {
+    const NARROWEST_STRIPED: f32 = 16.0;
+    const CAP_HEIGHT: f32 = 4.0;
+    let (colours, mut mesh, mut wide) = (scene.colours, Mesh::default(), Vec::new());
     for rect in rects {
-        if rect.width() < NARROWEST {
-            narrow.add_colored_rect(rect, colour.gamma_multiply(0.25));
-        } else {
-            hatch(painter, rect, colour);
-        }
+        mesh.add_colored_rect(rect, colours.canvas.gamma_multiply(0.6));
+        mesh.add_colored_rect(rect.with_max_y(rect.top() + CAP_HEIGHT), colours.doubt);
+        wide.extend((rect.width() >= NARROWEST_STRIPED).then_some(rect));
     }
-    painter.add(narrow);
+    painter.add(mesh);
+    wide.into_iter().for_each(|rect| hatch(painter, rect, colours.doubt));
 }
 
 /// A band along the foot of `rect`, with the mark's note.

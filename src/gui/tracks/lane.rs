@@ -124,7 +124,7 @@ fn paint_pass(
         let time_at = |x| lane.time_at(Quarters(axis.value(x)));
         paint::waveform(painter, whole.shrink2(vec2(0.0, 2.0)), peaks, colour, time_at);
     }
-    paint::hatch_all(painter, lane.doubts.iter().filter_map(part), colours.doubt);
+    paint::doubts(painter, scene, lane.doubts.iter().filter_map(part));
     if is_active {
         painter.rect_stroke(whole, 3, (1.0, colour.gamma_multiply(0.8)), StrokeKind::Inside);
     }
