@@ -1,14 +1,36 @@
 //! From the chances of all places to the one that is announced. What is said is never taken back,
 //! so it takes more to leave a place than to keep to it.
 
+use super::doors::BUSY;
 use super::filter::{Filter, Token};
 use super::music::Music;
 use super::passes::{Announced, LivePass};
-use super::{Move, State, k};
+use super::{Move, State};
 use crate::align::Place;
 use crate::align::parts::Lane;
 use crate::time::Seconds;
 
+/// Tokens within this many chords are in the same pass.
+const REACH: usize = 12;
+/// Chords by which an announcement is often off.
+const OVERRUN: usize = 2;
+/// Nats by which a pass must trail "not this music" to be given up, and another place to be left.
+const GRIP: f32 = 5.0;
+const LOYALTY: f32 = 4.0;
+/// Nats by which one of several like places must lead "not this music" to be named.
+const CERTAIN: f32 = 4.0;
+/// Frames after an announced chord in which a way that comes in there is the same playing.
+const SETTLING: u32 = 25;
+/// How long the players may be further behind than `OVERRUN`, before it goes back to them.
+const PATIENCE: Seconds = Seconds(1.0);
+/// After a longer pause, going on is a new pass.
+const LONGEST_PAUSE: Seconds = Seconds(8.0);
+/// How long it listens to new music before saying that it is lost.
+const SEEKING: Seconds = Seconds(1.5);
+/// Below this fading count of onsets, nobody is playing.
+const QUIET: f32 = 0.15;
+
+#[derive(Default)]
 pub struct Announcer {
     state: State,
     passes: Vec<LivePass>,
@@ -16,6 +38,8 @@ pub struct Announcer {
     leader: Option<Token>,
     /// When the players were last thought to be at the announced chord, or past it.
     level_at: Seconds,
+    /// When notes began that it has not placed.
+    unplaced_since: Option<Seconds>,
 }
 
 /// The tokens near one chord.
@@ -27,25 +51,18 @@ struct Cluster {
 
 impl Cluster {
     fn around(filter: &Filter, lane: Lane, chord: usize) -> Option<Self> {
-        let reach = k!("REACH", 12.0) as usize;
         let near = || {
             let tokens = filter.tokens.iter();
-            tokens.filter(move |token| token.lane == lane && token.chord.abs_diff(chord) <= reach)
+            tokens.filter(move |token| token.lane == lane && token.chord.abs_diff(chord) <= REACH)
         };
         let chance: f32 = near().map(|token| token.weight.exp()).sum();
-        let mut short = chance * k!("QUANTILE", 0.5);
+        let mut short = chance / 2.0;
         let reached = near().rev().find(|token| {
             short -= token.weight.exp();
             short <= 0.0
         })?;
         let there = near().filter(|token| token.chord == reached.chord);
         Some(Self { chance, median: *there.max_by(|a, b| a.weight.total_cmp(&b.weight))? })
-    }
-}
-
-impl Default for Announcer {
-    fn default() -> Self {
-        Self { state: State::Waiting, passes: Vec::new(), leader: None, level_at: Seconds(0.0) }
     }
 }
 
@@ -62,13 +79,11 @@ impl Announcer {
         cents: f32,
     ) -> Option<Move> {
         let Some(token) = self.choose(music, filter) else {
-            let is_lost = filter.outside.busy > k!("LOST_BUSY", 1.5)
-                && filter.outside.unplaced > 4.0
-                || self.state == State::Lost && filter.outside.busy > k!("QUIET", 0.15);
-            let state = if is_lost { State::Lost } else { State::Waiting };
+            let state = self.unplaced_state(filter.outside.busy, time);
             let is_news = std::mem::replace(&mut self.state, state) != state;
             return is_news.then(|| self.say(time, None, 0.0, 0.0));
         };
+        self.unplaced_since = None;
         let was_following =
             std::mem::replace(&mut self.state, State::Following) == State::Following;
         let passed = self.chords_passed(token, time, was_following);
@@ -91,6 +106,17 @@ impl Announcer {
         Some(self.say(time, Some(place), 60.0 * (span.end - span.start).0 / played, confidence))
     }
 
+    /// It is lost once notes have gone unplaced for a while, and until they stop.
+    fn unplaced_state(&mut self, busy: f32, time: Seconds) -> State {
+        if busy < QUIET {
+            self.unplaced_since = None;
+        } else if busy > BUSY {
+            self.unplaced_since.get_or_insert(time);
+        }
+        let is_late = |since| self.state != State::Waiting || busy > BUSY && time - since > SEEKING;
+        if self.unplaced_since.is_some_and(is_late) { State::Lost } else { State::Waiting }
+    }
+
     fn say(&self, time: Seconds, place: Option<Place>, tempo: f64, confidence: f32) -> Move {
         let pass = self.passes.len().saturating_sub(1);
         Move { time, state: self.state, pass, place, tempo, confidence }
@@ -103,19 +129,18 @@ impl Announcer {
         let rival = Cluster::around(filter, best.lane, best.chord)?;
         let leader = self.leader.filter(|_| self.state == State::Following);
         let own = leader.and_then(|leader| Cluster::around(filter, leader.lane, leader.chord));
-        let own = own.filter(|own| own.chance > outside * (-k!("GRIP", 5.0)).exp());
+        let own = own.filter(|own| own.chance > outside * (-GRIP).exp());
         let is_written = leader.is_some_and(|leader| {
-            let from = leader.chord.saturating_sub(2)..=leader.chord + 2;
+            let from = leader.chord.saturating_sub(OVERRUN)..=leader.chord + OVERRUN;
             let mut targets = from.flat_map(|chord| music[leader.lane.score].jumps_from(chord));
-            leader.lane == best.lane && targets.any(|to| (to..to + 4).contains(&best.chord))
+            leader.lane == best.lane && targets.any(|to| (to..=to + OVERRUN).contains(&best.chord))
         });
-        let loyalty = if is_written { 1.0 } else { k!("LOYALTY", 2.0).exp() };
+        let loyalty = if is_written { 1.0 } else { LOYALTY.exp() };
         let to_beat = own.as_ref().map_or(0.0, |own| loyalty * own.chance);
         // One place among several like it is named only once it stands out, or nothing else fits.
         let others =
             filter.tokens.iter().map(|token| token.weight.exp()).sum::<f32>() - rival.chance;
-        let stands_out = rival.chance > k!("SURE", 1.0) * (outside + others)
-            || rival.chance > outside * k!("CERTAIN", 4.0).exp();
+        let stands_out = rival.chance > outside + others || rival.chance > outside * CERTAIN.exp();
         let is_won = rival.chance > to_beat && (stands_out || is_written && own.is_some());
         if is_won { Some(rival.median) } else { own.map(|own| own.median) }
     }
@@ -125,12 +150,10 @@ impl Announcer {
         let leader = self.leader.filter(|leader| leader.lane == token.lane)?;
         let apart = token.chord.abs_diff(leader.chord);
         let waited = time - self.level_at;
-        if apart > k!("REACH", 12.0) as usize
-            || !was_following && waited > Seconds(k!("BREAK", 8.0).into())
-        {
+        if apart > REACH || !was_following && waited > LONGEST_PAUSE {
             return None;
         }
-        let is_fresh = token.entered > leader.began + 25;
+        let is_fresh = token.entered > leader.began + SETTLING;
         if token.chord > leader.chord {
             return Some(apart);
         }
@@ -139,7 +162,7 @@ impl Announcer {
             return Some(0);
         }
         // Having run ahead, it waits for the players, unless they have gone back.
-        (!is_fresh && (apart < 3 || waited < Seconds(k!("PATIENCE", 1.0).into()))).then_some(0)
+        (!is_fresh && (apart <= OVERRUN || waited < PATIENCE)).then_some(0)
     }
 
     pub fn place(&self, music: &[Music], time: Seconds) -> Option<Place> {

@@ -1,12 +1,45 @@
 //! The state between passes, and the ways from it into a score.
 
 use super::filter::{Here, Token};
-use super::k;
 use super::music::Music;
 use super::recent::Step;
 use super::tempo::Tempo;
 use crate::align::Place;
 use crate::align::parts::{Lane, SHIFTS};
+
+// Prices, in the nats of `Step`: a clear note earns 3.
+/// Leaving a pass.
+const STOP: f32 = 5.0;
+/// Beginning at the start or at the named place, and going on where they stopped.
+const AT_START: f32 = 4.0;
+const RESUME: f32 = 3.5;
+/// More for those: if another place was named, after a pass, and while notes are being played.
+const NOT_NAMED: f32 = 2.0;
+const AGAIN: f32 = 3.0;
+const MID_MUSIC: f32 = 4.0;
+/// Beginning anywhere, beyond the choice of the chord; less at a bar line, and near the last pass.
+const BEGIN: f32 = 4.0;
+const BAR_LINE: f32 = 1.0;
+const NEAR: f32 = 3.0;
+/// Beginning at another pitch than the last pass, or than the written one.
+const NEW_PITCH: f32 = 3.0;
+/// What the first chord of a pass must earn.
+const ENTRY: f32 = 1.0;
+/// How far a token may fall below the price of beginning afresh.
+const FLOOR: f32 = 4.0;
+/// The whole score is searched while no token leads by this much.
+const CLEAR_LEAD: f32 = 3.0;
+
+/// Chords from the last pass at which half of `NEAR` is left.
+const NEAR_REACH: f32 = 60.0;
+/// Frames after which a pass is more than a false start.
+const UNDER_WAY: u32 = 100;
+/// The weight that the onsets so far keep at each frame.
+const BUSY_MEMORY: f32 = 0.97;
+/// Above this fading count of onsets, notes are being played.
+pub const BUSY: f32 = 1.5;
+/// Onsets that the near transpositions must fail to place, before the far ones are tried.
+const STUCK: f32 = 12.0;
 
 /// Silence, talk, or music that is not placed. Every token's earnings are measured against it.
 #[derive(Clone)]
@@ -18,8 +51,6 @@ pub struct Outside {
     pub unplaced: f32,
     /// The way by which it was last reached.
     last: Option<Token>,
-    /// Where that way had come in.
-    last_start: Option<(usize, usize)>,
     /// The score and chord that the user named.
     named: Option<(usize, usize)>,
     /// The price of any one chord: the more there are, the less likely each is.
@@ -35,26 +66,22 @@ impl Outside {
             busy: 0.0,
             unplaced: 0.0,
             last: None,
-            last_start: None,
             named: start.and_then(chord),
-            any_chord: k!("BEGIN", 4.0) + (chords.max(1) as f32).ln(),
+            any_chord: BEGIN + (chords.max(1) as f32).ln(),
         }
     }
 
     /// A token that falls below this might as well begin afresh.
     pub fn floor(&self) -> f32 {
-        self.weight - self.any_chord - k!("FLOOR", 4.0)
+        self.weight - self.any_chord - FLOOR
     }
 
     /// Moves on by a frame, in which `best` was the likeliest token.
     pub fn hear(&mut self, step: &Step, best: Option<Token>) {
-        self.busy = k!("BUSY_MEMORY", 0.97) * self.busy + step.clear_onsets;
+        self.busy = BUSY_MEMORY * self.busy + step.clear_onsets;
         self.unplaced += step.clear_onsets;
-        if let Some(best) = best.filter(|best| best.weight - k!("STOP", 5.0) > self.weight) {
-            self.weight = best.weight - k!("STOP", 5.0);
-            if self.last.is_none_or(|last| last.entered != best.entered) {
-                self.last_start = Some((best.lane.score, best.chord));
-            }
+        if let Some(best) = best.filter(|best| best.weight - STOP > self.weight) {
+            self.weight = best.weight - STOP;
             (self.last, self.unplaced) = (Some(best), 0.0);
         }
     }
@@ -66,27 +93,29 @@ impl Outside {
                 arrivals.extend(self.enter(here, Lane { score, shift }, chord, price));
             }
         };
-        let mid_music = k!("MID_MUSIC", 4.0) * (self.busy - 1.5).clamp(0.0, 1.0);
-        let is_named = if self.named.is_some() { k!("NAMED", 2.0) } else { 0.0 };
+        let mid_music = MID_MUSIC * (self.busy - BUSY).clamp(0.0, 1.0);
+        // A section that is written out again must not pass for a new start.
+        let is_under_way = self.last.is_some_and(|last| last.began > last.entered + UNDER_WAY);
+        let starting = AT_START + mid_music + if is_under_way { AGAIN } else { 0.0 };
         for shift in self.shifts() {
             for score in 0..here.music.len() {
-                open(score, 0, shift, k!("AT_START", 4.0) + mid_music + is_named);
+                open(score, 0, shift, starting + self.named.map_or(0.0, |_| NOT_NAMED));
             }
             if let Some((score, chord)) = self.named {
-                open(score, chord, shift, k!("AT_START", 4.0) + mid_music);
+                open(score, chord, shift, starting);
             }
         }
         if let Some(last) = self.last {
             let Lane { score, shift } = last.lane;
             for chord in here.music[score].jumps_from(last.chord).chain([last.chord + 1]) {
-                open(score, chord, shift, k!("RESUME", 3.5) + mid_music);
+                open(score, chord, shift, RESUME + mid_music);
             }
         }
     }
 
     /// While no pass clearly leads, a clear onset opens every chord that has its pitch.
     pub fn through_any_door(&self, here: Here, arrivals: &mut Vec<Token>) {
-        let Some(pitch) = here.step.clearest.filter(|_| self.weight > -k!("GATE", 3.0)) else {
+        let Some(pitch) = here.step.clearest.filter(|_| self.weight > -CLEAR_LEAD) else {
             return;
         };
         for (score, own) in here.music.iter().enumerate() {
@@ -95,12 +124,11 @@ impl Outside {
                 for chord in own.striking(pitch - shift).iter().map(|&chord| chord as usize) {
                     let mut price = self.any_chord;
                     if own.begins_bar(chord) {
-                        price -= k!("BAR_LINE", 1.0);
+                        price -= BAR_LINE;
                     }
                     if let Some(last) = last {
-                        let reach = k!("NEAR_REACH", 60.0);
                         price -=
-                            k!("NEAR", 3.0) * reach / (reach + last.chord.abs_diff(chord) as f32);
+                            NEAR * NEAR_REACH / (NEAR_REACH + last.chord.abs_diff(chord) as f32);
                     }
                     arrivals.extend(self.enter(here, Lane { score, shift }, chord, price));
                 }
@@ -114,18 +142,18 @@ impl Outside {
 
     /// Far transpositions are rare, and are searched only once the near ones have failed.
     fn shifts(&self) -> impl Iterator<Item = i32> {
-        let (usual, is_stuck) = (self.usual_shift(), self.unplaced > k!("STUCK", 12.0));
+        let (usual, is_stuck) = (self.usual_shift(), self.unplaced > STUCK);
         SHIFTS.into_iter().filter(move |shift| is_stuck || shift.abs() <= 1 || *shift == usual)
     }
 
     fn enter(&self, here: Here, lane: Lane, chord: usize, mut price: f32) -> Option<Token> {
         if lane.shift != self.usual_shift() {
-            price += k!("NEW_PITCH", 3.0);
+            price += NEW_PITCH;
         }
         let last = self.last.filter(|last| last.lane.score == lane.score);
         let tempo = last.map_or_else(Tempo::default, |last| last.tempo.after_break());
         let token = Token::entering(self.weight - price, lane, chord, here.frame, tempo);
         Some(token.struck(here.music, here.step))
-            .filter(|struck| struck.weight > (token.weight + k!("ENTRY", 1.0)).max(here.least))
+            .filter(|struck| struck.weight > (token.weight + ENTRY).max(here.least))
     }
 }

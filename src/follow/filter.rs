@@ -2,13 +2,24 @@
 //! are a chord and the frame at which it began, each with its own tempo.
 
 use super::doors::Outside;
-use super::k;
 use super::music::Music;
 use super::recent::Step;
 use super::tempo::Tempo;
 use crate::align::Place;
 use crate::align::parts::{FRAME, Lane, Pitches, bit};
 use crate::dsp::fast_ln;
+
+/// Tokens this many nats behind the best are dropped, and so are all beyond the best so many.
+const BEAM: f32 = 30.0;
+const MOST_TOKENS: usize = 6000;
+const SCOUT_BEAM: f32 = 12.0;
+const SCOUT_TOKENS: usize = 64;
+/// Within this many nats of the best, every guess at when a chord began is kept.
+const CLOSE: f32 = 9.0;
+/// Frames for which a chord keeps the onsets of its pitches to itself.
+const CLAIM: u32 = 3;
+/// The price of a written jump, in nats: it is about as likely as going straight on.
+const WRITTEN_JUMP: f32 = 0.3;
 
 /// All the ways to one chord that began it in the same frame.
 #[derive(Debug, Clone, Copy)]
@@ -47,12 +58,13 @@ impl Token {
     /// Stays in its chord through `frame`, and gives the way that moves on there instead.
     fn stay(&mut self, music: &[Music], step: &Step, frame: u32) -> Self {
         let (own, frames) = (&music[self.lane.score], frame - self.began);
-        if frames > k!("CLAIM", 3.0) as u32 {
+        if frames > CLAIM {
             self.claims = 0;
         }
         let (played, marked) = (frames as f32 * FRAME.0 as f32, own.lengths[self.chord]);
         let lasting = self.tempo.chance_of_lasting(played + FRAME.0 as f32 / 2.0, marked);
         let staying = (lasting / self.lasting).clamp(1e-6, 1.0 - 1e-6);
+        self.weight -= FRAME.0 as f32 * self.tempo.rent(played, marked);
         let onward = Self { weight: self.weight + fast_ln(1.0 - staying), ..*self };
         self.weight +=
             fast_ln(staying) + step.hold(&own.chords[self.chord], self.lane.shift, self.claims);
@@ -60,7 +72,7 @@ impl Token {
         onward
     }
 
-    /// What `stay` gave, arrived at `chord`; none if it then weighs less than `least`.
+    /// What `stay` gave, arrived at `chord`; none if it is then too light.
     fn moved(self, chord: usize, here: Here) -> Option<Self> {
         let own = &here.music[self.lane.score];
         own.chords.get(chord)?;
@@ -104,15 +116,14 @@ impl Filter {
 
     /// A copy with only the likeliest tokens, which does not search the whole score.
     pub fn scout(&self) -> Self {
-        let least =
-            lightest_kept(&self.tokens, -k!("SCOUT_BEAM", 12.0), k!("SCOUT_TOKENS", 64.0) as usize);
+        let least = lightest_kept(&self.tokens, -SCOUT_BEAM, SCOUT_TOKENS);
         let tokens = self.tokens.iter().filter(|token| token.weight >= least).copied().collect();
         Self { tokens, outside: self.outside.clone(), frame: self.frame, is_scout: true }
     }
 
     pub fn advance(&mut self, music: &[Music], step: &Step) {
         self.frame += 1;
-        let beam = if self.is_scout { k!("SCOUT_BEAM", 12.0) } else { k!("BEAM", 30.0) };
+        let beam = if self.is_scout { SCOUT_BEAM } else { BEAM };
         let least = (-beam).max(self.outside.floor());
         let here = Here { music, step, frame: self.frame, least };
         let mut arrivals = Vec::new();
@@ -120,7 +131,7 @@ impl Filter {
             let onward = token.stay(music, step, self.frame);
             arrivals.extend(onward.moved(token.chord + 1, here));
             for to in music[token.lane.score].jumps_from(token.chord) {
-                let weight = onward.weight - k!("WRITTEN_JUMP", 0.3);
+                let weight = onward.weight - WRITTEN_JUMP;
                 arrivals.extend(Token { weight, entered: self.frame, ..onward }.moved(to, here));
             }
         }
@@ -150,9 +161,9 @@ impl Filter {
 
     /// Drops the tokens that fell behind, and makes the `best` weight zero.
     fn narrow(&mut self, best: f32, least: f32) {
-        let most = if self.is_scout { k!("SCOUT_TOKENS", 64.0) } else { k!("TOKENS", 6000.0) };
-        let least = lightest_kept(&self.tokens, least, most as usize);
-        let close = best - k!("CLOSE", 9.0);
+        let most = if self.is_scout { SCOUT_TOKENS } else { MOST_TOKENS };
+        let least = lightest_kept(&self.tokens, least, most);
+        let close = best - CLOSE;
         for rivals in self.tokens.chunk_by_mut(|a, b| a.state() == b.state()) {
             // Far from the lead, one guess at when a chord began is enough.
             let top = rivals.iter().fold(f32::MIN, |top, token| top.max(token.weight));

@@ -22,19 +22,10 @@ use filter::Filter;
 use music::Music;
 use recent::{LAG, Recent};
 
-macro_rules! k {
-    ($name:literal, $value:expr) => {{
-        static V: std::sync::LazyLock<f32> = std::sync::LazyLock::new(|| {
-            std::env::var($name).map_or($value, |v| v.parse().unwrap())
-        });
-        *V
-    }};
-}
-use k;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum State {
     /// Silence, or talk.
+    #[default]
     Waiting,
     Following,
     /// Music that it cannot place.

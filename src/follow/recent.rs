@@ -3,7 +3,6 @@
 //! Earnings are in nats: the logarithm of how much likelier the sound is if the chord is played
 //! than if some other music is.
 
-use super::k;
 use crate::align::parts::{AGES, Chord, Heard, KEYS, LOWEST_PITCH, MARGIN, Pitches, SLOTS};
 use crate::align::parts::{bit, slot};
 use crate::dsp::{dot, fast_ln};
@@ -14,6 +13,26 @@ pub const LAG: usize = AGES[AGES.len() - 1];
 const SPREAD: [(isize, f32); 8] =
     [(-3, 0.05), (-2, 0.2), (-1, 0.6), (0, 1.0), (1, 0.6), (2, 0.25), (3, 0.1), (4, 0.05)];
 const KEPT: usize = LAG + 4;
+/// The chance of a given key's onset around a frame, and within one, in any music.
+const CHANCE_ONSET: f32 = 0.035;
+const CHANCE_IN_FRAME: f32 = 0.006;
+/// The odds that a written note goes unheard.
+const UNHEARD: f32 = 0.12;
+/// However many notes it has, a chord that goes unheard costs no more than this.
+const UNHEARD_CHORD: f32 = -4.0;
+/// What a note earns whose onset another has claimed.
+const SPENT: f32 = -0.7;
+/// The share of its earning, either way, for a note of a trill that is written out.
+const TRILLED: f32 = 0.5;
+/// What a frame earns if exactly the written notes sound.
+const SUSTAIN: f32 = 0.25;
+/// Frames that a note has to sound before it is heard to.
+const SOUNDING_LAG: usize = 3;
+/// The shares of the onsets and of the sustain that other music would explain by chance.
+const OTHER_ONSETS: f32 = 0.3;
+const OTHER_SUSTAIN: f32 = 0.35;
+/// An onset less likely than this opens no door.
+const CLEAR: f32 = 0.15;
 
 /// Chances for each key, with the newest frame first.
 pub struct Recent {
@@ -54,25 +73,22 @@ impl Recent {
     pub fn step(&self, age: usize) -> Step {
         let mut counts = [0.0; KEYS];
         for (later, weight) in SPREAD {
-            let weight = weight.powf(k!("SPREAD", 1.0));
             // A note may yet come in a frame that is still to be heard, as often as any note does.
             let row = age.checked_add_signed(-later).map(|age| self.onsets[age]);
-            let row = row.unwrap_or([k!("FUTURE", 0.006); KEYS]);
+            let row = row.unwrap_or([CHANCE_IN_FRAME; KEYS]);
             counts.iter_mut().zip(row).for_each(|(count, chance)| *count += weight * chance);
         }
-        let (unheard, chance) = (k!("UNHEARD", 0.2), k!("CHANCE", 0.02));
-        let earnings = counts.map(|count| fast_ln(unheard + count / chance));
+        let earnings = counts.map(|count| fast_ln(UNHEARD + count / CHANCE_ONSET));
         let own = &self.onsets[age];
-        let share = k!("OTHER_ONSETS", 0.4);
         let excuses: [f32; KEYS] =
-            std::array::from_fn(|key| share * own[key] * earnings[key].max(0.0));
-        let sounding = &self.sounding[age.saturating_sub(k!("SLAG", 3.0) as usize)];
+            std::array::from_fn(|key| OTHER_ONSETS * own[key] * earnings[key].max(0.0));
+        let sounding = &self.sounding[age.saturating_sub(SOUNDING_LAG)];
         let norm = dot(sounding, sounding).sqrt();
-        let scale = k!("SUSTAIN", 0.25) / norm.max(1.0);
+        let scale = SUSTAIN / norm.max(1.0);
         let peaks = (0..KEYS).filter(|&key| {
             let is_peak =
                 || own[key] > self.onsets[age + 1][key].max(self.onsets[age.max(1) - 1][key]);
-            counts[key] > k!("PEAK", 0.15) && is_peak()
+            counts[key] > CLEAR && is_peak()
         });
         let clearest = peaks.max_by(|a, b| counts[*a].total_cmp(&counts[*b]));
         let by_slot = |keys: [f32; KEYS]| {
@@ -84,7 +100,7 @@ impl Recent {
             onsets: by_slot(earnings),
             sounding: by_slot(sounding.map(|chance| scale * chance)),
             excuses: by_slot(excuses),
-            other: excuses.iter().sum::<f32>() + k!("OTHER_SUSTAIN", 0.5) * scale * norm,
+            other: excuses.iter().sum::<f32>() + OTHER_SUSTAIN * scale * norm,
             clearest: clearest.map(|key| (key + LOWEST_PITCH) as i32),
             clear_onsets: dot(own, &counts),
         }
@@ -96,16 +112,10 @@ impl Step {
     pub fn strike(&self, chord: &Chord, shift: i32, spent: Pitches) -> f32 {
         let earning = |&pitch: &u8| {
             let earning = self.onsets[slot(pitch, shift)];
-            let earning = if spent & bit(pitch, shift) == 0 {
-                earning
-            } else {
-                earning.min(k!("SPENT", -0.7))
-            };
-            if chord.trilled.contains(&pitch) { k!("TRILLED", 0.5) * earning } else { earning }
+            let earning = if spent & bit(pitch, shift) == 0 { earning } else { earning.min(SPENT) };
+            if chord.trilled.contains(&pitch) { TRILLED * earning } else { earning }
         };
-        let sum: f32 = chord.struck.iter().map(earning).sum();
-        (sum / (1.0 + k!("CROWD", 0.0) * (chord.struck.len() - 1) as f32))
-            .max(k!("UNHEARD_CHORD", -4.0))
+        chord.struck.iter().map(earning).sum::<f32>().max(UNHEARD_CHORD)
     }
 
     /// What `chord` earns by lasting through this frame, beyond what other music would. It is let
@@ -115,6 +125,6 @@ impl Step {
             chord.sounding.iter().map(|&pitch| self.sounding[slot(pitch, shift)]).sum();
         let unclaimed = chord.allowed.iter().filter(|&&pitch| claimed & bit(pitch, shift) == 0);
         let excused: f32 = unclaimed.map(|&pitch| self.excuses[slot(pitch, shift)]).sum();
-        heard / (chord.sounding.len() as f32).sqrt() + k!("EXCUSED", 1.0) * excused - self.other
+        heard / (chord.sounding.len() as f32).sqrt() + excused - self.other
     }
 }
