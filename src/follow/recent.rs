@@ -20,6 +20,9 @@ const CHANCE_IN_FRAME: f32 = 0.006;
 const UNHEARD: f32 = 0.12;
 /// However many notes it has, a chord that goes unheard costs no more than this.
 const UNHEARD_CHORD: f32 = -4.0;
+/// What a chord pays more in silence, which hides no note; less as the sound grows to `FAINT`.
+const HUSH: f32 = 4.0;
+const FAINT: f32 = 0.4;
 /// What a note earns whose onset another has claimed.
 const SPENT: f32 = -0.7;
 /// The share of its earning, either way, for a note of a trill that is written out.
@@ -51,6 +54,8 @@ pub struct Step {
     onsets: [f32; SLOTS],
     sounding: [f32; SLOTS],
     excuses: [f32; SLOTS],
+    /// What any chord pays for starting where nothing is heard to sound.
+    hush: f32,
     /// What other music earns.
     other: f32,
     /// The pitch whose onset peaks highest here, if any is clear.
@@ -78,12 +83,12 @@ impl Recent {
             let row = row.unwrap_or([CHANCE_IN_FRAME; KEYS]);
             counts.iter_mut().zip(row).for_each(|(count, chance)| *count += weight * chance);
         }
+        let sounding = &self.sounding[age.saturating_sub(SOUNDING_LAG)];
+        let norm = dot(sounding, sounding).sqrt();
         let earnings = counts.map(|count| fast_ln(UNHEARD + count / CHANCE_ONSET));
         let own = &self.onsets[age];
         let excuses: [f32; KEYS] =
             std::array::from_fn(|key| OTHER_ONSETS * own[key] * earnings[key].max(0.0));
-        let sounding = &self.sounding[age.saturating_sub(SOUNDING_LAG)];
-        let norm = dot(sounding, sounding).sqrt();
         let scale = SUSTAIN / norm.max(1.0);
         let peaks = (0..KEYS).filter(|&key| {
             let is_peak =
@@ -100,6 +105,7 @@ impl Recent {
             onsets: by_slot(earnings),
             sounding: by_slot(sounding.map(|chance| scale * chance)),
             excuses: by_slot(excuses),
+            hush: if age < SOUNDING_LAG { 0.0 } else { HUSH * (1.0 - norm / FAINT).max(0.0) },
             other: excuses.iter().sum::<f32>() + OTHER_SUSTAIN * scale * norm,
             clearest: clearest.map(|key| (key + LOWEST_PITCH) as i32),
             clear_onsets: dot(own, &counts),
@@ -115,7 +121,7 @@ impl Step {
             let earning = if spent & bit(pitch, shift) == 0 { earning } else { earning.min(SPENT) };
             if chord.trilled.contains(&pitch) { TRILLED * earning } else { earning }
         };
-        chord.struck.iter().map(earning).sum::<f32>().max(UNHEARD_CHORD)
+        chord.struck.iter().map(earning).sum::<f32>().max(UNHEARD_CHORD) - self.hush
     }
 
     /// What `chord` earns by lasting through this frame, beyond what other music would. It is let
