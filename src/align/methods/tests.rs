@@ -104,6 +104,15 @@ fn every_method_finds_a_placed_pass_and_another_after_it() {
 }
 
 #[test]
+fn cqt_finds_an_excerpt_as_a_subsequence() {
+    let score = piece(1, 12);
+    let played = play(&score, 5..9, at(Seconds(0.1)));
+    let method = Method::named("cqt").unwrap().with(["start=anywhere", "gully=0.8"]).unwrap();
+    let found = passes(&method, &sound_of(&[&played]), &[score], &Guidance::default());
+    assert!(error(&found[0], &played) < 0.05 && found[0].notes.len() < played.truth.len() + 8);
+}
+
+#[test]
 fn silence_and_the_shortest_takes_give_nothing_to_trust() {
     for method in published() {
         for samples in [0, 1, 500, 30_000] {

@@ -19,8 +19,9 @@ use crate::time::Seconds;
 const PITCHES: std::ops::Range<u8> = 36..84;
 /// 46 ms.
 const HOP: usize = 736;
-/// The logarithm stops this far below the loudest bin, in decibels.
-const FLOOR_DB: f32 = -80.0;
+/// Levels are counted from this far below the loudest bin, in decibels, and none is less. So a
+/// hall's noise and a synthesizer's silence are both zero.
+const RANGE_DB: f32 = 60.0;
 /// The beat that the tracker expects where the score has none written.
 const USUAL_BEAT: Seconds = Seconds(0.5);
 
@@ -31,8 +32,8 @@ pub const KIND: Kind = Kind {
     compare: Some(compare),
 };
 
-/// The parameter space of section 4.
-pub const SEARCH_SPACE: &[Setting] = SETTINGS.split_at(7).0;
+/// The parameter space of section 4, and the two readings of a subsequence.
+pub const SEARCH_SPACE: &[Setting] = SETTINGS.split_at(8).0;
 
 const SETTINGS: &[Setting] = &[
     Setting {
@@ -69,13 +70,19 @@ const SETTINGS: &[Setting] = &[
         key: "gully",
         default: "0.96",
         allowed: Allowed::Number(0.0, 1.0),
-        about: "the share of the shorter of take and score that must be matched",
+        about: "the share of take or score that the path must reach before it ends",
     },
     Setting {
         key: "band",
         default: "no",
         allowed: NO_OR_YES,
         about: "keep the path in a Sakoe-Chiba band",
+    },
+    Setting {
+        key: "start",
+        default: "together",
+        allowed: Allowed::OneOf(&["together", "anywhere"]),
+        about: "whether take and score begin together, or one may be any part of the other",
     },
     Setting {
         key: "score_penalties",
@@ -182,7 +189,7 @@ fn decibels(mut magnitudes: Features) -> Features {
     magnitudes
         .rows_mut()
         .flatten()
-        .for_each(|x| *x = (20.0 * (*x / loudest).log10()).max(FLOOR_DB));
+        .for_each(|x| *x = (20.0 * (*x / loudest).log10() + RANGE_DB).max(0.0));
     magnitudes
 }
 
@@ -223,6 +230,7 @@ fn comparison(method: &Method, take: &Spectra, score: &Spectra) -> Comparison {
             steps: Step::single(1.0, method.number("penalty") * f64::from(median)),
             strategy: Strategy::Subsequence {
                 gully: method.number("gully"),
+                starts_anywhere: method.text("start") == "anywhere",
                 is_banded: method.is_on("band"),
             },
         },
@@ -258,8 +266,8 @@ mod tests {
         let spectra = Spectra::of(Sound::Samples(&tone, RATE), &[], &Progress::default()).unwrap();
         let levels = decibels(spectra.magnitudes);
         assert_eq!(levels.width(), 48);
-        assert!(levels.row(10)[0] > -0.1 && levels.row(10)[1] < -5.0);
-        assert_eq!(levels.row(10)[47], FLOOR_DB);
+        assert!(levels.row(10)[0] > RANGE_DB - 0.1 && levels.row(10)[1] < RANGE_DB - 5.0);
+        assert_eq!(levels.row(10)[47], 0.0);
     }
 
     #[test]

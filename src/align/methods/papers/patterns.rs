@@ -70,7 +70,7 @@ fn compare(method: &Method, subject: &Subject, progress: &Progress) -> Result<Co
     let (beta, states) = (Beta::new(method.number("beta")), States::of(notes));
     let (mut spectra, played) =
         Sound::Notes(notes, font.as_ref()).semitones(FRAMING, &progress.step(0.0..0.5))?;
-    level(&mut spectra);
+    level(spectra.rows_mut().collect());
     // Equation 3's R: the frames in which each combination is active.
     let mut frames = vec![Vec::new(); states.combinations.len()];
     for (combination, rows) in states.frames_in(&played.rows) {
@@ -79,21 +79,25 @@ fn compare(method: &Method, subject: &Subject, progress: &Progress) -> Result<Co
     let patterns: Vec<_> = frames.par_iter().map(|frames| beta.learn(frames)).collect();
 
     let (mut heard, take) = subject.sound.semitones(FRAMING, &progress.step(0.5..1.0))?;
-    level(&mut heard);
+    let strategy = if method.text("path") == "online" {
+        // Paths of different lengths are compared, and none may gain by lingering in a quiet frame.
+        heard.rows_mut().for_each(|frame| level(vec![frame]));
+        Strategy::Online { width: method.number("width") as usize }
+    } else {
+        level(heard.rows_mut().collect());
+        Strategy::Global
+    };
     let (columns, sequence) = states.in_frames(FRAMING.hop_seconds());
     let costs = Pairwise::sharing(beta.frames(&heard), beta.patterns(&patterns), sequence, beta);
-    let strategy = match method.text("path") {
-        "online" => Strategy::Online { width: method.number("width") as usize },
-        _ => Strategy::Global,
-    };
     let steps = steps(method.number("step") as usize, method.number("sigma"));
     Ok(Comparison::new(costs, take, columns, Search { steps, strategy }))
 }
 
-fn level(spectra: &mut Features) {
-    let sum: f64 = spectra.rows().flatten().map(|&x| f64::from(x)).sum();
-    let mean = (sum / (spectra.len() * spectra.width()) as f64).max(1e-12) as f32;
-    spectra.rows_mut().flatten().for_each(|x| *x = *x / mean + FLOOR);
+/// Brings the mean of all these magnitudes to 1.
+fn level(frames: Vec<&mut [f32]>) {
+    let sum: f64 = frames.iter().flat_map(|frame| frame.iter()).map(|&x| f64::from(x)).sum();
+    let mean = (sum / (frames.len() * frames[0].len()) as f64).max(1e-12) as f32;
+    frames.into_iter().flatten().for_each(|x| *x = *x / mean + FLOOR);
 }
 
 /// Equation 2.

@@ -62,7 +62,10 @@ impl<'a> Front<'a> {
         let origin = Cell { row, column: columns.start };
         let totals = [(origin.column, vec![costs.at(row, origin.column).into()])].into();
         let (end_column, run) = (columns.end, (Advance::Both, 0));
-        Self { costs, origin, corner: origin, end_column, width, totals, run }
+        let mut front = Self { costs, origin, corner: origin, end_column, width, totals, run };
+        // The score is known beforehand, so the first square is open from the first frame.
+        (1..width.min(columns.len())).for_each(|_| front.add_column());
+        front
     }
 
     fn reach(&mut self, row: usize) {
@@ -70,32 +73,39 @@ impl<'a> Front<'a> {
             let advance = self.next_advance();
             self.run = (advance, if advance == self.run.0 { self.run.1 + 1 } else { 1 });
             if advance != Advance::Column {
-                self.corner.row += 1;
-                let first =
-                    (self.corner.column + 1).saturating_sub(self.width).max(self.origin.column);
-                let mut costs = vec![0.0; self.corner.column + 1 - first];
-                self.costs.fill(self.corner.row, first, 1, &mut costs);
-                self.totals.truncate(self.width);
-                self.totals.push_front((first, Vec::with_capacity(2 * costs.len())));
-                costs.into_iter().for_each(|cost| self.extend(0, cost));
+                self.add_row();
             }
             if advance != Advance::Row {
-                self.corner.column += 1;
-                for back in (0..self.totals.len().min(self.width)).rev() {
-                    self.extend(back, self.costs.at(self.corner.row - back, self.corner.column));
-                }
+                self.add_column();
             }
+        }
+    }
+
+    fn add_row(&mut self) {
+        self.corner.row += 1;
+        let first = (self.corner.column + 1).saturating_sub(self.width).max(self.origin.column);
+        let mut costs = vec![0.0; self.corner.column + 1 - first];
+        self.costs.fill(self.corner.row, first, 1, &mut costs);
+        self.totals.truncate(self.width);
+        self.totals.push_front((first, Vec::with_capacity(2 * costs.len())));
+        costs.into_iter().for_each(|cost| self.extend(0, cost));
+    }
+
+    fn add_column(&mut self) {
+        self.corner.column += 1;
+        for back in (0..self.totals.len().min(self.width)).rev() {
+            self.extend(back, self.costs.at(self.corner.row - back, self.corner.column));
         }
     }
 
     fn next_advance(&self) -> Advance {
         match self.run {
             _ if self.corner.column + 1 == self.end_column => Advance::Row,
-            _ if self.corner.row - self.origin.row < self.width => Advance::Both,
-            (Advance::Row, LONGEST_RUN..) => Advance::Column,
+            (Advance::Row, LONGEST_RUN..) if self.totals.len() > self.width => Advance::Column,
             (Advance::Column, LONGEST_RUN..) => Advance::Row,
             _ => {
-                let above = (1..self.width).map(|back| self.mean(back, self.corner.column));
+                let above = 1..self.totals.len().min(self.width);
+                let above = above.map(|back| self.mean(back, self.corner.column));
                 match self.best_in_row() {
                     (best, _) if above.fold(f64::INFINITY, f64::min) < best => Advance::Column,
                     (_, column) if column < self.corner.column => Advance::Row,

@@ -4,7 +4,7 @@ use super::corridor::Corridor;
 use super::costs::{Costs, Thinned};
 use super::online::follow;
 use super::path::Cell;
-use super::warping::{End, Step, Warping};
+use super::warping::{End, Gully, Step, Warping};
 use crate::error::Result;
 use crate::progress::Progress;
 
@@ -34,19 +34,12 @@ pub struct Search {
 pub enum Strategy {
     /// From corner to corner.
     Global,
-    Subsequence {
-        gully: f64,
-        is_banded: bool,
-    },
+    /// Raffel and Ellis, section 2.
+    Subsequence { gully: f64, starts_anywhere: bool, is_banded: bool },
     /// From corner to corner in every `by`th frame, and then within `radius` frames of that.
-    TwoStage {
-        by: usize,
-        radius: usize,
-    },
+    TwoStage { by: usize, radius: usize },
     /// With its own steps, in a band of `width` frames.
-    Online {
-        width: usize,
-    },
+    Online { width: usize },
 }
 
 impl Search {
@@ -59,12 +52,15 @@ impl Search {
         let ends = match self.strategy {
             _ if bounds.is_placed => [End::Corner, End::Row],
             _ if !bounds.is_whole => [End::Row; 2],
-            Strategy::Subsequence { gully, .. } => [End::Gully(gully); 2],
+            Strategy::Subsequence { gully, starts_anywhere: true, .. } => {
+                [End::Edge(Gully::OfShorter(gully)); 2]
+            }
+            Strategy::Subsequence { gully, .. } => [End::Corner, End::Edge(Gully::OfEach(gully))],
             _ => [End::Corner; 2],
         };
         let warping = Warping { costs, corridor: &bounds.corridor, steps: &self.steps, ends };
         match self.strategy {
-            Strategy::Subsequence { gully, is_banded: true } if bounds.is_whole => {
+            Strategy::Subsequence { gully, is_banded: true, .. } if bounds.is_whole => {
                 let shorter = bounds.corridor.rows().len().min(bounds.corridor.columns().len());
                 let corridor = &bounds.corridor.banded((gully * shorter as f64) as usize);
                 affordably(&Warping { corridor, ..warping }, progress)

@@ -46,9 +46,26 @@ pub enum End {
     Corner,
     /// Anywhere in the first, or last, row.
     Row,
-    /// Anywhere in that row or that column; an end lies at least this share of the shorter side
-    /// from the start of the matrix.
-    Gully(f64),
+    /// Anywhere in that row or that column, and for an end, past the gully.
+    Edge(Gully),
+}
+
+/// How far from the start of the matrix a path must end, as a share.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Gully {
+    /// Of the side along which it stops short.
+    OfEach(f64),
+    OfShorter(f64),
+}
+
+impl Gully {
+    /// In frames along a `side` of a matrix whose other side is `other`.
+    fn along(self, side: usize, other: usize) -> usize {
+        match self {
+            Self::OfEach(share) => (share * (side - 1) as f64) as usize,
+            Self::OfShorter(share) => Self::OfEach(share).along(side.min(other), other),
+        }
+    }
 }
 
 pub struct Warping<'a> {
@@ -119,8 +136,8 @@ impl Warping<'_> {
         let (span, is_first) = (self.corridor.span(row), row == self.corridor.rows().start);
         match self.ends[0] {
             End::Corner if is_first => span.start..span.start + 1,
-            End::Row | End::Gully(_) if is_first => span,
-            End::Gully(_) => span.start..self.corridor.columns().start + 1,
+            End::Row | End::Edge(_) if is_first => span,
+            End::Edge(_) => span.start..self.corridor.columns().start + 1,
             End::Corner | End::Row => 0..0,
         }
     }
@@ -128,12 +145,15 @@ impl Warping<'_> {
     fn last_cells(&self, row: usize) -> Range<usize> {
         let (rows, columns) = (self.corridor.rows(), self.corridor.columns());
         let (span, is_last) = (self.corridor.span(row), row + 1 == rows.end);
-        let least = |gully: f64| (gully * (rows.len().min(columns.len()) - 1) as f64) as usize;
         match self.ends[1] {
             End::Corner if is_last => span.end - 1..span.end,
             End::Row if is_last => span,
-            End::Gully(gully) if is_last => span.start.max(columns.start + least(gully))..span.end,
-            End::Gully(gully) if row >= rows.start + least(gully) => columns.end - 1..span.end,
+            End::Edge(gully) if is_last => {
+                span.start.max(columns.start + gully.along(columns.len(), rows.len()))..span.end
+            }
+            End::Edge(gully) if row >= rows.start + gully.along(rows.len(), columns.len()) => {
+                columns.end - 1..span.end
+            }
             _ => 0..0,
         }
     }
@@ -230,12 +250,16 @@ mod tests {
     }
 
     #[test]
-    fn the_gully_says_how_much_of_the_shorter_side_is_matched() {
+    fn the_gully_says_how_soon_a_path_may_end() {
         let costs =
             vec![[5.0, 0.0, 5.0, 5.0, 0.5], [5.0, 5.0, 0.0, 5.0, 5.0], [5.0, 5.0, 5.0, 1.0, 5.0]];
         let steps = Step::single(1.0, 5.0);
-        assert_eq!(path(&costs, &steps, End::Gully(1.0)), [(0, 1), (1, 2), (2, 3)]);
-        assert_eq!(path(&costs, &steps, End::Gully(0.0)), [(0, 4)]);
+        assert_eq!(
+            path(&costs, &steps, End::Edge(Gully::OfShorter(1.0))),
+            [(0, 1), (1, 2), (2, 3)]
+        );
+        assert_eq!(path(&costs, &steps, End::Edge(Gully::OfEach(1.0))).last(), Some(&(2, 4)));
+        assert_eq!(path(&costs, &steps, End::Edge(Gully::OfShorter(0.0))), [(0, 4)]);
     }
 
     #[test]
