@@ -17,20 +17,20 @@ const SHORTEST: Seconds = Seconds(0.001);
 /// The pass of a method that hears neither single notes nor tuning, or none if `path` meets no note.
 ///
 /// `score` comes with its index. Points of `path` that don't rise, or that contradict an anchor,
-/// are left out. The pass stays within `room`, and `confidence` judges each bar by its times.
+/// are left out. The pass stays within `room`, and `confidence` judges the part of each bar that it covers.
 pub fn pass_along(
     (index, score): (usize, &Score),
     path: &[(Seconds, Quarters)],
     anchors: &[Anchor],
     room: Range<Seconds>,
-    confidence: impl Fn(Range<Seconds>) -> f32,
+    confidence: impl Fn(Range<Quarters>) -> f32,
 ) -> Option<Pass> {
     let (chords, pins) = (Chords::of(score), pins(anchors.iter()));
     let path = through(path, &pins)?;
     let own =
         chords.within(path.positions().start..path.positions().end + Score::SAME_POSITION * 2.0);
     let pin_of = |chord: &Chord| pins.iter().find(|pin| pin.holds(chord));
-    let time_at = |position| path.time_at(position).max(room.start).min(room.end - SHORTEST);
+    let time_at = |position| path.time_at(position).min(room.end - SHORTEST).max(room.start);
     let onset = |chord: &Chord| {
         let due = || time_at(score.tempo.position_at(Seconds(chord.marked)));
         pin_of(chord).map_or_else(due, |pin| pin.time)
@@ -60,8 +60,7 @@ pub fn pass_along(
     let bars = score.bars[score.bars_in(map.positions())].iter().map(|bar| {
         let span = bar.start.max(map.positions().start)..bar.end().min(map.positions().end);
         let is_pinned = |pin: &Pin| (pin.position - span.start).0.abs() < Score::SAME_POSITION.0;
-        let times = map.time_at(span.start)..map.time_at(span.end);
-        if pins.iter().any(is_pinned) { 1.0 } else { confidence(times) }
+        if pins.iter().any(is_pinned) { 1.0 } else { confidence(span) }
     });
     let bar_confidence: Vec<f32> = bars.collect();
     Some(Pass {

@@ -20,11 +20,13 @@ pub enum Choosing {
     ListPresets,
 }
 
+type MatrixKey = (AlignInputs, ScoreId);
+
 pub struct Methods {
     folder: Presets,
     presets: Vec<(String, Result<Method>)>,
     /// Of the active take alone, since it is large. None while it loads, or if it can't.
-    matrix: Option<((AlignInputs, ScoreId), Option<Arc<Matrix>>)>,
+    matrix: Option<(MatrixKey, Option<Arc<Matrix>>)>,
 }
 
 impl Methods {

@@ -11,7 +11,7 @@ use crate::align::{Guidance, Pass, Tile, pass_along};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::score::Score;
-use crate::time::Seconds;
+use crate::time::Quarters;
 
 /// What a method is given.
 pub(super) struct Subject<'a> {
@@ -77,10 +77,11 @@ impl Matrix {
         let path = search.path(costs, &bounds, progress)?;
         let points = crossings(&path, rows, columns).into_iter();
         let points: Vec<_> = points.map(|(time, at)| (time, timeline.position_at(at))).collect();
-        let confidence = |times: Range<Seconds>| {
-            let index = |time| path.partition_point(|cell| cell.row < rows.at(time));
-            let first = index(times.start).min(path.len() - 1);
-            distinctness(costs, &path[first..index(times.end).max(first + 1)])
+        let confidence = |span: Range<Quarters>| {
+            let column = |position| columns.nearest_edge(timeline.time_at(position));
+            let index = |position| path.partition_point(|cell| cell.column < column(position));
+            let first = index(span.start).min(path.len() - 1);
+            distinctness(costs, &path[first..index(span.end).max(first + 1)])
         };
         let pass = pass_along(score, &points, &stretch.anchors, stretch.times.clone(), confidence);
         let along = PathCosts::of(costs, &path, &search.steps);

@@ -1,4 +1,5 @@
 use eframe::egui::{Key, Modifiers};
+use egui_kittest::kittest::Queryable;
 
 use super::day::{bar, true_time};
 use super::studio::Studio;
@@ -14,7 +15,10 @@ fn a_preset_realigns_one_take_shows_its_own_matrix_and_is_undone_and_saved() {
     studio.press(&[Key::A]);
     let (before, costs) = (studio.lane().pass().clone(), studio.editor().costs().unwrap().clone());
 
-    studio.click("Method of the take");
+    studio.screen.get_by_label("Method of the take").scroll_to_me();
+    studio.screen.run_steps(10);
+    studio.screen.get_by_label("Method of the take").click();
+    studio.settle();
     studio.click("fine");
     studio.wait_until(|studio| studio.editor().costs().is_some());
     assert_ne!(studio.editor().costs().unwrap().cells, costs.cells);

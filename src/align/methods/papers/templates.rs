@@ -176,16 +176,16 @@ fn minimize(row: &mut Vec<f64>, terms: &[Term]) {
         }
         let mut step: Vec<f64> = free.iter().map(|&pitch| gradient[pitch]).collect();
         factor.solve(&mut step);
-        let tried = (0..20).map(|halvings| {
+        let mut tried = (0..20).map(|halvings| {
             let mut next = row.clone();
             for (&pitch, step) in free.iter().zip(&step) {
-                // The cost is steep near zero, so a value falls by a tenth at most.
+                // The cost is steep near zero, so a value falls to a tenth at the lowest.
                 next[pitch] =
                     (row[pitch] - step * 0.5_f64.powi(halvings)).max(0.1 * row[pitch]).max(LEAST);
             }
             (cost_of(&next), next)
         });
-        let Some((lower, next)) = { tried }.find(|(own, _)| *own < cost) else { return };
+        let Some((lower, next)) = tried.find(|(own, _)| *own < cost) else { return };
         let is_settled = cost - lower < SETTLED * cost.abs();
         (cost, *row) = (lower, next);
         if is_settled {

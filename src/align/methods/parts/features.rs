@@ -138,7 +138,7 @@ mod tests {
     #[test]
     fn standardizing_gives_zero_mean_and_unit_variance() {
         let (mut values, mut alike, mut silent) = ([1.0, 1.0, 5.0, 5.0], [0.3; 3], [0.0; 3]);
-        [&mut values[..], &mut alike, &mut silent].map(standardize);
+        [&mut values[..], &mut alike, &mut silent].into_iter().for_each(standardize);
         assert_eq!((values, alike, silent), ([-1.0, -1.0, 1.0, 1.0], [0.0; 3], [0.0; 3]));
     }
 

@@ -125,7 +125,7 @@ mod tests {
 
     #[test]
     fn each_frame_is_centred_on_its_hop_across_batches() {
-        let ramp: Vec<f32> = (0..2 * BATCH_SAMPLES + 77).map(|index| index as f32).collect();
+        let ramp: Vec<f32> = (0..2 * BATCH_SAMPLES + 78).map(|index| index as f32).collect();
         for (window, hop, length) in [(400, 150, ramp.len()), (100, 333, ramp.len()), (64, 8, 0)] {
             let centre = |sound: &[f32], out: &mut [f32]| out[0] = sound[window / 2];
             let (features, _) = Sound::Samples(&ramp[..length], RATE)
