@@ -47,6 +47,16 @@ impl Metadata {
     }
 }
 
+/// For each channel, the name that all the lists that name it agree on, or else an empty one.
+pub fn shared_track_names<'a>(lists: impl Iterator<Item = &'a Vec<String>> + Clone) -> Vec<String> {
+    let shared = |channel| {
+        let names = lists.clone().filter_map(|list| list.get(channel));
+        let mut names = names.filter(|name: &&String| !name.is_empty());
+        names.next().filter(|first| names.all(|name| name == *first)).cloned().unwrap_or_default()
+    };
+    (0..lists.clone().map(Vec::len).max().unwrap_or(0)).map(shared).collect()
+}
+
 #[derive(Default)]
 struct Slate {
     scene: String,

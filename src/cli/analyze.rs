@@ -125,7 +125,8 @@ fn measure(batch: &mut Batch) -> Result<Vec<Measured>> {
 /// By its name, or by one of its files.
 fn take_named(project: &Project, name: &Path) -> Outcome<Arc<Take>> {
     let is_it = |take: &&Arc<Take>| {
-        name == Path::new(&take.name) || take.files().any(|file| identity(file) == identity(name))
+        take.slate.file_stem.iter().chain([&take.name]).any(|own| name == Path::new(own))
+            || take.files().any(|file| identity(file) == identity(name))
     };
     match project.decisions.takes.iter().filter(is_it).collect::<Vec<_>>()[..] {
         [take] => Ok(take.clone()),

@@ -41,6 +41,7 @@ pub struct TakeReport {
     pub id: Option<TakeId>,
     pub take: String,
     files: Vec<String>,
+    tracks: Vec<String>,
     pub status: Status,
     error: Option<String>,
     warnings: Vec<String>,
@@ -132,6 +133,7 @@ impl TakeReport {
             take: take.name.clone(),
             method: batch.project.decisions.align_inputs(take).method,
             files: take.files().map(|path| text(path)).collect(),
+            tracks: take.slate.track_names.clone(),
             ..Self::default()
         };
         if let Some(fault) = batch.failed.get(&take.id) {

@@ -186,5 +186,6 @@ pub(super) fn absorb(decisions: &mut Decisions, mut new: NewTake) -> Result<()> 
 fn take_over(decisions: &mut Decisions, id: TakeId, new: NewTake) -> Result<()> {
     let take = decisions.take_mut(id).ok_or(Error::Cancelled)?;
     (take.name, take.source, take.rate, take.length) = (new.name, new.source, new.rate, new.length);
+    take.slate.track_names = new.slate.track_names;
     Ok(())
 }

@@ -2,12 +2,14 @@
 
 pub mod analysis;
 pub mod daw;
+mod ixml;
 mod midi;
 mod plot;
 mod sheet;
 mod tables;
 mod text;
 
+pub use ixml::track_list;
 pub use midi::{write_midi, write_played};
 pub use plot::figure;
 pub use sheet::{PassSummary, rounded, write_sheet};

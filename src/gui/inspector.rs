@@ -208,6 +208,9 @@ fn take(ui: &mut Ui, scene: Scene, take: &Take, outbox: &mut Outbox) {
     });
     let (length, rate) = (words::clock(editor.duration(take), 0), f64::from(take.rate) / 1000.0);
     notice(ui, colours.weak_text, &format!("{length} at {rate} kHz"));
+    if !take.slate.track_names.is_empty() {
+        notice(ui, colours.weak_text, &words::tracks(&take.slate.track_names));
+    }
     let files: Vec<_> = take.files().collect();
     list(ui, "files", files.len(), |ui, index| {
         let name = RichText::new(words::file_name(files[index])).size(12.0).weak();

@@ -39,6 +39,12 @@ pub fn stars(rating: Option<u8>) -> String {
     "★".repeat(rating.unwrap_or(0).into())
 }
 
+/// The channels that have names, with their numbers, which never end a line.
+pub fn tracks(names: &[String]) -> String {
+    let named = (1..).zip(names).filter(|(_, name)| !name.is_empty());
+    named.map(|(number, name)| format!("{number}\u{a0}{name}")).collect::<Vec<_>>().join(" · ")
+}
+
 pub fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
 }

@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::audio::{Reader, SampleFormat, Spec, Writer};
+use crate::audio::{Reader, SampleFormat, Spec, Writer, shared_track_names};
 use crate::comp::{Comp, Material, Mix, Renderer};
 use crate::error::{Error, Result};
 use crate::export::daw::{DawFormat, edits, write_edits};
-use crate::export::file_name;
+use crate::export::{file_name, track_list};
 use crate::files::{Inputs, identity, with_ending, write_whole};
 use crate::progress::Progress;
 use crate::project::Project;
@@ -136,7 +136,8 @@ impl<'a> Job<'a> {
         options: RenderOptions,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
-        let (channels, deepest) = survey(material, comp, warnings)?;
+        let (names, deepest) = survey(material, comp, warnings)?;
+        let channels = names.len().max(1);
         let rate = options.rate.unwrap_or(comp.rate());
         let (mix, sounds) = match options.microphones {
             Microphones::Together => (Mix::Microphones(channels), vec![path.into()]),
@@ -149,8 +150,14 @@ impl<'a> Job<'a> {
         let format = options.format.unwrap_or(deepest);
         let spec = Spec { rate, channels: mix.channels() / sounds.len(), format };
         let writers = sounds.iter().map(|path| Writer::create(path, spec, deepest));
+        let mut writers = writers.collect::<Result<Vec<_>>>()?;
+        for (writer, names) in writers.iter_mut().zip(names.chunks(spec.channels)) {
+            if let Some(xml) = track_list(names).filter(|_| mix != Mix::Monitor) {
+                writer.set_ixml(&xml);
+            }
+        }
         let list = edit_list_of(&sounds[0]);
-        Ok(Self { comp, rate, mix, writers: writers.collect::<Result<_>>()?, sounds, list })
+        Ok(Self { comp, rate, mix, writers, sounds, list })
     }
 
     /// A take with the list beside it would pass for a render from then on.
@@ -206,13 +213,13 @@ impl<'a> Job<'a> {
     }
 }
 
-/// The most channels and the greatest depth among the takes used, which must all be there.
+/// The channels by name, and the greatest depth among the takes used, which must all be there.
 fn survey(
     material: &Material,
     comp: &Comp,
     warnings: &mut Vec<String>,
-) -> Result<(usize, SampleFormat)> {
-    let (mut channels, mut deepest) = (1, SampleFormat::Int(8));
+) -> Result<(Vec<String>, SampleFormat)> {
+    let (mut names, mut deepest) = (Vec::new(), SampleFormat::Int(8));
     for take in &material.takes {
         let clips = comp.clips.iter().filter(|clip| clip.take == Some(take.id));
         let Some(last) = clips.max_by_key(|clip| clip.samples.end) else { continue };
@@ -230,9 +237,10 @@ fn survey(
             ));
         }
         warnings.extend_from_slice(reader.warnings());
-        (channels, deepest) = (channels.max(spec.channels), deepest.max(spec.format));
+        names.push(reader.metadata().track_names.clone());
+        deepest = deepest.max(spec.format);
     }
-    Ok((channels, deepest))
+    Ok((shared_track_names(names.iter()), deepest))
 }
 
 #[cfg(test)]

@@ -8,12 +8,12 @@ use super::analyze::TEMPO_MAP_ENDING;
 use super::comp::edit_list_of;
 use super::in_parallel;
 use super::tables::MIDI_ENDING;
-use crate::audio::{Reader, Source, files_in, find_takes, looks_like_audio};
+use crate::audio::{Metadata, Reader, Source, files_in, find_takes, looks_like_audio};
 use crate::comp::TakeId;
 use crate::error::{Error, Result};
 use crate::files::{has_extension, resolved};
 use crate::progress::Progress;
-use crate::project::{self, Decisions, NewTake, ScoreOrigin};
+use crate::project::{self, Decisions, NewTake, ScoreOrigin, Slate};
 use crate::score::{Score, looks_like_score};
 
 const SCORE_EXTENSIONS: &[&str] = &["mid", "midi", "smf", "rmi", "kar", "musicxml", "mxl", "xml"];
@@ -118,8 +118,8 @@ pub fn read_scores(paths: &[PathBuf]) -> Vec<Result<(PathBuf, Score)>> {
     in_parallel(paths, |_, path| Ok((path.clone(), Score::read(path)?)))
 }
 
-/// Groups sound files into takes, named with their folders where names clash.
-/// Those that can't be read go to `problems`.
+/// Groups sound files into takes, named as slated, or else as their files are, with their folders
+/// where names clash. Those that can't be read go to `problems`.
 pub fn read_takes(
     sounds: &[PathBuf],
     problems: &mut Vec<Error>,
@@ -134,13 +134,29 @@ pub fn read_takes(
     }
     let takes = in_parallel(&found.takes, |_, take| {
         progress.check()?;
-        new_take(take.name.clone(), take.source.clone())
+        read_headers(take.name.clone(), take.source.clone())
     });
     progress.check()?;
-    Ok(takes
-        .into_iter()
-        .filter_map(|take| take.map_err(|cause| problems.push(cause)).ok())
-        .collect())
+    let takes =
+        takes.into_iter().filter_map(|take| take.map_err(|cause| problems.push(cause)).ok());
+    Ok(named_as_slated(takes.collect()))
+}
+
+/// A slated name that stands twice, as on copies and on files split by hand, tells nothing apart.
+fn named_as_slated(takes: Vec<(NewTake, Option<String>)>) -> Vec<NewTake> {
+    let mut sharing = HashMap::<String, usize>::new();
+    for (take, slated) in &takes {
+        for name in slated.iter().filter(|slated| **slated != take.name).chain([&take.name]) {
+            *sharing.entry(name.clone()).or_default() += 1;
+        }
+    }
+    let named = |(mut take, slated): (NewTake, Option<String>)| {
+        if let Some(name) = slated.filter(|name| sharing[name] == 1) {
+            take.slate.file_stem = Some(std::mem::replace(&mut take.name, name));
+        }
+        take
+    };
+    takes.into_iter().map(named).collect()
 }
 
 pub(super) fn name_with_folder(name: &mut String, source: &Source) {
@@ -152,10 +168,21 @@ pub(super) fn name_with_folder(name: &mut String, source: &Source) {
 
 /// Reads the headers of `source`.
 pub fn new_take(name: String, source: Source) -> Result<NewTake> {
+    Ok(read_headers(name, source)?.0)
+}
+
+/// Also gives the recorder's own name for the take.
+fn read_headers(name: String, source: Source) -> Result<(NewTake, Option<String>)> {
     let reader = Reader::open(&source)?;
-    let (length, time_of_day) =
-        (reader.length().unwrap_or_default(), reader.metadata().time_of_day);
-    Ok(NewTake { name, source, rate: reader.rate(), length, time_of_day })
+    let Metadata { take_name, mut track_names, time_of_day, .. } = reader.metadata().clone();
+    if track_names.iter().all(String::is_empty) {
+        track_names.clear();
+    }
+    let (rate, length) = (reader.rate(), reader.length().unwrap_or_default());
+    let slate = Slate { file_stem: None, track_names };
+    let is_number = |name: &str| name.bytes().all(|byte| byte.is_ascii_digit());
+    let slated = take_name.map(|name| if is_number(&name) { format!("Take {name}") } else { name });
+    Ok((NewTake { name, source, rate, length, time_of_day, slate }, slated))
 }
 
 /// Our own exports are no scores, nor are the PDFs and recorders' XML files beside the takes.

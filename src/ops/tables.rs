@@ -77,12 +77,12 @@ impl TableFiles {
     }
 }
 
-/// The stem of a take's one file, or else its name.
+/// The stem of a take's one file, or else what its files are called together.
 fn stem(take: &Take) -> PathBuf {
     let only_file = take.files().next().filter(|_| take.files().count() == 1);
     match only_file.and_then(|path| path.file_stem()) {
         Some(stem) if stem != "." && stem != ".." => stem.into(),
-        _ => file_name(&take.name).into(),
+        _ => file_name(take.slate.file_stem.as_ref().unwrap_or(&take.name)).into(),
     }
 }
 

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Aligned, NewTake, Project, ScoreOrigin};
+use super::{Aligned, NewTake, Project, ScoreOrigin, Slate};
 use crate::align::{Alignment, Pass, Pitch, PlacedNote, Status, Timing};
 use crate::audio::Source;
 use crate::score::{Note, Score};
@@ -64,6 +64,7 @@ pub fn made_up(folder: &Path, takes: usize, notes: usize, seed: u64) -> Project 
             rate: RATE,
             length: Samples::at(duration, RATE),
             time_of_day: Some(Seconds(36_000.0)),
+            slate: Slate { file_stem: None, track_names: vec!["Hall".into()] },
         });
         let inputs = project.decisions.align_inputs(&project.decisions.takes[number]);
         let alignment = Arc::new(Alignment { passes: vec![pass], duration });

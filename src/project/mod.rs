@@ -22,7 +22,7 @@ pub use file::Opened;
 pub use file::{open, save};
 pub use made_up::made_up;
 pub use score::{ProjectScore, ScoreId, ScoreOrigin};
-pub use take::{NewTake, Take};
+pub use take::{NewTake, Slate, Take};
 
 use crate::align::Alignment;
 use crate::comp::{Habits, Material, TakeId};

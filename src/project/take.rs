@@ -3,6 +3,8 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::align::{Alignment, Guidance, Method};
 use crate::audio::Source;
 use crate::comp::{Habits, Opinion, Recording, TakeId};
@@ -18,6 +20,7 @@ pub struct Take {
     pub length: Samples,
     /// The recorder's clock at the first sample, from midnight.
     pub time_of_day: Option<Seconds>,
+    pub slate: Slate,
     /// Index into the palette, which repeats.
     pub colour: usize,
     pub hidden: bool,
@@ -34,6 +37,17 @@ pub struct NewTake {
     pub rate: u32,
     pub length: Samples,
     pub time_of_day: Option<Seconds>,
+    pub slate: Slate,
+}
+
+/// What a take keeps of a recorder's names.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Slate {
+    /// What its files are called, where the take is named by scene and take instead.
+    pub file_stem: Option<String>,
+    /// One for each channel, some perhaps empty; none if the files name none.
+    pub track_names: Vec<String>,
 }
 
 impl NewTake {
@@ -44,7 +58,7 @@ impl NewTake {
 
 impl Take {
     pub(super) fn new(id: TakeId, new: NewTake) -> Self {
-        let NewTake { name, source, rate, length, time_of_day } = new;
+        let NewTake { name, source, rate, length, time_of_day, slate } = new;
         Self {
             id,
             name,
@@ -52,6 +66,7 @@ impl Take {
             rate,
             length,
             time_of_day,
+            slate,
             colour: id.0 as usize,
             hidden: false,
             opinion: Opinion::default(),

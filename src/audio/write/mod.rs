@@ -62,6 +62,13 @@ impl Writer {
         Ok(writer)
     }
 
+    /// Keeps a recorder's notes with the sound, in WAV only.
+    pub fn set_ixml(&mut self, xml: &str) {
+        if let Encoder::Wave(wave) = &mut self.encoder {
+            wave.set_ixml(xml);
+        }
+    }
+
     /// Takes whole frames.
     pub fn write(&mut self, interleaved: &[f32]) -> Result<()> {
         if !interleaved.len().is_multiple_of(self.channels) {

@@ -16,6 +16,8 @@ pub struct WaveEncoder {
     sample_bytes: usize,
     data_bytes: u64,
     bytes: Vec<u8>,
+    /// The chunks after the sound.
+    trailer: Vec<u8>,
 }
 
 impl WaveEncoder {
@@ -24,7 +26,11 @@ impl WaveEncoder {
             SampleFormat::Int(bits) => usize::from(bits / 8),
             SampleFormat::Float => 4,
         };
-        Self { spec, sample_bytes, data_bytes: 0, bytes: Vec::new() }
+        Self { spec, sample_bytes, data_bytes: 0, bytes: Vec::new(), trailer: Vec::new() }
+    }
+
+    pub fn set_ixml(&mut self, xml: &str) {
+        self.trailer = chunk(b"iXML", [xml, &" "[..xml.len() % 2]].concat().as_bytes());
     }
 
     pub fn write(&mut self, words: &[i32], file: &mut impl Write) -> io::Result<()> {
@@ -52,7 +58,8 @@ impl WaveEncoder {
     }
 
     pub fn finish(&self, file: &mut impl Write) -> io::Result<()> {
-        file.write_all(&[0][..(self.data_bytes % 2) as usize])
+        file.write_all(&[0][..(self.data_bytes % 2) as usize])?;
+        file.write_all(&self.trailer)
     }
 
     pub fn header(&self) -> Vec<u8> {
@@ -64,7 +71,8 @@ impl WaveEncoder {
             description.extend(chunk(b"fact", &small(frames)));
         }
         // The word WAVE, and the headers of the first chunk and of the data.
-        let riff = (4 + 8 + DS64_BYTES + description.len() + 8) as u64 + data.next_multiple_of(2);
+        let around = 4 + 8 + DS64_BYTES + description.len() + 8 + self.trailer.len();
+        let riff = around as u64 + data.next_multiple_of(2);
         let (kind, sizes, data) = if riff < u64::from(u32::MAX) {
             (b"RIFF", chunk(b"JUNK", &[0; DS64_BYTES]), data)
         } else {

@@ -34,8 +34,11 @@ pub fn list(mut timeline: Timeline) -> Result<String> {
     // An ADL's track is one channel.
     for track in &timeline.tracks {
         let first = tracks.len() + 1;
-        for number in first..first + track.channels() {
-            tracks.push(format!("(Track) {number} {}", ascii(&track.name)));
+        let names = track.channel_names();
+        for channel in 0..track.channels() {
+            let own = names.get(channel).filter(|own| names.len() > 1 && !own.is_empty());
+            let name = own.map_or(track.name.clone(), |own| format!("{}, {own}", track.name));
+            tracks.push(format!("(Track) {} {}", first + channel, ascii(&name)));
         }
         for item in &track.items {
             let source = 1 + sources.iter().take_while(|source| source.file != item.file).count();

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::audio::{Reader, Source};
+use crate::audio::{Reader, Source, shared_track_names};
 use crate::comp::{
     Comp, FadeShape, Material, Mix, Recording, Renderer, Stretch, bar_lines, layout,
 };
@@ -38,6 +38,8 @@ pub struct Item {
     pub name: String,
     pub file: PathBuf,
     pub channels: usize,
+    /// One for each channel, empty where the file names none.
+    pub channel_names: Vec<String>,
     pub file_length: i64,
     /// From cut to cut.
     pub cuts: Range<i64>,
@@ -174,7 +176,7 @@ impl Timeline {
         for files in &take.source.segments {
             let mut longest = 0;
             for (column, file) in files.iter().enumerate() {
-                let (channels, length) = measure(file, take)?;
+                let (channel_names, length) = measure(file, take)?;
                 let (file_length, to_file) = (self.frame(length), whole.to_file - begun);
                 longest = longest.max(file_length);
                 let within = |span: &Range<i64>| {
@@ -193,7 +195,8 @@ impl Timeline {
                         fade_out: shortened(whole.fade_out, whole.heard.end - heard.end),
                         name: whole.name.clone(),
                         gain_db: whole.gain_db,
-                        channels,
+                        channels: channel_names.len(),
+                        channel_names,
                         file_length,
                         cuts,
                         heard,
@@ -209,8 +212,16 @@ impl Timeline {
     fn add_tracks(&mut self, name: &str, muted: bool, columns: Vec<Vec<Item>>) {
         let several = columns.len() > 1;
         for (number, items) in (1..).zip(columns) {
-            let name = if several { format!("{name}, microphone {number}") } else { name.into() };
-            self.tracks.push(Track { name, muted, items });
+            let mut track = Track { name: name.into(), muted, items };
+            if several {
+                let mut names = track.channel_names();
+                names.retain(|name| !name.is_empty());
+                track.name = match names[..] {
+                    [] => format!("{name}, microphone {number}"),
+                    _ => format!("{name}, {}", names.join(" + ")),
+                };
+            }
+            self.tracks.push(track);
         }
     }
 }
@@ -219,12 +230,17 @@ impl Track {
     pub fn channels(&self) -> usize {
         self.items.iter().map(|item| item.channels).max().unwrap_or(1)
     }
+
+    pub fn channel_names(&self) -> Vec<String> {
+        shared_track_names(self.items.iter().map(|item| &item.channel_names))
+    }
 }
 
-fn measure(file: &Path, take: &Recording) -> Result<(usize, Seconds)> {
+/// A file's channels by name, and its length.
+fn measure(file: &Path, take: &Recording) -> Result<(Vec<String>, Seconds)> {
     let reader = Reader::open(&Source::file(file))?;
     let length: Samples = reader.length().unwrap_or(take.length);
-    Ok((reader.channels(), length.seconds(reader.rate())))
+    Ok((reader.metadata().track_names.clone(), length.seconds(reader.rate())))
 }
 
 pub fn bar_name(score: &Score, bar: usize) -> String {

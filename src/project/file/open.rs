@@ -48,6 +48,7 @@ pub fn open(path: &Path) -> Result<Opened> {
             rate: stored.rate,
             length: stored.length,
             time_of_day: stored.time_of_day,
+            slate: stored.slate,
             colour: stored.colour,
             hidden: stored.hidden,
             opinion: stored.opinion,

@@ -60,6 +60,7 @@ fn stored_take(project: &Project, take: &Take, folder: &Path) -> StoredTake {
         rate: take.rate,
         length: take.length,
         time_of_day: take.time_of_day,
+        slate: take.slate.clone(),
         colour: take.colour,
         hidden: take.hidden,
         opinion: take.opinion.clone(),

@@ -8,7 +8,7 @@ use super::location::Location;
 use super::pass::StoredPass;
 use crate::align::{Guidance, Method};
 use crate::comp::{Comp, Opinion, TakeId};
-use crate::project::ScoreId;
+use crate::project::{ScoreId, Slate};
 use crate::score::Score;
 use crate::time::{Samples, Seconds};
 
@@ -58,6 +58,8 @@ pub struct StoredTake {
     pub rate: u32,
     pub length: Samples,
     pub time_of_day: Option<Seconds>,
+    #[serde(default)]
+    pub slate: Slate,
     pub colour: usize,
     pub hidden: bool,
     pub opinion: Opinion,

@@ -132,8 +132,8 @@ fn each_bad_file_gets_its_own_message() {
     for (text, message) in [
         (String::new(), "not an Attacca project"),
         (good[..good.len() / 2].to_owned(), "damaged"),
-        (good.replace("\"version\": 1", "\"version\": 2"), "newer Attacca"),
-        (good.replace("\"version\": 1", "\"version\": 2, \"more\": 0"), "newer Attacca"),
+        (good.replace("\"version\": ", "\"version\": 99"), "newer Attacca"),
+        (good.replace("\"version\": ", "\"more\": 0, \"version\": 99"), "newer Attacca"),
         (good.replace("\"part\":0", "\"part\":3"), "a note is in no part"),
         (good.replace("\"id\": 1", "\"id\": 0"), "another take has its id"),
     ] {
