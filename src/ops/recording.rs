@@ -40,7 +40,14 @@ pub fn begin_take(
         {
             let (source, rate) = (Source::file(path), spec.rate);
             return Ok((
-                NewTake { name, source, rate, length: Samples(0), time_of_day: None },
+                NewTake {
+                    name,
+                    source,
+                    rate,
+                    length: Samples(0),
+                    time_of_day: None,
+                    slate: Default::default(),
+                },
                 wave,
             ));
         }

@@ -14,5 +14,6 @@ mod scores;
 mod slips;
 mod splicing;
 mod studio;
+mod undoing;
 mod viewing;
 mod watching;
