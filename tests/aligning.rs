@@ -87,16 +87,28 @@ fn outputs_replace_neither_each_other_nor_an_input() {
 }
 
 #[test]
-fn what_is_done_is_skipped_until_a_file_is_missing() {
+fn what_is_done_is_skipped_until_an_input_changes_or_a_file_is_missing() {
     let studio = Studio::new();
+    // Older than any result, as the other score and the other take would be in an archive.
+    studio.write("other/piece.mid", &Piece::composed(2).midi());
+    studio.record("other/a.wav", 100.0);
     studio.record("day/a.wav", 120.0);
-    let status = || {
-        json(studio.run("align piece.mid day --out day --skip-done --json"))["takes"][0]["status"]
-            .take()
+    let is_skipped = |inputs: &str| {
+        let report = json(studio.run(&format!("align {inputs} --out day --skip-done --json")));
+        report["takes"][0]["status"] == "skipped"
     };
-    assert_eq!([status(), status()], ["aligned", "skipped"]);
+    for inputs in [
+        "piece.mid day",
+        "other/piece.mid day",
+        "piece.mid day --method cqt",
+        "piece.mid day --method cqt --set gully=0.9",
+        "piece.mid day",
+        "piece.mid other/a.wav",
+    ] {
+        assert_eq!([is_skipped(inputs), is_skipped(inputs)], [false, true], "{inputs}");
+    }
     std::fs::remove_file(studio.path("day/a.bars.csv")).unwrap();
-    assert_eq!(status(), "aligned");
+    assert!(!is_skipped("piece.mid other/a.wav"));
 }
 
 #[test]

@@ -38,7 +38,7 @@ pub struct Args {
     /// Save the scores, takes and alignments as a project
     #[arg(long, value_name = "FILE", group = "output")]
     project: Option<PathBuf>,
-    /// Leave out takes whose files in DIR are newer than the take and the score
+    /// Leave out takes whose files in DIR were made from the same sound, scores and method
     #[arg(long, conflicts_with = "project")]
     skip_done: bool,
     /// Print JSON instead of the table
@@ -58,13 +58,10 @@ pub fn run(args: &Args) -> Outcome {
     }
 
     let decisions = batch.project.decisions.clone();
-    let score_files = decisions.score_files();
     let is_done = |take: &Take| {
-        let inputs = take.files().chain(score_files.iter().copied()).chain(&batch.project_file);
-        args.skip_done && tables.get(&take.id).is_some_and(|files| files.are_newer_than(inputs))
+        args.skip_done && tables.get(&take.id).is_some_and(|files| files.are_done(&decisions, take))
     };
     let wanted: Vec<_> = decisions.takes.iter().filter(|take| !is_done(take)).cloned().collect();
-    let scores = decisions.scores_by_id();
     // The window opens a project's takes again, so only those are worth a place in the cache.
     let use_cache = args.project.is_some() || batch.project_file.is_some();
     batch.align(&wanted, |project, take, progress| {
@@ -74,8 +71,10 @@ pub fn run(args: &Args) -> Outcome {
             None => Arc::new(ops::align_once(project, take, progress)?),
         };
         if let Some(files) = tables.get(&take.id) {
-            files
-                .write(&scores, &take.recording(Some(aligned.alignment.clone()), Arc::default()))?;
+            files.write_as_done(
+                &decisions,
+                &take.recording(Some(aligned.alignment.clone()), Arc::default()),
+            )?;
         }
         Ok(aligned)
     })?;
@@ -88,7 +87,7 @@ pub fn run(args: &Args) -> Outcome {
         tables
             .get(&take.id)
             .filter(|_| is_new)
-            .map_or(Ok(()), |files| files.write(&scores, take))?;
+            .map_or(Ok(()), |files| files.write_as_done(&decisions, take))?;
     }
 
     if let Some(path) = &args.project {

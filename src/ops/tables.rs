@@ -4,11 +4,14 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use serde::Serialize;
+use serde_json::{Value, json};
+
 use crate::comp::{Recording, TakeId};
 use crate::error::Result;
 use crate::export::{file_name, write_bars, write_flaws, write_midi, write_notes};
 use crate::files::{Inputs, with_ending, write_whole};
-use crate::project::{Decisions, Take};
+use crate::project::{Content, Decisions, Take};
 use crate::score::Score;
 
 pub(super) const MIDI_ENDING: &str = ".aligned.mid";
@@ -20,6 +23,8 @@ pub struct TableFiles {
     pub bars: PathBuf,
     pub flaws: PathBuf,
     pub midi: PathBuf,
+    /// What the others were made from. It is there only while they are whole.
+    inputs: PathBuf,
 }
 
 impl TableFiles {
@@ -42,7 +47,8 @@ impl TableFiles {
             let wanted = folder.join(if shared { stem_with_folder(take) } else { stem(take) });
             let numbered = (2u64..).map(|number| with_ending(&wanted, &format!("-{number}")));
             let free = [wanted.clone()].into_iter().chain(numbered).map(Self::at).find(|files| {
-                !files.paths().any(|path| inputs.holds(path)) && used.insert(folded(&files.notes))
+                !files.paths().chain([&*files.inputs]).any(|path| inputs.holds(path))
+                    && used.insert(folded(&files.notes))
             });
             plan.extend(free.map(|files| (take.id, files)));
         }
@@ -55,6 +61,7 @@ impl TableFiles {
             bars: with_ending(&stem, ".bars.csv"),
             flaws: with_ending(&stem, ".flaws.csv"),
             midi: with_ending(&stem, MIDI_ENDING),
+            inputs: with_ending(&stem, ".inputs.json"),
         }
     }
 
@@ -63,18 +70,52 @@ impl TableFiles {
     }
 
     pub fn write(&self, scores: &[Arc<Score>], take: &Recording) -> Result<()> {
+        // If it can't be removed, neither can the tables be replaced.
+        std::fs::remove_file(&self.inputs).ok();
         write_whole(&self.notes, |file| write_notes(file, scores, take))?;
         write_whole(&self.bars, |file| write_bars(file, scores, take))?;
         write_whole(&self.flaws, |file| write_flaws(file, scores, take))?;
         write_whole(&self.midi, |file| write_midi(file, scores, &take.alignment))
     }
 
-    /// Whether all are there, and none is older than any of `inputs`.
-    pub fn are_newer_than<'a>(&self, inputs: impl IntoIterator<Item = &'a PathBuf>) -> bool {
-        let modified = |path: &Path| path.metadata().and_then(|file| file.modified()).ok();
-        let newest = inputs.into_iter().filter_map(|path| modified(path)).max();
-        self.paths().map(modified).all(|written| written.is_some() && written >= newest)
+    /// As `write`, for an alignment that is up to date, so that `are_done` knows it.
+    pub fn write_as_done(&self, decisions: &Decisions, take: &Recording) -> Result<()> {
+        self.write(&decisions.scores_by_id(), take)?;
+        let Some(take) = decisions.take(take.id) else { return Ok(()) };
+        write_whole(&self.inputs, |file| writeln!(file, "{:#}", made_from(decisions, take)))
     }
+
+    /// Whether all are there, made from what they would be made from now.
+    pub fn are_done(&self, decisions: &Decisions, take: &Take) -> bool {
+        // Dates catch a small repair, which a file's content hash may miss.
+        let modified = |path: &Path| path.metadata().and_then(|file| file.modified()).ok();
+        let newest = take
+            .files()
+            .map(PathBuf::as_path)
+            .chain(take.method.files())
+            .filter_map(modified)
+            .max();
+        let noted = std::fs::read(&self.inputs).unwrap_or_default();
+        self.paths().map(modified).all(|written| written.is_some() && written >= newest)
+            && serde_json::from_slice::<Value>(&noted)
+                .is_ok_and(|noted| noted == made_from(decisions, take))
+    }
+}
+
+/// Files are known by their content, since the machines of a batch may reach them by other paths.
+fn made_from(decisions: &Decisions, take: &Take) -> Value {
+    let score = |(_, score): (_, &Arc<Score>)| json!({ "name": score.name, "hash": digest(score) });
+    json!({
+        "version": env!("CARGO_PKG_VERSION"),
+        "method": take.method,
+        "scores": Vec::from_iter(decisions.live_scores().map(score)),
+        "take": Vec::from_iter(take.files().map(|path| Content::of(path).ok())),
+        "corrections": digest(&(&take.guidance, &take.opinion)),
+    })
+}
+
+fn digest(value: &impl Serialize) -> Option<String> {
+    Some(blake3::hash(&serde_json::to_vec(value).ok()?).to_string())
 }
 
 /// The stem of a take's one file, or else what its files are called together.
