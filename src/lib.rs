@@ -29,6 +29,7 @@ mod dsp;
 #[cfg(feature = "gui")]
 mod editor;
 mod error;
+mod evaluate;
 mod export;
 mod files;
 mod follow;

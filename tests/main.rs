@@ -2,6 +2,7 @@
 
 mod aligning;
 mod analyzing;
+mod evaluating;
 mod files;
 mod layers;
 mod library;

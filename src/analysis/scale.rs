@@ -16,7 +16,7 @@ pub struct Scale {
 }
 
 impl Scale {
-    pub(super) fn new(name: String, unit: &'static str, is_logarithmic: bool) -> Self {
+    pub fn new(name: String, unit: &'static str, is_logarithmic: bool) -> Self {
         Self { name, unit, is_logarithmic }
     }
 

@@ -4,6 +4,7 @@ mod align;
 mod analyze;
 mod comp;
 mod demo;
+mod evaluate;
 mod follow;
 mod identify;
 mod inputs;
@@ -15,6 +16,7 @@ mod report;
 mod table;
 mod terminal;
 mod transcribe;
+mod tune;
 mod window;
 
 use std::path::PathBuf;
@@ -63,6 +65,9 @@ enum Command {
     LearnTones(learn_tones::Args),
     Transcribe(transcribe::Args),
     Follow(follow::Args),
+    Evaluate(evaluate::Args),
+    EvaluateOne(evaluate::OneArgs),
+    Tune(tune::Args),
     Manuals(manuals::Args),
 }
 
@@ -97,6 +102,9 @@ pub fn run_program() -> ExitCode {
         Some(Command::LearnTones(args)) => learn_tones::run(&args),
         Some(Command::Transcribe(args)) => transcribe::run(&args),
         Some(Command::Follow(args)) => follow::run(&args),
+        Some(Command::Evaluate(args)) => evaluate::run(&args),
+        Some(Command::EvaluateOne(args)) => evaluate::run_one(&args),
+        Some(Command::Tune(args)) => tune::run(&args),
         Some(Command::Manuals(args)) => manuals::run(&args),
         None => window::open(&cli.files),
     };

@@ -1,31 +1,22 @@
 //! Points and regions from Audacity's label tracks and Sonic Visualiser's layers and tables.
 
-use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 use std::path::Path;
 
-use encoding_rs::{UTF_8, WINDOWS_1252};
-
 use crate::analysis::Label;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::export::csv_text;
+use crate::export::reading::{Parsed, number, read_text, rows};
 use crate::time::Seconds;
 
-/// Far more than a label on every note of an opera.
-const LIMIT_BYTES: u64 = 16 << 20;
 /// A layer nests four elements deep, and all its others are empty.
 const MOST_OPEN_ELEMENTS: usize = 200;
 /// A label may overhang its take by this much, as after another program's decoding.
 const OVERHANG: Seconds = Seconds(1.0);
 
-type Parsed<T> = std::result::Result<T, String>;
-
 /// The labels of a take that lasts `duration`.
 pub fn read_labels(path: &Path, duration: Seconds) -> Result<Vec<Label>> {
-    let mut bytes = Vec::new();
-    let read = File::open(path).and_then(|file| file.take(LIMIT_BYTES + 1).read_to_end(&mut bytes));
-    read.map_err(|cause| Error::file(path, format!("can't be read: {cause}")))?;
-    parse(&bytes, duration).map_err(|cause| Error::file(path, cause))
+    read_text(path, |text| parse(text, duration))
 }
 
 /// As Audacity imports them.
@@ -36,16 +27,9 @@ pub fn write_label_track(out: &mut dyn Write, labels: &[Label]) -> io::Result<()
     })
 }
 
-fn parse(bytes: &[u8], duration: Seconds) -> Parsed<Vec<Label>> {
-    let text = match UTF_8.decode(bytes) {
-        (text, _, false) => text,
-        _ => WINDOWS_1252.decode(bytes).0,
-    };
-    if bytes.len() as u64 > LIMIT_BYTES || text.contains('\0') {
-        return Err("is no list of labels; export a label track, or a layer as .svl or .csv".into());
-    }
-    let text = text.trim_start();
-    let labels = if text.starts_with('<') { layer(text) } else { table(text) }?;
+fn parse(text: &str, duration: Seconds) -> Parsed<Vec<Label>> {
+    let bare = text.trim_start();
+    let labels = if bare.starts_with('<') { layer(bare) } else { table(text, duration) }?;
     let fits = |Label { times, .. }: &&Label| {
         Seconds(0.0) <= times.start && times.start <= times.end && times.end <= duration + OVERHANG
     };
@@ -85,10 +69,6 @@ fn layer(text: &str) -> Parsed<Vec<Label>> {
     points.collect()
 }
 
-fn number(cell: &str) -> Option<f64> {
-    cell.replace(',', ".").parse().ok().filter(|value: &f64| value.is_finite())
-}
-
 /// Where a table keeps what.
 #[derive(Default)]
 struct Columns {
@@ -100,30 +80,29 @@ struct Columns {
 
 /// What follows the first time, since a label may hold anything.
 fn delimiter(text: &str) -> u8 {
-    let mut lines = text.split(['\r', '\n']).map(|line| line.trim_start_matches(['"', ' ']));
+    let mut lines = text.lines().map(|line| line.trim_start_matches(['"', ' ']));
     let after_time = match lines.find(|line| line.starts_with(char::is_numeric)) {
-        Some(line) => line.chars().find(|c| !"0123456789.,\" ".contains(*c)),
+        Some(line) => line.chars().find(|c| !"0123456789.,eE+-\" ".contains(*c)),
         None => text.chars().find(|c| "\t;,".contains(*c)),
     };
     after_time.filter(|c| "\t;".contains(*c)).unwrap_or(',') as u8
 }
 
-fn table(text: &str) -> Parsed<Vec<Label>> {
+fn table(text: &str, duration: Seconds) -> Parsed<Vec<Label>> {
     let delimiter = delimiter(text);
-    let mut reader = csv::ReaderBuilder::new();
-    reader.has_headers(false).flexible(true).trim(csv::Trim::All).delimiter(delimiter);
-    // Audacity writes quotation marks as they are.
-    let mut reader = reader.quoting(delimiter != b'\t').from_reader(text.as_bytes());
-    let rows = reader.records().collect::<csv::Result<Vec<_>>>();
-    let mut rows = rows.map_err(|cause| cause.to_string())?;
-    // A backslash begins the frequencies of Audacity's label above.
-    rows.retain(|row| row.iter().any(|cell| !cell.is_empty()) && &row[0] != "\\");
+    // Audacity writes quotation marks as they are, and a backslash before a label's frequencies.
+    let is_quoted = delimiter != b'\t' || text.lines().any(|line| line.starts_with('"'));
+    let rows = rows(text, delimiter, is_quoted).filter(|row| &row[0] != "\\");
+    let rows: Vec<_> = rows.collect();
     let is_time =
-        |cell: &str| !cell.is_empty() && cell.chars().all(|c| "0123456789.,:-e".contains(c));
+        |cell: &str| !cell.is_empty() && cell.chars().all(|c| "0123456789.,:eE+-".contains(c));
     let titles = rows.iter().take_while(|row| !is_time(&row[0])).count();
     let named =
         rows[..titles].iter().zip(1..).find_map(|(row, next)| Some((Columns::named(row)?, next)));
-    let (header, first) = named.map_or((None, titles), |(columns, next)| (Some(columns), next));
+    // A row with a number in its second cell is no title, but a label whose time is damaged.
+    let damaged = rows[..titles].iter().position(|row| row.get(1).and_then(number).is_some());
+    let (header, first) =
+        named.map_or((None, damaged.unwrap_or(titles)), |(columns, next)| (Some(columns), next));
     let rows = &rows[first..];
 
     let is_digits = |cell: &str| !cell.is_empty() && cell.bytes().all(|c| c.is_ascii_digit());
@@ -133,7 +112,7 @@ fn table(text: &str) -> Parsed<Vec<Label>> {
     if delimiter == b',' && header.is_none() && rows.len() > 1 && rows.iter().all(is_two_numbers) {
         return Err("its commas may part columns or decimals; write times with a point".into());
     }
-    let columns = header.unwrap_or_else(|| Columns::guessed(rows, delimiter));
+    let columns = header.map_or_else(|| Columns::guessed(rows, delimiter, duration), Ok)?;
     let label = |row: &csv::StringRecord| {
         let time = |column: usize| {
             let cell = row.get(column).unwrap_or_default();
@@ -161,18 +140,31 @@ impl Columns {
 
     /// Audacity writes start, end and label between tabs. Sonic Visualiser writes time, perhaps
     /// value and duration, and label.
-    fn guessed(rows: &[csv::StringRecord], delimiter: u8) -> Self {
-        let width = rows.iter().map(csv::StringRecord::len).max().unwrap_or(0);
+    fn guessed(rows: &[csv::StringRecord], delimiter: u8, duration: Seconds) -> Parsed<Self> {
+        let cells = |column| {
+            rows.iter().filter_map(move |row| row.get(column)).filter(|cell| !cell.is_empty())
+        };
+        let mut width = rows.iter().map(csv::StringRecord::len).max().unwrap_or(0);
+        // After words, which only a label has, an empty column is a separator left over.
+        if width > 2
+            && cells(width - 1).count() == 0
+            && cells(width - 2).any(|cell| number(cell).is_none())
+        {
+            width -= 1;
+        }
         let has_end = |row: &csv::StringRecord| row.get(1).and_then(number) >= number(&row[0]);
-        if delimiter == b'\t' && width == 3 && rows.iter().all(has_end) {
-            return Self { time: 0, end: Some(1), label: Some(2), duration: None };
+        if width == 3 && rows.iter().all(has_end) {
+            if delimiter == b'\t' {
+                return Ok(Self { time: 0, end: Some(1), label: Some(2), duration: None });
+            }
+            if cells(1).filter_map(number).all(|end| Seconds(end) <= duration + OVERHANG) {
+                return Err("its second column may hold ends or values; add a header, \
+                            such as start,end,label or time,value,label"
+                    .into());
+            }
         }
-        Self {
-            time: 0,
-            end: None,
-            duration: (width > 3).then_some(2),
-            label: (width > 1).then(|| width - 1),
-        }
+        let label = (width > 1).then(|| width - 1);
+        Ok(Self { time: 0, end: None, duration: (width > 3).then_some(2), label })
     }
 }
 
@@ -180,13 +172,14 @@ impl Columns {
 mod tests {
     use super::*;
     use crate::export::analysis::Layer;
+    use crate::export::reading::decode;
 
     fn label(start: f64, end: f64, text: &str) -> Label {
         Label { times: Seconds(start)..Seconds(end), text: text.into() }
     }
 
     fn read(text: impl AsRef<[u8]>) -> Parsed<Vec<Label>> {
-        parse(text.as_ref(), Seconds(60.0))
+        parse(&decode(text.as_ref())?, Seconds(60.0))
     }
 
     #[test]
@@ -200,6 +193,8 @@ mod tests {
             "Label;Time\n1.1;1,5\né;2,25\n",
             "\"1,5\";\"1.1\"\n\"2,25\";\"é\"\n",
             "1.5\t1.1\n\n2.25\té\n",
+            "\"1.5E+00\"\t\"1.1\"\n\"225e-2\"\t\"é\"\n",
+            "1.5\t1.5\t1.1\t\n2.25\t2.25\té\t\n",
             "1.5,120,1.1\n2.25,96,é\n",
             "1,500\t1,500\t1.1\n\\\t100\t200\n2,25\t2,25\té\n",
         ] {
@@ -221,8 +216,11 @@ mod tests {
             ("0:01,a\n2.0,b\n", "“0:01”"),
             ("44100,a\n", "within the take"),
             ("1.0,a\n0:02,b\n", "“0:02”"),
+            ("1.5;4;a\n5;6;b\n", "ends or values"),
+            ("n/a\t2\ta\n3\t4\tb\n", "“n/a”"),
+            ("\t2\ta\n3\t4\tb\n", "“” is no time"),
             ("time\n", "no times"),
-            ("RIFF\0\0", "no list"),
+            ("RIFF\0\0", "not text"),
             ("<sv><data>", "no Sonic Visualiser layer"),
             (&"<a>".repeat(100_000), "no Sonic Visualiser layer"),
             (&"<point >".repeat(100_000), "no Sonic Visualiser layer"),

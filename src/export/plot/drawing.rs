@@ -1,11 +1,12 @@
 //! Lines, areas and text on a white page, measured in points from its top left.
 
 use std::f32::consts::TAU;
+use std::ops::Range;
 use std::sync::LazyLock;
 
 use ttf_parser::{Face, GlyphId};
 
-use super::{INK, TEXT};
+use super::{FAINT, INK, LINE_HEIGHT, TEXT};
 
 /// As 0xRRGGBB.
 pub type Colour = u32;
@@ -61,6 +62,20 @@ impl Drawing {
     pub(super) fn text(&mut self, at: [f32; 2], text: &str, align: Align) {
         let text = text.replace(char::is_control, " ");
         self.shapes.push(Shape::Text { at, text, align, colour: INK });
+    }
+
+    /// A grid line, with its tick and number at the left.
+    pub(super) fn level(&mut self, y: f32, xs: Range<f32>, number: &str) {
+        self.line(vec![[xs.start, y], [xs.end, y]], FAINT, 0.4, &[]);
+        self.line(vec![[xs.start - 3.0, y], [xs.start, y]], INK, 0.6, &[]);
+        self.text([xs.start - 5.0, y + 0.35 * TEXT], number, Align::End);
+    }
+
+    /// A grid line, with its tick and number below.
+    pub(super) fn upright(&mut self, x: f32, ys: Range<f32>, number: &str) {
+        self.line(vec![[x, ys.start], [x, ys.end]], FAINT, 0.4, &[]);
+        self.line(vec![[x, ys.end], [x, ys.end + 3.0]], INK, 0.6, &[]);
+        self.text([x, ys.end + LINE_HEIGHT], number, Align::Middle);
     }
 
     pub(super) fn dot(&mut self, centre: [f32; 2], colour: Colour) {

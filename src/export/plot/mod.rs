@@ -1,11 +1,13 @@
 //! A chart as a figure for print, laid out once and written as SVG or PNG.
 
+mod accuracy;
 mod drawing;
 mod png;
 mod svg;
 
 use std::ops::Range;
 
+pub use accuracy::{Contender, accuracy_figure};
 pub use drawing::Drawing;
 use drawing::{Align, Colour, Shape, text_width};
 
@@ -93,20 +95,14 @@ fn style(chart: &Chart, index: usize) -> (Colour, &'static [f32]) {
 fn axes(page: &mut Drawing, frame: &Frame, score: &Score, span: &Range<Quarters>) {
     let chart = frame.chart;
     for (height, text) in chart.up.ticks(&frame.up, f64::from(PLOT_HEIGHT / 18.0)) {
-        let y = frame.y(height);
-        page.line(vec![[LEFT, y], [RIGHT, y]], FAINT, 0.4, &[]);
-        page.line(vec![[LEFT - 3.0, y], [LEFT, y]], INK, 0.6, &[]);
-        page.text([LEFT - 5.0, y + 0.35 * TEXT], &text, Align::End);
+        page.level(frame.y(height), LEFT..RIGHT, &text);
     }
     let ticks = match &chart.across {
         Some(scale) => scale.ticks(&frame.across, f64::from((RIGHT - LEFT) / TICK_GAP / 1.5)),
         None => bar_ticks(score, span),
     };
     for (height, text) in ticks {
-        let x = frame.x(height);
-        page.line(vec![[x, TOP], [x, BOTTOM]], FAINT, 0.4, &[]);
-        page.line(vec![[x, BOTTOM], [x, BOTTOM + 3.0]], INK, 0.6, &[]);
-        page.text([x, BOTTOM + LINE_HEIGHT], &text, Align::Middle);
+        page.upright(frame.x(height), TOP..BOTTOM, &text);
     }
     page.line(vec![[LEFT, TOP], [LEFT, BOTTOM], [RIGHT, BOTTOM]], INK, 0.6, &[]);
     let across = chart.across.as_ref().map_or("Bar".into(), |scale| scale.title());

@@ -1,0 +1,184 @@
+//! Tables as people and spreadsheets save them.
+
+use std::cell::Cell;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use csv::StringRecord;
+use encoding_rs::{UTF_8, WINDOWS_1252};
+
+use crate::error::{Error, Result};
+
+/// Far more than a row for every note of an opera.
+const LIMIT_BYTES: u64 = 16 << 20;
+/// A header lies within so many rows of the top.
+const MOST_TITLE_ROWS: usize = 100;
+
+/// The error is the cause in the user's words, still without the file's name.
+pub type Parsed<T> = std::result::Result<T, String>;
+
+/// Gives the text of a file to `parse`, and its name to any error.
+pub fn read_text<T>(path: &Path, parse: impl FnOnce(&str) -> Parsed<T>) -> Result<T> {
+    let mut bytes = Vec::new();
+    let read = File::open(path).and_then(|file| file.take(LIMIT_BYTES + 1).read_to_end(&mut bytes));
+    read.map_err(|cause| Error::file(path, format!("can't be read: {cause}")))?;
+    decode(&bytes).and_then(|text| parse(&text)).map_err(|cause| Error::file(path, cause))
+}
+
+/// UTF-8, UTF-16 with a byte-order mark, or else Windows' Western letters. Lines end in `\n`.
+pub(super) fn decode(bytes: &[u8]) -> Parsed<String> {
+    let text = match UTF_8.decode(bytes) {
+        (text, _, false) => text,
+        _ => WINDOWS_1252.decode(bytes).0,
+    };
+    if text.contains('\0') {
+        return Err("is not text; save it as CSV".into());
+    }
+    if bytes.len() as u64 > LIMIT_BYTES {
+        return Err(format!("is larger than {} MB, the limit for a table", LIMIT_BYTES >> 20));
+    }
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// With a decimal point or a decimal comma.
+pub(super) fn number(cell: &str) -> Option<f64> {
+    cell.replace(',', ".").parse().ok().filter(|value: &f64| value.is_finite())
+}
+
+/// The rows that hold anything, with their cells trimmed.
+pub(super) fn rows(text: &str, delimiter: u8, quoting: bool) -> impl Iterator<Item = StringRecord> {
+    let mut reader = csv::ReaderBuilder::new();
+    reader.has_headers(false).flexible(true).trim(csv::Trim::All);
+    let reader = reader.delimiter(delimiter).quoting(quoting).from_reader(text.as_bytes());
+    // Text in memory, in rows of any length, gives the reader nothing to fail at.
+    reader.into_records().flatten().filter(|row| row.iter().any(|cell| !cell.is_empty()))
+}
+
+/// A column's names, the usual one first.
+pub type Names = &'static [&'static str];
+
+/// A table whose columns are found by name.
+pub struct Table {
+    header: Vec<String>,
+    rows: Vec<StringRecord>,
+    decimal_mark: Cell<Option<char>>,
+}
+
+pub struct Row<'a> {
+    table: &'a Table,
+    cells: &'a StringRecord,
+}
+
+impl Table {
+    /// The header is the first row that has all of the `needed` columns, whatever parts them.
+    pub fn parse(text: &str, needed: &[Names]) -> Parsed<Self> {
+        let with = |delimiter| {
+            let mut rows = rows(text, delimiter, true);
+            let mut headers = rows.by_ref().take(MOST_TITLE_ROWS).map(|row| {
+                row.iter().map(|cell| cell.trim_matches('"').to_lowercase()).collect::<Vec<_>>()
+            });
+            let header = headers.find(|row| needed.iter().all(|own| column(row, own).is_some()))?;
+            Some(Self { header, rows: rows.collect(), decimal_mark: Cell::default() })
+        };
+        let table = b",;\t".iter().copied().find_map(with).ok_or_else(|| {
+            let names: Vec<_> = needed.iter().map(|names| names[0]).collect();
+            format!("needs a header that names these columns: {}", names.join(", "))
+        })?;
+        let is_twice = |name: &&&str| table.header.iter().filter(|own| own == *name).count() > 1;
+        if let Some(name) = needed.iter().copied().flatten().find(is_twice) {
+            return Err(format!("has two columns named {name}"));
+        }
+        Ok(table)
+    }
+
+    /// What `read` makes of each row. An error names its line.
+    pub fn read<T>(&self, mut read: impl FnMut(&Row) -> Parsed<T>) -> Parsed<Vec<T>> {
+        let one = |cells: &StringRecord| {
+            let is_long = cells.iter().skip(self.header.len()).any(|cell| !cell.is_empty());
+            let outcome = if is_long {
+                Err("it has more cells than the header; put decimal commas in quotes".into())
+            } else {
+                read(&Row { table: self, cells })
+            };
+            let line = cells.position().map_or(0, csv::Position::line);
+            outcome.map_err(|cause| format!("line {line}: {cause}"))
+        };
+        self.rows.iter().map(one).collect()
+    }
+}
+
+fn column(header: &[String], names: Names) -> Option<usize> {
+    names.iter().find_map(|name| header.iter().position(|own| own == name))
+}
+
+impl Row<'_> {
+    /// None if the cell is empty, or the column is not there.
+    pub fn text(&self, names: Names) -> Option<&str> {
+        let cell = self.cells.get(column(&self.table.header, names)?)?;
+        // The reader leaves the quotes on a cell that has a space before them.
+        let bare = cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+        Some(bare.unwrap_or(cell)).filter(|cell| !cell.is_empty())
+    }
+
+    pub fn needed(&self, names: Names) -> Parsed<&str> {
+        self.text(names).ok_or_else(|| format!("its {} is missing", names[0]))
+    }
+
+    /// A table with both points and commas in its numbers may be grouping thousands, and is refused.
+    pub fn number(&self, names: Names) -> Parsed<f64> {
+        let cell = self.needed(names)?;
+        let value =
+            number(cell).ok_or_else(|| format!("“{cell}” is no number for {}", names[0]))?;
+        let mark = cell.chars().find(|letter| ".,".contains(*letter));
+        if mark.is_some_and(|mark| {
+            self.table.decimal_mark.replace(Some(mark)).is_some_and(|old| old != mark)
+        }) {
+            return Err(format!("“{cell}” has another decimal mark than the numbers before it"));
+        }
+        Ok(value)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(bytes: impl AsRef<[u8]>) -> Parsed<Vec<(String, f64)>> {
+        let table = Table::parse(&decode(bytes.as_ref())?, &[&["name"], &["onset", "time"]])?;
+        table.read(|row| Ok((row.needed(&["name"])?.into(), row.number(&["onset", "time"])?)))
+    }
+
+    #[test]
+    fn a_table_is_the_same_however_it_was_saved() {
+        let expected = Ok(vec![("é".into(), 1.5), ("b".into(), 20.0)]);
+        for text in [
+            "name,onset\né,1.5\nb,20\n",
+            "\u{feff}Onsets; take 3\r\n\r\nNAME;Onset;\r\né;1,5;\r\n;;\r\nb;20;",
+            "Time\tName\r1,5\té\r2e1\tb\r",
+            ",name, \"onset\",note\n0, \"é\",\"1,5\",\"a,\nb\"\n1,b,20\n",
+        ] {
+            assert_eq!(read(text), expected, "{text:?}");
+        }
+        assert_eq!(read(b"name,onset\n\xe9,1.5\nb,20"), expected);
+        let wide =
+            "\u{feff}name\tonset\r\né\t1.5\r\nb\t20".encode_utf16().flat_map(u16::to_le_bytes);
+        assert_eq!(read(wide.collect::<Vec<_>>()), expected);
+    }
+
+    #[test]
+    fn what_could_be_misread_is_refused_with_its_line() {
+        for (text, cause) in [
+            ("é,1.5\n", "names these columns: name, onset"),
+            ("name,onset,onset\n", "two columns"),
+            ("name,onset\ra,1\rb,1,5\r", "line 3: it has more cells"),
+            ("name;onset\na;0,5\nb;1.200\n", "line 3: “1.200” has another decimal mark"),
+            ("name,onset\na,0:01\n", "line 2: “0:01” is no number"),
+            ("name,onset\na,NaN\n", "no number"),
+            ("name,onset\na\n", "line 2: its onset is missing"),
+        ] {
+            let error = read(text).unwrap_err();
+            assert!(error.contains(cause), "{error}");
+        }
+    }
+}
