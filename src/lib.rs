@@ -33,6 +33,8 @@ mod evaluate;
 mod export;
 mod files;
 mod follow;
+#[cfg(any(test, fuzzing))]
+pub mod fuzzing;
 #[cfg(feature = "gui")]
 mod gui;
 #[doc(hidden)]

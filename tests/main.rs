@@ -6,6 +6,8 @@ mod evaluating;
 mod files;
 mod layers;
 mod library;
+#[cfg(target_os = "linux")]
+mod limits;
 mod methods;
 mod projects;
 mod reports;

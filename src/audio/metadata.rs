@@ -30,7 +30,7 @@ pub struct Metadata {
 
 impl Metadata {
     /// Damaged notes are left out: they never stand in the way of the sound.
-    pub(super) fn parse(bext: &[u8], ixml: &[u8], rate: u32) -> Self {
+    pub(crate) fn parse(bext: &[u8], ixml: &[u8], rate: u32) -> Self {
         let mut slate = Slate::default();
         slate.read_description(&text(bext.get(DESCRIPTION).unwrap_or_default()));
         slate.read_ixml(&text(ixml));

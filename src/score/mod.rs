@@ -9,6 +9,8 @@ mod midi;
 mod model;
 mod musicxml;
 mod read;
+#[cfg(any(test, fuzzing))]
+mod soundness;
 #[cfg(test)]
 mod tests;
 

@@ -40,20 +40,6 @@ fn content_decides_what_a_file_is() {
     assert!(!looks_like_score(folder.path()) && Score::read(folder.path()).is_err());
 }
 
-fn assert_sound(score: &Score) {
-    let near = |a: crate::time::Quarters, b: crate::time::Quarters| (a - b).0.abs() < 1e-6;
-    assert_eq!(score.bars[0].start.0, 0.0);
-    assert!(score.bars.iter().all(|bar| bar.length.0 > 0.0 && !bar.number.is_empty()));
-    assert!(score.bars.windows(2).all(|pair| near(pair[0].end(), pair[1].start)));
-    assert!(score.notes.is_sorted_by_key(|note| note.start));
-    for note in &score.notes {
-        assert!(note.start.0 >= 0.0 && note.start < score.end() && note.length.0 >= 0.0);
-        assert!(note.part < score.parts.len() && limits::PITCHES.contains(&note.pitch));
-    }
-    let ends = score.jumps.iter().flat_map(|jump| [jump.from, jump.to]);
-    assert!(ends.into_iter().all(|at| at.0 >= 0.0 && at <= score.end() + Score::SAME_POSITION));
-}
-
 /// Whatever is read must keep the model's promises, and so must each mending of it.
 fn survives(mut mutated: impl FnMut(&mut Rng) -> Vec<u8>) {
     let rounds = std::env::var("ATTACCA_MUTATIONS").map_or(1000, |count| count.parse().unwrap());
@@ -62,12 +48,7 @@ fn survives(mut mutated: impl FnMut(&mut Rng) -> Vec<u8>) {
         let mut random = Rng::with_seed(seed);
         let Ok(score) = Score::from_bytes(&mutated(&mut random), "mutant") else { continue };
         accepted += 1;
-        assert_sound(&score);
-        assert_sound(&score.with_pickup(score.bars[0].metre.length() * 0.25).unwrap());
-        if let Ok((first, second)) = score.split_at(random.usize(..score.bars.len())) {
-            assert_sound(&first);
-            assert_sound(&second);
-        }
+        score.assert_sound_when_mended(random.usize(..score.bars.len()));
     }
     assert!(accepted > rounds / 50, "{accepted} of {rounds} were read");
 }

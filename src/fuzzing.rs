@@ -1,0 +1,104 @@
+//! What the targets in `fuzz/` call. Each takes any bytes, and panics if a promise is broken.
+
+use std::io;
+use std::path::PathBuf;
+
+use crate::audio::{Metadata, Reader, Source};
+use crate::export::{analysis, write_bars, write_flaws, write_midi, write_notes};
+use crate::score::Score;
+use crate::time::{Samples, Seconds};
+use crate::{evaluate, project};
+
+fn file(bytes: &[u8]) -> (tempfile::TempDir, PathBuf) {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("input");
+    std::fs::write(&path, bytes).unwrap();
+    (folder, path)
+}
+
+/// Sound is refused, or gives finite samples from anywhere.
+pub fn sound(bytes: &[u8]) {
+    let (_folder, path) = file(bytes);
+    let Ok(mut reader) = Reader::open(&Source::file(path)) else { return };
+    let length = reader.length().unwrap_or_default().0;
+    let mut block = vec![0.0; 3000];
+    for place in [0, length.saturating_sub(100), length / 2, 1, u64::MAX] {
+        if reader.seek(Samples(place)).and_then(|()| reader.read(&mut block)).is_ok() {
+            assert!(block.iter().all(|sample| sample.is_finite()));
+        }
+    }
+}
+
+/// A recorder's notes, as `bext` or as iXML, give names of one line.
+pub fn notes(bytes: &[u8]) {
+    let read = Metadata::parse(bytes, bytes, 48_000);
+    let mut names = read.track_names.iter().chain(&read.take_name);
+    assert!(names.all(|name| !name.contains(char::is_control)));
+}
+
+/// A score is refused, or keeps the model's promises however it is mended.
+pub fn score(bytes: &[u8]) {
+    if let Ok(score) = Score::from_bytes(bytes, "input") {
+        score.assert_sound_when_mended(bytes.len() % score.bars.len());
+    }
+}
+
+/// Labels, a list of cases and true onsets are refused, or hold usable times.
+pub fn table(bytes: &[u8]) {
+    let (_folder, path) = file(bytes);
+    for label in analysis::read_labels(&path, Seconds(1e6)).unwrap_or_default() {
+        assert!(Seconds(0.0) <= label.times.start && label.times.start <= label.times.end);
+    }
+    for onset in evaluate::read_onsets(&path).unwrap_or_default() {
+        assert!(onset.time.0.is_finite() && onset.position.0.is_finite());
+    }
+    assert!(evaluate::read_cases(&path).map_or(true, |cases| !cases.is_empty()));
+}
+
+/// A project that opens can be exported, saved and opened again.
+pub fn project(bytes: &[u8]) {
+    let (_folder, path) = file(bytes);
+    let Ok(opened) = project::open(&path) else { return };
+    let material = opened.project.material();
+    for take in &material.takes {
+        for write in [write_notes, write_bars, write_flaws] {
+            write(&mut io::sink(), &material.scores, take).unwrap();
+        }
+        write_midi(&mut io::sink(), &material.scores, &take.alignment).ok();
+    }
+    project::save(&opened.project, &path).unwrap();
+    assert_eq!(
+        project::open(&path).unwrap().project.decisions.comps,
+        opened.project.decisions.comps
+    );
+}
+
+#[cfg(test)]
+mod tests {
+    use std::path::Path;
+
+    use super::*;
+    use crate::audio::files_in;
+    use crate::progress::Progress;
+
+    /// Whatever the fuzzer found is among the seeds.
+    #[test]
+    fn every_seed_passes() {
+        let targets: [(&str, fn(&[u8])); _] = [
+            ("sound", sound),
+            ("notes", notes),
+            ("score", score),
+            ("table", table),
+            ("project", project),
+        ];
+        for (name, target) in targets {
+            let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("fuzz/seeds").join(name);
+            let seeds = files_in(&folder, &mut Vec::new(), &Progress::default()).unwrap();
+            assert!(!seeds.is_empty(), "{name}");
+            for seed in seeds {
+                println!("{}", seed.display());
+                target(&std::fs::read(seed).unwrap());
+            }
+        }
+    }
+}
