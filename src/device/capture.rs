@@ -5,10 +5,11 @@ use std::any::Any;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rtrb::{Consumer, Producer, RingBuffer};
 
+use super::tally::{Dropout, Tally};
 use crate::audio::Spec;
 use crate::error::{Error, Result};
 use crate::time::{Samples, Seconds};
@@ -29,6 +30,7 @@ pub struct Capture {
     spec: Spec,
     samples: Consumer<f32>,
     gaps: Consumer<Gap>,
+    untold: Consumer<Dropout>,
     alarms: Arc<Alarms>,
     /// Frames taken from the ring.
     pub(super) taken: u64,
@@ -53,11 +55,15 @@ pub(super) struct Intake {
     spec: Spec,
     samples: Producer<f32>,
     gaps: Producer<Gap>,
+    untold: Producer<Dropout>,
+    tally: Tally,
     pub alarms: Arc<Alarms>,
     /// Frames put in the ring.
     given: u64,
     /// Frames dropped since then.
     missing: u64,
+    /// Frames given and dropped, in all.
+    length: Samples,
     /// When the next block should begin, by the device's clock.
     due: Option<Seconds>,
 }
@@ -80,14 +86,18 @@ impl Capture {
         let room = Samples::at(RING, spec.rate).0 as usize * spec.channels;
         let ((sample_inlet, samples), (gap_inlet, gaps)) =
             (RingBuffer::new(room), RingBuffer::new(MOST_GAPS));
+        let (untold_inlet, untold) = RingBuffer::new(MOST_GAPS);
         let alarms = Arc::<Alarms>::default();
         let intake = Intake {
             spec,
             samples: sample_inlet,
             gaps: gap_inlet,
+            untold: untold_inlet,
+            tally: Tally::default(),
             alarms: alarms.clone(),
             given: 0,
             missing: 0,
+            length: Samples(0),
             due: None,
         };
         let (taken, owed, dropped, block, waited, stream) = Default::default();
@@ -96,6 +106,7 @@ impl Capture {
             spec,
             samples,
             gaps,
+            untold,
             alarms,
             taken,
             owed,
@@ -116,6 +127,15 @@ impl Capture {
     /// How much of what was read so far is silence in place of dropped input.
     pub fn dropped(&self) -> Samples {
         self.dropped
+    }
+
+    /// The next loss in what was read so far that the system did not report, in times before now.
+    /// No silence stands in for it: put in the wrong place, that would spoil good sound.
+    pub(super) fn untold_loss(&mut self) -> Option<Dropout> {
+        let now = Samples(self.taken + self.dropped.0).seconds(self.spec.rate);
+        self.untold.peek().ok().filter(|loss| loss.times.end <= now)?;
+        let Dropout { times, lost } = self.untold.pop().ok()?;
+        Some(Dropout { times: times.start - now..times.end - now, lost })
     }
 
     /// Frames that have gone into the ring.
@@ -150,9 +170,10 @@ impl Capture {
         } else if self.waited >= self.patience {
             return Err(Error::Refused("the input does not respond".into()));
         } else {
+            let asleep = Instant::now();
             std::thread::sleep(POLL);
-            // Not by the clock, which runs on while the computer sleeps.
-            self.waited += POLL;
+            // The input is not to blame for a stall of the whole program.
+            self.waited += asleep.elapsed().min(self.patience / 10).max(POLL);
         }
         Ok(Block { samples: &self.block, is_dropped })
     }
@@ -168,8 +189,13 @@ impl Intake {
         if self.alarms.overrun.swap(false, Relaxed)
             && let Some(due) = due
         {
-            self.missing += Samples::at(at - due, rate).0.max(1);
+            let lost = Samples::at(at - due, rate).0.max(1);
+            (self.missing, self.length.0) = (self.missing + lost, self.length.0 + lost);
         }
+        if let Some(loss) = self.tally.note(self.length.seconds(rate), at) {
+            let _ = self.untold.push(loss);
+        }
+        self.length.0 += frames.0;
         if !self.has_room(count) {
             self.missing += frames.0;
             return;

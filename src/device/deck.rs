@@ -5,8 +5,8 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, TryRecvError};
 
 use super::capture::Block;
-use super::recorder::{Dropout, Event, Plan, Rolling, Shared};
-use super::{Capture, InputChoice, Meter, Offer, listener};
+use super::recorder::{Event, Plan, Rolling, Shared};
+use super::{Capture, Dropout, InputChoice, Meter, Offer, listener};
 use crate::audio::{GrowingWave, Spec};
 use crate::error::{Error, Result};
 use crate::ops;
@@ -91,6 +91,11 @@ impl Deck {
     fn step(&mut self) {
         let Some(capture) = &mut self.capture else { return };
         let rate = capture.spec().rate;
+        if let Some((Dropout { times, lost }, reel)) = capture.untold_loss().zip(self.reel.as_ref())
+        {
+            let now = reel.wave.length().seconds(rate);
+            reel.note(Dropout { times: now + times.start..now + times.end, lost });
+        }
         match capture.read() {
             Ok(Block { samples: [], .. }) => {}
             Ok(block) => {
@@ -148,18 +153,26 @@ impl Reel {
         let start = self.wave.length().seconds(rate);
         self.wave.write(block.samples)?;
         let _ = self.listener.send(block.samples.to_vec());
-        let (mut rolling, end) = (self.rolling.lock(), self.wave.length().seconds(rate));
-        rolling.length = self.wave.length();
+        self.rolling.lock().length = self.wave.length();
         if block.is_dropped {
-            let dropouts = Arc::make_mut(&mut rolling.dropouts);
-            match dropouts.last_mut().filter(|last| start - last.times.end < SAME_DROPOUT) {
-                Some(last) => (last.times.end, last.lost) = (end, last.lost + (end - start)),
-                None => dropouts.push(Dropout { times: start..end, lost: end - start }),
-            }
+            let end = self.wave.length().seconds(rate);
+            self.note(Dropout { times: start..end, lost: end - start });
         }
         if let Some(take) = self.unannounced.take() {
             let _ = events.send(Event::Began(take, self.rolling.clone()));
         }
         Ok(())
+    }
+
+    fn note(&self, new: Dropout) {
+        let mut rolling = self.rolling.lock();
+        let dropouts = Arc::make_mut(&mut rolling.dropouts);
+        match dropouts.last_mut().filter(|last| new.times.start - last.times.end < SAME_DROPOUT) {
+            Some(last) => {
+                last.times = last.times.start.min(new.times.start)..new.times.end;
+                last.lost += new.lost;
+            }
+            None => dropouts.push(new),
+        }
     }
 }

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, Instant};
 
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{BufferSize, Device, ErrorKind, FromSample, SizedSample, StreamConfig};
@@ -20,6 +21,8 @@ const RATES: [u32; 6] = [44_100, 48_000, 88_200, 96_000, 176_400, 192_000];
 /// An input that offers every count of channels up to this is a sound server or a converter, which
 /// makes up as many as it is asked for.
 const ANY_CHANNELS: usize = 32;
+/// ALSA lists these plugins as inputs, ahead of the real ones.
+const CONVERTERS: [&str; 6] = ["lavrate", "samplerate", "speexrate", "speex", "upmix", "vdownmix"];
 /// The formats that can be read, the best first.
 const FORMATS: [Format; 6] =
     [Format::I32, Format::I24, Format::F32, Format::I16, Format::U16, Format::U8];
@@ -43,7 +46,9 @@ pub struct Offer {
 
 /// The names of the inputs. Asking the system can take a second, so ask off the window's thread.
 pub fn inputs() -> Vec<String> {
-    names(cpal::default_host().input_devices().into_iter().flatten())
+    let is_converter = |device: &Device| device.id().is_ok_and(|id| CONVERTERS.contains(&id.id()));
+    let devices = cpal::default_host().input_devices().into_iter().flatten();
+    names(devices.filter(|device| !is_converter(device)))
 }
 
 /// Sound arrives once a `period`; the longer that is, the less a busy computer drops.
@@ -159,9 +164,14 @@ where
         // No reason to end a take: if the sound stops too, the reader notices.
         _ => {}
     };
+    let (opened, mut length) = (Instant::now(), Samples(0));
     let on_data = move |data: &[T], info: &InputCallbackInfo| {
         let at = Seconds(info.timestamp().capture.as_nanos() as f64 * 1e-9);
         intake.take(data.iter().map(|sample| sample.to_sample()), at);
+        length.0 += (data.len() / spec.channels) as u64;
+        if let Some(lead) = impossible_lead(length.seconds(spec.rate), opened.elapsed()) {
+            std::thread::sleep(lead);
+        }
     };
     let stream = device.build_input_stream(config, on_data, on_error, None)?;
     stream.play()?;
@@ -169,9 +179,26 @@ where
     Ok(capture)
 }
 
+/// How far an input is beyond where any with a clock could be. ALSA's `null` and `file` inputs have
+/// none, and unless held back they would fill the disk as fast as it can write.
+fn impossible_lead(length: Seconds, elapsed: Duration) -> Option<Duration> {
+    /// Ten times the worst crystal's error.
+    const FASTEST: f64 = 1.01;
+    /// A sound server may begin with what it has in store.
+    const HEAD_START: Seconds = Seconds(3.0);
+    let lead = length - Seconds(elapsed.as_secs_f64()) * FASTEST - HEAD_START;
+    Duration::try_from_secs_f64(lead.0).ok()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_an_input_with_no_clock_is_held_back() {
+        assert_eq!(impossible_lead(Seconds(86_490.0), Duration::from_secs(86_400)), None);
+        assert_eq!(impossible_lead(Seconds(5.0), Duration::ZERO), Some(Duration::from_secs(2)));
+    }
 
     #[test]
     fn a_card_gives_all_its_channels_and_a_sound_server_its_usual_ones() {

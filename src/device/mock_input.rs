@@ -53,9 +53,14 @@ impl MockInput {
         }
     }
 
-    /// The system drops so much.
-    pub fn overrun(&mut self, length: Seconds) {
+    /// The system drops so much, and does not say so.
+    pub fn skip(&mut self, length: Seconds) {
         self.clock += length;
+    }
+
+    /// The system drops so much, and reports it.
+    pub fn overrun(&mut self, length: Seconds) {
+        self.skip(length);
         self.intake.lock().unwrap().as_ref().unwrap().alarms.overrun.store(true, Relaxed);
     }
 

@@ -16,6 +16,7 @@ mod playback;
 mod player;
 mod programme;
 mod recorder;
+mod tally;
 #[cfg(test)]
 mod tests;
 
@@ -29,4 +30,5 @@ pub use mock::MockOutput;
 pub use mock_input::MockInput;
 pub use playback::{Guide, Playback, Playhead};
 pub use player::Player;
-pub use recorder::{Dropout, Event, Plan, Recorder, Rolling, Shared};
+pub use recorder::{Event, Plan, Recorder, Rolling, Shared};
+pub use tally::Dropout;

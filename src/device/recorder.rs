@@ -1,12 +1,11 @@
 //! The window's hold on recording. No call here waits for the device or the disk.
 
-use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::deck::{Connect, Deck, Order};
-use super::{InputChoice, Meter, Offer, open_input};
+use super::{Dropout, InputChoice, Meter, Offer, open_input};
 use crate::align::{Alignment, Place};
 use crate::audio::{Peaks, Spec};
 use crate::error::Error;
@@ -52,14 +51,6 @@ pub struct Rolling {
     /// These two are renewed a few times a second.
     pub peaks: Option<Arc<Peaks>>,
     pub path: Arc<Alignment>,
-}
-
-/// A stretch of a take in which input was dropped.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Dropout {
-    pub times: Range<Seconds>,
-    /// How much of the stretch is missing.
-    pub lost: Seconds,
 }
 
 /// A value that threads lock only for a moment. The audio callback has none.

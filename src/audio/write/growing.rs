@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
+use std::thread::{self, JoinHandle};
 
 use super::quantize::Quantizer;
 use super::wave::WaveEncoder;
@@ -11,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::files::unwritable;
 use crate::time::{Samples, Seconds};
 
-/// The most sound that a power cut can lose. A kill loses none that was written.
+/// With the disk's own delay, the most that a power cut can lose. A kill loses none that was written.
 const SYNC_INTERVAL: Seconds = Seconds(0.5);
 
 pub struct GrowingWave<D = File> {
@@ -22,6 +23,8 @@ pub struct GrowingWave<D = File> {
     quantizer: Quantizer,
     length: Samples,
     synced: Samples,
+    /// On a thread, since a busy disk can take seconds over it.
+    syncing: Option<JoinHandle<io::Result<()>>>,
 }
 
 /// A file, or in tests one that fills up.
@@ -57,6 +60,7 @@ impl<D: Disk> GrowingWave<D> {
             quantizer: Quantizer::new(spec.format, spec.format),
             length: Samples(0),
             synced: Samples(0),
+            syncing: None,
         }
     }
 
@@ -94,8 +98,14 @@ impl<D: Disk> GrowingWave<D> {
         self.disk.seek(SeekFrom::Start(self.encoder.end_of_data()))?;
         self.encoder.write(self.quantizer.words(interleaved), &mut self.disk)?;
         self.seal()?;
-        if Samples(length.0 - self.synced.0).seconds(self.spec.rate) >= SYNC_INTERVAL {
-            self.disk.file().sync_data()?;
+        if let Some(Ok(synced)) = self.syncing.take_if(|it| it.is_finished()).map(JoinHandle::join)
+        {
+            synced?;
+        }
+        let unsynced = Samples(length.0 - self.synced.0).seconds(self.spec.rate);
+        if self.syncing.is_none() && unsynced >= SYNC_INTERVAL {
+            let file = self.disk.file().try_clone()?;
+            self.syncing = Some(thread::Builder::new().spawn(move || file.sync_data())?);
             self.synced = length;
         }
         Ok(())

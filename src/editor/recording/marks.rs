@@ -31,7 +31,21 @@ pub fn is_dropout(mark: &Mark) -> bool {
     mark.verdict == Verdict::Bad && mark.note.starts_with(DROPOUT_NOTE)
 }
 
+/// However short, it is never told as nothing.
+fn loss_told(lost: Seconds) -> String {
+    match lost.0 {
+        ..1.0 => format!("{} ms", (lost.0 * 1000.0).round().max(1.0)),
+        seconds => format!("{seconds:.1} s"),
+    }
+}
+
 impl Editor {
+    /// The count of places in the take being recorded where input was dropped, and how much in all.
+    pub fn dropped(&self) -> Option<(usize, String)> {
+        let dropouts = &self.live()?.rolling.dropouts;
+        Some((dropouts.len(), loss_told(Seconds(dropouts.iter().map(|it| it.lost.0).sum()))))
+    }
+
     /// The take being recorded, and the moment that a note begun now is about.
     pub fn moment_to_annotate(&self) -> Option<(TakeId, Seconds)> {
         let live = self.live()?;
@@ -116,7 +130,7 @@ impl Editor {
         let mark = |Dropout { times, lost }: &Dropout| Mark {
             times: (times.start - DROPOUT_MARGIN).max(Seconds(0.0))..times.end + DROPOUT_MARGIN,
             verdict: Verdict::Bad,
-            note: format!("{DROPOUT_NOTE}: {} ms", (lost.0 * 1000.0).round().max(1.0)),
+            note: format!("{DROPOUT_NOTE}: {}", loss_told(*lost)),
         };
         self.amend_take(id, |take| {
             take.opinion.marks.retain(|mark| !is_dropout(mark));

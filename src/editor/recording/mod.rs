@@ -98,12 +98,6 @@ impl Editor {
         self.live()?.rolling.state
     }
 
-    /// The places in the take being recorded where input was dropped, and how much in all.
-    pub fn dropped(&self) -> Option<(usize, Seconds)> {
-        let dropouts = &self.live()?.rolling.dropouts;
-        Some((dropouts.len(), Seconds(dropouts.iter().map(|dropout| dropout.lost.0).sum())))
-    }
-
     /// Where the next take goes.
     pub fn recording_folder(&self) -> PathBuf {
         let usual = || ops::folder_for_takes(self.path(), self.decisions(), &self.recording.music);
@@ -122,12 +116,7 @@ impl Editor {
                 self.open_input();
                 return kept;
             }
-            Recording::ListInputs => self.start(
-                Job::Inputs,
-                Urgency::Now,
-                |_| Ok(device::inputs()),
-                |editor, found| found.map(|inputs| editor.recording.inputs = inputs),
-            ),
+            Recording::ListInputs => self.list_inputs(),
             Recording::ClearPeaks => self.recording.recorder.clear_peaks(),
             Recording::Folder(folder) => self.choose_recording_folder(folder),
             Recording::Start(position) => return self.start_take(position),
@@ -180,6 +169,16 @@ impl Editor {
     fn open_input(&mut self) {
         self.recording.recorder.open(self.settings.input.clone());
         self.recording.input = Input::Opening;
+        self.list_inputs();
+    }
+
+    fn list_inputs(&mut self) {
+        self.start(
+            Job::Inputs,
+            Urgency::Now,
+            |_| Ok(device::inputs()),
+            |editor, found| found.map(|inputs| editor.recording.inputs = inputs),
+        );
     }
 
     fn start_take(&mut self, position: Option<Quarters>) -> Result<()> {

@@ -28,7 +28,9 @@ pub fn show_strip(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
             }
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 if !editor.is_recording() {
-                    widgets::button(ui, scene, Action::Arm, "Close", outbox);
+                    if ui.button("Close").on_hover_text(Action::Arm.tooltip(ui)).clicked() {
+                        outbox.act(Action::Arm);
+                    }
                     widgets::button(ui, scene, Action::RecordFrom, "From a bar…", outbox);
                 }
                 ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
@@ -133,8 +135,7 @@ fn status(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
         (_, Some((0, _))) => ("No input dropped".into(), colours.weak_text),
         (_, Some((count, lost))) => {
             let places = words::count(count, "place", "places");
-            let lost = (lost.0 * 1000.0).round().max(1.0);
-            (format!("Input dropped in {places}: {lost} ms, marked in the take"), colours.bad)
+            (format!("Input dropped in {places}: {lost}, marked in the take"), colours.bad)
         }
         (_, None) => {
             let folder = editor.recording_folder();

@@ -187,6 +187,18 @@ fn dropped_input_keeps_time_and_outlasts_undo_a_good_mark_and_saving() {
 }
 
 #[test]
+fn input_that_the_system_loses_without_a_word_is_marked_too() {
+    let mut studio = Studio::with_score();
+    studio.record();
+    studio.play(stretch(ALPHA, Seconds(0.0)..Seconds(9.0)));
+    studio.input.skip(Seconds(1.5));
+    studio.play(stretch(ALPHA, Seconds(10.5)..Seconds(16.0)));
+    assert!(studio.shows("Input dropped in 1 place: 1.5 s"));
+    let [mark] = &studio.take().opinion.marks[..] else { panic!("one mark") };
+    assert!(mark.times.contains(&Seconds(9.0)) && mark.times.end - mark.times.start < Seconds(4.5));
+}
+
+#[test]
 fn a_take_that_a_crash_cut_short_is_recovered_with_the_project() {
     let mut studio = Studio::with_score();
     studio.record();

@@ -1,0 +1,93 @@
+//! Finds input that was lost without a word, as sound servers lose it, by holding what has arrived
+//! against the clock. It shows only after a while, and not exactly where.
+
+use std::ops::Range;
+
+use crate::time::Seconds;
+
+/// Time enough for whatever is merely late to arrive.
+const ROUND: Seconds = Seconds(2.0);
+/// A longer wait between callbacks is a stall, in which nothing could catch up.
+const LONGEST_STEP: Seconds = Seconds(0.25);
+/// Less may be the jitter of the time stamps.
+const LEAST_LOSS: Seconds = Seconds(0.1);
+
+/// A stretch of sound in which input was dropped.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Dropout {
+    pub times: Range<Seconds>,
+    pub lost: Seconds,
+}
+
+#[derive(Default)]
+pub struct Tally {
+    clock: Option<Seconds>,
+    before: Option<Round>,
+    round: Option<Round>,
+}
+
+#[derive(Clone, Copy)]
+struct Round {
+    /// In the stream.
+    start: Seconds,
+    /// By the clock, without stalls.
+    lasted: Seconds,
+    /// Of the stream behind the clock.
+    first_lag: Seconds,
+    least_lag: Seconds,
+}
+
+impl Tally {
+    /// The stream has come to `time` when the clock reads `clock`. Rounds are compared with their
+    /// neighbours alone, so two clocks that drift apart raise no alarm.
+    pub fn note(&mut self, time: Seconds, clock: Seconds) -> Option<Dropout> {
+        let (step, lag) = (clock - self.clock.replace(clock).unwrap_or(clock), clock - time);
+        let fresh = Round { start: time, lasted: Seconds(0.0), first_lag: lag, least_lag: lag };
+        let round = self.round.get_or_insert(fresh);
+        // What was late is still coming in.
+        if round.first_lag - lag > LEAST_LOSS * 0.5 {
+            *round = Round { start: round.start, ..fresh };
+        }
+        round.lasted += step.min(LONGEST_STEP).max(Seconds(0.0));
+        round.least_lag = round.least_lag.min(lag);
+        let round = self.round.take_if(|round| round.lasted >= ROUND)?;
+        let before = self.before.replace(round)?;
+        let lost = round.least_lag - before.least_lag;
+        (lost >= LEAST_LOSS).then_some(Dropout { times: before.start..time, lost })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Over two minutes of blocks that arrive when `clock` says, or up to 80 ms later.
+    fn found(clock: impl Fn(f64) -> f64) -> Vec<Dropout> {
+        let (mut tally, mut random) = (Tally::default(), fastrand::Rng::with_seed(1));
+        let times = (0..2400).map(|block| f64::from(block) * 0.05);
+        let late = |time| (Seconds(time), Seconds(clock(time) + 0.08 * random.f64().powi(4)));
+        times.map(late).filter_map(|(time, clock)| tally.note(time, clock)).collect()
+    }
+
+    #[test]
+    fn drift_and_a_stall_that_is_made_up_for_are_no_loss() {
+        assert_eq!(found(|time| time * 1.002), []);
+        for start in [50.0, 50.5, 51.0, 51.5] {
+            assert_eq!(found(|time| if time < start { time } else { time.max(start + 9.0) }), []);
+            let slowly = |time: f64| time.max(start + 9.0 + (time - start) * 0.5);
+            assert_eq!(found(|time| if time < start { time } else { slowly(time) }), []);
+        }
+    }
+
+    #[test]
+    fn a_loss_is_measured_and_its_stretch_holds_it() {
+        for start in [50.0, 50.5, 51.0, 51.5] {
+            // The server keeps three seconds of a stall of ten.
+            let clock =
+                |time: f64| if time < start { time } else { (time + 7.0).max(start + 10.0) };
+            let [dropout] = &found(clock)[..] else { panic!("one loss") };
+            assert!(dropout.times.contains(&Seconds(start + 3.0)), "{dropout:?}");
+            assert!((dropout.lost.0 - 7.0).abs() < 0.01, "{dropout:?}");
+        }
+    }
+}
