@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use eframe::egui::text::{CCursor, CCursorRange};
 use eframe::egui::{
-    Align, ComboBox, Context, Frame, Grid, Id, Key, Layout, Modal, Response, RichText, Slider,
-    TextEdit, Ui,
+    Align, Align2, Color32, ComboBox, Context, Frame, Grid, Id, Key, Layout, Modal, Response,
+    RichText, Slider, TextEdit, Ui,
 };
 
 use super::actions::Action;
@@ -69,6 +69,13 @@ impl Dialog {
     /// Returns whether it stays open.
     pub fn show(&mut self, context: &Context, scene: Scene, outbox: &mut Outbox) -> bool {
         match self {
+            // Out of the way of the take that is being recorded.
+            Self::Ask(prompt @ Prompt { question: Question::NoteAt(..), .. }) => {
+                let (title, id) = (prompt.question.title(), Id::unique("corner"));
+                let corner = Modal::default_area(id).anchor(Align2::RIGHT_BOTTOM, [-12.0, -12.0]);
+                let modal = Modal::new(id).area(corner).backdrop_color(Color32::TRANSPARENT);
+                show_modal(context, modal, title, 360.0, |ui| prompt.show(ui, scene, outbox))
+            }
             Self::Ask(prompt) => {
                 modal(context, prompt.question.title(), 360.0, |ui| prompt.show(ui, scene, outbox))
             }
@@ -96,8 +103,18 @@ pub fn modal(
     width: f32,
     content: impl FnOnce(&mut Ui) -> bool,
 ) -> bool {
+    show_modal(context, Modal::new(Id::unique(title)), title, width, content)
+}
+
+fn show_modal(
+    context: &Context,
+    modal: Modal,
+    title: &str,
+    width: f32,
+    content: impl FnOnce(&mut Ui) -> bool,
+) -> bool {
     let frame = Frame::popup(&context.global_style()).inner_margin(16);
-    let shown = Modal::new(Id::unique(title)).frame(frame).show(context, |ui| {
+    let shown = modal.frame(frame).show(context, |ui| {
         ui.set_width(width);
         ui.label(RichText::new(title).font(theme::strong(15.0)));
         ui.add_space(6.0);
@@ -162,7 +179,7 @@ impl Question {
             Self::GoTo | Self::RecordFrom | Self::MovePass | Self::AddPass => {
                 Some("A bar (23), a bar and beat (23.2), or a rehearsal mark (B)")
             }
-            Self::NoteAt(..) => Some("Recording goes on. An unmarked bar becomes marked as bad."),
+            Self::NoteAt(..) => Some("It marks the bar as bad, unless you marked it good"),
             Self::BarNumber => Some("The bars after it count on from here"),
             Self::Pickup => {
                 Some("Such as 1 or 0.5; 0 for none. The bar lines move, the notes stay.")

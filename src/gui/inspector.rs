@@ -90,6 +90,8 @@ fn ranking(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
         widgets::heading(ui, "No score");
         return;
     };
+    let played = editor.hearing().filter(|_| editor.is_recording()).and_then(|live| live.position);
+    let span = played.map(|at| score.bar_at(at)).map_or(span, |bar| bar.start..bar.end());
     let ranked = editor.ranked(&span);
     ui.horizontal(|ui| {
         widgets::heading(ui, words::bars(score.bars_label(span.clone())).replacen('b', "B", 1));

@@ -83,8 +83,9 @@ pub fn mark(painter: &Painter, scene: Scene, rect: Rect, mark: &Mark) {
     let band = rect.with_min_y(rect.bottom() - HEIGHT);
     painter.rect_filled(band, 2, scene.colours.canvas.lerp_to_gamma(colour, 0.4));
     if band.width() > HEIGHT {
-        let (start, text) =
-            (pos2(band.left() + 3.0, band.center().y), format!("{sign} {}", mark.note));
+        // In a narrow band the note's ellipsis would take the place of the sign.
+        let note = if band.width() > 3.0 * HEIGHT { &mark.note } else { "" };
+        let (start, text) = (pos2(band.left() + 3.0, band.center().y), format!("{sign} {note}"));
         widgets::line(
             painter,
             start,

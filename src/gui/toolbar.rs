@@ -9,6 +9,11 @@ use super::actions::{Action, MENUS, Menu};
 use super::{Outbox, Scene, recording, theme, widgets, words};
 use crate::editor::{Filing, Go};
 
+/// Points. A narrower window leaves the aids to listening to the menus, so that the readout has
+/// room; and one narrower still, the ways to arrange the rows.
+const WIDE: f32 = 1220.0;
+const NARROW: f32 = 1040.0;
+
 pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
     MenuBar::new().ui(ui, |ui| {
         ui.spacing_mut().button_padding.x = 6.0;
@@ -35,8 +40,10 @@ pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
                 widgets::button(ui, scene, Action::Inspector, "Inspector", outbox);
                 widgets::button(ui, scene, Action::TempoTab, "Tempo", outbox);
                 widgets::button(ui, scene, Action::Matrix, "Matrix", outbox);
-                widgets::button(ui, scene, Action::OwnTime, "Own time", outbox);
-                widgets::button(ui, scene, Action::OnlyCovering, "Covering", outbox);
+                if ui.content_rect().width() >= NARROW {
+                    widgets::button(ui, scene, Action::OwnTime, "Own time", outbox);
+                    widgets::button(ui, scene, Action::OnlyCovering, "Covering", outbox);
+                }
                 ui.add_space(8.0);
                 ui.with_layout(Layout::left_to_right(Align::Center), |ui| readout(ui, scene));
             });
@@ -94,6 +101,9 @@ fn transport(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
     widgets::button(ui, scene, Action::PlayInTurn, "In turn", outbox);
     widgets::button(ui, scene, Action::Loop, "Loop", outbox);
     ui.add_space(8.0);
+    if ui.content_rect().width() < WIDE {
+        return;
+    }
     widgets::button(ui, scene, Action::MatchLoudness, "Match", outbox);
     widgets::button(ui, scene, Action::HearScore, "Synth", outbox);
     widgets::button(ui, scene, Action::HearClicks, "Clicks", outbox);
