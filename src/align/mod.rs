@@ -59,6 +59,7 @@ use crate::progress::Progress;
 use crate::score::Score;
 use chords::Chords;
 use evidence::TICK;
+use search::Found;
 
 /// Ticks before its first chord, or after its last, at which an anchor still belongs to a pass.
 const ANCHOR_REACH: f64 = 1000.0;
@@ -74,22 +75,44 @@ pub fn align(
 ) -> Result<Alignment> {
     let chords: Vec<Chords> = scores.iter().map(|score| Chords::of(score)).collect();
     let found = search::find(evidence, &chords, guidance, &progress.step(0.0..0.7))?;
-    let owner = |anchor: &Anchor| {
-        let tick = anchor.time / TICK;
-        let distances = found.iter().enumerate().filter_map(|(index, found)| {
-            let (ticks, own) = (&found.sketch.ticks, found.sketch.chords());
-            let fits = found.sketch.lane.score == anchor.score
-                && found.room.contains(&(tick.round() as usize));
-            let chord = fits
-                .then(|| chords[anchor.score].at(anchor.position).clamp(own.start, own.end - 1))?;
-            let outside = (ticks[0] - tick).max(tick - ticks[ticks.len() - 1]).max(0.0);
-            // Where passes meet, the one that has the anchor's position near its time owns it.
-            (outside < ANCHOR_REACH)
-                .then(|| (index, 10.0 * outside + (ticks[chord - own.start] - tick).abs()))
-        });
-        distances.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| index)
-    };
-    let owners: Vec<Option<usize>> = guidance.anchors.iter().map(owner).collect();
+    let finished = finish(evidence, &chords, &found, guidance, &progress.step(0.7..1.0))?;
+    let (mut passes, is_settled): (Vec<Pass>, Vec<bool>) = finished.into_iter().unzip();
+    runs::link(&mut passes, scores);
+    for (pass, is_settled) in passes.iter_mut().zip(is_settled) {
+        if !is_settled && pass.time_through.is_none() {
+            pass.alternatives = runs::alternatives(pass, &chords);
+        }
+    }
+    Ok(Alignment { passes, duration: evidence.duration })
+}
+
+/// Index of the pass that `anchor` belongs to.
+fn owner(anchor: &Anchor, found: &[Found], chords: &[Chords]) -> Option<usize> {
+    let tick = anchor.time / TICK;
+    let distances = found.iter().enumerate().filter_map(|(index, found)| {
+        let (ticks, own) = (&found.sketch.ticks, found.sketch.chords());
+        let fits = found.sketch.lane.score == anchor.score
+            && found.room.contains(&(tick.round() as usize));
+        let chord =
+            fits.then(|| chords[anchor.score].at(anchor.position).clamp(own.start, own.end - 1))?;
+        let outside = (ticks[0] - tick).max(tick - ticks[ticks.len() - 1]).max(0.0);
+        // Where passes meet, the one that has the anchor's position near its time owns it.
+        (outside < ANCHOR_REACH)
+            .then(|| (index, 10.0 * outside + (ticks[chord - own.start] - tick).abs()))
+    });
+    distances.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| index)
+}
+
+/// Times each pass, and tells whether the user has settled its place.
+fn finish(
+    evidence: &Evidence,
+    chords: &[Chords],
+    found: &[Found],
+    guidance: &Guidance,
+    progress: &Progress,
+) -> Result<Vec<(Pass, bool)>> {
+    let owners: Vec<Option<usize>> =
+        guidance.anchors.iter().map(|anchor| owner(anchor, found, chords)).collect();
     let pins = |index: usize| {
         let own = guidance.anchors.iter().zip(&owners).filter(|(_, owner)| **owner == Some(index));
         anchors::pins(own.map(|(anchor, _)| anchor))
@@ -98,7 +121,7 @@ pub fn align(
     // From the last pass back, so that each knows when the next begins.
     let mut passes: Vec<(Pass, bool)> = Vec::new();
     for (index, this) in found.iter().enumerate().rev() {
-        progress.report(1.0 - 0.3 * index as f32 / found.len() as f32)?;
+        progress.report(1.0 - index as f32 / found.len() as f32)?;
         let last_chord = found[..index].last().and_then(|before| before.sketch.ticks.last());
         let start = last_chord.map_or(0.0, |tick| tick + 1.0).max(this.room.start as f64);
         let next = passes.last().map_or(evidence.duration, |(next, _)| next.map.times().start);
@@ -116,12 +139,6 @@ pub fn align(
             passes.extend(pass.map(|pass| (pass, this.is_placed || owners.contains(&Some(index)))));
         }
     }
-    let (mut passes, is_settled): (Vec<Pass>, Vec<bool>) = passes.into_iter().rev().unzip();
-    runs::link(&mut passes, scores);
-    for (pass, is_settled) in passes.iter_mut().zip(is_settled) {
-        if !is_settled && pass.time_through.is_none() {
-            pass.alternatives = runs::alternatives(pass, &chords);
-        }
-    }
-    Ok(Alignment { passes, duration: evidence.duration })
+    passes.reverse();
+    Ok(passes)
 }
