@@ -87,6 +87,19 @@ fn scan_track_and_time(bencher: Bencher) {
     bench_take(bencher, |take| aligned(&take.evidence));
 }
 
+/// The live follower in half an hour of music: the take's own score after other tunes, or those
+/// alone, where it searches everywhere all the time.
+#[divan::bench(args = ["following", "lost"], sample_count = 3)]
+fn follow(bencher: Bencher, state: &str) {
+    let mut scores = vec![Arc::new(stages::random_tune(15_000))];
+    scores.extend(TAKE.scores.iter().filter(|_| state == "following").cloned());
+    let mut sound = vec![0.0; 2 * SECONDS * demo::RATE as usize];
+    Reader::open(&TAKE.source).unwrap().read(&mut sound).unwrap();
+    bencher.bench_local(|| {
+        Follower::new(&scores, None, demo::RATE, 2).unwrap().push(&sound, &mut Vec::new());
+    });
+}
+
 #[divan::bench(sample_count = 10)]
 fn move_an_anchor(bencher: Bencher) {
     let (previous, time) = (aligned(&TAKE.evidence), Seconds(20.0));

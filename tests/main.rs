@@ -4,6 +4,7 @@ mod aligning;
 mod analyzing;
 mod evaluating;
 mod files;
+mod following;
 mod layers;
 mod library;
 #[cfg(target_os = "linux")]

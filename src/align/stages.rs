@@ -6,7 +6,8 @@ pub use super::hearing::stages::{network, spectra};
 use super::scan::{Table, seeds};
 use super::{Evidence, Guidance, search};
 use crate::progress::Progress;
-use crate::score::Score;
+use crate::score::{Note, Score};
+use crate::time::{Quarters, Seconds, TimeMap};
 
 /// Returns the number of seeds.
 pub fn scan(evidence: &Evidence, score: &Score) -> usize {
@@ -19,4 +20,17 @@ pub fn scan(evidence: &Evidence, score: &Score) -> usize {
 pub fn coarse(evidence: &Evidence, score: &Score) -> usize {
     let (scores, guidance) = ([Chords::of(score)], Guidance::default());
     search::find(evidence, &scores, &guidance, &Progress::default()).map_or(0, |found| found.len())
+}
+
+/// Two voices in semiquavers at 120, on the white keys.
+pub fn random_tune(chords: u32) -> Score {
+    let mut random = fastrand::Rng::with_seed(1);
+    let notes = (0..chords).flat_map(|chord| {
+        [40, 64].map(|lowest| {
+            let pitch = lowest + 12 * random.u8(..2) + [0, 1, 3, 5, 7, 8, 10][random.usize(..7)];
+            Note::new(Quarters(f64::from(chord) / 4.0), Quarters(0.25), pitch)
+        })
+    });
+    let tempo = TimeMap::through([(Seconds(0.0), Quarters(0.0)), (Seconds(0.5), Quarters(1.0))]);
+    Score::from_notes("tune", notes.collect(), Vec::new(), tempo.expect("the points rise"))
 }
