@@ -84,7 +84,8 @@ mod tests {
     /// Whatever the fuzzer found is among the seeds.
     #[test]
     fn every_seed_passes() {
-        let targets: [(&str, fn(&[u8])); _] = [
+        type Target = fn(&[u8]);
+        let targets: [(&str, Target); _] = [
             ("sound", sound),
             ("notes", notes),
             ("score", score),

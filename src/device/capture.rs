@@ -131,7 +131,7 @@ impl Capture {
 
     /// The next loss in what was read so far that the system did not report, in times before now.
     /// No silence stands in for it: put in the wrong place, that would spoil good sound.
-    pub(super) fn untold_loss(&mut self) -> Option<Dropout> {
+    pub fn untold_loss(&mut self) -> Option<Dropout> {
         let now = Samples(self.taken + self.dropped.0).seconds(self.spec.rate);
         self.untold.peek().ok().filter(|loss| loss.times.end <= now)?;
         let Dropout { times, lost } = self.untold.pop().ok()?;

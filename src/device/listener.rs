@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
 use super::recorder::{Plan, Rolling, Shared};
+use crate::align::Alignment;
 use crate::audio::{Outline, Spec};
 use crate::follow::{Follower, State};
 use crate::time::{Samples, Seconds};
@@ -12,6 +13,8 @@ use crate::time::{Samples, Seconds};
 const RENEWAL: Seconds = Seconds(0.2);
 /// Renewing takes time in step with the take's length, so past 15 minutes it grows rarer.
 const RENEWAL_SHARE: f64 = RENEWAL.0 / 900.0;
+/// A pass that the follower left sooner than this was a wrong guess, and gets no lane.
+const SLIVER: Seconds = Seconds(1.5);
 
 /// It works until the sender of its interleaved blocks is dropped.
 pub fn spawn(plan: Plan, spec: Spec, rolling: Shared<Rolling>) -> Sender<Vec<f32>> {
@@ -39,9 +42,17 @@ fn listen(plan: &Plan, spec: Spec, blocks: &Receiver<Vec<f32>>, rolling: &Shared
         let time = length.seconds(spec.rate);
         if time >= due {
             due = time + RENEWAL.max(time * RENEWAL_SHARE);
-            let path = Arc::new(follower.as_ref().map(Follower::alignment).unwrap_or_default());
+            let path = follower.as_ref().map(Follower::alignment).unwrap_or_default();
+            let path = Arc::new(without_slivers(path));
             let (peaks, mut rolling) = (Arc::new(outline.peaks()), rolling.lock());
             (rolling.peaks, rolling.path) = (Some(peaks), path);
         }
     }
+}
+
+fn without_slivers(mut path: Alignment) -> Alignment {
+    let latest = path.passes.pop();
+    path.passes.retain(|pass| pass.map.times().end - pass.map.times().start >= SLIVER);
+    path.passes.extend(latest);
+    path
 }
