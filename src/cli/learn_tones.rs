@@ -8,7 +8,7 @@ use super::{Failure, Outcome};
 use crate::align::methods::{KEYS, Sound, Tones};
 use crate::audio::Source;
 use crate::error::{Error, Result};
-use crate::files::Inputs;
+use crate::files::{Inputs, has_extension};
 use crate::ops::Sorted;
 use crate::progress::Progress;
 use crate::synth::SoundFont;
@@ -45,6 +45,9 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Outcome {
+    if !has_extension(&args.out, &["json"]) {
+        return Err(Failure::Usage("the name after --out must end in .json".into()));
+    }
     let sorted = watch("Looking", |progress| Sorted::of(&args.recordings, progress))?;
     let inputs = sorted.sounds.iter().chain(&args.recordings).chain(&args.soundfont);
     Inputs::new(inputs).refuse_as_output(&args.out)?;

@@ -115,13 +115,24 @@ fn smear_in<S: Simd>(simd: S, values: &[f64], kernel: &[f64], out: &mut [f64]) {
     }
 }
 
-/// The dot product of slices of whole blocks of eight, in a form that compiles to vectors.
+/// The dot product of slices of whole blocks of eight.
 #[inline(always)]
 pub fn dot(left: &[f32], right: &[f32]) -> f32 {
+    sum_of_pairs(
+        left,
+        right,
+        #[inline(always)]
+        |left, right| left * right,
+    )
+}
+
+/// The sum of `term` over such slices, in a form that compiles to vectors.
+#[inline(always)]
+pub fn sum_of_pairs(left: &[f32], right: &[f32], term: impl Fn(f32, f32) -> f32) -> f32 {
     let mut sums = [0.0; 8];
     for (left, right) in left.as_chunks::<8>().0.iter().zip(right.as_chunks::<8>().0) {
         for lane in 0..8 {
-            sums[lane] += left[lane] * right[lane];
+            sums[lane] += term(left[lane], right[lane]);
         }
     }
     ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]))

@@ -24,6 +24,9 @@ pub fn inspect(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
         if !method.is_default() {
             notice(ui, scene.colours.weak_text, method.kind().about);
         }
+        if method.is_published() {
+            notice(ui, scene.colours.doubt, "It hears no slips, repeats or tuning.");
+        }
         Grid::new("method").min_row_height(15.0).spacing([12.0, 3.0]).show(ui, |ui| {
             let lane = scene.editor.active_lane();
             for (name, score) in lane.iter().flat_map(|lane| &lane.pass().match_scores) {
@@ -74,7 +77,11 @@ fn chooser(ui: &mut Ui, scene: Scene, method: &Method, outbox: &mut Outbox) {
         }
     });
     let choice = choice.response.accessible_name("Method of the take");
-    if choice.on_hover_text("How this take is aligned").clicked() {
+    // The list keeps the size that it opens with, so the presets are read as the user comes near.
+    let (key, is_near) = (choice.id.with("near"), choice.hovered() || choice.has_focus());
+    let was_near = ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or(key, false), is_near));
+    choice.on_hover_text("How this take is aligned");
+    if is_near && !was_near {
         outbox.send(Choosing::ListPresets);
     }
 }

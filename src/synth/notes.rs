@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::dsp::hertz_of;
 use crate::score::{Note, Score};
 use crate::time::{Quarters, Seconds, TimeMap};
 
@@ -32,7 +33,7 @@ impl TimedNote {
     }
 
     pub(super) fn hertz(&self) -> f64 {
-        440.0 * ((f64::from(self.pitch) - 69.0) / 12.0).exp2()
+        hertz_of(self.pitch.into())
     }
 
     /// From 0 to 1.

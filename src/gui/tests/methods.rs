@@ -17,6 +17,8 @@ fn a_preset_realigns_one_take_shows_its_own_matrix_and_is_undone_and_saved() {
 
     studio.screen.get_by_label("Method of the take").scroll_to_me();
     studio.screen.run_steps(10);
+    studio.screen.get_by_label("Method of the take").hover();
+    studio.settle();
     studio.screen.get_by_label("Method of the take").click();
     studio.settle();
     studio.click("fine");

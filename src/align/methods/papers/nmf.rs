@@ -6,10 +6,10 @@ use super::tones::{FRAMING, KEYS, Tones};
 use crate::align::methods::comparison::{Comparison, Subject};
 use crate::align::methods::parts::{
     Distance, Euclidean, Features, Pairwise, Search, States, Step, Strategy, Timeline, standardize,
-    sum_of_pairs,
 };
 use crate::align::methods::setting::{Allowed, Setting};
 use crate::align::methods::{Kind, Method};
+use crate::dsp::sum_of_pairs;
 use crate::error::Result;
 use crate::progress::Progress;
 

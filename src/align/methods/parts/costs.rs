@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::features::Features;
-use crate::dsp::{Lanes, vectorized};
+use crate::dsp::{Lanes, sum_of_pairs, vectorized};
 
 /// A figure of a whole matrix comes from at most this many of its rows and columns, evenly spread.
 const SAMPLED: usize = 1024;
@@ -144,18 +144,6 @@ impl Distance for Euclidean {
     fn between(&self, take: &[f32], score: &[f32]) -> f32 {
         (2.0 * HalfSquare.between(take, score)).sqrt()
     }
-}
-
-/// The sum of `term` over two padded vectors, in a form that compiles to vector instructions.
-#[inline(always)]
-pub fn sum_of_pairs(left: &[f32], right: &[f32], term: impl Fn(f32, f32) -> f32) -> f32 {
-    let mut sums = [0.0; 8];
-    for (left, right) in left.as_chunks::<8>().0.iter().zip(right.as_chunks::<8>().0) {
-        for lane in 0..8 {
-            sums[lane] += term(left[lane], right[lane]);
-        }
-    }
-    ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]))
 }
 
 /// A matrix written out, for worked examples.

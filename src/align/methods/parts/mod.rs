@@ -16,7 +16,7 @@ mod warping;
 
 pub use beats::track_beats;
 pub use corridor::Corridor;
-pub use costs::{Costs, Distance, Euclidean, HalfSquare, Pairwise, sum_of_pairs};
+pub use costs::{Costs, Distance, Euclidean, HalfSquare, Pairwise};
 pub use features::{Axis, Features, standardize};
 pub use hmm::{posteriors, viterbi_steps};
 pub use path::{Cell, Confidence, PathCosts, crossings, distinctness};
