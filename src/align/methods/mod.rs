@@ -19,7 +19,7 @@ pub use papers::symbolic::Transcription;
 pub use papers::tones::{KEYS, Tones};
 pub use parts::{Confidence, Sound, Timeline};
 pub use preset::Presets;
-pub use setting::{Allowed, Setting, Value};
+pub use setting::{Allowed, Setting};
 
 use super::{Alignment, Guidance, Pass, runs};
 use crate::error::Result;

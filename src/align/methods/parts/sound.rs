@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::features::{Axis, Features};
 use crate::align::hearing::Mono;
-use crate::audio::{Reader, Resampler, Source};
+use crate::audio::{Reader, Source};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::synth::{SoundFont, Synth, TimedNote};
@@ -20,6 +20,7 @@ pub(super) const TAIL: Seconds = Seconds(0.5);
 pub enum Sound<'a> {
     Take(&'a Source),
     /// Mono, with its rate.
+    #[cfg(test)]
     Samples(&'a [f32], u32),
     /// Played by a SoundFont, or else by the built-in instruments.
     Notes(&'a [TimedNote], Option<&'a SoundFont>),
@@ -89,8 +90,10 @@ impl Sound<'_> {
                 }
                 Ok((mono.read.seconds(mono.reader.rate()), mono.reader.warnings().to_vec()))
             }
+            #[cfg(test)]
             Self::Samples(samples, rate) => {
-                let (mut resampler, mut sound) = (Resampler::new(rate, RATE, 1)?, Vec::new());
+                let (mut resampler, mut sound) =
+                    (crate::audio::Resampler::new(rate, RATE, 1)?, Vec::new());
                 for (done, batch) in samples.chunks(BATCH_SAMPLES).enumerate() {
                     progress.report((done * BATCH_SAMPLES) as f32 / samples.len() as f32)?;
                     resampler.push(batch, &mut sound);
