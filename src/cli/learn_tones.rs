@@ -48,6 +48,9 @@ pub fn run(args: &Args) -> Outcome {
     if !has_extension(&args.out, &["json"]) {
         return Err(Failure::Usage("the name after --out must end in .json".into()));
     }
+    for path in &args.recordings {
+        std::fs::metadata(path).map_err(|cause| Error::file(path, cause))?;
+    }
     let sorted = watch("Looking", |progress| Sorted::of(&args.recordings, progress))?;
     let inputs = sorted.sounds.iter().chain(&args.recordings).chain(&args.soundfont);
     Inputs::new(inputs).refuse_as_output(&args.out)?;

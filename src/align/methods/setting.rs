@@ -35,7 +35,7 @@ pub const SOUND_FONT: Setting = Setting {
 };
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(untagged, expecting = "a number or a text")]
+#[serde(untagged, expecting = "a setting must be a number or a text")]
 pub enum Value {
     Number(f64),
     Text(String),
