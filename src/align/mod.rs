@@ -32,6 +32,7 @@ mod tracker;
 /// What the live follower shares with the aligner.
 pub mod parts {
     pub use super::chords::{Chord, Chords};
+    pub use super::confidence::of_pass;
     pub use super::evidence::{KEYS, LOWEST_PITCH};
     pub use super::hearing::live::{AGES, FRAME, Heard, LiveEar};
     pub use super::runs::link;

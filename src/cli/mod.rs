@@ -40,6 +40,8 @@ Examples:
       Join the best passes into one performance
   attacca analyze sonata.mid takes/ --out study
       Compare tempo, loudness and timing in tables and figures
+  attacca follow sonata.mid
+      Print the bar that is being played, live
 
 Exit status: 0 if all went well, 1 if a file failed, 2 for wrong usage, 130 after Ctrl-C.";
 

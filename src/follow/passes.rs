@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::music::Music;
-use crate::align::parts::{FRAME, Lane, link};
+use crate::align::parts::{FRAME, Lane, link, of_pass};
 use crate::align::{Alignment, Pass, Pitch, PlacedNote, Status, Timing};
 use crate::score::Score;
 use crate::time::{Quarters, Seconds, TimeMap};
@@ -80,7 +80,7 @@ impl LivePass {
         Some(Pass {
             score: self.lane.score,
             notes: notes.collect(),
-            confidence: bar_confidence.iter().sum::<f32>() / bar_confidence.len() as f32,
+            confidence: of_pass(&bar_confidence),
             bar_confidence,
             run: 0,
             time_through: None,
