@@ -30,17 +30,25 @@ def bands(window: int, offset: float, half_width: float) -> Signal:
     return np.asarray(np.maximum(1 - distance / reach, 0), np.float32)
 
 
-def spectra(sound: Signal, tuning: float) -> Signal:
-    """Frames of two ticks × bands × (on the pitch, between pitches, first tick, second tick)."""
-    long = power(sound, LONG_WINDOW, 2 * TICK)
-    short = power(sound, SHORT_WINDOW, TICK) @ bands(SHORT_WINDOW, tuning, 1)
+def pooled(long: Signal, short: Signal, tuning: float) -> tuple[Signal, Signal]:
+    """The magnitudes of `spectra`, and each frame's loudness, from the power in two windows."""
+    ticks = short @ bands(SHORT_WINDOW, tuning, 1)
     on, between = (long @ bands(LONG_WINDOW, tuning + offset, 0.5) for offset in (0, 0.5))
-    magnitudes = np.sqrt(np.stack([on, between, short[::2], short[1::2]], -1))
-    loudness = np.sqrt(on.mean(1))
-    level = uniform_filter1d(loudness, LEVEL_FRAMES, mode="constant")
-    level /= uniform_filter1d(np.ones_like(loudness), LEVEL_FRAMES, mode="constant")
+    return np.sqrt(np.stack([on, between, ticks[::2], ticks[1::2]], -1)), np.sqrt(on.mean(1))
+
+
+def compressed(magnitudes: Signal, level: Signal) -> Signal:
     scaled = 100 * magnitudes / (np.abs(level[:, None, None]) + 1e-8)
     return np.asarray(0.5 * np.log1p(scaled) - 1, np.float32)
+
+
+def spectra(sound: Signal, tuning: float) -> Signal:
+    """Frames of two ticks × bands × (on the pitch, between pitches, first tick, second tick)."""
+    long, short = power(sound, LONG_WINDOW, 2 * TICK), power(sound, SHORT_WINDOW, TICK)
+    magnitudes, loudness = pooled(long, short, tuning)
+    level = uniform_filter1d(loudness, LEVEL_FRAMES, mode="constant")
+    level /= uniform_filter1d(np.ones_like(loudness), LEVEL_FRAMES, mode="constant")
+    return compressed(magnitudes, level)
 
 
 def targets(notes: list[Note], frames: int) -> Signal:

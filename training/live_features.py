@@ -5,7 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.fft import rfft
 from scipy.signal import lfilter
 
-from features import BANDS, LONG_WINDOW, LOWEST_PITCH, RATE, SHORT_WINDOW, TICK, bands
+from features import BANDS, LONG_WINDOW, LOWEST_PITCH, RATE, SHORT_WINDOW, TICK, compressed, pooled
 from instruments import Signal
 from music import Note
 
@@ -28,16 +28,11 @@ def power(sound: Signal, window: int, hop: int) -> Signal:
 
 
 def spectra(sound: Signal, tuning: float) -> Signal:
-    """Frames of two ticks × bands × (on the pitch, between pitches, first tick, second tick)."""
-    long = power(sound, LONG_WINDOW, 2 * TICK)
-    short = power(sound, SHORT_WINDOW, TICK) @ bands(SHORT_WINDOW, tuning, 1)
-    on, between = (long @ bands(LONG_WINDOW, tuning + offset, 0.5) for offset in (0, 0.5))
-    magnitudes = np.sqrt(np.stack([on, between, short[::2], short[1::2]], -1))
-    loudness = np.sqrt(on.mean(1))
+    """As those of the offline network, from the past alone."""
+    long, short = power(sound, LONG_WINDOW, 2 * TICK), power(sound, SHORT_WINDOW, TICK)
+    magnitudes, loudness = pooled(long, short, tuning)
     sums, weights = lfilter([1], [1, -LEVEL_MEMORY], [loudness, np.ones_like(loudness)])
-    level = np.maximum(sums / weights, LEAST_LEVEL * loudness)
-    scaled = 100 * magnitudes / (level[:, None, None] + 1e-8)
-    return np.asarray(0.5 * np.log1p(scaled) - 1, np.float32)
+    return compressed(magnitudes, np.maximum(sums / weights, LEAST_LEVEL * loudness))
 
 
 def targets(notes: list[Note], frames: int) -> Signal:

@@ -27,7 +27,9 @@ def main(instruments: Path, out: Path, count: int, is_live: bool) -> None:
     frames = LENGTH // (2 * TICK)
     out.mkdir(parents=True, exist_ok=True)
     inputs = open_memmap(out / "inputs.npy", "w+", np.float16, (count, frames, BANDS, 4))
-    wanted = open_memmap(out / "targets.npy", "w+", np.uint8, (count, *kind.targets([], frames).shape))
+    wanted = open_memmap(
+        out / "targets.npy", "w+", np.uint8, (count, *kind.targets([], frames).shape)
+    )
     for clip in range(count):
         sound, notes = record(bank, babble, random)
         # The follower knows the tuning less well, as it has only the past to go by.
