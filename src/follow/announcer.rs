@@ -150,7 +150,9 @@ impl Announcer {
         let leader = self.leader.filter(|leader| leader.lane == token.lane)?;
         let apart = token.chord.abs_diff(leader.chord);
         let waited = time - self.level_at;
-        if apart > REACH || !was_following && waited > LONGEST_PAUSE {
+        // The same jump is dated anew as its evidence is revised.
+        let has_jumped = token.jumped > leader.jumped + SETTLING && token.jumped >= leader.began;
+        if has_jumped || apart > REACH || !was_following && waited > LONGEST_PAUSE {
             return None;
         }
         let is_fresh = token.entered > leader.began + SETTLING;

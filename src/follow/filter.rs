@@ -29,8 +29,10 @@ pub struct Token {
     pub lane: Lane,
     pub chord: usize,
     pub began: u32,
-    /// The frame at which the likeliest of them came in by a door or a written jump.
+    /// The frames at which the likeliest of them came in by a door or a written jump, and by such a
+    /// jump; 0 for none.
     pub entered: u32,
+    pub jumped: u32,
     pub tempo: Tempo,
     /// The chance that the chord lasts as long as it has.
     lasting: f32,
@@ -41,7 +43,17 @@ pub struct Token {
 impl Token {
     /// A way that begins `chord` in `frame`, before it has earned anything by it.
     pub fn entering(weight: f32, lane: Lane, chord: usize, frame: u32, tempo: Tempo) -> Self {
-        Self { weight, lane, chord, began: frame, entered: frame, tempo, lasting: 1.0, claims: 0 }
+        Self {
+            weight,
+            lane,
+            chord,
+            began: frame,
+            entered: frame,
+            jumped: 0,
+            tempo,
+            lasting: 1.0,
+            claims: 0,
+        }
     }
 
     pub fn struck(mut self, music: &[Music], step: &Step) -> Self {
@@ -132,7 +144,8 @@ impl Filter {
             arrivals.extend(onward.moved(token.chord + 1, here));
             for to in music[token.lane.score].jumps_from(token.chord) {
                 let weight = onward.weight - WRITTEN_JUMP;
-                arrivals.extend(Token { weight, entered: self.frame, ..onward }.moved(to, here));
+                let jumping = Token { weight, entered: self.frame, jumped: self.frame, ..onward };
+                arrivals.extend(jumping.moved(to, here));
             }
         }
         self.outside.through_likely_doors(here, &mut arrivals);

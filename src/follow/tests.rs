@@ -143,6 +143,21 @@ fn a_written_repeat_is_followed_without_a_gap() {
 }
 
 #[test]
+fn a_repeat_of_one_bar_and_a_short_first_ending_are_jumps_like_any_other() {
+    for (from, to, kind) in [(3, 2, JumpKind::Repeat), (3, 4, JumpKind::Ending)] {
+        let [start, end] = [from, to].map(|bar| Quarters(4.0 * bar as f64));
+        let jumps = vec![Jump { from: start, to: end, kind }];
+        let score = Arc::new(Score { jumps, ..(*piece(9, 8)).clone() });
+        let first = play(&score, 0..from, Playing::default());
+        let second = play(&score, to..8, at(first.map.times().end));
+        let found = passes(&score, &[&first, &second]);
+        let notes: Vec<usize> = found.iter().map(|pass| pass.notes.len()).collect();
+        assert_eq!(notes, [first.truth.len(), second.truth.len()]);
+        assert_follows(&found[1], &second, 0.0);
+    }
+}
+
+#[test]
 fn other_music_is_called_lost_and_noise_is_waited_through() {
     let (moves, found) = follow(&[piece(7, 64)], None, &WHOLE.2);
     assert!(states(&moves).contains(&State::Lost));
