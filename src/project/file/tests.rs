@@ -180,3 +180,14 @@ fn a_file_of_version_1_still_opens() {
     assert_eq!(project.alignment(take.id).unwrap().passes[0].notes[1].onset, Seconds(1.5));
     assert_eq!(project.decisions.comps[0].duration(), Seconds(2.0));
 }
+
+#[test]
+fn a_file_of_version_2_keeps_its_slate_and_method() {
+    let opened = open(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/version-2.attacca"));
+    let project = opened.unwrap().project;
+    let take = &project.decisions.takes[0];
+    assert_eq!(take.slate.file_stem.as_deref(), Some("ZOOM0001"));
+    assert_eq!(take.slate.track_names, ["Hall"]);
+    assert_eq!(take.method.to_string(), "chroma score=notes frame=0.1");
+    assert_eq!(project.alignment(take.id).unwrap().passes[0].match_scores["path_distance"], 1.5);
+}
