@@ -40,7 +40,7 @@ pub struct Capture {
     block: Vec<f32>,
     waited: Duration,
     pub(super) patience: Duration,
-    pub(super) stream: Option<Box<dyn Any>>,
+    pub(super) stream: Option<Box<dyn Any + Send>>,
 }
 
 /// Whole frames, interleaved.
@@ -166,9 +166,9 @@ impl Capture {
             let _ = self.samples.pop_partial_slice(&mut self.block);
             (self.taken, self.waited) = (self.taken + frames, Duration::ZERO);
         } else if is_lost {
-            return Err(Error::Refused("the input was unplugged".into()));
+            return Err(self.give_up("the input was unplugged"));
         } else if self.waited >= self.patience {
-            return Err(Error::Refused("the input does not respond".into()));
+            return Err(self.give_up("the input does not respond"));
         } else {
             let asleep = Instant::now();
             std::thread::sleep(POLL);
@@ -176,6 +176,14 @@ impl Capture {
             self.waited += asleep.elapsed().min(self.patience / 10).max(POLL);
         }
         Ok(Block { samples: &self.block, is_dropped })
+    }
+
+    /// Closing an input whose sound server has died can take for ever, so nobody waits for it.
+    fn give_up(&mut self, cause: &str) -> Error {
+        if let Some(stream) = self.stream.take() {
+            std::thread::spawn(move || drop(stream));
+        }
+        Error::Refused(cause.into())
     }
 }
 
@@ -268,5 +276,21 @@ mod tests {
         let (mut mute, _intake) = Capture::unconnected(SPEC);
         mute.patience = POLL;
         assert!(mute.read().is_ok() && mute.read().is_err());
+    }
+
+    #[test]
+    fn a_dead_input_is_closed_on_another_thread() {
+        struct Stream(std::sync::mpsc::Sender<std::thread::ThreadId>);
+        impl Drop for Stream {
+            fn drop(&mut self) {
+                self.0.send(std::thread::current().id()).unwrap();
+            }
+        }
+        let ((mut capture, _intake), (sender, closer)) =
+            (Capture::unconnected(SPEC), std::sync::mpsc::channel());
+        (capture.stream, capture.patience) = (Some(Box::new(Stream(sender))), Duration::ZERO);
+        assert!(capture.read().is_err());
+        drop(capture);
+        assert_ne!(closer.recv().unwrap(), std::thread::current().id());
     }
 }
