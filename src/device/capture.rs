@@ -288,7 +288,8 @@ mod tests {
         }
         let ((mut capture, _intake), (sender, closer)) =
             (Capture::unconnected(SPEC), std::sync::mpsc::channel());
-        (capture.stream, capture.patience) = (Some(Box::new(Stream(sender))), Duration::ZERO);
+        capture.stream = Some(Box::new(Stream(sender)));
+        capture.patience = Duration::ZERO;
         assert!(capture.read().is_err());
         drop(capture);
         assert_ne!(closer.recv().unwrap(), std::thread::current().id());
