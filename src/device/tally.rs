@@ -7,6 +7,8 @@ use crate::time::Seconds;
 
 /// Time enough for whatever is merely late to arrive.
 const ROUND: Seconds = Seconds(2.0);
+/// A sound server may run ahead as a stream opens, and falling back from that is no loss.
+const OPENING: Seconds = Seconds(2.0);
 /// A longer wait between callbacks is a stall, in which nothing could catch up.
 const LONGEST_STEP: Seconds = Seconds(0.25);
 /// Less may be the jitter of the time stamps.
@@ -41,6 +43,9 @@ impl Tally {
     /// The stream has come to `time` when the clock reads `clock`. Rounds are compared with their
     /// neighbours alone, so two clocks that drift apart raise no alarm.
     pub fn note(&mut self, time: Seconds, clock: Seconds) -> Option<Dropout> {
+        if time < OPENING {
+            return None;
+        }
         let (step, lag) = (clock - self.clock.replace(clock).unwrap_or(clock), clock - time);
         let fresh = Round { start: time, lasted: Seconds(0.0), first_lag: lag, least_lag: lag };
         let round = self.round.get_or_insert(fresh);
@@ -77,6 +82,11 @@ mod tests {
             let slowly = |time: f64| time.max(start + 9.0 + (time - start) * 0.5);
             assert_eq!(found(|time| if time < start { time } else { slowly(time) }), []);
         }
+    }
+
+    #[test]
+    fn sound_that_comes_early_as_the_stream_opens_is_no_loss() {
+        assert_eq!(found(|time| if time < 1.0 { time - 0.5 } else { time }), []);
     }
 
     #[test]
