@@ -5,6 +5,7 @@ mod anchors;
 mod attacks;
 mod chords;
 mod confidence;
+mod earnings;
 mod evidence;
 mod flaws;
 mod guidance;
@@ -33,11 +34,11 @@ mod tracker;
 pub mod parts {
     pub use super::chords::{Chord, Chords};
     pub use super::confidence::of_pass;
+    pub use super::earnings::{Earnings, Pitches, bit};
     pub use super::evidence::{KEYS, LOWEST_PITCH};
     pub use super::hearing::live::{AGES, FRAME, Heard, LiveEar};
     pub use super::runs::link;
     pub use super::scan::{Lane, SHIFTS};
-    pub use super::step::{MARGIN, Pitches, SLOTS, bit, slot};
 }
 
 use std::sync::Arc;

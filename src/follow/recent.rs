@@ -3,8 +3,7 @@
 //! Earnings are in nats: the logarithm of how much likelier the sound is if the chord is played
 //! than if some other music is.
 
-use crate::align::parts::{AGES, Chord, Heard, KEYS, LOWEST_PITCH, MARGIN, Pitches, SLOTS};
-use crate::align::parts::{bit, slot};
+use crate::align::parts::{AGES, Chord, Earnings, Heard, KEYS, LOWEST_PITCH, Pitches};
 use crate::dsp::{dot, fast_ln};
 
 /// The age in frames at which a frame's evidence is final.
@@ -23,10 +22,6 @@ const UNHEARD_CHORD: f32 = -4.0;
 /// What a chord pays more in silence, which hides no note; less as the sound grows to `FAINT`.
 const HUSH: f32 = 4.0;
 const FAINT: f32 = 0.4;
-/// What a note earns whose onset another has claimed.
-const SPENT: f32 = -0.7;
-/// The share of its earning, either way, for a note of a trill that is written out.
-const TRILLED: f32 = 0.5;
 /// What a frame earns if exactly the written notes sound.
 const SUSTAIN: f32 = 0.25;
 /// Frames that a note has to sound before it is heard to.
@@ -50,10 +45,7 @@ impl Default for Recent {
 }
 
 pub struct Step {
-    /// By slot: what a note earns by starting, by sounding, and by being allowed to start.
-    onsets: [f32; SLOTS],
-    sounding: [f32; SLOTS],
-    excuses: [f32; SLOTS],
+    earnings: Earnings,
     /// What any chord pays for starting where nothing is heard to sound.
     hush: f32,
     /// What other music earns.
@@ -96,15 +88,8 @@ impl Recent {
             counts[key] > CLEAR && is_peak()
         });
         let clearest = peaks.max_by(|a, b| counts[*a].total_cmp(&counts[*b]));
-        let by_slot = |keys: [f32; KEYS]| {
-            let mut slots = [0.0; SLOTS];
-            slots[MARGIN + LOWEST_PITCH..][..KEYS].copy_from_slice(&keys);
-            slots
-        };
         Step {
-            onsets: by_slot(earnings),
-            sounding: by_slot(sounding.map(|chance| scale * chance)),
-            excuses: by_slot(excuses),
+            earnings: Earnings::new(earnings, sounding.map(|chance| scale * chance), excuses),
             hush: if age < SOUNDING_LAG { 0.0 } else { HUSH * (1.0 - norm / FAINT).max(0.0) },
             other: excuses.iter().sum::<f32>() + OTHER_SUSTAIN * scale * norm,
             clearest: clearest.map(|key| (key + LOWEST_PITCH) as i32),
@@ -116,21 +101,12 @@ impl Recent {
 impl Step {
     /// What `chord` earns by starting here. The onsets of `spent` pitches can't count again.
     pub fn strike(&self, chord: &Chord, shift: i32, spent: Pitches) -> f32 {
-        let earning = |&pitch: &u8| {
-            let earning = self.onsets[slot(pitch, shift)];
-            let earning = if spent & bit(pitch, shift) == 0 { earning } else { earning.min(SPENT) };
-            if chord.trilled.contains(&pitch) { TRILLED * earning } else { earning }
-        };
-        chord.struck.iter().map(earning).sum::<f32>().max(UNHEARD_CHORD) - self.hush
+        self.earnings.strike(chord, shift, spent).max(UNHEARD_CHORD) - self.hush
     }
 
     /// What `chord` earns by lasting through this frame, beyond what other music would. It is let
     /// off the onsets that it allows, other than the `claimed` ones.
     pub fn hold(&self, chord: &Chord, shift: i32, claimed: Pitches) -> f32 {
-        let heard: f32 =
-            chord.sounding.iter().map(|&pitch| self.sounding[slot(pitch, shift)]).sum();
-        let unclaimed = chord.allowed.iter().filter(|&&pitch| claimed & bit(pitch, shift) == 0);
-        let excused: f32 = unclaimed.map(|&pitch| self.excuses[slot(pitch, shift)]).sum();
-        heard / (chord.sounding.len() as f32).sqrt() + excused - self.other
+        self.earnings.hold(chord, shift) + self.earnings.excuse(chord, shift, claimed) - self.other
     }
 }

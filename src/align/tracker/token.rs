@@ -2,7 +2,8 @@
 
 use super::trail::Mark;
 use crate::align::chords::{Chord, Chords};
-use crate::align::step::{Pitches, STEP_SECONDS, Step, bit};
+use crate::align::earnings::{Pitches, bit};
+use crate::align::step::{STEP_SECONDS, Step};
 use crate::dsp::fast_ln;
 
 /// Gaps are compared after adding this many seconds, so that short ones may vary more.
@@ -92,8 +93,8 @@ impl Token {
     /// Earns what staying in its chord does, beyond what other music would.
     pub fn stay(&mut self, here: Here) {
         let (chord, step) = (&here.chords.list[self.chord], here.step);
-        let excused = step.excuse(chord, here.shift, self.claims.this_step | self.claims.last_step);
-        self.earned += step.hold(chord, here.shift) + excused - step.other - RENT;
+        let claimed = self.claims.this_step | self.claims.last_step;
+        self.earned += step.stay(chord, here.shift, claimed) - RENT;
     }
 
     /// A pass that begins with `chord`, after `mark`.
