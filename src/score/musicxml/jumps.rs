@@ -8,6 +8,10 @@ use crate::time::Quarters;
 pub fn resolve(signs: &[(Quarters, Sign)], score: &Score, warnings: &mut Vec<String>) -> Vec<Jump> {
     let mut jumps = repeats(signs, score);
     jumps.extend(returns(signs, score, warnings));
+    if let Some(at) = places(signs, Sign::Interleaved).next() {
+        let bar = &score.bar_at(at).number;
+        warnings.push(format!("the endings from bar {bar} take turns, but are read one by one"));
+    }
     jumps.retain(|jump| jump.from != jump.to);
     jumps.sort_by(|a, b| a.from.0.total_cmp(&b.from.0));
     jumps
@@ -23,6 +27,8 @@ fn repeats(signs: &[(Quarters, Sign)], score: &Score) -> Vec<Jump> {
     let mut section = Quarters(0.0);
     // The last repeat, and the start of its first ending if it was in one.
     let mut last: Option<(Jump, Option<Quarters>)> = None;
+    // Opening signs that a later repeat may still close, the innermost last.
+    let mut outer: Vec<Quarters> = Vec::new();
     for (from, sign) in signs {
         let (from, &Sign::RepeatEnd { times }) = (*from, sign) else { continue };
         let since = last.map_or(Quarters(0.0), |last| last.0.from);
@@ -30,7 +36,9 @@ fn repeats(signs: &[(Quarters, Sign)], score: &Score) -> Vec<Jump> {
             continue;
         }
         let within = |at: &Quarters| since <= *at && *at < from;
-        let opened = places(signs, Sign::RepeatStart).rfind(within);
+        let mut openings: Vec<_> = places(signs, Sign::RepeatStart).filter(within).collect();
+        let opened = openings.pop();
+        outer.extend(openings);
         let ending = signs.iter().rev().find_map(|(at, sign)| match *sign {
             Sign::EndingStart { times } if within(at) && opened.is_none_or(|open| open < *at) => {
                 Some((*at, times))
@@ -48,7 +56,8 @@ fn repeats(signs: &[(Quarters, Sign)], score: &Score) -> Vec<Jump> {
             }
             _ => {
                 let movement = places(signs, Sign::FinalBarLine).rfind(within);
-                let to = opened.or(movement).unwrap_or(section);
+                outer.retain(|&at| movement.is_none_or(|movement| movement <= at));
+                let to = opened.or(movement).or_else(|| outer.pop()).unwrap_or(section);
                 (to, ending.map(|ending| ending.0), ending)
             }
         };

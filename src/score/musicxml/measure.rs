@@ -33,14 +33,19 @@ pub struct Measure {
     pub whole_rest: Quarters,
     /// How many bars a multi-bar rest from here stands for.
     pub rest_bars: usize,
+    /// Bar-repeat signs that begin here: the staff, or none for all, and how many bars back the
+    /// music stands. With 0 they end.
+    pub bar_repeats: Vec<(Option<u8>, usize)>,
     pub notes: Vec<Written>,
     /// With no position, a sign stands on the closing bar line.
     pub signs: Vec<(Option<Quarters>, Sign)>,
 }
 
 /// A note head, before ties are joined.
+#[derive(Clone)]
 pub struct Written {
     pub note: Note,
+    pub staff: u8,
     pub tied_on: bool,
     pub tied_back: bool,
 }
@@ -130,6 +135,13 @@ impl PartReader {
         }
         let rest = node.all("measure-style").find_map(|style| style.number_of("multiple-rest"));
         measure.rest_bars = measure.rest_bars.max(rest.unwrap_or(0.0) as usize);
+        for style in node.all("measure-style") {
+            let Some(sign) = style.child("measure-repeat") else { continue };
+            let bars = number(sign.words()).unwrap_or(1.0) as usize;
+            let bars = if sign.attribute("type") == Some("stop") { 0 } else { bars };
+            let staff = style.attribute("number").and_then(number);
+            measure.bar_repeats.push((staff.map(|staff| staff as u8), bars));
+        }
         Ok(())
     }
 
@@ -176,7 +188,13 @@ impl PartReader {
             ornament: notations().find_map(ornament),
             ..Note::new(cursor.chord_start, length, pitch)
         };
-        measure.notes.push(Written { note, tied_on: tied("start"), tied_back: tied("stop") });
+        let staff = node.number_of("staff").unwrap_or(1.0) as u8;
+        measure.notes.push(Written {
+            note,
+            staff,
+            tied_on: tied("start"),
+            tied_back: tied("stop"),
+        });
         Ok(())
     }
 

@@ -1,5 +1,6 @@
 //! Reading MusicXML.
 
+mod bar_repeats;
 mod jumps;
 mod measure;
 mod parts;

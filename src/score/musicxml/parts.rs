@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use roxmltree::Node;
 
+use super::bar_repeats::BarRepeats;
 use super::measure::{Measure, PartReader};
 use super::xml::Element;
 use crate::score::build::tidy_text;
@@ -17,16 +18,20 @@ pub fn read(root: Node, warnings: &mut Vec<String>) -> Parsed<Vec<(Part, Vec<Mea
     let entries = root.all("part-list").flat_map(|list| list.all("score-part"));
     let listed: HashMap<_, _> = entries.map(|entry| (entry.attribute("id"), entry)).collect();
     let (mut parts, mut out_of_range, mut measure_count) = (Vec::new(), 0, 0);
+    let mut head_count = 0;
     for (index, (id, cells)) in cells(root)?.into_iter().enumerate() {
         let part = describe(listed.get(&id).copied(), index);
         let mut reader = PartReader::new(index);
-        let mut measures = Vec::new();
+        let (mut measures, mut bar_repeats) = (Vec::new(), BarRepeats::default());
         for (heading, music) in cells {
-            let measure = reader.read(heading, music).map_err(|cause| {
+            let mut measure = reader.read(heading, music).map_err(|cause| {
                 let number = tidy_text(heading.attribute("number").unwrap_or("?"));
                 format!("bar {number} of {}: {cause}", part.name)
             })?;
             fill_multi_bar_rest(&mut measures, &measure);
+            bar_repeats.fill(&measures, &mut measure);
+            head_count += measure.notes.len();
+            limits::NOTES.check(head_count)?;
             measures.push(measure);
             limits::BARS.check(measures.len())?;
         }

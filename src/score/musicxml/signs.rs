@@ -19,6 +19,8 @@ pub enum Sign {
         times: usize,
     },
     EndingStop,
+    /// An ending such as "1, 3", which takes turns with another.
+    Interleaved,
     FinalBarLine,
     Segno,
     /// Either the place to leave from or the coda itself: only the order tells.
@@ -36,11 +38,14 @@ pub fn of_barline(barline: Node) -> Vec<Sign> {
     let mut signs = Vec::new();
     if let Some(ending) = barline.child("ending") {
         let numbers = ending.attribute("number").unwrap_or_default();
-        let count = numbers.split(|c: char| !c.is_ascii_digit()).filter(|n| !n.is_empty()).count();
-        signs.push(match ending.attribute("type") {
-            Some("start") => Sign::EndingStart { times: count.clamp(1, MOST_TIMES) },
-            _ => Sign::EndingStop,
-        });
+        let times = times_named(numbers);
+        if ending.attribute("type") == Some("start") {
+            signs.push(Sign::EndingStart { times: times.len().max(1) });
+            let has_gap = times.windows(2).any(|pair| pair[1] > pair[0] + 1);
+            signs.extend(has_gap.then_some(Sign::Interleaved));
+        } else {
+            signs.push(Sign::EndingStop);
+        }
     }
     match barline.child("repeat") {
         Some(repeat) if repeat.attribute("direction") == Some("forward") => {
@@ -57,6 +62,21 @@ pub fn of_barline(barline: Node) -> Vec<Sign> {
     }
     signs.extend(barline.children().filter_map(of_symbol));
     signs
+}
+
+/// The times through in "1, 2" or "1.-3.".
+fn times_named(numbers: &str) -> Vec<usize> {
+    let mut times: Vec<usize> = Vec::new();
+    for (index, stretch) in numbers.split(['-', '–']).enumerate() {
+        let named = stretch.split(|c: char| !c.is_ascii_digit()).filter_map(|n| n.parse().ok());
+        let mut named = named.map(|time: usize| time.min(MOST_TIMES)).peekable();
+        if let (1.., Some(&first), Some(&last)) = (index, times.last(), named.peek()) {
+            times.extend(first + 1..last);
+        }
+        times.extend(named);
+        times.truncate(MOST_TIMES);
+    }
+    times
 }
 
 /// For a `direction` or a bare `sound`. What is to be played counts before what is printed.

@@ -233,6 +233,52 @@ fn a_repeat_with_no_opening_goes_back_to_the_last_section() {
 }
 
 #[test]
+fn a_repeat_within_a_repeat_leaves_the_outer_one_open() {
+    use JumpKind::Repeat;
+    let opens = |step| START.to_owned() + &full(step);
+    let score = of(&[full('C'), opens('D'), opens('E') + BACK, full('F') + BACK, full('G') + BACK]);
+    assert_eq!(jumps(&score), [(Repeat, 6., 4.), (Repeat, 8., 2.), (Repeat, 10., 8.)]);
+}
+
+#[test]
+fn an_ending_counts_its_times_and_one_that_takes_turns_is_told() {
+    let with = |numbers| of(&[full('C'), ending(numbers, &(full('D') + BACK)), full('E')]);
+    for (numbers, returns) in [("1", 1), ("1, 2", 2), ("1.-3.", 3), ("1–3, 4", 4), ("1-999", 16)]
+    {
+        let score = with(numbers);
+        assert_eq!((score.jumps.len() - 1, score.warnings.len()), (returns, 0), "{numbers}");
+    }
+    assert_eq!(
+        with("1, 3").warnings,
+        ["the endings from bar 2 take turns, but are read one by one"]
+    );
+}
+
+#[test]
+fn a_bar_repeat_sign_sounds_whether_or_not_the_file_has_its_notes() {
+    let sign = |staff: &str, kind: &str, bars: usize| {
+        let sign = format!(r#"<measure-repeat type="{kind}">{bars}</measure-repeat>"#);
+        format!("<attributes><measure-style {staff}>{sign}</measure-style></attributes>")
+    };
+    let rest = r#"<note><rest measure="yes"/><duration>12</duration></note>"#;
+    let (start, stop) = (sign("", "start", 2), sign("", "stop", 2));
+    let around = |third: &str, fourth: &str| {
+        let (third, fifth) = (start.clone() + third, stop.clone() + rest);
+        notes(&of(&[full('C'), full('D'), third, fourth.into(), fifth, full('E')]))
+    };
+    assert_eq!(around(rest, ""), around(&full('C'), &full('D')));
+    assert_eq!(around(rest, rest).len(), 5);
+
+    let lower =
+        "<backup><duration>12</duration></backup>".to_owned() + &note('C', 12, "<staff>2</staff>");
+    let left_hand = sign(r#"number="2""#, "start", 1);
+    let score =
+        of(&[full('G') + &lower, left_hand + rest, full('A') + &lower, rest.into(), full('B')]);
+    let pitches: Vec<_> = notes(&score).iter().map(|note| (note.0, note.2)).collect();
+    assert_eq!(pitches, [(0., 60), (0., 67), (2., 60), (4., 60), (4., 69), (8., 71)]);
+}
+
+#[test]
 fn three_endings_share_one_repeat() {
     use JumpKind::*;
     let back = full('D') + BACK;

@@ -36,7 +36,7 @@ fn join_one_key(heads: &[Written], ending_starts: &[Quarters]) -> Vec<Note> {
         let earlier = notes.len();
         let has_tie_end = unison.iter().any(|head| head.tied_back);
         let next_start = unisons.peek().map(|next| next[0].note.start);
-        for Written { note, tied_on, tied_back } in unison {
+        for Written { note, tied_on, tied_back, .. } in unison {
             // Some files leave out a tie's end; in a unison it then goes to the first head.
             let may_join = *tied_back || note.grace == 0 && !has_tie_end;
             let widest = if *tied_back { WIDEST_GAP } else { ADJACENT };
