@@ -3,7 +3,8 @@
 use std::io;
 use std::path::PathBuf;
 
-use crate::audio::{Metadata, Reader, Source};
+use crate::align::methods::{Presets, Tones};
+use crate::audio::{Metadata, Pipe, Reader, Source};
 use crate::export::{analysis, write_bars, write_flaws, write_midi, write_notes};
 use crate::score::Score;
 use crate::time::{Samples, Seconds};
@@ -26,6 +27,29 @@ pub fn sound(bytes: &[u8]) {
         if reader.seek(Samples(place)).and_then(|()| reader.read(&mut block)).is_ok() {
             assert!(block.iter().all(|sample| sample.is_finite()));
         }
+    }
+}
+
+/// A WAV stream is refused, or ends with its input.
+pub fn pipe(bytes: &[u8]) {
+    let Ok(mut pipe) = Pipe::wav("input", io::BufReader::with_capacity(37, bytes)) else { return };
+    let mut count = 0;
+    while let Some(samples) = pipe.read().unwrap() {
+        count += samples.len();
+        assert!(count < bytes.len());
+    }
+}
+
+/// A preset that loads can be saved and loaded again, and so can a dictionary of tones.
+pub fn method(bytes: &[u8]) {
+    let (folder, path) = file(bytes);
+    let presets = Presets::within(folder.path());
+    if let Ok(method) = presets.load(&path) {
+        presets.save(&path, &method).unwrap();
+        assert_eq!(presets.load(&path).unwrap(), method);
+    } else if let Ok(tones) = Tones::load(&path) {
+        tones.save(&path).unwrap();
+        assert_eq!(Tones::load(&path).unwrap(), tones);
     }
 }
 
@@ -87,6 +111,8 @@ mod tests {
         type Target = fn(&[u8]);
         let targets: [(&str, Target); _] = [
             ("sound", sound),
+            ("pipe", pipe),
+            ("method", method),
             ("notes", notes),
             ("score", score),
             ("table", table),
