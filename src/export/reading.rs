@@ -48,11 +48,20 @@ pub(super) fn number(cell: &str) -> Option<f64> {
 
 /// The rows that hold anything, with their cells trimmed.
 pub(super) fn rows(text: &str, delimiter: u8, quoting: bool) -> impl Iterator<Item = StringRecord> {
+    untrimmed_rows(text, delimiter, quoting).map(trimmed)
+}
+
+fn untrimmed_rows(text: &str, delimiter: u8, quoting: bool) -> impl Iterator<Item = StringRecord> {
     let mut reader = csv::ReaderBuilder::new();
-    reader.has_headers(false).flexible(true).trim(csv::Trim::All);
+    reader.has_headers(false).flexible(true);
     let reader = reader.delimiter(delimiter).quoting(quoting).from_reader(text.as_bytes());
     // Text in memory, in rows of any length, gives the reader nothing to fail at.
-    reader.into_records().flatten().filter(|row| row.iter().any(|cell| !cell.is_empty()))
+    reader.into_records().flatten().filter(|row| row.iter().any(|cell| !cell.trim().is_empty()))
+}
+
+fn trimmed(mut row: StringRecord) -> StringRecord {
+    row.trim();
+    row
 }
 
 /// A column's names, the usual one first.
@@ -61,6 +70,8 @@ pub type Names = &'static [&'static str];
 /// A table whose columns are found by name.
 pub struct Table {
     header: Vec<String>,
+    delimiter: u8,
+    /// Untrimmed, so that a line break in a cell shows.
     rows: Vec<StringRecord>,
     decimal_mark: Cell<Option<char>>,
 }
@@ -74,12 +85,14 @@ impl Table {
     /// The header is the first row that has all of the `needed` columns, whatever parts them.
     pub fn parse(text: &str, needed: &[Names]) -> Parsed<Self> {
         let with = |delimiter| {
-            let mut rows = rows(text, delimiter, true);
-            let mut headers = rows.by_ref().take(MOST_TITLE_ROWS).map(|row| {
+            let mut rows = untrimmed_rows(text, delimiter, true);
+            let mut headers = rows.by_ref().take(MOST_TITLE_ROWS).map(trimmed).map(|row| {
                 row.iter().map(|cell| cell.trim_matches('"').to_lowercase()).collect::<Vec<_>>()
             });
-            let header = headers.find(|row| needed.iter().all(|own| column(row, own).is_some()))?;
-            Some(Self { header, rows: rows.collect(), decimal_mark: Cell::default() })
+            let mut header =
+                headers.find(|row| needed.iter().all(|own| column(row, own).is_some()))?;
+            while header.pop_if(|name| name.is_empty()).is_some() {}
+            Some(Self { header, delimiter, rows: rows.collect(), decimal_mark: Cell::default() })
         };
         let table = b",;\t".iter().copied().find_map(with).ok_or_else(|| {
             let names: Vec<_> = needed.iter().map(|names| names[0]).collect();
@@ -94,13 +107,19 @@ impl Table {
 
     /// What `read` makes of each row. An error names its line.
     pub fn read<T>(&self, mut read: impl FnMut(&Row) -> Parsed<T>) -> Parsed<Vec<T>> {
-        let one = |cells: &StringRecord| {
+        let one = |whole: &StringRecord| {
+            let cells = &trimmed(whole.clone());
             let is_long = cells.iter().skip(self.header.len()).any(|cell| !cell.is_empty());
-            let outcome = if is_long {
-                Err("it has more cells than the header; put decimal commas in quotes".into())
-            } else {
-                read(&Row { table: self, cells })
-            };
+            let later_lines = whole.iter().filter_map(|cell| Some(cell.split_once('\n')?.1));
+            let mut swallowed = later_lines.flat_map(|text| rows(text, self.delimiter, false));
+            let outcome =
+                if swallowed.any(|cells| read(&Row { table: self, cells: &cells }).is_ok()) {
+                    Err("a quotation mark that is not closed takes in the rows below".into())
+                } else if is_long {
+                    Err("it has more cells than the header; put decimal commas in quotes".into())
+                } else {
+                    read(&Row { table: self, cells })
+                };
             let line = cells.position().map_or(0, csv::Position::line);
             outcome.map_err(|cause| format!("line {line}: {cause}"))
         };
@@ -172,6 +191,9 @@ mod tests {
             ("é,1.5\n", "names these columns: name, onset"),
             ("name,onset,onset\n", "two columns"),
             ("name,onset\ra,1\rb,1,5\r", "line 3: it has more cells"),
+            ("name,onset,\na,2,5\n", "line 2: it has more cells"),
+            ("name,onset,note\na,1,\"late\nb,2\n", "line 2: a quotation mark"),
+            ("name,onset,note\na,1,x\nb,2,\"\nc,3,\"\n", "line 3: a quotation mark"),
             ("name;onset\na;0,5\nb;1.200\n", "line 3: “1.200” has another decimal mark"),
             ("name,onset\na,0:01\n", "line 2: “0:01” is no number"),
             ("name,onset\na,NaN\n", "no number"),
