@@ -10,7 +10,7 @@ use super::{Failure, Outcome};
 use crate::align::methods::Presets;
 use crate::error::{Error, Result};
 use crate::evaluate::{Judged, Plan, Tuned, Tuning};
-use crate::files::{Inputs, create_folder, identity, unwritable};
+use crate::files::{Inputs, create_folder, identity};
 use crate::ops::{self, Sorted};
 use crate::time::Seconds;
 
@@ -82,6 +82,7 @@ pub fn run(args: &Args) -> Outcome {
         random_trials: args.random,
         runs: args.runs,
         guided_trials: args.trials,
+        afresh: args.afresh,
     };
     let tuning = watch("Making copies", |at| Tuning::prepare(&scores, plan, &journal, at))?;
     let tuned = watch("Searching", |progress| tuning.search(progress));
@@ -111,9 +112,7 @@ fn score_files(named: &[PathBuf]) -> Outcome<Vec<PathBuf>> {
 /// A preset with no trials beside it is the user's own work.
 fn prepare_journal(preset: &Path, afresh: bool) -> Result<PathBuf> {
     let journal = preset.with_extension("trials.jsonl");
-    if afresh && journal.exists() {
-        std::fs::remove_file(&journal).map_err(|cause| unwritable(&journal, &cause))?;
-    } else if !afresh && preset.exists() && !journal.exists() {
+    if !afresh && preset.exists() && !journal.exists() {
         return Err(Error::file(
             preset,
             "exists already; save under another name, or add --afresh",

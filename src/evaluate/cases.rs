@@ -32,6 +32,8 @@ pub struct Onset {
     pub position: Quarters,
     pub pitch: Option<u8>,
     pub time: Seconds,
+    /// Known only of a reported one.
+    pub is_grace: bool,
 }
 
 /// Paths in the list start from its folder.
@@ -69,6 +71,7 @@ fn played_onset(row: &Row) -> Parsed<Option<Onset>> {
         position: Quarters(row.number(QUARTER)?),
         pitch,
         time: Seconds(row.number(ONSET)?),
+        is_grace: false,
     }))
 }
 
@@ -91,6 +94,7 @@ mod tests {
             position: Quarters(position),
             pitch,
             time: Seconds(time),
+            is_grace: false,
         };
         assert_eq!(
             read("Quarter;Pitch;Onset;Status\n0;60,0;0,5;Played\n1;62;;missed\n2,5;;3;\n"),

@@ -19,14 +19,16 @@ const TOLERANCE_STEP: usize = 5;
 const PERCENTILES: [u8; 8] = [5, 10, 25, 50, 75, 90, 95, 99];
 
 /// For each true onset, the milliseconds by which its nearest report is late; infinite if it has
-/// none. One with no pitch is set against the median of each pass's notes at its position.
+/// none. One with no pitch is set against the median of each pass's notes at its position, grace
+/// notes aside.
 pub fn errors(truth: &[Onset], passes: &[Vec<Onset>]) -> Vec<f64> {
     let error = |real: &Onset| {
         let reports = passes.iter().flat_map(|pass| {
             let first = pass.partition_point(|note| note.position < real.position - SAME_QUARTER);
             let near = pass[first..].iter();
             let near = near.take_while(|note| note.position < real.position + SAME_QUARTER);
-            let own = near.filter(|note| real.pitch.is_none() || note.pitch == real.pitch);
+            let own = near
+                .filter(|note| note.pitch == real.pitch || real.pitch.is_none() && !note.is_grace);
             let mut lags: Vec<_> = own.map(|note| 1000.0 * (note.time - real.time).0).collect();
             if real.pitch.is_none() {
                 lags.sort_by(f64::total_cmp);
@@ -115,6 +117,7 @@ mod tests {
             position: Quarters(position),
             pitch: Some(pitch).filter(|&pitch| pitch > 0),
             time: Seconds(time),
+            is_grace: false,
         };
         rows.map(onset).into()
     }
@@ -133,6 +136,13 @@ mod tests {
             (0.0, 62, 1.0),
         ]);
         assert_eq!(errors(&truth, &passes), [-250.0, 125.0, 125.0, 0.0, f64::INFINITY]);
+    }
+
+    #[test]
+    fn a_beat_is_not_set_against_the_grace_notes_before_it() {
+        let mut pass = onsets([(0.0, 64, 0.75), (0.0, 62, 0.875), (0.0, 60, 1.0)]);
+        pass[..2].iter_mut().for_each(|note| note.is_grace = true);
+        assert_eq!(errors(&onsets([(0.0, 0, 1.0), (0.0, 64, 0.75)]), &[pass]), [0.0; 2]);
     }
 
     #[test]

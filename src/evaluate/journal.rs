@@ -1,6 +1,6 @@
 //! The trials made so far, a line of JSON each, so that a stopped search loses none.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -12,24 +12,26 @@ use crate::error::{Error, Result};
 use crate::files::{unwritable, write_whole};
 
 #[derive(Serialize, Deserialize)]
-struct Trial {
-    method: Method,
-    errors_ms: Vec<f64>,
+pub struct Trial {
+    pub method: Method,
+    pub errors_ms: Vec<f64>,
 }
 
 pub struct Journal {
     path: PathBuf,
     file: File,
     /// By the method's text.
-    known: HashMap<String, Vec<f64>>,
+    known: BTreeMap<String, Trial>,
 }
 
 impl Journal {
-    /// `digest` stands for all that the errors depend on, besides the method.
-    pub fn open(path: &Path, digest: &str) -> Result<Self> {
+    /// `digest` stands for all that the errors depend on, besides the method. A journal that
+    /// holds no trial is begun `afresh` in any case.
+    pub fn open(path: &Path, digest: &str, afresh: bool) -> Result<Self> {
         let header =
             serde_json::json!({ "format": "attacca-trials", "inputs": digest }).to_string();
-        if !path.exists() {
+        let is_bare = |text: String| text.contains("attacca-trials") && text.lines().count() == 1;
+        if afresh || !path.exists() || fs::read_to_string(path).is_ok_and(is_bare) {
             write_whole(path, |file| writeln!(file, "{header}"))?;
         }
         let bytes = fs::read(path).map_err(|cause| Error::file(path, cause))?;
@@ -41,7 +43,7 @@ impl Journal {
         }
         // A line that a kill tore off is tried again.
         let trials = lines.filter_map(|line| serde_json::from_slice::<Trial>(line).ok());
-        let known = trials.map(|trial| (trial.method.to_string(), trial.errors_ms)).collect();
+        let known = trials.map(|trial| (trial.method.to_string(), trial)).collect();
         let appending = File::options().append(true).open(path).and_then(|mut file| {
             if !bytes.ends_with(b"\n") {
                 writeln!(file)?;
@@ -52,20 +54,23 @@ impl Journal {
         Ok(Self { path: path.into(), file, known })
     }
 
+    pub fn trials(&self) -> impl Iterator<Item = &Trial> {
+        self.known.values()
+    }
+
     /// Each copy's error under `method`: as noted, or else from `work`.
     pub fn errors(
         &mut self,
         method: &Method,
         work: impl FnOnce() -> Result<Vec<f64>>,
     ) -> Result<Vec<f64>> {
-        if let Some(errors) = self.known.get(&method.to_string()) {
-            return Ok(errors.clone());
+        if let Some(trial) = self.known.get(&method.to_string()) {
+            return Ok(trial.errors_ms.clone());
         }
         let trial = Trial { method: method.clone(), errors_ms: work()? };
         let line = serde_json::to_string(&trial).map_err(Into::into);
         line.and_then(|line| self.file.write_all((line + "\n").as_bytes()))
             .map_err(|cause| unwritable(&self.path, &cause))?;
-        self.known.insert(method.to_string(), trial.errors_ms.clone());
-        Ok(trial.errors_ms)
+        Ok(self.known.entry(method.to_string()).or_insert(trial).errors_ms.clone())
     }
 }

@@ -51,7 +51,8 @@ impl Run {
 
         let onset = |placed: &PlacedNote| {
             let written = &scores[0].notes[placed.note];
-            Onset { position: written.start, pitch: Some(written.pitch), time: placed.onset }
+            let (position, is_grace) = (written.start, written.grace > 0);
+            Onset { position, pitch: Some(written.pitch), time: placed.onset, is_grace }
         };
         let passes = alignment.passes.iter().map(|pass| {
             let mut onsets: Vec<_> = pass.notes.iter().map(onset).collect();

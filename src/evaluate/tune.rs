@@ -41,6 +41,8 @@ pub struct Plan<'a> {
     pub runs: usize,
     /// In each run.
     pub guided_trials: usize,
+    /// The journal's trials are forgotten.
+    pub afresh: bool,
 }
 
 /// The copies, ready to be aligned.
@@ -103,7 +105,7 @@ impl<'a> Tuning<'a> {
         let inputs =
             (env!("CARGO_PKG_VERSION"), plan.seed, plan.copies, sounds, Vec::from_iter(music));
         let inputs = serde_json::to_vec(&inputs).map_err(|cause| Error::file(journal, cause))?;
-        let journal = Journal::open(journal, &blake3::hash(&inputs).to_hex())?;
+        let journal = Journal::open(journal, &blake3::hash(&inputs).to_hex(), plan.afresh)?;
 
         let mut random = Rng::with_seed(plan.seed);
         let [easy, hard] =
@@ -120,7 +122,6 @@ impl<'a> Tuning<'a> {
             done += count;
             progress.step((done - count) / steps..done / steps)
         };
-        let mut trials: Vec<(Method, Vec<f64>)> = Vec::new();
         let mut trial = |method: Method| -> Result<f64> {
             let progress = step(1.0);
             let errors = self.journal.errors(&method, || {
@@ -129,7 +130,6 @@ impl<'a> Tuning<'a> {
             })?;
             // Failures are many times the usual error, and would be all that the model saw.
             let value = mean(errors.iter().copied()).ln_1p();
-            trials.push((method, errors));
             progress.report(1.0).map(|()| value)
         };
 
@@ -152,11 +152,15 @@ impl<'a> Tuning<'a> {
             }
         }
 
+        // Those of earlier, longer searches count too.
+        let font = self.default.file("soundfont");
+        let trials = self.journal.trials().filter(|own| own.method.file("soundfont") == font);
+        let trials: Vec<_> = trials.map(|own| (&own.method, &own.errors_ms[..])).collect();
+        let usual = trials.iter().find(|own| *own.0 == self.default).expect("it was tried first");
         let total = |errors: &[f64]| errors.iter().sum::<f64>();
-        let (best, least) = trials
+        let &(best, least) = trials
             .iter()
-            .min_by(|a, b| total(&a.1).total_cmp(&total(&b.1)))
-            .expect("the default was tried");
+            .fold(usual, |best, own| if total(own.1) < total(best.1) { own } else { best });
         let p = |errors: &[f64]| {
             t_test(&errors.iter().zip(least).map(|(a, b)| a - b).collect::<Vec<_>>())
         };
@@ -171,7 +175,7 @@ impl<'a> Tuning<'a> {
             hard_pairs: self.hard.len(),
             trials: trials.len(),
             as_good: trials.iter().filter(|(_, errors)| p(errors) > SIGNIFICANCE).count(),
-            default_p: p(&trials[0].1),
+            default_p: p(usual.1),
             best,
             default: self.judge(&self.default, &step(2.0))?,
         })
@@ -235,6 +239,7 @@ mod tests {
         random_trials: 5,
         runs: 2,
         guided_trials: 3,
+        afresh: false,
     };
 
     fn tune(plan: Plan, journal: &Path) -> Result<Tuned> {
@@ -261,8 +266,17 @@ mod tests {
         let resumed = fs::read_to_string(&journal).unwrap();
         assert_eq!(resumed.lines().skip(9).collect::<Vec<_>>(), lines[8..]);
 
+        let shorter = Plan { random_trials: 2, guided_trials: 0, ..PLAN };
+        assert_eq!(tune(shorter, &journal).unwrap(), unbroken);
+
         let refusal = tune(Plan { seed: 2, ..PLAN }, &journal).unwrap_err().to_string();
         assert!(refusal.contains("trials: holds trials on other scores"), "{refusal}");
         assert_eq!(fs::read_to_string(&journal).unwrap(), resumed);
+        let lost_font = Plan { afresh: true, sound_font: Some(Path::new("lost.sf2")), ..PLAN };
+        assert!(tune(lost_font, &journal).is_err());
+        assert_eq!(fs::read_to_string(&journal).unwrap(), resumed);
+
+        fs::write(&journal, lines[0]).unwrap();
+        assert_eq!(tune(Plan { seed: 2, ..shorter }, &journal).unwrap().trials, 3);
     }
 }
