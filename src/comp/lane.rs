@@ -213,16 +213,19 @@ impl<'a> Lane<'a> {
         }
     }
 
-    /// A later mark overrules an earlier one.
+    /// A later mark overrules an earlier one, and a dropout every other.
     fn apply_marks(&mut self) {
         // A marked bar starts on its bar line, and its first onset may come a little before that.
         let early = Seconds(0.05);
-        for mark in &self.take.opinion.marks {
+        let mut marks: Vec<_> = self.take.opinion.marks.iter().collect();
+        marks.sort_by_key(|mark| mark.is_dropout());
+        for mark in marks {
             let (start, end) = (mark.times.start - early, mark.times.end - early);
             let from = self.strokes.partition_point(|stroke| stroke.first < start);
             let to = self.strokes.partition_point(|stroke| stroke.first < end);
             // A bad moment between two chords belongs to the one that is sounding.
-            let between = from >= to && self.pass.map.times().contains(&mark.times.start);
+            let between = (from >= to || mark.is_dropout())
+                && self.pass.map.times().contains(&mark.times.start);
             let from = if between { from.saturating_sub(1) } else { from };
             for stroke in self.strokes.iter_mut().take(to).skip(from) {
                 stroke.verdict = Some(mark.verdict);

@@ -66,6 +66,16 @@ pub struct DismissedSlip {
     pub pitch: u8,
 }
 
+impl Mark {
+    /// What the note on a stretch of dropped input begins with.
+    pub const DROPOUT: &str = "Input dropped";
+
+    /// No judgement of the playing overrules such a mark.
+    pub fn is_dropout(&self) -> bool {
+        self.verdict == Verdict::Bad && self.note.starts_with(Self::DROPOUT)
+    }
+}
+
 impl Opinion {
     /// For ranking: an unrated take is a middling one.
     pub fn stars(&self) -> u8 {

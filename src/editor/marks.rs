@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use super::recording::is_dropout;
 use super::{Editor, refuse};
 use crate::comp::{Mark, TakeId, Verdict};
 use crate::error::Result;
@@ -52,7 +51,7 @@ impl Editor {
             }
             Marking::Judge(verdict) => {
                 let times = self.times_here()?;
-                let dropouts: Vec<_> = marks.extract_if(.., |mark| is_dropout(mark)).collect();
+                let dropouts: Vec<_> = marks.extract_if(.., |mark| mark.is_dropout()).collect();
                 let note = clear(&mut marks, &times).join("; ");
                 marks.extend(dropouts);
                 marks.push(Mark { times, verdict, note });
@@ -70,7 +69,7 @@ impl Editor {
                 let Some(mark) = marks.iter_mut().find(|mark| mark.times == times) else {
                     return refuse("Mark the bars as good or bad first");
                 };
-                mark.note = note.trim().to_owned();
+                mark.note = reworded(mark, note.trim());
                 "the note"
             }
         };
@@ -99,6 +98,15 @@ impl Editor {
     }
 }
 
+/// A dropout is known by its note, so the user's words go after those.
+fn reworded(mark: &Mark, note: &str) -> String {
+    if !mark.is_dropout() || note.starts_with(Mark::DROPOUT) {
+        return note.into();
+    }
+    let loss = mark.note.split(';').next().unwrap_or_default();
+    if note.is_empty() { loss.into() } else { format!("{loss}; {note}") }
+}
+
 fn overlaps(mark: &Mark, times: &Range<Seconds>) -> bool {
     mark.times.end.min(times.end) - mark.times.start.max(times.start) > SLIVER
 }
@@ -121,6 +129,14 @@ fn clear(marks: &mut Vec<Mark>, times: &Range<Seconds>) -> Vec<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_note_on_a_dropout_leaves_it_one() {
+        let (times, note) = (Seconds(0.0)..Seconds(1.0), "Input dropped: 5 ms; cable?".into());
+        let mark = Mark { times, verdict: Verdict::Bad, note };
+        assert_eq!(reworded(&mark, "the disk"), "Input dropped: 5 ms; the disk");
+        assert_eq!(reworded(&mark, ""), "Input dropped: 5 ms");
+    }
 
     #[test]
     fn clearing_trims_marks_and_hands_back_the_notes_that_lose_theirs() {

@@ -91,6 +91,21 @@ fn ratings_marks_and_dismissals_are_obeyed() {
 }
 
 #[test]
+fn a_good_mark_does_not_bring_in_dropped_input() {
+    let mut studio = studio(&[&[], &[]]);
+    let take = &mut studio.material.takes[1];
+    let pass = &take.alignment.passes[0];
+    let (hole, all) = (pass.notes[13].onset, pass.map.times());
+    let times = hole - Seconds(0.15)..hole + Seconds(0.15);
+    take.opinion.marks = vec![
+        Mark { times, verdict: Verdict::Bad, note: format!("{}: 5 ms", Mark::DROPOUT) },
+        Mark { times: all, verdict: Verdict::Good, note: String::new() },
+    ];
+    let takes = sources(&studio, &whole(&studio));
+    assert_eq!([takes[0], takes[12], takes[13], takes[31]], [1, 0, 0, 1]);
+}
+
+#[test]
 fn a_cough_is_avoided_unless_it_is_dismissed() {
     let mut studio = studio(&[&[3], &[]]);
     let pass = &mut Arc::make_mut(&mut studio.material.takes[1].alignment).passes[0];
