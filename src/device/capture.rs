@@ -3,8 +3,8 @@
 
 use std::any::Any;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::time::{Duration, Instant};
 
 use rtrb::{Consumer, Producer, RingBuffer};
@@ -24,6 +24,8 @@ const MOST_GAPS: usize = 1024;
 const POLL: Duration = Duration::from_millis(4);
 /// An input that gives nothing for so long is gone, though no error says so.
 const PATIENCE: Duration = Duration::from_secs(5);
+/// Closing an input whose sound server has died can take for ever, so the wait ends here.
+const CLOSING: Duration = Duration::from_secs(1);
 
 /// An open input. Dropping it closes the device.
 pub struct Capture {
@@ -32,8 +34,9 @@ pub struct Capture {
     gaps: Consumer<Gap>,
     untold: Consumer<Dropout>,
     alarms: Arc<Alarms>,
+    pub(super) counter: Counter,
     /// Frames taken from the ring.
-    pub(super) taken: u64,
+    taken: u64,
     /// Frames of silence still to give for the gap that has been reached.
     owed: u64,
     dropped: Samples,
@@ -64,8 +67,19 @@ pub(super) struct Intake {
     missing: u64,
     /// Frames given and dropped, in all.
     length: Samples,
+    counter: Counter,
     /// When the next block should begin, by the device's clock.
     due: Option<Seconds>,
+}
+
+/// The frames that an input has given or dropped, however far its reader lags.
+#[derive(Debug, Clone, Default)]
+pub struct Counter(Arc<AtomicU64>);
+
+impl Counter {
+    pub fn get(&self) -> Samples {
+        Samples(self.0.load(Relaxed))
+    }
 }
 
 /// What the system reports beside the sound.
@@ -87,7 +101,7 @@ impl Capture {
         let ((sample_inlet, samples), (gap_inlet, gaps)) =
             (RingBuffer::new(room), RingBuffer::new(MOST_GAPS));
         let (untold_inlet, untold) = RingBuffer::new(MOST_GAPS);
-        let alarms = Arc::<Alarms>::default();
+        let (alarms, counter) = (Arc::<Alarms>::default(), Counter::default());
         let intake = Intake {
             spec,
             samples: sample_inlet,
@@ -98,6 +112,7 @@ impl Capture {
             given: 0,
             missing: 0,
             length: Samples(0),
+            counter: counter.clone(),
             due: None,
         };
         let (taken, owed, dropped, block, waited, stream) = Default::default();
@@ -108,6 +123,7 @@ impl Capture {
             gaps,
             untold,
             alarms,
+            counter,
             taken,
             owed,
             dropped,
@@ -132,15 +148,15 @@ impl Capture {
     /// The next loss in what was read so far that the system did not report, in times before now.
     /// No silence stands in for it: put in the wrong place, that would spoil good sound.
     pub fn untold_loss(&mut self) -> Option<Dropout> {
-        let now = Samples(self.taken + self.dropped.0).seconds(self.spec.rate);
+        let now = self.position().seconds(self.spec.rate);
         self.untold.peek().ok().filter(|loss| loss.times.end <= now)?;
         let Dropout { times, lost } = self.untold.pop().ok()?;
         Some(Dropout { times: times.start - now..times.end - now, lost })
     }
 
-    /// Frames that have gone into the ring.
-    pub(super) fn arrived(&self) -> u64 {
-        self.taken + (self.samples.slots() / self.spec.channels) as u64
+    /// How much has been read, with the silence for what was dropped.
+    pub(super) fn position(&self) -> Samples {
+        Samples(self.taken + self.dropped.0)
     }
 
     /// What has come in. If nothing has, waits a few milliseconds and gives an empty block.
@@ -148,7 +164,7 @@ impl Capture {
     pub fn read(&mut self) -> Result<Block<'_>> {
         let is_lost = self.alarms.lost.load(Relaxed);
         // Before the look at the gaps, each of which is announced ahead of the sound after it.
-        let ready = self.arrived() - self.taken;
+        let ready = (self.samples.slots() / self.spec.channels) as u64;
         let mut before_gap = self.gaps.peek().map_or(u64::MAX, |gap| gap.after - self.taken);
         if self.owed == 0 && before_gap == 0 {
             self.owed = self.gaps.pop().map_or(0, |gap| gap.frames);
@@ -166,9 +182,9 @@ impl Capture {
             let _ = self.samples.pop_partial_slice(&mut self.block);
             (self.taken, self.waited) = (self.taken + frames, Duration::ZERO);
         } else if is_lost {
-            return Err(self.give_up("the input was unplugged"));
+            return Err(Error::Refused("the input was unplugged".into()));
         } else if self.waited >= self.patience {
-            return Err(self.give_up("the input does not respond"));
+            return Err(Error::Refused("the input does not respond".into()));
         } else {
             let asleep = Instant::now();
             std::thread::sleep(POLL);
@@ -177,13 +193,13 @@ impl Capture {
         }
         Ok(Block { samples: &self.block, is_dropped })
     }
+}
 
-    /// Closing an input whose sound server has died can take for ever, so nobody waits for it.
-    fn give_up(&mut self, cause: &str) -> Error {
-        if let Some(stream) = self.stream.take() {
-            std::thread::spawn(move || drop(stream));
-        }
-        Error::Refused(cause.into())
+impl Drop for Capture {
+    fn drop(&mut self) {
+        let (stream, (done, closed)) = (self.stream.take(), std::sync::mpsc::channel::<()>());
+        std::thread::spawn(move || drop((stream, done)));
+        let _ = closed.recv_timeout(CLOSING);
     }
 }
 
@@ -204,6 +220,7 @@ impl Intake {
             let _ = self.untold.push(loss);
         }
         self.length.0 += frames.0;
+        self.counter.0.store(self.length.0, Relaxed);
         if !self.has_room(count) {
             self.missing += frames.0;
             return;
@@ -279,19 +296,17 @@ mod tests {
     }
 
     #[test]
-    fn a_dead_input_is_closed_on_another_thread() {
-        struct Stream(std::sync::mpsc::Sender<std::thread::ThreadId>);
+    fn an_input_that_never_closes_is_left_behind() {
+        struct Stream(std::sync::mpsc::Receiver<()>);
         impl Drop for Stream {
             fn drop(&mut self) {
-                self.0.send(std::thread::current().id()).unwrap();
+                self.0.recv().unwrap();
             }
         }
-        let ((mut capture, _intake), (sender, closer)) =
+        let ((mut capture, _intake), (release, held)) =
             (Capture::unconnected(SPEC), std::sync::mpsc::channel());
-        capture.stream = Some(Box::new(Stream(sender)));
-        capture.patience = Duration::ZERO;
-        assert!(capture.read().is_err());
+        capture.stream = Some(Box::new(Stream(held)));
         drop(capture);
-        assert_ne!(closer.recv().unwrap(), std::thread::current().id());
+        assert!(release.send(()).is_ok(), "it is still closing");
     }
 }

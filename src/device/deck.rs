@@ -7,7 +7,7 @@ use std::sync::mpsc::{Receiver, Sender, TryRecvError};
 use super::capture::Block;
 use super::recorder::{Event, Plan, Rolling, Shared};
 use super::{Capture, Dropout, InputChoice, Meter, Offer, listener};
-use crate::audio::{GrowingWave, Spec};
+use crate::audio::GrowingWave;
 use crate::error::{Error, Result};
 use crate::ops;
 use crate::project::NewTake;
@@ -79,7 +79,7 @@ impl Deck {
             Order::Close => self.close(),
             Order::Record(plan) => {
                 self.meter.lock().clear();
-                match self.capture.as_ref().map(|capture| Reel::begin(plan, capture.spec())) {
+                match self.capture.as_ref().map(|capture| Reel::begin(plan, capture)) {
                     Some(Ok(reel)) => self.reel = Some(reel),
                     failed => self.tell(Event::Ended(failed.and_then(Result::err))),
                 }
@@ -115,10 +115,10 @@ impl Deck {
         }
     }
 
-    /// What had come in by now belongs to the take, however far the disk lags.
+    /// What had come in by now belongs to the take, dropped or not, however far the disk lags.
     fn stop(&mut self) {
-        let due = self.capture.as_ref().map_or(0, Capture::arrived);
-        while self.reel.is_some() && self.capture.as_ref().is_some_and(|it| it.taken < due) {
+        let due = self.capture.as_ref().map(|it| it.counter.get()).unwrap_or_default();
+        while self.reel.is_some() && self.capture.as_ref().is_some_and(|it| it.position() < due) {
             self.step();
         }
         self.end(None);
@@ -142,9 +142,11 @@ impl Deck {
 }
 
 impl Reel {
-    fn begin(plan: Plan, spec: Spec) -> Result<Self> {
+    fn begin(plan: Plan, capture: &Capture) -> Result<Self> {
+        let spec = capture.spec();
         let (take, wave) = ops::begin_take(&plan.decisions, &plan.folder, spec)?;
-        let rolling = Shared::default();
+        let rolling = Shared::<Rolling>::default();
+        rolling.lock().counter = (capture.counter.clone(), capture.position());
         let listener = listener::spawn(plan, spec, rolling.clone());
         Ok(Self { wave, unannounced: Some(take), rolling, listener })
     }
@@ -174,5 +176,43 @@ impl Reel {
             }
             None => dropouts.push(new),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::mpsc::channel;
+
+    use super::*;
+    use crate::audio::{SampleFormat, Spec};
+    use crate::time::Samples;
+
+    #[test]
+    fn what_a_stall_drops_just_before_the_stop_is_counted() {
+        let spec = Spec { rate: 8000, channels: 1, format: SampleFormat::Float };
+        let ((capture, mut intake), (events, told)) = (Capture::unconnected(spec), channel());
+        let mut deck = Deck::new(Box::new(|_| Err(Error::Cancelled)), events, Shared::default());
+        let folder = tempfile::tempdir().unwrap();
+        deck.capture = Some(capture);
+        *deck.meter.lock() = Meter::new(1);
+        let decisions = Arc::default();
+        deck.obey(Order::Record(Plan { decisions, start: None, folder: folder.path().into() }));
+        let rolling = deck.reel.as_ref().unwrap().rolling.clone();
+        for second in 0..13 {
+            intake.take(std::iter::repeat_n(0.5, 8000), Seconds(second.into()));
+        }
+        assert_eq!(
+            (rolling.get().length, rolling.get().captured()),
+            (Samples(0), Samples(104_000))
+        );
+
+        let stopping = std::thread::spawn(move || deck.obey(Order::Stop));
+        assert!(matches!(told.recv(), Ok(Event::Began(..))));
+        intake.take(std::iter::empty(), Seconds(13.0));
+        stopping.join().unwrap();
+        let Rolling { length, dropouts, state, .. } = rolling.get();
+        assert_eq!((length, dropouts.len()), (Samples(104_000), 1));
+        assert_eq!(dropouts[0].times, Seconds(10.0)..Seconds(13.0));
+        assert_eq!(state, None, "there is no score to follow");
     }
 }

@@ -157,8 +157,9 @@ where
     let (mut capture, mut intake) = Capture::unconnected(spec);
     let alarms = intake.alarms.clone();
     let on_error = move |error: cpal::Error| match error.kind() {
-        ErrorKind::Xrun | ErrorKind::DeviceChanged => alarms.overrun.store(true, Relaxed),
-        ErrorKind::DeviceNotAvailable | ErrorKind::StreamInvalidated => {
+        ErrorKind::Xrun => alarms.overrun.store(true, Relaxed),
+        // The system's fallback, such as a laptop's microphone, is no way to go on with a take.
+        ErrorKind::DeviceNotAvailable | ErrorKind::StreamInvalidated | ErrorKind::DeviceChanged => {
             alarms.lost.store(true, Relaxed);
         }
         // No reason to end a take: if the sound stops too, the reader notices.

@@ -19,6 +19,8 @@ const SLIVER: Seconds = Seconds(1.5);
 /// It works until the sender of its interleaved blocks is dropped.
 pub fn spawn(plan: Plan, spec: Spec, rolling: Shared<Rolling>) -> Sender<Vec<f32>> {
     let (sender, blocks) = channel();
+    // The take may be shown before the thread has begun.
+    rolling.lock().state = plan.decisions.live_scores().next().map(|_| State::Waiting);
     std::thread::spawn(move || listen(&plan, spec, &blocks, &rolling));
     sender
 }
@@ -26,7 +28,8 @@ pub fn spawn(plan: Plan, spec: Spec, rolling: Shared<Rolling>) -> Sender<Vec<f32
 fn listen(plan: &Plan, spec: Spec, blocks: &Receiver<Vec<f32>>, rolling: &Shared<Rolling>) {
     let scores: Vec<_> = plan.decisions.live_scores().map(|(_, score)| score.clone()).collect();
     // With no score to follow, the take is recorded all the same.
-    let mut follower = Follower::new(&scores, plan.start, spec.rate, spec.channels).ok();
+    let follower = Follower::new(&scores, plan.start, spec.rate, spec.channels);
+    let mut follower = follower.ok().filter(|_| !scores.is_empty());
     let mut outline = Outline::new(spec.rate, spec.channels);
     let (mut moves, mut state) = (Vec::new(), State::Waiting);
     let (mut length, mut due) = (Samples(0), Seconds(0.0));

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use super::capture::Counter;
 use super::deck::{Connect, Deck, Order};
 use super::{Dropout, InputChoice, Meter, Offer, open_input};
 use crate::align::{Alignment, Place};
@@ -51,6 +52,16 @@ pub struct Rolling {
     /// These two are renewed a few times a second.
     pub peaks: Option<Arc<Peaks>>,
     pub path: Arc<Alignment>,
+    /// The input's, and where it stood at the take's first sample.
+    pub(super) counter: (Counter, Samples),
+}
+
+impl Rolling {
+    /// The length that the take will have once the disk has caught up.
+    pub fn captured(&self) -> Samples {
+        let (counter, start) = &self.counter;
+        Samples(counter.get().0.saturating_sub(start.0).max(self.length.0))
+    }
 }
 
 /// A value that threads lock only for a moment. The audio callback has none.

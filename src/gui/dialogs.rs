@@ -74,7 +74,23 @@ impl Dialog {
                 let (title, id) = (prompt.question.title(), Id::unique("corner"));
                 let corner = Modal::default_area(id).anchor(Align2::RIGHT_BOTTOM, [-12.0, -12.0]);
                 let modal = Modal::new(id).area(corner).backdrop_color(Color32::TRANSPARENT);
-                show_modal(context, modal, title, 360.0, |ui| prompt.show(ui, scene, outbox))
+                let (is_cancelled, stops) = context.input(|input| {
+                    let is_stop = |event| Action::of_event(event) == Some(Action::Record);
+                    (input.key_pressed(Key::Escape), input.events.iter().any(is_stop))
+                });
+                let mut is_unanswered = true;
+                let stays = show_modal(context, modal, title, 360.0, |ui| {
+                    is_unanswered = prompt.show(ui, scene, outbox);
+                    is_unanswered && !stops
+                });
+                // The window looks live, so a click on it must not cost the note.
+                if !stays && is_unanswered && !is_cancelled {
+                    prompt.submit(scene, outbox);
+                }
+                if stops {
+                    outbox.send(Recording::Stop);
+                }
+                stays
             }
             Self::Ask(prompt) => {
                 modal(context, prompt.question.title(), 360.0, |ui| prompt.show(ui, scene, outbox))
@@ -230,11 +246,15 @@ impl Prompt {
         }
         let answer = answers(ui, &["OK", "Cancel"]);
         if answer == Some(0) {
-            let command = self.question.command(scene.editor, self.text.trim());
-            self.problem = command.map(|command| outbox.send(command)).err();
+            self.submit(scene, outbox);
             return self.problem.is_some();
         }
         answer.is_none()
+    }
+
+    fn submit(&mut self, scene: Scene, outbox: &mut Outbox) {
+        let command = self.question.command(scene.editor, self.text.trim());
+        self.problem = command.map(|command| outbox.send(command)).err();
     }
 }
 

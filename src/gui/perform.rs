@@ -142,8 +142,9 @@ impl Window {
             SelectPass => Go::WholePass.into(),
             SelectNothing => Go::SelectNothing.into(),
 
-            Record | PlayOrStop if editor.is_recording() => Recording::Stop.into(),
-            Record => Recording::Start(None).into(),
+            Record if !editor.is_rolling() => Recording::Start(None).into(),
+            Record => Recording::Stop.into(),
+            PlayOrStop if editor.is_recording() => Recording::Stop.into(),
             RecordFrom => {
                 let bar = editor.score()?.bar_at(editor.selection().cursor);
                 return ask(Question::RecordFrom, &bar.number);
@@ -182,10 +183,10 @@ impl Window {
 
             MarkGood => Marking::Judge(Verdict::Good).into(),
             MarkBad => Marking::Judge(Verdict::Bad).into(),
-            Annotate if editor.is_recording() => {
-                let (take, moment) = editor.moment_to_annotate()?;
+            Annotate if let Some((take, moment)) = editor.moment_to_annotate() => {
                 return ask(Question::NoteAt(take, moment), "");
             }
+            Annotate if editor.is_recording() => return None,
             Annotate => match editor.mark_to_annotate() {
                 Some(mark) => return ask(Question::Note(mark.times.clone()), &mark.note),
                 None => Marking::Annotate(Default::default(), String::new()).into(),

@@ -10,7 +10,8 @@ impl Editor {
             return false;
         }
         match command {
-            Command::Record(Recording::Arm(_) | Recording::Input(_) | Recording::Start(_))
+            Command::Record(Recording::Start(_)) => self.is_rolling(),
+            Command::Record(Recording::Arm(_) | Recording::Input(_))
             | Command::Audition(
                 Audition::Play | Audition::PlayTake | Audition::Around(_) | Audition::InTurn,
             )

@@ -18,17 +18,26 @@ const UNPLACED: Seconds = Seconds(1.0);
 const AFTERTHOUGHT: Seconds = Seconds(6.0);
 /// On either side of a dropout, so that its mark outlasts rounding and can be seen.
 const DROPOUT_MARGIN: Seconds = Seconds(0.1);
-const DROPOUT_NOTE: &str = "Input dropped";
+/// A moment so soon after a pass is about its last bar: they broke off there.
+const BROKEN_OFF: Seconds = Seconds(4.0);
 
+/// One press of a key.
+#[derive(Clone)]
 pub(super) struct Pin {
     moment: Seconds,
     /// Those of its mark.
     times: Range<Seconds>,
+    /// With none, the bar's stays as it is; in an unmarked bar, a note tells of a fault.
+    verdict: Option<Verdict>,
+    note: String,
 }
 
-/// No judgement of the playing overrules such a mark.
-pub fn is_dropout(mark: &Mark) -> bool {
-    mark.verdict == Verdict::Bad && mark.note.starts_with(DROPOUT_NOTE)
+impl Pin {
+    fn put(&self, marks: &mut Vec<Mark>) {
+        let standing = marks.iter().find(|mark| mark.times == self.times).map(|it| it.verdict);
+        let verdict = self.verdict.or(standing).unwrap_or(Verdict::Bad);
+        add(marks, Mark { times: self.times.clone(), verdict, note: self.note.clone() });
+    }
 }
 
 /// However short, it is never told as nothing.
@@ -46,31 +55,36 @@ impl Editor {
         Some((dropouts.len(), loss_told(Seconds(dropouts.iter().map(|it| it.lost.0).sum()))))
     }
 
-    /// The take being recorded, and the moment that a note begun now is about.
+    /// The take and moment that a note begun now is about, while its mark may yet be moved.
     pub fn moment_to_annotate(&self) -> Option<(TakeId, Seconds)> {
-        let live = self.live()?;
+        let Some(live) = self.live() else {
+            let (sketch, mark) = (self.sketch_of(self.selection.take?)?, self.mark_to_annotate()?);
+            return Some((
+                sketch.take,
+                sketch.pins.iter().rfind(|it| it.times == mark.times)?.moment,
+            ));
+        };
         let marks = &self.decisions().take(live.take)?.opinion.marks;
         let is_bare =
             |pin: &&Pin| marks.iter().any(|it| it.times == pin.times && it.note.is_empty());
-        let recent = live.pins.last().filter(|pin| live.time() - pin.moment < AFTERTHOUGHT);
-        Some((live.take, recent.filter(is_bare).map_or(live.time(), |pin| pin.moment)))
+        let recent = live.pins.last().filter(|pin| live.now() - pin.moment < AFTERTHOUGHT);
+        Some((live.take, recent.filter(is_bare).map_or(live.now(), |pin| pin.moment)))
     }
 
     pub(in crate::editor) fn judge_live(&mut self, verdict: Verdict) -> Result<()> {
         let live = self.live().ok_or(Error::Cancelled)?;
-        self.mark_moment("the mark", live.take, live.time(), Some(verdict), "")
+        self.mark_moment("the mark", live.take, live.now(), Some(verdict), "")
     }
 
     /// Removes the last one: by now the music has moved on.
     pub(in crate::editor) fn unmark_live(&mut self) -> Result<()> {
         let marks = self.need_take()?.opinion.marks.clone();
-        let Some(last) = marks.iter().rposition(|mark| !is_dropout(mark)) else {
+        let Some(last) = marks.iter().rposition(|mark| !mark.is_dropout()) else {
             return refuse("You have made no mark in this take");
         };
         self.change_take("removing the mark", |take| drop(take.opinion.marks.remove(last)))
     }
 
-    /// A note with no verdict leaves that of the bar as it is; in an unmarked bar it tells of a fault.
     pub(in crate::editor) fn mark_moment(
         &mut self,
         name: &'static str,
@@ -85,14 +99,17 @@ impl Editor {
             (None, None) => None,
         };
         let times = bar.unwrap_or((moment - UNPLACED).max(Seconds(0.0))..moment);
+        let pin = Pin { moment, times, verdict, note: note.trim().into() };
+        let marks = self.decisions().take(take).ok_or(Error::Cancelled)?.opinion.marks.clone();
         if let Some(sketch) = self.recording.sketches.iter_mut().find(|it| it.take == take) {
-            sketch.pins.push(Pin { moment, times: times.clone() });
+            // Those of marks that were taken back must not steer this one.
+            sketch.pins.retain(|old| {
+                old.times != pin.times || marks.iter().any(|it| it.times == old.times)
+            });
+            sketch.pins.push(pin.clone());
         }
         self.edit(name, |decisions| {
-            let marks = &mut decisions.take_mut(take).ok_or(Error::Cancelled)?.opinion.marks;
-            let standing = marks.iter().find(|mark| mark.times == times).map(|mark| mark.verdict);
-            let verdict = verdict.or(standing).unwrap_or(Verdict::Bad);
-            add(marks, Mark { times, verdict, note: note.trim().into() });
+            pin.put(&mut decisions.take_mut(take).ok_or(Error::Cancelled)?.opinion.marks);
             Ok(())
         })
     }
@@ -105,23 +122,13 @@ impl Editor {
         scores: &[Arc<Score>],
     ) {
         let sketch = &mut self.recording.sketches[index];
-        let mut moves: Vec<(Range<Seconds>, Range<Seconds>)> = Vec::new();
+        let (id, old) = (sketch.take, sketch.pins.clone());
         for pin in &mut sketch.pins {
-            // Pins that have come to share a mark go where the first of them does.
-            let shared = moves.iter().find(|(old, _)| *old == pin.times).map(|it| it.1.clone());
-            let new = shared.or_else(|| bar_at(pin.moment, alignment, scores));
-            let new = new.unwrap_or(pin.times.clone());
-            moves.push((std::mem::replace(&mut pin.times, new.clone()), new));
+            pin.times = bar_at(pin.moment, alignment, scores).unwrap_or(pin.times.clone());
         }
-        if moves.iter().any(|(old, new)| old != new) {
-            let id = sketch.take;
-            self.amend_take(id, |take| {
-                for mark in std::mem::take(&mut take.opinion.marks) {
-                    let moved = moves.iter().find(|(old, _)| *old == mark.times);
-                    let times = moved.map_or(mark.times, |(_, new)| new.clone());
-                    add(&mut take.opinion.marks, Mark { times, ..mark });
-                }
-            });
+        let moves: Vec<(Pin, Pin)> = old.into_iter().zip(sketch.pins.clone()).collect();
+        if moves.iter().any(|(old, new)| old.times != new.times) {
+            self.amend_take(id, |take| refit(&mut take.opinion.marks, &moves));
         }
     }
 
@@ -130,19 +137,41 @@ impl Editor {
         let mark = |Dropout { times, lost }: &Dropout| Mark {
             times: (times.start - DROPOUT_MARGIN).max(Seconds(0.0))..times.end + DROPOUT_MARGIN,
             verdict: Verdict::Bad,
-            note: format!("{DROPOUT_NOTE}: {}", loss_told(*lost)),
+            note: format!("{}: {}", Mark::DROPOUT, loss_told(*lost)),
         };
         self.amend_take(id, |take| {
-            take.opinion.marks.retain(|mark| !is_dropout(mark));
+            take.opinion.marks.retain(|mark| !mark.is_dropout());
             take.opinion.marks.extend(dropouts.iter().map(mark));
         });
     }
 }
 
+/// Moves each mark with its pins, which are given as they were and as they are. So keys that the
+/// follower took for one bar's can come apart again.
+fn refit(marks: &mut Vec<Mark>, moves: &[(Pin, Pin)]) {
+    for mark in std::mem::take(marks) {
+        let own: Vec<_> = moves.iter().filter(|(old, _)| old.times == mark.times).collect();
+        // At an earlier step of undo, it is made of the first few.
+        let mut replayed = Vec::new();
+        let last_used = own.iter().enumerate().filter_map(|(index, (old, _))| {
+            old.put(&mut replayed);
+            (replayed[0] == mark).then_some(index)
+        });
+        match (last_used.reduce(usize::max), own.last()) {
+            (Some(last), _) => own[..=last].iter().for_each(|(_, new)| new.put(marks)),
+            (None, Some((_, new))) => add(marks, Mark { times: new.times.clone(), ..mark }),
+            (None, None) => add(marks, mark),
+        }
+    }
+}
+
 /// The times of the bar that is played at `moment`, as far as its pass goes.
 fn bar_at(moment: Seconds, alignment: &Alignment, scores: &[Arc<Score>]) -> Option<Range<Seconds>> {
-    let pass = alignment.passes.iter().find(|pass| pass.map.times().contains(&moment))?;
-    let (bar, own) = (scores[pass.score].bar_at(pass.map.position_at(moment)), pass.map.times());
+    let pass = alignment.passes.iter().rfind(|pass| pass.map.times().start <= moment);
+    let pass = pass.filter(|pass| moment < pass.map.times().end + BROKEN_OFF)?;
+    let last = pass.map.positions().end - Score::SAME_POSITION * 2.0;
+    let position = pass.map.position_at(moment).min(last);
+    let (bar, own) = (scores[pass.score].bar_at(position), pass.map.times());
     Some(pass.map.time_at(bar.start).max(own.start)..pass.map.time_at(bar.end()).min(own.end))
 }
 
@@ -153,4 +182,31 @@ fn add(marks: &mut Vec<Mark>, mut new: Mark) {
         new.note = notes.into_iter().filter(|note| !note.is_empty()).collect::<Vec<_>>().join("; ");
     }
     marks.push(new);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn keys_that_shared_a_bar_come_apart_and_an_undone_one_stays_away() {
+        let pin = |start: f64, verdict, note: &str| {
+            let times = Seconds(start)..Seconds(start + 2.0);
+            Pin { moment: Seconds(0.0), times, verdict, note: note.into() }
+        };
+        let keys =
+            [(0.0, Some(Verdict::Bad), ""), (0.0, None, "flat"), (2.0, Some(Verdict::Good), "")];
+        let moves =
+            keys.map(|(at, verdict, note)| (pin(1.0, verdict, note), pin(at, verdict, note)));
+        let after = |count: usize| {
+            let mut marks = Vec::new();
+            moves[..count].iter().for_each(|(old, _)| old.put(&mut marks));
+            assert_eq!(marks.len(), 1);
+            refit(&mut marks, &moves);
+            marks.into_iter().map(|it| (it.times.start.0, it.verdict, it.note)).collect::<Vec<_>>()
+        };
+        let bad = (0.0, Verdict::Bad, "flat".to_owned());
+        assert_eq!(after(3), [bad.clone(), (2.0, Verdict::Good, String::new())]);
+        assert_eq!(after(2), [bad]);
+    }
 }

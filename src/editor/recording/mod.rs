@@ -8,8 +8,6 @@ mod sketch;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-pub use marks::is_dropout;
-
 use self::sketch::Sketch;
 use super::transport::Hearing;
 use super::{Editor, Go, Job, refuse};
@@ -52,16 +50,20 @@ pub(super) struct State {
     inputs: Vec<String>,
     /// Holds the takes of projects that are not saved.
     music: PathBuf,
-    /// What the project was when a take was asked for, until that take has ended.
+    /// A take that waits for the input to open, or for the last one to end, and where it starts.
+    asked: Option<Option<Place>>,
+    /// What the project was when the recorder was given a take, until that take has ended.
     planned: Option<Arc<Decisions>>,
+    /// That take was told to stop, and is being written out.
+    is_ending: bool,
     /// That of the take being recorded is the last.
     sketches: Vec<Sketch>,
 }
 
 impl State {
     pub fn new(recorder: Recorder, music: PathBuf) -> Self {
-        let (input, inputs, planned, sketches) = Default::default();
-        Self { recorder, input, inputs, music, planned, sketches }
+        let (input, inputs, asked, planned, is_ending, sketches) = Default::default();
+        Self { recorder, input, inputs, music, asked, planned, is_ending, sketches }
     }
 }
 
@@ -85,7 +87,12 @@ impl Editor {
     }
 
     pub fn is_recording(&self) -> bool {
-        self.recording.planned.is_some()
+        self.recording.planned.is_some() || self.recording.asked.is_some()
+    }
+
+    /// Whether there is a take to stop. If not, the next may be asked for while one is still ending.
+    pub fn is_rolling(&self) -> bool {
+        self.recording.asked.is_some() || self.is_recording() && !self.recording.is_ending
     }
 
     /// Whether the recorder may have news at any moment.
@@ -120,7 +127,11 @@ impl Editor {
             Recording::ClearPeaks => self.recording.recorder.clear_peaks(),
             Recording::Folder(folder) => self.choose_recording_folder(folder),
             Recording::Start(position) => return self.start_take(position),
-            Recording::Stop => self.recording.recorder.stop(),
+            Recording::Stop => {
+                self.recording.asked = None;
+                self.recording.is_ending = self.recording.planned.is_some();
+                self.recording.recorder.stop();
+            }
         }
         Ok(())
     }
@@ -131,11 +142,15 @@ impl Editor {
             match event {
                 Event::Opened(..) | Event::Closed(_) if *self.input() == Input::Closed => {}
                 Event::Opened(spec, offer) => self.recording.input = Input::Open(spec, offer),
-                Event::Closed(cause) => self.recording.input = Input::Failed(cause.to_string()),
+                Event::Closed(cause) => {
+                    self.recording.input = Input::Failed(cause.to_string());
+                    self.recording.asked = None;
+                }
                 Event::Began(take, rolling) => self.begin_take(take, rolling),
                 Event::Ended(cause) => self.end_take(cause),
             }
         }
+        self.start_if_ready();
         self.refresh_sketches();
         self.keep_to_recording();
     }
@@ -189,12 +204,22 @@ impl Editor {
         if !self.is_listening() {
             self.open_input();
         }
-        let decisions = self.project.decisions.clone();
-        let shown = decisions.live_scores().position(|(id, _)| id == self.selection.score);
-        let start = shown.zip(position).map(|(score, position)| Place { score, position });
-        self.recording.planned = Some(decisions.clone());
-        self.recording.recorder.record(Plan { decisions, start, folder: self.recording_folder() });
+        let score = self.selection.score;
+        self.recording.asked = Some(position.map(|position| Place { score, position }));
+        self.start_if_ready();
         position.map_or(Ok(()), |position| self.go(Go::Position(position)))
+    }
+
+    fn start_if_ready(&mut self) {
+        let is_ready = self.recording.planned.is_none() && matches!(self.input(), Input::Open(..));
+        let Some(start) = self.recording.asked.take_if(|_| is_ready) else { return };
+        let decisions = self.project.decisions.clone();
+        let start = start.and_then(|place| {
+            let score = decisions.live_scores().position(|(id, _)| id == place.score)?;
+            Some(Place { score, ..place })
+        });
+        (self.recording.planned, self.recording.is_ending) = (Some(decisions.clone()), false);
+        self.recording.recorder.record(Plan { decisions, start, folder: self.recording_folder() });
     }
 
     fn begin_take(&mut self, new: NewTake, rolling: Shared<Rolling>) {

@@ -33,6 +33,11 @@ impl Sketch {
         self.rolling.length.seconds(self.rate)
     }
 
+    /// As `time`, with what has come in and is not yet written.
+    pub fn now(&self) -> Seconds {
+        self.rolling.captured().seconds(self.rate)
+    }
+
     /// With the project's id of the score.
     pub fn place(&self) -> Option<Place> {
         self.rolling.place.map(|place| Place { score: self.scores[place.score].0, ..place })

@@ -42,7 +42,7 @@ pub fn show_strip(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
 }
 
 pub fn button(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
-    let (colours, is_on) = (scene.colours, scene.editor.is_recording());
+    let (colours, is_on) = (scene.colours, scene.editor.is_rolling());
     let button = match is_on {
         true => Button::new(RichText::new("■  Stop").color(colours.canvas)).fill(colours.bad),
         false => Button::new((RichText::new("●").color(colours.bad), "Record")),

@@ -6,7 +6,7 @@ use super::day::{self, RATE, TAKES, bar, true_time};
 use super::studio::{INPUT, Studio};
 use crate::audio::Reader;
 use crate::comp::Verdict;
-use crate::editor::{Coverage, Input};
+use crate::editor::{Coverage, Input, Recording};
 use crate::follow::State;
 use crate::gui::actions::Action;
 use crate::time::{Samples, Seconds};
@@ -141,6 +141,32 @@ fn a_restart_gets_a_lane_of_its_own_and_a_named_bar_is_followed_at_once() {
     studio.play(stretch(PATCH, Seconds(0.0)..in_bar(PATCH, 10)));
     let playhead = studio.editor().hearing().unwrap().position.unwrap();
     assert!((bar(10)..bar(11)).contains(&playhead), "{playhead:?}");
+}
+
+#[test]
+fn a_mark_just_after_they_break_off_is_on_their_last_bar_and_f9_keeps_its_note() {
+    let mut studio = Studio::with_score();
+    studio.record();
+    studio.play(stretch(ALPHA, Seconds(0.0)..in_bar(ALPHA, 5)));
+    studio.play(&[0.0; 2 * RATE as usize]);
+    studio.press(&[Key::B, Key::N]);
+    studio.screen.event(eframe::egui::Event::Text("stumble".into()));
+    studio.settle();
+    studio.stop_recording();
+    assert_eq!(studio.marks(), [("5".into(), Verdict::Bad, "stumble".into())]);
+}
+
+#[test]
+fn a_take_asked_for_while_the_last_one_ends_is_recorded() {
+    let mut studio = Studio::with_score();
+    studio.record();
+    let editor = &mut studio.screen.state_mut().as_mut().unwrap().editor;
+    editor.apply(Recording::Stop);
+    assert!(editor.is_recording() && !editor.is_rolling());
+    editor.apply(Recording::Start(None));
+    studio.wait_until(|studio| studio.editor().hearing().is_none());
+    studio.wait_for_the_take();
+    assert_eq!(studio.rows(), ["Take 1", "Take 2"]);
 }
 
 #[test]
