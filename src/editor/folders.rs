@@ -9,8 +9,6 @@ use serde::{Deserialize, Serialize};
 
 use super::takes::absorb;
 use super::{Editor, Job, Reply, Stored};
-use crate::error::Result;
-use crate::files::identity;
 use crate::jobs::Urgency;
 use crate::ops::{News, Watcher};
 
@@ -70,17 +68,19 @@ impl Editor {
     }
 
     pub(super) fn next_look(&self) -> Option<Duration> {
-        Some(self.watch()?.due?.saturating_duration_since(Instant::now()))
+        // Until its edit list is written, a render looks like a take.
+        let watch = self.watch().filter(|_| !self.is_delivering())?;
+        Some(watch.due?.saturating_duration_since(Instant::now()))
     }
 
     pub(super) fn watch_folder(&mut self, folder: Option<PathBuf>) {
         self.jobs.cancel(|job| *job == Job::Look);
-        self.folders.watch = folder.map(|folder| Watch::new(identity(&folder)));
+        self.folders.watch = folder.map(|folder| Watch::new(absolute(folder)));
         self.remember_folders();
     }
 
     pub(super) fn choose_recording_folder(&mut self, folder: PathBuf) {
-        self.folders.recordings = Some(identity(&folder));
+        self.folders.recordings = Some(absolute(folder));
         self.remember_folders();
     }
 
@@ -143,25 +143,34 @@ impl Editor {
             watch.fault = looked.as_ref().err().map(ToString::to_string);
             let Ok((watcher, news)) = looked else { return Ok(()) };
             (watch.watcher, watch.growing) = (watcher, news.growing);
-            editor.take_in(news)
+            editor.take_in(news);
+            Ok(())
         });
     }
 
-    fn take_in(&mut self, news: News) -> Result<()> {
+    fn take_in(&mut self, news: News) {
         news.problems.iter().for_each(|problem| self.report(problem));
+        self.folders.known.retain(|file| !news.forgotten.contains(file));
         if !news.renamed.is_empty() {
             self.folders.known.extend(news.renamed.iter().map(|(_, new)| new.clone()));
             self.amend(|project| project.relink(&news.renamed));
         }
+        self.remember_folders();
         news.grown.into_iter().for_each(|(take, length)| self.take_has_grown(take, length));
         let told = match &news.takes[..] {
-            [] => return Ok(()),
+            [] => return,
             [take] => format!("{} has joined from the watched folder", take.name),
             takes => format!("{} takes have joined from the watched folder", takes.len()),
         };
         self.reply = Some(Reply::Done(told));
-        self.edit("the new takes", |decisions| {
-            news.takes.into_iter().try_for_each(|take| absorb(decisions, take))
-        })
+        // The user did nothing, so there is nothing to undo, and redo must stay possible.
+        for take in news.takes {
+            self.amend_adding(|decisions| absorb(decisions, take.clone()));
+        }
     }
+}
+
+/// Following links is left to the jobs, since it would wait for a network drive.
+fn absolute(folder: PathBuf) -> PathBuf {
+    std::path::absolute(&folder).unwrap_or(folder)
 }

@@ -3,7 +3,7 @@
 use super::{Editor, Reply, refuse};
 use crate::comp::TakeId;
 use crate::error::Result;
-use crate::project::{Project, Take};
+use crate::project::{Decisions, Project, Take};
 
 /// So many steps keep their alignments, which makes undoing a correction exact and instant.
 /// Older steps keep only the decisions, which are small.
@@ -41,6 +41,20 @@ impl Editor {
         let steps = self.history.past.iter_mut().chain(&mut self.history.future);
         steps.map(|step| &mut step.project).chain([&mut self.project]).for_each(change);
         self.project_changed();
+    }
+
+    /// As `amend`, for a change that adds a take: that has the same id at every step. A step that
+    /// refuses the change stays as it is.
+    pub(super) fn amend_adding(&mut self, change: impl Fn(&mut Decisions) -> Result<()>) {
+        let steps = self.history.past.iter().chain(&self.history.future);
+        let added = steps.map(|step| step.project.decisions.takes_added);
+        let takes_added = added.fold(self.decisions().takes_added, u32::max);
+        self.amend(|project| {
+            let mut decisions = Decisions { takes_added, ..Decisions::clone(&project.decisions) };
+            if change(&mut decisions).is_ok() {
+                project.decisions = decisions.into();
+            }
+        });
     }
 
     pub(super) fn amend_take(&mut self, id: TakeId, change: impl Fn(&mut Take)) {

@@ -178,7 +178,10 @@ pub(super) fn absorb(decisions: &mut Decisions, mut new: NewTake) -> Result<()> 
     if !first.files().any(|file| file.file_stem().is_some_and(|stem| *stem == *first.name)) {
         new.name.clone_from(&first.name);
     }
-    others.iter().try_for_each(|other| remove(decisions, other.id))?;
+    for other in others {
+        remove(decisions, other.id)?;
+        decisions.take_mut(first.id).ok_or(Error::Cancelled)?.inherit(other);
+    }
     take_over(decisions, first.id, new)
 }
 

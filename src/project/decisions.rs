@@ -16,7 +16,7 @@ pub struct Decisions {
     pub takes: Vec<Arc<Take>>,
     pub comps: Vec<Arc<Comp>>,
     /// How many takes were ever added, so that no id is given twice.
-    pub(super) takes_added: u32,
+    pub takes_added: u32,
 }
 
 impl Decisions {

@@ -1,7 +1,7 @@
 //! Finding a project's missing files again.
 
 use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Content, Project};
@@ -37,6 +37,11 @@ impl Project {
             }
         }
         Ok(moves)
+    }
+
+    /// Whether `find_missing` knows the file by more than its name.
+    pub fn knows_content_of(&self, file: &Path) -> bool {
+        self.contents.contains_key(file)
     }
 
     /// Points the takes from each old path to the new one, keeping their alignments.

@@ -90,6 +90,22 @@ impl Take {
         }
     }
 
+    /// Whether the user has decided anything about a moment of it.
+    pub fn has_timed_decisions(&self) -> bool {
+        let Opinion { marks, dismissed_slips, .. } = &self.opinion;
+        !marks.is_empty() || !dismissed_slips.is_empty() || self.guidance != Guidance::default()
+    }
+
+    /// Takes on what was decided about `other`, which begins at the same moment. Its own comes first.
+    pub fn inherit(&mut self, other: &Self) {
+        self.opinion.rating = self.opinion.rating.or(other.opinion.rating);
+        self.opinion.marks.splice(..0, other.opinion.marks.iter().cloned());
+        self.opinion.dismissed_slips.extend(&other.opinion.dismissed_slips);
+        if self.guidance == Guidance::default() {
+            self.guidance.clone_from(&other.guidance);
+        }
+    }
+
     pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
         self.source.segments.iter().flatten()
     }

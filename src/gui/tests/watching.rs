@@ -56,3 +56,45 @@ fn a_file_that_grows_on_after_joining_is_aligned_again_with_its_rating_kept() {
     assert!(studio.lane().covers(&(bar(1)..bar(17))));
     assert_eq!((studio.rows().len(), studio.take().opinion.rating), (1, Some(1)));
 }
+
+#[test]
+fn a_take_that_joins_is_no_step_of_undo_and_leaves_redo_alone() {
+    let mut studio = Studio::aligned();
+    studio.command(Action::Watch);
+    studio.answer_path("day");
+    studio.press(&[Key::R]);
+    studio.press_with(Modifiers::COMMAND, Key::Z);
+    studio.arrive("Take 4", 2);
+    assert_eq!(
+        (studio.editor().undo_name(), studio.editor().redo_name()),
+        (None, Some("the rating"))
+    );
+    studio.command(Action::Redo);
+    let takes = &studio.editor().decisions().takes;
+    assert_eq!((takes[0].opinion.rating, takes.len()), (Some(1), 4));
+    assert!(studio.editor().project().alignment(takes[3].id).is_some());
+}
+
+#[test]
+fn takes_that_turn_out_to_be_one_keep_the_marks_of_both() {
+    let mut studio = Studio::empty();
+    studio.drop_files(&day::write_files(&studio.path("scores"))[..1]);
+    std::fs::create_dir(studio.path("day")).unwrap();
+    let (sound, paths) =
+        (&TAKES[0].sound, [1, 2].map(|n| studio.path(&format!("day/T01_Tr{n}.wav"))));
+    day::write_sound(&paths[0], &sound[..sound.len() / 2]);
+    day::write_sound(&paths[1], &sound[..sound.len() / 3]);
+    studio.command(Action::Watch);
+    studio.answer_path("day");
+    studio.wait_until(|studio| studio.rows().len() == 2);
+    studio.settle();
+    studio.select(2, 2);
+    studio.press(&[Key::B, Key::ArrowDown]);
+    studio.select(4, 4);
+    studio.press(&[Key::G]);
+    assert!(studio.editor().decisions().takes.iter().all(|take| take.opinion.marks.len() == 1));
+
+    paths.iter().for_each(|path| day::write_sound(path, sound));
+    studio.wait_until(|studio| studio.editor().decisions().takes.len() == 1);
+    assert_eq!(studio.editor().decisions().takes[0].opinion.marks.len(), 2);
+}

@@ -10,7 +10,7 @@ use super::sorting::{name_with_folder, new_take, read_takes};
 use crate::audio::{files_in, looks_like_audio};
 use crate::comp::TakeId;
 use crate::error::{Error, Result};
-use crate::files::has_extension;
+use crate::files::{has_extension, identity, resolved};
 use crate::progress::Progress;
 use crate::project::{NewTake, Project, Take};
 use crate::time::Samples;
@@ -30,13 +30,40 @@ const UNFINISHED: &[&str] = &["part", "partial", "filepart", "tmp", "crdownload"
 pub struct Watcher {
     folder: PathBuf,
     files: HashMap<PathBuf, Sighting>,
+    /// What could not be read at the last look.
+    unreadable: Vec<Error>,
 }
 
 #[derive(Clone)]
 struct Sighting {
     stamp: (u64, Option<SystemTime>),
+    /// The system's number for the file, and when it was made. Renaming changes neither.
+    birth: (u64, Option<SystemTime>),
     /// When the change was seen, until it has been dealt with.
     changed: Option<Instant>,
+}
+
+impl Sighting {
+    fn of(file: &Path) -> Option<Self> {
+        let about = file.metadata().ok()?;
+        #[cfg(unix)]
+        let number = std::os::unix::fs::MetadataExt::ino(&about);
+        #[cfg(not(unix))]
+        let number = 0;
+        let (stamp, birth) = ((about.len(), about.modified().ok()), (number, about.created().ok()));
+        Some(Self { stamp, birth, changed: None })
+    }
+
+    /// Which of the files that have `gone` this is. The tracks of a take can share a stamp, a
+    /// recorder may write a file's new name into it, and a number alone is soon used again.
+    fn former(&self, gone: &[(PathBuf, Self)]) -> Option<usize> {
+        let only = |is_it: &dyn Fn(&Self) -> bool| {
+            let mut found = (0..gone.len()).filter(|&index| is_it(&gone[index].1));
+            found.next().filter(|_| found.next().is_none())
+        };
+        only(&|old| old.birth == self.birth && (old.birth.1.is_some() || old.stamp == self.stamp))
+            .or_else(|| only(&|old| old.stamp == self.stamp))
+    }
 }
 
 /// What one look has found.
@@ -48,17 +75,19 @@ pub struct News {
     pub grown: Vec<(TakeId, Samples)>,
     /// Old and new paths, for `Project::relink`.
     pub renamed: Vec<(PathBuf, PathBuf)>,
+    /// Known files that are no more, so that a new one may have the name.
+    pub forgotten: Vec<PathBuf>,
     /// Files that have yet to stop growing.
     pub growing: usize,
     pub problems: Vec<Error>,
 }
 
 impl Watcher {
-    /// `folder` has its links followed.
     pub fn new(folder: PathBuf) -> Self {
-        Self { folder, files: HashMap::new() }
+        Self { folder, files: HashMap::new(), unreadable: Vec::new() }
     }
 
+    /// From the first look on, with its links followed.
     pub fn folder(&self) -> &Path {
         &self.folder
     }
@@ -72,17 +101,22 @@ impl Watcher {
         progress: &Progress,
     ) -> Result<News> {
         self.folder.read_dir().map_err(|cause| Error::file(&self.folder, cause))?;
-        let mut files = files_in(&self.folder, &mut Vec::new(), progress)?;
+        self.folder = identity(&self.folder);
+        let (mut unreadable, mut news) = (Vec::new(), News::default());
+        let files = files_in(&self.folder, &mut unreadable, progress)?;
+        let mut files: Vec<_> = files.iter().map(|file| resolved(file)).collect();
+        news.problems.extend(unreadable.iter().filter(|it| !self.unreadable.contains(it)).cloned());
+        self.unreadable = unreadable;
         let own = project.growing.and_then(|id| project.decisions.take(id));
         files.retain(|file| !own.is_some_and(|take| holds(take, file)));
-        let renamed = self.note_changes(&files, known, now);
+        self.note_changes(&files, known, now, &mut news);
 
         let quiet_for = |file: &PathBuf| Some(now - self.files.get(file)?.changed?);
         let waits: Vec<_> = files.iter().filter_map(quiet_for).collect();
         let is_time = waits.iter().all(|wait| *wait >= QUIET)
             || waits.iter().any(|wait| *wait >= LONGEST_WAIT);
         files.retain(|file| is_time && quiet_for(file).is_some_and(|wait| wait >= QUIET));
-        let mut news = News { renamed, growing: waits.len() - files.len(), ..News::default() };
+        news.growing = waits.len() - files.len();
         for file in &files {
             self.files.entry(file.clone()).and_modify(|seen| seen.changed = None);
         }
@@ -96,43 +130,63 @@ impl Watcher {
             }
         }
         files.retain(|file| !known.contains(file) && !edit_list_of(file).is_file());
-        news.takes = new_takes(project, &files, &mut news.problems, progress)?;
+        if !files.is_empty() {
+            // Renamed while nobody was watching. The same name alone is no proof.
+            let mut found = project.find_missing(&files, progress)?;
+            found.retain(|(old, _)| project.knows_content_of(old));
+            files.retain(|file| found.iter().all(|(_, new)| new != file));
+            news.renamed.extend(found);
+        }
+        let mut problems = Vec::new();
+        let grown: Vec<_> = news.grown.iter().map(|(take, _)| *take).collect();
+        news.takes = new_takes(project, &files, &grown, &mut problems, progress)?;
         let is_small = |path: &Path| path.metadata().is_ok_and(|it| it.len() < HEADER_BYTES);
-        news.problems.retain(|told| !matches!(told, Error::File { path, .. } if is_small(path)));
+        problems.retain(|told| !matches!(told, Error::File { path, .. } if is_small(path)));
+        news.problems.extend(problems);
         Ok(news)
     }
 
-    /// Gives the known files that have only changed their names.
+    /// Also tells which known files have a new name, or are no more.
     fn note_changes(
         &mut self,
         files: &[PathBuf],
         known: &BTreeSet<PathBuf>,
         now: Instant,
-    ) -> Vec<(PathBuf, PathBuf)> {
-        let (mut before, mut renamed) = (std::mem::take(&mut self.files), Vec::new());
-        let is_gone = |path: &&PathBuf| known.contains(*path) && !path.exists();
-        let mut gone: Vec<_> = before.keys().filter(is_gone).cloned().collect();
+        news: &mut News,
+    ) {
+        let mut before = std::mem::take(&mut self.files);
+        let is_gone =
+            |path: &Path| self.unreadable.is_empty() && matches!(path.try_exists(), Ok(false));
+        let own =
+            known.iter().filter(|it| it.starts_with(&self.folder) || before.contains_key(*it));
+        news.forgotten = own.filter(|path| is_gone(path)).cloned().collect();
+        let mut gone: Vec<_> =
+            news.forgotten.iter().filter_map(|it| before.remove_entry(it)).collect();
         for file in files {
-            let Ok(about) = file.metadata() else { continue };
-            let stamp = (about.len(), about.modified().ok());
-            let changed = match before.remove(file) {
-                Some(seen) if seen.stamp == stamp => seen.changed,
+            let Some(mut seen) = Sighting::of(file) else { continue };
+            seen.changed = match before.remove(file) {
+                Some(old) if old.stamp == seen.stamp => old.changed,
                 None if known.contains(file) => None,
                 _ if has_extension(file, UNFINISHED) || !looks_like_audio(file) => None,
-                Some(_) => Some(now),
-                // The tracks of a take can share a stamp, and then can't be told apart.
-                None => match gone.iter().filter(|old| before[*old].stamp == stamp).count() {
-                    1 => {
-                        let old = gone.extract_if(.., |old| before[old].stamp == stamp);
-                        renamed.extend(old.map(|old| (old, file.clone())));
-                        None
+                Some(old) => {
+                    // A recording that shrinks was begun again.
+                    news.forgotten.extend((seen.stamp.0 < old.stamp.0).then(|| file.clone()));
+                    Some(now)
+                }
+                None => match seen.former(&gone).map(|index| gone.swap_remove(index)) {
+                    Some((path, old)) => {
+                        news.renamed.push((path, file.clone()));
+                        (old.changed.is_some() || old.stamp != seen.stamp).then_some(now)
                     }
-                    _ => Some(now),
+                    None => Some(now),
                 },
             };
-            self.files.insert(file.clone(), Sighting { stamp, changed });
+            self.files.insert(file.clone(), seen);
         }
-        renamed
+        // They may have changed by the time that their folder can be read again.
+        if !self.unreadable.is_empty() {
+            self.files.extend(before);
+        }
     }
 }
 
@@ -140,28 +194,40 @@ fn holds(take: &Take, file: &Path) -> bool {
     take.files().any(|own| own == file)
 }
 
-/// Groups `files` with each other, and with the last takes that lie beside them.
+/// Groups `files` with each other, and with the last takes that lie beside them. Takes that have
+/// `grown` may turn out to belong together too.
 fn new_takes(
     project: &Project,
     files: &[PathBuf],
+    grown: &[TakeId],
     problems: &mut Vec<Error>,
     progress: &Progress,
 ) -> Result<Vec<NewTake>> {
     let decisions = &project.decisions;
     let is_beside = |own: &PathBuf| files.iter().any(|file| file.parent() == own.parent());
     let beside = decisions.takes.iter().rev().filter(|take| take.files().all(is_beside));
-    let recent = beside.take(RECENT_TAKES).filter(|take| {
-        project.growing != Some(take.id)
+    let recent: Vec<_> = beside.take(RECENT_TAKES).map(|take| take.id).collect();
+    let open = decisions.takes.iter().filter(|take| {
+        (recent.contains(&take.id) || grown.contains(&take.id))
+            && project.growing != Some(take.id)
             && decisions.comp_using(take.id).is_none()
+            && decisions.align_inputs(take).stands_in.is_none()
             && take.files().all(|file| file.is_file())
     });
-    let all: Vec<_> = recent.flat_map(|take| take.files()).chain(files).cloned().collect();
+    let all: Vec<_> = open.flat_map(|take| take.files()).chain(files).cloned().collect();
     let mut takes = read_takes(&all, problems, progress)?;
-    takes.retain(|new| new.source.files().any(|own| files.iter().any(|file| file == own)));
-    let tears = |new: &NewTake, old: &Take| {
-        new.source.files().any(|file| holds(old, file)) && !new.holds_all_of(old)
+    takes.retain(|new| {
+        let has_grown = |id: &&TakeId| decisions.take(**id).is_some_and(|it| new.holds_all_of(it));
+        new.source.files().any(|own| files.iter().any(|file| file == own))
+            || grown.iter().filter(has_grown).count() > 1
+    });
+    // What the user decided is tied to the take's time, so such a take must stay at the start.
+    let spoils = |new: &NewTake, old: &Take| {
+        let is_shifted = !new.source.segments[0].contains(&old.source.segments[0][0]);
+        new.source.files().any(|file| holds(old, file))
+            && (!new.holds_all_of(old) || is_shifted && old.has_timed_decisions())
     };
-    if takes.iter().any(|new| decisions.takes.iter().any(|old| tears(new, old))) {
+    if takes.iter().any(|new| decisions.takes.iter().any(|old| spoils(new, old))) {
         takes = read_takes(files, problems, progress)?;
     }
     for new in &mut takes {

@@ -39,7 +39,11 @@ impl Session {
         self.now += Duration::from_secs(1);
         let news = self.watcher.look(&self.project, &self.known, self.now, &Progress::default());
         let news = news.unwrap();
+        self.known.retain(|file| !news.forgotten.contains(file));
+        self.known.extend(news.renamed.iter().map(|(_, new)| new.clone()));
+        self.project.relink(&news.renamed);
         for take in &news.takes {
+            self.project.edit().takes.retain(|old| !take.holds_all_of(old));
             self.known.extend(take.source.files().map(Path::to_owned));
             self.project.edit().add_take(take.clone());
         }
@@ -120,6 +124,75 @@ fn a_renamed_file_is_the_same_take_and_a_clashing_name_gets_its_folder() {
     fs::rename(&old, &new).unwrap();
     assert_eq!(session.look().renamed, [(old, new)]);
     assert_eq!(session.joining(10), []);
+}
+
+#[test]
+fn a_name_is_free_again_once_its_file_is_renamed_deleted_or_begun_anew() {
+    let mut session = Session::new();
+    session.write("mix.wav", 1, 2);
+    session.joining(5);
+    fs::rename(session.path("mix.wav"), session.path("best.wav")).unwrap();
+    session.look();
+    session.write("mix.wav", 2, 5);
+    assert_eq!(session.joining(5).len(), 1);
+
+    session.project.edit().takes.pop();
+    session.write("mix.wav", 3, 3);
+    assert_eq!(session.joining(5).len(), 1);
+    session.project.edit().takes.pop();
+    fs::remove_file(session.path("mix.wav")).unwrap();
+    session.look();
+    session.write("mix.wav", 4, 6);
+    assert_eq!(session.joining(5).len(), 1);
+}
+
+#[test]
+fn a_file_that_is_renamed_as_it_ends_is_aligned_again() {
+    let mut session = Session::new();
+    session.write("a.wav", 1, 2);
+    session.joining(5);
+    session.write("a.wav", 1, 4);
+    session.look();
+    fs::rename(session.path("a.wav"), session.path("b.wav")).unwrap();
+    let all: Vec<_> = (0..5).map(|_| session.look()).collect();
+    assert!(all.iter().all(|news| news.takes.is_empty()));
+    let lengths: Vec<_> =
+        all.iter().flat_map(|news| &news.grown).map(|it| it.1.seconds(RATE).0).collect();
+    assert_eq!(lengths, [4.0]);
+}
+
+#[test]
+fn a_file_that_was_renamed_while_the_project_was_closed_is_known_by_its_content() {
+    let mut session = Session::new();
+    session.write("a.wav", 1, 2);
+    session.joining(5);
+    crate::project::save(&session.project, &session.path("day.attacca")).unwrap();
+    fs::rename(session.path("a.wav"), session.path("b.wav")).unwrap();
+    session.project = crate::project::open(&session.path("day.attacca")).unwrap().project;
+    session.watcher = Watcher::new(session.watcher.folder().into());
+    assert_eq!(session.joining(10), []);
+    assert!(holds(&session.project.decisions.takes[0], &session.path("b.wav")));
+}
+
+#[test]
+fn microphones_that_joined_apart_come_together_as_they_grow() {
+    let mut session = Session::new();
+    session.write("ZOOM0001_Tr1.wav", 1, 2);
+    session.write("ZOOM0001_Tr2.wav", 1, 4);
+    assert_eq!(session.joining(5).len(), 2);
+    session.write("ZOOM0001_Tr1.wav", 1, 6);
+    session.write("ZOOM0001_Tr2.wav", 1, 6);
+    assert_eq!(session.joining(5), [("ZOOM0001".into(), 2)]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_file_behind_a_link_has_the_path_that_a_saved_project_gives_it() {
+    let (mut session, card) = (Session::new(), tempfile::tempdir().unwrap());
+    std::os::unix::fs::symlink(card.path(), session.path("card")).unwrap();
+    session.write("card/a.wav", 1, 2);
+    session.joining(5);
+    assert_eq!(Vec::from_iter(session.known), [identity(&card.path().join("a.wav"))]);
 }
 
 #[test]
