@@ -31,13 +31,16 @@ pub struct Args {
     /// Listen for this score's instruments, and only for its pitches
     #[arg(long, value_name = "FILE")]
     score: Option<PathBuf>,
-    /// Change `tones`, `threshold` or `shortest`; see `attacca methods symbolic`
+    /// Change `tones`, `threshold` (here 0.2) or `shortest` (here 0.06); see `attacca methods symbolic`
     #[arg(long = "set", value_name = "KEY=VALUE")]
     settings: Vec<String>,
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let method = Method::named("symbolic")?.with(&args.settings).map_err(as_usage)?;
+    let method = Method::named("symbolic")?
+        .with(Transcription::PRUNING)?
+        .with(&args.settings)
+        .map_err(as_usage)?;
     if !has_extension(&args.out, &["mid", "midi"]) {
         return Err(Failure::Usage("the name after --out must end in .mid".into()));
     }

@@ -7,7 +7,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::setting::{Allowed, Value, listed};
-use super::{KINDS, Kind};
+use super::{KINDS, Kind, LIVE};
 use crate::error::{Error, Result};
 
 /// Always valid. It is stored with every setting, so that a change of a default moves no result.
@@ -83,6 +83,11 @@ impl Method {
     /// Whether this is Attacca's own aligner.
     pub fn is_default(&self) -> bool {
         self.name() == KINDS[0].name
+    }
+
+    /// Whether this is Attacca's follower.
+    pub fn is_live(&self) -> bool {
+        self.name() == LIVE
     }
 
     /// Whether this is a published system, which `align_by` runs.

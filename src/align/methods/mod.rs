@@ -32,6 +32,8 @@ const COMPARING_SHARE: f32 = 0.7;
 /// Below this confidence, what is left of a take beside the user's corrections is not a pass.
 const LEAST_CONFIDENCE: f32 = 0.5;
 
+const LIVE: &str = "live";
+
 /// A row of the table of methods.
 #[derive(Debug)]
 pub struct Kind {
@@ -59,7 +61,7 @@ pub static KINDS: &[Kind] = &[
     papers::adaptive::KIND,
     cqt::KIND,
     Kind {
-        name: "live",
+        name: LIVE,
         about: "Attacca's follower: each note's time is when it was announced, from the past alone",
         settings: &[],
         compare: None,
@@ -77,14 +79,14 @@ pub fn align_by(
     progress: &Progress,
 ) -> Result<(Alignment, Vec<String>)> {
     let (mut alignment, mut warnings) = (Alignment::default(), Vec::new());
-    let mut best: Vec<Option<Pass>> = Vec::new();
+    let (mut stretches, mut best) = (Vec::new(), Vec::<Option<Pass>>::new());
     for (index, score) in scores.iter().enumerate() {
         let share = |index: usize| index as f32 / scores.len() as f32;
         let progress = progress.step(share(index)..share(index + 1));
         let comparing = progress.step(0.0..COMPARING_SHARE);
         let matrix = Matrix::of(method, sound, (index, score), guidance, &comparing)?;
         let take = matrix.take();
-        let stretches = stretch::all(guidance, take.duration);
+        stretches = stretch::all(guidance, take.duration);
         best.resize(stretches.len(), None);
         for (stretch, best) in stretches.iter().zip(&mut best).filter(|(own, _)| own.allows(index))
         {
@@ -98,7 +100,16 @@ pub fn align_by(
         }
         alignment.duration = take.duration;
         warnings = take.warnings.clone();
-        warnings.extend(stretches.iter().filter_map(|stretch| stretch.complaint(method.name())));
+    }
+    for (stretch, pass) in stretches.iter().zip(&best) {
+        warnings.extend(stretch.complaint(method.name()));
+        let [start, end] = [stretch.times.start.0, stretch.times.end.0];
+        if pass.is_none() && stretch.is_leftover() {
+            let name = method.name();
+            warnings.push(format!(
+                "`{name}` finds no pass from {start:.1} to {end:.1} s; if there is one, place it"
+            ));
+        }
     }
     alignment.passes = best.into_iter().flatten().collect();
     runs::link(&mut alignment.passes, scores);

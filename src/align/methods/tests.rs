@@ -15,8 +15,10 @@ static PLAYED: LazyLock<(Arc<Score>, Performance, Vec<f32>)> = LazyLock::new(|| 
     (score, played, sound)
 });
 
+/// `symbolic` is pruned: as the paper has it, it is too rough for these bounds.
 fn published() -> impl Iterator<Item = Method> {
-    KINDS.iter().map(Method::of).filter(Method::is_published)
+    let all = KINDS.iter().map(Method::of).filter(Method::is_published);
+    all.map(|method| method.clone().with(Transcription::PRUNING).unwrap_or(method))
 }
 
 fn passes(method: &Method, sound: &[f32], scores: &[Arc<Score>], guidance: &Guidance) -> Vec<Pass> {
@@ -55,6 +57,14 @@ fn every_method_follows_a_performance_with_every_choice() {
 }
 
 #[test]
+fn unpruned_notes_align_as_well_as_in_the_paper() {
+    let (score, played, sound) = &*PLAYED;
+    let method = Method::named("symbolic").unwrap();
+    let found = passes(&method, sound, std::slice::from_ref(score), &Guidance::default());
+    assert!(error(&found[0], played) < 0.205);
+}
+
+#[test]
 fn every_method_matches_the_right_score_better_and_chooses_it() {
     let (score, _, sound) = &*PLAYED;
     for method in published() {
@@ -81,6 +91,9 @@ fn every_method_goes_through_an_anchor_even_a_wrong_one() {
             assert_eq!(placed.onset.partial_cmp(&anchor.time), start.partial_cmp(&position));
             assert_eq!(placed.timing == Timing::User, start == position);
         }
+        let free = passes(&method, sound, std::slice::from_ref(score), &Guidance::default());
+        let distance = |pass: &Pass| pass.match_scores["path_distance"];
+        assert!(distance(&pass) > distance(&free[0]), "{method}: the path itself is bent");
         let late = Quarters(20.0);
         assert!((pass.map.time_at(late) - played.map.time_at(late)).0.abs() < 0.25, "{method}");
     }
@@ -101,6 +114,29 @@ fn every_method_finds_a_placed_pass_and_another_after_it() {
         assert_eq!(found[0].map.positions().start, Quarters(12.0), "{method}");
         assert!(error(&found[0], &first) < 0.1 && error(&found[1], &second) < 0.1, "{method}");
     }
+}
+
+#[test]
+fn a_stretch_that_gets_no_pass_is_told() {
+    let (score, _, sound) = &*PLAYED;
+    let sound = [&vec![0.0; 3 * RATE as usize], &sound[..]].concat();
+    let guidance = Guidance { splits: vec![Seconds(3.0)], ..Guidance::default() };
+    let (method, sound) = (Method::named("chroma").unwrap(), Sound::Samples(&sound, RATE));
+    let scores = std::slice::from_ref(score);
+    let (found, told) = align_by(&method, sound, scores, &guidance, &Progress::default()).unwrap();
+    assert!(found.passes.len() == 1 && told[0].contains("no pass from 0.0 to 3.0 s"), "{told:?}");
+}
+
+#[test]
+fn adapting_the_templates_brings_them_nearer_to_the_take() {
+    let (score, _, sound) = &*PLAYED;
+    let [none, em, viterbi] = ["none", "em", "viterbi"].map(|kind| {
+        let method =
+            Method::named("adaptive").unwrap().with([format!("adaptation={kind}")]).unwrap();
+        let found = passes(&method, sound, std::slice::from_ref(score), &Guidance::default());
+        found[0].match_scores["path_distance"]
+    });
+    assert!(em < 0.95 * none && viterbi < 0.95 * none, "{none}, {em}, {viterbi}");
 }
 
 #[test]

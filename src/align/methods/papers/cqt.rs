@@ -70,7 +70,7 @@ const SETTINGS: &[Setting] = &[
         key: "gully",
         default: "0.96",
         allowed: Allowed::Number(0.0, 1.0),
-        about: "the share of take or score that the path must reach before it ends",
+        about: "the path ends with the take or the score, and past this share of the other",
     },
     Setting {
         key: "band",

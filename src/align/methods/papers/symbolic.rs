@@ -24,13 +24,13 @@ pub const KIND: Kind = Kind {
         nmf::TONES,
         Setting {
             key: "threshold",
-            default: "0.2",
+            default: "0",
             allowed: Allowed::Number(0.0, 1.0),
             about: "an activation up to this share of its frame's strongest counts as zero",
         },
         Setting {
             key: "shortest",
-            default: "0.06",
+            default: "0",
             allowed: Allowed::Number(0.0, 1.0),
             about: "notes of fewer seconds are dropped",
         },
@@ -50,6 +50,9 @@ pub struct Transcription {
 }
 
 impl Transcription {
+    /// Settings that are not the paper's. Without them, nine notes in ten are flickers.
+    pub const PRUNING: [&str; 2] = ["threshold=0.2", "shortest=0.06"];
+
     /// `method` must be `symbolic`. A score names the instruments, and the pitches that can occur.
     pub fn of(
         method: &Method,

@@ -98,20 +98,12 @@ impl Tones {
         })
     }
 
-    /// The model of `pitch`, of length 1. A missing one lies on the parabola through the three
-    /// nearest, each first moved to its pitch; beyond the learned range, the nearest is moved.
+    /// The model of `pitch`, of length 1. A missing one is made of its neighbours', each first moved
+    /// to its pitch.
     fn tone(&self, pitch: u8) -> Vec<f32> {
-        let mut nearest = self.learned();
-        let is_within = nearest.first() < Some(&pitch) && Some(&pitch) < nearest.last();
-        nearest.sort_by_key(|known| known.abs_diff(pitch));
-        nearest.truncate(if is_within { 3 } else { 1 });
         let mut tone = vec![0.0; BINS];
-        for &known in &nearest {
-            let (model, away) =
-                (&self.0[&known], |from: u8, to: u8| f32::from(to) - f32::from(from));
-            let others = nearest.iter().filter(|other| **other != known);
-            let weight: f32 =
-                others.map(|&other| away(other, pitch) / away(other, known)).product();
+        for (known, weight) in neighbours(self.learned(), pitch) {
+            let model = &self.0[&known];
             let (weight, ratio) = (weight / length(model), (away(pitch, known) / 12.0).exp2());
             for (bin, sum) in tone.iter_mut().enumerate() {
                 let from = bin as f32 * ratio;
@@ -181,6 +173,32 @@ fn model(spectra: &Features) -> Option<Vec<f32>> {
     spectra.rows().any(|spectrum| f64::from(length(spectrum)).powi(2) > SILENT).then(|| unit(sum))
 }
 
+/// The `learned` pitches that make up `pitch`, with their weights: the parabola through the nearest
+/// on either side and the next nearest. Beyond their range, it is the nearest alone.
+fn neighbours(mut learned: Vec<u8>, pitch: u8) -> Vec<(u8, f32)> {
+    learned.sort_by_key(|known| known.abs_diff(pitch));
+    let is_across = |known: &u8| (*known < pitch) != (learned[0] < pitch);
+    match learned.iter().position(is_across) {
+        Some(across) => learned[1..=across].rotate_right(1),
+        None => learned.truncate(1),
+    }
+    let through = |count: usize| -> Vec<(u8, f32)> {
+        let points = || learned.iter().copied().take(count);
+        let weight = |known| {
+            let others = points().filter(|other| *other != known);
+            others.map(|other| away(other, pitch) / away(other, known)).product()
+        };
+        points().map(|known| (known, weight(known))).collect()
+    };
+    // Two points close together would only magnify their difference, so there a line has to do.
+    let parabola = through(3);
+    if parabola.iter().any(|(_, weight)| weight.abs() > 1.5) { through(2) } else { parabola }
+}
+
+fn away(from: u8, to: u8) -> f32 {
+    f32::from(to) - f32::from(from)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -207,6 +225,13 @@ mod tests {
             let likeness = |other| dot(&some.tone(pitch), &all.tone(other));
             assert!(likeness(pitch) > 0.95 && likeness(pitch + 1).max(likeness(pitch - 1)) < 0.75);
         }
+    }
+
+    #[test]
+    fn a_missing_pitch_lies_between_its_neighbours_however_they_are_spaced() {
+        assert_eq!(neighbours(vec![56, 60, 64], 58), [(56, 0.375), (60, 0.75), (64, -0.125)]);
+        assert_eq!(neighbours(vec![60, 61, 62, 78], 66), [(62, 0.75), (78, 0.25)]);
+        assert_eq!(neighbours(vec![60, 64], 70), [(64, 1.0)]);
     }
 
     #[test]

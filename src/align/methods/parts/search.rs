@@ -58,7 +58,8 @@ impl Search {
             Strategy::Subsequence { gully, .. } => [End::Corner, End::Edge(Gully::OfEach(gully))],
             _ => [End::Corner; 2],
         };
-        let warping = Warping { costs, corridor: &bounds.corridor, steps: &self.steps, ends };
+        let steps = &if bounds.is_whole { self.steps.clone() } else { self.steps_to_a_free_end() };
+        let warping = Warping { costs, corridor: &bounds.corridor, steps, ends };
         match self.strategy {
             Strategy::Subsequence { gully, is_banded: true, .. } if bounds.is_whole => {
                 let shorter = bounds.corridor.rows().len().min(bounds.corridor.columns().len());
@@ -70,16 +71,30 @@ impl Search {
             _ => affordably(&warping, progress),
         }
     }
+
+    /// Where nothing makes a path cross the score, a dearer diagonal would keep it in one column.
+    fn steps_to_a_free_end(&self) -> Vec<Step> {
+        let still = self.steps.iter().find(|step| (step.rows, step.columns) == (1, 0));
+        let evened = |&step: &Step| match still {
+            Some(still) if (step.rows, step.columns) == (1, 1) => {
+                Step { weight: step.weight.min(still.weight), ..step }
+            }
+            _ => step,
+        };
+        self.steps.iter().map(evened).collect()
+    }
 }
 
 /// In full where that takes seconds, and else in two stages.
 fn affordably(warping: &Warping, progress: &Progress) -> Result<Vec<Cell>> {
-    let cells = warping.corridor.cells();
-    if cells.saturating_mul(warping.steps.len()) <= MOST_WORK {
-        return warping.cheapest(progress);
+    match thinning(warping.corridor.cells(), warping.steps.len()) {
+        None => warping.cheapest(progress),
+        Some(by) => in_two_stages(warping, by, by * GUIDE_RADIUS, progress),
     }
-    let by = (cells / GUIDE_CELLS).isqrt() + 1;
-    in_two_stages(warping, by, by * GUIDE_RADIUS, progress)
+}
+
+fn thinning(cells: usize, steps: usize) -> Option<usize> {
+    (cells.saturating_mul(steps) > MOST_WORK).then(|| (cells / GUIDE_CELLS).isqrt().max(1) + 1)
 }
 
 /// Searches every `by`th row and column, and then all within `radius` of that path.
@@ -101,6 +116,25 @@ fn in_two_stages(
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_part_of_the_score_is_followed_though_it_matches_only_a_little_better() {
+        let cost = |row: usize, column: usize| if column == row + 3 { 0.8 } else { 1.0 };
+        let costs: Vec<Vec<f32>> =
+            (0..10).map(|row| (0..20).map(|column| cost(row, column)).collect()).collect();
+        let corridor = Corridor::whole(0..10, 0..20).unwrap();
+        let search = Search { steps: Step::single(1.4, 0.0), strategy: Strategy::Global };
+        let bounds = Bounds { corridor, is_whole: false, is_placed: false };
+        let path = search.path(&costs, &bounds, &Progress::default()).unwrap();
+        assert_eq!(path, Vec::from_iter((0..10).map(|row| Cell { row, column: row + 3 })));
+    }
+
+    #[test]
+    fn too_much_work_is_always_thinned_however_few_its_cells() {
+        assert_eq!(thinning(GUIDE_CELLS / 2, 3), None);
+        assert_eq!(thinning(GUIDE_CELLS / 2, 80), Some(2));
+        assert_eq!(thinning(GUIDE_CELLS * 100, 3), Some(11));
+    }
 
     #[test]
     fn two_stages_find_the_path_of_one_and_keep_to_a_pin() {
