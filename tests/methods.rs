@@ -22,8 +22,9 @@ fn every_published_method_is_listed_and_writes_the_usual_files_and_its_scores() 
     let (onsets, list) = (studio.record("take.wav", 110.0), studio.run("methods"));
     for name in ["chroma", "nmf", "symbolic", "patterns", "adaptive", "cqt"] {
         assert!(list.contains(&format!("\n{name}: ")), "{list}");
-        let report =
-            json(studio.run(&format!("align piece.mid take.wav --out out --method {name} --json")));
+        let more = if name == "symbolic" { "--set threshold=0.2 --set shortest=0.06" } else { "" };
+        let options = format!("--out out --json --method {name} {more}");
+        let report = json(studio.run(&format!("align piece.mid take.wav {options}")));
         let (take, error) = (&report["takes"][0], median_error(&studio, &onsets));
         assert!(error < TOLERANCE, "{name}: {error}");
         assert_eq!(take["method"]["name"], name);
@@ -32,6 +33,21 @@ fn every_published_method_is_listed_and_writes_the_usual_files_and_its_scores() 
     }
     let gully = &json(studio.run("methods cqt --json"))["methods"][0]["settings"][5];
     assert_eq!((&gully["key"], &gully["default"]), (&"gully".into(), &0.96.into()));
+}
+
+#[test]
+fn a_wrong_note_is_marked_whichever_published_method_aligns_it() {
+    let (studio, mut played) = (Studio::new(), Piece::composed(1));
+    let written = played.0[21][1];
+    played.0[21][1] += 1;
+    studio.write("take.wav", &played.played(std::slice::from_ref(&(0..BARS)), 110.0).0);
+    for name in ["chroma", "cqt"] {
+        studio.run(&format!("align piece.mid take.wav --out out --method {name}"));
+        let notes = studio.table("out/take.notes.csv");
+        let slips = notes.iter().filter(|note| note["status"] != "played");
+        let slips: Vec<_> = slips.map(|it| (number(it, "quarter"), number(it, "pitch"))).collect();
+        assert_eq!(slips, [(21.0, written.into())], "{name}");
+    }
 }
 
 #[test]

@@ -5,9 +5,12 @@ use std::ops::Range;
 
 use super::anchors::{Pin, pins};
 use super::chords::{Chord, Chords};
-use super::confidence;
+use super::evidence::{Evidence, TICK};
 use super::guidance::Anchor;
 use super::model::{Pass, Pitch, PlacedNote, Status, Timing};
+use super::scan::Lane;
+use super::tracker::Sketch;
+use super::{confidence, pass};
 use crate::score::Score;
 use crate::time::{Quarters, Seconds, TimeMap};
 
@@ -78,6 +81,26 @@ pub fn pass_along(
         match_scores: BTreeMap::new(),
         map,
     })
+}
+
+/// Listens for slips and flaws around a pass of `pass_along`, whose times stay as they are.
+pub fn hear_slips(evidence: &Evidence, score: &Score, pass: &mut Pass) {
+    let chords = Chords::of(score);
+    let own = chords.within(pass.map.positions());
+    let ticks = chords.list[own.clone()].iter().map(|it| pass.map.time_at(it.position) / TICK);
+    let lane = Lane { score: pass.score, shift: 0 };
+    let sketch = Sketch { lane, first: own.start, ticks: ticks.collect(), lead: 0.0 };
+    let room = 0.0..evidence.duration / TICK;
+    if sketch.ticks.is_empty() || room.end < 1.0 {
+        return;
+    }
+    let Some(heard) = pass::finish(evidence, &chords, sketch, room, &[]) else { return };
+    let statuses: BTreeMap<_, _> = heard.notes.iter().map(|it| (it.note, it.status)).collect();
+    for placed in &mut pass.notes {
+        placed.status = statuses.get(&placed.note).copied().unwrap_or(placed.status);
+    }
+    pass.flaws = heard.flaws;
+    pass.flaws.retain(|flaw| pass.map.times().contains(&flaw.time));
 }
 
 /// A map through every pin, and the points that agree with them.

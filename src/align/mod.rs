@@ -43,7 +43,7 @@ pub mod parts {
 
 use std::sync::Arc;
 
-pub use along::pass_along;
+pub use along::{hear_slips, pass_along};
 pub use attacks::nearest_attack;
 pub use evidence::Evidence;
 pub use guidance::{Anchor, Guidance, Placement};

@@ -25,7 +25,9 @@ pub fn inspect(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
             notice(ui, scene.colours.weak_text, method.kind().about);
         }
         if method.is_published() {
-            notice(ui, scene.colours.doubt, "It hears no slips, repeats or tuning.");
+            notice(ui, scene.colours.doubt, "It finds no repeats, restarts or tuning.");
+        } else if method.is_live() {
+            notice(ui, scene.colours.doubt, "It marks no slips, so its bars look clean.");
         }
         Grid::new("method").min_row_height(15.0).spacing([12.0, 3.0]).show(ui, |ui| {
             let lane = scene.editor.active_lane();

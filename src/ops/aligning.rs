@@ -17,8 +17,11 @@ use crate::time::Seconds;
 
 /// The share of the time of aligning a take that goes on listening to it.
 const LISTENING_SHARE: f32 = 0.7;
+/// The same beside a published method, which is slower.
+const SMALL_SHARE: f32 = 0.2;
 
-/// Aligns a recording by any method, without the cache, and tells what was wrong with its files.
+/// Aligns a recording by any method alone, without the cache, and tells what was wrong with its
+/// files.
 pub fn align_by(
     method: &Method,
     source: &Source,
@@ -29,7 +32,7 @@ pub fn align_by(
     if method.is_published() {
         return methods::align_by(method, Sound::Take(source), scores, guidance, progress);
     }
-    if !method.is_default() {
+    if method.is_live() {
         return follow_take(source, scores, guidance, progress);
     }
     let evidence = align::listen(source, &progress.step(0.0..LISTENING_SHARE))?;
@@ -54,18 +57,30 @@ fn align_hearing_by(
     take: &Take,
     progress: &Progress,
 ) -> Result<Aligned> {
-    if !project.decisions.align_inputs(take).method.is_default() {
-        return align_by_choice(project, take, progress);
+    let method = project.decisions.align_inputs(take).method;
+    if method.is_live() {
+        return align_by_choice(project, take, None, progress);
     }
-    let evidence = listen(&take.source, &progress.step(0.0..LISTENING_SHARE))?;
-    align_heard(project, take, &evidence, &progress.step(LISTENING_SHARE..1.0))
+    let share = if method.is_default() { LISTENING_SHARE } else { SMALL_SHARE };
+    let evidence = listen(&take.source, &progress.step(0.0..share))?;
+    align_heard(project, take, &evidence, &progress.step(share..1.0))
 }
 
-/// By a method other than the default, which has no use for the evidence.
-fn align_by_choice(project: &Project, take: &Take, progress: &Progress) -> Result<Aligned> {
+/// By a method other than the default. None of them hears slips, so `evidence` tells those.
+fn align_by_choice(
+    project: &Project,
+    take: &Take,
+    evidence: Option<&Evidence>,
+    progress: &Progress,
+) -> Result<Aligned> {
     let (inputs, (ids, scores)) = (project.decisions.align_inputs(take), live_scores(project));
     let guidance = renumbered_guidance(&take.guidance, |id| ids.binary_search(&id).ok());
-    let (found, warnings) = align_by(&take.method, &take.source, &scores, &guidance, progress)?;
+    let (mut found, warnings) = align_by(&take.method, &take.source, &scores, &guidance, progress)?;
+    if let Some(evidence) = evidence {
+        for pass in &mut found.passes {
+            align::hear_slips(evidence, &scores[pass.score], pass);
+        }
+    }
     Ok(Aligned { inputs, alignment: Arc::new(renumbered(found, |index| ids[index])), warnings })
 }
 
@@ -84,7 +99,9 @@ pub fn align_heard(
 ) -> Result<Aligned> {
     let inputs = project.decisions.align_inputs(take);
     if !inputs.method.is_default() {
-        return align_by_choice(project, take, progress);
+        // What the follower reports must not depend on what came later.
+        let evidence = Some(evidence).filter(|_| !inputs.method.is_live());
+        return align_by_choice(project, take, evidence, progress);
     }
     let (ids, scores) = live_scores(project);
     let index_of = |id| ids.binary_search(&id).ok();
