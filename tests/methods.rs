@@ -51,6 +51,17 @@ fn a_wrong_note_is_marked_whichever_published_method_aligns_it() {
 }
 
 #[test]
+fn bars_that_a_published_method_makes_up_are_doubtful() {
+    let studio = Studio::new();
+    studio.write("take.wav", &Piece::composed(1).played(std::slice::from_ref(&(7..BARS)), 110.0).0);
+    studio.run("align piece.mid take.wav --out out --method nmf");
+    let bars = studio.table("out/take.bars.csv");
+    let trusted = bars.iter().filter(|bar| number(bar, "confidence") >= 0.5);
+    let trusted: Vec<_> = trusted.map(|bar| number(bar, "bar")).collect();
+    assert!(trusted.len() >= 4 && trusted[0] >= 8.0, "{trusted:?}");
+}
+
+#[test]
 fn a_preset_is_changed_by_set_and_kept_in_the_project() {
     let studio = Studio::new();
     studio.record("take.wav", 110.0);

@@ -16,6 +16,8 @@ use crate::time::{Quarters, Seconds, TimeMap};
 
 /// No note or pass is shorter.
 const SHORTEST: Seconds = Seconds(0.001);
+/// Below this confidence of our own hearing, a bar is more likely elsewhere.
+const UNHEARD: f32 = 0.5;
 
 /// The pass of a method that hears neither single notes nor tuning, or none if `path` meets no note.
 ///
@@ -83,8 +85,9 @@ pub fn pass_along(
     })
 }
 
-/// Listens for slips and flaws around a pass of `pass_along`, whose times stay as they are.
-pub fn hear_slips(evidence: &Evidence, score: &Score, pass: &mut Pass) {
+/// Listens for slips and flaws around a pass of `pass_along`, whose times stay as they are. A bar
+/// that is not heard there at all loses its confidence, or it would pass for a clean one.
+pub fn hear_slips(evidence: &Evidence, score: &Score, anchors: &[Anchor], pass: &mut Pass) {
     let chords = Chords::of(score);
     let own = chords.within(pass.map.positions());
     let ticks = chords.list[own.clone()].iter().map(|it| pass.map.time_at(it.position) / TICK);
@@ -94,7 +97,17 @@ pub fn hear_slips(evidence: &Evidence, score: &Score, pass: &mut Pass) {
     if sketch.ticks.is_empty() || room.end < 1.0 {
         return;
     }
-    let Some(heard) = pass::finish(evidence, &chords, sketch, room, &[]) else { return };
+    let is_own = |it: &&Anchor| it.score == pass.score && pass.map.times().contains(&it.time);
+    let pins = pins(anchors.iter().filter(is_own));
+    let Some(heard) = pass::finish(evidence, &chords, sketch, room, &pins) else { return };
+    let [own_bars, heard_bars] = [&*pass, &heard].map(|it| score.bars_in(it.map.positions()));
+    for (bar, sure) in heard_bars.zip(heard.bar_confidence).filter(|(_, sure)| *sure < UNHEARD) {
+        if own_bars.contains(&bar) {
+            let own = &mut pass.bar_confidence[bar - own_bars.start];
+            *own = own.min(sure);
+        }
+    }
+    pass.confidence = confidence::of_pass(&pass.bar_confidence);
     let statuses: BTreeMap<_, _> = heard.notes.iter().map(|it| (it.note, it.status)).collect();
     for placed in &mut pass.notes {
         placed.status = statuses.get(&placed.note).copied().unwrap_or(placed.status);

@@ -10,7 +10,7 @@ use crate::align::methods::{Allowed, KINDS, Setting};
 use crate::editor::Choosing;
 
 /// Points.
-const VALUE_WIDTH: f32 = 104.0;
+const VALUE_WIDTH: f32 = 88.0;
 /// Points of dragging that go through all of a number's range.
 const DRAG_POINTS: f64 = 300.0;
 
@@ -25,7 +25,11 @@ pub fn inspect(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
             notice(ui, scene.colours.weak_text, method.kind().about);
         }
         if method.is_published() {
-            notice(ui, scene.colours.doubt, "It finds no repeats, restarts or tuning.");
+            notice(
+                ui,
+                scene.colours.doubt,
+                "It expects the whole score, once through, at A = 440 Hz.",
+            );
         } else if method.is_live() {
             notice(ui, scene.colours.doubt, "It marks no slips, so its bars look clean.");
         }
@@ -98,8 +102,10 @@ fn control(
     let Setting { key, allowed, about, .. } = *setting;
     match allowed {
         Allowed::OneOf(choices) => {
-            let choice =
-                ComboBox::from_id_salt(key).width(VALUE_WIDTH).selected_text(method.text(key));
+            let choice = ComboBox::from_id_salt(key)
+                .width(VALUE_WIDTH)
+                .truncate()
+                .selected_text(method.text(key));
             let choice = choice.show_ui(ui, |ui| {
                 let mut clicked =
                     |word| ui.selectable_label(word == method.text(key), word).clicked();

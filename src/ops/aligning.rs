@@ -78,7 +78,7 @@ fn align_by_choice(
     let (mut found, warnings) = align_by(&take.method, &take.source, &scores, &guidance, progress)?;
     if let Some(evidence) = evidence {
         for pass in &mut found.passes {
-            align::hear_slips(evidence, &scores[pass.score], pass);
+            align::hear_slips(evidence, &scores[pass.score], &guidance.anchors, pass);
         }
     }
     Ok(Aligned { inputs, alignment: Arc::new(renumbered(found, |index| ids[index])), warnings })
