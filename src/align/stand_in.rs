@@ -11,6 +11,10 @@ use crate::time::{Quarters, Seconds, TimeMap};
 const FAINTEST: f32 = 0.4;
 /// With no bars tapped, a bar is drawn every two seconds.
 const UNTAPPED_BAR: Seconds = Seconds(2.0);
+/// Playback begins with the first note, so a tap for it can come this late.
+const REACTION: Seconds = Seconds(0.35);
+/// A tap this near to an attack was meant for it.
+const ON_ATTACK: Seconds = Seconds(0.03);
 /// In ticks.
 const SHORTEST_NOTE: usize = 8;
 const LONGEST_NOTE: usize = 800;
@@ -32,7 +36,13 @@ pub fn stand_in(
     let attacks = attacks(&heard);
     let start =
         TICK * attacks.first().filter(|_| attacks.len() >= 8).ok_or_else(refusal)?[0].tick as f64;
-    let (grid, bars) = grid(start, bar_starts);
+    let is_late = |tap: Seconds| {
+        let is_on = |attack: &[Onset]| (TICK * attack[0].tick as f64 - tap).0.abs() < ON_ATTACK.0;
+        (start..start + REACTION).contains(&tap) && !attacks.iter().any(|attack| is_on(attack))
+    };
+    let taps: Vec<_> =
+        bar_starts.iter().map(|&tap| if is_late(tap) { start } else { tap }).collect();
+    let (grid, bars) = grid(start, &taps);
 
     let mut notes = Vec::new();
     for attack in &attacks {

@@ -4,8 +4,9 @@
 
 use std::ops::Range;
 
-use super::{Clip, Comp, Fade, Material, Route};
-use crate::time::{Samples, Seconds};
+use super::{Clip, Comp, Fade, LEAD, Material, Route, Stretch, layout};
+use crate::score::Score;
+use crate::time::{Quarters, Samples, Seconds};
 
 /// The two sides of a splice.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -40,6 +41,33 @@ impl Comp {
             self.clips.insert(index + 1, rest);
         }
         index + 1
+    }
+
+    /// Ends the comp just before it first reaches `position`, and gives the rest as another comp.
+    /// One with no music before there only has its route shortened.
+    pub fn split_off(&mut self, material: &Material, position: Quarters) -> Option<Self> {
+        let stretches = layout(self, material);
+        let index =
+            stretches.iter().position(|it| it.positions.end > position + Score::SAME_POSITION)?;
+        let Stretch { leg, ref positions, .. } = stretches[index];
+        let time = stretches[index].comp_time_at(material, position.max(positions.start))?;
+        let mut legs = self.route.legs[leg..].to_vec();
+        legs[0].start = legs[0].start.max(position);
+        if index == 0 && positions.start >= position {
+            self.set_route(Route { legs });
+            return None;
+        }
+        let first = self.split(time - LEAD);
+        let mut clips = self.clips.split_off(first);
+        clips.iter_mut().for_each(|clip| clip.leg = clip.leg.saturating_sub(leg));
+        let rest = Self { route: Route { legs }, clips, ..self.clone() };
+        self.route.legs.truncate(leg + 1);
+        self.route.legs.retain_mut(|leg| {
+            leg.end = leg.end.min(position);
+            leg.start < leg.end
+        });
+        (self.fade_out, self.gap) = (Fade::default(), Seconds(0.0));
+        Some(rest)
     }
 
     /// The four-point edit: `source` takes the place of `destination`, and what follows moves up.

@@ -286,7 +286,12 @@ impl Editor {
         const NAMED: usize = 12;
         let gaps = self.gaps();
         let Some(score) = self.score().filter(|_| !gaps.is_empty()) else {
-            return "Every bar has a clean pass".into();
+            return match self.score().is_some_and(|score| score.stand_in) {
+                true => {
+                    "With no written score, wrong notes go unnoticed: mark them yourself".into()
+                }
+                false => "Every bar has a clean pass".into(),
+            };
         };
         let named = gaps.iter().take(NAMED).map(|gap| score.bars_label(gap.clone()));
         let named = named.collect::<Vec<_>>().join(", ");

@@ -67,25 +67,15 @@ impl Editor {
         }
     }
 
-    /// The tapped bars replace those that the recording had in the same stretch.
     pub(super) fn finish_tapping(&mut self) {
         let tapped = std::mem::take(&mut self.tapping).bars;
         let Some(take) = tapped.last().and_then(|(id, _)| self.decisions().take(*id)).cloned()
         else {
             return;
         };
-        let Some((_, mut bars)) = self.decisions().align_inputs(&take).stands_in else { return };
-        /// Two taps as near as this mean the same bar.
-        const SAME_BAR: Seconds = Seconds(0.4);
-        let mut tapped: Vec<_> =
-            tapped.iter().filter(|tap| tap.0 == take.id).map(|tap| tap.1).collect();
-        tapped.sort_by(|a, b| a.0.total_cmp(&b.0));
-        tapped.dedup_by(|later, earlier| *later - *earlier < SAME_BAR);
-        let replaced = tapped[0] - SAME_BAR..tapped[tapped.len() - 1] + SAME_BAR;
-        bars.retain(|bar| !replaced.contains(bar));
-        let place = bars.partition_point(|bar| *bar < replaced.start);
-        bars.splice(place..place, tapped);
-        self.stand_in(take, bars);
+        let Some((_, bars)) = self.decisions().align_inputs(&take).stands_in else { return };
+        let tapped = tapped.iter().filter(|tap| tap.0 == take.id).map(|tap| tap.1).collect();
+        self.stand_in(take, with_taps(bars, tapped));
     }
 
     fn stand_in(&mut self, take: Arc<Take>, bar_starts: Vec<Seconds>) {
@@ -132,7 +122,12 @@ impl Editor {
         }
         let bar = score.bar_index(self.selection.cursor);
         let (cut, (first, second)) = (score.bars[bar].start, score.split_at(bar)?);
+        let material = self.project.material();
         self.edit("splitting the score", |decisions| {
+            let comps = decisions.comps.iter_mut().filter(|comp| comp.score == id);
+            let rests = comps.filter_map(|comp| Arc::make_mut(comp).split_off(&material, cut));
+            let rests: Vec<_> = rests.map(Arc::new).collect();
+            decisions.comps.extend(rests);
             decisions.scores[id].replace(first);
             let new = decisions.add_score(second, decisions.scores[id].origin.clone());
             carry(decisions, id, |at| if at < cut { (id, at) } else { (new, at - cut) });
@@ -159,6 +154,30 @@ impl Editor {
     }
 }
 
+/// The `tapped` bars replace those of the same stretch. An untapped one beside it is filled evenly.
+fn with_taps(mut bars: Vec<Seconds>, mut tapped: Vec<Seconds>) -> Vec<Seconds> {
+    /// Two taps as near as this mean the same bar.
+    const SAME_BAR: Seconds = Seconds(0.4);
+    /// In bars. A shorter gap may be one bar with a fermata.
+    const UNTAPPED: f64 = 2.5;
+    tapped.sort_by(|a, b| a.0.total_cmp(&b.0));
+    tapped.dedup_by(|later, earlier| *later - *earlier < SAME_BAR);
+    let (first, last) = (tapped[0], tapped[tapped.len() - 1]);
+    let usual = [&tapped, &bars].into_iter().find(|lines| lines.len() > 1);
+    let usual = usual.map(|lines| (lines[lines.len() - 1] - lines[0]).0 / (lines.len() - 1) as f64);
+    let between = |from: Seconds, to: Seconds| {
+        let count = usual.map(|bar| (to - from).0 / bar).filter(|count| *count >= UNTAPPED);
+        let count = count.unwrap_or(1.0).round();
+        (1..count as usize).map(move |line| from + (to - from) * (line as f64 / count))
+    };
+    bars.retain(|bar| !(first - SAME_BAR..last + SAME_BAR).contains(bar));
+    let place = bars.partition_point(|bar| *bar < first);
+    let before = bars[..place].last().copied().into_iter().flat_map(|old| between(old, first));
+    let after = bars.get(place).copied().into_iter().flat_map(|old| between(last, old));
+    bars.splice(place..place, before.chain(tapped).chain(after));
+    bars
+}
+
 /// Moves every correction and route in `score`, which has just changed, to where its music now is.
 fn carry(decisions: &mut Decisions, score: ScoreId, to: impl Fn(Quarters) -> (ScoreId, Quarters)) {
     for take in &mut decisions.takes {
@@ -179,5 +198,21 @@ fn carry(decisions: &mut Decisions, score: ScoreId, to: impl Fn(Quarters) -> (Sc
             *leg = start..if second == first { end.min(last) } else { last };
             first == comp.score && !leg.is_empty()
         });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_bars_between_two_sittings_of_tapping_are_filled_in() {
+        let lines = |times: &[f64]| times.iter().map(|time| Seconds(*time)).collect::<Vec<_>>();
+        let (early, late) = (lines(&[0.0, 2.0]), lines(&[10.0, 12.0]));
+        let all = lines(&[0.0, 2.0, 4.0, 6.0, 8.0, 10.0, 12.0]);
+        assert_eq!(with_taps(early.clone(), late.clone()), all);
+        assert_eq!(with_taps(late, early.clone()), all);
+        assert_eq!(with_taps(early, lines(&[6.0, 8.0])), lines(&[0.0, 2.0, 6.0, 8.0]));
+        assert_eq!(with_taps(all, lines(&[4.25]))[1..4], lines(&[2.0, 4.25, 6.0]));
     }
 }

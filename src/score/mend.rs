@@ -24,7 +24,7 @@ impl Score {
     }
 
     /// Moves all bar lines so that bar 1 starts at `length`; zero takes a pickup away. Notes and
-    /// jumps keep their positions.
+    /// jumps keep their positions, and the full bars their numbers.
     pub(crate) fn with_pickup(&self, length: Quarters) -> Result<Self> {
         let first = &self.bars[0];
         let full = first.metre.length();
@@ -34,12 +34,18 @@ impl Score {
                 "a pickup is shorter than a bar of {bar} quarters"
             )));
         }
+        let had_pickup = first.length < full - Self::SAME_POSITION;
+        let first_full = usize::from(had_pickup);
+        let count = self.bars.get(first_full).and_then(|bar| split_number(&bar.number).0);
+        // A pickup needs the number before.
+        let count = count.filter(|count| *count > 0);
+        let numbered = if count.is_some() { self.clone() } else { self.renumbered(first_full, 1) };
+        let mut old_bars = numbered.bars[first_full..].iter();
         let mut bars = Vec::new();
         if length > Self::SAME_POSITION {
-            bars.push(Bar { length, ..Bar::new(Quarters(0.0), first.metre, 0) });
+            let number = count.unwrap_or(1) - 1;
+            bars.push(Bar { length, ..Bar::new(Quarters(0.0), first.metre, number) });
         }
-        let had_pickup = first.length < full - Self::SAME_POSITION;
-        let mut old_bars = self.bars[usize::from(had_pickup)..].iter();
         let signs = self.jumps.iter().map(|jump| jump.from.max(jump.to));
         let end = self
             .notes
@@ -47,14 +53,15 @@ impl Score {
             .map(Note::end)
             .chain(signs)
             .fold(Self::SAME_POSITION * 2.0, Quarters::max);
-        for number in 1.. {
+        loop {
             let (start, metre) =
                 bars.last().map_or((Quarters(0.0), first.metre), |bar| (bar.end(), bar.metre));
             if start + Self::SAME_POSITION >= end.min(self.end()) {
                 break;
             }
-            let bar = old_bars.next().cloned().unwrap_or_else(|| Bar::new(start, metre, number));
-            bars.push(Bar { start, number: number.to_string(), ..bar });
+            let last = bars.last().and_then(|bar| split_number(&bar.number).0).unwrap_or(0);
+            let added = || Bar::new(start, metre, last.saturating_add(1));
+            bars.push(Bar { start, ..old_bars.next().cloned().unwrap_or_else(added) });
         }
         let bars = Self::from_notes("", self.notes.clone(), bars, self.tempo.clone()).bars;
         Ok(Self { bars, ..self.clone() })
@@ -148,6 +155,9 @@ mod tests {
         assert_eq!(bars(&mended), [("0", 0.), ("1", 1.), ("2", 5.), ("3", 9.), ("4", 13.)]);
         assert_eq!(mended.notes, score.notes);
         assert_eq!(mended.with_pickup(Quarters(0.0)).unwrap(), score);
+        let later = score.renumbered(0, 41).with_pickup(Quarters(1.0)).unwrap();
+        assert_eq!(bars(&later), [("40", 0.), ("41", 1.), ("42", 5.), ("43", 9.), ("44", 13.)]);
+        assert_eq!(score.renumbered(0, 0).with_pickup(Quarters(1.0)).unwrap(), mended);
         for length in [-1.0, 4.0, f64::NAN] {
             assert!(score.with_pickup(Quarters(length)).is_err());
         }

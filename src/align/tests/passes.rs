@@ -171,3 +171,12 @@ fn the_cost_is_lowest_along_the_path() {
     });
     assert!(on_path.sum::<f32>() / 300.0 < 0.6 * costs.iter().sum::<f32>() / costs.len() as f32);
 }
+
+#[test]
+fn a_late_first_tap_is_no_pickup() {
+    let (score, played, evidence) = &*WHOLE;
+    let mut taps: Vec<_> = score.bars.iter().map(|bar| played.map.time_at(bar.start)).collect();
+    taps[0] += Seconds(0.2);
+    let (heard, _) = stand_in(evidence, "take 1", &taps).unwrap();
+    assert_eq!((heard.bars[0].number.as_str(), heard.notes[0].start), ("1", Quarters(0.0)));
+}

@@ -15,6 +15,7 @@ fn bars_are_renumbered_and_a_pickup_is_set() {
     studio.command(Action::SetPickup);
     studio.answer("1");
     assert_eq!(studio.editor().score().unwrap().bars[1].start, Quarters(1.0));
+    assert_eq!(studio.editor().score().unwrap().bars[10].number, "102");
     assert_eq!(studio.rows().len(), 4);
 }
 
@@ -45,6 +46,22 @@ fn a_split_score_is_two_and_an_anchor_goes_with_its_music() {
 }
 
 #[test]
+fn a_comp_is_cut_where_a_new_movement_starts() {
+    let mut studio = Studio::aligned();
+    studio.press_with(eframe::egui::Modifiers::SHIFT, Key::W);
+    let whole = studio.editor().decisions().comps[0].clone();
+    studio.answer("13");
+    studio.command(Action::SplitScore);
+    let [first, second] = &studio.editor().decisions().comps[..] else { panic!("two comps") };
+    assert_eq!((first.score, second.score), (0, 1));
+    assert!((first.duration() + second.duration() - whole.duration()).0.abs() < 1e-6);
+    let material = studio.editor().project().material();
+    let bars = [first, second].map(|comp| crate::comp::bar_lines(comp, &material));
+    assert_eq!((bars[0].len(), bars[1][0].bar), (12, 0));
+    assert!(bars[1][0].time.0 < 0.1 && (first.duration() - bars[0][11].time).0 < 2.5);
+}
+
+#[test]
 fn a_corrected_score_keeps_anchors_and_marks() {
     let mut studio = Studio::aligned();
     studio.answer("6");
@@ -62,6 +79,7 @@ fn a_recording_stands_in_for_the_score_and_its_bars_are_tapped() {
     let mut studio = Studio::empty();
     studio.drop_files(&day::write_files(&studio.path("day"))[1..3]);
     studio.click(Action::UseAsScore.name());
+    assert!(studio.shows("Notes are not checked"));
     let reference = studio.editor().active_lane().unwrap().clone();
     studio.click("Bravo · 2");
     let position = reference.position_at(true_time(0, 11));

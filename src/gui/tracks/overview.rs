@@ -15,6 +15,9 @@ const PLENTY: u32 = 3;
 /// How many bars are still to be recorded cleanly. A click goes to the next of them.
 pub fn summary(ui: &mut Ui, scene: Scene, rect: Rect, outbox: &mut Outbox) {
     let (text, colour) = match scene.editor.coverage().iter().filter(|bar| bar.clean == 0).count() {
+        0 if scene.editor.score().is_some_and(|score| score.stand_in) => {
+            ("Notes are not checked".into(), scene.colours.doubt)
+        }
         0 => ("Every bar has a clean pass".into(), scene.colours.good),
         bars => {
             let bars = words::count(bars, "bar lacks", "bars lack");
