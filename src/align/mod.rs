@@ -88,6 +88,11 @@ pub fn align(
     Ok(Alignment { passes, duration: evidence.duration })
 }
 
+/// Where else the music of `pass` stands, whatever its context says.
+pub fn other_places(pass: &Pass, scores: &[Arc<Score>]) -> Vec<Place> {
+    runs::alternatives(pass, &scores.iter().map(|score| Chords::of(score)).collect::<Vec<_>>())
+}
+
 /// Index of the pass that `anchor` belongs to.
 fn owner(anchor: &Anchor, found: &[Found], chords: &[Chords]) -> Option<usize> {
     let tick = anchor.time / TICK;

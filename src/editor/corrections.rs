@@ -57,7 +57,10 @@ impl Editor {
             Correction::Split => self.split(),
             Correction::MovePass(Place { score, position }) => {
                 let times = self.need_lane()?.claimed_times();
+                let middle = (times.start + times.end) * 0.5;
                 self.place("moving the pass", Placement { times, score, start: position })?;
+                // Its ends may move, and then its neighbour would be the nearer.
+                self.selection.time = middle;
                 (self.selection.score, self.selection.cursor) = (score, position);
                 self.selection.span = None;
                 self.mend_selection();
@@ -66,7 +69,12 @@ impl Editor {
             Correction::OtherPlace => {
                 let lane = self.need_lane()?;
                 let own = (lane.pass().score, lane.positions().start);
-                let others = &lane.pass().alternatives;
+                let mut others = lane.pass().alternatives.clone();
+                // A pass that the user has placed is no longer ambiguous, but can go back.
+                if others.is_empty() {
+                    others = align::other_places(lane.pass(), &self.decisions().scores_by_id());
+                    others.retain(|place| !self.decisions().scores[place.score].removed);
+                }
                 let next = others.iter().find(|other| (other.score, other.position) > own);
                 match next.or(others.first()) {
                     Some(place) => self.correct(Correction::MovePass(*place)),

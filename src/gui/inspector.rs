@@ -31,13 +31,13 @@ pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
         }
         if let Some(take) = editor.active_take() {
             section(ui, "Take", |ui| self::take(ui, scene, take, outbox));
-            super::method::inspect(ui, scene, outbox);
             if !take.opinion.marks.is_empty() {
                 section(ui, "Marks", |ui| marks(ui, scene, take, outbox));
             }
             if take.guidance != Default::default() {
                 section(ui, "Corrections", |ui| corrections(ui, scene, take, outbox));
             }
+            super::method::inspect(ui, scene, outbox);
         }
         let hidden = editor.decisions().takes.iter().filter(|take| take.hidden).count();
         if hidden > 0 {

@@ -5,17 +5,18 @@ use eframe::egui::{Align, Button, Key, Label, Layout, Modifiers, RichText, Scrol
 use super::actions::{Action, MENUS};
 use super::{Outbox, Scene, dialogs, theme, widgets};
 
-const MOUSE: [(&str, &str); 10] = [
+const MOUSE: [(&str, &str); 11] = [
     ("Play from a bar", "Click a lane"),
     ("Play from a point", "Alt+click"),
     ("Select bars", "Drag"),
     ("Put bars in the comp", "Shift+drag"),
-    ("Set an anchor", "Drag a bar line"),
+    ("Set an anchor", "Zoom in, drag a bar line"),
     ("… without snapping", "Alt+drag"),
     ("Zoom", "Ctrl+wheel"),
     ("Scroll sideways", "Shift+wheel"),
     ("Pan", "Middle drag"),
     ("Go to a bar", "Type its number"),
+    ("… or to a rehearsal mark", "/"),
 ];
 
 #[derive(Default)]
@@ -82,13 +83,13 @@ pub fn shortcut_sheet(ui: &mut Ui) -> bool {
     sections.retain(|(_, rows)| !rows.is_empty());
 
     let height = ui.content_rect().height() - 150.0;
+    ui.spacing_mut().scroll = eframe::egui::style::ScrollStyle::solid();
     ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| {
-        ui.spacing_mut().item_spacing = vec2(24.0, 2.0);
-        ui.set_max_width(ui.available_width() - ui.spacing().scroll.bar_width);
+        ui.spacing_mut().item_spacing = vec2(24.0, 1.0);
         ui.columns((ui.available_width() / COLUMN_WIDTH).max(1.0) as usize, |columns| {
-            for (name, rows) in sections {
-                let used = |ui: &&mut Ui| ui.min_rect().height() as u32;
-                let Some(ui) = columns.iter_mut().min_by_key(used) else { return };
+            let places = evenly(sections.iter().map(|(_, rows)| rows.len() + 2), columns.len());
+            for ((name, rows), place) in sections.into_iter().zip(places) {
+                let ui = &mut columns[place];
                 widgets::heading(ui, name);
                 for (what, keys) in rows {
                     let row = vec2(ui.available_width(), 16.0);
@@ -106,4 +107,21 @@ pub fn shortcut_sheet(ui: &mut Ui) -> bool {
         });
     });
     dialogs::answers(ui, &["Close"]).is_none()
+}
+
+/// A column for each of `heights`. The tallest go first, so that the short ones can level them.
+fn evenly(heights: impl Iterator<Item = usize>, columns: usize) -> Vec<usize> {
+    let mut heights: Vec<_> = heights.enumerate().collect();
+    heights.sort_by_key(|(_, height)| std::cmp::Reverse(*height));
+    let (mut used, mut places) = (vec![0; columns], vec![0; heights.len()]);
+    for (index, height) in heights {
+        places[index] = (0..columns).min_by_key(|&column| used[column]).unwrap_or(0);
+        used[places[index]] += height;
+    }
+    // So that the sheet begins as the menus do.
+    let mut order: Vec<_> = (0..columns).collect();
+    order.sort_by_key(|column| {
+        places.iter().position(|place| place == column).unwrap_or(usize::MAX)
+    });
+    places.iter().filter_map(|place| order.iter().position(|column| column == place)).collect()
 }

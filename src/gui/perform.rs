@@ -63,14 +63,13 @@ impl Scene<'_> {
             RestoreSlips => take.is_some_and(|take| !take.opinion.dismissed_slips.is_empty()),
             Annotate => editor.mark_to_annotate().is_some(),
             ClearCorrections => take.is_some_and(|take| take.guidance != Default::default()),
-            OtherPlace => editor.active_lane().is_some_and(|l| !l.pass().alternatives.is_empty()),
             AddPass | AlignAgain => take.is_some() && score,
             GoTo | RecordFrom | FirstBar | NextDoubt | NextSlip | NextGap | Renumber
             | SetPickup | SplitScore | ReplaceScore | RemoveScore | OnlyCovering | OwnTime => score,
             _ if Tab::of(action).is_some() => score,
             ExportAnalysis | ImportBeats | CarryLabels => editor.active_lane().is_some(),
             PlayInTurn | SelectPass | Tap | AnchorEarlier | AnchorLater | DeleteAnchors
-            | SplitPass | MovePass | DeletePass => editor.active_lane().is_some(),
+            | SplitPass | MovePass | OtherPlace | DeletePass => editor.active_lane().is_some(),
             PlayOrStop | MarkGood | MarkBad | Unmark | RateHigher | RateLower | Rename
             | Recolour | MoveUp | MoveDown | Hide | JoinBeside | JoinAfter | UseAsScore
             | RemoveTake | NotMusic => take.is_some(),
@@ -113,7 +112,7 @@ impl Window {
         let scene = Scene { editor, layout: &self.layout, colours: theme::Colours::of(context) };
         let (offered, on) = (scene.offers(action), scene.is_on(action) == Some(false));
         let take = editor.active_take();
-        let stars = take.and_then(|take| take.opinion.rating).unwrap_or(0);
+        let stars = take.map_or(0, |take| take.opinion.stars());
         let mut choose = |purpose| {
             if offered {
                 self.chooser.open(context, purpose, editor);
@@ -195,7 +194,7 @@ impl Window {
             RestoreSlips => Marking::Undismiss.into(),
             Unmark => Marking::Remove.into(),
             RateHigher => TakeEdit::Rate(stars + 1).into(),
-            RateLower => TakeEdit::Rate(stars.saturating_sub(1)).into(),
+            RateLower => TakeEdit::Rate(stars.saturating_sub(1).max(1)).into(),
 
             Rename => return ask(Question::TakeName, &take?.name),
             Recolour => TakeEdit::Colour((take?.colour + 1) % theme::TAKE_COLOURS.len()).into(),

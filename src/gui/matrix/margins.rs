@@ -106,7 +106,7 @@ fn times(ui: &Ui, scene: Scene, take: &Take, rect: Rect, plane: Plane) {
         }
     }
     painter.add(mesh);
-    for tick in Grid::of_seconds(axis).ticks {
+    for tick in Grid::of_seconds(axis).ticks.into_iter().filter(|tick| tick.point >= rect.left()) {
         painter.vline(tick.point, clock.y_range(), (1.0, colours.bar_line));
         let (at, label) =
             (pos2(tick.point + 4.0, clock.center().y), tick.label.unwrap_or_default());

@@ -209,20 +209,30 @@ fn grip<'a>(scene: Scene<'a>, plane: Plane, at: Pos2) -> Option<(&'a Lane, Quart
     is_on_path.then_some((lane, nearest))
 }
 
-/// The note keeps its place in the score, and is dropped at the time when it sounds.
+/// Sideways, the note is dropped at the time when it sounds. Up or down, that time gets another note.
 fn drag_path(
     ui: &Ui,
     scene: Scene,
     response: &Response,
     plane: Plane,
     lane: &Lane,
-    position: Quarters,
+    mut position: Quarters,
     outbox: &mut Outbox,
 ) {
-    ui.set_cursor_icon(CursorIcon::ResizeHorizontal);
+    ui.set_cursor_icon(CursorIcon::Move);
     let (painter, from) =
         (ui.painter_at(plane.rect), plane.point(lane.time_at(position), position));
-    let dragged = widgets::drag(response).map(|(_, to)| pos2(to.x, from.y));
+    let dragged = widgets::drag(response).map(|(start, to)| {
+        if (to - start).x.abs() >= (to - start).y.abs() {
+            return pos2(to.x, from.y);
+        }
+        let (notes, wanted) = (&lane.score.notes, Quarters(plane.positions.value(to.y)));
+        let next = notes.partition_point(|note| note.start < wanted);
+        let around = notes[next.saturating_sub(1)..].iter().take(2).map(|note| note.start);
+        let distance = |start: &Quarters| (*start - wanted).0.abs();
+        position = around.min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(position);
+        pos2(from.x, plane.positions.point(position.0))
+    });
     let to = dragged.unwrap_or(from);
     painter.line_segment([from, to], (1.0, scene.colours.text));
     paint::diamond(&painter, scene, to.x, to.y);

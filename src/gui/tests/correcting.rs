@@ -1,10 +1,12 @@
 use eframe::egui::{Key, Modifiers, vec2};
 use egui_kittest::kittest::Queryable;
 
-use super::day::{bar, true_time};
+use super::day::{RATE, TAKES, bar, true_time, write_sound};
 use super::studio::Studio;
 use crate::align::Place;
+use crate::files::write_whole;
 use crate::gui::actions::Action;
+use crate::synth::{TimedNote, render};
 use crate::time::{Quarters, Seconds, TimeMap};
 
 const ALPHA: &str = "Waveform of Alpha";
@@ -121,6 +123,51 @@ fn an_ambiguous_pass_moves_to_its_other_place() {
     studio.press_with(Modifiers::SHIFT, Key::O);
     studio.answer("1");
     assert_eq!(studio.lane().positions().start, bar(1));
+}
+
+#[test]
+fn a_pass_that_was_moved_to_its_other_place_can_go_back() {
+    let (mut studio, phrase) = (Studio::empty(), &TAKES[1].passes[0].notes);
+    let later = Seconds(10.0);
+    let again =
+        phrase.iter().map(|it| TimedNote { start: it.start + later, end: it.end + later, ..*it });
+    let twice: Vec<_> = phrase.iter().copied().chain(again).collect();
+    let paths = ["twice.mid", "once.wav"].map(|name| studio.path(name));
+    write_whole(&paths[0], |file| crate::export::write_played(file, &twice)).unwrap();
+    write_sound(&paths[1], &render(phrase, RATE));
+    studio.drop_files(&paths);
+    let first = studio.lane().positions().start;
+    studio.press(&[Key::O]);
+    assert!(studio.lane().positions().start != first && !studio.shows("ambiguous"));
+    studio.press(&[Key::O]);
+    assert_eq!(studio.lane().positions().start, first);
+}
+
+#[test]
+fn a_pass_that_is_moved_stays_the_active_one() {
+    let mut studio = Studio::aligned();
+    studio.answer("9");
+    studio.press_with(Modifiers::COMMAND, Key::K);
+    studio.click("Alpha · 2");
+    studio.press_with(Modifiers::SHIFT, Key::O);
+    studio.answer("3");
+    assert_eq!(
+        (studio.lane().name(), studio.lane().positions().start),
+        ("Alpha · 2".into(), bar(3))
+    );
+}
+
+#[test]
+fn the_path_dragged_upward_puts_a_later_note_at_the_same_time() {
+    let mut studio = Studio::aligned();
+    studio.press(&[Key::A]);
+    let middle = studio.screen.get_by_label("Cost matrix of the take").rect().center();
+    studio.drag(middle, middle + vec2(1.0, -20.0));
+    let anchor = studio.take().guidance.anchors[0];
+    assert!(
+        anchor.position > bar(10) && (anchor.time - true_time(0, 9)).0.abs() < 0.7,
+        "{anchor:?}"
+    );
 }
 
 #[test]

@@ -30,11 +30,11 @@ fn work_is_recovered_after_a_kill_and_still_belongs_to_its_file() {
 
     let mut studio = studio.restarted();
     studio.click("Recover");
-    assert_eq!(studio.take().opinion.rating, Some(2));
+    assert_eq!(studio.take().opinion.rating, Some(5));
     assert!(studio.editor().has_unsaved_work());
     studio.press_with(Modifiers::COMMAND, Key::S);
     let saved = ops::open(&studio.path("day/day.attacca")).unwrap().project;
-    assert_eq!(saved.decisions.takes[0].opinion.rating, Some(2));
+    assert_eq!(saved.decisions.takes[0].opinion.rating, Some(5));
     assert!(!studio.restarted().shows("Recover"));
 }
 

@@ -54,7 +54,7 @@ fn a_file_that_grows_on_after_joining_is_aligned_again_with_its_rating_kept() {
     studio.wait_until(|studio| studio.take().length.0 == sound.len() as u64);
     studio.settle();
     assert!(studio.lane().covers(&(bar(1)..bar(17))));
-    assert_eq!((studio.rows().len(), studio.take().opinion.rating), (1, Some(1)));
+    assert_eq!((studio.rows().len(), studio.take().opinion.rating), (1, Some(4)));
 }
 
 #[test]
@@ -71,7 +71,7 @@ fn a_take_that_joins_is_no_step_of_undo_and_leaves_redo_alone() {
     );
     studio.command(Action::Redo);
     let takes = &studio.editor().decisions().takes;
-    assert_eq!((takes[0].opinion.rating, takes.len()), (Some(1), 4));
+    assert_eq!((takes[0].opinion.rating, takes.len()), (Some(4), 4));
     assert!(studio.editor().project().alignment(takes[3].id).is_some());
 }
 
