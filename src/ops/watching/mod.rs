@@ -155,8 +155,7 @@ impl Watcher {
         news: &mut News,
     ) {
         let mut before = std::mem::take(&mut self.files);
-        let is_gone =
-            |path: &Path| self.unreadable.is_empty() && matches!(path.try_exists(), Ok(false));
+        let is_gone = |path: &Path| matches!(path.try_exists(), Ok(false));
         let own =
             known.iter().filter(|it| it.starts_with(&self.folder) || before.contains_key(*it));
         news.forgotten = own.filter(|path| is_gone(path)).cloned().collect();
