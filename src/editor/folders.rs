@@ -106,10 +106,9 @@ impl Editor {
         let Folders { store, recordings, watch, known, remembered } = &mut self.folders;
         known.extend(files.iter().cloned());
         let watched = watch.as_ref().map(|watch| watch.folder().to_owned());
-        let is_watched = |file: &&PathBuf| watched.as_ref().is_some_and(|it| file.starts_with(it));
         // JSON can't hold a path that is not Unicode.
         let removed =
-            known.difference(&files).filter(is_watched).filter(|it| it.to_str().is_some());
+            known.difference(&files).filter(|it| watched.is_some() && it.to_str().is_some());
         let (removed, project) = (removed.cloned().collect(), self.document.identity());
         let memory = Memory { project, recordings: recordings.clone(), watched, removed };
         if *remembered != memory && memory.project.is_some() {

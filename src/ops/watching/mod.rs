@@ -41,6 +41,8 @@ struct Sighting {
     birth: (u64, Option<SystemTime>),
     /// When the change was seen, until it has been dealt with.
     changed: Option<Instant>,
+    /// It was not there at the last look.
+    is_away: bool,
 }
 
 impl Sighting {
@@ -51,18 +53,21 @@ impl Sighting {
         #[cfg(not(unix))]
         let number = 0;
         let (stamp, birth) = ((about.len(), about.modified().ok()), (number, about.created().ok()));
-        Some(Self { stamp, birth, changed: None })
+        Some(Self { stamp, birth, changed: None, is_away: false })
     }
 
-    /// Which of the files that have `gone` this is. The tracks of a take can share a stamp, a
-    /// recorder may write a file's new name into it, and a number alone is soon used again.
+    /// A recorder may write a file's new name into it, and a number alone is soon used again.
+    fn is_same_file(&self, other: &Self) -> bool {
+        self.birth == other.birth && (self.birth.1.is_some() || self.stamp == other.stamp)
+    }
+
+    /// Which of the files that have `gone` this is. The tracks of a take can share a stamp.
     fn former(&self, gone: &[(PathBuf, Self)]) -> Option<usize> {
         let only = |is_it: &dyn Fn(&Self) -> bool| {
             let mut found = (0..gone.len()).filter(|&index| is_it(&gone[index].1));
             found.next().filter(|_| found.next().is_none())
         };
-        only(&|old| old.birth == self.birth && (old.birth.1.is_some() || old.stamp == self.stamp))
-            .or_else(|| only(&|old| old.stamp == self.stamp))
+        only(&|old| old.is_same_file(self)).or_else(|| only(&|old| old.stamp == self.stamp))
     }
 }
 
@@ -155,25 +160,32 @@ impl Watcher {
         news: &mut News,
     ) {
         let mut before = std::mem::take(&mut self.files);
-        let is_gone = |path: &Path| matches!(path.try_exists(), Ok(false));
-        let own =
-            known.iter().filter(|it| it.starts_with(&self.folder) || before.contains_key(*it));
-        news.forgotten = own.filter(|path| is_gone(path)).cloned().collect();
-        let mut gone: Vec<_> =
-            news.forgotten.iter().filter_map(|it| before.remove_entry(it)).collect();
-        for file in files {
-            let Some(mut seen) = Sighting::of(file) else { continue };
+        let seen: Vec<_> = files.iter().filter_map(|it| Some((it, Sighting::of(it)?))).collect();
+        let fresh: Vec<_> = seen.iter().filter(|(file, _)| !before.contains_key(*file)).collect();
+        let has_left = |path: &PathBuf, old: &mut Sighting| {
+            // Its name may have gone to the next take already.
+            let is_replaced = || Sighting::of(path).is_some_and(|it| !it.is_same_file(old));
+            known.contains(path)
+                && (matches!(path.try_exists(), Ok(false))
+                    || fresh.iter().any(|(_, new)| new.is_same_file(old)) && is_replaced())
+        };
+        let mut gone: Vec<_> = before.extract_if(has_left).collect();
+        news.forgotten = gone.iter().map(|it| it.0.clone()).filter(|it| it.exists()).collect();
+        let own = known.iter().filter(|path| path.starts_with(&self.folder));
+        news.forgotten.extend(own.filter(|path| is_deleted(path)).cloned());
+        for (file, mut seen) in seen {
             seen.changed = match before.remove(file) {
                 Some(old) if old.stamp == seen.stamp => old.changed,
-                None if known.contains(file) => None,
+                None if known.contains(file) && !news.forgotten.contains(file) => None,
                 _ if has_extension(file, UNFINISHED) || !looks_like_audio(file) => None,
                 Some(old) => {
-                    // A recording that shrinks was begun again.
-                    news.forgotten.extend((seen.stamp.0 < old.stamp.0).then(|| file.clone()));
+                    let is_begun_anew = old.is_away || seen.stamp.0 < old.stamp.0;
+                    news.forgotten.extend(is_begun_anew.then(|| file.clone()));
                     Some(now)
                 }
                 None => match seen.former(&gone).map(|index| gone.swap_remove(index)) {
                     Some((path, old)) => {
+                        news.forgotten.push(path.clone());
                         news.renamed.push((path, file.clone()));
                         (old.changed.is_some() || old.stamp != seen.stamp).then_some(now)
                     }
@@ -182,11 +194,17 @@ impl Watcher {
             };
             self.files.insert(file.clone(), seen);
         }
-        // They may have changed by the time that their folder can be read again.
-        if !self.unreadable.is_empty() {
-            self.files.extend(before);
+        // A card may be put back, and a folder become readable again.
+        for (path, old) in gone.into_iter().chain(before).filter(|it| known.contains(&it.0)) {
+            self.files.entry(path).or_insert(Sighting { is_away: true, ..old });
         }
     }
+}
+
+/// If its whole folder is missing or empty, a card may only have been taken out.
+fn is_deleted(file: &Path) -> bool {
+    let beside = || file.parent()?.read_dir().ok()?.next();
+    matches!(file.try_exists(), Ok(false)) && beside().is_some()
 }
 
 fn holds(take: &Take, file: &Path) -> bool {
@@ -203,7 +221,9 @@ fn new_takes(
     progress: &Progress,
 ) -> Result<Vec<NewTake>> {
     let decisions = &project.decisions;
-    let is_beside = |own: &PathBuf| files.iter().any(|file| file.parent() == own.parent());
+    let longer = grown.iter().filter_map(|id| decisions.take(*id)).flat_map(|take| take.files());
+    let changed: Vec<_> = longer.chain(files).collect();
+    let is_beside = |own: &PathBuf| changed.iter().any(|file| file.parent() == own.parent());
     let beside = decisions.takes.iter().rev().filter(|take| take.files().all(is_beside));
     let recent: Vec<_> = beside.take(RECENT_TAKES).map(|take| take.id).collect();
     let open = decisions.takes.iter().filter(|take| {
@@ -216,9 +236,10 @@ fn new_takes(
     let all: Vec<_> = open.flat_map(|take| take.files()).chain(files).cloned().collect();
     let mut takes = read_takes(&all, problems, progress)?;
     takes.retain(|new| {
-        let has_grown = |id: &&TakeId| decisions.take(**id).is_some_and(|it| new.holds_all_of(it));
-        new.source.files().any(|own| files.iter().any(|file| file == own))
-            || grown.iter().filter(has_grown).count() > 1
+        let holds_any =
+            |files: &[&PathBuf]| new.source.files().any(|own| files.iter().any(|it| *it == own));
+        let merged = decisions.takes.iter().filter(|old| new.holds_all_of(old)).count();
+        holds_any(&Vec::from_iter(files)) || holds_any(&changed) && merged > 1
     });
     // What the user decided is tied to the take's time, so such a take must stay at the start.
     let spoils = |new: &NewTake, old: &Take| {

@@ -147,6 +147,38 @@ fn a_name_is_free_again_once_its_file_is_renamed_deleted_or_begun_anew() {
 }
 
 #[test]
+fn a_take_keeps_its_sound_though_its_name_is_used_again_at_once() {
+    let mut session = Session::new();
+    session.write("mix.wav", 1, 2);
+    session.joining(5);
+    fs::rename(session.path("mix.wav"), session.path("take 1.wav")).unwrap();
+    session.write("mix.wav", 2, 5);
+    assert_eq!(session.joining(5).len(), 1);
+    let takes = &session.project.decisions.takes;
+    assert!(
+        holds(&takes[0], &session.path("take 1.wav")) && holds(&takes[1], &session.path("mix.wav"))
+    );
+}
+
+#[test]
+fn a_removed_take_stays_out_when_its_card_is_put_back() {
+    let mut session = Session::new();
+    session.write("card/a.wav", 1, 2);
+    session.joining(5);
+    session.project.edit().takes.clear();
+    fs::rename(session.path("card"), session.path(".ejected")).unwrap();
+    fs::create_dir(session.path("card")).unwrap();
+    session.joining(5);
+    fs::rename(session.path(".ejected/a.wav"), session.path("card/a.wav")).unwrap();
+    assert_eq!(session.joining(10), []);
+
+    fs::remove_file(session.path("card/a.wav")).unwrap();
+    session.look();
+    session.write("card/a.wav", 2, 3);
+    assert_eq!(session.joining(5).len(), 1);
+}
+
+#[test]
 fn a_file_that_is_renamed_as_it_ends_is_aligned_again() {
     let mut session = Session::new();
     session.write("a.wav", 1, 2);
@@ -180,8 +212,7 @@ fn microphones_that_joined_apart_come_together_as_they_grow() {
     session.write("ZOOM0001_Tr1.wav", 1, 2);
     session.write("ZOOM0001_Tr2.wav", 1, 4);
     assert_eq!(session.joining(5).len(), 2);
-    session.write("ZOOM0001_Tr1.wav", 1, 6);
-    session.write("ZOOM0001_Tr2.wav", 1, 6);
+    session.write("ZOOM0001_Tr1.wav", 1, 4);
     assert_eq!(session.joining(5), [("ZOOM0001".into(), 2)]);
 }
 
