@@ -21,6 +21,11 @@ pub enum Correction {
         time: Seconds,
         reach: Seconds,
     },
+    /// What is now taken for `old` is `new`. An anchor there goes along.
+    Mistaken {
+        old: Quarters,
+        new: Quarters,
+    },
     /// Moves the bar line or anchor at the cursor.
     Nudge(Seconds),
     /// The next beat is now; in a recording that stands in for the score, the next bar.
@@ -43,7 +48,10 @@ impl Editor {
     pub(super) fn correct(&mut self, correction: Correction) -> Result<()> {
         match correction {
             Correction::Anchor { position, time, reach } => {
-                self.anchor(position, self.snapped(time, reach))
+                self.anchor(position, self.snapped(time, reach), position)
+            }
+            Correction::Mistaken { old, new } => {
+                self.anchor(new, self.need_lane()?.time_at(old), old)
             }
             Correction::Nudge(by) => self.nudge(by),
             Correction::Tap => self.tap(),
@@ -112,7 +120,8 @@ impl Editor {
         evidence.and_then(|heard| align::nearest_attack(heard, time, reach)).unwrap_or(time)
     }
 
-    fn anchor(&mut self, position: Quarters, time: Seconds) -> Result<()> {
+    /// It replaces any anchor at `position`, or at `instead_of`.
+    fn anchor(&mut self, position: Quarters, time: Seconds, instead_of: Quarters) -> Result<()> {
         let lane = self.need_lane()?;
         if !(Seconds(0.0)..self.duration(&lane.take)).contains(&time) {
             return refuse("That is outside the take");
@@ -121,9 +130,10 @@ impl Editor {
             return refuse("That stretch is marked as not music");
         }
         let new = Anchor { time, score: self.selection.score, position };
-        let replaced = lane.anchors().find(|old| is_at(old, position)).copied();
+        let is_replaced = |old: &&Anchor| is_at(old, position) || is_at(old, instead_of);
+        let replaced: Vec<_> = lane.anchors().filter(is_replaced).copied().collect();
         let contradicts = |old: &&Anchor| {
-            !is_at(old, position)
+            !is_replaced(old)
                 && (old.time == time || (old.time < time) != (old.position < position))
         };
         if let Some(old) = lane.anchors().find(contradicts) {
@@ -132,7 +142,7 @@ impl Editor {
             return refuse(format!("Bar {own} can't sound {side} the anchor at bar {other}"));
         }
         self.guide_by("the anchor", |guidance| {
-            guidance.anchors.retain(|old| Some(*old) != replaced);
+            guidance.anchors.retain(|old| !replaced.contains(old));
             let place = guidance.anchors.partition_point(|old| old.time < time);
             guidance.anchors.insert(place, new);
         })
@@ -148,7 +158,7 @@ impl Editor {
         let anchor =
             [cursor, line].into_iter().find_map(|at| lane.anchors().find(|a| is_at(a, at)));
         let (position, time) = anchor.map_or((line, lane.time_at(line)), |a| (a.position, a.time));
-        self.anchor(position, time + by)
+        self.anchor(position, time + by, position)
     }
 
     fn tap(&mut self) -> Result<()> {
@@ -174,7 +184,7 @@ impl Editor {
             None => beats.min_by(|a, b| (*a - heard).0.abs().total_cmp(&(*b - heard).0.abs())),
         };
         let Some(position) = beat else { return refuse("The pass has no more beats") };
-        self.anchor(position, time)?;
+        self.anchor(position, time, position)?;
         self.tapping.beat = Some(Anchor { time, score: self.selection.score, position });
         self.reply = Some(Reply::Done(format!("Tapped {}", lane.score.label(position))));
         Ok(())

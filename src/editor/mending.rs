@@ -122,6 +122,11 @@ impl Editor {
         }
         let bar = score.bar_index(self.selection.cursor);
         let (cut, (first, second)) = (score.bars[bar].start, score.split_at(bar)?);
+        let clips =
+            self.decisions().comps.iter().filter(|it| it.score == id).flat_map(|it| &it.clips);
+        if clips.filter_map(|clip| clip.take).any(|take| self.project.alignment(take).is_none()) {
+            return refuse("The comp can be cut only once all its takes are aligned");
+        }
         let material = self.project.material();
         self.edit("splitting the score", |decisions| {
             let comps = decisions.comps.iter_mut().filter(|comp| comp.score == id);
@@ -165,15 +170,19 @@ fn with_taps(mut bars: Vec<Seconds>, mut tapped: Vec<Seconds>) -> Vec<Seconds> {
     let (first, last) = (tapped[0], tapped[tapped.len() - 1]);
     let usual = [&tapped, &bars].into_iter().find(|lines| lines.len() > 1);
     let usual = usual.map(|lines| (lines[lines.len() - 1] - lines[0]).0 / (lines.len() - 1) as f64);
-    let between = |from: Seconds, to: Seconds| {
-        let count = usual.map(|bar| (to - from).0 / bar).filter(|count| *count >= UNTAPPED);
-        let count = count.unwrap_or(1.0).round();
-        (1..count as usize).map(move |line| from + (to - from) * (line as f64 / count))
-    };
     bars.retain(|bar| !(first - SAME_BAR..last + SAME_BAR).contains(bar));
     let place = bars.partition_point(|bar| *bar < first);
-    let before = bars[..place].last().copied().into_iter().flat_map(|old| between(old, first));
-    let after = bars.get(place).copied().into_iter().flat_map(|old| between(last, old));
+    // The gap must be long beside the old bar on its other side too: the tempo may change here.
+    let between = |from: Seconds, to: Seconds, beyond: Option<&[Seconds]>| {
+        let beyond = beyond.map_or(0.0, |bar| (bar[1] - bar[0]).0);
+        let bar = usual.filter(|usual| (to - from).0 >= UNTAPPED * usual.max(beyond));
+        let count = bar.map_or(1.0, |bar| ((to - from).0 / bar).round());
+        (1..count as usize).map(move |line| from + (to - from) * (line as f64 / count))
+    };
+    let (earlier, later) = bars.split_at(place);
+    let before = earlier.last().map(|&old| between(old, first, earlier.windows(2).next_back()));
+    let after = later.first().map(|&old| between(last, old, later.windows(2).next()));
+    let (before, after) = (before.into_iter().flatten(), after.into_iter().flatten());
     bars.splice(place..place, before.chain(tapped).chain(after));
     bars
 }
@@ -213,6 +222,8 @@ mod tests {
         assert_eq!(with_taps(early.clone(), late.clone()), all);
         assert_eq!(with_taps(late, early.clone()), all);
         assert_eq!(with_taps(early, lines(&[6.0, 8.0])), lines(&[0.0, 2.0, 6.0, 8.0]));
+        let slow_then_fast = lines(&[0.0, 4.0, 8.0, 9.0, 10.0]);
+        assert_eq!(with_taps(slow_then_fast.clone(), lines(&[8.0, 9.0])), slow_then_fast);
         assert_eq!(with_taps(all, lines(&[4.25]))[1..4], lines(&[2.0, 4.25, 6.0]));
     }
 }

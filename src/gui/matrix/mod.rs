@@ -216,10 +216,11 @@ fn drag_path(
     response: &Response,
     plane: Plane,
     lane: &Lane,
-    mut position: Quarters,
+    held: Quarters,
     outbox: &mut Outbox,
 ) {
     ui.set_cursor_icon(CursorIcon::Move);
+    let mut position = held;
     let (painter, from) =
         (ui.painter_at(plane.rect), plane.point(lane.time_at(position), position));
     let dragged = widgets::drag(response).map(|(start, to)| {
@@ -241,6 +242,9 @@ fn drag_path(
         let time_at = |x| Seconds(plane.times.value(x));
         let reach = widgets::snapping_reach(ui, |points| time_at(to.x + points) - time_at(to.x));
         outbox.send(Go::Pass(lane.take.id, lane.times().start));
-        outbox.send(Correction::Anchor { position, time: time_at(to.x), reach });
+        outbox.send(match position == held {
+            true => Correction::Anchor { position, time: time_at(to.x), reach },
+            false => Correction::Mistaken { old: held, new: position },
+        });
     }
 }

@@ -2,6 +2,7 @@ use eframe::egui::Key;
 
 use super::day::{self, TAKES, bar, true_time};
 use super::studio::Studio;
+use crate::editor::{Go, Mend, Reply};
 use crate::gui::actions::Action;
 use crate::time::Quarters;
 
@@ -51,7 +52,12 @@ fn a_comp_is_cut_where_a_new_movement_starts() {
     studio.press_with(eframe::egui::Modifiers::SHIFT, Key::W);
     let whole = studio.editor().decisions().comps[0].clone();
     studio.answer("13");
-    studio.command(Action::SplitScore);
+    let editor = &mut studio.screen.state_mut().as_mut().unwrap().editor;
+    editor.apply(Mend::Split);
+    editor.apply(Go::Position(bar(5)));
+    editor.apply(Mend::Split);
+    assert!(matches!(editor.reply(), Some(Reply::Refused(why)) if why.contains("aligned")));
+    studio.settle();
     let [first, second] = &studio.editor().decisions().comps[..] else { panic!("two comps") };
     assert_eq!((first.score, second.score), (0, 1));
     assert!((first.duration() + second.duration() - whole.duration()).0.abs() < 1e-6);
