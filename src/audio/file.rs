@@ -23,6 +23,7 @@ const UNREADABLE: &[(&[u8], &str)] = &[
     (b"#!AMR", "AMR"),
     (b".snd", "Sun AU"),
     (b"\x0b\x77", "AC-3"),
+    (b"\x7f\xfe\x80\x01", "DTS"),
 ];
 /// Samples beyond this size are damage: even files scaled to integer ranges stay within it.
 const LOUDEST_SAMPLE: f32 = (1u64 << 31) as f32;
@@ -122,7 +123,8 @@ fn open(path: &Path, warnings: &mut Warnings) -> std::result::Result<Opened, Fau
 /// Whether the file's content or its extension says that it holds sound.
 pub fn looks_like_audio(path: &Path) -> bool {
     let extension = path.extension().unwrap_or_default();
-    EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known))
+    let unreadable = compressed::UNREADABLE.iter().map(|(own, _)| own);
+    EXTENSIONS.iter().chain(unreadable).any(|known| extension.eq_ignore_ascii_case(known))
         || first_bytes(path).is_ok_and(|start| {
             pcm::recognizes(&start)
                 || compressed::recognizes(&start)

@@ -5,13 +5,14 @@ mod mp4;
 mod opus;
 mod stream;
 mod timing;
+mod track;
 
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
 use super::Metadata;
-use super::file::{Decoder, Fault, Header, Opened, Warnings, cut_short, mend_floats};
+use super::file::{Decoder, Fault, Header, Opened, Warnings, mend_floats, unsupported};
 use stream::Stream;
 
 /// A longer hole in the time stamps, in seconds, is taken for damage rather than for lost sound.
@@ -21,6 +22,9 @@ const LENGTH_SLACK: u64 = 4608;
 
 /// Frames by which time stamps may jump with nothing lost.
 const ORDINARY_GAP: i64 = 256;
+/// Cameras' files that no reader here opens, by extension: not all have a signature.
+pub const UNREADABLE: [(&str, &str); 5] =
+    [("avi", "AVI"), ("m2ts", "AVCHD"), ("mpg", "MPEG video"), ("mts", "AVCHD"), ("mxf", "MXF")];
 
 pub fn recognizes(start: &[u8]) -> bool {
     const SIGNATURES: [&[u8]; 4] = [b"fLaC", b"OggS", b"ID3", b"\x1a\x45\xdf\xa3"];
@@ -37,6 +41,11 @@ pub fn open(path: &Path, start: &[u8], warnings: &mut Warnings) -> Result<Opened
     let extension = path.extension().unwrap_or_default();
     let named_mpeg = ["mp2", "mp3", "aac"].iter().any(|mpeg| extension.eq_ignore_ascii_case(mpeg));
     if !(recognizes(start) || super::pcm::recognizes(start) || named_mpeg) {
+        if let Some((_, name)) =
+            UNREADABLE.iter().find(|(own, _)| extension.eq_ignore_ascii_case(own))
+        {
+            return Err(unsupported(name));
+        }
         return Err("this is not sound in a known format, or its header is destroyed".into());
     }
     let mut stream = guarded(|| Stream::open(path, warnings).map_err(io::Error::other))?;
@@ -87,10 +96,11 @@ impl Timeline {
             if !more || gap > MAX_GAP_SECONDS * i64::from(spec.rate) {
                 self.stream.ended = true;
                 self.block = Block { start: reached, samples: Vec::new() };
-                let stated = self.stream.timing.frames.unwrap_or(0);
-                if (1..stated.saturating_sub(LENGTH_SLACK) as i64).contains(&reached) {
-                    warnings.add(cut_short(reached as u64, spec.rate));
-                }
+                self.stream
+                    .timing
+                    .shortfall(reached, spec.rate)
+                    .into_iter()
+                    .for_each(|it| warnings.add(it));
                 return Ok(false);
             }
             if gap > ORDINARY_GAP && !self.block.samples.is_empty() {

@@ -1,4 +1,5 @@
-//! The edit list of an MP4 or QuickTime file (ISO 14496-12, 8.6.6), which Symphonia ignores.
+//! What Symphonia ignores in an MP4 or QuickTime file: the edit list (ISO 14496-12, 8.6.6), which
+//! tracks are switched on, and the byte order of uncompressed sound.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
@@ -14,7 +15,8 @@ pub struct Edit {
     pub delay: Option<u64>,
     pub frames: Option<u64>,
     pub has_cuts: bool,
-    /// Whether packets are stamped evenly, rather than by a phone's wavering clock.
+    /// Whether packets are stamped evenly, rather than by a phone's wavering clock. The index of a
+    /// file in fragments tells neither that nor its length.
     pub steady: bool,
 }
 
@@ -22,8 +24,35 @@ pub fn recognizes(start: &[u8]) -> bool {
     matches!(start.get(4..8), Some(b"ftyp" | b"moov" | b"mdat" | b"wide"))
 }
 
-pub fn edit(path: &Path, track: u32, rate: u32) -> io::Result<Edit> {
-    Ok(parse(&read_index(&mut File::open(path)?)?, track, rate))
+/// A file's index; empty if it has none.
+#[derive(Default)]
+pub struct Movie(Vec<u8>);
+
+impl Movie {
+    pub fn read(path: &Path) -> io::Result<Self> {
+        read_index(&mut File::open(path)?).map(Self)
+    }
+
+    pub fn edit(&self, id: u32, rate: u32) -> Edit {
+        parse(&self.0, self.track(id), rate)
+    }
+
+    pub fn is_switched_on(&self, id: u32) -> bool {
+        child(self.track(id), &[b"tkhd"]).and_then(|it| it.get(3)).is_some_and(|it| it & 1 == 1)
+    }
+
+    /// QuickTime's wider samples are big-endian unless an `enda` box says otherwise.
+    pub fn has_big_endian_samples(&self, id: u32) -> bool {
+        let entry =
+            child(self.track(id), &[b"mdia", b"minf", b"stbl", b"stsd"]).unwrap_or_default();
+        let is_wide = matches!(entry.get(12..16), Some(b"in24" | b"in32" | b"fl32" | b"fl64"));
+        is_wide && !entry.windows(6).any(|bytes| bytes == b"enda\0\x01")
+    }
+
+    fn track(&self, id: u32) -> &[u8] {
+        let id_of = |track| child(track, &[b"tkhd"]).and_then(field_after_dates);
+        boxes(&self.0, b"trak").find(|track| id_of(track) == Some(id.into())).unwrap_or_default()
+    }
 }
 
 /// The body of the `moov` box, or nothing.
@@ -45,16 +74,14 @@ fn read_index(file: &mut File) -> io::Result<Vec<u8>> {
     Ok(Vec::new())
 }
 
-fn parse(movie: &[u8], id: u32, rate: u32) -> Edit {
-    let track = boxes(movie, b"trak")
-        .find(|track| child(track, &[b"tkhd"]).and_then(field_after_dates) == Some(u64::from(id)));
-    let track = track.unwrap_or_default();
+fn parse(movie: &[u8], track: &[u8], rate: u32) -> Edit {
     let scale =
         |header: Option<&[u8]>| header.and_then(field_after_dates).filter(|&scale| scale > 0);
     let to_frames = |ticks: u64, scale: Option<u64>| {
         Some((ticks as f64 * f64::from(rate) / scale? as f64).round() as u64)
     };
-    let mut edit = Edit { steady: is_steady(track), ..Edit::default() };
+    let steady = is_steady(track) && child(movie, &[b"mvex"]).is_none();
+    let mut edit = Edit { steady, ..Edit::default() };
     let stretches = child(track, &[b"edts", b"elst"]).map(stretches).unwrap_or_default();
     if let Some(&(duration, start)) = stretches.first() {
         edit.has_cuts = stretches.len() > 1;

@@ -20,7 +20,7 @@ impl Opus {
     pub fn new(parameters: &AudioCodecParameters) -> Result<Self, Fault> {
         let header = parameters.extra_data.as_deref().unwrap_or_default();
         let (Some(&channels @ (1 | 2)), Some(0)) = (header.get(9), header.get(18)) else {
-            return Err(unsupported("Opus other than mono or stereo"));
+            return Err(unsupported("Opus in CAF, or with more than two channels,"));
         };
         let mut head = OpusHead::new(channels, RATE)?;
         head.output_gain_q8 = field(header, 16).unwrap_or(0).cast_signed();

@@ -6,19 +6,23 @@ use std::path::Path;
 
 use symphonia::core::errors::Error;
 use symphonia::core::formats::probe::Hint;
-use symphonia::core::formats::{FormatReader, SeekMode, SeekTo, TrackType};
+use symphonia::core::formats::well_known::FORMAT_ID_ISOMP4;
+use symphonia::core::formats::{FormatReader, SeekMode, SeekTo};
 use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 use symphonia::core::packet::Packet;
 use symphonia::core::units::Timestamp;
 
-use super::Block;
 use super::codec::Codec;
-use super::timing::{FARTHEST, Timing};
+use super::mp4::Movie;
+use super::timing::{FARTHEST, Timing, Whole};
+use super::{Block, track};
 use crate::audio::Spec;
 use crate::audio::file::{Fault, Warnings};
 
 pub const DAMAGED: &str = "the file is damaged; what can't be decoded is read as silence";
-const UNKNOWN: &str = "the file is damaged or cut short: no sound is found in it";
+const SKIPPED: &str = "the file is damaged; sound is lost there, so all later times may be early";
+const UNKNOWN: &str =
+    "no sound is found in it: it is damaged or cut short, or of a rare kind to convert to WAV";
 /// So many unreadable packets in a row mean that the rest of the file is lost.
 const MAX_FAILURES: usize = 1000;
 
@@ -45,17 +49,16 @@ impl Stream {
 
     fn open_as(path: &Path, forward_only: bool, warnings: &mut Warnings) -> Result<Self, Fault> {
         let mut container = open_container(path, forward_only)?;
-        let track = container.default_track(TrackType::Audio);
-        let track = track.or_else(|| container.first_track(TrackType::Audio));
-        let track = track.ok_or("the file has no sound track")?.clone();
-        let parameters = track.codec_params.as_ref().and_then(|parameters| parameters.audio());
-        let parameters = parameters.ok_or("the file has no sound track")?;
-        let (codec, spec) = Codec::new(parameters, warnings)?;
-        let format = container.format_info().format;
+        let is_movie = container.format_info().format == FORMAT_ID_ISOMP4;
+        let movie = if is_movie { Movie::read(path)? } else { Movie::default() };
+        let (track, mut parameters) = track::choose(&*container, &movie, warnings)?;
         let packets = std::iter::from_fn(|| container.next_packet().ok().flatten());
         let first =
             packets.take(MAX_FAILURES).find(|packet| packet.track_id == track.id).ok_or(UNKNOWN)?;
-        let timing = Timing::new(path, format, &track, &first, parameters, spec.rate, warnings)?;
+        track::mend(&mut parameters, &track, &movie, &first);
+        let (codec, spec) = Codec::new(&parameters, warnings)?;
+        let whole = Whole { path, container: &*container, movie: &movie };
+        let timing = Timing::new(whole, &track, &first, &parameters, spec.rate, warnings)?;
         let (track, counted) = (track.id, timing.first_frame);
         Ok(Self {
             container,
@@ -110,7 +113,9 @@ impl Stream {
             block.samples.resize(frames * channels, 0.0);
             // After a seek, the first packets refer to others that were not read.
             if start + frames as i64 >= wanted {
-                warnings.add(DAMAGED);
+                let is_lost =
+                    self.timing.is_bare() || expected.is_none() && !self.timing.is_stamped();
+                warnings.add(if is_lost { SKIPPED } else { DAMAGED });
             }
         }
         let frames = block.samples.len() / channels;
@@ -166,7 +171,7 @@ impl Stream {
                     break;
                 }
                 Err(_) => {
-                    warnings.add(DAMAGED);
+                    warnings.add(if self.timing.is_stamped() { DAMAGED } else { SKIPPED });
                     failures += 1;
                 }
             }

@@ -7,11 +7,12 @@ use std::path::Path;
 use symphonia::core::codecs::audio::AudioCodecParameters;
 use symphonia::core::codecs::audio::well_known::*;
 use symphonia::core::formats::well_known::*;
-use symphonia::core::formats::{FormatId, Track};
+use symphonia::core::formats::{FormatReader, Track};
 use symphonia::core::packet::Packet;
 
-use super::{LENGTH_SLACK, mp4, opus};
-use crate::audio::file::Warnings;
+use super::mp4::Movie;
+use super::{LENGTH_SLACK, opus};
+use crate::audio::file::{Warnings, cut_short};
 
 /// A frame beyond any take, yet safe to add to.
 pub const FARTHEST: i64 = 1 << 48;
@@ -21,6 +22,16 @@ const USUAL_MP3_DELAY: i64 = 1105;
 const MP2_DELAY: i64 = 481;
 /// In frames: the least that any encoder has. Some have 2112.
 const LEAST_AAC_DELAY: i64 = 1024;
+/// Seconds by which a film's sound may be shorter than the film.
+const FILM_SLACK: f64 = 2.0;
+
+/// The file that a track lies in.
+#[derive(Clone, Copy)]
+pub struct Whole<'a> {
+    pub path: &'a Path,
+    pub container: &'a dyn FormatReader,
+    pub movie: &'a Movie,
+}
 
 pub struct Timing {
     /// The time stamp of frame zero, if stamps count frames exactly.
@@ -29,6 +40,8 @@ pub struct Timing {
     pub first_frame: i64,
     /// The stated length, where it can be trusted.
     pub frames: Option<u64>,
+    /// In seconds: the length of all tracks together, where only that is stated.
+    film: Option<f64>,
     end: End,
 }
 
@@ -44,8 +57,7 @@ enum End {
 
 impl Timing {
     pub fn new(
-        path: &Path,
-        format: FormatId,
+        Whole { path, container, movie }: Whole,
         track: &Track,
         first: &Packet,
         parameters: &AudioCodecParameters,
@@ -57,10 +69,10 @@ impl Timing {
             track.time_base.is_some_and(|base| (base.numer.get(), base.denom.get()) == (1, rate));
         let mut frames = track.num_frames.filter(|&frames| frames > 0 && exact);
         let mut delay = track.delay.map(i64::from);
-        let mut end = End::Marked;
-        match format {
+        let (mut end, mut film) = (End::Marked, None);
+        match container.format_info().format {
             FORMAT_ID_ISOMP4 => {
-                let edit = mp4::edit(path, track.id, rate)?;
+                let edit = movie.edit(track.id, rate);
                 exact &= edit.steady;
                 delay = edit.delay.map(|delay| delay.min(FARTHEST as u64) as i64);
                 frames = frames.map(|all| all.saturating_sub(edit.delay.unwrap_or(0)));
@@ -91,6 +103,12 @@ impl Timing {
                     warnings.add("the file is cut short; what it holds is read");
                 }
             }
+            FORMAT_ID_MKV => {
+                let about = container.media_info();
+                let length = about.time_base.zip(about.duration);
+                film =
+                    length.and_then(|(base, ticks)| Some(base.calc_duration(ticks)?.as_secs_f64()));
+            }
             // Symphonia misplaces its seeks in ADPCM.
             FORMAT_ID_WAVE => exact = false,
             _ => {}
@@ -107,7 +125,34 @@ impl Timing {
         });
         // Some containers stamp the delay with negative times, and others start at zero.
         let origin = if first_stamp < 0 { 0 } else { first_stamp + delay };
-        Ok(Self { origin: exact.then_some(origin), first_frame: -delay, frames, end })
+        Ok(Self { origin: exact.then_some(origin), first_frame: -delay, frames, film, end })
+    }
+
+    /// Whether packets follow each other with no container, so that none is missed if it is lost.
+    pub fn is_bare(&self) -> bool {
+        matches!(self.end, End::Tagged)
+    }
+
+    /// Whether a packet's place is known though others before it were lost.
+    pub fn is_stamped(&self) -> bool {
+        self.origin.is_some() && !self.is_bare()
+    }
+
+    /// The warning for sound that ends at frame `reached`, if more was promised.
+    pub fn shortfall(&self, reached: i64, rate: u32) -> Option<String> {
+        let (reached, rate_hz) =
+            (u64::try_from(reached).ok().filter(|it| *it > 0)?, f64::from(rate));
+        let stated = self.frames.filter(|stated| reached < stated.saturating_sub(LENGTH_SLACK));
+        if stated.is_some() && self.is_stamped() {
+            return Some(cut_short(reached, rate));
+        }
+        let read = reached as f64 / rate_hz;
+        let film = self.film.filter(|film| read < film - FILM_SLACK);
+        let stated = stated.map(|frames| frames as f64 / rate_hz).or(film)?;
+        Some(format!(
+            "{read:.1} s of its {stated:.1} s are read: it is cut short, or else damaged, and then \
+             times after the damage are early"
+        ))
     }
 
     /// The frame at which a packet starts, if its stamp tells.

@@ -190,6 +190,20 @@ impl Chunks {
         Ok(((named || guid) && start <= self.length).then_some(Chunk { id, start, size }))
     }
 
+    /// Into a pipe, libsndfile writes its header again before the sound and after it. `signature` is
+    /// how the file begins.
+    pub fn without_headers(&mut self, mut data: Data, signature: &[u8]) -> io::Result<Data> {
+        let (header, available) = (data.start, self.length.saturating_sub(data.start));
+        let mut is_header = |at| Ok::<_, io::Error>(self.bytes_at(at, 12)? == signature[..12]);
+        if available >= header && is_header(header)? {
+            data = Data { start: 2 * header, bytes: available - header, stated: None };
+            if data.bytes >= header && is_header(available)? {
+                data.bytes -= header;
+            }
+        }
+        Ok(data)
+    }
+
     fn bytes_at(&mut self, position: u64, count: u64) -> io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
         self.file.seek(SeekFrom::Start(position))?;

@@ -14,7 +14,7 @@ use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::path::Path;
 
-use super::file::{Decoder, Fault, Header, Opened, Warnings, cut_short, mend_floats};
+use super::file::{Decoder, Fault, Header, Opened, Warnings, cut_short, mend_floats, unsupported};
 use super::{Metadata, SampleFormat, Spec};
 use crate::time::Samples;
 use chunks::{Chunks, Data, Dialect};
@@ -60,8 +60,14 @@ pub fn open(path: &Path, start: &[u8], warnings: &mut Warnings) -> Result<Option
         Dialect::Caf => caf::layout(&mut chunks)?,
     };
     let Some(Layout { rate, channels, encoding, bits, data, metadata }) = layout else {
-        return Ok(None);
+        return match dialect {
+            Dialect::Wave64 | Dialect::Rifx => {
+                Err(unsupported("compressed sound in Wave64 or RIFX"))
+            }
+            _ => Ok(None),
+        };
     };
+    let data = chunks.without_headers(data, start)?;
     let room = encoding.bytes as u32 * 8;
     let bits = if (8..room).contains(&bits) { bits } else { room };
     let format =

@@ -49,7 +49,9 @@ pub fn read_format(format: &[u8], dialect: Dialect) -> Result<Option<Format>, Fa
     let (frame_bytes, mut bits) = (field(12, 2)?, field(14, 2)?);
     let mut bytes = bits.div_ceil(8);
     if tag == EXTENSIBLE {
-        (bits, tag) = (field(18, 2)?, field(24, 4)?);
+        // In RIFX the tag is the first two bytes of a GUID for SoX, and the first four for others.
+        let short = field(24, 2)?;
+        (bits, tag) = (field(18, 2)?, if short == 0 { field(24, 4)? } else { short });
     }
     let number = match tag {
         INTEGER if bytes == 1 => Number::Unsigned,

@@ -54,6 +54,39 @@ fn an_mp4s_delay_is_cut_as_its_edit_list_or_itunes_tag_says() {
 }
 
 #[test]
+fn a_movie_in_fragments_is_not_cut_to_the_length_of_the_first() {
+    let file = Mp4 { edit: Some((0, 1024)), fragmented: true, ..Mp4::default() };
+    let (sound, reader) = decode(&file.bytes(PACKETS, AAC_LC));
+    assert_eq!((sound.len(), reader.warnings()), ((PACKETS - 1) * 1024, &[][..]));
+}
+
+#[test]
+fn a_movies_samples_are_read_in_either_byte_order() {
+    let sound = noise(2048, 24, 1);
+    for (is_big, order) in [(true, [0, 0]), (false, [0, 1])] {
+        let samples = super::pcm_files::integers(&sound, 3, is_big);
+        let file = Mp4 { uncompressed: Some((&samples, order)), ..Mp4::default() };
+        assert!(decode(&file.bytes(2, AAC_LC)).0 == sound, "{order:?}");
+    }
+}
+
+#[test]
+fn of_several_sound_tracks_the_one_that_is_read_is_told() {
+    let file = Mp4 { edit: Some((0, 0)), second_track: true, ..Mp4::default() };
+    assert_warns(&decode(&file.bytes(PACKETS, AAC_LC)).1, "2 sound tracks only number 2 is read");
+}
+
+#[test]
+fn a_hole_in_an_mp3_is_told_to_shift_what_follows() {
+    let mut file = mp3(PACKETS, Some((576, 529)));
+    file[8000..14_000].fill(0);
+    let folder = Folder::new();
+    let mut reader = folder.open(&file).unwrap();
+    rest(&mut reader);
+    assert_warns(&reader, "times after the damage are early");
+}
+
+#[test]
 fn he_aac_is_refused_by_name_however_it_is_signalled() {
     let explicit = &[0x2b, 0x8a, 0x08, 0x00][..];
     for configuration in [explicit, &[0x13, 0x88, 0x56, 0xe5, 0xa0], &[0x13, 0x88]] {

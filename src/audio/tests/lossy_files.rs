@@ -57,6 +57,12 @@ pub struct Mp4<'a> {
     /// Whether time stamps waver, as a phone's do.
     pub unsteady: bool,
     pub index_first: bool,
+    /// It says that fragments follow.
+    pub fragmented: bool,
+    /// A copy of the track comes after it, and only that is switched on.
+    pub second_track: bool,
+    /// 24-bit samples in place of AAC, 1,024 for each packet, and the body of their `enda` box.
+    pub uncompressed: Option<(&'a [u8], [u8; 2])>,
 }
 
 impl Mp4<'_> {
@@ -78,8 +84,18 @@ impl Mp4<'_> {
         let stream = described(3, &[&[0; 3], &decoder, &described(6, &[&[2]])]);
         let entry = words(&[0, 1, 0, 0, 0x0001_0010, 0, LOSSY_RATE << 16]);
         let entry = boxed(b"mp4a", &[&entry, &boxed(b"esds", &[&[0; 4], &stream])]);
+        let (sound, entry, count, step) = match self.uncompressed {
+            None => (sound, entry, count, 1024),
+            Some((samples, order)) => {
+                let fields =
+                    words(&[0, 1, 1 << 16, 0, 0x0001_0010, 0, LOSSY_RATE << 16, 1, 3, 3, 2]);
+                let wave =
+                    boxed(b"wave", &[&boxed(b"frma", &[b"in24"]), &boxed(b"enda", &[&order])]);
+                (samples.to_vec(), boxed(b"in24", &[&fields, &wave]), count * 1024, 1)
+            }
+        };
         let times: &[u32] =
-            if self.unsteady { &[2, 9, 1020, count - 9, 1025] } else { &[1, count, 1024] };
+            if self.unsteady { &[2, 9, 1020, count - 9, 1025] } else { &[1, count, step] };
         let ftyp = boxed(b"ftyp", &[b"M4A \0\0\0\0"]);
         let tables = [
             boxed(b"stsd", &[&words(&[0, 1]), &entry]),
@@ -89,7 +105,10 @@ impl Mp4<'_> {
             table(b"stco", &[1, if self.index_first { INDEX_ROOM as u32 + 24 } else { 24 }]),
         ];
         let media = [
-            table(b"mdhd", &[0, 0, LOSSY_RATE, count * 1024, 0]),
+            table(
+                b"mdhd",
+                &[0, 0, LOSSY_RATE, if self.fragmented { 4096 } else { count * step }, 0],
+            ),
             boxed(b"hdlr", &[&[0; 8], b"soun", &[0; 13]]),
             boxed(b"minf", &[&table(b"smhd", &[0]), &boxed(b"stbl", &[&tables.concat()])]),
         ];
@@ -105,16 +124,21 @@ impl Mp4<'_> {
             let list = boxed(b"ilst", &[&boxed(b"----", &[&parts.concat()])]);
             boxed(b"udta", &[&boxed(b"meta", &[&[0; 4], &list])])
         });
-        let header = |name, third, size: usize| {
-            boxed(name, &[&words(&[0, 0, 0, third]), &vec![0; size - 16]])
+        let header = |name, flags, third, size: usize| {
+            boxed(name, &[&words(&[flags, 0, 0, third]), &vec![0; size - 16]])
         };
-        let media = boxed(b"mdia", &[&media.concat()]);
-        let track = boxed(b"trak", &[&header(b"tkhd", 1, 84), &edit.unwrap_or_default(), &media]);
-        let movie =
-            boxed(b"moov", &[&header(b"mvhd", 1000, 100), &track, &tag.unwrap_or_default()]);
-        let (sound, spare) =
-            (boxed(b"mdat", &[&sound]), boxed(b"free", &[&vec![0; INDEX_ROOM - movie.len() - 8]]));
+        let (media, edit) = (boxed(b"mdia", &[&media.concat()]), edit.unwrap_or_default());
+        let track = |id| boxed(b"trak", &[&header(b"tkhd", id - 1, id, 84), &edit, &media]);
+        let more = [
+            self.second_track.then(|| track(2)),
+            self.fragmented.then(|| boxed(b"mvex", &[&table(b"trex", &[1, 1, 0, 0, 0])])),
+            tag,
+        ];
+        let more = more.map(Option::unwrap_or_default).concat();
+        let movie = boxed(b"moov", &[&header(b"mvhd", 0, 1000, 100), &track(1), &more]);
+        let sound = boxed(b"mdat", &[&sound]);
         if self.index_first {
+            let spare = boxed(b"free", &[&vec![0; INDEX_ROOM - movie.len() - 8]]);
             [ftyp, movie, spare, sound].concat()
         } else {
             [ftyp, sound, movie].concat()

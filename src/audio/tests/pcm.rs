@@ -32,6 +32,8 @@ fn every_container_and_encoding_gives_the_same_samples() {
         (aiff(b"FL32\0\0", 2, 32, &big_floats), Float),
         (caf(0, 2, 24, &big(3)), Int(24)),
         (caf(3, 2, 32, &floats), Float),
+        ([caf(0, 2, 16, &[]), caf(0, 2, 16, &big(2)), caf(0, 2, 16, &[])].concat(), Int(16)),
+        (soxs_rifx(&big(3)), Int(24)),
     ];
     let folder = Folder::new();
     for (index, (bytes, format)) in files.into_iter().enumerate() {
@@ -139,6 +141,8 @@ fn what_cannot_be_read_is_refused_with_its_cause() {
         (b"Take 3 was the best one.".to_vec(), "not sound in a known format"),
         ([vec![0; 44], mp3(9, None)].concat(), "header is destroyed"),
         (b"wvpk and so on".to_vec(), "WavPack is not supported"),
+        (b"\x7f\xfe\x80\x01 and so on".to_vec(), "DTS is not supported"),
+        (wave64(&format(7, 1, 8), &[0; 8]), "compressed sound in Wave64"),
         (wav(&format(1, 1, 16), &[]), "no sound"),
         (wav(&format(1, 0, 16), &[0; 8]), "0 channels"),
         (wav(&format(1, 129, 8), &[0; 129]), "1 to 128"),
@@ -150,6 +154,14 @@ fn what_cannot_be_read_is_refused_with_its_cause() {
         let message = folder.refusal(&file);
         assert!(message.contains(words), "{message}");
     }
+}
+
+#[test]
+fn a_camcorders_file_is_refused_by_name_and_not_passed_over() {
+    let folder = Folder::new();
+    let path = folder.file("00001.MTS", b"\x0e\xbf\x46\x22\x47\x40\x11\x10");
+    assert!(looks_like_audio(&path));
+    assert!(Reader::open(&Source::file(path)).err().unwrap().to_string().contains("AVCHD is not"));
 }
 
 #[test]

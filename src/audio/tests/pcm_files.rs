@@ -77,6 +77,15 @@ pub fn aiff(compression: &[u8], channels: u16, bits: u16, samples: &[u8]) -> Vec
     chunk(b"FORM", &[kind, &chunk(b"COMM", &common.concat())[..], &chunk(b"SSND", &sound)].concat())
 }
 
+/// 24-bit stereo, with an extensible header.
+pub fn soxs_rifx(samples: &[u8]) -> Vec<u8> {
+    let rates = [RATE, RATE * 6].map(u32::to_be_bytes).concat();
+    let rest = b"\0\x06\0\x18\0\x16\0\x18\0\0\0\x03\0\x01\0\0\0\0\x10\0\x80\0\0\xaa\0\x38\x9b\x71";
+    let size = (samples.len() as u32).to_be_bytes();
+    [&b"RIFX\0\0\0\0WAVEfmt \0\0\0\x28\xff\xfe\0\x02"[..], &rates, rest, b"data", &size, samples]
+        .concat()
+}
+
 /// Its length is left open, as while recording.
 pub fn caf(flags: u32, channels: u32, bits: u32, samples: &[u8]) -> Vec<u8> {
     let fields = [flags, channels * bits / 8, 1, channels, bits].map(u32::to_be_bytes).concat();

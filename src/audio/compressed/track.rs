@@ -1,0 +1,53 @@
+//! Choosing a container's sound track, and mending what Symphonia tells of it.
+
+use symphonia::core::audio::{Channels, Position};
+use symphonia::core::codecs::audio::AudioCodecParameters;
+use symphonia::core::codecs::audio::well_known::*;
+use symphonia::core::formats::{FormatReader, Track, TrackFlags};
+use symphonia::core::packet::Packet;
+
+use super::mp4::Movie;
+use crate::audio::file::{Fault, Warnings};
+
+/// The one that a player would choose.
+pub fn choose(
+    container: &dyn FormatReader,
+    movie: &Movie,
+    warnings: &mut Warnings,
+) -> Result<(Track, AudioCodecParameters), Fault> {
+    let sound =
+        |track: &Track| Some((track.clone(), track.codec_params.as_ref()?.audio()?.clone()));
+    let mut all: Vec<_> = container.tracks().iter().filter_map(sound).collect();
+    let is_default = |(track, _): &(Track, _)| {
+        track.flags.contains(TrackFlags::DEFAULT) || movie.is_switched_on(track.id)
+    };
+    let chosen = all.iter().position(is_default).unwrap_or(0);
+    match all.len() {
+        0 => return Err("the file has no sound track".into()),
+        1 => {}
+        count => warnings.add(format!(
+            "of its {count} sound tracks only number {} is read; export any other as WAV",
+            chosen + 1
+        )),
+    }
+    Ok(all.swap_remove(chosen))
+}
+
+pub fn mend(parameters: &mut AudioCodecParameters, track: &Track, movie: &Movie, first: &Packet) {
+    if movie.has_big_endian_samples(track.id) {
+        parameters.codec = match parameters.codec {
+            CODEC_ID_PCM_S24LE => CODEC_ID_PCM_S24BE,
+            CODEC_ID_PCM_S32LE => CODEC_ID_PCM_S32BE,
+            CODEC_ID_PCM_F32LE => CODEC_ID_PCM_F32BE,
+            CODEC_ID_PCM_F64LE => CODEC_ID_PCM_F64BE,
+            other => other,
+        };
+    }
+    // In MP4, only an MP3's own frames tell its channels (ISO 11172-3, 2.4.2.3).
+    if let (CODEC_ID_MP3, None, Some(mode)) =
+        (parameters.codec, &parameters.channels, first.data.get(3))
+    {
+        let count = if mode >> 6 == 3 { 1 } else { 2 };
+        parameters.channels = Position::from_count(count).map(Channels::Positioned);
+    }
+}
