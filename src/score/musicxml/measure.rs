@@ -60,6 +60,7 @@ pub struct PartReader {
     /// By staff: whether it has a percussion clef.
     unpitched: HashMap<String, bool>,
     pub out_of_range: usize,
+    pub cues: usize,
 }
 
 /// Where the reading of a measure stands.
@@ -74,7 +75,15 @@ struct Cursor {
 impl PartReader {
     pub fn new(part: usize) -> Self {
         let (transpositions, unpitched) = Default::default();
-        Self { part, divisions: 1.0, velocity: 76, transpositions, unpitched, out_of_range: 0 }
+        Self {
+            part,
+            divisions: 1.0,
+            velocity: 76,
+            transpositions,
+            unpitched,
+            out_of_range: 0,
+            cues: 0,
+        }
     }
 
     /// `heading` has the measure's attributes and `music` its content; partwise they are one node.
@@ -201,6 +210,7 @@ impl PartReader {
     /// None for a rest, a cue or a drum.
     fn sounding_pitch(&mut self, note: Node) -> Parsed<Option<u8>> {
         let staff = note.words_of("staff").unwrap_or("1");
+        self.cues += usize::from(note.has("cue") && note.has("pitch"));
         let is_played = !note.has("cue") && self.unpitched.get(staff) != Some(&true);
         let Some(pitch) = note.child("pitch").filter(|_| is_played) else { return Ok(None) };
         let step = pitch.words_of("step").filter(|step| step.len() == 1);

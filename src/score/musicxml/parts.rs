@@ -18,18 +18,25 @@ pub fn read(root: Node, warnings: &mut Vec<String>) -> Parsed<Vec<(Part, Vec<Mea
     let entries = root.all("part-list").flat_map(|list| list.all("score-part"));
     let listed: HashMap<_, _> = entries.map(|entry| (entry.attribute("id"), entry)).collect();
     let (mut parts, mut out_of_range, mut measure_count) = (Vec::new(), 0, 0);
-    let mut head_count = 0;
+    let (mut head_count, mut cues, mut blank) = (0, 0, None);
     for (index, (id, cells)) in cells(root)?.into_iter().enumerate() {
         let part = describe(listed.get(&id).copied(), index);
         let mut reader = PartReader::new(index);
         let (mut measures, mut bar_repeats) = (Vec::new(), BarRepeats::default());
         for (heading, music) in cells {
-            let mut measure = reader.read(heading, music).map_err(|cause| {
-                let number = tidy_text(heading.attribute("number").unwrap_or("?"));
-                format!("bar {number} of {}: {cause}", part.name)
-            })?;
+            let measure = reader.read(heading, music);
+            let mut measure =
+                measure.map_err(|cause| format!("{}: {cause}", place(heading, &part)))?;
             fill_multi_bar_rest(&mut measures, &measure);
             bar_repeats.fill(&measures, &mut measure);
+            let follows_notes = measures.last().is_some_and(|last| !last.notes.is_empty());
+            if follows_notes
+                && measure.notes.is_empty()
+                && music.has("forward")
+                && !music.has("note")
+            {
+                blank.get_or_insert_with(|| place(heading, &part));
+            }
             head_count += measure.notes.len();
             limits::NOTES.check(head_count)?;
             measures.push(measure);
@@ -38,12 +45,27 @@ pub fn read(root: Node, warnings: &mut Vec<String>) -> Parsed<Vec<(Part, Vec<Mea
         measure_count += measures.len();
         limits::MEASURES.check(measure_count)?;
         out_of_range += reader.out_of_range;
+        cues += reader.cues;
         parts.push((part, measures));
     }
     if out_of_range > 0 {
         warnings.push(format!("notes beyond the piano's range, left out: {out_of_range}"));
     }
+    if cues > 0 {
+        warnings.push(format!(
+            "cue notes, left out: {cues}. If they are played, export them at full size"
+        ));
+    }
+    warnings.extend(blank.map(|place| {
+        format!(
+            "{place} has neither notes nor rests. If it is a bar-repeat sign, write its notes out"
+        )
+    }));
     Ok(parts)
+}
+
+fn place(heading: Node, part: &Part) -> String {
+    format!("bar {} of {}", tidy_text(heading.attribute("number").unwrap_or("?")), part.name)
 }
 
 /// By part, with its id.

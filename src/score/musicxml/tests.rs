@@ -211,6 +211,24 @@ fn ties_join_even_with_no_end_and_unisons_are_one_note() {
 }
 
 #[test]
+fn a_unison_that_is_tied_in_both_voices_is_one_note() {
+    let voices = |upper: &str, lower: &str| {
+        note('A', 12, upper) + "<backup><duration>12</duration></backup>" + &note('A', 6, lower)
+    };
+    assert_eq!(notes(&of(&[voices(TIE_ON, TIE_ON), voices(TIE_BACK, TIE_BACK)])), [(0., 4., 69)]);
+    let struck_again = of(&[voices(TIE_ON, ""), voices(TIE_BACK, "")]);
+    assert_eq!(notes(&struck_again).len(), 2);
+}
+
+#[test]
+fn music_that_an_export_may_have_hidden_is_told() {
+    let blank = "<forward><duration>12</duration></forward>";
+    let score = of(&[full('C'), blank.into(), blank.into(), note('D', 12, "<cue/>"), full('E')]);
+    let [cues, blank] = &score.warnings[..] else { panic!("{:?}", score.warnings) };
+    assert!(cues.starts_with("cue notes, left out: 1.") && blank.starts_with("bar 2 of Flûte has"));
+}
+
+#[test]
 fn a_multi_bar_rest_lasts_with_its_measures_or_without() {
     let rest = r#"<note><rest measure="yes"/><duration>24</duration></note>"#;
     let first = format!(

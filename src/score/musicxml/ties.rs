@@ -36,6 +36,8 @@ fn join_one_key(heads: &[Written], ending_starts: &[Quarters]) -> Vec<Note> {
         let earlier = notes.len();
         let has_tie_end = unison.iter().any(|head| head.tied_back);
         let next_start = unisons.peek().map(|next| next[0].note.start);
+        // Both voices of a unison may be tied, and share the one note.
+        let mut carried = None;
         for Written { note, tied_on, tied_back, .. } in unison {
             // Some files leave out a tie's end; in a unison it then goes to the first head.
             let may_join = *tied_back || note.grace == 0 && !has_tie_end;
@@ -46,10 +48,12 @@ fn join_one_key(heads: &[Written], ending_starts: &[Quarters]) -> Vec<Note> {
                 index < earlier && before.grace == 0 && (-ADJACENT.0..widest.0).contains(&gap)
             };
             open.retain(|&index| note.start - notes[index].0.end() < WIDEST_GAP);
-            let index = if let Some(slot) = open.iter().rposition(reaches).filter(|_| may_join) {
-                let index = open.remove(slot);
+            let slot = open.iter().rposition(reaches).filter(|_| may_join);
+            let joined = slot.map(|slot| open.remove(slot)).or(carried.filter(|_| *tied_back));
+            let index = if let Some(index) = joined {
                 let held = &mut notes[index].0;
-                held.length = note.end() - held.start;
+                let end = if carried == joined { note.end().max(held.end()) } else { note.end() };
+                (held.length, carried) = (end - held.start, joined);
                 held.ornament = held.ornament.or(note.ornament);
                 index
             } else if let Some((twin, _)) = notes.get_mut(earlier) {
