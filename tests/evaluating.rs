@@ -55,14 +55,14 @@ fn a_bad_list_or_method_stops_evaluating_at_once() {
 }
 
 #[test]
-fn true_onsets_in_milliseconds_get_a_warning() {
+fn true_onsets_beyond_the_take_or_the_score_get_a_warning() {
     let studio = Studio::new();
     studio.record("a.wav", 120.0);
     studio.write("list.csv", b"score,take,truth\npiece.mid,a.wav,a.csv\n");
-    studio.write("a.csv", b"quarter,pitch,onset\n0,NA,1000\n");
-    assert!(
-        studio.ends(0, "evaluate list.csv").1.contains("a.csv: has onsets after the take's end")
-    );
+    studio.write("a.csv", b"quarter,pitch,onset\n0,NA,1000\n100,NA,1\n");
+    let said = studio.ends(0, "evaluate list.csv").1;
+    assert!(said.contains("a.csv: has onsets after the take's end"));
+    assert!(said.contains("a.csv: has positions after the score's end"));
 }
 
 #[test]

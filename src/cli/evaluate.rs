@@ -130,6 +130,10 @@ fn measure(label: String, method: Method, cases: &[(Case, Vec<Onset>)]) -> Resul
                         "has onsets after the take's end; are they in seconds, and its own?";
                     tell("warning", Error::file(&case.truth, doubt));
                 }
+                if truth.iter().any(|onset| onset.position > run.score_end) {
+                    let doubt = "has positions after the score's end; are its repeats unfolded?";
+                    tell("warning", Error::file(&case.truth, doubt));
+                }
             }
             Err(fault) => tell("error", format!("{label}: {fault}")),
         }

@@ -12,11 +12,13 @@ use crate::error::{Error, Result};
 use crate::ops;
 use crate::progress::Progress;
 use crate::score::Score;
+use crate::time::Quarters;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Run {
     /// Each pass's notes, in order of position.
     pub passes: Vec<Vec<Onset>>,
+    pub score_end: Quarters,
     pub warnings: Vec<String>,
     pub cost: Cost,
 }
@@ -59,7 +61,7 @@ impl Run {
             onsets.sort_by(|a, b| a.position.0.total_cmp(&b.position.0));
             onsets
         });
-        Ok(Self { passes: passes.collect(), warnings, cost })
+        Ok(Self { passes: passes.collect(), score_end: scores[0].end(), warnings, cost })
     }
 }
 
