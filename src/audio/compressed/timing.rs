@@ -128,7 +128,7 @@ impl Timing {
         Ok(Self { origin: exact.then_some(origin), first_frame: -delay, frames, film, end })
     }
 
-    /// Whether packets follow each other with no container, so that none is missed if it is lost.
+    /// Whether packets follow each other with no container, so that nothing tells of a lost one.
     pub fn is_bare(&self) -> bool {
         matches!(self.end, End::Tagged)
     }

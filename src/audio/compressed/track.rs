@@ -1,15 +1,15 @@
 //! Choosing a container's sound track, and mending what Symphonia tells of it.
 
 use symphonia::core::audio::{Channels, Position};
-use symphonia::core::codecs::audio::AudioCodecParameters;
 use symphonia::core::codecs::audio::well_known::*;
+use symphonia::core::codecs::audio::{AudioCodecParameters, CODEC_ID_NULL_AUDIO};
 use symphonia::core::formats::{FormatReader, Track, TrackFlags};
 use symphonia::core::packet::Packet;
 
 use super::mp4::Movie;
 use crate::audio::file::{Fault, Warnings};
 
-/// The one that a player would choose.
+/// The one that a player would choose, unless its codec is unknown and another's is not.
 pub fn choose(
     container: &dyn FormatReader,
     movie: &Movie,
@@ -18,10 +18,13 @@ pub fn choose(
     let sound =
         |track: &Track| Some((track.clone(), track.codec_params.as_ref()?.audio()?.clone()));
     let mut all: Vec<_> = container.tracks().iter().filter_map(sound).collect();
-    let is_default = |(track, _): &(Track, _)| {
-        track.flags.contains(TrackFlags::DEFAULT) || movie.is_switched_on(track.id)
+    let rank = |&index: &usize| {
+        let (track, parameters) = &all[index];
+        let is_default =
+            track.flags.contains(TrackFlags::DEFAULT) || movie.is_switched_on(track.id);
+        (parameters.codec == CODEC_ID_NULL_AUDIO, !is_default)
     };
-    let chosen = all.iter().position(is_default).unwrap_or(0);
+    let chosen = (0..all.len()).min_by_key(rank).unwrap_or(0);
     match all.len() {
         0 => return Err("the file has no sound track".into()),
         1 => {}
