@@ -109,7 +109,7 @@ impl Pass {
             position: score.0.notes[placed.note].start,
             pitch: score.0.notes[placed.note].pitch,
             onset: placed.onset,
-            is_slip: placed.status != Status::Played,
+            is_slip: matches!(placed.status, Status::Wrong | Status::Missed),
         });
         Self { notes: notes.collect(), map: pass.map, confidence: pass.confidence }
     }

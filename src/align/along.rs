@@ -7,7 +7,7 @@ use super::anchors::{Pin, pins};
 use super::chords::{Chord, Chords};
 use super::evidence::{Evidence, TICK};
 use super::guidance::Anchor;
-use super::model::{Pass, Pitch, PlacedNote, Status, Timing};
+use super::model::{Pass, Pitch, PlacedNote, Timing};
 use super::scan::Lane;
 use super::tracker::Sketch;
 use super::{confidence, pass};
@@ -53,13 +53,7 @@ pub fn pass_along(
         let timing = if pin_of(chord).is_some() { Timing::User } else { Timing::Interpolated };
         chord.notes.iter().map(move |&note| {
             let end = map.time_at(score.notes[note].end()).min(map.times().end);
-            PlacedNote {
-                note,
-                onset,
-                end: end.max(onset + SHORTEST),
-                timing,
-                status: Status::Played,
-            }
+            PlacedNote::unchecked(note, onset, end.max(onset + SHORTEST), timing)
         })
     });
     let bars = score.bars[score.bars_in(map.positions())].iter().map(|bar| {
@@ -80,6 +74,7 @@ pub fn pass_along(
             as f32,
         alternatives: Vec::new(),
         flaws: Vec::new(),
+        unwritten: Vec::new(),
         match_scores: BTreeMap::new(),
         map,
     })
@@ -108,9 +103,12 @@ pub fn hear_slips(evidence: &Evidence, score: &Score, anchors: &[Anchor], pass: 
         }
     }
     pass.confidence = confidence::of_pass(&pass.bar_confidence);
-    let statuses: BTreeMap<_, _> = heard.notes.iter().map(|it| (it.note, it.status)).collect();
+    let checked: BTreeMap<_, _> = heard.notes.iter().map(|it| (it.note, *it)).collect();
     for placed in &mut pass.notes {
-        placed.status = statuses.get(&placed.note).copied().unwrap_or(placed.status);
+        if let Some(&checked) = checked.get(&placed.note) {
+            let PlacedNote { onset, end, timing, .. } = *placed;
+            *placed = PlacedNote { onset, end, timing, ..checked };
+        }
     }
     pass.flaws = heard.flaws;
     pass.flaws.retain(|flaw| pass.map.times().contains(&flaw.time));

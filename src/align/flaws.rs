@@ -22,6 +22,8 @@ pub fn noises(evidence: &Evidence, pass: &Pass) -> Vec<Flaw> {
     };
     let noises = evidence.bursts.iter().filter(|time| times.contains(time) && !is_attack(**time));
     let clipped = evidence.clipping.iter().filter(|time| times.contains(time));
-    let noises = noises.map(|&time| Flaw { time, kind: FlawKind::Noise });
-    noises.chain(clipped.map(|&time| Flaw { time, kind: FlawKind::Clipping })).collect()
+    let noises = noises.map(|&time| Flaw { time, kind: FlawKind::Noise, chance: 0.5 });
+    noises
+        .chain(clipped.map(|&time| Flaw { time, kind: FlawKind::Clipping, chance: 1.0 }))
+        .collect()
 }

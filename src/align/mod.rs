@@ -50,7 +50,10 @@ pub use guidance::{Anchor, Guidance, Placement};
 pub use hearing::listen;
 pub use library::{Fingerprint, shortlist};
 pub use methods::Method;
-pub use model::{Alignment, Flaw, FlawKind, Pass, Pitch, Place, PlacedNote, Status, Timing};
+pub use model::{
+    Alignment, Flaw, FlawKind, POSSIBLE_SLIP, Pass, Pitch, Place, PlacedNote, SURE_SLIP, Status,
+    Timing,
+};
 pub use pass::shift_of;
 pub use realign::realign;
 pub use stand_in::stand_in;

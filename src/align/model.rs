@@ -1,6 +1,7 @@
 //! What aligning a take gives.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
@@ -37,9 +38,26 @@ pub struct Pass {
     pub(crate) alternatives: Vec<Place>,
     /// In order of time.
     pub(crate) flaws: Vec<Flaw>,
+    /// Stretches of music that the score lacks, in order of time: a cadenza between two chords, or
+    /// what is played without a stop before the first chord or after the last.
+    pub(crate) unwritten: Vec<Range<Seconds>>,
     /// A published method's own measures of how well take and score match, by name.
     pub(crate) match_scores: BTreeMap<String, f64>,
 }
+
+impl Pass {
+    /// The times of all that is played in the pass, with the unwritten music at its ends.
+    pub fn playing(&self) -> Range<Seconds> {
+        let join = |all: Range<Seconds>, one: &Range<Seconds>| {
+            all.start.min(one.start)..all.end.max(one.end)
+        };
+        self.unwritten.iter().fold(self.map.times(), join)
+    }
+}
+
+/// The least chance at which a slip is shown as possible, and the least at which it is sure.
+pub const POSSIBLE_SLIP: f32 = 0.25;
+pub const SURE_SLIP: f32 = 0.75;
 
 /// Something heard in a pass that the score doesn't have.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -47,6 +65,8 @@ pub struct Flaw {
     pub time: Seconds,
     #[serde(flatten)]
     pub kind: FlawKind,
+    /// The chance that it is really there; at least `POSSIBLE_SLIP`.
+    pub chance: f32,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -106,6 +126,15 @@ pub struct PlacedNote {
     pub end: Seconds,
     pub timing: Timing,
     pub status: Status,
+    /// The chance that the note is wrong or missed, by this pass alone.
+    pub slip_chance: f32,
+}
+
+impl PlacedNote {
+    /// A note that has its times, and has not been checked.
+    pub fn unchecked(note: usize, onset: Seconds, end: Seconds, timing: Timing) -> Self {
+        Self { note, onset, end, timing, status: Status::Unchecked, slip_chance: 0.0 }
+    }
 }
 
 /// Where an onset's time comes from.
@@ -117,10 +146,15 @@ pub enum Timing {
     User,
 }
 
+/// What checking a written note found.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Status {
+    /// No slip was found.
     Played,
+    /// The sound can't tell: the note is covered or free, or nothing listened for it.
+    Unchecked,
+    /// A slip, with a chance of at least `POSSIBLE_SLIP`.
     Wrong,
     Missed,
 }

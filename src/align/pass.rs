@@ -49,7 +49,8 @@ pub fn finish(
             };
             let onset = onset.max(TICK * room.start).min(map.times().end);
             let end = map.time_at(written.end()).min(map.times().end).max(onset + TICK);
-            found.push(PlacedNote { note, onset, end, timing, status });
+            let slip_chance = f32::from(status != super::Status::Played);
+            found.push(PlacedNote { note, onset, end, timing, status, slip_chance });
         }
     }
     let trust = confidence::of_chords(&stretch, &timed, &placed);
@@ -67,6 +68,7 @@ pub fn finish(
         alternatives: Vec::new(),
         match_scores: Default::default(),
         flaws: extra_notes,
+        unwritten: Vec::new(),
         map,
     };
     pass.flaws.extend(flaws::noises(evidence, &pass));

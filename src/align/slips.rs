@@ -103,6 +103,7 @@ pub fn judge(stretch: &Stretch, placed: &[Vec<Placed>]) -> Verdicts {
     let flaw = |stray: &Placed| Flaw {
         time: TICK * stray.tick,
         kind: FlawKind::ExtraNote { pitch: stray.pitch },
+        chance: 0.8,
     };
     Verdicts { statuses, extra_notes: strays.iter().filter(is_extra).map(flaw).collect() }
 }

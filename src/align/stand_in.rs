@@ -2,7 +2,7 @@
 
 use super::attacks::{Onset, attacks, onsets};
 use super::evidence::{Evidence, LOWEST_PITCH, TICK};
-use super::model::{Alignment, Pass, PlacedNote, Status, Timing};
+use super::model::{Alignment, Pass, PlacedNote, Timing};
 use crate::error::{Error, Result};
 use crate::score::{Bar, Metre, Note, Score};
 use crate::time::{Quarters, Seconds, TimeMap};
@@ -65,12 +65,9 @@ pub fn stand_in(
     let positions = [span.start].into_iter().chain(inner).chain([span.end]);
     let map = TimeMap::through(positions.map(|position| (grid.time_at(position), position)))
         .ok_or_else(refusal)?;
-    let placed = score.notes.iter().enumerate().map(|(note, written)| PlacedNote {
-        note,
-        onset: map.time_at(written.start),
-        end: map.time_at(written.end().min(span.end)),
-        timing: Timing::Heard,
-        status: Status::Played,
+    let placed = score.notes.iter().enumerate().map(|(note, written)| {
+        let end = map.time_at(written.end().min(span.end));
+        PlacedNote::unchecked(note, map.time_at(written.start), end, Timing::Heard)
     });
     let pass = Pass {
         score: 0,
@@ -84,6 +81,7 @@ pub fn stand_in(
         alternatives: Vec::new(),
         match_scores: Default::default(),
         flaws: Vec::new(),
+        unwritten: Vec::new(),
         map,
     };
     Ok((score, Alignment { passes: vec![pass], duration: evidence.duration }))

@@ -43,7 +43,8 @@ pub fn leads(performance: &Performance) -> Vec<Lead> {
             false => written(placed).part,
         };
         let heard = chord.iter().filter(|(_, placed)| {
-            placed.timing == Timing::Heard && placed.status == Status::Played
+            placed.timing == Timing::Heard
+                && !matches!(placed.status, Status::Wrong | Status::Missed)
         });
         for &(note, own) in heard.clone().filter(|(_, own)| !is_solo || voice(own) == 0) {
             let others = heard.clone().filter(|(_, other)| voice(other) != voice(own));

@@ -30,6 +30,7 @@ pub fn pass(score: &Score, beats: Range<usize>, start: f64, length: impl Fn(usiz
         end: map.time_at(written.end()),
         timing: Timing::Heard,
         status: Status::Played,
+        slip_chance: 0.0,
     });
     Pass {
         score: 0,
@@ -44,6 +45,7 @@ pub fn pass(score: &Score, beats: Range<usize>, start: f64, length: impl Fn(usiz
         alternatives: Vec::new(),
         match_scores: Default::default(),
         flaws: Vec::new(),
+        unwritten: Vec::new(),
     }
 }
 
@@ -210,7 +212,7 @@ fn each_note_of_a_chord_has_its_own_level() {
     let chord = |time| sine(220.0, -30.0, time) + sine(523.25, -12.0, time);
     let source = record(&folder.path().join("a.wav"), 1, 3.0, chord);
     let mut pass = pass(&score, 0..2, 1.0, |_| 0.5);
-    pass.notes[2].status = Status::Missed;
+    (pass.notes[2].status, pass.notes[2].slip_chance) = (Status::Missed, 1.0);
     let take = Recording { source, ..take(vec![pass]) };
     let levels = &note_levels(&take, &[score.into()], &Progress::default()).unwrap()[0];
     assert!(is_near(levels[0].unwrap(), -30.0, 1.5) && is_near(levels[1].unwrap(), -12.0, 1.5));

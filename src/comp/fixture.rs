@@ -82,6 +82,7 @@ impl Studio {
                 end: played.map.time_at(score.notes[note].end()),
                 timing: Timing::Heard,
                 status: if slips.contains(&note) { Status::Wrong } else { Status::Played },
+                slip_chance: f32::from(slips.contains(&note)),
             });
             playing.start = played.map.times().end;
             passes.push(Pass {
@@ -97,6 +98,7 @@ impl Studio {
                 alternatives: Vec::new(),
                 match_scores: Default::default(),
                 flaws: Vec::new(),
+                unwritten: Vec::new(),
             });
             sounds.extend(played.notes);
         }

@@ -188,7 +188,8 @@ impl<'a> Lane<'a> {
             }
             (stroke.first, stroke.last) =
                 (stroke.first.min(note.onset), stroke.last.max(note.onset));
-            stroke.heard &= note.timing != Timing::Interpolated && note.status == Status::Played;
+            stroke.heard &= note.timing != Timing::Interpolated
+                && !matches!(note.status, Status::Wrong | Status::Missed);
             if slipped.contains(&note.note) {
                 stroke.slips = stroke.slips.saturating_add(1);
                 ringing_until = ringing_until.max(note.end + RINGING);

@@ -51,7 +51,11 @@ impl Habits {
         let mut notes: BTreeMap<_, usize> = BTreeMap::new();
         let mut places: BTreeMap<_, Vec<(Quarters, usize)>> = BTreeMap::new();
         for (index, pass) in passes.iter().enumerate() {
-            for placed in pass.notes.iter().filter(|placed| placed.status != Status::Played) {
+            for placed in pass
+                .notes
+                .iter()
+                .filter(|placed| matches!(placed.status, Status::Wrong | Status::Missed))
+            {
                 *notes.entry((pass.score, placed.note)).or_default() += 1;
             }
             // Clipping is measured, not guessed, and is no better for being in every take.
@@ -118,7 +122,7 @@ impl Slip {
 pub fn slips(score: &Score, pass: &Pass, opinion: &Opinion, habits: &Habits) -> Vec<Slip> {
     let written = pass.notes.iter().filter_map(|placed| {
         let kind = match placed.status {
-            Status::Played => return None,
+            Status::Played | Status::Unchecked => return None,
             Status::Wrong => SlipKind::Wrong,
             Status::Missed => SlipKind::Missed,
         };
@@ -168,7 +172,7 @@ mod tests {
             pass.notes[0].status = Status::Wrong;
             let kinds = [FlawKind::ExtraNote { pitch: 70 }, FlawKind::Noise, FlawKind::Clipping];
             let time = pass.map.time_at(Quarters(2.0 + 0.05 * index as f64));
-            pass.flaws = kinds.map(|kind| Flaw { time, kind }).into();
+            pass.flaws = kinds.map(|kind| Flaw { time, kind, chance: 1.0 }).into();
         }
         let habits = Habits::of(&all.iter().collect::<Vec<_>>());
         slips(&score, &all[0], &Opinion::default(), &habits).iter().map(|slip| slip.kind).collect()

@@ -153,7 +153,7 @@ mod tests {
         let pass = &mut Arc::make_mut(&mut material.takes[0].alignment).passes[0];
         let time = pass.map.time_at(Quarters(1.5));
         let kinds = [FlawKind::ExtraNote { pitch: 61 }, FlawKind::Noise];
-        pass.flaws = kinds.map(|kind| Flaw { time, kind }).into();
+        pass.flaws = kinds.map(|kind| Flaw { time, kind, chance: 1.0 }).into();
         let mut table = Vec::new();
         write_flaws(&mut table, &material.scores, &material.takes[0]).unwrap();
         let text = String::from_utf8(table).unwrap();

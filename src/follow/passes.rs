@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::music::Music;
 use crate::align::parts::{FRAME, Lane, link, of_pass};
-use crate::align::{Alignment, Pass, Pitch, PlacedNote, Status, Timing};
+use crate::align::{Alignment, Pass, Pitch, PlacedNote, Timing};
 use crate::score::Score;
 use crate::time::{Quarters, Seconds, TimeMap};
 
@@ -67,7 +67,7 @@ impl LivePass {
                         .time_at(score.notes[note].end())
                         .min(ending)
                         .max(said.time + FRAME * 0.5);
-                    PlacedNote { note, onset: said.time, end, timing, status: Status::Played }
+                    PlacedNote::unchecked(note, said.time, end, timing)
                 })
             });
         let bars = score.bars[score.bars_in(map.positions())].iter().map(|bar| {
@@ -92,6 +92,7 @@ impl LivePass {
             pace: (score.marked_duration(map.positions()) / (ending - first.time)) as f32,
             alternatives: Vec::new(),
             flaws: Vec::new(),
+            unwritten: Vec::new(),
             match_scores: BTreeMap::new(),
             map,
         })

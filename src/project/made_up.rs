@@ -42,6 +42,7 @@ pub fn made_up(folder: &Path, takes: usize, notes: usize, seed: u64) -> Project 
                 .get(note % 400)
                 .copied()
                 .unwrap_or(Status::Played),
+            slip_chance: f32::from(note % 400 < 2),
         });
         let duration = map.times().end;
         let pass = Pass {
@@ -57,6 +58,7 @@ pub fn made_up(folder: &Path, takes: usize, notes: usize, seed: u64) -> Project 
             alternatives: Vec::new(),
             match_scores: Default::default(),
             flaws: Vec::new(),
+            unwritten: Vec::new(),
         };
         let id = project.edit().add_take(NewTake {
             name: format!("Take {number}"),

@@ -110,7 +110,7 @@ fn a_cough_is_avoided_unless_it_is_dismissed() {
     let mut studio = studio(&[&[3], &[]]);
     let pass = &mut Arc::make_mut(&mut studio.material.takes[1].alignment).passes[0];
     let time = pass.notes[20].onset + Seconds(0.2);
-    pass.flaws.push(Flaw { time, kind: FlawKind::Noise });
+    pass.flaws.push(Flaw { time, kind: FlawKind::Noise, chance: 1.0 });
     let takes = sources(&studio, &whole(&studio));
     assert_eq!((takes[3], takes[20]), (1, 0));
     studio.material.takes[1].opinion.dismissed_slips.push(DismissedSlip { onset: time, pitch: 0 });

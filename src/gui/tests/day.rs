@@ -110,16 +110,14 @@ pub fn write_project(folder: &Path, alter: impl Fn(usize, &mut Alignment)) -> Pa
 
 fn true_pass(take: &Played, run: usize, played: &Performance) -> Pass {
     let score = demo::score();
+    let is_wrong = |note| take.slips.iter().any(|slip| slip.note == note);
     let placed = |&(note, onset): &(usize, Seconds)| PlacedNote {
         note,
         onset,
         end: played.map.time_at(score.notes[note].end()),
         timing: Timing::Heard,
-        status: if take.slips.iter().any(|slip| slip.note == note) {
-            Status::Wrong
-        } else {
-            Status::Played
-        },
+        slip_chance: f32::from(is_wrong(note)),
+        status: if is_wrong(note) { Status::Wrong } else { Status::Played },
     };
     Pass {
         score: 0,
@@ -134,5 +132,6 @@ fn true_pass(take: &Played, run: usize, played: &Performance) -> Pass {
         alternatives: Vec::new(),
         match_scores: Default::default(),
         flaws: Vec::new(),
+        unwritten: Vec::new(),
     }
 }

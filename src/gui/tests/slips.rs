@@ -12,7 +12,11 @@ fn with_noise_in(takes: usize) -> Studio {
     Studio::aligned_but(|take, alignment| {
         let pass = alignment.passes.last_mut().unwrap();
         let time = pass.map.time_at(bar(10) + Quarters(1.2));
-        pass.flaws.extend((take < takes).then_some(Flaw { time, kind: FlawKind::Noise }));
+        pass.flaws.extend((take < takes).then_some(Flaw {
+            time,
+            kind: FlawKind::Noise,
+            chance: 1.0,
+        }));
     })
 }
 

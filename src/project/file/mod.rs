@@ -3,6 +3,7 @@
 mod check;
 mod layout;
 mod location;
+mod migrate;
 mod open;
 mod pass;
 mod save;

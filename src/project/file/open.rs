@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::check::check;
 use super::location::{Location, State};
+use super::migrate::migrate;
 use super::schema::{
     FORMAT, Header, StoredAlignment, StoredOrigin, StoredProject, StoredScore, VERSION,
 };
@@ -29,7 +30,8 @@ pub struct Opened {
 }
 
 pub fn open(path: &Path) -> Result<Opened> {
-    let stored = parse(path)?;
+    let mut stored = parse(path)?;
+    migrate(&mut stored);
     check(&stored).map_err(|fault| damaged(path, fault))?;
     let folder = super::folder_of(path);
     let mut opened = Opened::default();

@@ -1,10 +1,11 @@
 //! A pass in columns of small whole numbers: a day's takes hold millions of notes.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::align::{Flaw, Pass, Pitch, Place, PlacedNote, Status, Timing};
+use crate::align::{Flaw, FlawKind, Pass, Pitch, Place, PlacedNote, Status, Timing};
 use crate::score::Score;
 use crate::time::{Quarters, Seconds, TimeMap};
 
@@ -12,8 +13,12 @@ use crate::time::{Quarters, Seconds, TimeMap};
 const TICKS_A_SECOND: f64 = 1e6;
 const TIMINGS: [(Timing, u8); 3] =
     [(Timing::Heard, b'h'), (Timing::Interpolated, b'i'), (Timing::User, b'u')];
-const STATUSES: [(Status, u8); 3] =
-    [(Status::Played, b'p'), (Status::Wrong, b'w'), (Status::Missed, b'm')];
+const STATUSES: [(Status, u8); 4] = [
+    (Status::Played, b'p'),
+    (Status::Unchecked, b'u'),
+    (Status::Wrong, b'w'),
+    (Status::Missed, b'm'),
+];
 
 /// A column of steps holds each value's difference from the one before, and the first as it is.
 #[derive(Serialize, Deserialize)]
@@ -27,7 +32,9 @@ pub struct StoredPass {
     pace: f32,
     alternatives: Vec<Place>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    flaws: Vec<Flaw>,
+    flaws: Vec<StoredFlaw>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    unwritten: Vec<Range<Seconds>>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     match_scores: BTreeMap<String, f64>,
     bar_confidence: Vec<f32>,
@@ -39,6 +46,19 @@ pub struct StoredPass {
     /// A letter a note.
     timings: String,
     statuses: String,
+    /// Each note's chance of a slip. Empty where every slip is certain, and no other note suspect.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    slip_percents: Vec<u8>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredFlaw {
+    time: Seconds,
+    #[serde(flatten)]
+    kind: FlawKind,
+    /// Its chance; none for a flaw that is certain.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    percent: Option<u8>,
 }
 
 impl StoredPass {
@@ -49,6 +69,15 @@ impl StoredPass {
             *last = ticks(point.0).max(last.saturating_add(1));
             Some(*last)
         });
+        let flaw = |flaw: &Flaw| StoredFlaw {
+            time: flaw.time,
+            kind: flaw.kind,
+            percent: Some(percent(flaw.chance)).filter(|&percent| percent < 100),
+        };
+        let mut slip_percents: Vec<u8> = notes.iter().map(|it| percent(it.slip_chance)).collect();
+        if notes.iter().zip(&slip_percents).all(|(it, &own)| own == certain_percent(it.status)) {
+            slip_percents.clear();
+        }
         Self {
             score: pass.score,
             run: pass.run,
@@ -57,7 +86,8 @@ impl StoredPass {
             pitch: pass.pitch,
             pace: pass.pace,
             alternatives: pass.alternatives.clone(),
-            flaws: pass.flaws.clone(),
+            flaws: pass.flaws.iter().map(flaw).collect(),
+            unwritten: pass.unwritten.clone(),
             match_scores: pass.match_scores.clone(),
             bar_confidence: pass.bar_confidence.clone(),
             map_quarters: points.iter().map(|point| point.1).collect(),
@@ -70,7 +100,14 @@ impl StoredPass {
                 .collect(),
             timings: notes.iter().map(|placed| letter(&TIMINGS, placed.timing)).collect(),
             statuses: notes.iter().map(|placed| letter(&STATUSES, placed.status)).collect(),
+            slip_percents,
         }
+    }
+
+    /// Says of every note that it was not checked.
+    pub fn uncheck(&mut self) {
+        self.statuses =
+            self.statuses.chars().map(|_| letter(&STATUSES, Status::Unchecked)).collect();
     }
 
     /// None if the columns contradict each other, or the scores.
@@ -83,7 +120,10 @@ impl StoredPass {
             self.timings.len(),
             self.statuses.len(),
         ];
-        if columns != [count; 4] || self.map_quarters.len() != self.map_steps_us.len() {
+        if columns != [count; 4]
+            || ![0, count].contains(&self.slip_percents.len())
+            || self.map_quarters.len() != self.map_steps_us.len()
+        {
             return None;
         }
         let points: Vec<_> = sums(&self.map_steps_us).map(seconds).zip(self.map_quarters).collect();
@@ -92,16 +132,24 @@ impl StoredPass {
         for (row, (note, onset)) in
             sums(&self.note_steps).zip(sums(&self.onset_steps_us)).enumerate()
         {
+            let status = meaning(&STATUSES, self.statuses.as_bytes()[row])?;
+            let percent = self.slip_percents.get(row).copied();
             notes.push(PlacedNote {
                 note: usize::try_from(note).ok().filter(|&note| note < score.notes.len())?,
                 onset: seconds(onset),
                 end: seconds(onset.checked_add(self.lengths_us[row])?),
                 timing: meaning(&TIMINGS, self.timings.as_bytes()[row])?,
-                status: meaning(&STATUSES, self.statuses.as_bytes()[row])?,
+                status,
+                slip_chance: chance(percent.unwrap_or(certain_percent(status)))?,
             });
         }
+        let flaws = self.flaws.into_iter().map(|StoredFlaw { time, kind, percent }| {
+            Some(Flaw { time, kind, chance: chance(percent.unwrap_or(100))? })
+        });
         let fits = self.bar_confidence.len() == score.bars_in(map.positions()).len()
-            && self.alternatives.iter().all(|place| place.score < scores.len());
+            && self.alternatives.iter().all(|place| place.score < scores.len())
+            && self.unwritten.iter().all(|times| times.start <= times.end)
+            && self.unwritten.is_sorted_by_key(|times| times.start);
         fits.then_some(Pass {
             score: self.score,
             map,
@@ -113,10 +161,27 @@ impl StoredPass {
             pitch: self.pitch,
             pace: self.pace,
             alternatives: self.alternatives,
-            flaws: self.flaws,
+            flaws: flaws.collect::<Option<_>>()?,
+            unwritten: self.unwritten,
             match_scores: self.match_scores,
         })
     }
+}
+
+/// Rounds down, so that saving never makes a possible slip a sure one.
+fn percent(chance: f32) -> u8 {
+    /// Keeps a whole per cent whole, though `f32` may hold it as a little less.
+    const ROUNDING: f32 = 1e-4;
+    ((100.0 * chance + ROUNDING) as u8).min(100)
+}
+
+fn chance(percent: u8) -> Option<f32> {
+    (percent <= 100).then(|| f32::from(percent) / 100.0)
+}
+
+/// The chance of a slip in a note whose status is beyond doubt.
+fn certain_percent(status: Status) -> u8 {
+    if matches!(status, Status::Wrong | Status::Missed) { 100 } else { 0 }
 }
 
 fn ticks(time: Seconds) -> i64 {

@@ -13,7 +13,7 @@ use crate::score::Score;
 use crate::time::{Samples, Seconds};
 
 pub const FORMAT: &str = "attacca-project";
-pub const VERSION: u32 = 2;
+pub const VERSION: u32 = 3;
 
 /// What every version begins with.
 #[derive(Deserialize)]

@@ -3,10 +3,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{open, save};
-use crate::align::{Anchor, Placement};
+use crate::align::{Anchor, Flaw, FlawKind, Pass, Placement, SURE_SLIP, Status};
 use crate::comp::{Clip, Comp, DismissedSlip, Mark, TakeId, Verdict};
 use crate::progress::Progress;
-use crate::project::{Project, ScoreOrigin, made_up};
+use crate::project::{Aligned, Project, ScoreOrigin, made_up};
 use crate::time::{Quarters, Seconds};
 
 const FIRST: TakeId = TakeId(0);
@@ -172,7 +172,7 @@ fn saving_over_a_take_is_refused() {
 
 #[test]
 fn a_file_of_version_1_still_opens() {
-    let opened = open(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/version-1.attacca"));
+    let opened = open(&example(1));
     let project = opened.unwrap().project;
     let take = &project.decisions.takes[0];
     assert_eq!(take.opinion.marks[0].note, "late entry");
@@ -183,11 +183,69 @@ fn a_file_of_version_1_still_opens() {
 
 #[test]
 fn a_file_of_version_2_keeps_its_slate_and_method() {
-    let opened = open(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/version-2.attacca"));
+    let opened = open(&example(2));
     let project = opened.unwrap().project;
     let take = &project.decisions.takes[0];
     assert_eq!(take.slate.file_stem.as_deref(), Some("ZOOM0001"));
     assert_eq!(take.slate.track_names, ["Hall"]);
     assert_eq!(take.method.to_string(), "chroma score=notes frame=0.1");
     assert_eq!(project.alignment(take.id).unwrap().passes[0].match_scores["path_distance"], 1.5);
+}
+
+fn example(version: u32) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/data/version-{version}.attacca"))
+}
+
+fn first_pass(path: &Path) -> Pass {
+    open(path).unwrap().project.alignment(FIRST).unwrap().passes[0].clone()
+}
+
+fn checks(pass: &Pass) -> Vec<(Status, f32)> {
+    pass.notes.iter().map(|placed| (placed.status, placed.slip_chance)).collect()
+}
+
+#[test]
+fn the_slips_and_flaws_of_version_2_are_sure_ones() {
+    let pass = first_pass(&example(2));
+    assert_eq!(checks(&pass), [(Status::Played, 0.0), (Status::Wrong, 1.0)]);
+    assert_eq!(pass.flaws.iter().map(|flaw| flaw.chance).collect::<Vec<_>>(), [1.0, 1.0]);
+    assert_eq!(pass.unwritten, []);
+}
+
+#[test]
+fn the_followers_notes_in_version_2_were_never_checked() {
+    let mut stored: serde_json::Value =
+        serde_json::from_slice(&fs::read(example(2)).unwrap()).unwrap();
+    stored["takes"][0]["method"] = serde_json::json!({ "name": "live", "settings": {} });
+    stored["takes"][0]["alignment"]["passes"][0]["statuses"] = "pp".into();
+    let (_root, path, _) = saved();
+    fs::write(&path, stored.to_string()).unwrap();
+    assert_eq!(checks(&first_pass(&path)), [(Status::Unchecked, 0.0); 2]);
+}
+
+#[test]
+fn a_file_of_version_3_has_chances_unchecked_notes_and_unwritten_music() {
+    let pass = first_pass(&example(3));
+    assert_eq!(checks(&pass), [(Status::Unchecked, 0.0), (Status::Wrong, 0.4)]);
+    assert_eq!(pass.flaws.iter().map(|flaw| flaw.chance).collect::<Vec<_>>(), [0.8, 1.0]);
+    assert_eq!(pass.playing(), Seconds(1.0)..Seconds(2.4));
+}
+
+#[test]
+fn chances_are_saved_in_whole_per_cent_and_never_grow() {
+    let folder = tempfile::tempdir().unwrap();
+    let (mut project, path) = (made_up(folder.path(), 1, 102, 1), folder.path().join("a.attacca"));
+    let mut aligned = Aligned::clone(project.aligned(FIRST).unwrap());
+    let pass = &mut Arc::make_mut(&mut aligned.alignment).passes[0];
+    for (percent, placed) in (0u8..=100).zip(&mut pass.notes) {
+        placed.slip_chance = f32::from(percent) / 100.0;
+    }
+    pass.notes[3].status = Status::Unchecked;
+    pass.flaws.push(Flaw { time: Seconds(1.0), kind: FlawKind::Noise, chance: 0.5 });
+    pass.unwritten.push(Seconds(2.0)..Seconds(2.25));
+    let mut expected = pass.clone();
+    (pass.notes[101].slip_chance, expected.notes[101].slip_chance) = (SURE_SLIP - 0.001, 0.74);
+    project.set_aligned(FIRST, Arc::new(aligned));
+    save(&project, &path).unwrap();
+    assert_eq!(first_pass(&path), expected);
 }
