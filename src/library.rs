@@ -4,8 +4,9 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::align::{Guidance, Status};
+use crate::align::Guidance;
 use crate::audio::Source;
+use crate::comp::{Check, Finding, Habits, Opinion};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::time::{Quarters, Seconds, TimeMap};
@@ -27,6 +28,8 @@ pub struct Pass {
     map: TimeMap,
     confidence: f32,
     notes: Vec<Note>,
+    unwritten: Vec<Range<Seconds>>,
+    is_ambiguous: bool,
 }
 
 /// A written note, and when one pass plays it.
@@ -39,8 +42,12 @@ pub struct Note {
     pub pitch: u8,
     /// When it begins in the take; for a missed note, when it was due.
     pub onset: Seconds,
-    /// Whether it was missed, or played wrongly.
+    /// Whether it was surely missed, or played wrongly.
     pub is_slip: bool,
+    /// The chance of a slip, where one is sure or possible.
+    pub slip_chance: Option<f32>,
+    /// Whether the sound could tell. If not, the lack of a slip says nothing of the playing.
+    pub is_checked: bool,
 }
 
 /// Finds every pass through `score` in the recording at `take`, on all cores. Nothing is written.
@@ -105,13 +112,25 @@ impl Alignment {
 
 impl Pass {
     fn of(pass: crate::align::Pass, score: &Score) -> Self {
-        let notes = pass.notes.iter().map(|placed| Note {
-            position: score.0.notes[placed.note].start,
-            pitch: score.0.notes[placed.note].pitch,
-            onset: placed.onset,
-            is_slip: matches!(placed.status, Status::Wrong | Status::Missed),
+        let check = Check::of(&score.0, &pass, &Opinion::default(), &Habits::default());
+        let notes = pass.notes.iter().map(|placed| {
+            let finding = check.finding_of(&score.0, placed);
+            Note {
+                position: score.0.notes[placed.note].start,
+                pitch: score.0.notes[placed.note].pitch,
+                onset: placed.onset,
+                is_slip: finding == Finding::Slip,
+                slip_chance: check.slip_of(&score.0, placed.note).map(|slip| slip.chance),
+                is_checked: finding != Finding::NotChecked,
+            }
         });
-        Self { notes: notes.collect(), map: pass.map, confidence: pass.confidence }
+        Self {
+            notes: notes.collect(),
+            map: pass.map,
+            confidence: pass.confidence,
+            unwritten: pass.unwritten,
+            is_ambiguous: !pass.alternatives.is_empty(),
+        }
     }
 
     /// From its first onset to the end of its last chord.
@@ -137,6 +156,17 @@ impl Pass {
     /// From 0 to 1: how far its times can be trusted.
     pub fn confidence(&self) -> f32 {
         self.confidence
+    }
+
+    /// The times of music that the score lacks: a cadenza within the pass, or what is played
+    /// without a stop just before or after it.
+    pub fn unwritten(&self) -> &[Range<Seconds>] {
+        &self.unwritten
+    }
+
+    /// Whether the same music stands elsewhere in the score too, and the context does not decide.
+    pub fn is_ambiguous(&self) -> bool {
+        self.is_ambiguous
     }
 
     /// Every written note that it covers, in the score's order.

@@ -1,7 +1,7 @@
 //! How far each part is ahead of the others.
 
 use super::{Performance, mean};
-use crate::align::{PlacedNote, Status, Timing};
+use crate::align::{PlacedNote, Timing};
 use crate::score::Score;
 use crate::time::Seconds;
 
@@ -44,7 +44,7 @@ pub fn leads(performance: &Performance) -> Vec<Lead> {
         };
         let heard = chord.iter().filter(|(_, placed)| {
             placed.timing == Timing::Heard
-                && !matches!(placed.status, Status::Wrong | Status::Missed)
+                && performance.check.slip_of(score, placed.note).is_none()
         });
         for &(note, own) in heard.clone().filter(|(_, own)| !is_solo || voice(own) == 0) {
             let others = heard.clone().filter(|(_, other)| voice(other) != voice(own));

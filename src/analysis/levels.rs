@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::audio::{Reader, monitor_mix};
-use crate::comp::Recording;
+use crate::comp::{Recording, Slip};
 use crate::dsp::PowerSpectrum;
 use crate::error::Result;
 use crate::progress::Progress;
@@ -33,10 +33,11 @@ pub fn note_levels(
     let mut window = Window::open(take)?;
     for (pass, levels) in passes.iter().zip(&mut levels) {
         let score = &scores[pass.score];
-        let slipped = take.slipped_notes(score, pass);
+        let check = take.check(score, pass);
         let mut notes: Vec<_> = pass.notes.iter().zip(levels).collect();
         notes.retain(|(placed, _)| {
-            !score.parts[score.notes[placed.note].part].absent && !slipped.contains(&placed.note)
+            !score.parts[score.notes[placed.note].part].absent
+                && !check.slip_of(score, placed.note).is_some_and(Slip::is_sure)
         });
         notes.sort_by(|a, b| a.0.onset.0.total_cmp(&b.0.onset.0));
         for (placed, level) in notes {

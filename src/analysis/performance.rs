@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Sound, median};
 use crate::align::{Pass, PlacedNote, Timing};
-use crate::comp::{Recording, Slip, TakeId};
+use crate::comp::{Check, DOUBTFUL, Recording, TakeId};
 use crate::score::Score;
 use crate::time::{Quarters, Seconds, TimeMap};
 
@@ -14,8 +14,6 @@ use crate::time::{Quarters, Seconds, TimeMap};
 const HOLD: f64 = 1.7;
 /// How many beats or long chords on each side tell the tempo around a hold.
 const NEIGHBOURS: usize = 4;
-/// Most bars that are badly placed have a confidence below this.
-const DOUBTFUL: f32 = 0.5;
 
 #[derive(Debug, Clone)]
 pub struct Performance {
@@ -33,7 +31,7 @@ pub struct Performance {
     /// last chord rings says nothing of the tempo.
     pub timed: Range<Quarters>,
     pub beats: Vec<Beat>,
-    slips: Vec<Slip>,
+    pub check: Check,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -78,9 +76,9 @@ impl Performance {
         let last_chord = pass.notes.last().map_or(start, |placed| score.notes[placed.note].start);
         let runs_on = next.is_some_and(|next| next.run == pass.run);
         let timed = start..if runs_on { end } else { last_chord.max(start) };
-        let slips = take.slips(&score, pass);
+        let check = take.check(&score, pass);
         let mut this =
-            Self { slips, take, index, colour, score, sound, map, timed, beats: Vec::new() };
+            Self { check, take, index, colour, score, sound, map, timed, beats: Vec::new() };
         this.beats = this.find_beats();
         this.find_holds();
         this
@@ -127,13 +125,6 @@ impl Performance {
         time(span.start)..time(span.end)
     }
 
-    pub fn confidence_at(&self, position: Quarters) -> f32 {
-        let pass = self.pass();
-        let first = self.score.bar_index(pass.map.positions().start);
-        let own = pass.bar_confidence.get(self.score.bar_index(position).saturating_sub(first));
-        own.copied().unwrap_or(pass.confidence)
-    }
-
     /// In LUFS.
     pub fn loudness(&self, span: &Range<Quarters>) -> Option<f64> {
         self.sound.as_ref()?.loudness(self.times_of(span))
@@ -144,13 +135,6 @@ impl Performance {
         let (sound, pass) = (self.sound.as_ref()?, self.pass());
         let transposition = f64::from(pass.pitch.cents) - sound.cents(pass.map.times())?;
         Some(sound.cents(self.times_of(span))? + 100.0 * (transposition / 100.0).round())
-    }
-
-    pub fn slips(&self, span: &Range<Quarters>) -> usize {
-        self.slips
-            .iter()
-            .filter(|slip| span.contains(&(slip.position + Score::SAME_POSITION)))
-            .count()
     }
 
     fn find_beats(&self) -> Vec<Beat> {
@@ -168,10 +152,14 @@ impl Performance {
             Beat {
                 tempo: (end <= last && minutes > 0.0).then(|| (end - start) / length / minutes),
                 span: start..end,
+                // A cadenza's time is no tempo.
+                is_held: pass.unwritten.iter().any(|own| {
+                    own.end.min(times.end) - own.start.max(times.start)
+                        > (times.end - times.start) * 0.5
+                }),
                 times,
-                is_held: false,
                 timing: timing.unwrap_or(Timing::Interpolated),
-                confidence: self.confidence_at(start),
+                confidence: self.check.confidence_at(start),
             }
         });
         beats.collect()
@@ -191,7 +179,7 @@ impl Performance {
             let sides = [median(earlier.copied()), median(later.copied())];
             let Some(around) = sides.into_iter().flatten().reduce(f64::min) else { continue };
             for beat in group {
-                beat.is_held = beat.tempo.is_some_and(|tempo| tempo * HOLD < around);
+                beat.is_held |= beat.tempo.is_some_and(|tempo| tempo * HOLD < around);
             }
         }
     }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::measures::flowing_tempo;
 use super::performance::Beat;
 use super::{Performance, mean};
+use crate::comp::Tally;
 use crate::score::Score;
 use crate::time::{Quarters, Seconds};
 
@@ -26,7 +27,8 @@ pub struct Summary {
     pub variability: Option<f64>,
     /// Integrated, in LUFS.
     pub loudness: Option<f64>,
-    pub slips: usize,
+    /// Its slips, and how much of it was checked.
+    pub tally: Tally,
     /// The performance that is most alike in timing, with its [`likeness`].
     pub most_alike: Option<(usize, f64)>,
 }
@@ -43,7 +45,7 @@ impl Summary {
             tempo: flowing_tempo(beats),
             variability: deviations(logs.collect()).map(|(_, deviation)| 100.0 * deviation),
             loudness: performance.sound.as_ref().and_then(|sound| sound.integrated(times.clone())),
-            slips: performance.slips(&span),
+            tally: performance.check.tally(&span),
             most_alike: None,
             span,
             times,

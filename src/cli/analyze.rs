@@ -181,7 +181,7 @@ fn print_summary(report: &Report) -> Result<()> {
                 number(pass.tempo, ""),
                 number(pass.variability, " %"),
                 number(pass.loudness, " LUFS"),
-                Some(pass.slips.to_string()),
+                Some(pass.tally.words()),
                 alike,
             ]
             .map(Option::unwrap_or_default)

@@ -11,7 +11,7 @@ use super::table::print_table;
 use super::terminal::{print, printable, tell, watch};
 use super::{Failure, Outcome};
 use crate::audio::SampleFormat;
-use crate::comp::{Comp, Material, Route, faults, suggest_comp};
+use crate::comp::{Comp, Material, NO_FAULT, Route, Unwritten, faults, layout, suggest_comp};
 use crate::error::{Error, Result};
 use crate::export::daw::{DawFormat, edits, stopwatch};
 use crate::files::{Inputs, has_extension, identity, unwritable};
@@ -26,7 +26,8 @@ Examples:
   attacca comp album.attacca --out cd.wav --microphones monitor --rate 44100 --depth 16 --gap 3
 
 A project's own comps are used, the first of each score. A score with none gets a suggested one.
-Several scores give numbered files. Bars that are not clean are listed as warnings.";
+Several scores give numbered files. Faults are listed as warnings, and bars to check by ear
+after the clips.";
 
 /// No album waits longer than this between movements, in seconds.
 const LONGEST_GAP: f64 = 600.0;
@@ -212,10 +213,33 @@ pub fn describe(comp: &Comp, material: &Material) -> Result<()> {
         })
         .collect();
     print_table(["at", "from", "to", "take", "pass", "in", "out"], &rows)?;
-    for fault in faults(comp, material) {
-        tell("warning", format!("{}, {}", score.name, fault.words(score, &comp.route)));
+    let (faults, stretches) = (faults(comp, material), layout(comp, material));
+    let mut lines = Vec::from_iter(faults.is_empty().then(|| NO_FAULT.to_owned()));
+    for fault in faults {
+        let words = fault.words(score, &comp.route);
+        match fault.kind.is_sure() {
+            true => tell("warning", format!("{}, {words}", score.name)),
+            false => lines.push(format!("Listen to {words}")),
+        }
     }
-    Ok(())
+    for stretch in &stretches {
+        let take = material.take(stretch.take)?;
+        if !take.alignment.passes[stretch.pass].alternatives.is_empty() {
+            let (number, name) = (stretch.pass + 1, &take.name);
+            lines.push(format!(
+                "Pass {number} of {name} is ambiguous: the same music stands elsewhere too"
+            ));
+        }
+    }
+    for (stretch, music) in Unwritten::in_comp(comp, material, &stretches) {
+        lines.push(format!(
+            "Kept {}, at {}",
+            music.words(score),
+            stopwatch(music.times.start + stretch.offset)
+        ));
+    }
+    lines.dedup();
+    print(|out| lines.iter().try_for_each(|line| writeln!(out, "{}", printable(line))))
 }
 
 fn announce(files: &[PathBuf]) -> Result<()> {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::Outcome;
 use super::inputs::{Batch, InputArgs};
-use super::report::{Report, pitch, remarks};
+use super::report::{Report, pitch, remarks, surprises};
 use super::table::print_table;
 use super::terminal::{print, print_json};
 use crate::error::Result;
@@ -56,9 +56,10 @@ fn print_sheet(batch: &Batch, report: &Report) -> Result<()> {
         "tempo",
         "pitch",
         "confidence",
+        "slips",
         "remarks",
     ];
-    let mut rows = Vec::new();
+    let (scores, mut rows) = (batch.project.decisions.scores_by_id(), Vec::new());
     for take in &report.takes {
         let alignment = take.id.and_then(|id| batch.project.alignment(id));
         let passes = alignment.into_iter().flat_map(|alignment| &alignment.passes);
@@ -74,11 +75,17 @@ fn print_sheet(batch: &Batch, report: &Report) -> Result<()> {
                 summary.clock.clone().unwrap_or_default(),
                 clock(Seconds(summary.start)),
                 summary.score.clone(),
-                batch.project.decisions.scores[pass.score].score().bars_label(pass.map.positions()),
+                scores[pass.score].bars_label(pass.map.positions()),
                 format!("{:.0}", summary.tempo),
                 pitch(pass.pitch),
                 format!("{:.2}", summary.confidence),
-                time_through.into_iter().chain(remarks(pass)).collect::<Vec<_>>().join(", "),
+                summary.tally.words(),
+                time_through
+                    .into_iter()
+                    .chain(remarks(pass))
+                    .chain(surprises(&scores, pass))
+                    .collect::<Vec<_>>()
+                    .join(", "),
             ]);
         }
         if take.passes.is_empty() {

@@ -10,7 +10,7 @@ use serde::Serialize;
 use super::inputs::Batch;
 use super::table::print_table;
 use crate::align::{Method, Pass, Pitch};
-use crate::comp::{Habits, TakeId};
+use crate::comp::{DOUBTFUL, Habits, TakeId, Unwritten};
 use crate::error::{Error, Result};
 use crate::export::PassSummary;
 use crate::ops::TableFiles;
@@ -23,8 +23,6 @@ pub const NO_PASS: &str = "none of the score's music was heard";
 const NOTABLE_DRIFT_CENTS: f32 = 25.0;
 /// A marked tempo is often a default; only a pace further off than this factor is worth a remark.
 const NOTABLE_PACE: f32 = 1.5;
-/// Below this, bars are more likely misplaced than not.
-const DOUBTFUL: f32 = 0.5;
 /// How many stretches of bars fit on a line of the table.
 const STRETCHES_SHOWN: usize = 4;
 
@@ -111,6 +109,13 @@ impl Report {
                     report.passes.iter().map(|pass| value(pass) * (pass.end - pass.start));
                 weighted.sum::<f64>() / passes.iter().map(|pass| length(&pass)).sum::<f64>()
             };
+            let mut remarks = remarks(longest);
+            for (number, pass) in (1..).zip(passes) {
+                let which =
+                    if passes.len() > 1 { format!("pass {number}: ") } else { String::new() };
+                remarks
+                    .extend(surprises(&scores, pass).iter().map(|words| format!("{which}{words}")));
+            }
             [
                 report.take.clone(),
                 passes.len().to_string(),
@@ -118,7 +123,7 @@ impl Report {
                 format!("{:.0}", mean(|pass| pass.tempo)),
                 pitch(longest.pitch),
                 format!("{:.2}", mean(|pass| pass.confidence)),
-                remarks(longest).join(", "),
+                remarks.join(", "),
             ]
         };
         let header = ["take", "passes", "bars", "tempo", "pitch", "confidence", "remarks"];
@@ -202,12 +207,27 @@ pub fn pitch(pitch: Pitch) -> String {
     }
 }
 
-/// What is unusual about a pass.
+/// Where a pass may not be what it seems: other places for it, and music that the score lacks.
+pub fn surprises(scores: &[Arc<Score>], pass: &Pass) -> Vec<String> {
+    let ambiguous = pass.alternatives.first().map(|place| {
+        let score = &scores[place.score];
+        let of =
+            if place.score == pass.score { String::new() } else { format!(" of {}", score.name) };
+        let more = if pass.alternatives.len() > 1 { " and elsewhere" } else { "" };
+        format!(
+            "ambiguous (the same music stands at bar {}{of}{more})",
+            score.bar_at(place.position).number
+        )
+    });
+    let unwritten = Unwritten::of(pass).map(|music| music.words(&scores[pass.score]));
+    ambiguous.into_iter().chain(unwritten).collect()
+}
+
+/// What is unusual about how a pass is played or heard.
 pub fn remarks(pass: &Pass) -> Vec<String> {
     let drift = pass.pitch.drift_cents;
     let remarks = [
         (pass.confidence < DOUBTFUL).then(|| "doubtful".into()),
-        (!pass.alternatives.is_empty()).then(|| "the same music stands elsewhere too".into()),
         (drift.abs() >= NOTABLE_DRIFT_CENTS).then(|| format!("drifts {drift:+.0} cents")),
         (pass.pace.max(pass.pace.recip()) >= NOTABLE_PACE)
             .then(|| format!("{:.0} % of the marked tempo", pass.pace * 100.0)),
@@ -219,6 +239,21 @@ pub fn remarks(pass: &Pass) -> Vec<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::align::Place;
+    use crate::comp::fixture::{Studio, bars, score};
+
+    #[test]
+    fn an_ambiguous_pass_and_unwritten_music_are_named() {
+        let mut studio = Studio::new(score(8));
+        studio.play_around(&[bars(0..2), bars(2..4)], &[], &[0.0, 12.0]);
+        studio.passes(0)[0].alternatives.push(Place { score: 0, position: bars(4..8).start });
+        let told =
+            surprises(&studio.material.scores, &studio.material.takes[0].alignment.passes[0]);
+        assert_eq!(
+            told,
+            ["ambiguous (the same music stands at bar 5)", "12 s of unwritten music in bar 2"]
+        );
+    }
 
     #[test]
     fn bars_that_touch_join_and_a_long_list_is_cut() {

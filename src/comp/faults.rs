@@ -1,12 +1,14 @@
-//! Where a comp is not clean.
+//! Where a comp has a fault, and where it may have one.
 
 use std::ops::Range;
 
-use super::lane::{Chords, Lane, Stroke};
-use super::{Comp, Material, Route, Verdict, layout};
+use super::chords::Chords;
+use super::lane::Lane;
+use super::stroke::Stroke;
+use super::{Comp, Finding, Material, Route, Verdict, layout};
 use crate::score::Score;
 
-/// Bars in which a comp is not clean.
+/// Bars of a comp in which something is wrong, or of which Attacca can't say.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Fault {
     /// Indices into the score's bars.
@@ -19,8 +21,34 @@ pub struct Fault {
 pub enum FaultKind {
     Slip,
     MarkedBad,
+    /// The route has these bars, and the comp does not.
     Missing,
+    /// The route leaps over these bars after its leg, as the players did, with no sign to allow it.
+    Skipped,
+    PossibleSlip,
+    NotChecked,
 }
+
+impl FaultKind {
+    /// Whether there certainly is a fault. The other kinds are for the user's ears to decide.
+    pub fn is_sure(self) -> bool {
+        !matches!(self, Self::PossibleSlip | Self::NotChecked)
+    }
+
+    fn of(stroke: Option<&Stroke>) -> Option<Self> {
+        let Some(stroke) = stroke else { return Some(Self::Missing) };
+        match (stroke.verdict, stroke.finding()) {
+            (Some(Verdict::Bad), _) => Some(Self::MarkedBad),
+            (Some(Verdict::Good), _) | (None, Finding::NoneFound) => None,
+            (None, Finding::Slip) => Some(Self::Slip),
+            (None, Finding::PossibleSlip) => Some(Self::PossibleSlip),
+            (None, Finding::NotChecked) => Some(Self::NotChecked),
+        }
+    }
+}
+
+/// What to say of a comp that has no fault of any kind.
+pub const NO_FAULT: &str = "No slip was found.";
 
 impl Fault {
     /// As in "bars 5–8, time 2: no take".
@@ -34,13 +62,18 @@ impl Fault {
             FaultKind::Slip => "slips",
             FaultKind::MarkedBad => "marked bad",
             FaultKind::Missing => "no take",
+            FaultKind::Skipped => "skipped",
+            FaultKind::PossibleSlip if self.bars.len() == 1 => "a possible slip",
+            FaultKind::PossibleSlip => "possible slips",
+            FaultKind::NotChecked => "not checked",
         };
         let noun = if self.bars.len() == 1 { "bar" } else { "bars" };
         format!("{noun} {}{time}: {what}", score.bars_label(span))
     }
 }
 
-/// Checks any comp, suggested or made by hand, chord by chord along its route.
+/// Checks any comp, suggested or made by hand, chord by chord along its route. The sure faults come
+/// first, and each lot is in playing order.
 pub fn faults(comp: &Comp, material: &Material) -> Vec<Fault> {
     let Ok(score) = material.score(comp.score) else { return Vec::new() };
     let (chords, stretches) = (Chords::of(score), layout(comp, material));
@@ -61,21 +94,28 @@ pub fn faults(comp: &Comp, material: &Material) -> Vec<Fault> {
                 }
             }
         }
-        for chord in chords.within(span) {
-            let kind = match heard[chord] {
-                None => FaultKind::Missing,
-                Some(stroke) if stroke.verdict == Some(Verdict::Bad) => FaultKind::MarkedBad,
-                Some(stroke) if !stroke.is_clean() => FaultKind::Slip,
-                Some(_) => continue,
-            };
-            let bar = chords.list[chord].bar;
-            match faults.last_mut() {
-                Some(last) if (last.leg, last.kind) == (leg, kind) && bar <= last.bars.end => {
+        let skip = comp.route.unwritten_jumps(score).find(|jump| jump.0 == leg);
+        let skipped = skip.map_or(0..0, |(_, from, to)| chords.within(&(from..to)));
+        let skipped = skipped
+            .filter(|&at| comp.route.legs_through(chords.list[at].position).next().is_none());
+        let found = chords.within(span).filter_map(|at| Some((at, FaultKind::of(heard[at])?)));
+        for (chord, kind) in found.chain(skipped.map(|at| (at, FaultKind::Skipped))) {
+            let (bar, before) = (chords.list[chord].bar, chords.list[chord.saturating_sub(1)].bar);
+            match faults.iter_mut().rfind(|last| (last.leg, last.kind) == (leg, kind)) {
+                Some(last)
+                    if bar <= last.bars.end || is_lasting(kind) && before < last.bars.end =>
+                {
                     last.bars.end = bar + 1;
                 }
                 _ => faults.push(Fault { bars: bar..bar + 1, leg, kind }),
             }
         }
     }
+    faults.sort_by_key(|fault| !fault.kind.is_sure());
     faults
+}
+
+/// Whether a kind holds for the rests and held notes between two chords too.
+fn is_lasting(kind: FaultKind) -> bool {
+    !matches!(kind, FaultKind::Slip | FaultKind::PossibleSlip)
 }

@@ -6,12 +6,12 @@ use std::sync::Arc;
 
 use tempfile::TempDir;
 
-use super::{Comp, Material, Mix, Opinion, Recording, Renderer, Route, TakeId};
+use super::{Comp, Mark, Material, Mix, Opinion, Recording, Renderer, Route, TakeId, Verdict};
 use crate::align::{Alignment, Pass, Pitch, PlacedNote, Status, Timing};
 use crate::audio::{SampleFormat, Source, Spec, Writer};
 use crate::score::Score;
 use crate::synth::{Playing, Slip, perform, render};
-use crate::time::{Quarters, Samples, Seconds};
+use crate::time::{Quarters, Samples, Seconds, TimeMap};
 
 pub const RATE: u32 = 16_000;
 
@@ -30,6 +30,16 @@ pub fn noise(seed: u64, samples: usize) -> Vec<f32> {
     // Neighbouring seeds give correlated noise, so each is scrambled first.
     let mut random = fastrand::Rng::with_seed(seed).fork();
     (0..samples).map(|_| f32::from(random.i16(-8000..8000)) / 32768.0).collect()
+}
+
+/// Makes the `nth` note of a pass a wrong one, with this chance.
+pub fn spoil(pass: &mut Pass, nth: usize, chance: f32) {
+    (pass.notes[nth].status, pass.notes[nth].slip_chance) = (Status::Wrong, chance);
+}
+
+/// Makes the notes of a pass unchecked ones, counting them from its first.
+pub fn uncheck(pass: &mut Pass, notes: Range<usize>) {
+    pass.notes[notes].iter_mut().for_each(|placed| placed.status = Status::Unchecked);
 }
 
 pub struct Studio {
@@ -68,13 +78,35 @@ impl Studio {
 
     /// One run through `spans`, with wrong notes at `slips`, each time through.
     pub fn play(&mut self, spans: &[Range<Quarters>], slips: &[usize]) -> &mut Recording {
+        self.play_around(spans, slips, &[])
+    }
+
+    /// As `play`, with so many seconds of unwritten scales before each span, and after the last.
+    /// Spans that follow straight on from each other make one pass, with the scales inside it.
+    pub fn play_around(
+        &mut self,
+        spans: &[Range<Quarters>],
+        slips: &[usize],
+        unwritten: &[f64],
+    ) -> &mut Recording {
         let seed = self.material.takes.len() as u64;
         let wrong = slips.iter().map(|&note| Slip { note, played: Some(50) }).collect();
         let mut playing =
             Playing { rubato: 0.05, slips: wrong, seed, start: Seconds(1.0), ..Playing::default() };
-        let (mut sounds, mut passes) = (Vec::new(), Vec::new());
+        let (mut sounds, mut passes) = (Vec::new(), Vec::<Pass>::new());
+        let score = &self.material.scores[0];
+        let scales = |nth: usize, playing: &mut Playing, sounds: &mut Vec<_>| {
+            let length = Seconds(*unwritten.get(nth).filter(|length| **length > 0.0)?);
+            let notes =
+                (0..(4.0 * length.0) as u8).map(|at| (0.5 * f64::from(at), 0.5, 72 + at % 8));
+            let (scales, start) = (Score::sketch(notes), playing.start);
+            let plain = Playing { start, ..Playing::default() };
+            sounds.extend(perform(&scales, Quarters(0.0)..scales.end(), &plain).notes);
+            playing.start += length;
+            Some(start..playing.start)
+        };
         for (index, span) in spans.iter().enumerate() {
-            let score = &self.material.scores[0];
+            let before = scales(index, &mut playing, &mut sounds);
             let played = perform(score, span.clone(), &playing);
             let notes = played.truth.iter().map(|&(note, onset)| PlacedNote {
                 note,
@@ -85,7 +117,7 @@ impl Studio {
                 slip_chance: f32::from(slips.contains(&note)),
             });
             playing.start = played.map.times().end;
-            passes.push(Pass {
+            let pass = Pass {
                 score: 0,
                 notes: notes.collect(),
                 map: played.map,
@@ -98,15 +130,40 @@ impl Studio {
                 alternatives: Vec::new(),
                 match_scores: Default::default(),
                 flaws: Vec::new(),
-                unwritten: Vec::new(),
-            });
+                unwritten: before.into_iter().collect(),
+            };
             sounds.extend(played.notes);
+            match passes.last_mut() {
+                Some(last) if !pass.unwritten.is_empty() && spans[index - 1].end == span.start => {
+                    let held = last.map.points().split_last().unwrap().1;
+                    last.map =
+                        TimeMap::through(held.iter().chain(pass.map.points()).copied()).unwrap();
+                    last.bar_confidence = vec![1.0; score.bars_in(last.map.positions()).len()];
+                    last.notes.extend(pass.notes);
+                    last.unwritten.extend(pass.unwritten);
+                }
+                _ => passes.push(pass),
+            }
         }
+        let ending = scales(spans.len(), &mut playing, &mut sounds);
+        passes.last_mut().unwrap().unwritten.extend(ending);
         let mut sound = render(&sounds, RATE);
         sound.resize(Samples::at(playing.start + Seconds(3.0), RATE).0 as usize, 0.0);
         let take = self.record(&sound, RATE, 1);
         take.alignment = Arc::new(Alignment { passes, duration: take.duration() });
         take
+    }
+
+    /// A take's passes, to be altered.
+    pub fn passes(&mut self, take: usize) -> &mut Vec<Pass> {
+        &mut Arc::make_mut(&mut self.material.takes[take].alignment).passes
+    }
+
+    /// Marks the time in which one of a take's passes plays `span`.
+    pub fn mark(&mut self, (take, pass): (usize, usize), span: Range<Quarters>, verdict: Verdict) {
+        let map = &self.passes(take)[pass].map;
+        let times = map.time_at(span.start)..map.time_at(span.end);
+        self.material.takes[take].opinion.marks.push(Mark { times, verdict, note: String::new() });
     }
 
     /// With no clip yet, along `legs`.

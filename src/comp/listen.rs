@@ -1,4 +1,4 @@
-//! What only the sound can tell about a cut: level, timbre, phase, and where a decay ends.
+//! What only the sound can tell about a cut: level, timbre and phase.
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
@@ -15,7 +15,7 @@ const WINDOW: Seconds = Seconds(0.25);
 /// Edges of the bands in which timbre is compared, in Hz.
 const BAND_EDGES: [f32; 5] = [150.0, 400.0, 1000.0, 2500.0, 6000.0];
 /// Quieter than this, at -80 dB, nothing is heard to differ.
-const SILENT_POWER: f32 = 1e-8;
+pub(super) const SILENT_POWER: f32 = 1e-8;
 /// A cut moves this far to bring the two sides into phase: too little to hear in the rhythm.
 const PHASE_REACH: Seconds = Seconds(0.003);
 /// It moves this far where the two sides are one sound, which then tells the true place.
@@ -23,10 +23,8 @@ const SAME_SOUND_REACH: Seconds = Seconds(0.015);
 const SAME_SOUND: f32 = 0.995;
 /// Below this correlation there is no phase to match.
 const RELATED: f32 = 0.2;
-/// The longest decay that is kept, as in a cathedral.
-const LONGEST_DECAY: Seconds = Seconds(8.0);
 
-type Frame = [f32; 2];
+pub(super) type Frame = [f32; 2];
 
 /// Reads short excerpts of takes' monitor mixes, keeping their files open.
 #[derive(Default)]
@@ -41,7 +39,12 @@ impl Ears {
     /// More files than this are not kept open.
     const MOST_TAKES: usize = 8;
 
-    fn hear(&mut self, take: &Recording, rate: u32, times: Range<Seconds>) -> Result<Vec<Frame>> {
+    pub(super) fn hear(
+        &mut self,
+        take: &Recording,
+        rate: u32,
+        times: Range<Seconds>,
+    ) -> Result<Vec<Frame>> {
         if self.streams.len() > Self::MOST_TAKES {
             self.streams.clear();
         }
@@ -95,36 +98,6 @@ impl Ears {
         let lag = best(reach, SAME_SOUND).or(best(frames(PHASE_REACH), RELATED)).unwrap_or(reach);
         Ok(centre + Seconds((lag as f64 - reach as f64) / f64::from(rate)))
     }
-
-    /// When the sound after `release` has sunk into the room's own noise, or just before something
-    /// else begins, such as talk or applause; `limit` at the latest.
-    pub fn end_of_decay(
-        &mut self,
-        take: &Recording,
-        release: Seconds,
-        limit: Seconds,
-    ) -> Result<Seconds> {
-        const SLICE: Seconds = Seconds(0.1);
-        const NEW_SOUND_DB: f32 = 9.0;
-        const NEAR_FLOOR_DB: f32 = 2.0;
-        /// Leaves room for the fade out below the noise.
-        const SPARE_SLICES: usize = 4;
-        let limit = limit.min(release + LONGEST_DECAY);
-        let frames = self.hear(take, take.rate, release..limit)?;
-        let (mut levels, mut floor) = (Vec::new(), f32::INFINITY);
-        for slice in frames.chunks(Samples::at(SLICE, take.rate).0.max(1) as usize) {
-            let level = level_db(slice);
-            if level > floor + NEW_SOUND_DB {
-                levels.pop();
-                break;
-            }
-            floor = floor.min(level);
-            levels.push(level);
-        }
-        let sunk = levels.iter().position(|&level| level <= floor + NEAR_FLOOR_DB);
-        let slices = sunk.map_or(levels.len(), |sunk| (sunk + SPARE_SLICES).min(levels.len()));
-        Ok(limit.min(release + SLICE * slices as f64))
-    }
 }
 
 /// From -1 to 1; zero if either is silent.
@@ -141,7 +114,7 @@ fn decibels(energy: f32, frames: usize) -> f32 {
     10.0 * (energy / (2 * frames.max(1)) as f32 + SILENT_POWER).log10()
 }
 
-fn level_db(frames: &[Frame]) -> f32 {
+pub(super) fn level_db(frames: &[Frame]) -> f32 {
     decibels(frames.as_flattened().iter().map(|x| x * x).sum(), frames.len())
 }
 

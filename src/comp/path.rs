@@ -1,35 +1,18 @@
 //! The best way through the lanes along a route: a shortest path, chord by chord.
+//!
+//! It is sought twice. The plain path follows the user's choices and makes no splice on Attacca's
+//! own opinion. The final one departs from it only to trade a sure slip for a clean source.
 
-use std::collections::HashMap;
 use std::ops::Range;
 
-use super::lane::{Chords, Lane, Stroke};
+use super::chords::Chords;
+use super::costs::{Costs, SPLICE, Spent};
+use super::lane::Lane;
 use super::seam::{Seam, Side};
-use super::{Clip, Route, Verdict};
+use super::{Clip, Route};
 use crate::score::Score;
 use crate::time::{Quarters, Seconds};
 
-/// Any splice costs this much before what can be heard of it, in the units of `Factor::cost`.
-const SPLICE: f64 = 10.0;
-/// A slip is worth four ordinary splices to avoid.
-const SLIP: f64 = 60.0;
-/// For each chord against the user's marks, against a lock, and with no sound at all.
-const AGAINST_MARK: f64 = 1e3;
-const AGAINST_LOCK: f64 = 1e6;
-const SILENCE: f64 = 1e9;
-/// For each second and star, so that a star is worth two splices over half a minute.
-const STAR: f64 = 0.8;
-/// For each second of doubtful alignment, where slips go unnoticed.
-const DOUBT: f64 = 1.0;
-/// For each second of a pass at a practice tempo, or in another key than the rest.
-const ODD: f64 = 30.0;
-/// A pass this many times faster or slower than the usual one is practice.
-const ODD_PACE: f32 = 1.4;
-/// For each second from another time through than the route's, and of sound that is heard twice.
-/// A patch is then short, yet a few seconds more are taken to reach a better splice.
-pub const BORROWED: f64 = 1.0;
-/// For starting or ending in the midst of playing, with no breath or no decay: two splices.
-const ABRUPT: f64 = 30.0;
 /// Only the cheapest few ways out are paired with every way in, which keeps the work linear.
 const EXITS: usize = 6;
 
@@ -40,10 +23,9 @@ pub struct Step {
     pub leg: usize,
     /// How often the route has been through the chord before.
     time: usize,
+    /// The route goes through the chord more than once.
+    pub is_repeated: bool,
 }
-
-/// For a lane and a chord, the leg on which that sound is heard already.
-type Spent = HashMap<(usize, usize), usize>;
 
 /// Steps that one lane plays, or that none does.
 #[derive(Debug, Clone)]
@@ -60,6 +42,7 @@ pub fn steps(route: &Route, chords: &Chords) -> Vec<Step> {
         chord,
         leg,
         time: route.time_through(leg, chords.list[chord].position),
+        is_repeated: route.legs_through(chords.list[chord].position).nth(1).is_some(),
     };
     legs.flat_map(|(leg, span)| chords.within(span).map(move |chord| step(leg, chord))).collect()
 }
@@ -79,8 +62,7 @@ pub fn is_other_time(lanes: &[Lane], lane: usize, step: Step) -> bool {
     let earlier = lanes[..lane].iter().rev().take_while(|lane| lane.run_after.is_some());
     let later = lanes[lane + 1..].iter().take_while(|lane| lane.run_before.is_some());
     let time = earlier.filter(has_chord).count();
-    lanes[lane].pass.time_through.is_some()
-        && time != step.time.min(time + later.filter(has_chord).count())
+    time != step.time.min(time + later.filter(has_chord).count())
 }
 
 /// A path so far, as a chain of its sections' starts.
@@ -109,9 +91,15 @@ pub struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// A shortest path can't know what it has used, so one that repeats a sound is sought again.
     pub fn best(&self) -> Vec<Section> {
-        let first = self.cheapest(&Spent::new());
+        let mut costs = Costs::new(self);
+        let plain = self.unrepeated(&costs);
+        if costs.mend(&plain) { self.unrepeated(&costs) } else { plain }
+    }
+
+    /// A shortest path can't know what it has used, so one that repeats a sound is sought again.
+    fn unrepeated(&self, costs: &Costs) -> Vec<Section> {
+        let first = self.cheapest(costs, &Spent::new());
         let mut uses: Vec<(usize, Step)> = (first.iter())
             .filter_map(|section| Some((section.lane?, &self.steps[section.steps.clone()])))
             .flat_map(|(lane, steps)| steps.iter().map(move |&step| (lane, step)))
@@ -120,16 +108,15 @@ impl Search<'_> {
         uses.sort_by_cached_key(|&(lane, step)| is_other_time(self.lanes, lane, step));
         let spent: Spent =
             uses.iter().rev().map(|&(lane, step)| ((lane, step.chord), step.leg)).collect();
-        if spent.len() == uses.len() { first } else { self.cheapest(&spent) }
+        if spent.len() == uses.len() { first } else { self.cheapest(costs, &spent) }
     }
 
-    fn cheapest(&self, spent: &Spent) -> Vec<Section> {
-        let rates = self.costs_a_second();
+    fn cheapest(&self, costs: &Costs, spent: &Spent) -> Vec<Section> {
         let (mut starts, mut states) = (Vec::<Start>::new(), Vec::<State>::new());
         let mut slots: Vec<Option<State>> = vec![None; self.lanes.len()];
         for (index, step) in self.steps.iter().enumerate() {
             let exits = self.exits(&states, index);
-            let local = self.local_costs(index, &rates, spent);
+            let local = costs.at(index, spent);
             let mut next = Vec::with_capacity(local.len());
             for (lane, cost) in local {
                 let stays = match lane {
@@ -139,7 +126,7 @@ impl Search<'_> {
                     None => states.iter().find(|state| state.lane.is_none()).copied(),
                 };
                 let limit = stays.map_or(f64::INFINITY, |state| state.cost);
-                let state = match self.way_in(lane, index, &exits, &slots, limit) {
+                let state = match self.way_in(costs, lane, index, &exits, &slots, limit) {
                     Some((cost, previous, carries_on)) => {
                         starts.push(Start { lane, step: index, carries_on, previous });
                         Some(State { lane, cost, start: starts.len() - 1 })
@@ -190,6 +177,7 @@ impl Search<'_> {
     /// of a splice.
     fn way_in(
         &self,
+        costs: &Costs,
         lane: Option<usize>,
         index: usize,
         exits: &[(f64, State, Option<Side>)],
@@ -211,6 +199,9 @@ impl Search<'_> {
             if least + SPLICE >= limit {
                 break;
             }
+            if state.lane.zip(lane).is_some_and(|(from, to)| costs.forbids(from, to, index)) {
+                continue;
+            }
             let to = lane.and_then(|lane| Side::entry(&self.lanes[lane], self.chords, chord));
             let seam =
                 from.zip(to).map(|(from, to)| Seam { from, to, chord: self.chords.list[chord] });
@@ -220,57 +211,5 @@ impl Search<'_> {
             }
         }
         best
-    }
-
-    /// What it costs to hear each lane that has this step.
-    fn local_costs(&self, at: usize, rates: &[f64], spent: &Spent) -> Vec<(Option<usize>, f64)> {
-        let step = self.steps[at];
-        let strokes: Vec<(usize, &Stroke)> = (self.lanes.iter().enumerate())
-            .filter_map(|(index, lane)| Some((index, lane.stroke(step.chord)?)))
-            .collect();
-        let Some(&(first, stroke)) = strokes.first() else { return vec![(None, SILENCE)] };
-        // One length for all, or the fastest pass would be the cheapest.
-        let next = self.lanes[first].after(step.chord);
-        let seconds = next.map_or(0.5, |next| (next.stroke.first - stroke.first).0.clamp(0.0, 4.0));
-        let position = self.chords.list[step.chord].position;
-        let lock = self.locks.iter().find(|l| l.1 == step.leg && l.2.contains(&position));
-        let favoured = strokes.iter().any(|(_, stroke)| stroke.verdict == Some(Verdict::Good));
-        let cost = |index: usize, stroke: &Stroke| {
-            let slips = SLIP * f64::from(stroke.slips);
-            let judged = match stroke.verdict {
-                Some(Verdict::Good) => 0.0,
-                Some(Verdict::Bad) => 2.0 * AGAINST_MARK + slips,
-                None => AGAINST_MARK * f64::from(favoured) + slips,
-            };
-            let locked_out = lock.is_some_and(|(clip, ..)| {
-                clip.take != Some(self.lanes[index].take.id)
-                    || !clip.times().contains(&stroke.first)
-            });
-            let doubt = DOUBT * f64::from(1.0 - 2.0 * stroke.confidence).max(0.0);
-            let twice = spent.get(&(index, step.chord)).is_some_and(|&leg| leg != step.leg);
-            let borrowed =
-                BORROWED * (f64::from(twice) + f64::from(is_other_time(self.lanes, index, step)));
-            let abrupt = at == 0 && self.lanes[index].before(step.chord).is_some()
-                || at + 1 == self.steps.len() && self.lanes[index].after(step.chord).is_some();
-            let once = AGAINST_LOCK * f64::from(locked_out) + ABRUPT * f64::from(abrupt);
-            judged + once + seconds * (rates[index] + doubt + borrowed)
-        };
-        strokes.into_iter().map(|(index, stroke)| (Some(index), cost(index, stroke))).collect()
-    }
-
-    fn costs_a_second(&self) -> Vec<f64> {
-        let usual = |of: fn(&Lane) -> f32| {
-            let mut values: Vec<f32> = self.lanes.iter().map(of).collect();
-            values.sort_by(f32::total_cmp);
-            values.get(values.len() / 2).copied().unwrap_or(1.0)
-        };
-        let (pace, cents) = (usual(|lane| lane.pass.pace), usual(|lane| lane.pass.pitch.cents));
-        let cost = |lane: &Lane| {
-            let odd = (lane.pass.pace / pace).ln().abs() > ODD_PACE.ln()
-                || (lane.pass.pitch.cents - cents).abs() > 70.0;
-            let stars = lane.take.opinion.stars();
-            STAR * f64::from(5u8.saturating_sub(stars)) + ODD * f64::from(odd)
-        };
-        self.lanes.iter().map(cost).collect()
     }
 }

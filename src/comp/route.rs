@@ -4,9 +4,6 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::Material;
-use super::turn::{STRAY_LENGTH, own_notes};
-use crate::align::Pass;
 use crate::score::{Jump, JumpKind, Score};
 use crate::time::Quarters;
 
@@ -57,72 +54,25 @@ impl Route {
         }
     }
 
-    /// The way that most complete performances went; with none, the way without repeats.
-    pub fn played(material: &Material, score_index: usize) -> Self {
-        let Ok(score) = material.score(score_index) else { return Self::default() };
-        let runs = material.takes.iter().flat_map(|take| {
-            take.alignment.passes.chunk_by(|a, b| a.run == b.run && a.score == b.score)
-        });
-        let routes: Vec<Self> = runs
-            .filter(|run| run[0].score == score_index)
-            .filter_map(|run| Self::of_performance(score, run))
-            .collect();
-        let votes = |route: &Self| routes.iter().filter(|other| *other == route).count();
-        let favourite = routes.iter().max_by_key(|route| (votes(route), route.legs.len()));
-        favourite.cloned().unwrap_or_else(|| Self::written(score, |_| false))
-    }
-
-    /// None unless the run goes from start to end, and each of its jumps is a repeat and not a
-    /// player going back over a mistake.
-    fn of_performance(score: &Score, run: &[Pass]) -> Option<Self> {
-        let mut legs: Vec<Range<Quarters>> = Vec::new();
-        for (index, pass) in run.iter().enumerate() {
-            let mut leg = Self::leg_of(score, run, index)?;
-            if let Some(last) = legs.last_mut()
-                && !Self::may_jump(score, last.end, leg.start, pass)
-                && let Some(jump) = Self::jump_near(score, &run[index - 1], pass)
-            {
-                (last.end, leg.start) = (jump.from, jump.to);
-            }
-            match legs.last_mut() {
-                Some(last) if same(last.end, leg.start) => last.end = leg.end,
-                Some(last) if !Self::may_jump(score, last.end, leg.start, pass) => return None,
-                _ => legs.push(leg),
-            }
+    /// Goes on through `span`: in the last leg if it follows straight on, or else after a jump.
+    pub(super) fn push(&mut self, span: Range<Quarters>) {
+        match self.legs.last_mut() {
+            _ if span.end <= span.start => {}
+            Some(last) if same(last.end, span.start) => last.end = span.end,
+            _ => self.legs.push(span),
         }
-        let (first_note, last_note) = (score.notes.first()?.start, score.notes.last()?.start);
-        let (start, end) = (legs.first()?.start, legs.last()?.end);
-        let fine = |jump: &Jump| jump.kind == JumpKind::Fine && same(jump.from, end);
-        let ends = end > last_note || legs.len() > 1 && score.jumps.iter().any(fine);
-        (start <= first_note && ends).then_some(Self { legs })
     }
 
-    /// Written jumps are at bar lines. Where none is written, a repeat may start within a bar.
-    fn leg_of(score: &Score, run: &[Pass], index: usize) -> Option<Range<Quarters>> {
-        if !score.jumps.is_empty() {
-            let bars = score.bars_in(run[index].map.positions());
-            return Some(score.bars[bars.start].start..score.bars[bars.end - 1].end());
-        }
-        let notes = own_notes(run, index);
-        let (first, last) = (notes.first()?.note, notes.last()?.note);
-        let (start, last) = (score.notes.get(first)?.start, score.notes.get(last)?.start);
-        let next = score.notes.iter().find(|note| note.start > last + Score::SAME_POSITION);
-        let opens = same(start, score.notes[0].start);
-        Some(if opens { Quarters(0.0) } else { start }..next.map_or(score.end(), |note| note.start))
-    }
-
-    /// The written jump that the turn from one pass to the next only just misses.
-    fn jump_near<'a>(score: &'a Score, before: &Pass, after: &Pass) -> Option<&'a Jump> {
-        let near = |a: Quarters, b: Quarters| (a - b).0.abs() <= STRAY_LENGTH.0;
-        let (from, to) = (before.map.positions().end, after.map.positions().start);
-        score.jumps.iter().find(|jump| near(jump.from, from) && near(jump.to, to))
-    }
-
-    fn may_jump(score: &Score, from: Quarters, to: Quarters, pass: &Pass) -> bool {
-        if score.jumps.is_empty() {
-            return pass.time_through.is_some() || to > from;
-        }
-        score.jumps.iter().any(|jump| same(jump.from, from) && same(jump.to, to))
+    /// Each jump that the score has no sign for: the leg that it ends, and from where to where.
+    pub(super) fn unwritten_jumps<'a>(
+        &'a self,
+        score: &'a Score,
+    ) -> impl Iterator<Item = (usize, Quarters, Quarters)> + 'a {
+        let jumps =
+            self.legs.windows(2).enumerate().map(|(leg, two)| (leg, two[0].end, two[1].start));
+        jumps.filter(|&(_, from, to)| {
+            !score.jumps.iter().any(|jump| same(jump.from, from) && same(jump.to, to))
+        })
     }
 
     /// How far along the route `position` of a leg is.

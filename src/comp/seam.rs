@@ -1,6 +1,9 @@
 //! A possible splice between two lanes, judged by the score and the alignments alone.
 
-use super::lane::{Chord, Chords, Lane, Neighbour, Stroke};
+use super::check::DOUBTFUL;
+use super::chords::{Chord, Chords};
+use super::lane::{Lane, Neighbour};
+use super::stroke::Stroke;
 use crate::time::{Quarters, Seconds};
 
 /// A cut this long before an attack lets the default fade end first, with room for error.
@@ -28,6 +31,11 @@ pub enum Factor {
     /// One of the takes has other music on the far side of the cut, as at a repeat.
     OtherContext,
     SlipRings,
+    NearUnwritten,
+    /// One take has unwritten music before the cut and the other after it.
+    SplitsUnwritten,
+    /// The alignment of one take stumbles, so the cut may fall anywhere in the music.
+    Stumble,
     /// Incoming over outgoing.
     Tempo(f64),
     Cents(f64),
@@ -44,10 +52,15 @@ impl Factor {
             Self::Held(notes) => 0.5 * (notes as f64).sqrt(),
             Self::Room(room) => 6.0 * (1.0 - room / ROOMY).clamp(0.0, 2.0).powi(2),
             Self::Spread(spread) => (spread.0 / 0.04).min(3.0),
-            Self::Confidence(confidence) => 2.0 * f64::from(1.0 - confidence),
+            Self::Confidence(sure) => {
+                f64::from(2.0 * (1.0 - sure) + 12.0 * (DOUBTFUL - sure).max(0.0))
+            }
             Self::Unheard | Self::OtherContext => 1.5,
             Self::FirstNotes | Self::LastNotes => 3.0,
             Self::SlipRings => 4.0,
+            Self::NearUnwritten => 8.0,
+            // Music would be lost or heard twice, which is worse than several slips.
+            Self::SplitsUnwritten | Self::Stumble => 300.0,
             Self::Tempo(ratio) => ratio.ln().abs() / 0.1,
             Self::Cents(cents) => cents.abs() / 10.0,
             Self::LevelDb(db) | Self::ReverberationDb(db) => db.abs() / 4.0,
@@ -78,6 +91,9 @@ impl Factor {
             Self::LastNotes => "the outgoing pass stops here".into(),
             Self::OtherContext => "one pass has other music beyond the cut".into(),
             Self::SlipRings => "a slip still rings".into(),
+            Self::NearUnwritten => "unwritten music is near".into(),
+            Self::SplitsUnwritten => "unwritten music is lost or heard twice".into(),
+            Self::Stumble => "the alignment stumbles".into(),
             Self::Tempo(_) if !self.is_fault() => "same tempo".into(),
             Self::Tempo(ratio) => {
                 let percent = 100.0 * (ratio - 1.0);
@@ -121,7 +137,7 @@ impl<'a> Side<'a> {
 
     /// Of an exit: when the next attack comes, or would have come.
     pub fn next_attack(&self) -> Seconds {
-        self.beyond.map_or(self.lane.pass.map.times().end, |next| next.stroke.first)
+        self.beyond.map_or(self.lane.playing.end, |next| next.stroke.first)
     }
 
     /// What leaving here costs whatever comes next, to shortlist exits by.
@@ -148,7 +164,10 @@ impl Seam<'_> {
         let outgoing = self.from.beyond.map(|next| next.stroke.first - self.from.stroke.last);
         let incoming = self.to.beyond.map(|last| self.to.stroke.first - last.stroke.last);
         let written = self.from.next_attack() - self.from.stroke.last;
-        let outgoing = outgoing.or(incoming).unwrap_or(written);
+        // The time that a cadenza takes is no measure for a take that lacks it.
+        let ordinary =
+            incoming.filter(|_| self.to.beyond.is_some_and(|last| !last.stroke.unwritten));
+        let outgoing = outgoing.or(ordinary).unwrap_or(written);
         (outgoing, incoming.unwrap_or(outgoing))
     }
 
@@ -163,7 +182,17 @@ impl Seam<'_> {
         let limit = MOST_COMPROMISE.min(room * 0.2).0;
         let later = ((incoming - outgoing).0 / 2.0).clamp(-limit, limit);
         let leave = self.from.stroke.last + outgoing - lead + Seconds(later.min(0.0));
-        (leave, self.to.stroke.first - lead - Seconds(later.max(0.0)))
+        (leave, self.entry() - lead - Seconds(later.max(0.0)))
+    }
+
+    /// The first sound of the incoming take. Where one take stops and the next begins, its unwritten
+    /// lead-in is all that joins them, unless the outgoing take has played that music already.
+    fn entry(&self) -> Seconds {
+        let (from, to) = (&self.from, &self.to);
+        let is_link = from.beyond.is_none()
+            && !from.lane.closes_unwritten(from.chord)
+            && to.lane.opens_unwritten(to.chord);
+        if is_link { to.lane.playing.start } else { to.stroke.first }
     }
 
     pub fn factors(&self, mut note: impl FnMut(Factor)) {
@@ -182,7 +211,14 @@ impl Seam<'_> {
         let fresh = to.stroke.first - to.lane.pass.map.times().start < SETTLING;
         let strays = from.beyond.is_some_and(|next| next.chord != to.chord)
             || to.beyond.is_some_and(|last| last.chord != from.chord);
+        let near = [unplayed, to.stroke].iter().any(|at| at.before_unwritten || at.after_unwritten);
+        let splits = from.beyond.is_some()
+            && (unplayed.after_unwritten && to.stroke.before_unwritten
+                || unplayed.before_unwritten && to.stroke.after_unwritten);
         let flags = [
+            (near, Factor::NearUnwritten),
+            (splits, Factor::SplitsUnwritten),
+            (from.stroke.guessed || unplayed.guessed || to.stroke.guessed, Factor::Stumble),
             (!(unplayed.heard && to.stroke.heard), Factor::Unheard),
             (fresh && to.lane.run_before.is_none(), Factor::FirstNotes),
             (from.beyond.is_none(), Factor::LastNotes),

@@ -1,9 +1,10 @@
-//! What counts as a slip. The window, the comp and the tables all ask here.
+//! What counts as a slip. Everything else takes its kind and its chance from here.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
-use super::{DismissedSlip, Opinion, Recording};
-use crate::align::{Flaw, FlawKind, Pass, Status};
+use super::{DismissedSlip, Opinion};
+use crate::align::{Flaw, FlawKind, POSSIBLE_SLIP, Pass, SURE_SLIP, Status};
 use crate::score::Score;
 use crate::time::{Quarters, Seconds};
 
@@ -26,6 +27,8 @@ pub struct Slip {
     pub pitch: Option<u8>,
     /// Index into the score's notes. None for a flaw.
     pub note: Option<usize>,
+    /// The chance that it is really there; at least `POSSIBLE_SLIP`.
+    pub chance: f32,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -107,8 +110,16 @@ impl Slip {
             FlawKind::Noise => (SlipKind::Noise, None),
             FlawKind::Clipping => (SlipKind::Clipping, None),
         };
-        let position = pass.map.position_at(flaw.time).max(pass.map.positions().start);
-        Self { kind, time: flaw.time, position, pitch, note: None }
+        // One in a lead-in or after the last chord belongs to the nearest bar.
+        let Range { start, end } = pass.map.positions();
+        let position =
+            pass.map.position_at(flaw.time).min(end - Score::SAME_POSITION * 2.0).max(start);
+        Self { kind, time: flaw.time, position, pitch, note: None, chance: flaw.chance }
+    }
+
+    /// Whether it is sure, and not merely possible. Only a sure slip is counted or worth a splice.
+    pub fn is_sure(&self) -> bool {
+        self.chance >= SURE_SLIP
     }
 
     /// What to keep in the take's opinion to be rid of it.
@@ -119,6 +130,7 @@ impl Slip {
 
 /// The slips and flaws of `pass` in the score's order, less those dismissed and those that are
 /// habits. A stand-in's notes were only heard, so against one no note is wrong, missed or extra.
+/// Nor is any note of unwritten music extra.
 pub fn slips(score: &Score, pass: &Pass, opinion: &Opinion, habits: &Habits) -> Vec<Slip> {
     let written = pass.notes.iter().filter_map(|placed| {
         let kind = match placed.status {
@@ -128,7 +140,14 @@ pub fn slips(score: &Score, pass: &Pass, opinion: &Opinion, habits: &Habits) -> 
         };
         let note = score.notes.get(placed.note)?;
         let (time, position, pitch) = (placed.onset, note.start, Some(note.pitch));
-        Some(Slip { kind, time, position, pitch, note: Some(placed.note) })
+        Some(Slip {
+            kind,
+            time,
+            position,
+            pitch,
+            note: Some(placed.note),
+            chance: placed.slip_chance,
+        })
     });
     let is_dismissed = |slip: &Slip| {
         opinion.dismissed_slips.iter().any(|dismissed| {
@@ -136,24 +155,18 @@ pub fn slips(score: &Score, pass: &Pass, opinion: &Opinion, habits: &Habits) -> 
                 && (dismissed.onset - slip.time).0.abs() <= SAME_SLIP.0
         })
     };
+    let is_unwritten = |slip: &Slip| {
+        slip.kind == SlipKind::Extra
+            && pass.unwritten.iter().any(|times| times.contains(&slip.time))
+    };
     let mut slips: Vec<Slip> = written
         .chain(pass.flaws.iter().map(|flaw| Slip::of_flaw(pass, flaw)))
-        .filter(|slip| !(score.stand_in && slip.pitch.is_some()))
+        .filter(|slip| !(score.stand_in && slip.pitch.is_some()) && !is_unwritten(slip))
+        .filter(|slip| slip.chance >= POSSIBLE_SLIP)
         .filter(|slip| !is_dismissed(slip) && !habits.hold(pass.score, slip))
         .collect();
     slips.sort_by(|a, b| a.position.0.total_cmp(&b.position.0));
     slips
-}
-
-impl Recording {
-    pub fn slips(&self, score: &Score, pass: &Pass) -> Vec<Slip> {
-        slips(score, pass, &self.opinion, &self.habits)
-    }
-
-    /// The written notes that `pass` got wrong or missed, as indices into the score's.
-    pub fn slipped_notes(&self, score: &Score, pass: &Pass) -> BTreeSet<usize> {
-        self.slips(score, pass).iter().filter_map(|slip| slip.note).collect()
-    }
 }
 
 #[cfg(test)]
@@ -169,7 +182,7 @@ mod tests {
         let mut all = vec![pass_through(Quarters(0.0)..Quarters(8.0)); passes];
         all.extend(vec![pass_through(Quarters(4.0)..Quarters(8.0)); elsewhere]);
         for (index, pass) in all.iter_mut().enumerate().take(alike) {
-            pass.notes[0].status = Status::Wrong;
+            fixture::spoil(pass, 0, 1.0);
             let kinds = [FlawKind::ExtraNote { pitch: 70 }, FlawKind::Noise, FlawKind::Clipping];
             let time = pass.map.time_at(Quarters(2.0 + 0.05 * index as f64));
             pass.flaws = kinds.map(|kind| Flaw { time, kind, chance: 1.0 }).into();

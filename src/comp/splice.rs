@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use super::lane::{Chords, Lane};
+use super::chords::Chords;
+use super::lane::Lane;
 use super::listen::Ears;
 use super::seam::{Factor, Seam, Side};
-use super::{Comp, Material, TakeId};
+use super::{Comp, Material, Route, TakeId};
 use crate::error::{Error, Result};
 use crate::time::{Quarters, Seconds};
 
@@ -138,7 +139,13 @@ pub(super) fn score_of(material: &Material, id: PassId) -> Result<usize> {
 
 pub(super) fn lane_of<'a>(material: &'a Material, chords: &Chords, id: PassId) -> Result<Lane<'a>> {
     let score = score_of(material, id)?;
-    let lanes = Lane::all(material.take(id.take)?, material.score(score)?, score, chords);
+    let lanes = Lane::along(
+        &Route::default(),
+        material.take(id.take)?,
+        material.score(score)?,
+        score,
+        chords,
+    );
     lanes.into_iter().find(|lane| lane.number == id.pass).ok_or_else(gone)
 }
 

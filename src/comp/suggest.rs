@@ -2,12 +2,15 @@
 
 use std::ops::Range;
 
-use super::ends::{closing, opening};
-use super::lane::{Chords, Lane, Stroke};
+use super::chords::Chords;
+use super::costs::BORROWED;
+use super::ends::{beginning, closing};
+use super::lane::Lane;
 use super::listen::Ears;
-use super::path::{BORROWED, Search, Section, Step, is_other_time, steps, written_length};
+use super::path::{Search, Section, Step, is_other_time, steps, written_length};
 use super::seam::{LEAD, Seam};
 use super::splice::{Splice, best_splice};
+use super::stroke::Stroke;
 use super::{Clip, Comp, Material, layout};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
@@ -18,9 +21,13 @@ use crate::time::{Quarters, Seconds};
 const PLAY: usize = 24;
 /// Less than this is not left over beside a locked clip.
 const SLIVER: Seconds = Seconds(0.25);
+/// Bars that the alignment lost may have been played this many times slower than they are marked.
+const SLOWEST: f64 = 2.0;
+/// Players who go on this soon after a chord has died away have not stopped.
+const BREATH: Seconds = Seconds(1.0);
 
-/// A comp along `old`'s route that keeps its name and its locked clips. `faults` tells where no
-/// pass is clean.
+/// A comp along `old`'s route that keeps its name and its locked clips. `faults` tells what it
+/// could not avoid.
 pub fn suggest_comp(old: &Comp, material: &Material, progress: &Progress) -> Result<Comp> {
     let score = material.score(old.score)?;
     let chords = Chords::of(score);
@@ -36,9 +43,8 @@ pub fn suggest_comp(old: &Comp, material: &Material, progress: &Progress) -> Res
         .collect();
     let mut sections =
         Search { lanes: &lanes, chords: &chords, steps: &steps, locks: &locks }.best();
-    // Silence at either end would only delay the music.
-    sections.pop_if(|section| section.lane.is_none());
-    sections.retain(|section| section.lane.is_some() || section.steps.start > 0);
+    // Bars that no take has are left out, never filled with silence.
+    sections.retain(|section| section.lane.is_some());
     if sections.is_empty() {
         return Err(Error::Refused(format!("no take has a pass through {}", score.name)));
     }
@@ -83,26 +89,22 @@ impl Cutter<'_> {
             let section = sections[index].clone();
             let (first, last) =
                 (self.steps[section.steps.start], self.steps[section.steps.end - 1]);
-            let Some(lane) = section.lane.map(|lane| &self.lanes[lane]) else {
-                comp.clips.push(Clip::pause(written_length(
-                    self.score,
-                    self.chords,
-                    &self.steps[section.steps],
-                )));
-                continue;
+            let Some(lane) = section.lane.map(|lane| &self.lanes[lane]) else { continue };
+            let (start, leg) = match begun.take() {
+                Some(begun) => begun,
+                None => (beginning(lane, first.chord, &mut self.ears)?, first.leg),
             };
-            let (start, leg) = begun.take().unwrap_or((opening(lane, first.chord), first.leg));
-            let end = match sections.get_mut(index + 1).filter(|next| next.lane.is_some()) {
-                Some(next) if next.carries_on => {
+            let end = match sections.get_mut(index + 1) {
+                Some(next) if next.carries_on || self.runs_through(&section, next)? => {
                     begun = Some((start, leg));
                     continue;
                 }
-                Some(next) => {
+                Some(next) if next.steps.start == section.steps.end => {
                     let splice = self.settle(&section, next, if locks { 0 } else { PLAY })?;
                     begun = Some((splice.enter.1, self.steps[next.steps.start].leg));
                     splice.leave.1
                 }
-                None => {
+                _ => {
                     let (end, fade) = closing(lane, last.chord, &mut self.ears)?;
                     comp.fade_out = fade;
                     end
@@ -113,6 +115,20 @@ impl Cutter<'_> {
         Ok(())
     }
 
+    /// Whether a take should simply go on from one section to the next, though its alignment breaks
+    /// off: the time between them is enough for just the bars that no pass has, and a breath.
+    fn runs_through(&mut self, section: &Section, next: &Section) -> Result<bool> {
+        let Some((a, b)) = section.lane.zip(next.lane) else { return Ok(false) };
+        let (from, to) = (&self.lanes[a], &self.lanes[b]);
+        let (last, first) = (self.steps[section.steps.end - 1], self.steps[next.steps.start]);
+        let lost = &self.steps[section.steps.end..next.steps.start];
+        let follows = (from.take.id, from.number + 1) == (to.take.id, to.number)
+            && (last.chord + 1, first.chord) == (from.chords.end, to.chords.start)
+            && (last.leg == first.leg || !lost.is_empty());
+        let longest = written_length(self.score, self.chords, lost) * SLOWEST + BREATH;
+        Ok(follows && to.playing.start - closing(from, last.chord, &mut self.ears)?.0 <= longest)
+    }
+
     /// Lets the sound choose among the nearby places at which both lanes are equally good.
     fn settle(&mut self, section: &Section, next: &mut Section, play: usize) -> Result<Splice> {
         let lanes = section.lane.zip(next.lane).map(|(a, b)| (&self.lanes[a], &self.lanes[b]));
@@ -120,10 +136,16 @@ impl Cutter<'_> {
         let ((from, to), planned) = (lanes.ok_or_else(lost)?, next.steps.start);
         let either_will_do = |&step: &usize| {
             let Step { chord, leg, .. } = self.steps[step];
-            let merit = |stroke: &Stroke| (stroke.slips, stroke.verdict);
+            let merit = |stroke: &Stroke| {
+                let is_plain = !(stroke.unwritten || stroke.guessed);
+                is_plain.then_some((stroke.slips, stroke.verdict, stroke.checked))
+            };
             // A splice at a jump is what makes the jump, so it stays.
             [planned - 1, planned].iter().all(|&side| self.steps[side].leg == leg)
-                && from.stroke(chord).is_some_and(|a| to.stroke(chord).map(merit) == Some(merit(a)))
+                && from
+                    .stroke(chord)
+                    .and_then(merit)
+                    .is_some_and(|a| to.stroke(chord).and_then(merit) == Some(a))
         };
         let earlier =
             (section.steps.start + 1..planned).rev().take(play).take_while(either_will_do);

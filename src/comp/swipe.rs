@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use super::chords::Chords;
 use super::ends::{closing, opening};
-use super::lane::{Chords, Lane};
+use super::lane::Lane;
 use super::listen::Ears;
 use super::path::{Step, steps, written_length};
 use super::seam::Seam;
@@ -116,9 +117,17 @@ impl<'a> Around<'a> {
         }
         let start = opening(lane, self.steps[first].chord);
         Ok(match (0..first).rev().find_map(|step| Some((step, self.heard(step)?.0))) {
-            Some((step, old)) => (self.comp.start_of(old.clip + 1), start, Some(step + 1..first)),
+            Some((step, old)) => (self.end_of(old), start, Some(step + 1..first)),
             None => (Seconds(0.0), start, None),
         })
+    }
+
+    /// When a stretch ends in the comp: with its clip, unless that runs on into another pass.
+    fn end_of(&self, old: &Stretch) -> Seconds {
+        match self.stretches.iter().any(|next| next.clip == old.clip && next.pass > old.pass) {
+            true => old.take_times.end + old.offset,
+            false => self.comp.start_of(old.clip + 1),
+        }
     }
 
     /// The best splice into `lane` at or before step `edge`, or out of it at or after that step.
@@ -145,7 +154,7 @@ impl<'a> Around<'a> {
             seams.push((seam, STRAYING * distance));
             // Going further out must bring in nothing bad, and push out nothing locked.
             let clean =
-                lane.stroke(self.steps[other].chord).is_some_and(|stroke| stroke.is_clean());
+                lane.stroke(self.steps[other].chord).is_some_and(|stroke| !stroke.is_faulty());
             if !clean
                 || self.steps[other].leg != self.steps[edge].leg
                 || self.comp.clips[old.clip].locked

@@ -5,14 +5,12 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::Editor;
+use super::coverage::Coverage;
 use crate::align::{Alignment, Pass, PlacedNote};
-use crate::comp::{self, Habits, Mark, PassId, Slip, Verdict};
+use crate::comp::{Check, Habits, Mark, Obstacle, PassId, Standing, marked_span};
 use crate::project::{Project, ScoreId, Take};
 use crate::score::Score;
 use crate::time::{Quarters, Seconds};
-
-/// Most bars that are badly placed have a confidence below this.
-const DOUBTFUL: f32 = 0.5;
 
 /// One pass of one take.
 #[derive(Debug)]
@@ -21,11 +19,13 @@ pub struct Lane {
     pub score: Arc<Score>,
     alignment: Arc<Alignment>,
     index: usize,
-    /// With the flaws, in the score's order.
-    pub slips: Vec<Slip>,
+    pub check: Check,
+    /// Where the alignment is doubtful.
     pub doubts: Vec<Range<Quarters>>,
-    /// For each bar that the pass touches.
-    clean: Vec<bool>,
+    /// Where it is not, and yet the notes were not heard well enough to check them.
+    pub unheard: Vec<Range<Quarters>>,
+    /// One for each of the check's bars.
+    standings: Vec<Standing>,
     /// The pass is the follower's, and is only shown: nothing is judged or cut by it.
     pub is_live: bool,
 }
@@ -38,20 +38,12 @@ pub enum Row {
     Take(Arc<Take>),
 }
 
-/// How many passes cover a bar.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct Coverage {
-    pub passes: u32,
-    /// With no slip, doubt or bad mark in the bar, or else marked good.
-    pub clean: u32,
-}
-
 #[derive(Default)]
 pub struct Lanes {
     /// Of the takes that are not hidden.
     pub all: Vec<Arc<Lane>>,
     pub rows: Vec<Row>,
-    coverage: Vec<Coverage>,
+    pub(super) coverage: Vec<Coverage>,
     habits: Arc<Habits>,
 }
 
@@ -64,18 +56,21 @@ impl Lane {
         habits: &Habits,
     ) -> Self {
         let pass = &alignment.passes[index];
-        let slips = comp::slips(score, pass, &take.opinion, habits);
-        let covered = pass.map.positions();
-        let mut doubts: Vec<Range<Quarters>> = Vec::new();
-        let bars = score.bars[score.bars_in(covered.clone())].iter().zip(&pass.bar_confidence);
-        for (bar, _) in bars.filter(|(_, confidence)| **confidence < DOUBTFUL) {
-            extend(&mut doubts, bar.start.max(covered.start)..bar.end().min(covered.end));
+        let (check, covered) =
+            (Check::of(score, pass, &take.opinion, habits), pass.map.positions());
+        let [doubts, unheard] = [Obstacle::Doubt, Obstacle::Unheard].map(|obstacle| {
+            let bars = check.bars.iter().filter(|bar| bar.obstacle == Some(obstacle));
+            joined(bars.map(|bar| bar.span.start.max(covered.start)..bar.span.end.min(covered.end)))
+        });
+        let standings = check.bars.iter().map(|bar| check.tally(&bar.span).standing()).collect();
+        Self {
+            check,
+            doubts,
+            unheard,
+            standings,
+            is_live: false,
+            ..Self::live(take, score, alignment, index)
         }
-        let lane =
-            Self { slips, doubts, is_live: false, ..Self::live(take, score, alignment, index) };
-        let bars = lane.score.bars[lane.score.bars_in(covered)].iter();
-        let clean = bars.map(|bar| lane.is_clean(&(bar.start..bar.end()))).collect();
-        Self { clean, ..lane }
     }
 
     pub(super) fn live(
@@ -85,8 +80,8 @@ impl Lane {
         index: usize,
     ) -> Self {
         let (take, score, alignment) = (take.clone(), score.clone(), alignment.clone());
-        let (slips, doubts, clean) = Default::default();
-        Self { take, score, alignment, index, slips, doubts, clean, is_live: true }
+        let (check, doubts, unheard, standings) = Default::default();
+        Self { take, score, alignment, index, check, doubts, unheard, standings, is_live: true }
     }
 
     pub fn pass(&self) -> &Pass {
@@ -134,7 +129,7 @@ impl Lane {
     /// The times of the whole run that this pass is part of.
     pub fn run_times(&self) -> Range<Seconds> {
         let run = self.alignment.passes.iter().filter(|pass| pass.run == self.pass().run);
-        run.map(|pass| pass.map.times())
+        run.map(Pass::playing)
             .fold(self.times(), |all, one| all.start.min(one.start)..all.end.max(one.end))
     }
 
@@ -149,70 +144,34 @@ impl Lane {
         self.score.notes.get(note.note).map_or(self.position_at(note.onset), |note| note.start)
     }
 
-    pub fn slips_in(&self, span: &Range<Quarters>) -> usize {
-        let before = |end: Quarters| {
-            self.slips.partition_point(|slip| slip.position < end - Score::SAME_POSITION)
-        };
-        before(span.end).saturating_sub(before(span.start))
-    }
-
     /// The take's marks that lie in this pass, with the positions that they span.
     pub fn marks(&self) -> impl Iterator<Item = (&Mark, Range<Quarters>)> {
-        let own = self.times();
-        self.take.opinion.marks.iter().filter_map(move |mark| {
-            let (start, end) = (mark.times.start.max(own.start), mark.times.end.min(own.end));
-            (start < end).then(|| (mark, self.position_at(start)..self.position_at(end)))
-        })
-    }
-
-    /// As in "17–24", without the bars that a mark only spills into.
-    pub fn bars_of_mark(&self, span: &Range<Quarters>) -> String {
-        let spill = spill(span.end - span.start);
-        self.score.bars_label(span.start + spill..span.end - spill)
-    }
-
-    pub fn is_marked(&self, verdict: Verdict, span: &Range<Quarters>) -> bool {
-        self.marks().any(|(mark, marked)| mark.verdict == verdict && overlap(&marked, span))
-    }
-
-    pub fn is_doubtful(&self, span: &Range<Quarters>) -> bool {
-        self.doubts.iter().any(|doubt| overlap(doubt, span))
-    }
-
-    fn is_clean(&self, span: &Range<Quarters>) -> bool {
-        !self.is_marked(Verdict::Bad, span)
-            && (self.is_marked(Verdict::Good, span)
-                || (self.slips_in(span) == 0 && !self.is_doubtful(span)))
+        let marks = self.take.opinion.marks.iter();
+        marks.filter_map(|mark| Some((mark, marked_span(&self.score, self.pass(), mark)?)))
     }
 
     /// Lower is better: the user's word counts before the aligner's.
     fn rank(&self, span: &Range<Quarters>) -> impl Ord + use<> {
+        let tally = self.check.tally(span);
         (
-            self.is_marked(Verdict::Bad, span),
-            !self.is_marked(Verdict::Good, span),
-            self.slips_in(span),
-            self.is_doubtful(span),
+            (tally.bad > 0, !tally.is_whole, Reverse(tally.good)),
+            (tally.sure, tally.unchecked),
             Reverse(self.take.opinion.stars()),
+            tally.possible,
         )
     }
 }
 
-/// Adds `span` at the end, as part of the last one if they touch.
-fn extend(spans: &mut Vec<Range<Quarters>>, span: Range<Quarters>) {
-    match spans.last_mut() {
-        Some(last) if span.start <= last.end + Score::SAME_POSITION => last.end = span.end,
-        _ => spans.push(span),
+/// Spans that are in order, with those that touch made one.
+pub(super) fn joined(spans: impl Iterator<Item = Range<Quarters>>) -> Vec<Range<Quarters>> {
+    let mut all: Vec<Range<Quarters>> = Vec::new();
+    for span in spans {
+        match all.last_mut() {
+            Some(last) if span.start <= last.end + Score::SAME_POSITION => last.end = span.end,
+            _ => all.push(span),
+        }
     }
-}
-
-/// Realigning moves a mark's ends a little; that must not spill it into the next bar.
-fn spill(length: Quarters) -> Quarters {
-    (length * 0.2).min(Quarters(0.2))
-}
-
-fn overlap(a: &Range<Quarters>, b: &Range<Quarters>) -> bool {
-    let shorter = (a.end - a.start).min(b.end - b.start);
-    a.end.min(b.end) - a.start.max(b.start) > spill(shorter)
+    all
 }
 
 impl Lanes {
@@ -242,10 +201,8 @@ impl Lanes {
         }
         self.coverage = vec![Coverage::default(); score.bars.len()];
         for lane in &self.all {
-            let bars = self.coverage[score.bars_in(lane.positions())].iter_mut();
-            for (coverage, is_clean) in bars.zip(&lane.clean) {
-                coverage.passes += 1;
-                coverage.clean += u32::from(*is_clean);
+            for (bar, standing) in lane.check.bars.iter().zip(&lane.standings) {
+                self.coverage[bar.index].add(*standing);
             }
         }
     }
@@ -263,43 +220,6 @@ impl Row {
 impl Editor {
     pub fn rows(&self) -> &[Row] {
         &self.lanes.rows
-    }
-
-    /// One for each bar of the shown score.
-    pub fn coverage(&self) -> &[Coverage] {
-        &self.lanes.coverage
-    }
-
-    /// The stretches of the shown score, in whole bars, that no clean pass covers.
-    pub fn gaps(&self) -> Vec<Range<Quarters>> {
-        let bars = self.score().into_iter().flat_map(|score| &score.bars).zip(self.coverage());
-        let mut gaps = Vec::new();
-        for (bar, _) in bars.filter(|(_, coverage)| coverage.clean == 0) {
-            extend(&mut gaps, bar.start..bar.end());
-        }
-        gaps
-    }
-
-    /// As in "No clean pass yet in bars 7, 21–32".
-    pub fn gaps_told(&self) -> String {
-        /// More would not fit a line.
-        const NAMED: usize = 12;
-        let gaps = self.gaps();
-        let Some(score) = self.score().filter(|_| !gaps.is_empty()) else {
-            return match self.score().is_some_and(|score| score.stand_in) {
-                true => {
-                    "With no written score, wrong notes go unnoticed: mark them yourself".into()
-                }
-                false => "Every bar has a clean pass".into(),
-            };
-        };
-        let named = gaps.iter().take(NAMED).map(|gap| score.bars_label(gap.clone()));
-        let named = named.collect::<Vec<_>>().join(", ");
-        let bars = if named.contains(['–', ',']) { "bars" } else { "bar" };
-        match gaps.len().saturating_sub(NAMED) {
-            0 => format!("No clean pass yet in {bars} {named}"),
-            more => format!("No clean pass yet in {bars} {named} and {more} more"),
-        }
     }
 
     /// The follower's passes that are shown.

@@ -79,11 +79,12 @@ impl Editor {
     fn dismiss(&mut self) -> Result<()> {
         let (lane, cursor) = (self.need_lane()?, self.selection.cursor);
         // A slip that was clicked stays the one that is meant while it plays.
-        let is_pointed_at = lane.slips.iter().any(|slip| slip.position == cursor);
+        let is_pointed_at = lane.check.slips.iter().any(|slip| slip.position == cursor);
         let here = if is_pointed_at { cursor } else { self.position_here() };
         let bar = lane.score.bar_at(here);
         let span = self.selection.span.clone().unwrap_or(bar.start..bar.end());
-        let mut slips: Vec<_> = lane.slips.iter().filter(|s| span.contains(&s.position)).collect();
+        let mut slips: Vec<_> =
+            lane.check.slips.iter().filter(|s| span.contains(&s.position)).collect();
         if self.selection.span.is_none() {
             let distance = |position: Quarters| (position - here).0.abs();
             let least = slips.iter().map(|slip| distance(slip.position)).fold(f64::MAX, f64::min);

@@ -3,6 +3,7 @@
 mod analysis;
 mod comp;
 mod corrections;
+mod coverage;
 mod curves;
 mod document;
 mod folders;
@@ -28,9 +29,10 @@ pub use comp::{
     Suggesting, Suggestions,
 };
 pub use corrections::Correction;
+pub use coverage::Coverage;
 pub use curves::{Compared, Comparing, View};
 pub use document::{Filing, Leaving};
-pub use lanes::{Coverage, Lane, Row};
+pub use lanes::{Lane, Row};
 pub use marks::Marking;
 pub use mending::Mend;
 pub use methods::Choosing;

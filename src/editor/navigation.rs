@@ -32,7 +32,7 @@ pub enum Go {
     Scores(isize),
     NextDoubt,
     NextSlip,
-    /// The next bars that no clean pass covers.
+    /// The next bars that must be played again, or else that need hearing.
     NextGap,
     OwnTime(bool),
     OnlyCovering(bool),
@@ -58,7 +58,7 @@ impl Editor {
                 lane.doubts.iter().map(|doubt| doubt.start).collect()
             }),
             Go::NextSlip => self.next_in_lanes("No slip in this score", |lane| {
-                lane.slips.iter().map(|slip| slip.position).collect()
+                lane.check.slips.iter().map(|slip| slip.position).collect()
             }),
             Go::NextGap => self.next_gap()?,
             Go::OwnTime(own_time) => {

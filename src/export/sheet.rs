@@ -7,7 +7,7 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::{clock, csv_text};
-use crate::comp::Recording;
+use crate::comp::{Finding, Recording, Tally, Unwritten};
 use crate::score::Score;
 use crate::time::{Quarters, Seconds, TimeMap};
 
@@ -33,6 +33,13 @@ pub struct PassSummary {
     pub slips: usize,
     pub confidence: f64,
     pub ambiguous: bool,
+    pub check: Finding,
+    pub possible_slips: usize,
+    pub unchecked_bars: usize,
+    /// In seconds.
+    pub unwritten: f64,
+    #[serde(skip)]
+    pub tally: Tally,
 }
 
 impl PassSummary {
@@ -42,6 +49,9 @@ impl PassSummary {
         let summaries = numbered.map(|(number, pass)| {
             let score = &scores[pass.score];
             let (times, bars) = (pass.map.times(), score.bars_in(pass.map.positions()));
+            let check = take.check(score, pass);
+            let (tally, written) =
+                (check.total(), check.slips.iter().filter(|slip| slip.note.is_some()));
             Self {
                 pass: number,
                 run: pass.run + 1,
@@ -57,9 +67,14 @@ impl PassSummary {
                 a4_hz: rounded(pass.pitch.a4_hz().into(), 1),
                 semitones: pass.pitch.semitones(),
                 drift_cents: rounded(pass.pitch.drift_cents.into(), 1),
-                slips: take.slipped_notes(score, pass).len(),
+                slips: written.filter(|slip| slip.is_sure()).count(),
                 confidence: rounded(pass.confidence.into(), 3),
                 ambiguous: !pass.alternatives.is_empty(),
+                check: tally.finding(),
+                possible_slips: tally.possible,
+                unchecked_bars: tally.unchecked,
+                unwritten: rounded(Unwritten::of(pass).map(|music| music.duration().0).sum(), 1),
+                tally,
             }
         });
         summaries.collect()
@@ -88,7 +103,8 @@ pub fn write_sheet<'a>(
     passes: impl IntoIterator<Item = (&'a str, &'a PassSummary)>,
 ) -> Result<()> {
     const HEADER: &str = "take,pass,run,time_through,clock,start,end,score,first_bar,last_bar,\
-                          tempo,pace,a4_hz,semitones,drift_cents,slips,confidence,ambiguous";
+                          tempo,pace,a4_hz,semitones,drift_cents,slips,confidence,ambiguous,\
+                          check,possible_slips,unchecked_bars,unwritten";
     writeln!(out, "{HEADER}")?;
     let mut table = csv::WriterBuilder::new().has_headers(false).from_writer(out);
     for (take, pass) in passes {

@@ -6,12 +6,12 @@ use std::sync::Arc;
 
 use super::csv_text;
 use super::sheet::tempo;
-use crate::align::{Pass, Status, Timing};
-use crate::comp::{Recording, SlipKind};
+use crate::align::{PlacedNote, Timing};
+use crate::comp::{Check, Finding, Recording, Slip, SlipKind};
 use crate::score::Score;
 use crate::time::Quarters;
 
-const NOTE_COLUMNS: [&str; 12] = [
+const NOTE_COLUMNS: [&str; 15] = [
     "score",
     "pass",
     "bar",
@@ -24,11 +24,27 @@ const NOTE_COLUMNS: [&str; 12] = [
     "status",
     "timing",
     "confidence",
+    "check",
+    "slip",
+    "slip_chance",
 ];
-const BAR_COLUMNS: [&str; 9] =
-    ["score", "pass", "bar", "quarter", "start", "end", "tempo", "slips", "confidence"];
-const FLAW_COLUMNS: [&str; 8] =
-    ["score", "pass", "bar", "beat", "quarter", "time", "kind", "pitch"];
+const BAR_COLUMNS: [&str; 13] = [
+    "score",
+    "pass",
+    "bar",
+    "quarter",
+    "start",
+    "end",
+    "tempo",
+    "slips",
+    "confidence",
+    "check",
+    "possible_slips",
+    "slip_chance",
+    "whole",
+];
+const FLAW_COLUMNS: [&str; 10] =
+    ["score", "pass", "bar", "beat", "quarter", "time", "kind", "pitch", "check", "chance"];
 
 /// A row for each written note in each pass.
 pub fn write_notes(out: &mut dyn Write, scores: &[Arc<Score>], take: &Recording) -> Result<()> {
@@ -36,11 +52,11 @@ pub fn write_notes(out: &mut dyn Write, scores: &[Arc<Score>], take: &Recording)
     table.write_record(NOTE_COLUMNS)?;
     for (number, pass) in (1..).zip(&take.alignment.passes) {
         let score = &scores[pass.score];
-        let first_bar = score.bars_in(pass.map.positions()).start;
-        let slipped = take.slipped_notes(score, pass);
+        let check = take.check(score, pass);
         for placed in &pass.notes {
             let note = &score.notes[placed.note];
             let bar = score.bar_index(note.start);
+            let [status, finding, slip, chance] = note_check(score, &check, placed);
             table.write_record([
                 &*csv_text(&score.name),
                 &format!("{number}"),
@@ -51,9 +67,12 @@ pub fn write_notes(out: &mut dyn Write, scores: &[Arc<Score>], take: &Recording)
                 &note.pitch.to_string(),
                 &format!("{:.4}", placed.onset.0),
                 &format!("{:.4}", placed.end.0),
-                status_word(placed.status, slipped.contains(&placed.note)),
+                &status,
                 timing_word(placed.timing),
-                &confidence(pass, bar.saturating_sub(first_bar)),
+                &format!("{:.3}", check.confidence_at(note.start)),
+                &finding,
+                &slip,
+                &chance,
             ])?;
         }
     }
@@ -67,14 +86,12 @@ pub fn write_bars(out: &mut dyn Write, scores: &[Arc<Score>], take: &Recording) 
     for (number, pass) in (1..).zip(&take.alignment.passes) {
         let score = &scores[pass.score];
         let covered = pass.map.positions();
-        let slips = take.slipped_notes(score, pass).into_iter();
-        let slip_bars: Vec<_> =
-            slips.map(|note| score.bar_index(score.notes[note].start)).collect();
-        for (nth, index) in score.bars_in(covered.clone()).enumerate() {
-            let bar = &score.bars[index];
+        let check = take.check(score, pass);
+        for checked in &check.bars {
+            let bar = &score.bars[checked.index];
             let span: Range<Quarters> = bar.start.max(covered.start)..bar.end().min(covered.end);
-            let slips = slip_bars.partition_point(|&at| at <= index)
-                - slip_bars.partition_point(|&at| at < index);
+            let (slips, tally) = (check.slips_in(&checked.span), check.tally(&checked.span));
+            let written = slips.iter().filter(|slip| slip.note.is_some());
             table.write_record([
                 &*csv_text(&score.name),
                 &format!("{number}"),
@@ -83,8 +100,12 @@ pub fn write_bars(out: &mut dyn Write, scores: &[Arc<Score>], take: &Recording) 
                 &format!("{:.4}", pass.map.time_at(span.start).0),
                 &format!("{:.4}", pass.map.time_at(span.end).0),
                 &format!("{:.1}", tempo(score, &pass.map, span)),
-                &slips.to_string(),
-                &confidence(pass, nth),
+                &written.filter(|slip| slip.is_sure()).count().to_string(),
+                &format!("{:.3}", checked.confidence),
+                tally.finding().key(),
+                &tally.possible.to_string(),
+                &chance_of_any(slips),
+                &tally.is_whole.to_string(),
             ])?;
         }
     }
@@ -97,7 +118,7 @@ pub fn write_flaws(out: &mut dyn Write, scores: &[Arc<Score>], take: &Recording)
     table.write_record(FLAW_COLUMNS)?;
     for (number, pass) in (1..).zip(&take.alignment.passes) {
         let score = &scores[pass.score];
-        for flaw in take.slips(score, pass) {
+        for flaw in take.check(score, pass).slips {
             let kind = match flaw.kind {
                 SlipKind::Wrong | SlipKind::Missed => continue,
                 SlipKind::Extra => "extra_note",
@@ -113,18 +134,30 @@ pub fn write_flaws(out: &mut dyn Write, scores: &[Arc<Score>], take: &Recording)
                 &format!("{:.4}", flaw.time.0),
                 kind,
                 &flaw.pitch.map(|pitch| pitch.to_string()).unwrap_or_default(),
+                if flaw.is_sure() { Finding::Slip } else { Finding::PossibleSlip }.key(),
+                &chance_of_any(&[flaw]),
             ])?;
         }
     }
     table.flush()
 }
 
-pub(super) fn status_word(status: Status, is_slip: bool) -> &'static str {
-    match status {
-        Status::Wrong if is_slip => "wrong",
-        Status::Missed if is_slip => "missed",
-        _ => "played",
-    }
+/// The cells `status`, `check`, `slip` and `slip_chance` of a note. Only a sure slip is its status.
+pub(super) fn note_check(score: &Score, check: &Check, placed: &PlacedNote) -> [String; 4] {
+    let slip = check.slip_of(score, placed.note);
+    let word = |slip: &Slip| if slip.kind == SlipKind::Missed { "missed" } else { "wrong" };
+    [
+        slip.filter(|slip| slip.is_sure()).map_or("played", word).into(),
+        check.finding_of(score, placed).key().into(),
+        slip.map_or("", word).into(),
+        chance_of_any(slip.copied().as_slice()),
+    ]
+}
+
+/// The chance that at least one of `slips` is real; empty if there is none.
+pub(super) fn chance_of_any(slips: &[Slip]) -> String {
+    let of_none = slips.iter().map(|slip| 1.0 - slip.chance).reduce(|all, one| all * one);
+    of_none.map(|of_none| format!("{:.2}", 1.0 - of_none)).unwrap_or_default()
 }
 
 pub(super) fn timing_word(timing: Timing) -> &'static str {
@@ -135,15 +168,14 @@ pub(super) fn timing_word(timing: Timing) -> &'static str {
     }
 }
 
-fn confidence(pass: &Pass, nth_bar: usize) -> String {
-    format!("{:.3}", pass.bar_confidence.get(nth_bar).unwrap_or(&pass.confidence))
-}
-
 #[cfg(test)]
 mod tests {
+    use std::collections::HashMap;
+
     use super::*;
     use crate::align::{Flaw, FlawKind};
     use crate::comp::DismissedSlip;
+    use crate::comp::fixture::{Studio, score, spoil, uncheck};
     use crate::project::made_up;
 
     #[test]
@@ -152,14 +184,56 @@ mod tests {
         let mut material = made_up(folder.path(), 1, 16, 1).material();
         let pass = &mut Arc::make_mut(&mut material.takes[0].alignment).passes[0];
         let time = pass.map.time_at(Quarters(1.5));
-        let kinds = [FlawKind::ExtraNote { pitch: 61 }, FlawKind::Noise];
-        pass.flaws = kinds.map(|kind| Flaw { time, kind, chance: 1.0 }).into();
+        let kinds = [(FlawKind::ExtraNote { pitch: 61 }, 0.8), (FlawKind::Noise, 0.5)];
+        pass.flaws = kinds.map(|(kind, chance)| Flaw { time, kind, chance }).into();
         let mut table = Vec::new();
         write_flaws(&mut table, &material.scores, &material.takes[0]).unwrap();
         let text = String::from_utf8(table).unwrap();
         let rows: Vec<_> = text.lines().map(|row| row.split_once(',').unwrap().1).collect();
         let place = format!("1,1,2.500,1.500000,{:.4}", time.0);
-        assert_eq!(rows[1..], [format!("{place},extra_note,61"), format!("{place},noise,")]);
+        assert_eq!(
+            rows[1..],
+            [
+                format!("{place},extra_note,61,slip,0.80"),
+                format!("{place},noise,,possible_slip,0.50")
+            ]
+        );
+    }
+
+    #[test]
+    fn only_sure_slips_are_counted_and_the_other_states_have_columns_of_their_own() {
+        let mut studio = Studio::new(score(4));
+        studio.play(&[Quarters(0.0)..Quarters(14.0)], &[]);
+        let pass = &mut studio.passes(0)[0];
+        spoil(pass, 0, 0.8);
+        spoil(pass, 1, 0.5);
+        spoil(pass, 4, 0.3);
+        uncheck(pass, 8..12);
+        let read = |write: fn(&mut dyn Write, &[Arc<Score>], &Recording) -> Result<()>,
+                    names: [&str; 4]| {
+            let mut table = Vec::new();
+            write(&mut table, &studio.material.scores, &studio.material.takes[0]).unwrap();
+            let rows = csv::Reader::from_reader(&table[..]).into_deserialize();
+            let cells =
+                |row: HashMap<String, String>| names.map(|name| row[name].clone()).join(",");
+            rows.map(|row| cells(row.unwrap())).collect::<Vec<_>>()
+        };
+        let notes = read(write_notes, ["status", "check", "slip", "slip_chance"]);
+        assert_eq!(
+            notes[..3],
+            ["wrong,slip,wrong,0.80", "played,possible_slip,wrong,0.50", "played,none_found,,"]
+        );
+        assert_eq!(notes[8], "played,not_checked,,");
+        let bars = read(write_bars, ["slips", "check", "slip_chance", "whole"]);
+        assert_eq!(
+            bars,
+            [
+                "1,slip,0.90,true",
+                "0,possible_slip,0.30,true",
+                "0,not_checked,,true",
+                "0,none_found,,false"
+            ]
+        );
     }
 
     #[test]

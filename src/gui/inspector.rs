@@ -7,7 +7,7 @@ use eframe::egui::{
 
 use super::actions::Action;
 use super::{Outbox, Scene, paint, theme, widgets, words};
-use crate::comp::Verdict;
+use crate::comp::{Standing, Unwritten, Verdict};
 use crate::editor::{Correction, Go, Lane, TakeEdit, TakeState};
 use crate::project::Take;
 
@@ -104,19 +104,21 @@ fn ranking(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
     });
     list(ui, "ranked", ranked.len().min(MOST_RANKED), |ui, index| {
         let lane = &ranked[index];
-        let (remark, colour) = match lane.slips_in(&span) {
-            _ if lane.is_marked(Verdict::Bad, &span) => ("marked bad".into(), colours.bad),
-            _ if lane.is_marked(Verdict::Good, &span) => ("marked good".into(), colours.good),
-            0 if lane.is_doubtful(&span) => ("doubtful".into(), colours.doubt),
-            0 => ("clean".into(), colours.weak_text),
-            slips => (words::count(slips, "slip", "slips"), colours.bad),
+        let tally = lane.check.tally(&span);
+        let (finding, found) = words::worst(&tally);
+        let (remark, colour) = match tally.standing() {
+            Standing::MarkedBad => ("marked bad".into(), colours.bad),
+            Standing::MarkedGood => ("marked good".into(), colours.good),
+            Standing::Partial => ("only in part".into(), colours.doubt),
+            _ => (found, colours.finding(finding)),
         };
         let is_active =
             editor.active_lane().is_some_and(|active| std::sync::Arc::ptr_eq(active, lane));
         let dot = RichText::new("●").size(10.0).color(colours.take(lane.take.colour));
         let times = lane.times_of(&span);
         let about = format!(
-            "{:.1} s {}",
+            "{}. {:.1} s {}",
+            words::sentence(&tally.words()),
             (times.end - times.start).0,
             words::stars(lane.take.opinion.rating)
         );
@@ -155,9 +157,17 @@ fn pass(ui: &mut Ui, scene: Scene, lane: &Lane, outbox: &mut Outbox) {
             ui.label(value);
             ui.end_row();
         }
+        for (nth, (finding, phrase)) in lane.check.total().phrases().into_iter().enumerate() {
+            ui.weak(if nth == 0 { "Notes" } else { "" });
+            ui.colored_label(scene.colours.finding(finding), phrase);
+            ui.end_row();
+        }
     });
+    for music in Unwritten::of(pass) {
+        notice(ui, scene.colours.unwritten, &format!("{}.", music.words(&lane.score)));
+    }
     if !pass.alternatives.is_empty() {
-        notice(ui, scene.colours.doubt, "The same music stands elsewhere too.");
+        notice(ui, scene.colours.doubt, "Ambiguous: the same music stands elsewhere too.");
     }
     for place in &pass.alternatives {
         let score = scene.editor.decisions().scores[place.score].score();
@@ -238,7 +248,7 @@ fn marks(ui: &mut Ui, scene: Scene, take: &Take, outbox: &mut Outbox) {
         let mut lanes = near.into_iter().chain(editor.live_lanes());
         let span = lanes.find_map(|lane| Some((lane, lane.marks().find(|own| own.0 == mark)?.1)));
         let place = match &span {
-            Some((lane, span)) => words::bars(lane.bars_of_mark(span)),
+            Some((lane, span)) => words::bars(lane.score.bars_label(span.clone())),
             None => words::clock(mark.times.start, 0),
         };
         let (sign, colour) = paint::verdict(scene, mark.verdict);

@@ -31,7 +31,11 @@ pub fn inspect(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
                 "It expects the whole score, once through, at A = 440 Hz.",
             );
         } else if method.is_live() {
-            notice(ui, scene.colours.doubt, "It marks no slips, so its bars look clean.");
+            notice(
+                ui,
+                scene.colours.doubt,
+                "It listens for no slips, so its bars are not checked.",
+            );
         }
         Grid::new("method").min_row_height(15.0).spacing([12.0, 3.0]).show(ui, |ui| {
             let lane = scene.editor.active_lane();

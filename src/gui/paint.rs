@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use eframe::egui::{Color32, Mesh, Painter, Rangef, Rect, Shape, Stroke, pos2};
+use eframe::egui::{Color32, Mesh, Painter, Rangef, Rect, Shape, Stroke, StrokeKind, pos2, vec2};
 
 use super::axis::Axis;
 use super::{Scene, theme, widgets};
 use crate::audio::Peaks;
-use crate::comp::{Mark, Verdict};
+use crate::comp::{Mark, Placing, Unwritten, Verdict};
 use crate::time::Seconds;
 
 /// Fills `rect` with a take's outline and, within it, its mean level, scaled to the take's peak.
@@ -74,6 +74,45 @@ pub fn doubts(painter: &Painter, scene: Scene, rects: impl Iterator<Item = Rect>
     }
     painter.add(mesh);
     wide.into_iter().for_each(|rect| hatch(painter, rect, colours.doubt));
+}
+
+/// A broken line along `x`, for bars whose notes were not checked.
+pub fn unchecked(painter: &Painter, scene: Scene, x: Rangef, y: f32) {
+    const DASH: f32 = 4.0;
+    let ends = [pos2(x.min, y), pos2(x.max, y)];
+    painter.extend(Shape::dashed_line(&ends, (2.0, scene.colours.weak_text), DASH, DASH));
+}
+
+/// Unwritten music in a row whose axis is the score's, where it takes little room or none: a band
+/// at its place, and a plate that gives its length. Returns where the two lie.
+pub fn unwritten(
+    painter: &Painter,
+    scene: Scene,
+    row: Rect,
+    axis: Axis,
+    music: &Unwritten,
+) -> Rect {
+    const NARROWEST: f32 = 3.0;
+    let (colour, left) = (scene.colours.unwritten, axis.point(music.span.start.0));
+    let right = axis.point(music.span.end.0);
+    let x = match music.place {
+        Placing::After => Rangef::new(right - NARROWEST, right),
+        _ => Rangef::new(left, right.max(left + NARROWEST)),
+    };
+    if !x.intersects(row.x_range()) {
+        return Rect::NOTHING;
+    }
+    let band = Rect::from_x_y_ranges(x, row.y_range());
+    painter.rect(band, 0, colour.gamma_multiply(0.35), (1.0, colour), StrokeKind::Inside);
+    let text = format!("unwritten {:.0} s", music.duration().0.max(1.0));
+    let text = painter.layout_no_wrap(text, theme::small(), colour);
+    let size = text.size() + vec2(8.0, 2.0);
+    let fits_right = music.place != Placing::After && x.max + size.x <= row.right();
+    let corner = pos2(if fits_right { x.max } else { x.min - size.x }, row.bottom() - size.y);
+    let plate = Rect::from_min_size(corner, size);
+    painter.rect(plate, 2, scene.colours.panel, (1.0, colour), StrokeKind::Inside);
+    painter.galley(plate.min + vec2(4.0, 1.0), text, colour);
+    band.union(plate)
 }
 
 /// A band along the foot of `rect`, with the mark's note.

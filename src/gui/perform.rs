@@ -59,7 +59,7 @@ impl Scene<'_> {
             CancelAligning => editor.is_aligning(),
             PreviousScore | NextScore => editor.decisions().live_scores().count() > 1,
             Ungroup => take.is_some_and(|take| take.files().count() > 1),
-            DismissSlip => editor.active_lane().is_some_and(|lane| !lane.slips.is_empty()),
+            DismissSlip => editor.active_lane().is_some_and(|lane| !lane.check.slips.is_empty()),
             RestoreSlips => take.is_some_and(|take| !take.opinion.dismissed_slips.is_empty()),
             Annotate => editor.mark_to_annotate().is_some(),
             ClearCorrections => take.is_some_and(|take| take.guidance != Default::default()),

@@ -7,6 +7,8 @@ use eframe::egui::{
     TextStyle, Theme, vec2,
 };
 
+use crate::comp::Finding;
+
 pub struct Colours {
     pub panel: Color32,
     /// Behind notes and waveforms.
@@ -25,6 +27,10 @@ pub struct Colours {
     pub good: Color32,
     pub bad: Color32,
     pub doubt: Color32,
+    /// Bars in which no slip was found. Green is kept for what the user has marked good.
+    pub checked: Color32,
+    /// Music that the score lacks.
+    pub unwritten: Color32,
     /// A middling match in the cost matrix.
     pub heat: Color32,
     takes: [Color32; TAKE_COLOURS.len()],
@@ -59,6 +65,8 @@ const DARK: Colours = Colours {
     good: rgb(0x4cc38a),
     bad: rgb(0xff6b6b),
     doubt: rgb(0xf2c14e),
+    checked: rgb(0x5b86b8),
+    unwritten: rgb(0xb99cff),
     heat: rgb(0x4a4f86),
     takes: rgbs![0x62b6e8, 0xe6a23c, 0x35b893, 0xd58cb5, 0xd9d05b, 0x7c93f0, 0xe57b45, 0xa9b1bd],
     parts: rgbs![0x9fb8dc, 0xd8bf94, 0x93c7b4, 0xc3a6d4, 0xbcc58c, 0x8fc3cf],
@@ -80,6 +88,8 @@ const LIGHT: Colours = Colours {
     good: rgb(0x17804e),
     bad: rgb(0xcc2b2b),
     doubt: rgb(0x9a6a00),
+    checked: rgb(0x5b8ac4),
+    unwritten: rgb(0x7146c9),
     heat: rgb(0x9fa6d6),
     takes: rgbs![0x2a8cc7, 0xc47f00, 0x008c67, 0xb85c91, 0x948a00, 0x3f57c4, 0xc9530a, 0x69727f],
     parts: rgbs![0x5273a5, 0xa07d3d, 0x43866e, 0x8a62a1, 0x788438, 0x3c8595],
@@ -96,6 +106,15 @@ impl Colours {
 
     pub fn part(&self, part: usize) -> Color32 {
         self.parts[part % self.parts.len()]
+    }
+
+    /// For words and signs that tell what was found.
+    pub fn finding(&self, finding: Finding) -> Color32 {
+        match finding {
+            Finding::Slip => self.bad,
+            Finding::PossibleSlip | Finding::NotChecked => self.doubt,
+            Finding::NoneFound => self.weak_text,
+        }
     }
 
     /// Laid over whatever is selected.

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::align::Pass;
-use crate::comp::{Slip, SlipKind};
+use crate::comp::{Finding, Slip, SlipKind, Standing, Tally};
 use crate::editor::{Editor, Lane};
 use crate::time::Seconds;
 
@@ -79,7 +79,37 @@ pub fn slip(lane: &Lane, slip: &Slip) -> String {
         SlipKind::Noise => "A noise".into(),
         SlipKind::Clipping => "Clipping".into(),
     };
-    format!("{what} at {}", lane.score.label(slip.position))
+    let doubt = if slip.is_sure() { "" } else { "Possible: " };
+    format!("{doubt}{what} at {}", lane.score.label(slip.position))
+}
+
+/// How likely a slip is, in whole per cent. Nothing that is judged by sound is called certain.
+pub fn chance(slip: &Slip) -> String {
+    format!("{:.0} % likely", (100.0 * slip.chance).min(99.0))
+}
+
+/// The worst that a check has to say, as in "2 slips" or "not checked".
+pub fn worst(tally: &Tally) -> (Finding, String) {
+    tally.phrases().into_iter().next().unwrap_or((Finding::NotChecked, String::new()))
+}
+
+/// How the best pass of a bar stands.
+pub fn standing(standing: Standing) -> &'static str {
+    match standing {
+        Standing::MarkedGood => "is marked good",
+        Standing::NoneFound => "was checked, and no slip was found",
+        Standing::PossibleSlip => "has a possible slip",
+        Standing::NotChecked => "could not be checked",
+        Standing::Partial => "holds only part of the bar",
+        Standing::Slip => "has a slip",
+        Standing::MarkedBad => "is marked bad",
+    }
+}
+
+/// With a capital first letter.
+pub fn sentence(text: &str) -> String {
+    let mut letters = text.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use crate::align::{Flaw, FlawKind, Status};
+use crate::align::{Flaw, FlawKind};
 use crate::comp::fixture::{RATE, Studio, bars, score};
 use crate::comp::{
     Clip, Comp, DismissedSlip, Fault, FaultKind, Mark, Mix, PassId, Route, TakeId, Verdict, faults,
@@ -67,7 +67,10 @@ fn bars_with_no_clean_source_are_listed() {
     let fault = |bars, kind| Fault { bars, leg: 0, kind };
     let expected = [fault(1..2, FaultKind::Slip), fault(4..6, FaultKind::Missing)];
     assert_eq!(faults(&comp, &studio.material), expected);
-    assert_eq!(comp.clips[1].take, None);
+    assert_eq!(
+        comp.clips.iter().map(|clip| clip.take).collect::<Vec<_>>(),
+        [0, 1].map(|id| Some(TakeId(id)))
+    );
 }
 
 #[test]
@@ -155,17 +158,6 @@ fn an_unwritten_repeat_may_turn_within_a_bar() {
 }
 
 #[test]
-fn a_second_time_can_stand_as_the_first() {
-    let mut studio = Studio::new(score(4));
-    let legs = [bars(0..2), bars(0..4)];
-    let take = studio.play(&legs, &[]);
-    Arc::make_mut(&mut take.alignment).passes[0].notes[1].status = Status::Wrong;
-    let comp = suggested(&studio, &Studio::comp(&legs));
-    assert_eq!(sources(&studio, &comp).len(), 24);
-    assert_eq!(faults(&comp, &studio.material), []);
-}
-
-#[test]
 fn a_repeat_that_nobody_played_is_made_from_one_pass() {
     let studio = studio(&[&[]]);
     let comp = suggested(&studio, &Studio::comp(&[bars(0..4), bars(0..8)]));
@@ -180,7 +172,8 @@ fn a_recording_that_stands_in_for_the_score_can_be_comped() {
     let route = Route::played(&studio.material, 0);
     let comp = suggested(&studio, &Comp { route, ..Comp::default() });
     assert_eq!((comp.clips.len(), sources(&studio, &comp).len()), (2, 32));
-    assert_eq!(faults(&comp, &studio.material), []);
+    let unchecked = Fault { bars: 0..8, leg: 0, kind: FaultKind::NotChecked };
+    assert_eq!(faults(&comp, &studio.material), [unchecked]);
 }
 
 fn pass(take: u32) -> PassId {

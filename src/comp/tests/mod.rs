@@ -1,6 +1,9 @@
 //! Comps, checked by what they sound like and which notes they hold.
 
+mod checking;
 mod choosing;
 mod editing;
+mod mending;
 mod repeats;
 mod sound;
+mod whole;

@@ -1,9 +1,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::align::{PlacedNote, Status};
+use crate::align::PlacedNote;
 use crate::comp::fixture::{Studio, bars, score};
-use crate::comp::{Comp, Route, faults, layout, suggest_comp};
+use crate::comp::{Comp, Route, Verdict, faults, layout, suggest_comp};
 use crate::progress::Progress;
 use crate::score::{Jump, JumpKind};
 use crate::time::{Quarters, Seconds};
@@ -54,12 +54,12 @@ fn a_clip_that_starts_at_a_late_turn_stays_on_its_leg() {
 }
 
 #[test]
-fn another_time_through_gives_only_a_short_patch() {
+fn another_time_through_gives_a_short_patch_for_a_bad_mark() {
     let legs = [bars(0..30), bars(0..30)];
     for (pass, note) in [(0, 6), (0, 60), (1, 60), (1, 112)] {
         let mut studio = Studio::new(score(30));
-        let take = studio.play(&legs, &[]);
-        Arc::make_mut(&mut take.alignment).passes[pass].notes[note].status = Status::Wrong;
+        studio.play(&legs, &[]);
+        studio.mark((0, pass), Quarters(note.into())..Quarters((note + 1).into()), Verdict::Bad);
         let comp = suggested(&studio, &legs);
         assert_eq!(comp.clips.len(), 3, "the take's own start and end, and a patch");
         assert!(comp.clips[1].duration() < Seconds(8.0), "{:?}", comp.clips[1].duration());

@@ -40,10 +40,10 @@ pub struct Suggestions {
 }
 
 impl Suggestions {
-    /// Whether either pass has a slip on its own side of `splice`, within the region.
+    /// Whether either pass has a sure slip on its own side of `splice`, within the region.
     pub fn keeps_slip(&self, splice: &Splice) -> bool {
-        self.from.slips_in(&(self.region.start..splice.position)) > 0
-            || self.to.slips_in(&(splice.position..self.region.end)) > 0
+        self.from.check.tally(&(self.region.start..splice.position)).sure > 0
+            || self.to.check.tally(&(splice.position..self.region.end)).sure > 0
     }
 }
 

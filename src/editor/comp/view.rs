@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::comp::{Comp, Fault, Material, PassId, Stretch, faults, layout};
+use crate::comp::{Comp, Fault, Material, PassId, Stretch, Unwritten, faults, layout};
 use crate::score::Score;
 use crate::time::{Quarters, Seconds};
 
@@ -18,6 +18,8 @@ pub struct CompView {
     /// Where each clip begins, and where the last one ends.
     pub splices: Vec<Spot>,
     pub faults: Vec<Fault>,
+    /// The unwritten music that it holds, each with its time through.
+    pub unwritten: Vec<(usize, Unwritten)>,
     /// The most times that the route goes through any bar.
     pub times: usize,
 }
@@ -54,7 +56,12 @@ impl CompView {
         let mut turns: Vec<_> = route.legs.iter().flat_map(|leg| [leg.start, leg.end]).collect();
         turns.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut pieces = Vec::new();
-        for stretch in layout(&comp, &material) {
+        let stretches = layout(&comp, &material);
+        let unwritten = Unwritten::in_comp(&comp, &material, &stretches).into_iter();
+        let unwritten = unwritten
+            .map(|(stretch, music)| (route.time_through(stretch.leg, music.position()), music));
+        let unwritten = unwritten.collect();
+        for stretch in stretches {
             for between in turns.windows(2) {
                 let own = &stretch.positions;
                 let positions = own.start.max(between[0])..own.end.min(between[1]);
@@ -77,7 +84,16 @@ impl CompView {
         let splices = (0..=comp.clips.len()).map(splice).collect();
         let times = route.legs.iter().map(|leg| route.legs_through(leg.start).count()).max();
         let faults = faults(&comp, &material);
-        Self { index, material, pieces, splices, faults, times: times.unwrap_or(1).max(1), comp }
+        Self {
+            index,
+            material,
+            pieces,
+            splices,
+            faults,
+            unwritten,
+            times: times.unwrap_or(1).max(1),
+            comp,
+        }
     }
 
     /// Whether a clip is a pause, or sound that is not on the route.

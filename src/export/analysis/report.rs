@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 
 use crate::align::Timing;
 use crate::analysis::{Against, Comparison, Detail, Performance, likeness, summaries};
+use crate::comp::{Finding, Tally};
 use crate::export::sheet::rounded;
 
 /// Its fields are the keys of the JSON output; `docs/analysis.md` describes them.
@@ -44,7 +45,11 @@ pub struct PassReport {
     pub tempo: Option<f64>,
     pub variability: Option<f64>,
     pub loudness: Option<f64>,
-    pub slips: usize,
+    slips: usize,
+    possible_slips: usize,
+    check: Finding,
+    #[serde(skip)]
+    pub tally: Tally,
     anchored_beats: usize,
 }
 
@@ -90,7 +95,10 @@ impl ScoreReport {
                 tempo: summary.tempo.map(|value| rounded(value, 2)),
                 variability: summary.variability.map(|value| rounded(value, 2)),
                 loudness: summary.loudness.map(|value| rounded(value, 2)),
-                slips: summary.slips,
+                slips: summary.tally.sure,
+                possible_slips: summary.tally.possible,
+                check: summary.tally.finding(),
+                tally: summary.tally,
                 anchored_beats: fixed.count(),
             }
         });

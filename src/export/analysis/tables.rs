@@ -4,7 +4,7 @@ use std::io::{Result, Write};
 
 use crate::analysis::{Performance, Summary, leads};
 use crate::export::csv_text;
-use crate::export::tables::{status_word, timing_word};
+use crate::export::tables::{chance_of_any, note_check, timing_word};
 use crate::time::Quarters;
 
 const PLACE_COLUMNS: [&str; 7] =
@@ -64,8 +64,10 @@ pub fn write_beats(out: &mut dyn Write, performances: &[&Performance]) -> Result
 }
 
 pub fn write_bars(out: &mut dyn Write, performances: &[&Performance]) -> Result<()> {
-    let mut table =
-        Table::new(out, "start,end,tempo,variability,loudness,tuning,slips,confidence")?;
+    let mut table = Table::new(
+        out,
+        "start,end,tempo,variability,loudness,tuning,slips,confidence,check,possible_slips,slip_chance",
+    )?;
     for performance in performances {
         let score = &performance.score;
         let bars = &score.bars[score.bars_in(performance.map.positions())];
@@ -77,8 +79,11 @@ pub fn write_bars(out: &mut dyn Write, performances: &[&Performance]) -> Result<
                 number(bar.variability, 2),
                 number(bar.loudness, 2),
                 number(performance.tuning(&bar.span), 1),
-                bar.slips.to_string(),
-                number(f64::from(performance.confidence_at(bar.span.start)), 3),
+                bar.tally.sure.to_string(),
+                number(f64::from(performance.check.confidence_at(bar.span.start)), 3),
+                bar.tally.finding().key().into(),
+                bar.tally.possible.to_string(),
+                chance_of_any(performance.check.slips_in(&bar.span)),
             ];
             table.row(performance, bar.span.start, &cells)?;
         }
@@ -88,12 +93,15 @@ pub fn write_bars(out: &mut dyn Write, performances: &[&Performance]) -> Result<
 
 /// Each performance comes with the level of each of its notes.
 pub fn write_notes(out: &mut dyn Write, passes: &[(&Performance, &[Option<f64>])]) -> Result<()> {
-    let mut table = Table::new(out, "part,pitch,onset,end,loudness,lead,status,timing,confidence")?;
+    let mut table = Table::new(
+        out,
+        "part,pitch,onset,end,loudness,lead,status,timing,confidence,check,slip,slip_chance",
+    )?;
     for (performance, levels) in passes {
         let (score, mut leads) = (&performance.score, leads(performance).into_iter().peekable());
-        let slipped = performance.take.slipped_notes(score, performance.pass());
         for (index, (placed, level)) in performance.pass().notes.iter().zip(*levels).enumerate() {
             let note = &score.notes[placed.note];
+            let [status, finding, slip, chance] = note_check(score, &performance.check, placed);
             let cells = [
                 csv_text(&score.parts[note.part].name).into_owned(),
                 note.pitch.to_string(),
@@ -101,9 +109,12 @@ pub fn write_notes(out: &mut dyn Write, passes: &[(&Performance, &[Option<f64>])
                 number(placed.end.0, 4),
                 number(*level, 1),
                 number(leads.next_if(|lead| lead.note == index).map(|lead| lead.ahead.0), 4),
-                status_word(placed.status, slipped.contains(&placed.note)).into(),
+                status,
                 timing_word(placed.timing).into(),
-                number(f64::from(performance.confidence_at(note.start)), 3),
+                number(f64::from(performance.check.confidence_at(note.start)), 3),
+                finding,
+                slip,
+                chance,
             ];
             table.row(performance, note.start, &cells)?;
         }

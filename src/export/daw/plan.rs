@@ -1,7 +1,7 @@
 //! The edit plan: a page to print and lay beside the score.
 
 use super::edits::{edits, stopwatch};
-use crate::comp::{Comp, Material, faults};
+use crate::comp::{Comp, Material, Unwritten, faults, layout};
 use crate::error::Result;
 use crate::export::xml_text;
 
@@ -49,11 +49,21 @@ pub fn page(comp: &Comp, material: &Material) -> Result<String> {
     }
     page += "</table>\n";
     let faults = faults(comp, material);
-    let items: Vec<String> =
-        faults.iter().map(|fault| xml_text(&fault.words(score, &comp.route))).collect();
-    if !items.is_empty() {
+    let worded = |is_sure: bool| -> Vec<String> {
+        let own = faults.iter().filter(|fault| fault.kind.is_sure() == is_sure);
+        own.map(|fault| fault.words(score, &comp.route)).collect()
+    };
+    let unwritten = Unwritten::in_comp(comp, material, &layout(comp, material));
+    let unwritten = unwritten.iter().map(|(_, music)| music.words(score)).collect();
+    let lists = [
+        ("Faults", worded(true)),
+        ("To check by ear", worded(false)),
+        ("Not in the score", unwritten),
+    ];
+    for (heading, items) in lists.iter().filter(|list| !list.1.is_empty()) {
+        let items: Vec<String> = items.iter().map(|item| xml_text(item)).collect();
         page +=
-            &format!("<h2>Not clean</h2>\n<ul>\n<li>{}</li>\n</ul>\n", items.join("</li>\n<li>"));
+            &format!("<h2>{heading}</h2>\n<ul>\n<li>{}</li>\n</ul>\n", items.join("</li>\n<li>"));
     }
     Ok(page + "</body>\n</html>\n")
 }

@@ -47,9 +47,14 @@ pub fn ask(ui: &mut Ui, scene: Scene, delivery: &mut Delivery, outbox: &mut Outb
     if scene.editor.decisions().live_scores().count() > 1 {
         ui.checkbox(&mut delivery.every_score, "Also each other score's first comp, a file each");
     }
-    if !view.faults.is_empty() {
-        let places = words::count(view.faults.len(), "place is", "places are");
-        ui.colored_label(scene.colours.doubt, format!("{places} not clean: see the inspector."));
+    let sure = view.faults.iter().filter(|fault| fault.kind.is_sure()).count();
+    if sure > 0 {
+        let faults = words::count(sure, "fault", "faults");
+        ui.colored_label(scene.colours.bad, format!("It has {faults}: see the inspector."));
+    }
+    if view.faults.len() > sure {
+        let places = words::count(view.faults.len() - sure, "place is", "places are");
+        ui.colored_label(scene.colours.doubt, format!("{places} still to check by ear."));
     }
     let answer = dialogs::answers(ui, &["Choose a file…", "Cancel"]);
     if answer == Some(0) {

@@ -3,7 +3,7 @@
 use eframe::egui::{ComboBox, Grid, RichText, Ui};
 
 use super::{TIME, Unit, number, place_of_cut};
-use crate::comp::{Edge, Route};
+use crate::comp::{Edge, FaultKind, NO_FAULT, Route};
 use crate::editor::{
     CompView, Comping, Cutting, Ends, Go, Points, Repeats, Suggesting, Suggestions,
 };
@@ -127,12 +127,17 @@ fn points(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
 fn comp(ui: &mut Ui, scene: Scene, score: &Score, view: &CompView, outbox: &mut Outbox) {
     let (colours, route) = (scene.colours, &view.comp.route);
     if view.faults.is_empty() {
-        notice(ui, colours.good, "Every bar is clean.");
+        notice(ui, colours.weak_text, NO_FAULT);
     }
     list(ui, "faults", view.faults.len(), |ui, index| {
         let fault = &view.faults[index];
-        let (sign, text) = (RichText::new("✗").color(colours.bad), fault.words(score, route));
-        let response = row(ui, false, sign, text.replacen('b', "B", 1), RichText::new(""));
+        let sign = match fault.kind {
+            FaultKind::PossibleSlip => RichText::new("?").color(colours.doubt),
+            FaultKind::NotChecked => RichText::new("–").color(colours.weak_text),
+            _ => RichText::new("✗").color(colours.bad),
+        };
+        let text = fault.words(score, route);
+        let response = row(ui, false, sign, words::sentence(&text), RichText::new(""));
         if response.accessible_name(text).clicked() {
             let span = score.bars[fault.bars.start].start..score.bars[fault.bars.end - 1].end();
             let start = span.start.max(route.legs[fault.leg].start);
@@ -140,6 +145,9 @@ fn comp(ui: &mut Ui, scene: Scene, score: &Score, view: &CompView, outbox: &mut 
             outbox.send(Go::Span(span));
         }
     });
+    for (_, music) in &view.unwritten {
+        notice(ui, colours.unwritten, &format!("It keeps {}.", music.words(score)));
+    }
     repeats(ui, score, route, outbox);
     if scene.editor.decisions().live_scores().count() > 1 {
         ui.horizontal(|ui| {

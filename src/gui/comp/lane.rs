@@ -90,8 +90,11 @@ fn show_header(ui: &mut Ui, scene: Scene, view: &CompView, rect: Rect, outbox: &
     let facts = format!("{} · {splices} · ", words::clock(view.comp.duration(), 0));
     let (painter, at) = (ui.painter_at(rect), line.left_bottom() + vec2(1.0, 12.0));
     let facts = widgets::line(&painter, at, line.width(), facts, theme::small(), colours.weak_text);
-    let (state, colour) =
-        if view.faults.is_empty() { ("clean", colours.good) } else { ("not clean", colours.bad) };
+    let (state, colour) = match view.faults.iter().filter(|fault| fault.kind.is_sure()).count() {
+        0 if view.faults.is_empty() => ("no slip found".into(), colours.weak_text),
+        0 => ("check by ear".into(), colours.doubt),
+        sure => (words::count(sure, "fault", "faults"), colours.bad),
+    };
     let room = rect.right() - facts.right();
     widgets::line(&painter, facts.right_center(), room, state, theme::small(), colour);
 }
@@ -118,6 +121,15 @@ impl Row<'_> {
         let pieces = || view.pieces.iter().filter(|piece| piece.time == self.time);
         pieces().for_each(|piece| self.paint_piece(&painter, piece));
         self.paint_faults(&painter);
+        for (_, music) in view.unwritten.iter().filter(|(time, _)| *time == self.time) {
+            paint::unwritten(
+                &painter,
+                self.scene,
+                self.rect.shrink2(vec2(0.0, 3.0)),
+                self.axis,
+                music,
+            );
+        }
         let destination = editor.points().destination;
         for (edge, time) in [(Edge::In, destination.start), (Edge::Out, destination.end)] {
             if let Some(spot) = time.map(|time| view.spot_at(time)).filter(|s| s.time == self.time)
@@ -180,13 +192,27 @@ impl Row<'_> {
         let route = &self.view.comp.route;
         for fault in &self.view.faults {
             let (leg, bars) = (&route.legs[fault.leg], &self.score.bars[fault.bars.clone()]);
-            let spans = bars.iter().map(|bar| bar.start.max(leg.start)..bar.end().min(leg.end));
+            let spans = bars.iter().map(|bar| match fault.kind {
+                FaultKind::Skipped => bar.start.max(leg.end)..bar.end(),
+                _ => bar.start.max(leg.start)..bar.end().min(leg.end),
+            });
             let own = spans.filter(|span| route.time_through(fault.leg, span.start) == self.time);
             if let Some(rect) = own.filter_map(|span| self.part(&span)).reduce(Rect::union) {
                 let colours = self.scene.colours;
-                let is_hole = fault.kind == FaultKind::Missing;
-                paint::hatch(painter, rect, if is_hole { colours.weak_text } else { colours.bad });
-                painter.hline(rect.x_range(), rect.bottom(), (3.0, colours.bad));
+                let (x, foot) = (rect.x_range(), rect.bottom());
+                match fault.kind {
+                    FaultKind::NotChecked => paint::unchecked(painter, self.scene, x, foot),
+                    FaultKind::PossibleSlip => _ = painter.hline(x, foot, (2.0, colours.doubt)),
+                    kind => {
+                        let is_hole = matches!(kind, FaultKind::Missing | FaultKind::Skipped);
+                        paint::hatch(
+                            painter,
+                            rect,
+                            if is_hole { colours.weak_text } else { colours.bad },
+                        );
+                        painter.hline(x, foot, (3.0, colours.bad));
+                    }
+                }
             }
         }
     }

@@ -24,7 +24,7 @@ const COLUMNS: [(&str, f32, &str); 8] = [
     ("Mean tempo", 108.0, "Beats a minute, without fermatas"),
     ("Variability", 98.0, "How far the beats' tempo strays from its mean"),
     ("Mean loudness", 126.0, "Integrated loudness, after EBU R 128"),
-    ("Slips", 64.0, "Those that were not dismissed"),
+    ("Slips", 130.0, "The sure ones that were not dismissed, or else what is known"),
     ("Most alike in timing", 400.0, "By the correlation of the beats' tempo; 1 is the same shape"),
 ];
 
@@ -90,7 +90,7 @@ fn values(summary: &Summary) -> [Option<f64>; COLUMNS.len()] {
         summary.tempo,
         summary.variability,
         summary.loudness,
-        Some(summary.slips as f64),
+        Some(summary.tally.sure as f64),
         summary.most_alike.map(|(_, correlation)| correlation),
     ]
 }
@@ -112,7 +112,7 @@ fn show_row(
         number(summary.tempo, ""),
         number(summary.variability, " %"),
         number(summary.loudness, " LUFS"),
-        Some(summary.slips.to_string()),
+        Some(words::worst(&summary.tally).1),
         summary.most_alike.map(|(other, r)| format!("{r:.2}   {}", compared.lanes[other].name())),
     ]
     .map(|text| text.unwrap_or("–".into()));

@@ -2,7 +2,7 @@ use eframe::egui::{Key, Modifiers};
 
 use super::day::{bar, true_time};
 use super::studio::Studio;
-use crate::comp::Verdict;
+use crate::comp::{Standing, Verdict};
 use crate::editor::Coverage;
 use crate::gui::actions::Action;
 
@@ -29,7 +29,10 @@ fn a_key_finds_the_bars_that_no_clean_pass_covers() {
     let mut studio = Studio::aligned();
     studio.drag(studio.in_bar("Waveform of Patch", 18), studio.in_bar("Waveform of Patch", 19));
     studio.press(&[Key::B, Key::Home, Key::U]);
-    assert_eq!(studio.editor().coverage()[17], Coverage { passes: 1, clean: 0 });
+    assert_eq!(
+        studio.editor().coverage()[17],
+        Coverage { passes: 1, clean: 0, best: Some(Standing::MarkedBad) }
+    );
     assert_eq!(studio.editor().selection().span, Some(bar(18)..bar(20)));
     studio.press(&[Key::X, Key::U]);
     assert_eq!(studio.editor().selection().span, Some(bar(21)..bar(33)));

@@ -80,7 +80,9 @@ impl Studio {
         let lanes = self.editor().lanes_of_active_take().chain(self.editor().live_lanes());
         let marks = lanes.flat_map(|lane| lane.marks().map(move |mark| (lane, mark)));
         marks
-            .map(|(lane, (mark, span))| (lane.bars_of_mark(&span), mark.verdict, mark.note.clone()))
+            .map(|(lane, (mark, span))| {
+                (lane.score.bars_label(span), mark.verdict, mark.note.clone())
+            })
             .collect()
     }
 }

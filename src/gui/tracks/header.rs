@@ -2,6 +2,7 @@
 
 use eframe::egui::{Align2, Id, Rect, Response, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 
+use crate::comp::{Finding, Tally};
 use crate::editor::{Go, Lane, Row, TakeState};
 use crate::gui::actions::Action;
 use crate::gui::{Outbox, Scene, theme, widgets, words};
@@ -18,6 +19,13 @@ pub fn show(ui: &Ui, scene: Scene, row: &Row, rect: Rect, is_active: bool, outbo
             (take.name.clone(), None, Seconds(0.0), words::clock(scene.editor.duration(take), 0))
         }
     };
+    let tally = match row {
+        Row::Pass(lane) if !lane.is_live => Some(lane.check.total()),
+        _ => None,
+    };
+    let about = tally.map_or(name.clone(), |tally| {
+        format!("{name}: {facts}\n{}", words::sentence(&tally.words()))
+    });
     let response = ui.interact(rect, Id::unique(("header", take.id, number)), Sense::CLICK);
     response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_active, &name));
     if is_active || response.hovered() {
@@ -54,7 +62,20 @@ pub fn show(ui: &Ui, scene: Scene, row: &Row, rect: Rect, is_active: bool, outbo
             }
             _ => (facts, if is_ambiguous { colours.doubt } else { colours.weak_text }),
         };
-        widgets::line(&painter, pos2(left, y + 17.0), right - left, facts, theme::small(), colour);
+        // What was found stays in sight, however long the facts.
+        let is_settled = matches!(scene.editor.state_of(take), TakeState::Ready);
+        let found = tally.filter(|_| is_settled).map(|tally| brief(&tally));
+        let (finding, found) = found.unwrap_or((Finding::NoneFound, String::new()));
+        let (at, ink) = (pos2(right, y + 17.0), colours.finding(finding));
+        let found = painter.text(at, Align2::RIGHT_CENTER, found, theme::small(), ink);
+        widgets::line(
+            &painter,
+            pos2(left, at.y),
+            found.left() - 4.0 - left,
+            facts,
+            theme::small(),
+            colour,
+        );
     }
 
     if response.clicked() || response.secondary_clicked() {
@@ -65,7 +86,7 @@ pub fn show(ui: &Ui, scene: Scene, row: &Row, rect: Rect, is_active: bool, outbo
     }
     use Action::*;
     let actions = [Rename, Recolour, MoveUp, MoveDown, Hide, UseAsScore, AlignAgain, RemoveTake];
-    menu(&response.on_hover_text(name), scene, &actions, outbox);
+    menu(&response.on_hover_text(about), scene, &actions, outbox);
 }
 
 pub fn menu(response: &Response, scene: Scene, actions: &[Action], outbox: &mut Outbox) {
@@ -77,12 +98,27 @@ pub fn menu(response: &Response, scene: Scene, actions: &[Action], outbox: &mut 
 
 fn facts(lane: &Lane) -> String {
     let facts = [
-        Some(words::bars(lane.score.bars_label(lane.positions()))),
         (!lane.pass().alternatives.is_empty()).then(|| "ambiguous".into()),
-        words::time_through(lane.pass()),
-        (!lane.slips.is_empty()).then(|| words::count(lane.slips.len(), "slip", "slips")),
+        Some(match words::time_through(lane.pass()) {
+            Some(time) => format!("{} · {time}", lane.score.bars_label(lane.positions())),
+            None => words::bars(lane.score.bars_label(lane.positions())),
+        }),
     ];
     facts.into_iter().flatten().collect::<Vec<_>>().join(" · ")
+}
+
+/// The worst that was found, in the few letters that a header has room for.
+fn brief(tally: &Tally) -> (Finding, String) {
+    match words::worst(tally) {
+        (Finding::NoneFound, _) => (Finding::NoneFound, "none found".into()),
+        (Finding::PossibleSlip, _) => {
+            (Finding::PossibleSlip, format!("{} possible", tally.possible))
+        }
+        (Finding::NotChecked, _) if tally.unchecked < tally.bars => {
+            (Finding::NotChecked, format!("{} unchecked", tally.unchecked))
+        }
+        worst => worst,
+    }
 }
 
 pub fn explain_emptiness(ui: &Ui, scene: Scene, rect: Rect) {

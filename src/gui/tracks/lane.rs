@@ -5,6 +5,7 @@ use std::ops::Range;
 use eframe::egui::{Align2, CursorIcon, Id, Painter, Rect, Response, StrokeKind, Ui, pos2, vec2};
 
 use super::{header, ruler, slips};
+use crate::comp::{Obstacle, Unwritten};
 use crate::editor::{Audition, Correction, Go, Lane};
 use crate::gui::actions::Action;
 use crate::gui::axis::Axis;
@@ -27,6 +28,10 @@ pub fn show(
 ) {
     let (painter, clip) = (ui.painter_at(rect), rect.shrink2(vec2(0.0, 3.0)));
     paint_pass(&painter, scene, lane, clip, axis, is_active);
+
+    let unwritten: Vec<_> = Unwritten::of(lane.pass())
+        .map(|music| (paint::unwritten(&painter, scene, clip, axis, &music), music))
+        .collect();
 
     let id = Id::unique(("lane", lane.take.id, lane.number()));
     let response = widgets::canvas(ui, rect, id, &format!("Waveform of {}", lane.name()));
@@ -68,7 +73,9 @@ pub fn show(
     }
     menu(&response, scene, outbox);
     let hint = line.map(|_| "Drag to where this beat really sounds".into());
-    if let Some(text) = tooltip(lane, axis, pointer.x).or(hint) {
+    let music = unwritten.iter().find(|(place, _)| place.contains(pointer));
+    let music = music.map(|(_, music)| music.words(&lane.score));
+    if let Some(text) = music.or_else(|| tooltip(lane, axis, pointer.x)).or(hint) {
         response.on_hover_text_at_pointer(text);
     }
 }
@@ -125,6 +132,9 @@ fn paint_pass(
         paint::waveform(painter, whole.shrink2(vec2(0.0, 2.0)), peaks, colour, time_at);
     }
     paint::doubts(painter, scene, lane.doubts.iter().filter_map(part));
+    for rect in lane.unheard.iter().filter_map(part) {
+        paint::unchecked(painter, scene, rect.x_range(), rect.top() + 2.0);
+    }
     if is_active {
         painter.rect_stroke(whole, 3, (1.0, colour.gamma_multiply(0.8)), StrokeKind::Inside);
     }
@@ -175,9 +185,14 @@ fn tooltip(lane: &Lane, axis: Axis, x: f32) -> Option<String> {
     let position = Quarters(axis.value(x));
     let marks =
         lane.marks().filter(|(mark, span)| span.contains(&position) && !mark.note.is_empty());
-    let doubt = lane.doubts.iter().find(|doubt| doubt.contains(&position));
-    let lines: Vec<_> = (marks.map(|(mark, _)| mark.note.clone()))
-        .chain(doubt.map(|_| "The alignment is doubtful here. Check it with clicks.".into()))
-        .collect();
+    let bar = lane.check.bar_at(position).filter(|_| lane.positions().contains(&position));
+    let unchecked = bar.and_then(|bar| bar.obstacle).and_then(|obstacle| match obstacle {
+        Obstacle::Doubt => Some("Not checked: the alignment is doubtful here. Try it with clicks."),
+        Obstacle::Unheard => Some("Not checked: the notes here were not heard one by one."),
+        // It holds for every bar, and is said beside the ruler.
+        Obstacle::StandIn => None,
+    });
+    let lines: Vec<_> =
+        (marks.map(|(mark, _)| mark.note.clone())).chain(unchecked.map(String::from)).collect();
     (!lines.is_empty()).then(|| lines.join("\n"))
 }

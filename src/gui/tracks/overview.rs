@@ -2,6 +2,7 @@
 
 use eframe::egui::{Button, Id, Mesh, Rangef, Rect, RichText, StrokeKind, Ui, UiBuilder, vec2};
 
+use crate::comp::Standing;
 use crate::editor::Coverage;
 use crate::gui::actions::Action;
 use crate::gui::axis::{Axis, Viewport};
@@ -12,16 +13,22 @@ use crate::time::Quarters;
 /// With so many clean passes to choose from, a bar is safe.
 const PLENTY: u32 = 3;
 
-/// How many bars are still to be recorded cleanly. A click goes to the next of them.
+/// How many bars are still to be recorded, or else to be heard. A click goes to the next of them.
 pub fn summary(ui: &mut Ui, scene: Scene, rect: Rect, outbox: &mut Outbox) {
-    let (text, colour) = match scene.editor.coverage().iter().filter(|bar| bar.clean == 0).count() {
-        0 if scene.editor.score().is_some_and(|score| score.stand_in) => {
-            ("Notes are not checked".into(), scene.colours.doubt)
+    let (editor, colours) = (scene.editor, scene.colours);
+    let count =
+        |holds: fn(&Coverage) -> bool| editor.coverage().iter().filter(|bar| holds(bar)).count();
+    let (text, colour) = match (count(Coverage::is_gap), count(Coverage::needs_hearing)) {
+        (0, 0) if editor.is_all_marked_good() => ("Every bar is marked good".into(), colours.good),
+        (0, 0) => ("No slip found in best passes".into(), colours.weak_text),
+        (0, _) if editor.score().is_some_and(|score| score.stand_in) => {
+            ("Notes are not checked".into(), colours.doubt)
         }
-        0 => ("Every bar has a clean pass".into(), scene.colours.good),
-        bars => {
-            let bars = words::count(bars, "bar lacks", "bars lack");
-            (format!("{bars} a clean pass"), scene.colours.bad)
+        (0, bars) => {
+            (format!("{} to check by ear", words::count(bars, "bar", "bars")), colours.doubt)
+        }
+        (bars, _) => {
+            (format!("{} a clean pass", words::count(bars, "bar lacks", "bars lack")), colours.bad)
         }
     };
     let mut ui = ui.new_child(UiBuilder::new().max_rect(rect.translate(vec2(2.0, -2.0))));
@@ -44,21 +51,26 @@ pub fn show(ui: &Ui, scene: Scene, score: &Score, rect: Rect, viewport: &mut Vie
     // Bars that lack a clean pass go on top, and are never too thin to see.
     for lacking in [false, true] {
         let bars = score.bars.iter().zip(coverage).filter(|bar| (bar.1.clean == 0) == lacking);
-        for (bar, &Coverage { passes, clean }) in bars {
+        for (bar, &Coverage { clean, best, .. }) in bars {
             let (left, right) = (axis.point(bar.start.0), axis.point(bar.end().0));
             let right =
                 if right - left > 6.0 { right.round() - 1.0 } else { right.max(left + 1.0) };
             let cell =
                 Rect::from_x_y_ranges(Rangef::new(left.round(), right.ceil()), strip.y_range());
-            let share = clean.min(PLENTY) as f32 / PLENTY as f32;
+            let level = |share: f32| cell.with_min_y(cell.bottom() - cell.height() * share);
+            let (low, plenty) = (1.0 / PLENTY as f32, clean.min(PLENTY) as f32 / PLENTY as f32);
             mesh.add_colored_rect(cell, colours.control);
-            match (passes, clean) {
-                (0, _) => {}
-                (_, 0) => mesh.add_colored_rect(cell, colours.bad),
-                _ => {
-                    let level = cell.with_min_y(cell.bottom() - cell.height() * share);
-                    mesh.add_colored_rect(level, colours.control.lerp_to_gamma(colours.good, 0.55));
+            match best {
+                None => {}
+                Some(Standing::MarkedGood) => mesh.add_colored_rect(cell, colours.good),
+                Some(Standing::NoneFound) => mesh.add_colored_rect(level(plenty), colours.checked),
+                Some(Standing::PossibleSlip) => mesh.add_colored_rect(level(low), colours.doubt),
+                // A dash in mid-air: played, but with no level to show.
+                Some(Standing::NotChecked) => {
+                    let dash = cell.shrink2(vec2(0.0, cell.height() / 2.0 - 1.0));
+                    mesh.add_colored_rect(dash, colours.weak_text);
                 }
+                Some(_) => mesh.add_colored_rect(cell, colours.bad),
             }
         }
     }
@@ -78,9 +90,13 @@ pub fn show(ui: &Ui, scene: Scene, score: &Score, rect: Rect, viewport: &mut Vie
         viewport.centre(axis.value(at.x));
     } else if let Some(at) = response.hover_pos() {
         let index = score.bar_index(Quarters(axis.value(at.x)));
-        let Coverage { passes, clean } = coverage.get(index).copied().unwrap_or_default();
+        let Coverage { passes, clean, best } = coverage.get(index).copied().unwrap_or_default();
         let (number, passes) =
             (&score.bars[index].number, words::count(passes as usize, "pass", "passes"));
-        response.on_hover_text_at_pointer(format!("Bar {number}: {passes}, {clean} clean"));
+        let best = best.map(|best| format!(", {clean} clean. The best {}.", words::standing(best)));
+        response.on_hover_text_at_pointer(format!(
+            "Bar {number}: {passes}{}",
+            best.unwrap_or_default()
+        ));
     }
 }

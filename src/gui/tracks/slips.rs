@@ -1,6 +1,8 @@
 //! Slips and flaws, as signs in a lane and as notes in the piano roll. A click plays one.
 
-use eframe::egui::{CursorIcon, Id, Rangef, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
+use eframe::egui::{
+    CursorIcon, Id, Rangef, Rect, Role, Sense, StrokeKind, Ui, WidgetInfo, pos2, vec2,
+};
 
 use crate::comp::{Slip, SlipKind};
 use crate::editor::{Audition, Go, Lane};
@@ -9,27 +11,35 @@ use crate::gui::axis::Axis;
 use crate::gui::{Outbox, Scene, words};
 
 /// Points.
-const RADIUS: f32 = 6.0;
+const RADIUS: f32 = 6.5;
 
-/// Slips too near each other to draw apart share a sign.
+/// Slips too near each other to draw apart share a sign, which is a sure one's if any is sure.
 pub fn in_lane(ui: &Ui, scene: Scene, lane: &Lane, rect: Rect, axis: Axis, outbox: &mut Outbox) {
     let x = |slip: &Slip| axis.point(slip.position.0);
-    let mut rest = &lane.slips[lane.slips.partition_point(|slip| x(slip) < rect.left())..];
+    let mut rest =
+        &lane.check.slips[lane.check.slips.partition_point(|slip| x(slip) < rect.left())..];
     while let Some(first) = rest.first().filter(|first| x(first) <= rect.right()) {
         let slips;
         (slips, rest) = rest.split_at(rest.partition_point(|s| x(s) < x(first) + 2.0 * RADIUS));
         let centre = pos2(x(first), rect.top() + RADIUS + 1.0);
         let sign = Rect::from_center_size(centre, vec2(2.0, 2.0) * RADIUS);
-        paint_sign(ui, scene, rect, sign, first.kind);
+        paint_sign(
+            ui,
+            scene,
+            rect,
+            sign,
+            slips.iter().find(|slip| slip.is_sure()).unwrap_or(first),
+        );
         play_at_click(ui, lane, slips, sign, &lane.name(), outbox);
     }
 }
 
-/// A wrong note is filled and a missed one hollow. What is not written gets its sign.
+/// A wrong note is filled and a missed one hollow; a possible slip is only ringed. What is not
+/// written gets its sign.
 pub fn in_roll(ui: &Ui, scene: Scene, rect: Rect, axis: Axis, pitches: Axis, outbox: &mut Outbox) {
     let Some(lane) = scene.editor.active_lane() else { return };
     let (painter, colours) = (ui.painter_at(rect), scene.colours);
-    for slip in lane.slips.iter().filter(|slip| axis.visible().contains(&slip.position.0)) {
+    for slip in lane.check.slips.iter().filter(|slip| axis.visible().contains(&slip.position.0)) {
         let x = axis.point(slip.position.0);
         let y = slip.pitch.map_or(rect.top(), |pitch| pitches.point(f64::from(pitch) + 0.5));
         let place = match slip.note.and_then(|note| lane.score.notes.get(note)) {
@@ -37,16 +47,28 @@ pub fn in_roll(ui: &Ui, scene: Scene, rect: Rect, axis: Axis, pitches: Axis, out
                 let x = Rangef::new(x, (axis.point(note.end().0) - 1.0).max(x + 1.0));
                 let y = Rangef::point(y).expand(pitches.points(0.5).max(0.5));
                 let note = Rect::from_x_y_ranges(x, y);
-                painter.rect_filled(note.expand(1.5), 0, colours.bad);
-                if slip.kind == SlipKind::Missed {
-                    painter.rect_filled(note, 0, colours.canvas);
+                if slip.is_sure() {
+                    let is_missed = slip.kind == SlipKind::Missed;
+                    painter.rect_filled(note.expand(1.5), 0, colours.bad);
+                    painter.rect_filled(
+                        note,
+                        0,
+                        if is_missed { colours.canvas } else { colours.bad },
+                    );
+                } else {
+                    painter.rect_stroke(
+                        note.expand(2.0),
+                        3,
+                        (1.0, colours.doubt),
+                        StrokeKind::Outside,
+                    );
                 }
                 note.expand(3.0)
             }
             None => {
                 let centre = pos2(x, rect.y_range().shrink(RADIUS + 2.0).clamp(y));
                 let sign = Rect::from_center_size(centre, vec2(2.0, 2.0) * RADIUS);
-                paint_sign(ui, scene, rect, sign, slip.kind);
+                paint_sign(ui, scene, rect, sign, slip);
                 sign
             }
         };
@@ -54,18 +76,24 @@ pub fn in_roll(ui: &Ui, scene: Scene, rect: Rect, axis: Axis, pitches: Axis, out
     }
 }
 
-/// A cross for a written note, a plus for an extra one, and an exclamation mark for the rest.
-fn paint_sign(ui: &Ui, scene: Scene, clip: Rect, sign: Rect, kind: SlipKind) {
-    let strokes = match kind {
-        SlipKind::Wrong | SlipKind::Missed => [[-3.0, -3.0, 3.0, 3.0], [-3.0, 3.0, 3.0, -3.0]],
-        SlipKind::Extra => [[-4.0, 0.0, 4.0, 0.0], [0.0, -4.0, 0.0, 4.0]],
-        SlipKind::Noise | SlipKind::Clipping => [[0.0, -4.5, 0.0, 1.0], [0.0, 2.5, 0.0, 4.5]],
+/// A cross for a written note, a plus for an extra one, and an exclamation mark for the rest: on a
+/// solid disc if it is sure, and in a thin ring if it is only possible.
+fn paint_sign(ui: &Ui, scene: Scene, clip: Rect, sign: Rect, slip: &Slip) {
+    let strokes = match slip.kind {
+        SlipKind::Wrong | SlipKind::Missed => [[-2.6, -2.6, 2.6, 2.6], [-2.6, 2.6, 2.6, -2.6]],
+        SlipKind::Extra => [[-3.5, 0.0, 3.5, 0.0], [0.0, -3.5, 0.0, 3.5]],
+        SlipKind::Noise | SlipKind::Clipping => [[0.0, -4.0, 0.0, 1.0], [0.0, 2.2, 0.0, 4.0]],
     };
-    let (painter, centre) = (ui.painter_at(clip), sign.center());
-    painter.circle_filled(centre, RADIUS, scene.colours.canvas);
+    let (painter, centre, colours) = (ui.painter_at(clip), sign.center(), scene.colours);
+    let ink = if slip.is_sure() {
+        painter.circle(centre, RADIUS, colours.bad, (1.0, colours.canvas));
+        (1.8, colours.canvas)
+    } else {
+        painter.circle(centre, RADIUS - 1.0, colours.canvas, (1.0, colours.doubt));
+        (1.1, colours.doubt)
+    };
     for [x, y, to_x, to_y] in strokes {
-        let ends = [centre + vec2(x, y), centre + vec2(to_x, to_y)];
-        painter.line_segment(ends, (1.8, scene.colours.bad));
+        painter.line_segment([centre + vec2(x, y), centre + vec2(to_x, to_y)], ink);
     }
 }
 
@@ -90,7 +118,7 @@ fn play_at_click(ui: &Ui, lane: &Lane, slips: &[Slip], at: Rect, view: &str, out
     }
     response.on_hover_ui(|ui| {
         for slip in slips.iter().take(MOST_LINES) {
-            ui.label(words::slip(lane, slip));
+            ui.label(format!("{} ({})", words::slip(lane, slip), words::chance(slip)));
         }
         let key = Action::DismissSlip.shortcut_text(ui);
         ui.weak(format!("Click to hear it. {key} then dismisses a false alarm."));

@@ -93,6 +93,17 @@ fn paint_take(ui: &Ui, scene: Scene, take: &Take, rect: Rect, axis: Axis) {
     let rest = if passes.is_some() { colours.weak_text.gamma_multiply(0.6) } else { colour };
     wave(done..editor.duration(take), rest);
 
+    for times in passes.unwrap_or_default().iter().flat_map(|pass| &pass.unwritten) {
+        let Some(region) = part(times) else { continue };
+        painter.rect_filled(region, 0, colours.canvas.lerp_to_gamma(colours.unwritten, 0.17));
+        wave(times.clone(), colours.unwritten);
+        if region.width() > 2.0 * LABEL_HEIGHT {
+            let (start, width) =
+                (region.left_top() + vec2(4.0, LABEL_HEIGHT / 2.0), region.width() - 6.0);
+            widgets::line(&painter, start, width, "unwritten", theme::small(), colours.text);
+        }
+    }
+
     for rect in take.guidance.not_music.iter().filter_map(part) {
         paint::hatch(&painter, rect, colours.weak_text);
     }
