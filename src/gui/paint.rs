@@ -10,6 +10,9 @@ use crate::audio::Peaks;
 use crate::comp::{Mark, Placing, Unwritten, Verdict};
 use crate::time::Seconds;
 
+/// Points: the height of a mark's band.
+pub const MARK_HEIGHT: f32 = 14.0;
+
 /// Fills `rect` with a take's outline and, within it, its mean level, scaled to the take's peak.
 pub fn waveform(
     painter: &Painter,
@@ -104,7 +107,7 @@ pub fn unwritten(
     }
     let band = Rect::from_x_y_ranges(x, row.y_range());
     painter.rect(band, 0, colour.gamma_multiply(0.35), (1.0, colour), StrokeKind::Inside);
-    let text = format!("unwritten {:.0} s", music.duration().0.max(1.0));
+    let text = format!("unwritten {}", music.length_words());
     let text = painter.layout_no_wrap(text, theme::small(), colour);
     let size = text.size() + vec2(8.0, 2.0);
     let fits_right = music.place != Placing::After && x.max + size.x <= row.right();
@@ -117,13 +120,12 @@ pub fn unwritten(
 
 /// A band along the foot of `rect`, with the mark's note.
 pub fn mark(painter: &Painter, scene: Scene, rect: Rect, mark: &Mark) {
-    const HEIGHT: f32 = 14.0;
     let (sign, colour) = verdict(scene, mark.verdict);
-    let band = rect.with_min_y(rect.bottom() - HEIGHT);
+    let band = rect.with_min_y(rect.bottom() - MARK_HEIGHT);
     painter.rect_filled(band, 2, scene.colours.canvas.lerp_to_gamma(colour, 0.4));
-    if band.width() > HEIGHT {
+    if band.width() > MARK_HEIGHT {
         // In a narrow band the note's ellipsis would take the place of the sign.
-        let note = if band.width() > 3.0 * HEIGHT { &mark.note } else { "" };
+        let note = if band.width() > 3.0 * MARK_HEIGHT { &mark.note } else { "" };
         let (start, text) = (pos2(band.left() + 3.0, band.center().y), format!("{sign} {note}"));
         widgets::line(
             painter,

@@ -145,9 +145,18 @@ fn comp(ui: &mut Ui, scene: Scene, score: &Score, view: &CompView, outbox: &mut 
             outbox.send(Go::Span(span));
         }
     });
-    for (_, music) in &view.unwritten {
-        notice(ui, colours.unwritten, &format!("It keeps {}.", music.words(score)));
-    }
+    list(ui, "unwritten", view.unwritten.len(), |ui, index| {
+        let (time, music) = &view.unwritten[index];
+        let sign = RichText::new("+").color(colours.unwritten);
+        let length = RichText::new(music.length_words()).color(colours.unwritten);
+        let response =
+            row(ui, false, sign, format!("Unwritten {}", music.place_words(score)), length);
+        let about = format!("The comp keeps {}", music.words(score));
+        if response.accessible_name(&about).on_hover_text(about).clicked() {
+            outbox.send(Comping::Enter(*time));
+            outbox.send(Go::Position(score.bar_at(music.position()).start));
+        }
+    });
     repeats(ui, score, route, outbox);
     if scene.editor.decisions().live_scores().count() > 1 {
         ui.horizontal(|ui| {

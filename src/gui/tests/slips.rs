@@ -87,6 +87,6 @@ fn an_unwritten_lead_in_is_named_and_kept() {
     studio.click("Alpha");
     assert!(studio.shows("1 s of unwritten music before bar 1."));
     studio.click("Suggest a comp");
-    assert!(studio.shows("It keeps 1 s of unwritten music before bar 1."));
+    assert!(studio.shows("The comp keeps 1 s of unwritten music before bar 1"));
     assert!(studio.comp().clips[0].times().start < Seconds(0.8));
 }

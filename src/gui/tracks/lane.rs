@@ -29,8 +29,11 @@ pub fn show(
     let (painter, clip) = (ui.painter_at(rect), rect.shrink2(vec2(0.0, 3.0)));
     paint_pass(&painter, scene, lane, clip, axis, is_active);
 
+    // The plates stand clear of the marks' notes.
+    let foot = if lane.marks().next().is_some() { paint::MARK_HEIGHT } else { 0.0 };
+    let above_marks = clip.with_max_y(clip.bottom() - foot);
     let unwritten: Vec<_> = Unwritten::of(lane.pass())
-        .map(|music| (paint::unwritten(&painter, scene, clip, axis, &music), music))
+        .map(|music| (paint::unwritten(&painter, scene, above_marks, axis, &music), music))
         .collect();
 
     let id = Id::unique(("lane", lane.take.id, lane.number()));
@@ -188,7 +191,7 @@ fn tooltip(lane: &Lane, axis: Axis, x: f32) -> Option<String> {
     let bar = lane.check.bar_at(position).filter(|_| lane.positions().contains(&position));
     let unchecked = bar.and_then(|bar| bar.obstacle).and_then(|obstacle| match obstacle {
         Obstacle::Doubt => Some("Not checked: the alignment is doubtful here. Try it with clicks."),
-        Obstacle::Unheard => Some("Not checked: the notes here were not heard one by one."),
+        Obstacle::Unheard => Some("Not checked: no single notes were heard."),
         // It holds for every bar, and is said beside the ruler.
         Obstacle::StandIn => None,
     });

@@ -93,7 +93,8 @@ pub fn show(ui: &Ui, scene: Scene, score: &Score, rect: Rect, viewport: &mut Vie
         let Coverage { passes, clean, best } = coverage.get(index).copied().unwrap_or_default();
         let (number, passes) =
             (&score.bars[index].number, words::count(passes as usize, "pass", "passes"));
-        let best = best.map(|best| format!(", {clean} clean. The best {}.", words::standing(best)));
+        let best =
+            best.map(|best| format!(", {clean} clean.\nThe best {}.", words::standing(best)));
         response.on_hover_text_at_pointer(format!(
             "Bar {number}: {passes}{}",
             best.unwrap_or_default()
