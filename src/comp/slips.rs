@@ -73,8 +73,9 @@ impl Habits {
         };
         notes.retain(|&(score, note), alike| {
             is_habit(*alike, score, &|pass| {
-                let ends = pass.notes.first().zip(pass.notes.last());
-                ends.is_some_and(|(first, last)| (first.note..=last.note).contains(&note))
+                // A pass in which the note was not checked says nothing either way.
+                let found = pass.notes.binary_search_by_key(&note, |placed| placed.note);
+                found.is_ok_and(|at| pass.notes[at].status != Status::Unchecked)
             })
         });
         let places = places.into_iter().filter_map(|(key, mut found)| {
@@ -189,6 +190,16 @@ mod tests {
         }
         let habits = Habits::of(&all.iter().collect::<Vec<_>>());
         slips(&score, &all[0], &Opinion::default(), &habits).iter().map(|slip| slip.kind).collect()
+    }
+
+    #[test]
+    fn a_pass_that_was_not_checked_does_not_speak_against_a_habit() {
+        let mut studio = Studio::new(fixture::score(2));
+        let played = studio.play(&[fixture::bars(0..2)], &[0]).alignment.passes[0].clone();
+        let mut unchecked = played.clone();
+        fixture::uncheck(&mut unchecked, 0..8);
+        let habits = Habits::of(&[&played, &played, &played, &unchecked]);
+        assert_eq!(slips(&fixture::score(2), &played, &Opinion::default(), &habits), []);
     }
 
     #[test]
