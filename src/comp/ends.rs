@@ -12,6 +12,8 @@ use crate::time::Seconds;
 const LEAD_IN: Seconds = Seconds(0.5);
 /// The fade out runs under the room's noise, after the decay.
 const FADE_OUT: Seconds = Seconds(0.3);
+/// A shorter run may be a few of the last notes of the run before it, found in the wrong place.
+const SCRAP: Seconds = Seconds(2.0);
 
 /// Where to begin so that `chord` is the first thing heard. A run's first chord brings its
 /// unwritten lead-in.
@@ -48,6 +50,16 @@ fn earlier_playing(lane: &Lane) -> Option<Seconds> {
     earlier.rfind(|pass| pass.map.times().start < lane.playing.start).map(|pass| pass.playing().end)
 }
 
+/// When the take next plays after the lane's run, other than a scrap.
+fn later_playing(lane: &Lane) -> Option<Seconds> {
+    let later = &lane.take.alignment.passes[lane.number + 1..];
+    let own = later.iter().take_while(|pass| pass.map.times().end <= lane.playing.end).count();
+    later[own..].chunk_by(|a, b| a.run == b.run).find_map(|run| {
+        let (start, end) = (run[0].playing().start, run[run.len() - 1].playing().end);
+        (end - start >= SCRAP || run[0].run == lane.pass.run).then_some(start)
+    })
+}
+
 /// Where to end, and with what fade, so that `chord` is the last thing heard, with its decay. A
 /// run's last chord brings its unwritten ending.
 pub fn closing(lane: &Lane, chord: usize, ears: &mut Ears) -> Result<(Seconds, Fade)> {
@@ -56,12 +68,10 @@ pub fn closing(lane: &Lane, chord: usize, ears: &mut Ears) -> Result<(Seconds, F
     let end = match lane.after(chord) {
         Some(next) => next.stroke.first - LEAD.min((next.stroke.first - attack) * 0.4),
         None => {
-            let mut later = take.alignment.passes[lane.number + 1..].iter();
-            let later = later.find(|pass| pass.map.times().end > release);
             let bad = take.opinion.marks.iter().filter(|mark| mark.verdict == Verdict::Bad);
             let unwanted = bad.filter(|mark| mark.times.start > attack && mark.times.end > release);
             let limits = unwanted.map(|mark| mark.times.start.max(release));
-            let limits = limits.chain(later.map(|pass| pass.playing().start - LEAD));
+            let limits = limits.chain(later_playing(lane).map(|time| time - LEAD));
             end_of_decay(ears, take, attack..release, limits.fold(take.duration(), Seconds::min))?
         }
     };

@@ -7,22 +7,19 @@ use super::costs::BORROWED;
 use super::ends::{beginning, closing};
 use super::lane::Lane;
 use super::listen::Ears;
-use super::path::{Search, Section, Step, is_other_time, steps, written_length};
+use super::path::{Search, Section, Step, is_other_time, steps};
 use super::seam::{LEAD, Seam};
 use super::splice::{Splice, best_splice};
 use super::stroke::Stroke;
 use super::{Clip, Comp, Material, layout};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
-use crate::score::Score;
 use crate::time::{Quarters, Seconds};
 
 /// The sound may move a splice by this many chords from where the alignments put it.
 const PLAY: usize = 24;
 /// Less than this is not left over beside a locked clip.
 const SLIVER: Seconds = Seconds(0.25);
-/// Bars that the alignment lost may have been played this many times slower than they are marked.
-const SLOWEST: f64 = 2.0;
 /// Players who go on this soon after a chord has died away have not stopped.
 const BREATH: Seconds = Seconds(1.0);
 
@@ -50,7 +47,7 @@ pub fn suggest_comp(old: &Comp, material: &Material, progress: &Progress) -> Res
     }
     progress.report(0.3)?;
     let mut cutter =
-        Cutter { score, lanes: &lanes, chords: &chords, steps: &steps, ears: Ears::default() };
+        Cutter { lanes: &lanes, chords: &chords, steps: &steps, ears: Ears::default() };
     let mut comp = Comp { clips: Vec::new(), ..old.clone() };
     cutter.cut(&mut comp, sections, !locks.is_empty(), &progress.step(0.3..1.0))?;
     for (index, clip) in old.clips.iter().enumerate().filter(|(_, clip)| clip.locked) {
@@ -67,7 +64,6 @@ pub fn suggest_comp(old: &Comp, material: &Material, progress: &Progress) -> Res
 }
 
 struct Cutter<'a> {
-    score: &'a Score,
     lanes: &'a [Lane<'a>],
     chords: &'a Chords,
     steps: &'a [Step],
@@ -116,17 +112,15 @@ impl Cutter<'_> {
     }
 
     /// Whether a take should simply go on from one section to the next, though its alignment breaks
-    /// off: the time between them is enough for just the bars that no pass has, and a breath.
+    /// off: the music sounds on between them, but for a breath.
     fn runs_through(&mut self, section: &Section, next: &Section) -> Result<bool> {
         let Some((a, b)) = section.lane.zip(next.lane) else { return Ok(false) };
         let (from, to) = (&self.lanes[a], &self.lanes[b]);
         let (last, first) = (self.steps[section.steps.end - 1], self.steps[next.steps.start]);
-        let lost = &self.steps[section.steps.end..next.steps.start];
         let follows = (from.take.id, from.number + 1) == (to.take.id, to.number)
             && (last.chord + 1, first.chord) == (from.chords.end, to.chords.start)
-            && (last.leg == first.leg || !lost.is_empty());
-        let longest = written_length(self.score, self.chords, lost) * SLOWEST + BREATH;
-        Ok(follows && to.playing.start - closing(from, last.chord, &mut self.ears)?.0 <= longest)
+            && (last.leg == first.leg || section.steps.end < next.steps.start);
+        Ok(follows && to.playing.start - closing(from, last.chord, &mut self.ears)?.0 <= BREATH)
     }
 
     /// Lets the sound choose among the nearby places at which both lanes are equally good.

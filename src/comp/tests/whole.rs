@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::comp::fixture::{Studio, bars, score, spoil, uncheck};
+use crate::comp::fixture::{RATE, Studio, bars, score, spoil, uncheck};
 use crate::comp::{
     Comp, FaultKind, Mark, Route, TakeId, Unwritten, Verdict, faults, layout, suggest_comp,
 };
@@ -109,17 +109,14 @@ fn a_stumble_of_the_alignment_is_no_jump_and_no_reason_to_splice() {
 }
 
 #[test]
-fn bars_lost_between_two_runs_of_a_take_stay_unless_it_stopped_for_long() {
-    for (gap, clips) in [(4.0, 1), (20.0, 2)] {
+fn bars_lost_between_two_runs_of_a_take_stay_unless_the_players_stopped() {
+    for (has_stopped, clips) in [(false, 1), (true, 2)] {
         let mut studio = studio_with(0);
-        studio.play_around(&[bars(0..3), bars(5..8)], &[], &[0.0, gap]);
+        studio.play_around(&[bars(0..3), bars(5..8)], &[], &[0.0, 4.0]);
         (studio.passes(0)[1].unwritten, studio.passes(0)[1].run) = (Vec::new(), 1);
-        if clips == 2 {
-            // The players wait in silence.
-            let length = studio.material.takes[0].length.0 as usize;
-            let rate = studio.material.takes[0].rate;
-            studio.material.takes[0].source =
-                studio.record(&vec![0.0; length], rate, 1).source.clone();
+        if has_stopped {
+            let silence = vec![0.0; studio.material.takes[0].length.0 as usize];
+            studio.material.takes[0].source = studio.record(&silence, RATE, 1).source.clone();
         }
         let comp = suggested(&studio);
         assert_eq!(
@@ -138,6 +135,14 @@ fn a_held_chord_that_ends_a_run_is_not_shortened() {
     let mut points = map.points().to_vec();
     points.last_mut().unwrap().0 += Seconds(-0.4);
     *map = TimeMap::through(points).unwrap();
+    assert!(is_all_of(&studio, &suggested(&studio), 0));
+}
+
+#[test]
+fn last_notes_that_are_found_in_the_wrong_place_do_not_cut_the_end_off() {
+    let mut studio = studio_with(0);
+    studio.play(&[bars(0..7), Quarters(8.0)..Quarters(11.0)], &[]);
+    studio.passes(0)[1].run = 1;
     assert!(is_all_of(&studio, &suggested(&studio), 0));
 }
 
