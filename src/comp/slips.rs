@@ -162,7 +162,7 @@ pub fn slips(score: &Score, pass: &Pass, opinion: &Opinion, habits: &Habits) -> 
     };
     let mut slips: Vec<Slip> = written
         .chain(pass.flaws.iter().map(|flaw| Slip::of_flaw(pass, flaw)))
-        .filter(|slip| !(score.stand_in && slip.pitch.is_some()) && !is_unwritten(slip))
+        .filter(|slip| !(is_unwritten(slip) || score.stand_in && slip.pitch.is_some()))
         .filter(|slip| slip.chance >= POSSIBLE_SLIP)
         .filter(|slip| !is_dismissed(slip) && !habits.hold(pass.score, slip))
         .collect();

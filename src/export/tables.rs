@@ -178,6 +178,8 @@ mod tests {
     use crate::comp::fixture::{Studio, score, spoil, uncheck};
     use crate::project::made_up;
 
+    type Table = fn(&mut dyn Write, &[Arc<Score>], &Recording) -> Result<()>;
+
     #[test]
     fn flaws_have_a_table_of_their_own() {
         let folder = tempfile::tempdir().unwrap();
@@ -209,8 +211,7 @@ mod tests {
         spoil(pass, 1, 0.5);
         spoil(pass, 4, 0.3);
         uncheck(pass, 8..12);
-        let read = |write: fn(&mut dyn Write, &[Arc<Score>], &Recording) -> Result<()>,
-                    names: [&str; 4]| {
+        let read = |write: Table, names: [&str; 4]| {
             let mut table = Vec::new();
             write(&mut table, &studio.material.scores, &studio.material.takes[0]).unwrap();
             let rows = csv::Reader::from_reader(&table[..]).into_deserialize();
