@@ -22,7 +22,8 @@ NOTE_SECONDS = 3.5
 PROGRAMS = {
     0: ("piano", 21, 108), 1: ("piano", 21, 108),
     6: ("plucked", 29, 89), 8: ("plucked", 60, 102), 12: ("plucked", 45, 96),
-    24: ("plucked", 40, 83), 45: ("plucked", 36, 88), 46: ("plucked", 28, 100),
+    24: ("plucked", 40, 83), 25: ("plucked", 40, 83), 27: ("plucked", 40, 83),
+    45: ("plucked", 36, 88), 46: ("plucked", 28, 100),
     19: ("organ", 36, 91), 20: ("organ", 36, 91), 21: ("organ", 41, 91),
     40: ("bowed", 55, 100), 41: ("bowed", 48, 86), 42: ("bowed", 36, 79), 43: ("bowed", 28, 60),
     48: ("massed", 28, 96), 49: ("massed", 28, 96),
@@ -135,6 +136,22 @@ def additive(family: str, random: np.random.Generator) -> Instrument:
     return Instrument(family, notes)
 
 
+def registered(organ: Instrument, random: np.random.Generator) -> Instrument:
+    """The same pipes with stops drawn above them: octaves, a twelfth and a mixture."""
+    ranks = [(up, random.uniform(0.3, 1.1)) for up in (12, 19, 24, 31, 36) if random.random() < 0.7]
+    notes = []
+    for pitch, note in organ.notes:
+        full = note.copy()
+        for up, gain in ranks:
+            source_pitch, source = min(organ.notes, key=lambda other: abs(other[0] - pitch - up))
+            semitones = pitch + up - source_pitch + random.normal(0, 0.02)
+            if semitones < 7:
+                places = np.arange(len(note)) * 2 ** (semitones / 12)
+                full += gain * np.interp(places, np.arange(len(note)), source, right=0)
+        notes.append((pitch, levelled(full)))
+    return Instrument("organ", notes)
+
+
 def gather(folder: Path) -> list[Instrument]:
     """`folder` holds the sound fonts, and a folder of recordings for each other instrument."""
     random = np.random.default_rng(0)
@@ -142,4 +159,5 @@ def gather(folder: Path) -> list[Instrument]:
     # Recordings are the nearest thing to what users bring, so they are drawn twice as often.
     found += 2 * [from_recordings(path) for path in sorted(folder.iterdir()) if path.is_dir()]
     families = ["piano"] * 3 + ["voice"] * 8 + ["wind", "bowed", "organ"] * 2
-    return found + [additive(family, random) for family in families]
+    found += [additive(family, random) for family in families]
+    return found + [registered(organ, random) for organ in found if organ.family == "organ"]

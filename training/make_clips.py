@@ -14,7 +14,8 @@ import features
 import live_features
 from features import BANDS, TICK
 from instruments import gather
-from studio import LENGTH, record, talk
+from players import LENGTH
+from studio import record, talk
 
 
 def main(instruments: Path, out: Path, count: int, is_live: bool) -> None:

@@ -47,8 +47,9 @@ class Piece:
             [-5, -4, -3, 3, 4, 5, 7],
             [0, 0, -2, 2, -1, 1, 5, -5],
             [-12, 12, 7, -7, 0],
+            [0, 0, 0, 0, 0, 0, 2, -2],
         ]
-        motion = moves[random.choice(4, p=[0.35, 0.25, 0.3, 0.1])]
+        motion = moves[random.choice(5, p=[0.35, 0.24, 0.26, 0.08, 0.07])]
         held = random.choice([1.0, 1.0, 1.03, 0.9, 0.5])
         pitch, step, loudness = int(random.integers(low, high + 1)), 0, random.normal(0, 0.3)
         notes = []

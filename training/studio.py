@@ -1,5 +1,6 @@
-"""Plays random music on random instruments, and records it as well or as badly as people do."""
+"""Records random music as well or as badly as people do."""
 
+import io
 import subprocess
 import tempfile
 
@@ -9,157 +10,11 @@ from scipy.fft import irfft, rfft, rfftfreq
 from scipy.ndimage import uniform_filter1d
 from scipy.signal import fftconvolve, resample_poly
 
+from ensembles import ensemble
 from features import RATE
-from instruments import NOTE_RATE, Instrument, Signal
-from music import Note, Piece
-
-SECONDS = 8
-LENGTH = SECONDS * RATE
-STRUCK = ("piano", "plucked")
-# Vibrato and envelopes are worked out once in this many samples.
-CONTROL_STEP = 32
-# A single bowed or blown note begins where it reaches a third of its level, or half-way through a
-# slur, and not at its first faint noise; but never more than this many seconds after that.
-LATEST_ONSET = 0.04
-
-
-def log_uniform(low: float, high: float, random: np.random.Generator) -> float:
-    return float(np.exp(random.uniform(np.log(low), np.log(high))))
-
-
-def play(instrument: Instrument, notes: list[Note], random: np.random.Generator) -> Signal:
-    """One player, with their own vibrato, attack, legato and intonation."""
-    struck = instrument.family in STRUCK
-    fixed = struck or instrument.family == "organ"
-    widest = {"voice": 1.0, "bowed": 0.35, "massed": 0.15, "wind": 0.15}.get(instrument.family, 0)
-    vibrato, vibrato_hz = widest * random.random() ** 2, random.uniform(4.5, 7)
-    many = instrument.family in ("massed", "voice")
-    swell = log_uniform(0.04, 0.4, random) if many else log_uniform(0.02, 0.15, random)
-    swell *= not fixed and random.random() < (0.55 if many else 0.3)
-    release = log_uniform(0.02, 0.12, random) * (2 if many else 1)
-    legato = not fixed and random.random() < 0.35
-    glide = log_uniform(0.005, 0.05, random) * (instrument.family in ("voice", "bowed"))
-    mistuning = random.normal(0, random.uniform(0.01, 0.08 if fixed else 0.15), 128)
-    stretch = random.uniform(0, 0.004) * struck
-    pitches = np.array([pitch for pitch, _ in instrument.notes])
-    track = np.zeros(LENGTH, np.float32)
-    previous = None
-    for note in notes:
-        slurred = (
-            legato
-            and previous
-            and previous.pitch != note.pitch
-            and note.start < previous.end + 0.04
-        )
-        leap = previous.pitch - note.pitch if previous and slurred else 0
-        previous = note
-        distance = np.abs(pitches - note.pitch) + 2 * random.random(len(pitches))
-        source_pitch, source = instrument.notes[int(np.argmin(distance))]
-        held = note.end - note.start
-        time = np.arange(0, min(held + 5 * release, 4.0), CONTROL_STEP / RATE)
-        semitones = np.full(
-            len(time),
-            note.pitch - source_pitch + mistuning[note.pitch] + stretch * (note.pitch - 64),
-        )
-        if not fixed:
-            wave = np.sin(2 * np.pi * vibrato_hz * time + 6.3 * random.random())
-            semitones += vibrato * wave * np.minimum(0.3 + time * 3, 1) + random.normal(0, 0.05)
-            semitones += (
-                (np.clip(leap, -4, 4) if slurred else random.normal(0, 0.3))
-                * np.exp(-time / (glide + 1e-4))
-                * (glide > 0)
-            )
-        speed = np.repeat(2 ** (semitones / 12) * NOTE_RATE / RATE, CONTROL_STEP)
-        place = np.cumsum(speed) + (0.25 * NOTE_RATE if slurred else 0)
-        place = place[: np.searchsorted(place, len(source) - 2)]
-        whole = place.astype(np.int32)
-        left = source[whole]
-        sound = left + (source[whole + 1] - left) * (place - whole).astype(np.float32)
-        envelope = note.gain * np.exp(-np.maximum(time - held, 0) / release)
-        if rise := 0.03 + swell / 3 if slurred else swell:
-            envelope *= np.minimum(time / rise, 1) ** 1.5
-        sound *= np.repeat(envelope.astype(np.float32), CONTROL_STEP)[: len(sound)]
-        if not fixed and not many and len(sound) > 0:
-            level = np.abs(sound[:3200])
-            speaks = 0.01 + rise / 2 if slurred else np.argmax(level > level.max() / 3) / RATE
-            note.delay = min(float(speaks), LATEST_ONSET)
-        fade = min(len(sound), 1600 if len(place) < len(speed) else 160)
-        sound[-fade:] *= np.linspace(1, 0, fade, dtype=np.float32)
-        first = round(note.start * RATE)
-        audible = sound[max(-first, 0) : max(LENGTH - first, 0)]
-        track[max(first, 0) :][: len(audible)] += audible
-    if not fixed:
-        # Resonances of the body or the throat, which turn vibrato into changes of level.
-        body = random.normal(0, random.uniform(0, 0.2), 64) * np.exp(-np.arange(64) / 20)
-        body[0] = 1
-        track = np.convolve(track, body.astype(np.float32))[:LENGTH]
-    return track
-
-
-def ensemble(
-    bank: dict[str, list[Instrument]], random: np.random.Generator
-) -> tuple[Signal, list[Note]]:
-    line_ups = [
-        (0.30, ["piano"]), (0.05, ["plucked"]), (0.05, ["organ"]), (0.10, ["bowed"] * 4),
-        (0.09, ["massed"] * 4), (0.09, ["voice"] * 4), (0.09, ["wind"] * 4),
-        (0.08, ["bowed", "wind", "wind", "wind"]), (0.05, ["piano", "voice"]),
-        (0.03, ["piano", "bowed"]), (0.02, ["piano", "wind"]),
-        (0.05, ["massed", "massed", "massed", "wind", "wind", "voice"]),
-    ]  # fmt: skip
-    families = line_ups[random.choice(len(line_ups), p=[share for share, _ in line_ups])][1]
-    if random.random() < 0.2:
-        families = families[: random.integers(1, 4)]
-    piece = Piece(SECONDS, 1.0 if families[0] in STRUCK else 1.5, random)
-    spread = random.uniform(0.005, 0.035)
-    mix, played = np.zeros(LENGTH, np.float32), []
-    for family in families:
-        instrument = bank[family][random.integers(len(bank[family]))]
-        low, high = instrument.compass
-        if family in (*STRUCK, "organ"):
-            notes = []
-            hands = int(random.choice([1, 2, 2, 2, 3, 3]))
-            lead = random.uniform(0, 0.035)
-            for hand in range(hands):
-                centre = int(
-                    np.clip(
-                        random.normal(64 + 22 * (hand - (hands - 1) / 2) / max(hands - 1, 1), 9),
-                        low + 7,
-                        high - 7,
-                    )
-                )
-                thickness = int(random.choice([1, 1, 2, 4]))
-                line = piece.line(
-                    max(centre - 12, low), min(centre + 12, high), thickness, spread / 2
-                )
-                # Soft keys travel more slowly, so a melody leads its accompaniment.
-                weight = float(np.exp(random.normal(0, 0.45))) if family != "organ" else 1.0
-                for note in line:
-                    note.gain *= weight
-                    note.start -= lead * np.log(note.gain)
-                    note.end = max(note.end, note.start + 0.04)
-                notes += line
-            if family != "organ" and random.random() < 0.55:
-                piece.pedal(notes)
-            notes = one_string_a_key(notes)
-        else:
-            centre = int(random.integers(low + 6, high - 5))
-            notes = piece.line(max(centre - 9, low), min(centre + 9, high), 1, spread)
-        mix += float(np.exp(random.normal(0, 0.35))) * play(instrument, notes, random)
-        played += notes
-    return mix, played
-
-
-def one_string_a_key(notes: list[Note]) -> list[Note]:
-    """A key that is struck again stops its earlier note, and two hands never share one."""
-    kept, latest = [], dict[int, Note]()
-    for note in sorted(notes, key=lambda note: note.start):
-        if earlier := latest.get(note.pitch):
-            if note.start < earlier.start + 0.06:
-                continue
-            earlier.end = min(earlier.end, note.start)
-        latest[note.pitch] = note
-        kept.append(note)
-    return kept
+from instruments import Instrument, Signal
+from music import Note
+from players import LENGTH, log_uniform
 
 
 def talk(random: np.random.Generator) -> Signal:
@@ -184,15 +39,16 @@ def talk(random: np.random.Generator) -> Signal:
 
 def room(random: np.random.Generator) -> Signal:
     """An impulse response: the direct sound, early reflections, and a tail that darkens."""
-    decay = log_uniform(0.3, 3.0, random)
-    time = np.arange(int(min(decay, 2.0) * RATE)) / RATE
+    is_church = random.random() < 0.22
+    decay = random.uniform(2.0, 6.0) if is_church else log_uniform(0.3, 3.0, random)
+    time = np.arange(int(min(decay, 3.5) * RATE)) / RATE
     noise = random.standard_normal(len(time))
     dull = uniform_filter1d(noise, int(random.integers(3, 8)))
     tail = dull * 10 ** (-3 * time / decay) + random.uniform(0.1, 0.7) * (noise - dull) * 10 ** (
         -6 * time / decay
     )
     tail[: int(random.uniform(0.004, 0.03) * RATE)] = 0
-    tail *= log_uniform(0.1, 1.8, random) / np.linalg.norm(tail)
+    tail *= log_uniform(*((0.8, 4.0) if is_church else (0.1, 1.8)), random) / np.linalg.norm(tail)
     tail[random.integers(40, 900, 6)] += random.normal(0, random.uniform(0, 0.25), 6)
     tail[0] = 1
     return np.asarray(tail, np.float32)
@@ -226,6 +82,15 @@ def microphone(sound: Signal, random: np.random.Generator) -> Signal:
     return np.asarray(sound, np.float32)
 
 
+def lossy(sound: Signal, random: np.random.Generator) -> Signal:
+    """After a low bit rate. Vorbis, unlike MP3, gives every sample back at its time."""
+    file, peak = io.BytesIO(), np.abs(sound).max()
+    squeeze = random.uniform(0.7, 1.0)
+    soundfile.write(file, 0.7 * sound / peak, RATE, format="OGG", compression_level=squeeze)
+    file.seek(0)
+    return np.asarray(soundfile.read(file, dtype="float32")[0][:LENGTH])
+
+
 def record(
     bank: dict[str, list[Instrument]], babble: Signal, random: np.random.Generator
 ) -> tuple[Signal, list[Note]]:
@@ -246,4 +111,5 @@ def record(
         )
     if random.random() < 0.93:
         sound = fftconvolve(sound, room(random))[:LENGTH]
-    return microphone(sound, random), notes
+    sound = microphone(sound, random)
+    return lossy(sound, random) if random.random() < 0.12 else sound, notes

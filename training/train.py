@@ -128,7 +128,7 @@ def main(design: Design, clips: Path, out: Path, steps: int) -> None:
     random = np.random.default_rng(2)
     inputs, wanted = (np.load(clips / name, "r") for name in ("inputs.npy", "targets.npy"))
     rate = optax.join_schedules(
-        [optax.linear_schedule(0, 0.006, 50), optax.linear_schedule(0.006, 0.0001, steps - 50)],
+        [optax.linear_schedule(0, 0.003, 50), optax.linear_schedule(0.003, 0.0001, steps - 50)],
         [50],
     )
     optimizer = optax.contrib.muon(rate, weight_decay=0.01)
