@@ -15,6 +15,10 @@ use crate::progress::Progress;
 use crate::score::Score;
 use crate::time::Seconds;
 
+/// A score that shares a phrase or a cadence with the right one is not listed, if the right one
+/// explains this many times as much. Another edition of it explains about the same.
+const OUTDONE: f64 = 2.0;
+
 /// A digest of a file's path, size and date.
 type Stamp = [u8; blake3::OUT_LEN];
 
@@ -97,6 +101,13 @@ impl Library {
         matches.retain(|found| !found.alignment.passes.is_empty());
         let explained = |found: &Match| found.covered().0 * found.confidence();
         matches.sort_by(|a, b| explained(b).total_cmp(&explained(a)));
+        let is_outdone = |found: &Match| {
+            matches
+                .iter()
+                .any(|best| OUTDONE * explained(found) < explained(best) && best.holds(found))
+        };
+        let mut outdone = matches.iter().map(is_outdone).collect::<Vec<_>>().into_iter();
+        matches.retain(|_| outdone.next() == Some(false));
         Ok(matches)
     }
 }
@@ -111,6 +122,17 @@ impl Match {
     pub fn confidence(&self) -> f64 {
         self.passes().map(|(seconds, confidence)| seconds * confidence).sum::<f64>()
             / self.covered().0
+    }
+
+    /// Whether most of the time that `other` covers lies in these passes.
+    fn holds(&self, other: &Self) -> bool {
+        let shared = other.alignment.passes.iter().flat_map(|theirs| {
+            self.alignment.passes.iter().map(|ours| {
+                let (a, b) = (ours.map.times(), theirs.map.times());
+                (a.end.min(b.end) - a.start.max(b.start)).0.max(0.0)
+            })
+        });
+        2.0 * shared.sum::<f64>() > other.covered().0
     }
 
     fn passes(&self) -> impl Iterator<Item = (f64, f64)> {
