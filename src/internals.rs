@@ -13,7 +13,9 @@ pub mod comping {
 }
 
 pub mod aligning {
-    pub use crate::align::{Alignment, Anchor, Evidence, Guidance, align, listen, realign, stages};
+    pub use crate::align::{
+        Alignment, Anchor, Evidence, Guidance, align, listen, planting, realign, stages,
+    };
     pub use crate::dsp::{Lanes, smear, weighted_rows};
     pub use crate::follow::Follower;
     pub use crate::score::Score;

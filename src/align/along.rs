@@ -87,7 +87,7 @@ pub fn hear_slips(evidence: &Evidence, score: &Score, anchors: &[Anchor], pass: 
     let own = chords.within(pass.map.positions());
     let ticks = chords.list[own.clone()].iter().map(|it| pass.map.time_at(it.position) / TICK);
     let lane = Lane { score: pass.score, shift: 0 };
-    let sketch = Sketch { lane, first: own.start, ticks: ticks.collect(), lead: 0.0 };
+    let sketch = Sketch::new(lane, own.start, ticks.collect());
     let room = 0.0..evidence.duration / TICK;
     if sketch.ticks.is_empty() || room.end < 1.0 {
         return;

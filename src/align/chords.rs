@@ -7,12 +7,22 @@ use crate::time::{Quarters, Seconds};
 
 /// Notes that start closer than this at the marked tempo are one chord, as in a score played in.
 const TOGETHER: Seconds = Seconds(0.02);
+/// So are notes this close that sound on together, as in a strummed chord.
+const STRUMMED: Seconds = Seconds(0.055);
 /// The length of a grace note at the marked tempo, where there is room.
 const GRACE: f64 = 0.07;
 /// Chords this near at the marked tempo may be an ornament written out, and played otherwise.
 const FLOURISH: f64 = 0.11;
 /// A pitch that alternates so quickly this many times with its neighbour is trilled.
 const TRILL_TURNS: usize = 4;
+/// How much a note of such a trill counts, either way.
+const TRILLED: f32 = 0.5;
+/// A note's weight falls by these powers of the number of its chord's pitch classes, and of the
+/// octaves that double it.
+const AMONG_CLASSES: f32 = 0.15;
+const AMONG_OCTAVES: f32 = 0.7;
+/// Marked seconds for which even the shortest note rings on in a room.
+const RINGING: f64 = 0.2;
 
 pub struct Chord {
     pub position: Quarters,
@@ -25,10 +35,16 @@ pub struct Chord {
     pub notes: Vec<usize>,
     /// The distinct pitches that start.
     pub struck: Vec<u8>,
+    /// How much each of those counts as a witness.
+    pub weights: Vec<f32>,
     /// Those of them that belong to a trill written out, whose number of turns is the player's.
     pub trilled: Vec<u8>,
     /// The distinct pitches that start or are held.
     pub sounding: Vec<u8>,
+    /// Those, and the pitches that were struck so lately that a hall still holds them.
+    pub ringing: Vec<u8>,
+    /// The distinct classes of those, from C as 0.
+    pub harmony: Vec<u8>,
     /// The pitches that may start again, or late, while the chord lasts: in a trill, a rolled
     /// chord, or a vibrato that sounds like new notes.
     pub allowed: Vec<u8>,
@@ -63,6 +79,8 @@ impl<'a> Chords<'a> {
         }
         find_trills(&mut list);
         allow_ornaments(score, &mut list);
+        let_ring(&mut list);
+        list.iter_mut().for_each(weigh);
         let mut chords = Self { score, list, jumps: Vec::new() };
         let jumps = score.jumps.iter().filter_map(|jump| {
             let to = Some(chords.first_from(jump.to)).filter(|to| *to < chords.list.len())?;
@@ -93,6 +111,25 @@ impl<'a> Chords<'a> {
         self.list[index].marked - self.list[index.saturating_sub(1)].marked
     }
 
+    /// Marked seconds from chord `index` to the next, or to its end if it is the last.
+    pub fn length_of(&self, index: usize) -> f64 {
+        let next = self.list.get(index + 1).map(|next| next.marked);
+        next.unwrap_or_else(|| self.score.tempo.time_at(self.end_of(index)).0)
+            - self.list[index].marked
+    }
+
+    /// Whether playing may end with chord `index`: the score does, or a jump leaves from there.
+    pub fn is_an_end(&self, index: usize) -> bool {
+        index + 1 == self.list.len() || self.jumps.iter().any(|jump| jump.0 == index)
+    }
+
+    /// Whether a written jump leads from about chord `from` to about chord `to`, rather than
+    /// straight on.
+    pub fn jumps_near(&self, from: usize, to: usize) -> bool {
+        let off = |jump: &(usize, usize)| jump.0.abs_diff(from) + jump.1.abs_diff(to);
+        self.jumps.iter().any(|jump| off(jump) <= 4 && 2 * off(jump) < to.abs_diff(from + 1))
+    }
+
     /// Where a pass that stops with chord `index` ends: at the next chord, or where its notes do.
     pub fn end_of(&self, index: usize) -> Quarters {
         let chord = &self.list[index];
@@ -103,6 +140,36 @@ impl<'a> Chords<'a> {
         let bar_line = self.score.bars[self.score.bar_index(end - Quarters(0.01))].end();
         next.map_or(end, |next| next.min(bar_line.max(end)))
     }
+}
+
+fn let_ring(list: &mut [Chord]) {
+    for index in 0..list.len() {
+        let is_late = |other: &&Chord| list[index].marked - other.marked < RINGING;
+        let lately = list[..index].iter().rev().take(8).take_while(is_late);
+        let mut ringing: Vec<u8> =
+            lately.flat_map(|other| &other.struck).chain(&list[index].sounding).copied().collect();
+        ringing.sort_unstable();
+        ringing.dedup();
+        list[index].ringing = ringing;
+    }
+}
+
+/// Notes in octaves, and the many notes of a tutti, are not independent witnesses.
+fn weigh(chord: &mut Chord) {
+    let classes = |pitches: &[u8]| {
+        let mut classes: Vec<u8> = pitches.iter().map(|pitch| pitch % 12).collect();
+        classes.sort_unstable();
+        classes.dedup();
+        classes
+    };
+    let fullness = (classes(&chord.struck).len() as f32).powf(-AMONG_CLASSES);
+    let weight = |pitch: &u8| {
+        let octaves = chord.struck.iter().filter(|other| *other % 12 == pitch % 12).count();
+        let share = if chord.trilled.contains(pitch) { TRILLED } else { 1.0 };
+        share * fullness * (octaves as f32).powf(-AMONG_OCTAVES)
+    };
+    chord.weights = chord.struck.iter().map(weight).collect();
+    chord.harmony = classes(&chord.ringing);
 }
 
 /// Notation programs write trills out in MIDI files, and not always with the right neighbour.
@@ -167,8 +234,12 @@ fn gather(score: &Score) -> Vec<Chord> {
         }
         let time = score.tempo.time_at(note.start);
         let together = |chord: &Chord| {
-            let near = time - written_at < TOGETHER && note.start - chord.position < Quarters(0.06);
-            near && note.grace == grace
+            let (later, first) = (note.start - chord.position, &score.notes[chord.notes[0]]);
+            let is_near = time - written_at < TOGETHER && later < Quarters(0.06);
+            let is_strummed = time - written_at < STRUMMED
+                && later < Quarters(0.12)
+                && first.length > later * 2.0;
+            (is_near || is_strummed) && note.grace == grace
         };
         if let Some(chord) = list.last_mut().filter(|chord| together(chord)) {
             chord.notes.push(index);
@@ -186,7 +257,10 @@ fn gather(score: &Score) -> Vec<Chord> {
             phase: (note.start - bar.start).0 as f32,
             notes: vec![index],
             struck: Vec::new(),
+            weights: Vec::new(),
             trilled: Vec::new(),
+            ringing: Vec::new(),
+            harmony: Vec::new(),
             sounding: Vec::new(),
             allowed: Vec::new(),
         });

@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::anchors::Pin;
 use super::chords::Chords;
+use super::model::Pass;
 use super::notes::Placed;
 use super::timing::{Stretch, Timed};
 use crate::dsp::dot;
@@ -17,6 +18,10 @@ use crate::time::{Seconds, TimeMap};
 const WITNESSES: usize = 3;
 /// A bar line this far from the nearest chord is right about half as often as the chord.
 const HALF_TRUST: Seconds = Seconds(0.8);
+
+/// The chance that the likeliest of several like places is the right one. It stays above a half,
+/// as the notes can be checked at either.
+const LIKELIEST_PLACE: f32 = 0.75;
 
 /// The log-odds of being right are `BASE` plus these weights times a chord's four signs, and then
 /// their means around it. They were fitted with gross errors counted ten times, to err towards doubt.
@@ -54,6 +59,12 @@ pub fn of_chords(stretch: &Stretch, timed: &[Timed], placed: &[Vec<Placed>]) -> 
     each.collect()
 }
 
+/// The mean of `trust` around chord `index`. The chord's own would not do to judge its notes by, as
+/// a slip lowers it.
+pub fn around(trust: &[f32], index: usize) -> f32 {
+    of_pass(&trust[index.saturating_sub(2 * WITNESSES)..trust.len().min(index + 2 * WITNESSES + 1)])
+}
+
 /// One for each bar that `map` touches. `trust` is that of `own` chords.
 pub fn of_bars(
     chords: &Chords,
@@ -81,6 +92,12 @@ pub fn of_bars(
         }
     });
     each.collect()
+}
+
+/// Lowers the confidence of a pass that may lie elsewhere, however well it is timed.
+pub fn doubt_the_place(pass: &mut Pass) {
+    pass.bar_confidence.iter_mut().for_each(|confidence| *confidence *= LIKELIEST_PLACE);
+    pass.confidence *= LIKELIEST_PLACE;
 }
 
 pub fn of_pass(bars: &[f32]) -> f32 {

@@ -5,6 +5,8 @@ use std::sync::LazyLock;
 
 use serde::{Deserialize, Serialize};
 
+use super::background::Background;
+use super::flow::Flow;
 use crate::time::Seconds;
 
 /// The keys of a piano.
@@ -15,7 +17,7 @@ pub const TICK: Seconds = Seconds(0.01);
 pub const FRAMES_A_SECOND: usize = 50;
 /// The chances at the ticks around one certain onset add up to this: the network was taught a bell
 /// curve one tick wide.
-const ONSET_AREA: f32 = 2.5;
+pub const ONSET_AREA: f32 = 2.5;
 
 /// The key that sounds `pitch` moved by `shift` semitones.
 pub fn key_of(pitch: u8, shift: i32) -> Option<usize> {
@@ -42,6 +44,11 @@ impl Odds {
         row.iter_mut().zip(log_odds).for_each(|(out, x)| *out = byte(*x).to_bits() as u8);
         row
     }
+
+    /// The chance that each byte stands for.
+    pub fn chances() -> &'static [f32; 256] {
+        &CHANCES
+    }
 }
 
 static CHANCES: LazyLock<[f32; 256]> = LazyLock::new(|| {
@@ -54,10 +61,14 @@ static CHANCES: LazyLock<[f32; 256]> = LazyLock::new(|| {
 pub struct Frame {
     pub onsets: [[u8; KEYS]; 2],
     pub sounding: [u8; KEYS],
+    /// In dB above `Frame::QUIETEST`.
+    pub level: u8,
 }
 
 impl Frame {
-    pub const SILENT: Self = Self { onsets: [[0; KEYS]; 2], sounding: [0; KEYS] };
+    pub const SILENT: Self = Self { onsets: [[0; KEYS]; 2], sounding: [0; KEYS], level: 0 };
+    /// The magnitude of level 0, far below any converter's noise.
+    pub const QUIETEST: f32 = 1e-10;
 }
 
 /// The odds of each note's starting and sounding throughout a take: 48 MB an hour.
@@ -71,6 +82,9 @@ pub struct Evidence {
     pub(super) clipping: Vec<Seconds>,
     pub(super) duration: Seconds,
     pub(super) warnings: Vec<String>,
+    /// These two follow from the frames.
+    pub(super) background: Background,
+    pub(super) flow: Flow,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -187,6 +201,7 @@ impl Evidence {
         for frame in &self.frames {
             bytes.extend_from_slice(frame.onsets.as_flattened());
             bytes.extend_from_slice(&frame.sounding);
+            bytes.push(frame.level);
         }
         let check = blake3::hash(&bytes);
         bytes.extend_from_slice(check.as_bytes());
@@ -198,13 +213,16 @@ impl Evidence {
         let (bytes, check) = bytes.split_last_chunk::<{ blake3::OUT_LEN }>()?;
         let (header, rows) = bytes.split_at(bytes.iter().position(|byte| *byte == b'\n')? + 1);
         let header: Header = serde_json::from_slice(header).ok()?;
-        let frames = rows.as_chunks::<KEYS>().0.as_chunks::<3>().0;
+        let frames = rows.as_chunks::<{ size_of::<Frame>() }>().0.iter().map(|bytes| {
+            let (rows, level) = bytes.as_chunks::<KEYS>();
+            Frame { onsets: [rows[0], rows[1]], sounding: rows[2], level: level[0] }
+        });
+        let frames: Vec<Frame> = frames.collect();
         let sound = blake3::hash(bytes) == *check && frames.len() == header.frames;
         (sound && header.maker == maker()).then(|| Self {
-            frames: frames
-                .iter()
-                .map(|&[a, b, sounding]| Frame { onsets: [a, b], sounding })
-                .collect(),
+            background: Background::of(&frames),
+            flow: Flow::of(&frames),
+            frames,
             cents: header.cents,
             bursts: header.bursts,
             clipping: header.clipping,

@@ -10,6 +10,9 @@ const ATTACK: Seconds = Seconds(0.15);
 /// An onset this strong makes a burst a note, written or not.
 const PITCHED: f32 = 0.6;
 
+/// A burst may be a breath, a bow or a pedal that belongs to the playing, so none is sure.
+const NOISE_CHANCE: f32 = 0.5;
+
 pub fn noises(evidence: &Evidence, pass: &Pass) -> Vec<Flaw> {
     let times = pass.map.times();
     let mut written: Vec<f64> = pass.notes.iter().map(|note| note.onset.0).collect();
@@ -22,7 +25,7 @@ pub fn noises(evidence: &Evidence, pass: &Pass) -> Vec<Flaw> {
     };
     let noises = evidence.bursts.iter().filter(|time| times.contains(time) && !is_attack(**time));
     let clipped = evidence.clipping.iter().filter(|time| times.contains(time));
-    let noises = noises.map(|&time| Flaw { time, kind: FlawKind::Noise, chance: 0.5 });
+    let noises = noises.map(|&time| Flaw { time, kind: FlawKind::Noise, chance: NOISE_CHANCE });
     noises
         .chain(clipped.map(|&time| Flaw { time, kind: FlawKind::Clipping, chance: 1.0 }))
         .collect()

@@ -9,7 +9,7 @@ use super::scan::{SHIFTS, Table};
 use crate::score::Score;
 
 /// Changes when the meaning of the bytes does.
-const FORM: &[u8] = b"chords 1\n";
+const FORM: &[u8] = b"chords 2\n";
 /// Ends a chord; no pitch is this high.
 const END: u8 = 255;
 /// Attacks in one excerpt that is looked up, and the least between the starts of two.

@@ -3,11 +3,13 @@
 mod along;
 mod anchors;
 mod attacks;
+mod background;
 mod chords;
 mod confidence;
 mod earnings;
 mod evidence;
 mod flaws;
+mod flow;
 mod guidance;
 mod hearing;
 mod library;
@@ -15,6 +17,7 @@ pub mod methods;
 mod model;
 mod notes;
 mod pass;
+pub mod planting;
 mod realign;
 mod runs;
 mod scan;
@@ -29,12 +32,14 @@ mod tidy;
 mod tile;
 mod timing;
 mod tracker;
+mod unwritten;
+mod voicing;
 
 /// What the live follower shares with the aligner.
 pub mod parts {
     pub use super::chords::{Chord, Chords};
     pub use super::confidence::of_pass;
-    pub use super::earnings::{Earnings, Pitches, bit};
+    pub use super::earnings::{CLASSES, Earnings, Keys, Pitches, bit, class_of, folded};
     pub use super::evidence::{KEYS, LOWEST_PITCH};
     pub use super::hearing::live::{AGES, FRAME, Heard, LiveEar};
     pub use super::runs::link;
@@ -52,7 +57,7 @@ pub use library::{Fingerprint, shortlist};
 pub use methods::Method;
 pub use model::{
     Alignment, Flaw, FlawKind, POSSIBLE_SLIP, Pass, Pitch, Place, PlacedNote, SURE_SLIP, Status,
-    Timing,
+    Timing, Trace,
 };
 pub use pass::shift_of;
 pub use realign::realign;
@@ -62,6 +67,7 @@ pub use tile::{Tile, cost_tile};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::score::Score;
+use crate::time::Seconds;
 use chords::Chords;
 use evidence::TICK;
 use search::Found;
@@ -82,10 +88,18 @@ pub fn align(
     let found = search::find(evidence, &chords, guidance, &progress.step(0.0..0.7))?;
     let finished = finish(evidence, &chords, &found, guidance, &progress.step(0.7..1.0))?;
     let (mut passes, is_settled): (Vec<Pass>, Vec<bool>) = finished.into_iter().unzip();
-    runs::link(&mut passes, scores);
+    runs::link(&mut passes, scores, guidance);
     for (pass, is_settled) in passes.iter_mut().zip(is_settled) {
-        if !is_settled && pass.time_through.is_none() {
-            pass.alternatives = runs::alternatives(pass, &chords);
+        if is_settled {
+            pass.alternatives.clear();
+        } else if pass.time_through.is_none() {
+            // The search weighs other places only within the pass's own score.
+            let same = runs::alternatives(pass, &chords).into_iter();
+            let own = pass.score;
+            pass.alternatives.extend(same.filter(|place| place.score != own));
+        }
+        if !pass.alternatives.is_empty() {
+            confidence::doubt_the_place(pass);
         }
     }
     Ok(Alignment { passes, duration: evidence.duration })
@@ -113,6 +127,21 @@ fn owner(anchor: &Anchor, found: &[Found], chords: &[Chords]) -> Option<usize> {
     distances.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| index)
 }
 
+/// Gives each pass the unwritten music around it, and the other places that it might lie at.
+fn note_surroundings(evidence: &Evidence, chords: &[Chords], passes: &mut [(Pass, &Found)]) {
+    let mut free_from = Seconds(0.0);
+    for index in 0..passes.len() {
+        let next = passes.get(index + 1).map_or(evidence.duration, |next| next.0.map.times().start);
+        let (pass, Found { sketch, room, .. }) = &mut passes[index];
+        let room = free_from.max(TICK * room.start as f64)..next.min(TICK * room.end as f64);
+        let (score, chords) = (pass.score, &chords[pass.score]);
+        pass.unwritten = unwritten::find(evidence, chords, sketch.lane.shift, pass, room);
+        let place = |&chord: &usize| Place { score, position: chords.list[chord].position };
+        pass.alternatives = sketch.rivals.iter().map(place).collect();
+        free_from = pass.playing().end;
+    }
+}
+
 /// Times each pass, and tells whether the user has settled its place.
 fn finish(
     evidence: &Evidence,
@@ -129,7 +158,7 @@ fn finish(
     };
 
     // From the last pass back, so that each knows when the next begins.
-    let mut passes: Vec<(Pass, bool)> = Vec::new();
+    let mut passes: Vec<(Pass, &Found)> = Vec::new();
     for (index, this) in found.iter().enumerate().rev() {
         progress.report(1.0 - index as f32 / found.len() as f32)?;
         let last_chord = found[..index].last().and_then(|before| before.sketch.ticks.last());
@@ -146,9 +175,13 @@ fn finish(
             }
             let pass =
                 pass::finish(evidence, &chords[this.sketch.lane.score], sketch, room, &pins(index));
-            passes.extend(pass.map(|pass| (pass, this.is_placed || owners.contains(&Some(index)))));
+            passes.extend(pass.map(|pass| (pass, this)));
         }
     }
     passes.reverse();
-    Ok(passes)
+    note_surroundings(evidence, chords, &mut passes);
+    let is_settled = |this: &Found| {
+        this.is_placed || owners.iter().flatten().any(|&owner| std::ptr::eq(&found[owner], this))
+    };
+    Ok(passes.into_iter().map(|(pass, this)| (pass, is_settled(this))).collect())
 }

@@ -128,12 +128,22 @@ pub struct PlacedNote {
     pub status: Status,
     /// The chance that the note is wrong or missed, by this pass alone.
     pub slip_chance: f32,
+    /// None for a note that was not listened for.
+    pub trace: Option<Trace>,
+}
+
+/// What was heard where a note was due, in tenths of a sure onset. Takes are compared by it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Trace {
+    pub own: u8,
+    /// Of the clearest unwritten note within a tone.
+    pub rival: u8,
 }
 
 impl PlacedNote {
     /// A note that has its times, and has not been checked.
     pub fn unchecked(note: usize, onset: Seconds, end: Seconds, timing: Timing) -> Self {
-        Self { note, onset, end, timing, status: Status::Unchecked, slip_chance: 0.0 }
+        Self { note, onset, end, timing, status: Status::Unchecked, slip_chance: 0.0, trace: None }
     }
 }
 

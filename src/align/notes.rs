@@ -1,19 +1,20 @@
 //! Each note's own onset, near its chord's.
 
-use super::evidence::key_of;
 use super::timing::{Stretch, Timed};
 
 /// Ticks either way within which a note is looked for: a rolled chord, or a bass before its melody.
 const REACH: f64 = 30.0;
-/// Most notes lie within about this many ticks of their chord; the odds fall off as a square.
+/// Most notes lie within about this many ticks of their chord; the odds fall off as this power of
+/// the square.
 const SPREAD: f32 = 6.0;
+const TAIL: f32 = 1.25;
 /// The evidence at each tick that the note is taken to have anyway.
-const FLOOR: f32 = 0.001;
+const FLOOR: f32 = 0.008;
 /// Bow noise, breath and the end of the note before all look a little like onsets. A tick at which
 /// the pitch doesn't begin to sound counts for only this much.
 const NOT_SOUNDING: f32 = 0.05;
 /// An onset that peaks above this is a stroke, and says more exactly than that when it begins.
-const SHARP: f32 = 0.18;
+const SHARP: f32 = 0.3;
 /// Ticks either way whose evidence is the note's.
 const WIDTH: usize = 4;
 
@@ -41,12 +42,15 @@ pub fn place(stretch: &Stretch, timed: &[Timed]) -> Vec<Vec<Placed>> {
             let from = (due - limit(&mut (0..index).rev())).max(0.0);
             let to = due + limit(&mut (index + 1..timed.len()));
             let ticks = from.round() as isize..to.round() as isize + 1;
-            let Some(key) = key_of(pitch, stretch.shift) else {
-                return Placed { pitch, tick: due, strength: 0.0 };
+            let onsets = stretch.onsets(chord, pitch, ticks.clone());
+            let voice = stretch.voicing.of(stretch.chords, chord, pitch);
+            let sounding = |offset: usize| {
+                let keys = voice.keys(pitch, stretch.shift);
+                keys.map(|(key, weight)| {
+                    weight * stretch.evidence.sounding(key, ticks.start as usize + offset)
+                })
+                .sum()
             };
-            let onsets: Vec<f32> = stretch.evidence.onsets(key, ticks.clone()).collect();
-            let sounding =
-                |offset: usize| stretch.evidence.sounding(key, ticks.start as usize + offset);
             let (offset, strength) =
                 likeliest(&onsets, sounding, (due - ticks.start as f64) as f32);
             Placed { pitch, tick: (ticks.start as f64 + f64::from(offset)).max(0.0), strength }
@@ -62,7 +66,7 @@ fn likeliest(onsets: &[f32], sounding: impl Fn(usize) -> f32, due: f32) -> (f32,
     let peak = onsets.iter().fold(0.0, |peak: f32, onset| peak.max(*onset));
     let not_sounding = NOT_SOUNDING + (peak / SHARP).powi(4);
     let odds = |tick: usize| {
-        let prior = 1.0 / (1.0 + ((tick as f32 - due) / SPREAD).powi(2));
+        let prior = 1.0 / (1.0 + ((tick as f32 - due) / SPREAD).powi(2)).powf(TAIL);
         prior * (onsets[tick] + FLOOR) * (not_sounding + sounding(tick))
     };
     let (mut tick, mut rest) = (0, (0..onsets.len()).map(odds).sum::<f32>() / 2.0);

@@ -6,9 +6,10 @@ use super::anchors::{Pin, obey};
 use super::chords::Chords;
 use super::evidence::{Evidence, TICK, key_of};
 use super::model::{Pass, Pitch, PlacedNote, Timing};
-use super::timing::Stretch;
+use super::timing::{Stretch, Timed};
 use super::tracker::Sketch;
-use super::{confidence, flaws, notes, slips, tidy};
+use super::voicing::Voicing;
+use super::{confidence, flaws, notes, slips};
 use crate::score::Score;
 use crate::time::{Quarters, Seconds, TimeMap};
 
@@ -27,21 +28,21 @@ pub fn finish(
     room: Range<f64>,
     pins: &[Pin],
 ) -> Option<Pass> {
-    let (bounds, unsure) = obey(chords, &mut sketch, &room, pins);
-    let stretch =
-        Stretch { evidence, chords, shift: sketch.lane.shift, first: sketch.first, bounds, unsure };
-    let timed = stretch.time(&sketch.ticks);
-    sketch.ticks = timed.iter().map(|timed| timed.tick).collect();
+    let (stretch, timed) = timed(evidence, chords, &mut sketch, &room, pins);
     let placed = notes::place(&stretch, &timed);
     let map = map(&stretch, &sketch, room.end, pins)?;
-    let slips::Verdicts { statuses, extra_notes } = slips::judge(&stretch, &placed);
+    let around = slips::Heard::of(&stretch, &sketch.ticks, &placed);
+    let trust = confidence::of_chords(&stretch, &timed, &placed);
     let mut found = Vec::new();
     for (index, chord) in chords.list[sketch.chords()].iter().enumerate() {
         let pin = pins.iter().find(|pin| pin.holds(chord));
+        let trusted = confidence::around(&trust, index);
         for &note in &chord.notes {
             let written = &chords.score.notes[note];
             let at = placed[index].iter().position(|placed| placed.pitch == written.pitch)?;
-            let (heard, status) = (placed[index][at], statuses[index][at]);
+            let heard = placed[index][at];
+            let (status, slip_chance) = slips::check(&around, index, &heard, trusted);
+            let trace = slips::trace(&around, index, &heard, trusted);
             let (onset, timing) = match pin {
                 Some(pin) => (pin.time, Timing::User),
                 None if heard.strength >= HEARD => (TICK * heard.tick, Timing::Heard),
@@ -49,11 +50,9 @@ pub fn finish(
             };
             let onset = onset.max(TICK * room.start).min(map.times().end);
             let end = map.time_at(written.end()).min(map.times().end).max(onset + TICK);
-            let slip_chance = f32::from(status != super::Status::Played);
-            found.push(PlacedNote { note, onset, end, timing, status, slip_chance });
+            found.push(PlacedNote { note, onset, end, timing, status, slip_chance, trace });
         }
     }
-    let trust = confidence::of_chords(&stretch, &timed, &placed);
     let bar_confidence = confidence::of_bars(chords, sketch.chords(), &trust, &map, pins);
     let marked = chords.score.marked_duration(map.positions());
     let mut pass = Pass {
@@ -67,13 +66,29 @@ pub fn finish(
         pace: (marked / (map.times().end - map.times().start)) as f32,
         alternatives: Vec::new(),
         match_scores: Default::default(),
-        flaws: extra_notes,
+        flaws: slips::extra_notes(&around),
         unwritten: Vec::new(),
         map,
     };
     pass.flaws.extend(flaws::noises(evidence, &pass));
     pass.flaws.sort_by(|a, b| a.time.0.total_cmp(&b.time.0));
     Some(pass)
+}
+
+/// Runs the fine search through `pins`, and leaves its times in `sketch`.
+pub fn timed<'a>(
+    evidence: &'a Evidence,
+    chords: &'a Chords,
+    sketch: &mut Sketch,
+    room: &Range<f64>,
+    pins: &[Pin],
+) -> (Stretch<'a>, Vec<Timed>) {
+    let (bounds, unsure) = obey(chords, sketch, room, pins);
+    let (shift, voicing) = (sketch.lane.shift, Voicing::learn(evidence, chords, sketch));
+    let stretch = Stretch { evidence, chords, shift, voicing, first: sketch.first, bounds, unsure };
+    let timed = stretch.time(&sketch.ticks);
+    sketch.ticks = timed.iter().map(|timed| timed.tick).collect();
+    (stretch, timed)
 }
 
 fn map(stretch: &Stretch, sketch: &Sketch, latest: f64, pins: &[Pin]) -> Option<TimeMap> {
@@ -94,15 +109,19 @@ fn map(stretch: &Stretch, sketch: &Sketch, latest: f64, pins: &[Pin]) -> Option<
 
 /// Ticks that the last chord lasts.
 fn last_length(stretch: &Stretch, sketch: &Sketch, span: Range<Quarters>, tick: f64) -> f64 {
-    let pace = tidy::pace(stretch.chords, sketch, sketch.ticks.len().saturating_sub(6)..usize::MAX);
-    let written = stretch.chords.score.marked_duration(span).0 * pace.unwrap_or(1.0 / TICK.0);
-    if sketch.chords().end < stretch.chords.list.len() {
+    let pace = sketch.pace(stretch.chords, sketch.ticks.len().saturating_sub(6)..usize::MAX);
+    let written =
+        stretch.chords.score.marked_duration(span.clone()).0 * pace.unwrap_or(1.0 / TICK.0);
+    // Only where a section may end is a chord that sounds on a fermata, and not a breakdown.
+    let bar = &stretch.chords.score.bars[stretch.chords.score.bar_index(span.end)];
+    if !stretch.chords.is_an_end(sketch.chords().end - 1) && (span.end - bar.start).0 > 0.01 {
         return written;
     }
     let pitches = &stretch.chords.list[sketch.chords().end - 1].sounding;
     let sounds = |length: &usize| {
         let mut keys = pitches.iter().filter_map(|&pitch| key_of(pitch, stretch.shift));
-        keys.any(|key| stretch.evidence.sounding(key, tick as usize + length) > 0.5)
+        stretch.evidence.flow.rest_at(tick as usize + length) == 0
+            && keys.any(|key| stretch.evidence.sounding(key, tick as usize + length) > 0.5)
     };
     written
         + (written as usize..(LONGEST_FERMATA * written) as usize).take_while(sounds).count() as f64

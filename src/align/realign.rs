@@ -11,7 +11,7 @@ use super::model::{Alignment, Pass};
 use super::scan::Lane;
 use super::step::STEP_TICKS;
 use super::tracker::Sketch;
-use super::{align, confidence, pass, search};
+use super::{align, confidence, pass, search, unwritten};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::score::Score;
@@ -60,7 +60,7 @@ pub fn realign(
     next.passes.retain(|pass| !touches(pass, &span));
     next.passes.extend(fresh.passes.into_iter().filter(|pass| touches(pass, &span)));
     next.passes.sort_by(|a, b| a.map.times().start.0.total_cmp(&b.map.times().start.0));
-    super::runs::link(&mut next.passes, scores);
+    super::runs::link(&mut next.passes, scores, guidance);
     Ok(next)
 }
 
@@ -141,10 +141,13 @@ fn mend(
     {
         ticks.iter_mut().zip(fresh.ticks).for_each(|(tick, fresh)| *tick = fresh);
     }
-    let sketch = Sketch { lane, first: range.start, ticks, lead: 0.0 };
+    let sketch = Sketch::new(lane, range.start, ticks);
     let room = times.start / TICK..times.end / TICK;
-    Ok(pass::finish(evidence, chords, sketch, room, &held)
-        .and_then(|new| spliced(score, old, &new, from, to)))
+    let new = pass::finish(evidence, chords, sketch, room, &held);
+    Ok(new.and_then(|new| spliced(score, old, &new, from, to)).map(|pass| {
+        let unwritten = unwritten::find(evidence, chords, lane.shift, &pass, old.playing());
+        Pass { unwritten, ..pass }
+    }))
 }
 
 /// `old`, with what lies strictly between `from` and `to` taken from `new`.

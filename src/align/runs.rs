@@ -4,6 +4,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::chords::Chords;
+use super::evidence::TICK;
+use super::guidance::Guidance;
 use super::model::{Pass, Place};
 use crate::score::Score;
 use crate::time::{Quarters, Seconds, TimeMap};
@@ -11,20 +13,24 @@ use crate::time::{Quarters, Seconds, TimeMap};
 /// The breath that may come at a written repeat, and at one that the score doesn't show.
 const BREATH_AT_SIGN: Seconds = Seconds(3.0);
 const BREATH: Seconds = Seconds(1.0);
-/// Going back fewer bars than this, with no sign, is a second try and not a repeat.
-const SHORTEST_REPEAT: usize = 4;
 /// Music is the same if no more than one chord in this many differs.
 const ODD_CHORD: usize = 25;
 const MOST_ALTERNATIVES: usize = 8;
 
-/// Numbers the runs and the times through, and closes the gaps within a run.
-pub fn link(passes: &mut [Pass], scores: &[Arc<Score>]) {
+/// Numbers the runs and the times through, and closes the gaps within a run. No run goes on
+/// through a split or a stretch that the user said is not music.
+pub fn link(passes: &mut [Pass], scores: &[Arc<Score>], guidance: &Guidance) {
     let mut run = 0;
     for index in 0..passes.len() {
         let (earlier, [pass, ..]) = passes.split_at_mut(index) else { return };
         if let Some(last) = earlier.last_mut() {
-            if runs_on(&scores[pass.score], last, pass) {
-                reach(last, pass.map.times().start);
+            let between = last.map.times().start..pass.map.times().start + TICK;
+            let mut cuts =
+                guidance.splits.iter().chain(guidance.not_music.iter().map(|it| &it.start));
+            if !cuts.any(|cut| between.contains(&(*cut - TICK)))
+                && runs_on(&scores[pass.score], last, pass)
+            {
+                reach(last, pass.playing().start);
             } else {
                 run += 1;
             }
@@ -47,17 +53,29 @@ pub fn link(passes: &mut [Pass], scores: &[Arc<Score>]) {
 
 fn runs_on(score: &Score, last: &Pass, next: &Pass) -> bool {
     let (from, to) = (last.map.positions().end, next.map.positions().start);
-    let gap = next.map.times().start - last.map.times().end;
+    // A rest that is written is no stop.
+    let next_note = score
+        .notes
+        .get(score.notes.partition_point(|note| note.start < from - Score::SAME_POSITION));
+    let rest = from..next_note.map_or(score.end(), |note| note.start).max(from);
+    let gap = next.playing().start
+        - last.playing().end
+        - score.marked_duration(rest.clone()) * f64::from(last.pace.recip());
     let near = |a: Quarters, b: Quarters| score.bar_index(a).abs_diff(score.bar_index(b)) <= 1;
-    let is_written = score.jumps.iter().any(|jump| near(jump.from, from) && near(jump.to, to));
-    let is_repeat = score.bar_index(from) >= score.bar_index(to) + SHORTEST_REPEAT;
-    let is_ending = to > from && score.bar_index(to) <= score.bar_index(from) + SHORTEST_REPEAT;
-    let is_unwritten = score.jumps.is_empty() && (is_repeat || is_ending);
-    last.score == next.score && (is_written && gap < BREATH_AT_SIGN || is_unwritten && gap < BREATH)
+    let is_written = score
+        .jumps
+        .iter()
+        .any(|jump| (near(jump.from, from) || near(jump.from, rest.end)) && near(jump.to, to));
+    // Players who stop mostly go back, so a step forward may take a breath too.
+    last.score == next.score && gap < if is_written || to > from { BREATH_AT_SIGN } else { BREATH }
 }
 
 /// Lets the last chord of `pass` last until `time`.
 fn reach(pass: &mut Pass, time: Seconds) {
+    if let Some(ending) = pass.unwritten.last_mut().filter(|it| it.end > pass.map.times().end) {
+        ending.end = time;
+        return;
+    }
     let mut points = pass.map.points().to_vec();
     if let [.., before, last] = &mut points[..]
         && before.0 < time

@@ -16,6 +16,8 @@ pub const SHIFTS: [i32; 16] = [0, -1, 1, -2, 2, -3, 3, -4, 4, -5, 5, -6, 6, -7, 
 /// What a chord earns for holding a heard pitch, and what each heard pitch costs, by its weight.
 const HOLDS: i16 = 9;
 const HEARD: i16 = 4;
+/// What it earns for holding that pitch in another octave.
+const HOLDS_OCTAVE: i16 = 6;
 /// The price of passing over a chord, and of a second attack on one.
 const SKIP: i16 = 7;
 const STAY: i16 = 6;
@@ -42,10 +44,12 @@ impl Table {
         let count = chords.len();
         let mut table = Self { rows: vec![Vec::new(); 256], prices: vec![0; count] };
         for (index, pitches) in chords.enumerate() {
-            for pitch in pitches {
-                let row = &mut table.rows[usize::from(pitch)];
-                row.resize(count, 0);
-                row[index] = HOLDS;
+            for pitch in pitches.map(usize::from) {
+                for octave in (pitch % 12..128).step_by(12) {
+                    let row = &mut table.rows[octave];
+                    row.resize(count, 0);
+                    row[index] = row[index].max(if octave == pitch { HOLDS } else { HOLDS_OCTAVE });
+                }
                 table.prices[index] = (table.prices[index] + 2).min(16);
             }
         }

@@ -123,7 +123,9 @@ fn any_passes(
     let ticks = steps.start * STEP_TICKS..steps.end * STEP_TICKS;
     let onsets = onsets(evidence, ticks.clone());
     let (mut doors, mut gates) = (Vec::new(), Vec::new());
-    for (heard, tables) in [&onsets, &harmonies(evidence, ticks, &onsets)].into_iter().zip(tables) {
+    for (heard, tables) in
+        [&onsets, &harmonies(evidence, ticks.clone(), &onsets)].into_iter().zip(tables)
+    {
         let attacks = attacks(heard);
         doors.extend(behind_seeds(&seeds(&attacks, tables, progress)?, &attacks));
     }
@@ -143,5 +145,5 @@ fn any_passes(
     let forced: Vec<f64> = gates.iter().map(|gate| (gate.step * STEP_TICKS) as f64).collect();
     let sketches =
         Search { evidence, scores, steps, doors, gates, is_one_pass: false }.run(progress)?;
-    Ok(tidied(evidence, scores, sketches, &forced))
+    Ok(tidied(evidence, scores, sketches, &forced, ticks))
 }

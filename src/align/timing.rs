@@ -9,6 +9,7 @@ use rayon::prelude::*;
 
 use super::chords::{Chord, Chords};
 use super::evidence::{Evidence, TICK, key_of};
+use super::voicing::Voicing;
 use crate::dsp::{Lanes, fast_ln, smear};
 
 /// In each round: the ticks, and the chords, that a chord may move by either way.
@@ -21,19 +22,24 @@ const OVERLAP: usize = 16;
 /// How a note's onset lies around its chord's, by ticks.
 const ASYNCHRONY: [f32; 13] = [0.04, 0.06, 0.1, 0.2, 0.4, 0.8, 1.0, 0.8, 0.4, 0.2, 0.1, 0.06, 0.04];
 /// The evidence that a note is taken to have anywhere, as it may be missed or covered.
-const FLOOR: f32 = 0.004;
+const FLOOR: f32 = 0.011;
 /// Notes of one chord are not independent witnesses: `n` count as `n` to this power.
 const WITNESSES: f32 = 0.8;
 /// What a pitch that sounds, or doesn't, says at each tick about the chord having changed.
-const SUSTAIN: f32 = 0.07;
+const SUSTAIN: f32 = 0.05;
 /// Gaps are compared after adding this many ticks, so that short ones may vary more.
 const SLACK: f32 = 6.0;
-/// The usual logarithm of a gap's ratio to the expected one.
-const SPREAD: f32 = 0.2;
+/// The usual logarithm of a gap's ratio to the expected one, and that beside a grace note.
+const SPREAD: f32 = 0.28;
+const GRACE_SPREAD: f32 = 0.4;
 /// Ticks within which one pitch can hardly be struck twice.
 const QUICKEST_REPEAT: f32 = 8.0;
 /// Gaps on either side that tell the local tempo.
 const TEMPO_REACH: usize = 6;
+/// A chord whose notes all have less evidence than this is unheard. Over more than so many of
+/// those, the harmony that the coarse search followed is a better guide than the tempo.
+const FAINT: f32 = 0.08;
+const LONGEST_UNHEARD: usize = 8;
 /// Ticks within which a time counts as right.
 const TOLERANCE: usize = 10;
 
@@ -49,6 +55,7 @@ pub struct Stretch<'a> {
     pub evidence: &'a Evidence,
     pub chords: &'a Chords<'a>,
     pub shift: i32,
+    pub voicing: Voicing,
     pub first: usize,
     /// For each chord, the earliest and latest tick allowed; neither ever falls.
     pub bounds: Vec<(f64, f64)>,
@@ -61,6 +68,7 @@ impl Stretch<'_> {
     pub fn time(&self, ticks: &[f64]) -> Vec<Timed> {
         let mut timed: Vec<Timed> =
             ticks.iter().map(|&tick| Timed { tick, certainty: 0.0 }).collect();
+        self.space_unheard(&mut timed);
         self.put_in_order(&mut timed);
         for reach in ROUNDS {
             let ticks: Vec<f64> = timed.iter().map(|timed| timed.tick).collect();
@@ -74,6 +82,39 @@ impl Stretch<'_> {
             self.put_in_order(&mut timed);
         }
         timed
+    }
+
+    /// The expected number of onsets for `pitch` of `chord` at each of `ticks`, in whichever
+    /// octaves its voice sounds.
+    pub fn onsets(&self, chord: &Chord, pitch: u8, ticks: Range<isize>) -> Vec<f32> {
+        let mut sums = vec![0.0; ticks.len()];
+        for (key, weight) in self.voicing.of(self.chords, chord, pitch).keys(pitch, self.shift) {
+            let each = sums.iter_mut().zip(self.evidence.onsets(key, ticks.clone()));
+            each.for_each(|(sum, onset)| *sum += weight * onset);
+        }
+        sums
+    }
+
+    /// Spaces the chords that are not heard as they are written. The coarse search leaves them
+    /// anywhere, and they would tell a false tempo.
+    fn space_unheard(&self, timed: &mut [Timed]) {
+        let list = &self.chords.list[self.first..][..timed.len()];
+        let is_heard = |index: &usize| {
+            let (chord, tick) = (&list[*index], timed[*index].tick as isize);
+            let strength =
+                |&pitch: &u8| self.onsets(chord, pitch, tick - 6..tick + 7).iter().sum::<f32>();
+            chord.struck.iter().any(|pitch| strength(pitch) > FAINT)
+        };
+        let heard: Vec<usize> = (0..timed.len()).filter(is_heard).collect();
+        for pair in heard.windows(2).filter(|pair| pair[1] - pair[0] <= LONGEST_UNHEARD) {
+            let (from, to) = (pair[0], pair[1]);
+            let pace = (timed[to].tick - timed[from].tick)
+                / (list[to].marked - list[from].marked).max(1e-6);
+            for index in from + 1..to {
+                timed[index].tick =
+                    timed[from].tick + pace * (list[index].marked - list[from].marked);
+            }
+        }
     }
 
     fn put_in_order(&self, timed: &mut [Timed]) {
@@ -138,12 +179,11 @@ impl Stretch<'_> {
     fn fit(&self, index: usize, window: &Range<isize>) -> Vec<f64> {
         let chord = &self.chords.list[self.first + index];
         let mut log_odds = vec![0.0_f32; window.len()];
-        let (mut near, mut spread) = (Vec::new(), vec![0.0; window.len()]);
+        let mut spread = vec![0.0; window.len()];
         let weight = (chord.struck.len() as f32).powf(WITNESSES - 1.0);
         let reach = (ASYNCHRONY.len() / 2) as isize;
-        for key in chord.struck.iter().filter_map(|&pitch| key_of(pitch, self.shift)) {
-            near.clear();
-            near.extend(self.evidence.onsets(key, window.start - reach..window.end + reach));
+        for &pitch in &chord.struck {
+            let near = self.onsets(chord, pitch, window.start - reach..window.end + reach);
             spread.fill(FLOOR);
             for (offset, share) in ASYNCHRONY.iter().enumerate() {
                 spread
@@ -201,7 +241,7 @@ impl Stretch<'_> {
         let expected =
             (self.chords.gap_before(self.first + index) * self.pace(ticks, index)) as f32;
         let is_free = chord.is_grace || self.chords.list[self.first + index - 1].is_grace;
-        let spread = if is_free { 2.0 * SPREAD } else { SPREAD };
+        let spread = if is_free { GRACE_SPREAD } else { SPREAD };
         let repeated = chord
             .struck
             .iter()
@@ -236,7 +276,7 @@ impl Stretch<'_> {
 
     /// Ticks for each marked second around the gap before `index`: a trimmed mean, which a
     /// fermata or a misplaced chord doesn't move.
-    fn pace(&self, ticks: &[f64], index: usize) -> f64 {
+    pub fn pace(&self, ticks: &[f64], index: usize) -> f64 {
         let near =
             index.saturating_sub(TEMPO_REACH).max(1)..ticks.len().min(index + TEMPO_REACH + 1);
         let paces = near.filter(|&other| other != index).filter_map(|other| {

@@ -31,6 +31,7 @@ pub fn pass(score: &Score, beats: Range<usize>, start: f64, length: impl Fn(usiz
         timing: Timing::Heard,
         status: Status::Played,
         slip_chance: 0.0,
+        trace: None,
     });
     Pass {
         score: 0,

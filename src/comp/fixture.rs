@@ -115,6 +115,7 @@ impl Studio {
                 timing: Timing::Heard,
                 status: if slips.contains(&note) { Status::Wrong } else { Status::Played },
                 slip_chance: f32::from(slips.contains(&note)),
+                trace: None,
             });
             playing.start = played.map.times().end;
             let pass = Pass {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::music::Music;
 use crate::align::parts::{FRAME, Lane, link, of_pass};
-use crate::align::{Alignment, Pass, Pitch, PlacedNote, Timing};
+use crate::align::{Alignment, Guidance, Pass, Pitch, PlacedNote, Timing};
 use crate::score::Score;
 use crate::time::{Quarters, Seconds, TimeMap};
 
@@ -103,6 +103,7 @@ pub fn alignment(music: &[Music], live: &[LivePass], now: Seconds) -> Alignment 
     let ends = live.iter().skip(1).map(|next| next.chords[0].time).chain([now]);
     let passes = live.iter().zip(ends).filter_map(|(pass, latest)| pass.finished(music, latest));
     let mut passes: Vec<Pass> = passes.collect();
-    link(&mut passes, &music.iter().map(|own| own.score.clone()).collect::<Vec<_>>());
+    let scores: Vec<_> = music.iter().map(|own| own.score.clone()).collect();
+    link(&mut passes, &scores, &Guidance::default());
     Alignment { passes, duration: now }
 }

@@ -3,7 +3,9 @@
 //! Earnings are in nats: the logarithm of how much likelier the sound is if the chord is played
 //! than if some other music is.
 
-use crate::align::parts::{AGES, Chord, Earnings, Heard, KEYS, LOWEST_PITCH, Pitches};
+use crate::align::parts::{
+    AGES, CLASSES, Chord, Earnings, Heard, KEYS, Keys, LOWEST_PITCH, Pitches, class_of, folded,
+};
 use crate::dsp::{dot, fast_ln};
 
 /// The age in frames at which a frame's evidence is final.
@@ -16,7 +18,10 @@ const KEPT: usize = LAG + 4;
 const CHANCE_ONSET: f32 = 0.035;
 const CHANCE_IN_FRAME: f32 = 0.006;
 /// The odds that a written note goes unheard.
-const UNHEARD: f32 = 0.12;
+const UNHEARD: f32 = 0.04;
+/// What the onsets of a note's pitch class count for beside those of its key, and how many at most.
+const OTHER_OCTAVES: f32 = 0.08;
+const MOST_IN_A_CLASS: f32 = 1.2;
 /// However many notes it has, a chord that goes unheard costs no more than this.
 const UNHEARD_CHORD: f32 = -4.0;
 /// What a chord pays more in silence, which hides no note; less as the sound grows to `FAINT`.
@@ -24,10 +29,13 @@ const HUSH: f32 = 4.0;
 const FAINT: f32 = 0.4;
 /// What a frame earns if exactly the written notes sound.
 const SUSTAIN: f32 = 0.25;
+/// What it earns if exactly their pitch classes do, and the share of that which other music would.
+const HARMONY: f32 = 0.15;
+const OTHER_HARMONY: f32 = 0.45;
 /// Frames that a note has to sound before it is heard to.
 const SOUNDING_LAG: usize = 3;
 /// The shares of the onsets and of the sustain that other music would explain by chance.
-const OTHER_ONSETS: f32 = 0.3;
+const OTHER_ONSETS: f32 = 0.28;
 const OTHER_SUSTAIN: f32 = 0.35;
 /// An onset less likely than this opens no door.
 const CLEAR: f32 = 0.15;
@@ -77,11 +85,20 @@ impl Recent {
         }
         let sounding = &self.sounding[age.saturating_sub(SOUNDING_LAG)];
         let norm = dot(sounding, sounding).sqrt();
-        let earnings = counts.map(|count| fast_ln(UNHEARD + count / CHANCE_ONSET));
+        let classes = folded(&counts).map(|count| OTHER_OCTAVES * count.min(MOST_IN_A_CLASS));
+        let earning = |count: f32| fast_ln(UNHEARD + count / CHANCE_ONSET);
+        let exact_onsets = counts.map(earning);
+        let earnings: [f32; KEYS] =
+            std::array::from_fn(|key| earning(counts[key] + classes[class_of(key)]));
         let own = &self.onsets[age];
         let excuses: [f32; KEYS] =
             std::array::from_fn(|key| OTHER_ONSETS * own[key] * earnings[key].max(0.0));
         let scale = SUSTAIN / norm.max(1.0);
+        let harmony = folded(sounding).map(|sum| sum.min(1.0));
+        let mean = harmony.iter().sum::<f32>() / CLASSES as f32;
+        let worth = HARMONY / norm.max(1.0);
+        let harmony = harmony.map(|it| worth * (it - mean));
+        let other_harmony = OTHER_HARMONY * harmony.iter().map(|it| it * it).sum::<f32>().sqrt();
         let peaks = (0..KEYS).filter(|&key| {
             let is_peak =
                 || own[key] > self.onsets[age + 1][key].max(self.onsets[age.max(1) - 1][key]);
@@ -89,9 +106,16 @@ impl Recent {
         });
         let clearest = peaks.max_by(|a, b| counts[*a].total_cmp(&counts[*b]));
         Step {
-            earnings: Earnings::new(earnings, sounding.map(|chance| scale * chance), excuses),
+            earnings: Earnings::new(Keys {
+                onsets: earnings,
+                exact_onsets,
+                sounding: sounding.map(|chance| scale * chance),
+                sounding_classes: harmony,
+                excused_classes: [0.0; CLASSES],
+                excuses,
+            }),
             hush: if age < SOUNDING_LAG { 0.0 } else { HUSH * (1.0 - norm / FAINT).max(0.0) },
-            other: excuses.iter().sum::<f32>() + OTHER_SUSTAIN * scale * norm,
+            other: excuses.iter().sum::<f32>() + OTHER_SUSTAIN * scale * norm + other_harmony,
             clearest: clearest.map(|key| (key + LOWEST_PITCH) as i32),
             clear_onsets: dot(own, &counts),
         }

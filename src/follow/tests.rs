@@ -125,7 +125,9 @@ fn a_pause_is_waited_through_and_a_false_start_begins_a_new_pass() {
     assert!(!states(&moves).contains(&State::Lost));
     let pause = first.map.times().end..second.map.times().start;
     assert!(moves.iter().any(|moved| pause.contains(&moved.time) && moved.state == State::Waiting));
-    assert_eq!(passes.len(), 2);
+    let spans: Vec<_> =
+        passes.iter().map(|pass| (pass.map.times(), pass.map.positions())).collect();
+    assert_eq!(passes.len(), 2, "{spans:?}");
     assert_follows(&passes[0], &false_start, 0.0);
     [first, second].iter().for_each(|played| assert_follows(&passes[1], played, 0.0));
 }

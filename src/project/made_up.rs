@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::{Aligned, NewTake, Project, ScoreOrigin, Slate};
-use crate::align::{Alignment, Pass, Pitch, PlacedNote, Status, Timing};
+use crate::align::{Alignment, Pass, Pitch, PlacedNote, Status, Timing, Trace};
 use crate::audio::Source;
 use crate::score::{Note, Score};
 use crate::time::{Quarters, Samples, Seconds, TimeMap};
@@ -43,6 +43,7 @@ pub fn made_up(folder: &Path, takes: usize, notes: usize, seed: u64) -> Project 
                 .copied()
                 .unwrap_or(Status::Played),
             slip_chance: f32::from(note % 400 < 2),
+            trace: Some(Trace { own: if note % 400 < 2 { 0 } else { 9 }, rival: 0 }),
         });
         let duration = map.times().end;
         let pass = Pass {

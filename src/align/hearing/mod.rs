@@ -1,5 +1,6 @@
 //! From a take's sound to the evidence of its notes, a batch at a time in bounded memory.
 
+mod closest;
 pub mod live;
 mod mono;
 mod network;
@@ -10,7 +11,9 @@ mod tuning;
 
 use rayon::prelude::*;
 
+use super::background::Background;
 use super::evidence::{Evidence, FRAMES_A_SECOND, Frame, Odds};
+use super::flow::Flow;
 use crate::audio::{Reader, Source};
 use crate::dsp::Lanes;
 use crate::error::Result;
@@ -29,7 +32,7 @@ const SECOND_SAMPLES: usize = RATE as usize;
 
 /// Streams a take once. This is most of the work of aligning it.
 pub fn listen(source: &Source, progress: &Progress) -> Result<Evidence> {
-    let mut mono = Mono::new(Reader::open(source)?)?;
+    let mut mono = Mono::of_closest(Reader::open(source)?)?;
     let expected = mono.reader.length().map_or(f32::INFINITY, |length| length.0.max(1) as f32);
     let mut ear = Ear::new();
     let mut sound = mono.next(BATCH_SECONDS * SECOND_SAMPLES / 2)?;
@@ -41,6 +44,8 @@ pub fn listen(source: &Source, progress: &Progress) -> Result<Evidence> {
     ear.hear(&sound, true);
     progress.report(1.0)?;
     Ok(Evidence {
+        background: Background::of(&ear.frames),
+        flow: Flow::of(&ear.frames),
         frames: ear.frames,
         cents: ear.cents,
         bursts: noises::bursts(&ear.hiss),
@@ -138,6 +143,9 @@ impl Ear {
                 frame.sounding = Odds::row(&odds[2]);
             });
         });
+        for (frame, loudness) in self.frames[first..].iter_mut().zip(&self.loudness[first..]) {
+            frame.level = (20.0 * (loudness / Frame::QUIETEST).log10()) as u8;
+        }
         self.spectra.drain(..count);
     }
 }

@@ -1,7 +1,7 @@
 //! A take as one channel at the rate of the spectra, whatever its microphones do.
 
-use super::noises;
 use super::spectra::RATE;
+use super::{closest, noises};
 use crate::audio::{Reader, Resampler};
 use crate::error::Result;
 use crate::time::{Samples, Seconds};
@@ -39,6 +39,12 @@ impl Mono {
             clipping: Vec::new(),
             reader,
         })
+    }
+
+    /// The same with the distant microphones turned down.
+    pub fn of_closest(mut reader: Reader) -> Result<Self> {
+        let polarity = Polarity::with_gains(closest::gains(&mut reader)?);
+        Ok(Self { polarity, ..Self::new(reader)? })
     }
 
     /// At least `count` more samples, unless the take ends first.
@@ -90,11 +96,16 @@ pub struct Polarity {
     /// For each channel so far: its energy, and its product with the loudest channel.
     sums: Vec<(f64, f64)>,
     loudest: usize,
+    gains: Vec<f32>,
 }
 
 impl Polarity {
     pub fn new(channels: usize) -> Self {
-        Self { sums: vec![(0.0, 0.0); channels], loudest: 0 }
+        Self::with_gains(vec![1.0; channels])
+    }
+
+    pub fn with_gains(gains: Vec<f32>) -> Self {
+        Self { sums: vec![(0.0, 0.0); gains.len()], loudest: 0, gains }
     }
 
     pub fn mix(&mut self, block: &[f32], out: &mut Vec<f32>) {
@@ -111,8 +122,12 @@ impl Polarity {
         let reference = self.sums[self.loudest].0;
         let opposed =
             |&(energy, product): &(f64, f64)| product < -0.5 * (energy * reference).sqrt();
-        let signs: Vec<f32> =
-            self.sums.iter().map(|sums| if opposed(sums) { -1.0 } else { 1.0 }).collect();
+        let signs: Vec<f32> = self
+            .sums
+            .iter()
+            .zip(&self.gains)
+            .map(|(sums, gain)| if opposed(sums) { -gain } else { *gain })
+            .collect();
         if let Some(louder) = self.sums.iter().position(|sums| sums.0 > 10.0 * reference) {
             self.loudest = louder;
             self.sums.fill((0.0, 0.0));

@@ -112,6 +112,6 @@ pub fn align_by(
         }
     }
     alignment.passes = best.into_iter().flatten().collect();
-    runs::link(&mut alignment.passes, scores);
+    runs::link(&mut alignment.passes, scores, guidance);
     Ok((alignment, warnings))
 }

@@ -1,8 +1,10 @@
 //! The aligner from sound to passes, on rendered playing whose truth is known.
 
 mod corrections;
+mod loose;
 mod passes;
 mod sound;
+mod whole;
 
 use std::ops::Range;
 use std::sync::{Arc, LazyLock};

@@ -44,7 +44,8 @@ fn a_reel_falls_into_its_passes_each_in_its_own_score() {
     let found =
         align(&evidence, &scores, &Guidance::default(), &Progress::default()).unwrap().passes;
     let labels: Vec<_> = found.iter().map(|pass| (pass.score, pass.run)).collect();
-    assert_eq!(labels, [(0, 0), (0, 1), (0, 2), (1, 3)]);
+    // The players go back without a stop, so that is still one run.
+    assert_eq!(labels, [(0, 0), (0, 1), (0, 1), (1, 2)]);
     found.iter().zip(&played).for_each(|(pass, played)| assert_follows(pass, played));
     assert!(found.windows(2).all(|pair| pair[0].map.times().end <= pair[1].map.times().start));
 

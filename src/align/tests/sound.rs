@@ -65,3 +65,25 @@ fn a_time_snaps_to_the_attack_within_reach() {
     assert!((snapped - onset).0.abs() < 0.025);
     assert_eq!(nearest_attack(evidence, Seconds(1.0), Seconds(0.3)), None);
 }
+
+#[test]
+fn a_spot_microphone_is_listened_to_before_louder_ones_far_back_in_the_hall() {
+    let score = piece(18, 8);
+    let played = play(&score, 0..8, Playing { pace: 1.5, ..Playing::default() });
+    let spot = render(&played.notes, RATE);
+    let church = Hall { reverberation: Seconds(4.0), wet: 30.0 };
+    let blurred: Vec<f32> = church.apply(&spot, RATE).iter().map(|frame| frame[0]).collect();
+    let far = church.apply(&blurred, RATE);
+    let level = |sound: &[f32]| sound.iter().map(|it| it * it).sum::<f32>().sqrt();
+    let gain = 8.0 * level(&spot) / level(far.as_flattened());
+    let channels = spot.iter().zip(&far).map(|(spot, far)| [gain * far[0], gain * far[1], *spot]);
+    let (apart, summed): (Vec<_>, Vec<f32>) =
+        channels.map(|it| (it, it.iter().sum::<f32>())).unzip();
+    let clear = |evidence: Evidence| {
+        let onsets = super::super::attacks::onsets(&evidence, 0..evidence.ticks());
+        onsets.iter().filter(|onset| onset.strength > 0.7).count()
+    };
+    let (apart, summed) =
+        (clear(hear_channels(apart.as_flattened(), 3)), clear(hear_channels(&summed, 1)));
+    assert!(apart * 10 > summed * 12, "{apart} against {summed}");
+}

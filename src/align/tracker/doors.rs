@@ -62,11 +62,7 @@ impl Doors {
     }
 
     /// For each lane, the chords that are open at `step`: in order, and each once.
-    pub fn open_at(
-        &mut self,
-        step: usize,
-        also: Option<Door>,
-    ) -> BTreeMap<Lane, Vec<Range<usize>>> {
+    pub fn open_at(&mut self, step: usize, also: Vec<Door>) -> BTreeMap<Lane, Vec<Range<usize>>> {
         while let Some(door) = self.waiting.pop_if(|door| door.steps.start <= step) {
             self.open.push(door);
         }

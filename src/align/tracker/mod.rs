@@ -1,7 +1,10 @@
 //! The coarse search: a Viterbi beam over the chords of all scores, with one more state for "not
 //! this music". Passes begin and end at a price, so jumps and repeats need no signs.
 
+mod carry;
 mod doors;
+mod outside;
+mod tempo;
 mod token;
 mod trail;
 
@@ -14,33 +17,34 @@ use super::scan::Lane;
 use super::step::{STEP_TICKS, Step};
 use crate::error::Result;
 use crate::progress::Progress;
+pub use carry::{BENEFIT, End, carry};
 use doors::Doors;
 pub use doors::{Door, behind_seeds};
-use token::{Claims, Here, Tempo, Token};
-use trail::{Event, Mark, Trail};
+pub use outside::BEGIN;
+use outside::{NEW_PITCH, Outside};
+use token::{Claims, Here, Token};
+use trail::{Event, Trail};
 
-// Prices, in the nats of `Step`: a clear note earns 3.5.
-/// Beginning anywhere, less a discount for each thing that makes the place likelier.
-const BEGIN: f32 = 14.0;
-const AT_SCORE_START: f32 = 4.0;
-const AT_BAR_LINE: f32 = 1.5;
-const NEAR_LAST_PASS: f32 = 1.5;
-const IN_METRE: f32 = 3.0;
-/// Beginning while notes are being played. Players mostly begin after a pause, and a likeness in
-/// other music doesn't.
-const IN_MID_MUSIC: f32 = 10.0;
-/// The weight that the onsets so far keep at each step, in telling whether notes are being played.
-const BUSY_MEMORY: f32 = 0.92;
-/// Beginning at another pitch than the last pass, or than the written one.
-const NEW_PITCH: f32 = 4.0;
+// Prices, in the nats of `Step`: a clear note earns 3.
 /// Stopping anywhere but at the end of the score or at a written jump.
 const STOP: f32 = 3.0;
+/// The same if the playing goes on: if no rest within so many ticks is this long.
+const STOP_IN_MID_MUSIC: f32 = 6.0;
+const GOES_ON: (usize, usize) = (150, 40);
 const WRITTEN_JUMP: f32 = 1.0;
 /// Tokens this far behind the best are dropped, and so are all beyond the best so many.
 const BEAM: f32 = 36.0;
-const MOST_TOKENS: usize = 3000;
-/// A jump within this many steps of the last chord may be a repeat.
-const UNBROKEN: u32 = 60;
+const MOST_TOKENS: usize = 1200;
+/// So is a token that has fallen by this much from its best, and lies so far behind the state
+/// outside: it would do better to begin afresh.
+const FALLEN: (f32, f32) = (7.0, 10.0);
+/// What the first chord of a pass must earn.
+const ENTRY: f32 = 0.7;
+/// A pass thrives while it leads and has fallen by less than this. The beam is then narrower, and
+/// only the jumps that cost no more than the last of these are tried.
+const THRIVING: f32 = 1.5;
+const THRIVING_BEAM: f32 = 28.0;
+const LIKELY_JUMP: f32 = 19.0;
 
 /// A pass as the coarse search has it.
 #[derive(Debug, Clone, PartialEq)]
@@ -51,9 +55,21 @@ pub struct Sketch {
     pub ticks: Vec<f64>,
     /// How much better it explains the sound than other music would, after its prices.
     pub lead: f32,
+    /// The ticks within it at which the search was lost, and that were only filled in.
+    pub bridged: usize,
+    /// The chords at which it might as well start.
+    pub rivals: Vec<usize>,
 }
 
 impl Sketch {
+    pub fn new(lane: Lane, first: usize, ticks: Vec<f64>) -> Self {
+        Self { lane, first, ticks, lead: 0.0, bridged: 0, rivals: Vec::new() }
+    }
+
+    pub fn last_tick(&self) -> f64 {
+        self.ticks[self.ticks.len() - 1]
+    }
+
     pub fn chords(&self) -> Range<usize> {
         self.first..self.first + self.ticks.len()
     }
@@ -78,16 +94,6 @@ pub struct Search<'a> {
     pub is_one_pass: bool,
 }
 
-/// The state between passes. Every score is measured against what it earns at each step.
-#[derive(Clone, Copy)]
-struct Outside {
-    earned: f32,
-    mark: Mark,
-    last: Option<(Lane, Token)>,
-    /// A fading count of the clear onsets before this step.
-    busy: f32,
-}
-
 struct Tracker<'a> {
     scores: &'a [Chords<'a>],
     lanes: BTreeMap<Lane, Vec<Token>>,
@@ -102,21 +108,22 @@ impl Search<'_> {
         let mut tracker = Tracker {
             scores: self.scores,
             lanes: BTreeMap::new(),
-            outside: Outside { earned: 0.0, mark: Trail::ROOT, last: None, busy: 0.0 },
+            outside: Outside::new(),
             trail: Trail::new(),
             lead: 0.0,
         };
         let (mut doors, mut gates) =
             (Doors::new(self.doors, !self.is_one_pass), self.gates.iter().peekable());
-        let mut recent = [0.0; 2];
         for index in self.steps.clone() {
             if index % 256 == 0 {
                 progress.report((index - self.steps.start) as f32 / self.steps.len() as f32)?;
             }
             let step = Step::at(self.evidence, index);
             let is_gated = gates.peek().is_some_and(|gate| gate.step <= index);
-            let open = if step.has_onset || is_gated || self.is_one_pass {
-                doors.open_at(index, tracker.door_to_resume(index))
+            let open = if self.is_one_pass {
+                doors.open_at(index, Vec::new())
+            } else if step.has_onset || is_gated {
+                doors.open_at(index, tracker.outside.doors(self.scores, index))
             } else {
                 BTreeMap::new()
             };
@@ -125,17 +132,15 @@ impl Search<'_> {
                 tracker.pass_through(gate);
             }
             if !self.is_one_pass {
-                tracker.let_leave(STOP);
+                let ahead = index * STEP_TICKS..index * STEP_TICKS + GOES_ON.0;
+                let goes_on = self.evidence.flow.longest_rest(ahead) < GOES_ON.1;
+                tracker.let_leave(if goes_on { STOP_IN_MID_MUSIC } else { STOP });
+                tracker.outside.listen(self.scores, &step, index as u32);
             } else if tracker.lanes.values().any(|tokens| !tokens.is_empty()) {
                 tracker.outside.earned =
                     tracker.outside.earned.min(tracker.best() + BEGIN + NEW_PITCH);
             }
-            if !self.is_one_pass {
-                // A step hears some of the next one's onsets, which must not count against it.
-                tracker.outside.busy = BUSY_MEMORY * tracker.outside.busy + recent[0];
-                recent = [recent[1], step.clear_onsets];
-            }
-            tracker.narrow();
+            tracker.narrow(self.is_one_pass);
         }
         if self.is_one_pass {
             tracker.outside.earned = f32::NEG_INFINITY;
@@ -146,12 +151,6 @@ impl Search<'_> {
 }
 
 impl Tracker<'_> {
-    fn door_to_resume(&self, index: usize) -> Option<Door> {
-        let (lane, last) = self.outside.last?;
-        let end = self.scores[lane.score].list.len().min(last.chord + 16);
-        Some(Door { steps: index..index + 1, lane, chords: last.chord..end })
-    }
-
     fn advance(
         &mut self,
         step: &Step,
@@ -160,21 +159,29 @@ impl Tracker<'_> {
         may_jump: bool,
         is_gated: bool,
     ) {
-        for lane in open.keys() {
-            self.lanes.entry(*lane).or_default();
-        }
         let last = self.outside.last.as_mut().map(|(_, last)| last);
         self.lanes.values_mut().flatten().chain(last).for_each(|token| token.claims.age(step));
         let claims = self.outside.last.map_or(Claims::default(), |(_, last)| last.claims);
         let least = if is_gated { f32::NEG_INFINITY } else { -BEAM };
+        let is_thriving = |token: &Token| token.earned == 0.0 && token.fallen < THRIVING;
+        let thrives = may_jump && !is_gated && self.lanes.values().flatten().any(is_thriving);
+        let (beam, dearest) = if thrives { (THRIVING_BEAM, LIKELY_JUMP) } else { (BEAM, f32::MAX) };
+        open.retain(|lane, _| self.outside.least_price(*lane) <= dearest);
+        for lane in open.keys() {
+            self.lanes.entry(*lane).or_default();
+        }
         for (&lane, tokens) in &mut self.lanes {
             let here = Here { chords: &self.scores[lane.score], shift: lane.shift, step, index };
             let mut arrivals = Vec::new();
+            let way_in = self.outside.ways_in(self.scores, here, lane);
             for chord in open.remove(&lane).into_iter().flatten().flatten() {
-                let (price, tempo) = self.outside.way_in(here, lane, chord);
-                let before = self.outside.earned - price;
-                let token = Token::start(here, chord, before, (tempo, claims), self.outside.mark);
-                if token.earned > before.max(least) || is_gated || !may_jump {
+                let way = way_in(chord);
+                if way.price > dearest {
+                    continue;
+                }
+                let before = self.outside.earned - way.price;
+                let token = Token::start(here, chord, before, way, claims, self.outside.mark);
+                if token.earned > (before + ENTRY).max(least) || is_gated || !may_jump {
                     arrivals.push(token);
                 }
             }
@@ -189,7 +196,7 @@ impl Tracker<'_> {
                     arrivals.insert(arrivals.partition_point(|other| other.chord < to), token);
                 }
             }
-            *tokens = moved_on(tokens, &arrivals, here, lane, &mut self.trail);
+            *tokens = moved_on(tokens, &arrivals, here, lane, -beam, &mut self.trail);
         }
     }
 
@@ -216,33 +223,34 @@ impl Tracker<'_> {
             let chords = &self.scores[lane.score];
             for token in tokens {
                 if token.earned > self.outside.earned {
-                    let is_end = token.chord + 1 == chords.list.len()
-                        || chords.jumps.iter().any(|jump| jump.0 == token.chord);
-                    let earned = token.earned - if is_end { 0.0 } else { price };
+                    let earned =
+                        token.earned - if chords.is_an_end(token.chord) { 0.0 } else { price };
                     if earned > self.outside.earned {
                         (self.outside.earned, best) = (earned, Some((lane, *token)));
                     }
                 }
             }
         }
-        if let Some((_, token)) = best {
+        if let Some((lane, token)) = best {
             let lead = (self.lead + f64::from(self.outside.earned)) as f32;
-            self.outside.mark = self.trail.add(Event::Left { lead }, token.mark);
-            self.outside.last = best;
+            self.outside.reach(lane, token, self.trail.add(Event::Left { lead }, token.mark));
         }
     }
 
     /// Drops the tokens that fell behind, and makes the best score zero.
-    fn narrow(&mut self) {
+    fn narrow(&mut self, is_one_pass: bool) {
         let best = self.best().max(self.outside.earned);
         let mut least = best - BEAM;
+        let outside = if is_one_pass { f32::MIN } else { self.outside.earned - FALLEN.1 };
         if self.lanes.values().map(Vec::len).sum::<usize>() > MOST_TOKENS {
             let mut scores: Vec<f32> =
                 self.lanes.values().flatten().map(|token| token.earned).collect();
             least = least.max(*scores.select_nth_unstable_by(MOST_TOKENS, |a, b| b.total_cmp(a)).1);
         }
         self.lanes.retain(|_, tokens| {
-            tokens.retain(|token| token.earned >= least);
+            tokens.retain(|token| {
+                token.earned >= least && (token.fallen < FALLEN.0 || token.earned > outside)
+            });
             tokens.iter_mut().for_each(|token| token.earned -= best);
             !tokens.is_empty()
         });
@@ -255,33 +263,6 @@ impl Tracker<'_> {
     }
 }
 
-impl Outside {
-    /// The price of beginning a pass at `chord`, and the tempo that it begins with.
-    fn way_in(&self, here: Here, lane: Lane, chord: usize) -> (f32, Tempo) {
-        let list = &here.chords.list;
-        let (mut price, mut tempo) = (BEGIN + IN_MID_MUSIC * self.busy.min(1.0), Tempo::default());
-        if chord == 0 {
-            price -= AT_SCORE_START;
-        } else if list[chord].phase < list[chord - 1].phase || list[chord].phase == 0.0 {
-            price -= AT_BAR_LINE;
-        }
-        let usual_shift = self.last.map_or(0, |(lane, _)| lane.shift);
-        if lane.shift != usual_shift {
-            price += NEW_PITCH * (1.0 + lane.shift.abs().min(3) as f32) / 2.0;
-        }
-        if let Some((_, last)) = self.last.filter(|(last_lane, _)| *last_lane == lane) {
-            price -= NEAR_LAST_PASS * 100.0 / (100.0 + last.chord.abs_diff(chord) as f32);
-            if here.index - last.began < UNBROKEN {
-                let due = list.get(last.chord + 1).unwrap_or(&list[0]).phase;
-                if (due - list[chord].phase).abs() < 0.01 {
-                    (price, tempo) = (price - IN_METRE, last.tempo);
-                }
-            }
-        }
-        (price, tempo)
-    }
-}
-
 /// The tokens of one lane after a step. Both `tokens` and `arrivals` are in order of chord. Any
 /// number of chords may begin in one step.
 fn moved_on(
@@ -289,6 +270,7 @@ fn moved_on(
     arrivals: &[Token],
     here: Here,
     lane: Lane,
+    least: f32,
     trail: &mut Trail,
 ) -> Vec<Token> {
     let mut moved = Vec::with_capacity(tokens.len() + 16);
@@ -315,7 +297,7 @@ fn moved_on(
         }
         if chord + 1 < here.chords.list.len() {
             let marked = here.chords.gap_before(chord + 1) as f32;
-            let onward = |token: Option<Token>| token?.go_on(here, chord + 1, marked, -BEAM);
+            let onward = |token: Option<Token>| token?.go_on(here, chord + 1, marked, least);
             coming = better(onward(staying), onward(entering));
         }
         if let Some(mut token) = entering.or(staying) {
@@ -334,7 +316,7 @@ fn sketches(way: Vec<Event>) -> Vec<Sketch> {
                 let (chord, tick) = (chord as usize, (step as usize * STEP_TICKS) as f64);
                 match found[open..].last_mut().filter(|sketch| sketch.chords().end == chord) {
                     Some(sketch) => sketch.ticks.push(tick),
-                    None => found.push(Sketch { lane, first: chord, ticks: vec![tick], lead: 0.0 }),
+                    None => found.push(Sketch::new(lane, chord, vec![tick])),
                 }
             }
             Event::Left { lead } => {

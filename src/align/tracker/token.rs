@@ -1,20 +1,25 @@
 //! The best way found to one chord, with the tempo that it was played at.
 
+use super::outside::WayIn;
+use super::tempo::Tempo;
 use super::trail::Mark;
 use crate::align::chords::{Chord, Chords};
 use crate::align::earnings::{Pitches, bit};
 use crate::align::step::{STEP_SECONDS, Step};
-use crate::dsp::fast_ln;
 
-/// Gaps are compared after adding this many seconds, so that short ones may vary more.
-const SLACK: f32 = 0.06;
-/// The price of a gap is `STIFFNESS × ln(1 + (log of its ratio to the expected / SPREAD)²)`.
-const SPREAD: f32 = 0.3;
-const STIFFNESS: f32 = 1.2;
-/// The weight that the tempo so far keeps at each chord.
-const MEMORY: f32 = 0.8;
 /// For each step in a pass, so that silence belongs to none.
 const RENT: f32 = 0.01;
+/// For each step of playing in a chord that is overdue. None is before so many steps.
+const WAITING: f32 = 0.08;
+const SHORTEST_WAIT: u32 = 12;
+/// The weight that the losses of earlier unheard chords keep at each chord.
+const UNHEARD_MEMORY: f32 = 0.85;
+/// Where chords keep going unheard, the score is fuller than the playing. Each nat of that mean loss
+/// forgives this share of the next loss, up to the second share.
+const FORGIVEN: (f32, f32) = (1.5, 0.7);
+/// Chords that are fewer seconds apart than this blur, and lose less by going unheard, down to
+/// this share.
+const BLURRED: (f32, f32) = (0.2, 0.25);
 
 #[derive(Debug, Clone, Copy)]
 pub struct Token {
@@ -24,6 +29,12 @@ pub struct Token {
     pub began: u32,
     pub claims: Claims,
     pub tempo: Tempo,
+    /// How far it has fallen from its best, against the state outside.
+    pub fallen: f32,
+    /// A fading mean of what the last chords lost by going unheard.
+    pub unheard: f32,
+    /// The share of its evidence that counts, and the step until which that holds.
+    pub credit: (f32, u32),
     /// Where this chord began, or in a token that is not yet kept, what came before.
     pub mark: Mark,
 }
@@ -54,32 +65,6 @@ impl Claims {
     }
 }
 
-/// Fading sums of the gaps so far.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Tempo {
-    played: f32,
-    marked: f32,
-    /// From 0, when there has been no gap, towards 1.
-    trust: f32,
-}
-
-impl Tempo {
-    /// The price of taking `played` seconds over `marked` ones, and the tempo after that.
-    fn after(self, played: f32, marked: f32) -> (f32, Self) {
-        let expected = marked * (self.played + 0.01) / (self.marked + 0.01);
-        let surprise = fast_ln((played + SLACK) / (expected + SLACK)) / SPREAD;
-        let price = STIFFNESS * fast_ln(1.0 + surprise * surprise * (self.trust + 0.1));
-        // A pause is not a tempo.
-        let played = played.min((expected + SLACK) * (2.0 + 6.0 * (1.0 - self.trust)));
-        let next = Self {
-            played: MEMORY * self.played + played,
-            marked: MEMORY * self.marked + marked,
-            trust: 0.6 * self.trust + 0.4,
-        };
-        (price, next)
-    }
-}
-
 /// Where a token is, and what is heard there.
 #[derive(Clone, Copy)]
 pub struct Here<'a> {
@@ -90,42 +75,68 @@ pub struct Here<'a> {
 }
 
 impl Token {
+    fn share(&self, here: Here) -> f32 {
+        if here.index < self.credit.1 { self.credit.0 } else { 1.0 }
+    }
+
     /// Earns what staying in its chord does, beyond what other music would.
     pub fn stay(&mut self, here: Here) {
         let (chord, step) = (&here.chords.list[self.chord], here.step);
         let claimed = self.claims.this_step | self.claims.last_step;
-        self.earned += step.stay(chord, here.shift, claimed) - RENT;
+        let before = self.earned;
+        self.earned += self.share(here) * step.stay(chord, here.shift, claimed) - RENT;
+        let steps = here.index - self.began;
+        let marked = || here.chords.length_of(self.chord) as f32;
+        if step.rest == 0.0
+            && steps > SHORTEST_WAIT
+            && self.tempo.is_overdue(steps as f32 * STEP_SECONDS, marked())
+        {
+            self.earned -= WAITING;
+        }
+        self.fallen = (self.fallen + before - self.earned).max(0.0);
     }
 
-    /// A pass that begins with `chord`, after `mark`.
+    /// A pass that begins with `chord` by `way`, after `mark`.
     pub fn start(
         here: Here,
         chord: usize,
         earned: f32,
-        (tempo, claims): (Tempo, Claims),
+        way: WayIn,
+        claims: Claims,
         mark: Mark,
     ) -> Self {
         let notes = &here.chords.list[chord];
         let earned = earned + here.step.strike(notes, here.shift, claims.all());
+        let WayIn { tempo, credit, .. } = way;
+        let claims = claims.with(notes, here.shift);
         Self {
             earned,
             chord,
             began: here.index,
-            claims: claims.with(notes, here.shift),
+            claims,
             tempo,
+            credit,
             mark,
+            fallen: 0.0,
+            unheard: 0.0,
         }
     }
 
     /// This token moved on to `chord`, `marked` seconds later in the score, if it then has `least`.
     pub fn go_on(&self, here: Here, chord: usize, marked: f32, least: f32) -> Option<Self> {
         let notes = &here.chords.list[chord];
-        let earned = self.earned + here.step.strike(notes, here.shift, self.claims.all());
+        let strike = here.step.strike(notes, here.shift, self.claims.all());
+        let lost = (-strike).max(0.0);
+        let unheard = lost + UNHEARD_MEMORY * (self.unheard - lost);
+        let distinct = (self.tempo.usual() * marked / BLURRED.0).clamp(BLURRED.1, 1.0);
+        let charged = distinct * (1.0 - (FORGIVEN.0 * self.unheard).min(FORGIVEN.1));
+        let earned = self.earned + self.share(here) * (strike + lost * (1.0 - charged));
         if earned < least {
             return None;
         }
         let (price, tempo) =
             self.tempo.after((here.index - self.began) as f32 * STEP_SECONDS, marked);
+        let price = self.share(here) * price;
         (earned - price >= least).then(|| {
             let claims = self.claims.with(notes, here.shift);
             Self {
@@ -134,7 +145,9 @@ impl Token {
                 began: here.index,
                 claims,
                 tempo,
-                mark: self.mark,
+                unheard,
+                fallen: (self.fallen + self.earned - earned + price).max(0.0),
+                ..*self
             }
         })
     }

@@ -117,6 +117,7 @@ fn true_pass(take: &Played, run: usize, played: &Performance) -> Pass {
         end: played.map.time_at(score.notes[note].end()),
         timing: Timing::Heard,
         slip_chance: f32::from(is_wrong(note)),
+        trace: None,
         status: if is_wrong(note) { Status::Wrong } else { Status::Played },
     };
     Pass {

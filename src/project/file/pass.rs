@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::align::{Flaw, FlawKind, Pass, Pitch, Place, PlacedNote, Status, Timing};
+use crate::align::{Flaw, FlawKind, Pass, Pitch, Place, PlacedNote, Status, Timing, Trace};
 use crate::score::Score;
 use crate::time::{Quarters, Seconds, TimeMap};
 
@@ -19,6 +19,7 @@ const STATUSES: [(Status, u8); 4] = [
     (Status::Wrong, b'w'),
     (Status::Missed, b'm'),
 ];
+const NO_TRACE: [u8; 2] = *b"--";
 
 /// A column of steps holds each value's difference from the one before, and the first as it is.
 #[derive(Serialize, Deserialize)]
@@ -49,6 +50,9 @@ pub struct StoredPass {
     /// Each note's chance of a slip. Empty where every slip is certain, and no other note suspect.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     slip_percents: Vec<u8>,
+    /// Two digits a note, or `NO_TRACE`. Empty where no note has a trace.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    traces: String,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -74,6 +78,7 @@ impl StoredPass {
             kind: flaw.kind,
             percent: Some(percent(flaw.chance)).filter(|&percent| percent < 100),
         };
+        let has_traces = notes.iter().any(|it| it.trace.is_some());
         let mut slip_percents: Vec<u8> = notes.iter().map(|it| percent(it.slip_chance)).collect();
         if notes.iter().zip(&slip_percents).all(|(it, &own)| own == certain_percent(it.status)) {
             slip_percents.clear();
@@ -101,6 +106,7 @@ impl StoredPass {
             timings: notes.iter().map(|placed| letter(&TIMINGS, placed.timing)).collect(),
             statuses: notes.iter().map(|placed| letter(&STATUSES, placed.status)).collect(),
             slip_percents,
+            traces: notes.iter().filter(|_| has_traces).flat_map(|it| digits(it.trace)).collect(),
         }
     }
 
@@ -122,6 +128,7 @@ impl StoredPass {
         ];
         if columns != [count; 4]
             || ![0, count].contains(&self.slip_percents.len())
+            || ![0, 2 * count].contains(&self.traces.len())
             || self.map_quarters.len() != self.map_steps_us.len()
         {
             return None;
@@ -141,6 +148,7 @@ impl StoredPass {
                 timing: meaning(&TIMINGS, self.timings.as_bytes()[row])?,
                 status,
                 slip_chance: chance(percent.unwrap_or(certain_percent(status)))?,
+                trace: trace(*self.traces.as_bytes().as_chunks().0.get(row).unwrap_or(&NO_TRACE))?,
             });
         }
         let flaws = self.flaws.into_iter().map(|StoredFlaw { time, kind, percent }| {
@@ -165,6 +173,21 @@ impl StoredPass {
             unwritten: self.unwritten,
             match_scores: self.match_scores,
         })
+    }
+}
+
+fn digits(trace: Option<Trace>) -> [char; 2] {
+    trace.map_or(NO_TRACE, |trace| [b'0' + trace.own, b'0' + trace.rival]).map(char::from)
+}
+
+/// None for what `digits` never gives.
+fn trace(digits: [u8; 2]) -> Option<Option<Trace>> {
+    match digits {
+        NO_TRACE => Some(None),
+        [own @ b'0'..=b'9', rival @ b'0'..=b'9'] => {
+            Some(Some(Trace { own: own - b'0', rival: rival - b'0' }))
+        }
+        _ => None,
     }
 }
 

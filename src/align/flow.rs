@@ -1,0 +1,116 @@
+//! When anyone is playing in a take, whatever the music.
+
+use std::ops::Range;
+
+use super::evidence::{Frame, Odds};
+
+/// An onset with this chance at one tick is someone playing.
+const CLEAR_ONSET: f32 = 0.3;
+/// So is a key that sounds with this chance, until the sound has died away.
+const SOUNDING: f32 = 0.45;
+/// Sound this many dB below its peak since the last clear onset is only ringing on.
+const DIED_AWAY: f32 = 18.0;
+/// That peak is forgotten by this many dB a frame, so that a long diminuendo is still playing.
+const FORGOTTEN: f32 = 0.04;
+/// Shorter sounds between two rests are knocks or syllables, unless they have a clear onset.
+const SHORTEST_FRAMES: usize = 10;
+
+/// The stretches of a take in which someone plays, in ticks.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Flow {
+    /// In order, and apart.
+    stretches: Vec<Range<usize>>,
+}
+
+impl Flow {
+    pub fn of(frames: &[Frame]) -> Self {
+        let (mut stretches, mut peak) = (Vec::new(), 0.0_f32);
+        let highest =
+            |odds: &[u8]| Odds::chances()[usize::from(odds.iter().fold(0, |a, b| a.max(*b)))];
+        let (mut began, mut has_onset) = (0, false);
+        for (index, frame) in frames.iter().chain([&Frame::SILENT]).enumerate() {
+            let is_struck = highest(frame.onsets.as_flattened()) > CLEAR_ONSET;
+            let level = f32::from(frame.level);
+            peak = if is_struck { level } else { level.max(peak - FORGOTTEN) };
+            has_onset |= is_struck;
+            if !is_struck && (highest(&frame.sounding) < SOUNDING || level < peak - DIED_AWAY) {
+                if has_onset || index >= began + SHORTEST_FRAMES {
+                    stretches.push(2 * began..2 * index);
+                }
+                (began, has_onset) = (index + 1, false);
+            }
+        }
+        Self { stretches }
+    }
+
+    /// For how many ticks nobody has played at `tick`; before the first note, for ever.
+    pub fn rest_at(&self, tick: usize) -> usize {
+        let begun = self.stretches.partition_point(|stretch| stretch.start <= tick);
+        self.stretches[..begun].last().map_or(usize::MAX, |last| tick.saturating_sub(last.end))
+    }
+
+    /// The rests that lie within `ticks`, or the parts of them that do.
+    pub fn rests(&self, ticks: Range<usize>) -> impl DoubleEndedIterator<Item = Range<usize>> {
+        let begun = |tick| self.stretches.partition_point(|stretch| stretch.start <= tick);
+        (begun(ticks.start)..=begun(ticks.end)).map(move |next| {
+            let start = self.stretches[..next].last().map_or(0, |last| last.end);
+            let end = self.stretches.get(next).map_or(usize::MAX, |next| next.start);
+            start.max(ticks.start).min(ticks.end)..end.min(ticks.end)
+        })
+    }
+
+    /// The number of `ticks` at which someone plays.
+    pub fn playing(&self, ticks: Range<usize>) -> usize {
+        ticks.len().saturating_sub(self.rests(ticks).map(|rest| rest.len()).sum())
+    }
+
+    /// The length in ticks of the longest rest within `ticks`.
+    pub fn longest_rest(&self, ticks: Range<usize>) -> usize {
+        self.rests(ticks).map(|rest| rest.len()).max().unwrap_or(0)
+    }
+
+    /// Where the playing that goes on at the start of `ticks` ends: at a rest of `stop` ticks, or
+    /// one that lasts to the end of them.
+    pub fn end_of_playing(&self, ticks: Range<usize>, stop: usize) -> usize {
+        let is_stop = |rest: &Range<usize>| rest.len() >= stop || rest.end == ticks.end;
+        self.rests(ticks.clone()).find(is_stop).map_or(ticks.end, |rest| rest.start)
+    }
+
+    /// Where the playing that goes on at the end of `ticks` began.
+    pub fn start_of_playing(&self, ticks: Range<usize>, stop: usize) -> usize {
+        let is_stop = |rest: &Range<usize>| rest.len() >= stop || rest.start == ticks.start;
+        self.rests(ticks.clone()).rfind(is_stop).map_or(ticks.start, |rest| rest.end)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Frames of one key, struck at the start of each of `notes` and fading by `fading` dB a frame.
+    fn flow(notes: &[Range<usize>], fading: f32) -> Flow {
+        let mut frames = vec![Frame::SILENT; 500];
+        for note in notes {
+            frames[note.start].onsets[0][40] = u8::MAX;
+            for (age, frame) in frames[note.clone()].iter_mut().enumerate() {
+                (frame.sounding[40], frame.level) = (u8::MAX, (150.0 - fading * age as f32) as u8);
+            }
+        }
+        Flow::of(&frames)
+    }
+
+    #[test]
+    fn playing_goes_on_through_a_breath_and_ends_at_a_stop() {
+        let flow = flow(&[10..100, 120..200, 400..450], 0.0);
+        assert_eq!([0, 100, 230].map(|tick| flow.rest_at(tick)), [usize::MAX, 0, 30]);
+        assert_eq!((flow.longest_rest(20..900), flow.playing(0..1000)), (400, 440));
+        assert_eq!(flow.end_of_playing(50..1000, 150), 400);
+        assert_eq!(flow.start_of_playing(0..300, 150), 20);
+    }
+
+    #[test]
+    fn a_note_that_has_died_away_is_not_playing_however_well_it_is_heard() {
+        let end = flow(&[0..100, 100..400], 0.5).end_of_playing(0..1000, 150);
+        assert!((260..300).contains(&end), "{end}");
+    }
+}
