@@ -3,6 +3,7 @@
 mod adopt;
 mod check;
 mod chords;
+mod compare;
 mod costs;
 mod decay;
 mod edit;

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
+use super::compare::UsualTraces;
 use super::{DismissedSlip, Opinion};
 use crate::align::{Flaw, FlawKind, POSSIBLE_SLIP, Pass, SURE_SLIP, Status};
 use crate::score::Score;
@@ -47,6 +48,7 @@ pub struct Habits {
     notes: BTreeSet<(usize, usize)>,
     /// In order, for each score and extra pitch, or no pitch for noises.
     places: BTreeMap<(usize, Option<u8>), Vec<Quarters>>,
+    traces: UsualTraces,
 }
 
 impl Habits {
@@ -89,7 +91,11 @@ impl Habits {
             let shared: Vec<_> = found.iter().map(|at| at.0).filter(is_shared).collect();
             (!shared.is_empty()).then_some((key, shared))
         });
-        Self { notes: notes.into_keys().collect(), places: places.collect() }
+        Self {
+            notes: notes.into_keys().collect(),
+            places: places.collect(),
+            traces: UsualTraces::of(passes),
+        }
     }
 
     fn hold(&self, score: usize, slip: &Slip) -> bool {
@@ -134,21 +140,10 @@ impl Slip {
 /// Nor is any note of unwritten music extra.
 pub fn slips(score: &Score, pass: &Pass, opinion: &Opinion, habits: &Habits) -> Vec<Slip> {
     let written = pass.notes.iter().filter_map(|placed| {
-        let kind = match placed.status {
-            Status::Played | Status::Unchecked => return None,
-            Status::Wrong => SlipKind::Wrong,
-            Status::Missed => SlipKind::Missed,
-        };
+        let (kind, chance) = habits.traces.judge(pass.score, placed);
         let note = score.notes.get(placed.note)?;
         let (time, position, pitch) = (placed.onset, note.start, Some(note.pitch));
-        Some(Slip {
-            kind,
-            time,
-            position,
-            pitch,
-            note: Some(placed.note),
-            chance: placed.slip_chance,
-        })
+        Some(Slip { kind, time, position, pitch, note: Some(placed.note), chance })
     });
     let is_dismissed = |slip: &Slip| {
         opinion.dismissed_slips.iter().any(|dismissed| {
