@@ -7,10 +7,10 @@ use super::SlipKind;
 use crate::align::{Pass, PlacedNote, Status, Trace};
 
 /// The log-odds of a slip are `BASE`, plus these weights times: the pass's own log-odds; the
-/// logarithm of how much fainter the note is than usual; and how much clearer a rival is. They were
-/// fitted to takes of sampled piano in halls, with slips played into them.
-const BASE: f32 = -4.1;
-const WEIGHTS: [f32; 3] = [0.7, 2.2, 3.8];
+/// logarithms of how much fainter the note is than usual, and than at its faintest; and how much
+/// clearer a rival is. They were fitted to takes of sampled piano in halls, with slips played in.
+const BASE: f32 = -3.7;
+const WEIGHTS: [f32; 4] = [0.77, 1.35, 1.15, 3.5];
 /// A project keeps chances in whole per cent, so nothing finer may count.
 const LEAST_CHANCE: f32 = 0.01;
 /// A rival that is this many tenths clearer than usual was played for the note.
@@ -21,7 +21,14 @@ const TENTHS: usize = 10;
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct UsualTraces {
     /// By score, and then by note.
-    scores: BTreeMap<usize, Vec<Option<Trace>>>,
+    scores: BTreeMap<usize, Vec<Option<Usual>>>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+struct Usual {
+    middle: Trace,
+    /// The least that is heard of the note, but for the lowest quarter of the passes, or the lowest one.
+    faintest: u8,
 }
 
 impl UsualTraces {
@@ -38,8 +45,10 @@ impl UsualTraces {
         // Of two middle values the one that is more like the score, as slips are the exception.
         let usual = |[own, rival]: [[u32; TENTHS]; 2]| {
             let passes: u32 = own.iter().sum();
-            (passes > 1)
-                .then(|| Trace { own: nth(own, passes / 2), rival: nth(rival, (passes - 1) / 2) })
+            (passes > 1).then(|| Usual {
+                middle: Trace { own: nth(own, passes / 2), rival: nth(rival, (passes - 1) / 2) },
+                faintest: nth(own, (passes / 4).max(1)),
+            })
         };
         let each = counts
             .into_iter()
@@ -52,15 +61,20 @@ impl UsualTraces {
     pub fn judge(&self, score: usize, placed: &PlacedNote) -> (SlipKind, f32) {
         let alone = if placed.status == Status::Wrong { SlipKind::Wrong } else { SlipKind::Missed };
         let usual = self.scores.get(&score).and_then(|notes| *notes.get(placed.note)?);
-        let Some((trace, usual)) = placed.trace.zip(usual).filter(|(trace, usual)| trace != usual)
+        let Some((trace, usual)) =
+            placed.trace.zip(usual).filter(|(trace, usual)| *trace != usual.middle)
         else {
             return (alone, placed.slip_chance);
         };
         let chance = placed.slip_chance.clamp(LEAST_CHANCE, 1.0 - LEAST_CHANCE);
-        let fainter = (f32::from(usual.own + 1) / f32::from(trace.own + 1)).ln().max(0.0);
-        let clearer = trace.rival.saturating_sub(usual.rival);
-        let signs =
-            [(chance / (1.0 - chance)).ln(), fainter, f32::from(clearer) / (TENTHS - 1) as f32];
+        let fainter = |than: u8| (f32::from(than + 1) / f32::from(trace.own + 1)).ln().max(0.0);
+        let clearer = trace.rival.saturating_sub(usual.middle.rival);
+        let signs = [
+            (chance / (1.0 - chance)).ln(),
+            fainter(usual.middle.own),
+            fainter(usual.faintest),
+            f32::from(clearer) / (TENTHS - 1) as f32,
+        ];
         let log_odds =
             BASE + signs.iter().zip(WEIGHTS).map(|(sign, weight)| sign * weight).sum::<f32>();
         let kind = if clearer >= INSTEAD { SlipKind::Wrong } else { alone };
