@@ -7,13 +7,17 @@ use super::chords::{Chord, Chords};
 use super::earnings::class_of;
 use super::evidence::{Evidence, TICK, key_of, tick_at};
 use super::model::Pass;
-use crate::time::Seconds;
+use crate::time::{Seconds, TimeMap};
 
 /// Rests of this many ticks part a pass from what is played before it, and after it.
 const STOP_BEFORE: usize = 150;
 const STOP_AFTER: usize = 200;
-/// A chord hides a cadenza only if it lasts twice as long as the tempo says, and this much more.
+/// Chords hide a cadenza only if they go by this many times more slowly than those around, and so
+/// lose these seconds.
+const DRAGGED: f64 = 2.0;
 const OVERDUE: Seconds = Seconds(2.0);
+/// Pieces of a map on either side that tell its pace.
+const PACE_REACH: usize = 48;
 /// The sum of the strengths of unexplained attacks that makes a cadenza, and that makes a lead-in
 /// or an ending. Little is asked of those, as a comp is cut where the playing seems to end.
 const CADENZA: f32 = 4.0;
@@ -34,69 +38,95 @@ pub fn find(
     pass: &Pass,
     room: Range<Seconds>,
 ) -> Vec<Range<Seconds>> {
-    let time = |tick: usize| TICK * tick as f64;
-    // The first of the attacks in `ticks` that `chord` does not explain, if they add up to `least`.
-    let strange = |ticks: Range<usize>, ringing: &[Chord], least: f32| {
-        let allowed = ringing.iter().flat_map(|chord| &chord.allowed);
-        let allowed: Vec<usize> =
-            allowed.filter_map(|&pitch| key_of(pitch, shift)).map(class_of).collect();
-        let mut heard = onsets(evidence, ticks);
-        heard.retain(|onset| onset.strength > FAINTEST && !allowed.contains(&class_of(onset.key)));
-        let strength = |attack: &&[Onset]| attack.iter().map(|it| it.strength).fold(0.0, f32::max);
-        let sum: f32 = attacks(&heard).iter().map(strength).sum();
-        heard.first().filter(|_| sum >= least).map(|first| time(first.tick))
-    };
-    let (points, times) = (pass.map.points(), pass.map.times());
-    let mut found: Vec<Range<Seconds>> = Vec::new();
-
-    let first = tick_at(times.start);
-    let began = evidence.flow.start_of_playing(tick_at(room.start).min(first)..first, STOP_BEFORE);
-    if strange(began..first.saturating_sub(OWN), &[], LEAD_IN).is_some() {
-        found.push(time(began).max(room.start)..times.start);
-    }
-    for (index, pair) in points[..points.len() - 1].windows(2).enumerate() {
-        let [(from, position), (to, next)] = [pair[0], pair[1]];
-        let due = chords.score.marked_duration(position..next)
-            * pace_around(chords, pass, index, to - from);
-        let chord = chords.at(position);
-        if to - from > due * 2.0 + OVERDUE
-            && let Some(start) = strange(
-                tick_at(from) + OWN..tick_at(to) - OWN,
-                &chords.list[chord..=chord],
-                CADENZA,
-            )
-        {
-            let goes_on = found.pop_if(|last| from - last.end < OVERDUE);
-            found.push(goes_on.map_or(start, |last| last.start)..to);
-        }
-    }
-    let (last, position) = points[points.len() - 2];
-    let (last, end) = (tick_at(last) + OWN, tick_at(times.end));
-    let ended = evidence.flow.end_of_playing(end..tick_at(room.end).max(end), STOP_AFTER);
-    let ringing = &chords.list[chords
-        .at(pass.map.position_at(time(last) - RINGING))
-        .min(chords.at(position))..=chords.at(position)];
-    if time(ended) > times.end + TICK * OWN as f64
-        && let Some(start) = strange(last..ended.saturating_sub(OWN / 2), ringing, LEAD_IN)
-    {
-        found.push(start.min(times.end)..time(ended).min(room.end));
-    }
-    found
+    let search = Search { evidence, chords, shift, map: &pass.map };
+    let all = search.lead_in(room.start).into_iter().chain(search.cadenzas());
+    all.chain(search.ending(room.end)).collect()
 }
 
-/// Played over marked time around the piece `index` of a pass's map: a median, which the cadenza
-/// itself does not move. Pieces too short to hold one are not worth the work.
-fn pace_around(chords: &Chords, pass: &Pass, index: usize, length: Seconds) -> f64 {
-    /// Pieces on either side that count.
-    const REACH: usize = 12;
-    if length < OVERDUE {
-        return 1.0;
+struct Search<'a> {
+    evidence: &'a Evidence,
+    chords: &'a Chords<'a>,
+    shift: i32,
+    map: &'a TimeMap,
+}
+
+/// Attacks that the score does not explain.
+struct Strange {
+    first: Seconds,
+    /// The sum of their strengths.
+    strength: f32,
+}
+
+fn time_of(tick: usize) -> Seconds {
+    TICK * tick as f64
+}
+
+impl Search<'_> {
+    /// The attacks within `ticks` whose pitch classes none of the `ringing` chords has.
+    fn strange(&self, ticks: Range<usize>, ringing: &[Chord]) -> Option<Strange> {
+        let allowed = ringing.iter().flat_map(|chord| &chord.allowed);
+        let allowed: Vec<usize> =
+            allowed.filter_map(|&pitch| key_of(pitch, self.shift)).map(class_of).collect();
+        let mut heard = onsets(self.evidence, ticks);
+        heard.retain(|onset| onset.strength > FAINTEST && !allowed.contains(&class_of(onset.key)));
+        let strength = |attack: &&[Onset]| attack.iter().map(|it| it.strength).fold(0.0, f32::max);
+        Some(Strange {
+            first: time_of(heard.first()?.tick),
+            strength: attacks(&heard).iter().map(strength).sum(),
+        })
     }
-    let points = pass.map.points();
-    let near = points[index.saturating_sub(REACH)..points.len().min(index + REACH)].windows(2);
-    let mut paces: Vec<f64> = near
-        .map(|it| (it[1].0 - it[0].0) / chords.score.marked_duration(it[0].1..it[1].1))
-        .collect();
-    paces.sort_by(f64::total_cmp);
-    paces[paces.len() / 2]
+
+    fn lead_in(&self, earliest: Seconds) -> Option<Range<Seconds>> {
+        let (start, first) = (self.map.times().start, tick_at(self.map.times().start));
+        let began =
+            self.evidence.flow.start_of_playing(tick_at(earliest).min(first)..first, STOP_BEFORE);
+        let heard = self.strange(began..first.saturating_sub(OWN), &[])?;
+        (heard.strength >= LEAD_IN).then(|| time_of(began).max(earliest)..start)
+    }
+
+    fn ending(&self, latest: Seconds) -> Option<Range<Seconds>> {
+        let [.., (last, position), (end, _)] = *self.map.points() else { return None };
+        let ended =
+            self.evidence.flow.end_of_playing(tick_at(end)..tick_at(latest.max(end)), STOP_AFTER);
+        let ringing =
+            self.chords.at(self.map.position_at(last - RINGING))..=self.chords.at(position);
+        let heard = self.strange(
+            tick_at(last) + OWN..ended.saturating_sub(OWN / 2),
+            &self.chords.list[ringing],
+        )?;
+        (ended > tick_at(end) + OWN && heard.strength >= LEAD_IN)
+            .then(|| heard.first.min(end)..time_of(ended).min(latest))
+    }
+
+    /// The searches may spread a few chords over a cadenza, so all that drag are taken together.
+    fn cadenzas(&self) -> Vec<Range<Seconds>> {
+        let points = &self.map.points()[..self.map.points().len() - 1];
+        let marked =
+            |piece: usize| self.chords.score.marked_duration(points[piece].1..points[piece + 1].1);
+        let played = |piece: usize| points[piece + 1].0 - points[piece].0;
+        let paces: Vec<f64> =
+            (0..points.len() - 1).map(|piece| played(piece) / marked(piece)).collect();
+        let each = (0..paces.len()).map(|piece| {
+            let mut near = paces
+                [piece.saturating_sub(PACE_REACH)..paces.len().min(piece + PACE_REACH)]
+                .to_vec();
+            let middle = near.len() / 2;
+            (piece, marked(piece) * *near.select_nth_unstable_by(middle, f64::total_cmp).1)
+        });
+        let dragging: Vec<_> = each.filter(|&(piece, due)| played(piece) > due * DRAGGED).collect();
+        let stretches = dragging.chunk_by(|a, b| b.0 - a.0 <= 2).filter_map(|pieces| {
+            let lost: f64 = pieces.iter().map(|&(piece, due)| (played(piece) - due).0).sum();
+            let strange = pieces.iter().filter(|_| lost > OVERDUE.0).filter_map(|&(piece, _)| {
+                let (from, to, chord) =
+                    (points[piece].0, points[piece + 1].0, self.chords.at(points[piece].1));
+                let ticks = tick_at(from) + OWN / 2..tick_at(to).saturating_sub(OWN / 2);
+                Some((self.strange(ticks, &self.chords.list[chord..=chord])?, to))
+            });
+            let strange: Vec<_> = strange.collect();
+            let strength: f32 = strange.iter().map(|it| it.0.strength).sum();
+            let stretch = strange.first()?.0.first..strange.last()?.1;
+            (strength >= CADENZA).then_some(stretch)
+        });
+        stretches.collect()
+    }
 }
