@@ -162,7 +162,11 @@ fn finish(
     for (index, this) in found.iter().enumerate().rev() {
         progress.report(1.0 - index as f32 / found.len() as f32)?;
         let last_chord = found[..index].last().and_then(|before| before.sketch.ticks.last());
-        let start = last_chord.map_or(0.0, |tick| tick + 1.0).max(this.room.start as f64);
+        // An anchor may hold the pass before beyond its last chord.
+        let last_pin =
+            index.checked_sub(1).and_then(|before| Some(pins(before).last()?.time / TICK));
+        let taken = last_chord.copied().into_iter().chain(last_pin);
+        let start = taken.fold(this.room.start as f64, |start, tick| start.max(tick + 1.0));
         let next = passes.last().map_or(evidence.duration, |(next, _)| next.map.times().start);
         let room = start..(next / TICK).min(this.room.end as f64);
         if room.end - room.start >= 1.0 {

@@ -24,6 +24,9 @@ pub fn link(passes: &mut [Pass], scores: &[Arc<Score>], guidance: &Guidance) {
     for index in 0..passes.len() {
         let (earlier, [pass, ..]) = passes.split_at_mut(index) else { return };
         if let Some(last) = earlier.last_mut() {
+            // After a correction, a new pass may lie in what an old one took for unwritten music.
+            keep_unwritten_within(last, Seconds(0.0)..pass.map.times().start);
+            keep_unwritten_within(pass, last.playing().end..Seconds(f64::MAX));
             let between = last.map.times().start..pass.map.times().start + TICK;
             let mut cuts =
                 guidance.splits.iter().chain(guidance.not_music.iter().map(|it| &it.start));
@@ -49,6 +52,13 @@ pub fn link(passes: &mut [Pass], scores: &[Arc<Score>], guidance: &Guidance) {
             pass.time_through = (spans.len() > 1).then_some(time);
         }
     }
+}
+
+fn keep_unwritten_within(pass: &mut Pass, room: Range<Seconds>) {
+    pass.unwritten.retain_mut(|times| {
+        *times = times.start.max(room.start)..times.end.min(room.end);
+        times.start < times.end
+    });
 }
 
 fn runs_on(score: &Score, last: &Pass, next: &Pass) -> bool {

@@ -78,6 +78,7 @@ fn any_anchor_is_passed_through_and_any_guidance_gives_sound_passes() {
                 )
             );
             for pass in passes {
+                assert!(pass.unwritten.iter().all(|times| times.start < times.end));
                 assert_eq!(pass.bar_confidence.len(), score.bars_in(pass.map.positions()).len());
                 assert!(pass.notes.iter().all(|note| note.onset.0 >= 0.0 && note.onset < note.end));
             }

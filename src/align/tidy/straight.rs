@@ -74,7 +74,11 @@ impl Run<'_> {
             match ends.rev().find_map(|end| Some((end, self.straight_way(start..end)?))) {
                 Some((end, way)) => {
                     let replaced = start.saturating_sub(1)..self.sketches.len().min(end + 1);
+                    let is_last = end == self.sketches.len();
                     self.sketches.splice(replaced, [way]);
+                    if is_last {
+                        return;
+                    }
                     start = start.max(1);
                 }
                 None => start += 1,
