@@ -12,6 +12,9 @@ use crate::time::{Seconds, TimeMap};
 /// Rests of this many ticks part a pass from what is played before it, and after it.
 const STOP_BEFORE: usize = 150;
 const STOP_AFTER: usize = 200;
+/// The next pass may begin to sound this long before its first chord. Any rest up to there is a
+/// stop, so that a breakdown is not joined to the next try.
+const NEXT_BEGINS: Seconds = Seconds(0.6);
 /// Chords hide a cadenza only if they go by this many times more slowly than those around, and so
 /// lose these seconds.
 const DRAGGED: f64 = 2.0;
@@ -86,8 +89,8 @@ impl Search<'_> {
 
     fn ending(&self, latest: Seconds) -> Option<Range<Seconds>> {
         let [.., (last, position), (end, _)] = *self.map.points() else { return None };
-        let ended =
-            self.evidence.flow.end_of_playing(tick_at(end)..tick_at(latest.max(end)), STOP_AFTER);
+        let window = tick_at(end)..tick_at((latest - NEXT_BEGINS).max(end));
+        let ended = self.evidence.flow.end_of_playing(window, STOP_AFTER);
         let ringing =
             self.chords.at(self.map.position_at(last - RINGING))..=self.chords.at(position);
         let heard = self.strange(

@@ -59,6 +59,17 @@ fn other_music_after_a_stop_is_no_part_of_the_pass() {
 }
 
 #[test]
+fn a_breakdown_and_a_short_pause_end_the_run() {
+    let score = piece(11, 10);
+    let first = play(&score, 0..5, Playing::default());
+    let muddle = improvised(2, first.map.times().end);
+    let second = play(&score, 2..10, at(muddle.map.times().end + Seconds(1.7)));
+    let found = passes(&hear(&[&first, &muddle, &second]), &score);
+    let spans: Vec<_> = found.iter().map(|pass| (pass.map.times(), &pass.unwritten)).collect();
+    assert_eq!(found.iter().map(|pass| pass.run).collect::<Vec<_>>(), [0, 1], "{spans:?}");
+}
+
+#[test]
 fn a_pass_reaches_a_last_chord_after_bars_in_which_most_notes_do_not_speak() {
     let score = piece(12, 10);
     let soft = score.notes.iter().enumerate().filter(|(_, it)| it.start.0 > 30.0 && it.pitch > 60);

@@ -10,7 +10,8 @@ use crate::align::tracker::Sketch;
 /// What a pass must earn beyond its prices, in nats: about four more clear notes. A false start
 /// needs nothing more, as the next try vouches for it.
 const LEAST_LEAD: f32 = 12.0;
-/// The best chance likeness earns this much more for each e-fold of other music beyond so many ticks.
+/// The best chance likeness earns this much more each time that the other music, counted in units
+/// of so many ticks, grows by a factor of e.
 const CHANCE_LEAD: f32 = 13.0;
 const CHANCE_TICKS: f32 = 300.0;
 /// A rest of this many ticks parts a pass from other music.

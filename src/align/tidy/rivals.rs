@@ -3,8 +3,7 @@
 
 use crate::align::chords::Chords;
 use crate::align::evidence::{Evidence, key_of};
-use crate::align::step::Step;
-use crate::align::step::step_of;
+use crate::align::step::{Step, step_of};
 use crate::align::tracker::Sketch;
 use crate::time::Quarters;
 
@@ -20,7 +19,7 @@ const STRAY_CHORDS: usize = 4;
 /// How far a pass may reach beyond the score at another place: its first chords may be a chance
 /// likeness to the end of the verse before.
 const OVERHANG: Quarters = Quarters(2.0);
-/// The looseness of a good score on a good microphone, and that of one which only describes the music.
+/// The looseness of a good score on a good microphone, and of one that only describes the music.
 const FAITHFUL: f32 = 0.2;
 const LOOSE: f32 = 0.45;
 /// Differences between places count for less as looseness grows beyond the first of these, by the

@@ -47,8 +47,10 @@ pub fn straightened(
             .last()
             .map_or(ticks.start, |it| it[it.len() - 1].last_tick() as usize + STOP);
         let to = runs.get(index + 1).map_or(ticks.end, |it| it[0].ticks[0] as usize);
-        let playing = evidence.flow.start_of_playing(from.min(first)..first, STOP)
-            ..evidence.flow.end_of_playing(last..to.max(last), STOP);
+        // Between two runs, any rest that parted them bounds both.
+        let stop = |is_outermost: bool| if is_outermost { STOP } else { BREATH };
+        let playing = evidence.flow.start_of_playing(from.min(first)..first, stop(index == 0))
+            ..evidence.flow.end_of_playing(last..to.max(last), stop(index + 1 == runs.len()));
         let mut run =
             Run { evidence, chords: &scores[run[0].lane.score], sketches: run.to_vec(), playing };
         run.straighten();
