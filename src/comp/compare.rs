@@ -27,7 +27,7 @@ pub struct UsualTraces {
 #[derive(Debug, Clone, Copy, PartialEq)]
 struct Usual {
     middle: Trace,
-    /// The least that is heard of the note, but for the lowest quarter of the passes, or the lowest one.
+    /// The least that is heard of the note, leaving out the faintest pass or quarter of them.
     faintest: u8,
 }
 
@@ -47,7 +47,8 @@ impl UsualTraces {
             let passes: u32 = own.iter().sum();
             (passes > 1).then(|| Usual {
                 middle: Trace { own: nth(own, passes / 2), rival: nth(rival, (passes - 1) / 2) },
-                faintest: nth(own, (passes / 4).max(1)),
+                // Of two passes the other is the middle too, and one witness must not count twice.
+                faintest: if passes > 2 { nth(own, (passes / 4).max(1)) } else { 0 },
             })
         };
         let each = counts
@@ -113,15 +114,16 @@ mod tests {
 
     #[test]
     fn a_doubt_becomes_a_sure_wrong_note_where_other_passes_are_clear() {
-        for others in [1, 4] {
+        for others in [2, 5] {
             let (kind, chance) = judged(&vec![Trace { own: 9, rival: 0 }; others]);
             assert!(kind == SlipKind::Wrong && chance >= SURE_SLIP, "{kind:?} {chance}");
         }
     }
 
     #[test]
-    fn it_stays_a_doubt_alone_and_where_other_passes_sound_the_same() {
+    fn it_stays_a_doubt_with_fewer_witnesses_and_where_other_passes_sound_the_same() {
         assert_eq!(judged(&[]).1, 0.2);
+        assert!((0.5..SURE_SLIP).contains(&judged(&[Trace { own: 9, rival: 0 }]).1));
         assert!(judged(&[Trace { own: 2, rival: 8 }; 3]).1 < POSSIBLE_SLIP);
     }
 }
