@@ -128,11 +128,18 @@ fn owner(anchor: &Anchor, found: &[Found], chords: &[Chords]) -> Option<usize> {
 }
 
 /// Gives each pass the unwritten music around it, and the other places that it might lie at.
-fn note_surroundings(evidence: &Evidence, chords: &[Chords], passes: &mut [(Pass, &Found)]) {
+/// Each comes with the index of what it was made from in `found`.
+fn note_surroundings(
+    evidence: &Evidence,
+    chords: &[Chords],
+    found: &[Found],
+    passes: &mut [(Pass, usize)],
+) {
     let mut free_from = Seconds(0.0);
     for index in 0..passes.len() {
         let next = passes.get(index + 1).map_or(evidence.duration, |next| next.0.map.times().start);
-        let (pass, Found { sketch, room, .. }) = &mut passes[index];
+        let (pass, origin) = &mut passes[index];
+        let Found { sketch, room, .. } = &found[*origin];
         let room = free_from.max(TICK * room.start as f64)..next.min(TICK * room.end as f64);
         let (score, chords) = (pass.score, &chords[pass.score]);
         pass.unwritten = unwritten::find(evidence, chords, sketch.lane.shift, pass, room);
@@ -158,7 +165,7 @@ fn finish(
     };
 
     // From the last pass back, so that each knows when the next begins.
-    let mut passes: Vec<(Pass, &Found)> = Vec::new();
+    let mut passes: Vec<(Pass, usize)> = Vec::new();
     for (index, this) in found.iter().enumerate().rev() {
         progress.report(1.0 - index as f32 / found.len() as f32)?;
         let last_chord = found[..index].last().and_then(|before| before.sketch.ticks.last());
@@ -179,13 +186,11 @@ fn finish(
             }
             let pass =
                 pass::finish(evidence, &chords[this.sketch.lane.score], sketch, room, &pins(index));
-            passes.extend(pass.map(|pass| (pass, this)));
+            passes.extend(pass.map(|pass| (pass, index)));
         }
     }
     passes.reverse();
-    note_surroundings(evidence, chords, &mut passes);
-    let is_settled = |this: &Found| {
-        this.is_placed || owners.iter().flatten().any(|&owner| std::ptr::eq(&found[owner], this))
-    };
-    Ok(passes.into_iter().map(|(pass, this)| (pass, is_settled(this))).collect())
+    note_surroundings(evidence, chords, found, &mut passes);
+    let is_settled = |index: usize| found[index].is_placed || owners.contains(&Some(index));
+    Ok(passes.into_iter().map(|(pass, index)| (pass, is_settled(index))).collect())
 }

@@ -6,8 +6,7 @@ use std::ops::Range;
 use super::rivals::{looseness, trust_in_octaves};
 use crate::align::chords::Chords;
 use crate::align::evidence::{Evidence, TICK};
-use crate::align::step::STEP_TICKS;
-use crate::align::step::step_of;
+use crate::align::step::{STEP_TICKS, step_of};
 use crate::align::tracker::{BEGIN, BENEFIT, Door, End, Sketch, carry};
 
 /// A rest of this many ticks is a stop, after which the players may go anywhere.
