@@ -2,6 +2,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use serde_json::Value;
+
+use super::schema::VERSION;
 use super::{open, save};
 use crate::align::{Anchor, Flaw, FlawKind, Pass, Placement, SURE_SLIP, Status};
 use crate::comp::{Clip, Comp, DismissedSlip, Mark, TakeId, Verdict};
@@ -170,22 +173,58 @@ fn saving_over_a_take_is_refused() {
     assert_eq!(fs::read(path.with_file_name("0.wav")).unwrap(), b"take 0");
 }
 
+/// The paths of the values in `stored` that `saved` lacks, or has otherwise.
+fn lost(stored: &Value, saved: &Value, path: &str) -> Vec<String> {
+    let within = |key: &dyn std::fmt::Display| format!("{path}/{key}");
+    match stored {
+        // Saving writes this machine's folder, and this release's number.
+        _ if path.ends_with("/absolute") || path == "/written_by" => Vec::new(),
+        // Other systems can't name a file by bytes that are not Unicode.
+        _ if cfg!(not(unix)) && path.ends_with("/path") => Vec::new(),
+        Value::Object(fields) if saved.is_object() => {
+            fields.iter().flat_map(|(key, value)| lost(value, &saved[key], &within(key))).collect()
+        }
+        Value::Array(items) if saved.as_array().is_some_and(|all| all.len() == items.len()) => {
+            (0..items.len()).flat_map(|at| lost(&items[at], &saved[at], &within(&at))).collect()
+        }
+        _ if stored == saved => Vec::new(),
+        _ => vec![path.to_owned()],
+    }
+}
+
+/// An example as it is stored, and as it is after opening and saving.
+fn stored_and_saved(version: u32) -> [Value; 2] {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("day.attacca");
+    fs::copy(example(version), &path).unwrap();
+    let opened = open(&path).unwrap();
+    assert_eq!(opened.warnings, [""; 0]);
+    save(&opened.project, &path).unwrap();
+    [example(version), path].map(|path| serde_json::from_slice(&fs::read(path).unwrap()).unwrap())
+}
+
 #[test]
-fn a_file_of_version_1_still_opens() {
-    let opened = open(&example(1));
-    let project = opened.unwrap().project;
+fn the_present_format_is_pinned_by_an_example_with_every_field() {
+    let [stored, saved] = stored_and_saved(VERSION);
+    assert_eq!(lost(&stored, &saved, ""), [""; 0], "saving lost these");
+    assert_eq!(lost(&saved, &stored, ""), [""; 0], "the example lacks these");
+}
+
+#[test]
+fn every_field_of_version_2_outlasts_opening_and_saving() {
+    let [stored, saved] = stored_and_saved(2);
+    assert_eq!(lost(&stored, &saved, ""), ["/version"]);
+}
+
+#[test]
+fn the_fields_of_version_2_keep_their_meanings() {
+    let project = open(&example(2)).unwrap().project;
     let take = &project.decisions.takes[0];
     assert_eq!(take.opinion.marks[0].note, "late entry");
     assert_eq!(take.guidance.anchors[0].position, Quarters(1.0));
     assert_eq!(project.alignment(take.id).unwrap().passes[0].notes[1].onset, Seconds(1.5));
-    assert_eq!(project.decisions.comps[0].duration(), Seconds(2.0));
-}
-
-#[test]
-fn a_file_of_version_2_keeps_its_slate_and_method() {
-    let opened = open(&example(2));
-    let project = opened.unwrap().project;
-    let take = &project.decisions.takes[0];
+    let comp = &project.decisions.comps[0];
+    assert_eq!((comp.duration(), comp.gap, comp.clips[2].leg), (Seconds(3.5), Seconds(2.5), 1));
     assert_eq!(take.slate.file_stem.as_deref(), Some("ZOOM0001"));
     assert_eq!(take.slate.track_names, ["Hall"]);
     assert_eq!(take.method.to_string(), "chroma score=notes frame=0.1");
@@ -214,9 +253,8 @@ fn the_slips_and_flaws_of_version_2_are_sure_ones() {
 
 #[test]
 fn the_followers_notes_in_version_2_were_never_checked() {
-    let mut stored: serde_json::Value =
-        serde_json::from_slice(&fs::read(example(2)).unwrap()).unwrap();
-    stored["takes"][0]["method"] = serde_json::json!({ "name": "live", "settings": {} });
+    let mut stored: Value = serde_json::from_slice(&fs::read(example(2)).unwrap()).unwrap();
+    stored["takes"][0]["alignment"]["earlier_method"] = serde_json::json!({ "name": "live", "settings": {} });
     stored["takes"][0]["alignment"]["passes"][0]["statuses"] = "pp".into();
     let (_root, path, _) = saved();
     fs::write(&path, stored.to_string()).unwrap();
