@@ -4,8 +4,8 @@
 use std::hint::black_box;
 use std::sync::{Arc, LazyLock};
 
-use attacca::internals::aligning::*;
-use attacca::internals::{Progress, Reader, SampleFormat, Source, Spec, Writer};
+use attacca::bench::aligning::*;
+use attacca::bench::{Progress, Reader, SampleFormat, Source, Spec, Writer};
 use attacca::{Quarters, Seconds};
 use divan::Bencher;
 
@@ -36,12 +36,12 @@ static TAKE: LazyLock<Take> = LazyLock::new(|| {
     Take { scores: [Arc::new(demo::score())], source, evidence, _folder: folder }
 });
 
-fn lanes(name: &str) -> Lanes {
-    if name == "best" { Lanes::best() } else { Lanes::portable() }
+fn lanes(name: &str) -> Vectors {
+    if name == "best" { Vectors::best() } else { Vectors::portable() }
 }
 
 fn aligned(evidence: &Evidence) -> Alignment {
-    align(evidence, &TAKE.scores, &Guidance::default(), &Progress::default()).unwrap()
+    align(evidence, &TAKE.scores, &Corrections::default(), &Progress::default()).unwrap()
 }
 
 fn bench_take<T>(bencher: Bencher, work: impl Fn(&Take) -> T) {
@@ -104,9 +104,9 @@ fn follow(bencher: Bencher, state: &str) {
 fn move_an_anchor(bencher: Bencher) {
     let (previous, time) = (aligned(&TAKE.evidence), Seconds(20.0));
     let anchors = vec![Anchor { time, score: 0, position: Quarters(36.0) }];
-    let guidance = Guidance { anchors, ..Guidance::default() };
+    let corrections = Corrections { anchors, ..Corrections::default() };
     bench_take(bencher, |take| {
-        realign(&take.evidence, &take.scores, &previous, &guidance, time..time).unwrap()
+        realign(&take.evidence, &take.scores, &previous, &corrections, time..time).unwrap()
     });
 }
 

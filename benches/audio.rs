@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use attacca::internals::{Peaks, Progress, Reader, Resampler, SampleFormat, Source, Spec, Writer};
+use attacca::bench::{Peaks, Progress, Reader, Resampler, SampleFormat, Source, Spec, Writer};
 use divan::Bencher;
 
 const RATE: u32 = 48_000;

@@ -4,11 +4,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 use attacca::Seconds;
-use attacca::internals::comping::{
+use attacca::bench::comping::{
     Comp, Mark, Material, Mix, Progress, Renderer, SampleFormat, Source, Spec, Verdict, Writer,
     suggest_comp,
 };
-use attacca::internals::made_up;
+use attacca::bench::made_up;
 use divan::Bencher;
 
 const TAKES: usize = 50;
@@ -28,7 +28,7 @@ fn day(folder: &Path) -> Material {
     writer.finish().unwrap();
     for take in &mut material.takes {
         take.source = Source::file(&path);
-        take.opinion.marks.extend((0..FLAWS).map(|_| {
+        take.review.marks.extend((0..FLAWS).map(|_| {
             let start = length * random.f64();
             Mark { times: start..start + Seconds(0.5), verdict: Verdict::Bad, note: String::new() }
         }));

@@ -1,6 +1,6 @@
 //! Saving and opening 200 whole takes of a 20,000-note score.
 
-use attacca::internals::{made_up, open, save};
+use attacca::bench::{made_up, open, save};
 use divan::Bencher;
 
 const TAKES: usize = 200;

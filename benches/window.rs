@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::fs;
 use std::time::Duration;
 
-use attacca::internals::{Window, made_up, save};
+use attacca::bench::{Window, made_up, save};
 use divan::Bencher;
 use eframe::egui::{Context, Event, Key, Modifiers, Pos2, RawInput, Rect, pos2};
 

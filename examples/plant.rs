@@ -1,8 +1,8 @@
 //! Prints examples for `training/fit_slips.py`: `plant SCORE TAKE ROUNDS`. The take must be a good
 //! performance. Each line is a label and then a note's signs.
 
-use attacca::internals::aligning::{Score, listen, planting};
-use attacca::internals::{Progress, Source};
+use attacca::bench::aligning::{Score, listen, planting};
+use attacca::bench::{Progress, Source};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let [_, score, take, rounds] = &std::env::args().collect::<Vec<_>>()[..] else {

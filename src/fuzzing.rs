@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use crate::align::methods::{Presets, Tones};
 use crate::audio::{Metadata, Pipe, Reader, Source};
-use crate::export::{analysis, write_bars, write_flaws, write_midi, write_notes};
+use crate::formats::{analysis, write_bars, write_flaws, write_midi, write_notes};
 use crate::score::Score;
 use crate::time::{Samples, Seconds};
 use crate::{evaluate, project};

@@ -20,7 +20,12 @@
 
 mod align;
 mod analysis;
+#[warn(missing_docs)]
+mod api;
 mod audio;
+#[cfg(feature = "bench")]
+#[doc(hidden)]
+pub mod bench;
 mod cli;
 mod comp;
 #[cfg(feature = "device")]
@@ -30,28 +35,25 @@ mod dsp;
 mod editor;
 mod error;
 mod evaluate;
-mod export;
 mod files;
 mod follow;
+mod formats;
 #[cfg(any(test, fuzzing))]
 pub mod fuzzing;
 #[cfg(feature = "gui")]
 mod gui;
-#[doc(hidden)]
-pub mod internals;
 #[cfg(feature = "gui")]
 mod jobs;
-#[warn(missing_docs)]
-mod library;
 mod ops;
 mod progress;
 mod project;
 mod score;
 mod synth;
+mod take;
 mod time;
 
+pub use api::{Alignment, Note, Pass, Score, align};
 #[doc(hidden)]
 pub use cli::run_program;
 pub use error::{Error, Result};
-pub use library::{Alignment, Note, Pass, Score, align};
 pub use time::{Quarters, Seconds};

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 /// A module may use only those after it.
 const ORDER: &[&str] = &[
-    "library", "cli", "gui", "editor", "jobs", "device", "evaluate", "ops", "export", "project",
-    "analysis", "comp", "follow", "align", "synth", "score", "audio", "dsp", "time", "files",
-    "progress", "error",
+    "api", "cli", "gui", "editor", "jobs", "device", "evaluate", "ops", "formats", "project",
+    "analysis", "comp", "follow", "align", "take", "synth", "score", "audio", "dsp", "time",
+    "text", "files", "progress", "error",
 ];
 
 /// Crates, and the only modules that may use them.
@@ -18,7 +18,7 @@ const CONFINED: &[(&str, &[&str])] = &[
     ("egui", &["gui"]),
     ("rfd", &["gui"]),
     ("cpal", &["device"]),
-    ("midly", &["export", "synth", "score"]),
+    ("midly", &["formats", "synth", "score"]),
     ("ebur128", &["analysis"]),
     ("symphonia", &["audio"]),
     ("rustfft", &["dsp"]),
@@ -59,7 +59,7 @@ fn modules_use_only_the_layers_below() {
     for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("src")).unwrap() {
         let path = entry.unwrap().path();
         let module = path.file_stem().unwrap().to_str().unwrap();
-        if ["lib", "main", "internals", "fuzzing"].contains(&module) {
+        if ["lib", "main", "bench", "fuzzing"].contains(&module) {
             continue;
         }
         for file in rust_files(&path) {

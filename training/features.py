@@ -1,4 +1,4 @@
-"""The network's input, as src/align/hearing/spectra.rs computes it, and its targets."""
+"""The network's input, as src/align/features/spectra.rs computes it, and its targets."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view

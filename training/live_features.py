@@ -1,4 +1,4 @@
-"""The live network's input, as src/align/hearing/live.rs computes it, and its targets."""
+"""The live network's input, as src/align/features/live.rs computes it, and its targets."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view

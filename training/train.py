@@ -1,6 +1,6 @@
 """Usage: train.py CLIPS WEIGHTS STEPS [live].
 
-Trains a network that src/align/hearing/network.rs runs, going on from WEIGHTS if that exists.
+Trains a network that src/align/features/network.rs runs, going on from WEIGHTS if that exists.
 """
 
 import sys

@@ -1,7 +1,7 @@
 ; UNTESTED: never run on Windows. For Inno Setup 6, from the project's root:
 ;   cargo build --release --locked
 ;   magick -background none packaging\attacca.svg -define icon:auto-resize target\attacca.ico
-;   iscc /DVersion=0.1.0 packaging\windows\attacca.iss
+;   iscc /DVersion=0.2.0 packaging\windows\attacca.iss
 
 [Setup]
 AppName=Attacca

@@ -1,76 +1,55 @@
 //! Finding where in the score every moment of a take is. `docs/alignment.md` has the method.
 
-mod along;
-mod anchors;
-mod attacks;
-mod background;
 mod chords;
-mod confidence;
-mod earnings;
-mod evidence;
-mod flaws;
-mod flow;
-mod guidance;
-mod hearing;
-mod library;
+mod features;
 pub mod methods;
-mod model;
-mod notes;
-mod pass;
+#[cfg(feature = "bench")]
 pub mod planting;
 mod realign;
-mod runs;
-mod scan;
 mod search;
+mod shortlist;
 mod slips;
+#[cfg(feature = "bench")]
 pub mod stages;
 mod stand_in;
-mod step;
 #[cfg(test)]
 pub mod tests;
-mod tidy;
 mod tile;
 mod timing;
-mod tracker;
-mod unwritten;
-mod voicing;
 
 /// What the live follower shares with the aligner.
 pub mod parts {
     pub use super::chords::{Chord, Chords};
-    pub use super::confidence::of_pass;
-    pub use super::earnings::{CLASSES, Earnings, Keys, Pitches, bit, class_of, folded};
-    pub use super::evidence::{KEYS, LOWEST_PITCH};
-    pub use super::hearing::live::{AGES, FRAME, Heard, LiveEar};
-    pub use super::runs::link;
-    pub use super::scan::{Lane, SHIFTS};
+    pub use super::features::evidence::{KEYS, LOWEST_PITCH};
+    pub use super::features::live::{AGES, FRAME, Heard, LiveEar};
+    pub use super::search::likelihood::{CLASSES, Earnings, Keys, Pitches, bit, class_of, folded};
+    pub use super::search::scan::{Lane, SHIFTS};
+    pub use super::timing::confidence::of_pass;
+    pub use super::timing::runs::link;
 }
 
 use std::sync::Arc;
 
-pub use along::{hear_slips, pass_along};
-pub use attacks::nearest_attack;
-pub use evidence::Evidence;
-pub use guidance::{Anchor, Guidance, Placement};
-pub use hearing::listen;
-pub use library::{Fingerprint, shortlist};
+use crate::take::{Alignment, Anchor, Corrections, Pass, Place};
+pub use features::attacks::nearest_attack;
+pub use features::evidence::Evidence;
+pub use features::listen;
 pub use methods::Method;
-pub use model::{
-    Alignment, Flaw, FlawKind, POSSIBLE_SLIP, Pass, Pitch, Place, PlacedNote, SURE_SLIP, Status,
-    Timing, Trace,
-};
-pub use pass::shift_of;
 pub use realign::realign;
+pub use shortlist::{Fingerprint, shortlist};
 pub use stand_in::stand_in;
 pub use tile::{Tile, cost_tile};
+pub use timing::from_path::{hear_slips, pass_along};
+pub use timing::pass::shift_of;
 
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::score::Score;
 use crate::time::Seconds;
 use chords::Chords;
-use evidence::TICK;
+use features::evidence::TICK;
 use search::Found;
+use timing::{anchors, confidence, pass, runs, unwritten};
 
 /// Ticks before its first chord, or after its last, at which an anchor still belongs to a pass.
 const ANCHOR_REACH: f64 = 1000.0;
@@ -81,14 +60,14 @@ const ONE_ATTACK: f64 = 5.0;
 pub fn align(
     evidence: &Evidence,
     scores: &[Arc<Score>],
-    guidance: &Guidance,
+    corrections: &Corrections,
     progress: &Progress,
 ) -> Result<Alignment> {
     let chords: Vec<Chords> = scores.iter().map(|score| Chords::of(score)).collect();
-    let found = search::find(evidence, &chords, guidance, &progress.step(0.0..0.7))?;
-    let finished = finish(evidence, &chords, &found, guidance, &progress.step(0.7..1.0))?;
+    let found = search::find(evidence, &chords, corrections, &progress.step(0.0..0.7))?;
+    let finished = finish(evidence, &chords, &found, corrections, &progress.step(0.7..1.0))?;
     let (mut passes, is_settled): (Vec<Pass>, Vec<bool>) = finished.into_iter().unzip();
-    runs::link(&mut passes, scores, guidance);
+    runs::link(&mut passes, scores, corrections);
     for (pass, is_settled) in passes.iter_mut().zip(is_settled) {
         if is_settled {
             pass.alternatives.clear();
@@ -154,13 +133,14 @@ fn finish(
     evidence: &Evidence,
     chords: &[Chords],
     found: &[Found],
-    guidance: &Guidance,
+    corrections: &Corrections,
     progress: &Progress,
 ) -> Result<Vec<(Pass, bool)>> {
     let owners: Vec<Option<usize>> =
-        guidance.anchors.iter().map(|anchor| owner(anchor, found, chords)).collect();
+        corrections.anchors.iter().map(|anchor| owner(anchor, found, chords)).collect();
     let pins = |index: usize| {
-        let own = guidance.anchors.iter().zip(&owners).filter(|(_, owner)| **owner == Some(index));
+        let own =
+            corrections.anchors.iter().zip(&owners).filter(|(_, owner)| **owner == Some(index));
         anchors::pins(own.map(|(anchor, _)| anchor))
     };
 

@@ -2,13 +2,14 @@
 //! performance, so that the recording has slips at known places.
 
 use super::chords::Chords;
-use super::evidence::{Evidence, TICK};
-use super::guidance::Guidance;
+use super::features::evidence::{Evidence, TICK};
+use super::search;
 use super::slips::{self, BEYOND_DOUBT, FAINTEST_EXTRA, Heard};
-use super::{notes, pass, search};
+use super::timing::{notes, pass};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::score::{Note, Score};
+use crate::take::Corrections;
 use crate::time::{Quarters, Seconds};
 
 /// The share of the notes that are tried, and the least time between two slips.
@@ -43,7 +44,8 @@ pub fn examples(evidence: &Evidence, score: &Score, seed: u64) -> Result<Vec<(La
         plant(score, &mut fastrand::Rng::with_seed(seed + 100 * score.notes.len() as u64));
     let chords = [Chords::of(&score)];
     let mut examples = Vec::new();
-    for mut found in search::find(evidence, &chords, &Guidance::default(), &Progress::default())? {
+    for mut found in search::find(evidence, &chords, &Corrections::default(), &Progress::default())?
+    {
         let (sketch, room) = (&mut found.sketch, 0.0..evidence.duration / TICK);
         let (stretch, timed) = pass::timed(evidence, &chords[0], sketch, &room, &[]);
         let placed = notes::place(&stretch, &timed);
@@ -102,7 +104,7 @@ fn plant(score: &Score, random: &mut fastrand::Rng) -> (Score, Vec<Planted>) {
         let is_alone = label == Label::Missed && random.bool();
         let position = if is_alone { note.start + note.length * 0.5 } else { note.start };
         let within = |reach: Seconds| {
-            score.notes.iter().filter(move |it| (time(it.start) - time(position)).0.abs() < reach.0)
+            score.notes.iter().filter(move |it| time(it.start).distance(time(position)) < reach)
         };
         let is_held =
             |it: &Note, pitch| it.pitch == pitch && it.start <= position && position < it.end();
@@ -133,13 +135,13 @@ fn plant(score: &Score, random: &mut fastrand::Rng) -> (Score, Vec<Planted>) {
         }
         if label != Label::Missed {
             notes.retain(|it| {
-                it.pitch != note.pitch || (time(it.start) - time(note.start)).0.abs() > NEAR.0 / 3.0
+                it.pitch != note.pitch || time(it.start).distance(time(note.start)).0 > NEAR.0 / 3.0
             });
         }
         planted.push(Planted { label, position, pitch });
     }
     notes.sort_by(|a, b| {
-        a.start.0.total_cmp(&b.start.0).then((b.grace, a.pitch).cmp(&(a.grace, b.pitch)))
+        a.start.total_cmp(&b.start).then((b.grace, a.pitch).cmp(&(a.grace, b.pitch)))
     });
     (Score { notes, ..score.clone() }, planted)
 }

@@ -3,18 +3,18 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::anchors::{Pin, pins};
 use super::chords::Chords;
-use super::evidence::{Evidence, TICK, tick_at};
-use super::guidance::Guidance;
-use super::model::{Alignment, Pass};
-use super::scan::Lane;
-use super::step::STEP_TICKS;
-use super::tracker::Sketch;
-use super::{align, confidence, pass, search, unwritten};
+use super::features::evidence::{Evidence, TICK, tick_at};
+use super::search::scan::Lane;
+use super::search::step::STEP_TICKS;
+use super::search::tracker::Sketch;
+use super::timing::anchors::{Pin, pins};
+use super::timing::{confidence, pass, unwritten};
+use super::{align, search};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::score::Score;
+use crate::take::{Alignment, Corrections, Pass};
 use crate::time::{Seconds, TimeMap};
 
 /// An anchor has no say this far away, so the work is bounded however long the pass.
@@ -26,7 +26,7 @@ pub fn realign(
     evidence: &Evidence,
     scores: &[Arc<Score>],
     previous: &Alignment,
-    guidance: &Guidance,
+    corrections: &Corrections,
     changed: Range<Seconds>,
 ) -> Result<Alignment> {
     let mut next = previous.clone();
@@ -35,13 +35,13 @@ pub fn realign(
     };
     if let Some(pass) = next.passes.iter_mut().find(holds)
         && let Some(score) = scores.get(pass.score)
-        && let Some(mended) = mend(evidence, score, pass, guidance, &changed)?
+        && let Some(mended) = mend(evidence, score, pass, corrections, &changed)?
     {
         *pass = mended;
         return Ok(next);
     }
     // The anchor begins a pass, or takes one elsewhere: only a whole search can tell its extent.
-    let fresh = align(evidence, scores, guidance, &Progress::default())?;
+    let fresh = align(evidence, scores, corrections, &Progress::default())?;
     let touches = |pass: &Pass, span: &Range<Seconds>| {
         pass.map.times().start < span.end && span.start < pass.map.times().end
     };
@@ -60,7 +60,7 @@ pub fn realign(
     next.passes.retain(|pass| !touches(pass, &span));
     next.passes.extend(fresh.passes.into_iter().filter(|pass| touches(pass, &span)));
     next.passes.sort_by(|a, b| a.map.times().start.0.total_cmp(&b.map.times().start.0));
-    super::runs::link(&mut next.passes, scores, guidance);
+    super::timing::runs::link(&mut next.passes, scores, corrections);
     Ok(next)
 }
 
@@ -69,19 +69,19 @@ fn mend(
     evidence: &Evidence,
     score: &Score,
     old: &Pass,
-    guidance: &Guidance,
+    corrections: &Corrections,
     changed: &Range<Seconds>,
 ) -> Result<Option<Pass>> {
     let (times, scores) = (old.map.times(), [Chords::of(score)]);
     let chords = &scores[0];
     let all = pins(
-        guidance
+        corrections
             .anchors
             .iter()
             .filter(|anchor| anchor.score == old.score && times.contains(&anchor.time)),
     );
     let is_changed = |time: Seconds| changed.start <= time && time <= changed.end;
-    let asked = guidance.anchors.iter().filter(|anchor| is_changed(anchor.time)).count();
+    let asked = corrections.anchors.iter().filter(|anchor| is_changed(anchor.time)).count();
     let own = chords.within(old.map.positions());
     let Some(last) = own.clone().last() else { return Ok(None) };
 
@@ -157,7 +157,7 @@ fn spliced(score: &Score, old: &Pass, new: &Pass, from: Pin, to: Pin) -> Option<
     let inner =
         new.map.points().iter().filter(|point| span.contains(&point.1) && point.0 < to.time);
     let mut points: Vec<_> = outer.chain(inner).copied().collect();
-    points.sort_by(|a, b| a.1.0.total_cmp(&b.1.0));
+    points.sort_by(|a, b| a.1.total_cmp(&b.1));
     let mut pass = Pass { map: TimeMap::through(points)?, ..old.clone() };
     for note in &mut pass.notes {
         let written = &score.notes[note.note];
@@ -181,7 +181,7 @@ fn spliced(score: &Score, old: &Pass, new: &Pass, from: Pin, to: Pin) -> Option<
     let times = from.time..to.time;
     pass.flaws.retain(|flaw| !times.contains(&flaw.time));
     pass.flaws.extend(new.flaws.iter().filter(|flaw| times.contains(&flaw.time)));
-    pass.flaws.sort_by(|a, b| a.time.0.total_cmp(&b.time.0));
+    pass.flaws.sort_by(|a, b| a.time.total_cmp(&b.time));
     pass.confidence = confidence::of_pass(&pass.bar_confidence);
     Some(pass)
 }

@@ -1,12 +1,13 @@
 //! Each stage on its own, for the benchmarks.
 
-use super::attacks::{attacks, onsets};
 use super::chords::Chords;
-pub use super::hearing::stages::{network, spectra};
-use super::scan::{Table, seeds};
-use super::{Evidence, Guidance, search};
+use super::features::attacks::{attacks, onsets};
+pub use super::features::stages::{network, spectra};
+use super::search::scan::{Table, seeds};
+use super::{Evidence, search};
 use crate::progress::Progress;
 use crate::score::{Note, Score};
+use crate::take::Corrections;
 use crate::time::{Quarters, Seconds, TimeMap};
 
 /// Returns the number of seeds.
@@ -18,8 +19,9 @@ pub fn scan(evidence: &Evidence, score: &Score) -> usize {
 
 /// The scan and the tracker. Returns the number of passes.
 pub fn coarse(evidence: &Evidence, score: &Score) -> usize {
-    let (scores, guidance) = ([Chords::of(score)], Guidance::default());
-    search::find(evidence, &scores, &guidance, &Progress::default()).map_or(0, |found| found.len())
+    let (scores, corrections) = ([Chords::of(score)], Corrections::default());
+    search::find(evidence, &scores, &corrections, &Progress::default())
+        .map_or(0, |found| found.len())
 }
 
 /// Two voices in semiquavers at 120, on the white keys.

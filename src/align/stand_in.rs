@@ -1,10 +1,10 @@
 //! A score made of what was heard in a recording, for players who have none to load.
 
-use super::attacks::{Onset, attacks, onsets};
-use super::evidence::{Evidence, LOWEST_PITCH, TICK};
-use super::model::{Alignment, Pass, PlacedNote, Timing};
+use super::features::attacks::{Onset, attacks, onsets};
+use super::features::evidence::{Evidence, LOWEST_PITCH, TICK};
 use crate::error::{Error, Result};
 use crate::score::{Bar, Metre, Note, Score};
+use crate::take::{Alignment, Pass, PlacedNote, Timing};
 use crate::time::{Quarters, Seconds, TimeMap};
 
 /// Notes are kept down to this share of the strength that the take's clear notes have.
@@ -76,7 +76,7 @@ pub fn stand_in(
         confidence: 1.0,
         run: 0,
         time_through: None,
-        pitch: super::pass::pitch(evidence, 0, map.times()),
+        pitch: super::timing::pass::pitch(evidence, 0, map.times()),
         pace: 1.0,
         alternatives: Vec::new(),
         match_scores: Default::default(),

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::chords::Chords;
-use super::evidence::{Evidence, tick_at};
-use super::step::{STEP_TICKS, Step};
+use super::features::evidence::{Evidence, tick_at};
+use super::search::step::{STEP_TICKS, Step};
 use crate::score::Score;
 use crate::time::{Quarters, Seconds};
 

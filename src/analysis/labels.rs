@@ -3,8 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::align::{Alignment, Anchor, Pass};
 use crate::score::Score;
+use crate::take::{Alignment, Anchor, Pass};
 use crate::time::{Quarters, Seconds};
 
 /// A point this far before a pass's first note or after its end still belongs to it.
@@ -36,7 +36,7 @@ pub fn carry(labels: &[Label], from: &Alignment, to: &Alignment) -> Vec<Label> {
             }
         }
     }
-    carried.sort_by(|a, b| a.times.start.0.total_cmp(&b.times.start.0));
+    carried.sort_by(|a, b| a.times.start.total_cmp(&b.times.start));
     carried
 }
 
@@ -45,7 +45,7 @@ fn places(label: &Label, alignment: &Alignment) -> Vec<(usize, Range<Quarters>)>
     let Range { start, end } = label.times;
     let place = |pass: &Pass| {
         let own = pass.map.times();
-        let position = |time: Seconds| pass.map.position_at(time.max(own.start).min(own.end));
+        let position = |time: Seconds| pass.map.position_at(time.within(&own));
         (pass.score, position(start)..position(end))
     };
     if label.times.is_empty() {
@@ -80,7 +80,7 @@ pub fn beats_as_anchors(
             let own = pass.map.times();
             let next = beats[index].partition_point(|beat| beat.0 < time);
             let around = beats[index].iter().enumerate().skip(next.saturating_sub(1)).take(2);
-            let misses = around.map(move |(beat, at)| (index, beat, (at.0 - time).0.abs()));
+            let misses = around.map(move |(beat, at)| (index, beat, at.0.distance(time).0));
             (own.start - OUTSIDE..own.end).contains(&time).then_some(misses)
         });
         if let Some((pass, beat, miss)) = near.flatten().min_by(|a, b| a.2.total_cmp(&b.2)) {
@@ -89,7 +89,7 @@ pub fn beats_as_anchors(
     }
     let mut anchors = Vec::new();
     for ((pass, beats), mut taps) in alignment.passes.iter().zip(&beats).zip(by_pass) {
-        taps.sort_by(|a, b| a.label.times.start.0.total_cmp(&b.label.times.start.0));
+        taps.sort_by(|a, b| a.label.times.start.total_cmp(&b.label.times.start));
         let positions = named(&taps, beats, &scores[pass.score])
             .or_else(|| counted(&taps, beats))
             .unwrap_or_else(|| nearest(&mut taps, beats));
@@ -118,7 +118,7 @@ struct Tap<'a> {
 fn named(taps: &[Tap], beats: &[(Seconds, Quarters)], score: &Score) -> Option<Vec<Quarters>> {
     let named = taps.iter().map(|tap| score.find(&tap.label.text)).collect::<Option<Vec<_>>>()?;
     let agrees = |(tap, named): &(&Tap, &Quarters)| {
-        (beats[tap.beat].1 - **named).0.abs() < Score::SAME_POSITION.0
+        beats[tap.beat].1.distance(**named) < Score::SAME_POSITION
     };
     (2 * taps.iter().zip(&named).filter(agrees).count() > taps.len()).then_some(named)
 }

@@ -1,8 +1,8 @@
 //! How far each part is ahead of the others.
 
 use super::{Performance, mean};
-use crate::align::{PlacedNote, Timing};
 use crate::score::Score;
+use crate::take::{PlacedNote, Timing};
 use crate::time::Seconds;
 
 /// A note that is played together with notes of other voices.

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use crate::audio::{Reader, monitor_mix};
-use crate::comp::{Recording, Slip};
 use crate::dsp::PowerSpectrum;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::score::Score;
+use crate::take::{Slip, TakeSnapshot};
 use crate::time::{Samples, Seconds};
 
 /// Long enough to part the notes of a chord in the middle of the keyboard, and to span an attack.
@@ -24,7 +24,7 @@ const FULL_SCALE: f64 = 1.0 / 16.0;
 /// For each note of each pass, the level of its lowest partials just after its onset, in dB against
 /// a sine at full scale. None for a note that was not played, or is silent.
 pub fn note_levels(
-    take: &Recording,
+    take: &TakeSnapshot,
     scores: &[Arc<Score>],
     progress: &Progress,
 ) -> Result<Vec<Vec<Option<f64>>>> {
@@ -60,7 +60,7 @@ struct Window {
 }
 
 impl Window {
-    fn open(take: &Recording) -> Result<Self> {
+    fn open(take: &TakeSnapshot) -> Result<Self> {
         let reader = Reader::open(&take.source)?;
         let length = (Samples::at(WINDOW, reader.rate()).0 as usize).next_multiple_of(256);
         let sides = [vec![0.0; length], vec![0.0; length]];

@@ -4,9 +4,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Sound, median};
-use crate::align::{Pass, PlacedNote, Timing};
-use crate::comp::{Check, DOUBTFUL, Recording, TakeId};
 use crate::score::Score;
+use crate::take::{Check, DOUBTFUL, Pass, PlacedNote, TakeId, TakeSnapshot, Timing};
 use crate::time::{Quarters, Seconds, TimeMap};
 
 /// A chord that lasts this many times longer than those on both sides of it is held: a fermata or a
@@ -17,7 +16,7 @@ const NEIGHBOURS: usize = 4;
 
 #[derive(Debug, Clone)]
 pub struct Performance {
-    pub take: Arc<Recording>,
+    pub take: Arc<TakeSnapshot>,
     /// Index into the take's passes.
     pub index: usize,
     /// The take's place in the palette.
@@ -59,7 +58,7 @@ impl Beat {
 
 impl Performance {
     pub fn new(
-        take: Arc<Recording>,
+        take: Arc<TakeSnapshot>,
         index: usize,
         colour: usize,
         score: Arc<Score>,
@@ -121,7 +120,7 @@ impl Performance {
     /// When as much of `span` as the pass holds is played.
     pub fn times_of(&self, span: &Range<Quarters>) -> Range<Seconds> {
         let own = self.map.positions();
-        let time = |position: Quarters| self.map.time_at(position.max(own.start).min(own.end));
+        let time = |position: Quarters| self.map.time_at(position.within(&own));
         time(span.start)..time(span.end)
     }
 

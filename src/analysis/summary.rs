@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::measures::flowing_tempo;
 use super::performance::Beat;
 use super::{Performance, mean};
-use crate::comp::Tally;
 use crate::score::Score;
+use crate::take::Tally;
 use crate::time::{Quarters, Seconds};
 
 /// Fewer beats than this correlate by chance.

@@ -3,11 +3,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::*;
-use crate::align::{Alignment, Pass, Pitch, PlacedNote, Status, Timing};
 use crate::audio::{SampleFormat, Source, Spec, Writer};
-use crate::comp::{Recording, TakeId};
 use crate::progress::Progress;
 use crate::score::{Bar, Metre, Part, Score};
+use crate::take::{Alignment, Pass, Pitch, PlacedNote, Status, TakeId, TakeSnapshot, Timing};
 use crate::time::{Quarters, Samples, Seconds, TimeMap};
 
 pub const BEATS: usize = 32;
@@ -50,16 +49,16 @@ pub fn pass(score: &Score, beats: Range<usize>, start: f64, length: impl Fn(usiz
     }
 }
 
-pub fn take(passes: Vec<Pass>) -> Recording {
-    Recording {
+pub fn take(passes: Vec<Pass>) -> TakeSnapshot {
+    TakeSnapshot {
         id: TakeId(0),
         name: "Take".into(),
         source: Source::file("none.wav"),
         rate: RATE,
         length: Samples::at(Seconds(100.0), RATE),
         alignment: Arc::new(Alignment { passes, duration: Seconds(100.0) }),
-        opinion: Default::default(),
-        habits: Default::default(),
+        review: Default::default(),
+        deviations: Default::default(),
     }
 }
 
@@ -214,7 +213,7 @@ fn each_note_of_a_chord_has_its_own_level() {
     let source = record(&folder.path().join("a.wav"), 1, 3.0, chord);
     let mut pass = pass(&score, 0..2, 1.0, |_| 0.5);
     (pass.notes[2].status, pass.notes[2].slip_chance) = (Status::Missed, 1.0);
-    let take = Recording { source, ..take(vec![pass]) };
+    let take = TakeSnapshot { source, ..take(vec![pass]) };
     let levels = &note_levels(&take, &[score.into()], &Progress::default()).unwrap()[0];
     assert!(is_near(levels[0].unwrap(), -30.0, 1.5) && is_near(levels[1].unwrap(), -12.0, 1.5));
     assert_eq!(levels[2], None);

@@ -8,11 +8,11 @@ use super::inputs::{Batch, InputArgs};
 use super::report::Report;
 use super::terminal::{print_json, watch};
 use super::{Failure, Outcome};
-use crate::comp::Habits;
 use crate::error::Error;
 use crate::files::{create_folder, has_extension, identity};
 use crate::ops::{self, TableFiles};
 use crate::project::{self, Take};
+use crate::take::SharedDeviations;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -73,14 +73,18 @@ pub fn run(args: &Args) -> Outcome {
         if let Some(files) = tables.get(&take.id) {
             files.write_as_done(
                 &decisions,
-                &take.recording(Some(aligned.alignment.clone()), Arc::default()),
+                &take.snapshot(Some(aligned.alignment.clone()), Arc::default()),
             )?;
         }
         Ok(aligned)
     })?;
     // Each take's tables were written at once, to outlast a Ctrl-C. Only now are the habits known.
-    for take in
-        batch.project.material().takes.iter().filter(|take| *take.habits != Habits::default())
+    for take in batch
+        .project
+        .material()
+        .takes
+        .iter()
+        .filter(|take| *take.deviations != SharedDeviations::default())
     {
         let is_new =
             wanted.iter().any(|own| own.id == take.id) && !batch.failed.contains_key(&take.id);

@@ -11,12 +11,13 @@ use super::table::print_table;
 use super::terminal::{print, printable, tell, watch};
 use super::{Failure, Outcome};
 use crate::audio::SampleFormat;
-use crate::comp::{Comp, Material, NO_FAULT, Route, Unwritten, faults, layout, suggest_comp};
+use crate::comp::{Comp, NO_FAULT, Route, Unwritten, faults, layout, suggest_comp};
 use crate::error::{Error, Result};
-use crate::export::daw::{DawFormat, edits, stopwatch};
 use crate::files::{Inputs, has_extension, identity, unwritable};
+use crate::formats::daw::{DawFormat, edits, stopwatch};
 use crate::ops::{self, Microphones, RenderOptions};
 use crate::project::Project;
+use crate::take::Material;
 use crate::time::Seconds;
 
 const EXAMPLES: &str = "\

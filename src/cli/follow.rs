@@ -9,12 +9,12 @@ use serde::Serialize;
 
 use super::terminal::{print_if_read, tell};
 use super::{Failure, Outcome};
-use crate::align::Place;
 use crate::audio::{Pipe, Reader, Source};
 use crate::error::{Error, Result};
-use crate::export::rounded;
 use crate::follow::{Follower, Move, State};
+use crate::formats::rounded;
 use crate::score::Score;
+use crate::take::Place;
 use crate::time::{Samples, Seconds};
 
 const EXAMPLES: &str = "\

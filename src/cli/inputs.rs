@@ -7,12 +7,12 @@ use std::sync::Arc;
 use super::methods::MethodArgs;
 use super::terminal::{tell, watch, watch_parts};
 use super::{Failure, Outcome};
-use crate::comp::TakeId;
 use crate::error::{Error, Result};
 use crate::files::resolved;
 use crate::ops::{self, Found, Sorted};
 use crate::progress::Progress;
 use crate::project::{Aligned, Project, ScoreOrigin, Take};
+use crate::take::TakeId;
 
 #[derive(clap::Args)]
 pub struct InputArgs {

@@ -8,7 +8,7 @@ use super::report::{Report, pitch, remarks, surprises};
 use super::table::print_table;
 use super::terminal::{print, print_json};
 use crate::error::Result;
-use crate::export::{clock, write_sheet};
+use crate::formats::{clock, write_sheet};
 use crate::time::Seconds;
 
 const EXAMPLES: &str = "\

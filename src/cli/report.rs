@@ -9,13 +9,14 @@ use serde::Serialize;
 
 use super::inputs::Batch;
 use super::table::print_table;
-use crate::align::{Method, Pass, Pitch};
-use crate::comp::{DOUBTFUL, Habits, TakeId, Unwritten};
+use crate::align::Method;
+use crate::comp::Unwritten;
 use crate::error::{Error, Result};
-use crate::export::PassSummary;
+use crate::formats::PassSummary;
 use crate::ops::TableFiles;
 use crate::project::Take;
 use crate::score::Score;
+use crate::take::{DOUBTFUL, Pass, Pitch, SharedDeviations, TakeId};
 use crate::time::Quarters;
 
 pub const NO_PASS: &str = "none of the score's music was heard";
@@ -75,9 +76,10 @@ impl Status {
 
 impl Report {
     pub fn of(batch: &Batch, tables: &HashMap<TakeId, TableFiles>) -> Self {
-        let habits = batch.project.habits();
+        let deviations = batch.project.deviations();
         let takes = batch.project.decisions.takes.iter();
-        let takes = takes.map(|take| TakeReport::of(batch, take, &habits, tables.get(&take.id)));
+        let takes =
+            takes.map(|take| TakeReport::of(batch, take, &deviations, tables.get(&take.id)));
         let unreadable = batch.unreadable.iter().map(TakeReport::unreadable);
         Self { version: env!("CARGO_PKG_VERSION"), takes: takes.chain(unreadable).collect() }
     }
@@ -132,7 +134,12 @@ impl Report {
 }
 
 impl TakeReport {
-    fn of(batch: &Batch, take: &Take, habits: &Arc<Habits>, tables: Option<&TableFiles>) -> Self {
+    fn of(
+        batch: &Batch,
+        take: &Take,
+        deviations: &Arc<SharedDeviations>,
+        tables: Option<&TableFiles>,
+    ) -> Self {
         let mut report = Self {
             id: Some(take.id),
             take: take.name.clone(),
@@ -149,7 +156,7 @@ impl TakeReport {
             return Self { status: Status::Skipped, ..report };
         };
         let scores = batch.project.decisions.scores_by_id();
-        let recording = take.recording(Some(aligned.alignment.clone()), habits.clone());
+        let recording = take.snapshot(Some(aligned.alignment.clone()), deviations.clone());
         let passes = PassSummary::of_take(&scores, &recording, take.time_of_day);
         Self {
             status: if passes.is_empty() { Status::NoPass } else { Status::Aligned },
@@ -184,7 +191,7 @@ pub fn text(path: &Path) -> String {
 
 /// The bars that `spans` touch, as in "1–16, 33–40".
 pub fn bars_covered(score: &Score, mut spans: Vec<Range<Quarters>>) -> String {
-    spans.sort_by(|a, b| a.start.0.total_cmp(&b.start.0));
+    spans.sort_by(|a, b| a.start.total_cmp(&b.start));
     spans.dedup_by(|next, joined| {
         let touches = score.bar_index(next.start) <= score.bars_in(joined.clone()).end;
         if touches {
@@ -239,8 +246,8 @@ pub fn remarks(pass: &Pass) -> Vec<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::align::Place;
     use crate::comp::fixture::{Studio, bars, score};
+    use crate::take::Place;
 
     #[test]
     fn an_ambiguous_pass_and_unwritten_music_are_named() {

@@ -8,8 +8,8 @@ use super::{Failure, Outcome};
 use crate::align::Method;
 use crate::align::methods::{Sound, Timeline, Transcription};
 use crate::audio::Source;
-use crate::export::write_played;
 use crate::files::{Inputs, has_extension, write_whole};
+use crate::formats::write_played;
 use crate::ops;
 
 const EXAMPLES: &str = "\

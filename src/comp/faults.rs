@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use super::chords::Chords;
-use super::lane::Lane;
-use super::stroke::Stroke;
-use super::{Comp, Finding, Material, Route, Verdict, layout};
+use super::suggest::chords::Chords;
+use super::suggest::lane::Lane;
+use super::suggest::played_chord::Stroke;
+use super::{Comp, Route, layout};
 use crate::score::Score;
+use crate::take::{Finding, Material, Verdict};
 
 /// Bars of a comp in which something is wrong, or of which Attacca can't say.
 #[derive(Debug, Clone, PartialEq)]

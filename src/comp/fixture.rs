@@ -6,11 +6,14 @@ use std::sync::Arc;
 
 use tempfile::TempDir;
 
-use super::{Comp, Mark, Material, Mix, Opinion, Recording, Renderer, Route, TakeId, Verdict};
-use crate::align::{Alignment, Pass, Pitch, PlacedNote, Status, Timing};
+use super::{Comp, Mix, Renderer, Route};
 use crate::audio::{SampleFormat, Source, Spec, Writer};
 use crate::score::Score;
 use crate::synth::{Playing, Slip, perform, render};
+use crate::take::{
+    Alignment, Mark, Material, Pass, Pitch, PlacedNote, Review, Status, TakeId, TakeSnapshot,
+    Timing, Verdict,
+};
 use crate::time::{Quarters, Samples, Seconds, TimeMap};
 
 pub const RATE: u32 = 16_000;
@@ -58,26 +61,26 @@ impl Studio {
     }
 
     /// A 16-bit take that is not aligned.
-    pub fn record(&mut self, samples: &[f32], rate: u32, channels: usize) -> &mut Recording {
+    pub fn record(&mut self, samples: &[f32], rate: u32, channels: usize) -> &mut TakeSnapshot {
         let id = TakeId(self.material.takes.len() as u32);
         let (path, format) = (self.path(&format!("take {}.wav", id.0)), SampleFormat::Int(16));
         let mut writer = Writer::create(&path, Spec { rate, channels, format }, format).unwrap();
         writer.write(samples).unwrap();
         writer.finish().unwrap();
-        self.material.takes.push_mut(Recording {
+        self.material.takes.push_mut(TakeSnapshot {
             id,
             name: format!("take {}", id.0),
             source: Source::file(path),
             rate,
             length: Samples((samples.len() / channels) as u64),
             alignment: Arc::default(),
-            opinion: Opinion::default(),
-            habits: Arc::default(),
+            review: Review::default(),
+            deviations: Arc::default(),
         })
     }
 
     /// One run through `spans`, with wrong notes at `slips`, each time through.
-    pub fn play(&mut self, spans: &[Range<Quarters>], slips: &[usize]) -> &mut Recording {
+    pub fn play(&mut self, spans: &[Range<Quarters>], slips: &[usize]) -> &mut TakeSnapshot {
         self.play_around(spans, slips, &[])
     }
 
@@ -88,7 +91,7 @@ impl Studio {
         spans: &[Range<Quarters>],
         slips: &[usize],
         unwritten: &[f64],
-    ) -> &mut Recording {
+    ) -> &mut TakeSnapshot {
         let seed = self.material.takes.len() as u64;
         let wrong = slips.iter().map(|&note| Slip { note, played: Some(50) }).collect();
         let mut playing =
@@ -164,7 +167,7 @@ impl Studio {
     pub fn mark(&mut self, (take, pass): (usize, usize), span: Range<Quarters>, verdict: Verdict) {
         let map = &self.passes(take)[pass].map;
         let times = map.time_at(span.start)..map.time_at(span.end);
-        self.material.takes[take].opinion.marks.push(Mark { times, verdict, note: String::new() });
+        self.material.takes[take].review.marks.push(Mark { times, verdict, note: String::new() });
     }
 
     /// With no clip yet, along `legs`.

@@ -2,9 +2,9 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::turn::{STRAY_LENGTH, own_notes};
-use super::{Comp, Material, Recording, TakeId};
-use crate::align::Pass;
+use super::Comp;
+use super::suggest::turn::{STRAY_LENGTH, own_notes};
+use crate::take::{Material, Pass, TakeId, TakeSnapshot};
 use crate::time::{Quarters, Seconds};
 
 /// The part of a clip that lies in one pass.
@@ -35,7 +35,7 @@ pub fn layout(comp: &Comp, material: &Material) -> Vec<Stretch> {
             let whole = pass.map.times();
             let heard = times.start.max(whole.start)..times.end.min(whole.end);
             let (from, to) = (pass.map.position_at(heard.start), pass.map.position_at(heard.end));
-            let distance = |leg: &usize| (route.along(*leg, from) - reached).0.abs();
+            let distance = |leg: &usize| route.along(*leg, from).distance(reached).0;
             let legs = route.legs_through((from + to) * 0.5).filter(|&leg| leg >= clip.leg);
             let Some(leg) = legs.min_by(|a, b| distance(a).total_cmp(&distance(b))) else {
                 continue;
@@ -65,7 +65,7 @@ pub fn layout(comp: &Comp, material: &Material) -> Vec<Stretch> {
 /// A cut just before a repeat takes in a moment of the pass before. Counted, that moment would put
 /// the clip on the wrong leg.
 fn passes_heard<'a>(
-    take: &'a Recording,
+    take: &'a TakeSnapshot,
     score: usize,
     times: &Range<Seconds>,
 ) -> Vec<(usize, &'a Pass)> {

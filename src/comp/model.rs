@@ -4,13 +4,9 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Material, Route};
+use super::Route;
+use crate::take::{Material, TakeId, TakeSnapshot};
 use crate::time::{Samples, Seconds};
-
-/// Names a take for the life of a project, whatever is renamed, reordered or removed.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(transparent)]
-pub struct TakeId(pub u32);
 
 /// A sequence of clips along a route through one score.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -98,6 +94,12 @@ impl Clip {
             fade: Fade::default(),
             leg: 0,
         }
+    }
+
+    /// As much of `times` as the take holds.
+    pub fn within(take: &TakeSnapshot, times: Range<Seconds>) -> Self {
+        let end = take.duration();
+        Self::of(take.id, take.rate, times.start.min(end)..times.end.min(end))
     }
 
     pub fn pause(length: Seconds) -> Self {

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::{Comp, Material, Stretch};
-use crate::align::Pass;
+use super::{Comp, Stretch};
 use crate::score::Score;
+use crate::take::{Material, Pass};
 use crate::time::{Quarters, Seconds};
 
 /// A cadenza, a lead-in or an ending that is not in the score.
@@ -32,7 +32,7 @@ impl Unwritten {
     pub fn of(pass: &Pass) -> impl Iterator<Item = Self> + '_ {
         let (own, covered) = (pass.map.times(), pass.map.positions());
         pass.unwritten.iter().map(move |times| {
-            let at = |time| pass.map.position_at(time).max(covered.start).min(covered.end);
+            let at = |time| pass.map.position_at(time).within(&covered);
             let (place, span) = match middle(times) {
                 time if time < own.start => (Placing::Before, covered.start..covered.start),
                 time if time >= own.end => (Placing::After, covered.end..covered.end),

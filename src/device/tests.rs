@@ -1,16 +1,17 @@
 use std::sync::Arc;
 
-use super::mixer::Frame;
+use super::playback::mixer::Frame;
 use super::{Guide, Playback, Player};
 use crate::comp::fixture::{RATE, Studio, bars, noise, score};
-use crate::comp::{Comp, TakeId};
+use crate::comp::{Clip, Comp};
+use crate::take::TakeId;
 use crate::time::Seconds;
 
 const SECOND: usize = RATE as usize;
 
 fn take(studio: &Studio, index: usize, from: f64) -> Playback {
     let take = &studio.material.takes[index];
-    let comp = Comp::of_clips(vec![take.clip(Seconds(0.0)..take.duration())]);
+    let comp = Comp::of_clips(vec![Clip::within(take, Seconds(0.0)..take.duration())]);
     Playback { from: Seconds(from), ..Playback::new(Arc::new(studio.material.clone()), comp) }
 }
 

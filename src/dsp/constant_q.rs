@@ -3,12 +3,12 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use super::{Lanes, dot, vectorized};
+use super::{Vectors, dot, vectorized};
 
 pub struct ConstantQ {
     /// For each bin, the cosine and the sine under its Hann window.
     kernels: Vec<[Vec<f32>; 2]>,
-    lanes: Lanes,
+    lanes: Vectors,
 }
 
 /// The frequency of a MIDI pitch at A = 440 Hz.
@@ -29,7 +29,7 @@ impl ConstantQ {
                 from_centre.map(|at| (hann(at) * wave(TAU * at / period) / length) as f32).collect()
             })
         });
-        Self { kernels: kernels.collect(), lanes: Lanes::best() }
+        Self { kernels: kernels.collect(), lanes: Vectors::best() }
     }
 
     /// The samples that the lowest bin needs.

@@ -5,9 +5,9 @@ use fearless_simd::{Level, dispatch, prelude::*};
 
 /// A choice of vector instructions.
 #[derive(Debug, Clone, Copy)]
-pub struct Lanes(Level);
+pub struct Vectors(Level);
 
-impl Lanes {
+impl Vectors {
     pub fn best() -> Self {
         Self(Level::new())
     }
@@ -29,14 +29,14 @@ impl Lanes {
 
 /// Runs `work`, which must be `#[inline(always)]`, with its plain loops compiled for `lanes`.
 #[inline(always)]
-pub fn vectorized<T>(lanes: Lanes, work: impl FnOnce() -> T) -> T {
+pub fn vectorized<T>(lanes: Vectors, work: impl FnOnce() -> T) -> T {
     dispatch!(lanes.0, _ => work())
 }
 
 /// Adds to each of four rows of `out` a weighted sum of rows of `input`: one step of a
 /// convolution. Row `i` starts at `input[starts[i]]`, and `WIDTH` is a multiple of 48.
 pub fn weighted_rows<const WIDTH: usize>(
-    lanes: Lanes,
+    lanes: Vectors,
     input: &[f32],
     starts: &[usize],
     weights: &[[f32; 4]],
@@ -94,7 +94,7 @@ fn weighted_rows_in<S: Simd, const WIDTH: usize>(
 
 /// `out[j] += Σ values[i] × kernel[j + values.len() - 1 - i]`: the part of a convolution where
 /// `values` lie wholly within `kernel`.
-pub fn smear(lanes: Lanes, values: &[f64], kernel: &[f64], out: &mut [f64]) {
+pub fn smear(lanes: Vectors, values: &[f64], kernel: &[f64], out: &mut [f64]) {
     dispatch!(lanes.0, simd => smear_in(simd, values, kernel, out));
 }
 
@@ -162,7 +162,7 @@ mod tests {
     fn weighted_rows_match_the_textbook_sum_in_all_instructions() {
         let (input, starts) = (noise(500, 1), [3, 404, 97, 0, 250]);
         let weights = noise(20, 2).as_chunks::<4>().0.to_vec();
-        for lanes in Lanes::all() {
+        for lanes in Vectors::all() {
             let mut out = [[1.0; 96]; 4];
             weighted_rows(lanes, &input, &starts, &weights, &mut out);
             for (row, column) in (0..4).flat_map(|row| (0..96).map(move |column| (row, column))) {
@@ -176,7 +176,7 @@ mod tests {
     fn smear_matches_the_textbook_convolution_in_all_instructions() {
         let wide = |values: Vec<f32>| values.into_iter().map(f64::from).collect::<Vec<_>>();
         let (values, kernel) = (wide(noise(13, 3)), wide(noise(13 + 37 - 1, 4)));
-        for lanes in Lanes::all() {
+        for lanes in Vectors::all() {
             let mut out = [0.0; 37];
             smear(lanes, &values, &kernel, &mut out);
             for (j, found) in out.iter().enumerate() {
@@ -190,7 +190,7 @@ mod tests {
     fn dot_and_logarithm_match_their_textbook_forms() {
         let (left, right) = (noise(24, 5), noise(24, 6));
         let wanted: f32 = left.iter().zip(&right).map(|(a, b)| a * b).sum();
-        for lanes in Lanes::all() {
+        for lanes in Vectors::all() {
             assert!((vectorized(lanes, || dot(&left, &right)) - wanted).abs() < 1e-5);
         }
         for x in noise(1000, 7).into_iter().map(|x| (40.0 * x).exp()) {

@@ -6,7 +6,7 @@ mod least_squares;
 mod spectrum;
 
 pub use constant_q::{ConstantQ, hertz_of};
-pub use kernels::{Lanes, dot, fast_ln, smear, sum_of_pairs, vectorized, weighted_rows};
+pub use kernels::{Vectors, dot, fast_ln, smear, sum_of_pairs, vectorized, weighted_rows};
 pub use least_squares::{Cholesky, non_negative_least_squares};
 pub use rustfft::num_complex::Complex32;
 pub use spectrum::{Bands, PowerSpectrum};

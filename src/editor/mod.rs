@@ -1,56 +1,44 @@
 //! The application without a window: views read an [`Editor`] and send it [`Command`]s.
 
-mod analysis;
+mod background;
 mod comp;
-mod corrections;
-mod coverage;
-mod curves;
 mod document;
-mod folders;
-mod history;
-mod lanes;
-mod marks;
-mod mending;
-mod methods;
-mod navigation;
+mod edits;
 mod recording;
-mod recovery;
-mod selection;
-mod settings;
-mod takes;
 mod transport;
+mod view;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
-pub use analysis::{Costs, TakeState};
+pub use background::aligning::{Costs, TakeState};
+pub use background::curves::{Compared, Comparing, View};
+pub use background::methods::Choosing;
 pub use comp::{
     CompView, Comping, Cutting, Delivery, Ends, Piece, Points, Repeats, Sound, Splicing, Spot,
     Suggesting, Suggestions,
 };
-pub use corrections::Correction;
-pub use coverage::Coverage;
-pub use curves::{Compared, Comparing, View};
+pub use document::settings::{Settings, Stored};
 pub use document::{Filing, Leaving};
-pub use lanes::{Lane, Row};
-pub use marks::Marking;
-pub use mending::Mend;
-pub use methods::Choosing;
-pub use navigation::Go;
+pub use edits::corrections::Correction;
+pub use edits::marks::Marking;
+pub use edits::mending::Mend;
+pub use edits::takes::TakeEdit;
 pub use recording::{Input, Recording};
-pub use selection::Selection;
-pub use settings::{Settings, Stored};
-pub use takes::TakeEdit;
 pub use transport::Audition;
+pub use view::coverage::Coverage;
+pub use view::lanes::{Lane, Row};
+pub use view::navigation::Go;
+pub use view::selection::Selection;
 
 use crate::align::Tile;
 use crate::audio::Source;
-use crate::comp::TakeId;
 use crate::device::{Player, Recorder};
 use crate::error::{Error, Result};
 use crate::jobs::{Jobs, Urgency, Wake};
 use crate::progress::Progress;
 use crate::project::{Decisions, Project};
+use crate::take::TakeId;
 
 /// Something that the user asked for.
 #[derive(Debug, Clone, PartialEq)]
@@ -137,17 +125,17 @@ type Sequel = Box<dyn FnOnce(&mut Editor) -> Result<()> + Send>;
 
 pub struct Editor {
     project: Project,
-    history: history::History,
+    history: document::history::History,
     selection: Selection,
-    lanes: lanes::Lanes,
+    lanes: view::lanes::Lanes,
     transport: transport::Transport,
     recording: recording::State,
-    folders: folders::Folders,
-    tapping: corrections::Tapping,
-    analysis: analysis::Analysis,
-    methods: methods::Methods,
+    folders: document::folders::Folders,
+    tapping: edits::corrections::Tapping,
+    analysis: background::aligning::Analysis,
+    methods: background::methods::Methods,
     comping: comp::State,
-    curves: curves::Curves,
+    curves: background::curves::Curves,
     document: document::Document,
     settings: Stored<Settings>,
     jobs: Jobs<Job, Sequel>,
@@ -173,10 +161,10 @@ impl Editor {
             lanes: Default::default(),
             transport: transport::Transport::new(player),
             recording: recording::State::new(Recorder::new(), music),
-            folders: folders::Folders::new(home.join("folders.json")),
+            folders: document::folders::Folders::new(home.join("folders.json")),
             tapping: Default::default(),
             analysis: Default::default(),
-            methods: methods::Methods::new(&home),
+            methods: background::methods::Methods::new(&home),
             comping: Default::default(),
             curves: Default::default(),
             document: document::Document::new(home.join("recovery")),

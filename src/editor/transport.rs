@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::{Editor, Job, Lane, Reply, refuse};
-use crate::comp::{Clip, Comp, TakeId};
+use crate::comp::{Clip, Comp};
 use crate::device::{self, Guide, Playback, Player, Playhead};
 use crate::error::Result;
 use crate::jobs::Urgency;
 use crate::project::Take;
+use crate::take::TakeId;
 use crate::time::{Quarters, Seconds};
 
 /// Playing starts this much early, so that the fade-in spares the first attack.

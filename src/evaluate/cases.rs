@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
-use crate::export::reading::{Names, Parsed, Row, Table, read_text};
+use crate::formats::reading::{Names, Parsed, Row, Table, read_text};
 use crate::time::{Quarters, Seconds};
 
 const SCORE: Names = &["score"];

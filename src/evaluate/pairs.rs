@@ -106,7 +106,7 @@ fn path_error(
     let errors = points
         .iter()
         .filter(|(_, in_copy)| music.contains(in_copy))
-        .map(|&(found, in_copy)| (1000.0 * (found - true_time(in_copy)).0.abs()).min(CAP_MS));
+        .map(|&(found, in_copy)| (1000.0 * found.distance(true_time(in_copy)).0).min(CAP_MS));
     // With no such point, the mean is no number, and `min` gives the cap.
     mean(errors).min(CAP_MS)
 }

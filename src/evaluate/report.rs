@@ -10,8 +10,8 @@ use super::figures::{Accuracy, errors};
 use super::run::{Cost, Run};
 use crate::align::Method;
 use crate::error::Result;
-use crate::export::{Contender, accuracy_figure, csv_text};
 use crate::files::write_whole;
+use crate::formats::{Contender, accuracy_figure, csv_text};
 
 /// The fields of these are the keys of the JSON output.
 #[derive(Debug, Serialize)]

@@ -7,11 +7,12 @@ use std::time::Instant;
 use serde::{Deserialize, Serialize};
 
 use super::cases::Onset;
-use crate::align::{Guidance, Method, PlacedNote};
+use crate::align::Method;
 use crate::error::{Error, Result};
 use crate::ops;
 use crate::progress::Progress;
 use crate::score::Score;
+use crate::take::{Corrections, PlacedNote};
 use crate::time::Quarters;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -45,7 +46,7 @@ impl Run {
             return Err(Error::file(take, format!("holds {} takes; a case has one", takes.len())));
         };
         let (alignment, warnings) =
-            ops::align_by(method, &take.source, &scores, &Guidance::default(), progress)?;
+            ops::align_by(method, &take.source, &scores, &Corrections::default(), progress)?;
         let (cpu_seconds, peak_megabytes) = usage();
         let wall_seconds = began.elapsed().as_secs_f64();
         let cost =
@@ -58,7 +59,7 @@ impl Run {
         };
         let passes = alignment.passes.iter().map(|pass| {
             let mut onsets: Vec<_> = pass.notes.iter().map(onset).collect();
-            onsets.sort_by(|a, b| a.position.0.total_cmp(&b.position.0));
+            onsets.sort_by(|a, b| a.position.total_cmp(&b.position));
             onsets
         });
         Ok(Self { passes: passes.collect(), score_end: scores[0].end(), warnings, cost })

@@ -1,13 +1,13 @@
 //! From the chances of all places to the one that is announced. What is said is never taken back,
 //! so it takes more to leave a place than to keep to it.
 
-use super::doors::BUSY;
+use super::entries::BUSY;
 use super::filter::{Filter, Token};
 use super::music::Music;
 use super::passes::{Announced, LivePass};
 use super::{Move, State};
-use crate::align::Place;
 use crate::align::parts::Lane;
+use crate::take::Place;
 use crate::time::Seconds;
 
 /// Tokens within this many chords are in the same pass.

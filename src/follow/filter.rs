@@ -1,13 +1,13 @@
 //! The chance of each place in the scores, given the sound so far: a forward search whose states
 //! are a chord and the frame at which it began, each with its own tempo.
 
-use super::doors::Outside;
+use super::entries::Outside;
 use super::music::Music;
 use super::recent::Step;
 use super::tempo::Tempo;
-use crate::align::Place;
 use crate::align::parts::{FRAME, Lane, Pitches, bit};
 use crate::dsp::fast_ln;
+use crate::take::Place;
 
 /// Tokens this many nats behind the best are dropped, and so are all beyond the best so many.
 const BEAM: f32 = 30.0;

@@ -1,7 +1,7 @@
 //! Following the score while it is played, from the past alone. `docs/following.md` has the method.
 
 mod announcer;
-mod doors;
+mod entries;
 mod filter;
 mod music;
 mod passes;
@@ -13,9 +13,9 @@ mod tests;
 use std::sync::Arc;
 
 use crate::align::parts::{FRAME, Heard, LiveEar};
-use crate::align::{Alignment, Place};
 use crate::error::Result;
 use crate::score::Score;
+use crate::take::{Alignment, Place};
 use crate::time::Seconds;
 use announcer::Announcer;
 use filter::Filter;

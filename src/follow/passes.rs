@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use super::music::Music;
 use crate::align::parts::{FRAME, Lane, link, of_pass};
-use crate::align::{Alignment, Guidance, Pass, Pitch, PlacedNote, Timing};
 use crate::score::Score;
+use crate::take::{Alignment, Corrections, Pass, Pitch, PlacedNote, Timing};
 use crate::time::{Quarters, Seconds, TimeMap};
 
 #[derive(Debug, Clone, Copy)]
@@ -104,6 +104,6 @@ pub fn alignment(music: &[Music], live: &[LivePass], now: Seconds) -> Alignment 
     let passes = live.iter().zip(ends).filter_map(|(pass, latest)| pass.finished(music, latest));
     let mut passes: Vec<Pass> = passes.collect();
     let scores: Vec<_> = music.iter().map(|own| own.score.clone()).collect();
-    link(&mut passes, &scores, &Guidance::default());
+    link(&mut passes, &scores, &Corrections::default());
     Alignment { passes, duration: now }
 }

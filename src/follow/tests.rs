@@ -3,11 +3,11 @@
 use std::sync::LazyLock;
 
 use super::*;
-use crate::align::Pass;
 use crate::align::tests::{RATE, at, piece, play, sound_of};
 use crate::audio::Resampler;
 use crate::score::{Jump, JumpKind};
 use crate::synth::{Performance, Playing, Slip};
+use crate::take::Pass;
 use crate::time::Quarters;
 
 static WHOLE: LazyLock<(Arc<Score>, Performance, Vec<f32>)> = LazyLock::new(|| {
@@ -39,7 +39,7 @@ fn assert_follows(pass: &Pass, played: &Performance, finding: f64) {
     let from = played.map.times().start + Seconds(finding - 0.1);
     let due: Vec<_> = played.truth.iter().filter(|(_, time)| *time >= from).collect();
     let is_close = |&&&(note, time): &&&(usize, Seconds)| {
-        pass.notes.iter().any(|said| said.note == note && (said.onset - time).0.abs() < 0.06)
+        pass.notes.iter().any(|said| said.note == note && said.onset.distance(time).0 < 0.06)
     };
     let close = due.iter().filter(is_close).count();
     assert!(due.len() > 4 && close * 10 >= due.len() * 9, "{close} of {}", due.len());

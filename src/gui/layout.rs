@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::details::Tab;
+use super::panels::details::Tab;
 use crate::editor::Stored;
 
 /// Lengths are in points.

@@ -1,31 +1,17 @@
 //! The window. Each view reads the [`Editor`] and asks for changes through an [`Outbox`].
 
-mod actions;
-mod axis;
-mod banners;
+mod chrome;
+mod commands;
 mod comp;
-mod curves;
-mod details;
 mod dialogs;
-mod file_browser;
-mod file_chooser;
-mod grid;
-mod inspector;
+mod draw;
 mod launch;
 mod layout;
-mod matrix;
-mod method;
-mod paint;
-mod palette;
-mod perform;
+mod panels;
 mod recording;
 #[cfg(test)]
 mod tests;
-mod theme;
-mod toolbar;
 mod tracks;
-mod welcome;
-mod widgets;
 mod words;
 
 use std::path::{Path, PathBuf};
@@ -39,12 +25,16 @@ use eframe::egui::{
 
 pub use launch::{has_display, run};
 
-use self::actions::Action;
-use self::dialogs::Dialog;
-use self::file_chooser::{FileChooser, Purpose};
-use self::layout::Layout;
-use self::theme::Colours;
 use crate::device::Player;
+use chrome::{banners, toolbar, welcome};
+use commands::actions::Action;
+use dialogs::Dialog;
+use dialogs::file_chooser::{FileChooser, Purpose};
+use draw::theme;
+use draw::theme::Colours;
+use layout::Layout;
+use panels::{details, inspector};
+
 use crate::editor::{Command, Comparing, Editor, Filing, Leaving, Stored};
 
 /// How often a progress bar is redrawn.

@@ -2,9 +2,8 @@
 
 use std::path::Path;
 
-use crate::align::Pass;
-use crate::comp::{Finding, Slip, SlipKind, Standing, Tally};
 use crate::editor::{Editor, Lane};
+use crate::take::{Finding, Pass, Slip, SlipKind, Standing, Tally};
 use crate::time::Seconds;
 
 /// "1:04.210", or "1:02:04.210", with `decimals` places.

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use super::evidence;
 use super::following::follow_take;
 use crate::align::methods::{self, Matrix, Sound};
-use crate::align::{self, Alignment, Anchor, Evidence, Guidance, Method, Placement};
+use crate::align::{self, Evidence, Method};
 use crate::audio::Source;
-use crate::comp::TakeId;
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::project::{AlignInputs, Aligned, Project, ScoreId, Take};
 use crate::score::Score;
+use crate::take::{Alignment, Anchor, Corrections, Placement, TakeId};
 use crate::time::Seconds;
 
 /// The share of the time of aligning a take that goes on listening to it.
@@ -26,17 +26,17 @@ pub fn align_by(
     method: &Method,
     source: &Source,
     scores: &[Arc<Score>],
-    guidance: &Guidance,
+    corrections: &Corrections,
     progress: &Progress,
 ) -> Result<(Alignment, Vec<String>)> {
     if method.is_published() {
-        return methods::align_by(method, Sound::Take(source), scores, guidance, progress);
+        return methods::align_by(method, Sound::Take(source), scores, corrections, progress);
     }
     if method.is_live() {
-        return follow_take(source, scores, guidance, progress);
+        return follow_take(source, scores, corrections, progress);
     }
     let evidence = align::listen(source, &progress.step(0.0..LISTENING_SHARE))?;
-    let found = align::align(&evidence, scores, guidance, &progress.step(LISTENING_SHARE..1.0))?;
+    let found = align::align(&evidence, scores, corrections, &progress.step(LISTENING_SHARE..1.0))?;
     Ok((found, evidence.warnings().to_vec()))
 }
 
@@ -74,11 +74,12 @@ fn align_by_choice(
     progress: &Progress,
 ) -> Result<Aligned> {
     let (inputs, (ids, scores)) = (project.decisions.align_inputs(take), live_scores(project));
-    let guidance = renumbered_guidance(&take.guidance, |id| ids.binary_search(&id).ok());
-    let (mut found, warnings) = align_by(&take.method, &take.source, &scores, &guidance, progress)?;
+    let corrections = renumbered_guidance(&take.corrections, |id| ids.binary_search(&id).ok());
+    let (mut found, warnings) =
+        align_by(&take.method, &take.source, &scores, &corrections, progress)?;
     if let Some(evidence) = evidence {
         for pass in &mut found.passes {
-            align::hear_slips(evidence, &scores[pass.score], &guidance.anchors, pass);
+            align::hear_slips(evidence, &scores[pass.score], &corrections.anchors, pass);
         }
     }
     Ok(Aligned { inputs, alignment: Arc::new(renumbered(found, |index| ids[index])), warnings })
@@ -109,15 +110,15 @@ pub fn align_heard(
     let alignment = if let Some((id, bar_starts)) = &inputs.stands_in {
         renumbered(align::stand_in(evidence, &take.name, bar_starts)?.1, |_| *id)
     } else {
-        let guidance = renumbered_guidance(&take.guidance, index_of);
+        let corrections = renumbered_guidance(&take.corrections, index_of);
         let previous = project.aligned(take.id);
         let found = match previous.and_then(|old| Some((old, moved_anchors(&old.inputs, &inputs)?)))
         {
             Some((old, changed)) => {
                 let old = renumbered((*old.alignment).clone(), |id| index_of(id).unwrap_or(id));
-                align::realign(evidence, &scores, &old, &guidance, changed)?
+                align::realign(evidence, &scores, &old, &corrections, changed)?
             }
-            None => align::align(evidence, &scores, &guidance, progress)?,
+            None => align::align(evidence, &scores, &corrections, progress)?,
         };
         renumbered(found, |index| ids[index])
     };
@@ -126,7 +127,7 @@ pub fn align_heard(
 
 /// The costs of a take against one of the project's scores, under the take's published method.
 pub fn cost_matrix(take: &Take, score: (ScoreId, &Score), progress: &Progress) -> Result<Matrix> {
-    Matrix::of(&take.method, Sound::Take(&take.source), score, &take.guidance, progress)
+    Matrix::of(&take.method, Sound::Take(&take.source), score, &take.corrections, progress)
 }
 
 /// A score of the notes heard in a take, to add with `ScoreOrigin::Recording`.
@@ -137,11 +138,11 @@ pub fn stand_in(take: &Take, bar_starts: &[Seconds], progress: &Progress) -> Res
 /// The times of the anchors that differ, when some do and nothing else does.
 fn moved_anchors(old: &AlignInputs, new: &AlignInputs) -> Option<Range<Seconds>> {
     let mut old_with_new_anchors = old.clone();
-    old_with_new_anchors.guidance.anchors.clone_from(&new.guidance.anchors);
+    old_with_new_anchors.corrections.anchors.clone_from(&new.corrections.anchors);
     if old_with_new_anchors != *new {
         return None;
     }
-    let (old, new) = (&old.guidance.anchors, &new.guidance.anchors);
+    let (old, new) = (&old.corrections.anchors, &new.corrections.anchors);
     let changed =
         old.iter().chain(new).filter(|anchor| old.contains(anchor) != new.contains(anchor));
     changed
@@ -160,11 +161,14 @@ fn renumbered(mut alignment: Alignment, number: impl Fn(usize) -> usize) -> Alig
 }
 
 /// Corrections that name a removed score are left out.
-fn renumbered_guidance(all: &Guidance, index_of: impl Fn(ScoreId) -> Option<usize>) -> Guidance {
+fn renumbered_guidance(
+    all: &Corrections,
+    index_of: impl Fn(ScoreId) -> Option<usize>,
+) -> Corrections {
     let anchor = |old: &Anchor| Some(Anchor { score: index_of(old.score)?, ..*old });
     let placement =
         |old: &Placement| Some(Placement { score: index_of(old.score)?, ..old.clone() });
-    Guidance {
+    Corrections {
         anchors: all.anchors.iter().filter_map(anchor).collect(),
         placements: all.placements.iter().filter_map(placement).collect(),
         ..all.clone()
@@ -184,12 +188,12 @@ mod tests {
         let anchored = |times: &[f64]| {
             let mut inputs = decisions.align_inputs(&decisions.takes[0]);
             let anchor = |&at: &f64| Anchor { time: Seconds(at), score: 0, position: Quarters(at) };
-            inputs.guidance.anchors = times.iter().map(anchor).collect();
+            inputs.corrections.anchors = times.iter().map(anchor).collect();
             inputs
         };
         let (old, mut new) = (anchored(&[1.0, 5.0, 9.0]), anchored(&[1.0, 4.0, 9.0]));
         assert_eq!(moved_anchors(&old, &new), Some(Seconds(4.0)..Seconds(5.0)));
-        new.guidance.splits.push(Seconds(7.0));
+        new.corrections.splits.push(Seconds(7.0));
         assert_eq!(moved_anchors(&old, &new), None);
     }
 }

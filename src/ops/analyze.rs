@@ -6,17 +6,17 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::analysis::cached;
+use super::features::cached;
 use super::{TableFiles, evidence};
 use crate::analysis::{Against, Comparison, Detail, Performance, Quantity, Sound, note_levels};
 use crate::audio::Source;
-use crate::comp::{Habits, TakeId};
 use crate::error::{Error, Result};
-use crate::export::analysis::{self as formats, Layer, Report};
-use crate::export::{figure, file_name};
 use crate::files::{Inputs, create_folder, with_ending, write_whole};
+use crate::formats::analysis::{self as formats, Layer, Report};
+use crate::formats::{figure, file_name};
 use crate::progress::Progress;
 use crate::project::{Project, ScoreId, Take};
+use crate::take::{SharedDeviations, TakeId};
 use crate::time::{Quarters, Seconds};
 
 pub(super) const TEMPO_MAP_ENDING: &str = ".tempo-map.mid";
@@ -86,10 +86,10 @@ pub fn sound(source: &Source, progress: &Progress) -> Result<Sound> {
 pub fn performances(
     project: &Project,
     take: &Take,
-    habits: Arc<Habits>,
+    deviations: Arc<SharedDeviations>,
     sound: Option<&Arc<Sound>>,
 ) -> Vec<Performance> {
-    let recording = Arc::new(take.recording(project.alignment(take.id).cloned(), habits));
+    let recording = Arc::new(take.snapshot(project.alignment(take.id).cloned(), deviations));
     let passes = recording.alignment.passes.iter().enumerate().map(|(index, pass)| {
         let score = project.decisions.scores[pass.score].score().clone();
         Performance::new(recording.clone(), index, take.colour, score, sound.cloned())
@@ -111,7 +111,7 @@ pub fn measure(project: &Project, take: &Take, progress: &Progress) -> Result<Me
     if project.decisions.takes.iter().filter(|other| other.name == take.name).count() > 1 {
         take.name = stems(project, Path::new(""))[&take.id].display().to_string();
     }
-    let passes = performances(project, &take, project.habits(), Some(&sound));
+    let passes = performances(project, &take, project.deviations(), Some(&sound));
     let scores = project.decisions.scores_by_id();
     let levels = note_levels(&passes[0].take, &scores, &progress.step(0.5..1.0))?;
     Ok(Measured(passes.into_iter().zip(levels).collect()))

@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use super::analyze::{Outputs, stems};
-use crate::align::{Alignment, Anchor};
 use crate::analysis::{Label, beats_as_anchors, carry};
 use crate::error::{Error, Result};
-use crate::export::analysis::{Layer, read_labels, write_label_track};
-use crate::export::file_name;
 use crate::files::with_ending;
+use crate::formats::analysis::{Layer, read_labels, write_label_track};
+use crate::formats::file_name;
 use crate::project::{Project, Take};
+use crate::take::{Alignment, Anchor};
 
 /// Beats from a file, placed in the score.
 pub struct ImportedBeats {
@@ -42,14 +42,14 @@ impl ImportedBeats {
         let (first, last) = (self.anchors[0], self.anchors[self.anchors.len() - 1]);
         let is_replaced = |old: &Anchor| {
             let is_same = |new: Anchor| (new.score, new.position) == (old.score, old.position);
-            let is_near = |new: Anchor| (new.time - old.time).0.abs() < 1.0;
+            let is_near = |new: Anchor| new.time.distance(old.time).0 < 1.0;
             (first.time..=last.time).contains(&old.time)
                 || [first, last].into_iter().any(|new| is_same(new) && is_near(new))
         };
-        let anchors = &mut take.guidance.anchors;
+        let anchors = &mut take.corrections.anchors;
         anchors.retain(|old| !is_replaced(old));
         anchors.extend(&self.anchors);
-        anchors.sort_by(|a, b| a.time.0.total_cmp(&b.time.0));
+        anchors.sort_by(|a, b| a.time.total_cmp(&b.time));
     }
 
     pub fn words(&self) -> String {

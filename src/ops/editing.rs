@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::TableFiles;
-use super::analysis::cached;
+use super::features::cached;
 use crate::audio::{Peaks, Source, files_in};
 use crate::error::Result;
 use crate::files::{create_folder, identity};

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use crate::align::{Alignment, Guidance};
 use crate::audio::{Reader, Source};
 use crate::error::Result;
 use crate::follow::Follower;
 use crate::progress::Progress;
 use crate::score::Score;
+use crate::take::{Alignment, Corrections};
 
 const BLOCK_FRAMES: usize = 16_384;
 
@@ -15,7 +15,7 @@ const BLOCK_FRAMES: usize = 16_384;
 pub fn follow_take(
     source: &Source,
     scores: &[Arc<Score>],
-    guidance: &Guidance,
+    corrections: &Corrections,
     progress: &Progress,
 ) -> Result<(Alignment, Vec<String>)> {
     let mut reader = Reader::open(source)?;
@@ -29,7 +29,7 @@ pub fn follow_take(
         progress.report(done as f32 / expected)?;
     }
     let mut warnings = reader.warnings().to_vec();
-    if *guidance != Guidance::default() {
+    if *corrections != Corrections::default() {
         warnings.push("the live method knows only the sound, so corrections are not used".into());
     }
     Ok((follower.alignment(), warnings))

@@ -7,12 +7,13 @@ use std::sync::Arc;
 use super::cache::Cache;
 use super::sorting::is_score_in_folder;
 use super::{evidence, in_parallel};
-use crate::align::{self, Alignment, Fingerprint, Guidance};
+use crate::align::{self, Fingerprint};
 use crate::audio::{Source, files_in};
 use crate::error::{Error, Result};
 use crate::files::identity;
 use crate::progress::Progress;
 use crate::score::Score;
+use crate::take::{Alignment, Corrections};
 use crate::time::Seconds;
 
 /// A score that shares a phrase or a cadence with the right one is not listed, if the right one
@@ -93,7 +94,7 @@ impl Library {
             let path = self.paths[index].clone();
             let scores = [Arc::new(Score::read(&path)?)];
             let step = progress.step(share(nth)..share(nth + 1));
-            let alignment = align::align(&evidence, &scores, &Guidance::default(), &step)?;
+            let alignment = align::align(&evidence, &scores, &Corrections::default(), &step)?;
             let [score] = scores;
             Ok(Match { path, score, alignment })
         });

@@ -1,7 +1,6 @@
 //! The blocking calls that the window and the command line share.
 
 mod aligning;
-mod analysis;
 mod analyze;
 mod annotations;
 mod batch;
@@ -10,6 +9,7 @@ mod comp;
 mod demo;
 #[cfg(feature = "gui")]
 mod editing;
+mod features;
 mod following;
 mod identify;
 mod recording;
@@ -19,12 +19,12 @@ mod tables;
 mod watching;
 
 pub use aligning::{align_by, align_once, align_take, stand_in};
-pub use analysis::evidence;
 pub use analyze::{Measured, Reference, Viewpoint, export_analysis, measure};
 pub use annotations::{ImportedBeats, carry_labels};
 pub use batch::in_parallel;
 pub use comp::{Microphones, RenderOptions, export_comps, render_comps};
 pub use demo::{demo, demo_in};
+pub use features::evidence;
 pub use identify::{Library, Match};
 pub use recording::begin_take;
 pub use sorting::{Found, Sorted, read_scores, read_takes, sort_paths};

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use crate::audio::{GrowingWave, Source, Spec};
 use crate::error::Result;
-use crate::export::file_name;
 use crate::files::{create_folder, resolved, with_ending};
+use crate::formats::file_name;
 use crate::project::{Decisions, NewTake};
 use crate::time::Samples;
 

@@ -1,7 +1,6 @@
 //! Sorting the files and folders that a user gives into a project, scores and takes.
 
-use std::collections::HashMap;
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::analyze::TEMPO_MAP_ENDING;
@@ -9,12 +8,12 @@ use super::comp::edit_list_of;
 use super::in_parallel;
 use super::tables::MIDI_ENDING;
 use crate::audio::{Metadata, Reader, Source, files_in, find_takes, looks_like_audio};
-use crate::comp::TakeId;
 use crate::error::{Error, Result};
 use crate::files::{has_extension, resolved};
 use crate::progress::Progress;
 use crate::project::{self, Decisions, NewTake, ScoreOrigin, Slate};
 use crate::score::{Score, looks_like_score};
+use crate::take::TakeId;
 
 const SCORE_EXTENSIONS: &[&str] = &["mid", "midi", "smf", "rmi", "kar", "musicxml", "mxl", "xml"];
 

@@ -7,12 +7,12 @@ use std::sync::Arc;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::comp::{Recording, TakeId};
 use crate::error::Result;
-use crate::export::{file_name, write_bars, write_flaws, write_midi, write_notes};
 use crate::files::{Inputs, with_ending, write_whole};
+use crate::formats::{file_name, write_bars, write_flaws, write_midi, write_notes};
 use crate::project::{Content, Decisions, Take};
 use crate::score::Score;
+use crate::take::{TakeId, TakeSnapshot};
 
 pub(super) const MIDI_ENDING: &str = ".aligned.mid";
 
@@ -69,7 +69,7 @@ impl TableFiles {
         [&self.notes, &self.bars, &self.flaws, &self.midi].into_iter().map(PathBuf::as_path)
     }
 
-    pub fn write(&self, scores: &[Arc<Score>], take: &Recording) -> Result<()> {
+    pub fn write(&self, scores: &[Arc<Score>], take: &TakeSnapshot) -> Result<()> {
         // If it can't be removed, neither can the tables be replaced.
         std::fs::remove_file(&self.inputs).ok();
         write_whole(&self.notes, |file| write_notes(file, scores, take))?;
@@ -79,7 +79,7 @@ impl TableFiles {
     }
 
     /// As `write`, for an alignment that is up to date, so that `are_done` knows it.
-    pub fn write_as_done(&self, decisions: &Decisions, take: &Recording) -> Result<()> {
+    pub fn write_as_done(&self, decisions: &Decisions, take: &TakeSnapshot) -> Result<()> {
         self.write(&decisions.scores_by_id(), take)?;
         let Some(take) = decisions.take(take.id) else { return Ok(()) };
         write_whole(&self.inputs, |file| writeln!(file, "{:#}", made_from(decisions, take)))
@@ -110,7 +110,7 @@ fn made_from(decisions: &Decisions, take: &Take) -> Value {
         "method": take.method,
         "scores": Vec::from_iter(decisions.live_scores().map(score)),
         "take": Vec::from_iter(take.files().map(|path| Content::of(path).ok())),
-        "corrections": digest(&(&take.guidance, &take.opinion)),
+        "corrections": digest(&(&take.corrections, &take.review)),
     })
 }
 

@@ -5,15 +5,16 @@ use std::sync::Arc;
 
 use super::score::MusicKey;
 use super::{Decisions, ScoreId, ScoreOrigin, Take};
-use crate::align::{Alignment, Guidance, Method};
+use crate::align::Method;
 use crate::audio::Source;
+use crate::take::{Alignment, Corrections};
 use crate::time::Seconds;
 
 /// All that a take's alignment depends on: the key of the job that makes it.
 #[derive(Debug, Clone, PartialEq)]
 pub struct AlignInputs {
     pub source: Source,
-    pub guidance: Guidance,
+    pub corrections: Corrections,
     pub method: Method,
     pub music: BTreeMap<ScoreId, MusicKey>,
     /// The score that this take stands in for, with its tapped bars.
@@ -39,7 +40,7 @@ impl Decisions {
         });
         AlignInputs {
             source: take.source.clone(),
-            guidance: take.guidance.clone(),
+            corrections: take.corrections.clone(),
             // A take that is the score has nothing to be aligned to.
             method: if stands_in.is_some() { Method::default() } else { take.method.clone() },
             music: self

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::{NewTake, ProjectScore, ScoreId, ScoreOrigin, Take};
-use crate::comp::{Comp, TakeId};
+use crate::comp::Comp;
 use crate::score::Score;
+use crate::take::TakeId;
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Decisions {

@@ -5,9 +5,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::{Aligned, NewTake, Project, ScoreOrigin, Slate};
-use crate::align::{Alignment, Pass, Pitch, PlacedNote, Status, Timing, Trace};
 use crate::audio::Source;
 use crate::score::{Note, Score};
+use crate::take::{Alignment, Pass, Pitch, PlacedNote, Status, Timing, Trace};
 use crate::time::{Quarters, Samples, Seconds, TimeMap};
 
 const RATE: u32 = 48_000;

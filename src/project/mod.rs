@@ -3,8 +3,9 @@
 mod aligned;
 mod content;
 mod decisions;
+mod deviations;
 mod file;
-mod habits;
+#[cfg(feature = "bench")]
 mod made_up;
 mod relink;
 mod score;
@@ -20,12 +21,12 @@ pub use decisions::Decisions;
 #[cfg(feature = "gui")]
 pub use file::Opened;
 pub use file::{open, save};
+#[cfg(feature = "bench")]
 pub use made_up::made_up;
 pub use score::{ProjectScore, ScoreId, ScoreOrigin};
 pub use take::{NewTake, Slate, Take};
 
-use crate::align::Alignment;
-use crate::comp::{Habits, Material, TakeId};
+use crate::take::{Alignment, Material, SharedDeviations, TakeId};
 use crate::time::Samples;
 
 pub const EXTENSION: &str = "attacca";
@@ -41,7 +42,7 @@ pub struct Project {
     aligned: HashMap<TakeId, Arc<Aligned>>,
     /// What each file held when the project was opened, kept for those that have gone missing.
     contents: Arc<HashMap<PathBuf, Content>>,
-    habits: habits::KeptHabits,
+    deviations: deviations::KeptDeviations,
 }
 
 impl Project {
@@ -74,16 +75,16 @@ impl Project {
 
     /// The scores and takes as comping and playback see them.
     pub fn material(&self) -> Material {
-        let (takes, habits) = (self.decisions.takes.iter(), self.habits());
+        let (takes, deviations) = (self.decisions.takes.iter(), self.deviations());
         let takes =
-            takes.map(|take| take.recording(self.alignment(take.id).cloned(), habits.clone()));
+            takes.map(|take| take.snapshot(self.alignment(take.id).cloned(), deviations.clone()));
         Material { scores: self.decisions.scores_by_id(), takes: takes.collect() }
     }
 
     /// What nearly every pass of the aligned takes does alike.
-    pub fn habits(&self) -> Arc<Habits> {
+    pub fn deviations(&self) -> Arc<SharedDeviations> {
         let alignments = self.decisions.takes.iter().filter_map(|take| self.alignment(take.id));
-        self.habits.of(&alignments.collect::<Vec<_>>())
+        self.deviations.of(&alignments.collect::<Vec<_>>())
     }
 
     /// Whether there is a score, and the take has no alignment made from the present decisions.

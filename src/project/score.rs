@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::comp::TakeId;
 use crate::score::Score;
+use crate::take::TakeId;
 use crate::time::Seconds;
 
 /// Index into `Decisions::scores`. In a project, the `score` of every pass and anchor is one.

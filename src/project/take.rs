@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::align::{Alignment, Guidance, Method};
+use crate::align::Method;
 use crate::audio::Source;
-use crate::comp::{Habits, Opinion, Recording, TakeId};
+use crate::take::{Alignment, Corrections, Review, SharedDeviations, TakeId, TakeSnapshot};
 use crate::time::{Samples, Seconds};
 
 #[derive(Debug, Clone, PartialEq)]
@@ -24,8 +24,8 @@ pub struct Take {
     /// Index into the palette, which repeats.
     pub colour: usize,
     pub hidden: bool,
-    pub opinion: Opinion,
-    pub guidance: Guidance,
+    pub review: Review,
+    pub corrections: Corrections,
     pub method: Method,
 }
 
@@ -69,40 +69,46 @@ impl Take {
             slate,
             colour: id.0 as usize,
             hidden: false,
-            opinion: Opinion::default(),
-            guidance: Guidance::default(),
+            review: Review::default(),
+            corrections: Corrections::default(),
             method: Method::default(),
         }
     }
 
-    pub fn recording(&self, alignment: Option<Arc<Alignment>>, habits: Arc<Habits>) -> Recording {
+    pub fn snapshot(
+        &self,
+        alignment: Option<Arc<Alignment>>,
+        deviations: Arc<SharedDeviations>,
+    ) -> TakeSnapshot {
         // An aligned take was read to its end, whatever its headers said.
         let heard = alignment.as_ref().map(|found| Samples::at(found.duration, self.rate));
-        Recording {
+        TakeSnapshot {
             id: self.id,
             name: self.name.clone(),
             source: self.source.clone(),
             rate: self.rate,
             length: heard.unwrap_or(self.length),
             alignment: alignment.unwrap_or_default(),
-            opinion: self.opinion.clone(),
-            habits,
+            review: self.review.clone(),
+            deviations,
         }
     }
 
     /// Whether the user has decided anything about a moment of it.
     pub fn has_timed_decisions(&self) -> bool {
-        let Opinion { marks, dismissed_slips, .. } = &self.opinion;
-        !marks.is_empty() || !dismissed_slips.is_empty() || self.guidance != Guidance::default()
+        let Review { marks, dismissed_slips, .. } = &self.review;
+        !marks.is_empty()
+            || !dismissed_slips.is_empty()
+            || self.corrections != Corrections::default()
     }
 
     /// Takes on what was decided about `other`, which begins at the same moment. Its own comes first.
     pub fn inherit(&mut self, other: &Self) {
-        self.opinion.rating = self.opinion.rating.or(other.opinion.rating);
-        self.opinion.marks.splice(..0, other.opinion.marks.iter().cloned());
-        self.opinion.dismissed_slips.extend(&other.opinion.dismissed_slips);
-        if self.guidance == Guidance::default() {
-            self.guidance.clone_from(&other.guidance);
+        self.review.rating = self.review.rating.or(other.review.rating);
+        self.review.marks.splice(..0, other.review.marks.iter().cloned());
+        self.review.dismissed_slips.extend(&other.review.dismissed_slips);
+        if self.corrections == Corrections::default() {
+            self.corrections.clone_from(&other.corrections);
         }
     }
 

@@ -80,7 +80,7 @@ impl Score {
     fn downbeat(&self, index: usize) -> Quarters {
         let bar = &self.bars[index];
         let missing = bar.metre.length() - bar.length;
-        let completes = |before: &Bar| (before.length - missing).0.abs() < Self::SAME_POSITION.0;
+        let completes = |before: &Bar| before.length.distance(missing) < Self::SAME_POSITION;
         let is_upbeat = missing > Self::SAME_POSITION
             && (index == 0 || bar.number == "0" || completes(&self.bars[index - 1]));
         if is_upbeat { bar.start - missing } else { bar.start }

@@ -47,7 +47,7 @@ impl Score {
     ) -> Self {
         notes.sort_by(|a, b| {
             let within_chord = |note: &Note| (Reverse(note.grace), note.pitch, note.part);
-            a.start.0.total_cmp(&b.start.0).then_with(|| within_chord(a).cmp(&within_chord(b)))
+            a.start.total_cmp(&b.start).then_with(|| within_chord(a).cmp(&within_chord(b)))
         });
         if bars.is_empty() {
             bars.push(Bar::new(Quarters(0.0), Metre::COMMON, 1));
@@ -112,7 +112,7 @@ impl Draft {
 
 /// The map for tempi in quarter notes a minute. Of several at one position, the last counts.
 pub(super) fn tempo_map(mut tempi: Vec<(Quarters, f64)>) -> TimeMap {
-    tempi.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
+    tempi.sort_by(|a, b| a.0.total_cmp(&b.0));
     // One more point gives the last tempo a piece of its own to carry on from.
     let beyond = tempi.last().map_or(Quarters(0.0), |last| last.0) + Quarters(1.0);
     tempi.push((beyond, DEFAULT_TEMPO));

@@ -15,7 +15,7 @@ impl Score {
     }
 
     pub(crate) fn assert_sound(&self) {
-        let near = |a: Quarters, b: Quarters| (a - b).0.abs() < 1e-6;
+        let near = |a: Quarters, b: Quarters| a.distance(b).0 < 1e-6;
         assert_eq!(self.bars[0].start.0, 0.0);
         assert!(self.bars.iter().all(|bar| bar.length.0 > 0.0 && !bar.number.is_empty()));
         assert!(self.bars.windows(2).all(|pair| near(pair[0].end(), pair[1].start)));

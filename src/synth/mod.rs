@@ -3,7 +3,7 @@
 pub mod demo;
 mod hall;
 mod notes;
-mod perform;
+mod simulate;
 mod sound_font;
 mod stream;
 mod struck;
@@ -12,6 +12,6 @@ mod voice;
 
 pub use hall::Hall;
 pub use notes::{TimedNote, clicks_along};
-pub use perform::{Performance, Playing, Slip, perform};
+pub use simulate::{Performance, Playing, Slip, perform};
 pub use sound_font::SoundFont;
 pub use stream::{Synth, render};

@@ -25,7 +25,7 @@ enum Engine {
 impl Synth {
     /// With the built-in instruments. `notes` may come in any order.
     pub fn new(mut notes: Vec<TimedNote>, rate: u32) -> Self {
-        notes.sort_by(|a, b| a.start.0.total_cmp(&b.start.0));
+        notes.sort_by(|a, b| a.start.total_cmp(&b.start));
         Self { notes, rate, position: Samples(0), begun: 0, engine: Engine::BuiltIn(Vec::new()) }
     }
 

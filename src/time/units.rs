@@ -1,4 +1,5 @@
-use std::ops::{Add, AddAssign, Div, Mul, Sub};
+use std::cmp::Ordering;
+use std::ops::{Add, AddAssign, Div, Mul, Range, Sub};
 
 use serde::{Deserialize, Serialize};
 
@@ -20,6 +21,23 @@ macro_rules! unit {
             #[must_use]
             pub fn max(self, other: Self) -> Self {
                 Self(self.0.max(other.0))
+            }
+
+            /// The nearest value within `range`, or its end if it is empty.
+            #[must_use]
+            pub fn within(self, range: &Range<Self>) -> Self {
+                self.max(range.start).min(range.end)
+            }
+
+            /// How far the two lie apart, whichever comes first.
+            #[must_use]
+            pub fn distance(self, other: Self) -> Self {
+                Self((self.0 - other.0).abs())
+            }
+
+            /// An order for sorting, as [`f64::total_cmp`] gives it.
+            pub fn total_cmp(&self, other: &Self) -> Ordering {
+                self.0.total_cmp(&other.0)
             }
         }
 

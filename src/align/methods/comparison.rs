@@ -4,22 +4,24 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::Method;
-use super::parts::{Axis, Confidence, Costs, PathCosts, Search, Sound, Take, Timeline};
-use super::parts::{crossings, distinctness};
+use super::parts::{
+    Axis, Confidence, Costs, PathCosts, Search, Sound, Take, Timeline, crossings, distinctness,
+};
 use super::stretch::Stretch;
-use crate::align::{Guidance, Pass, Tile, pass_along};
+use crate::align::{Tile, pass_along};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::score::Score;
+use crate::take::{Corrections, Pass};
 use crate::time::Quarters;
 
 /// What a method is given.
 pub(super) struct Subject<'a> {
     pub sound: Sound<'a>,
     pub timeline: &'a Timeline,
-    /// The index by which `guidance` names this score.
+    /// The index by which `corrections` names this score.
     pub score: usize,
-    pub guidance: &'a Guidance,
+    pub corrections: &'a Corrections,
 }
 
 /// What a method makes of it.
@@ -46,18 +48,18 @@ pub struct Matrix {
 }
 
 impl Matrix {
-    /// `score` comes with the index by which `guidance` names it.
+    /// `score` comes with the index by which `corrections` names it.
     pub fn of(
         method: &Method,
         sound: Sound,
         (index, score): (usize, &Score),
-        guidance: &Guidance,
+        corrections: &Corrections,
         progress: &Progress,
     ) -> Result<Self> {
         let unpublished = || Error::Refused(format!("`{method}` is not a published method"));
         let compare = method.kind().compare.ok_or_else(unpublished)?;
         let timeline = Timeline::of(score)?;
-        let subject = Subject { sound, timeline: &timeline, score: index, guidance };
+        let subject = Subject { sound, timeline: &timeline, score: index, corrections };
         Ok(Self { comparison: compare(method, &subject, progress)?, timeline })
     }
 

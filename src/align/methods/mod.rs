@@ -21,10 +21,11 @@ pub use parts::{Confidence, Sound, Timeline};
 pub use preset::Presets;
 pub use setting::{Allowed, Setting};
 
-use super::{Alignment, Guidance, Pass, runs};
+use super::timing::runs;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::score::Score;
+use crate::take::{Alignment, Corrections, Pass};
 use comparison::{Comparison, Subject};
 
 /// The share of the work that goes on features and costs, before the path is searched.
@@ -75,7 +76,7 @@ pub fn align_by(
     method: &Method,
     sound: Sound,
     scores: &[Arc<Score>],
-    guidance: &Guidance,
+    corrections: &Corrections,
     progress: &Progress,
 ) -> Result<(Alignment, Vec<String>)> {
     let (mut alignment, mut warnings) = (Alignment::default(), Vec::new());
@@ -84,9 +85,9 @@ pub fn align_by(
         let share = |index: usize| index as f32 / scores.len() as f32;
         let progress = progress.step(share(index)..share(index + 1));
         let comparing = progress.step(0.0..COMPARING_SHARE);
-        let matrix = Matrix::of(method, sound, (index, score), guidance, &comparing)?;
+        let matrix = Matrix::of(method, sound, (index, score), corrections, &comparing)?;
         let take = matrix.take();
-        stretches = stretch::all(guidance, take.duration);
+        stretches = stretch::all(corrections, take.duration);
         best.resize(stretches.len(), None);
         for (stretch, best) in stretches.iter().zip(&mut best).filter(|(own, _)| own.allows(index))
         {
@@ -112,6 +113,6 @@ pub fn align_by(
         }
     }
     alignment.passes = best.into_iter().flatten().collect();
-    runs::link(&mut alignment.passes, scores, guidance);
+    runs::link(&mut alignment.passes, scores, corrections);
     Ok((alignment, warnings))
 }

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::parts::{Axis, Bounds, Corridor, Timeline};
-use crate::align::anchors::pins;
-use crate::align::{Anchor, Guidance, Placement};
+use crate::align::timing::anchors::pins;
+use crate::take::{Anchor, Corrections, Placement};
 use crate::time::Seconds;
 
 /// What corrections leave of a take is searched only if it is this long.
@@ -23,18 +23,19 @@ pub struct Stretch {
     is_whole: bool,
 }
 
-pub fn all(guidance: &Guidance, duration: Seconds) -> Vec<Stretch> {
-    let placed = guidance.placements.iter().map(|placement| &placement.times);
-    let edges = guidance.not_music.iter().chain(placed).flat_map(|times| [times.start, times.end]);
-    let mut cuts: Vec<Seconds> = edges.chain(guidance.splits.iter().copied()).collect();
+pub fn all(corrections: &Corrections, duration: Seconds) -> Vec<Stretch> {
+    let placed = corrections.placements.iter().map(|placement| &placement.times);
+    let edges =
+        corrections.not_music.iter().chain(placed).flat_map(|times| [times.start, times.end]);
+    let mut cuts: Vec<Seconds> = edges.chain(corrections.splits.iter().copied()).collect();
     cuts.retain(|cut| Seconds(0.0) < *cut && *cut < duration);
     cuts.extend([Seconds(0.0), duration]);
     cuts.sort_by(|a, b| a.0.total_cmp(&b.0));
     cuts.dedup();
     let mut stretches: Vec<Stretch> = cuts
         .windows(2)
-        .filter(|pair| !guidance.not_music.iter().any(|times| times.contains(&pair[0])))
-        .map(|pair| Stretch::of(pair[0]..pair[1], guidance))
+        .filter(|pair| !corrections.not_music.iter().any(|times| times.contains(&pair[0])))
+        .map(|pair| Stretch::of(pair[0]..pair[1], corrections))
         .filter(|own| cuts.len() == 2 || !own.is_leftover() || own.length() >= SHORTEST)
         .collect();
     if let [only] = &mut stretches[..] {
@@ -44,9 +45,9 @@ pub fn all(guidance: &Guidance, duration: Seconds) -> Vec<Stretch> {
 }
 
 impl Stretch {
-    fn of(times: Range<Seconds>, guidance: &Guidance) -> Self {
-        let placement = guidance.placements.iter().find(|own| own.times.start == times.start);
-        let here = || guidance.anchors.iter().filter(|anchor| times.contains(&anchor.time));
+    fn of(times: Range<Seconds>, corrections: &Corrections) -> Self {
+        let placement = corrections.placements.iter().find(|own| own.times.start == times.start);
+        let here = || corrections.anchors.iter().filter(|anchor| times.contains(&anchor.time));
         let score = placement.map(|own| own.score).or(here().next().map(|anchor| anchor.score));
         let score = score.unwrap_or_default();
         let fits = |anchor: &&Anchor| {
@@ -108,18 +109,18 @@ mod tests {
     #[test]
     fn corrections_cut_a_take_and_an_anchor_that_goes_back_is_told() {
         let anchor = |time, at| Anchor { time: Seconds(time), score: 0, position: Quarters(at) };
-        let mut guidance = Guidance {
+        let mut corrections = Corrections {
             anchors: vec![anchor(5.0, 8.0), anchor(6.0, 4.0)],
             not_music: vec![Seconds(0.5)..Seconds(3.0)],
-            ..Guidance::default()
+            ..Corrections::default()
         };
-        let [only] = &all(&guidance, Seconds(20.0))[..] else { panic!("one stretch") };
+        let [only] = &all(&corrections, Seconds(20.0))[..] else { panic!("one stretch") };
         assert!(only.is_whole && only.times == (Seconds(3.0)..Seconds(20.0)));
         assert_eq!(only.anchors, [anchor(5.0, 8.0)]);
         assert!(only.complaint("cqt").is_some() && !only.allows(1));
 
-        guidance.splits.push(Seconds(5.5));
-        let both = all(&guidance, Seconds(20.0));
+        corrections.splits.push(Seconds(5.5));
+        let both = all(&corrections, Seconds(20.0));
         assert_eq!(both.len(), 2);
         assert!(both.iter().all(|own| !own.is_whole && own.complaint("cqt").is_none()));
     }

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use crate::align::attacks::onsets;
 use crate::align::chords::Chord;
-use crate::align::evidence::{LOWEST_PITCH, key_of};
-use crate::align::notes::Placed;
-use crate::align::timing::Stretch;
+use crate::align::features::attacks::onsets;
+use crate::align::features::evidence::{LOWEST_PITCH, key_of};
+use crate::align::timing::chord_times::Stretch;
+use crate::align::timing::notes::Placed;
 use crate::score::Note;
 
 /// Ticks within which an onset is that of a written note, and within which onsets are one chord.

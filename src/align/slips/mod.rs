@@ -5,11 +5,12 @@
 
 mod heard;
 mod judge;
+pub mod noises;
 mod signs;
 
-use super::evidence::TICK;
-use super::model::{Flaw, FlawKind, POSSIBLE_SLIP, Status, Trace};
-use super::notes::Placed;
+use super::features::evidence::TICK;
+use super::timing::notes::Placed;
+use crate::take::{Flaw, FlawKind, POSSIBLE_SLIP, Status, Trace};
 pub use heard::Heard;
 pub use signs::{of_stray, of_written};
 

@@ -2,7 +2,7 @@
 //! hide it, and how well the score fits the sound around it.
 
 use super::heard::{Heard, ONE_CHORD, PARTIALS, log, near, strongest};
-use crate::align::notes::Placed;
+use crate::align::timing::notes::Placed;
 
 pub const WRITTEN_SIGNS: usize = 36;
 pub const STRAY_SIGNS: usize = 24;

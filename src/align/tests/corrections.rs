@@ -1,16 +1,17 @@
 use super::*;
 
-fn anchored(anchors: &[(f64, Seconds)]) -> Guidance {
+fn anchored(anchors: &[(f64, Seconds)]) -> Corrections {
     let anchors = anchors.iter().map(|&(position, time)| Anchor {
         time,
         score: 0,
         position: Quarters(position),
     });
-    Guidance { anchors: anchors.collect(), ..Guidance::default() }
+    Corrections { anchors: anchors.collect(), ..Corrections::default() }
 }
 
-fn redone(previous: &Alignment, guidance: &Guidance, changed: Seconds) -> Alignment {
-    realign(&WHOLE.2, std::slice::from_ref(&WHOLE.0), previous, guidance, changed..changed).unwrap()
+fn redone(previous: &Alignment, corrections: &Corrections, changed: Seconds) -> Alignment {
+    realign(&WHOLE.2, std::slice::from_ref(&WHOLE.0), previous, corrections, changed..changed)
+        .unwrap()
 }
 
 #[test]
@@ -21,9 +22,9 @@ fn an_anchor_is_obeyed_exactly_and_nothing_beyond_its_neighbours_moves() {
     let before = guided(evidence, score, &neighbours);
     for (position, shift) in [(32.0, 0.04), (32.0, 0.9), (32.25, -2.5)] {
         let time = truly(position).1 + Seconds(shift);
-        let guidance = anchored(&[truly(16.0), (position, time), truly(48.0)]);
-        let after = redone(&before, &guidance, time);
-        for alignment in [&after, &guided(evidence, score, &guidance)] {
+        let corrections = anchored(&[truly(16.0), (position, time), truly(48.0)]);
+        let after = redone(&before, &corrections, time);
+        for alignment in [&after, &guided(evidence, score, &corrections)] {
             let [pass] = &alignment.passes[..] else { panic!("not one pass") };
             assert!((pass.map.time_at(Quarters(position)) - time).0.abs() < 1e-9);
         }
@@ -40,13 +41,13 @@ fn an_anchor_is_obeyed_exactly_and_nothing_beyond_its_neighbours_moves() {
 fn splits_and_stretches_that_are_not_music_cut_a_pass() {
     let (score, _, evidence) = &*WHOLE;
     let hole = Seconds(25.0)..Seconds(30.0);
-    let guidance = Guidance {
+    let corrections = Corrections {
         splits: vec![Seconds(12.0)],
         not_music: vec![hole.clone()],
-        ..Guidance::default()
+        ..Corrections::default()
     };
     let times: Vec<_> =
-        guided(evidence, score, &guidance).passes.iter().map(|pass| pass.map.times()).collect();
+        guided(evidence, score, &corrections).passes.iter().map(|pass| pass.map.times()).collect();
     assert_eq!(times.len(), 3);
     assert!(times[0].end <= Seconds(12.0) && times[1].start >= Seconds(12.0));
     assert!(times[1].end <= hole.start && times[2].start >= hole.end);
@@ -55,23 +56,23 @@ fn splits_and_stretches_that_are_not_music_cut_a_pass() {
 #[test]
 fn any_anchor_is_passed_through_and_any_guidance_gives_sound_passes() {
     let (score, _, evidence) = &*WHOLE;
-    let plain = guided(evidence, score, &Guidance::default());
+    let plain = guided(evidence, score, &Corrections::default());
     let mut random = fastrand::Rng::with_seed(3);
     for _ in 0..25 {
         let mut time = || evidence.duration() * random.f64();
         let (at, split, a, b) = (time(), time(), time(), time());
         let position = f64::from(random.u8(..126)) / 2.0;
-        let mut guidance = anchored(&[(position, at)]);
+        let mut corrections = anchored(&[(position, at)]);
         let through = |pass: &Pass| (pass.map.time_at(Quarters(position)) - at).0.abs() < 1e-9;
-        let mended = redone(&plain, &guidance, at);
+        let mended = redone(&plain, &corrections, at);
         assert!(mended.passes.iter().any(through), "{at:?} at {position}");
-        guidance.splits.push(split);
-        guidance.placements.push(Placement {
+        corrections.splits.push(split);
+        corrections.placements.push(Placement {
             times: a.min(b)..a.max(b),
             score: 0,
             start: Quarters(position),
         });
-        for Alignment { passes, .. } in [mended, guided(evidence, score, &guidance)] {
+        for Alignment { passes, .. } in [mended, guided(evidence, score, &corrections)] {
             assert!(
                 passes.windows(2).all(
                     |pair| pair[0].map.times().end <= pair[1].map.times().start + Seconds(1e-9)

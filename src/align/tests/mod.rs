@@ -12,6 +12,7 @@ use std::sync::{Arc, LazyLock};
 use super::*;
 use crate::audio::{SampleFormat, Source, Spec, Writer};
 use crate::synth::{Hall, Performance, Playing, perform, render};
+use crate::take::{FlawKind, Placement, SURE_SLIP, Status, Timing};
 use crate::time::{Quarters, Seconds};
 
 pub const RATE: u32 = 22_050;
@@ -65,12 +66,12 @@ fn hear(passes: &[&Performance]) -> Evidence {
     hear_channels(&sound_of(passes), 1)
 }
 
-fn guided(evidence: &Evidence, score: &Arc<Score>, guidance: &Guidance) -> Alignment {
-    align(evidence, std::slice::from_ref(score), guidance, &Progress::default()).unwrap()
+fn guided(evidence: &Evidence, score: &Arc<Score>, corrections: &Corrections) -> Alignment {
+    align(evidence, std::slice::from_ref(score), corrections, &Progress::default()).unwrap()
 }
 
 fn passes(evidence: &Evidence, score: &Arc<Score>) -> Vec<Pass> {
-    guided(evidence, score, &Guidance::default()).passes
+    guided(evidence, score, &Corrections::default()).passes
 }
 
 /// Holds if `pass` has the notes of `played` and no others, nearly all within 30 ms.
@@ -78,7 +79,7 @@ fn passes(evidence: &Evidence, score: &Arc<Score>) -> Vec<Pass> {
 fn assert_follows(pass: &Pass, played: &Performance) {
     let error = |&(note, time): &(usize, Seconds)| {
         let placed = pass.notes.iter().find(|placed| placed.note == note);
-        placed.map_or(f64::INFINITY, |placed| (placed.onset - time).0.abs())
+        placed.map_or(f64::INFINITY, |placed| placed.onset.distance(time).0)
     };
     let close = played.truth.iter().filter(|truth| error(truth) < 0.03).count();
     assert!(close * 100 >= played.truth.len() * 93, "{close} of {}", played.truth.len());

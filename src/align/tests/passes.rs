@@ -42,7 +42,7 @@ fn a_reel_falls_into_its_passes_each_in_its_own_score() {
     }
     let evidence = hear(&played.iter().collect::<Vec<_>>());
     let found =
-        align(&evidence, &scores, &Guidance::default(), &Progress::default()).unwrap().passes;
+        align(&evidence, &scores, &Corrections::default(), &Progress::default()).unwrap().passes;
     let labels: Vec<_> = found.iter().map(|pass| (pass.score, pass.run)).collect();
     // The players go back without a stop, so that is still one run.
     assert_eq!(labels, [(0, 0), (0, 1), (0, 1), (1, 2)]);
@@ -107,10 +107,11 @@ fn music_that_stands_twice_is_said_to_and_can_be_moved() {
     let evidence = hear(&[&play(&score, 1..5, Playing::default())]);
     let pass = &passes(&evidence, &score)[0];
     let [other] = pass.alternatives[..] else { panic!("{:?}", pass.alternatives) };
-    assert_eq!((other.position - pass.map.positions().start).0.abs(), 24.0);
+    assert_eq!(other.position.distance(pass.map.positions().start).0, 24.0);
 
     let placements = vec![Placement { times: pass.map.times(), score: 0, start: other.position }];
-    let moved = guided(&evidence, &score, &Guidance { placements, ..Guidance::default() }).passes;
+    let moved =
+        guided(&evidence, &score, &Corrections { placements, ..Corrections::default() }).passes;
     assert_eq!((moved.len(), moved[0].map.positions().start), (1, other.position));
     assert_eq!(moved[0].notes.len(), pass.notes.len());
 }
@@ -136,7 +137,7 @@ fn wrong_missed_and_extra_notes_are_told_apart() {
     assert_eq!(flagged, [(wrong, Status::Wrong), (missed, Status::Missed)]);
     let [flaw] = pass.flaws[..] else { panic!("{:?}", pass.flaws) };
     assert_eq!(flaw.kind, FlawKind::ExtraNote { pitch: 58 });
-    assert!((flaw.time - extra.start).0.abs() < 0.03);
+    assert!(flaw.time.distance(extra.start).0 < 0.03);
 }
 
 #[test]
@@ -150,7 +151,7 @@ fn another_take_aligns_to_a_recording_that_stands_in_for_the_score() {
         let [pass] = &passes(&other_evidence, &Arc::new(heard))[..] else { panic!("not one pass") };
         for bar in &score.bars[5..11] {
             let position = own.passes[0].map.position_at(played.map.time_at(bar.start));
-            assert!((pass.map.time_at(position) - other.map.time_at(bar.start)).0.abs() < 0.05);
+            assert!(pass.map.time_at(position).distance(other.map.time_at(bar.start)).0 < 0.05);
         }
     }
 }

@@ -45,7 +45,7 @@ fn a_cough_between_notes_is_flagged() {
     }
     let pass = &passes(&hear_channels(&sound, 1), &score)[0];
     let [flaw] = pass.flaws[..] else { panic!("{:?}", pass.flaws) };
-    assert!(flaw.kind == FlawKind::Noise && (flaw.time - time).0.abs() < 0.08);
+    assert!(flaw.kind == FlawKind::Noise && flaw.time.distance(time).0 < 0.08);
 }
 
 #[test]
@@ -62,7 +62,7 @@ fn a_time_snaps_to_the_attack_within_reach() {
     let (_, played, evidence) = &*WHOLE;
     let onset = played.truth[20].1;
     let snapped = nearest_attack(evidence, onset + Seconds(0.06), Seconds(0.1)).unwrap();
-    assert!((snapped - onset).0.abs() < 0.025);
+    assert!(snapped.distance(onset).0 < 0.025);
     assert_eq!(nearest_attack(evidence, Seconds(1.0), Seconds(0.3)), None);
 }
 
@@ -80,7 +80,7 @@ fn a_spot_microphone_is_listened_to_before_louder_ones_far_back_in_the_hall() {
     let (apart, summed): (Vec<_>, Vec<f32>) =
         channels.map(|it| (it, it.iter().sum::<f32>())).unzip();
     let clear = |evidence: Evidence| {
-        let onsets = super::super::attacks::onsets(&evidence, 0..evidence.ticks());
+        let onsets = crate::align::features::attacks::onsets(&evidence, 0..evidence.ticks());
         onsets.iter().filter(|onset| onset.strength > 0.7).count()
     };
     let (apart, summed) =

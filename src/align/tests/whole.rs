@@ -14,7 +14,7 @@ fn only_pass(played: &[&Performance], score: &Arc<Score>) -> Pass {
 #[track_caller]
 fn assert_about(found: &Range<Seconds>, wanted: &Performance) {
     let wanted = wanted.map.times();
-    let off = (found.start - wanted.start).0.abs().max((found.end - wanted.end).0.abs());
+    let off = found.start.distance(wanted.start).0.max(found.end.distance(wanted.end).0);
     assert!(off < 1.0, "{found:?} for {wanted:?}");
 }
 
@@ -94,7 +94,7 @@ fn repeated_notes_that_sound_as_one_carry_the_pass_on_with_less_confidence() {
     let pass = only_pass(&[&played], &score);
     assert_eq!((pass.notes.len(), &pass.unwritten[..]), (score.notes.len(), &[][..]));
     for bar in [2.0, 6.0, 10.0].map(|bar| Quarters(4.0 * bar)) {
-        assert!((pass.map.time_at(bar) - played.map.time_at(bar)).0.abs() < 0.6, "{bar:?}");
+        assert!(pass.map.time_at(bar).distance(played.map.time_at(bar)).0 < 0.6, "{bar:?}");
     }
     assert!(pass.bar_confidence[6] < 0.9, "{:?}", pass.bar_confidence);
 }

@@ -1,9 +1,8 @@
 //! A slip was found, none was found, or the notes could not be checked.
 
-use crate::align::{Flaw, FlawKind};
 use crate::comp::fixture::{Studio, bars, score, spoil, uncheck};
-use crate::comp::{Check, Finding, Standing, Verdict};
 use crate::score::Score;
+use crate::take::{Check, Finding, Flaw, FlawKind, Standing, Verdict};
 use crate::time::{Quarters, Seconds};
 
 fn check(studio: &Studio) -> Check {

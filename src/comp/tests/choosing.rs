@@ -1,13 +1,12 @@
 use std::sync::Arc;
 
-use crate::align::{Flaw, FlawKind};
 use crate::comp::fixture::{RATE, Studio, bars, score};
 use crate::comp::{
-    Clip, Comp, DismissedSlip, Fault, FaultKind, Mark, Mix, PassId, Route, TakeId, Verdict, faults,
-    suggest_comp, suggest_splices,
+    Clip, Comp, Fault, FaultKind, Mix, Route, faults, suggest_comp, suggest_splices,
 };
 use crate::progress::Progress;
 use crate::score::Score;
+use crate::take::{DismissedSlip, Flaw, FlawKind, Mark, PassId, TakeId, Verdict};
 use crate::time::{Quarters, Seconds};
 
 /// Eight bars, a take for each list of slips.
@@ -53,7 +52,7 @@ fn the_comp_has_a_lead_in_and_the_whole_decay() {
     let comp = whole(&studio);
     assert!((studio.heard(&comp)[0].2.0 - 0.5).abs() < 0.001);
     let take = &studio.material.takes[0];
-    let rest = Comp::of_clips(vec![take.clip(comp.clips[0].times().end..take.duration())]);
+    let rest = Comp::of_clips(vec![Clip::within(take, comp.clips[0].times().end..take.duration())]);
     assert!(rest.duration() > Seconds(0.5));
     assert!(studio.sound_of(&rest, RATE, Mix::Monitor).iter().all(|x| x.abs() < 1e-3));
 }
@@ -76,19 +75,19 @@ fn bars_with_no_clean_source_are_listed() {
 #[test]
 fn ratings_marks_and_dismissals_are_obeyed() {
     let mut studio = studio(&[&[], &[9]]);
-    studio.material.takes[1].opinion.rating = Some(5);
+    studio.material.takes[1].review.rating = Some(5);
     assert_eq!(sources(&studio, &whole(&studio))[9], 0);
 
     let pass = studio.material.takes[1].alignment.passes[0].clone();
     let slip = DismissedSlip { onset: pass.notes[9].onset, pitch: score(8).notes[9].pitch };
-    studio.material.takes[1].opinion.dismissed_slips.push(slip);
+    studio.material.takes[1].review.dismissed_slips.push(slip);
     assert_eq!(sources(&studio, &whole(&studio)), [1; 32]);
 
     for (take, verdict, bar) in [(1, Verdict::Bad, 1), (0, Verdict::Good, 6)] {
         let take = &mut studio.material.takes[take];
         let (map, span) = (&take.alignment.passes[0].map, bars(bar..bar + 1));
         let times = map.time_at(span.start)..map.time_at(span.end);
-        take.opinion.marks.push(Mark { times, verdict, note: String::new() });
+        take.review.marks.push(Mark { times, verdict, note: String::new() });
         assert_eq!(sources(&studio, &whole(&studio))[bar as usize * 4..][..4], [0; 4]);
     }
 }
@@ -100,7 +99,7 @@ fn a_good_mark_does_not_bring_in_dropped_input() {
     let pass = &take.alignment.passes[0];
     let (hole, all) = (pass.notes[13].onset, pass.map.times());
     let times = hole - Seconds(0.15)..hole + Seconds(0.15);
-    take.opinion.marks = vec![
+    take.review.marks = vec![
         Mark { times, verdict: Verdict::Bad, note: format!("{}: 5 ms", Mark::DROPOUT) },
         Mark { times: all, verdict: Verdict::Good, note: String::new() },
     ];
@@ -116,7 +115,7 @@ fn a_cough_is_avoided_unless_it_is_dismissed() {
     pass.flaws.push(Flaw { time, kind: FlawKind::Noise, chance: 1.0 });
     let takes = sources(&studio, &whole(&studio));
     assert_eq!((takes[3], takes[20]), (1, 0));
-    studio.material.takes[1].opinion.dismissed_slips.push(DismissedSlip { onset: time, pitch: 0 });
+    studio.material.takes[1].review.dismissed_slips.push(DismissedSlip { onset: time, pitch: 0 });
     assert_eq!(sources(&studio, &whole(&studio)), [1; 32]);
 }
 
@@ -125,14 +124,15 @@ fn locked_clips_come_back_to_the_sample() {
     let mut studio = studio(&[&[], &[2, 13, 25]]);
     let map = studio.material.takes[1].alignment.passes[0].map.clone();
     let times = map.time_at(Quarters(11.9))..map.time_at(Quarters(15.9));
-    let chosen = Clip { locked: true, gain_db: -1.0, ..studio.material.takes[1].clip(times) };
+    let chosen =
+        Clip { locked: true, gain_db: -1.0, ..Clip::within(&studio.material.takes[1], times) };
     let mut old = Comp { clips: vec![chosen.clone()], ..Studio::comp(&[bars(0..8)]) };
     let comp = suggested(&studio, &old);
     assert!(comp.clips.contains(&chosen));
     let takes = sources(&studio, &comp);
     assert_eq!((takes[2], &takes[12..16], takes[25]), (0, &[1; 4][..], 0));
 
-    let cadenza = studio.record(&[0.1; 16_000], RATE, 1).clip(Seconds(0.0)..Seconds(1.0));
+    let cadenza = Clip::within(studio.record(&[0.1; 16_000], RATE, 1), Seconds(0.0)..Seconds(1.0));
     old.clips.push(Clip { locked: true, ..cadenza });
     assert!(suggested(&studio, &old).clips.windows(2).any(|pair| pair == old.clips));
 }

@@ -1,6 +1,7 @@
 use super::choosing::sources;
 use crate::comp::fixture::{RATE, Studio, bars, score};
-use crate::comp::{Comp, Edge, FaultKind, PassId, TakeId, bar_lines, faults, swipe};
+use crate::comp::{Clip, Comp, Edge, FaultKind, bar_lines, faults, swipe};
+use crate::take::{PassId, TakeId};
 use crate::time::Seconds;
 
 fn swiped(
@@ -69,10 +70,11 @@ fn spans(comp: &Comp) -> Vec<(Option<u32>, u32, u32)> {
 #[test]
 fn cuts_shifts_and_pauses_do_what_they_say_and_stop_at_the_takes_ends() {
     let mut studio = Studio::new(score(1));
-    let mut comp = Comp::of_clips(vec![
-        studio.record(&[0.0; 64_000], RATE, 1).clip(Seconds(0.0)..Seconds(4.0)),
-    ]);
-    let patch = studio.record(&[0.0; 16_000], RATE, 1).clip(Seconds(0.2)..Seconds(0.7));
+    let mut comp = Comp::of_clips(vec![Clip::within(
+        studio.record(&[0.0; 64_000], RATE, 1),
+        Seconds(0.0)..Seconds(4.0),
+    )]);
+    let patch = Clip::within(studio.record(&[0.0; 16_000], RATE, 1), Seconds(0.2)..Seconds(0.7));
     comp.replace(Seconds(1.0)..Seconds(2.0), [patch.clone()]);
     assert_eq!(spans(&comp), [(Some(0), 0, 1000), (Some(1), 200, 700), (Some(0), 2000, 4000)]);
 

@@ -1,9 +1,9 @@
 //! A splice is made only for a sure slip, and only to a source that is truly better.
 
 use super::whole::{is_all_of, listed, suggested, unwritten};
-use crate::align::Pass;
 use crate::comp::fixture::{Studio, bars, score, spoil, uncheck};
-use crate::comp::{FaultKind, PassId, TakeId, Verdict, suggest_splices};
+use crate::comp::{FaultKind, suggest_splices};
+use crate::take::{Pass, PassId, TakeId, Verdict};
 use crate::time::Quarters;
 
 /// A performance of 16 bars with a slip of this chance in its ninth, and a patch as `alter` has it.

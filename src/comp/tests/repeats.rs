@@ -1,11 +1,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::align::PlacedNote;
 use crate::comp::fixture::{Studio, bars, score};
-use crate::comp::{Comp, Route, Verdict, faults, layout, suggest_comp};
+use crate::comp::{Clip, Comp, Route, faults, layout, suggest_comp};
 use crate::progress::Progress;
 use crate::score::{Jump, JumpKind};
+use crate::take::{PlacedNote, Verdict};
 use crate::time::{Quarters, Seconds};
 
 fn suggested(studio: &Studio, legs: &[Range<Quarters>]) -> Comp {
@@ -47,7 +47,7 @@ fn a_clip_that_starts_at_a_late_turn_stays_on_its_leg() {
     let mut studio = Studio::new(score(4));
     let take = studio.play(&beats([(0, 9), (1, 16)]), &[]);
     let onset = |pass: usize, note: usize| take.alignment.passes[pass].notes[note].onset;
-    let clip = take.clip(onset(0, 8) - Seconds(0.04)..onset(1, 5));
+    let clip = Clip::within(take, onset(0, 8) - Seconds(0.04)..onset(1, 5));
     let comp = Comp { clips: vec![clip], ..Studio::comp(&[bars(0..2), bars(0..4)]) };
     let places: Vec<_> = layout(&comp, &studio.material).iter().map(|s| (s.pass, s.leg)).collect();
     assert_eq!(places, [(1, 0)]);

@@ -21,7 +21,8 @@ fn level_db(sound: &[f32]) -> f32 {
 #[test]
 fn a_take_split_at_twenty_places_nulls_against_itself() {
     let (mut studio, sound) = (Studio::new(score(1)), noise(1, 3 * 2 * RATE as usize));
-    let mut comp = bare(vec![studio.record(&sound, RATE, 3).clip(Seconds(0.0)..Seconds(2.0))]);
+    let mut comp =
+        bare(vec![Clip::within(studio.record(&sound, RATE, 3), Seconds(0.0)..Seconds(2.0))]);
     let mut random = fastrand::Rng::with_seed(2);
     for _ in 0..20 {
         // Many of these fall within each other's fades.
@@ -39,8 +40,8 @@ fn the_default_fade_keeps_the_level_however_alike_the_sides_are() {
         let mut studio = Studio::new(score(1));
         let blend = |(a, b): (&f32, &f32)| alike * a + (1.0 - alike * alike).sqrt() * b;
         let other: Vec<f32> = shared.iter().zip(&own).map(blend).collect();
-        let first = studio.record(&shared, RATE, 1).clip(Seconds(0.0)..Seconds(5.0));
-        let second = studio.record(&other, RATE, 1).clip(Seconds(5.0)..Seconds(10.0));
+        let first = Clip::within(studio.record(&shared, RATE, 1), Seconds(0.0)..Seconds(5.0));
+        let second = Clip::within(studio.record(&other, RATE, 1), Seconds(5.0)..Seconds(10.0));
         let mut comp = bare(vec![first, second]);
         comp.set_fade(1, Fade { length: Seconds(9.0), shape });
         let sound = studio.sound_of(&comp, RATE, MONO);
@@ -61,7 +62,8 @@ fn a_take_at_another_rate_keeps_its_pitch_and_its_time() {
     let tone = |frame: usize, rate: f64| (0.5 * (TAU * 440.0 * frame as f64 / rate).sin()) as f32;
     let mut studio = Studio::new(score(1));
     let sound: Vec<f32> = (0..88_200).map(|frame| tone(frame, 44_100.0)).collect();
-    let comp = bare(vec![studio.record(&sound, 44_100, 1).clip(Seconds(1.01)..Seconds(1.51))]);
+    let comp =
+        bare(vec![Clip::within(studio.record(&sound, 44_100, 1), Seconds(1.01)..Seconds(1.51))]);
     let rendered = studio.sound_of(&comp, 48_000, MONO);
     assert_eq!(rendered.len(), 24_000);
     let errors = rendered.iter().zip(48_480..).map(|(x, frame)| (x - tone(frame, 48_000.0)).abs());
@@ -79,7 +81,8 @@ fn any_comp_sounds_the_same_from_any_seek() {
         let clips = (0..8).map(|_| {
             let (start, length) = (Seconds(2.8 * random.f64()), Seconds(0.01 + 0.3 * random.f64()));
             let take = studio.material.takes.get(random.usize(..3));
-            let clip = take.map_or(Clip::pause(length), |take| take.clip(start..start + length));
+            let clip =
+                take.map_or(Clip::pause(length), |take| Clip::within(take, start..start + length));
             Clip {
                 gain_db: -6.0 * random.f32(),
                 fade: Fade::lasting(Seconds(0.4 * random.f64())),
@@ -100,7 +103,7 @@ fn any_comp_sounds_the_same_from_any_seek() {
 #[test]
 fn gain_scales_a_clip_and_a_pause_is_silent() {
     let mut studio = Studio::new(score(1));
-    let clip = studio.record(&[0.25; 16_000], RATE, 1).clip(Seconds(0.0)..Seconds(0.5));
+    let clip = Clip::within(studio.record(&[0.25; 16_000], RATE, 1), Seconds(0.0)..Seconds(0.5));
     let comp = bare(vec![Clip { gain_db: -20.0, ..clip }, Clip::pause(Seconds(0.5))]);
     let sound = studio.sound_of(&comp, RATE, Mix::Monitor);
     assert_eq!((sound.len(), sound[8000], sound[8001], sound[24_000]), (32_000, 0.025, 0.025, 0.0));

@@ -3,11 +3,10 @@
 use std::ops::Range;
 
 use crate::comp::fixture::{RATE, Studio, bars, score, spoil, uncheck};
-use crate::comp::{
-    Comp, FaultKind, Mark, Route, TakeId, Unwritten, Verdict, faults, layout, suggest_comp,
-};
+use crate::comp::{Comp, FaultKind, Route, Unwritten, faults, layout, suggest_comp};
 use crate::progress::Progress;
 use crate::score::{Jump, JumpKind};
+use crate::take::{Mark, TakeId, Verdict};
 use crate::time::{Quarters, Seconds, TimeMap};
 
 /// Along the route that the takes play.
@@ -195,7 +194,7 @@ fn unwritten_music_stays_and_is_named_unless_it_is_marked_bad() {
     let stretches = studio.passes(0)[0].unwritten.clone();
     for times in [&stretches[0], &stretches[2]] {
         let mark = Mark { times: times.clone(), verdict: Verdict::Bad, note: String::new() };
-        studio.material.takes[0].opinion.marks.push(mark);
+        studio.material.takes[0].review.marks.push(mark);
     }
     let comp = suggested(&studio);
     assert_eq!(unwritten(&studio, &comp), names[1..2]);

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use crate::comp::{Clip, Comp, Edge, Fade, Material, Mix, Renderer, TakeId};
+use crate::comp::{Clip, Comp, Edge, Fade, Mix, Renderer};
 use crate::editor::{Editor, Job};
 use crate::error::Result;
 use crate::jobs::Urgency;
+use crate::take::{Material, TakeId};
 use crate::time::Seconds;
 
 #[derive(Default)]
@@ -32,7 +33,7 @@ impl Sound {
 
     fn around(material: &Arc<Material>, take: TakeId, cut: Seconds) -> Result<Self> {
         let times = (cut - Self::REACH).max(Seconds(0.0))..cut + Self::REACH;
-        let clip = Clip { fade: Fade::NONE, ..material.take(take)?.clip(times) };
+        let clip = Clip { fade: Fade::NONE, ..Clip::within(material.take(take)?, times) };
         let (start, rate, length) = (clip.times().start, clip.rate, clip.frames() as usize);
         let comp = Comp { clips: vec![clip], fade_out: Fade::NONE, ..Comp::default() };
         let mut frames = vec![[0.0; 2]; length];

@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::Spot;
-use crate::comp::{Clip, Edge, LEAD, TakeId};
+use crate::comp::{Clip, Edge, LEAD};
 use crate::editor::{Editor, refuse};
 use crate::error::Result;
+use crate::take::TakeId;
 use crate::time::Seconds;
 
 /// A longer pause is a typing error.
@@ -118,7 +119,7 @@ impl Editor {
 
     /// Locked, since a suggested comp would otherwise drop what was put in by hand.
     fn source_clip(&self, times: Option<Range<Seconds>>) -> Option<Clip> {
-        let clip = self.comp()?.material.take(self.points().take?).ok()?.clip(times?);
+        let clip = Clip::within(self.comp()?.material.take(self.points().take?).ok()?, times?);
         (clip.frames() > 0).then_some(Clip { locked: true, ..clip })
     }
 

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use crate::comp::Comp;
 use crate::editor::{Editor, Job, Reply, refuse};
 use crate::error::Result;
-use crate::export::daw::DawFormat;
 use crate::files::{has_extension, with_ending};
+use crate::formats::daw::DawFormat;
 use crate::jobs::Urgency;
 use crate::ops::{self, RenderOptions};
 

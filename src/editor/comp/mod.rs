@@ -18,10 +18,11 @@ pub use suggestions::{Suggesting, Suggestions};
 pub use view::{CompView, Piece, Spot};
 
 use super::{Editor, Go, Job, Reply, refuse};
-use crate::comp::{Comp, Material, Route, suggest_comp, swipe};
+use crate::comp::{Comp, Route, suggest_comp, swipe};
 use crate::error::Result;
 use crate::jobs::Urgency;
 use crate::progress::Progress;
+use crate::take::Material;
 use crate::time::{Quarters, Seconds};
 
 /// Each applies to the shown comp. Those that fill one make the first if there is none.

@@ -35,7 +35,7 @@ impl Editor {
         let here = self.spot_at_cursor();
         let remoteness = |splice: &usize| {
             let spot = view.splices[*splice];
-            ((spot.position - here.position).0.abs(), spot.time.abs_diff(here.time))
+            (spot.position.distance(here.position).0, spot.time.abs_diff(here.time))
         };
         let nearest = (1..view.comp.clips.len()).min_by(|a, b| {
             let (a, b) = (remoteness(a), remoteness(b));

@@ -4,11 +4,12 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::Spot;
-use crate::comp::{PassId, Splice, adopt, suggest_splices};
+use crate::comp::{Splice, adopt, suggest_splices};
 use crate::editor::transport::{CONTEXT, Excerpt};
 use crate::editor::{Editor, Job, Lane, Reply, refuse};
 use crate::error::Result;
 use crate::jobs::Urgency;
+use crate::take::PassId;
 use crate::time::{Quarters, Seconds};
 
 /// With no selection, so many bars on either side are searched.

@@ -3,8 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::comp::{Comp, Fault, Material, PassId, Stretch, Unwritten, faults, layout};
+use crate::comp::{Comp, Fault, Stretch, Unwritten, faults, layout};
 use crate::score::Score;
+use crate::take::{Material, PassId};
 use crate::time::{Quarters, Seconds};
 
 #[derive(Debug)]

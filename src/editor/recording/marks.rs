@@ -4,12 +4,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::align::Alignment;
-use crate::comp::{Mark, TakeId, Verdict};
 use crate::device::Dropout;
 use crate::editor::{Editor, refuse};
 use crate::error::{Error, Result};
 use crate::score::Score;
+use crate::take::{Alignment, Mark, TakeId, Verdict};
 use crate::time::Seconds;
 
 /// What a mark covers while no bar is known for it.
@@ -64,7 +63,7 @@ impl Editor {
                 sketch.pins.iter().rfind(|it| it.times == mark.times)?.moment,
             ));
         };
-        let marks = &self.decisions().take(live.take)?.opinion.marks;
+        let marks = &self.decisions().take(live.take)?.review.marks;
         let is_bare =
             |pin: &&Pin| marks.iter().any(|it| it.times == pin.times && it.note.is_empty());
         let recent = live.pins.last().filter(|pin| live.now() - pin.moment < AFTERTHOUGHT);
@@ -78,11 +77,11 @@ impl Editor {
 
     /// Removes the last one: by now the music has moved on.
     pub(in crate::editor) fn unmark_live(&mut self) -> Result<()> {
-        let marks = self.need_take()?.opinion.marks.clone();
+        let marks = self.need_take()?.review.marks.clone();
         let Some(last) = marks.iter().rposition(|mark| !mark.is_dropout()) else {
             return refuse("You have made no mark in this take");
         };
-        self.change_take("removing the mark", |take| drop(take.opinion.marks.remove(last)))
+        self.change_take("removing the mark", |take| drop(take.review.marks.remove(last)))
     }
 
     pub(in crate::editor) fn mark_moment(
@@ -100,7 +99,7 @@ impl Editor {
         };
         let times = bar.unwrap_or((moment - UNPLACED).max(Seconds(0.0))..moment);
         let pin = Pin { moment, times, verdict, note: note.trim().into() };
-        let marks = self.decisions().take(take).ok_or(Error::Cancelled)?.opinion.marks.clone();
+        let marks = self.decisions().take(take).ok_or(Error::Cancelled)?.review.marks.clone();
         if let Some(sketch) = self.recording.sketches.iter_mut().find(|it| it.take == take) {
             // Those of marks that were taken back must not steer this one.
             sketch.pins.retain(|old| {
@@ -109,7 +108,7 @@ impl Editor {
             sketch.pins.push(pin.clone());
         }
         self.edit(name, |decisions| {
-            pin.put(&mut decisions.take_mut(take).ok_or(Error::Cancelled)?.opinion.marks);
+            pin.put(&mut decisions.take_mut(take).ok_or(Error::Cancelled)?.review.marks);
             Ok(())
         })
     }
@@ -128,7 +127,7 @@ impl Editor {
         }
         let moves: Vec<(Pin, Pin)> = old.into_iter().zip(sketch.pins.clone()).collect();
         if moves.iter().any(|(old, new)| old.times != new.times) {
-            self.amend_take(id, |take| refit(&mut take.opinion.marks, &moves));
+            self.amend_take(id, |take| refit(&mut take.review.marks, &moves));
         }
     }
 
@@ -140,8 +139,8 @@ impl Editor {
             note: format!("{}: {}", Mark::DROPOUT, loss_told(*lost)),
         };
         self.amend_take(id, |take| {
-            take.opinion.marks.retain(|mark| !mark.is_dropout());
-            take.opinion.marks.extend(dropouts.iter().map(mark));
+            take.review.marks.retain(|mark| !mark.is_dropout());
+            take.review.marks.extend(dropouts.iter().map(mark));
         });
     }
 }

@@ -8,18 +8,17 @@ mod sketch;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use self::sketch::Sketch;
 use super::transport::Hearing;
 use super::{Editor, Go, Job, refuse};
-use crate::align::Place;
 use crate::audio::Spec;
 use crate::device::{self, Event, InputChoice, Meter, Offer, Plan, Recorder, Rolling, Shared};
 use crate::error::{Error, Result};
-use crate::follow;
 use crate::jobs::Urgency;
-use crate::ops;
 use crate::project::{Decisions, NewTake};
+use crate::take::Place;
 use crate::time::{Quarters, Seconds};
+use crate::{follow, ops};
+use sketch::Sketch;
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Recording {

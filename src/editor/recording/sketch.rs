@@ -3,13 +3,12 @@
 use std::sync::Arc;
 
 use super::marks::Pin;
-use crate::align::Place;
 use crate::audio::Peaks;
-use crate::comp::TakeId;
 use crate::device::{Rolling, Shared};
 use crate::editor::{Editor, Job, Lane, Reply};
 use crate::project::{Decisions, ScoreId, Take};
 use crate::score::Score;
+use crate::take::{Place, TakeId};
 use crate::time::Seconds;
 
 pub(super) struct Sketch {

@@ -4,8 +4,8 @@ use eframe::egui::{ComboBox, Grid, Ui};
 
 use crate::audio::SampleFormat::{Float, Int};
 use crate::editor::Delivery;
-use crate::export::daw::DawFormat;
-use crate::gui::file_chooser::Purpose;
+use crate::formats::daw::DawFormat;
+use crate::gui::dialogs::file_chooser::Purpose;
 use crate::gui::{Outbox, Scene, dialogs, words};
 use crate::ops::Microphones::{Apart, Monitor, Together};
 

@@ -7,9 +7,10 @@ use crate::comp::{Edge, FaultKind, NO_FAULT, Route};
 use crate::editor::{
     CompView, Comping, Cutting, Ends, Go, Points, Repeats, Suggesting, Suggestions,
 };
-use crate::gui::actions::Action;
-use crate::gui::inspector::{list, notice, row, section};
-use crate::gui::{Outbox, Scene, widgets, words};
+use crate::gui::commands::actions::Action;
+use crate::gui::draw::widgets;
+use crate::gui::panels::inspector::{list, notice, row, section};
+use crate::gui::{Outbox, Scene, words};
 use crate::score::{JumpKind, Score};
 use crate::time::Seconds;
 

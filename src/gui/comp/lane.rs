@@ -10,11 +10,12 @@ use eframe::egui::{
 use super::overlay;
 use crate::comp::{Edge, FaultKind};
 use crate::editor::{Audition, CompView, Comping, Editor, Go, Piece, Splicing, Spot};
-use crate::gui::actions::Action;
-use crate::gui::axis::Axis;
-use crate::gui::grid::Grid;
+use crate::gui::commands::actions::Action;
+use crate::gui::draw::axis::Axis;
+use crate::gui::draw::grid::Grid;
+use crate::gui::draw::{paint, theme, widgets};
 use crate::gui::tracks::{header, ruler};
-use crate::gui::{Outbox, Scene, paint, theme, widgets, words};
+use crate::gui::{Outbox, Scene, words};
 use crate::score::Score;
 use crate::time::{Quarters, Seconds};
 

@@ -4,10 +4,12 @@ use eframe::egui::{
     Align2, CursorIcon, Id, Painter, Rangef, Rect, Role, Sense, Shape, Ui, WidgetInfo, pos2, vec2,
 };
 
-use crate::comp::{Edge, PassId};
+use crate::comp::Edge;
 use crate::editor::{Row, Suggesting};
-use crate::gui::axis::Axis;
-use crate::gui::{Outbox, Scene, theme};
+use crate::gui::draw::axis::Axis;
+use crate::gui::draw::theme;
+use crate::gui::{Outbox, Scene};
+use crate::take::PassId;
 
 /// Points.
 const DIAMOND: f32 = 9.0;

@@ -8,10 +8,11 @@ use super::waves::Waves;
 use super::{SHAPES, TIME, Unit, number, place_of_cut};
 use crate::comp::{Edge, Fade};
 use crate::editor::{CompView, Sound, Splicing};
-use crate::gui::actions::Action;
-use crate::gui::axis::Axis;
+use crate::gui::commands::actions::Action;
+use crate::gui::draw::axis::Axis;
+use crate::gui::draw::{theme, widgets};
 use crate::gui::tracks::HEADER_WIDTH;
-use crate::gui::{Outbox, Scene, theme, widgets};
+use crate::gui::{Outbox, Scene};
 use crate::time::Seconds;
 
 /// Points, as are the other lengths here.

@@ -5,8 +5,9 @@ use std::ops::Range;
 use eframe::egui::{Align2, Mesh, Painter, Rangef, Rect, Shape, pos2};
 
 use crate::comp::{Clip, Comp, Edge, Fade};
-use crate::gui::axis::Axis;
-use crate::gui::{Scene, theme};
+use crate::gui::Scene;
+use crate::gui::draw::axis::Axis;
+use crate::gui::draw::theme;
 use crate::time::Seconds;
 
 /// Points.

@@ -6,8 +6,9 @@ use eframe::egui::{
 
 use crate::device::Level;
 use crate::editor::Recording;
-use crate::gui::axis::Axis;
-use crate::gui::{Outbox, Scene, theme};
+use crate::gui::draw::axis::Axis;
+use crate::gui::draw::theme;
+use crate::gui::{Outbox, Scene};
 
 /// Decibels from full scale, as are the next two: the noise of a quiet hall.
 const FLOOR_DB: f32 = -60.0;

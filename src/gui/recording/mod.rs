@@ -6,8 +6,9 @@ use eframe::egui::{
     Align, Button, Color32, ComboBox, Frame, Label, Layout, Margin, Panel, RichText, Ui, vec2,
 };
 
-use super::actions::Action;
-use super::{Outbox, Scene, widgets, words};
+use super::commands::actions::Action;
+use super::draw::widgets;
+use super::{Outbox, Scene, words};
 use crate::audio::Spec;
 use crate::device::{InputChoice, Offer};
 use crate::editor::{Input, Recording};

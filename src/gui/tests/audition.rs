@@ -41,7 +41,7 @@ fn down_goes_on_at_the_same_place_in_the_next_pass_that_reaches_it() {
     studio.press(&[Key::ArrowDown]);
     assert_eq!(studio.lane().name(), "Bravo · 2");
     let [heard, _] = studio.listen(0.3);
-    assert!((found_in(1, &heard) - TAKES[1].passes[1].map.time_at(place)).0.abs() < 0.03);
+    assert!(found_in(1, &heard).distance(TAKES[1].passes[1].map.time_at(place)).0 < 0.03);
     assert!(heard.chunks(80).all(|stretch| level(stretch) > 1e-4), "a gap");
 }
 

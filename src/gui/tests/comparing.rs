@@ -6,7 +6,7 @@ use egui_kittest::kittest::{NodeT, Queryable};
 use super::day::{bar, true_time};
 use super::studio::Studio;
 use crate::analysis::Curve;
-use crate::gui::actions::Action;
+use crate::gui::commands::actions::Action;
 
 fn curves(studio: &Studio) -> &[Curve] {
     &studio.editor().compared().unwrap().chart.as_ref().unwrap().curves
@@ -70,7 +70,7 @@ fn imported_beats_change_the_curve_until_undone() {
     std::fs::write(studio.path("taps.txt"), format!("{late}\t{late}\t\n")).unwrap();
     studio.command(Action::ImportBeats);
     studio.answer_path("taps.txt");
-    assert_eq!(studio.take().guidance.anchors[0].position, bar(5));
+    assert_eq!(studio.take().corrections.anchors[0].position, bar(5));
     assert!(height_in_bar(&curves(&studio)[0], 5) > 1.1 * before);
     studio.command(Action::Undo);
     assert!((height_in_bar(&curves(&studio)[0], 5) / before - 1.0).abs() < 0.05);

@@ -8,7 +8,7 @@ use super::studio::Studio;
 use crate::audio::{Reader, Source};
 use crate::comp::Comp;
 use crate::editor::Spot;
-use crate::gui::actions::Action;
+use crate::gui::commands::actions::Action;
 use crate::ops;
 use crate::project::Aligned;
 use crate::score::{Jump, JumpKind};
@@ -135,8 +135,8 @@ fn sound_that_is_not_in_the_score_is_cut_in_by_points() {
     studio.click(Action::CutIn.name());
     let after = studio.comp();
     let longer = after.duration() - before.duration();
-    assert!((longer - (source.end - source.start)).0.abs() < 1e-3);
-    assert!((after.start_of(1) - at).0.abs() < 1e-3 && after.clips[1].locked);
+    assert!(longer.distance(source.end - source.start).0 < 1e-3);
+    assert!(after.start_of(1).distance(at).0 < 1e-3 && after.clips[1].locked);
     assert_eq!(after.clips[1].take, Some(studio.editor().decisions().takes[0].id));
 }
 

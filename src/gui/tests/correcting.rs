@@ -3,10 +3,10 @@ use egui_kittest::kittest::Queryable;
 
 use super::day::{RATE, TAKES, bar, true_time, write_sound};
 use super::studio::Studio;
-use crate::align::Place;
 use crate::files::write_whole;
-use crate::gui::actions::Action;
+use crate::gui::commands::actions::Action;
 use crate::synth::{TimedNote, render};
+use crate::take::Place;
 use crate::time::{Quarters, Seconds, TimeMap};
 
 const ALPHA: &str = "Waveform of Alpha";
@@ -48,9 +48,9 @@ fn an_anchor_is_moved_and_deleted_and_a_contradictory_one_is_refused() {
     assert!((studio.lane().time_at(bar(6)) - true_time(0, 6) - Seconds(0.02)).0.abs() < 1e-4);
     studio.drag(studio.point(ALPHA, bar(8)), studio.in_bar(ALPHA, 4));
     assert!(studio.shows("Bar 8.1 can't sound before the anchor at bar 6.1"));
-    assert_eq!(studio.take().guidance.anchors.len(), 1);
+    assert_eq!(studio.take().corrections.anchors.len(), 1);
     studio.press(&[Key::Delete]);
-    assert_eq!(studio.take().guidance.anchors, []);
+    assert_eq!(studio.take().corrections.anchors, []);
 }
 
 #[test]
@@ -62,9 +62,9 @@ fn tapped_beats_become_anchors_one_after_another() {
         studio.listen(beat);
         studio.press(&[Key::T]);
     }
-    let anchors = &studio.take().guidance.anchors;
+    let anchors = &studio.take().corrections.anchors;
     assert_eq!(anchors.iter().map(|anchor| anchor.position.0).collect::<Vec<_>>(), [7.0, 8.0, 9.0]);
-    assert!((anchors[2].time - true_time(0, 4)).0.abs() < 0.03);
+    assert!(anchors[2].time.distance(true_time(0, 4)).0 < 0.03);
 }
 
 #[test]
@@ -86,8 +86,8 @@ fn the_matrix_is_cheap_along_the_path_plays_at_a_click_and_takes_a_dragged_ancho
     // The pass fills the view, so its path runs near the middle.
     let middle = studio.screen.get_by_label("Cost matrix of the take").rect().center();
     studio.drag(middle, middle + vec2(14.0, 0.0));
-    let anchor = studio.take().guidance.anchors[0];
-    assert!((anchor.position - bar(9)).0.abs() <= 1.0);
+    let anchor = studio.take().corrections.anchors[0];
+    assert!(anchor.position.distance(bar(9)).0 <= 1.0);
     assert_eq!(studio.lane().time_at(anchor.position), anchor.time);
     studio.click_at(middle + vec2(-200.0, -40.0));
     assert!((bar(4)..bar(6)).contains(&studio.editor().hearing().unwrap().position.unwrap()));
@@ -133,7 +133,7 @@ fn a_pass_that_was_moved_to_its_other_place_can_go_back() {
         phrase.iter().map(|it| TimedNote { start: it.start + later, end: it.end + later, ..*it });
     let twice: Vec<_> = phrase.iter().copied().chain(again).collect();
     let paths = ["twice.mid", "once.wav"].map(|name| studio.path(name));
-    write_whole(&paths[0], |file| crate::export::write_played(file, &twice)).unwrap();
+    write_whole(&paths[0], |file| crate::formats::write_played(file, &twice)).unwrap();
     write_sound(&paths[1], &render(phrase, RATE));
     studio.drop_files(&paths);
     let first = studio.lane().positions().start;
@@ -163,14 +163,14 @@ fn the_path_dragged_upward_puts_a_later_note_at_the_same_time() {
     studio.press(&[Key::A]);
     let middle = studio.screen.get_by_label("Cost matrix of the take").rect().center();
     studio.drag(middle, middle + vec2(1.0, -20.0));
-    let anchor = studio.take().guidance.anchors[0];
+    let anchor = studio.take().corrections.anchors[0];
     assert!(
-        anchor.position > bar(10) && (anchor.time - true_time(0, 9)).0.abs() < 0.7,
+        anchor.position > bar(10) && anchor.time.distance(true_time(0, 9)).0 < 0.7,
         "{anchor:?}"
     );
     let editor = &mut studio.screen.state_mut().as_mut().unwrap().editor;
     editor.apply(crate::editor::Correction::Mistaken { old: anchor.position, new: bar(10) });
-    let [again] = studio.take().guidance.anchors[..] else { panic!("one anchor") };
+    let [again] = studio.take().corrections.anchors[..] else { panic!("one anchor") };
     assert_eq!((again.time, again.position), (anchor.time, bar(10)));
 }
 
@@ -185,5 +185,5 @@ fn a_stretch_is_marked_as_not_music_and_then_made_a_pass() {
     studio.command(Action::AddPass);
     studio.answer("1");
     assert_eq!(studio.editor().lanes_of_active_take().count(), 2);
-    assert_eq!(studio.take().guidance.not_music, []);
+    assert_eq!(studio.take().corrections.not_music, []);
 }

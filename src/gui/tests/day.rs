@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
-use crate::align::{Alignment, Pass, Pitch, PlacedNote, Status, Timing};
 use crate::audio::{SampleFormat, Spec, Writer};
 use crate::ops;
 use crate::progress::Progress;
 use crate::project::{Aligned, Project};
 use crate::score::Score;
 use crate::synth::{self, Performance, Playing, Slip, demo};
+use crate::take::{Alignment, Pass, Pitch, PlacedNote, Status, Timing};
 use crate::time::{Quarters, Seconds};
 
 pub const RATE: u32 = 16_000;

@@ -2,9 +2,9 @@ use eframe::egui::{Key, Modifiers};
 
 use super::day::{bar, true_time};
 use super::studio::Studio;
-use crate::comp::{Standing, Verdict};
 use crate::editor::Coverage;
-use crate::gui::actions::Action;
+use crate::gui::commands::actions::Action;
+use crate::take::{Standing, Verdict};
 
 #[test]
 fn a_bar_is_marked_while_listening_and_no_longer_counts_as_clean() {
@@ -16,9 +16,9 @@ fn a_bar_is_marked_while_listening_and_no_longer_counts_as_clean() {
     studio.press(&[Key::N]);
     studio.answer("viola B♭ flat");
 
-    let [mark] = &studio.take().opinion.marks[..] else { panic!("one mark") };
+    let [mark] = &studio.take().review.marks[..] else { panic!("one mark") };
     assert_eq!((mark.verdict, &*mark.note), (Verdict::Bad, "viola B♭ flat"));
-    assert!((mark.times.start - true_time(0, 5)).0.abs() < 1e-3);
+    assert!(mark.times.start.distance(true_time(0, 5)).0 < 1e-3);
     assert!(studio.editor().is_playing() && studio.shows("viola B♭ flat"));
     let clean: Vec<_> = studio.editor().coverage()[3..8].iter().map(|bar| bar.clean).collect();
     assert_eq!(clean, [3, 1, 2, 1, 2], "bar 5 has the mark, and bar 7 a slip");
@@ -58,7 +58,7 @@ fn takes_are_named_coloured_rated_moved_and_hidden_and_all_is_undone_and_redone(
     studio.click("Green");
     studio.click("4 stars");
     studio.press(&[Key::R]);
-    assert_eq!((studio.take().colour, studio.take().opinion.rating), (2, Some(5)));
+    assert_eq!((studio.take().colour, studio.take().review.rating), (2, Some(5)));
     studio.press_with(Modifiers::ALT, Key::ArrowDown);
     studio.click("Patch");
     studio.press_with(Modifiers::SHIFT, Key::H);

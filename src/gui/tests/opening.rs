@@ -3,7 +3,7 @@ use eframe::egui::{Key, Modifiers};
 use super::day::{self, RATE, TAKES, bar, true_time};
 use super::studio::Studio;
 use crate::editor::{Command, Filing, TakeState};
-use crate::gui::actions::Action;
+use crate::gui::commands::actions::Action;
 
 #[test]
 fn a_dropped_folder_is_aligned_and_each_pass_gets_a_lane() {

@@ -1,7 +1,7 @@
 use eframe::egui::{Key, Modifiers};
 
 use super::studio::Studio;
-use crate::gui::actions::Action;
+use crate::gui::commands::actions::Action;
 use crate::ops;
 
 #[test]
@@ -17,7 +17,7 @@ fn closing_asks_about_unsaved_work_and_the_project_reopens_from_the_recent_ones(
 
     let mut studio = studio.restarted();
     studio.click("day.attacca");
-    assert_eq!(studio.take().opinion.marks.len(), 1);
+    assert_eq!(studio.take().review.marks.len(), 1);
     assert!(!studio.editor().has_unsaved_work());
 }
 
@@ -30,11 +30,11 @@ fn work_is_recovered_after_a_kill_and_still_belongs_to_its_file() {
 
     let mut studio = studio.restarted();
     studio.click("Recover");
-    assert_eq!(studio.take().opinion.rating, Some(5));
+    assert_eq!(studio.take().review.rating, Some(5));
     assert!(studio.editor().has_unsaved_work());
     studio.press_with(Modifiers::COMMAND, Key::S);
     let saved = ops::open(&studio.path("day/day.attacca")).unwrap().project;
-    assert_eq!(saved.decisions.takes[0].opinion.rating, Some(5));
+    assert_eq!(saved.decisions.takes[0].review.rating, Some(5));
     assert!(!studio.restarted().shows("Recover"));
 }
 

@@ -5,10 +5,10 @@ use eframe::egui::{Key, Modifiers};
 use super::day::{self, RATE, TAKES, bar, true_time};
 use super::studio::{INPUT, Studio};
 use crate::audio::Reader;
-use crate::comp::Verdict;
 use crate::editor::{Coverage, Input, Recording};
 use crate::follow::State;
-use crate::gui::actions::Action;
+use crate::gui::commands::actions::Action;
+use crate::take::Verdict;
 use crate::time::{Samples, Seconds};
 
 const ALPHA: usize = 0;
@@ -119,7 +119,7 @@ fn a_take_is_followed_and_marked_while_it_grows_and_aligned_when_it_stops() {
     studio.stop_recording();
     assert!(!studio.lane().is_live && studio.editor().live_lanes().count() == 0);
     assert_eq!(studio.marks(), marks);
-    let start = studio.take().opinion.marks[0].times.start;
+    let start = studio.take().review.marks[0].times.start;
     assert!((start - studio.lane().time_at(bar(14))).0.abs() < 1e-6);
     assert!(studio.shows("No clean pass yet in bars 1–8, 14, 17, 21–32"));
     assert!(studio.shows("22 bars lack a clean pass"));
@@ -211,7 +211,7 @@ fn dropped_input_keeps_time_and_outlasts_undo_a_good_mark_and_saving() {
     studio.drop_files(&[studio.path("day.attacca")]);
     assert!(studio.marks().contains(&("4".into(), Verdict::Bad, "Input dropped: 125 ms".into())));
     let clean: Vec<_> = studio.editor().coverage()[2..5].iter().map(|bar| bar.clean).collect();
-    assert_eq!((clean, studio.take().opinion.rating), (vec![1, 0, 1], None));
+    assert_eq!((clean, studio.take().review.rating), (vec![1, 0, 1], None));
 }
 
 #[test]
@@ -222,7 +222,7 @@ fn input_that_the_system_loses_without_a_word_is_marked_too() {
     studio.input.skip(Seconds(1.5));
     studio.play(stretch(ALPHA, Seconds(10.5)..Seconds(16.0)));
     assert!(studio.shows("Input dropped in 1 place: 1.5 s"));
-    let [mark] = &studio.take().opinion.marks[..] else { panic!("one mark") };
+    let [mark] = &studio.take().review.marks[..] else { panic!("one mark") };
     assert!(mark.times.contains(&Seconds(9.0)) && mark.times.end - mark.times.start < Seconds(4.5));
 }
 

@@ -3,7 +3,7 @@ use eframe::egui::Key;
 use super::day::{self, TAKES, bar, true_time};
 use super::studio::Studio;
 use crate::editor::{Go, Mend, Reply};
-use crate::gui::actions::Action;
+use crate::gui::commands::actions::Action;
 use crate::time::Quarters;
 
 #[test]
@@ -41,7 +41,7 @@ fn a_split_score_is_two_and_an_anchor_goes_with_its_music() {
     studio.command(Action::SplitScore);
     studio.press(&[Key::PageDown]);
     assert_eq!(studio.editor().score().unwrap().bars.len(), 16);
-    let anchor = studio.take().guidance.anchors[0];
+    let anchor = studio.take().corrections.anchors[0];
     assert_eq!((anchor.score, anchor.position), (1, bar(3)));
     assert_eq!(studio.lane().time_at(bar(3)), anchor.time);
 }
@@ -89,7 +89,7 @@ fn a_recording_stands_in_for_the_score_and_its_bars_are_tapped() {
     let reference = studio.editor().active_lane().unwrap().clone();
     studio.click("Bravo · 2");
     let position = reference.position_at(true_time(0, 11));
-    assert!((studio.lane().time_at(position) - true_time(1, 11)).0.abs() < 0.1);
+    assert!(studio.lane().time_at(position).distance(true_time(1, 11)).0 < 0.1);
 
     studio.click("Alpha");
     studio.press(&[Key::Space]);
@@ -102,9 +102,6 @@ fn a_recording_stands_in_for_the_score_and_its_bars_are_tapped() {
     let lane = studio.lane();
     let lines: Vec<_> = lane.score.bars.iter().map(|bar| lane.time_at(bar.start)).collect();
     for tapped in (2..6).map(|number| TAKES[0].passes[0].map.time_at(bar(number))) {
-        assert!(
-            lines.iter().any(|line| (*line - tapped).0.abs() < 0.06),
-            "{tapped:?} in {lines:?}"
-        );
+        assert!(lines.iter().any(|line| line.distance(tapped).0 < 0.06), "{tapped:?} in {lines:?}");
     }
 }

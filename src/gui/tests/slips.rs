@@ -3,10 +3,9 @@ use eframe::egui::{Key, Modifiers};
 use super::audition::found_in;
 use super::day::{bar, true_time};
 use super::studio::Studio;
-use crate::align::{Flaw, FlawKind};
-use crate::comp::Standing;
 use crate::comp::fixture::uncheck;
-use crate::gui::actions::Action;
+use crate::gui::commands::actions::Action;
+use crate::take::{Flaw, FlawKind, Standing};
 use crate::time::{Quarters, Seconds};
 
 /// With a noise on the second beat of bar 10 in the last pass of each of the first `takes`.
@@ -42,7 +41,7 @@ fn a_flaw_plays_at_a_click_and_a_key_dismisses_it() {
 fn the_same_key_dismisses_a_wrong_note_and_undo_brings_it_back() {
     let mut studio = Studio::aligned();
     studio.press(&[Key::S]);
-    assert!((studio.lane().check.slips[0].time - true_time(0, 7)).0.abs() < 0.05);
+    assert!(studio.lane().check.slips[0].time.distance(true_time(0, 7)).0 < 0.05);
     studio.press_with(Modifiers::SHIFT, Key::S);
     assert_eq!(studio.lane().check.slips, []);
     studio.press_with(Modifiers::COMMAND, Key::Z);

@@ -5,7 +5,7 @@ use super::audition::found_in;
 use super::day::bar;
 use super::studio::Studio;
 use crate::comp::{Comp, FadeShape};
-use crate::gui::actions::Action;
+use crate::gui::commands::actions::Action;
 use crate::time::Seconds;
 
 /// Where the first splice leaves one take and enters the other, in milliseconds.

@@ -9,14 +9,14 @@ use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 
 use super::day::{self, RATE};
-use crate::align::Alignment;
 use crate::audio::{SampleFormat, Spec};
 use crate::device::{MockInput, MockOutput, Player, Recorder};
 use crate::editor::{Editor, Lane, Row};
 use crate::gui::Window;
-use crate::gui::actions::Action;
-use crate::gui::axis::Axis;
+use crate::gui::commands::actions::Action;
+use crate::gui::draw::axis::Axis;
 use crate::project::Take;
+use crate::take::Alignment;
 use crate::time::Quarters;
 
 /// Only a hang takes so long.

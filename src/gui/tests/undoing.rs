@@ -2,8 +2,8 @@ use fastrand::Rng;
 
 use super::day;
 use super::studio::Studio;
-use crate::comp::Verdict;
 use crate::editor::{Command, Comping, Correction, Cutting, Go, Marking, Mend, TakeEdit};
+use crate::take::Verdict;
 use crate::time::Seconds;
 
 fn any_command(random: &mut Rng) -> Command {

@@ -3,7 +3,7 @@ use egui_kittest::kittest::Queryable;
 
 use super::day::bar;
 use super::studio::Studio;
-use crate::gui::actions::{Action, MENUS};
+use crate::gui::commands::actions::{Action, MENUS};
 
 #[test]
 fn zooming_keeps_the_bar_under_the_pointer_and_the_view_follows_the_playhead() {

@@ -2,7 +2,7 @@ use eframe::egui::{Key, Modifiers};
 
 use super::day::{self, TAKES, bar};
 use super::studio::Studio;
-use crate::gui::actions::Action;
+use crate::gui::commands::actions::Action;
 
 impl Studio {
     /// Another program records a take of the day, which then joins.
@@ -54,7 +54,7 @@ fn a_file_that_grows_on_after_joining_is_aligned_again_with_its_rating_kept() {
     studio.wait_until(|studio| studio.take().length.0 == sound.len() as u64);
     studio.settle();
     assert!(studio.lane().covers(&(bar(1)..bar(17))));
-    assert_eq!((studio.rows().len(), studio.take().opinion.rating), (1, Some(4)));
+    assert_eq!((studio.rows().len(), studio.take().review.rating), (1, Some(4)));
 }
 
 #[test]
@@ -71,7 +71,7 @@ fn a_take_that_joins_is_no_step_of_undo_and_leaves_redo_alone() {
     );
     studio.command(Action::Redo);
     let takes = &studio.editor().decisions().takes;
-    assert_eq!((takes[0].opinion.rating, takes.len()), (Some(4), 4));
+    assert_eq!((takes[0].review.rating, takes.len()), (Some(4), 4));
     assert!(studio.editor().project().alignment(takes[3].id).is_some());
 }
 
@@ -92,9 +92,9 @@ fn takes_that_turn_out_to_be_one_keep_the_marks_of_both() {
     studio.press(&[Key::B, Key::ArrowDown]);
     studio.select(4, 4);
     studio.press(&[Key::G]);
-    assert!(studio.editor().decisions().takes.iter().all(|take| take.opinion.marks.len() == 1));
+    assert!(studio.editor().decisions().takes.iter().all(|take| take.review.marks.len() == 1));
 
     paths.iter().for_each(|path| day::write_sound(path, sound));
     studio.wait_until(|studio| studio.editor().decisions().takes.len() == 1);
-    assert_eq!(studio.editor().decisions().takes[0].opinion.marks.len(), 2);
+    assert_eq!(studio.editor().decisions().takes[0].review.marks.len(), 2);
 }

@@ -2,10 +2,11 @@
 
 use eframe::egui::{Align2, Id, Rect, Response, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 
-use crate::comp::{Finding, Tally};
 use crate::editor::{Go, Lane, Row, TakeState};
-use crate::gui::actions::Action;
-use crate::gui::{Outbox, Scene, theme, widgets, words};
+use crate::gui::commands::actions::Action;
+use crate::gui::draw::{theme, widgets};
+use crate::gui::{Outbox, Scene, words};
+use crate::take::{Finding, Tally};
 use crate::time::Seconds;
 
 /// Points: a lower row has room for the name alone.
@@ -36,7 +37,7 @@ pub fn show(ui: &Ui, scene: Scene, row: &Row, rect: Rect, is_active: bool, outbo
 
     let (left, right) = (rect.left() + 12.0, rect.right() - 8.0);
     let y = rect.center().y - if rect.height() >= TWO_LINES { 8.0 } else { 0.0 };
-    let rating = take.opinion.rating.map(|stars| format!("{stars}★")).unwrap_or_default();
+    let rating = take.review.rating.map(|stars| format!("{stars}★")).unwrap_or_default();
     let rating =
         painter.text(pos2(right, y), Align2::RIGHT_CENTER, rating, theme::small(), colours.doubt);
     // The number of the pass stays in sight, however long the take's name.

@@ -5,11 +5,13 @@ use std::ops::Range;
 use eframe::egui::{Align2, CursorIcon, Id, Painter, Rect, Response, StrokeKind, Ui, pos2, vec2};
 
 use super::{header, ruler, slips};
-use crate::comp::{Obstacle, Unwritten};
+use crate::comp::Unwritten;
 use crate::editor::{Audition, Correction, Go, Lane};
-use crate::gui::actions::Action;
-use crate::gui::axis::Axis;
-use crate::gui::{Outbox, Scene, paint, theme, widgets, words};
+use crate::gui::commands::actions::Action;
+use crate::gui::draw::axis::Axis;
+use crate::gui::draw::{paint, theme, widgets};
+use crate::gui::{Outbox, Scene, words};
+use crate::take::Obstacle;
 use crate::time::Quarters;
 
 /// Points, as are the other lengths here: how near the pointer must be to take hold of something.

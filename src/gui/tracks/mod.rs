@@ -16,9 +16,11 @@ use eframe::egui::{
 
 pub use ruler::dragged_bars;
 
-use super::axis::{Axis, Viewport};
-use super::grid::Grid;
-use super::{Outbox, Scene, comp, toolbar, widgets};
+use super::chrome::toolbar;
+use super::draw::axis::{Axis, Viewport};
+use super::draw::grid::Grid;
+use super::draw::widgets;
+use super::{Outbox, Scene, comp};
 use crate::editor::{Editor, Row};
 use crate::project::ScoreId;
 use crate::time::Quarters;
@@ -294,7 +296,7 @@ fn paint_cursors(ui: &Ui, scene: Scene, rect: Rect, axis: Axis) {
     if !editor.is_in_own_time() {
         let playhead = editor.hearing().and_then(|heard| heard.position).map(|position| position.0);
         let cursor = editor.selection().cursor.0;
-        super::paint::cursors(
+        super::draw::paint::cursors(
             &ui.painter_at(rect),
             scene,
             rect,

@@ -2,12 +2,13 @@
 
 use eframe::egui::{Button, Id, Mesh, Rangef, Rect, RichText, StrokeKind, Ui, UiBuilder, vec2};
 
-use crate::comp::Standing;
 use crate::editor::Coverage;
-use crate::gui::actions::Action;
-use crate::gui::axis::{Axis, Viewport};
-use crate::gui::{Outbox, Scene, widgets, words};
+use crate::gui::commands::actions::Action;
+use crate::gui::draw::axis::{Axis, Viewport};
+use crate::gui::draw::widgets;
+use crate::gui::{Outbox, Scene, words};
 use crate::score::Score;
+use crate::take::Standing;
 use crate::time::Quarters;
 
 /// With so many clean passes to choose from, a bar is safe.

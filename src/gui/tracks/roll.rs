@@ -6,9 +6,10 @@ use eframe::egui::{
 
 use super::{ruler, slips};
 use crate::editor::Mend;
-use crate::gui::axis::Axis;
-use crate::gui::grid::Grid;
-use crate::gui::{Outbox, Scene, theme, widgets, words};
+use crate::gui::draw::axis::Axis;
+use crate::gui::draw::grid::Grid;
+use crate::gui::draw::{theme, widgets};
+use crate::gui::{Outbox, Scene, words};
 use crate::score::{JumpKind, Note, Score};
 
 /// Points beside the roll for the names of the octaves.

@@ -5,9 +5,10 @@ use std::ops::Range;
 use eframe::egui::{Align2, Id, Rangef, Rect, Response, Ui, pos2, vec2};
 
 use crate::editor::Go;
-use crate::gui::axis::Axis;
-use crate::gui::grid::Grid;
-use crate::gui::{Outbox, Scene, theme, widgets};
+use crate::gui::draw::axis::Axis;
+use crate::gui::draw::grid::Grid;
+use crate::gui::draw::{theme, widgets};
+use crate::gui::{Outbox, Scene};
 use crate::score::Score;
 use crate::time::{Quarters, Seconds};
 

@@ -4,11 +4,11 @@ use eframe::egui::{
     CursorIcon, Id, Rangef, Rect, Role, Sense, StrokeKind, Ui, WidgetInfo, pos2, vec2,
 };
 
-use crate::comp::{Slip, SlipKind};
 use crate::editor::{Audition, Go, Lane};
-use crate::gui::actions::Action;
-use crate::gui::axis::Axis;
+use crate::gui::commands::actions::Action;
+use crate::gui::draw::axis::Axis;
 use crate::gui::{Outbox, Scene, words};
+use crate::take::{Slip, SlipKind};
 
 /// Points.
 const RADIUS: f32 = 6.5;

@@ -8,9 +8,10 @@ use eframe::egui::{
 
 use super::{header, ruler, selected};
 use crate::editor::{Audition, Command, Go, TakeEdit, TakeState};
-use crate::gui::actions::Action;
-use crate::gui::axis::Axis;
-use crate::gui::{Outbox, Scene, paint, theme, widgets, words};
+use crate::gui::commands::actions::Action;
+use crate::gui::draw::axis::Axis;
+use crate::gui::draw::{paint, theme, widgets};
+use crate::gui::{Outbox, Scene, words};
 use crate::project::Take;
 use crate::time::Seconds;
 
@@ -104,13 +105,13 @@ fn paint_take(ui: &Ui, scene: Scene, take: &Take, rect: Rect, axis: Axis) {
         }
     }
 
-    for rect in take.guidance.not_music.iter().filter_map(part) {
+    for rect in take.corrections.not_music.iter().filter_map(part) {
         paint::hatch(&painter, rect, colours.weak_text);
     }
-    for mark in &take.opinion.marks {
+    for mark in &take.review.marks {
         part(&mark.times).into_iter().for_each(|rect| paint::mark(&painter, scene, rect, mark));
     }
-    for anchor in take.guidance.anchors.iter().filter(|at| axis.visible().contains(&at.time.0)) {
+    for anchor in take.corrections.anchors.iter().filter(|at| axis.visible().contains(&at.time.0)) {
         paint::anchor(&painter, scene, axis.point(anchor.time.0), rect.y_range());
     }
 }

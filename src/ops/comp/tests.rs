@@ -1,13 +1,14 @@
 use super::*;
 use crate::audio::Source;
+use crate::comp::Clip;
 use crate::comp::fixture::{RATE, Studio, noise, score};
 use crate::time::Seconds;
 
 /// A second of each of two takes with three microphones.
 fn edit() -> (Studio, Comp, [Vec<f32>; 2]) {
     let (mut studio, sounds) = (Studio::new(score(1)), [1, 2].map(|seed| noise(seed, 96_000)));
-    let first = studio.record(&sounds[0], RATE, 3).clip(Seconds(0.0)..Seconds(1.0));
-    let second = studio.record(&sounds[1], RATE, 3).clip(Seconds(0.5)..Seconds(1.5));
+    let first = Clip::within(studio.record(&sounds[0], RATE, 3), Seconds(0.0)..Seconds(1.0));
+    let second = Clip::within(studio.record(&sounds[1], RATE, 3), Seconds(0.5)..Seconds(1.5));
     (studio, Comp::of_clips(vec![first, second]), sounds)
 }
 
@@ -68,7 +69,9 @@ fn microphones_and_movements_get_a_file_each() {
 fn a_refused_or_failed_render_leaves_nothing() {
     let (mut studio, comp, _) = edit();
     let mut mixed = comp.clone();
-    mixed.clips.push(studio.record(&[0.0; 32_000], RATE, 2).clip(Seconds(0.0)..Seconds(1.0)));
+    mixed
+        .clips
+        .push(Clip::within(studio.record(&[0.0; 32_000], RATE, 2), Seconds(0.0)..Seconds(1.0)));
     let mut overlong = comp.clone();
     overlong.clips[1].samples.end = Samples(32_001);
     let plain = RenderOptions::default();
@@ -91,7 +94,7 @@ fn a_refused_or_failed_render_leaves_nothing() {
 fn renders_among_the_takes_are_no_takes_and_hide_none() {
     let mut studio = Studio::new(score(1));
     let take = studio.record(&[0.25; 16_000], 8000, 2);
-    let comps = [Comp::of_clips(vec![take.clip(Seconds(0.0)..take.duration())])];
+    let comps = [Comp::of_clips(vec![Clip::within(take, Seconds(0.0)..take.duration())])];
     let (material, progress) = (Arc::new(studio.material.clone()), Progress::default());
     let inputs = Inputs::new([studio.path("take 0.wav")]);
     let render = |name, microphones| {

@@ -8,11 +8,11 @@ use std::time::{Duration, Instant, SystemTime};
 use super::comp::edit_list_of;
 use super::sorting::{name_with_folder, new_take, read_takes};
 use crate::audio::{files_in, looks_like_audio};
-use crate::comp::TakeId;
 use crate::error::{Error, Result};
 use crate::files::{has_extension, identity, resolved};
 use crate::progress::Progress;
 use crate::project::{NewTake, Project, Take};
+use crate::take::TakeId;
 use crate::time::Samples;
 
 /// A file that has not changed for so long has stopped growing. Recorders write more often.

@@ -11,11 +11,10 @@ use super::migrate::migrate;
 use super::schema::{
     FORMAT, Header, StoredAlignment, StoredOrigin, StoredProject, StoredScore, VERSION,
 };
-use crate::align::Alignment;
 use crate::audio::Source;
-use crate::comp::TakeId;
 use crate::error::{Error, Result};
 use crate::project::{Aligned, Decisions, Project, ProjectScore, ScoreOrigin, Take};
+use crate::take::{Alignment, TakeId};
 
 /// Ten times the file of 200 whole takes of a 20,000-note score.
 const LIMIT_BYTES: u64 = 1 << 30;
@@ -53,8 +52,8 @@ pub fn open(path: &Path) -> Result<Opened> {
             slate: stored.slate,
             colour: stored.colour,
             hidden: stored.hidden,
-            opinion: stored.opinion,
-            guidance: stored.corrections,
+            review: stored.opinion,
+            corrections: stored.corrections,
             method: stored.method,
         });
         opened.project.edit().takes.push(take.clone());
@@ -147,7 +146,7 @@ fn restore(decisions: &Decisions, take: &Take, stored: StoredAlignment) -> Optio
     let mut inputs = decisions.align_inputs(take);
     inputs.music.retain(|id, _| stored.searched.contains(id));
     if let Some(earlier) = stored.earlier_corrections {
-        inputs.guidance = earlier;
+        inputs.corrections = earlier;
     }
     inputs.method = stored.earlier_method.unwrap_or(inputs.method);
     Some(Aligned { inputs, alignment: Arc::new(alignment), warnings: stored.warnings })

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::align::{Flaw, FlawKind, Pass, Pitch, Place, PlacedNote, Status, Timing, Trace};
 use crate::score::Score;
+use crate::take::{Flaw, FlawKind, Pass, Pitch, Place, PlacedNote, Status, Timing, Trace};
 use crate::time::{Quarters, Seconds, TimeMap};
 
 /// A microsecond is less than a sample at any rate in use.

@@ -63,8 +63,8 @@ fn stored_take(project: &Project, take: &Take, folder: &Path) -> StoredTake {
         slate: take.slate.clone(),
         colour: take.colour,
         hidden: take.hidden,
-        opinion: take.opinion.clone(),
-        corrections: take.guidance.clone(),
+        opinion: take.review.clone(),
+        corrections: take.corrections.clone(),
         method: take.method.clone(),
         alignment: project.aligned(take.id).map(|found| stored_alignment(project, take, found)),
     }
@@ -76,7 +76,8 @@ fn stored_alignment(project: &Project, take: &Take, aligned: &Aligned) -> Stored
     StoredAlignment {
         duration: aligned.alignment.duration,
         searched: searched.copied().collect(),
-        earlier_corrections: Some(made_from.guidance.clone()).filter(|old| *old != take.guidance),
+        earlier_corrections: Some(made_from.corrections.clone())
+            .filter(|old| *old != take.corrections),
         earlier_method: Some(made_from.method.clone()).filter(|old| *old != take.method),
         warnings: aligned.warnings.clone(),
         passes: aligned.alignment.passes.iter().map(StoredPass::of).collect(),

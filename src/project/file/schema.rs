@@ -6,10 +6,11 @@ use serde::{Deserialize, Serialize};
 
 use super::location::Location;
 use super::pass::StoredPass;
-use crate::align::{Guidance, Method};
-use crate::comp::{Comp, Opinion, TakeId};
+use crate::align::Method;
+use crate::comp::Comp;
 use crate::project::{ScoreId, Slate};
 use crate::score::Score;
+use crate::take::{Corrections, Review, TakeId};
 use crate::time::{Samples, Seconds};
 
 pub const FORMAT: &str = "attacca-project";
@@ -62,8 +63,8 @@ pub struct StoredTake {
     pub slate: Slate,
     pub colour: usize,
     pub hidden: bool,
-    pub opinion: Opinion,
-    pub corrections: Guidance,
+    pub opinion: Review,
+    pub corrections: Corrections,
     #[serde(default, skip_serializing_if = "Method::is_default")]
     pub method: Method,
     pub alignment: Option<StoredAlignment>,
@@ -77,7 +78,7 @@ pub struct StoredAlignment {
     pub searched: Vec<ScoreId>,
     /// The corrections that it obeys, if the take's have changed since.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub earlier_corrections: Option<Guidance>,
+    pub earlier_corrections: Option<Corrections>,
     /// The method that made it, if the take's has changed since.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub earlier_method: Option<Method>,

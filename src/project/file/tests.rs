@@ -6,10 +6,13 @@ use serde_json::Value;
 
 use super::schema::VERSION;
 use super::{open, save};
-use crate::align::{Anchor, Flaw, FlawKind, Pass, Placement, SURE_SLIP, Status};
-use crate::comp::{Clip, Comp, DismissedSlip, Mark, TakeId, Verdict};
+use crate::comp::{Clip, Comp};
 use crate::progress::Progress;
 use crate::project::{Aligned, Project, ScoreOrigin, made_up};
+use crate::take::{
+    Anchor, DismissedSlip, Flaw, FlawKind, Mark, Pass, Placement, SURE_SLIP, Status, TakeId,
+    Verdict,
+};
 use crate::time::{Quarters, Seconds};
 
 const FIRST: TakeId = TakeId(0);
@@ -31,12 +34,12 @@ fn decide_at_random(project: &mut Project, random: &mut fastrand::Rng) {
     let take = Arc::make_mut(&mut decisions.takes[random.usize(..2)]);
     match random.u8(..10) {
         0 => take.name = text,
-        1 => (take.hidden, take.colour, take.opinion.rating) = (true, 7, Some(random.u8(1..=5))),
-        2 => take.opinion.marks.push(Mark { times, verdict: Verdict::Bad, note: text }),
-        3 => take.opinion.dismissed_slips.push(DismissedSlip { onset: times.start, pitch: 60 }),
-        4 => take.guidance.anchors.push(Anchor { time: times.start, score: 0, position }),
-        5 => take.guidance.placements.push(Placement { times, score: 0, start: position }),
-        6 => take.guidance.not_music.push(times),
+        1 => (take.hidden, take.colour, take.review.rating) = (true, 7, Some(random.u8(1..=5))),
+        2 => take.review.marks.push(Mark { times, verdict: Verdict::Bad, note: text }),
+        3 => take.review.dismissed_slips.push(DismissedSlip { onset: times.start, pitch: 60 }),
+        4 => take.corrections.anchors.push(Anchor { time: times.start, score: 0, position }),
+        5 => take.corrections.placements.push(Placement { times, score: 0, start: position }),
+        6 => take.corrections.not_music.push(times),
         7 => {
             let clips = vec![Clip::of(take.id, 48_000, times), Clip::pause(Seconds(0.5))];
             decisions.comps.push(Arc::new(Comp { name: text, ..Comp::of_clips(clips) }));
@@ -220,8 +223,8 @@ fn every_field_of_version_2_outlasts_opening_and_saving() {
 fn the_fields_of_version_2_keep_their_meanings() {
     let project = open(&example(2)).unwrap().project;
     let take = &project.decisions.takes[0];
-    assert_eq!(take.opinion.marks[0].note, "late entry");
-    assert_eq!(take.guidance.anchors[0].position, Quarters(1.0));
+    assert_eq!(take.review.marks[0].note, "late entry");
+    assert_eq!(take.corrections.anchors[0].position, Quarters(1.0));
     assert_eq!(project.alignment(take.id).unwrap().passes[0].notes[1].onset, Seconds(1.5));
     let comp = &project.decisions.comps[0];
     assert_eq!((comp.duration(), comp.gap, comp.clips[2].leg), (Seconds(3.5), Seconds(2.5), 1));
@@ -254,7 +257,8 @@ fn the_slips_and_flaws_of_version_2_are_sure_ones() {
 #[test]
 fn the_followers_notes_in_version_2_were_never_checked() {
     let mut stored: Value = serde_json::from_slice(&fs::read(example(2)).unwrap()).unwrap();
-    stored["takes"][0]["alignment"]["earlier_method"] = serde_json::json!({ "name": "live", "settings": {} });
+    stored["takes"][0]["alignment"]["earlier_method"] =
+        serde_json::json!({ "name": "live", "settings": {} });
     stored["takes"][0]["alignment"]["passes"][0]["statuses"] = "pp".into();
     let (_root, path, _) = saved();
     fs::write(&path, stored.to_string()).unwrap();

@@ -8,7 +8,7 @@ const SLACK: Quarters = Quarters(0.03);
 
 /// Bars from 0 to the end of `notes`. A time signature always starts a bar.
 pub fn lay_out(mut metres: Vec<(Quarters, Metre)>, notes: &[Note]) -> Parsed<Vec<Bar>> {
-    metres.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
+    metres.sort_by(|a, b| a.0.total_cmp(&b.0));
     let reach = |note: &Note| (note.end() - SLACK).max(note.start + Score::SAME_POSITION * 2.0);
     let end = notes.iter().map(reach).fold(Quarters(0.0), Quarters::max);
     let mut changes = metres.into_iter().peekable();

@@ -13,7 +13,7 @@ pub fn resolve(signs: &[(Quarters, Sign)], score: &Score, warnings: &mut Vec<Str
         warnings.push(format!("the endings from bar {bar} take turns, but are read one by one"));
     }
     jumps.retain(|jump| jump.from != jump.to);
-    jumps.sort_by(|a, b| a.from.0.total_cmp(&b.from.0));
+    jumps.sort_by(|a, b| a.from.total_cmp(&b.from));
     jumps
 }
 

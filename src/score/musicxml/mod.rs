@@ -83,7 +83,7 @@ fn lay_out(parts: &[Vec<Measure>]) -> Vec<Bar> {
         let rest = longest(|measure| measure.whole_rest).map(|rest| rest.min(metre.length()));
         let length = longest(|measure| measure.filled).or(rest).unwrap_or(metre.length());
         // Tuplets that the file's divisions can't express add up to a little more or less.
-        let is_full = (length - metre.length()).0.abs() < 0.05;
+        let is_full = length.distance(metre.length()).0 < 0.05;
         let length = if is_full { metre.length() } else { length };
         let printed = measures().next().and_then(|measure| measure.number.clone());
         let number = printed.or(before.map(|bar| bar.number.clone())).unwrap_or_else(|| "0".into());

@@ -19,7 +19,7 @@ pub fn join(mut heads: Vec<Written>, ending_starts: &[Quarters]) -> Vec<Note> {
     heads.sort_by(|a, b| {
         let (a, b) = (&a.note, &b.note);
         let by_key = (a.part, a.pitch).cmp(&(b.part, b.pitch));
-        by_key.then(a.start.0.total_cmp(&b.start.0)).then(Reverse(a.grace).cmp(&Reverse(b.grace)))
+        by_key.then(a.start.total_cmp(&b.start)).then(Reverse(a.grace).cmp(&Reverse(b.grace)))
     });
     let same_key =
         |a: &Written, b: &Written| (a.note.part, a.note.pitch) == (b.note.part, b.note.pitch);

@@ -148,7 +148,7 @@ fn compare(method: &Method, subject: &Subject, progress: &Progress) -> Result<Co
 
     let rounds =
         if method.text("adaptation") == "none" { 0 } else { method.number("iterations") as usize };
-    let stretches = stretch::all(subject.guidance, take.duration);
+    let stretches = stretch::all(subject.corrections, take.duration);
     let own = stretches.iter().filter(|stretch| stretch.allows(subject.score));
     let bounds: Vec<_> =
         own.filter_map(|own| own.bounds(&take.rows, &states.axis, subject.timeline)).collect();

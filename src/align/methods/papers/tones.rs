@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::align::methods::parts::{Features, Framing, Sound, Take};
 use crate::align::methods::preset::read_versioned;
-use crate::dsp::{Lanes, dot, non_negative_least_squares, vectorized};
+use crate::dsp::{Vectors, dot, non_negative_least_squares, vectorized};
 use crate::error::{Error, Result};
 use crate::files::write_whole;
 use crate::progress::Progress;
@@ -124,7 +124,7 @@ impl Tones {
         progress: &Progress,
     ) -> Result<(Features, Take)> {
         let (tones, lanes): (Vec<_>, _) =
-            (pitches.map(|pitch| self.tone(pitch)).collect(), Lanes::best());
+            (pitches.map(|pitch| self.tone(pitch)).collect(), Vectors::best());
         let products = |spectrum: &[f32]| {
             let mut products = vec![0.0; tones.len()];
             vectorized(

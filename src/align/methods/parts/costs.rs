@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::features::Features;
-use crate::dsp::{Lanes, sum_of_pairs, vectorized};
+use crate::dsp::{Vectors, sum_of_pairs, vectorized};
 
 /// A figure of a whole matrix comes from at most this many of its rows and columns, evenly spread.
 const SAMPLED: usize = 1024;
@@ -52,7 +52,7 @@ pub struct Pairwise<D> {
     /// For each column, its vector in `score`.
     vectors: Vec<usize>,
     distance: D,
-    lanes: Lanes,
+    lanes: Vectors,
 }
 
 impl<D> Pairwise<D> {
@@ -68,7 +68,7 @@ impl<D> Pairwise<D> {
         vectors: Vec<usize>,
         distance: D,
     ) -> Self {
-        Self { take: take.into(), score, vectors, distance, lanes: Lanes::best() }
+        Self { take: take.into(), score, vectors, distance, lanes: Vectors::best() }
     }
 }
 

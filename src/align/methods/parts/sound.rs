@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::features::{Axis, Features};
-use crate::align::hearing::Mono;
+use crate::align::features::Mono;
 use crate::audio::{Reader, Source};
 use crate::error::Result;
 use crate::progress::Progress;
@@ -11,7 +11,7 @@ use crate::synth::{SoundFont, Synth, TimedNote};
 use crate::time::{Samples, Seconds};
 
 /// Every method listens at the rate of the default aligner, in Hz.
-pub const RATE: u32 = crate::align::hearing::RATE;
+pub const RATE: u32 = crate::align::features::RATE;
 const BATCH_SAMPLES: usize = 8 * RATE as usize;
 /// Synthesized sound goes on so long after its last note.
 pub(super) const TAIL: Seconds = Seconds(0.5);

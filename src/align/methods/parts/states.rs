@@ -31,7 +31,7 @@ impl States {
             [(note.start, true, voice), (note.end.max(note.start), false, voice)]
         });
         let mut changes: Vec<_> = changes.collect();
-        changes.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
+        changes.sort_by(|a, b| a.0.total_cmp(&b.0));
 
         let (mut edges, mut sequence, mut combinations) =
             (vec![Seconds(0.0)], vec![0], vec![vec![]]);

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::corridor::Corridor;
 use super::costs::Costs;
 use super::path::Cell;
-use crate::dsp::{Lanes, vectorized};
+use crate::dsp::{Vectors, vectorized};
 use crate::error::Result;
 use crate::progress::Progress;
 
@@ -167,7 +167,7 @@ impl Warping<'_> {
         done: &mut dyn FnMut(usize, &[f64]) -> Result<()>,
     ) -> Result<()> {
         let depth = self.steps.iter().map(|step| step.rows).max().unwrap_or(1);
-        let lanes = Lanes::best();
+        let lanes = Vectors::best();
         taken.clear();
         for first in rows.clone().step_by(BATCH_ROWS) {
             let batch = first..rows.end.min(first + BATCH_ROWS);

@@ -1,0 +1,93 @@
+//! The network's input: semitone bands of two windows, on the take's own tuning.
+//! `training/features.py` computes the same.
+
+use super::evidence::LOWEST_PITCH;
+use crate::dsp::{Bands, PowerSpectrum, Vectors, dot, fast_ln, vectorized};
+
+/// Samples a second. Little above 7 kHz tells one note from another.
+pub const RATE: u32 = 16_000;
+pub const TICK_SAMPLES: usize = 160;
+pub const FRAME_SAMPLES: usize = 2 * TICK_SAMPLES;
+pub const BANDS: usize = 96;
+/// 128 ms tells semitones apart down to the bass clef, and 48 ms tells when a note starts.
+pub const LONG_WINDOW: usize = 2048;
+pub const SHORT_WINDOW: usize = 768;
+/// The level that a frame is measured against is the mean over a second on either side.
+pub const LEVEL_REACH: usize = 50;
+
+/// One frame: the long window on each pitch and between pitches, and the short one at each tick.
+pub type Spectrum = [[f32; BANDS]; 4];
+
+#[derive(Clone)]
+pub struct Analyser {
+    pub long: PowerSpectrum,
+    short: PowerSpectrum,
+}
+
+impl Analyser {
+    pub fn new() -> Self {
+        Self { long: PowerSpectrum::new(LONG_WINDOW), short: PowerSpectrum::new(SHORT_WINDOW) }
+    }
+
+    /// Magnitudes of the frames from the one centred half a long window into `sound`.
+    pub fn measure(&mut self, lanes: Vectors, sound: &[f32], cents: f32, out: &mut [Spectrum]) {
+        let Pools { on, between, short } = Pools::new(RATE, [LONG_WINDOW, SHORT_WINDOW], cents);
+        vectorized(
+            lanes,
+            #[inline(always)]
+            || {
+                for (frame, out) in out.iter_mut().enumerate() {
+                    let centre = LONG_WINDOW / 2 + frame * FRAME_SAMPLES;
+                    let power = self.long.around(sound, centre);
+                    on.magnitudes(power, &mut out[0]);
+                    between.magnitudes(power, &mut out[1]);
+                    for tick in 0..2 {
+                        let power = self.short.around(sound, centre + tick * TICK_SAMPLES);
+                        short.magnitudes(power, &mut out[2 + tick]);
+                    }
+                }
+            },
+        );
+    }
+}
+
+/// The bands of each row of a `Spectrum`.
+pub struct Pools {
+    pub on: Bands,
+    pub between: Bands,
+    pub short: Bands,
+}
+
+impl Pools {
+    pub fn new(rate: u32, [long, short]: [usize; 2], cents: f32) -> Self {
+        let tuning = cents / 100.0;
+        Self {
+            on: bands(rate, long, tuning, 0.5),
+            between: bands(rate, long, tuning + 0.5, 0.5),
+            short: bands(rate, short, tuning, 1.0),
+        }
+    }
+}
+
+/// A triangle around each pitch; `offset` and `half_width` are in semitones.
+fn bands(rate: u32, window: usize, offset: f32, half_width: f32) -> Bands {
+    let widening = (half_width / 12.0).exp2() - 1.0;
+    let shapes = (0..BANDS).map(|band| {
+        let hertz = 440.0 * (((LOWEST_PITCH + band) as f32 + offset - 69.0) / 12.0).exp2();
+        let centre = hertz * window as f32 / rate as f32;
+        (centre, (centre * widening).max(1.0))
+    });
+    Bands::triangular(shapes, window / 2 + 1)
+}
+
+pub fn loudness(spectrum: &Spectrum) -> f32 {
+    (dot(&spectrum[0], &spectrum[0]) / BANDS as f32).sqrt()
+}
+
+/// Magnitudes on a scale that is logarithmic from 40 dB below `level`, so that gain is no matter.
+#[inline(always)]
+pub fn compressed(spectrum: &Spectrum, level: f32) -> Spectrum {
+    let (mut out, gain) = (*spectrum, 100.0 / (level + 1e-12));
+    out.as_flattened_mut().iter_mut().for_each(|x| *x = 0.5 * fast_ln(1.0 + gain * *x) - 1.0);
+    out
+}

@@ -1,0 +1,132 @@
+//! A take's sound at any rate, from any sample.
+
+use crate::audio::{Reader, Resampler, monitor_mix};
+use crate::error::{Error, Result};
+use crate::take::TakeSnapshot;
+use crate::time::Samples;
+
+/// Frames read from the files at a time.
+const BLOCK: usize = 2048;
+/// Frames kept behind the last read, since a fade is read twice: to measure it and to hear it.
+const HISTORY: usize = 8192;
+/// Frames that the resampler gets before the wanted one, for its filter to settle.
+const RUN_UP: u64 = 4096;
+
+/// Which channels come out.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Mix {
+    /// This many microphones, untouched. A mono take goes to both sides of a stereo pair.
+    Microphones(usize),
+    /// Stereo, whatever the take has.
+    Monitor,
+}
+
+impl Mix {
+    pub fn channels(self) -> usize {
+        match self {
+            Self::Microphones(count) => count,
+            Self::Monitor => 2,
+        }
+    }
+}
+
+pub struct TakeStream {
+    reader: Reader,
+    resampler: Option<Resampler>,
+    /// The fewest frames of the take and of the output that last equally long.
+    period: (u64, u64),
+    channels: usize,
+    ready: Vec<f32>,
+    /// The output frame that `ready` begins with.
+    ready_from: u64,
+    ended: bool,
+    raw: Vec<f32>,
+    mixed: Vec<f32>,
+}
+
+impl TakeStream {
+    pub fn open(take: &TakeSnapshot, rate: u32, mix: Mix) -> Result<Self> {
+        let reader = Reader::open(&take.source)?;
+        let (own, channels) = (reader.channels(), mix.channels());
+        if mix != Mix::Monitor && own != channels && (own, channels) != (1, 2) {
+            return Err(Error::Refused(format!(
+                "{} has {own} channels and another take has {channels}: only the monitor mix can \
+                 join them",
+                take.name
+            )));
+        }
+        let resampler =
+            (reader.rate() != rate).then(|| Resampler::new(reader.rate(), rate, channels));
+        let common = greatest_common_divisor(reader.rate(), rate);
+        Ok(Self {
+            resampler: resampler.transpose()?,
+            period: ((reader.rate() / common).into(), (rate / common).into()),
+            reader,
+            channels,
+            ready: Vec::new(),
+            ready_from: 0,
+            ended: false,
+            raw: vec![0.0; BLOCK * own],
+            mixed: Vec::new(),
+        })
+    }
+
+    /// Fills `out` from output frame `at`, with silence before the take and after it.
+    pub fn read(&mut self, at: i64, out: &mut [f32]) -> Result<()> {
+        out.fill(0.0);
+        let before = (at.min(0).unsigned_abs() as usize * self.channels).min(out.len());
+        let (out, at) = (&mut out[before..], at.max(0) as u64);
+        let held = (self.ready.len() / self.channels) as u64;
+        if at < self.ready_from || at > self.ready_from + held + HISTORY as u64 {
+            self.seek(at)?;
+        }
+        let mut behind = (at - self.ready_from) as usize;
+        while !self.ended && self.ready.len() < behind * self.channels + out.len() {
+            self.fetch()?;
+        }
+        if behind > 2 * HISTORY && behind * self.channels <= self.ready.len() {
+            self.ready.drain(..(behind - HISTORY) * self.channels);
+            (self.ready_from, behind) = (at - HISTORY as u64, HISTORY);
+        }
+        let wanted = self.ready.get(behind * self.channels..).unwrap_or_default();
+        let count = wanted.len().min(out.len());
+        out[..count].copy_from_slice(&wanted[..count]);
+        Ok(())
+    }
+
+    fn seek(&mut self, to: u64) -> Result<()> {
+        let run_up = self.resampler.as_mut().map_or(0, |resampler| {
+            resampler.reset();
+            RUN_UP
+        });
+        let periods = to.saturating_sub(run_up) / self.period.1;
+        self.ready.clear();
+        (self.ready_from, self.ended) = (periods * self.period.1, false);
+        self.reader.seek(Samples(periods * self.period.0))
+    }
+
+    fn fetch(&mut self) -> Result<()> {
+        let (frames, own) = (self.reader.read(&mut self.raw)?, self.reader.channels());
+        self.ended = frames < BLOCK;
+        let mut block = &self.raw[..frames * own];
+        if own != self.channels {
+            self.mixed.clear();
+            monitor_mix(block, own, &mut self.mixed);
+            block = &self.mixed;
+        }
+        match &mut self.resampler {
+            None => self.ready.extend_from_slice(block),
+            Some(resampler) => {
+                resampler.push(block, &mut self.ready);
+                if self.ended {
+                    resampler.finish(&mut self.ready);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn greatest_common_divisor(a: u32, b: u32) -> u32 {
+    if b == 0 { a } else { greatest_common_divisor(b, a % b) }
+}

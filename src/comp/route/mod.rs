@@ -1,0 +1,144 @@
+//! The order in which the finished piece goes through the written bars.
+
+pub mod played;
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use crate::score::{Jump, JumpKind, Score};
+use crate::time::Quarters;
+
+/// Forward stretches of a score, with a jump between each and the next.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Route {
+    pub legs: Vec<Range<Quarters>>,
+}
+
+pub(super) fn same(a: Quarters, b: Quarters) -> bool {
+    a.distance(b) <= Score::SAME_POSITION
+}
+
+impl Route {
+    /// Follows the signs, taking each repeat for which `wanted` holds, but none after a da capo.
+    pub fn written(score: &Score, wanted: impl Fn(&Jump) -> bool) -> Self {
+        let jumps = &score.jumps;
+        let mut spent: Vec<bool> =
+            jumps.iter().map(|jump| jump.kind == JumpKind::Repeat && !wanted(jump)).collect();
+        let (mut legs, mut start, mut returned) = (Vec::new(), Quarters(0.0), false);
+        loop {
+            let repeats_left_in = |ending: &Jump| {
+                jumps.iter().zip(&spent).any(|(jump, spent)| {
+                    let within = ending.from < jump.from && jump.from <= ending.to;
+                    jump.kind == JumpKind::Repeat && within && !spent
+                })
+            };
+            let open = |&(index, jump): &(usize, &Jump)| match jump.kind {
+                JumpKind::Repeat => !spent[index] && !returned,
+                JumpKind::DaCapo | JumpKind::DalSegno => !spent[index],
+                JumpKind::Ending => jump.to > jump.from && (returned || !repeats_left_in(jump)),
+                JumpKind::ToCoda | JumpKind::Fine => jump.to > jump.from && returned,
+            };
+            // At one bar line a repeat comes first, and of two ways forward the longer.
+            let order = |jump: &Jump| (jump.from, jump.kind != JumpKind::Repeat, -jump.to.0);
+            let next = (jumps.iter().enumerate().filter(|(_, jump)| jump.from >= start))
+                .filter(open)
+                .reduce(|best, other| if order(other.1) < order(best.1) { other } else { best });
+            let end = next.map_or(score.end(), |(_, jump)| jump.from);
+            if end > start {
+                legs.push(start..end);
+            }
+            let Some((index, jump)) = next else { return Self { legs } };
+            spent[index] = true;
+            returned |= matches!(jump.kind, JumpKind::DaCapo | JumpKind::DalSegno);
+            start = jump.to;
+        }
+    }
+
+    /// Goes on through `span`: in the last leg if it follows straight on, or else after a jump.
+    pub(super) fn push(&mut self, span: Range<Quarters>) {
+        match self.legs.last_mut() {
+            _ if span.end <= span.start => {}
+            Some(last) if same(last.end, span.start) => last.end = span.end,
+            _ => self.legs.push(span),
+        }
+    }
+
+    /// Each jump that the score has no sign for: the leg that it ends, and from where to where.
+    pub(super) fn unwritten_jumps<'a>(
+        &'a self,
+        score: &'a Score,
+    ) -> impl Iterator<Item = (usize, Quarters, Quarters)> + 'a {
+        let jumps =
+            self.legs.windows(2).enumerate().map(|(leg, two)| (leg, two[0].end, two[1].start));
+        jumps.filter(|&(_, from, to)| {
+            !score.jumps.iter().any(|jump| same(jump.from, from) && same(jump.to, to))
+        })
+    }
+
+    /// How far along the route `position` of a leg is.
+    pub fn along(&self, leg: usize, position: Quarters) -> Quarters {
+        let before = self.legs[..leg].iter().fold(0.0, |sum, leg| sum + (leg.end - leg.start).0);
+        let Range { start, end } = self.legs[leg];
+        Quarters(before) + (position.max(start).min(end) - start)
+    }
+
+    /// Whether the route makes this jump.
+    pub fn takes(&self, jump: &Jump) -> bool {
+        self.legs
+            .windows(2)
+            .any(|pair| same(pair[0].end, jump.from) && same(pair[1].start, jump.to))
+    }
+
+    /// How often the route has been through `position` before `leg`.
+    pub fn time_through(&self, leg: usize, position: Quarters) -> usize {
+        self.legs_through(position).filter(|earlier| *earlier < leg).count()
+    }
+
+    /// The legs that go through `position`: the first time, the second, and so on.
+    pub fn legs_through(&self, position: Quarters) -> impl Iterator<Item = usize> + '_ {
+        (0..self.legs.len()).filter(move |&leg| self.legs[leg].contains(&position))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::comp::fixture;
+
+    fn legs(jumps: &[(u32, u32, JumpKind)], repeats: bool) -> Vec<(u32, u32)> {
+        let mut score = fixture::score(8);
+        let line = |bar: u32| Quarters(f64::from(bar) * 4.0);
+        score.jumps = (jumps.iter())
+            .map(|&(from, to, kind)| Jump { from: line(from), to: line(to), kind })
+            .collect();
+        let bar = |position: Quarters| (position.0 / 4.0) as u32;
+        Route::written(&score, |_| repeats)
+            .legs
+            .iter()
+            .map(|l| (bar(l.start), bar(l.end)))
+            .collect()
+    }
+
+    #[test]
+    fn a_first_ending_is_played_only_before_its_repeat() {
+        let signs = [(3, 4, JumpKind::Ending), (4, 0, JumpKind::Repeat)];
+        assert_eq!(legs(&signs, true), [(0, 4), (0, 3), (4, 8)]);
+        assert_eq!(legs(&signs, false), [(0, 3), (4, 8)]);
+    }
+
+    #[test]
+    fn a_da_capo_follows_the_repeats_and_stops_at_fine() {
+        use JumpKind::{DaCapo, Fine, Repeat};
+        let signs = [(4, 8, Fine), (4, 0, Repeat), (8, 0, DaCapo), (8, 4, Repeat)];
+        assert_eq!(legs(&signs, true), [(0, 4), (0, 8), (4, 8), (0, 4)]);
+        assert_eq!(legs(&signs, false), [(0, 8), (0, 4)]);
+    }
+
+    #[test]
+    fn a_coda_is_taken_the_second_time() {
+        let signs = [(3, 6, JumpKind::ToCoda), (6, 1, JumpKind::DalSegno)];
+        assert_eq!(legs(&signs, true), [(0, 6), (1, 3), (6, 8)]);
+    }
+}

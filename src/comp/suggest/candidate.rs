@@ -1,0 +1,236 @@
+//! A possible splice between two lanes, judged by the score and the alignments alone.
+
+use super::chords::{Chord, Chords};
+use super::lane::{Lane, Neighbour};
+use super::played_chord::Stroke;
+use crate::take::DOUBTFUL;
+use crate::time::{Quarters, Seconds};
+
+/// A cut this long before an attack lets the default fade end first, with room for error.
+pub const LEAD: Seconds = Seconds(0.04);
+/// A pass needs this long to fill the hall as a running performance does.
+const SETTLING: Seconds = Seconds(2.0);
+/// Attacks closer than this leave no room for a fade between them.
+const ROOMY: Seconds = Seconds(0.2);
+/// The most that a splice moves the next attack towards the incoming take's timing.
+const MOST_COMPROMISE: Seconds = Seconds(0.02);
+
+/// One thing that a listener might notice at a splice.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Factor {
+    Rest(bool),
+    Held(usize),
+    /// The time between the attacks on either side, in the take that leaves less.
+    Room(Seconds),
+    /// From the first note of the next chord to its last.
+    Spread(Seconds),
+    Confidence(f32),
+    Unheard,
+    FirstNotes,
+    LastNotes,
+    /// One of the takes has other music on the far side of the cut, as at a repeat.
+    OtherContext,
+    SlipRings,
+    NearUnwritten,
+    /// One take has unwritten music before the cut and the other after it.
+    SplitsUnwritten,
+    /// The alignment of one take stumbles, so the cut may fall anywhere in the music.
+    Stumble,
+    /// Incoming over outgoing.
+    Tempo(f64),
+    Cents(f64),
+    LevelDb(f64),
+    ReverberationDb(f64),
+    TimbreDb(f64),
+}
+
+impl Factor {
+    /// About 1 where a careful listener begins to notice.
+    pub fn cost(self) -> f64 {
+        match self {
+            Self::Rest(rest) => 0.3 * f64::from(!rest),
+            Self::Held(notes) => 0.5 * (notes as f64).sqrt(),
+            Self::Room(room) => 6.0 * (1.0 - room / ROOMY).clamp(0.0, 2.0).powi(2),
+            Self::Spread(spread) => (spread.0 / 0.04).min(3.0),
+            Self::Confidence(sure) => {
+                f64::from(2.0 * (1.0 - sure) + 12.0 * (DOUBTFUL - sure).max(0.0))
+            }
+            Self::Unheard | Self::OtherContext => 1.5,
+            Self::FirstNotes | Self::LastNotes => 3.0,
+            Self::SlipRings => 4.0,
+            Self::NearUnwritten => 8.0,
+            // Music would be lost or heard twice, which is worse than several slips.
+            Self::SplitsUnwritten | Self::Stumble => 300.0,
+            Self::Tempo(ratio) => ratio.ln().abs() / 0.1,
+            Self::Cents(cents) => cents.abs() / 10.0,
+            Self::LevelDb(db) | Self::ReverberationDb(db) => db.abs() / 4.0,
+            Self::TimbreDb(db) => db / 4.0,
+        }
+    }
+
+    /// Whether it speaks against the place.
+    pub fn is_fault(self) -> bool {
+        self.cost() >= if matches!(self, Self::TimbreDb(_)) { 0.6 } else { 0.4 }
+    }
+
+    /// None where there is nothing worth saying.
+    pub fn words(self) -> Option<String> {
+        let pick = |value: f64, up, down| if value > 0.0 { up } else { down };
+        Some(match self {
+            Self::Rest(true) => "in a rest".into(),
+            Self::Rest(false) => "just before a shared attack".into(),
+            Self::Held(0) => "no note held across".into(),
+            Self::Held(1) => "a note is held across".into(),
+            Self::Held(notes) => format!("{notes} notes are held across"),
+            Self::Room(_) if self.cost() >= 1.0 => "little room between the attacks".into(),
+            Self::Spread(_) if self.cost() >= 1.0 => "the chord is spread".into(),
+            Self::Confidence(_) if self.cost() >= 1.0 => "the alignment is doubtful".into(),
+            Self::Room(_) | Self::Spread(_) | Self::Confidence(_) => return None,
+            Self::Unheard => "the attack's time is uncertain".into(),
+            Self::FirstNotes => "at a pass's first notes, before the hall has filled".into(),
+            Self::LastNotes => "the outgoing pass stops here".into(),
+            Self::OtherContext => "one pass has other music beyond the cut".into(),
+            Self::SlipRings => "a slip still rings".into(),
+            Self::NearUnwritten => "unwritten music is near".into(),
+            Self::SplitsUnwritten => "unwritten music is lost or heard twice".into(),
+            Self::Stumble => "the alignment stumbles".into(),
+            Self::Tempo(_) if !self.is_fault() => "same tempo".into(),
+            Self::Tempo(ratio) => {
+                let percent = 100.0 * (ratio - 1.0);
+                format!("{:.0} % {}", percent.abs(), pick(percent, "faster", "slower"))
+            }
+            Self::Cents(_) if !self.is_fault() => "same tuning".into(),
+            Self::Cents(c) => format!("{:.0} cents {}", c.abs(), pick(c, "sharper", "flatter")),
+            Self::LevelDb(_) if !self.is_fault() => "same level".into(),
+            Self::LevelDb(db) => format!("{:.1} dB {}", db.abs(), pick(db, "louder", "softer")),
+            Self::ReverberationDb(_) if !self.is_fault() => "same reverberation".into(),
+            Self::ReverberationDb(db) => {
+                format!("{:.1} dB {} reverberation", db.abs(), pick(db, "more", "less"))
+            }
+            Self::TimbreDb(_) if !self.is_fault() => "same timbre".into(),
+            Self::TimbreDb(_) => "the timbre differs".into(),
+        })
+    }
+}
+
+/// One lane's side of a seam: the chord that is heard, and the one beyond the cut that is not.
+#[derive(Clone, Copy)]
+pub struct Side<'a> {
+    pub lane: &'a Lane<'a>,
+    chord: usize,
+    stroke: Stroke,
+    beyond: Option<Neighbour>,
+    position: Quarters,
+}
+
+impl<'a> Side<'a> {
+    /// Leaving `lane` after `chord`.
+    pub fn exit(lane: &'a Lane<'a>, chords: &Chords, chord: usize) -> Option<Self> {
+        let (stroke, position) = (*lane.stroke(chord)?, chords.list[chord].position);
+        Some(Self { lane, chord, stroke, beyond: lane.after(chord), position })
+    }
+
+    /// Entering `lane` at `chord`.
+    pub fn entry(lane: &'a Lane<'a>, chords: &Chords, chord: usize) -> Option<Self> {
+        Some(Self { beyond: lane.before(chord), ..Self::exit(lane, chords, chord)? })
+    }
+
+    /// Of an exit: when the next attack comes, or would have come.
+    pub fn next_attack(&self) -> Seconds {
+        self.beyond.map_or(self.lane.playing.end, |next| next.stroke.first)
+    }
+
+    /// What leaving here costs whatever comes next, to shortlist exits by.
+    pub fn exit_cost(&self) -> f64 {
+        match self.beyond {
+            None => Factor::LastNotes.cost(),
+            Some(next) if !next.stroke.heard => Factor::Unheard.cost(),
+            Some(_) => 0.0,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Seam<'a> {
+    pub from: Side<'a>,
+    pub to: Side<'a>,
+    /// The first chord after the cut.
+    pub chord: Chord,
+}
+
+impl Seam<'_> {
+    /// The time from the last attack before the cut to the first after it, in each take.
+    fn rooms(&self) -> (Seconds, Seconds) {
+        let outgoing = self.from.beyond.map(|next| next.stroke.first - self.from.stroke.last);
+        let incoming = self.to.beyond.map(|last| self.to.stroke.first - last.stroke.last);
+        let written = self.from.next_attack() - self.from.stroke.last;
+        // The time that a cadenza takes is no measure for a take that lacks it.
+        let ordinary =
+            incoming.filter(|_| self.to.beyond.is_some_and(|last| !last.stroke.unwritten));
+        let outgoing = outgoing.or(ordinary).unwrap_or(written);
+        (outgoing, incoming.unwrap_or(outgoing))
+    }
+
+    /// Where to leave the one take and enter the other.
+    ///
+    /// The next attack comes between the times at which the two takes have it. That is reached by
+    /// cutting one side earlier, never later, so neither attack is cut into.
+    pub fn cuts(&self) -> (Seconds, Seconds) {
+        let (outgoing, incoming) = self.rooms();
+        let room = outgoing.min(incoming).max(Seconds(0.0));
+        let lead = LEAD.min(room * 0.4);
+        let limit = MOST_COMPROMISE.min(room * 0.2).0;
+        let later = ((incoming - outgoing).0 / 2.0).clamp(-limit, limit);
+        let leave = self.from.stroke.last + outgoing - lead + Seconds(later.min(0.0));
+        (leave, self.entry() - lead - Seconds(later.max(0.0)))
+    }
+
+    /// The first sound of the incoming take. Where one take stops and the next begins, its unwritten
+    /// lead-in is all that joins them, unless the outgoing take has played that music already.
+    fn entry(&self) -> Seconds {
+        let (from, to) = (&self.from, &self.to);
+        let is_link = from.beyond.is_none()
+            && !from.lane.closes_unwritten(from.chord)
+            && to.lane.opens_unwritten(to.chord);
+        if is_link { to.lane.playing.start } else { to.stroke.first }
+    }
+
+    pub fn factors(&self, mut note: impl FnMut(Factor)) {
+        let (from, to) = (&self.from, &self.to);
+        let (outgoing, incoming) = self.rooms();
+        let unplayed = from.beyond.map_or(to.stroke, |next| next.stroke);
+        note(Factor::Rest(self.chord.after_rest));
+        note(Factor::Held(self.chord.held));
+        note(Factor::Room(outgoing.min(incoming)));
+        note(Factor::Spread(
+            (to.stroke.last - to.stroke.first).max(unplayed.last - unplayed.first),
+        ));
+        note(Factor::Confidence(unplayed.confidence.min(to.stroke.confidence)));
+        note(Factor::Tempo(from.lane.pace_at(from.position) / to.lane.pace_at(to.position)));
+        note(Factor::Cents(to.lane.cents_at(to.position) - from.lane.cents_at(from.position)));
+        let fresh = to.stroke.first - to.lane.pass.map.times().start < SETTLING;
+        let strays = from.beyond.is_some_and(|next| next.chord != to.chord)
+            || to.beyond.is_some_and(|last| last.chord != from.chord);
+        let near = [unplayed, to.stroke].iter().any(|at| at.before_unwritten || at.after_unwritten);
+        let splits = from.beyond.is_some()
+            && (unplayed.after_unwritten && to.stroke.before_unwritten
+                || unplayed.before_unwritten && to.stroke.after_unwritten);
+        let flags = [
+            (near, Factor::NearUnwritten),
+            (splits, Factor::SplitsUnwritten),
+            (from.stroke.guessed || unplayed.guessed || to.stroke.guessed, Factor::Stumble),
+            (!(unplayed.heard && to.stroke.heard), Factor::Unheard),
+            (fresh && to.lane.run_before.is_none(), Factor::FirstNotes),
+            (from.beyond.is_none(), Factor::LastNotes),
+            (strays, Factor::OtherContext),
+            (to.stroke.tainted, Factor::SlipRings),
+        ];
+        flags.into_iter().filter(|flag| flag.0).for_each(|flag| note(flag.1));
+    }
+
+    pub fn cost(&self) -> f64 {
+        let mut sum = 0.0;
+        self.factors(|factor| sum += factor.cost());
+        sum
+    }
+}

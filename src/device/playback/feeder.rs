@@ -1,0 +1,171 @@
+//! The thread that reads files and keeps the callback's ring buffer full.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
+use std::time::Duration;
+
+use rtrb::{Producer, RingBuffer};
+
+use super::mixer::{Frame, Status, Voice};
+use super::output::Connection;
+use super::source::{FontCache, Programme};
+use crate::device::Playback;
+use crate::error::{Error, Result};
+
+/// Frames rendered between two looks at the orders.
+const BLOCK: usize = 1024;
+/// How often a ring buffer of one second is topped up.
+const REFILL: Duration = Duration::from_millis(50);
+/// The device stays open this long after a stop, so that the next click sounds at once. Then it is
+/// closed, so that an idle window uses no processor time.
+const LINGER: Duration = Duration::from_secs(5);
+
+pub enum Order {
+    Play { playback: Playback, status: Arc<Status>, due: Option<u64> },
+    Stop,
+    Output(Option<String>),
+}
+
+pub type Connect = Box<dyn FnMut(Option<&str>, &Arc<AtomicU64>) -> Result<Connection>>;
+
+/// The feeder's ends of what it shares with the player.
+pub struct Links {
+    pub orders: Receiver<Order>,
+    pub messages: Sender<String>,
+    pub clock: Arc<AtomicU64>,
+}
+
+pub struct Feeder {
+    links: Links,
+    connect: Connect,
+    output: Option<String>,
+    connection: Option<Connection>,
+    playing: Option<Arc<Status>>,
+    /// Until the playback's last frame is in the ring.
+    supply: Option<(Programme, Producer<Frame>)>,
+    font: FontCache,
+}
+
+impl Feeder {
+    pub fn new(links: Links, connect: Connect) -> Self {
+        Self {
+            links,
+            connect,
+            output: None,
+            connection: None,
+            playing: None,
+            supply: None,
+            font: None,
+        }
+    }
+
+    /// Works until the player is dropped.
+    pub fn run(mut self) {
+        loop {
+            while self.step() {}
+            let patience = match (&self.playing, &self.connection) {
+                (Some(_), _) => REFILL,
+                (None, Some(_)) => LINGER,
+                (None, None) => Duration::MAX,
+            };
+            match self.links.orders.recv_timeout(patience) {
+                Ok(order) => self.obey(order),
+                Err(RecvTimeoutError::Timeout) if self.playing.is_none() => self.connection = None,
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => return,
+            }
+        }
+    }
+
+    /// Does one small piece of work, and returns whether there was any.
+    pub fn step(&mut self) -> bool {
+        if self.connection.take_if(|connection| connection.lost.load(Relaxed)).is_some()
+            && self.playing.is_some()
+        {
+            self.fail(&Error::Refused("Playback stopped: the sound output was unplugged.".into()));
+        }
+        if let Ok(order) = self.links.orders.try_recv() {
+            self.obey(order);
+            return true;
+        }
+        self.playing.take_if(|status| status.over.load(Relaxed));
+        self.top_up().unwrap_or_else(|error| {
+            self.fail(&error);
+            false
+        })
+    }
+
+    fn obey(&mut self, order: Order) {
+        match order {
+            // Overtaken by a later order while a key was held down.
+            Order::Play { status, .. } if status.over.load(Relaxed) => {}
+            Order::Play { playback, status, due } => {
+                self.playing = Some(status.clone());
+                if let Err(error) = self.start(playback, status, due) {
+                    self.fail(&error);
+                }
+            }
+            Order::Stop => self.stop(),
+            Order::Output(name) => {
+                self.stop();
+                (self.output, self.connection) = (name, None);
+            }
+        }
+    }
+
+    fn start(&mut self, playback: Playback, status: Arc<Status>, due: Option<u64>) -> Result<()> {
+        let connection = match self.connection.take().filter(|open| !open.lost.load(Relaxed)) {
+            Some(open) => open,
+            None => (self.connect)(self.output.as_deref(), &self.links.clock)?,
+        };
+        let rate = self.connection.insert(connection).rate;
+        let programme = Programme::new(&playback, rate, &mut self.font)?;
+        let (ring, frames) = RingBuffer::new((rate as usize).max(4 * BLOCK));
+        status.rate.store(rate, Relaxed);
+        self.supply = Some((programme, ring));
+        if self.send(Some(Voice::new(frames, status, due, rate))) {
+            return Ok(());
+        }
+        self.connection = None;
+        Err(Error::Refused("Playback stopped: the sound output does not respond.".into()))
+    }
+
+    fn send(&mut self, order: Option<Voice>) -> bool {
+        self.connection.as_mut().is_some_and(|Connection { desk, .. }| {
+            while desk.spent.pop().is_ok() {}
+            desk.orders.push(order).is_ok()
+        })
+    }
+
+    fn top_up(&mut self) -> Result<bool> {
+        let Some((programme, ring)) = self.supply.as_mut().filter(|(_, r)| r.slots() >= BLOCK)
+        else {
+            return Ok(false);
+        };
+        let mut block = [[0.0; 2]; BLOCK];
+        let frames = programme.read(&mut block)?;
+        let _ = ring.push_partial_slice(&block[..frames]);
+        if frames == 0 {
+            self.supply = None;
+        }
+        Ok(true)
+    }
+
+    fn stop(&mut self) {
+        self.supply = None;
+        if let Some(status) = self.playing.take() {
+            status.over.store(true, Relaxed);
+            if !self.send(None) {
+                self.connection = None;
+            }
+        }
+    }
+
+    fn fail(&mut self, error: &Error) {
+        // Before the stop, so that whoever sees the playhead go finds the reason waiting.
+        let _ = self.links.messages.send(error.to_string());
+        self.stop();
+    }
+}

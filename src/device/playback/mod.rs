@@ -1,0 +1,62 @@
+//! What to play, and where playing has come to.
+
+pub mod feeder;
+pub mod mixer;
+#[cfg(test)]
+pub mod mock;
+pub mod output;
+pub mod player;
+pub mod source;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use crate::comp::Comp;
+use crate::take::{Material, TakeId};
+use crate::time::Seconds;
+
+/// Something to listen to. A take, or the selection from every pass in turn, is a comp too:
+/// see `Comp::of_clips`. Pre-roll is part of a clip, and a loudness match is its gain.
+#[derive(Debug, Clone)]
+pub struct Playback {
+    pub material: Arc<Material>,
+    pub comp: Comp,
+    /// Where in the comp to begin.
+    pub from: Seconds,
+    /// At its end the comp starts again from its beginning.
+    pub looped: bool,
+    /// Heard in the right ear, with the takes in the left.
+    pub guide: Option<Guide>,
+}
+
+/// A way to hear the alignment.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Guide {
+    /// The written notes at their aligned times, from a SoundFont or else our synthesizer.
+    Score { sound_font: Option<PathBuf> },
+    /// A click on each beat, higher at a bar line.
+    Clicks,
+}
+
+/// What is sounding now.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Playhead {
+    pub comp_time: Seconds,
+    /// Index into the comp's clips.
+    pub clip: usize,
+    /// None in a pause.
+    pub take: Option<TakeId>,
+    pub take_time: Seconds,
+}
+
+impl Playback {
+    /// The whole comp, once.
+    pub fn new(material: Arc<Material>, comp: Comp) -> Self {
+        Self { material, comp, from: Seconds(0.0), looped: false, guide: None }
+    }
+
+    /// `from`, kept within the comp.
+    pub(super) fn start(&self) -> Seconds {
+        self.from.max(Seconds(0.0)).min(self.comp.duration())
+    }
+}

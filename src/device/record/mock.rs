@@ -1,0 +1,70 @@
+//! An input that tests play into, with the real callback and threads behind it.
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use super::capture::Intake;
+use crate::audio::Spec;
+use crate::device::{Capture, Offer, Recorder};
+use crate::error::Error;
+use crate::time::{Samples, Seconds};
+
+/// Frames that each callback brings.
+const PERIOD: usize = 800;
+
+pub struct MockInput {
+    spec: Spec,
+    /// None while it is closed.
+    intake: Arc<Mutex<Option<Intake>>>,
+    clock: Seconds,
+}
+
+impl Recorder {
+    /// Its one input is the system's choice.
+    pub fn mock(spec: Spec) -> (Self, MockInput) {
+        let intake = Arc::new(Mutex::new(None));
+        let socket = intake.clone();
+        let recorder = Self::through(Box::new(move |choice| {
+            if let Some(name) = &choice.name {
+                return Err(Error::Refused(format!("“{name}” is not connected")));
+            }
+            let (mut capture, intake) = Capture::unconnected(spec);
+            capture.patience = Duration::MAX;
+            *socket.lock().unwrap() = Some(intake);
+            Ok((capture, Offer { channels: [spec.channels].into(), rates: [spec.rate].into() }))
+        }));
+        (recorder, MockInput { spec, intake, clock: Seconds(0.0) })
+    }
+}
+
+impl MockInput {
+    /// As fast as it is read.
+    pub fn play(&mut self, interleaved: &[f32]) {
+        let mut intake = self.intake.lock().unwrap();
+        let intake = intake.as_mut().expect("the input is open");
+        for block in interleaved.chunks(PERIOD * self.spec.channels) {
+            while !intake.has_room(block.len()) {
+                std::thread::sleep(Duration::from_millis(2));
+            }
+            intake.take(block.iter().copied(), self.clock);
+            self.clock +=
+                Samples((block.len() / self.spec.channels) as u64).seconds(self.spec.rate);
+        }
+    }
+
+    /// The system drops so much, and does not say so.
+    pub fn skip(&mut self, length: Seconds) {
+        self.clock += length;
+    }
+
+    /// The system drops so much, and reports it.
+    pub fn overrun(&mut self, length: Seconds) {
+        self.skip(length);
+        self.intake.lock().unwrap().as_ref().unwrap().alarms.overrun.store(true, Relaxed);
+    }
+
+    pub fn unplug(&mut self) {
+        self.intake.lock().unwrap().take().unwrap().alarms.lost.store(true, Relaxed);
+    }
+}

@@ -1,0 +1,126 @@
+//! The window's hold on recording. No call here waits for the device or the disk.
+
+use std::path::PathBuf;
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use super::capture::Counter;
+use super::thread::{Connect, Deck, Order};
+use crate::audio::{Peaks, Spec};
+use crate::device::{Dropout, InputChoice, Meter, Offer, open_input};
+use crate::error::Error;
+use crate::follow::State;
+use crate::project::{Decisions, NewTake};
+use crate::take::{Alignment, Place};
+use crate::time::{Samples, Seconds};
+
+/// Between callbacks: a playhead still glides, and a busy computer drops nothing.
+const PERIOD: Seconds = Seconds(0.05);
+
+pub struct Recorder {
+    orders: Sender<Order>,
+    events: Receiver<Event>,
+    meter: Shared<Meter>,
+}
+
+/// A take to record.
+pub struct Plan {
+    /// Its scores are followed, numbered as `live_scores` gives them.
+    pub decisions: Arc<Decisions>,
+    pub start: Option<Place>,
+    pub folder: PathBuf,
+}
+
+pub enum Event {
+    Opened(Spec, Offer),
+    /// The input could not be opened, or is gone. Any take has ended before.
+    Closed(Error),
+    /// The take's file has its first sound.
+    Began(NewTake, Shared<Rolling>),
+    /// Answers every `record`, with the cause if it was not `stop`.
+    Ended(Option<Error>),
+}
+
+/// A take as far as it has come.
+#[derive(Debug, Clone, Default)]
+pub struct Rolling {
+    pub length: Samples,
+    pub dropouts: Arc<Vec<Dropout>>,
+    /// None with no follower.
+    pub state: Option<State>,
+    pub place: Option<Place>,
+    /// These two are renewed a few times a second.
+    pub peaks: Option<Arc<Peaks>>,
+    pub path: Arc<Alignment>,
+    /// The input's, and where it stood at the take's first sample.
+    pub counter: (Counter, Samples),
+}
+
+impl Rolling {
+    /// The length that the take will have once the disk has caught up.
+    pub fn captured(&self) -> Samples {
+        let (counter, start) = &self.counter;
+        Samples(counter.get().0.saturating_sub(start.0).max(self.length.0))
+    }
+}
+
+/// A value that threads lock only for a moment. The audio callback has none.
+#[derive(Debug, Clone, Default)]
+pub struct Shared<T>(Arc<Mutex<T>>);
+
+impl<T: Clone> Shared<T> {
+    pub fn get(&self) -> T {
+        self.lock().clone()
+    }
+
+    pub fn lock(&self) -> MutexGuard<'_, T> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Recorder {
+    pub fn new() -> Self {
+        Self::through(Box::new(|choice| open_input(choice, PERIOD)))
+    }
+
+    pub fn through(connect: Connect) -> Self {
+        let ((orders, inbox), (outbox, events)) = (channel(), channel());
+        let meter = Shared::<Meter>::default();
+        let levels = meter.clone();
+        std::thread::spawn(move || Deck::new(connect, outbox, levels).run(&inbox));
+        Self { orders, events, meter }
+    }
+
+    /// In place of any open input. Levels are measured from now on.
+    pub fn open(&self, choice: InputChoice) {
+        self.send(Order::Open(choice));
+    }
+
+    pub fn close(&self) {
+        self.send(Order::Close);
+    }
+
+    pub fn record(&self, plan: Plan) {
+        self.send(Order::Record(plan));
+    }
+
+    pub fn stop(&self) {
+        self.send(Order::Stop);
+    }
+
+    pub fn next_event(&self) -> Option<Event> {
+        self.events.try_recv().ok()
+    }
+
+    pub fn meter(&self) -> Meter {
+        self.meter.get()
+    }
+
+    pub fn clear_peaks(&self) {
+        self.meter.lock().clear();
+    }
+
+    fn send(&self, order: Order) {
+        let _ = self.orders.send(order);
+    }
+}

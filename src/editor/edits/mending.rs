@@ -1,0 +1,230 @@
+//! Mending the shown score, and letting a recording stand in for one.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use crate::editor::{Editor, Job, refuse};
+use crate::error::{Error, Result};
+use crate::jobs::Urgency;
+use crate::ops;
+use crate::project::{Decisions, ScoreId, ScoreOrigin, Take};
+use crate::score::Score;
+use crate::time::{Quarters, Seconds};
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Mend {
+    /// Numbers the cursor's bar, and counts on from it.
+    Renumber(u32),
+    /// In beats of the first bar's metre.
+    Pickup(f64),
+    Absent {
+        part: usize,
+        absent: bool,
+    },
+    /// A new movement starts at the cursor's bar.
+    Split,
+    Replace(PathBuf),
+    Remove,
+    /// The active take stands in for a score.
+    UseTake,
+}
+
+impl Editor {
+    pub(in crate::editor) fn mend(&mut self, mend: Mend) -> Result<()> {
+        let (id, cursor) = (self.selection.score, self.selection.cursor);
+        match mend {
+            Mend::Renumber(number) => self.change_score("renumbering", |score| {
+                Ok(score.renumbered(score.bar_index(cursor), number))
+            }),
+            Mend::Pickup(beats) => self.change_score("the pickup", |score| {
+                score.with_pickup(score.bars[0].metre.beat() * beats)
+            }),
+            Mend::Absent { part, absent } => self.change_score("the part's absence", |score| {
+                let mut score = score.clone();
+                score.parts.get_mut(part).ok_or(Error::Cancelled)?.absent = absent;
+                match score.notes.iter().all(|note| score.parts[note.part].absent) {
+                    true => refuse("At least one part must play"),
+                    false => Ok(score),
+                }
+            }),
+            Mend::Split => self.split_score(),
+            Mend::Replace(path) => self.replace_score(path),
+            Mend::Remove => {
+                self.need_score()?;
+                self.edit("removing the score", |decisions| {
+                    decisions.scores[id].removed = true;
+                    Ok(())
+                })
+            }
+            Mend::UseTake => {
+                let take = self.need_take()?;
+                if self.decisions().align_inputs(&take).stands_in.is_some() {
+                    return refuse("This take is a score already. Play it and tap its bars.");
+                }
+                self.stand_in(take, Vec::new());
+                Ok(())
+            }
+        }
+    }
+
+    pub(in crate::editor) fn finish_tapping(&mut self) {
+        let tapped = std::mem::take(&mut self.tapping).bars;
+        let Some(take) = tapped.last().and_then(|(id, _)| self.decisions().take(*id)).cloned()
+        else {
+            return;
+        };
+        let Some((_, bars)) = self.decisions().align_inputs(&take).stands_in else { return };
+        let tapped = tapped.iter().filter(|tap| tap.0 == take.id).map(|tap| tap.1).collect();
+        self.stand_in(take, with_taps(bars, tapped));
+    }
+
+    fn stand_in(&mut self, take: Arc<Take>, bar_starts: Vec<Seconds>) {
+        let (heard, bars) = (take.clone(), bar_starts.clone());
+        let work = move |progress: &_| ops::stand_in(&heard, &bars, progress);
+        self.start(Job::ReadScore, Urgency::Now, work, move |editor, score| {
+            let (score, origin) = (score?, ScoreOrigin::Recording { take: take.id, bar_starts });
+            if let Some((id, _)) = editor.decisions().align_inputs(&take).stands_in {
+                return editor.edit("tapping the bars", |decisions| {
+                    // Both scores' tempo maps are the recording's own time.
+                    let old = decisions.scores[id].score().clone();
+                    let tempo = score.tempo.clone();
+                    decisions.scores[id].replace(score);
+                    carry(decisions, id, |at| (id, tempo.position_at(old.tempo.time_at(at))));
+                    decisions.scores[id].origin = origin;
+                    Ok(())
+                });
+            }
+            editor.selection.score = editor.decisions().scores.len();
+            editor.selection.own_time = false;
+            editor.edit("using the take as the score", |decisions| {
+                decisions.add_score(score, origin);
+                Ok(())
+            })
+        });
+    }
+
+    fn change_score(
+        &mut self,
+        name: &'static str,
+        change: impl FnOnce(&Score) -> Result<Score>,
+    ) -> Result<()> {
+        let (id, score) = (self.selection.score, change(&*self.need_score()?)?);
+        self.edit(name, |decisions| {
+            decisions.scores[id].replace(score);
+            Ok(())
+        })
+    }
+
+    fn split_score(&mut self) -> Result<()> {
+        let (id, score) = (self.selection.score, self.need_score()?);
+        if score.stand_in {
+            return refuse("A recording can't be split into movements");
+        }
+        let bar = score.bar_index(self.selection.cursor);
+        let (cut, (first, second)) = (score.bars[bar].start, score.split_at(bar)?);
+        let clips =
+            self.decisions().comps.iter().filter(|it| it.score == id).flat_map(|it| &it.clips);
+        if clips.filter_map(|clip| clip.take).any(|take| self.project.alignment(take).is_none()) {
+            return refuse("The comp can be cut only once all its takes are aligned");
+        }
+        let material = self.project.material();
+        self.edit("splitting the score", |decisions| {
+            let comps = decisions.comps.iter_mut().filter(|comp| comp.score == id);
+            let rests = comps.filter_map(|comp| Arc::make_mut(comp).split_off(&material, cut));
+            let rests: Vec<_> = rests.map(Arc::new).collect();
+            decisions.comps.extend(rests);
+            decisions.scores[id].replace(first);
+            let new = decisions.add_score(second, decisions.scores[id].origin.clone());
+            carry(decisions, id, |at| if at < cut { (id, at) } else { (new, at - cut) });
+            Ok(())
+        })
+    }
+
+    fn replace_score(&mut self, path: PathBuf) -> Result<()> {
+        let (id, old) = (self.selection.score, self.need_score()?);
+        let work = move |_: &_| {
+            let score = Score::read(&path)?;
+            Ok((old.correspondence(&score), score, crate::files::resolved(&path)))
+        };
+        self.start(Job::ReadScore, Urgency::Now, work, move |editor, read| {
+            let (correspondence, score, path) = read?;
+            editor.edit("replacing the score", |decisions| {
+                decisions.scores[id].replace(score);
+                carry(decisions, id, |at| (id, correspondence.carry(at)));
+                decisions.scores[id].origin = ScoreOrigin::File(path);
+                Ok(())
+            })
+        });
+        Ok(())
+    }
+}
+
+/// The `tapped` bars replace those of the same stretch. An untapped one beside it is filled evenly.
+fn with_taps(mut bars: Vec<Seconds>, mut tapped: Vec<Seconds>) -> Vec<Seconds> {
+    /// Two taps as near as this mean the same bar.
+    const SAME_BAR: Seconds = Seconds(0.4);
+    /// In bars. A shorter gap may be one bar with a fermata.
+    const UNTAPPED: f64 = 2.5;
+    tapped.sort_by(|a, b| a.0.total_cmp(&b.0));
+    tapped.dedup_by(|later, earlier| *later - *earlier < SAME_BAR);
+    let (first, last) = (tapped[0], tapped[tapped.len() - 1]);
+    let usual = [&tapped, &bars].into_iter().find(|lines| lines.len() > 1);
+    let usual = usual.map(|lines| (lines[lines.len() - 1] - lines[0]).0 / (lines.len() - 1) as f64);
+    bars.retain(|bar| !(first - SAME_BAR..last + SAME_BAR).contains(bar));
+    let place = bars.partition_point(|bar| *bar < first);
+    // The gap must be long beside the old bar on its other side too: the tempo may change here.
+    let between = |from: Seconds, to: Seconds, beyond: Option<&[Seconds]>| {
+        let beyond = beyond.map_or(0.0, |bar| (bar[1] - bar[0]).0);
+        let bar = usual.filter(|usual| (to - from).0 >= UNTAPPED * usual.max(beyond));
+        let count = bar.map_or(1.0, |bar| ((to - from).0 / bar).round());
+        (1..count as usize).map(move |line| from + (to - from) * (line as f64 / count))
+    };
+    let (earlier, later) = bars.split_at(place);
+    let before = earlier.last().map(|&old| between(old, first, earlier.windows(2).next_back()));
+    let after = later.first().map(|&old| between(last, old, later.windows(2).next()));
+    let (before, after) = (before.into_iter().flatten(), after.into_iter().flatten());
+    bars.splice(place..place, before.chain(tapped).chain(after));
+    bars
+}
+
+/// Moves every correction and route in `score`, which has just changed, to where its music now is.
+fn carry(decisions: &mut Decisions, score: ScoreId, to: impl Fn(Quarters) -> (ScoreId, Quarters)) {
+    for take in &mut decisions.takes {
+        let corrections = &mut Arc::make_mut(take).corrections;
+        let anchors = corrections.anchors.iter_mut().map(|old| (&mut old.score, &mut old.position));
+        let placements =
+            corrections.placements.iter_mut().map(|old| (&mut old.score, &mut old.start));
+        for (id, position) in anchors.chain(placements).filter(|(id, _)| **id == score) {
+            (*id, *position) = to(*position);
+        }
+    }
+    for comp in decisions.comps.iter_mut().filter(|comp| comp.score == score) {
+        let comp = Arc::make_mut(comp);
+        // A comp stays with the movement that it begins in.
+        comp.score = comp.route.legs.first().map_or(score, |leg| to(leg.start).0);
+        let last = decisions.scores[comp.score].score().end();
+        comp.route.legs.retain_mut(|leg| {
+            let ((first, start), (second, end)) = (to(leg.start), to(leg.end));
+            *leg = start..if second == first { end.min(last) } else { last };
+            first == comp.score && !leg.is_empty()
+        });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_bars_between_two_sittings_of_tapping_are_filled_in() {
+        let lines = |times: &[f64]| times.iter().map(|time| Seconds(*time)).collect::<Vec<_>>();
+        let (early, late) = (lines(&[0.0, 2.0]), lines(&[10.0, 12.0]));
+        let all = lines(&[0.0, 2.0, 4.0, 6.0, 8.0, 10.0, 12.0]);
+        assert_eq!(with_taps(early.clone(), late.clone()), all);
+        assert_eq!(with_taps(late, early.clone()), all);
+        assert_eq!(with_taps(early, lines(&[6.0, 8.0])), lines(&[0.0, 2.0, 6.0, 8.0]));
+        let slow_then_fast = lines(&[0.0, 4.0, 8.0, 9.0, 10.0]);
+        assert_eq!(with_taps(slow_then_fast.clone(), lines(&[8.0, 9.0])), slow_then_fast);
+        assert_eq!(with_taps(all, lines(&[4.25]))[1..4], lines(&[2.0, 4.25, 6.0]));
+    }
+}

@@ -1,0 +1,194 @@
+//! Naming, ordering, grouping and removing takes.
+
+use std::sync::Arc;
+
+use crate::audio::Source;
+use crate::editor::{Editor, Job, refuse};
+use crate::error::{Error, Result};
+use crate::jobs::Urgency;
+use crate::ops;
+use crate::project::{Decisions, NewTake, Take};
+use crate::take::TakeId;
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum TakeEdit {
+    Rename(String),
+    Colour(usize),
+    /// From 1 to 5 stars; 0 for none.
+    Rate(u8),
+    /// Past the shown take above (negative) or below.
+    Move(isize),
+    Hide,
+    ShowAll,
+    Remove,
+    /// The next take's files are more microphones of this one.
+    JoinBeside,
+    /// The next take's files carry on where this one's end.
+    JoinAfter,
+    Ungroup,
+    AlignAgain,
+}
+
+impl Editor {
+    pub(in crate::editor) fn edit_active_take(&mut self, edit: TakeEdit) -> Result<()> {
+        match edit {
+            TakeEdit::Rename(name) if name.trim().is_empty() => refuse("A take needs a name"),
+            TakeEdit::Rename(name) => {
+                self.change_take("renaming", |take| take.name = name.trim().into())
+            }
+            TakeEdit::Colour(colour) => self.change_take("the colour", |take| take.colour = colour),
+            TakeEdit::Rate(stars) => self.change_take("the rating", |take| {
+                take.review.rating = (stars > 0).then_some(stars.min(5));
+            }),
+            TakeEdit::Move(by) => self.move_take(by),
+            TakeEdit::Hide => self.leaving_take(|editor| {
+                editor.change_take("hiding the take", |take| take.hidden = true)
+            }),
+            TakeEdit::ShowAll => self.edit("showing the takes", |decisions| {
+                let hidden = decisions.takes.iter_mut().filter(|take| take.hidden);
+                hidden.for_each(|take| Arc::make_mut(take).hidden = false);
+                Ok(())
+            }),
+            TakeEdit::Remove => {
+                let id = self.need_take()?.id;
+                self.leaving_take(|editor| editor.edit("removing the take", |all| remove(all, id)))
+            }
+            TakeEdit::JoinBeside => self.join(|own, next| {
+                if own.segments.len() != next.segments.len() {
+                    return refuse("The two takes are not split into the same number of files");
+                }
+                own.segments.iter_mut().zip(next.segments).for_each(|(own, next)| own.extend(next));
+                Ok(())
+            }),
+            TakeEdit::JoinAfter => self.join(|own, next| {
+                own.segments.extend(next.segments);
+                Ok(())
+            }),
+            TakeEdit::Ungroup => self.ungroup(),
+            TakeEdit::AlignAgain => self.align_afresh(),
+        }
+    }
+
+    pub(in crate::editor) fn change_take(
+        &mut self,
+        name: &'static str,
+        change: impl FnOnce(&mut Take),
+    ) -> Result<()> {
+        let id = self.need_take()?.id;
+        self.edit(name, |decisions| decisions.take_mut(id).map(change).ok_or(Error::Cancelled))
+    }
+
+    /// The nearest shown take above or below the active one.
+    fn neighbour(&self, by: isize) -> Option<&Arc<Take>> {
+        let takes = &self.decisions().takes;
+        let own = takes.iter().position(|take| Some(take.id) == self.selection.take)?;
+        match by {
+            ..0 => takes[..own].iter().rfind(|take| !take.hidden),
+            _ => takes[own + 1..].iter().find(|take| !take.hidden),
+        }
+    }
+
+    /// Does what takes the active take out of sight, and moves on to its neighbour.
+    fn leaving_take(&mut self, edit: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let next = self.neighbour(1).or(self.neighbour(-1)).map(|take| take.id);
+        edit(self)?;
+        self.selection.take = next;
+        Ok(())
+    }
+
+    fn move_take(&mut self, by: isize) -> Result<()> {
+        let own = self.need_take()?.id;
+        let Some(other) = self.neighbour(by).map(|take| take.id) else { return Ok(()) };
+        self.edit("moving the take", |decisions| {
+            let [own, other] = [own, other].map(|id| index_of(decisions, id));
+            decisions.takes.swap(own?, other?);
+            Ok(())
+        })
+    }
+
+    fn join(&mut self, combine: fn(&mut Source, Source) -> Result<()>) -> Result<()> {
+        let take = self.need_take()?;
+        let Some(next) = self.neighbour(1).cloned() else {
+            return refuse("Move the take to be joined directly below this one");
+        };
+        let mut source = take.source.clone();
+        combine(&mut source, next.source.clone())?;
+        let (id, name) = (take.id, take.name.clone());
+        let work = move |_: &_| ops::new_take(name, source);
+        self.start(Job::Regroup(id), Urgency::Now, work, move |editor, joined| {
+            let joined = joined?;
+            editor.edit("joining the takes", |decisions| {
+                remove(decisions, next.id)?;
+                take_over(decisions, id, joined)
+            })
+        });
+        Ok(())
+    }
+
+    fn ungroup(&mut self) -> Result<()> {
+        let take = self.need_take()?;
+        if take.files().count() < 2 {
+            return refuse(format!("{} is a single file", take.name));
+        }
+        let id = take.id;
+        let work = move |_: &_| {
+            let new_take = |path: &std::path::PathBuf| {
+                let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+                ops::new_take(name, Source::file(path))
+            };
+            take.files().map(new_take).collect::<Result<Vec<_>>>()
+        };
+        self.start(Job::Regroup(id), Urgency::Now, work, move |editor, files| {
+            let mut files = files?;
+            editor.edit("ungrouping", |decisions| {
+                take_over(decisions, id, files.remove(0))?;
+                let (place, count) = (index_of(decisions, id)? + 1, decisions.takes.len());
+                for file in files {
+                    decisions.add_take(file);
+                }
+                let added = decisions.takes.len() - count;
+                decisions.takes[place..].rotate_right(added);
+                Ok(())
+            })
+        });
+        Ok(())
+    }
+}
+
+fn index_of(decisions: &Decisions, id: TakeId) -> Result<usize> {
+    decisions.takes.iter().position(|take| take.id == id).ok_or(Error::Cancelled)
+}
+
+fn remove(decisions: &mut Decisions, id: TakeId) -> Result<()> {
+    if let Some(comp) = decisions.comp_using(id) {
+        return refuse(format!("The comp “{}” uses this take. Hide it instead.", comp.name));
+    }
+    decisions.takes.remove(index_of(decisions, id)?);
+    Ok(())
+}
+
+/// Adds `new`, in place of the takes whose files it holds. The first of them lives on in it.
+pub(in crate::editor) fn absorb(decisions: &mut Decisions, mut new: NewTake) -> Result<()> {
+    let parts = decisions.takes.iter().filter(|take| new.holds_all_of(take));
+    let parts: Vec<_> = parts.cloned().collect();
+    let Some((first, others)) = parts.split_first() else {
+        decisions.add_take(new);
+        return Ok(());
+    };
+    if !first.files().any(|file| file.file_stem().is_some_and(|stem| *stem == *first.name)) {
+        new.name.clone_from(&first.name);
+    }
+    for other in others {
+        remove(decisions, other.id)?;
+        decisions.take_mut(first.id).ok_or(Error::Cancelled)?.inherit(other);
+    }
+    take_over(decisions, first.id, new)
+}
+
+/// Gives a take other files that begin at the same moment, so that its marks and anchors hold.
+fn take_over(decisions: &mut Decisions, id: TakeId, new: NewTake) -> Result<()> {
+    let take = decisions.take_mut(id).ok_or(Error::Cancelled)?;
+    (take.name, take.source, take.rate, take.length) = (new.name, new.source, new.rate, new.length);
+    take.slate.track_names = new.slate.track_names;
+    Ok(())
+}

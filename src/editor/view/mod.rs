@@ -1,0 +1,6 @@
+//! What is shown and selected, and how the selection moves.
+
+pub mod coverage;
+pub mod lanes;
+pub mod navigation;
+pub mod selection;

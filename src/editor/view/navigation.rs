@@ -1,0 +1,256 @@
+//! Moving the cursor, the selection and the active pass. Whatever is playing comes along.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::editor::{Editor, Lane, Reply, Row, refuse};
+use crate::error::Result;
+use crate::project::ScoreId;
+use crate::score::Score;
+use crate::take::TakeId;
+use crate::time::{Quarters, Seconds};
+
+/// What a key moves by where there are no bars.
+const STEP_IN_OWN_TIME: Seconds = Seconds(2.0);
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Go {
+    Position(Quarters),
+    Bars(isize),
+    Span(Range<Quarters>),
+    /// Moves the end of the selection by bars.
+    Extend(isize),
+    WholePass,
+    SelectNothing,
+    /// Activates the pass nearest to a time of a take, at the same place in the music.
+    Pass(TakeId, Seconds),
+    Rows(isize),
+    /// Puts the cursor at a time of a take.
+    Time(TakeId, Seconds),
+    Times(TakeId, Range<Seconds>),
+    Score(ScoreId),
+    Scores(isize),
+    NextDoubt,
+    NextSlip,
+    /// The next bars that must be played again, or else that need hearing.
+    NextGap,
+    OwnTime(bool),
+    OnlyCovering(bool),
+}
+
+impl Editor {
+    pub(in crate::editor) fn go(&mut self, go: Go) -> Result<()> {
+        self.leave_comp_for(&go);
+        match go {
+            Go::Position(position) => self.put_cursor(position),
+            Go::Bars(count) => self.step_bars(count)?,
+            Go::Span(span) => self.select(span),
+            Go::Extend(count) => self.extend(count)?,
+            Go::WholePass => self.select_pass()?,
+            Go::SelectNothing => (self.selection.span, self.selection.times) = (None, None),
+            Go::Pass(take, time) => self.choose(take, time),
+            Go::Rows(count) => self.step_rows(count),
+            Go::Time(take, time) => self.put_time(take, time),
+            Go::Times(take, times) => self.select_times(take, times),
+            Go::Score(id) => self.show_score(id),
+            Go::Scores(count) => self.step_scores(count),
+            Go::NextDoubt => self.next_in_lanes("No doubtful stretch in this score", |lane| {
+                lane.doubts.iter().map(|doubt| doubt.start).collect()
+            }),
+            Go::NextSlip => self.next_in_lanes("No slip in this score", |lane| {
+                lane.check.slips.iter().map(|slip| slip.position).collect()
+            }),
+            Go::NextGap => self.next_gap()?,
+            Go::OwnTime(own_time) => {
+                self.selection.own_time = own_time;
+                (self.selection.span, self.selection.times) = (None, None);
+            }
+            Go::OnlyCovering(only) => self.selection.only_covering = only,
+        }
+        self.arrange_rows();
+        Ok(())
+    }
+
+    /// The place in the shown score that the user means.
+    pub fn find(&self, typed: &str) -> Result<Quarters> {
+        let score = self.need_score()?;
+        let all = score.bars_label(Quarters(0.0)..score.end());
+        let unknown = || refuse(format!("No bar or mark “{}”. The bars are {all}.", typed.trim()));
+        score.find(typed).map_or_else(unknown, Ok)
+    }
+
+    fn set_cursor(&mut self, position: Quarters) {
+        self.selection.cursor = position.max(Quarters(0.0));
+        (self.selection.span, self.selection.times) = (None, None);
+        if let Some(lane) = self.active_lane().cloned() {
+            self.activate(&lane);
+        }
+    }
+
+    fn put_cursor(&mut self, position: Quarters) {
+        self.set_cursor(position);
+        self.resume_from_cursor();
+    }
+
+    fn select(&mut self, span: Range<Quarters>) {
+        self.set_cursor(span.start);
+        self.selection.span = (span.start < span.end && !self.is_in_own_time()).then_some(span);
+        self.resume_from_cursor();
+    }
+
+    fn select_pass(&mut self) -> Result<()> {
+        let lane = self.need_lane()?;
+        if self.is_in_own_time() {
+            self.select_times(lane.take.id, lane.times());
+        } else {
+            self.select(lane.positions());
+        }
+        Ok(())
+    }
+
+    fn set_time(&mut self, take: TakeId, time: Seconds) {
+        (self.selection.span, self.selection.times) = (None, None);
+        let time = time.max(Seconds(0.0));
+        (self.selection.take, self.selection.time) = (Some(take), time);
+        if let Some((score, _)) = self.pass_at(time).filter(|at| at.0 != self.selection.score) {
+            self.selection.score = score;
+            self.mend_selection();
+        }
+        if let Some(lane) = self.active_lane() {
+            let Range { start, end } = lane.times();
+            self.selection.cursor = lane.position_at(time.max(start).min(end));
+        }
+    }
+
+    fn put_time(&mut self, take: TakeId, time: Seconds) {
+        self.set_time(take, time);
+        self.resume_from_cursor();
+    }
+
+    fn select_times(&mut self, take: TakeId, times: Range<Seconds>) {
+        self.set_time(take, times.start);
+        let end = self.active_take().map_or(times.end, |take| times.end.min(self.duration(take)));
+        self.selection.times = Some(self.selection.time..end).filter(|times| !times.is_empty());
+        self.resume_from_cursor();
+    }
+
+    fn step_bars(&mut self, count: isize) -> Result<()> {
+        if self.is_in_own_time() {
+            let take = self.need_take()?;
+            let time = self.time_here() + STEP_IN_OWN_TIME * count as f64;
+            self.put_time(take.id, time.min(self.duration(&take)));
+        } else {
+            let score = self.need_score()?;
+            let bar = step(score.bar_index(self.position_here()), count, score.bars.len());
+            self.put_cursor(score.bars[bar].start);
+        }
+        Ok(())
+    }
+
+    fn extend(&mut self, count: isize) -> Result<()> {
+        if self.is_in_own_time() {
+            let time = self.selection.time;
+            let times = self.selection.times.clone().unwrap_or(time..time);
+            let end = times.end + STEP_IN_OWN_TIME * count as f64;
+            self.select_times(self.need_take()?.id, times.start.min(end)..times.start.max(end));
+            return Ok(());
+        }
+        let score = self.need_score()?;
+        let here = score.bar_index(self.position_here());
+        let (first, last) = self.selection.span.clone().map_or((here, here), |span| {
+            let bars = score.bars_in(span);
+            (bars.start, step(bars.end - 1, count, score.bars.len()))
+        });
+        self.select(score.bars[first.min(last)].start..score.bars[first.max(last)].end());
+        Ok(())
+    }
+
+    fn choose(&mut self, take: TakeId, time: Seconds) {
+        match self.lane_near(take, time).cloned() {
+            Some(lane) if !self.is_in_own_time() => self.switch_to(&lane),
+            _ => self.put_time(take, time),
+        }
+    }
+
+    /// While playing, passes that don't reach the playhead are passed over.
+    fn step_rows(&mut self, count: isize) {
+        let heard = self.hearing().and_then(|hearing| hearing.position).map(|position| {
+            let span = self.selection.span.as_ref();
+            span.map_or(position, |span| position.max(span.start).min(span.end - Quarters(0.01)))
+        });
+        let can_play = |row: &&Row| match (row, heard) {
+            (Row::Pass(lane), Some(heard)) => lane.covers(&(heard..heard)),
+            (Row::Take(_), Some(_)) => self.is_in_own_time(),
+            (_, None) => true,
+        };
+        let next = match self.active_row() {
+            Some(active) if count < 0 => self.rows()[..active].iter().rev().find(can_play),
+            active => self.rows()[active.map_or(0, |active| active + 1)..].iter().find(can_play),
+        };
+        match next.cloned() {
+            Some(Row::Pass(lane)) => self.switch_to(&lane),
+            Some(Row::Take(take)) => {
+                let here = self.position_here();
+                let mut lanes = self.lanes.all.iter().filter(|lane| lane.take.id == take.id);
+                let same_place = lanes.find(|lane| lane.covers(&(here..here)));
+                match same_place.map(|lane| lane.time_at(here)) {
+                    Some(time) => self.put_time(take.id, time),
+                    None if self.is_in_own_time() => self.put_time(take.id, Seconds(0.0)),
+                    None => self.selection.take = Some(take.id),
+                }
+            }
+            None => {}
+        }
+    }
+
+    fn show_score(&mut self, id: ScoreId) {
+        self.stop();
+        self.selection.score = id;
+        self.mend_selection();
+        self.set_cursor(Quarters(0.0));
+        if let (None, Some(first)) = (self.active_lane(), self.lanes.all.first().cloned()) {
+            self.activate(&first);
+        }
+    }
+
+    fn step_scores(&mut self, count: isize) {
+        let ids: Vec<_> = self.decisions().live_scores().map(|(id, _)| id).collect();
+        if let Some(shown) = ids.iter().position(|id| *id == self.selection.score) {
+            self.show_score(ids[step(shown, count, ids.len())]);
+        }
+    }
+
+    /// Goes on through the active pass, then through those below it, and round again.
+    fn next_in_lanes(&mut self, none: &str, places: impl Fn(&Lane) -> Vec<Quarters>) {
+        let lanes = &self.lanes.all;
+        let is_active = |lane| self.active_lane().is_some_and(|active| Arc::ptr_eq(active, lane));
+        let first = lanes.iter().position(is_active).unwrap_or(0);
+        let after = self.selection.cursor + Score::SAME_POSITION;
+        let round = lanes.iter().cycle().skip(first).take(lanes.len() + 1);
+        let found = round.enumerate().find_map(|(turn, lane)| {
+            let place = places(lane).into_iter().find(|place| turn > 0 || *place > after)?;
+            Some((lane.clone(), place))
+        });
+        match found {
+            Some((lane, place)) => {
+                self.activate(&lane);
+                self.put_cursor(place);
+            }
+            None => self.reply = Some(Reply::Done(none.into())),
+        }
+    }
+
+    fn next_gap(&mut self) -> Result<()> {
+        let (score, gaps) = (self.need_score()?, self.gaps());
+        let here = score.bar_at(self.selection.cursor).start;
+        match gaps.iter().find(|gap| gap.start > here).or(gaps.first()) {
+            Some(gap) => self.select(gap.clone()),
+            None => self.reply = Some(Reply::Done(self.gaps_told())),
+        }
+        Ok(())
+    }
+}
+
+fn step(index: usize, by: isize, count: usize) -> usize {
+    index.saturating_add_signed(by).min(count - 1)
+}

@@ -1,0 +1,121 @@
+use serde_json::Value;
+
+use super::DawFormat;
+use super::adl::time_code;
+use crate::audio::Source;
+use crate::comp::fixture::{Studio, bars, noise, score};
+use crate::comp::{Clip, Comp, Fade, suggest_comp};
+use crate::progress::Progress;
+use crate::time::{Samples, Seconds};
+
+const AWKWARD: &str = "\"Träumerei\", <第1> & 'x'\n>";
+
+/// Half a second of one take, then half a second of another from 0.25 s, with a fade of 20 ms.
+fn two_clips() -> (Studio, Comp) {
+    let mut studio = Studio::new(score(1));
+    let first =
+        Clip::within(studio.record(&noise(1, 96_000), 48_000, 2), Seconds(0.0)..Seconds(0.5));
+    let take = studio.record(&noise(2, 96_000), 48_000, 2);
+    take.name = AWKWARD.into();
+    let second = Clip::within(take, Seconds(0.25)..Seconds(0.75));
+    let second = Clip { gain_db: -6.0, fade: Fade::lasting(Seconds(0.02)), ..second };
+    (studio, Comp { name: "Edit".into(), ..Comp::of_clips(vec![first, second]) })
+}
+
+/// Lines with single spaces between their words.
+fn lines(format: DawFormat, (studio, comp): &(Studio, Comp)) -> Vec<String> {
+    let text = format.text(comp, &studio.material).unwrap();
+    text.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect()
+}
+
+#[track_caller]
+fn assert_holds(lines: &[String], wanted: &[&str]) {
+    for wanted in wanted {
+        assert!(lines.iter().any(|line| line == wanted), "no {wanted} in {lines:#?}");
+    }
+}
+
+#[test]
+fn items_overlap_by_their_fades_in_every_list() {
+    let edit = two_clips();
+    let reaper = [
+        "LENGTH 0.510000000",
+        "POSITION 0.490000000",
+        "SOFFS 0.240000000",
+        "FADEIN 1 0.020000000 0 1 0 0",
+        "VOLPAN 0.501187 0 1 -1",
+        "NAME `\"Träumerei\", <第1> & 'x' >`",
+    ];
+    assert_holds(&lines(DawFormat::Reaper, &edit), &reaper);
+    let row = "2 1 23520 48000 11520 36000 -6.00 0 0 960 0 \"*default\" 1680 0 \"*default\" \
+               \"''Träumerei'', <第1> & 'x' >\"";
+    assert_holds(&lines(DawFormat::Samplitude, &edit), &[row]);
+    let adl = [
+        "(Entry) 0002 (Cut) I 0002 1~2 1~2 00.00.00.06/0000 00.00.00.12/0480 00.00.01.00/0000 _",
+        "(Infade) 00.00.00.00/0960 CURVE -8.34 -3.01 -0.69",
+        "(Gain) _ -6.00",
+    ];
+    assert_holds(&lines(DawFormat::Aes31, &edit), &adl);
+    assert_eq!(time_code(3723 * 44_100 + 1765, 44_100, '|'), "01.02.03.01|0001");
+}
+
+#[test]
+fn open_timeline_has_a_transition_between_clips_that_meet() {
+    let (studio, comp) = two_clips();
+    let text = DawFormat::OpenTimeline.text(&comp, &studio.material).unwrap();
+    let document: Value = serde_json::from_str(&text).unwrap();
+    let children = &document["tracks"]["children"][0]["children"];
+    assert_eq!(children[2]["in_offset"]["value"], 480.0);
+    assert_eq!(children[2]["out_offset"]["value"], 480.0);
+    assert_eq!(children[3]["source_range"]["start_time"]["value"], 12_000.0);
+    assert_eq!(children[3]["name"], AWKWARD);
+    assert!(
+        children[3]["media_reference"]["target_url"].as_str().unwrap().ends_with("/take%201.wav")
+    );
+}
+
+#[test]
+fn a_clip_across_a_recorders_split_becomes_an_item_for_each_file_and_microphone() {
+    let mut studio = Studio::new(score(1));
+    for seed in 0..4 {
+        studio.record(&noise(seed, 48_000), 48_000, 1);
+    }
+    let files = |numbers: [u8; 2]| numbers.map(|n| studio.path(&format!("take {n}.wav"))).to_vec();
+    let source = Source { segments: vec![files([0, 1]), files([2, 3])] };
+    let take = &mut studio.material.takes[0];
+    (take.source, take.length) = (source, Samples(96_000));
+    let comp = Comp::of_clips(vec![Clip::within(take, Seconds(0.75)..Seconds(1.5))]);
+    let rows = [
+        "1 1 0 12000 36000 48000 0.00 0 0 96 0 \"*default\" 0 0 \"*default\" \"take 0\"",
+        "4 2 12000 36000 0 24000 0.00 0 0 0 0 \"*default\" 1680 0 \"*default\" \"take 0\"",
+    ];
+    assert_holds(&lines(DawFormat::Samplitude, &(studio, comp)), &rows);
+}
+
+#[test]
+fn bars_lanes_and_faults_reach_the_exports_and_names_stay_text() {
+    let mut studio = Studio::new(score(3));
+    studio.play(&[bars(0..2)], &[1]).name = AWKWARD.into();
+    let comp = suggest_comp(&Studio::comp(&[bars(0..2)]), &studio.material, &Progress::default());
+    let edit = (studio, comp.unwrap());
+    let reaper = lines(DawFormat::Reaper, &edit);
+    assert_eq!(reaper.iter().filter(|line| line.starts_with("MARKER")).count(), 2);
+    assert_holds(&reaper, &["MUTESOLO 0 0 0", "MUTESOLO 1 0 0"]);
+
+    let labels = DawFormat::AudacityLabels.text(&edit.1, &edit.0.material).unwrap();
+    let names: Vec<_> = labels.lines().map(|line| line.split('\t').nth(2).unwrap()).collect();
+    assert_eq!(names, ["\"Träumerei\", <第1> & 'x' >, pass 1", "Bar 1", "Bar 2"]);
+
+    let page = lines(DawFormat::EditPlan, &edit)[1..].concat();
+    let page = roxmltree::Document::parse(&page).unwrap();
+    let texts: Vec<String> =
+        page.descendants().filter_map(|n| n.text()).map(String::from).collect();
+    assert_holds(&texts, &["\"Träumerei\", <第1> & 'x' >", "1.1", "2.4", "bar 1: a slip"]);
+    assert!(
+        DawFormat::Aes31
+            .text(&edit.1, &edit.0.material)
+            .unwrap_err()
+            .to_string()
+            .contains("16000 Hz")
+    );
+}

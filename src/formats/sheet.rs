@@ -1,0 +1,159 @@
+//! The take sheet: a line about each pass.
+
+use std::io::{Result, Write};
+use std::ops::Range;
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use super::{clock, csv_text};
+use crate::comp::Unwritten;
+use crate::score::Score;
+use crate::take::{Finding, TakeSnapshot, Tally};
+use crate::time::{Quarters, Seconds, TimeMap};
+
+const DAY: Seconds = Seconds(86_400.0);
+
+/// Its fields are the keys of the JSON output; `docs/command-line.md` describes them.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct PassSummary {
+    pub pass: usize,
+    pub run: usize,
+    pub time_through: Option<u8>,
+    pub clock: Option<String>,
+    pub start: f64,
+    pub end: f64,
+    pub score: String,
+    pub first_bar: String,
+    pub last_bar: String,
+    pub tempo: f64,
+    pub pace: f64,
+    pub a4_hz: f64,
+    pub semitones: i32,
+    pub drift_cents: f64,
+    pub slips: usize,
+    pub confidence: f64,
+    pub ambiguous: bool,
+    pub check: Finding,
+    pub possible_slips: usize,
+    pub unchecked_bars: usize,
+    /// In seconds.
+    pub unwritten: f64,
+    #[serde(skip)]
+    pub tally: Tally,
+}
+
+impl PassSummary {
+    /// `began` is the time of day of the take's first sample, if its recorder noted it.
+    pub fn of_take(
+        scores: &[Arc<Score>],
+        take: &TakeSnapshot,
+        began: Option<Seconds>,
+    ) -> Vec<Self> {
+        let numbered = (1..).zip(&take.alignment.passes);
+        let summaries = numbered.map(|(number, pass)| {
+            let score = &scores[pass.score];
+            let (times, bars) = (pass.map.times(), score.bars_in(pass.map.positions()));
+            let check = take.check(score, pass);
+            let (tally, written) =
+                (check.total(), check.slips.iter().filter(|slip| slip.note.is_some()));
+            Self {
+                pass: number,
+                run: pass.run + 1,
+                time_through: pass.time_through,
+                clock: began.map(|began| clock(Seconds((began + times.start).0 % DAY.0))),
+                start: rounded(times.start.0, 4),
+                end: rounded(times.end.0, 4),
+                score: score.name.clone(),
+                first_bar: score.bars[bars.start].number.clone(),
+                last_bar: score.bars[bars.end - 1].number.clone(),
+                tempo: rounded(tempo(score, &pass.map, pass.map.positions()), 1),
+                pace: rounded(pass.pace.into(), 3),
+                a4_hz: rounded(pass.pitch.a4_hz().into(), 1),
+                semitones: pass.pitch.semitones(),
+                drift_cents: rounded(pass.pitch.drift_cents.into(), 1),
+                slips: written.filter(|slip| slip.is_sure()).count(),
+                confidence: rounded(pass.confidence.into(), 3),
+                ambiguous: !pass.alternatives.is_empty(),
+                check: tally.finding(),
+                possible_slips: tally.possible,
+                unchecked_bars: tally.unchecked,
+                unwritten: rounded(Unwritten::of(pass).map(|music| music.duration().0).sum(), 1),
+                tally,
+            }
+        });
+        summaries.collect()
+    }
+}
+
+/// The mean over `span`, in beats a minute, each bar in its metre's own beat.
+pub(super) fn tempo(score: &Score, map: &TimeMap, span: Range<Quarters>) -> f64 {
+    let bars = &score.bars[score.bars_in(span.clone())];
+    let beats = bars.iter().enumerate().map(|(nth, bar)| {
+        // The last chord may ring past the last bar line.
+        let end = if nth + 1 == bars.len() { span.end } else { bar.end() };
+        (end - bar.start.max(span.start)) / bar.metre.beat()
+    });
+    beats.sum::<f64>() * 60.0 / (map.time_at(span.end) - map.time_at(span.start)).0
+}
+
+pub fn rounded(value: f64, decimals: i32) -> f64 {
+    // Adding zero turns -0 into 0.
+    (value * 10f64.powi(decimals)).round() / 10f64.powi(decimals) + 0.0
+}
+
+/// A row for each pass, after the name of its take.
+pub fn write_sheet<'a>(
+    out: &mut dyn Write,
+    passes: impl IntoIterator<Item = (&'a str, &'a PassSummary)>,
+) -> Result<()> {
+    const HEADER: &str = "take,pass,run,time_through,clock,start,end,score,first_bar,last_bar,\
+                          tempo,pace,a4_hz,semitones,drift_cents,slips,confidence,ambiguous,\
+                          check,possible_slips,unchecked_bars,unwritten";
+    writeln!(out, "{HEADER}")?;
+    let mut table = csv::WriterBuilder::new().has_headers(false).from_writer(out);
+    for (take, pass) in passes {
+        let mut pass = pass.clone();
+        for text in [&mut pass.score, &mut pass.first_bar, &mut pass.last_bar] {
+            *text = csv_text(text).into_owned();
+        }
+        table.serialize((csv_text(take), pass))?;
+    }
+    table.flush()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::project::made_up;
+    use crate::score::Metre;
+
+    #[test]
+    fn tempo_counts_each_metre_in_its_own_beat() {
+        let mut score = Score::sketch([(0.0, 4.0, 60), (4.0, 3.0, 60)]);
+        (score.bars[1].metre, score.bars[1].length) = (Metre { count: 6, unit: 8 }, Quarters(3.0));
+        let points = [(0.0, 0.0), (2.0, 4.0), (4.0, 7.0)];
+        let map = TimeMap::through(points.map(|(t, q)| (Seconds(t), Quarters(q)))).unwrap();
+        let over = |from, to| tempo(&score, &map, Quarters(from)..Quarters(to));
+        assert_eq!([over(1.0, 4.0), over(4.0, 7.0), over(0.0, 7.0)], [120.0, 60.0, 90.0]);
+    }
+
+    #[test]
+    fn the_sheet_has_the_keys_of_the_json_and_its_clock_passes_midnight() {
+        let folder = tempfile::tempdir().unwrap();
+        let material = made_up(folder.path(), 1, 16, 1).material();
+        let began = Some(DAY + Seconds(61.0));
+        let passes = PassSummary::of_take(&material.scores, &material.takes[0], began);
+        let mut sheet = Vec::new();
+        write_sheet(&mut sheet, [("a, b", &passes[0])]).unwrap();
+        let mut sheet = csv::Reader::from_reader(&sheet[..]);
+        let (header, row) =
+            (sheet.headers().unwrap().clone(), sheet.records().next().unwrap().unwrap());
+        assert_eq!([&row[0], &row[4]], ["a, b", "00:01:01"]);
+        let json = serde_json::to_value(&passes[0]).unwrap();
+        for (key, cell) in header.iter().zip(&row).skip(1) {
+            let value = json.get(key).unwrap().to_string().replace("null", "").replace('"', "");
+            assert_eq!(value, cell, "{key}");
+        }
+    }
+}

@@ -1,0 +1,270 @@
+//! A take's notes, bars and flaws as CSV. `docs/command-line.md` describes the columns.
+
+use std::io::{Result, Write};
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::csv_text;
+use super::sheet::tempo;
+use crate::score::Score;
+use crate::take::{Check, Finding, PlacedNote, Slip, SlipKind, TakeSnapshot, Timing};
+use crate::time::Quarters;
+
+const NOTE_COLUMNS: [&str; 15] = [
+    "score",
+    "pass",
+    "bar",
+    "beat",
+    "quarter",
+    "part",
+    "pitch",
+    "onset",
+    "end",
+    "status",
+    "timing",
+    "confidence",
+    "check",
+    "slip",
+    "slip_chance",
+];
+const BAR_COLUMNS: [&str; 13] = [
+    "score",
+    "pass",
+    "bar",
+    "quarter",
+    "start",
+    "end",
+    "tempo",
+    "slips",
+    "confidence",
+    "check",
+    "possible_slips",
+    "slip_chance",
+    "whole",
+];
+const FLAW_COLUMNS: [&str; 10] =
+    ["score", "pass", "bar", "beat", "quarter", "time", "kind", "pitch", "check", "chance"];
+
+/// A row for each written note in each pass.
+pub fn write_notes(out: &mut dyn Write, scores: &[Arc<Score>], take: &TakeSnapshot) -> Result<()> {
+    let mut table = csv::Writer::from_writer(out);
+    table.write_record(NOTE_COLUMNS)?;
+    for (number, pass) in (1..).zip(&take.alignment.passes) {
+        let score = &scores[pass.score];
+        let check = take.check(score, pass);
+        for placed in &pass.notes {
+            let note = &score.notes[placed.note];
+            let bar = score.bar_index(note.start);
+            let [status, finding, slip, chance] = note_check(score, &check, placed);
+            table.write_record([
+                &*csv_text(&score.name),
+                &format!("{number}"),
+                &csv_text(&score.bars[bar].number),
+                &format!("{:.3}", score.beat_at(note.start)),
+                &format!("{:.6}", note.start.0),
+                &csv_text(&score.parts[note.part].name),
+                &note.pitch.to_string(),
+                &format!("{:.4}", placed.onset.0),
+                &format!("{:.4}", placed.end.0),
+                &status,
+                timing_word(placed.timing),
+                &format!("{:.3}", check.confidence_at(note.start)),
+                &finding,
+                &slip,
+                &chance,
+            ])?;
+        }
+    }
+    table.flush()
+}
+
+/// A row for each bar, or part of a bar, in each pass.
+pub fn write_bars(out: &mut dyn Write, scores: &[Arc<Score>], take: &TakeSnapshot) -> Result<()> {
+    let mut table = csv::Writer::from_writer(out);
+    table.write_record(BAR_COLUMNS)?;
+    for (number, pass) in (1..).zip(&take.alignment.passes) {
+        let score = &scores[pass.score];
+        let covered = pass.map.positions();
+        let check = take.check(score, pass);
+        for checked in &check.bars {
+            let bar = &score.bars[checked.index];
+            let span: Range<Quarters> = bar.start.max(covered.start)..bar.end().min(covered.end);
+            let (slips, tally) = (check.slips_in(&checked.span), check.tally(&checked.span));
+            let written = slips.iter().filter(|slip| slip.note.is_some());
+            table.write_record([
+                &*csv_text(&score.name),
+                &format!("{number}"),
+                &csv_text(&bar.number),
+                &format!("{:.6}", span.start.0),
+                &format!("{:.4}", pass.map.time_at(span.start).0),
+                &format!("{:.4}", pass.map.time_at(span.end).0),
+                &format!("{:.1}", tempo(score, &pass.map, span)),
+                &written.filter(|slip| slip.is_sure()).count().to_string(),
+                &format!("{:.3}", checked.confidence),
+                tally.finding().key(),
+                &tally.possible.to_string(),
+                &chance_of_any(slips),
+                &tally.is_whole.to_string(),
+            ])?;
+        }
+    }
+    table.flush()
+}
+
+/// A row for each extra note, noise or clipping in each pass.
+pub fn write_flaws(out: &mut dyn Write, scores: &[Arc<Score>], take: &TakeSnapshot) -> Result<()> {
+    let mut table = csv::Writer::from_writer(out);
+    table.write_record(FLAW_COLUMNS)?;
+    for (number, pass) in (1..).zip(&take.alignment.passes) {
+        let score = &scores[pass.score];
+        for flaw in take.check(score, pass).slips {
+            let kind = match flaw.kind {
+                SlipKind::Wrong | SlipKind::Missed => continue,
+                SlipKind::Extra => "extra_note",
+                SlipKind::Noise => "noise",
+                SlipKind::Clipping => "clipping",
+            };
+            table.write_record([
+                &*csv_text(&score.name),
+                &format!("{number}"),
+                &csv_text(&score.bar_at(flaw.position).number),
+                &format!("{:.3}", score.beat_at(flaw.position)),
+                &format!("{:.6}", flaw.position.0),
+                &format!("{:.4}", flaw.time.0),
+                kind,
+                &flaw.pitch.map(|pitch| pitch.to_string()).unwrap_or_default(),
+                if flaw.is_sure() { Finding::Slip } else { Finding::PossibleSlip }.key(),
+                &chance_of_any(&[flaw]),
+            ])?;
+        }
+    }
+    table.flush()
+}
+
+/// The cells `status`, `check`, `slip` and `slip_chance` of a note. Only a sure slip is its status.
+pub(super) fn note_check(score: &Score, check: &Check, placed: &PlacedNote) -> [String; 4] {
+    let slip = check.slip_of(score, placed.note);
+    let word = |slip: &Slip| if slip.kind == SlipKind::Missed { "missed" } else { "wrong" };
+    [
+        slip.filter(|slip| slip.is_sure()).map_or("played", word).into(),
+        check.finding_of(score, placed).key().into(),
+        slip.map_or("", word).into(),
+        chance_of_any(slip.copied().as_slice()),
+    ]
+}
+
+/// The chance that at least one of `slips` is real; empty if there is none.
+pub(super) fn chance_of_any(slips: &[Slip]) -> String {
+    let of_none = slips.iter().map(|slip| 1.0 - slip.chance).reduce(|all, one| all * one);
+    of_none.map(|of_none| format!("{:.2}", 1.0 - of_none)).unwrap_or_default()
+}
+
+pub(super) fn timing_word(timing: Timing) -> &'static str {
+    match timing {
+        Timing::Heard => "heard",
+        Timing::Interpolated => "interpolated",
+        Timing::User => "user",
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashMap;
+
+    use super::*;
+    use crate::comp::fixture::{Studio, score, spoil, uncheck};
+    use crate::project::made_up;
+    use crate::take::{DismissedSlip, Flaw, FlawKind};
+
+    type Table = fn(&mut dyn Write, &[Arc<Score>], &TakeSnapshot) -> Result<()>;
+
+    #[test]
+    fn flaws_have_a_table_of_their_own() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut material = made_up(folder.path(), 1, 16, 1).material();
+        let pass = &mut Arc::make_mut(&mut material.takes[0].alignment).passes[0];
+        let time = pass.map.time_at(Quarters(1.5));
+        let kinds = [(FlawKind::ExtraNote { pitch: 61 }, 0.8), (FlawKind::Noise, 0.5)];
+        pass.flaws = kinds.map(|(kind, chance)| Flaw { time, kind, chance }).into();
+        let mut table = Vec::new();
+        write_flaws(&mut table, &material.scores, &material.takes[0]).unwrap();
+        let text = String::from_utf8(table).unwrap();
+        let rows: Vec<_> = text.lines().map(|row| row.split_once(',').unwrap().1).collect();
+        let place = format!("1,1,2.500,1.500000,{:.4}", time.0);
+        assert_eq!(
+            rows[1..],
+            [
+                format!("{place},extra_note,61,slip,0.80"),
+                format!("{place},noise,,possible_slip,0.50")
+            ]
+        );
+    }
+
+    #[test]
+    fn only_sure_slips_are_counted_and_the_other_states_have_columns_of_their_own() {
+        let mut studio = Studio::new(score(4));
+        studio.play(&[Quarters(0.0)..Quarters(14.0)], &[]);
+        let pass = &mut studio.passes(0)[0];
+        spoil(pass, 0, 0.8);
+        spoil(pass, 1, 0.5);
+        spoil(pass, 4, 0.3);
+        uncheck(pass, 8..12);
+        let read = |write: Table, names: [&str; 4]| {
+            let mut table = Vec::new();
+            write(&mut table, &studio.material.scores, &studio.material.takes[0]).unwrap();
+            let rows = csv::Reader::from_reader(&table[..]).into_deserialize();
+            let cells =
+                |row: HashMap<String, String>| names.map(|name| row[name].clone()).join(",");
+            rows.map(|row| cells(row.unwrap())).collect::<Vec<_>>()
+        };
+        let notes = read(write_notes, ["status", "check", "slip", "slip_chance"]);
+        assert_eq!(
+            notes[..3],
+            ["wrong,slip,wrong,0.80", "played,possible_slip,wrong,0.50", "played,none_found,,"]
+        );
+        assert_eq!(notes[8], "played,not_checked,,");
+        let bars = read(write_bars, ["slips", "check", "slip_chance", "whole"]);
+        assert_eq!(
+            bars,
+            [
+                "1,slip,0.90,true",
+                "0,possible_slip,0.30,true",
+                "0,not_checked,,true",
+                "0,none_found,,false"
+            ]
+        );
+    }
+
+    #[test]
+    fn a_note_that_three_takes_get_wrong_alike_is_played() {
+        let folder = tempfile::tempdir().unwrap();
+        for (takes, has_slips) in [(2, true), (3, false)] {
+            let material = made_up(folder.path(), takes, 16, 1).material();
+            let mut table = Vec::new();
+            write_notes(&mut table, &material.scores, &material.takes[0]).unwrap();
+            assert_eq!(String::from_utf8(table).unwrap().contains(",wrong,"), has_slips);
+        }
+    }
+
+    #[test]
+    fn a_dismissed_slip_is_played_in_both_tables() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut material = made_up(folder.path(), 1, 16, 1).material();
+        let read = |scores: &[Arc<Score>], take: &TakeSnapshot| {
+            let (mut notes, mut bars) = (Vec::new(), Vec::new());
+            write_notes(&mut notes, scores, take).unwrap();
+            write_bars(&mut bars, scores, take).unwrap();
+            let cell = |table: &[u8], row: usize, column: usize| {
+                csv::Reader::from_reader(table).records().nth(row).unwrap().unwrap()[column]
+                    .to_owned()
+            };
+            [cell(&notes, 0, 9), cell(&notes, 1, 9), cell(&bars, 0, 7)]
+        };
+        let take = &mut material.takes[0];
+        assert_eq!(read(&material.scores, take), ["wrong", "missed", "2"]);
+        let onset = take.alignment.passes[0].notes[0].onset;
+        let pitch = material.scores[0].notes[0].pitch;
+        take.review.dismissed_slips.push(DismissedSlip { onset, pitch });
+        assert_eq!(read(&material.scores, take), ["played", "missed", "1"]);
+    }
+}

@@ -1,0 +1,165 @@
+//! The menus, the transport and the readout.
+
+use eframe::egui::{
+    Align, Button, ComboBox, Frame, Label, Layout, Margin, MenuBar, ProgressBar, RichText, Sense,
+    Ui, vec2,
+};
+
+use crate::editor::{Filing, Go};
+use crate::gui::commands::actions::{Action, MENUS, Menu};
+use crate::gui::draw::{theme, widgets};
+use crate::gui::{Outbox, Scene, recording, words};
+
+/// Points. A narrower window leaves the aids to listening to the menus, so that the readout has
+/// room; and one narrower still, the ways to arrange the rows.
+const WIDE: f32 = 1220.0;
+const NARROW: f32 = 1040.0;
+
+pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
+    MenuBar::new().ui(ui, |ui| {
+        ui.spacing_mut().button_padding.x = 6.0;
+        ui.spacing_mut().item_spacing.x = 2.0;
+        for menu in MENUS {
+            ui.menu_button(menu.name, |ui| items(ui, scene, menu, outbox));
+        }
+        ui.spacing_mut().item_spacing.x = 6.0;
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            activity(ui, scene, outbox);
+            recording::show_watch(ui, scene);
+        });
+    });
+    if scene.editor.is_empty() {
+        return;
+    }
+    ui.allocate_ui_with_layout(
+        vec2(ui.available_width(), 30.0),
+        Layout::left_to_right(Align::Center),
+        |ui| {
+            ui.spacing_mut().item_spacing.x = 4.0;
+            transport(ui, scene, outbox);
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                widgets::button(ui, scene, Action::Inspector, "Inspector", outbox);
+                widgets::button(ui, scene, Action::TempoTab, "Tempo", outbox);
+                widgets::button(ui, scene, Action::Matrix, "Matrix", outbox);
+                if ui.content_rect().width() >= NARROW {
+                    widgets::button(ui, scene, Action::OwnTime, "Own time", outbox);
+                    widgets::button(ui, scene, Action::OnlyCovering, "Covering", outbox);
+                }
+                ui.add_space(8.0);
+                ui.with_layout(Layout::left_to_right(Align::Center), |ui| readout(ui, scene));
+            });
+        },
+    );
+}
+
+fn items(ui: &mut Ui, scene: Scene, menu: &Menu, outbox: &mut Outbox) {
+    ui.spacing_mut().item_spacing.y = 1.0;
+    for (index, group) in menu.groups.iter().enumerate() {
+        if index > 0 {
+            ui.separator();
+        }
+        for action in *group {
+            widgets::menu_item(ui, scene, *action, outbox);
+        }
+        let recent = &scene.editor.settings().recent;
+        if group.contains(&Action::Open) && !recent.is_empty() {
+            let indent = RichText::new("✓").color(eframe::egui::Color32::TRANSPARENT);
+            ui.menu_button((indent, "Recent projects"), |ui| recent_projects(ui, scene, outbox));
+        }
+    }
+}
+
+pub fn recent_projects(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
+    for path in &scene.editor.settings().recent {
+        let button = Button::new(words::file_name(path)).frame_when_inactive(false);
+        if ui.add(button).on_hover_text(path.display().to_string()).clicked() {
+            outbox.send(Filing::Open(vec![path.clone()]));
+        }
+    }
+}
+
+fn activity(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
+    let Some((name, fraction)) = scene.editor.activity() else { return };
+    if scene.editor.is_delivering() {
+        widgets::button(ui, scene, Action::CancelDelivery, "Cancel", outbox);
+    } else if scene.editor.is_aligning() {
+        widgets::button(ui, scene, Action::CancelAligning, "Cancel", outbox);
+    }
+    let bar = ProgressBar::new(fraction).desired_width(130.0).desired_height(6.0);
+    ui.add(bar.fill(scene.colours.accent)).accessible_name("Progress");
+    ui.weak(name);
+}
+
+fn transport(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
+    let playing = scene.editor.is_playing();
+    let play = Button::new(if playing { "■  Stop" } else { "▶  Play" }).min_size(vec2(72.0, 22.0));
+    let response = ui.add_enabled(scene.offers(Action::PlayOrStop), play.selected(playing));
+    let response = response.accessible_name(Action::PlayOrStop.name());
+    if response.on_hover_text(Action::PlayOrStop.tooltip(ui)).clicked() {
+        outbox.act(Action::PlayOrStop);
+    }
+    recording::button(ui, scene, outbox);
+    widgets::button(ui, scene, Action::PlayInTurn, "In turn", outbox);
+    widgets::button(ui, scene, Action::Loop, "Loop", outbox);
+    ui.add_space(8.0);
+    if ui.content_rect().width() < WIDE {
+        return;
+    }
+    widgets::button(ui, scene, Action::MatchLoudness, "Match", outbox);
+    widgets::button(ui, scene, Action::HearScore, "Synth", outbox);
+    widgets::button(ui, scene, Action::HearClicks, "Clicks", outbox);
+    ui.add_space(8.0);
+}
+
+fn readout(ui: &mut Ui, scene: Scene) {
+    let (editor, colours) = (scene.editor, scene.colours);
+    let frame =
+        Frame::NONE.fill(colours.canvas).corner_radius(4).inner_margin(Margin::symmetric(10, 2));
+    frame.show(ui, |ui| {
+        ui.set_width(ui.available_width().min(440.0));
+        ui.spacing_mut().item_spacing.x = 8.0;
+        let figure = |ui: &mut Ui, text: String, width: f32| {
+            let layout = Layout::left_to_right(Align::Center);
+            ui.allocate_ui_with_layout(vec2(width, 22.0), layout, |ui| {
+                ui.set_min_width(width);
+                ui.label(RichText::new(text).font(theme::strong(16.0)));
+            });
+        };
+        if let Some(score) = editor.score() {
+            let is_between_passes = editor.hearing().is_some_and(|heard| heard.position.is_none());
+            let bar =
+                if is_between_passes { "–".into() } else { score.label(editor.position_here()) };
+            ui.weak("bar");
+            figure(ui, bar, 48.0);
+        }
+        let Some(take) = editor.active_take() else { return };
+        figure(ui, words::clock(editor.time_here(), 3), 84.0);
+        let (dot, _) = ui.allocate_exact_size(vec2(8.0, 8.0), Sense::hover());
+        ui.painter().circle_filled(dot.center(), 4.0, colours.take(take.colour));
+        let name = editor.active_lane().map_or(take.name.clone(), |lane| lane.name());
+        ui.add(Label::new(name).truncate());
+        if editor.is_recording() {
+            let (state, colour) = recording::following(scene);
+            let state = RichText::new(state).font(theme::strong(13.0)).color(colour);
+            ui.add(Label::new(state).truncate());
+        }
+    });
+}
+
+/// The shown score's name, as a choice if there are several.
+pub fn score_choice(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
+    let (editor, Some(shown)) = (scene.editor, scene.editor.score()) else { return };
+    if editor.decisions().live_scores().count() == 1 {
+        ui.add(Label::new(RichText::new(&shown.name).font(theme::strong(13.0))).truncate());
+        return;
+    }
+    let choice = ComboBox::from_id_salt("score").width(ui.available_width()).truncate();
+    let choice = choice.selected_text(&shown.name).show_ui(ui, |ui| {
+        for (id, score) in editor.decisions().live_scores() {
+            if ui.selectable_label(id == editor.selection().score, &score.name).clicked() {
+                outbox.send(Go::Score(id));
+            }
+        }
+    });
+    choice.response.accessible_name("Shown score").on_hover_text(Action::NextScore.tooltip(ui));
+}

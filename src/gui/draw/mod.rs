@@ -1,0 +1,7 @@
+//! The geometry, colours and controls that the views share.
+
+pub mod axis;
+pub mod grid;
+pub mod paint;
+pub mod theme;
+pub mod widgets;

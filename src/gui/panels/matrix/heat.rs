@@ -1,0 +1,84 @@
+//! The heat map. Only the visible region is worked out; the last one stands in until it arrives.
+
+use std::sync::Arc;
+
+use eframe::egui::{Color32, ColorImage, Rect, TextureHandle, TextureOptions, Ui, pos2};
+
+use super::Plane;
+use crate::align::Tile;
+use crate::editor::{Command, Costs};
+use crate::gui::draw::theme::Colours;
+use crate::gui::{Outbox, Scene};
+use crate::time::{Quarters, Seconds};
+
+const POINTS_PER_CELL: f32 = 1.5;
+/// Cells along either side of a tile; every graphics driver takes a texture of this size.
+const MOST_CELLS: usize = 2048;
+
+#[derive(Default)]
+pub struct Heat {
+    /// With the colour of the canvas that it was painted for.
+    picture: Option<(Arc<Costs>, Color32, TextureHandle)>,
+}
+
+impl Heat {
+    pub fn show(
+        &mut self,
+        ui: &Ui,
+        scene: Scene,
+        plane: Plane,
+        take_end: Seconds,
+        score_end: Quarters,
+        outbox: &mut Outbox,
+    ) {
+        let (times, positions) = (plane.times.visible(), plane.positions.visible());
+        let cells = |points: f32| ((points / POINTS_PER_CELL) as usize).clamp(1, MOST_CELLS);
+        let wanted = Tile {
+            times: Seconds(times.start.max(0.0))..Seconds(times.end).min(take_end),
+            positions: Quarters(positions.start.max(0.0))..Quarters(positions.end).min(score_end),
+            time_cells: cells(plane.rect.width()),
+            position_cells: cells(plane.rect.height()),
+        };
+        let (painter, colours) = (ui.painter_at(plane.rect), scene.colours);
+        painter.rect_filled(plane.rect, 0, colours.canvas);
+        if scene.editor.costs().is_none_or(|costs| costs.tile != wanted) {
+            outbox.send(Command::FindCosts(wanted));
+        }
+        let Some(costs) = scene.editor.costs() else { return };
+        self.picture
+            .take_if(|(shown, canvas, _)| !Arc::ptr_eq(shown, costs) || *canvas != colours.canvas);
+        let (_, _, texture) = self.picture.get_or_insert_with(|| {
+            let texture = ui.load_texture("costs", picture(costs, colours), TextureOptions::LINEAR);
+            (costs.clone(), colours.canvas, texture)
+        });
+        let Tile { times, positions, .. } = &costs.tile;
+        let rect = Rect::from_two_pos(
+            plane.point(times.start, positions.start),
+            plane.point(times.end, positions.end),
+        );
+        painter.image(
+            texture.id(),
+            rect,
+            Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)),
+            Color32::WHITE,
+        );
+    }
+}
+
+/// The better the match, the further from the canvas's colour.
+fn picture(costs: &Costs, colours: &Colours) -> ColorImage {
+    let ramp: Vec<_> = (0..=u8::MAX)
+        .map(|step| match f32::from(step) / 255.0 {
+            low @ ..0.5 => colours.canvas.lerp_to_gamma(colours.heat, low * 2.0),
+            high => colours.heat.lerp_to_gamma(colours.text, (high - 0.5) * 1.6),
+        })
+        .collect();
+    let (width, height) = (costs.tile.time_cells, costs.tile.position_cells);
+    let mut pixels = vec![colours.canvas; width * height];
+    for (x, column) in costs.cells.chunks(height).take(width).enumerate() {
+        for (y, cost) in column.iter().enumerate() {
+            pixels[(height - 1 - y) * width + x] = ramp[usize::from(((1.0 - cost) * 255.0) as u8)];
+        }
+    }
+    ColorImage::new([width, height], pixels)
+}

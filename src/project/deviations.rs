@@ -1,0 +1,56 @@
+//! Habits take a look at every note of every take, so they are kept until an alignment changes.
+
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+
+use crate::take::{Alignment, SharedDeviations};
+
+#[derive(Debug, Clone, Default)]
+pub struct KeptDeviations(Arc<Mutex<Kept>>);
+
+#[derive(Debug, Clone, Default)]
+struct Kept {
+    made_from: Vec<Weak<Alignment>>,
+    deviations: Arc<SharedDeviations>,
+}
+
+impl KeptDeviations {
+    pub fn of(&self, alignments: &[&Arc<Alignment>]) -> Arc<SharedDeviations> {
+        let lock = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        // A copy, so that the window never waits while a job works habits out.
+        let kept = lock().clone();
+        let now = alignments.iter().map(|alignment| Arc::as_ptr(alignment));
+        if kept.made_from.iter().map(Weak::as_ptr).eq(now) {
+            return kept.deviations;
+        }
+        let passes: Vec<_> = alignments.iter().flat_map(|found| &found.passes).collect();
+        let deviations = Arc::new(SharedDeviations::of(&passes));
+        let made_from = alignments.iter().map(|alignment| Arc::downgrade(alignment)).collect();
+        *lock() = Kept { made_from, deviations: deviations.clone() };
+        deviations
+    }
+}
+
+/// What is kept is no part of the document.
+impl PartialEq for KeptDeviations {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use crate::project::made_up;
+
+    #[test]
+    fn habits_outlast_an_edit_but_not_a_change_of_takes() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut project = made_up(folder.path(), 3, 16, 1);
+        let before = project.deviations();
+        Arc::make_mut(&mut project.edit().takes[0]).hidden = true;
+        assert!(Arc::ptr_eq(&before, &project.deviations()));
+        project.edit().takes.pop();
+        assert_ne!(before, project.deviations());
+    }
+}

@@ -1,0 +1,36 @@
+//! The user's corrections to one take, tied to take time so that they outlive any alignment.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use crate::time::{Quarters, Seconds};
+
+/// What every alignment of a take must obey.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Corrections {
+    pub anchors: Vec<Anchor>,
+    /// No pass runs through these times: one ends there, and another may begin.
+    pub splits: Vec<Seconds>,
+    /// Stretches that belong to no pass.
+    pub not_music: Vec<Range<Seconds>>,
+    pub placements: Vec<Placement>,
+}
+
+/// At `time` the take is exactly at `position`.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Anchor {
+    pub time: Seconds,
+    /// Index into the scores that the take is aligned to.
+    pub score: usize,
+    pub position: Quarters,
+}
+
+/// `times` is exactly one pass, starting at `start`: a pass that the user added or moved.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Placement {
+    pub times: Range<Seconds>,
+    pub score: usize,
+    pub start: Quarters,
+}

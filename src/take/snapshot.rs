@@ -1,0 +1,49 @@
+//! A snapshot of the scores and takes, which comping, playback, analysis and exports work from.
+
+use std::sync::Arc;
+
+use super::{Alignment, Review, SharedDeviations, TakeId};
+use crate::audio::Source;
+use crate::error::{Error, Result};
+use crate::score::Score;
+use crate::time::{Samples, Seconds};
+
+/// A snapshot of a project's scores and takes. Cheap to build, since the large parts are shared.
+#[derive(Debug, Clone, Default)]
+pub struct Material {
+    pub scores: Vec<Arc<Score>>,
+    pub takes: Vec<TakeSnapshot>,
+}
+
+/// One take, as comping and playback see it.
+#[derive(Debug, Clone)]
+pub struct TakeSnapshot {
+    pub id: TakeId,
+    pub name: String,
+    pub source: Source,
+    pub rate: u32,
+    pub length: Samples,
+    /// With no pass while the take is not aligned.
+    pub alignment: Arc<Alignment>,
+    pub review: Review,
+    /// Of all the project's takes.
+    pub deviations: Arc<SharedDeviations>,
+}
+
+impl Material {
+    pub fn take(&self, id: TakeId) -> Result<&TakeSnapshot> {
+        let found = self.takes.iter().find(|take| take.id == id);
+        found.ok_or_else(|| Error::Refused("a clip's take is no longer in the project".into()))
+    }
+
+    pub fn score(&self, index: usize) -> Result<&Score> {
+        let found = self.scores.get(index).map(Arc::as_ref);
+        found.ok_or_else(|| Error::Refused("the comp's score is no longer in the project".into()))
+    }
+}
+
+impl TakeSnapshot {
+    pub fn duration(&self) -> Seconds {
+        self.length.seconds(self.rate)
+    }
+}
