@@ -30,7 +30,7 @@ fn day(folder: &Path) -> Material {
         take.source = Source::file(&path);
         take.review.marks.extend((0..FLAWS).map(|_| {
             let start = length * random.f64();
-            Mark { times: start..start + Seconds(0.5), verdict: Verdict::Bad, note: String::new() }
+            Mark::new(start..start + Seconds(0.5), Verdict::Bad, "")
         }));
     }
     material

@@ -44,6 +44,7 @@ pub mod fuzzing;
 mod gui;
 #[cfg(feature = "gui")]
 mod jobs;
+mod logging;
 mod ops;
 mod progress;
 mod project;

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 const ORDER: &[&str] = &[
     "api", "cli", "gui", "editor", "jobs", "device", "evaluate", "ops", "formats", "project",
     "analysis", "comp", "follow", "align", "take", "synth", "score", "audio", "dsp", "time",
-    "text", "files", "progress", "error",
+    "text", "files", "logging", "progress", "error",
 ];
 
 /// Crates, and the only modules that may use them.

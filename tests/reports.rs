@@ -16,7 +16,12 @@ fn the_take_sheet_gives_each_pass_its_score_and_bars() {
     assert!((number(&sheet[1], "start") - onsets[20]).abs() < 0.05);
     assert!((number(&sheet[1], "tempo") - 110.0).abs() < 4.0);
     assert!((number(&sheet[1], "a4_hz") - 440.0).abs() < 3.0);
-    assert!(studio.run("log piece.mid =other.mid reel.wav").contains("3–12"));
+    let table = studio.run("log piece.mid =other.mid reel.wav");
+    assert!(table.contains("3–12"));
+    assert!(table.contains("\npiece: No clean pass yet in bars 1–12.\n"), "{table}");
+    let left = &json(studio.run("log piece.mid =other.mid reel.wav --json"))["coverage"];
+    let needing = |score: usize| left[score]["needs_take"].as_array().unwrap().len();
+    assert_eq!((&left[1]["score"], needing(0), needing(1)), (&"=other".into(), BARS, 0));
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Sound, median};
 use crate::score::Score;
-use crate::take::{Check, DOUBTFUL, Pass, PlacedNote, TakeId, TakeSnapshot, Timing};
+use crate::take::{Check, Pass, PlacedNote, TakeId, TakeSnapshot, Timing, is_doubtful};
 use crate::time::{Quarters, Seconds, TimeMap};
 
 /// A chord that lasts this many times longer than those on both sides of it is held: a fermata or a
@@ -47,7 +47,7 @@ pub struct Beat {
 
 impl Beat {
     pub fn is_doubtful(&self) -> bool {
-        self.confidence < DOUBTFUL
+        is_doubtful(self.confidence)
     }
 
     /// The tempo, unless the beat is held.
@@ -89,19 +89,7 @@ impl Performance {
 
     /// As in "Take 3", or "Take 3 · 2" in a take of several passes.
     pub fn name(&self) -> String {
-        match self.take.alignment.passes.len() {
-            1 => self.take.name.clone(),
-            _ => format!("{} · {}", self.take.name, self.index + 1),
-        }
-    }
-
-    /// How often its run has now played `position`: a pass that repeats one section may go on into
-    /// the first time of the next.
-    pub fn time_through(&self, position: Quarters) -> usize {
-        let earlier = self.take.alignment.passes[..self.index].iter().rev();
-        let run = earlier.take_while(|pass| pass.run == self.pass().run);
-        let position = position + Score::SAME_POSITION;
-        1 + run.filter(|pass| pass.map.positions().contains(&position)).count()
+        self.take.alignment.pass_name(&self.take.name, self.index)
     }
 
     /// Whether this is the pass at a time of a take.

@@ -124,7 +124,10 @@ fn a_repeat_that_goes_on_is_the_second_time_and_then_the_first() {
     let score = score();
     let passes = vec![pass(&score, 0..16, 1.0, |_| 0.5), pass(&score, 0..BEATS, 9.0, |_| 0.5)];
     let repeat = Performance::new(take(passes).into(), 1, 0, score.into(), None);
-    assert_eq!([15.0, 16.0].map(|at| repeat.time_through(Quarters(at))), [2, 1]);
+    assert_eq!(
+        [15.0, 16.0].map(|at| repeat.take.alignment.time_through(repeat.index, Quarters(at))),
+        [2, 1]
+    );
 }
 
 #[test]

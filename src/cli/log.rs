@@ -2,13 +2,17 @@
 
 use std::collections::HashMap;
 
+use serde::Serialize;
+
 use super::Outcome;
 use super::inputs::{Batch, InputArgs};
 use super::report::{Report, pitch, remarks, surprises};
 use super::table::print_table;
-use super::terminal::{print, print_json};
+use super::terminal::{print, print_json, printable};
 use crate::error::Result;
 use crate::formats::{clock, write_sheet};
+use crate::project::Project;
+use crate::take::{BarCoverage, Standing, nth_time};
 use crate::time::Seconds;
 
 const EXAMPLES: &str = "\
@@ -16,7 +20,7 @@ Examples:
   attacca log sonata.mid tuesday/
   attacca log album.attacca --csv > sheet.csv";
 
-/// Print the take sheet: which bars were played when
+/// Print the take sheet: which bars were played when, and which still need a take
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -30,19 +34,58 @@ pub struct Args {
     json: bool,
 }
 
+/// The JSON output. `docs/command-line.md` describes its keys.
+#[derive(Serialize)]
+struct Sheet<'a> {
+    #[serde(flatten)]
+    report: Report,
+    coverage: Vec<BarsLeft<'a>>,
+}
+
+/// The numbers of a score's bars that have no clean pass, by what they lack.
+#[derive(Serialize)]
+struct BarsLeft<'a> {
+    score: &'a str,
+    needs_take: Vec<&'a str>,
+    not_checked: Vec<&'a str>,
+    possible_slips: Vec<&'a str>,
+}
+
 pub fn run(args: &Args) -> Outcome {
     let batch = args.inputs.aligned()?;
     let report = Report::of(&batch, &HashMap::new());
     if args.json {
-        print_json(&report)?;
+        print_json(&Sheet { report, coverage: bars_left(&batch.project) })?;
     } else if args.csv {
         let takes = report.takes.iter();
         let passes = takes.flat_map(|take| take.passes.iter().map(|pass| (&*take.take, pass)));
         print(|out| write_sheet(out, passes))?;
     } else {
         print_sheet(&batch, &report)?;
+        print(|out| writeln!(out))?;
+        for (id, score) in batch.project.decisions.live_scores() {
+            let left = batch.project.coverage(id).words(score, usize::MAX);
+            print(|out| writeln!(out, "{}", printable(&format!("{}: {left}.", score.name))))?;
+        }
     }
     batch.outcome()
+}
+
+fn bars_left(project: &Project) -> Vec<BarsLeft<'_>> {
+    let each = project.decisions.live_scores().map(|(id, score)| {
+        let coverage = project.coverage(id);
+        let numbers = |holds: fn(&BarCoverage) -> bool| {
+            let bars = score.bars.iter().zip(&coverage.bars).filter(|(_, bar)| holds(bar));
+            bars.map(|(bar, _)| bar.number.as_str()).collect()
+        };
+        BarsLeft {
+            score: &score.name,
+            needs_take: numbers(BarCoverage::needs_take),
+            not_checked: numbers(|bar| bar.best == Some(Standing::NotChecked)),
+            possible_slips: numbers(|bar| bar.best == Some(Standing::PossibleSlip)),
+        }
+    });
+    each.collect()
 }
 
 fn print_sheet(batch: &Batch, report: &Report) -> Result<()> {
@@ -64,11 +107,7 @@ fn print_sheet(batch: &Batch, report: &Report) -> Result<()> {
         let alignment = take.id.and_then(|id| batch.project.alignment(id));
         let passes = alignment.into_iter().flat_map(|alignment| &alignment.passes);
         for (summary, pass) in take.passes.iter().zip(passes) {
-            let time_through = pass.time_through.map(|time| match time {
-                1 => "first time".into(),
-                2 => "second time".into(),
-                later => format!("time {later}"),
-            });
+            let time_through = pass.time_through.map(|time| nth_time(time.into()));
             rows.push([
                 take.take.clone(),
                 summary.pass.to_string(),

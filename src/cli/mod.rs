@@ -92,6 +92,7 @@ impl From<Error> for Failure {
 
 /// Runs the `attacca` program on the arguments of this process.
 pub fn run_program() -> ExitCode {
+    crate::logging::start();
     let cli = Cli::parse();
     let outcome = match cli.command {
         Some(Command::Demo(args)) => demo::run(&args),

@@ -16,7 +16,7 @@ use crate::formats::PassSummary;
 use crate::ops::TableFiles;
 use crate::project::Take;
 use crate::score::Score;
-use crate::take::{DOUBTFUL, Pass, Pitch, SharedDeviations, TakeId};
+use crate::take::{Pass, Pitch, SharedDeviations, TakeId, is_doubtful};
 use crate::time::Quarters;
 
 pub const NO_PASS: &str = "none of the score's music was heard";
@@ -234,7 +234,7 @@ pub fn surprises(scores: &[Arc<Score>], pass: &Pass) -> Vec<String> {
 pub fn remarks(pass: &Pass) -> Vec<String> {
     let drift = pass.pitch.drift_cents;
     let remarks = [
-        (pass.confidence < DOUBTFUL).then(|| "doubtful".into()),
+        is_doubtful(pass.confidence).then(|| "doubtful".into()),
         (drift.abs() >= NOTABLE_DRIFT_CENTS).then(|| format!("drifts {drift:+.0} cents")),
         (pass.pace.max(pass.pace.recip()) >= NOTABLE_PACE)
             .then(|| format!("{:.0} % of the marked tempo", pass.pace * 100.0)),

@@ -7,7 +7,7 @@ use super::suggest::lane::Lane;
 use super::suggest::played_chord::Stroke;
 use super::{Comp, Route, layout};
 use crate::score::Score;
-use crate::take::{Finding, Material, Verdict};
+use crate::take::{Finding, Material, Verdict, nth_time};
 
 /// Bars of a comp in which something is wrong, or of which Attacca can't say.
 #[derive(Debug, Clone, PartialEq)]
@@ -52,12 +52,12 @@ impl FaultKind {
 pub const NO_FAULT: &str = "No slip was found.";
 
 impl Fault {
-    /// As in "bars 5–8, time 2: no take".
+    /// As in "bars 5–8, second time: no take".
     pub fn words(&self, score: &Score, route: &Route) -> String {
         let span = score.bars[self.bars.start].start..score.bars[self.bars.end - 1].end();
         let legs: Vec<usize> = route.legs_through(span.start).collect();
         let time = legs.iter().position(|&leg| leg == self.leg).filter(|_| legs.len() > 1);
-        let time = time.map(|time| format!(", time {}", time + 1)).unwrap_or_default();
+        let time = time.map(|time| format!(", {}", nth_time(time + 1))).unwrap_or_default();
         let what = match self.kind {
             FaultKind::Slip if self.bars.len() == 1 => "a slip",
             FaultKind::Slip => "slips",

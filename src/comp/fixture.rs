@@ -167,7 +167,7 @@ impl Studio {
     pub fn mark(&mut self, (take, pass): (usize, usize), span: Range<Quarters>, verdict: Verdict) {
         let map = &self.passes(take)[pass].map;
         let times = map.time_at(span.start)..map.time_at(span.end);
-        self.material.takes[take].review.marks.push(Mark { times, verdict, note: String::new() });
+        self.material.takes[take].review.marks.push(Mark::new(times, verdict, ""));
     }
 
     /// With no clip yet, along `legs`.

@@ -2,14 +2,12 @@
 
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
-
 use super::Route;
 use crate::take::{Material, TakeId, TakeSnapshot};
 use crate::time::{Samples, Seconds};
 
 /// A sequence of clips along a route through one score.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Comp {
     pub name: String,
     /// Index into the project's scores.
@@ -20,12 +18,11 @@ pub struct Comp {
     /// Within the last clip.
     pub fade_out: Fade,
     /// Silence after the comp in its file, before the next movement.
-    #[serde(default)]
     pub gap: Seconds,
 }
 
 /// A range of a take's samples, aligned or not, or a pause.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Clip {
     /// None for a pause of digital silence.
     pub take: Option<TakeId>,
@@ -38,18 +35,16 @@ pub struct Clip {
     /// The crossfade centred on the splice into this clip; for the first clip, a fade within it.
     pub fade: Fade,
     /// The earliest leg of the route that the clip can lie on: tells a second time from a first.
-    #[serde(default)]
     pub leg: usize,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Fade {
     pub length: Seconds,
     pub shape: FadeShape,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum FadeShape {
     /// Measures how alike the two sides are, and keeps the level in either case.
     KeepLevel,

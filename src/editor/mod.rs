@@ -26,7 +26,6 @@ pub use edits::mending::Mend;
 pub use edits::takes::TakeEdit;
 pub use recording::{Input, Recording};
 pub use transport::Audition;
-pub use view::coverage::Coverage;
 pub use view::lanes::{Lane, Row};
 pub use view::navigation::Go;
 pub use view::selection::Selection;

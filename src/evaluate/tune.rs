@@ -16,7 +16,7 @@ use super::statistics::{kendall_tau, mean, t_test};
 use crate::align::Method;
 use crate::align::methods::cqt::{KIND, SEARCH_SPACE};
 use crate::align::methods::{Allowed, Confidence};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::progress::Progress;
 use crate::project::Content;
 use crate::score::Score;
@@ -104,8 +104,8 @@ impl<'a> Tuning<'a> {
         let sounds = plan.sound_font.and_then(|path| Content::of(path).ok());
         let inputs =
             (env!("CARGO_PKG_VERSION"), plan.seed, plan.copies, sounds, Vec::from_iter(music));
-        let inputs = serde_json::to_vec(&inputs).map_err(|cause| Error::file(journal, cause))?;
-        let journal = Journal::open(journal, &blake3::hash(&inputs).to_hex(), plan.afresh)?;
+        let digest = blake3::hash(format!("{inputs:?}").as_bytes());
+        let journal = Journal::open(journal, &digest.to_hex(), plan.afresh)?;
 
         let mut random = Rng::with_seed(plan.seed);
         let [easy, hard] =

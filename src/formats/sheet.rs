@@ -1,7 +1,6 @@
 //! The take sheet: a line about each pass.
 
 use std::io::{Result, Write};
-use std::ops::Range;
 use std::sync::Arc;
 
 use serde::Serialize;
@@ -10,11 +9,11 @@ use super::{clock, csv_text};
 use crate::comp::Unwritten;
 use crate::score::Score;
 use crate::take::{Finding, TakeSnapshot, Tally};
-use crate::time::{Quarters, Seconds, TimeMap};
+use crate::time::Seconds;
 
 const DAY: Seconds = Seconds(86_400.0);
 
-/// Its fields are the keys of the JSON output; `docs/command-line.md` describes them.
+/// A line of the take sheet. Its fields are the keys of the JSON output; `docs/command-line.md` describes them.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct PassSummary {
     pub pass: usize,
@@ -54,9 +53,7 @@ impl PassSummary {
         let summaries = numbered.map(|(number, pass)| {
             let score = &scores[pass.score];
             let (times, bars) = (pass.map.times(), score.bars_in(pass.map.positions()));
-            let check = take.check(score, pass);
-            let (tally, written) =
-                (check.total(), check.slips.iter().filter(|slip| slip.note.is_some()));
+            let tally = take.check(score, pass).total();
             Self {
                 pass: number,
                 run: pass.run + 1,
@@ -67,12 +64,12 @@ impl PassSummary {
                 score: score.name.clone(),
                 first_bar: score.bars[bars.start].number.clone(),
                 last_bar: score.bars[bars.end - 1].number.clone(),
-                tempo: rounded(tempo(score, &pass.map, pass.map.positions()), 1),
+                tempo: rounded(pass.tempo(score, pass.map.positions()), 1),
                 pace: rounded(pass.pace.into(), 3),
                 a4_hz: rounded(pass.pitch.a4_hz().into(), 1),
                 semitones: pass.pitch.semitones(),
                 drift_cents: rounded(pass.pitch.drift_cents.into(), 1),
-                slips: written.filter(|slip| slip.is_sure()).count(),
+                slips: tally.sure_notes,
                 confidence: rounded(pass.confidence.into(), 3),
                 ambiguous: !pass.alternatives.is_empty(),
                 check: tally.finding(),
@@ -84,17 +81,6 @@ impl PassSummary {
         });
         summaries.collect()
     }
-}
-
-/// The mean over `span`, in beats a minute, each bar in its metre's own beat.
-pub(super) fn tempo(score: &Score, map: &TimeMap, span: Range<Quarters>) -> f64 {
-    let bars = &score.bars[score.bars_in(span.clone())];
-    let beats = bars.iter().enumerate().map(|(nth, bar)| {
-        // The last chord may ring past the last bar line.
-        let end = if nth + 1 == bars.len() { span.end } else { bar.end() };
-        (end - bar.start.max(span.start)) / bar.metre.beat()
-    });
-    beats.sum::<f64>() * 60.0 / (map.time_at(span.end) - map.time_at(span.start)).0
 }
 
 pub fn rounded(value: f64, decimals: i32) -> f64 {
@@ -126,17 +112,6 @@ pub fn write_sheet<'a>(
 mod tests {
     use super::*;
     use crate::project::made_up;
-    use crate::score::Metre;
-
-    #[test]
-    fn tempo_counts_each_metre_in_its_own_beat() {
-        let mut score = Score::sketch([(0.0, 4.0, 60), (4.0, 3.0, 60)]);
-        (score.bars[1].metre, score.bars[1].length) = (Metre { count: 6, unit: 8 }, Quarters(3.0));
-        let points = [(0.0, 0.0), (2.0, 4.0), (4.0, 7.0)];
-        let map = TimeMap::through(points.map(|(t, q)| (Seconds(t), Quarters(q)))).unwrap();
-        let over = |from, to| tempo(&score, &map, Quarters(from)..Quarters(to));
-        assert_eq!([over(1.0, 4.0), over(4.0, 7.0), over(0.0, 7.0)], [120.0, 60.0, 90.0]);
-    }
 
     #[test]
     fn the_sheet_has_the_keys_of_the_json_and_its_clock_passes_midnight() {

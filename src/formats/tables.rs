@@ -5,7 +5,6 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::csv_text;
-use super::sheet::tempo;
 use crate::score::Score;
 use crate::take::{Check, Finding, PlacedNote, Slip, SlipKind, TakeSnapshot, Timing};
 use crate::time::Quarters;
@@ -90,7 +89,6 @@ pub fn write_bars(out: &mut dyn Write, scores: &[Arc<Score>], take: &TakeSnapsho
             let bar = &score.bars[checked.index];
             let span: Range<Quarters> = bar.start.max(covered.start)..bar.end().min(covered.end);
             let (slips, tally) = (check.slips_in(&checked.span), check.tally(&checked.span));
-            let written = slips.iter().filter(|slip| slip.note.is_some());
             table.write_record([
                 &*csv_text(&score.name),
                 &format!("{number}"),
@@ -98,8 +96,8 @@ pub fn write_bars(out: &mut dyn Write, scores: &[Arc<Score>], take: &TakeSnapsho
                 &format!("{:.6}", span.start.0),
                 &format!("{:.4}", pass.map.time_at(span.start).0),
                 &format!("{:.4}", pass.map.time_at(span.end).0),
-                &format!("{:.1}", tempo(score, &pass.map, span)),
-                &written.filter(|slip| slip.is_sure()).count().to_string(),
+                &format!("{:.1}", pass.tempo(score, span)),
+                &tally.sure_notes.to_string(),
                 &format!("{:.3}", checked.confidence),
                 tally.finding().key(),
                 &tally.possible.to_string(),

@@ -20,7 +20,7 @@ pub fn run(files: &[PathBuf]) -> Result<()> {
             "there is no display for the window; `attacca --help` tells what works without";
         return Err(Error::Refused(advice.into()));
     }
-    let home = dirs::data_local_dir().unwrap_or_else(std::env::temp_dir).join("attacca");
+    let home = crate::logging::data_folder();
     let viewport = ViewportBuilder::default()
         .with_app_id("attacca")
         .with_icon(eframe::icon_data::from_png_bytes(ICON).unwrap_or_default())

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::editor::{Editor, Lane};
-use crate::take::{Finding, Pass, Slip, SlipKind, Standing, Tally};
+use crate::take::{Finding, Slip, SlipKind, Standing, Tally};
 use crate::time::Seconds;
 
 /// "1:04.210", or "1:02:04.210", with `decimals` places.
@@ -51,22 +51,6 @@ pub fn file_name(path: &Path) -> String {
 pub fn project_name(editor: &Editor) -> String {
     let stem = editor.path().and_then(Path::file_stem);
     stem.map_or("Untitled".into(), |stem| stem.to_string_lossy().into_owned())
-}
-
-pub fn time_through(pass: &Pass) -> Option<String> {
-    pass.time_through.map(|time| match time {
-        1 => "1st time".into(),
-        2 => "2nd time".into(),
-        3 => "3rd time".into(),
-        _ => format!("{time}th time"),
-    })
-}
-
-/// The mean, in the beat of the pass's first bar.
-pub fn tempo(lane: &Lane) -> String {
-    let (positions, times) = (lane.positions(), lane.times());
-    let beats = (positions.end - positions.start) / lane.score.bar_at(positions.start).metre.beat();
-    format!("{:.0} beats a minute", beats * 60.0 / (times.end - times.start).0)
 }
 
 pub fn slip(lane: &Lane, slip: &Slip) -> String {

@@ -82,7 +82,13 @@ fn align_by_choice(
             align::hear_slips(evidence, &scores[pass.score], &corrections.anchors, pass);
         }
     }
-    Ok(Aligned { inputs, alignment: Arc::new(renumbered(found, |index| ids[index])), warnings })
+    let contents = crate::project::Contents::of(&inputs.source);
+    Ok(Aligned {
+        inputs,
+        alignment: Arc::new(renumbered(found, |index| ids[index])),
+        warnings,
+        contents,
+    })
 }
 
 /// The aligner numbers the scores that it is given; the project's ids skip removed ones.
@@ -122,7 +128,13 @@ pub fn align_heard(
         };
         renumbered(found, |index| ids[index])
     };
-    Ok(Aligned { inputs, alignment: Arc::new(alignment), warnings: evidence.warnings().to_vec() })
+    let contents = crate::project::Contents::of(&inputs.source);
+    Ok(Aligned {
+        inputs,
+        alignment: Arc::new(alignment),
+        warnings: evidence.warnings().to_vec(),
+        contents,
+    })
 }
 
 /// The costs of a take against one of the project's scores, under the take's published method.

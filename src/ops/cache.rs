@@ -75,8 +75,8 @@ pub fn entry_name(source: &Source, kind: &str) -> Option<String> {
         .iter()
         .map(|files| files.iter().map(|path| stamp(path)).collect())
         .collect();
-    let described = serde_json::to_vec(&(env!("CARGO_PKG_VERSION"), stamps?)).ok()?;
-    Some(format!("{}.{kind}", blake3::hash(&described)))
+    let described = format!("{:?}", (env!("CARGO_PKG_VERSION"), stamps?));
+    Some(format!("{}.{kind}", blake3::hash(described.as_bytes())))
 }
 
 /// The date catches a small repair to a file, between the blocks that its content hash reads.

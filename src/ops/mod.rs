@@ -31,7 +31,7 @@ pub use sorting::{Found, Sorted, read_scores, read_takes, sort_paths};
 pub use tables::TableFiles;
 #[cfg(feature = "gui")]
 pub use {
-    crate::project::Opened,
+    crate::project::{Opened, autosave},
     aligning::{align_heard, cost_matrix},
     analyze::{performances, sound},
     editing::{export_tables, peaks, relink},

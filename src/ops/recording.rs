@@ -43,6 +43,7 @@ pub fn begin_take(
                 NewTake {
                     name,
                     source,
+                    contents: Default::default(),
                     rate,
                     length: Samples(0),
                     time_of_day: None,

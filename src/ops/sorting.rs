@@ -11,7 +11,7 @@ use crate::audio::{Metadata, Reader, Source, files_in, find_takes, looks_like_au
 use crate::error::{Error, Result};
 use crate::files::{has_extension, resolved};
 use crate::progress::Progress;
-use crate::project::{self, Decisions, NewTake, ScoreOrigin, Slate};
+use crate::project::{self, Contents, Decisions, NewTake, ScoreOrigin, Slate};
 use crate::score::{Score, looks_like_score};
 use crate::take::TakeId;
 
@@ -181,7 +181,8 @@ fn read_headers(name: String, source: Source) -> Result<(NewTake, Option<String>
     let slate = Slate { file_stem: None, track_names };
     let is_number = |name: &str| name.bytes().all(|byte| byte.is_ascii_digit());
     let slated = take_name.map(|name| if is_number(&name) { format!("Take {name}") } else { name });
-    Ok((NewTake { name, source, rate, length, time_of_day, slate }, slated))
+    let contents = Contents::of(&source);
+    Ok((NewTake { name, source, contents, rate, length, time_of_day, slate }, slated))
 }
 
 /// Our own exports are no scores, nor are the PDFs and recorders' XML files beside the takes.

@@ -1,16 +1,16 @@
 //! Writing the takes' tables into a folder.
 
 use std::collections::{HashMap, HashSet};
+use std::fmt::Debug;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use serde::Serialize;
 use serde_json::{Value, json};
 
 use crate::error::Result;
 use crate::files::{Inputs, with_ending, write_whole};
 use crate::formats::{file_name, write_bars, write_flaws, write_midi, write_notes};
-use crate::project::{Content, Decisions, Take};
+use crate::project::{Contents, Decisions, Take};
 use crate::score::Score;
 use crate::take::{TakeId, TakeSnapshot};
 
@@ -109,13 +109,13 @@ fn made_from(decisions: &Decisions, take: &Take) -> Value {
         "version": env!("CARGO_PKG_VERSION"),
         "method": take.method,
         "scores": Vec::from_iter(decisions.live_scores().map(score)),
-        "take": Vec::from_iter(take.files().map(|path| Content::of(path).ok())),
+        "take": digest(&Contents::of(&take.source)),
         "corrections": digest(&(&take.corrections, &take.review)),
     })
 }
 
-fn digest(value: &impl Serialize) -> Option<String> {
-    Some(blake3::hash(&serde_json::to_vec(value).ok()?).to_string())
+fn digest(value: &impl Debug) -> String {
+    blake3::hash(format!("{value:?}").as_bytes()).to_string()
 }
 
 /// The stem of a take's one file, or else what its files are called together.

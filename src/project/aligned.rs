@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::score::MusicKey;
-use super::{Decisions, ScoreId, ScoreOrigin, Take};
+use super::{Contents, Decisions, ScoreId, ScoreOrigin, Take};
 use crate::align::Method;
 use crate::audio::Source;
 use crate::take::{Alignment, Corrections};
@@ -28,6 +28,8 @@ pub struct Aligned {
     pub alignment: Arc<Alignment>,
     /// What was wrong with the take's files.
     pub warnings: Vec<String>,
+    /// What those files held when they were aligned.
+    pub contents: Contents,
 }
 
 impl Decisions {

@@ -11,9 +11,11 @@ use crate::take::TakeId;
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Decisions {
-    /// Indexed by `ScoreId`: a removed score keeps its place.
+    /// The scores, indexed by `ScoreId`: a removed score keeps its place.
     pub scores: Vec<ProjectScore>,
-    /// In the order that the user sees them.
+    /// The id of every score once, in the order in which they are listed and rendered.
+    pub score_order: Vec<ScoreId>,
+    /// The takes, in the order that the user sees them.
     pub takes: Vec<Arc<Take>>,
     pub comps: Vec<Arc<Comp>>,
     /// How many takes were ever added, so that no id is given twice.
@@ -23,13 +25,21 @@ pub struct Decisions {
 impl Decisions {
     pub fn add_score(&mut self, score: Score, origin: ScoreOrigin) -> ScoreId {
         self.scores.push(ProjectScore::new(score, origin));
-        self.scores.len() - 1
+        *self.score_order.push_mut(self.scores.len() - 1)
     }
 
-    /// The scores that were not removed.
+    /// Adds the movement that follows `earlier` in the same file.
+    pub fn add_movement_after(&mut self, earlier: ScoreId, score: Score) -> ScoreId {
+        let id = self.add_score(score, self.scores[earlier].origin.clone());
+        let place = self.score_order.iter().take_while(|other| **other != earlier).count();
+        self.score_order[place + 1..].rotate_right(1);
+        id
+    }
+
+    /// The scores that were not removed, in their order.
     pub fn live_scores(&self) -> impl Iterator<Item = (ScoreId, &Arc<Score>)> {
-        let live = self.scores.iter().enumerate().filter(|(_, entry)| !entry.removed);
-        live.map(|(id, entry)| (id, entry.score()))
+        let kept = self.score_order.iter().filter(|id| !self.scores[**id].removed);
+        kept.map(|&id| (id, self.scores[id].score()))
     }
 
     /// Every score, for code that looks up a pass's `score` in a slice.

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Aligned, NewTake, Project, ScoreOrigin, Slate};
+use super::{Aligned, Contents, NewTake, Project, ScoreOrigin, Slate};
 use crate::audio::Source;
 use crate::score::{Note, Score};
 use crate::take::{Alignment, Pass, Pitch, PlacedNote, Status, Timing, Trace};
@@ -61,9 +61,11 @@ pub fn made_up(folder: &Path, takes: usize, notes: usize, seed: u64) -> Project 
             flaws: Vec::new(),
             unwritten: Vec::new(),
         };
+        let source = Source::file(path);
         let id = project.edit().add_take(NewTake {
             name: format!("Take {number}"),
-            source: Source::file(path),
+            contents: Contents::of(&source),
+            source,
             rate: RATE,
             length: Samples::at(duration, RATE),
             time_of_day: Some(Seconds(36_000.0)),
@@ -71,7 +73,9 @@ pub fn made_up(folder: &Path, takes: usize, notes: usize, seed: u64) -> Project 
         });
         let inputs = project.decisions.align_inputs(&project.decisions.takes[number]);
         let alignment = Arc::new(Alignment { passes: vec![pass], duration });
-        project.set_aligned(id, Arc::new(Aligned { inputs, alignment, warnings: Vec::new() }));
+        let contents = Contents::of(&inputs.source);
+        let aligned = Aligned { inputs, alignment, warnings: Vec::new(), contents };
+        project.set_aligned(id, Arc::new(aligned));
     }
     project
 }

@@ -16,32 +16,32 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use aligned::{AlignInputs, Aligned};
-pub use content::Content;
+pub use content::{Content, Contents};
 pub use decisions::Decisions;
 #[cfg(feature = "gui")]
 pub use file::Opened;
-pub use file::{open, save};
+pub use file::{autosave, open, save};
 #[cfg(feature = "bench")]
 pub use made_up::made_up;
 pub use score::{ProjectScore, ScoreId, ScoreOrigin};
 pub use take::{NewTake, Slate, Take};
 
-use crate::take::{Alignment, Material, SharedDeviations, TakeId};
+use crate::take::{Alignment, Check, Coverage, Material, SharedDeviations, TakeId};
 use crate::time::Samples;
 
 pub const EXTENSION: &str = "attacca";
 
-/// A clone shares nearly everything, so a job can take one along.
+/// The decisions and the alignments. A clone shares nearly everything, so a job can take one along.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Project {
-    /// Undo swaps this and nothing else.
+    /// All that the user decided. Undo swaps this and nothing else.
     pub decisions: Arc<Decisions>,
     /// The take that is being recorded, whose file is not yet fit to be read.
     pub growing: Option<TakeId>,
-    /// Those of removed takes stay, for undo, but are not saved.
+    /// The latest result for each take. Those of removed takes stay, for undo, but are not saved.
     aligned: HashMap<TakeId, Arc<Aligned>>,
-    /// What each file held when the project was opened, kept for those that have gone missing.
-    contents: Arc<HashMap<PathBuf, Content>>,
+    /// A number for each result that no other has, by which an autosave knows what it has written.
+    stamps: HashMap<TakeId, u64>,
     deviations: deviations::KeptDeviations,
 }
 
@@ -63,14 +63,26 @@ impl Project {
 
     pub fn set_aligned(&mut self, take: TakeId, aligned: Arc<Aligned>) {
         self.aligned.insert(take, aligned);
+        self.stamps.insert(take, fastrand::u64(..));
     }
 
-    /// Its files have changed, so all that was found in them is void.
+    /// Notes that a take's files have changed, which voids all that was found in them.
     pub fn note_growth(&mut self, id: TakeId, length: Samples) {
-        let Some(take) = self.decisions.take(id).cloned() else { return };
         self.aligned.remove(&id);
-        Arc::make_mut(&mut self.contents).retain(|path, _| take.files().all(|own| own != path));
-        self.edit().take_mut(id).into_iter().for_each(|take| take.length = length);
+        if let Some(take) = self.edit().take_mut(id) {
+            (take.length, take.contents) = (length, Contents::default());
+        }
+    }
+
+    /// Each of a take's files, with what it held when it was aligned, or else when it was added.
+    fn files_of<'a>(
+        &'a self,
+        take: &'a Take,
+    ) -> impl Iterator<Item = (&'a PathBuf, Option<&'a Content>)> {
+        let aligned = self.aligned(take.id).map(|aligned| &aligned.contents);
+        take.files().enumerate().map(move |(file, path)| {
+            (path, aligned.and_then(|held| held.get(file)).or(take.contents.get(file)))
+        })
     }
 
     /// The scores and takes as comping and playback see them.
@@ -79,6 +91,18 @@ impl Project {
         let takes =
             takes.map(|take| take.snapshot(self.alignment(take.id).cloned(), deviations.clone()));
         Material { scores: self.decisions.scores_by_id(), takes: takes.collect() }
+    }
+
+    /// How well the takes that are not hidden cover a score.
+    pub fn coverage(&self, id: ScoreId) -> Coverage {
+        let (score, deviations) = (self.decisions.scores[id].score(), self.deviations());
+        let mut checks = Vec::new();
+        for take in self.decisions.takes.iter().filter(|take| !take.hidden) {
+            let passes = self.alignment(take.id).into_iter().flat_map(|found| &found.passes);
+            let own = passes.filter(|pass| pass.score == id);
+            checks.extend(own.map(|pass| Check::of(score, pass, &take.review, &deviations)));
+        }
+        Coverage::of(score, &checks)
     }
 
     /// What nearly every pass of the aligned takes does alike.

@@ -1,6 +1,6 @@
 //! Finding a project's missing files again.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -16,18 +16,18 @@ impl Project {
         candidates: &[PathBuf],
         progress: &Progress,
     ) -> Result<Vec<(PathBuf, PathBuf)>> {
-        let files = self.decisions.takes.iter().flat_map(|take| take.files());
-        let missing: BTreeSet<_> = files.filter(|path| !path.is_file()).collect();
+        let files = self.decisions.takes.iter().flat_map(|take| self.files_of(take));
+        let missing: BTreeMap<_, _> = files.filter(|(path, _)| !path.is_file()).collect();
         let sizes: Vec<_> =
             candidates.iter().map(|path| path.metadata().ok().map(|file| file.len())).collect();
         let mut moves = Vec::new();
-        for (done, &old) in missing.iter().enumerate() {
+        for (done, (&old, &content)) in missing.iter().enumerate() {
             progress.report(done as f32 / missing.len() as f32)?;
-            let is_it = |(new, size): &(&PathBuf, &Option<u64>)| match self.contents.get(old) {
+            let is_it = |(new, size): &(&PathBuf, &Option<u64>)| match content {
                 Some(saved) => {
                     **size == Some(saved.bytes) && Content::of(new).is_ok_and(|new| new == *saved)
                 }
-                // It went missing before the project was first saved.
+                // It went missing before it was read to its end.
                 None => new.file_name() == old.file_name(),
             };
             let matches = candidates.iter().zip(&sizes).filter(is_it).map(|(new, _)| new);
@@ -41,7 +41,8 @@ impl Project {
 
     /// Whether `find_missing` knows the file by more than its name.
     pub fn knows_content_of(&self, file: &Path) -> bool {
-        self.contents.contains_key(file)
+        let mut files = self.decisions.takes.iter().flat_map(|take| self.files_of(take));
+        files.any(|(path, content)| path == file && content.is_some())
     }
 
     /// Points the takes from each old path to the new one, keeping their alignments.

@@ -3,20 +3,22 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
+use super::Contents;
 use crate::align::Method;
 use crate::audio::Source;
 use crate::take::{Alignment, Corrections, Review, SharedDeviations, TakeId, TakeSnapshot};
 use crate::time::{Samples, Seconds};
 
+/// One recording of a project.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Take {
     pub id: TakeId,
     pub name: String,
     pub source: Source,
+    /// What its files held when it was added.
+    pub contents: Contents,
     pub rate: u32,
-    /// As the headers told when it was added; zero if they did not.
+    /// Its length as the headers told when it was added; zero if they did not.
     pub length: Samples,
     /// The recorder's clock at the first sample, from midnight.
     pub time_of_day: Option<Seconds>,
@@ -34,6 +36,7 @@ pub struct Take {
 pub struct NewTake {
     pub name: String,
     pub source: Source,
+    pub contents: Contents,
     pub rate: u32,
     pub length: Samples,
     pub time_of_day: Option<Seconds>,
@@ -41,12 +44,11 @@ pub struct NewTake {
 }
 
 /// What a take keeps of a recorder's names.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Slate {
     /// What its files are called, where the take is named by scene and take instead.
     pub file_stem: Option<String>,
-    /// One for each channel, some perhaps empty; none if the files name none.
+    /// The name of each channel, some perhaps empty; none if the files name none.
     pub track_names: Vec<String>,
 }
 
@@ -58,11 +60,12 @@ impl NewTake {
 
 impl Take {
     pub(super) fn new(id: TakeId, new: NewTake) -> Self {
-        let NewTake { name, source, rate, length, time_of_day, slate } = new;
+        let NewTake { name, source, contents, rate, length, time_of_day, slate } = new;
         Self {
             id,
             name,
             source,
+            contents,
             rate,
             length,
             time_of_day,

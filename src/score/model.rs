@@ -1,11 +1,9 @@
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
-
 use crate::time::{Quarters, Seconds, TimeMap};
 
 /// A piece of music as written, with its repeats folded.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Score {
     pub(crate) name: String,
     pub(crate) parts: Vec<Part>,
@@ -23,7 +21,7 @@ pub struct Score {
     pub(crate) warnings: Vec<String>,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Part {
     pub name: String,
     /// General MIDI program, from 0.
@@ -33,7 +31,7 @@ pub struct Part {
 }
 
 /// Tied notes are one note.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Note {
     /// A grace note has the position of the note that it leads to.
     pub start: Quarters,
@@ -49,8 +47,7 @@ pub struct Note {
     pub ornament: Option<Ornament>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Ornament {
     /// A trill, mordent or turn: the note and its neighbours.
     Trill,
@@ -58,7 +55,7 @@ pub enum Ornament {
     Arpeggio,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Bar {
     pub start: Quarters,
     /// Shorter than the metre in a pickup or a split bar.
@@ -70,7 +67,7 @@ pub struct Bar {
 }
 
 /// A time signature: 6/8 has a count of 6 and a unit of 8.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Metre {
     pub count: u16,
     pub unit: u16,
@@ -79,15 +76,14 @@ pub struct Metre {
 /// A written way on other than straight ahead: on reaching `from`, players may go on at `to`.
 ///
 /// A repeat is listed once for each time that it is taken: twice for a passage played three times.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Jump {
     pub from: Quarters,
     pub to: Quarters,
     pub kind: JumpKind,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum JumpKind {
     Repeat,
     /// Over an ending, to a later one.

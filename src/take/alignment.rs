@@ -1,14 +1,12 @@
-//! What aligning a take gives.
+//! A take's alignment: its passes, and what was heard of their notes.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
-
 use crate::time::{Quarters, Seconds, TimeMap};
 
 /// A take's passes, in order of time. A take of other music, or of talk, has none.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Alignment {
     pub(crate) passes: Vec<Pass>,
     /// The length of the whole take.
@@ -16,27 +14,28 @@ pub struct Alignment {
 }
 
 /// One continuous forward stretch of a take through one score.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Pass {
     /// Index into the scores that the take was aligned to.
     pub(crate) score: usize,
-    /// From the first onset to the end of the last chord. Passes never overlap in time.
+    /// Time against position, from the first onset to the end of the last chord. Passes never overlap in time.
     pub(crate) map: TimeMap,
     /// Every written note of the pass, in the score's order.
     pub(crate) notes: Vec<PlacedNote>,
-    /// One for each of `Score::bars_in(map.positions())`: the chance that it starts within 100 ms.
+    /// For each bar that the pass touches, the chance that its start is right to within 100 ms.
     pub(crate) bar_confidence: Vec<f32>,
     pub(crate) confidence: f32,
-    /// Passes played without a break, as through a repeat, share this number. From 0.
+    /// The number of its run, from 0. Passes played without a break, as through a repeat, share it.
     pub(crate) run: usize,
-    /// 1 for the first time through, 2 for the second; none in a run with no repeat.
+    /// The time through at the jump that began it, from 1; none in a run with no repeat. For any
+    /// one position, ask [`Alignment::time_through`].
     pub(crate) time_through: Option<u8>,
     pub(crate) pitch: Pitch,
     /// The played tempo over the marked one: 0.5 is practice at half tempo.
     pub(crate) pace: f32,
     /// Other places where the same music stands, and which the context does not rule out.
     pub(crate) alternatives: Vec<Place>,
-    /// In order of time.
+    /// Extra notes, noises and clipping, in order of time.
     pub(crate) flaws: Vec<Flaw>,
     /// Stretches of music that the score lacks, in order of time: a cadenza between two chords, or
     /// what is played without a stop before the first chord or after the last.
@@ -46,6 +45,25 @@ pub struct Pass {
 }
 
 impl Pass {
+    /// A pass along `map` at the written pitch and pace, of whose notes nothing is known yet.
+    pub fn along(score: usize, map: TimeMap) -> Self {
+        Self {
+            score,
+            map,
+            notes: Vec::new(),
+            bar_confidence: Vec::new(),
+            confidence: 1.0,
+            run: 0,
+            time_through: None,
+            pitch: Pitch { cents: 0.0, drift_cents: 0.0 },
+            pace: 1.0,
+            alternatives: Vec::new(),
+            flaws: Vec::new(),
+            unwritten: Vec::new(),
+            match_scores: BTreeMap::new(),
+        }
+    }
+
     /// The times of all that is played in the pass, with the unwritten music at its ends.
     pub fn playing(&self) -> Range<Seconds> {
         let join = |all: Range<Seconds>, one: &Range<Seconds>| {
@@ -60,19 +78,17 @@ pub const POSSIBLE_SLIP: f32 = 0.25;
 pub const SURE_SLIP: f32 = 0.75;
 
 /// Something heard in a pass that the score doesn't have.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Flaw {
     pub time: Seconds,
-    #[serde(flatten)]
     pub kind: FlawKind,
     /// The chance that it is really there; at least `POSSIBLE_SLIP`.
     pub chance: f32,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(tag = "kind", rename_all = "snake_case")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum FlawKind {
-    /// The pitch is as it would be written.
+    /// A note that the score lacks, with its pitch as it would be written.
     ExtraNote {
         pitch: u8,
     },
@@ -82,18 +98,18 @@ pub enum FlawKind {
 }
 
 /// Where a pass could start instead.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Place {
     pub score: usize,
     pub position: Quarters,
 }
 
 /// How a pass sounds against the written pitch.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Pitch {
-    /// From the written pitch at A = 440 Hz, with tuning and transposition together.
+    /// The distance from the written pitch at A = 440 Hz, with tuning and transposition together.
     pub cents: f32,
-    /// From the start of the pass to its end; negative when it goes flat.
+    /// The change from the start of the pass to its end; negative when it goes flat.
     pub drift_cents: f32,
 }
 
@@ -117,26 +133,27 @@ impl Pitch {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+/// A written note as one pass plays it.
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct PlacedNote {
     /// Index into the score's notes.
     pub note: usize,
-    /// For a missed note, when it was due.
+    /// When it begins, or for a missed note, when it was due.
     pub onset: Seconds,
     pub end: Seconds,
     pub timing: Timing,
     pub status: Status,
     /// The chance that the note is wrong or missed, by this pass alone.
     pub slip_chance: f32,
-    /// None for a note that was not listened for.
+    /// What was heard of it; none for a note that was not listened for.
     pub trace: Option<Trace>,
 }
 
 /// What was heard where a note was due, in tenths of a sure onset. Takes are compared by it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Trace {
     pub own: u8,
-    /// Of the clearest unwritten note within a tone.
+    /// The strength of the clearest unwritten note within a tone.
     pub rival: u8,
 }
 
@@ -148,8 +165,7 @@ impl PlacedNote {
 }
 
 /// Where an onset's time comes from.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Timing {
     Heard,
     Interpolated,
@@ -157,8 +173,7 @@ pub enum Timing {
 }
 
 /// What checking a written note found.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Status {
     /// No slip was found.
     Played,

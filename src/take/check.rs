@@ -1,17 +1,16 @@
-//! What is known of how well a pass was played. The window, the comp, the tables and the command
-//! line all ask here, and so give one answer.
+//! What is known of how well a pass was played, bar by bar.
 
 use std::ops::Range;
 
 use super::slips::slips;
-use super::tally::{Finding, Tally};
+use super::tally::{Finding, Standing, Tally};
 use super::{
     Mark, Pass, PlacedNote, Review, SharedDeviations, Slip, Status, TakeSnapshot, Verdict,
 };
 use crate::score::{Note, Score};
 use crate::time::{Quarters, Seconds};
 
-/// Most bars that are badly placed have a confidence below this.
+/// The confidence below which an alignment is doubtful. Most badly placed bars lie below it.
 pub const DOUBTFUL: f32 = 0.5;
 /// Realigning moves a mark's ends a little. Within this distance, and this share of the mark's
 /// length, an end is taken to lie on the bar line.
@@ -21,9 +20,9 @@ const SPILL_SHARE: f64 = 0.2;
 /// A pass's slips, and the state of each of its bars. The default has checked nothing.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Check {
-    /// Sure and possible ones, with the flaws, in the score's order.
+    /// The sure and possible slips, with the flaws, in the score's order.
     pub slips: Vec<Slip>,
-    /// One for each bar that the pass touches.
+    /// The state of each bar that the pass touches.
     pub bars: Vec<BarCheck>,
     /// The positions of the nearest written notes that the pass lacks, before it and after it.
     lacks: [Option<Quarters>; 2],
@@ -39,8 +38,9 @@ pub struct BarCheck {
     pub confidence: f32,
     /// Why its notes could not be checked; none if they were.
     pub obstacle: Option<Obstacle>,
-    /// Bad if the user marked any of it bad, and good if they marked all of it good.
+    /// The user's verdict: bad if any of the bar is marked bad, and good if all is marked good.
     pub verdict: Option<Verdict>,
+    pub standing: Standing,
 }
 
 /// Why a bar's notes could not be checked.
@@ -79,12 +79,12 @@ impl Check {
                 is_unheard = 2 * unchecked > all;
             }
             let confidence = pass.bar_confidence.get(nth).copied().unwrap_or(pass.confidence);
-            let obstacle = (confidence < DOUBTFUL)
+            let obstacle = is_doubtful(confidence)
                 .then_some(Obstacle::Doubt)
                 .or(score.stand_in.then_some(Obstacle::StandIn))
                 .or(is_unheard.then_some(Obstacle::Unheard));
             let verdict = verdict(&marks, span.start.max(covered.start)..span.end.min(covered.end));
-            BarCheck { index, span, confidence, obstacle, verdict }
+            BarCheck { index, span, confidence, obstacle, verdict, standing: Standing::NotChecked }
         });
         let bars = bars.collect();
         let before = pass.notes.first().and_then(|first| {
@@ -96,7 +96,18 @@ impl Check {
             score.notes[last.note..].iter().filter(is_played).find(|note| note.start > start)
         });
         let lacks = [before, after].map(|note| note.map(|note| note.start));
-        Self { slips: slips(score, pass, review, deviations), bars, lacks }
+        let mut check = Self { slips: slips(score, pass, review, deviations), bars, lacks };
+        for index in 0..check.bars.len() {
+            check.bars[index].standing = check.tally(&check.bars[index].span).standing();
+        }
+        check
+    }
+
+    /// The stretches of `pass` in which `obstacle` kept the notes from being checked.
+    pub fn hindered_by(&self, obstacle: Obstacle, pass: &Pass) -> Vec<Range<Quarters>> {
+        let (bars, own) = (self.bars.iter(), pass.map.positions());
+        let hindered = bars.filter(|bar| bar.obstacle == Some(obstacle));
+        joined(hindered.map(|bar| bar.span.start.max(own.start)..bar.span.end.min(own.end)))
     }
 
     /// The bar that holds `position`, or the nearest that the pass touches.
@@ -165,6 +176,22 @@ impl TakeSnapshot {
     pub fn check(&self, score: &Score, pass: &Pass) -> Check {
         Check::of(score, pass, &self.review, &self.deviations)
     }
+}
+
+pub fn is_doubtful(confidence: f32) -> bool {
+    confidence < DOUBTFUL
+}
+
+/// Spans that are in order, with those that touch made one.
+pub fn joined(spans: impl Iterator<Item = Range<Quarters>>) -> Vec<Range<Quarters>> {
+    let mut all: Vec<Range<Quarters>> = Vec::new();
+    for span in spans {
+        match all.last_mut() {
+            Some(last) if span.start <= last.end + Score::SAME_POSITION => last.end = span.end,
+            _ => all.push(span),
+        }
+    }
+    all
 }
 
 /// The positions of a pass that a mark covers; none if it lies outside the pass.

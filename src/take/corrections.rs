@@ -2,13 +2,10 @@
 
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
-
 use crate::time::{Quarters, Seconds};
 
 /// What every alignment of a take must obey.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Corrections {
     pub anchors: Vec<Anchor>,
     /// No pass runs through these times: one ends there, and another may begin.
@@ -19,7 +16,7 @@ pub struct Corrections {
 }
 
 /// At `time` the take is exactly at `position`.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Anchor {
     pub time: Seconds,
     /// Index into the scores that the take is aligned to.
@@ -28,7 +25,7 @@ pub struct Anchor {
 }
 
 /// `times` is exactly one pass, starting at `start`: a pass that the user added or moved.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Placement {
     pub times: Range<Seconds>,
     pub score: usize,

@@ -1,10 +1,7 @@
 //! The names by which takes and passes are known.
 
-use serde::{Deserialize, Serialize};
-
 /// Names a take for the life of a project, whatever is renamed, reordered or removed.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(transparent)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TakeId(pub u32);
 
 /// A pass, for as long as its take is not aligned again.

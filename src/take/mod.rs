@@ -4,7 +4,9 @@
 mod alignment;
 mod check;
 mod corrections;
+mod coverage;
 mod id;
+mod playing;
 mod review;
 mod slips;
 mod snapshot;
@@ -15,10 +17,12 @@ pub use alignment::{
     Alignment, Flaw, FlawKind, POSSIBLE_SLIP, Pass, Pitch, Place, PlacedNote, SURE_SLIP, Status,
     Timing, Trace,
 };
-pub use check::{Check, DOUBTFUL, Obstacle, marked_span};
+pub use check::{Check, DOUBTFUL, Obstacle, is_doubtful, joined, marked_span};
 pub use corrections::{Anchor, Corrections, Placement};
+pub use coverage::{BarCoverage, Coverage};
 pub use id::{PassId, TakeId};
-pub use review::{DismissedSlip, Mark, Review, Verdict};
+pub use playing::nth_time;
+pub use review::{DismissedSlip, Mark, MarkKind, Review, Verdict};
 pub use slips::{SharedDeviations, Slip, SlipKind};
 pub use snapshot::{Material, TakeSnapshot};
 pub use tally::{Finding, Standing, Tally};

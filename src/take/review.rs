@@ -2,36 +2,43 @@
 
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
-
 use crate::time::Seconds;
 
 /// The user's judgement of a take, tied to take time so that it outlives any alignment.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Review {
-    /// From 1 to 5 stars.
+    /// The number of stars, from 1 to 5.
     pub rating: Option<u8>,
     pub marks: Vec<Mark>,
     pub dismissed_slips: Vec<DismissedSlip>,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+/// A stretch of a take that is good or bad.
+#[derive(Debug, Clone, PartialEq)]
 pub struct Mark {
     pub times: Range<Seconds>,
     pub verdict: Verdict,
     pub note: String,
+    pub kind: MarkKind,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+/// Where a mark comes from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum MarkKind {
+    /// The user's opinion of the playing.
+    Judgement,
+    /// Input that was lost while recording. No judgement of the playing overrules it.
+    Dropout,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Verdict {
     Good,
     Bad,
 }
 
-/// A false alarm.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+/// A slip that the user found to be a false alarm.
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct DismissedSlip {
     pub onset: Seconds,
     /// The written MIDI pitch. 0 for a noise or clipping.
@@ -39,17 +46,18 @@ pub struct DismissedSlip {
 }
 
 impl Mark {
-    /// What the note on a stretch of dropped input begins with.
-    pub const DROPOUT: &str = "Input dropped";
+    /// A mark that the user made.
+    pub fn new(times: Range<Seconds>, verdict: Verdict, note: impl Into<String>) -> Self {
+        Self { times, verdict, note: note.into(), kind: MarkKind::Judgement }
+    }
 
-    /// No judgement of the playing overrules such a mark.
     pub fn is_dropout(&self) -> bool {
-        self.verdict == Verdict::Bad && self.note.starts_with(Self::DROPOUT)
+        self.kind == MarkKind::Dropout
     }
 }
 
 impl Review {
-    /// For ranking: an unrated take is a middling one.
+    /// The rating to rank by: an unrated take is a middling one.
     pub fn stars(&self) -> u8 {
         self.rating.unwrap_or(3)
     }

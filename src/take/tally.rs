@@ -62,9 +62,11 @@ impl Standing {
 /// The slips and the bars of a stretch of a pass, counted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Tally {
-    /// Slips and flaws.
+    /// The sure slips and the possible ones, flaws included.
     pub sure: usize,
     pub possible: usize,
+    /// The sure slips that are wrong or missed notes.
+    pub sure_notes: usize,
     /// All the bars, and those not checked, marked good and marked bad.
     pub bars: usize,
     pub unchecked: usize,
@@ -81,6 +83,7 @@ impl Tally {
         Self {
             sure,
             possible: slips.len() - sure,
+            sure_notes: slips.iter().filter(|slip| slip.is_sure() && slip.note.is_some()).count(),
             bars: bars.len(),
             unchecked: bars.iter().filter(|bar| bar.obstacle.is_some()).count(),
             good: marked(Verdict::Good),
@@ -94,7 +97,7 @@ impl Tally {
         Finding::of(self.sure > 0, self.possible > 0, self.bars > 0 && self.unchecked == 0)
     }
 
-    /// The user's word counts before Attacca's.
+    /// How the stretch stands. The user's word counts before Attacca's.
     pub fn standing(&self) -> Standing {
         match self.finding() {
             _ if self.bad > 0 => Standing::MarkedBad,

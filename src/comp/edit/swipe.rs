@@ -40,7 +40,10 @@ pub fn swipe(
     let most = (0..comp.route.legs.len()).map(on).max().filter(|&most| most > 0);
     let times: Vec<usize> =
         (0..comp.route.legs.len()).filter(|&leg| Some(on(leg)) == most).collect();
-    let own = usize::from(lane.pass.time_through.unwrap_or(1)).saturating_sub(1);
+    // The middle of the swipe, since a pass may reach a chord or two beyond its turn.
+    let positions = lane.pass.map.positions();
+    let middle = (span.start.within(&positions) + span.end.within(&positions)) * 0.5;
+    let own = lane.take.alignment.time_through(pass.pass, middle) - 1;
     let leg = leg.or(times.get(own).or(times.last()).copied());
     let inside = |step: &Step| Some(step.leg) == leg && swiped(step);
     let (Some(first), Some(last)) = (steps.iter().position(inside), steps.iter().rposition(inside))

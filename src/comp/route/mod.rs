@@ -4,14 +4,11 @@ pub mod played;
 
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
-
 use crate::score::{Jump, JumpKind, Score};
 use crate::time::Quarters;
 
 /// Forward stretches of a score, with a jump between each and the next.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(transparent)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Route {
     pub legs: Vec<Range<Quarters>>,
 }
@@ -92,7 +89,7 @@ impl Route {
     }
 
     /// How often the route has been through `position` before `leg`.
-    pub fn time_through(&self, leg: usize, position: Quarters) -> usize {
+    pub fn times_before(&self, leg: usize, position: Quarters) -> usize {
         self.legs_through(position).filter(|earlier| *earlier < leg).count()
     }
 

@@ -122,7 +122,7 @@ impl Ways<'_> {
     /// signs those over bars that have not been played.
     fn odd_jumps(&self, route: &Route) -> usize {
         let is_odd = |&(leg, from, to): &(usize, Quarters, Quarters)| {
-            !self.score.jumps.is_empty() || to > from && route.time_through(leg, from) == 0
+            !self.score.jumps.is_empty() || to > from && route.times_before(leg, from) == 0
         };
         route.unwritten_jumps(self.score).filter(is_odd).count()
     }

@@ -41,7 +41,7 @@ pub fn steps(route: &Route, chords: &Chords) -> Vec<Step> {
     let step = |leg, chord: usize| Step {
         chord,
         leg,
-        time: route.time_through(leg, chords.list[chord].position),
+        time: route.times_before(leg, chords.list[chord].position),
         is_repeated: route.legs_through(chords.list[chord].position).nth(1).is_some(),
     };
     legs.flat_map(|(leg, span)| chords.within(span).map(move |chord| step(leg, chord))).collect()

@@ -1,8 +1,9 @@
 //! A slip was found, none was found, or the notes could not be checked.
 
 use crate::comp::fixture::{Studio, bars, score, spoil, uncheck};
+use crate::comp::{Clip, Comp, faults};
 use crate::score::Score;
-use crate::take::{Check, Finding, Flaw, FlawKind, Standing, Verdict};
+use crate::take::{Check, Coverage, Finding, Flaw, FlawKind, Standing, Verdict};
 use crate::time::{Quarters, Seconds};
 
 fn check(studio: &Studio) -> Check {
@@ -60,4 +61,27 @@ fn the_notes_of_a_cadenza_are_not_extra_but_a_cough_in_it_counts() {
     let kinds = [FlawKind::ExtraNote { pitch: 72 }, FlawKind::Noise];
     pass.flaws = kinds.map(|kind| Flaw { time, kind, chance: 1.0 }).into();
     assert_eq!(check(&studio).slips.iter().map(|slip| slip.pitch).collect::<Vec<_>>(), [None]);
+}
+
+#[test]
+fn the_bars_without_a_clean_pass_are_those_in_which_a_comp_of_it_has_a_fault() {
+    let mut studio = Studio::new(score(8));
+    studio.play(&[bars(0..8)], &[5]);
+    studio.passes(0)[0].bar_confidence[3] = 0.2;
+    spoil(&mut studio.passes(0)[0], 21, 0.4);
+    studio.mark((0, 0), bars(6..7), Verdict::Bad);
+    let (material, take) = (&studio.material, &studio.material.takes[0]);
+    let whole = Clip::within(take, Seconds(0.0)..take.duration());
+    let comp = Comp { clips: vec![whole], ..Studio::comp(&[bars(0..8)]) };
+    let mut faulty: Vec<_> = faults(&comp, material).into_iter().flat_map(|it| it.bars).collect();
+    faulty.sort();
+
+    let score = &material.scores[0];
+    let coverage = Coverage::of(score, [&take.check(score, &take.alignment.passes[0])]);
+    assert_eq!(faulty, [1, 3, 5, 6]);
+    assert_eq!(Vec::from_iter((0..8).filter(|&bar| coverage.bars[bar].clean == 0)), faulty);
+    assert_eq!(
+        coverage.words(score, 9),
+        "No clean pass yet in bars 2, 7. Not checked: bar 4. Possible slips: bar 6"
+    );
 }

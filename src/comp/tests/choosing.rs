@@ -6,7 +6,7 @@ use crate::comp::{
 };
 use crate::progress::Progress;
 use crate::score::Score;
-use crate::take::{DismissedSlip, Flaw, FlawKind, Mark, PassId, TakeId, Verdict};
+use crate::take::{DismissedSlip, Flaw, FlawKind, Mark, MarkKind, PassId, TakeId, Verdict};
 use crate::time::{Quarters, Seconds};
 
 /// Eight bars, a take for each list of slips.
@@ -87,7 +87,7 @@ fn ratings_marks_and_dismissals_are_obeyed() {
         let take = &mut studio.material.takes[take];
         let (map, span) = (&take.alignment.passes[0].map, bars(bar..bar + 1));
         let times = map.time_at(span.start)..map.time_at(span.end);
-        take.review.marks.push(Mark { times, verdict, note: String::new() });
+        take.review.marks.push(Mark::new(times, verdict, ""));
         assert_eq!(sources(&studio, &whole(&studio))[bar as usize * 4..][..4], [0; 4]);
     }
 }
@@ -100,8 +100,8 @@ fn a_good_mark_does_not_bring_in_dropped_input() {
     let (hole, all) = (pass.notes[13].onset, pass.map.times());
     let times = hole - Seconds(0.15)..hole + Seconds(0.15);
     take.review.marks = vec![
-        Mark { times, verdict: Verdict::Bad, note: format!("{}: 5 ms", Mark::DROPOUT) },
-        Mark { times: all, verdict: Verdict::Good, note: String::new() },
+        Mark { kind: MarkKind::Dropout, ..Mark::new(times, Verdict::Bad, "") },
+        Mark::new(all, Verdict::Good, ""),
     ];
     let takes = sources(&studio, &whole(&studio));
     assert_eq!([takes[0], takes[12], takes[13], takes[31]], [1, 0, 0, 1]);

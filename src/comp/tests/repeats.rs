@@ -2,10 +2,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::comp::fixture::{Studio, bars, score};
-use crate::comp::{Clip, Comp, Route, faults, layout, suggest_comp};
+use crate::comp::{Clip, Comp, Route, faults, layout, suggest_comp, swipe};
 use crate::progress::Progress;
 use crate::score::{Jump, JumpKind};
-use crate::take::{PlacedNote, Verdict};
+use crate::take::{PassId, PlacedNote, Verdict};
 use crate::time::{Quarters, Seconds};
 
 fn suggested(studio: &Studio, legs: &[Range<Quarters>]) -> Comp {
@@ -75,4 +75,20 @@ fn a_repeat_comes_from_a_second_take_rather_than_the_same_sound() {
     let comp = suggested(&studio, &[bars(0..8), bars(0..8)]);
     assert_eq!(comp.clips.len(), 2);
     assert_ne!(comp.clips[0].take, comp.clips[1].take);
+}
+
+#[test]
+fn a_swipe_lands_on_the_time_through_that_its_bars_were_played_as() {
+    let legs = [bars(0..4), bars(0..8), bars(4..8)];
+    let mut studio = Studio::new(score(8));
+    studio.play(&legs, &[]);
+    let comp = suggested(&studio, &legs);
+    let take = studio.play(&legs, &[]).id;
+    // The second pass plays A's second time and B's first, and both lie on the second leg.
+    for (pass, swiped, leg) in [(1, 1..3, 1), (1, 5..7, 1), (2, 5..7, 2), (0, 1..3, 0)] {
+        let pass = PassId { take, pass };
+        let edited = swipe(&comp, &studio.material, pass, bars(swiped), None).unwrap();
+        let patch = edited.clips.iter().find(|clip| clip.take == Some(take)).unwrap();
+        assert_eq!(patch.leg, leg, "{pass:?}");
+    }
 }

@@ -193,7 +193,7 @@ fn unwritten_music_stays_and_is_named_unless_it_is_marked_bad() {
     studio.material.takes.remove(0);
     let stretches = studio.passes(0)[0].unwritten.clone();
     for times in [&stretches[0], &stretches[2]] {
-        let mark = Mark { times: times.clone(), verdict: Verdict::Bad, note: String::new() };
+        let mark = Mark::new(times.clone(), Verdict::Bad, "");
         studio.material.takes[0].review.marks.push(mark);
     }
     let comp = suggested(&studio);

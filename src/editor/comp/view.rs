@@ -60,14 +60,14 @@ impl CompView {
         let stretches = layout(&comp, &material);
         let unwritten = Unwritten::in_comp(&comp, &material, &stretches).into_iter();
         let unwritten = unwritten
-            .map(|(stretch, music)| (route.time_through(stretch.leg, music.position()), music));
+            .map(|(stretch, music)| (route.times_before(stretch.leg, music.position()), music));
         let unwritten = unwritten.collect();
         for stretch in stretches {
             for between in turns.windows(2) {
                 let own = &stretch.positions;
                 let positions = own.start.max(between[0])..own.end.min(between[1]);
                 if positions.start < positions.end {
-                    let time = route.time_through(stretch.leg, positions.start);
+                    let time = route.times_before(stretch.leg, positions.start);
                     pieces.push(Piece { time, positions, stretch: stretch.clone() });
                 }
             }

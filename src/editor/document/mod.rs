@@ -315,7 +315,7 @@ impl Editor {
         self.start(
             Job::Autosave,
             Urgency::Now,
-            move |_| ops::save(&project, &path),
+            move |_| ops::autosave(&project, &path),
             |_, saved| saved.or_else(|error| refuse(format!("Can't autosave: {error}"))),
         );
         Ok(())

@@ -54,7 +54,7 @@ impl Editor {
                 let dropouts: Vec<_> = marks.extract_if(.., |mark| mark.is_dropout()).collect();
                 let note = clear(&mut marks, &times).join("; ");
                 marks.extend(dropouts);
-                marks.push(Mark { times, verdict, note });
+                marks.push(Mark::new(times, verdict, note));
                 "the mark"
             }
             Marking::Remove => {
@@ -69,7 +69,7 @@ impl Editor {
                 let Some(mark) = marks.iter_mut().find(|mark| mark.times == times) else {
                     return refuse("Mark the bars as good or bad first");
                 };
-                mark.note = reworded(mark, note.trim());
+                mark.note = note.trim().into();
                 "the note"
             }
         };
@@ -99,15 +99,6 @@ impl Editor {
     }
 }
 
-/// A dropout is known by its note, so the user's words go after those.
-fn reworded(mark: &Mark, note: &str) -> String {
-    if !mark.is_dropout() || note.starts_with(Mark::DROPOUT) {
-        return note.into();
-    }
-    let loss = mark.note.split(';').next().unwrap_or_default();
-    if note.is_empty() { loss.into() } else { format!("{loss}; {note}") }
-}
-
 fn overlaps(mark: &Mark, times: &Range<Seconds>) -> bool {
     mark.times.end.min(times.end) - mark.times.start.max(times.start) > SLIVER
 }
@@ -132,20 +123,8 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_note_on_a_dropout_leaves_it_one() {
-        let (times, note) = (Seconds(0.0)..Seconds(1.0), "Input dropped: 5 ms; cable?".into());
-        let mark = Mark { times, verdict: Verdict::Bad, note };
-        assert_eq!(reworded(&mark, "the disk"), "Input dropped: 5 ms; the disk");
-        assert_eq!(reworded(&mark, ""), "Input dropped: 5 ms");
-    }
-
-    #[test]
     fn clearing_trims_marks_and_hands_back_the_notes_that_lose_theirs() {
-        let mark = |start, end, note: &str| Mark {
-            times: Seconds(start)..Seconds(end),
-            verdict: Verdict::Bad,
-            note: note.into(),
-        };
+        let mark = |start, end, note| Mark::new(Seconds(start)..Seconds(end), Verdict::Bad, note);
         let mut marks = vec![mark(0.0, 4.0, "flat"), mark(4.0, 6.0, "cough"), mark(6.0, 8.0, "")];
         assert_eq!(clear(&mut marks, &(Seconds(2.0)..Seconds(6.01))), ["cough"]);
         assert_eq!(marks, [mark(6.0, 8.0, ""), mark(0.0, 2.0, "flat")]);

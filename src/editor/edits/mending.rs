@@ -134,7 +134,7 @@ impl Editor {
             let rests: Vec<_> = rests.map(Arc::new).collect();
             decisions.comps.extend(rests);
             decisions.scores[id].replace(first);
-            let new = decisions.add_score(second, decisions.scores[id].origin.clone());
+            let new = decisions.add_movement_after(id, second);
             carry(decisions, id, |at| if at < cut { (id, at) } else { (new, at - cut) });
             Ok(())
         })

@@ -189,6 +189,6 @@ pub(in crate::editor) fn absorb(decisions: &mut Decisions, mut new: NewTake) -> 
 fn take_over(decisions: &mut Decisions, id: TakeId, new: NewTake) -> Result<()> {
     let take = decisions.take_mut(id).ok_or(Error::Cancelled)?;
     (take.name, take.source, take.rate, take.length) = (new.name, new.source, new.rate, new.length);
-    take.slate.track_names = new.slate.track_names;
+    (take.contents, take.slate.track_names) = (new.contents, new.slate.track_names);
     Ok(())
 }

@@ -8,7 +8,7 @@ use crate::device::Dropout;
 use crate::editor::{Editor, refuse};
 use crate::error::{Error, Result};
 use crate::score::Score;
-use crate::take::{Alignment, Mark, TakeId, Verdict};
+use crate::take::{Alignment, Mark, MarkKind, TakeId, Verdict};
 use crate::time::Seconds;
 
 /// What a mark covers while no bar is known for it.
@@ -35,7 +35,7 @@ impl Pin {
     fn put(&self, marks: &mut Vec<Mark>) {
         let standing = marks.iter().find(|mark| mark.times == self.times).map(|it| it.verdict);
         let verdict = self.verdict.or(standing).unwrap_or(Verdict::Bad);
-        add(marks, Mark { times: self.times.clone(), verdict, note: self.note.clone() });
+        add(marks, Mark::new(self.times.clone(), verdict, &self.note));
     }
 }
 
@@ -136,7 +136,8 @@ impl Editor {
         let mark = |Dropout { times, lost }: &Dropout| Mark {
             times: (times.start - DROPOUT_MARGIN).max(Seconds(0.0))..times.end + DROPOUT_MARGIN,
             verdict: Verdict::Bad,
-            note: format!("{}: {}", Mark::DROPOUT, loss_told(*lost)),
+            note: format!("Input dropped: {}", loss_told(*lost)),
+            kind: MarkKind::Dropout,
         };
         self.amend_take(id, |take| {
             take.review.marks.retain(|mark| !mark.is_dropout());

@@ -99,6 +99,7 @@ impl Editor {
 
     fn tell_what_is_lacking(&mut self, id: TakeId) {
         let Some(take) = self.decisions().take(id).filter(|_| !self.is_recording()) else { return };
-        self.reply = Some(Reply::Done(format!("{} is aligned. {}.", take.name, self.gaps_told())));
+        self.reply =
+            Some(Reply::Done(format!("{} is aligned. {}.", take.name, self.coverage_words())));
     }
 }

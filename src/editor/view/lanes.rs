@@ -4,12 +4,11 @@ use std::cmp::Reverse;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::coverage::Coverage;
 use crate::editor::Editor;
 use crate::project::{Project, ScoreId, Take};
 use crate::score::Score;
 use crate::take::{
-    Alignment, Check, Mark, Obstacle, Pass, PassId, PlacedNote, SharedDeviations, Standing,
+    Alignment, Check, Coverage, Mark, Obstacle, Pass, PassId, PlacedNote, SharedDeviations,
     marked_span,
 };
 use crate::time::{Quarters, Seconds};
@@ -26,8 +25,6 @@ pub struct Lane {
     pub doubts: Vec<Range<Quarters>>,
     /// Where it is not, and yet the notes were not heard well enough to check them.
     pub unheard: Vec<Range<Quarters>>,
-    /// One for each of the check's bars.
-    standings: Vec<Standing>,
     /// The pass is the follower's, and is only shown: nothing is judged or cut by it.
     pub is_live: bool,
 }
@@ -45,7 +42,7 @@ pub struct Lanes {
     /// Of the takes that are not hidden.
     pub all: Vec<Arc<Lane>>,
     pub rows: Vec<Row>,
-    pub(in crate::editor) coverage: Vec<Coverage>,
+    coverage: Coverage,
     deviations: Arc<SharedDeviations>,
 }
 
@@ -58,21 +55,10 @@ impl Lane {
         deviations: &SharedDeviations,
     ) -> Self {
         let pass = &alignment.passes[index];
-        let (check, covered) =
-            (Check::of(score, pass, &take.review, deviations), pass.map.positions());
-        let [doubts, unheard] = [Obstacle::Doubt, Obstacle::Unheard].map(|obstacle| {
-            let bars = check.bars.iter().filter(|bar| bar.obstacle == Some(obstacle));
-            joined(bars.map(|bar| bar.span.start.max(covered.start)..bar.span.end.min(covered.end)))
-        });
-        let standings = check.bars.iter().map(|bar| check.tally(&bar.span).standing()).collect();
-        Self {
-            check,
-            doubts,
-            unheard,
-            standings,
-            is_live: false,
-            ..Self::live(take, score, alignment, index)
-        }
+        let check = Check::of(score, pass, &take.review, deviations);
+        let [doubts, unheard] =
+            [Obstacle::Doubt, Obstacle::Unheard].map(|obstacle| check.hindered_by(obstacle, pass));
+        Self { check, doubts, unheard, is_live: false, ..Self::live(take, score, alignment, index) }
     }
 
     pub(in crate::editor) fn live(
@@ -81,9 +67,16 @@ impl Lane {
         alignment: &Arc<Alignment>,
         index: usize,
     ) -> Self {
-        let (take, score, alignment) = (take.clone(), score.clone(), alignment.clone());
-        let (check, doubts, unheard, standings) = Default::default();
-        Self { take, score, alignment, index, check, doubts, unheard, standings, is_live: true }
+        Self {
+            take: take.clone(),
+            score: score.clone(),
+            alignment: alignment.clone(),
+            index,
+            check: Check::default(),
+            doubts: Vec::new(),
+            unheard: Vec::new(),
+            is_live: true,
+        }
     }
 
     pub fn pass(&self) -> &Pass {
@@ -100,10 +93,7 @@ impl Lane {
     }
 
     pub fn name(&self) -> String {
-        match self.number() {
-            Some(number) => format!("{} · {number}", self.take.name),
-            None => self.take.name.clone(),
-        }
+        self.alignment.pass_name(&self.take.name, self.index)
     }
 
     pub fn positions(&self) -> Range<Quarters> {
@@ -164,20 +154,6 @@ impl Lane {
     }
 }
 
-/// Spans that are in order, with those that touch made one.
-pub(in crate::editor) fn joined(
-    spans: impl Iterator<Item = Range<Quarters>>,
-) -> Vec<Range<Quarters>> {
-    let mut all: Vec<Range<Quarters>> = Vec::new();
-    for span in spans {
-        match all.last_mut() {
-            Some(last) if span.start <= last.end + Score::SAME_POSITION => last.end = span.end,
-            _ => all.push(span),
-        }
-    }
-    all
-}
-
 impl Lanes {
     /// Keeps each lane whose take, alignment, score and habits are as they were.
     pub fn rebuild(&mut self, project: &Project, shown: Option<(ScoreId, &Arc<Score>)>) {
@@ -185,7 +161,7 @@ impl Lanes {
         if std::mem::replace(&mut self.deviations, deviations.clone()) != deviations {
             old.clear();
         }
-        let Some((id, score)) = shown else { return self.coverage.clear() };
+        let Some((id, score)) = shown else { return self.coverage.bars.clear() };
         for take in project.decisions.takes.iter().filter(|take| !take.hidden) {
             let Some(alignment) = project.alignment(take.id) else { continue };
             let before = self.all.len();
@@ -203,12 +179,7 @@ impl Lanes {
                 );
             }
         }
-        self.coverage = vec![Coverage::default(); score.bars.len()];
-        for lane in &self.all {
-            for (bar, standing) in lane.check.bars.iter().zip(&lane.standings) {
-                self.coverage[bar.index].add(*standing);
-            }
-        }
+        self.coverage = Coverage::of(score, self.all.iter().map(|lane| &lane.check));
     }
 }
 
@@ -224,6 +195,17 @@ impl Row {
 impl Editor {
     pub fn rows(&self) -> &[Row] {
         &self.lanes.rows
+    }
+
+    /// How well the passes of the takes that are not hidden cover the shown score.
+    pub fn coverage(&self) -> &Coverage {
+        &self.lanes.coverage
+    }
+
+    /// What is left to do in the shown score, on one line.
+    pub fn coverage_words(&self) -> String {
+        const MOST_NAMED: usize = 12;
+        self.score().map(|score| self.coverage().words(score, MOST_NAMED)).unwrap_or_default()
     }
 
     /// The follower's passes that are shown.

@@ -1,6 +1,5 @@
 //! What is shown and selected, and how the selection moves.
 
-pub mod coverage;
 pub mod lanes;
 pub mod navigation;
 pub mod selection;

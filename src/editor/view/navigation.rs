@@ -241,11 +241,12 @@ impl Editor {
     }
 
     fn next_gap(&mut self) -> Result<()> {
-        let (score, gaps) = (self.need_score()?, self.gaps());
+        let score = self.need_score()?;
+        let gaps = self.coverage().gaps(&score);
         let here = score.bar_at(self.selection.cursor).start;
         match gaps.iter().find(|gap| gap.start > here).or(gaps.first()) {
             Some(gap) => self.select(gap.clone()),
-            None => self.reply = Some(Reply::Done(self.gaps_told())),
+            None => self.reply = Some(Reply::Done(self.coverage_words())),
         }
         Ok(())
     }

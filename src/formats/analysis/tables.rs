@@ -29,7 +29,7 @@ impl<'a> Table<'a> {
         let place = [
             csv_text(&performance.take.name).into_owned(),
             (performance.index + 1).to_string(),
-            performance.time_through(position).to_string(),
+            performance.take.alignment.time_through(performance.index, position).to_string(),
             csv_text(&score.name).into_owned(),
             csv_text(&score.bar_at(position).number).into_owned(),
             number(score.beat_at(position), 3),

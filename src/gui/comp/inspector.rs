@@ -142,7 +142,7 @@ fn comp(ui: &mut Ui, scene: Scene, score: &Score, view: &CompView, outbox: &mut 
         if response.accessible_name(text).clicked() {
             let span = score.bars[fault.bars.start].start..score.bars[fault.bars.end - 1].end();
             let start = span.start.max(route.legs[fault.leg].start);
-            outbox.send(Comping::Enter(route.time_through(fault.leg, start)));
+            outbox.send(Comping::Enter(route.times_before(fault.leg, start)));
             outbox.send(Go::Span(span));
         }
     });

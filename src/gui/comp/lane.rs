@@ -17,6 +17,7 @@ use crate::gui::draw::{paint, theme, widgets};
 use crate::gui::tracks::{header, ruler};
 use crate::gui::{Outbox, Scene, words};
 use crate::score::Score;
+use crate::take::nth_time;
 use crate::time::{Quarters, Seconds};
 
 /// Points, as are the other lengths here.
@@ -140,7 +141,7 @@ impl Row<'_> {
         }
         if view.times > 1 {
             let is_chosen = editor.chosen_time() == Some(self.time);
-            let text = format!("{}time {}", if is_chosen { "▶ " } else { "" }, self.time + 1);
+            let text = format!("{}{}", if is_chosen { "▶ " } else { "" }, nth_time(self.time + 1));
             widgets::tag(&painter, self.scene, self.rect.left_bottom() - vec2(0.0, 10.0), text);
         }
         self.take_pointer(ui, outbox);
@@ -197,7 +198,7 @@ impl Row<'_> {
                 FaultKind::Skipped => bar.start.max(leg.end)..bar.end(),
                 _ => bar.start.max(leg.start)..bar.end().min(leg.end),
             });
-            let own = spans.filter(|span| route.time_through(fault.leg, span.start) == self.time);
+            let own = spans.filter(|span| route.times_before(fault.leg, span.start) == self.time);
             if let Some(rect) = own.filter_map(|span| self.part(&span)).reduce(Rect::union) {
                 let colours = self.scene.colours;
                 let (x, foot) = (rect.x_range(), rect.bottom());
@@ -274,8 +275,11 @@ impl Row<'_> {
 
     fn take_pointer(&self, ui: &Ui, outbox: &mut Outbox) {
         let (scene, time) = (self.scene, self.time);
-        let name =
-            if time == 0 { "Comp lane".into() } else { format!("Comp lane, time {}", time + 1) };
+        let name = if time == 0 {
+            "Comp lane".into()
+        } else {
+            format!("Comp lane, {}", nth_time(time + 1))
+        };
         let response = widgets::canvas(ui, self.rect, Id::unique(("comp", time)), &name);
         if let Some(span) = ruler::dragged_bars(ui, scene, &response, self.score, self.axis) {
             outbox.send(Comping::Enter(time));

@@ -11,7 +11,7 @@ use crate::gui::commands::actions::Action;
 use crate::gui::draw::{paint, theme, widgets};
 use crate::gui::{Outbox, Scene, words};
 use crate::project::Take;
-use crate::take::{Standing, Verdict};
+use crate::take::{Standing, Verdict, nth_time};
 
 /// Of marks, anchors or files.
 const ROWS_IN_SIGHT: usize = 8;
@@ -130,7 +130,10 @@ fn pass(ui: &mut Ui, scene: Scene, lane: &Lane, outbox: &mut Outbox) {
     let (pass, times) = (lane.pass(), lane.times());
     /// Cents: less is not heard as going flat or sharp.
     const DRIFT_WORTH_TELLING: f32 = 10.0;
-    let bars = [Some(lane.score.bars_label(lane.positions())), words::time_through(pass)];
+    let bars = [
+        Some(lane.score.bars_label(lane.positions())),
+        pass.time_through.map(|time| nth_time(time.into())),
+    ];
     let pitch = match pass.pitch.is_transposed() {
         true => format!("{:+} semitones", pass.pitch.semitones()),
         false => format!("A = {:.0} Hz", pass.pitch.a4_hz()),
@@ -142,7 +145,9 @@ fn pass(ui: &mut Ui, scene: Scene, lane: &Lane, outbox: &mut Outbox) {
             "Time",
             format!("{} – {}", words::clock(times.start, 1), words::clock(times.end, 1)),
         )),
-        (!lane.score.stand_in).then(|| ("Tempo", words::tempo(lane))),
+        (!lane.score.stand_in).then(|| {
+            ("Tempo", format!("{:.0} beats a minute", pass.tempo(&lane.score, lane.positions())))
+        }),
         Some(("Pitch", pitch)),
         (drift.abs() >= DRIFT_WORTH_TELLING).then(|| ("Drift", format!("{drift:+.0} cents"))),
         Some(("Confidence", format!("{:.0} %", pass.confidence * 100.0))),

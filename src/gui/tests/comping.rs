@@ -112,7 +112,7 @@ fn a_repeat_is_ticked_and_each_time_through_takes_its_own_swipe() {
     studio.click("Repeat bars 1–8");
     let longer = studio.comp().duration() - once;
     assert!((longer - (true_time(1, 9) - true_time(1, 1))).0.abs() < 2.0, "{longer:?}");
-    studio.click_at(studio.in_bar("Comp lane, time 2", 3));
+    studio.click_at(studio.in_bar("Comp lane, second time", 3));
     studio.press(&[Key::Space]);
     studio.swipe("Alpha", 3, 4);
     assert_eq!([0, 1].map(|time| studio.source_of(time, 3)), ["Bravo", "Alpha"]);

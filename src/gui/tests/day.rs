@@ -100,7 +100,12 @@ pub fn write_project(folder: &Path, alter: impl Fn(usize, &mut Alignment)) -> Pa
         let inputs = project.decisions.align_inputs(project.decisions.take(id).unwrap());
         project.set_aligned(
             id,
-            Arc::new(Aligned { inputs, alignment: alignment.into(), warnings: Vec::new() }),
+            Arc::new(Aligned {
+                inputs,
+                alignment: alignment.into(),
+                warnings: Vec::new(),
+                contents: Default::default(),
+            }),
         );
     }
     let path = folder.join("day.attacca");

@@ -2,9 +2,8 @@ use eframe::egui::{Key, Modifiers};
 
 use super::day::{bar, true_time};
 use super::studio::Studio;
-use crate::editor::Coverage;
 use crate::gui::commands::actions::Action;
-use crate::take::{Standing, Verdict};
+use crate::take::{BarCoverage, Standing, Verdict};
 
 #[test]
 fn a_bar_is_marked_while_listening_and_no_longer_counts_as_clean() {
@@ -20,7 +19,7 @@ fn a_bar_is_marked_while_listening_and_no_longer_counts_as_clean() {
     assert_eq!((mark.verdict, &*mark.note), (Verdict::Bad, "viola B♭ flat"));
     assert!(mark.times.start.distance(true_time(0, 5)).0 < 1e-3);
     assert!(studio.editor().is_playing() && studio.shows("viola B♭ flat"));
-    let clean: Vec<_> = studio.editor().coverage()[3..8].iter().map(|bar| bar.clean).collect();
+    let clean: Vec<_> = studio.editor().coverage().bars[3..8].iter().map(|bar| bar.clean).collect();
     assert_eq!(clean, [3, 1, 2, 1, 2], "bar 5 has the mark, and bar 7 a slip");
 }
 
@@ -30,8 +29,8 @@ fn a_key_finds_the_bars_that_no_clean_pass_covers() {
     studio.drag(studio.in_bar("Waveform of Patch", 18), studio.in_bar("Waveform of Patch", 19));
     studio.press(&[Key::B, Key::Home, Key::U]);
     assert_eq!(
-        studio.editor().coverage()[17],
-        Coverage { passes: 1, clean: 0, best: Some(Standing::MarkedBad) }
+        studio.editor().coverage().bars[17],
+        BarCoverage { passes: 1, clean: 0, best: Some(Standing::MarkedBad) }
     );
     assert_eq!(studio.editor().selection().span, Some(bar(18)..bar(20)));
     studio.press(&[Key::X, Key::U]);

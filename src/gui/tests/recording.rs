@@ -5,10 +5,10 @@ use eframe::egui::{Key, Modifiers};
 use super::day::{self, RATE, TAKES, bar, true_time};
 use super::studio::{INPUT, Studio};
 use crate::audio::Reader;
-use crate::editor::{Coverage, Input, Recording};
+use crate::editor::{Input, Recording};
 use crate::follow::State;
 use crate::gui::commands::actions::Action;
-use crate::take::Verdict;
+use crate::take::{BarCoverage, Verdict};
 use crate::time::{Samples, Seconds};
 
 const ALPHA: usize = 0;
@@ -101,7 +101,7 @@ fn a_take_is_followed_and_marked_while_it_grows_and_aligned_when_it_stops() {
     assert!(studio.window().tracks.visible_bars().contains(&playhead));
     assert!(studio.editor().following() == Some(State::Following) && studio.shows("Following"));
     assert!(studio.editor().live_lanes().last().unwrap().covers(&(bar(13)..bar(14))));
-    assert_eq!(studio.editor().coverage()[12], Coverage::default());
+    assert_eq!(studio.editor().coverage().bars[12], BarCoverage::default());
 
     studio.press(&[Key::G, Key::B]);
     studio.play(stretch(PATCH, in_bar(PATCH, 14)..in_bar(PATCH, 15)));
@@ -210,7 +210,7 @@ fn dropped_input_keeps_time_and_outlasts_undo_a_good_mark_and_saving() {
     let mut studio = studio.restarted();
     studio.drop_files(&[studio.path("day.attacca")]);
     assert!(studio.marks().contains(&("4".into(), Verdict::Bad, "Input dropped: 125 ms".into())));
-    let clean: Vec<_> = studio.editor().coverage()[2..5].iter().map(|bar| bar.clean).collect();
+    let clean: Vec<_> = studio.editor().coverage().bars[2..5].iter().map(|bar| bar.clean).collect();
     assert_eq!((clean, studio.take().review.rating), (vec![1, 0, 1], None));
 }
 

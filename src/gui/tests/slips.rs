@@ -28,11 +28,11 @@ fn a_flaw_plays_at_a_click_and_a_key_dismisses_it() {
     assert!(studio.shows("A noise at 10.2 in the piano roll"));
     let noise = studio.lane().check.slips[0].time;
     assert!((found_in(1, &studio.listen(0.5)[0]) - (noise - Seconds(2.0))).0.abs() < 0.01);
-    assert_eq!(studio.editor().coverage()[9].clean, 1);
+    assert_eq!(studio.editor().coverage().bars[9].clean, 1);
 
     studio.press_with(Modifiers::SHIFT, Key::S);
     assert!(!studio.shows("10.2 in Bravo") && studio.shows("A noise at 10.2 in Alpha"));
-    assert_eq!(studio.editor().coverage()[9].clean, 2);
+    assert_eq!(studio.editor().coverage().bars[9].clean, 2);
     studio.command(Action::RestoreSlips);
     assert!(studio.shows("10.2 in Bravo"));
 }
@@ -65,11 +65,11 @@ fn a_possible_slip_and_an_unchecked_bar_are_told_apart_from_a_slip_and_from_none
     });
     studio.select(7, 7);
     assert!(studio.shows("Alpha: 1 possible slip") && studio.shows("Bravo · 2: not checked"));
-    assert!(studio.shows("Possible: ") && studio.editor().coverage()[6].needs_hearing());
-    assert!(studio.editor().gaps_told().ends_with("bars 21–32. Possible slips: bar 7"));
+    assert!(studio.shows("Possible: ") && studio.editor().coverage().bars[6].needs_hearing());
+    assert!(studio.editor().coverage_words().ends_with("bars 21–32. Possible slips: bar 7"));
     studio.select(6, 6);
     assert!(studio.shows("Alpha: no slip found"));
-    assert_eq!(studio.editor().coverage()[5].best, Some(Standing::NoneFound));
+    assert_eq!(studio.editor().coverage().bars[5].best, Some(Standing::NoneFound));
 
     studio.click("Suggest a comp");
     assert_eq!(studio.source_of(0, 7), "Alpha");

@@ -6,7 +6,7 @@ use crate::editor::{Go, Lane, Row, TakeState};
 use crate::gui::commands::actions::Action;
 use crate::gui::draw::{theme, widgets};
 use crate::gui::{Outbox, Scene, words};
-use crate::take::{Finding, Tally};
+use crate::take::{Finding, Tally, nth_time};
 use crate::time::Seconds;
 
 /// Points: a lower row has room for the name alone.
@@ -100,7 +100,7 @@ pub fn menu(response: &Response, scene: Scene, actions: &[Action], outbox: &mut 
 fn facts(lane: &Lane) -> String {
     let facts = [
         (!lane.pass().alternatives.is_empty()).then(|| "ambiguous".into()),
-        Some(match words::time_through(lane.pass()) {
+        Some(match lane.pass().time_through.map(|time| nth_time(time.into())) {
             Some(time) => format!("{} · {time}", lane.score.bars_label(lane.positions())),
             None => words::bars(lane.score.bars_label(lane.positions())),
         }),

@@ -2,13 +2,12 @@
 
 use eframe::egui::{Button, Id, Mesh, Rangef, Rect, RichText, StrokeKind, Ui, UiBuilder, vec2};
 
-use crate::editor::Coverage;
 use crate::gui::commands::actions::Action;
 use crate::gui::draw::axis::{Axis, Viewport};
 use crate::gui::draw::widgets;
 use crate::gui::{Outbox, Scene, words};
 use crate::score::Score;
-use crate::take::Standing;
+use crate::take::{BarCoverage, Standing};
 use crate::time::Quarters;
 
 /// With so many clean passes to choose from, a bar is safe.
@@ -17,10 +16,13 @@ const PLENTY: u32 = 3;
 /// How many bars are still to be recorded, or else to be heard. A click goes to the next of them.
 pub fn summary(ui: &mut Ui, scene: Scene, rect: Rect, outbox: &mut Outbox) {
     let (editor, colours) = (scene.editor, scene.colours);
-    let count =
-        |holds: fn(&Coverage) -> bool| editor.coverage().iter().filter(|bar| holds(bar)).count();
-    let (text, colour) = match (count(Coverage::is_gap), count(Coverage::needs_hearing)) {
-        (0, 0) if editor.is_all_marked_good() => ("Every bar is marked good".into(), colours.good),
+    let count = |holds: fn(&BarCoverage) -> bool| {
+        editor.coverage().bars.iter().filter(|bar| holds(bar)).count()
+    };
+    let (text, colour) = match (count(BarCoverage::needs_take), count(BarCoverage::needs_hearing)) {
+        (0, 0) if editor.coverage().is_all_marked_good() => {
+            ("Every bar is marked good".into(), colours.good)
+        }
         (0, 0) => ("No slip found in best passes".into(), colours.weak_text),
         (0, _) if editor.score().is_some_and(|score| score.stand_in) => {
             ("Notes are not checked".into(), colours.doubt)
@@ -35,7 +37,7 @@ pub fn summary(ui: &mut Ui, scene: Scene, rect: Rect, outbox: &mut Outbox) {
     let mut ui = ui.new_child(UiBuilder::new().max_rect(rect.translate(vec2(2.0, -2.0))));
     let button = Button::new(RichText::new(text).size(12.0).color(colour)).truncate();
     let response = ui.add(button.frame_when_inactive(false)).on_hover_ui(|ui| {
-        ui.label(scene.editor.gaps_told());
+        ui.label(scene.editor.coverage_words());
         ui.weak(Action::NextGap.tooltip(ui));
     });
     if response.clicked() {
@@ -45,14 +47,14 @@ pub fn summary(ui: &mut Ui, scene: Scene, rect: Rect, outbox: &mut Outbox) {
 
 pub fn show(ui: &Ui, scene: Scene, score: &Score, rect: Rect, viewport: &mut Viewport) {
     let (painter, colours, coverage) =
-        (ui.painter_at(rect), scene.colours, scene.editor.coverage());
+        (ui.painter_at(rect), scene.colours, &scene.editor.coverage().bars);
     let strip = rect.shrink2(vec2(8.0, 8.0));
     let axis = Axis::new(0.0..score.end().0, strip.left(), strip.right());
     let mut mesh = Mesh::default();
     // Bars that lack a clean pass go on top, and are never too thin to see.
     for lacking in [false, true] {
         let bars = score.bars.iter().zip(coverage).filter(|bar| (bar.1.clean == 0) == lacking);
-        for (bar, &Coverage { clean, best, .. }) in bars {
+        for (bar, &BarCoverage { clean, best, .. }) in bars {
             let (left, right) = (axis.point(bar.start.0), axis.point(bar.end().0));
             let right =
                 if right - left > 6.0 { right.round() - 1.0 } else { right.max(left + 1.0) };
@@ -91,7 +93,7 @@ pub fn show(ui: &Ui, scene: Scene, score: &Score, rect: Rect, viewport: &mut Vie
         viewport.centre(axis.value(at.x));
     } else if let Some(at) = response.hover_pos() {
         let index = score.bar_index(Quarters(axis.value(at.x)));
-        let Coverage { passes, clean, best } = coverage.get(index).copied().unwrap_or_default();
+        let BarCoverage { passes, clean, best } = coverage.get(index).copied().unwrap_or_default();
         let (number, passes) =
             (&score.bars[index].number, words::count(passes as usize, "pass", "passes"));
         let best =

@@ -2,22 +2,24 @@
 
 use std::collections::HashSet;
 
-use super::schema::{StoredProject, StoredTake};
 use crate::comp::{Comp, Fade};
+use crate::project::{Decisions, Take};
 use crate::score::Score;
 
-/// No bar is written longer, even an unmeasured one; the bound keeps lists of beats finite.
+/// The length that no written bar reaches, even an unmeasured one. The bound keeps lists of beats finite.
 const LONGEST_BAR_QUARTERS: f64 = 1e6;
 
 type Checked = Result<(), &'static str>;
 
 /// Says what is wrong, and with what.
-pub fn check(project: &StoredProject) -> Result<(), String> {
+pub fn check(project: &Decisions) -> Result<(), String> {
     let scores = project.scores.len();
-    for stored in &project.scores {
-        check_score(&stored.score)
-            .map_err(|fault| format!("score {}: {fault}", stored.score.name))?;
+    for score in project.scores.iter().map(|entry| entry.score()) {
+        check_score(score).map_err(|fault| format!("score {}: {fault}", score.name))?;
     }
+    let mut order = project.score_order.clone();
+    order.sort();
+    require(order.into_iter().eq(0..scores), "the order of the scores does not have each once")?;
     let mut ids = HashSet::new();
     for take in &project.takes {
         require(ids.insert(take.id), "another take has its id")
@@ -51,12 +53,14 @@ fn check_score(score: &Score) -> Checked {
     Ok(())
 }
 
-fn check_take(take: &StoredTake, scores: usize) -> Checked {
-    let has_files =
-        !take.segments.is_empty() && take.segments.iter().all(|files| !files.is_empty());
-    require(has_files, "it has no file")?;
+fn check_take(take: &Take, scores: usize) -> Checked {
+    let segments = &take.source.segments;
+    require(
+        !segments.is_empty() && segments.iter().all(|files| !files.is_empty()),
+        "it has no file",
+    )?;
     require(take.rate > 0, "its rate is zero")?;
-    require(take.opinion.rating.is_none_or(|stars| stars <= 5), "it has more than five stars")?;
+    require(take.review.rating.is_none_or(|stars| stars <= 5), "it has more than five stars")?;
     let anchors = take.corrections.anchors.iter().map(|anchor| anchor.score);
     let mut named = anchors.chain(take.corrections.placements.iter().map(|pass| pass.score));
     require(named.all(|score| score < scores), "a correction is in no score")

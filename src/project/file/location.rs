@@ -4,54 +4,59 @@ use std::path::{Component, Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::mirror::Mirror;
+use super::parts::StoredContent;
 use crate::files::resolved;
 use crate::project::Content;
 
-#[derive(Serialize, Deserialize)]
+#[derive(PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Location {
-    /// From the project's folder.
+    /// The path from the project's folder.
     path: StoredPath,
     absolute: StoredPath,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub content: Option<Content>,
+    content: Option<StoredContent>,
 }
 
 /// Text with forward slashes, or the bytes of a path that is not Unicode.
-#[derive(Serialize, Deserialize)]
+#[derive(PartialEq, Serialize, Deserialize)]
 #[serde(untagged)]
 enum StoredPath {
     Text(String),
     Bytes { bytes: Vec<u8> },
 }
 
+/// Whether a file is still what was saved.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum State {
+pub enum Presence {
     Same,
     Changed,
     Missing,
 }
 
 impl Location {
-    /// `folder` is the project's, with its links followed.
+    /// The location of `path`. `folder` is the project's, with its links followed.
     pub fn of(path: &Path, folder: &Path, content: Option<Content>) -> Self {
         let absolute = resolved(path);
         let path = StoredPath::of(&relative(&absolute, folder));
-        Self { path, absolute: StoredPath::of(&absolute), content }
+        Self { path, absolute: StoredPath::of(&absolute), content: Mirror::of(&content) }
     }
 
-    /// Prefers the place that has the right content, and then the relative one.
-    pub fn find(&self, folder: &Path) -> (PathBuf, State) {
+    /// Where the file is now, and what it holds, or held if it is missing. It prefers the place
+    /// that has the right content, and then the relative one.
+    pub fn find(self, folder: &Path) -> (PathBuf, Option<Content>, Presence) {
+        let saved: Option<Content> = self.content.restore();
         let beside = joined(folder, &self.path.path());
         let mut changed = None;
         for path in [beside.clone(), self.absolute.path()] {
             let Ok(found) = Content::of(&path) else { continue };
-            if self.content.as_ref().is_none_or(|saved| *saved == found) {
-                return (path, State::Same);
+            if saved.as_ref().is_none_or(|saved| *saved == found) {
+                return (path, Some(found), Presence::Same);
             }
-            changed.get_or_insert(path);
+            changed.get_or_insert((path, Some(found), Presence::Changed));
         }
-        changed.map_or((beside, State::Missing), |path| (path, State::Changed))
+        changed.unwrap_or((beside, saved, Presence::Missing))
     }
 }
 
@@ -78,7 +83,7 @@ impl StoredPath {
     }
 }
 
-/// A path on another drive has no relative form, and stays absolute.
+/// The way from `folder` to `path`. A path on another drive has none, and stays absolute.
 fn relative(path: &Path, folder: &Path) -> PathBuf {
     let shared = path.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
     if shared == 0 {

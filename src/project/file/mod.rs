@@ -4,7 +4,9 @@ mod check;
 mod layout;
 mod location;
 mod migrate;
+mod mirror;
 mod open;
+mod parts;
 mod pass;
 mod save;
 mod schema;
@@ -14,7 +16,14 @@ mod tests;
 use std::path::{Path, PathBuf};
 
 pub use open::{Opened, open};
-pub use save::save;
+pub use save::{autosave, save};
+
+const PASSES_EXTENSION: &str = "passes";
+
+/// The file beside an autosave that holds one alignment's passes.
+fn passes_file(autosave: &Path, stamp: u64) -> PathBuf {
+    autosave.with_file_name(format!("{stamp:016x}.{PASSES_EXTENSION}"))
+}
 
 /// The folder that a project's relative paths start from.
 fn folder_of(project_file: &Path) -> PathBuf {

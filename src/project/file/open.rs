@@ -1,69 +1,78 @@
 //! Reading a project file.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
 use super::check::check;
-use super::location::{Location, State};
+use super::location::{Location, Presence};
 use super::migrate::migrate;
+use super::mirror::Mirror;
 use super::schema::{
-    FORMAT, Header, StoredAlignment, StoredOrigin, StoredProject, StoredScore, VERSION,
+    FORMAT, OLDEST_VERSION, StoredAlignment, StoredHeader, StoredOrigin, StoredProject,
+    StoredScoreEntry, VERSION,
 };
 use crate::audio::Source;
 use crate::error::{Error, Result};
-use crate::project::{Aligned, Decisions, Project, ProjectScore, ScoreOrigin, Take};
+use crate::project::{Aligned, Contents, Decisions, Project, ProjectScore, ScoreOrigin, Take};
 use crate::take::{Alignment, TakeId};
 
-/// Ten times the file of 200 whole takes of a 20,000-note score.
+/// The largest file that is read: ten times that of 200 whole takes of a 20,000-note score.
 const LIMIT_BYTES: u64 = 1 << 30;
 
+/// A project that was read, and what has become of its files.
 #[derive(Debug, Clone, Default)]
 pub struct Opened {
     pub project: Project,
     /// Takes with a file that is not there. They keep their alignments, and can be relinked.
     pub missing: Vec<TakeId>,
-    /// Each names its file.
+    /// What was wrong, each naming its file.
     pub warnings: Vec<String>,
 }
 
 pub fn open(path: &Path) -> Result<Opened> {
     let mut stored = parse(path)?;
     migrate(&mut stored);
-    check(&stored).map_err(|fault| damaged(path, fault))?;
-    let folder = super::folder_of(path);
-    let mut opened = Opened::default();
-    *opened.project.edit() = Decisions {
+    let (folder, mut opened) = (super::folder_of(path), Opened::default());
+    let mut decisions = Decisions {
         scores: stored.scores.into_iter().map(|score| project_score(score, &folder)).collect(),
+        score_order: stored.score_order,
         takes: Vec::new(),
-        comps: stored.comps,
+        comps: stored.comps.into_iter().map(|comp| Arc::new(comp.restore())).collect(),
         takes_added: stored.takes_added,
     };
+    let mut alignments = Vec::new();
     for stored in stored.takes {
-        let (source, changed) = opened.find_files(stored.id, &stored.segments, &folder);
-        let take = Arc::new(Take {
-            id: stored.id,
+        let id = TakeId(stored.id);
+        let (source, contents, changed) = opened.find_files(id, stored.segments, &folder);
+        decisions.takes.push(Arc::new(Take {
+            id,
             name: stored.name,
             source,
+            contents,
             rate: stored.rate,
             length: stored.length,
             time_of_day: stored.time_of_day,
-            slate: stored.slate,
+            slate: stored.slate.restore(),
             colour: stored.colour,
             hidden: stored.hidden,
-            review: stored.opinion,
-            corrections: stored.corrections,
+            review: stored.opinion.restore(),
+            corrections: stored.corrections.restore(),
             method: stored.method,
-        });
-        opened.project.edit().takes.push(take.clone());
-        let Some(alignment) = stored.alignment.filter(|_| !changed) else { continue };
+        }));
+        alignments.push(stored.alignment.filter(|_| !changed));
+    }
+    check(&decisions).map_err(|fault| damaged(path, fault))?;
+    for (take, alignment) in decisions.takes.iter().zip(alignments) {
+        let Some(alignment) = alignment else { continue };
         // An alignment can be made again, so a damaged one need not keep the user from their work.
-        match restore(&opened.project.decisions, &take, alignment) {
+        match restore(&decisions, take, alignment, path) {
             Some(aligned) => opened.project.set_aligned(take.id, Arc::new(aligned)),
             None => opened.warn(path, &format!("the alignment of {} is damaged", take.name)),
         }
     }
+    opened.project.decisions = Arc::new(decisions);
     Ok(opened)
 }
 
@@ -80,7 +89,7 @@ fn parse(path: &Path) -> Result<StoredProject> {
 
     let parsed = serde_json::from_slice::<StoredProject>(bytes);
     let header = match &parsed {
-        Ok(stored) => Some(Header { format: stored.format.clone(), version: stored.version }),
+        Ok(stored) => Some(StoredHeader { format: stored.format.clone(), version: stored.version }),
         Err(_) => serde_json::from_slice(bytes).ok(),
     };
     let names_format = || bytes.windows(FORMAT.len()).any(|text| text == FORMAT.as_bytes());
@@ -88,6 +97,9 @@ fn parse(path: &Path) -> Result<StoredProject> {
         Some(header) if header.format == FORMAT && header.version > VERSION => {
             let versions = format!("format {}; this one reads up to {VERSION}", header.version);
             Err(Error::file(path, format!("was saved by a newer Attacca ({versions})")))
+        }
+        Some(header) if header.format == FORMAT && header.version < OLDEST_VERSION => {
+            Err(damaged(path, format!("no release wrote format {}", header.version)))
         }
         _ if !names_format() => Err(Error::file(path, "is not an Attacca project")),
         _ => parsed.map_err(|fault| damaged(path, fault)),
@@ -99,29 +111,28 @@ fn damaged(path: &Path, fault: impl std::fmt::Display) -> Error {
 }
 
 impl Opened {
-    /// Also tells whether any file holds other sound than it did.
+    /// A take's files, what they hold, and whether any holds other sound than it did.
     fn find_files(
         &mut self,
         id: TakeId,
-        segments: &[Vec<Location>],
+        segments: Vec<Vec<Location>>,
         folder: &Path,
-    ) -> (Source, bool) {
-        let mut changed = false;
-        let mut find = |location: &Location| {
-            let (path, state) = location.find(folder);
-            if state == State::Missing && self.missing.last() != Some(&id) {
+    ) -> (Source, Contents, bool) {
+        let (mut contents, mut changed) = (Contents::default(), false);
+        let mut find = |location: Location| {
+            let (path, content, presence) = location.find(folder);
+            contents.0.push(content);
+            if presence == Presence::Missing && self.missing.last() != Some(&id) {
                 self.missing.push(id);
             }
-            if state == State::Changed {
+            if presence == Presence::Changed {
                 changed = true;
                 self.warn(&path, "has changed since the project was saved");
-            } else if let Some(content) = &location.content {
-                Arc::make_mut(&mut self.project.contents).insert(path.clone(), content.clone());
             }
             path
         };
-        let segments = segments.iter().map(|files| files.iter().map(&mut find).collect()).collect();
-        (Source { segments }, changed)
+        let segments = segments.into_iter().map(|files| files.into_iter().map(&mut find).collect());
+        (Source { segments: segments.collect() }, contents, changed)
     }
 
     fn warn(&mut self, path: &Path, cause: &str) {
@@ -129,25 +140,41 @@ impl Opened {
     }
 }
 
-fn project_score(stored: StoredScore, folder: &Path) -> ProjectScore {
+fn project_score(stored: StoredScoreEntry, folder: &Path) -> ProjectScore {
     let origin = match stored.origin {
         StoredOrigin::File(location) => ScoreOrigin::File(location.find(folder).0),
-        StoredOrigin::Recording { take, bar_starts } => ScoreOrigin::Recording { take, bar_starts },
+        StoredOrigin::Recording { take, bar_starts } => {
+            ScoreOrigin::Recording { take: TakeId(take), bar_starts }
+        }
     };
-    let mut score = ProjectScore::new(Arc::unwrap_or_clone(stored.score), origin);
+    let mut score = ProjectScore::new(stored.score.restore(), origin);
     score.removed = stored.removed;
     score
 }
 
-fn restore(decisions: &Decisions, take: &Take, stored: StoredAlignment) -> Option<Aligned> {
+fn restore(
+    decisions: &Decisions,
+    take: &Take,
+    mut stored: StoredAlignment,
+    path: &Path,
+) -> Option<Aligned> {
+    if let Some(stamp) = stored.passes_stamp {
+        stored.passes =
+            serde_json::from_slice(&fs::read(super::passes_file(path, stamp)).ok()?).ok()?;
+    }
     let scores: Vec<_> = decisions.scores.iter().map(|entry| entry.score().as_ref()).collect();
     let passes = stored.passes.into_iter().map(|pass| pass.restore(&scores));
     let alignment = Alignment { passes: passes.collect::<Option<_>>()?, duration: stored.duration };
     let mut inputs = decisions.align_inputs(take);
     inputs.music.retain(|id, _| stored.searched.contains(id));
     if let Some(earlier) = stored.earlier_corrections {
-        inputs.corrections = earlier;
+        inputs.corrections = earlier.restore();
     }
     inputs.method = stored.earlier_method.unwrap_or(inputs.method);
-    Some(Aligned { inputs, alignment: Arc::new(alignment), warnings: stored.warnings })
+    Some(Aligned {
+        inputs,
+        alignment: Arc::new(alignment),
+        warnings: stored.warnings,
+        contents: take.contents.clone(),
+    })
 }

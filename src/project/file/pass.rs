@@ -5,11 +5,12 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::mirror::{Mirror, mirror};
 use crate::score::Score;
 use crate::take::{Flaw, FlawKind, Pass, Pitch, Place, PlacedNote, Status, Timing, Trace};
 use crate::time::{Quarters, Seconds, TimeMap};
 
-/// A microsecond is less than a sample at any rate in use.
+/// Times are stored in microseconds, which are shorter than a sample at any rate in use.
 const TICKS_A_SECOND: f64 = 1e6;
 const TIMINGS: [(Timing, u8); 3] =
     [(Timing::Heard, b'h'), (Timing::Interpolated, b'i'), (Timing::User, b'u')];
@@ -21,7 +22,7 @@ const STATUSES: [(Status, u8); 4] = [
 ];
 const NO_TRACE: [u8; 2] = *b"--";
 
-/// A column of steps holds each value's difference from the one before, and the first as it is.
+/// The stored form of a pass. A column of steps holds each value's difference from the one before, and the first as it is.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct StoredPass {
@@ -29,9 +30,9 @@ pub struct StoredPass {
     run: usize,
     time_through: Option<u8>,
     confidence: f32,
-    pitch: Pitch,
+    pitch: StoredPitch,
     pace: f32,
-    alternatives: Vec<Place>,
+    alternatives: Vec<StoredPlace>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     flaws: Vec<StoredFlaw>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -59,10 +60,17 @@ pub struct StoredPass {
 struct StoredFlaw {
     time: Seconds,
     #[serde(flatten)]
-    kind: FlawKind,
+    kind: StoredFlawKind,
     /// Its chance; none for a flaw that is certain.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     percent: Option<u8>,
+}
+
+mirror! {
+    struct StoredPitch for Pitch { cents: f32, drift_cents: f32 }
+    struct StoredPlace for Place { score: usize, position: Quarters }
+    #[serde(tag = "kind")]
+    enum StoredFlawKind for FlawKind { ExtraNote { pitch: u8 }, Noise, Clipping }
 }
 
 impl StoredPass {
@@ -75,7 +83,7 @@ impl StoredPass {
         });
         let flaw = |flaw: &Flaw| StoredFlaw {
             time: flaw.time,
-            kind: flaw.kind,
+            kind: Mirror::of(&flaw.kind),
             percent: Some(percent(flaw.chance)).filter(|&percent| percent < 100),
         };
         let has_traces = notes.iter().any(|it| it.trace.is_some());
@@ -88,9 +96,9 @@ impl StoredPass {
             run: pass.run,
             time_through: pass.time_through,
             confidence: pass.confidence,
-            pitch: pass.pitch,
+            pitch: Mirror::of(&pass.pitch),
             pace: pass.pace,
-            alternatives: pass.alternatives.clone(),
+            alternatives: Mirror::of(&pass.alternatives),
             flaws: pass.flaws.iter().map(flaw).collect(),
             unwritten: pass.unwritten.clone(),
             match_scores: pass.match_scores.clone(),
@@ -116,7 +124,7 @@ impl StoredPass {
             self.statuses.chars().map(|_| letter(&STATUSES, Status::Unchecked)).collect();
     }
 
-    /// None if the columns contradict each other, or the scores.
+    /// The pass; none if the columns contradict each other, or the scores.
     pub fn restore(self, scores: &[&Score]) -> Option<Pass> {
         let score = scores.get(self.score)?;
         let count = self.note_steps.len();
@@ -152,7 +160,7 @@ impl StoredPass {
             });
         }
         let flaws = self.flaws.into_iter().map(|StoredFlaw { time, kind, percent }| {
-            Some(Flaw { time, kind, chance: chance(percent.unwrap_or(100))? })
+            Some(Flaw { time, kind: kind.restore(), chance: chance(percent.unwrap_or(100))? })
         });
         let fits = self.bar_confidence.len() == score.bars_in(map.positions()).len()
             && self.alternatives.iter().all(|place| place.score < scores.len())
@@ -166,9 +174,9 @@ impl StoredPass {
             confidence: self.confidence,
             run: self.run,
             time_through: self.time_through,
-            pitch: self.pitch,
+            pitch: self.pitch.restore(),
             pace: self.pace,
-            alternatives: self.alternatives,
+            alternatives: self.alternatives.restore(),
             flaws: flaws.collect::<Option<_>>()?,
             unwritten: self.unwritten,
             match_scores: self.match_scores,
@@ -180,7 +188,7 @@ fn digits(trace: Option<Trace>) -> [char; 2] {
     trace.map_or(NO_TRACE, |trace| [b'0' + trace.own, b'0' + trace.rival]).map(char::from)
 }
 
-/// None for what `digits` never gives.
+/// The trace that `digits` stand for; none if they are damaged.
 fn trace(digits: [u8; 2]) -> Option<Option<Trace>> {
     match digits {
         NO_TRACE => Some(None),
@@ -191,7 +199,7 @@ fn trace(digits: [u8; 2]) -> Option<Option<Trace>> {
     }
 }
 
-/// Rounds down, so that saving never makes a possible slip a sure one.
+/// A chance in whole per cent. It rounds down, so that saving never makes a possible slip a sure one.
 fn percent(chance: f32) -> u8 {
     /// Keeps a whole per cent whole, though `f32` may hold it as a little less.
     const ROUNDING: f32 = 1e-4;

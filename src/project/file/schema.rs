@@ -1,24 +1,22 @@
 //! What a project file holds. `docs/projects.md` describes it; any change needs a new `VERSION`.
 
-use std::sync::Arc;
-
 use serde::{Deserialize, Serialize};
 
 use super::location::Location;
+use super::parts::{StoredComp, StoredCorrections, StoredReview, StoredScore, StoredSlate};
 use super::pass::StoredPass;
 use crate::align::Method;
-use crate::comp::Comp;
-use crate::project::{ScoreId, Slate};
-use crate::score::Score;
-use crate::take::{Corrections, Review, TakeId};
+use crate::project::ScoreId;
 use crate::time::{Samples, Seconds};
 
 pub const FORMAT: &str = "attacca-project";
 pub const VERSION: u32 = 3;
+/// The version of the first release.
+pub const OLDEST_VERSION: u32 = 2;
 
 /// What every version begins with.
 #[derive(Deserialize)]
-pub struct Header {
+pub struct StoredHeader {
     pub format: String,
     pub version: u32,
 }
@@ -31,40 +29,42 @@ pub struct StoredProject {
     pub written_by: String,
     pub takes_added: u32,
     pub takes: Vec<StoredTake>,
-    pub comps: Vec<Arc<Comp>>,
-    pub scores: Vec<StoredScore>,
+    pub comps: Vec<StoredComp>,
+    pub scores: Vec<StoredScoreEntry>,
+    #[serde(default)]
+    pub score_order: Vec<ScoreId>,
 }
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct StoredScore {
+pub struct StoredScoreEntry {
     pub origin: StoredOrigin,
     pub removed: bool,
-    pub score: Arc<Score>,
+    pub score: StoredScore,
 }
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub enum StoredOrigin {
     File(Location),
-    Recording { take: TakeId, bar_starts: Vec<Seconds> },
+    Recording { take: u32, bar_starts: Vec<Seconds> },
 }
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct StoredTake {
-    pub id: TakeId,
+    pub id: u32,
     pub name: String,
     pub segments: Vec<Vec<Location>>,
     pub rate: u32,
     pub length: Samples,
     pub time_of_day: Option<Seconds>,
-    #[serde(default)]
-    pub slate: Slate,
+    pub slate: StoredSlate,
     pub colour: usize,
     pub hidden: bool,
-    pub opinion: Review,
-    pub corrections: Corrections,
+    pub opinion: StoredReview,
+    pub corrections: StoredCorrections,
+    /// The method, in the form that a preset has too.
     #[serde(default, skip_serializing_if = "Method::is_default")]
     pub method: Method,
     pub alignment: Option<StoredAlignment>,
@@ -78,10 +78,13 @@ pub struct StoredAlignment {
     pub searched: Vec<ScoreId>,
     /// The corrections that it obeys, if the take's have changed since.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub earlier_corrections: Option<Corrections>,
+    pub earlier_corrections: Option<StoredCorrections>,
     /// The method that made it, if the take's has changed since.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub earlier_method: Option<Method>,
     pub warnings: Vec<String>,
     pub passes: Vec<StoredPass>,
+    /// In an autosave, the number of the file that holds the passes instead.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub passes_stamp: Option<u64>,
 }

@@ -5,10 +5,11 @@ use std::sync::Arc;
 use serde_json::Value;
 
 use super::schema::VERSION;
-use super::{open, save};
+use super::{autosave, open, save};
 use crate::comp::{Clip, Comp};
 use crate::progress::Progress;
-use crate::project::{Aligned, Project, ScoreOrigin, made_up};
+use crate::project::{Aligned, Contents, Project, ScoreOrigin, made_up};
+use crate::score::Score;
 use crate::take::{
     Anchor, DismissedSlip, Flaw, FlawKind, Mark, Pass, Placement, SURE_SLIP, Status, TakeId,
     Verdict,
@@ -35,7 +36,7 @@ fn decide_at_random(project: &mut Project, random: &mut fastrand::Rng) {
     match random.u8(..10) {
         0 => take.name = text,
         1 => (take.hidden, take.colour, take.review.rating) = (true, 7, Some(random.u8(1..=5))),
-        2 => take.review.marks.push(Mark { times, verdict: Verdict::Bad, note: text }),
+        2 => take.review.marks.push(Mark::new(times, Verdict::Bad, text)),
         3 => take.review.dismissed_slips.push(DismissedSlip { onset: times.start, pitch: 60 }),
         4 => take.corrections.anchors.push(Anchor { time: times.start, score: 0, position }),
         5 => take.corrections.placements.push(Placement { times, score: 0, start: position }),
@@ -108,13 +109,95 @@ fn a_missing_file_is_found_by_content_even_after_another_save() {
 
 #[test]
 fn a_changed_file_is_named_and_loses_only_its_alignment() {
-    let (_root, path, project) = saved();
+    let (_root, path, mut project) = saved();
     fs::write(path.with_file_name("0.wav"), "other sound").unwrap();
     let opened = open(&path).unwrap();
     assert!(opened.warnings[0].contains("0.wav: has changed"));
-    assert_eq!(opened.project.decisions, project.decisions);
     assert!(opened.project.alignment(FIRST).is_none());
     assert!(opened.project.alignment(TakeId(1)).is_some());
+    let take = project.edit().take_mut(FIRST).unwrap();
+    take.contents = Contents::of(&take.source);
+    assert_eq!(opened.project.decisions, project.decisions);
+}
+
+#[test]
+fn a_file_is_saved_with_what_it_held_when_it_was_aligned() {
+    let (root, path, project) = saved();
+    let moved = root.path().join("moved.wav");
+    fs::write(path.with_file_name("0.wav"), "repaired").unwrap();
+    fs::rename(path.with_file_name("1.wav"), &moved).unwrap();
+    save(&project, &path).unwrap();
+
+    let opened = open(&path).unwrap();
+    assert!(opened.warnings[0].contains("0.wav: has changed"));
+    assert!(opened.project.alignment(FIRST).is_none());
+    let found = opened.project.find_missing(std::slice::from_ref(&moved), &Progress::default());
+    assert_eq!(found.unwrap(), [(path.with_file_name("1.wav"), moved)]);
+}
+
+#[test]
+fn an_autosave_writes_only_the_alignments_that_are_new() {
+    let (root, _, mut project) = saved();
+    let path = root.path().join("autosave.attacca");
+    let parts = || -> Vec<PathBuf> {
+        let files = fs::read_dir(root.path()).unwrap().map(|entry| entry.unwrap().path());
+        files.filter(|file| file.extension().is_some_and(|it| it == "passes")).collect()
+    };
+    autosave(&project, &path).unwrap();
+    assert!(!fs::read_to_string(&path).unwrap().contains("onset_steps_us"));
+    // A blank at the end is harmless, and would not outlast writing the file again.
+    for part in parts() {
+        fs::write(&part, fs::read_to_string(&part).unwrap() + " ").unwrap();
+    }
+    let mut realigned = Aligned::clone(project.aligned(FIRST).unwrap());
+    Arc::make_mut(&mut realigned.alignment).passes[0].pace = 2.0;
+    project.set_aligned(FIRST, Arc::new(realigned));
+    project.edit().take_mut(TakeId(1)).unwrap().review.rating = Some(5);
+    autosave(&project, &path).unwrap();
+
+    let is_kept = |part: &&PathBuf| fs::read(part).unwrap().ends_with(b" ");
+    assert_eq!((parts().len(), parts().iter().filter(is_kept).count()), (2, 1));
+    let opened = open(&path).unwrap().project;
+    assert_eq!(opened.decisions, project.decisions);
+    for take in [FIRST, TakeId(1)] {
+        assert_eq!(opened.alignment(take), project.alignment(take));
+    }
+}
+
+#[test]
+fn movements_keep_the_order_of_the_music_however_they_were_split() {
+    let folder = tempfile::tempdir().unwrap();
+    let (mut project, path) = (made_up(folder.path(), 0, 64, 1), folder.path().join("a.attacca"));
+    let decisions = project.edit();
+    let other = Score::clone(decisions.scores[0].score());
+    decisions.add_score(other, ScoreOrigin::File(folder.path().join("Other.mid")));
+    for bar in [3, 1] {
+        let (first, second) = decisions.scores[0].score().split_at(bar).unwrap();
+        decisions.scores[0].replace(first);
+        decisions.add_movement_after(0, second);
+    }
+    save(&project, &path).unwrap();
+    assert_eq!(open(&path).unwrap().project.decisions.score_order, [0, 3, 2, 1]);
+
+    let mut stored: Value = serde_json::from_slice(&fs::read(&path).unwrap()).unwrap();
+    stored["version"] = 2.into();
+    stored.as_object_mut().unwrap().remove("score_order");
+    fs::write(&path, stored.to_string()).unwrap();
+    assert_eq!(open(&path).unwrap().project.decisions.score_order, [0, 3, 2, 1]);
+}
+
+#[test]
+fn a_dropout_is_known_by_its_kind_and_in_version_2_by_its_note() {
+    let (_root, path, mut project) = saved();
+    let typed = Mark::new(Seconds(0.0)..Seconds(1.0), Verdict::Bad, "Input dropped? No: a rest");
+    project.edit().take_mut(FIRST).unwrap().review.marks.push(typed);
+    save(&project, &path).unwrap();
+    let dropouts = |path: &Path| -> Vec<bool> {
+        let decisions = open(path).unwrap().project.decisions;
+        decisions.takes[0].review.marks.iter().map(Mark::is_dropout).collect()
+    };
+    assert_eq!(dropouts(&path), [false]);
+    assert_eq!(dropouts(&example(2)), [false, false, true]);
 }
 
 #[cfg(target_os = "linux")]
@@ -140,6 +223,8 @@ fn each_bad_file_gets_its_own_message() {
         (good[..good.len() / 2].to_owned(), "damaged"),
         (good.replace("\"version\": ", "\"version\": 99"), "newer Attacca"),
         (good.replace("\"version\": ", "\"more\": 0, \"version\": 99"), "newer Attacca"),
+        (good.replace("\"version\": 3", "\"version\": 1"), "no release wrote format 1"),
+        (good.replace("\"score_order\": [0]", "\"score_order\": [1]"), "order of the scores"),
         (good.replace("\"part\":0", "\"part\":3"), "a note is in no part"),
         (good.replace("\"id\": 1", "\"id\": 0"), "another take has its id"),
     ] {

@@ -1,0 +1,98 @@
+//! The stored forms of scores, comps, and what the user said about a take.
+
+use std::ops::Range;
+
+use super::mirror::{Mirror, StoredTakeId, mirror};
+use crate::comp::{Clip, Comp, Fade, FadeShape};
+use crate::project::{Content, Slate};
+use crate::score::{Bar, Jump, JumpKind, Metre, Note, Ornament, Part, Score};
+use crate::take::{Anchor, Corrections, DismissedSlip, Mark, MarkKind, Placement, Review, Verdict};
+use crate::time::{Quarters, Samples, Seconds, TimeMap};
+
+mirror! {
+    struct StoredScore for Score {
+        name: String,
+        parts: Vec<StoredPart>,
+        notes: Vec<StoredNote>,
+        bars: Vec<StoredBar>,
+        tempo: TimeMap,
+        jumps: Vec<StoredJump>,
+        stand_in: bool,
+        warnings: Vec<String>,
+    }
+    struct StoredPart for Part { name: String, program: u8, absent: bool }
+    struct StoredNote for Note {
+        start: Quarters,
+        length: Quarters,
+        pitch: u8,
+        velocity: u8,
+        part: usize,
+        grace: u8,
+        ornament: Option<StoredOrnament>,
+    }
+    enum StoredOrnament for Ornament { Trill, Tremolo, Arpeggio }
+    struct StoredBar for Bar {
+        start: Quarters,
+        length: Quarters,
+        number: String,
+        metre: StoredMetre,
+        rehearsal_mark: Option<String>,
+    }
+    struct StoredMetre for Metre { count: u16, unit: u16 }
+    struct StoredJump for Jump { from: Quarters, to: Quarters, kind: StoredJumpKind }
+    enum StoredJumpKind for JumpKind { Repeat, Ending, DaCapo, DalSegno, ToCoda, Fine }
+
+    struct StoredComp for Comp {
+        name: String,
+        score: usize,
+        route: Vec<Range<Quarters>>,
+        clips: Vec<StoredClip>,
+        fade_out: StoredFade,
+        #[serde(default)] gap: Seconds,
+    }
+    struct StoredClip for Clip {
+        take: Option<StoredTakeId>,
+        rate: u32,
+        samples: Range<Samples>,
+        gain_db: f32,
+        locked: bool,
+        fade: StoredFade,
+        #[serde(default)] leg: usize,
+    }
+    struct StoredFade for Fade { length: Seconds, shape: StoredFadeShape }
+    enum StoredFadeShape for FadeShape { KeepLevel, EqualPower, Linear }
+
+    #[derive(PartialEq)]
+    struct StoredContent for Content { bytes: u64, hash: String }
+    #[serde(deny_unknown_fields)]
+    struct StoredSlate for Slate { file_stem: Option<String>, track_names: Vec<String> }
+
+    #[derive(Default)]
+    #[serde(default)]
+    struct StoredReview for Review {
+        rating: Option<u8>,
+        marks: Vec<StoredMark>,
+        dismissed_slips: Vec<StoredDismissedSlip>,
+    }
+    struct StoredMark for Mark {
+        times: Range<Seconds>,
+        verdict: StoredVerdict,
+        note: String,
+        #[serde(default)] kind: StoredMarkKind,
+    }
+    enum StoredVerdict for Verdict { Good, Bad }
+    #[derive(Default)]
+    enum StoredMarkKind for MarkKind { #[default] Judgement, Dropout }
+    struct StoredDismissedSlip for DismissedSlip { onset: Seconds, pitch: u8 }
+
+    #[derive(Default)]
+    #[serde(default)]
+    struct StoredCorrections for Corrections {
+        anchors: Vec<StoredAnchor>,
+        splits: Vec<Seconds>,
+        not_music: Vec<Range<Seconds>>,
+        placements: Vec<StoredPlacement>,
+    }
+    struct StoredAnchor for Anchor { time: Seconds, score: usize, position: Quarters }
+    struct StoredPlacement for Placement { times: Range<Seconds>, score: usize, start: Quarters }
+}

@@ -1,0 +1,95 @@
+//! How well the passes cover each bar of a score, and so which bars still need a take.
+
+use std::ops::Range;
+
+use super::{Check, Standing, joined};
+use crate::score::Score;
+use crate::time::Quarters;
+
+/// The passes through each bar of one score.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Coverage {
+    pub bars: Vec<BarCoverage>,
+}
+
+/// The passes through one bar.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct BarCoverage {
+    pub passes: u32,
+    /// How many hold all of the bar, and are marked good or were checked with no slip found.
+    pub clean: u32,
+    /// How the best of them stands.
+    pub best: Option<Standing>,
+}
+
+impl BarCoverage {
+    /// Whether the bar must be played again: it has no pass, or only faulty ones.
+    pub fn needs_take(&self) -> bool {
+        self.best.is_none_or(Standing::is_faulty)
+    }
+
+    /// Whether only the user's ears can tell if a pass of the bar will do.
+    pub fn needs_hearing(&self) -> bool {
+        self.clean == 0 && !self.needs_take()
+    }
+}
+
+impl Coverage {
+    /// Counts the passes through `score` that `checks` are of.
+    pub fn of<'a>(score: &Score, checks: impl IntoIterator<Item = &'a Check>) -> Self {
+        let mut bars = vec![BarCoverage::default(); score.bars.len()];
+        for checked in checks.into_iter().flat_map(|check| &check.bars) {
+            let (bar, standing) = (&mut bars[checked.index], checked.standing);
+            bar.passes += 1;
+            bar.clean += u32::from(standing.is_clean());
+            bar.best = Some(bar.best.map_or(standing, |best| best.min(standing)));
+        }
+        Self { bars }
+    }
+
+    /// The stretches that must be played again, or with none, those that need hearing.
+    pub fn gaps(&self, score: &Score) -> Vec<Range<Quarters>> {
+        let gaps = self.spans(score, BarCoverage::needs_take);
+        if gaps.is_empty() { self.spans(score, BarCoverage::needs_hearing) } else { gaps }
+    }
+
+    pub fn is_all_marked_good(&self) -> bool {
+        self.bars.iter().all(|bar| bar.best == Some(Standing::MarkedGood))
+    }
+
+    /// What is left to do, as in "No clean pass yet in bars 7, 21–32. Not checked: bar 9". Each
+    /// sentence names at most `most_named` stretches.
+    pub fn words(&self, score: &Score, most_named: usize) -> String {
+        let tell = |opening: &str, spans: Vec<Range<Quarters>>| {
+            let named = spans.iter().take(most_named).map(|span| score.bars_label(span.clone()));
+            let named = named.collect::<Vec<_>>().join(", ");
+            let bars = if named.contains(['–', ',']) { "bars" } else { "bar" };
+            (!spans.is_empty()).then(|| match spans.len().saturating_sub(most_named) {
+                0 => format!("{opening} {bars} {named}"),
+                more => format!("{opening} {bars} {named} and {more} more"),
+            })
+        };
+        let at_best = |standing| self.spans(score, |bar| bar.best == Some(standing));
+        let sentences = [
+            tell("No clean pass yet in", self.spans(score, BarCoverage::needs_take)),
+            match tell("Not checked:", at_best(Standing::NotChecked)) {
+                Some(_) if score.stand_in => Some(
+                    "With no written score, wrong notes go unnoticed: mark them yourself".into(),
+                ),
+                told => told,
+            },
+            tell("Possible slips:", at_best(Standing::PossibleSlip)),
+        ];
+        match sentences.into_iter().flatten().collect::<Vec<_>>().join(". ") {
+            told if !told.is_empty() => told,
+            _ if self.is_all_marked_good() => "Every bar is marked good".into(),
+            _ => "Every bar has a pass in which no slip was found, or one marked good".into(),
+        }
+    }
+
+    /// The stretches of whole bars for which `holds` is true.
+    fn spans(&self, score: &Score, holds: impl Fn(&BarCoverage) -> bool) -> Vec<Range<Quarters>> {
+        let bars = score.bars.iter().zip(&self.bars).filter(|(_, coverage)| holds(coverage));
+        joined(bars.map(|(bar, _)| bar.start..bar.end()))
+    }
+}
