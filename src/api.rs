@@ -93,7 +93,7 @@ impl Score {
 }
 
 impl Alignment {
-    /// In order of time, and never overlapping.
+    /// The passes, in order of time. They never overlap.
     pub fn passes(&self) -> &[Pass] {
         &self.passes
     }
@@ -132,7 +132,7 @@ impl Pass {
         }
     }
 
-    /// From its first onset to the end of its last chord.
+    /// The times from its first onset to the end of its last chord.
     pub fn times(&self) -> Range<Seconds> {
         self.map.times()
     }
@@ -152,7 +152,7 @@ impl Pass {
         self.times().contains(&time).then(|| self.map.position_at(time))
     }
 
-    /// From 0 to 1: how far its times can be trusted.
+    /// How far its times can be trusted, from 0 to 1.
     pub fn confidence(&self) -> f32 {
         self.confidence
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::lead::voices;
-use super::measures::{Cells, Row};
+use super::measures::{CellValues, Cells};
 use super::{Performance, Scale, mean};
 use crate::score::Score;
 use crate::time::Quarters;
@@ -18,7 +18,7 @@ pub enum Quantity {
     Tuning,
     /// Gained on the reference since the first beat that both play.
     Time,
-    /// Of each part over the others.
+    /// The lead of each part over the others.
     Lead,
     /// Loudness against tempo.
     Trace,
@@ -56,7 +56,7 @@ pub struct Comparison<'a> {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Chart {
     pub up: Scale,
-    /// None where the score runs across, in quarters.
+    /// The scale across; none where the score runs across, in quarters.
     pub across: Option<Scale>,
     pub curves: Vec<Curve>,
     /// Unbroken stretches of position, lowest value and highest value.
@@ -100,7 +100,8 @@ impl Comparison<'_> {
     pub fn chart(&self, quantity: Quantity) -> Chart {
         let detail = if quantity == Quantity::Time { Detail::Beat } else { self.detail };
         let cells = Cells::of(self.score, detail);
-        let rows = |row: &dyn Fn(&Performance) -> Row| self.performances.iter().map(row).collect();
+        let rows =
+            |row: &dyn Fn(&Performance) -> CellValues| self.performances.iter().map(row).collect();
         let reference = match self.against {
             Against::Pass(index) => self.performances[index].name(),
             _ => "the mean".into(),
@@ -109,7 +110,7 @@ impl Comparison<'_> {
             Against::Nothing => (name.to_owned(), absolute),
             _ => (format!("{name} against {reference}"), relative),
         };
-        let ((name, unit), rows): (_, Vec<Row>) = match quantity {
+        let ((name, unit), rows): (_, Vec<CellValues>) = match quantity {
             Quantity::Lead => return self.leads(&cells),
             Quantity::Trace => return self.trace(&cells),
             Quantity::Time => {
@@ -144,7 +145,7 @@ impl Comparison<'_> {
         }
     }
 
-    fn reference(&self, rows: &[Row]) -> Row {
+    fn reference(&self, rows: &[CellValues]) -> CellValues {
         match self.against {
             Against::Pass(index) => rows[index].clone(),
             _ => (0..rows.first().map_or(0, Vec::len))
@@ -153,17 +154,18 @@ impl Comparison<'_> {
         }
     }
 
-    fn relative(&self, rows: Vec<Row>) -> Vec<Row> {
+    fn relative(&self, rows: Vec<CellValues>) -> Vec<CellValues> {
         if self.against == Against::Nothing { rows } else { self.less_reference(rows) }
     }
 
-    fn less_reference(&self, rows: Vec<Row>) -> Vec<Row> {
+    fn less_reference(&self, rows: Vec<CellValues>) -> Vec<CellValues> {
         let reference = self.reference(&rows);
-        let less = |row: Row| row.iter().zip(&reference).map(|(&a, &b)| Some(a? - b?)).collect();
+        let less =
+            |row: CellValues| row.iter().zip(&reference).map(|(&a, &b)| Some(a? - b?)).collect();
         rows.into_iter().map(less).collect()
     }
 
-    fn gains(&self, cells: &Cells, durations: Vec<Row>) -> Vec<Row> {
+    fn gains(&self, cells: &Cells, durations: Vec<CellValues>) -> Vec<CellValues> {
         let mut rows = self.less_reference(durations);
         for row in &mut rows {
             let mut gained = 0.0;
@@ -180,7 +182,11 @@ impl Comparison<'_> {
         self.span.contains(&(cell.start + Score::SAME_POSITION))
     }
 
-    fn points(&self, cells: &Cells, row: &Row) -> impl Iterator<Item = (Range<Quarters>, Point)> {
+    fn points(
+        &self,
+        cells: &Cells,
+        row: &CellValues,
+    ) -> impl Iterator<Item = (Range<Quarters>, Point)> {
         let inside = cells.spans.iter().zip(row).filter(|(span, _)| self.holds(span));
         inside.filter_map(|(span, value)| {
             let (position, x) = (span.start, span.start.0.midpoint(span.end.0));
@@ -188,7 +194,7 @@ impl Comparison<'_> {
         })
     }
 
-    fn curve(&self, cells: &Cells, row: &Row, subject: usize, quantity: Quantity) -> Curve {
+    fn curve(&self, cells: &Cells, row: &CellValues, subject: usize, quantity: Quantity) -> Curve {
         let performance = &self.performances[subject];
         let points = self.points(cells, row).map(|(span, point)| Point {
             is_doubtful: performance.beats_in(&span).iter().any(|beat| beat.is_doubtful()),
@@ -250,7 +256,7 @@ impl Comparison<'_> {
     }
 }
 
-/// From the lowest curve to the highest, wherever two or more are not in doubt.
+/// The band from the lowest curve to the highest, wherever two or more are not in doubt.
 fn band(curves: &[Curve], cells: &Cells) -> Vec<Vec<[f64; 3]>> {
     let mut spreads = vec![(0, [0.0, f64::INFINITY, f64::NEG_INFINITY]); cells.spans.len()];
     for point in curves.iter().flat_map(|curve| &curve.points).filter(|point| !point.is_doubtful) {

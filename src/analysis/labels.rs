@@ -7,7 +7,7 @@ use crate::score::Score;
 use crate::take::{Alignment, Anchor, Pass};
 use crate::time::{Quarters, Seconds};
 
-/// A point this far before a pass's first note or after its end still belongs to it.
+/// How far before a pass's first note, or after its end, a point still belongs to it.
 const OUTSIDE: Seconds = Seconds(0.25);
 
 /// A labelled region of a take, or a point if it has no length.
@@ -17,7 +17,7 @@ pub struct Label {
     pub text: String,
 }
 
-/// `labels` of the take aligned as `from`, at the same music in every pass of `to`.
+/// The labels of the take aligned as `from`, moved to the same music in every pass of `to`.
 pub fn carry(labels: &[Label], from: &Alignment, to: &Alignment) -> Vec<Label> {
     let mut carried = Vec::new();
     for label in labels {

@@ -11,7 +11,7 @@ pub struct Lead {
     pub note: usize,
     /// Index into [`voices`].
     pub voice: usize,
-    /// Before the mean onset of the other voices' notes; negative for a lag.
+    /// The time by which it precedes the mean onset of the other voices' notes; negative for a lag.
     pub ahead: Seconds,
 }
 
@@ -27,7 +27,7 @@ fn is_solo(score: &Score) -> bool {
     score.parts.iter().filter(|part| !part.absent).count() < 2
 }
 
-/// Only onsets that were heard count, since the others take their time from their chord.
+/// The leads of a pass. Only onsets that were heard count: the others have their chord's time.
 pub fn leads(performance: &Performance) -> Vec<Lead> {
     let (score, placed) = (&performance.score, &performance.pass().notes);
     let (is_solo, written) = (is_solo(score), |placed: &PlacedNote| &score.notes[placed.note]);

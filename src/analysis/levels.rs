@@ -14,9 +14,9 @@ use crate::time::{Samples, Seconds};
 const WINDOW: Seconds = Seconds(0.128);
 /// The window's taper would otherwise miss the loudest moment of a struck note.
 const EARLY: Seconds = Seconds(0.02);
-/// Higher partials mostly belong to other notes too.
+/// The number of partials that are measured. Higher ones mostly belong to other notes too.
 const PARTIALS: usize = 3;
-/// A partial is looked for within this share of its frequency: half a semitone.
+/// The share of its frequency within which a partial is looked for: half a semitone.
 const REACH: f64 = 0.03;
 /// What [`PowerSpectrum`] gives for a sine at full scale.
 const FULL_SCALE: f64 = 1.0 / 16.0;
@@ -30,7 +30,7 @@ pub fn note_levels(
 ) -> Result<Vec<Vec<Option<f64>>>> {
     let passes = &take.alignment.passes;
     let mut levels: Vec<_> = passes.iter().map(|pass| vec![None; pass.notes.len()]).collect();
-    let mut window = Window::open(take)?;
+    let mut window = Excerpt::open(take)?;
     for (pass, levels) in passes.iter().zip(&mut levels) {
         let score = &scores[pass.score];
         let check = take.check(score, pass);
@@ -51,7 +51,7 @@ pub fn note_levels(
 }
 
 /// A stretch of both monitored channels, which moves forward through a take.
-struct Window {
+struct Excerpt {
     reader: Reader,
     spectrum: PowerSpectrum,
     sides: [Vec<f32>; 2],
@@ -59,7 +59,7 @@ struct Window {
     end: u64,
 }
 
-impl Window {
+impl Excerpt {
     fn open(take: &TakeSnapshot) -> Result<Self> {
         let reader = Reader::open(&take.source)?;
         let length = (Samples::at(WINDOW, reader.rate()).0 as usize).next_multiple_of(256);

@@ -13,7 +13,7 @@ const SMOOTHING: f64 = 2.0;
 const SMOOTHING_REACH: usize = 3 * SMOOTHING as usize;
 
 /// A value for each cell.
-pub type Row = Vec<Option<f64>>;
+pub type CellValues = Vec<Option<f64>>;
 
 /// The beats or bars of a whole score.
 pub struct Cells {
@@ -33,13 +33,13 @@ impl Cells {
     }
 
     /// The logarithm of the tempo, so that twice as fast and half as fast are equally far.
-    pub fn tempo(&self, performance: &Performance) -> Row {
+    pub fn tempo(&self, performance: &Performance) -> CellValues {
         let tempo = |span| flowing_tempo(performance.beats_in(span)).map(f64::ln);
         self.smoothed(self.spans.iter().map(tempo).collect())
     }
 
-    /// Seconds, holds and all.
-    pub fn duration(&self, performance: &Performance) -> Row {
+    /// The seconds that each cell lasts, holds and all.
+    pub fn duration(&self, performance: &Performance) -> CellValues {
         let duration = |span| {
             let beat = performance.beats_in(span).first().filter(|beat| beat.tempo.is_some())?;
             Some((beat.times.end - beat.times.start).0)
@@ -52,14 +52,14 @@ impl Cells {
         &self,
         performance: &Performance,
         measure: fn(&Performance, &Range<Quarters>) -> Option<f64>,
-    ) -> Row {
+    ) -> CellValues {
         let value =
             |span| performance.beats_in(span).first().and_then(|_| measure(performance, span));
         self.smoothed(self.spans.iter().map(value).collect())
     }
 
     /// For each voice, its mean lead in milliseconds over all of `performances`.
-    pub fn leads(&self, performances: &[&Performance], voices: usize) -> Vec<Row> {
+    pub fn leads(&self, performances: &[&Performance], voices: usize) -> Vec<CellValues> {
         let mut found = vec![vec![Vec::new(); self.spans.len()]; voices];
         for performance in performances {
             for lead in leads(performance) {
@@ -76,7 +76,7 @@ impl Cells {
             .collect()
     }
 
-    fn smoothed(&self, row: Row) -> Row {
+    fn smoothed(&self, row: CellValues) -> CellValues {
         if !self.is_smooth {
             return row;
         }

@@ -22,11 +22,11 @@ pub struct Performance {
     /// The take's place in the palette.
     pub colour: usize,
     pub score: Arc<Score>,
-    /// None until it has been measured.
+    /// The take's loudness and tuning; none until they have been measured.
     pub sound: Option<Arc<Sound>>,
-    /// Through the median onset of each chord.
+    /// The map through the median onset of each chord.
     pub map: TimeMap,
-    /// Up to the last chord's start, or to its end where the next pass runs on from it. How long a
+    /// The positions up to the last chord's start, or its end where the next pass runs on. How long a
     /// last chord rings says nothing of the tempo.
     pub timed: Range<Quarters>,
     pub beats: Vec<Beat>,
@@ -35,10 +35,10 @@ pub struct Performance {
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Beat {
-    /// Up to the next beat.
+    /// The positions up to the next beat.
     pub span: Range<Quarters>,
     pub times: Range<Seconds>,
-    /// In the metre's own beats a minute. None where no next beat was played.
+    /// The tempo in the metre's own beats a minute; none where no next beat was played.
     pub tempo: Option<f64>,
     pub is_held: bool,
     pub timing: Timing,
@@ -87,7 +87,7 @@ impl Performance {
         &self.take.alignment.passes[self.index]
     }
 
-    /// As in "Take 3", or "Take 3 · 2" in a take of several passes.
+    /// The pass's name, as in "Take 3 · 2".
     pub fn name(&self) -> String {
         self.take.alignment.pass_name(&self.take.name, self.index)
     }
@@ -112,12 +112,12 @@ impl Performance {
         time(span.start)..time(span.end)
     }
 
-    /// In LUFS.
+    /// The loudness over `span`, in LUFS.
     pub fn loudness(&self, span: &Range<Quarters>) -> Option<f64> {
         self.sound.as_ref()?.loudness(self.times_of(span))
     }
 
-    /// In cents from the written pitch at A = 440 Hz.
+    /// The tuning over `span`, in cents from the written pitch at A = 440 Hz.
     pub fn tuning(&self, span: &Range<Quarters>) -> Option<f64> {
         let (sound, pass) = (self.sound.as_ref()?, self.pass());
         let transposition = f64::from(pass.pitch.cents) - sound.cents(pass.map.times())?;

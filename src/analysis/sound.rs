@@ -26,7 +26,7 @@ const UNIT_POWER: f64 = -0.691;
 pub struct Sound {
     /// The K-weighted power of each step.
     powers: Vec<f32>,
-    /// For each second, from the semitones of A = 440 Hz.
+    /// The tuning in each second, in cents from the semitones of A = 440 Hz.
     cents: Vec<f32>,
 }
 
@@ -54,7 +54,7 @@ impl Sound {
         }
     }
 
-    /// In LUFS, over `times` or the 400 ms from their start if that is longer. None in silence.
+    /// The loudness in LUFS over `times`, or over 400 ms from their start if longer. None in silence.
     pub fn loudness(&self, times: Range<Seconds>) -> Option<f64> {
         let steps = self.steps(times);
         let end = steps.end.max(steps.start + BLOCK_STEPS).min(self.powers.len());
@@ -80,7 +80,7 @@ impl Sound {
         step(times.start)..step(times.end.max(times.start))
     }
 
-    /// For the cache.
+    /// The form that the cache keeps.
     pub fn to_bytes(&self) -> Vec<u8> {
         serde_json::to_vec(self).expect("numbers always serialize")
     }

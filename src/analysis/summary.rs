@@ -18,14 +18,14 @@ const STEADY: f64 = 1e-4;
 pub struct Summary {
     /// Index into the performances.
     pub subject: usize,
-    /// As much of the stretch as the pass holds.
+    /// The part of the stretch that the pass holds.
     pub span: Range<Quarters>,
     pub times: Range<Seconds>,
-    /// Without held beats.
+    /// The mean tempo, without held beats.
     pub tempo: Option<f64>,
     /// The standard deviation of the logarithm of the beats' tempo, in per cent.
     pub variability: Option<f64>,
-    /// Integrated, in LUFS.
+    /// The integrated loudness, in LUFS.
     pub loudness: Option<f64>,
     /// Its slips, and how much of it was checked.
     pub tally: Tally,
@@ -34,7 +34,7 @@ pub struct Summary {
 }
 
 impl Summary {
-    /// Of one pass on its own. None if it plays nothing of `span`.
+    /// The summary of one pass on its own; none if it plays nothing of `span`.
     pub fn of(performance: &Performance, span: &Range<Quarters>) -> Option<Self> {
         let (own, beats) = (performance.pass().map.positions(), performance.beats_in(span));
         let span = span.start.max(own.start)..span.end.min(own.end);
@@ -53,7 +53,7 @@ impl Summary {
     }
 }
 
-/// One for each performance that plays in `span`.
+/// The summary of each performance that plays in `span`.
 pub fn summaries(performances: &[Performance], span: &Range<Quarters>) -> Vec<Summary> {
     let each = performances.iter().enumerate().filter_map(|(subject, own)| {
         let summary = Summary::of(own, span)?;

@@ -78,20 +78,15 @@ pub fn run(args: &Args) -> Outcome {
         }
         Ok(aligned)
     })?;
-    // Each take's tables were written at once, to outlast a Ctrl-C. Only now are the habits known.
-    for take in batch
-        .project
-        .material()
-        .takes
-        .iter()
-        .filter(|take| *take.deviations != SharedDeviations::default())
-    {
-        let is_new =
-            wanted.iter().any(|own| own.id == take.id) && !batch.failed.contains_key(&take.id);
-        tables
-            .get(&take.id)
-            .filter(|_| is_new)
-            .map_or(Ok(()), |files| files.write_as_done(&decisions, take))?;
+    // Each take's tables were written at once, to outlast a Ctrl-C. Only now can takes be compared.
+    let material = batch.project.material();
+    for take in wanted.iter().filter(|take| !batch.failed.contains_key(&take.id)) {
+        let take = material.take(take.id)?;
+        if let Some(files) = tables.get(&take.id)
+            && *take.deviations != SharedDeviations::default()
+        {
+            files.write_as_done(&decisions, take)?;
+        }
     }
 
     if let Some(path) = &args.project {

@@ -70,7 +70,9 @@ pub fn run(args: &Args) -> Outcome {
     for (take, path) in &beats {
         let imported = ImportedBeats::read(&batch.project, take, path)?;
         tell("note", format!("{}: {}", path.display(), imported.words()));
-        batch.project.edit().take_mut(take.id).into_iter().for_each(|take| imported.anchor(take));
+        if let Some(take) = batch.project.edit().take_mut(take.id) {
+            imported.anchor(take);
+        }
     }
     if !beats.is_empty() {
         batch.align_pending()?;
@@ -122,7 +124,7 @@ fn measure(batch: &mut Batch) -> Result<Vec<Measured>> {
     Ok(measured)
 }
 
-/// By its name, or by one of its files.
+/// The take that has this name, or this file.
 fn take_named(project: &Project, name: &Path) -> Outcome<Arc<Take>> {
     let is_it = |take: &&Arc<Take>| {
         take.slate.file_stem.iter().chain([&take.name]).any(|own| name == Path::new(own))

@@ -30,7 +30,7 @@ A project's own comps are used, the first of each score. A score with none gets 
 Several scores give numbered files. Faults are listed as warnings, and bars to check by ear
 after the clips.";
 
-/// No album waits longer than this between movements, in seconds.
+/// The longest gap between movements, in seconds. No album waits longer.
 const LONGEST_GAP: f64 = 600.0;
 
 /// Join the best passes into one performance, and render or export it
@@ -55,7 +55,7 @@ pub struct Args {
     suggest: bool,
     /// Suggest a comp with these repeats [default: played]
     #[arg(long)]
-    repeats: Option<Repeats>,
+    repeats: Option<RepeatsArg>,
     /// How to write the channels
     #[arg(long, default_value = "together")]
     microphones: Channels,
@@ -71,7 +71,7 @@ pub struct Args {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Repeats {
+enum RepeatsArg {
     /// Those that most complete takes play
     Played,
     /// Every written repeat
@@ -149,7 +149,7 @@ fn check_output(path: &Path, inputs: &Inputs) -> Result<()> {
 }
 
 impl Args {
-    /// One for each score, in the scores' order.
+    /// The comp of each score, in the scores' order.
     fn comps(&self, project: &Project, material: &Material) -> Outcome<Vec<Comp>> {
         let mut comps = Vec::new();
         for (id, score) in project.decisions.live_scores() {
@@ -169,9 +169,9 @@ impl Args {
                 .map_or_else(|| Comp::new("Suggested", material, id), |comp| Comp::clone(comp));
             match self.repeats {
                 None => {}
-                Some(Repeats::Played) => comp.set_route(Route::played(material, id)),
+                Some(RepeatsArg::Played) => comp.set_route(Route::played(material, id)),
                 Some(repeats) => {
-                    comp.set_route(Route::written(score, |_| matches!(repeats, Repeats::All)))
+                    comp.set_route(Route::written(score, |_| matches!(repeats, RepeatsArg::All)))
                 }
             }
             if self.suggest || self.repeats.is_some() || comp.clips.is_empty() {

@@ -30,7 +30,7 @@ Examples:
 
 /// The sound that is handed on at a time, which adds to the delay.
 const BLOCK: Seconds = Seconds(0.01);
-/// Only a muted or denied input gives nothing but zeros for so long.
+/// How long an input gives nothing but zeros before it is taken to be muted or denied.
 const MUTE: Seconds = Seconds(3.0);
 
 /// Follow the score while it is played, printing a JSON line for each move
@@ -63,7 +63,7 @@ pub struct Args {
     list_devices: bool,
 }
 
-/// Its fields are the keys of the output; `docs/following.md` describes them.
+/// A line of the output. `docs/following.md` describes its keys.
 #[derive(Serialize, Default)]
 struct Line<'a> {
     time: f64,

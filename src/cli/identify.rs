@@ -37,13 +37,13 @@ pub struct Args {
 
 /// The fields of these three are the keys of the JSON output.
 #[derive(Serialize)]
-struct Report {
+struct Identified {
     version: &'static str,
-    takes: Vec<TakeReport>,
+    takes: Vec<IdentifiedTake>,
 }
 
 #[derive(Serialize)]
-struct TakeReport {
+struct IdentifiedTake {
     take: String,
     files: Vec<String>,
     error: Option<String>,
@@ -74,19 +74,19 @@ pub fn run(args: &Args) -> Outcome {
         ops::in_parallel(&takes, |index, take| library.identify(&take.source, &parts[index]))
     })?;
 
-    let mut reports: Vec<_> = takes.iter().zip(results).map(TakeReport::of).collect();
-    reports.extend(sorted.problems.iter().map(TakeReport::unreadable));
+    let mut reports: Vec<_> = takes.iter().zip(results).map(IdentifiedTake::of).collect();
+    reports.extend(sorted.problems.iter().map(IdentifiedTake::unreadable));
     let errors = reports.iter().filter_map(|take| take.error.as_ref());
     let failed = errors.inspect(|error| tell("error", error)).count() > 0;
     if args.json {
-        print_json(&Report { version: env!("CARGO_PKG_VERSION"), takes: reports })?;
+        print_json(&Identified { version: env!("CARGO_PKG_VERSION"), takes: reports })?;
     } else {
         print_ranking(&reports, &format!("{}", identity(&args.scores).join("").display()))?;
     }
     if failed { Err(Failure::Partly) } else { Ok(()) }
 }
 
-impl TakeReport {
+impl IdentifiedTake {
     fn of((take, result): (&NewTake, Result<Vec<Match>>)) -> Self {
         Self {
             take: take.name.clone(),
@@ -116,7 +116,7 @@ impl MatchReport {
 }
 
 /// Scores are shown by their paths below `library`.
-fn print_ranking(takes: &[TakeReport], library: &str) -> Result<()> {
+fn print_ranking(takes: &[IdentifiedTake], library: &str) -> Result<()> {
     let mut rows = Vec::new();
     for take in takes {
         rows.extend(take.matches.iter().map(|found| {

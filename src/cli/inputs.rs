@@ -71,7 +71,7 @@ impl InputArgs {
         Ok(batch)
     }
 
-    /// Also tells whether the first take is to stand in for the score.
+    /// What the arguments name, and whether the first take is to stand in for the score.
     fn find(&self) -> Outcome<(Found, bool)> {
         let paths: Vec<_> = [&self.score].into_iter().chain(&self.takes).cloned().collect();
         let mut sorted = watch("Looking", |progress| Sorted::of(&paths, progress))?;

@@ -40,7 +40,7 @@ pub struct MethodArgs {
 }
 
 impl MethodArgs {
-    /// None if the user chose nothing.
+    /// The method that the options name; none if the user chose nothing.
     pub fn chosen(&self) -> Outcome<Option<Method>> {
         let method = match (&self.method, &self.preset) {
             (Some(name), _) => Method::named(name),

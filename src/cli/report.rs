@@ -20,14 +20,14 @@ use crate::take::{Pass, Pitch, SharedDeviations, TakeId, is_doubtful};
 use crate::time::Quarters;
 
 pub const NO_PASS: &str = "none of the score's music was heard";
-/// Less than this is ordinary intonation, and not worth a remark.
+/// The least drift that is worth a remark. Less is ordinary intonation.
 const NOTABLE_DRIFT_CENTS: f32 = 25.0;
-/// A marked tempo is often a default; only a pace further off than this factor is worth a remark.
+/// The factor from the marked tempo that is worth a remark. A marked tempo is often a default.
 const NOTABLE_PACE: f32 = 1.5;
 /// How many stretches of bars fit on a line of the table.
 const STRETCHES_SHOWN: usize = 4;
 
-/// Its fields are the keys of the JSON output; `docs/command-line.md` describes them.
+/// The JSON output. `docs/command-line.md` describes its keys.
 #[derive(Serialize)]
 pub struct Report {
     version: &'static str,
@@ -41,20 +41,20 @@ pub struct TakeReport {
     pub take: String,
     files: Vec<String>,
     tracks: Vec<String>,
-    pub status: Status,
+    pub status: TakeStatus,
     error: Option<String>,
     warnings: Vec<String>,
     duration: Option<f64>,
     outputs: Vec<String>,
     method: Method,
     pub passes: Vec<PassSummary>,
-    /// One for each pass.
+    /// The match scores of each pass.
     match_scores: Vec<BTreeMap<String, f64>>,
 }
 
 #[derive(Serialize, Default, Clone, Copy, PartialEq, Eq)]
 #[serde(rename_all = "snake_case")]
-pub enum Status {
+pub enum TakeStatus {
     Aligned,
     NoPass,
     Skipped,
@@ -62,7 +62,7 @@ pub enum Status {
     Failed,
 }
 
-impl Status {
+impl TakeStatus {
     /// Why a take has no pass to show.
     pub fn remark(self) -> &'static str {
         match self {
@@ -93,7 +93,7 @@ impl Report {
             let passes = alignment.map_or(&[][..], |alignment| &alignment.passes);
             let length = |pass: &&Pass| (pass.map.times().end - pass.map.times().start).0;
             let longest = passes.iter().max_by(|a, b| length(a).total_cmp(&length(b)));
-            let Some(longest) = longest.filter(|_| report.status == Status::Aligned) else {
+            let Some(longest) = longest.filter(|_| report.status == TakeStatus::Aligned) else {
                 let none = String::new;
                 let remark = report.status.remark().into();
                 return [report.take.clone(), none(), none(), none(), none(), none(), remark];
@@ -153,13 +153,13 @@ impl TakeReport {
         }
         report.outputs = tables.into_iter().flat_map(TableFiles::paths).map(text).collect();
         let Some(aligned) = batch.project.aligned(take.id) else {
-            return Self { status: Status::Skipped, ..report };
+            return Self { status: TakeStatus::Skipped, ..report };
         };
         let scores = batch.project.decisions.scores_by_id();
         let recording = take.snapshot(Some(aligned.alignment.clone()), deviations.clone());
         let passes = PassSummary::of_take(&scores, &recording, take.time_of_day);
         Self {
-            status: if passes.is_empty() { Status::NoPass } else { Status::Aligned },
+            status: if passes.is_empty() { TakeStatus::NoPass } else { TakeStatus::Aligned },
             warnings: aligned.warnings.clone(),
             duration: Some(aligned.alignment.duration.0),
             passes,

@@ -26,7 +26,7 @@ pub fn print(fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> 
     print_if_read(fill).map(drop)
 }
 
-/// As `print`, and tells whether the reader is still there.
+/// Writes to standard output, and tells whether the reader is still there.
 pub fn print_if_read(fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<bool> {
     let mut text = Vec::new();
     let mut out = io::stdout().lock();
@@ -61,7 +61,7 @@ pub fn watch<T>(label: &str, work: impl FnOnce(&Progress) -> Result<T>) -> Resul
     watch_parts(label, 1, |parts| work(&parts[0]))?
 }
 
-/// As `watch`, for work in `count` parts that advance side by side.
+/// Does work in `count` parts that advance side by side, under one progress bar.
 pub fn watch_parts<T>(label: &str, count: usize, work: impl FnOnce(&[Progress]) -> T) -> Result<T> {
     let parts: Vec<_> = (0..count).map(|_| Progress::default()).collect();
     cancel_on_interrupt(&parts)?;

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::suggest::chords::Chords;
-use super::suggest::lane::Lane;
-use super::suggest::played_chord::Stroke;
+use super::suggest::chords::CutChords;
+use super::suggest::played_chord::PlayedChord;
+use super::suggest::source::SourcePass;
 use super::{Comp, Route, layout};
 use crate::score::Score;
 use crate::take::{Finding, Material, Verdict, nth_time};
@@ -36,9 +36,9 @@ impl FaultKind {
         !matches!(self, Self::PossibleSlip | Self::NotChecked)
     }
 
-    fn of(stroke: Option<&Stroke>) -> Option<Self> {
-        let Some(stroke) = stroke else { return Some(Self::Missing) };
-        match (stroke.verdict, stroke.finding()) {
+    fn of(played: Option<&PlayedChord>) -> Option<Self> {
+        let Some(played) = played else { return Some(Self::Missing) };
+        match (played.verdict, played.finding()) {
             (Some(Verdict::Bad), _) => Some(Self::MarkedBad),
             (Some(Verdict::Good), _) | (None, Finding::NoneFound) => None,
             (None, Finding::Slip) => Some(Self::Slip),
@@ -52,7 +52,7 @@ impl FaultKind {
 pub const NO_FAULT: &str = "No slip was found.";
 
 impl Fault {
-    /// As in "bars 5–8, second time: no take".
+    /// The fault in words, as in "bars 5–8, second time: no take".
     pub fn words(&self, score: &Score, route: &Route) -> String {
         let span = score.bars[self.bars.start].start..score.bars[self.bars.end - 1].end();
         let legs: Vec<usize> = route.legs_through(span.start).collect();
@@ -77,21 +77,23 @@ impl Fault {
 /// first, and each lot is in playing order.
 pub fn faults(comp: &Comp, material: &Material) -> Vec<Fault> {
     let Ok(score) = material.score(comp.score) else { return Vec::new() };
-    let (chords, stretches) = (Chords::of(score), layout(comp, material));
+    let (chords, stretches) = (CutChords::of(score), layout(comp, material));
     let used = material.takes.iter().filter(|take| stretches.iter().any(|s| s.take == take.id));
-    let lanes: Vec<Lane> =
-        used.flat_map(|take| Lane::along(&comp.route, take, score, comp.score, &chords)).collect();
+    let sources: Vec<SourcePass> = used
+        .flat_map(|take| SourcePass::along(&comp.route, take, score, comp.score, &chords))
+        .collect();
     let mut faults: Vec<Fault> = Vec::new();
     for (leg, span) in comp.route.legs.iter().enumerate() {
-        let mut heard: Vec<Option<&Stroke>> = vec![None; chords.list.len()];
+        let mut heard: Vec<Option<&PlayedChord>> = vec![None; chords.list.len()];
         for stretch in stretches.iter().filter(|stretch| stretch.leg == leg) {
             let times = comp.clips[stretch.clip].times();
-            for lane in
-                lanes.iter().filter(|l| l.take.id == stretch.take && l.number == stretch.pass)
+            for source in
+                sources.iter().filter(|l| l.take.id == stretch.take && l.number == stretch.pass)
             {
-                for chord in lane.chords.clone() {
-                    let stroke = lane.stroke(chord).filter(|stroke| times.contains(&stroke.first));
-                    heard[chord] = heard[chord].or(stroke);
+                for chord in source.chords.clone() {
+                    let played =
+                        source.played(chord).filter(|played| times.contains(&played.first));
+                    heard[chord] = heard[chord].or(played);
                 }
             }
         }

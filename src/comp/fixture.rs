@@ -11,8 +11,8 @@ use crate::audio::{SampleFormat, Source, Spec, Writer};
 use crate::score::Score;
 use crate::synth::{Playing, Slip, perform, render};
 use crate::take::{
-    Alignment, Mark, Material, Pass, Pitch, PlacedNote, Review, Status, TakeId, TakeSnapshot,
-    Timing, Verdict,
+    Alignment, Mark, Material, Pass, PlacedNote, Review, Status, TakeId, TakeSnapshot, Timing,
+    Verdict,
 };
 use crate::time::{Quarters, Samples, Seconds, TimeMap};
 
@@ -122,19 +122,11 @@ impl Studio {
             });
             playing.start = played.map.times().end;
             let pass = Pass {
-                score: 0,
                 notes: notes.collect(),
-                map: played.map,
                 bar_confidence: vec![1.0; score.bars_in(span.clone()).len()],
-                confidence: 1.0,
-                run: 0,
                 time_through: (spans.len() > 1).then_some(index as u8 + 1),
-                pitch: Pitch { cents: 0.0, drift_cents: 0.0 },
-                pace: 1.0,
-                alternatives: Vec::new(),
-                match_scores: Default::default(),
-                flaws: Vec::new(),
                 unwritten: before.into_iter().collect(),
+                ..Pass::along(0, played.map)
             };
             sounds.extend(played.notes);
             match passes.last_mut() {

@@ -22,7 +22,7 @@ pub struct Stretch {
     pub offset: Seconds,
 }
 
-/// In playing order. Pauses, and sound that is not on the route, have no stretch.
+/// The comp's stretches in playing order. Pauses, and sound that is off the route, have none.
 pub fn layout(comp: &Comp, material: &Material) -> Vec<Stretch> {
     let (mut stretches, route) = (Vec::new(), &comp.route);
     let (mut clip_start, mut reached) = (Seconds(0.0), Quarters(0.0));

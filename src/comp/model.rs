@@ -15,7 +15,7 @@ pub struct Comp {
     pub route: Route,
     /// End to end: each splice is at the middle of its crossfade.
     pub clips: Vec<Clip>,
-    /// Within the last clip.
+    /// The fade at the end, which lies within the last clip.
     pub fade_out: Fade,
     /// Silence after the comp in its file, before the next movement.
     pub gap: Seconds,
@@ -24,7 +24,7 @@ pub struct Comp {
 /// A range of a take's samples, aligned or not, or a pause.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Clip {
-    /// None for a pause of digital silence.
+    /// The clip's take; none for a pause of digital silence.
     pub take: Option<TakeId>,
     /// Samples a second that `samples` counts in: the take's own.
     pub rate: u32,
@@ -56,9 +56,9 @@ pub enum FadeShape {
 
 impl Fade {
     pub const NONE: Self = Self { length: Seconds(0.0), shape: FadeShape::KeepLevel };
-    /// Enough to stop a click, too short to blunt an attack.
+    /// The length of a fade that stops a click, and is too short to blunt an attack.
     const NO_CLICK: Seconds = Seconds(0.002);
-    /// Longer fades are mixing, not splicing; the limit bounds the work of measuring one.
+    /// The longest fade. Longer ones are mixing, and the limit bounds the work of measuring one.
     pub const LONGEST: Seconds = Seconds(30.0);
 
     pub fn lasting(length: Seconds) -> Self {
@@ -67,17 +67,17 @@ impl Fade {
 }
 
 impl Default for Fade {
-    /// 35 ms is what classical editors start from.
+    /// A fade of 35 ms, which classical editors start from.
     fn default() -> Self {
         Self { length: Seconds(0.035), shape: FadeShape::KeepLevel }
     }
 }
 
 impl Clip {
-    /// Any rate would do for silence; at this one a pause is exact to a fraction of a sample.
+    /// The rate that pauses count in. At this one a pause is exact to a fraction of a sample.
     const PAUSE_RATE: u32 = 1_000_000;
 
-    /// `times` of a take whose rate is `rate`, with the default fade.
+    /// A clip of `times` of a take whose rate is `rate`, with the default fade.
     pub fn of(take: TakeId, rate: u32, times: Range<Seconds>) -> Self {
         let samples = Samples::at(times.start, rate)..Samples::at(times.end.max(times.start), rate);
         Self {
@@ -91,7 +91,7 @@ impl Clip {
         }
     }
 
-    /// As much of `times` as the take holds.
+    /// A clip of as much of `times` as the take holds.
     pub fn within(take: &TakeSnapshot, times: Range<Seconds>) -> Self {
         let end = take.duration();
         Self::of(take.id, take.rate, times.start.min(end)..times.end.min(end))
@@ -121,14 +121,14 @@ impl Clip {
 }
 
 impl Comp {
-    /// With no clip yet, along the route that the takes play.
+    /// A comp with no clip yet, along the route that the takes play.
     pub fn new(name: impl Into<String>, material: &Material, score: usize) -> Self {
         Self { name: name.into(), score, route: Route::played(material, score), ..Self::default() }
     }
 
     /// The highest rate among the takes used.
     pub fn rate(&self) -> u32 {
-        /// For a comp of pauses alone.
+        /// The rate of a comp of pauses alone.
         const USUAL: u32 = 48_000;
         let rates = self.clips.iter().filter(|clip| clip.take.is_some()).map(|clip| clip.rate);
         rates.max().unwrap_or(USUAL)

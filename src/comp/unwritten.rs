@@ -69,17 +69,17 @@ impl Unwritten {
         }
     }
 
-    /// As in "12 s of unwritten music in bar 23".
+    /// Its length and place, as in "12 s of unwritten music in bar 23".
     pub fn words(&self, score: &Score) -> String {
         format!("{} of unwritten music {}", self.length_words(), self.place_words(score))
     }
 
-    /// As in "12 s".
+    /// Its length, as in "12 s".
     pub fn length_words(&self) -> String {
         format!("{:.0} s", self.duration().0.max(1.0))
     }
 
-    /// As in "in bar 23".
+    /// Its place, as in "in bar 23".
     pub fn place_words(&self, score: &Score) -> String {
         let word = match self.place {
             Placing::Before => "before",

@@ -36,14 +36,14 @@ pub struct PassSummary {
     pub check: Finding,
     pub possible_slips: usize,
     pub unchecked_bars: usize,
-    /// In seconds.
+    /// The seconds of unwritten music.
     pub unwritten: f64,
     #[serde(skip)]
     pub tally: Tally,
 }
 
 impl PassSummary {
-    /// `began` is the time of day of the take's first sample, if its recorder noted it.
+    /// The lines of a take. `began` is the time of day of its first sample, if that is known.
     pub fn of_take(
         scores: &[Arc<Score>],
         take: &TakeSnapshot,

@@ -36,7 +36,7 @@ pub struct Viewpoint {
     pub reference: Reference,
     /// Passes that get no curve.
     pub hidden: Vec<(TakeId, Seconds)>,
-    /// For each score that is not to be taken whole.
+    /// The stretch to compare in each score that is not to be taken whole.
     pub spans: HashMap<ScoreId, Range<Quarters>>,
 }
 
@@ -49,7 +49,7 @@ pub enum Reference {
 }
 
 impl Viewpoint {
-    /// `performances` go through one score; none if there are none. Where the reference is no pass
+    /// Compares passes through one score, if there are any. Where the reference is no pass
     /// among them, their mean stands in.
     pub fn compare<'a>(&self, performances: &'a [Performance]) -> Option<Comparison<'a>> {
         let first = performances.first()?;
@@ -130,7 +130,7 @@ pub(super) struct Outputs {
 }
 
 impl Outputs {
-    /// `read` are inputs besides the project's.
+    /// Makes the folder. `read` are inputs besides the project's.
     pub fn new(project: &Project, folder: &Path, read: &[PathBuf]) -> Result<Self> {
         create_folder(folder)?;
         let inputs = Inputs::new(project.decisions.input_files().chain(read));

@@ -170,7 +170,7 @@ pub fn new_take(name: String, source: Source) -> Result<NewTake> {
     Ok(read_headers(name, source)?.0)
 }
 
-/// Also gives the recorder's own name for the take.
+/// A take as its headers describe it, and the recorder's own name for it.
 fn read_headers(name: String, source: Source) -> Result<(NewTake, Option<String>)> {
     let reader = Reader::open(&source)?;
     let Metadata { take_name, mut track_names, time_of_day, .. } = reader.metadata().clone();

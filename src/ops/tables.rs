@@ -78,7 +78,7 @@ impl TableFiles {
         write_whole(&self.midi, |file| write_midi(file, scores, &take.alignment))
     }
 
-    /// As `write`, for an alignment that is up to date, so that `are_done` knows it.
+    /// Writes the tables of an alignment that is up to date, so that `are_done` knows them.
     pub fn write_as_done(&self, decisions: &Decisions, take: &TakeSnapshot) -> Result<()> {
         self.write(&decisions.scores_by_id(), take)?;
         let Some(take) = decisions.take(take.id) else { return Ok(()) };
@@ -102,7 +102,7 @@ impl TableFiles {
     }
 }
 
-/// Files are known by their content, since the machines of a batch may reach them by other paths.
+/// What a take's tables depend on. Files are known by content, as other machines have other paths.
 fn made_from(decisions: &Decisions, take: &Take) -> Value {
     let score = |(_, score): (_, &Arc<Score>)| json!({ "name": score.name, "hash": digest(score) });
     json!({

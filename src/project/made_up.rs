@@ -47,19 +47,11 @@ pub fn made_up(folder: &Path, takes: usize, notes: usize, seed: u64) -> Project 
         });
         let duration = map.times().end;
         let pass = Pass {
-            score: 0,
             notes: placed.collect(),
             bar_confidence: score.bars_in(map.positions()).map(|_| random.f32()).collect(),
-            map,
             confidence: 0.9,
-            run: 0,
-            time_through: None,
             pitch: Pitch { cents: 3.5, drift_cents: -1.0 },
-            pace: 1.0,
-            alternatives: Vec::new(),
-            match_scores: Default::default(),
-            flaws: Vec::new(),
-            unwritten: Vec::new(),
+            ..Pass::along(0, map)
         };
         let source = Source::file(path);
         let id = project.edit().add_take(NewTake {

@@ -45,7 +45,7 @@ impl ProjectScore {
         self.score = Arc::new(score);
     }
 
-    /// None once removed.
+    /// The key of its music; none once it is removed.
     pub(super) fn music(&self) -> Option<MusicKey> {
         (!self.removed).then_some(self.music)
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::time::{Quarters, Seconds, TimeMap};
 
-/// A take's passes, in order of time. A take of other music, or of talk, has none.
+/// A take's passes, in order of time and never overlapping. A take of talk has none.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Alignment {
     pub(crate) passes: Vec<Pass>,
@@ -18,7 +18,7 @@ pub struct Alignment {
 pub struct Pass {
     /// Index into the scores that the take was aligned to.
     pub(crate) score: usize,
-    /// Time against position, from the first onset to the end of the last chord. Passes never overlap in time.
+    /// Time against position, from the first onset to the end of the last chord.
     pub(crate) map: TimeMap,
     /// Every written note of the pass, in the score's order.
     pub(crate) notes: Vec<PlacedNote>,

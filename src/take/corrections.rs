@@ -8,14 +8,14 @@ use crate::time::{Quarters, Seconds};
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Corrections {
     pub anchors: Vec<Anchor>,
-    /// No pass runs through these times: one ends there, and another may begin.
+    /// Times that no pass runs through: one ends there, and another may begin.
     pub splits: Vec<Seconds>,
     /// Stretches that belong to no pass.
     pub not_music: Vec<Range<Seconds>>,
     pub placements: Vec<Placement>,
 }
 
-/// At `time` the take is exactly at `position`.
+/// A time at which the take is exactly at a position.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Anchor {
     pub time: Seconds,
@@ -24,7 +24,7 @@ pub struct Anchor {
     pub position: Quarters,
 }
 
-/// `times` is exactly one pass, starting at `start`: a pass that the user added or moved.
+/// A pass that the user added or moved: `times` is exactly one pass, starting at `start`.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Placement {
     pub times: Range<Seconds>,

@@ -10,7 +10,7 @@ use crate::time::{Quarters, Seconds};
 
 /// How far realigning may move a dismissed slip.
 const SAME_SLIP: Seconds = Seconds(0.15);
-/// Two passes may fail alike at a hard place by chance.
+/// The fewest passes that share a deviation. Two may fail alike at a hard place by chance.
 const FEWEST_ALIKE: usize = 3;
 /// The share of the passes through a place that is "nearly every" one.
 const NEARLY_ALL: f64 = 0.8;
@@ -23,7 +23,7 @@ pub struct Slip {
     pub kind: SlipKind,
     pub time: Seconds,
     pub position: Quarters,
-    /// As written, or as it would be. None for a noise or clipping.
+    /// The pitch as it is written, or as it would be. None for a noise or clipping.
     pub pitch: Option<u8>,
     /// Index into the score's notes. None for a flaw.
     pub note: Option<usize>,
@@ -45,7 +45,7 @@ pub enum SlipKind {
 pub struct SharedDeviations {
     /// Scores, and indices of their notes.
     notes: BTreeSet<(usize, usize)>,
-    /// In order, for each score and extra pitch, or no pitch for noises.
+    /// The positions of shared flaws, in order, by score and extra pitch, or no pitch for noises.
     places: BTreeMap<(usize, Option<u8>), Vec<Quarters>>,
     traces: UsualTraces,
 }

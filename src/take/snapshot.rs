@@ -23,10 +23,10 @@ pub struct TakeSnapshot {
     pub source: Source,
     pub rate: u32,
     pub length: Samples,
-    /// With no pass while the take is not aligned.
+    /// The alignment, which has no pass while the take is not aligned.
     pub alignment: Arc<Alignment>,
     pub review: Review,
-    /// Of all the project's takes.
+    /// The deviations that all the project's takes share.
     pub deviations: Arc<SharedDeviations>,
 }
 

@@ -12,19 +12,19 @@ const BASE: f32 = -3.7;
 const WEIGHTS: [f32; 4] = [0.77, 1.35, 1.15, 3.5];
 /// A project keeps chances in whole per cent, so nothing finer may count.
 const LEAST_CHANCE: f32 = 0.01;
-/// A rival that is this many tenths clearer than usual was played for the note.
+/// The tenths by which a rival is clearer than usual if it was played for the note.
 const INSTEAD: u8 = 4;
 const TENTHS: usize = 10;
 
 /// What is usually heard at each written note that several passes play.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct UsualTraces {
-    /// By score, and then by note.
-    scores: BTreeMap<usize, Vec<Option<Usual>>>,
+    /// What is usual, by score and then by note.
+    scores: BTreeMap<usize, Vec<Option<UsualTrace>>>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-struct Usual {
+struct UsualTrace {
     middle: Trace,
     /// The least that is heard of the note, leaving out the faintest pass or quarter of them.
     faintest: u8,
@@ -44,7 +44,7 @@ impl UsualTraces {
         // Of two middle values the one that is more like the score, as slips are the exception.
         let usual = |[own, rival]: [[u32; TENTHS]; 2]| {
             let passes: u32 = own.iter().sum();
-            (passes > 1).then(|| Usual {
+            (passes > 1).then(|| UsualTrace {
                 middle: Trace { own: nth(own, passes / 2), rival: nth(rival, (passes - 1) / 2) },
                 // Of two passes the other is the middle too, and one witness must not count twice.
                 faintest: if passes > 2 { nth(own, (passes / 4).max(1)) } else { 0 },

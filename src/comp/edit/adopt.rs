@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::take::{Material, PassId};
 use crate::time::Quarters;
 
-/// `comp` going from one pass to the other at exactly `splice`. A splice between the two is moved
+/// The comp, going from one pass to the other at exactly `splice`. A splice between the two is moved
 /// there; with none, each pass is first swiped in on its side of `region`.
 pub fn adopt(
     comp: &Comp,

@@ -17,12 +17,12 @@ use crate::time::{Quarters, Samples, Seconds};
 pub enum Edge {
     /// The end of a clip.
     Out,
-    /// Its start.
+    /// The start of a clip.
     In,
 }
 
 impl Comp {
-    /// The clips stay as they are; `faults` tells what the new route lacks.
+    /// Changes the route. The clips stay as they are; `faults` tells what the new route lacks.
     pub fn set_route(&mut self, route: Route) {
         if route != self.route {
             self.clips.iter_mut().for_each(|clip| clip.leg = 0);

@@ -12,13 +12,13 @@ use crate::take::{Material, TakeId};
 use crate::time::Samples;
 use stream::{Mix, TakeStream};
 
-/// Between opposite signals no gain can keep the level; this limits the lift to 6 dB.
+/// The least correlation that a fade makes up for, by 6 dB. Opposite signals would need any gain.
 const LEAST_CORRELATION: f64 = -0.5;
 
 /// A clip on the comp's timeline, in frames of the output.
 #[derive(Debug, Clone)]
-pub struct Placement {
-    /// From one cut to the next.
+pub struct ClipFrames {
+    /// The frames from one cut to the next.
     pub frames: Range<i64>,
     /// What to add to a frame of the comp to get the frame of the take.
     pub to_take: i64,
@@ -28,17 +28,17 @@ pub struct Placement {
 
 impl Comp {
     /// Where each clip lies at `rate`, and the fade out.
-    pub fn placements(&self, rate: u32) -> (Vec<Placement>, Range<i64>) {
+    pub fn placements(&self, rate: u32) -> (Vec<ClipFrames>, Range<i64>) {
         let frames_of = |fade: Fade| Samples::at(fade.length.min(Fade::LONGEST), rate).0 as i64;
         let mut end = 0;
-        let mut placements: Vec<Placement> = (self.clips.iter())
+        let mut placements: Vec<ClipFrames> = (self.clips.iter())
             .map(|clip| {
                 let [from, to] =
                     [clip.times().start, clip.times().end].map(|t| Samples::at(t, rate).0 as i64);
                 let (start, length) = (end, frames_of(clip.fade));
                 end += (to - from).max(0);
                 let fade = start - length / 2..start - length / 2 + length;
-                Placement { frames: start..end, to_take: from - start, fade }
+                ClipFrames { frames: start..end, to_take: from - start, fade }
             })
             .collect();
         if let Some(first) = placements.first_mut() {
@@ -68,9 +68,9 @@ impl FadeShape {
 pub struct Renderer {
     material: Arc<Material>,
     clips: Vec<Clip>,
-    placements: Vec<Placement>,
+    placements: Vec<ClipFrames>,
     fade_out: (Range<i64>, FadeShape),
-    /// Of the two sides of each splice, once measured.
+    /// The correlation of the two sides of each splice, once it is measured.
     correlations: Vec<Option<f64>>,
     rate: u32,
     mix: Mix,
@@ -81,7 +81,7 @@ pub struct Renderer {
 }
 
 impl Renderer {
-    /// Enough for a fade within a fade; older takes are closed.
+    /// The most takes that are kept open, which is enough for a fade within a fade.
     const MOST_STREAMS: usize = 4;
 
     pub fn new(material: Arc<Material>, comp: &Comp, rate: u32, mix: Mix) -> Result<Self> {

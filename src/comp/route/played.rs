@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 use crate::comp::Route;
-use crate::comp::suggest::chords::Chords;
-use crate::comp::suggest::lane::Lane;
+use crate::comp::suggest::chords::CutChords;
+use crate::comp::suggest::source::SourcePass;
 use crate::score::{Jump, JumpKind, Score};
 use crate::take::Material;
 use crate::time::Quarters;
@@ -25,7 +25,7 @@ struct Way {
 
 struct Ways<'a> {
     score: &'a Score,
-    chords: Chords,
+    chords: CutChords,
     all: Vec<Way>,
 }
 
@@ -34,10 +34,10 @@ impl Route {
     /// way of the longest run, continued to both ends of the score.
     pub fn played(material: &Material, score_index: usize) -> Self {
         let Ok(score) = material.score(score_index) else { return Self::default() };
-        let (chords, mut all) = (Chords::of(score), Vec::new());
+        let (chords, mut all) = (CutChords::of(score), Vec::new());
         for take in &material.takes {
-            let lanes = Lane::along(&Self::default(), take, score, score_index, &chords);
-            all.extend(Lane::runs(&lanes).map(|run| Way::of(score, &chords, run)));
+            let sources = SourcePass::along(&Self::default(), take, score, score_index, &chords);
+            all.extend(SourcePass::runs(&sources).map(|run| Way::of(score, &chords, run)));
         }
         let ways = Ways { score, chords, all };
         ways.favourite()
@@ -47,10 +47,12 @@ impl Route {
 }
 
 impl Way {
-    fn of(score: &Score, chords: &Chords, run: &[Lane]) -> Self {
+    fn of(score: &Score, chords: &CutChords, run: &[SourcePass]) -> Self {
         let position = |chord: usize| chords.list.get(chord).map_or(score.end(), |at| at.position);
-        let mut legs: Vec<_> =
-            run.iter().map(|lane| position(lane.chords.start)..position(lane.chords.end)).collect();
+        let mut legs: Vec<_> = run
+            .iter()
+            .map(|source| position(source.chords.start)..position(source.chords.end))
+            .collect();
         for later in 1..run.len() {
             let turn = (run[later - 1].chords.end, run[later].chords.start);
             let is_taken =
@@ -60,11 +62,13 @@ impl Way {
             }
         }
         let mut route = Route::default();
-        legs.into_iter().for_each(|leg| route.push(leg));
+        for leg in legs {
+            route.push(leg);
+        }
         Self {
             route,
-            held: run.iter().map(|lane| lane.chords.clone()).collect(),
-            is_ambiguous: run.iter().all(|lane| !lane.pass.alternatives.is_empty()),
+            held: run.iter().map(|source| source.chords.clone()).collect(),
+            is_ambiguous: run.iter().all(|source| !source.pass.alternatives.is_empty()),
         }
     }
 
@@ -173,7 +177,7 @@ impl Ways<'_> {
         route
     }
 
-    /// `route` without the skips whose every chord its run lacks and other runs have.
+    /// The route without the skips whose every chord its run lacks and other runs have.
     fn filled(&self, way: usize, route: &Route) -> Route {
         let is_patched = |&(_, from, to): &(usize, Quarters, Quarters)| {
             let mut skipped = self.chords.within(&(from..to));

@@ -1,16 +1,16 @@
-//! A possible splice between two lanes, judged by the score and the alignments alone.
+//! A possible splice between two sources, judged by the score and the alignments alone.
 
-use super::chords::{Chord, Chords};
-use super::lane::{Lane, Neighbour};
-use super::played_chord::Stroke;
+use super::chords::{CutChord, CutChords};
+use super::played_chord::PlayedChord;
+use super::source::{Neighbour, SourcePass};
 use crate::take::DOUBTFUL;
 use crate::time::{Quarters, Seconds};
 
-/// A cut this long before an attack lets the default fade end first, with room for error.
+/// The time from a cut to the next attack. The default fade ends first, with room for error.
 pub const LEAD: Seconds = Seconds(0.04);
-/// A pass needs this long to fill the hall as a running performance does.
+/// The time that a pass needs to fill the hall as a running performance does.
 const SETTLING: Seconds = Seconds(2.0);
-/// Attacks closer than this leave no room for a fade between them.
+/// The least time between two attacks that leaves room for a fade.
 const ROOMY: Seconds = Seconds(0.2);
 /// The most that a splice moves the next attack towards the incoming take's timing.
 const MOST_COMPROMISE: Seconds = Seconds(0.02);
@@ -22,7 +22,7 @@ pub enum Factor {
     Held(usize),
     /// The time between the attacks on either side, in the take that leaves less.
     Room(Seconds),
-    /// From the first note of the next chord to its last.
+    /// The time from the first note of the next chord to its last.
     Spread(Seconds),
     Confidence(f32),
     Unheard,
@@ -36,7 +36,7 @@ pub enum Factor {
     SplitsUnwritten,
     /// The alignment of one take stumbles, so the cut may fall anywhere in the music.
     Stumble,
-    /// Incoming over outgoing.
+    /// The incoming take's tempo over the outgoing one's.
     Tempo(f64),
     Cents(f64),
     LevelDb(f64),
@@ -45,7 +45,7 @@ pub enum Factor {
 }
 
 impl Factor {
-    /// About 1 where a careful listener begins to notice.
+    /// What the factor costs: about 1 where a careful listener begins to notice.
     pub fn cost(self) -> f64 {
         match self {
             Self::Rest(rest) => 0.3 * f64::from(!rest),
@@ -73,7 +73,7 @@ impl Factor {
         self.cost() >= if matches!(self, Self::TimbreDb(_)) { 0.6 } else { 0.4 }
     }
 
-    /// None where there is nothing worth saying.
+    /// The factor in words; none where there is nothing worth saying.
     pub fn words(self) -> Option<String> {
         let pick = |value: f64, up, down| if value > 0.0 { up } else { down };
         Some(match self {
@@ -113,60 +113,61 @@ impl Factor {
     }
 }
 
-/// One lane's side of a seam: the chord that is heard, and the one beyond the cut that is not.
+/// One source's side of a candidate: the chord that is heard, and the one beyond the cut that is not.
 #[derive(Clone, Copy)]
 pub struct Side<'a> {
-    pub lane: &'a Lane<'a>,
+    pub source: &'a SourcePass<'a>,
     chord: usize,
-    stroke: Stroke,
+    played: PlayedChord,
     beyond: Option<Neighbour>,
     position: Quarters,
 }
 
 impl<'a> Side<'a> {
-    /// Leaving `lane` after `chord`.
-    pub fn exit(lane: &'a Lane<'a>, chords: &Chords, chord: usize) -> Option<Self> {
-        let (stroke, position) = (*lane.stroke(chord)?, chords.list[chord].position);
-        Some(Self { lane, chord, stroke, beyond: lane.after(chord), position })
+    /// Leaving `source` after `chord`.
+    pub fn exit(source: &'a SourcePass<'a>, chords: &CutChords, chord: usize) -> Option<Self> {
+        let (played, position) = (*source.played(chord)?, chords.list[chord].position);
+        Some(Self { source, chord, played, beyond: source.after(chord), position })
     }
 
-    /// Entering `lane` at `chord`.
-    pub fn entry(lane: &'a Lane<'a>, chords: &Chords, chord: usize) -> Option<Self> {
-        Some(Self { beyond: lane.before(chord), ..Self::exit(lane, chords, chord)? })
+    /// Entering `source` at `chord`.
+    pub fn entry(source: &'a SourcePass<'a>, chords: &CutChords, chord: usize) -> Option<Self> {
+        Some(Self { beyond: source.before(chord), ..Self::exit(source, chords, chord)? })
     }
 
-    /// Of an exit: when the next attack comes, or would have come.
+    /// When the next attack after an exit comes, or would have come.
     pub fn next_attack(&self) -> Seconds {
-        self.beyond.map_or(self.lane.playing.end, |next| next.stroke.first)
+        self.beyond.map_or(self.source.playing.end, |next| next.played.first)
     }
 
     /// What leaving here costs whatever comes next, to shortlist exits by.
     pub fn exit_cost(&self) -> f64 {
         match self.beyond {
             None => Factor::LastNotes.cost(),
-            Some(next) if !next.stroke.heard => Factor::Unheard.cost(),
+            Some(next) if !next.played.heard => Factor::Unheard.cost(),
             Some(_) => 0.0,
         }
     }
 }
 
+/// A place at which one source could be left and another entered.
 #[derive(Clone, Copy)]
-pub struct Seam<'a> {
+pub struct Candidate<'a> {
     pub from: Side<'a>,
     pub to: Side<'a>,
     /// The first chord after the cut.
-    pub chord: Chord,
+    pub chord: CutChord,
 }
 
-impl Seam<'_> {
+impl Candidate<'_> {
     /// The time from the last attack before the cut to the first after it, in each take.
     fn rooms(&self) -> (Seconds, Seconds) {
-        let outgoing = self.from.beyond.map(|next| next.stroke.first - self.from.stroke.last);
-        let incoming = self.to.beyond.map(|last| self.to.stroke.first - last.stroke.last);
-        let written = self.from.next_attack() - self.from.stroke.last;
+        let outgoing = self.from.beyond.map(|next| next.played.first - self.from.played.last);
+        let incoming = self.to.beyond.map(|last| self.to.played.first - last.played.last);
+        let written = self.from.next_attack() - self.from.played.last;
         // The time that a cadenza takes is no measure for a take that lacks it.
         let ordinary =
-            incoming.filter(|_| self.to.beyond.is_some_and(|last| !last.stroke.unwritten));
+            incoming.filter(|_| self.to.beyond.is_some_and(|last| !last.played.unwritten));
         let outgoing = outgoing.or(ordinary).unwrap_or(written);
         (outgoing, incoming.unwrap_or(outgoing))
     }
@@ -181,7 +182,7 @@ impl Seam<'_> {
         let lead = LEAD.min(room * 0.4);
         let limit = MOST_COMPROMISE.min(room * 0.2).0;
         let later = ((incoming - outgoing).0 / 2.0).clamp(-limit, limit);
-        let leave = self.from.stroke.last + outgoing - lead + Seconds(later.min(0.0));
+        let leave = self.from.played.last + outgoing - lead + Seconds(later.min(0.0));
         (leave, self.entry() - lead - Seconds(later.max(0.0)))
     }
 
@@ -190,40 +191,40 @@ impl Seam<'_> {
     fn entry(&self) -> Seconds {
         let (from, to) = (&self.from, &self.to);
         let is_link = from.beyond.is_none()
-            && !from.lane.closes_unwritten(from.chord)
-            && to.lane.opens_unwritten(to.chord);
-        if is_link { to.lane.playing.start } else { to.stroke.first }
+            && !from.source.closes_unwritten(from.chord)
+            && to.source.opens_unwritten(to.chord);
+        if is_link { to.source.playing.start } else { to.played.first }
     }
 
     pub fn factors(&self, mut note: impl FnMut(Factor)) {
         let (from, to) = (&self.from, &self.to);
         let (outgoing, incoming) = self.rooms();
-        let unplayed = from.beyond.map_or(to.stroke, |next| next.stroke);
+        let unplayed = from.beyond.map_or(to.played, |next| next.played);
         note(Factor::Rest(self.chord.after_rest));
         note(Factor::Held(self.chord.held));
         note(Factor::Room(outgoing.min(incoming)));
         note(Factor::Spread(
-            (to.stroke.last - to.stroke.first).max(unplayed.last - unplayed.first),
+            (to.played.last - to.played.first).max(unplayed.last - unplayed.first),
         ));
-        note(Factor::Confidence(unplayed.confidence.min(to.stroke.confidence)));
-        note(Factor::Tempo(from.lane.pace_at(from.position) / to.lane.pace_at(to.position)));
-        note(Factor::Cents(to.lane.cents_at(to.position) - from.lane.cents_at(from.position)));
-        let fresh = to.stroke.first - to.lane.pass.map.times().start < SETTLING;
+        note(Factor::Confidence(unplayed.confidence.min(to.played.confidence)));
+        note(Factor::Tempo(from.source.pace_at(from.position) / to.source.pace_at(to.position)));
+        note(Factor::Cents(to.source.cents_at(to.position) - from.source.cents_at(from.position)));
+        let fresh = to.played.first - to.source.pass.map.times().start < SETTLING;
         let strays = from.beyond.is_some_and(|next| next.chord != to.chord)
             || to.beyond.is_some_and(|last| last.chord != from.chord);
-        let near = [unplayed, to.stroke].iter().any(|at| at.before_unwritten || at.after_unwritten);
+        let near = [unplayed, to.played].iter().any(|at| at.before_unwritten || at.after_unwritten);
         let splits = from.beyond.is_some()
-            && (unplayed.after_unwritten && to.stroke.before_unwritten
-                || unplayed.before_unwritten && to.stroke.after_unwritten);
+            && (unplayed.after_unwritten && to.played.before_unwritten
+                || unplayed.before_unwritten && to.played.after_unwritten);
         let flags = [
             (near, Factor::NearUnwritten),
             (splits, Factor::SplitsUnwritten),
-            (from.stroke.guessed || unplayed.guessed || to.stroke.guessed, Factor::Stumble),
-            (!(unplayed.heard && to.stroke.heard), Factor::Unheard),
-            (fresh && to.lane.run_before.is_none(), Factor::FirstNotes),
+            (from.played.guessed || unplayed.guessed || to.played.guessed, Factor::Stumble),
+            (!(unplayed.heard && to.played.heard), Factor::Unheard),
+            (fresh && to.source.run_before.is_none(), Factor::FirstNotes),
             (from.beyond.is_none(), Factor::LastNotes),
             (strays, Factor::OtherContext),
-            (to.stroke.tainted, Factor::SlipRings),
+            (to.played.tainted, Factor::SlipRings),
         ];
         flags.into_iter().filter(|flag| flag.0).for_each(|flag| note(flag.1));
     }

@@ -8,7 +8,7 @@ use crate::time::Quarters;
 
 /// A position at which notes start.
 #[derive(Debug, Clone, Copy)]
-pub struct Chord {
+pub struct CutChord {
     pub position: Quarters,
     /// Earlier notes that are still held.
     pub held: usize,
@@ -16,14 +16,14 @@ pub struct Chord {
     pub bar: usize,
 }
 
-pub struct Chords {
-    pub list: Vec<Chord>,
+pub struct CutChords {
+    pub list: Vec<CutChord>,
     of_note: Vec<Option<usize>>,
 }
 
-impl Chords {
+impl CutChords {
     pub fn of(score: &Score) -> Self {
-        let (mut list, mut sounding) = (Vec::<Chord>::new(), Vec::<Quarters>::new());
+        let (mut list, mut sounding) = (Vec::<CutChord>::new(), Vec::<Quarters>::new());
         let mut of_note = Vec::with_capacity(score.notes.len());
         for note in &score.notes {
             if score.parts.get(note.part).is_some_and(|part| part.absent) {
@@ -36,7 +36,7 @@ impl Chords {
                 let after_rest = sounding.iter().all(|&end| end < note.start - slack * 3.0);
                 sounding.retain(|&end| end > note.start + slack);
                 let (position, bar) = (note.start, score.bar_index(note.start));
-                list.push(Chord { position, held: sounding.len(), after_rest, bar });
+                list.push(CutChord { position, held: sounding.len(), after_rest, bar });
             }
             sounding.push(note.end());
             of_note.push(Some(list.len() - 1));

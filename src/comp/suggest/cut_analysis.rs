@@ -14,37 +14,37 @@ use crate::time::{Samples, Seconds};
 const WINDOW: Seconds = Seconds(0.25);
 /// Edges of the bands in which timbre is compared, in Hz.
 const BAND_EDGES: [f32; 5] = [150.0, 400.0, 1000.0, 2500.0, 6000.0];
-/// Quieter than this, at -80 dB, nothing is heard to differ.
+/// The power, -80 dB, below which nothing is heard to differ.
 pub const SILENT_POWER: f32 = 1e-8;
-/// A cut moves this far to bring the two sides into phase: too little to hear in the rhythm.
+/// How far a cut moves to bring the two sides into phase: too little to hear in the rhythm.
 const PHASE_REACH: Seconds = Seconds(0.003);
-/// It moves this far where the two sides are one sound, which then tells the true place.
+/// How far it moves where the two sides are one sound, which then tells the true place.
 const SAME_SOUND_REACH: Seconds = Seconds(0.015);
 const SAME_SOUND: f32 = 0.995;
-/// Below this correlation there is no phase to match.
+/// The correlation below which there is no phase to match.
 const RELATED: f32 = 0.2;
 
-pub type Frame = [f32; 2];
+pub type StereoFrame = [f32; 2];
 
 /// Reads short excerpts of takes' monitor mixes, keeping their files open.
 #[derive(Default)]
-pub struct Ears {
+pub struct CutAnalysis {
     streams: HashMap<(TakeId, u32), TakeStream>,
 }
 
 /// A time in a take.
 pub type Cut<'a> = (&'a TakeSnapshot, Seconds);
 
-impl Ears {
-    /// More files than this are not kept open.
+impl CutAnalysis {
+    /// The most takes whose files are kept open.
     const MOST_TAKES: usize = 8;
 
-    pub fn hear(
+    pub fn excerpt(
         &mut self,
         take: &TakeSnapshot,
         rate: u32,
         times: Range<Seconds>,
-    ) -> Result<Vec<Frame>> {
+    ) -> Result<Vec<StereoFrame>> {
         if self.streams.len() > Self::MOST_TAKES {
             self.streams.clear();
         }
@@ -60,7 +60,7 @@ impl Ears {
     /// How the incoming take differs from the outgoing one, before the cut and after it.
     pub fn compare(&mut self, from: Cut, to: Cut) -> Result<[Factor; 3]> {
         let mut sides = |(take, time): Cut| -> Result<_> {
-            let frames = self.hear(take, take.rate, time - WINDOW..time + WINDOW)?;
+            let frames = self.excerpt(take, take.rate, time - WINDOW..time + WINDOW)?;
             let (before, after) = frames.split_at(frames.len() / 2);
             Ok([before, after].map(|side| (level_db(side), bands_db(side, take.rate))))
         };
@@ -84,8 +84,8 @@ impl Ears {
         let (reach, centre) = (frames(SAME_SOUND_REACH), Samples::at(to.1, rate).seconds(rate));
         let (half, margin) =
             (Samples::at(half, rate).seconds(rate), Samples(reach as u64).seconds(rate));
-        let outgoing = self.hear(from.0, rate, from.1 - half..from.1 + half)?;
-        let incoming = self.hear(to.0, rate, centre - half - margin..centre + half + margin)?;
+        let outgoing = self.excerpt(from.0, rate, from.1 - half..from.1 + half)?;
+        let incoming = self.excerpt(to.0, rate, centre - half - margin..centre + half + margin)?;
         let likeness: Vec<f32> = (incoming.windows(outgoing.len().max(1)))
             .map(|window| correlation(outgoing.as_flattened(), window.as_flattened()) as f32)
             .collect();
@@ -100,7 +100,7 @@ impl Ears {
     }
 }
 
-/// From -1 to 1; zero if either is silent.
+/// The correlation of two sounds, from -1 to 1; zero if either is silent.
 pub fn correlation(a: &[f32], b: &[f32]) -> f64 {
     let (mut both, mut first, mut second) = (0.0, 0.0, 0.0);
     for (&a, &b) in a.iter().zip(b) {
@@ -114,12 +114,12 @@ fn decibels(energy: f32, frames: usize) -> f32 {
     10.0 * (energy / (2 * frames.max(1)) as f32 + SILENT_POWER).log10()
 }
 
-pub fn level_db(frames: &[Frame]) -> f32 {
+pub fn level_db(frames: &[StereoFrame]) -> f32 {
     decibels(frames.as_flattened().iter().map(|x| x * x).sum(), frames.len())
 }
 
 /// Each band is what one low-pass filter of a chain takes away.
-fn bands_db(frames: &[Frame], rate: u32) -> [f32; BAND_EDGES.len()] {
+fn bands_db(frames: &[StereoFrame], rate: u32) -> [f32; BAND_EDGES.len()] {
     let pulls = BAND_EDGES.map(|hz| 1.0 - (-std::f32::consts::TAU * hz / rate as f32).exp());
     let mut energies = [0.0; BAND_EDGES.len()];
     for channel in 0..2 {

@@ -4,13 +4,13 @@
 
 use std::ops::Range;
 
-use super::cut_analysis::{Ears, SILENT_POWER, correlation, level_db};
+use super::cut_analysis::{CutAnalysis, SILENT_POWER, correlation, level_db};
 use crate::dsp::PowerSpectrum;
 use crate::error::Result;
 use crate::take::TakeSnapshot;
 use crate::time::{Samples, Seconds};
 
-/// The sound is judged in slices of this length, and the counts below are of slices.
+/// The length of the slices in which the sound is judged. The counts below are of slices.
 const SLICE: Seconds = Seconds(0.1);
 /// How far from a pass its music is looked for.
 const FURTHEST: usize = 600;
@@ -28,14 +28,14 @@ const STEADY: f64 = 0.6;
 /// The frequencies in which peaks are sought, in Hz, and the width that a peak must stand out of.
 const TONE_BAND: Range<f64> = 60.0..3000.0;
 const PEAK_SURROUND: f64 = 80.0;
-/// A peak has this many times the mean magnitude around it; few bins of noise have.
+/// A peak's magnitude over the mean around it. Few bins of noise reach it.
 const PEAK: f32 = 2.0;
 /// A sound that rises this much within `STEADY_FOR` is a new one.
 const NEW_SOUND_DB: f32 = 9.0;
-/// This close to the quietest slice, a level is the room's noise, and a tone its hum.
+/// The distance from the quietest slice within which a level is the room's noise, and a tone its hum.
 const NEAR_FLOOR_DB: f32 = 2.0;
 const NEAR_HUM_DB: f32 = 6.0;
-/// Within this much of the last chord's level, the chord is still being held.
+/// The distance from the last chord's level within which the chord is still being held.
 const HELD_DB: f32 = 12.0;
 
 #[derive(Clone, Copy)]
@@ -43,23 +43,23 @@ struct Slice {
     level_db: f32,
     /// The level of its spectral peaks alone.
     peaks_db: f32,
-    /// Its peaks last for `STEADY_FOR`.
+    /// Whether its peaks last for `STEADY_FOR`.
     is_steady: bool,
 }
 
 /// When the music has sunk into the room's own noise after `last_chord`, or just before talk or
 /// applause; `limit` at the latest. Late notes and swells are still the music.
 pub fn end_of_decay(
-    ears: &mut Ears,
+    analysis: &mut CutAnalysis,
     take: &TakeSnapshot,
     last_chord: Range<Seconds>,
     limit: Seconds,
 ) -> Result<Seconds> {
     let release = last_chord.end;
     let from = last_chord.start.max(release - SLICE * LONGEST_DECAY as f64).min(release - SLICE);
-    let chord = slices(ears, take, from, count(release - from))?;
+    let chord = slices(analysis, take, from, count(release - from))?;
     let chord_db = chord.iter().map(|slice| slice.level_db).fold(f32::MIN, f32::max);
-    let all = slices(ears, take, release, count(limit - release))?;
+    let all = slices(analysis, take, release, count(limit - release))?;
     let intrudes = |&at: &usize| {
         let before = floor(&all[at.saturating_sub(STEADY_FOR)..at], |slice| slice.level_db);
         // A note's first slice holds only its start, and the hammer's noise.
@@ -86,8 +86,12 @@ pub fn end_of_decay(
 }
 
 /// When the tones began that lead without a rest up to `first`; `first` itself if there are none.
-pub fn start_of_music(ears: &mut Ears, take: &TakeSnapshot, first: Seconds) -> Result<Seconds> {
-    let all = slices(ears, take, first - SLICE * count(first) as f64, count(first))?;
+pub fn start_of_music(
+    analysis: &mut CutAnalysis,
+    take: &TakeSnapshot,
+    first: Seconds,
+) -> Result<Seconds> {
+    let all = slices(analysis, take, first - SLICE * count(first) as f64, count(first))?;
     let (noise_db, hum_db) = (floor(&all, |it| it.level_db), floor(&all, |it| it.peaks_db));
     // The last few slices can't be known to be steady.
     let (mut start, mut reached) = (all.len(), all.len().saturating_sub(STEADY_FOR));
@@ -112,7 +116,12 @@ fn floor(slices: &[Slice], level: fn(&Slice) -> f32) -> f32 {
     slices.iter().map(level).fold(f32::INFINITY, f32::min)
 }
 
-fn slices(ears: &mut Ears, take: &TakeSnapshot, from: Seconds, count: usize) -> Result<Vec<Slice>> {
+fn slices(
+    analysis: &mut CutAnalysis,
+    take: &TakeSnapshot,
+    from: Seconds,
+    count: usize,
+) -> Result<Vec<Slice>> {
     /// What `PowerSpectrum` gives at the peak of a sine whose mean power is 1.
     const UNIT_POWER: f32 = 1.0 / 8.0;
     let frames = Samples::at(SLICE, take.rate).0 as usize;
@@ -122,7 +131,7 @@ fn slices(ears: &mut Ears, take: &TakeSnapshot, from: Seconds, count: usize) -> 
     let (mut spectrum, surround) = (PowerSpectrum::new(length), bin(PEAK_SURROUND));
     let (mut levels, mut peaks) = (Vec::new(), Vec::<Vec<f32>>::new());
     for start in (0..count).map(|nth| from + SLICE * nth as f64) {
-        let sound = ears.hear(take, take.rate, start..start + SLICE)?;
+        let sound = analysis.excerpt(take, take.rate, start..start + SLICE)?;
         let mut mono: Vec<f32> = sound.iter().map(|[left, right]| 0.5 * (left + right)).collect();
         mono.resize(length, 0.0);
         let magnitudes: Vec<f32> =
@@ -171,7 +180,7 @@ mod tests {
     fn end(sound: impl Fn(f64, f32) -> f64) -> f64 {
         let studio = room(|time, hiss| note(time, 0.5, 330.0, 0.3) + sound(time, hiss));
         let (take, chord) = (&studio.material.takes[0], Seconds(0.5)..Seconds(1.0));
-        end_of_decay(&mut Ears::default(), take, chord, take.duration()).unwrap().0
+        end_of_decay(&mut CutAnalysis::default(), take, chord, take.duration()).unwrap().0
     }
 
     #[test]
@@ -215,7 +224,9 @@ mod tests {
         let start = |notes: &[f64]| {
             let studio =
                 room(|time, _| notes.iter().map(|&at| note(time, at, 100.0 * at, 0.02)).sum());
-            start_of_music(&mut Ears::default(), &studio.material.takes[0], Seconds(8.0)).unwrap().0
+            start_of_music(&mut CutAnalysis::default(), &studio.material.takes[0], Seconds(8.0))
+                .unwrap()
+                .0
         };
         assert!((start(&[2.0, 6.0, 7.0, 8.0]) - 6.0).abs() <= 0.2);
         assert_eq!(start(&[2.0, 8.0]), 8.0);

@@ -1,14 +1,17 @@
 //! "Suggest a comp": the best path through the passes, turned into clips.
+//!
+//! Each pass becomes a `source` of played chords. `path` finds the cheapest way through them under
+//! `costs`, `splice` settles each cut by the sound, and `ends` opens and closes the comp.
 
 pub mod candidate;
 pub mod chords;
-pub mod costs;
+mod costs;
 pub mod cut_analysis;
-pub mod decay;
+mod decay;
 pub mod ends;
-pub mod lane;
 pub mod path;
 pub mod played_chord;
+pub mod source;
 pub mod splice;
 pub mod turn;
 
@@ -19,32 +22,32 @@ use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::take::Material;
 use crate::time::{Quarters, Seconds};
-use candidate::{LEAD, Seam};
-use chords::Chords;
+use candidate::{Candidate, LEAD};
+use chords::CutChords;
 use costs::BORROWED;
-use cut_analysis::Ears;
+use cut_analysis::CutAnalysis;
 use ends::{beginning, closing};
-use lane::Lane;
-use path::{Search, Section, Step, is_other_time, steps};
-use played_chord::Stroke;
+use path::{PathSearch, RouteStep, Section, is_other_time, steps};
+use played_chord::PlayedChord;
+use source::SourcePass;
 use splice::{Splice, best_splice};
 
-/// The sound may move a splice by this many chords from where the alignments put it.
+/// The most chords by which the sound may move a splice from where the alignments put it.
 const PLAY: usize = 24;
-/// Less than this is not left over beside a locked clip.
+/// The shortest clip that is left over beside a locked one.
 const SLIVER: Seconds = Seconds(0.25);
-/// Players who go on this soon after a chord has died away have not stopped.
+/// The longest wait after a chord has died away that is no stop.
 const BREATH: Seconds = Seconds(1.0);
 
 /// A comp along `old`'s route that keeps its name and its locked clips. `faults` tells what it
 /// could not avoid.
 pub fn suggest_comp(old: &Comp, material: &Material, progress: &Progress) -> Result<Comp> {
     let score = material.score(old.score)?;
-    let chords = Chords::of(score);
-    let lanes: Vec<Lane> = material
+    let chords = CutChords::of(score);
+    let sources: Vec<SourcePass> = material
         .takes
         .iter()
-        .flat_map(|take| Lane::along(&old.route, take, score, old.score, &chords))
+        .flat_map(|take| SourcePass::along(&old.route, take, score, old.score, &chords))
         .collect();
     let steps = steps(&old.route, &chords);
     let stretches = layout(old, material);
@@ -52,15 +55,19 @@ pub fn suggest_comp(old: &Comp, material: &Material, progress: &Progress) -> Res
         .map(|stretch| (&old.clips[stretch.clip], stretch.leg, stretch.positions.clone()))
         .collect();
     let mut sections =
-        Search { lanes: &lanes, chords: &chords, steps: &steps, locks: &locks }.best();
+        PathSearch { sources: &sources, chords: &chords, steps: &steps, locks: &locks }.best();
     // Bars that no take has are left out, never filled with silence.
-    sections.retain(|section| section.lane.is_some());
+    sections.retain(|section| section.source.is_some());
     if sections.is_empty() {
         return Err(Error::Refused(format!("no take has a pass through {}", score.name)));
     }
     progress.report(0.3)?;
-    let mut cutter =
-        Cutter { lanes: &lanes, chords: &chords, steps: &steps, ears: Ears::default() };
+    let mut cutter = Cutter {
+        sources: &sources,
+        chords: &chords,
+        steps: &steps,
+        analysis: CutAnalysis::default(),
+    };
     let mut comp = Comp { clips: Vec::new(), ..old.clone() };
     cutter.cut(&mut comp, sections, !locks.is_empty(), &progress.step(0.3..1.0))?;
     for (index, clip) in old.clips.iter().enumerate().filter(|(_, clip)| clip.locked) {
@@ -77,10 +84,10 @@ pub fn suggest_comp(old: &Comp, material: &Material, progress: &Progress) -> Res
 }
 
 struct Cutter<'a> {
-    lanes: &'a [Lane<'a>],
-    chords: &'a Chords,
-    steps: &'a [Step],
-    ears: Ears,
+    sources: &'a [SourcePass<'a>],
+    chords: &'a CutChords,
+    steps: &'a [RouteStep],
+    analysis: CutAnalysis,
 }
 
 impl Cutter<'_> {
@@ -98,10 +105,10 @@ impl Cutter<'_> {
             let section = sections[index].clone();
             let (first, last) =
                 (self.steps[section.steps.start], self.steps[section.steps.end - 1]);
-            let Some(lane) = section.lane.map(|lane| &self.lanes[lane]) else { continue };
+            let Some(source) = section.source.map(|source| &self.sources[source]) else { continue };
             let (start, leg) = match begun.take() {
                 Some(begun) => begun,
-                None => (beginning(lane, first.chord, &mut self.ears)?, first.leg),
+                None => (beginning(source, first.chord, &mut self.analysis)?, first.leg),
             };
             let end = match sections.get_mut(index + 1) {
                 Some(next) if next.carries_on || self.runs_through(&section, next)? => {
@@ -114,12 +121,12 @@ impl Cutter<'_> {
                     splice.leave.1
                 }
                 _ => {
-                    let (end, fade) = closing(lane, last.chord, &mut self.ears)?;
+                    let (end, fade) = closing(source, last.chord, &mut self.analysis)?;
                     comp.fade_out = fade;
                     end
                 }
             };
-            comp.clips.push(Clip { leg, ..Clip::within(lane.take, start..end) });
+            comp.clips.push(Clip { leg, ..Clip::within(source.take, start..end) });
         }
         Ok(())
     }
@@ -127,51 +134,55 @@ impl Cutter<'_> {
     /// Whether a take should simply go on from one section to the next, though its alignment breaks
     /// off: the music sounds on between them, but for a breath.
     fn runs_through(&mut self, section: &Section, next: &Section) -> Result<bool> {
-        let Some((a, b)) = section.lane.zip(next.lane) else { return Ok(false) };
-        let (from, to) = (&self.lanes[a], &self.lanes[b]);
+        let Some((a, b)) = section.source.zip(next.source) else { return Ok(false) };
+        let (from, to) = (&self.sources[a], &self.sources[b]);
         let (last, first) = (self.steps[section.steps.end - 1], self.steps[next.steps.start]);
         let follows = (from.take.id, from.number + 1) == (to.take.id, to.number)
             && (last.chord + 1, first.chord) == (from.chords.end, to.chords.start)
             && (last.leg == first.leg || section.steps.end < next.steps.start);
-        Ok(follows && to.playing.start - closing(from, last.chord, &mut self.ears)?.0 <= BREATH)
+        Ok(follows && to.playing.start - closing(from, last.chord, &mut self.analysis)?.0 <= BREATH)
     }
 
-    /// Lets the sound choose among the nearby places at which both lanes are equally good.
+    /// Lets the sound choose among the nearby places at which both sources are equally good.
     fn settle(&mut self, section: &Section, next: &mut Section, play: usize) -> Result<Splice> {
-        let lanes = section.lane.zip(next.lane).map(|(a, b)| (&self.lanes[a], &self.lanes[b]));
+        let sources =
+            section.source.zip(next.source).map(|(a, b)| (&self.sources[a], &self.sources[b]));
         let lost = || Error::Refused("a splice has no pass on one side".into());
-        let ((from, to), planned) = (lanes.ok_or_else(lost)?, next.steps.start);
+        let ((from, to), planned) = (sources.ok_or_else(lost)?, next.steps.start);
         let either_will_do = |&step: &usize| {
-            let Step { chord, leg, .. } = self.steps[step];
-            let merit = |stroke: &Stroke| {
-                let is_plain = !(stroke.unwritten || stroke.guessed);
-                is_plain.then_some((stroke.slips, stroke.verdict, stroke.checked))
+            let RouteStep { chord, leg, .. } = self.steps[step];
+            let merit = |played: &PlayedChord| {
+                let is_plain = !(played.unwritten || played.guessed);
+                is_plain.then_some((played.slips, played.verdict, played.checked))
             };
             // A splice at a jump is what makes the jump, so it stays.
             [planned - 1, planned].iter().all(|&side| self.steps[side].leg == leg)
                 && from
-                    .stroke(chord)
+                    .played(chord)
                     .and_then(merit)
-                    .is_some_and(|a| to.stroke(chord).and_then(merit) == Some(a))
+                    .is_some_and(|a| to.played(chord).and_then(merit) == Some(a))
         };
         let earlier =
             (section.steps.start + 1..planned).rev().take(play).take_while(either_will_do);
         let later = (planned..next.steps.end - 1).take(play).take_while(either_will_do);
         // Moving the splice must not lengthen a patch from another time through for free.
-        let borrowed = |lane: Option<usize>, step: usize| {
-            f64::from(lane.is_some_and(|lane| is_other_time(self.lanes, lane, self.steps[step])))
+        let borrowed = |source: Option<usize>, step: usize| {
+            f64::from(
+                source.is_some_and(|source| is_other_time(self.sources, source, self.steps[step])),
+            )
         };
-        let rate = BORROWED * (borrowed(section.lane, planned - 1) - borrowed(next.lane, planned));
-        let attack = |step: usize| Some(to.stroke(self.steps[step].chord)?.first);
-        let (places, seams): (Vec<usize>, Vec<_>) =
+        let rate =
+            BORROWED * (borrowed(section.source, planned - 1) - borrowed(next.source, planned));
+        let attack = |step: usize| Some(to.played(self.steps[step].chord)?.first);
+        let (places, candidates): (Vec<usize>, Vec<_>) =
             (earlier.chain([planned]).chain(later.map(|step| step + 1)))
                 .filter_map(|step| {
                     let (before, after) = (self.steps[step - 1].chord, self.steps[step].chord);
-                    let seam = Seam::between(self.chords, (from, before), (to, after))?;
-                    Some((step, (seam, rate * (attack(step)? - attack(planned)?).0)))
+                    let candidate = Candidate::between(self.chords, (from, before), (to, after))?;
+                    Some((step, (candidate, rate * (attack(step)? - attack(planned)?).0)))
                 })
                 .unzip();
-        let (index, best) = best_splice(&seams, &mut self.ears)?.ok_or_else(lost)?;
+        let (index, best) = best_splice(&candidates, &mut self.analysis)?.ok_or_else(lost)?;
         next.steps.start = places[index];
         Ok(best)
     }

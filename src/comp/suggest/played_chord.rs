@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::candidate::LEAD;
-use super::chords::Chords;
+use super::chords::CutChords;
 use crate::score::Score;
 use crate::take::{Check, Finding, Pass, PlacedNote, Slip, Timing, Verdict};
 use crate::time::Seconds;
@@ -13,7 +13,7 @@ const RINGING: Seconds = Seconds(1.0);
 
 /// How one pass played one chord.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Stroke {
+pub struct PlayedChord {
     /// The earliest and latest onsets of its notes.
     pub first: Seconds,
     pub last: Seconds,
@@ -40,20 +40,20 @@ pub struct Stroke {
     pub after_unwritten: bool,
 }
 
-impl Stroke {
-    /// The chords that `notes` of a pass hold, and a stroke for each.
+impl PlayedChord {
+    /// The chords that `notes` of a pass hold, and a played chord for each.
     pub fn all(
         score: &Score,
-        chords: &Chords,
+        chords: &CutChords,
         (pass, notes): (&Pass, &[PlacedNote]),
         check: &Check,
     ) -> Option<(Range<usize>, Vec<Self>)> {
         let placed = || notes.iter().filter_map(|note| Some((chords.of_note(note.note)?, note)));
         let range = placed().map(|(c, _)| c).min()?..placed().map(|(c, _)| c).max()? + 1;
-        let mut strokes = Vec::with_capacity(range.len());
+        let mut played_chords = Vec::with_capacity(range.len());
         for in_bar in chords.list[range.clone()].chunk_by(|a, b| a.bar == b.bar) {
             let bar = check.bar_at(in_bar[0].position)?;
-            strokes.extend(in_bar.iter().map(|chord| Self {
+            played_chords.extend(in_bar.iter().map(|chord| Self {
                 checked: bar.obstacle.is_none(),
                 whole_bar: check.holds(&bar.span),
                 confidence: bar.confidence,
@@ -62,26 +62,26 @@ impl Stroke {
         }
         let (mut current, mut ringing_until) = (None, Seconds(f64::MIN));
         for (chord, note) in placed() {
-            let stroke = &mut strokes[chord - range.start];
+            let played = &mut played_chords[chord - range.start];
             if current.replace(chord) != Some(chord) {
-                (stroke.first, stroke.last, stroke.heard) = (note.onset, note.onset, true);
-                stroke.tainted = note.onset < ringing_until;
+                (played.first, played.last, played.heard) = (note.onset, note.onset, true);
+                played.tainted = note.onset < ringing_until;
             }
-            (stroke.first, stroke.last) =
-                (stroke.first.min(note.onset), stroke.last.max(note.onset));
-            stroke.heard &= note.timing != Timing::Interpolated;
+            (played.first, played.last) =
+                (played.first.min(note.onset), played.last.max(note.onset));
+            played.heard &= note.timing != Timing::Interpolated;
             if let Some(slip) = check.slip_of(score, note.note) {
-                stroke.heard = false;
-                stroke.count(slip);
+                played.heard = false;
+                played.count(slip);
                 if slip.is_sure() {
                     ringing_until = ringing_until.max(note.end + RINGING);
                 }
             }
         }
         for flaw in check.slips.iter().filter(|slip| slip.note.is_none()) {
-            count_flaw(&mut strokes, flaw);
+            count_flaw(&mut played_chords, flaw);
         }
-        Some((range, strokes))
+        Some((range, played_chords))
     }
 
     /// A chord of which nothing is known but when it was due.
@@ -119,15 +119,15 @@ impl Stroke {
 }
 
 /// A flaw spoils each chord that a cut near it could take it along with.
-fn count_flaw(strokes: &mut [Stroke], flaw: &Slip) {
-    let begun = |time| strokes.partition_point(|stroke| stroke.first <= time);
+fn count_flaw(played_chords: &mut [PlayedChord], flaw: &Slip) {
+    let begun = |time| played_chords.partition_point(|played| played.first <= time);
     let [from, to, faded] = [Seconds(0.0), LEAD * 2.0, RINGING].map(|by| begun(flaw.time + by));
     // A flaw that is not sure needs no such margin, and would be listed in the next bar too.
     let to = if flaw.is_sure() { to } else { from };
-    for stroke in strokes.iter_mut().take(to.max(1)).skip(from.saturating_sub(1)) {
-        stroke.count(flaw);
+    for played in played_chords.iter_mut().take(to.max(1)).skip(from.saturating_sub(1)) {
+        played.count(flaw);
     }
-    for stroke in strokes.iter_mut().take(faded).skip(from) {
-        stroke.tainted |= flaw.is_sure();
+    for played in played_chords.iter_mut().take(faded).skip(from) {
+        played.tainted |= flaw.is_sure();
     }
 }

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::candidate::{Factor, Seam, Side};
-use super::chords::Chords;
-use super::cut_analysis::Ears;
-use super::lane::Lane;
+use super::candidate::{Candidate, Factor, Side};
+use super::chords::CutChords;
+use super::cut_analysis::CutAnalysis;
+use super::source::SourcePass;
 use crate::comp::{Clip, Comp, Route};
 use crate::error::{Error, Result};
 use crate::take::{Material, PassId, TakeId};
@@ -19,7 +19,7 @@ const HEARINGS: usize = 4;
 /// A place to cut.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Splice {
-    /// Of the first chord after the cut.
+    /// The position of the first chord after the cut.
     pub position: Quarters,
     /// Where to leave the outgoing take.
     pub leave: (TakeId, Seconds),
@@ -34,18 +34,18 @@ pub struct Splice {
 }
 
 impl Splice {
-    fn measure(seam: &Seam, ears: &mut Ears) -> Result<Self> {
-        let (leave, enter) = seam.cuts();
-        let (from, to) = ((seam.from.lane.take, leave), (seam.to.lane.take, enter));
+    fn measure(candidate: &Candidate, analysis: &mut CutAnalysis) -> Result<Self> {
+        let (leave, enter) = candidate.cuts();
+        let (from, to) = ((candidate.from.source.take, leave), (candidate.to.source.take, enter));
         let mut factors = Vec::new();
-        seam.factors(|factor| factors.push(factor));
-        factors.extend(ears.compare(from, to)?);
+        candidate.factors(|factor| factors.push(factor));
+        factors.extend(analysis.compare(from, to)?);
         let cost = factors.iter().map(|factor| factor.cost()).sum();
         let (mut faults, merits): (Vec<_>, _) = factors.into_iter().partition(|f| f.is_fault());
         faults.sort_by(|a, b| b.cost().total_cmp(&a.cost()));
         let words = |factors: Vec<Factor>| factors.into_iter().filter_map(Factor::words).collect();
         Ok(Self {
-            position: seam.chord.position,
+            position: candidate.chord.position,
             leave: (from.0.id, leave),
             enter: (to.0.id, enter),
             cost,
@@ -54,9 +54,9 @@ impl Splice {
         })
     }
 
-    fn refined(self, seam: &Seam, ears: &mut Ears) -> Result<Self> {
-        let (from, to) = (seam.from.lane.take, seam.to.lane.take);
-        let enter = ears.refine((from, self.leave.1), (to, self.enter.1))?;
+    fn refined(self, candidate: &Candidate, analysis: &mut CutAnalysis) -> Result<Self> {
+        let (from, to) = (candidate.from.source.take, candidate.to.source.take);
+        let enter = analysis.refine((from, self.leave.1), (to, self.enter.1))?;
         Ok(Self { enter: (to.id, enter), ..self })
     }
 
@@ -92,32 +92,44 @@ pub fn suggest_splices(
     if score != score_of(material, to)? {
         return Err(Error::Refused("the two passes are of different scores".into()));
     }
-    let chords = Chords::of(material.score(score)?);
-    let (from, to) = (lane_of(material, &chords, from)?, lane_of(material, &chords, to)?);
-    let seams = chords
-        .within(&region)
-        .filter_map(|chord| Seam::between(&chords, (&from, chord.checked_sub(1)?), (&to, chord)));
-    let (seams, mut ears): (Vec<_>, _) = (seams.map(|seam| (seam, 0.0)).collect(), Ears::default());
-    let ranked = rank(&seams, SHORTLIST, &mut ears)?;
-    ranked.into_iter().map(|(index, splice)| splice.refined(&seams[index].0, &mut ears)).collect()
+    let chords = CutChords::of(material.score(score)?);
+    let (from, to) = (source_pass(material, &chords, from)?, source_pass(material, &chords, to)?);
+    let candidates = chords.within(&region).filter_map(|chord| {
+        Candidate::between(&chords, (&from, chord.checked_sub(1)?), (&to, chord))
+    });
+    let (candidates, mut analysis): (Vec<_>, _) =
+        (candidates.map(|candidate| (candidate, 0.0)).collect(), CutAnalysis::default());
+    let ranked = rank(&candidates, SHORTLIST, &mut analysis)?;
+    ranked
+        .into_iter()
+        .map(|(index, splice)| splice.refined(&candidates[index].0, &mut analysis))
+        .collect()
 }
 
-/// The best of `seams`, each with a cost of its own added, and its index.
-pub fn best_splice(seams: &[(Seam, f64)], ears: &mut Ears) -> Result<Option<(usize, Splice)>> {
-    let best = rank(seams, HEARINGS, ears)?.into_iter().next();
-    best.map(|(index, splice)| Ok((index, splice.refined(&seams[index].0, ears)?))).transpose()
+/// The best of `candidates`, each with a cost of its own added, and its index.
+pub fn best_splice(
+    candidates: &[(Candidate, f64)],
+    analysis: &mut CutAnalysis,
+) -> Result<Option<(usize, Splice)>> {
+    let best = rank(candidates, HEARINGS, analysis)?.into_iter().next();
+    best.map(|(index, splice)| Ok((index, splice.refined(&candidates[index].0, analysis)?)))
+        .transpose()
 }
 
-/// Listens to the `count` most promising seams, and returns them best first.
-fn rank(seams: &[(Seam, f64)], count: usize, ears: &mut Ears) -> Result<Vec<(usize, Splice)>> {
+/// Listens to the `count` most promising candidates, and returns them best first.
+fn rank(
+    candidates: &[(Candidate, f64)],
+    count: usize,
+    analysis: &mut CutAnalysis,
+) -> Result<Vec<(usize, Splice)>> {
     let mut shortlist: Vec<_> =
-        seams.iter().map(|(seam, extra)| seam.cost() + extra).zip(0..).collect();
+        candidates.iter().map(|(candidate, extra)| candidate.cost() + extra).zip(0..).collect();
     shortlist.sort_by(|a: &(f64, usize), b| a.0.total_cmp(&b.0));
     let mut heard = Vec::new();
     for (_, index) in shortlist.into_iter().take(count) {
-        heard.push((index, Splice::measure(&seams[index].0, ears)?));
+        heard.push((index, Splice::measure(&candidates[index].0, analysis)?));
     }
-    let cost = |(index, splice): &(usize, Splice)| splice.cost + seams[*index].1;
+    let cost = |(index, splice): &(usize, Splice)| splice.cost + candidates[*index].1;
     heard.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
     Ok(heard)
 }
@@ -130,24 +142,28 @@ pub fn score_of(material: &Material, id: PassId) -> Result<usize> {
     Ok(material.take(id.take)?.alignment.passes.get(id.pass).ok_or_else(gone)?.score)
 }
 
-pub fn lane_of<'a>(material: &'a Material, chords: &Chords, id: PassId) -> Result<Lane<'a>> {
+pub fn source_pass<'a>(
+    material: &'a Material,
+    chords: &CutChords,
+    id: PassId,
+) -> Result<SourcePass<'a>> {
     let score = score_of(material, id)?;
-    let lanes = Lane::along(
+    let sources = SourcePass::along(
         &Route::default(),
         material.take(id.take)?,
         material.score(score)?,
         score,
         chords,
     );
-    lanes.into_iter().find(|lane| lane.number == id.pass).ok_or_else(gone)
+    sources.into_iter().find(|source| source.number == id.pass).ok_or_else(gone)
 }
 
-impl<'a> Seam<'a> {
-    /// From a lane after one chord to a lane at another, if each has its chord.
+impl<'a> Candidate<'a> {
+    /// The splice from a source after one chord to a source at another, if each has its chord.
     pub fn between(
-        chords: &Chords,
-        from: (&'a Lane, usize),
-        to: (&'a Lane, usize),
+        chords: &CutChords,
+        from: (&'a SourcePass, usize),
+        to: (&'a SourcePass, usize),
     ) -> Option<Self> {
         let (exit, entry) = (Side::exit(from.0, chords, from.1)?, Side::entry(to.0, chords, to.1)?);
         Some(Self { from: exit, to: entry, chord: chords.list[to.1] })

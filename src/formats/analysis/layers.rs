@@ -8,13 +8,13 @@ use crate::time::{Samples, Seconds};
 
 pub struct Layer {
     name: &'static str,
-    kind: Kind,
+    kind: LayerKind,
     points: Vec<(Label, f64)>,
 }
 
-enum Kind {
+enum LayerKind {
     Instants,
-    /// In this unit.
+    /// Values in this unit.
     Values(&'static str),
     Regions,
 }
@@ -32,15 +32,17 @@ impl Layer {
             Self { name, kind, points: points.collect() }
         };
         [
-            layer("beats", Kind::Instants, |_, _| Some(0.0)),
-            layer("tempo", Kind::Values("bpm"), |pass, at| pass.beats[at].flowing_tempo()),
-            layer("loudness", Kind::Values("LUFS"), |pass, at| pass.loudness(&pass.beats[at].span)),
+            layer("beats", LayerKind::Instants, |_, _| Some(0.0)),
+            layer("tempo", LayerKind::Values("bpm"), |pass, at| pass.beats[at].flowing_tempo()),
+            layer("loudness", LayerKind::Values("LUFS"), |pass, at| {
+                pass.loudness(&pass.beats[at].span)
+            }),
         ]
     }
 
     pub fn of_labels(labels: &[Label]) -> Self {
         let has_regions = labels.iter().any(|label| !label.times.is_empty());
-        let kind = if has_regions { Kind::Regions } else { Kind::Instants };
+        let kind = if has_regions { LayerKind::Regions } else { LayerKind::Instants };
         Self { name: "labels", kind, points: labels.iter().map(|l| (l.clone(), 0.0)).collect() }
     }
 
@@ -56,9 +58,9 @@ impl Layer {
         let range = format!(r#" minimum="{low:.2}" maximum="{high:.2}""#);
         // Plot style 2 is connected points.
         let (dimensions, model, kind, style) = match self.kind {
-            Kind::Instants => (1, String::new(), "timeinstants", 0),
-            Kind::Values(unit) => (2, format!(r#"{range} units="{unit}""#), "timevalues", 2),
-            Kind::Regions => (3, format!(r#" subtype="region"{range}"#), "regions", 0),
+            LayerKind::Instants => (1, String::new(), "timeinstants", 0),
+            LayerKind::Values(unit) => (2, format!(r#"{range} units="{unit}""#), "timevalues", 2),
+            LayerKind::Regions => (3, format!(r#" subtype="region"{range}"#), "regions", 0),
         };
         let name = self.name;
         writeln!(
@@ -73,9 +75,9 @@ impl Layer {
         for (label, value) in &self.points {
             let (start, end) = (frame(label.times.start), frame(label.times.end));
             let measures = match self.kind {
-                Kind::Instants => String::new(),
-                Kind::Values(_) => format!(r#" value="{value:.2}""#),
-                Kind::Regions => format!(r#" value="0" duration="{}""#, end - start),
+                LayerKind::Instants => String::new(),
+                LayerKind::Values(_) => format!(r#" value="{value:.2}""#),
+                LayerKind::Regions => format!(r#" value="0" duration="{}""#, end - start),
             };
             let text = xml_text(&label.text);
             writeln!(out, r#"      <point frame="{start}"{measures} label="{text}"/>"#)?;

@@ -7,7 +7,7 @@ use crate::analysis::{Against, Comparison, Detail, Performance, likeness, summar
 use crate::formats::sheet::rounded;
 use crate::take::{Finding, Tally, Timing};
 
-/// Its fields are the keys of the JSON output; `docs/analysis.md` describes them.
+/// The JSON output. `docs/analysis.md` describes its keys.
 #[derive(Debug, Serialize)]
 pub struct Report {
     program: &'static str,

@@ -10,9 +10,9 @@ use crate::time::Quarters;
 const PLACE_COLUMNS: [&str; 7] =
     ["take", "pass", "time_through", "score", "bar", "beat", "quarter"];
 
-struct Table<'a>(csv::Writer<&'a mut dyn Write>);
+struct PassTable<'a>(csv::Writer<&'a mut dyn Write>);
 
-impl<'a> Table<'a> {
+impl<'a> PassTable<'a> {
     fn new(out: &'a mut dyn Write, columns: &str) -> Result<Self> {
         let mut table = csv::Writer::from_writer(out);
         table.write_record(PLACE_COLUMNS.into_iter().chain(columns.split(',')))?;
@@ -39,13 +39,13 @@ impl<'a> Table<'a> {
     }
 }
 
-/// Empty for what is not known.
+/// A number as a cell, which is empty for what is not known.
 fn number(value: impl Into<Option<f64>>, decimals: usize) -> String {
     value.into().map(|value| format!("{value:.decimals$}")).unwrap_or_default()
 }
 
 pub fn write_beats(out: &mut dyn Write, performances: &[&Performance]) -> Result<()> {
-    let mut table = Table::new(out, "time,tempo,held,loudness,tuning,timing,confidence")?;
+    let mut table = PassTable::new(out, "time,tempo,held,loudness,tuning,timing,confidence")?;
     for performance in performances {
         for beat in &performance.beats {
             let cells = [
@@ -64,7 +64,7 @@ pub fn write_beats(out: &mut dyn Write, performances: &[&Performance]) -> Result
 }
 
 pub fn write_bars(out: &mut dyn Write, performances: &[&Performance]) -> Result<()> {
-    let mut table = Table::new(
+    let mut table = PassTable::new(
         out,
         "start,end,tempo,variability,loudness,tuning,slips,confidence,check,possible_slips,slip_chance",
     )?;
@@ -93,7 +93,7 @@ pub fn write_bars(out: &mut dyn Write, performances: &[&Performance]) -> Result<
 
 /// Each performance comes with the level of each of its notes.
 pub fn write_notes(out: &mut dyn Write, passes: &[(&Performance, &[Option<f64>])]) -> Result<()> {
-    let mut table = Table::new(
+    let mut table = PassTable::new(
         out,
         "part,pitch,onset,end,loudness,lead,status,timing,confidence,check,slip,slip_chance",
     )?;

@@ -20,13 +20,13 @@ const SHORTEST_GAP: Seconds = Seconds(0.01);
 /// What a tempo event can hold.
 const MOST_MICROSECONDS: f64 = 16_777_215.0;
 
-/// `passes` are all those of one take, in order.
+/// Writes a take's tempo map as MIDI. `passes` are all those of the take, in order.
 pub fn write_tempo_map(
     out: &mut dyn Write,
     scores: &[Arc<Score>],
     passes: &[&Performance],
 ) -> Result<()> {
-    let mut grid = Grid { events: Vec::new(), points: vec![Default::default()], metre: None };
+    let mut grid = BeatGrid { events: Vec::new(), points: vec![Default::default()], metre: None };
     for pass in passes {
         let (score, own) = (&pass.score, pass.map.positions());
         grid.idle_until(pass.map.times().start);
@@ -51,14 +51,14 @@ fn ticks(position: Quarters) -> u32 {
     (position.0 * f64::from(TICKS_A_QUARTER)).round() as u32
 }
 
-struct Grid {
+struct BeatGrid {
     events: Vec<(u32, MetaMessage<'static>)>,
     /// Where the tempo events so far really lead, so that rounding never adds up.
     points: Vec<(Seconds, Quarters)>,
     metre: Option<Metre>,
 }
 
-impl Grid {
+impl BeatGrid {
     fn now(&self) -> (Seconds, Quarters) {
         self.points[self.points.len() - 1]
     }

@@ -31,14 +31,14 @@ pub enum Microphones {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct RenderOptions {
     pub microphones: Microphones,
-    /// By default the highest among the takes used.
+    /// The sample rate; by default the highest among the takes used.
     pub rate: Option<u32>,
-    /// By default the deepest among the takes used.
+    /// The sample format; by default the deepest among the takes used.
     pub format: Option<SampleFormat>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct Written {
+pub struct Rendered {
     pub files: Vec<PathBuf>,
     pub warnings: Vec<String>,
 }
@@ -51,7 +51,7 @@ pub fn render_comps(
     out: &Path,
     options: RenderOptions,
     progress: &Progress,
-) -> Result<Written> {
+) -> Result<Rendered> {
     let inputs = Inputs::new(project.decisions.input_files());
     render_from(&Arc::new(project.material()), &inputs, comps, out, options, progress)
 }
@@ -78,18 +78,22 @@ fn render_from(
     out: &Path,
     options: RenderOptions,
     progress: &Progress,
-) -> Result<Written> {
+) -> Result<Rendered> {
     inputs.refuse_as_output(out)?;
-    let (mut jobs, mut written) = (Vec::new(), Written::default());
+    let (mut renders, mut written) = (Vec::new(), Rendered::default());
     for (comp, path) in comps.iter().zip(movement_paths(material, comps, out)?) {
-        let job = Job::plan(material, comp, &path, options, &mut written.warnings)?;
-        job.sounds.iter().chain([&job.list]).try_for_each(|path| inputs.refuse_as_output(path))?;
-        job.refuse_to_hide_a_take(material)?;
-        jobs.push(job);
+        let render = Render::plan(material, comp, &path, options, &mut written.warnings)?;
+        render
+            .sounds
+            .iter()
+            .chain([&render.list])
+            .try_for_each(|path| inputs.refuse_as_output(path))?;
+        render.refuse_to_hide_a_take(material)?;
+        renders.push(render);
     }
     let share = |index: usize| index as f32 / comps.len() as f32;
-    for (index, job) in jobs.into_iter().enumerate() {
-        job.run(material, &mut written, &progress.step(share(index)..share(index + 1)))?;
+    for (index, render) in renders.into_iter().enumerate() {
+        render.run(material, &mut written, &progress.step(share(index)..share(index + 1)))?;
     }
     Ok(written)
 }
@@ -113,14 +117,14 @@ pub(super) fn edit_list_of(sound: &Path) -> PathBuf {
     with_ending(&if is_microphone { stem.with_extension("") } else { stem }, ".edits.csv")
 }
 
-/// `path` with `tag` before its extension.
+/// The path with `tag` before its extension.
 fn tagged(path: &Path, tag: &str) -> PathBuf {
     let extension = path.extension().unwrap_or_default().to_string_lossy();
     with_ending(&path.with_extension(""), &format!("{tag}.{extension}"))
 }
 
 /// One comp's files, opened but not yet in place.
-struct Job<'a> {
+struct Render<'a> {
     comp: &'a Comp,
     rate: u32,
     mix: Mix,
@@ -129,7 +133,7 @@ struct Job<'a> {
     list: PathBuf,
 }
 
-impl<'a> Job<'a> {
+impl<'a> Render<'a> {
     fn plan(
         material: &Material,
         comp: &'a Comp,
@@ -177,7 +181,7 @@ impl<'a> Job<'a> {
     fn run(
         mut self,
         material: &Arc<Material>,
-        written: &mut Written,
+        written: &mut Rendered,
         progress: &Progress,
     ) -> Result<()> {
         let mut renderer = Renderer::new(material.clone(), self.comp, self.rate, self.mix)?;

@@ -23,7 +23,7 @@ fn uncheck_followed_notes(project: &mut StoredProject) {
     }
 }
 
-/// Before version 3 a dropout was known by the words that began its note.
+/// Gives dropouts their kind. Before version 3 one was known by the words that began its note.
 fn find_dropouts(project: &mut StoredProject) {
     for mark in project.takes.iter_mut().flat_map(|take| &mut take.opinion.marks) {
         if matches!(mark.verdict, StoredVerdict::Bad) && mark.note.starts_with("Input dropped") {
@@ -32,7 +32,7 @@ fn find_dropouts(project: &mut StoredProject) {
     }
 }
 
-/// Before version 3 scores had no order but that of their ids. Each split added "(1)" and "(2)" to
+/// Orders the scores, which before version 3 followed their ids. Each split added "(1)" and "(2)" to
 /// a name, so the names of a file's movements sort as the music does.
 fn order_movements(project: &mut StoredProject) {
     let scores = &project.scores;

@@ -1,7 +1,7 @@
 //! The `.attacca` file.
 
 mod check;
-mod layout;
+mod indent;
 mod location;
 mod migrate;
 mod mirror;

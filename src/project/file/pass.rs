@@ -51,7 +51,7 @@ pub struct StoredPass {
     /// Each note's chance of a slip. Empty where every slip is certain, and no other note suspect.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     slip_percents: Vec<u8>,
-    /// Two digits a note, or `NO_TRACE`. Empty where no note has a trace.
+    /// Each note's trace as two digits, or `NO_TRACE`. Empty where no note has one.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     traces: String,
 }

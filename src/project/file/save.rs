@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::layout::Layout;
+use super::indent::Indenter;
 use super::location::Location;
 use super::mirror::Mirror;
 use super::pass::StoredPass;
@@ -47,8 +47,10 @@ pub fn autosave(project: &Project, path: &Path) -> Result<()> {
 fn write(path: &Path, stored: &impl Serialize) -> Result<()> {
     let mut text = Vec::new();
     write_durably(path, |file| {
-        stored
-            .serialize(&mut serde_json::Serializer::with_formatter(&mut text, Layout::default()))?;
+        stored.serialize(&mut serde_json::Serializer::with_formatter(
+            &mut text,
+            Indenter::default(),
+        ))?;
         text.push(b'\n');
         file.write_all(&text)
     })

@@ -8,12 +8,12 @@ use serde_json::ser::Formatter;
 const DEEPEST_INDENTED: usize = 5;
 
 #[derive(Default)]
-pub struct Layout {
+pub struct Indenter {
     depth: usize,
     holds_value: bool,
 }
 
-impl Layout {
+impl Indenter {
     fn open<W: ?Sized + Write>(&mut self, out: &mut W, bracket: &[u8]) -> Result<()> {
         self.depth += 1;
         self.holds_value = false;
@@ -42,7 +42,7 @@ impl Layout {
     }
 }
 
-impl Formatter for Layout {
+impl Formatter for Indenter {
     fn begin_array<W: ?Sized + Write>(&mut self, out: &mut W) -> Result<()> {
         self.open(out, b"[")
     }

@@ -1,9 +1,9 @@
-//! A pass seen chord by chord, and linked to the other passes of its run.
+//! A pass as a source for the comp: seen chord by chord, and linked to the other passes of its run.
 
 use std::ops::Range;
 
-use super::chords::Chords;
-use super::played_chord::Stroke;
+use super::chords::CutChords;
+use super::played_chord::PlayedChord;
 use super::turn::{mend_turn, own_notes};
 use crate::comp::Route;
 use crate::comp::unwritten::middle;
@@ -18,17 +18,17 @@ const AROUND_UNWRITTEN: Seconds = Seconds(3.0);
 #[derive(Debug, Clone, Copy)]
 pub struct Neighbour {
     pub chord: usize,
-    pub stroke: Stroke,
+    pub played: PlayedChord,
 }
 
-pub struct Lane<'a> {
+pub struct SourcePass<'a> {
     pub take: &'a TakeSnapshot,
     pub pass: &'a Pass,
     /// Index of the pass in its take.
     pub number: usize,
     pub chords: Range<usize>,
-    /// One for each of the chords.
-    pub strokes: Vec<Stroke>,
+    /// How each of the chords was played.
+    pub played_chords: Vec<PlayedChord>,
     pub run_before: Option<Neighbour>,
     pub run_after: Option<Neighbour>,
     /// The times of the whole run, with the unwritten music at its ends unless that is marked bad.
@@ -37,17 +37,17 @@ pub struct Lane<'a> {
     has_unwritten_end: [bool; 2],
 }
 
-impl<'a> Lane<'a> {
-    /// The lanes of a take's passes through one score, in order of time. Each turn between two
+impl<'a> SourcePass<'a> {
+    /// The sources of a take's passes through one score, in order of time. Each turn between two
     /// passes of a run is mended to fit the score's jumps, or else those of `route`.
     pub fn along(
         route: &Route,
         take: &'a TakeSnapshot,
         score: &Score,
         score_index: usize,
-        chords: &Chords,
+        chords: &CutChords,
     ) -> Vec<Self> {
-        let (mut lanes, mut next) = (Vec::new(), 0);
+        let (mut sources, mut next) = (Vec::new(), 0);
         for passes in take.alignment.passes.chunk_by(|a, b| (a.run, a.score) == (b.run, b.score)) {
             let numbers = next..next + passes.len();
             next = numbers.end;
@@ -67,32 +67,37 @@ impl<'a> Lane<'a> {
                 let (last, first) = (a.neighbour(a.chords.end - 1), b.neighbour(b.chords.start));
                 (run[later - 1].run_after, run[later].run_before) = (first, last);
             }
-            run.iter_mut().for_each(|lane| lane.apply_marks(score));
-            lanes.append(&mut run);
+            run.iter_mut().for_each(|source| source.apply_marks(score));
+            sources.append(&mut run);
         }
-        lanes
+        sources
     }
 
-    /// Splits lanes that are in order of time into their runs.
-    pub fn runs(lanes: &[Self]) -> impl Iterator<Item = &[Self]> {
-        lanes.chunk_by(|_, next| next.run_before.is_some())
+    /// Splits sources that are in order of time into their runs.
+    pub fn runs(sources: &[Self]) -> impl Iterator<Item = &[Self]> {
+        sources.chunk_by(|_, next| next.run_before.is_some())
     }
 
     pub fn shares_run(&self, other: &Self) -> bool {
         (self.take.id, self.pass.run) == (other.take.id, other.pass.run)
     }
 
-    fn new(take: &'a TakeSnapshot, number: usize, score: &Score, chords: &Chords) -> Option<Self> {
+    fn new(
+        take: &'a TakeSnapshot,
+        number: usize,
+        score: &Score,
+        chords: &CutChords,
+    ) -> Option<Self> {
         let (pass, notes) =
             (&take.alignment.passes[number], own_notes(&take.alignment.passes, number));
-        let (chords, strokes) =
-            Stroke::all(score, chords, (pass, notes), &take.check(score, pass))?;
+        let (chords, played_chords) =
+            PlayedChord::all(score, chords, (pass, notes), &take.check(score, pass))?;
         Some(Self {
             take,
             pass,
             number,
             chords,
-            strokes,
+            played_chords,
             run_before: None,
             run_after: None,
             playing: pass.map.times(),
@@ -102,13 +107,14 @@ impl<'a> Lane<'a> {
 
     /// Gives each stretch of unwritten music to the chord before it, or to an end of the run.
     fn note_unwritten(run: &mut [Self], passes: &[Pass]) {
-        let Some(take) = run.first().map(|lane| lane.take) else { return };
+        let Some(take) = run.first().map(|source| source.take) else { return };
         let mut playing = passes[0].map.times().start..passes[passes.len() - 1].map.times().end;
         let mut at_ends = [false; 2];
-        let mut strokes: Vec<_> = run.iter_mut().flat_map(|lane| &mut lane.strokes).collect();
+        let mut played_chords: Vec<_> =
+            run.iter_mut().flat_map(|source| &mut source.played_chords).collect();
         for times in passes.iter().flat_map(|pass| &pass.unwritten) {
-            let next = strokes.partition_point(|stroke| stroke.first <= middle(times));
-            if next == 0 || next == strokes.len() {
+            let next = played_chords.partition_point(|played| played.first <= middle(times));
+            if next == 0 || next == played_chords.len() {
                 let mut bad = take.review.marks.iter().filter(|mark| mark.verdict == Verdict::Bad);
                 if !bad.any(|mark| mark.times.contains(&middle(times))) {
                     playing = playing.start.min(times.start)..playing.end.max(times.end);
@@ -116,15 +122,15 @@ impl<'a> Lane<'a> {
                 }
                 continue;
             }
-            strokes[next - 1].unwritten = true;
-            let begun = |time| strokes.partition_point(|stroke| stroke.first <= time);
+            played_chords[next - 1].unwritten = true;
+            let begun = |time| played_chords.partition_point(|played| played.first <= time);
             let from = begun(times.start - AROUND_UNWRITTEN).min(next - 1);
             let to = begun(times.end + AROUND_UNWRITTEN).max(next + 1);
-            strokes[from..next].iter_mut().for_each(|stroke| stroke.before_unwritten = true);
-            strokes[next..to].iter_mut().for_each(|stroke| stroke.after_unwritten = true);
+            played_chords[from..next].iter_mut().for_each(|played| played.before_unwritten = true);
+            played_chords[next..to].iter_mut().for_each(|played| played.after_unwritten = true);
         }
-        for lane in run {
-            (lane.playing, lane.has_unwritten_end) = (playing.clone(), at_ends);
+        for source in run {
+            (source.playing, source.has_unwritten_end) = (playing.clone(), at_ends);
         }
     }
 
@@ -134,7 +140,7 @@ impl<'a> Lane<'a> {
         let early = Seconds(0.05);
         let (map, mut own) = (&self.pass.map, self.pass.map.times());
         let mapped = own.clone();
-        own.end = self.run_after.map_or(own.end, |next| next.stroke.first);
+        own.end = self.run_after.map_or(own.end, |next| next.played.first);
         let mut marks: Vec<_> = self.take.review.marks.iter().collect();
         marks.sort_by_key(|mark| mark.is_dropout());
         for mark in marks {
@@ -143,14 +149,14 @@ impl<'a> Lane<'a> {
                 start = if mapped.contains(&start) { map.time_at(span.start) } else { start };
                 end = if mapped.contains(&end) { map.time_at(span.end) } else { end };
             }
-            let from = self.strokes.partition_point(|stroke| stroke.first < start - early);
-            let to = self.strokes.partition_point(|stroke| stroke.first < end - early);
+            let from = self.played_chords.partition_point(|played| played.first < start - early);
+            let to = self.played_chords.partition_point(|played| played.first < end - early);
             // A bad moment between two chords belongs to the one that is sounding.
             let between = (from >= to || mark.is_dropout())
                 && own.contains(&if mark.is_dropout() { start } else { start + early });
             let from = if between { from.saturating_sub(1) } else { from };
-            for stroke in self.strokes.iter_mut().take(to).skip(from) {
-                stroke.verdict = Some(mark.verdict);
+            for played in self.played_chords.iter_mut().take(to).skip(from) {
+                played.verdict = Some(mark.verdict);
             }
         }
     }
@@ -165,12 +171,12 @@ impl<'a> Lane<'a> {
         self.has_unwritten_end[1] && self.after(chord).is_none()
     }
 
-    pub fn stroke(&self, chord: usize) -> Option<&Stroke> {
-        self.strokes.get(chord.checked_sub(self.chords.start)?)
+    pub fn played(&self, chord: usize) -> Option<&PlayedChord> {
+        self.played_chords.get(chord.checked_sub(self.chords.start)?)
     }
 
     fn neighbour(&self, chord: usize) -> Option<Neighbour> {
-        self.stroke(chord).map(|&stroke| Neighbour { chord, stroke })
+        self.played(chord).map(|&played| Neighbour { chord, played })
     }
 
     /// What was played just before `chord`, without a break.
