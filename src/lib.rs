@@ -50,6 +50,7 @@ mod project;
 mod score;
 mod synth;
 mod take;
+mod text;
 mod time;
 
 pub use api::{Alignment, Note, Pass, Score, align};

@@ -1,14 +1,13 @@
 //! What a recorder says about a take: Broadcast WAV's `bext` (EBU Tech 3285) and iXML.
 
-use std::borrow::Cow;
 use std::ops::Range;
 
 use super::spec::MAX_CHANNELS;
+use crate::text::{decode, xml_encoding};
 use crate::time::{Samples, Seconds};
 
 // Byte ranges within `bext`.
 const DESCRIPTION: Range<usize> = 0..256;
-const DATE: Range<usize> = 320..330;
 const TIME_REFERENCE: Range<usize> = 338..346;
 /// Real iXML has a few hundred tags. The cap also bounds the XML parser's recursion.
 const MAX_IXML_TAGS: usize = 4000;
@@ -22,8 +21,6 @@ pub struct Metadata {
     pub take_name: Option<String>,
     /// One for each channel, empty where the file names none.
     pub track_names: Vec<String>,
-    /// As `2024-05-17`.
-    pub date: Option<String>,
     /// The recorder's clock at the first sample, from midnight.
     pub time_of_day: Option<Seconds>,
 }
@@ -32,8 +29,10 @@ impl Metadata {
     /// Damaged notes are left out: they never stand in the way of the sound.
     pub(crate) fn parse(bext: &[u8], ixml: &[u8], rate: u32) -> Self {
         let mut slate = Slate::default();
-        slate.read_description(&text(bext.get(DESCRIPTION).unwrap_or_default()));
-        slate.read_ixml(&text(ixml));
+        // Each text ends at its first zero.
+        let description = bext.get(DESCRIPTION).and_then(|it| it.split(|&byte| byte == 0).next());
+        slate.read_description(&decode(description.unwrap_or_default(), None));
+        slate.read_ixml(decode(ixml, xml_encoding(ixml)).split('\0').next().unwrap_or_default());
         let stamp = bext.get(TIME_REFERENCE).and_then(|bytes| bytes.try_into().ok());
         // Programs that keep no clock write zero.
         let stamp = stamp.map(u64::from_le_bytes).filter(|&frames| frames > 0).or(slate.stamp);
@@ -41,7 +40,6 @@ impl Metadata {
         Self {
             take_name: (!slate.take.is_empty()).then(|| name.trim().to_owned()),
             track_names: slate.tracks,
-            date: bext.get(DATE).and_then(date),
             time_of_day: stamp.map(|frames| Samples(frames).seconds(rate)),
         }
     }
@@ -126,17 +124,4 @@ fn field(parent: roxmltree::Node, name: &str) -> Option<String> {
 
 fn one_line(value: &str) -> String {
     value.replace(char::is_control, " ").trim().to_owned()
-}
-
-/// Up to the first zero byte, as UTF-8 or else as the Latin-1 of older recorders.
-fn text(bytes: &[u8]) -> Cow<'_, str> {
-    let bytes = bytes.split(|&byte| byte == 0).next().unwrap_or_default();
-    str::from_utf8(bytes).map_or_else(|_| encoding_rs::WINDOWS_1252.decode(bytes).0, Cow::from)
-}
-
-/// The standard allows any of five separators.
-fn date(bytes: &[u8]) -> Option<String> {
-    let number = |range| str::from_utf8(bytes.get(range)?).ok()?.parse::<u16>().ok();
-    let (year, month, day) = (number(0..4)?, number(5..7)?, number(8..10)?);
-    (month > 0).then(|| format!("{year:04}-{month:02}-{day:02}"))
 }

@@ -139,7 +139,6 @@ impl Segment {
         for SoundFile { header, .. } in &self.files {
             let own = header.metadata.clone();
             all.take_name = all.take_name.or(own.take_name);
-            all.date = all.date.or(own.date);
             all.time_of_day = all.time_of_day.or(own.time_of_day);
             let names = own.track_names.into_iter().chain(std::iter::repeat(String::new()));
             all.track_names.extend(names.take(header.spec.channels));

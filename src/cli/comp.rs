@@ -14,10 +14,11 @@ use crate::audio::SampleFormat;
 use crate::comp::{Comp, NO_FAULT, Route, Unwritten, faults, layout, suggest_comp};
 use crate::error::{Error, Result};
 use crate::files::{Inputs, has_extension, identity, unwritable};
-use crate::formats::daw::{DawFormat, edits, stopwatch};
+use crate::formats::daw::{DawFormat, edits};
 use crate::ops::{self, Microphones, RenderOptions};
 use crate::project::Project;
 use crate::take::Material;
+use crate::text::clock;
 use crate::time::Seconds;
 
 const EXAMPLES: &str = "\
@@ -204,11 +205,11 @@ impl Args {
 pub fn describe(comp: &Comp, material: &Material) -> Result<()> {
     let score = material.score(comp.score)?;
     let title = printable(&format!("{}: {}", score.name, comp.name));
-    print(|out| writeln!(out, "{title}, {}", stopwatch(comp.duration())))?;
+    print(|out| writeln!(out, "{title}, {}", clock(comp.duration(), 3)))?;
     let rows: Vec<_> = (edits(comp, material)?.iter())
         .map(|edit| {
             let times = [edit.times.start, edit.clip.times().start, edit.clip.times().end];
-            let [at, start, end] = times.map(stopwatch);
+            let [at, start, end] = times.map(|time| clock(time, 3));
             let pass = edit.pass.map(|pass| pass.to_string()).unwrap_or_default();
             [at, edit.from.clone(), edit.to.clone(), edit.take_name().into(), pass, start, end]
         })
@@ -236,7 +237,7 @@ pub fn describe(comp: &Comp, material: &Material) -> Result<()> {
         lines.push(format!(
             "Kept {}, at {}",
             music.words(score),
-            stopwatch(music.times.start + stretch.offset)
+            clock(music.times.start + stretch.offset, 3)
         ));
     }
     lines.dedup();

@@ -8,7 +8,8 @@ use super::report::{Report, pitch, remarks, surprises};
 use super::table::print_table;
 use super::terminal::{print, print_json};
 use crate::error::Result;
-use crate::formats::{clock, write_sheet};
+use crate::formats::write_sheet;
+use crate::text::padded_clock;
 use crate::time::Seconds;
 
 const EXAMPLES: &str = "\
@@ -73,7 +74,7 @@ fn print_sheet(batch: &Batch, report: &Report) -> Result<()> {
                 take.take.clone(),
                 summary.pass.to_string(),
                 summary.clock.clone().unwrap_or_default(),
-                clock(Seconds(summary.start)),
+                padded_clock(Seconds(summary.start)),
                 summary.score.clone(),
                 scores[pass.score].bars_label(pass.map.positions()),
                 format!("{:.0}", summary.tempo),

@@ -15,4 +15,4 @@ pub use midi::{write_midi, write_played};
 pub use plot::{Contender, accuracy_figure, figure};
 pub use sheet::{PassSummary, rounded, write_sheet};
 pub use tables::{write_bars, write_flaws, write_notes};
-pub use text::{clock, csv_text, file_name, xml_text};
+pub use text::{csv_text, file_name, xml_text};

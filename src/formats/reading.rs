@@ -6,9 +6,9 @@ use std::io::Read;
 use std::path::Path;
 
 use csv::StringRecord;
-use encoding_rs::{UTF_8, WINDOWS_1252};
 
 use crate::error::{Error, Result};
+use crate::text::{self, number};
 
 /// Far more than a row for every note of an opera.
 const LIMIT_BYTES: u64 = 16 << 20;
@@ -26,12 +26,9 @@ pub fn read_text<T>(path: &Path, parse: impl FnOnce(&str) -> Parsed<T>) -> Resul
     decode(&bytes).and_then(|text| parse(&text)).map_err(|cause| Error::file(path, cause))
 }
 
-/// UTF-8, UTF-16 with a byte-order mark, or else Windows' Western letters. Lines end in `\n`.
+/// The text of a table, with lines that end in `\n`.
 pub(super) fn decode(bytes: &[u8]) -> Parsed<String> {
-    let text = match UTF_8.decode(bytes) {
-        (text, _, false) => text,
-        _ => WINDOWS_1252.decode(bytes).0,
-    };
+    let text = text::decode(bytes, None);
     if text.contains('\0') {
         return Err("is not text; save it as CSV".into());
     }
@@ -39,11 +36,6 @@ pub(super) fn decode(bytes: &[u8]) -> Parsed<String> {
         return Err(format!("is larger than {} MB, the limit for a table", LIMIT_BYTES >> 20));
     }
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
-}
-
-/// With a decimal point or a decimal comma.
-pub(super) fn number(cell: &str) -> Option<f64> {
-    cell.replace(',', ".").parse().ok().filter(|value: &f64| value.is_finite())
 }
 
 /// The rows that hold anything, with their cells trimmed.
@@ -162,6 +154,7 @@ impl Row<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::text::tests::{NAMES, utf16};
 
     fn read(bytes: impl AsRef<[u8]>) -> Parsed<Vec<(String, f64)>> {
         let table = Table::parse(&decode(bytes.as_ref())?, &[&["name"], &["onset", "time"]])?;
@@ -180,9 +173,17 @@ mod tests {
             assert_eq!(read(text), expected, "{text:?}");
         }
         assert_eq!(read(b"name,onset\n\xe9,1.5\nb,20"), expected);
-        let wide =
-            "\u{feff}name\tonset\r\né\t1.5\r\nb\t20".encode_utf16().flat_map(u16::to_le_bytes);
-        assert_eq!(read(wide.collect::<Vec<_>>()), expected);
+        assert_eq!(read(utf16("name\tonset\r\né\t1.5\r\nb\t20")), expected);
+    }
+
+    #[test]
+    fn names_come_back_from_each_encoding() {
+        for ([one, other], encoding) in NAMES {
+            let text = format!("name;onset\r\n{one};1\r\n{other};2");
+            for form in [encoding.encode(&text).0, utf16(&text).into()] {
+                assert_eq!(read(form), Ok(vec![(one.into(), 1.0), (other.into(), 2.0)]));
+            }
+        }
     }
 
     #[test]

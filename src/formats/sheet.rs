@@ -6,10 +6,11 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::{clock, csv_text};
+use super::csv_text;
 use crate::comp::Unwritten;
 use crate::score::Score;
 use crate::take::{Finding, TakeSnapshot, Tally};
+use crate::text::padded_clock;
 use crate::time::{Quarters, Seconds, TimeMap};
 
 const DAY: Seconds = Seconds(86_400.0);
@@ -61,7 +62,7 @@ impl PassSummary {
                 pass: number,
                 run: pass.run + 1,
                 time_through: pass.time_through,
-                clock: began.map(|began| clock(Seconds((began + times.start).0 % DAY.0))),
+                clock: began.map(|began| padded_clock(Seconds((began + times.start).0 % DAY.0))),
                 start: rounded(times.start.0, 4),
                 end: rounded(times.end.0, 4),
                 score: score.name.clone(),

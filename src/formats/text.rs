@@ -2,8 +2,6 @@
 
 use std::borrow::Cow;
 
-use crate::time::Seconds;
-
 /// Leaves room for an ending within the 255 bytes that file systems allow.
 const LONGEST_NAME_BYTES: usize = 200;
 
@@ -27,12 +25,6 @@ pub fn file_name(name: &str) -> String {
         "" => "untitled".into(),
         name => name.into(),
     }
-}
-
-/// Hours, minutes and whole seconds, as in "14:03:27".
-pub fn clock(time: Seconds) -> String {
-    let seconds = time.0 as u64;
-    format!("{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
 }
 
 #[cfg(test)]

@@ -2,6 +2,7 @@ use super::lossy_files::mp3;
 use super::pcm_files::*;
 use super::*;
 use crate::audio::{Metadata, looks_like_audio};
+use crate::text::tests::{NAMES, utf16};
 use crate::time::Seconds;
 
 #[test]
@@ -117,7 +118,6 @@ fn a_recorders_notes_are_read() {
     let expected = |name: &str, tracks: [&str; 2]| Metadata {
         take_name: Some(name.into()),
         track_names: tracks.map(String::from).into(),
-        date: Some("2024-05-17".into()),
         time_of_day: Some(Seconds(3600.0)),
     };
     assert_eq!(
@@ -126,6 +126,20 @@ fn a_recorders_notes_are_read() {
     );
     let deep = chunk(b"iXML", &b"<a>".repeat(100_000));
     assert_eq!(metadata(&[slate, deep]), expected("Fauré 3", ["Violin", ""]));
+}
+
+#[test]
+fn a_recorders_names_come_back_from_each_encoding() {
+    for (names @ [one, other], encoding) in NAMES {
+        let description = format!("sTRK1={one}\r\nsTRK2={other}\r\n");
+        let notes = bext(&encoding.encode(&description).0, 0);
+        assert_eq!(Metadata::parse(&notes[8..], &[], RATE).track_names, names);
+        let tracks = names.map(|name| format!("<TRACK><NAME>{name}</NAME></TRACK>")).concat();
+        let xml = format!("<BWFXML>{tracks}</BWFXML>\0\0");
+        for ixml in [encoding.encode(&xml).0, utf16(&xml).into()] {
+            assert_eq!(Metadata::parse(&[], &ixml, RATE).track_names, names);
+        }
+    }
 }
 
 #[test]

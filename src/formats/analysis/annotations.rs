@@ -6,7 +6,8 @@ use std::path::Path;
 use crate::analysis::Label;
 use crate::error::Result;
 use crate::formats::csv_text;
-use crate::formats::reading::{Parsed, number, read_text, rows};
+use crate::formats::reading::{Parsed, read_text, rows};
+use crate::text::number;
 use crate::time::Seconds;
 
 /// A layer nests four elements deep, and all its others are empty.

@@ -48,12 +48,6 @@ impl Edit<'_> {
     }
 }
 
-/// Minutes, seconds and milliseconds, as in "1:04.210".
-pub fn stopwatch(time: Seconds) -> String {
-    let millis = (time.0 * 1000.0).round() as u64;
-    format!("{}:{:02}.{:03}", millis / 60_000, millis / 1000 % 60, millis % 1000)
-}
-
 pub fn write_edits(out: &mut dyn Write, edits: &[Edit]) -> io::Result<()> {
     let mut table = csv::Writer::from_writer(out);
     table.write_record([

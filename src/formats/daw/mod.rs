@@ -13,7 +13,7 @@ mod timeline;
 
 use std::path::Path;
 
-pub use edits::{edits, stopwatch, write_edits};
+pub use edits::{edits, write_edits};
 
 use crate::comp::Comp;
 use crate::error::{Error, Result};

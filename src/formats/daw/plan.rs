@@ -1,10 +1,11 @@
 //! The edit plan: a page to print and lay beside the score.
 
-use super::edits::{edits, stopwatch};
+use super::edits::edits;
 use crate::comp::{Comp, Unwritten, faults, layout};
 use crate::error::Result;
 use crate::formats::xml_text;
 use crate::take::Material;
+use crate::text::clock;
 
 const STYLE: &str = "body{font:11pt sans-serif;margin:2em}h1{font-size:16pt}h2{font-size:12pt}\
 table{border-collapse:collapse;width:100%;font-variant-numeric:tabular-nums}tr{break-inside:avoid}\
@@ -21,7 +22,7 @@ pub fn page(comp: &Comp, material: &Material) -> Result<String> {
          <style>{STYLE}</style>\n</head>\n<body>\n<h1>{title}</h1>\n\
          <p>Length {}. Splices: {}. From and To are bar and beat; In and Out are times in the take, \
          at the middle of each crossfade.</p>\n<table>\n<thead><tr><th>{}</th></tr></thead>\n",
-        stopwatch(comp.duration()),
+        clock(comp.duration(), 3),
         comp.clips.len().saturating_sub(1),
         COLUMNS.join("</th><th>"),
     );
@@ -38,9 +39,9 @@ pub fn page(comp: &Comp, material: &Material) -> Result<String> {
             edit.to.clone(),
             edit.take_name().into(),
             edit.pass.map(|pass| pass.to_string()).unwrap_or_default(),
-            stopwatch(times.start),
-            stopwatch(times.end),
-            stopwatch(edit.times.start),
+            clock(times.start, 3),
+            clock(times.end, 3),
+            clock(edit.times.start, 3),
             format!("{:.0} ms", 1000.0 * clip.fade.length.0),
             if clip.gain_db == 0.0 { String::new() } else { format!("{:+.1} dB", clip.gain_db) },
             notes.join("; "),

@@ -5,16 +5,19 @@ mod events;
 mod notes;
 #[cfg(test)]
 pub(super) mod tests;
-mod text;
 
 pub use events::header_offset;
-use events::{Division, Event, File};
+use events::{Division, Event, File, Track};
 use notes::Ensemble;
 
-use super::build::{DEFAULT_TEMPO, Draft};
+use super::build::{DEFAULT_TEMPO, Draft, tidy_text};
 use super::{Metre, Parsed, Score, limits};
+use crate::text;
 use crate::time::{Quarters, Seconds, TimeMap};
 
+// Kinds of meta event.
+const TRACK_NAME: u8 = 0x03;
+const INSTRUMENT_NAME: u8 = 0x04;
 const MARKER: u8 = 0x06;
 const TEMPO: u8 = 0x51;
 const TIME_SIGNATURE: u8 = 0x58;
@@ -25,13 +28,22 @@ pub fn parse(bytes: &[u8], name: &str) -> Parsed<Score> {
         place_end_to_end(&mut file);
     }
     let mut tempi: Vec<(u64, f64)> =
-        metas(&file, TEMPO).filter_map(|(tick, data)| Some((tick, tempo(data)?))).collect();
+        metas(&file.tracks, TEMPO).filter_map(|(tick, data)| Some((tick, tempo(data)?))).collect();
     tempi.sort_by_key(|change| change.0);
     let position = clock(file.division, &tempi);
 
+    // MIDI does not say how its text is encoded.
+    let names = [TRACK_NAME, INSTRUMENT_NAME, MARKER]
+        .into_iter()
+        .flat_map(|kind| metas(&file.tracks, kind));
+    let encoding = text::guess_encoding(names.map(|(_, bytes)| bytes));
+    let decode =
+        |bytes| Some(tidy_text(&text::decode(bytes, Some(encoding)))).filter(|it| !it.is_empty());
+
     let mut ensemble = Ensemble::default();
     for track in &file.tracks {
-        ensemble.add(track, &position);
+        let name = |kind| metas([track], kind).find_map(|(_, bytes)| decode(bytes));
+        ensemble.add(track, name(TRACK_NAME).or_else(|| name(INSTRUMENT_NAME)), &position);
         limits::NOTES.check(ensemble.notes.len())?;
     }
     let Ensemble { parts, notes, key_switches, .. } = ensemble;
@@ -43,17 +55,16 @@ pub fn parse(bytes: &[u8], name: &str) -> Parsed<Score> {
     if key_switches > 0 {
         warnings.push(format!("notes far out of range, left out as key switches: {key_switches}"));
     }
-    let metres = metas(&file, TIME_SIGNATURE)
+    let metres = metas(&file.tracks, TIME_SIGNATURE)
         .filter_map(|(tick, data)| Some((position(tick), metre(data)?)))
         .collect();
     let bars = bars::lay_out(metres, &notes)?;
     let tempi = tempi.iter().map(|&(tick, tempo)| (position(tick), tempo)).collect();
     let mut score = Draft { parts, notes, bars, tempi, warnings }.finish(name)?;
 
-    for (tick, data) in metas(&file, MARKER).filter(|marker| !marker.1.is_empty()) {
+    for (tick, data) in metas(&file.tracks, MARKER).filter(|marker| !marker.1.is_empty()) {
         let index = score.bar_index(position(tick));
-        let mark = Some(text::decode(data)).filter(|mark| !mark.is_empty());
-        score.bars[index].rehearsal_mark = score.bars[index].rehearsal_mark.take().or(mark);
+        score.bars[index].rehearsal_mark = score.bars[index].rehearsal_mark.take().or(decode(data));
     }
     if bars::ignored_by_notes(&score) {
         score.warnings.push(
@@ -76,9 +87,12 @@ fn place_end_to_end(file: &mut File) {
     }
 }
 
-/// The ticks and data of the meta events of one kind, on any track.
-fn metas<'a>(file: &File<'a>, wanted: u8) -> impl Iterator<Item = (u64, &'a [u8])> {
-    file.tracks.iter().flat_map(|track| &track.events).filter_map(move |event| match event.1 {
+/// The ticks and data of the meta events of one kind.
+fn metas<'a>(
+    tracks: impl IntoIterator<Item = &'a Track<'a>>,
+    wanted: u8,
+) -> impl Iterator<Item = (u64, &'a [u8])> {
+    tracks.into_iter().flat_map(|track| &track.events).filter_map(move |event| match event.1 {
         Event::Meta(kind, data) if kind == wanted => Some((event.0, data)),
         _ => None,
     })

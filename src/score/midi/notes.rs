@@ -5,15 +5,12 @@ use std::collections::BTreeMap;
 use midly::MidiMessage;
 
 use super::events::{Event, Track};
-use super::text;
 use crate::score::{Note, Part, limits};
 use crate::time::Quarters;
 
 const PERCUSSION_CHANNEL: u8 = 9;
 /// General MIDI's programs from the woodblock on are drums and sound effects.
 const FIRST_UNPITCHED_PROGRAM: u8 = 115;
-const TRACK_NAME: u8 = 0x03;
-const INSTRUMENT_NAME: u8 = 0x04;
 /// For a note that is never released.
 const UNENDED_LENGTH: Quarters = Quarters(4.0);
 /// For a note that is released as it is struck.
@@ -44,7 +41,7 @@ struct Channel {
 
 impl Ensemble {
     /// Adds a part for each pitched channel of `track`.
-    pub fn add(&mut self, track: &Track, position: impl Fn(u64) -> Quarters) {
+    pub fn add(&mut self, track: &Track, name: Option<String>, position: impl Fn(u64) -> Quarters) {
         let mut channels = channels(track);
         for (&number, channel) in &mut channels {
             let known = &mut self.programs[usize::from(number)];
@@ -56,10 +53,9 @@ impl Ensemble {
             let pitched = channel.program.unwrap_or(0) < FIRST_UNPITCHED_PROGRAM;
             pitched && number != PERCUSSION_CHANNEL && !channel.keys.is_empty()
         });
-        let track_name = name(track, TRACK_NAME).or_else(|| name(track, INSTRUMENT_NAME));
         for (number, channel) in &channels {
             let part = self.parts.len();
-            let name = match &track_name {
+            let name = match &name {
                 Some(name) if channels.len() == 1 => name.clone(),
                 Some(name) => format!("{name}, channel {}", number + 1),
                 None => format!("Part {}", part + 1),
@@ -106,15 +102,6 @@ fn channels(track: &Track) -> BTreeMap<u8, Channel> {
         }
     }
     channels
-}
-
-fn name(track: &Track, wanted: u8) -> Option<String> {
-    track.events.iter().find_map(|(_, event)| match event {
-        Event::Meta(kind, bytes) if *kind == wanted => {
-            Some(text::decode(bytes)).filter(|name| !name.is_empty())
-        }
-        _ => None,
-    })
 }
 
 impl Channel {

@@ -1,4 +1,7 @@
+use encoding_rs::{SHIFT_JIS, UTF_8, WINDOWS_1252};
+
 use super::*;
+use crate::text::tests::{NAMES, utf16};
 
 /// Ticks to the quarter, so few that most delta times take one byte.
 const QUARTER: u8 = 24;
@@ -169,4 +172,32 @@ fn what_cannot_be_a_score_is_refused_with_the_cause() {
     assert!(parse(&file(0, &[&[0, 0x99, 38, 90]]), "").unwrap_err().contains("percussion"));
     assert!(parse(&file(7, &[]), "").unwrap_err().contains("format 7"));
     assert!(parse(b"MThd\0\0", "").unwrap_err().contains("header"));
+}
+
+/// The names of the parts of a file whose tracks have these names.
+fn part_names(names: impl IntoIterator<Item = Vec<u8>>) -> Vec<String> {
+    let track = |name: Vec<u8>| [vec![0, 0xFF, TRACK_NAME, name.len() as u8], name, tune(&[60])];
+    let tracks: Vec<_> = names.into_iter().map(|name| track(name).concat()).collect();
+    let score = read(&file(1, &Vec::from_iter(tracks.iter().map(Vec::as_slice))));
+    score.parts.into_iter().map(|part| part.name).collect()
+}
+
+#[test]
+fn names_come_back_from_each_encoding() {
+    for (names, encoding) in NAMES {
+        assert_eq!(part_names(names.map(|name| encoding.encode(name).0.into())), names);
+        assert_eq!(part_names(names.map(utf16)), names);
+    }
+    for name in ["Flûte", "Violão", "Générique", "Flöte 1", "Oboe d’amore", "Canção"] {
+        for encoding in [WINDOWS_1252, UTF_8] {
+            assert_eq!(part_names([encoding.encode(name).0.into()]), [name]);
+        }
+    }
+    let japanese = ["ピアノ", "第1ヴァイオリン", "右手 Piano", "琴", "ﾋﾟｱﾉ"];
+    assert_eq!(part_names(japanese.map(|name| SHIFT_JIS.encode(name).0.into())), japanese);
+    // The last two say too little to be known alone.
+    for name in &japanese[..3] {
+        assert_eq!(part_names([SHIFT_JIS.encode(name).0.into()]), [*name]);
+    }
+    assert_eq!(part_names([b" Viola\r\n\x1b\0".into()]), ["Viola"]);
 }

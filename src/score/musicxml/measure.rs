@@ -5,9 +5,10 @@ use std::collections::HashMap;
 use roxmltree::Node;
 
 use super::signs::{self, Sign};
-use super::xml::{Element, number};
+use super::xml::Element;
 use crate::score::build::tidy_text;
 use crate::score::{Metre, Note, Ornament, Parsed, limits};
+use crate::text::number;
 use crate::time::Quarters;
 
 /// With their velocities.

@@ -2,8 +2,9 @@
 
 use roxmltree::Node;
 
-use super::xml::{Element, number};
+use super::xml::Element;
 use crate::score::build::tidy_text;
+use crate::text::number;
 
 /// More times through than this are taken as this many.
 const MOST_TIMES: usize = 16;

@@ -157,6 +157,19 @@ fn every_encoding_and_wrapping_gives_the_same_score() {
 }
 
 #[test]
+fn names_come_back_from_each_encoding_whether_or_not_it_is_declared() {
+    use crate::text::tests::{NAMES, utf16};
+    for (names, encoding) in NAMES {
+        let name = names.join(", ");
+        let text = sample().replace("Flûte", &name);
+        let declared = text.replace("UTF-8", encoding.name());
+        for form in [encoding.encode(&text).0, encoding.encode(&declared).0, utf16(&text).into()] {
+            assert_eq!(read(form).parts[0].name, name);
+        }
+    }
+}
+
+#[test]
 fn timewise_reads_as_partwise() {
     let measure = |number, music: String| {
         format!(r#"<measure number="{number}"><part id="P1">{music}</part></measure>"#)

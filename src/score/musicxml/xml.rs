@@ -2,11 +2,11 @@
 
 use std::io::{Cursor, Read};
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use roxmltree::{Document, Node, ParsingOptions};
 use zip::ZipArchive;
 
 use crate::score::{Parsed, limits};
+use crate::text::{self, number, xml_encoding};
 
 type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
 
@@ -45,27 +45,12 @@ fn damaged(error: impl std::fmt::Display) -> String {
     format!("the compressed file can't be unpacked: {error}")
 }
 
-/// Trusts the bytes before the declaration, which an editor leaves as it was when it saves.
+/// A document's text, without the stray characters that an XML parser would refuse.
 pub fn decode(bytes: &[u8]) -> String {
-    let encoding = match bytes {
-        [0, _, ..] => UTF_16BE,
-        [_, 0, ..] => UTF_16LE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => declared_encoding(bytes).unwrap_or(WINDOWS_1252),
-    };
-    // This heeds a byte-order mark above all.
-    let text = encoding.decode(bytes).0;
+    let text = text::decode(bytes, xml_encoding(bytes));
     // Control characters are not XML, but they turn up in lyrics and at the ends of files.
     let is_stray = |c: char| c < ' ' && !matches!(c, '\t' | '\n' | '\r');
     text.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{FEFF}').replace(is_stray, "")
-}
-
-fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
-    let declaration = str::from_utf8(bytes.split(|&byte| byte == b'>').next()?).ok()?;
-    let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
-    let is_plausible =
-        |encoding: &&'static Encoding| encoding.is_ascii_compatible() && *encoding != UTF_8;
-    Encoding::for_label(label.as_bytes()).filter(is_plausible)
 }
 
 /// A DOCTYPE is allowed, and what it points to is never fetched.
@@ -121,10 +106,4 @@ impl<'a> Element<'a> for Node<'a, 'a> {
     fn words(self) -> &'a str {
         self.text().unwrap_or_default().trim()
     }
-}
-
-/// A finite number. Some programs write the decimal comma of the computer's language.
-pub fn number(text: &str) -> Option<f64> {
-    let parsed = text.trim().parse().or_else(|_| text.trim().replace(',', ".").parse());
-    parsed.ok().filter(|number: &f64| number.is_finite())
 }

@@ -1,0 +1,101 @@
+//! Text from users' files, and times as text.
+
+use std::borrow::Cow;
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+
+use crate::time::Seconds;
+
+/// The text in `bytes`. A byte-order mark decides the encoding, or else the `declared` one, or else
+/// chardetng's guess.
+pub fn decode<'a>(bytes: &'a [u8], declared: Option<&'static Encoding>) -> Cow<'a, str> {
+    declared.unwrap_or_else(|| guess_encoding(bytes.split(|&byte| byte == b'\n'))).decode(bytes).0
+}
+
+/// The encoding that chardetng guesses for `lines` together. One short name says too little.
+pub fn guess_encoding<'a>(lines: impl Iterator<Item = &'a [u8]>) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    // Lines of plain ASCII tell it nothing, and a large score has millions.
+    for line in lines.filter(|line| !line.is_ascii()) {
+        detector.feed(line, false);
+        detector.feed(b"\n", false);
+    }
+    detector.guess(None, Utf8Detection::Allow)
+}
+
+/// The encoding that an XML document declares (XML 1.0, appendix F). Programs write "UTF-8" and
+/// "UTF-16" whatever they save in, so those two labels declare nothing.
+pub fn xml_encoding(xml: &[u8]) -> Option<&'static Encoding> {
+    let declaration = match xml {
+        [0, _, ..] => return Some(UTF_16BE),
+        [_, 0, ..] => return Some(UTF_16LE),
+        _ => str::from_utf8(xml.split(|&byte| byte == b'>').next()?).ok()?,
+    };
+    let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+    Encoding::for_label(label.as_bytes()).filter(|it| it.is_ascii_compatible() && *it != UTF_8)
+}
+
+/// The finite number in `text`, written with a decimal point or a decimal comma.
+pub fn number(text: &str) -> Option<f64> {
+    let parsed = text.trim().parse().or_else(|_| text.trim().replace(',', ".").parse());
+    parsed.ok().filter(|number: &f64| number.is_finite())
+}
+
+/// A time as "1:04.210" or "1:02:04.210", rounded to `decimals` places.
+pub fn clock(time: Seconds, decimals: usize) -> String {
+    let scale = 10u64.pow(decimals as u32);
+    let ticks = (time.0 * scale as f64).round() as u64;
+    let (minutes, seconds) = (ticks / scale / 60 % 60, ticks / scale % 60);
+    let whole = match ticks / scale / 3600 {
+        0 => format!("{minutes}:{seconds:02}"),
+        hours => format!("{hours}:{minutes:02}:{seconds:02}"),
+    };
+    if decimals == 0 { whole } else { format!("{whole}.{:0decimals$}", ticks % scale) }
+}
+
+/// A time as "00:03:27", for tables: the whole seconds of `clock`, with every leading zero.
+pub fn padded_clock(time: Seconds) -> String {
+    const ZERO: &str = "00:00:00";
+    let short = clock(Seconds(time.0.floor()), 0);
+    format!("{}{short}", &ZERO[..ZERO.len().saturating_sub(short.len())])
+}
+
+#[cfg(test)]
+pub mod tests {
+    use encoding_rs::{SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
+
+    use super::*;
+
+    /// Two names of parts, and the encoding that a computer in their country once saved them in.
+    pub const NAMES: [([&str; 2], &Encoding); 5] = [
+        (["Альт", "Фортепиано"], WINDOWS_1251),
+        (["Příčná flétna", "Smyčce"], WINDOWS_1250),
+        (["第1ヴァイオリン", "琴"], SHIFT_JIS),
+        (["Flûte", "Violão"], WINDOWS_1252),
+        (["Dvořák", "Альт 琴"], UTF_8),
+    ];
+
+    /// `text` in UTF-16, after a byte-order mark.
+    pub fn utf16(text: &str) -> Vec<u8> {
+        format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect()
+    }
+
+    #[test]
+    fn a_declared_encoding_counts_before_the_guess_and_after_a_byte_order_mark() {
+        let xml = "<?xml version='1.0' encoding='windows-1251'?><a>Альт</a>";
+        for bytes in [WINDOWS_1251.encode(xml).0.into_owned(), utf16(xml)] {
+            assert_eq!(decode(&bytes, xml_encoding(&bytes)), xml);
+        }
+        assert_eq!(decode(&utf16(xml), Some(WINDOWS_1251)), xml);
+    }
+
+    #[test]
+    fn a_clock_rounds_as_a_whole_and_a_padded_one_rounds_down() {
+        assert_eq!(clock(Seconds(64.21), 3), "1:04.210");
+        assert_eq!(clock(Seconds(59.9996), 3), "1:00.000");
+        assert_eq!(clock(Seconds(3599.7), 0), "1:00:00");
+        let padded = [0.0, 207.9, 3599.7, 3724.0, 50_607.0].map(Seconds).map(padded_clock);
+        assert_eq!(padded, ["00:00:00", "00:03:27", "00:59:59", "01:02:04", "14:03:27"]);
+    }
+}
