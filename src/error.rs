@@ -38,6 +38,9 @@ impl Error {
 /// A result whose error is worded for the user.
 pub type Result<T> = std::result::Result<T, Error>;
 
+/// What a parser gives. The error is the cause in the user's words, still without the file's name.
+pub(crate) type Parsed<T> = std::result::Result<T, String>;
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::Result;
-use crate::formats::reading::{Names, Parsed, Row, Table, read_text};
+use crate::error::{Parsed, Result};
+use crate::formats::reading::{Names, Row, Table, read_text};
 use crate::time::{Quarters, Seconds};
 
 const SCORE: Names = &["score"];

@@ -7,16 +7,13 @@ use std::path::Path;
 
 use csv::StringRecord;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Parsed, Result};
 use crate::text::{self, number};
 
 /// Far more than a row for every note of an opera.
 const LIMIT_BYTES: u64 = 16 << 20;
 /// A header lies within so many rows of the top.
 const MOST_TITLE_ROWS: usize = 100;
-
-/// The error is the cause in the user's words, still without the file's name.
-pub type Parsed<T> = std::result::Result<T, String>;
 
 /// Gives the text of a file to `parse`, and its name to any error.
 pub fn read_text<T>(path: &Path, parse: impl FnOnce(&str) -> Parsed<T>) -> Result<T> {
@@ -36,6 +33,21 @@ pub(super) fn decode(bytes: &[u8]) -> Parsed<String> {
         return Err(format!("is larger than {} MB, the limit for a table", LIMIT_BYTES >> 20));
     }
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// The delimiter that parts the earliest row near the top into cells that are `wanted`.
+pub(super) fn find_delimiter(text: &str, wanted: impl Fn(&StringRecord) -> bool) -> Option<u8> {
+    let line_with = |delimiter| {
+        let mut top = rows(text, delimiter, true).take(MOST_TITLE_ROWS);
+        Some((top.find(|row| row.len() > 1 && wanted(row))?.position()?.line(), delimiter))
+    };
+    // The comma comes last, since it may be a decimal mark.
+    [b'\t', b';', b','].into_iter().filter_map(line_with).min_by_key(|it| it.0).map(|it| it.1)
+}
+
+/// A row's cells as the names of columns.
+fn column_names(row: &StringRecord) -> Vec<String> {
+    row.iter().map(|cell| cell.trim().trim_matches('"').to_lowercase()).collect()
 }
 
 /// The rows that hold anything, with their cells trimmed.
@@ -76,25 +88,22 @@ pub struct Row<'a> {
 impl Table {
     /// The header is the first row that has all of the `needed` columns, whatever parts them.
     pub fn parse(text: &str, needed: &[Names]) -> Parsed<Self> {
-        let with = |delimiter| {
-            let mut rows = untrimmed_rows(text, delimiter, true);
-            let mut headers = rows.by_ref().take(MOST_TITLE_ROWS).map(trimmed).map(|row| {
-                row.iter().map(|cell| cell.trim_matches('"').to_lowercase()).collect::<Vec<_>>()
-            });
-            let mut header =
-                headers.find(|row| needed.iter().all(|own| column(row, own).is_some()))?;
-            while header.pop_if(|name| name.is_empty()).is_some() {}
-            Some(Self { header, delimiter, rows: rows.collect(), decimal_mark: Cell::default() })
+        let is_header = |row: &StringRecord| {
+            let header = column_names(row);
+            needed.iter().all(|names| column(&header, names).is_some())
         };
-        let table = b",;\t".iter().copied().find_map(with).ok_or_else(|| {
+        let delimiter = find_delimiter(text, is_header).ok_or_else(|| {
             let names: Vec<_> = needed.iter().map(|names| names[0]).collect();
             format!("needs a header that names these columns: {}", names.join(", "))
         })?;
-        let is_twice = |name: &&&str| table.header.iter().filter(|own| own == *name).count() > 1;
+        let mut rows = untrimmed_rows(text, delimiter, true);
+        let mut header = column_names(&rows.find(is_header).unwrap_or_default());
+        while header.pop_if(|name| name.is_empty()).is_some() {}
+        let is_twice = |name: &&&str| header.iter().filter(|own| own == *name).count() > 1;
         if let Some(name) = needed.iter().copied().flatten().find(is_twice) {
             return Err(format!("has two columns named {name}"));
         }
-        Ok(table)
+        Ok(Self { header, delimiter, rows: rows.collect(), decimal_mark: Cell::default() })
     }
 
     /// What `read` makes of each row. An error names its line.

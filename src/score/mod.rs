@@ -14,8 +14,6 @@ mod soundness;
 #[cfg(test)]
 mod tests;
 
+use crate::error::Parsed;
 pub use model::*;
 pub use read::looks_like_score;
-
-/// What a reader gives. The error is the cause in the user's words, still without the file's name.
-type Parsed<T> = Result<T, String>;

@@ -3,10 +3,12 @@
 use std::io::{self, Write};
 use std::path::Path;
 
+use csv::StringRecord;
+
 use crate::analysis::Label;
-use crate::error::Result;
+use crate::error::{Parsed, Result};
 use crate::formats::csv_text;
-use crate::formats::reading::{Parsed, read_text, rows};
+use crate::formats::reading::{find_delimiter, read_text, rows};
 use crate::text::number;
 use crate::time::Seconds;
 
@@ -79,25 +81,20 @@ struct Columns {
     label: Option<usize>,
 }
 
-/// What follows the first time, since a label may hold anything.
-fn delimiter(text: &str) -> u8 {
-    let mut lines = text.lines().map(|line| line.trim_start_matches(['"', ' ']));
-    let after_time = match lines.find(|line| line.starts_with(char::is_numeric)) {
-        Some(line) => line.chars().find(|c| !"0123456789.,eE+-\" ".contains(*c)),
-        None => text.chars().find(|c| "\t;,".contains(*c)),
-    };
-    after_time.filter(|c| "\t;".contains(*c)).unwrap_or(',') as u8
+fn starts_with_time(row: &StringRecord) -> bool {
+    !row[0].is_empty() && row[0].chars().all(|c| "0123456789.,:eE+-".contains(c))
 }
 
 fn table(text: &str, duration: Seconds) -> Parsed<Vec<Label>> {
-    let delimiter = delimiter(text);
+    // What follows a time is the surest sign, since a title or a label may hold anything.
+    let delimiter = find_delimiter(text, starts_with_time)
+        .or_else(|| find_delimiter(text, |row| Columns::named(row).is_some()))
+        .unwrap_or(b',');
     // Audacity writes quotation marks as they are, and a backslash before a label's frequencies.
     let is_quoted = delimiter != b'\t' || text.lines().any(|line| line.starts_with('"'));
     let rows = rows(text, delimiter, is_quoted).filter(|row| &row[0] != "\\");
     let rows: Vec<_> = rows.collect();
-    let is_time =
-        |cell: &str| !cell.is_empty() && cell.chars().all(|c| "0123456789.,:eE+-".contains(c));
-    let titles = rows.iter().take_while(|row| !is_time(&row[0])).count();
+    let titles = rows.iter().take_while(|row| !starts_with_time(row)).count();
     let named =
         rows[..titles].iter().zip(1..).find_map(|(row, next)| Some((Columns::named(row)?, next)));
     // A row with a number in its second cell is no title, but a label whose time is damaged.
@@ -107,14 +104,13 @@ fn table(text: &str, duration: Seconds) -> Parsed<Vec<Label>> {
     let rows = &rows[first..];
 
     let is_digits = |cell: &str| !cell.is_empty() && cell.bytes().all(|c| c.is_ascii_digit());
-    let is_two_numbers =
-        |row: &csv::StringRecord| row.len() > 1 && row.iter().take(2).all(is_digits);
+    let is_two_numbers = |row: &StringRecord| row.len() > 1 && row.iter().take(2).all(is_digits);
 
     if delimiter == b',' && header.is_none() && rows.len() > 1 && rows.iter().all(is_two_numbers) {
         return Err("its commas may part columns or decimals; write times with a point".into());
     }
     let columns = header.map_or_else(|| Columns::guessed(rows, delimiter, duration), Ok)?;
-    let label = |row: &csv::StringRecord| {
+    let label = |row: &StringRecord| {
         let time = |column: usize| {
             let cell = row.get(column).unwrap_or_default();
             number(cell).map(Seconds).ok_or_else(|| format!("“{cell}” is no time in seconds"))
@@ -132,7 +128,7 @@ fn table(text: &str, duration: Seconds) -> Parsed<Vec<Label>> {
 }
 
 impl Columns {
-    fn named(header: &csv::StringRecord) -> Option<Self> {
+    fn named(header: &StringRecord) -> Option<Self> {
         let find = |names: &[&str]| header.iter().position(|c| names.contains(&&*c.to_lowercase()));
         let label = find(&["label", "name", "text"]);
         let time = find(&["time", "start", "onset"])?;
@@ -141,11 +137,11 @@ impl Columns {
 
     /// Audacity writes start, end and label between tabs. Sonic Visualiser writes time, perhaps
     /// value and duration, and label.
-    fn guessed(rows: &[csv::StringRecord], delimiter: u8, duration: Seconds) -> Parsed<Self> {
+    fn guessed(rows: &[StringRecord], delimiter: u8, duration: Seconds) -> Parsed<Self> {
         let cells = |column| {
             rows.iter().filter_map(move |row| row.get(column)).filter(|cell| !cell.is_empty())
         };
-        let mut width = rows.iter().map(csv::StringRecord::len).max().unwrap_or(0);
+        let mut width = rows.iter().map(StringRecord::len).max().unwrap_or(0);
         // After words, which only a label has, an empty column is a separator left over.
         if width > 2
             && cells(width - 1).count() == 0
@@ -153,7 +149,7 @@ impl Columns {
         {
             width -= 1;
         }
-        let has_end = |row: &csv::StringRecord| row.get(1).and_then(number) >= number(&row[0]);
+        let has_end = |row: &StringRecord| row.get(1).and_then(number) >= number(&row[0]);
         if width == 3 && rows.iter().all(has_end) {
             if delimiter == b'\t' {
                 return Ok(Self { time: 0, end: Some(1), label: Some(2), duration: None });
@@ -192,6 +188,7 @@ mod tests {
             "1,5;1.1\r2,25;é\r",
             ",time,label\n0,1.5,1.1\n1,2.25,é\n",
             "Label;Time\n1.1;1,5\né;2,25\n",
+            "Time, in seconds;Label\n1,5;1.1\n2,25;é\n",
             "\"1,5\";\"1.1\"\n\"2,25\";\"é\"\n",
             "1.5\t1.1\n\n2.25\té\n",
             "\"1.5E+00\"\t\"1.1\"\n\"225e-2\"\t\"é\"\n",

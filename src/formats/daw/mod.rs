@@ -13,6 +13,8 @@ mod timeline;
 
 use std::path::Path;
 
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
+
 pub use edits::{edits, write_edits};
 
 use crate::comp::Comp;
@@ -76,15 +78,21 @@ fn path_text<'a>(path: &'a Path, format: &str, holds: impl Fn(&str) -> bool) -> 
     text.ok_or_else(|| Error::file(path, format!("{format} can't hold this name; rename the file")))
 }
 
-/// RFC 8089, with every byte outside RFC 3986's unreserved set escaped.
+/// The URL of an absolute path (RFC 8089). A Windows share names its own host in place of `host`.
 fn file_url(path: &Path, host: &str) -> String {
-    let mut url = format!("file://{host}{}", if path.starts_with("/") { "" } else { "/" });
-    for &byte in path.as_os_str().as_encoded_bytes() {
-        match byte {
-            b'\\' if cfg!(windows) => url.push('/'),
-            _ if byte.is_ascii_alphanumeric() || b"/:-._~".contains(&byte) => url.push(byte.into()),
-            _ => url += &format!("%{byte:02X}"),
-        }
+    /// Every byte but RFC 3986's unreserved ones, and the separators of a path.
+    const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC
+        .remove(b'-')
+        .remove(b'.')
+        .remove(b'_')
+        .remove(b'~')
+        .remove(b'/')
+        .remove(b':');
+    let path = percent_encode(path.as_os_str().as_encoded_bytes(), ESCAPED).to_string();
+    if path.starts_with('/') {
+        return format!("file://{host}{path}");
     }
-    url
+    // Windows spells a resolved path `\\?\C:\day` or `\\?\UNC\server\share`.
+    let path = path.replace("%5C", "/").replace("//%3F/UNC/", "//").replace("//%3F/", "");
+    if path.starts_with("//") { format!("file:{path}") } else { format!("file://{host}/{path}") }
 }

@@ -119,3 +119,16 @@ fn bars_lanes_and_faults_reach_the_exports_and_names_stay_text() {
             .contains("16000 Hz")
     );
 }
+
+#[test]
+fn a_path_of_any_system_becomes_its_url() {
+    for (path, url) in [
+        (r"/day 1/Fauré #2\a.wav", "file://localhost/day%201/Faur%C3%A9%20%232%5Ca.wav"),
+        (r"C:\day\a.wav", "file://localhost/C:/day/a.wav"),
+        (r"\\?\C:\day\a.wav", "file://localhost/C:/day/a.wav"),
+        (r"\\server\share\a.wav", "file://server/share/a.wav"),
+        (r"\\?\UNC\server\share\a.wav", "file://server/share/a.wav"),
+    ] {
+        assert_eq!(super::file_url(path.as_ref(), "localhost"), url);
+    }
+}
