@@ -102,7 +102,7 @@ mod tests {
     use std::path::Path;
 
     use super::*;
-    use crate::audio::files_in;
+    use crate::files::files_in;
     use crate::progress::Progress;
 
     /// Whatever the fuzzer found is among the seeds.

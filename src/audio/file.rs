@@ -1,11 +1,11 @@
 //! One sound file, opened by its content.
 
-use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use super::{Metadata, Spec, compressed, pcm};
 use crate::error::{Error, Result};
+use crate::files::{has_extension, read_start};
 use crate::time::Samples;
 
 /// Extensions under which a file is expected to hold sound, so that its faults are reported.
@@ -25,6 +25,8 @@ const UNREADABLE: &[(&[u8], &str)] = &[
     (b"\x0b\x77", "AC-3"),
     (b"\x7f\xfe\x80\x01", "DTS"),
 ];
+/// The bytes at the start of a file that hold any signature.
+const SIGNATURE_BYTES: usize = 16;
 /// Samples beyond this size are damage: even files scaled to integer ranges stay within it.
 const LOUDEST_SAMPLE: f32 = (1u64 << 31) as f32;
 
@@ -102,7 +104,7 @@ fn naming<T>(
 }
 
 fn open(path: &Path, warnings: &mut Warnings) -> std::result::Result<Opened, Fault> {
-    let start = first_bytes(path)?;
+    let start = read_start(path, SIGNATURE_BYTES)?;
     if start.is_empty() {
         return Err("the file is empty".into());
     }
@@ -122,10 +124,9 @@ fn open(path: &Path, warnings: &mut Warnings) -> std::result::Result<Opened, Fau
 
 /// Whether the file's content or its extension says that it holds sound.
 pub fn looks_like_audio(path: &Path) -> bool {
-    let extension = path.extension().unwrap_or_default();
-    let unreadable = compressed::UNREADABLE.iter().map(|(own, _)| own);
-    EXTENSIONS.iter().chain(unreadable).any(|known| extension.eq_ignore_ascii_case(known))
-        || first_bytes(path).is_ok_and(|start| {
+    has_extension(path, EXTENSIONS)
+        || compressed::unreadable_video(path).is_some()
+        || read_start(path, SIGNATURE_BYTES).is_ok_and(|start| {
             pcm::recognizes(&start)
                 || compressed::recognizes(&start)
                 || unreadable_format(&start).is_some()
@@ -134,23 +135,12 @@ pub fn looks_like_audio(path: &Path) -> bool {
 
 /// Whether the file is of a kind that multitrack recorders write.
 pub fn is_recorder_format(path: &Path) -> bool {
-    first_bytes(path).is_ok_and(|start| pcm::recognizes(&start) || start.starts_with(b"fLaC"))
+    read_start(path, SIGNATURE_BYTES)
+        .is_ok_and(|start| pcm::recognizes(&start) || start.starts_with(b"fLaC"))
 }
 
 fn unreadable_format(start: &[u8]) -> Option<&'static str> {
     UNREADABLE.iter().find(|(signature, _)| start.starts_with(signature)).map(|&(_, name)| name)
-}
-
-fn first_bytes(path: &Path) -> io::Result<Vec<u8>> {
-    /// Enough for every signature.
-    const BYTES: u64 = 16;
-    // Opening a pipe would wait for ever.
-    if !fs::metadata(path)?.is_file() {
-        return Err(io::Error::other("this is not a regular file"));
-    }
-    let mut start = Vec::new();
-    File::open(path)?.take(BYTES).read_to_end(&mut start)?;
-    Ok(start)
 }
 
 pub fn unsupported(format: &str) -> Fault {

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use crate::audio::Source;
+use crate::files::{create_folder, write_whole};
 use crate::project::Content;
 
 /// About thirty hours of takes. Past it, the entries longest unused go.
@@ -36,16 +37,12 @@ impl Cache {
     }
 
     pub fn put(&self, name: &str, bytes: &[u8]) {
-        self.write(name, bytes).and_then(|()| self.trim()).ok();
-    }
-
-    fn write(&self, name: &str, bytes: &[u8]) -> io::Result<()> {
-        fs::create_dir_all(&self.folder)?;
-        let mut file = tempfile::NamedTempFile::new_in(&self.folder)?;
-        file.write_all(bytes)?;
-        file.write_all(blake3::hash(bytes).as_bytes())?;
-        file.persist(self.folder.join(name))?;
-        Ok(())
+        create_folder(&self.folder).ok();
+        let digest = blake3::hash(bytes);
+        let fill =
+            |file: &mut dyn Write| file.write_all(bytes).and(file.write_all(digest.as_bytes()));
+        write_whole(&self.folder.join(name), fill).ok();
+        self.trim().ok();
     }
 
     fn trim(&self) -> io::Result<()> {

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use super::TableFiles;
 use super::features::cached;
-use crate::audio::{Peaks, Source, files_in};
+use crate::audio::{Peaks, Source};
 use crate::error::Result;
-use crate::files::{create_folder, identity};
+use crate::files::{create_folder, files_in, identity};
 use crate::progress::Progress;
 use crate::project::Project;
 

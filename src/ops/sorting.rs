@@ -7,9 +7,9 @@ use super::analyze::TEMPO_MAP_ENDING;
 use super::comp::edit_list_of;
 use super::in_parallel;
 use super::tables::MIDI_ENDING;
-use crate::audio::{Metadata, Reader, Source, files_in, find_takes, looks_like_audio};
+use crate::audio::{Metadata, Reader, Source, find_takes, looks_like_audio};
 use crate::error::{Error, Result};
-use crate::files::{has_extension, resolved};
+use crate::files::{files_in, has_extension, resolved};
 use crate::progress::Progress;
 use crate::project::{self, Decisions, NewTake, ScoreOrigin, Slate};
 use crate::score::{Score, looks_like_score};
@@ -124,14 +124,13 @@ pub fn read_takes(
     problems: &mut Vec<Error>,
     progress: &Progress,
 ) -> Result<Vec<NewTake>> {
-    let mut found = find_takes(sounds, progress)?;
-    problems.append(&mut found.errors);
+    let mut found = find_takes(sounds, problems, progress)?;
     let mut sharing = HashMap::<String, usize>::new();
-    found.takes.iter().for_each(|take| *sharing.entry(take.name.clone()).or_default() += 1);
-    for take in found.takes.iter_mut().filter(|take| sharing[&take.name] > 1) {
+    found.iter().for_each(|take| *sharing.entry(take.name.clone()).or_default() += 1);
+    for take in found.iter_mut().filter(|take| sharing[&take.name] > 1) {
         name_with_folder(&mut take.name, &take.source);
     }
-    let takes = in_parallel(&found.takes, |_, take| {
+    let takes = in_parallel(&found, |_, take| {
         progress.check()?;
         read_headers(take.name.clone(), take.source.clone())
     });

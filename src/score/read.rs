@@ -1,12 +1,10 @@
 //! Telling what a file is from its content, and handing it to the right reader.
 
-use std::fs::File;
-use std::io::{self, Read};
 use std::path::Path;
 
 use super::{Parsed, Score, limits, midi, musicxml};
 use crate::error::{Error, Result};
-use crate::files::has_extension;
+use crate::files::{has_extension, read_start};
 
 /// Enough to reach an XML file's root element past its declaration and comments.
 const HEAD_BYTES: usize = 8192;
@@ -54,7 +52,7 @@ impl Score {
 /// program's own file and a damaged score, for which [`Score::read`] says what to do.
 pub fn looks_like_score(path: impl AsRef<Path>) -> bool {
     let path = path.as_ref();
-    let Ok(head) = read_up_to(path, HEAD_BYTES) else {
+    let Ok(head) = read_start(path, HEAD_BYTES) else {
         return !path.is_dir() && has_extension(path, &["mid", "midi", "musicxml", "mxl", "xml"]);
     };
     let is_sound =
@@ -67,13 +65,13 @@ pub fn looks_like_score(path: impl AsRef<Path>) -> bool {
 }
 
 fn read_file(path: &Path) -> Parsed<Score> {
-    let head = read_up_to(path, HEAD_BYTES).map_err(|error| error.to_string())?;
+    let head = read_start(path, HEAD_BYTES).map_err(|error| error.to_string())?;
     if matches!(format(&head, path), Format::Foreign(_) | Format::Unknown) {
         return parse(&head, path);
     }
     let size = path.metadata().map_err(|error| error.to_string())?.len();
     limits::BYTES.check(usize::try_from(size).unwrap_or(usize::MAX))?;
-    parse(&read_up_to(path, limits::BYTES.most).map_err(|error| error.to_string())?, path)
+    parse(&read_start(path, limits::BYTES.most).map_err(|error| error.to_string())?, path)
 }
 
 /// The score in `bytes`, named after `path`.
@@ -115,14 +113,4 @@ fn format(head: &[u8], path: &Path) -> Format {
         None if is_zip => Format::Archive,
         None => Format::Unknown,
     }
-}
-
-fn read_up_to(path: &Path, most: usize) -> io::Result<Vec<u8>> {
-    // Opening a named pipe would wait for ever.
-    if !path.metadata()?.is_file() {
-        return Err(io::Error::other("this is a folder or a device, not a score file"));
-    }
-    let mut bytes = Vec::new();
-    File::open(path)?.take(most as u64).read_to_end(&mut bytes)?;
-    Ok(bytes)
 }

@@ -13,6 +13,7 @@ use std::path::{Path, PathBuf};
 
 use super::Metadata;
 use super::file::{Decoder, Fault, Header, Opened, Warnings, mend_floats, unsupported};
+use crate::files::has_extension;
 use stream::Stream;
 
 /// A longer hole in the time stamps, in seconds, is taken for damage rather than for lost sound.
@@ -22,9 +23,17 @@ const LENGTH_SLACK: u64 = 4608;
 
 /// Frames by which time stamps may jump with nothing lost.
 const ORDINARY_GAP: i64 = 256;
-/// Cameras' files that no reader here opens, by extension: not all have a signature.
-pub const UNREADABLE: [(&str, &str); 5] =
-    [("avi", "AVI"), ("m2ts", "AVCHD"), ("mpg", "MPEG video"), ("mts", "AVCHD"), ("mxf", "MXF")];
+
+/// The name of a camera's format that no reader here opens, by extension: not all have a signature.
+pub fn unreadable_video(path: &Path) -> Option<&'static str> {
+    const NAMES: [(&[&str], &str); 4] = [
+        (&["avi"], "AVI"),
+        (&["m2ts", "mts"], "AVCHD"),
+        (&["mpg"], "MPEG video"),
+        (&["mxf"], "MXF"),
+    ];
+    NAMES.iter().find(|(extensions, _)| has_extension(path, extensions)).map(|&(_, name)| name)
+}
 
 pub fn recognizes(start: &[u8]) -> bool {
     const SIGNATURES: [&[u8]; 4] = [b"fLaC", b"OggS", b"ID3", b"\x1a\x45\xdf\xa3"];
@@ -38,15 +47,10 @@ pub fn recognizes(start: &[u8]) -> bool {
 
 pub fn open(path: &Path, start: &[u8], warnings: &mut Warnings) -> Result<Opened, Fault> {
     // Symphonia hunts for MPEG frames anywhere, and would find some in any damaged file.
-    let extension = path.extension().unwrap_or_default();
-    let named_mpeg = ["mp2", "mp3", "aac"].iter().any(|mpeg| extension.eq_ignore_ascii_case(mpeg));
+    let named_mpeg = has_extension(path, &["mp2", "mp3", "aac"]);
     if !(recognizes(start) || super::pcm::recognizes(start) || named_mpeg) {
-        if let Some((_, name)) =
-            UNREADABLE.iter().find(|(own, _)| extension.eq_ignore_ascii_case(own))
-        {
-            return Err(unsupported(name));
-        }
-        return Err("this is not sound in a known format, or its header is destroyed".into());
+        let unknown = "this is not sound in a known format, or its header is destroyed";
+        return Err(unreadable_video(path).map_or(unknown.into(), unsupported));
     }
     let mut stream = guarded(|| Stream::open(path, warnings).map_err(io::Error::other))?;
     let frames = match stream.timing.frames {

@@ -12,6 +12,7 @@ use crate::audio::Source;
 use crate::audio::file::{Header, SoundFile, Warnings, is_recorder_format};
 use crate::audio::spec::MAX_CHANNELS;
 use crate::error::Result;
+use crate::files::natural_order;
 use crate::progress::Progress;
 use crate::time::Samples;
 
@@ -83,7 +84,7 @@ pub fn takes_in(folder: &Path, files: &[&Path], progress: &Progress) -> Result<V
     let folder = folder.canonicalize().unwrap_or_default();
     let folder = folder.file_name().unwrap_or_default().to_string_lossy();
     let mut stretches = side_by_side(&folder, tracks, takes.is_empty(), progress)?;
-    stretches.sort_by_cached_key(|stretch| names::natural_order(&stretch.name));
+    stretches.sort_by_cached_key(|stretch| natural_order(&stretch.name));
     for parts in stretches.chunk_by(|one, next| progress.check().is_ok() && continues(one, next)) {
         let name = match parts {
             [first, second, ..] => names::whole(&first.name, &second.name),
@@ -103,9 +104,8 @@ fn side_by_side(
     progress: &Progress,
 ) -> Result<Vec<Stretch>> {
     // The recorder's own mix goes first, where the monitor mix takes it for left and right.
-    tracks.sort_by_cached_key(|track| {
-        (track.header.spec.channels != 2, names::natural_order(&track.stem))
-    });
+    tracks
+        .sort_by_cached_key(|track| (track.header.spec.channels != 2, natural_order(&track.stem)));
     let mut stretches = Vec::new();
     let one_length = tracks.windows(2).all(|pair| pair[0].frames() == pair[1].frames());
     let folder_hint = if names::is_numbered_take(folder) { Hint::Strong } else { Hint::Weak };

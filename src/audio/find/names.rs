@@ -8,19 +8,6 @@ const TRACK_WORDS: [&str; 8] = ["track", "trk", "tr", "channel", "ch", "mic", "i
 /// Recorders count the parts of a split file with at least this many digits.
 const COUNTER_DIGITS: usize = 3;
 
-/// A key by which `take2` comes before `Take10`.
-pub fn natural_order(name: &str) -> Vec<(String, u128)> {
-    let mut key = Vec::new();
-    let mut rest = name;
-    while !rest.is_empty() {
-        let (word, tail) = rest.split_at(rest.find(is_digit).unwrap_or(rest.len()));
-        let (digits, tail) = tail.split_at(tail.find(|c| !is_digit(c)).unwrap_or(tail.len()));
-        key.push((word.to_lowercase(), digits.parse().unwrap_or(0)));
-        rest = tail;
-    }
-    key
-}
-
 /// `ZOOM0001_Tr1` as the take `ZOOM0001` and the track `Tr1`. A part's counter stays with the take.
 pub fn take_and_track(stem: &str) -> Option<(String, &str)> {
     let split = |stem| {

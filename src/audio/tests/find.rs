@@ -30,8 +30,9 @@ fn microphone(sound: &[f32], distance: usize) -> Vec<f32> {
 
 /// Each take as `name: file+file|file+file`.
 fn takes(folder: &Folder) -> Vec<String> {
-    let found = find_takes(&[folder.path().to_owned()], &Progress::default()).unwrap();
-    assert_eq!(found.errors, []);
+    let mut errors = Vec::new();
+    let found = find_takes(&[folder.path().to_owned()], &mut errors, &Progress::default()).unwrap();
+    assert_eq!(errors, []);
     let stems = |files: &Vec<PathBuf>| {
         files
             .iter()
@@ -40,7 +41,7 @@ fn takes(folder: &Folder) -> Vec<String> {
             .join("+")
     };
     let parts = |source: &Source| source.segments.iter().map(stems).collect::<Vec<_>>().join("|");
-    found.takes.iter().map(|take| format!("{}: {}", take.name, parts(&take.source))).collect()
+    found.iter().map(|take| format!("{}: {}", take.name, parts(&take.source))).collect()
 }
 
 fn takes_among(files: &[(&str, &[f32])]) -> Vec<String> {
@@ -68,8 +69,9 @@ fn folders_give_their_sound_in_natural_order_without_strays() {
         takes(&folder),
         ["take1: take1", "Take2: Take2", "take10: take10", "untitled: untitled"]
     );
-    let missing = find_takes(&[folder.path().join("gone.wav")], &Progress::default()).unwrap();
-    assert!(missing.takes.is_empty() && missing.errors[0].to_string().contains("gone.wav"));
+    let mut errors = Vec::new();
+    let missing = find_takes(&[folder.path().join("gone.wav")], &mut errors, &Progress::default());
+    assert!(missing.unwrap().is_empty() && errors[0].to_string().contains("gone.wav"));
 }
 
 #[test]

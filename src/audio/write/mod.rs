@@ -5,30 +5,22 @@ mod growing;
 mod quantize;
 mod wave;
 
-use std::fs::File;
-use std::io::{self, BufWriter, Seek, Write};
+use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
-
-use tempfile::TempPath;
 
 pub use growing::GrowingWave;
 
 use super::{SampleFormat, Spec};
 use crate::error::{Error, Result};
-use crate::files::{identity, unwritable};
+use crate::files::{Replacement, unwritable};
 use flac::FlacEncoder;
 use quantize::Quantizer;
 use wave::WaveEncoder;
 
-/// Bytes gathered for each write to the disk.
-const BUFFER_BYTES: usize = 1 << 18;
-
 /// Writes WAV or FLAC. Nothing is at the path, or what was there stays, until `finish` succeeds.
 pub struct Writer {
     path: PathBuf,
-    file: BufWriter<File>,
-    /// Deletes the unfinished file when dropped, which is after the file is closed.
-    temporary: TempPath,
+    out: Replacement,
     encoder: Encoder,
     quantizer: Quantizer,
     channels: usize,
@@ -48,12 +40,9 @@ impl Writer {
             *bits = (*bits).clamp(8, 32).next_multiple_of(8);
         }
         let encoder = Encoder::new(path, spec).map_err(|cause| Error::file(path, cause))?;
-        let (file, temporary) =
-            temporary_beside(&identity(path)).map_err(|cause| unwritable(path, &cause))?;
         let mut writer = Self {
             path: path.to_owned(),
-            file: BufWriter::with_capacity(BUFFER_BYTES, file),
-            temporary,
+            out: Replacement::of(path).map_err(|cause| unwritable(path, &cause))?,
             encoder,
             quantizer: Quantizer::new(spec.format, source),
             channels: spec.channels,
@@ -76,8 +65,8 @@ impl Writer {
         }
         let words = self.quantizer.words(interleaved);
         match &mut self.encoder {
-            Encoder::Wave(wave) => wave.write(words, &mut self.file),
-            Encoder::Flac(flac) => flac.write(words, &mut self.file),
+            Encoder::Wave(wave) => wave.write(words, &mut self.out.file),
+            Encoder::Flac(flac) => flac.write(words, &mut self.out.file),
         }
         .map_err(|cause| unwritable(&self.path, &cause))
     }
@@ -85,22 +74,17 @@ impl Writer {
     /// Puts the file in place, and returns how many samples were too loud for it and were clipped.
     pub fn finish(mut self) -> Result<u64> {
         self.complete().map_err(|cause| unwritable(&self.path, &cause))?;
-        drop(self.file);
-        self.temporary
-            .persist(identity(&self.path))
-            .map_err(|cause| unwritable(&self.path, &cause.error))?;
+        self.out.commit(true).map_err(|cause| unwritable(&self.path, &cause))?;
         Ok(self.quantizer.clipped)
     }
 
     fn complete(&mut self) -> io::Result<()> {
         match &mut self.encoder {
-            Encoder::Wave(wave) => wave.finish(&mut self.file)?,
-            Encoder::Flac(flac) => flac.finish(&mut self.file)?,
+            Encoder::Wave(wave) => wave.finish(&mut self.out.file)?,
+            Encoder::Flac(flac) => flac.finish(&mut self.out.file)?,
         }
-        self.file.rewind()?;
-        self.write_header()?;
-        self.file.flush()?;
-        self.file.get_ref().sync_all()
+        self.out.file.rewind()?;
+        self.write_header()
     }
 
     /// Headers keep their size, so the final one overwrites the first.
@@ -109,7 +93,7 @@ impl Writer {
             Encoder::Wave(wave) => wave.header(),
             Encoder::Flac(flac) => flac.header()?,
         };
-        self.file.write_all(&header)
+        self.out.file.write_all(&header)
     }
 }
 
@@ -122,21 +106,4 @@ impl Encoder {
             _ => Err("sound is written as WAV or FLAC; end the name in .wav or .flac".into()),
         }
     }
-}
-
-/// In the same folder, so that putting it in place is one atomic rename.
-fn temporary_beside(path: &Path) -> io::Result<(File, TempPath)> {
-    match path.metadata() {
-        Ok(old) if !old.is_file() => return Err(io::Error::other("it is not an ordinary file")),
-        Ok(old) if old.permissions().readonly() => {
-            return Err(io::ErrorKind::PermissionDenied.into());
-        }
-        _ => {}
-    }
-    let folder = path.parent().ok_or(io::ErrorKind::IsADirectory)?;
-    // Opened as any new file is, since a temporary file's own permissions are private.
-    let temporary = tempfile::Builder::new()
-        .prefix(".attacca-")
-        .make_in(folder, |path| File::create_new(path))?;
-    Ok(temporary.into_parts())
 }

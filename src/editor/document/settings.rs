@@ -1,6 +1,5 @@
 //! Small preferences that outlive a project.
 
-use std::io::{self, Write};
 use std::ops::Deref;
 use std::path::{Path, PathBuf};
 
@@ -8,7 +7,9 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::device::InputChoice;
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::files::{create_folder, write_whole};
+use crate::text::decode;
 use crate::time::Seconds;
 
 const RECENT_PROJECTS: usize = 8;
@@ -28,8 +29,8 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        let (recent, output, input, sound_font) = Default::default();
-        Self { recent, output, input, sound_font, pre_roll: Seconds(1.0) }
+        let input = InputChoice::default();
+        Self { recent: Vec::new(), output: None, input, sound_font: None, pre_roll: Seconds(1.0) }
     }
 }
 
@@ -53,8 +54,8 @@ pub struct Stored<T> {
 impl<T: Default + Clone + PartialEq + Serialize + DeserializeOwned> Stored<T> {
     /// A missing or damaged file gives the defaults: preferences are not worth an alarm.
     pub fn load(path: PathBuf) -> Self {
-        let read = std::fs::read(&path).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
-        Self { value: read.unwrap_or_default(), path }
+        let bytes = std::fs::read(&path).unwrap_or_default();
+        Self { value: serde_json::from_str(&decode(&bytes, None)).unwrap_or_default(), path }
     }
 
     /// The change holds for this session even if it can't be written.
@@ -64,16 +65,8 @@ impl<T: Default + Clone + PartialEq + Serialize + DeserializeOwned> Stored<T> {
         if self.value == before {
             return Ok(());
         }
-        self.write().map_err(|error| Error::file(&self.path, error))
-    }
-
-    fn write(&self) -> io::Result<()> {
-        let folder = self.path.parent().unwrap_or(Path::new("."));
-        std::fs::create_dir_all(folder)?;
-        let mut file = tempfile::NamedTempFile::new_in(folder)?;
-        file.write_all(&serde_json::to_vec_pretty(&self.value)?)?;
-        file.persist(&self.path)?;
-        Ok(())
+        create_folder(self.path.parent().unwrap_or(Path::new(".")))?;
+        write_whole(&self.path, |file| Ok(serde_json::to_writer_pretty(file, &self.value)?))
     }
 }
 

@@ -7,9 +7,9 @@ use std::time::{Duration, Instant, SystemTime};
 
 use super::comp::edit_list_of;
 use super::sorting::{name_with_folder, new_take, read_takes};
-use crate::audio::{files_in, looks_like_audio};
+use crate::audio::looks_like_audio;
 use crate::error::{Error, Result};
-use crate::files::{has_extension, identity, resolved};
+use crate::files::{files_in, has_extension, identity, resolved};
 use crate::progress::Progress;
 use crate::project::{NewTake, Project, Take};
 use crate::take::TakeId;
