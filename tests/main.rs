@@ -2,6 +2,7 @@
 
 mod aligning;
 mod analyzing;
+mod building;
 mod evaluating;
 mod files;
 mod following;

@@ -11,23 +11,35 @@ use crate::audio::Source;
 use crate::files::{create_folder, write_whole};
 use crate::project::Content;
 
+/// A digest of the code that works out results, from `build.rs`. Whatever is kept from one run to
+/// the next is keyed by it, so that no result outlives a fix.
+pub const CODE_DIGEST: &str = env!("ATTACCA_CODE_DIGEST");
 /// About thirty hours of takes. Past it, the entries longest unused go.
 const LIMIT_BYTES: u64 = 2 << 30;
 
 pub struct Cache {
     folder: PathBuf,
     limit_bytes: u64,
+    code_digest: &'static str,
 }
 
 impl Cache {
     pub fn of_user() -> Option<Self> {
         // Tests must neither fill the user's cache nor depend on what it holds.
         let home = dirs::cache_dir().filter(|_| !cfg!(test))?;
-        Some(Self { folder: home.join("attacca").join("analysis"), limit_bytes: LIMIT_BYTES })
+        Some(Self::in_folder(home.join("attacca").join("analysis")))
+    }
+
+    fn in_folder(folder: PathBuf) -> Self {
+        Self { folder, limit_bytes: LIMIT_BYTES, code_digest: CODE_DIGEST }
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.folder.join(format!("{}-{name}", self.code_digest))
     }
 
     pub fn get(&self, name: &str) -> Option<Vec<u8>> {
-        let path = self.folder.join(name);
+        let path = self.path(name);
         let mut bytes = fs::read(&path).ok()?;
         let digest = bytes.split_off(bytes.len().checked_sub(blake3::OUT_LEN)?);
         // An entry's date is that of its last use.
@@ -41,7 +53,7 @@ impl Cache {
         let digest = blake3::hash(bytes);
         let fill =
             |file: &mut dyn Write| file.write_all(bytes).and(file.write_all(digest.as_bytes()));
-        write_whole(&self.folder.join(name), fill).ok();
+        write_whole(&self.path(name), fill).ok();
         self.trim().ok();
     }
 
@@ -72,12 +84,12 @@ pub fn entry_name(source: &Source, kind: &str) -> Option<String> {
         .iter()
         .map(|files| files.iter().map(|path| stamp(path)).collect())
         .collect();
-    let described = serde_json::to_vec(&(env!("CARGO_PKG_VERSION"), stamps?)).ok()?;
+    let described = serde_json::to_vec(&stamps?).ok()?;
     Some(format!("{}.{kind}", blake3::hash(&described)))
 }
 
 /// The date catches a small repair to a file, between the blocks that its content hash reads.
-pub fn stamp(path: &Path) -> Option<(Content, SystemTime)> {
+fn stamp(path: &Path) -> Option<(Content, SystemTime)> {
     Some((Content::of(path).ok()?, fs::metadata(path).ok()?.modified().ok()?))
 }
 
@@ -90,10 +102,10 @@ mod tests {
     #[test]
     fn the_entry_longest_unused_makes_room() {
         let folder = tempfile::tempdir().unwrap();
-        let cache = Cache { folder: folder.path().into(), limit_bytes: 300 };
+        let cache = Cache { limit_bytes: 300, ..Cache::in_folder(folder.path().into()) };
         for (name, seconds) in [("used", 1), ("unused", 2)] {
             cache.put(name, &[7; 100]);
-            let file = File::options().append(true).open(folder.path().join(name)).unwrap();
+            let file = File::options().append(true).open(cache.path(name)).unwrap();
             file.set_modified(SystemTime::UNIX_EPOCH + Duration::from_secs(seconds)).unwrap();
         }
         cache.get("used").unwrap();
@@ -106,11 +118,19 @@ mod tests {
     #[test]
     fn a_damaged_entry_is_a_miss() {
         let folder = tempfile::tempdir().unwrap();
-        let cache = Cache { folder: folder.path().into(), limit_bytes: LIMIT_BYTES };
+        let cache = Cache::in_folder(folder.path().into());
         cache.put("entry", &[7; 100]);
-        let mut bytes = fs::read(folder.path().join("entry")).unwrap();
+        let mut bytes = fs::read(cache.path("entry")).unwrap();
         bytes[50] = 0;
-        fs::write(folder.path().join("entry"), bytes).unwrap();
+        fs::write(cache.path("entry"), bytes).unwrap();
+        assert_eq!(cache.get("entry"), None);
+    }
+
+    #[test]
+    fn an_entry_that_other_code_made_is_a_miss() {
+        let folder = tempfile::tempdir().unwrap();
+        let cache = Cache::in_folder(folder.path().into());
+        Cache { code_digest: "older", ..Cache::in_folder(folder.path().into()) }.put("entry", &[7]);
         assert_eq!(cache.get("entry"), None);
     }
 }

@@ -146,7 +146,7 @@ impl Match {
 
 fn stamp(path: &Path) -> Result<Stamp> {
     let file = path.metadata().map_err(|cause| Error::file(path, cause))?;
-    let described = format!("{:?}", (env!("CARGO_PKG_VERSION"), path, file.len(), file.modified()));
+    let described = format!("{:?}", (path, file.len(), file.modified()));
     Ok(blake3::hash(described.as_bytes()).into())
 }
 

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use serde::Serialize;
 use serde_json::{Value, json};
 
+use super::cache::CODE_DIGEST;
 use crate::error::Result;
 use crate::files::{Inputs, with_ending, write_whole};
 use crate::formats::{file_name, write_bars, write_flaws, write_midi, write_notes};
@@ -107,6 +108,7 @@ fn made_from(decisions: &Decisions, take: &Take) -> Value {
     let score = |(_, score): (_, &Arc<Score>)| json!({ "name": score.name, "hash": digest(score) });
     json!({
         "version": env!("CARGO_PKG_VERSION"),
+        "code": CODE_DIGEST,
         "method": take.method,
         "scores": Vec::from_iter(decisions.live_scores().map(score)),
         "take": Vec::from_iter(take.files().map(|path| Content::of(path).ok())),
