@@ -1,6 +1,7 @@
 //! The one error type, worded for the user.
 
 use std::fmt::Display;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
 /// Why a piece of work did not finish.
@@ -40,6 +41,15 @@ pub type Result<T> = std::result::Result<T, Error>;
 
 /// What a parser gives. The error is the cause in the user's words, still without the file's name.
 pub(crate) type Parsed<T> = std::result::Result<T, String>;
+
+/// Does `work`, and turns a panic in it into an error.
+pub(crate) fn catch_panic<T>(work: impl FnOnce() -> T) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str);
+        let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no reason given");
+        Error::Refused(format!("a fault in Attacca stopped the work ({text})"))
+    })
+}
 
 #[cfg(test)]
 mod tests {

@@ -21,7 +21,7 @@ fn file(bytes: &[u8]) -> (tempfile::TempDir, PathBuf) {
 pub fn sound(bytes: &[u8]) {
     let (_folder, path) = file(bytes);
     let Ok(mut reader) = Reader::open(&Source::file(path)) else { return };
-    let length = reader.length().unwrap_or_default().0;
+    let length = reader.length().0;
     let mut block = vec![0.0; 3000];
     for place in [0, length.saturating_sub(100), length / 2, 1, u64::MAX] {
         if reader.seek(Samples(place)).and_then(|()| reader.read(&mut block)).is_ok() {

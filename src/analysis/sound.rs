@@ -36,7 +36,7 @@ impl Sound {
         let refusal = |cause| Error::Refused(format!("loudness can't be measured: {cause}"));
         let mut reader = Reader::open(source)?;
         let (rate, channels) = (reader.rate(), reader.channels());
-        let length = reader.length().map_or(f32::INFINITY, |length| length.0 as f32);
+        let length = reader.length().0 as f32;
         let mut meter = EbuR128::new(channels.min(2) as u32, rate, Mode::M).map_err(refusal)?;
         let (mut powers, mut block, mut stereo) = (Vec::new(), Vec::new(), Vec::new());
         loop {

@@ -39,7 +39,7 @@ pub type Opened = (Header, Box<dyn Decoder>);
 /// What a file's header tells.
 pub struct Header {
     pub spec: Spec,
-    pub frames: Option<u64>,
+    pub frames: u64,
     pub metadata: Metadata,
 }
 
@@ -115,8 +115,8 @@ fn open(path: &Path, warnings: &mut Warnings) -> std::result::Result<Opened, Fau
         Some(opened) => opened,
         None => compressed::open(path, &start, warnings)?,
     };
-    header.spec.check_length(header.frames.unwrap_or(0))?;
-    if header.frames == Some(0) {
+    header.spec.check_length(header.frames)?;
+    if header.frames == 0 {
         return Err("the file holds no sound".into());
     }
     Ok((header, decoder))

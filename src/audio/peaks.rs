@@ -88,7 +88,7 @@ impl Peaks {
     pub fn measure(source: &Source, progress: &Progress) -> Result<Self> {
         let mut reader = Reader::open(source)?;
         let mut outline = Outline::new(reader.rate(), reader.channels());
-        let expected = reader.length().map_or(f32::INFINITY, |length| length.0 as f32);
+        let expected = reader.length().0 as f32;
         let mut block = vec![0.0; BLOCK_BINS * outline.bin_samples()];
         while let frames @ 1.. = reader.read(&mut block)? {
             outline.add(&block[..frames * outline.channels]);

@@ -36,11 +36,10 @@ impl Reader {
         // Seeks depend on where each file really ends.
         let joins = segments.len() - 1;
         for segment in &mut segments[..joins] {
-            segment.fix_length(&mut warnings)?;
+            segment.is_followed = true;
         }
         let reader = Self { segments, current: 0, spec, metadata, warnings };
-        let frames = reader.length().unwrap_or_default().0;
-        let limits = spec.check().and(spec.check_length(frames));
+        let limits = spec.check().and(spec.check_length(reader.length().0));
         limits.map_err(|cause| Error::file(&source.segments[0][0], cause))?;
         Ok(reader)
     }
@@ -62,9 +61,9 @@ impl Reader {
         &self.metadata
     }
 
-    /// The length as far as the headers tell.
-    pub fn length(&self) -> Option<Samples> {
-        self.segments.iter().map(|segment| segment.frames).sum::<Option<u64>>().map(Samples)
+    /// The length that the files state, or else the one that was counted as they were opened.
+    pub fn length(&self) -> Samples {
+        Samples(self.segments.iter().map(|segment| segment.frames).sum())
     }
 
     /// Fills `interleaved` with finite samples and returns the frames read: fewer only at the end.
@@ -87,7 +86,9 @@ impl Reader {
     pub fn seek(&mut self, to: Samples) -> Result<()> {
         let mut frame = to.0;
         self.current = 0;
-        while let Some(frames) = self.segments[self.current].fixed_frames.filter(|&n| n <= frame) {
+        while let Segment { is_followed: true, frames, .. } = self.segments[self.current]
+            && frames <= frame
+        {
             frame -= frames;
             self.current += 1;
         }
@@ -108,9 +109,9 @@ fn no_files() -> Error {
 struct Segment {
     files: Vec<SoundFile>,
     spec: Spec,
-    frames: Option<u64>,
-    /// Set where another segment follows: exactly this many frames are given.
-    fixed_frames: Option<u64>,
+    frames: u64,
+    /// Whether another segment follows, so that this one gives exactly `frames`.
+    is_followed: bool,
     position: u64,
     scratch: Vec<f32>,
 }
@@ -129,9 +130,9 @@ impl Segment {
             }
             spec.channels += header.spec.channels;
             spec.format = spec.format.max(header.spec.format);
-            frames = frames.zip(header.frames).map(|(one, other)| one.max(other));
+            frames = frames.max(header.frames);
         }
-        Ok(Self { files, spec, frames, fixed_frames: None, position: 0, scratch: Vec::new() })
+        Ok(Self { files, spec, frames, is_followed: false, position: 0, scratch: Vec::new() })
     }
 
     fn metadata(&self) -> Metadata {
@@ -146,17 +147,6 @@ impl Segment {
         all
     }
 
-    fn fix_length(&mut self, warnings: &mut Warnings) -> Result<()> {
-        if self.frames.is_none() {
-            let mut block = vec![0.0; WEAVE_FRAMES * self.spec.channels];
-            while self.read(&mut block, warnings)? > 0 {}
-            self.frames = Some(self.position);
-            self.seek(0)?;
-        }
-        self.fixed_frames = self.frames;
-        Ok(())
-    }
-
     fn seek(&mut self, frame: u64) -> Result<()> {
         self.position = frame;
         self.files.iter_mut().try_for_each(|file| file.seek(frame))
@@ -164,7 +154,7 @@ impl Segment {
 
     fn read(&mut self, interleaved: &mut [f32], warnings: &mut Warnings) -> Result<usize> {
         let channels = self.spec.channels;
-        let left = self.fixed_frames.map_or(u64::MAX, |frames| frames - self.position);
+        let left = if self.is_followed { self.frames - self.position } else { u64::MAX };
         let wanted = left.min((interleaved.len() / channels) as u64) as usize;
         let interleaved = &mut interleaved[..wanted * channels];
         let mut done = 0;
@@ -175,7 +165,7 @@ impl Segment {
                 done += self.weave(block, warnings)?;
             }
         }
-        if self.fixed_frames.is_some() {
+        if self.is_followed {
             interleaved[done * channels..].fill(0.0);
             done = wanted;
         }

@@ -1,5 +1,6 @@
 use std::sync::Arc;
 
+use super::playback::feeder::Feeder;
 use super::playback::mixer::Frame;
 use super::{Guide, Playback, Player};
 use crate::comp::fixture::{RATE, Studio, bars, noise, score};
@@ -115,4 +116,17 @@ fn playing_goes_on_through_a_change_of_output() {
     card.pull(SECOND);
     player.choose_output(Some("Headphones".into()));
     assert!(left(&card.pull(500))[40..] == sounds[0][SECOND..][40..500]);
+}
+
+#[test]
+fn a_panic_in_the_feeder_stops_playback_with_a_message() {
+    let ((studio, _), (mut player, links)) = (noisy(), Player::unfed());
+    let feeder = std::thread::spawn(|| Feeder::new(links, Box::new(|_, _| panic!("driver"))).run());
+    for _ in 0..2 {
+        player.play(take(&studio, 0, 0.0));
+        while player.playhead().is_some() && !feeder.is_finished() {
+            std::thread::yield_now();
+        }
+        assert!(player.take_message().unwrap().contains("driver") && player.playhead().is_none());
+    }
 }

@@ -1,9 +1,8 @@
 //! Working through many takes at once.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use crate::error::{Error, Result};
+use crate::error::{Result, catch_panic};
 
 /// Does `work` for each item, as many at a time as there are cores, and gives the results in order.
 /// A panic fails its own item and no other.
@@ -18,7 +17,8 @@ pub fn in_parallel<Item: Sync, Done: Send>(
     let worker = || {
         let claimed = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
         let claimed = claimed.take_while(|&index| index < items.len());
-        claimed.map(|index| (index, guarded(|| work(index, &items[index])))).collect::<Vec<_>>()
+        let guarded = |index| catch_panic(|| work(index, &items[index])).flatten();
+        claimed.map(|index| (index, guarded(index))).collect::<Vec<_>>()
     };
     let mut done = std::thread::scope(|scope| {
         let threads = rayon::current_num_threads().min(items.len());
@@ -29,14 +29,6 @@ pub fn in_parallel<Item: Sync, Done: Send>(
     });
     done.sort_by_key(|(index, _)| *index);
     done.into_iter().map(|(_, result)| result).collect()
-}
-
-fn guarded<Done>(work: impl FnOnce() -> Result<Done>) -> Result<Done> {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
-        let text = panic.downcast_ref::<String>().map(String::as_str);
-        let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no reason given");
-        Err(Error::Refused(format!("a fault in Attacca stopped the work ({text})")))
-    })
 }
 
 #[cfg(test)]

@@ -20,7 +20,7 @@ pub fn follow_take(
 ) -> Result<(Alignment, Vec<String>)> {
     let mut reader = Reader::open(source)?;
     let channels = reader.channels();
-    let expected = reader.length().map_or(f32::INFINITY, |length| length.0.max(1) as f32);
+    let expected = reader.length().0.max(1) as f32;
     let mut follower = Follower::new(scores, None, reader.rate(), channels)?;
     let (mut block, mut done) = (vec![0.0; BLOCK_FRAMES * channels], 0);
     while let frames @ 1.. = reader.read(&mut block)? {

@@ -176,7 +176,7 @@ fn read_headers(name: String, source: Source) -> Result<(NewTake, Option<String>
     if track_names.iter().all(String::is_empty) {
         track_names.clear();
     }
-    let (rate, length) = (reader.rate(), reader.length().unwrap_or_default());
+    let (rate, length) = (reader.rate(), reader.length());
     let slate = Slate { file_stem: None, track_names };
     let is_number = |name: &str| name.bytes().all(|byte| byte.is_ascii_digit());
     let slated = take_name.map(|name| if is_number(&name) { format!("Take {name}") } else { name });

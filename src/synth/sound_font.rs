@@ -1,16 +1,14 @@
 //! Playing notes through the user's SoundFont.
 
-use std::fmt;
 use std::fs::File;
 use std::io::BufReader;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::sync::Arc;
 
 use rustysynth::{Synthesizer, SynthesizerSettings};
 
 use super::TimedNote;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, catch_panic};
 use crate::time::{Samples, Seconds};
 
 /// Notes start on a multiple of this many samples: within half a millisecond.
@@ -30,21 +28,13 @@ impl SoundFont {
         let path = path.as_ref();
         let file = File::open(path).map_err(|error| Error::file(path, error))?;
         // rustysynth indexes by numbers in the file without checking them, here and as it plays.
-        let font = catch_unwind(|| rustysynth::SoundFont::new(&mut BufReader::new(file)))
-            .map_err(|_| Error::file(path, "the SoundFont is damaged"))?
-            .map_err(|error| {
-                Error::file(
-                    path,
-                    format!("not a SoundFont in SF2 form; SF3 can't be read ({error})"),
-                )
-            })?;
-        Ok(Self(Arc::new(font)))
-    }
-}
-
-impl fmt::Debug for SoundFont {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str(self.0.get_info().get_bank_name())
+        let font = catch_panic(|| rustysynth::SoundFont::new(&mut BufReader::new(file)));
+        let cause = match font {
+            Ok(Ok(font)) => return Ok(Self(Arc::new(font))),
+            Ok(Err(error)) => format!("not a SoundFont in SF2 form; SF3 can't be read ({error})"),
+            Err(_) => "the SoundFont is damaged".into(),
+        };
+        Err(Error::file(path, cause))
     }
 }
 
@@ -77,7 +67,7 @@ impl Sampler {
     /// Writes from sample `first` on, starting each of `due` when its time has come. A damaged
     /// sample silences the notes that sound with it.
     pub fn write(&mut self, first: u64, due: &[TimedNote], out: &mut [f32]) {
-        if catch_unwind(AssertUnwindSafe(|| self.play(first, due, out))).is_err() {
+        if catch_panic(|| self.play(first, due, out)).is_err() {
             self.silence();
             out.fill(0.0);
         }
@@ -189,7 +179,7 @@ mod tests {
         let mut bytes = smallest_font();
         let zones = bytes.windows(4).position(|name| name == b"pbag").unwrap();
         bytes[zones + 12] = 200;
-        assert!(open(&bytes).unwrap_err().to_string().ends_with("damaged"));
-        assert!(open(&smallest_font()[..1100]).unwrap_err().to_string().contains("SF2"));
+        assert!(open(&bytes).err().unwrap().to_string().ends_with("damaged"));
+        assert!(open(&smallest_font()[..1100]).err().unwrap().to_string().contains("SF2"));
     }
 }

@@ -21,9 +21,10 @@ const DISTANT_GAIN: f32 = 0.2;
 /// A gain for each channel of `reader`, which is left at its start. A stereo pair is one microphone.
 pub fn gains(reader: &mut Reader) -> Result<Vec<f32>> {
     let (channels, rate) = (reader.channels(), reader.rate());
-    let Some(Samples(length)) = reader.length().filter(|_| channels > 2) else {
+    if channels <= 2 {
         return Ok(vec![1.0; channels]);
-    };
+    }
+    let Samples(length) = reader.length();
     let [shortest, longest] = SECONDS.map(|seconds| seconds * u64::from(rate));
     let frames = (length / EXCERPTS / (channels as u64 + 1)).clamp(shortest, longest);
     // Without each channel, and then with all.

@@ -38,7 +38,7 @@ const SECOND_SAMPLES: usize = RATE as usize;
 /// Streams a take once. This is most of the work of aligning it.
 pub fn listen(source: &Source, progress: &Progress) -> Result<Evidence> {
     let mut mono = Mono::of_closest(Reader::open(source)?)?;
-    let expected = mono.reader.length().map_or(f32::INFINITY, |length| length.0.max(1) as f32);
+    let expected = mono.reader.length().0.max(1) as f32;
     let mut ear = Ear::new();
     let mut sound = mono.next(BATCH_SECONDS * SECOND_SAMPLES / 2)?;
     while !mono.ended {

@@ -8,11 +8,11 @@ mod timing;
 mod track;
 
 use std::io;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
 use super::Metadata;
 use super::file::{Decoder, Fault, Header, Opened, Warnings, mend_floats, unsupported};
+use crate::error::catch_panic;
 use crate::files::has_extension;
 use stream::Stream;
 
@@ -54,8 +54,8 @@ pub fn open(path: &Path, start: &[u8], warnings: &mut Warnings) -> Result<Opened
     }
     let mut stream = guarded(|| Stream::open(path, warnings).map_err(io::Error::other))?;
     let frames = match stream.timing.frames {
-        None => Some(guarded(|| stream.count_frames(path))?),
-        stated => stated,
+        None => guarded(|| stream.count_frames(path))?,
+        Some(stated) => stated,
     };
     let header = Header { spec: stream.spec, frames, metadata: Metadata::default() };
     let block = Block::default();
@@ -65,8 +65,7 @@ pub fn open(path: &Path, start: &[u8], warnings: &mut Warnings) -> Result<Opened
 
 /// Turns a decoder's panic on a damaged file into an error for that file alone.
 fn guarded<T>(work: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
-    catch_unwind(AssertUnwindSafe(work))
-        .unwrap_or_else(|_| Err(io::Error::other("the file is too damaged to decode")))
+    catch_panic(work).unwrap_or_else(|_| Err(io::Error::other("the file is too damaged to decode")))
 }
 
 /// One packet's sound.
@@ -100,11 +99,9 @@ impl Timeline {
             if !more || gap > MAX_GAP_SECONDS * i64::from(spec.rate) {
                 self.stream.ended = true;
                 self.block = Block { start: reached, samples: Vec::new() };
-                self.stream
-                    .timing
-                    .shortfall(reached, spec.rate)
-                    .into_iter()
-                    .for_each(|it| warnings.add(it));
+                if let Some(warning) = self.stream.timing.shortfall(reached, spec.rate) {
+                    warnings.add(warning);
+                }
                 return Ok(false);
             }
             if gap > ORDINARY_GAP && !self.block.samples.is_empty() {

@@ -42,12 +42,8 @@ impl Track {
         Some(Self { path: path.to_owned(), header: file?.ok()?.header, stem: stem(path) })
     }
 
-    pub fn frames(&self) -> u64 {
-        self.header.frames.unwrap_or(0)
-    }
-
     fn seconds(&self) -> f64 {
-        Samples(self.frames()).seconds(self.header.spec.rate).0
+        Samples(self.header.frames).seconds(self.header.spec.rate).0
     }
 
     fn is_full(&self) -> bool {
@@ -107,7 +103,7 @@ fn side_by_side(
     tracks
         .sort_by_cached_key(|track| (track.header.spec.channels != 2, natural_order(&track.stem)));
     let mut stretches = Vec::new();
-    let one_length = tracks.windows(2).all(|pair| pair[0].frames() == pair[1].frames());
+    let one_length = tracks.windows(2).all(|pair| pair[0].header.frames == pair[1].header.frames);
     let folder_hint = if names::is_numbered_take(folder) { Hint::Strong } else { Hint::Weak };
     let stems: Vec<_> = tracks.iter().map(|track| &*track.stem).collect();
     let is_one_take =
@@ -158,7 +154,9 @@ fn confirm(tracks: Vec<Track>, hint: Hint) -> (Vec<Track>, Vec<Track>) {
     };
     let excerpts: Vec<_> = tracks.iter().map(|_| OnceCell::new()).collect();
     let heard = |index: usize| {
-        excerpts[index].get_or_init(|| Excerpts::read(&tracks[index], model.frames()).ok()).as_ref()
+        excerpts[index]
+            .get_or_init(|| Excerpts::read(&tracks[index], model.header.frames).ok())
+            .as_ref()
     };
     // A silent track is no link between others, since it contradicts nothing.
     let links = |one: usize, other: usize| {

@@ -28,7 +28,7 @@ pub enum Join {
 /// Predicts the start of `next` from the end of `one`.
 pub fn join(one: &Track, next: &Track) -> Result<Join> {
     let parts = Source { segments: vec![vec![one.path.clone()], vec![next.path.clone()]] };
-    let Some(start) = one.frames().checked_sub(JOIN_FRAMES as u64) else {
+    let Some(start) = one.header.frames.checked_sub(JOIN_FRAMES as u64) else {
         return Ok(Join::Unclear);
     };
     let sound = mono(&mut Reader::open(&parts)?, start, 2 * JOIN_FRAMES)?;

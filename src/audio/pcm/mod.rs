@@ -87,7 +87,7 @@ pub fn open(path: &Path, start: &[u8], warnings: &mut Warnings) -> Result<Option
     let (file, start, bytes) = (chunks.into_file(), data.start, Vec::new());
     let mut decoder = PcmDecoder { file, start, frames, position: 0, channels, encoding, bytes };
     decoder.seek(0)?;
-    Ok(Some((Header { spec, frames: Some(frames), metadata }, Box::new(decoder))))
+    Ok(Some((Header { spec, frames, metadata }, Box::new(decoder))))
 }
 
 struct PcmDecoder {

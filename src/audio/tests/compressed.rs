@@ -22,11 +22,11 @@ fn an_mp3s_delay_and_padding_are_cut_with_or_without_a_tag() {
     assert_eq!(whole.len(), PACKETS * 1152 - 529);
     let (tagged, reader) = decode(&mp3(PACKETS, Some((1000, 1529))));
     assert!(tagged == whole[1000..whole.len() - 1000]);
-    assert_eq!(reader.length(), Some(Samples(tagged.len() as u64)));
+    assert_eq!(reader.length(), Samples(tagged.len() as u64));
     let cover_art = [b"ID3\x03\0\0\0\0\x10\0", &[0; 2048][..]].concat();
     let (untagged, reader) = decode(&[cover_art, mp3(PACKETS, None)].concat());
     assert!(untagged == whole[576..]);
-    assert_eq!(reader.length(), Some(Samples(untagged.len() as u64)));
+    assert_eq!(reader.length(), Samples(untagged.len() as u64));
     assert_eq!(reader.warnings(), [""; 0]);
 }
 
@@ -41,7 +41,7 @@ fn an_mp4s_delay_is_cut_as_its_edit_list_or_itunes_tag_says() {
     ] {
         let (sound, reader) = decode(&file.bytes(PACKETS, AAC_LC));
         assert!(sound == whole[2112..][..LOSSY_RATE as usize]);
-        assert_eq!(reader.length(), Some(Samples(LOSSY_RATE.into())));
+        assert_eq!(reader.length(), Samples(LOSSY_RATE.into()));
         assert_eq!(reader.warnings(), [""; 0]);
     }
     let phone = Mp4 { edit: Some((0, 2112)), unsteady: true, ..Mp4::default() };
@@ -131,7 +131,7 @@ fn opus_is_read_in_time_with_what_was_encoded() {
     let sound: Vec<_> = (0..3 * 48_000).map(tone).collect();
     let folder = Folder::new();
     let mut reader = folder.open(&opus(&sound)).unwrap();
-    let length = reader.length().unwrap().0 as usize;
+    let length = reader.length().0 as usize;
     assert!((sound.len() - 960..sound.len()).contains(&length));
     assert_eq!(rest(&mut reader).len(), length);
     for place in [100_001, 5000, 70_000] {

@@ -40,7 +40,7 @@ fn every_container_and_encoding_gives_the_same_samples() {
     for (index, (bytes, format)) in files.into_iter().enumerate() {
         let mut reader = folder.open(&bytes).unwrap();
         assert_eq!(reader.spec(), Spec { rate: RATE, channels: 2, format }, "file {index}");
-        assert_eq!(reader.length(), Some(Samples(1001)), "file {index}");
+        assert_eq!(reader.length(), Samples(1001), "file {index}");
         assert!(read_and_seek(&mut reader) == sound, "file {index}");
         assert_eq!(reader.warnings(), [""; 0], "file {index}");
         assert!(looks_like_audio(&folder.path().join("sound.bin")));

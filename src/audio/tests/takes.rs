@@ -13,7 +13,7 @@ fn files_side_by_side_and_end_to_end_are_one_stream() {
     ];
     spot[8990..9000].fill(0.0);
     let mut reader = Reader::open(&Source { segments }).unwrap();
-    assert_eq!((reader.channels(), reader.length()), (3, Some(Samples(15_000))));
+    assert_eq!((reader.channels(), reader.length()), (3, Samples(15_000)));
     let frames = main.chunks(2).zip(spot).flat_map(|(main, spot)| [main[0], main[1], spot]);
     assert!(read_and_seek(&mut reader) == frames.collect::<Vec<_>>());
 }

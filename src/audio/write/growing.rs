@@ -163,7 +163,7 @@ mod tests {
     /// All from `start` on, of a file in which the reader finds no fault.
     fn read(path: &Path, start: u64) -> Vec<f32> {
         let mut reader = Reader::open(&Source::file(path)).unwrap();
-        let mut sound = vec![0.0; (reader.length().unwrap().0 - start) as usize * SPEC.channels];
+        let mut sound = vec![0.0; (reader.length().0 - start) as usize * SPEC.channels];
         reader.seek(Samples(start)).unwrap();
         reader.read(&mut sound).unwrap();
         assert_eq!((reader.spec(), reader.warnings()), (SPEC, &[][..]));

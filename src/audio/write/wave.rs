@@ -131,6 +131,6 @@ mod tests {
         file.write_all(&large).unwrap();
         file.as_file().set_len(large.len() as u64 + 6_000_000_000).unwrap();
         let reader = Reader::open(&Source::file(file.path())).unwrap();
-        assert_eq!((reader.length(), reader.warnings()), (Some(Samples(1_000_000_000)), &[][..]));
+        assert_eq!((reader.length(), reader.warnings()), (Samples(1_000_000_000), &[][..]));
     }
 }

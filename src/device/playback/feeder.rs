@@ -12,7 +12,7 @@ use super::mixer::{Frame, Status, Voice};
 use super::output::Connection;
 use super::source::{FontCache, Programme};
 use crate::device::Playback;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, catch_panic};
 
 /// Frames rendered between two looks at the orders.
 const BLOCK: usize = 1024;
@@ -61,8 +61,14 @@ impl Feeder {
         }
     }
 
-    /// Works until the player is dropped.
+    /// Works until the player is dropped. A panic stops only the playback in which it happens.
     pub fn run(mut self) {
+        while let Err(fault) = catch_panic(|| self.serve()) {
+            self.fail(&fault);
+        }
+    }
+
+    fn serve(&mut self) {
         loop {
             while self.step() {}
             let patience = match (&self.playing, &self.connection) {

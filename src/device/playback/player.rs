@@ -94,9 +94,3 @@ impl Player {
         Some(playback)
     }
 }
-
-impl Default for Player {
-    fn default() -> Self {
-        Self::new()
-    }
-}

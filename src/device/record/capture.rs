@@ -33,8 +33,7 @@ pub struct Capture {
     samples: Consumer<f32>,
     gaps: Consumer<Gap>,
     untold: Consumer<Dropout>,
-    alarms: Arc<Alarms>,
-    pub counter: Counter,
+    pub status: Arc<InputStatus>,
     /// Frames taken from the ring.
     taken: u64,
     /// Frames of silence still to give for the gap that has been reached.
@@ -60,33 +59,28 @@ pub struct Intake {
     gaps: Producer<Gap>,
     untold: Producer<Dropout>,
     tally: Tally,
-    pub alarms: Arc<Alarms>,
+    pub status: Arc<InputStatus>,
     /// Frames put in the ring.
     given: u64,
     /// Frames dropped since then.
     missing: u64,
-    /// Frames given and dropped, in all.
-    length: Samples,
-    counter: Counter,
     /// When the next block should begin, by the device's clock.
     due: Option<Seconds>,
 }
 
-/// The frames that an input has given or dropped, however far its reader lags.
-#[derive(Debug, Clone, Default)]
-pub struct Counter(Arc<AtomicU64>);
-
-impl Counter {
-    pub fn get(&self) -> Samples {
-        Samples(self.0.load(Relaxed))
-    }
-}
-
-/// What the system reports beside the sound.
-#[derive(Default)]
-pub struct Alarms {
+/// What the callback and the system tell the reader beside the sound.
+#[derive(Debug, Default)]
+pub struct InputStatus {
     pub overrun: AtomicBool,
     pub lost: AtomicBool,
+    frames: AtomicU64,
+}
+
+impl InputStatus {
+    /// The frames that the input has given or dropped, however far its reader lags.
+    pub fn length(&self) -> Samples {
+        Samples(self.frames.load(Relaxed))
+    }
 }
 
 struct Gap {
@@ -101,36 +95,31 @@ impl Capture {
         let ((sample_inlet, samples), (gap_inlet, gaps)) =
             (RingBuffer::new(room), RingBuffer::new(MOST_GAPS));
         let (untold_inlet, untold) = RingBuffer::new(MOST_GAPS);
-        let (alarms, counter) = (Arc::<Alarms>::default(), Counter::default());
+        let status = Arc::<InputStatus>::default();
         let intake = Intake {
             spec,
             samples: sample_inlet,
             gaps: gap_inlet,
             untold: untold_inlet,
             tally: Tally::default(),
-            alarms: alarms.clone(),
+            status: status.clone(),
             given: 0,
             missing: 0,
-            length: Samples(0),
-            counter: counter.clone(),
             due: None,
         };
-        let (taken, owed, dropped, block, waited, stream) = Default::default();
-        let patience = PATIENCE;
         let capture = Self {
             spec,
             samples,
             gaps,
             untold,
-            alarms,
-            counter,
-            taken,
-            owed,
-            dropped,
-            block,
-            waited,
-            patience,
-            stream,
+            status,
+            taken: 0,
+            owed: 0,
+            dropped: Samples(0),
+            block: Vec::new(),
+            waited: Duration::ZERO,
+            patience: PATIENCE,
+            stream: None,
         };
         (capture, intake)
     }
@@ -162,7 +151,7 @@ impl Capture {
     /// What has come in. If nothing has, waits a few milliseconds and gives an empty block.
     /// Fails once the input is gone and all that it gave has been read.
     pub fn read(&mut self) -> Result<Block<'_>> {
-        let is_lost = self.alarms.lost.load(Relaxed);
+        let is_lost = self.status.lost.load(Relaxed);
         // Before the look at the gaps, each of which is announced ahead of the sound after it.
         let ready = (self.samples.slots() / self.spec.channels) as u64;
         let mut before_gap = self.gaps.peek().map_or(u64::MAX, |gap| gap.after - self.taken);
@@ -195,6 +184,11 @@ impl Capture {
     }
 }
 
+/// The most samples that one read gives.
+pub fn block_samples(spec: Spec) -> usize {
+    Samples::at(BLOCK, spec.rate).0 as usize * spec.channels
+}
+
 impl Drop for Capture {
     fn drop(&mut self) {
         let (stream, (done, closed)) = (self.stream.take(), std::sync::mpsc::channel::<()>());
@@ -209,18 +203,18 @@ impl Intake {
         let (count, rate) = (samples.len(), self.spec.rate);
         let frames = Samples((count / self.spec.channels) as u64);
         let due = self.due.replace(at + frames.seconds(rate));
+        let mut length = self.status.length();
         // Time stamps jitter, so they only measure a gap that the system has owned up to.
-        if self.alarms.overrun.swap(false, Relaxed)
+        if self.status.overrun.swap(false, Relaxed)
             && let Some(due) = due
         {
             let lost = Samples::at(at - due, rate).0.max(1);
-            (self.missing, self.length.0) = (self.missing + lost, self.length.0 + lost);
+            (self.missing, length.0) = (self.missing + lost, length.0 + lost);
         }
-        if let Some(loss) = self.tally.note(self.length.seconds(rate), at) {
+        if let Some(loss) = self.tally.note(length.seconds(rate), at) {
             let _ = self.untold.push(loss);
         }
-        self.length.0 += frames.0;
-        self.counter.0.store(self.length.0, Relaxed);
+        self.status.frames.store(length.0 + frames.0, Relaxed);
         if !self.has_room(count) {
             self.missing += frames.0;
             return;
@@ -277,7 +271,7 @@ mod tests {
         let (mut capture, mut intake) = Capture::unconnected(SPEC);
         give(&mut intake, 0.5, 7.0);
         give(&mut intake, 0.5, 8.1);
-        intake.alarms.overrun.store(true, Relaxed);
+        intake.status.overrun.store(true, Relaxed);
         give(&mut intake, 0.25, 9.35);
         assert_eq!(runs(&mut capture), [(0.5, 2.0), (0.0, 0.25), (0.25, 1.0)]);
     }
@@ -286,7 +280,7 @@ mod tests {
     fn an_input_that_is_gone_first_gives_all_that_it_had() {
         let (mut capture, mut intake) = Capture::unconnected(SPEC);
         give(&mut intake, 0.5, 0.0);
-        intake.alarms.lost.store(true, Relaxed);
+        intake.status.lost.store(true, Relaxed);
         assert_eq!(runs(&mut capture), [(0.5, 1.0)]);
         assert!(capture.read().is_err());
 

@@ -66,7 +66,10 @@ pub fn open_input(choice: &InputChoice, period: Seconds) -> Result<(Capture, Off
     let mut cause = "it is not connected".to_owned();
     let mut inputs = Vec::new();
     for device in devices {
-        Input::probe(device).map_or_else(|error| cause = error.to_string(), |it| inputs.push(it));
+        match Input::probe(device) {
+            Ok(input) => inputs.push(input),
+            Err(error) => cause = error.to_string(),
+        }
     }
     inputs.sort_by_key(|input| Reverse(input.own_channels()));
     for input in inputs {
@@ -157,22 +160,23 @@ where
 {
     let spec = Spec { rate: config.sample_rate, channels: config.channels.into(), format };
     let (mut capture, mut intake) = Capture::unconnected(spec);
-    let alarms = intake.alarms.clone();
+    let status = intake.status.clone();
     let on_error = move |error: cpal::Error| match error.kind() {
-        ErrorKind::Xrun => alarms.overrun.store(true, Relaxed),
+        ErrorKind::Xrun => status.overrun.store(true, Relaxed),
         // The system's fallback, such as a laptop's microphone, is no way to go on with a take.
         ErrorKind::DeviceNotAvailable | ErrorKind::StreamInvalidated | ErrorKind::DeviceChanged => {
-            alarms.lost.store(true, Relaxed);
+            status.lost.store(true, Relaxed);
         }
         // No reason to end a take: if the sound stops too, the reader notices.
         _ => {}
     };
-    let (opened, mut length) = (Instant::now(), Samples(0));
+    let (mut began, mut length, mut brake) = (None, Samples(0), Brake::default());
     let on_data = move |data: &[T], info: &InputCallbackInfo| {
         let at = Seconds(info.timestamp().capture.as_nanos() as f64 * 1e-9);
         intake.take(data.iter().map(|sample| sample.to_sample()), at);
         length.0 += (data.len() / spec.channels) as u64;
-        if let Some(lead) = impossible_lead(length.seconds(spec.rate), opened.elapsed()) {
+        let elapsed = began.get_or_insert_with(Instant::now).elapsed();
+        if let Some(lead) = brake.wait(length.seconds(spec.rate), elapsed) {
             std::thread::sleep(lead);
         }
     };
@@ -182,15 +186,24 @@ where
     Ok(capture)
 }
 
-/// How far an input is beyond where any with a clock could be. ALSA's `null` and `file` inputs have
-/// none, and unless held back they would fill the disk as fast as it can write.
-fn impossible_lead(length: Seconds, elapsed: Duration) -> Option<Duration> {
-    /// Ten times the worst crystal's error.
-    const FASTEST: f64 = 1.01;
-    /// A sound server may begin with what it has in store.
-    const HEAD_START: Seconds = Seconds(3.0);
-    let lead = length - Seconds(elapsed.as_secs_f64()) * FASTEST - HEAD_START;
-    Duration::try_from_secs_f64(lead.0).ok()
+/// Holds back an input that has no clock, as ALSA's `null` and `file` have none. Only its callback
+/// can: a slower reader would lose its sound, and fill the disk with the silence that stands in.
+#[derive(Default)]
+struct Brake {
+    is_on: bool,
+}
+
+impl Brake {
+    /// How long the callback must wait: never, for an input that has a clock and so a deadline.
+    fn wait(&mut self, length: Seconds, elapsed: Duration) -> Option<Duration> {
+        /// Times real time. Even a card that is set to 192 kHz and claims 44.1 kHz is slower.
+        const FASTEST: f64 = 5.0;
+        /// A sound server may begin with what it has in store.
+        const HEAD_START: Seconds = Seconds(3.0);
+        let elapsed = Seconds(elapsed.as_secs_f64());
+        self.is_on |= length > HEAD_START + elapsed * FASTEST;
+        Duration::try_from_secs_f64((length - HEAD_START - elapsed).0).ok().filter(|_| self.is_on)
+    }
 }
 
 #[cfg(test)]
@@ -199,8 +212,15 @@ mod tests {
 
     #[test]
     fn only_an_input_with_no_clock_is_held_back() {
-        assert_eq!(impossible_lead(Seconds(86_490.0), Duration::from_secs(86_400)), None);
-        assert_eq!(impossible_lead(Seconds(5.0), Duration::ZERO), Some(Duration::from_secs(2)));
+        let mut brake = Brake::default();
+        assert_eq!(brake.wait(Seconds(86_490.0), Duration::from_secs(86_400)), None);
+        // A card that follows a word clock of 96 kHz while it claims 48 kHz.
+        assert_eq!(brake.wait(Seconds(120.0), Duration::from_secs(60)), None);
+        assert_eq!(brake.wait(Seconds(5.0), Duration::ZERO), Some(Duration::from_secs(2)));
+        assert_eq!(
+            brake.wait(Seconds(64.0), Duration::from_secs(60)),
+            Some(Duration::from_secs(1))
+        );
     }
 
     #[test]

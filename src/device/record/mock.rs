@@ -61,10 +61,10 @@ impl MockInput {
     /// The system drops so much, and reports it.
     pub fn overrun(&mut self, length: Seconds) {
         self.skip(length);
-        self.intake.lock().unwrap().as_ref().unwrap().alarms.overrun.store(true, Relaxed);
+        self.intake.lock().unwrap().as_ref().unwrap().status.overrun.store(true, Relaxed);
     }
 
     pub fn unplug(&mut self) {
-        self.intake.lock().unwrap().take().unwrap().alarms.lost.store(true, Relaxed);
+        self.intake.lock().unwrap().take().unwrap().status.lost.store(true, Relaxed);
     }
 }

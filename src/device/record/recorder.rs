@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::capture::Counter;
+use super::capture::InputStatus;
 use super::thread::{Connect, Deck, Order};
 use crate::audio::{Peaks, Spec};
 use crate::device::{Dropout, InputChoice, Meter, Offer, open_input};
@@ -52,15 +52,15 @@ pub struct Rolling {
     /// These two are renewed a few times a second.
     pub peaks: Option<Arc<Peaks>>,
     pub path: Arc<Alignment>,
-    /// The input's, and where it stood at the take's first sample.
-    pub counter: (Counter, Samples),
+    /// The input's status, and its length at the take's first sample.
+    pub input: (Arc<InputStatus>, Samples),
 }
 
 impl Rolling {
     /// The length that the take will have once the disk has caught up.
     pub fn captured(&self) -> Samples {
-        let (counter, start) = &self.counter;
-        Samples(counter.get().0.saturating_sub(start.0).max(self.length.0))
+        let (input, start) = &self.input;
+        Samples(input.length().0.saturating_sub(start.0).max(self.length.0))
     }
 }
 

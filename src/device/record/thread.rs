@@ -5,11 +5,11 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, TryRecvError};
 
 use super::capture::Block;
-use super::listener;
+use super::listener::Listener;
 use super::recorder::{Event, Plan, Rolling, Shared};
 use crate::audio::GrowingWave;
 use crate::device::{Capture, Dropout, InputChoice, Meter, Offer};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, catch_panic};
 use crate::ops;
 use crate::project::NewTake;
 use crate::time::Seconds;
@@ -40,7 +40,7 @@ struct Reel {
     /// Until there is sound in its file.
     unannounced: Option<NewTake>,
     rolling: Shared<Rolling>,
-    listener: Sender<Vec<f32>>,
+    listener: Listener,
 }
 
 impl Deck {
@@ -48,8 +48,14 @@ impl Deck {
         Self { connect, events, meter, capture: None, reel: None }
     }
 
-    /// Works until the recorder is dropped.
+    /// Works until the recorder is dropped. A panic ends the take and closes the input.
     pub fn run(mut self, orders: &Receiver<Order>) {
+        while let Err(fault) = catch_panic(|| self.serve(orders)) {
+            self.fail(fault);
+        }
+    }
+
+    fn serve(&mut self, orders: &Receiver<Order>) {
         loop {
             let order = match self.capture {
                 Some(_) => orders.try_recv(),
@@ -80,7 +86,9 @@ impl Deck {
             Order::Close => self.close(),
             Order::Record(plan) => {
                 self.meter.lock().clear();
-                match self.capture.as_ref().map(|capture| Reel::begin(plan, capture)) {
+                // Caught here and in `end`, since the window waits for an `Ended` whatever happens.
+                let begin = |capture| catch_panic(|| Reel::begin(plan, capture)).flatten();
+                match self.capture.as_ref().map(begin) {
                     Some(Ok(reel)) => self.reel = Some(reel),
                     failed => self.tell(Event::Ended(failed.and_then(Result::err))),
                 }
@@ -108,17 +116,19 @@ impl Deck {
                     self.end(Some(error));
                 }
             }
-            Err(error) => {
-                self.end(Some(error.clone()));
-                self.close();
-                self.tell(Event::Closed(Error::Refused(format!("Nothing comes in: {error}"))));
-            }
+            Err(error) => self.fail(error),
         }
+    }
+
+    fn fail(&mut self, error: Error) {
+        self.end(Some(error.clone()));
+        self.close();
+        self.tell(Event::Closed(Error::Refused(format!("Nothing comes in: {error}"))));
     }
 
     /// What had come in by now belongs to the take, dropped or not, however far the disk lags.
     fn stop(&mut self) {
-        let due = self.capture.as_ref().map(|it| it.counter.get()).unwrap_or_default();
+        let due = self.capture.as_ref().map(|it| it.status.length()).unwrap_or_default();
         while self.reel.is_some() && self.capture.as_ref().is_some_and(|it| it.position() < due) {
             self.step();
         }
@@ -127,7 +137,7 @@ impl Deck {
 
     fn end(&mut self, cause: Option<Error>) {
         if let Some(reel) = self.reel.take() {
-            let finished = reel.wave.finish();
+            let finished = catch_panic(|| reel.wave.finish()).flatten();
             self.tell(Event::Ended(cause.or(finished.err())));
         }
     }
@@ -147,15 +157,15 @@ impl Reel {
         let spec = capture.spec();
         let (take, wave) = ops::begin_take(&plan.decisions, &plan.folder, spec)?;
         let rolling = Shared::<Rolling>::default();
-        rolling.lock().counter = (capture.counter.clone(), capture.position());
-        let listener = listener::spawn(plan, spec, rolling.clone());
+        rolling.lock().input = (capture.status.clone(), capture.position());
+        let listener = Listener::spawn(plan, spec, rolling.clone());
         Ok(Self { wave, unannounced: Some(take), rolling, listener })
     }
 
     fn write(&mut self, block: &Block, rate: u32, events: &Sender<Event>) -> Result<()> {
         let start = self.wave.length().seconds(rate);
         self.wave.write(block.samples)?;
-        let _ = self.listener.send(block.samples.to_vec());
+        self.listener.send(block.samples);
         self.rolling.lock().length = self.wave.length();
         if block.is_dropped {
             let end = self.wave.length().seconds(rate);
@@ -185,7 +195,7 @@ mod tests {
     use std::sync::mpsc::channel;
 
     use super::*;
-    use crate::audio::{SampleFormat, Spec};
+    use crate::audio::{Reader, SampleFormat, Spec};
     use crate::time::Samples;
 
     #[test]
@@ -215,5 +225,36 @@ mod tests {
         assert_eq!((length, dropouts.len()), (Samples(104_000), 1));
         assert_eq!(dropouts[0].times, Seconds(10.0)..Seconds(13.0));
         assert_eq!(state, None, "there is no score to follow");
+    }
+
+    #[test]
+    fn a_panic_ends_the_take_with_its_cause_and_keeps_its_sound() {
+        let spec = Spec { rate: 8000, channels: 1, format: SampleFormat::Float };
+        let ((capture, mut intake), (events, told)) = (Capture::unconnected(spec), channel());
+        let (mut capture, meter, (orders, inbox)) = (Some(capture), Shared::default(), channel());
+        let connect: Connect = Box::new(move |_| Ok((capture.take().unwrap(), Offer::default())));
+        let deck = Deck::new(connect, events, meter.clone());
+        let thread = std::thread::spawn(move || deck.run(&inbox));
+        let folder = tempfile::tempdir().unwrap();
+        let plan = Plan { decisions: Arc::default(), start: None, folder: folder.path().into() };
+        orders.send(Order::Open(InputChoice::default())).unwrap();
+        orders.send(Order::Record(plan)).unwrap();
+        assert!(matches!(told.recv(), Ok(Event::Opened(..))));
+        intake.take(std::iter::repeat_n(0.5, 800), Seconds(0.0));
+        let Ok(Event::Began(take, _)) = told.recv() else { panic!("the take begins") };
+
+        // A meter with no channels divides by zero.
+        *meter.lock() = Meter::default();
+        intake.take(std::iter::repeat_n(0.5, 800), Seconds(0.1));
+        let Ok(Event::Ended(Some(cause))) = told.recv() else { panic!("the take ends") };
+        assert!(cause.to_string().contains("divide by zero"), "{cause}");
+        assert!(matches!(told.recv(), Ok(Event::Closed(_))));
+        assert_eq!(Reader::open(&take.source).unwrap().length(), Samples(800));
+
+        // The thread still answers, this time that opening the input panics.
+        orders.send(Order::Open(InputChoice::default())).unwrap();
+        assert!(matches!(told.recv(), Ok(Event::Closed(_))));
+        drop(orders);
+        thread.join().unwrap();
     }
 }

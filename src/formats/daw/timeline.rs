@@ -9,7 +9,7 @@ use crate::comp::{Comp, FadeShape, Mix, Renderer, Stretch, bar_lines, layout};
 use crate::error::Result;
 use crate::score::Score;
 use crate::take::{Material, TakeSnapshot};
-use crate::time::{Samples, Seconds};
+use crate::time::Seconds;
 
 /// A DAW has no curve that measures its two sides. From this correlation on, a linear fade is
 /// nearer to keeping the level than one of equal power: each is then 1.5 dB off.
@@ -180,7 +180,9 @@ impl Timeline {
         for files in &take.source.segments {
             let mut longest = 0;
             for (column, file) in files.iter().enumerate() {
-                let (channel_names, length) = measure(file, take)?;
+                let reader = Reader::open(&Source::file(file))?;
+                let channel_names = reader.metadata().track_names.clone();
+                let length = reader.length().seconds(reader.rate());
                 let (file_length, to_file) = (self.frame(length), whole.to_file - begun);
                 longest = longest.max(file_length);
                 let within = |span: &Range<i64>| {
@@ -238,13 +240,6 @@ impl Track {
     pub fn channel_names(&self) -> Vec<String> {
         shared_track_names(self.items.iter().map(|item| &item.channel_names))
     }
-}
-
-/// A file's channels by name, and its length.
-fn measure(file: &Path, take: &TakeSnapshot) -> Result<(Vec<String>, Seconds)> {
-    let reader = Reader::open(&Source::file(file))?;
-    let length: Samples = reader.length().unwrap_or(take.length);
-    Ok((reader.metadata().track_names.clone(), length.seconds(reader.rate())))
 }
 
 pub fn bar_name(score: &Score, bar: usize) -> String {

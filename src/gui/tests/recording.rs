@@ -69,7 +69,7 @@ impl Studio {
     /// The active take's file, from its first sound on.
     fn recorded(&self) -> Vec<f32> {
         let mut reader = Reader::open(&self.take().source).unwrap();
-        let mut sound = vec![0.0; reader.length().unwrap().0 as usize * INPUT.channels];
+        let mut sound = vec![0.0; reader.length().0 as usize * INPUT.channels];
         reader.read(&mut sound).unwrap();
         assert_eq!((reader.spec(), reader.warnings()), (INPUT, &[][..]));
         sound.split_off(sound.iter().position(|sample| *sample != 0.0).unwrap())

@@ -82,8 +82,7 @@ impl Sound<'_> {
         match self {
             Self::Take(source) => {
                 let mut mono = Mono::new(Reader::open(source)?)?;
-                let expected =
-                    mono.reader.length().map_or(f32::INFINITY, |all| all.0.max(1) as f32);
+                let expected = mono.reader.length().0.max(1) as f32;
                 while !mono.ended {
                     hear(&mono.next(BATCH_SAMPLES)?);
                     progress.report(mono.read.0 as f32 / expected)?;
