@@ -13,8 +13,6 @@ const BINS_PER_SECOND: u32 = 200;
 const BRANCHING: usize = 4;
 /// Bins that are read, and whose energy is summed, together: 50 ms.
 const BLOCK_BINS: usize = 10;
-/// Starts the cached form, and names its version.
-const SIGNATURE: &[u8; 8] = b"attpeak1";
 /// Separate running results let a loop run in vector instructions.
 const LANES: usize = 8;
 const STEPS: f32 = i8::MAX as f32;
@@ -48,8 +46,8 @@ pub struct Outline {
 
 impl Outline {
     pub fn new(rate: u32, channels: usize) -> Self {
-        let (length, exact, rest) = Default::default();
-        Self { rate, channels, length, exact, energy: vec![0.0], rest }
+        let (exact, rest) = (Vec::new(), Vec::new());
+        Self { rate, channels, length: Samples(0), exact, energy: vec![0.0], rest }
     }
 
     /// Takes any number of frames.
@@ -57,7 +55,9 @@ impl Outline {
         let mut sound = std::mem::take(&mut self.rest);
         sound.extend_from_slice(interleaved);
         let mut blocks = sound.chunks_exact(BLOCK_BINS * self.bin_samples());
-        blocks.by_ref().for_each(|block| self.add(block));
+        for block in &mut blocks {
+            self.add(block);
+        }
         self.rest = blocks.remainder().to_vec();
     }
 
@@ -165,14 +165,14 @@ impl Peaks {
     pub fn to_bytes(&self) -> Vec<u8> {
         let (rate, length) = (self.rate.to_le_bytes(), self.length.0.to_le_bytes());
         let bins = bytemuck::cast_slice(&self.levels[0]);
-        let mut bytes = [SIGNATURE, &rate[..], &length, &self.peak.to_le_bytes(), bins].concat();
+        let mut bytes = [&rate[..], &length, &self.peak.to_le_bytes(), bins].concat();
         bytes.extend(self.energy.iter().flat_map(|energy| energy.to_le_bytes()));
         bytes
     }
 
-    /// Gives nothing for bytes that are cut short, or of another version.
+    /// The peaks that `to_bytes` wrote, or none if the bytes are cut short.
     pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
-        let (&rate, bytes) = bytes.strip_prefix(SIGNATURE)?.split_first_chunk()?;
+        let (&rate, bytes) = bytes.split_first_chunk()?;
         let (&length, bytes) = bytes.split_first_chunk()?;
         let (&peak, bytes) = bytes.split_first_chunk()?;
         let (rate, length) = (u32::from_le_bytes(rate), u64::from_le_bytes(length));
@@ -180,16 +180,10 @@ impl Peaks {
         let count = usize::try_from(length.div_ceil(bin_frames(rate.max(1)))).ok()?;
         let (bins, energy) = bytes.split_at_checked(count.checked_mul(size_of::<Bin>())?)?;
         let whole = energy.len() == (count.div_ceil(BLOCK_BINS) + 1) * size_of::<f64>();
-        (whole && rate > 0 && peak.is_finite()).then(|| {
-            let energy = energy.as_chunks().0.iter().copied().map(f64::from_le_bytes).collect();
-            Self::from_bins(
-                rate,
-                Samples(length),
-                peak,
-                bins.as_chunks().0.iter().map(|bin: &[u8; 2]| bin.map(u8::cast_signed)).collect(),
-                energy,
-            )
-        })
+        let bins = bytemuck::cast_slice(bins).to_vec();
+        let energy = energy.as_chunks().0.iter().copied().map(f64::from_le_bytes).collect();
+        (whole && rate > 0 && peak.is_finite())
+            .then(|| Self::from_bins(rate, Samples(length), peak, bins, energy))
     }
 }
 

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{Result, Write};
 use std::sync::Arc;
 
+use midly::TrackEventKind::Meta;
 use midly::num::{u4, u28};
 use midly::{Format, Header, MetaMessage, MidiMessage, Smf, Timing, TrackEvent, TrackEventKind};
 
@@ -60,13 +61,12 @@ pub(super) fn write_on_grid(
     let markers = labels.iter().map(|(at, label)| (*at, MetaMessage::Marker(label.as_bytes())));
     let grid: Vec<(u32, MetaMessage)> = grid;
     let conductor = grid.into_iter().chain(markers);
-    let mut file =
-        Smf::new(Header::new(Format::Parallel, Timing::Metrical(ticks_a_quarter.into())));
-    file.tracks.push(track(conductor.map(|(at, meta)| (at, TrackEventKind::Meta(meta))).collect()));
+    let mut tracks = vec![track(conductor.map(|(at, meta)| (at, Meta(meta))).collect())];
     for (((score, part), keys), channel) in parts.into_iter().zip(CHANNELS.into_iter().cycle()) {
-        file.tracks.push(track(part_events(&scores[score].parts[part], keys, channel.into())));
+        tracks.push(track(part_events(&scores[score].parts[part], keys, channel.into())));
     }
-    file.write_std(out)
+    let header = Header::new(Format::Parallel, Timing::Metrical(ticks_a_quarter.into()));
+    Smf { header, tracks }.write_std(out)
 }
 
 /// Notes that belong to no score, in one track.
@@ -79,17 +79,15 @@ pub fn write_played(out: &mut dyn Write, notes: &[TimedNote]) -> Result<()> {
     };
     let part = Part { name: "Transcription".into(), program: 0, absent: false };
     let mut events = part_events(&part, notes.iter().map(key).collect(), 0.into());
-    events.insert(0, (0, TrackEventKind::Meta(MetaMessage::Tempo(MICROSECONDS_A_QUARTER.into()))));
-    let mut file =
-        Smf::new(Header::new(Format::SingleTrack, Timing::Metrical(TICKS_A_QUARTER.into())));
-    file.tracks.push(track(events));
-    file.write_std(out)
+    events.insert(0, (0, Meta(MetaMessage::Tempo(MICROSECONDS_A_QUARTER.into()))));
+    let header = Header::new(Format::SingleTrack, Timing::Metrical(TICKS_A_QUARTER.into()));
+    Smf { header, tracks: vec![track(events)] }.write_std(out)
 }
 
 fn part_events(part: &Part, mut keys: Vec<Key>, channel: u4) -> Vec<Timed<'_>> {
     let midi = |message| TrackEventKind::Midi { channel, message };
     let mut events = vec![
-        (0, TrackEventKind::Meta(MetaMessage::TrackName(part.name.as_bytes()))),
+        (0, Meta(MetaMessage::TrackName(part.name.as_bytes()))),
         (0, midi(MidiMessage::ProgramChange { program: part.program.into() })),
     ];
     keys.sort();
@@ -109,7 +107,7 @@ fn part_events(part: &Part, mut keys: Vec<Key>, channel: u4) -> Vec<Timed<'_>> {
 fn track(mut events: Vec<Timed<'_>>) -> Vec<TrackEvent<'_>> {
     events.sort_by_key(|event| event.0);
     let end = events.last().map_or(0, |event| event.0);
-    events.push((end, TrackEventKind::Meta(MetaMessage::EndOfTrack)));
+    events.push((end, Meta(MetaMessage::EndOfTrack)));
     let mut now = 0;
     let event =
         |(at, kind)| TrackEvent { delta: u28::new(at - std::mem::replace(&mut now, at)), kind };

@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::features::cached;
+use super::cache::cached;
 use super::{TableFiles, evidence};
 use crate::analysis::{Against, Comparison, Detail, Performance, Quantity, Sound, note_levels};
 use crate::audio::Source;

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use crate::audio::Source;
+use crate::error::Result;
 use crate::files::{create_folder, write_whole};
 use crate::project::Content;
 
@@ -77,8 +78,27 @@ impl Cache {
     }
 }
 
+/// What `work_out` gives for a take's sound: from the cache if it is there, and put there if not.
+pub fn cached<T>(
+    source: &Source,
+    kind: &str,
+    from_bytes: fn(&[u8]) -> Option<T>,
+    to_bytes: fn(&T) -> Vec<u8>,
+    work_out: impl FnOnce() -> Result<T>,
+) -> Result<T> {
+    let Some((cache, name)) = Cache::of_user().zip(entry_name(source, kind)) else {
+        return work_out();
+    };
+    if let Some(kept) = cache.get(&name).and_then(|bytes| from_bytes(&bytes)) {
+        return Ok(kept);
+    }
+    let fresh = work_out()?;
+    cache.put(&name, &to_bytes(&fresh));
+    Ok(fresh)
+}
+
 /// The name of the entry of some `kind` for a take's sound; none if a file can't be read.
-pub fn entry_name(source: &Source, kind: &str) -> Option<String> {
+fn entry_name(source: &Source, kind: &str) -> Option<String> {
     let stamps: Option<Vec<Vec<_>>> = source
         .segments
         .iter()

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::TableFiles;
-use super::features::cached;
+use super::cache::cached;
 use crate::audio::{Peaks, Source};
 use crate::error::Result;
 use crate::files::{create_folder, files_in, identity};

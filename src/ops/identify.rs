@@ -32,6 +32,7 @@ pub struct Library {
 }
 
 /// A score that aligning found in the take.
+#[derive(Clone)]
 pub struct Match {
     pub path: PathBuf,
     pub score: Arc<Score>,
@@ -107,9 +108,7 @@ impl Library {
                 .iter()
                 .any(|best| OUTDONE * explained(found) < explained(best) && best.holds(found))
         };
-        let mut outdone = matches.iter().map(is_outdone).collect::<Vec<_>>().into_iter();
-        matches.retain(|_| outdone.next() == Some(false));
-        Ok(matches)
+        Ok(matches.iter().filter(|found| !is_outdone(found)).cloned().collect())
     }
 }
 

@@ -77,12 +77,8 @@ impl Timing {
                 delay = edit.delay.map(|delay| delay.min(FARTHEST as u64) as i64);
                 frames = frames.map(|all| all.saturating_sub(edit.delay.unwrap_or(0)));
                 let unstated = edit.delay.is_none() && parameters.codec == CODEC_ID_AAC;
-                frames = edit
-                    .frames
-                    .into_iter()
-                    .chain(frames)
-                    .min()
-                    .filter(|_| edit.steady && !unstated);
+                let shorter = edit.frames.into_iter().chain(frames).min();
+                frames = shorter.filter(|_| edit.steady && !unstated);
                 end = End::Edited;
                 if edit.has_cuts {
                     warnings.add("the cuts in the movie's edit list are ignored");

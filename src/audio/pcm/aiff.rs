@@ -1,9 +1,8 @@
 //! The header of AIFF and AIFF-C.
 
-use super::Layout;
 use super::chunks::{Chunks, Dialect, required};
 use super::encoding::{Encoding, Number};
-use crate::audio::Metadata;
+use super::{PcmFormat, PcmHeader};
 use crate::audio::file::Fault;
 
 /// The offset and block size that come before the samples.
@@ -11,7 +10,7 @@ const PREAMBLE_BYTES: u64 = 8;
 /// Of the 80-bit float that holds the rate, with the mantissa taken as a 64-bit integer.
 const EXPONENT_BIAS: i32 = 16383 + 63;
 
-pub fn layout(chunks: &mut Chunks) -> Result<Option<Layout>, Fault> {
+pub(super) fn header(chunks: &mut Chunks) -> Result<PcmHeader, Fault> {
     let (mut format, mut data) = (None, None);
     while let Some(mut chunk) = chunks.next()? {
         match &chunk.id {
@@ -36,15 +35,9 @@ pub fn layout(chunks: &mut Chunks) -> Result<Option<Layout>, Fault> {
         b"in32" => Encoding::new(Number::Signed, 4, true),
         b"fl32" => Encoding::new(Number::Float, 4, true),
         b"fl64" => Encoding::new(Number::Float, 8, true),
-        _ => return Ok(None),
+        _ => return Ok((None, data)),
     }?;
     let rate = field(10, 8)? as f64 * 2f64.powi(field(8, 2)? as i32 - EXPONENT_BIAS);
-    Ok(Some(Layout {
-        rate: rate.round() as u32,
-        channels: field(0, 2)? as usize,
-        encoding,
-        bits: bits as u32,
-        data,
-        metadata: Metadata::default(),
-    }))
+    let (rate, channels) = (rate.round() as u32, field(0, 2)? as usize);
+    Ok((Some(PcmFormat { rate, channels, encoding, bits: bits as u32 }), data))
 }

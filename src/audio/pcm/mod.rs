@@ -24,16 +24,17 @@ pub use pipe::Pipe;
 /// Bytes read at a time: few system calls, yet still in the processor's cache when converted.
 const BLOCK_BYTES: usize = 1 << 16;
 
-/// What a header says of the samples.
-struct Layout {
+/// How a header says that the samples are stored.
+struct PcmFormat {
     rate: u32,
     channels: usize,
     encoding: Encoding,
-    /// May be fewer than the encoding has room for.
+    /// The bits that count in a sample, which may be fewer than the encoding has room for.
     bits: u32,
-    data: Data,
-    metadata: Metadata,
 }
+
+/// A header's format, or none for compressed sound, and where the samples are.
+type PcmHeader = (Option<PcmFormat>, Data);
 
 fn dialect(start: &[u8]) -> Option<Dialect> {
     match (start.get(..4)?, start.get(8..12)?) {
@@ -54,12 +55,13 @@ pub fn recognizes(start: &[u8]) -> bool {
 pub fn open(path: &Path, start: &[u8], warnings: &mut Warnings) -> Result<Option<Opened>, Fault> {
     let Some(dialect) = dialect(start) else { return Ok(None) };
     let mut chunks = Chunks::new(File::open(path)?, dialect)?;
-    let layout = match dialect {
-        Dialect::Riff | Dialect::Rifx | Dialect::Wave64 => wave::layout(&mut chunks, dialect)?,
-        Dialect::Aiff => aiff::layout(&mut chunks)?,
-        Dialect::Caf => caf::layout(&mut chunks)?,
+    let (mut bext, mut ixml) = (Vec::new(), Vec::new());
+    let (format, data) = match dialect {
+        Dialect::Aiff => aiff::header(&mut chunks)?,
+        Dialect::Caf => caf::header(&mut chunks)?,
+        _ => wave::header(&mut chunks, dialect, &mut bext, &mut ixml)?,
     };
-    let Some(Layout { rate, channels, encoding, bits, data, metadata }) = layout else {
+    let Some(PcmFormat { rate, channels, encoding, bits }) = format else {
         return match dialect {
             Dialect::Wave64 | Dialect::Rifx => {
                 Err(unsupported("compressed sound in Wave64 or RIFX"))
@@ -87,6 +89,7 @@ pub fn open(path: &Path, start: &[u8], warnings: &mut Warnings) -> Result<Option
     let (file, start, bytes) = (chunks.into_file(), data.start, Vec::new());
     let mut decoder = PcmDecoder { file, start, frames, position: 0, channels, encoding, bytes };
     decoder.seek(0)?;
+    let metadata = Metadata::parse(&bext, &ixml, rate);
     Ok(Some((Header { spec, frames, metadata }, Box::new(decoder))))
 }
 

@@ -4,8 +4,8 @@ use std::io::{self, BufRead, Read};
 
 use super::chunks::Dialect;
 use super::encoding::{Encoding, Number};
-use super::wave::{Format, read_format};
-use super::{Fault, dialect};
+use super::wave::read_format;
+use super::{Fault, PcmFormat, dialect};
 use crate::audio::{SampleFormat, Spec};
 use crate::error::{Error, Result};
 
@@ -28,8 +28,7 @@ impl<Input: BufRead> Pipe<Input> {
     /// Reads a WAV header. Its lengths are not believed: a program that records can't know them.
     pub fn wav(name: &'static str, mut input: Input) -> Result<Self> {
         let format = header(&mut input.by_ref().take(LONGEST_HEADER));
-        let Format { rate, channels, encoding, .. } = format.map_err(|e| Error::file(name, e))?;
-        Self::new(name, input, (rate, channels), encoding)
+        Self::new(name, input, format.map_err(|cause| Error::file(name, cause))?)
     }
 
     /// Signed 16-bit samples, the low byte first, with no header.
@@ -38,15 +37,11 @@ impl<Input: BufRead> Pipe<Input> {
             return Err(Error::file(name, "this has a header, so leave out --rate"));
         }
         let encoding = Encoding::new(Number::Signed, 2, false).expect("16 bits are supported");
-        Self::new(name, input, (rate, channels), encoding)
+        Self::new(name, input, PcmFormat { rate, channels, encoding, bits: 16 })
     }
 
-    fn new(
-        name: &'static str,
-        input: Input,
-        (rate, channels): (u32, usize),
-        encoding: Encoding,
-    ) -> Result<Self> {
+    fn new(name: &'static str, input: Input, format: PcmFormat) -> Result<Self> {
+        let PcmFormat { rate, channels, encoding, .. } = format;
         let spec = Spec { rate, channels, format: SampleFormat::Float };
         spec.check().map_err(|cause| Error::file(name, cause))?;
         Ok(Self { rate, channels, name, input, encoding, pending: Vec::new(), samples: Vec::new() })
@@ -65,7 +60,7 @@ impl<Input: BufRead> Pipe<Input> {
     }
 }
 
-fn header(input: &mut impl Read) -> std::result::Result<Format, Fault> {
+fn header(input: &mut impl Read) -> std::result::Result<PcmFormat, Fault> {
     let mut next = |count: u64| -> io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
         input.take(count).read_to_end(&mut bytes)?;

@@ -1,9 +1,8 @@
 //! The header of WAV, Broadcast WAV, RF64 and BW64 (EBU Tech 3306) and Sony's Wave64.
 
-use super::Layout;
 use super::chunks::{Chunk, Chunks, Dialect, required};
 use super::encoding::{Encoding, Number};
-use crate::audio::Metadata;
+use super::{PcmFormat, PcmHeader};
 use crate::audio::file::Fault;
 
 // Format tags.
@@ -11,9 +10,14 @@ const INTEGER: u64 = 1;
 const FLOAT: u64 = 3;
 const EXTENSIBLE: u64 = 0xfffe;
 
-pub fn layout(chunks: &mut Chunks, dialect: Dialect) -> Result<Option<Layout>, Fault> {
+/// Reads the header, and leaves the bodies of a recorder's notes in `bext` and `ixml`.
+pub(super) fn header(
+    chunks: &mut Chunks,
+    dialect: Dialect,
+    bext: &mut Vec<u8>,
+    ixml: &mut Vec<u8>,
+) -> Result<PcmHeader, Fault> {
     let (mut format, mut data, mut large_size) = (None, None, None);
-    let (mut bext, mut ixml) = (Vec::new(), Vec::new());
     while let Some(chunk) = chunks.next()? {
         match &chunk.id {
             b"ds64" => large_size = Some(dialect.number(&chunks.body(chunk)?, 8, 8)?),
@@ -22,28 +26,17 @@ pub fn layout(chunks: &mut Chunks, dialect: Dialect) -> Result<Option<Layout>, F
                 let size = large_size.filter(|_| chunk.size == u64::from(u32::MAX));
                 data = Some(chunks.data(Chunk { size: size.unwrap_or(chunk.size), ..chunk })?);
             }
-            b"bext" => bext = chunks.body(chunk)?,
-            b"iXML" => ixml = chunks.body(chunk)?,
+            b"bext" => *bext = chunks.body(chunk)?,
+            b"iXML" => *ixml = chunks.body(chunk)?,
             _ => {}
         }
     }
     let (format, data) = required(format, data)?;
-    let Some(Format { rate, channels, encoding, bits }) = read_format(&format, dialect)? else {
-        return Ok(None);
-    };
-    let metadata = Metadata::parse(&bext, &ixml, rate);
-    Ok(Some(Layout { rate, channels, encoding, bits, data, metadata }))
-}
-
-pub struct Format {
-    pub rate: u32,
-    pub channels: usize,
-    pub encoding: Encoding,
-    bits: u32,
+    Ok((read_format(&format, dialect)?, data))
 }
 
 /// Reads the body of the `fmt ` chunk. Gives nothing for compressed sound.
-pub fn read_format(format: &[u8], dialect: Dialect) -> Result<Option<Format>, Fault> {
+pub(super) fn read_format(format: &[u8], dialect: Dialect) -> Result<Option<PcmFormat>, Fault> {
     let field = |at, size| dialect.number(format, at, size);
     let (mut tag, channels, rate) = (field(0, 2)?, field(2, 2)?, field(4, 4)? as u32);
     let (frame_bytes, mut bits) = (field(12, 2)?, field(14, 2)?);
@@ -69,5 +62,5 @@ pub fn read_format(format: &[u8], dialect: Dialect) -> Result<Option<Format>, Fa
         }
     }
     let encoding = Encoding::new(number, bytes, dialect.is_big_endian())?;
-    Ok(Some(Format { rate, channels: channels as usize, encoding, bits: bits as u32 }))
+    Ok(Some(PcmFormat { rate, channels: channels as usize, encoding, bits: bits as u32 }))
 }

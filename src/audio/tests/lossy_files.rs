@@ -11,7 +11,8 @@ fn bits(fields: &[(u32, u32)]) -> Vec<u8> {
     let spread =
         |&(value, width): &(u32, u32)| (0..width).rev().map(move |bit| (value >> bit & 1) as u8);
     let bits: Vec<_> = fields.iter().flat_map(spread).collect();
-    let byte = |bits: &[u8]| bits.iter().zip((0..8).rev()).map(|(bit, place)| bit << place).sum();
+    let byte =
+        |bits: &[u8]| bits.iter().zip((0..8).rev()).map(|(bit, place)| bit << place).sum::<u8>();
     bits.chunks(8).map(byte).collect()
 }
 

@@ -9,6 +9,10 @@ use crate::formats::csv_text;
 use crate::take::{Material, TakeSnapshot};
 use crate::time::Seconds;
 
+const COLUMNS: [&str; 9] =
+    ["take", "start", "end", "comp_start", "fade", "gain_db", "pass", "from", "to"];
+
+/// One clip of a comp, described for people.
 pub struct Edit<'a> {
     pub clip: &'a Clip,
     /// None for a pause.
@@ -50,17 +54,7 @@ impl Edit<'_> {
 
 pub fn write_edits(out: &mut dyn Write, edits: &[Edit]) -> io::Result<()> {
     let mut table = csv::Writer::from_writer(out);
-    table.write_record([
-        "take",
-        "start",
-        "end",
-        "comp_start",
-        "fade",
-        "gain_db",
-        "pass",
-        "from",
-        "to",
-    ])?;
+    table.write_record(COLUMNS)?;
     for edit in edits {
         let file = edit.take.and_then(|take| take.source.files().next());
         let seconds = |time: Seconds| format!("{:.6}", time.0);

@@ -19,24 +19,11 @@ pub struct Drawing {
     pub(super) shapes: Vec<Shape>,
 }
 
+/// One thing on the page. A text is in `INK`, and its `at` lies on the baseline.
 pub enum Shape {
-    Line {
-        points: Vec<[f32; 2]>,
-        colour: Colour,
-        width: f32,
-        dashes: &'static [f32],
-    },
-    Area {
-        points: Vec<[f32; 2]>,
-        colour: Colour,
-    },
-    /// `at` lies on the baseline.
-    Text {
-        at: [f32; 2],
-        text: String,
-        align: Align,
-        colour: Colour,
-    },
+    Line { points: Vec<[f32; 2]>, colour: Colour, width: f32, dashes: &'static [f32] },
+    Area { points: Vec<[f32; 2]>, colour: Colour },
+    Text { at: [f32; 2], text: String, align: Align },
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -61,7 +48,7 @@ impl Drawing {
 
     pub(super) fn text(&mut self, at: [f32; 2], text: &str, align: Align) {
         let text = text.replace(char::is_control, " ");
-        self.shapes.push(Shape::Text { at, text, align, colour: INK });
+        self.shapes.push(Shape::Text { at, text, align });
     }
 
     /// A grid line, with its tick and number at the left.

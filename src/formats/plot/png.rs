@@ -4,6 +4,7 @@ use std::io::{Result, Write};
 
 use zeno::{Cap, Command, Fill, Join, Mask, Point, Stroke, Style};
 
+use super::INK;
 use super::drawing::{Align, Colour, Drawing, Shape, glyph, text_width};
 
 const DOTS_AN_INCH: f32 = 300.0;
@@ -56,7 +57,7 @@ impl Canvas {
                 let outline = [path(points), vec![Command::Close]].concat();
                 self.paint(&outline, Fill::NonZero.into(), *colour);
             }
-            Shape::Text { at, text, align, colour } => {
+            Shape::Text { at, text, align } => {
                 let before = match align {
                     Align::Start => 0.0,
                     Align::Middle | Align::Upward => text_width(text) / 2.0,
@@ -70,7 +71,7 @@ impl Canvas {
                     glyph.face.outline_glyph(glyph.id, &mut pen);
                     pen.along += glyph.advance;
                 }
-                self.paint(&pen.path, Fill::NonZero.into(), *colour);
+                self.paint(&pen.path, Fill::NonZero.into(), INK);
             }
         }
     }

@@ -2,8 +2,8 @@
 
 use std::io::{Result, Write};
 
-use super::TEXT;
 use super::drawing::{Align, Drawing, Shape};
+use super::{INK, TEXT};
 use crate::formats::xml_text;
 
 impl Drawing {
@@ -31,7 +31,7 @@ fn element(shape: &Shape) -> String {
         Shape::Area { points, colour } => {
             format!(r##"<polygon fill="#{colour:06x}" points="{}"/>"##, list(points.as_flattened()))
         }
-        Shape::Text { at: [x, y], text, align, colour } => {
+        Shape::Text { at: [x, y], text, align } => {
             let placing = match align {
                 Align::Start => String::new(),
                 Align::Middle => r#" text-anchor="middle""#.into(),
@@ -41,7 +41,7 @@ fn element(shape: &Shape) -> String {
                 }
             };
             let text = xml_text(text);
-            format!(r##"<text x="{x:.2}" y="{y:.2}" fill="#{colour:06x}"{placing}>{text}</text>"##)
+            format!(r##"<text x="{x:.2}" y="{y:.2}" fill="#{INK:06x}"{placing}>{text}</text>"##)
         }
     }
 }

@@ -52,6 +52,7 @@ pub struct Written {
 }
 
 /// What holds from one measure of a part to the next.
+#[derive(Default)]
 pub struct PartReader {
     part: usize,
     divisions: f64,
@@ -75,16 +76,7 @@ struct Cursor {
 
 impl PartReader {
     pub fn new(part: usize) -> Self {
-        let (transpositions, unpitched) = Default::default();
-        Self {
-            part,
-            divisions: 1.0,
-            velocity: 76,
-            transpositions,
-            unpitched,
-            out_of_range: 0,
-            cues: 0,
-        }
+        Self { part, divisions: 1.0, velocity: 76, ..Self::default() }
     }
 
     /// `heading` has the measure's attributes and `music` its content; partwise they are one node.

@@ -9,6 +9,7 @@ use super::measure::{Measure, PartReader};
 use super::xml::Element;
 use crate::score::build::tidy_text;
 use crate::score::{Parsed, Part, limits};
+use crate::time::Quarters;
 
 /// A measure's heading and one part's music in it.
 type Cell<'a> = (Node<'a, 'a>, Node<'a, 'a>);
@@ -121,7 +122,7 @@ fn fill_multi_bar_rest(measures: &mut Vec<Measure>, next: &Measure) {
     if rest.rest_bars < 2 || after.checked_sub(first) != Some(rest.rest_bars) {
         return;
     }
-    (rest.filled, rest.whole_rest) = Default::default();
+    (rest.filled, rest.whole_rest) = (Quarters(0.0), Quarters(0.0));
     let closing = rest.signs.extract_if(.., |sign| sign.0.is_none()).collect();
     let numbers = (first + 1..after).take(limits::BARS.most);
     measures.extend(numbers.map(|n| Measure { number: Some(n.to_string()), ..Measure::default() }));

@@ -15,7 +15,7 @@ pub enum Sign {
     RepeatEnd {
         times: usize,
     },
-    /// The bracket names `times` times through.
+    /// The start of a bracket that names `times` times through.
     EndingStart {
         times: usize,
     },
