@@ -9,13 +9,13 @@ use crate::error::{Error, Result};
 /// A handle shared by the work and whoever watches it. Clones see the same state.
 #[derive(Debug, Clone)]
 pub struct Progress {
-    shared: Arc<Shared>,
+    shared: Arc<ProgressState>,
     /// The share of the whole work that this handle's 0 to 1 stands for.
     span: Range<f32>,
 }
 
 #[derive(Debug, Default)]
-struct Shared {
+struct ProgressState {
     fraction_bits: AtomicU32,
     cancelled: AtomicBool,
 }

@@ -31,13 +31,13 @@ const SIGNATURE_BYTES: usize = 16;
 const LOUDEST_SAMPLE: f32 = (1u64 << 31) as f32;
 
 /// The cause of a failure, worded for the user; the caller adds the file's name.
-pub type Fault = Box<dyn std::error::Error + Send + Sync>;
+pub type Cause = Box<dyn std::error::Error + Send + Sync>;
 
 /// A file that is ready to read.
-pub type Opened = (Header, Box<dyn Decoder>);
+pub type OpenedSound = (SoundHeader, Box<dyn Decoder>);
 
 /// What a file's header tells.
-pub struct Header {
+pub struct SoundHeader {
     pub spec: Spec,
     pub frames: u64,
     pub metadata: Metadata,
@@ -70,7 +70,7 @@ impl Warnings {
 /// An open file of any format.
 pub struct SoundFile {
     pub path: PathBuf,
-    pub header: Header,
+    pub header: SoundHeader,
     decoder: Box<dyn Decoder>,
 }
 
@@ -93,7 +93,7 @@ impl SoundFile {
 fn naming<T>(
     path: &Path,
     warnings: &mut Warnings,
-    work: impl FnOnce(&mut Warnings) -> std::result::Result<T, Fault>,
+    work: impl FnOnce(&mut Warnings) -> std::result::Result<T, Cause>,
 ) -> Result<T> {
     let mut unnamed = Warnings::default();
     let outcome = work(&mut unnamed);
@@ -103,7 +103,7 @@ fn naming<T>(
     outcome.map_err(|cause| Error::file(path, cause))
 }
 
-fn open(path: &Path, warnings: &mut Warnings) -> std::result::Result<Opened, Fault> {
+fn open(path: &Path, warnings: &mut Warnings) -> std::result::Result<OpenedSound, Cause> {
     let start = read_start(path, SIGNATURE_BYTES)?;
     if start.is_empty() {
         return Err("the file is empty".into());
@@ -143,7 +143,7 @@ fn unreadable_format(start: &[u8]) -> Option<&'static str> {
     UNREADABLE.iter().find(|(signature, _)| start.starts_with(signature)).map(|&(_, name)| name)
 }
 
-pub fn unsupported(format: &str) -> Fault {
+pub fn unsupported(format: &str) -> Cause {
     format!("{format} is not supported; convert the file to WAV or FLAC").into()
 }
 

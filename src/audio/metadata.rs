@@ -28,18 +28,18 @@ pub struct Metadata {
 impl Metadata {
     /// Damaged notes are left out: they never stand in the way of the sound.
     pub(crate) fn parse(bext: &[u8], ixml: &[u8], rate: u32) -> Self {
-        let mut slate = Slate::default();
+        let mut notes = RecorderNotes::default();
         // Each text ends at its first zero.
         let description = bext.get(DESCRIPTION).and_then(|it| it.split(|&byte| byte == 0).next());
-        slate.read_description(&decode(description.unwrap_or_default(), None));
-        slate.read_ixml(decode(ixml, xml_encoding(ixml)).split('\0').next().unwrap_or_default());
+        notes.read_description(&decode(description.unwrap_or_default(), None));
+        notes.read_ixml(decode(ixml, xml_encoding(ixml)).split('\0').next().unwrap_or_default());
         let stamp = bext.get(TIME_REFERENCE).and_then(|bytes| bytes.try_into().ok());
         // Programs that keep no clock write zero.
-        let stamp = stamp.map(u64::from_le_bytes).filter(|&frames| frames > 0).or(slate.stamp);
-        let name = format!("{} {}", slate.scene, slate.take);
+        let stamp = stamp.map(u64::from_le_bytes).filter(|&frames| frames > 0).or(notes.stamp);
+        let name = format!("{} {}", notes.scene, notes.take);
         Self {
-            take_name: (!slate.take.is_empty()).then(|| name.trim().to_owned()),
-            track_names: slate.tracks,
+            take_name: (!notes.take.is_empty()).then(|| name.trim().to_owned()),
+            track_names: notes.tracks,
             time_of_day: stamp.map(|frames| Samples(frames).seconds(rate)),
         }
     }
@@ -56,14 +56,14 @@ pub fn shared_track_names<'a>(lists: impl Iterator<Item = &'a Vec<String>> + Clo
 }
 
 #[derive(Default)]
-struct Slate {
+struct RecorderNotes {
     scene: String,
     take: String,
     tracks: Vec<String>,
     stamp: Option<u64>,
 }
 
-impl Slate {
+impl RecorderNotes {
     /// Field recorders write lines such as `sTAKE=07`, the first letter being the maker's.
     fn read_description(&mut self, description: &str) {
         for (key, value) in description.lines().filter_map(|line| line.split_once('=')) {

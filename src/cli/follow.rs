@@ -243,7 +243,7 @@ mod device {
                 let lost = capture.dropped().seconds(capture.spec().rate).0;
                 tell("warning", format!("input was dropped, {lost:.3} s so far"));
             }
-            if let Some(loss) = capture.untold_loss() {
+            if let Some(loss) = capture.unreported_loss() {
                 tell("warning", format!("about {:.1} s of input never arrived", loss.lost.0));
             }
             session.warn_if_mute();

@@ -9,7 +9,7 @@ use tempfile::TempDir;
 use super::{Comp, Mix, Renderer, Route};
 use crate::audio::{SampleFormat, Source, Spec, Writer};
 use crate::score::Score;
-use crate::synth::{Playing, Slip, perform, render};
+use crate::synth::{Mistake, PlayingStyle, perform, render};
 use crate::take::{
     Alignment, Mark, Material, Pass, Pitch, PlacedNote, Review, Status, TakeId, TakeSnapshot,
     Timing, Verdict,
@@ -93,17 +93,22 @@ impl Studio {
         unwritten: &[f64],
     ) -> &mut TakeSnapshot {
         let seed = self.material.takes.len() as u64;
-        let wrong = slips.iter().map(|&note| Slip { note, played: Some(50) }).collect();
-        let mut playing =
-            Playing { rubato: 0.05, slips: wrong, seed, start: Seconds(1.0), ..Playing::default() };
+        let wrong = slips.iter().map(|&note| Mistake { note, played: Some(50) }).collect();
+        let mut playing = PlayingStyle {
+            rubato: 0.05,
+            slips: wrong,
+            seed,
+            start: Seconds(1.0),
+            ..PlayingStyle::default()
+        };
         let (mut sounds, mut passes) = (Vec::new(), Vec::<Pass>::new());
         let score = &self.material.scores[0];
-        let scales = |nth: usize, playing: &mut Playing, sounds: &mut Vec<_>| {
+        let scales = |nth: usize, playing: &mut PlayingStyle, sounds: &mut Vec<_>| {
             let length = Seconds(*unwritten.get(nth).filter(|length| **length > 0.0)?);
             let notes =
                 (0..(4.0 * length.0) as u8).map(|at| (0.5 * f64::from(at), 0.5, 72 + at % 8));
             let (scales, start) = (Score::sketch(notes), playing.start);
-            let plain = Playing { start, ..Playing::default() };
+            let plain = PlayingStyle { start, ..PlayingStyle::default() };
             sounds.extend(perform(&scales, Quarters(0.0)..scales.end(), &plain).notes);
             playing.start += length;
             Some(start..playing.start)

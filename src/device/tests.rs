@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use super::playback::feeder::Feeder;
-use super::playback::mixer::Frame;
+use super::playback::mixer::StereoFrame;
 use super::{Guide, Playback, Player};
 use crate::comp::fixture::{RATE, Studio, bars, noise, score};
 use crate::comp::{Clip, Comp};
@@ -16,7 +16,7 @@ fn take(studio: &Studio, index: usize, from: f64) -> Playback {
     Playback { from: Seconds(from), ..Playback::new(Arc::new(studio.material.clone()), comp) }
 }
 
-fn left(frames: &[Frame]) -> Vec<f32> {
+fn left(frames: &[StereoFrame]) -> Vec<f32> {
     frames.iter().map(|frame| frame[0]).collect()
 }
 
@@ -30,23 +30,23 @@ fn noisy() -> (Studio, [Vec<f32>; 2]) {
 
 #[test]
 fn a_take_plays_from_the_very_sample_to_its_end() {
-    let ((studio, sounds), (mut player, mut card)) = (noisy(), Player::mock(RATE));
+    let ((studio, sounds), (mut player, mut output)) = (noisy(), Player::mock(RATE));
     player.play(take(&studio, 0, 1.0));
-    assert!(left(&card.pull(SECOND))[40..] == sounds[0][SECOND + 40..2 * SECOND]);
+    assert!(left(&output.pull(SECOND))[40..] == sounds[0][SECOND + 40..2 * SECOND]);
     let playhead = player.playhead().unwrap();
     assert_eq!((playhead.take, playhead.take_time), (Some(TakeId(0)), Seconds(2.0)));
-    card.pull(SECOND + 1);
+    output.pull(SECOND + 1);
     assert_eq!((player.playhead(), player.take_message()), (None, None));
 }
 
 #[test]
 fn a_switch_keeps_time_and_leaves_no_gap_even_on_a_slow_disk() {
-    let ((studio, sounds), (mut player, mut card)) = (noisy(), Player::mock(RATE));
+    let ((studio, sounds), (mut player, mut output)) = (noisy(), Player::mock(RATE));
     player.play(take(&studio, 0, 0.0));
-    card.pull(SECOND);
+    output.pull(SECOND);
     player.switch(take(&studio, 1, 1.0));
-    assert!(left(&card.pull_unfed(2000)) == sounds[0][SECOND..][..2000]);
-    let heard = left(&card.pull(1000));
+    assert!(left(&output.pull_unfed(2000)) == sounds[0][SECOND..][..2000]);
+    let heard = left(&output.pull(1000));
     assert!(heard.chunks(40).all(|chunk| chunk.iter().any(|x| x.abs() > 0.1)));
     assert!(heard[300..] == sounds[1][SECOND + 2300..][..700]);
     assert_eq!(player.playhead().unwrap().take_time, Seconds(19_000.0 / 16_000.0));
@@ -54,22 +54,22 @@ fn a_switch_keeps_time_and_leaves_no_gap_even_on_a_slow_disk() {
 
 #[test]
 fn a_stop_fades_out_and_a_held_key_plays_only_its_last_order() {
-    let ((studio, sounds), (mut player, mut card)) = (noisy(), Player::mock(RATE));
+    let ((studio, sounds), (mut player, mut output)) = (noisy(), Player::mock(RATE));
     for step in 0..=100 {
         player.play(take(&studio, 0, f64::from(step) / 100.0));
     }
-    assert!(left(&card.pull(500))[40..] == sounds[0][SECOND..][40..500]);
+    assert!(left(&output.pull(500))[40..] == sounds[0][SECOND..][40..500]);
     player.stop();
-    let heard = left(&card.pull(500));
+    let heard = left(&output.pull(500));
     assert!(heard[0] != 0.0 && heard[250..].iter().all(|&x| x == 0.0));
     assert_eq!((player.playhead(), player.take_message()), (None, None));
 }
 
 #[test]
 fn a_loop_comes_round_on_any_device_rate() {
-    let ((studio, _), (mut player, mut card)) = (noisy(), Player::mock(44_100));
+    let ((studio, _), (mut player, mut output)) = (noisy(), Player::mock(44_100));
     player.play(Playback { looped: true, ..take(&studio, 0, 2.5) });
-    assert!(card.pull(44_100).last().unwrap()[0] != 0.0);
+    assert!(output.pull(44_100).last().unwrap()[0] != 0.0);
     assert_eq!(player.playhead().unwrap().take_time, Seconds(0.5));
 }
 
@@ -78,11 +78,11 @@ fn the_guide_is_in_the_right_ear_at_the_aligned_time() {
     let mut studio = Studio::new(score(1));
     studio.play(&[bars(0..1)], &[]);
     for guide in [Guide::Clicks, Guide::Score { sound_font: None }] {
-        let (mut player, mut card) = Player::mock(RATE);
+        let (mut player, mut output) = Player::mock(RATE);
         player.play(take(&studio, 0, 0.5));
-        let alone = card.pull(SECOND);
+        let alone = output.pull(SECOND);
         player.play(Playback { guide: Some(guide), ..take(&studio, 0, 0.5) });
-        let heard = card.pull(SECOND).split_off(300);
+        let heard = output.pull(SECOND).split_off(300);
         assert!(left(&heard) == left(&alone[300..]));
         let first = heard.iter().position(|frame| frame[1].abs() > 1e-3).unwrap();
         assert!((300 + first).abs_diff(SECOND / 2) < 100);
@@ -91,19 +91,19 @@ fn the_guide_is_in_the_right_ear_at_the_aligned_time() {
 
 #[test]
 fn a_lost_device_or_file_stops_playback_with_a_message() {
-    let ((studio, _), (mut player, mut card)) = (noisy(), Player::mock(RATE));
+    let ((studio, _), (mut player, mut output)) = (noisy(), Player::mock(RATE));
     std::fs::remove_file(studio.path("take 1.wav")).unwrap();
     player.play(take(&studio, 1, 0.0));
-    card.pull(100);
+    output.pull(100);
     assert!(player.take_message().unwrap().contains("take 1.wav") && player.playhead().is_none());
 
     player.play(take(&studio, 0, 0.0));
-    card.pull(100);
-    card.unplug();
-    card.pull(100);
+    output.pull(100);
+    output.unplug();
+    output.pull(100);
     assert!(player.take_message().unwrap().contains("unplugged") && player.playhead().is_none());
     player.play(take(&studio, 0, 0.0));
-    card.pull(100);
+    output.pull(100);
     assert!(
         player.take_message().unwrap().contains("no sound output") && player.playhead().is_none()
     );
@@ -111,17 +111,18 @@ fn a_lost_device_or_file_stops_playback_with_a_message() {
 
 #[test]
 fn playing_goes_on_through_a_change_of_output() {
-    let ((studio, sounds), (mut player, mut card)) = (noisy(), Player::mock(RATE));
+    let ((studio, sounds), (mut player, mut output)) = (noisy(), Player::mock(RATE));
     player.play(take(&studio, 0, 0.0));
-    card.pull(SECOND);
+    output.pull(SECOND);
     player.choose_output(Some("Headphones".into()));
-    assert!(left(&card.pull(500))[40..] == sounds[0][SECOND..][40..500]);
+    assert!(left(&output.pull(500))[40..] == sounds[0][SECOND..][40..500]);
 }
 
 #[test]
 fn a_panic_in_the_feeder_stops_playback_with_a_message() {
-    let ((studio, _), (mut player, links)) = (noisy(), Player::unfed());
-    let feeder = std::thread::spawn(|| Feeder::new(links, Box::new(|_, _| panic!("driver"))).run());
+    let ((studio, _), (mut player, channels)) = (noisy(), Player::unfed());
+    let feeder =
+        std::thread::spawn(|| Feeder::new(channels, Box::new(|_, _| panic!("driver"))).run());
     for _ in 0..2 {
         player.play(take(&studio, 0, 0.0));
         while player.playhead().is_some() && !feeder.is_finished() {

@@ -6,13 +6,13 @@ use super::*;
 use crate::align::tests::{RATE, at, piece, play, sound_of};
 use crate::audio::Resampler;
 use crate::score::{Jump, JumpKind};
-use crate::synth::{Performance, Playing, Slip};
+use crate::synth::{Mistake, PlayingStyle, SimulatedPass};
 use crate::take::Pass;
 use crate::time::Quarters;
 
-static WHOLE: LazyLock<(Arc<Score>, Performance, Vec<f32>)> = LazyLock::new(|| {
+static WHOLE: LazyLock<(Arc<Score>, SimulatedPass, Vec<f32>)> = LazyLock::new(|| {
     let score = piece(1, 8);
-    let played = play(&score, 0..8, Playing { pace: 0.8, ..at(Seconds(2.0)) });
+    let played = play(&score, 0..8, PlayingStyle { pace: 0.8, ..at(Seconds(2.0)) });
     let sound = sound_of(&[&played]);
     (score, played, sound)
 });
@@ -23,7 +23,7 @@ fn follow(scores: &[Arc<Score>], start: Option<Place>, sound: &[f32]) -> (Vec<Mo
     (moves, follower.alignment().passes)
 }
 
-fn passes(score: &Arc<Score>, played: &[&Performance]) -> Vec<Pass> {
+fn passes(score: &Arc<Score>, played: &[&SimulatedPass]) -> Vec<Pass> {
     follow(std::slice::from_ref(score), None, &sound_of(played)).1
 }
 
@@ -35,7 +35,7 @@ fn states(moves: &[Move]) -> Vec<State> {
 
 /// Holds if nine in ten of the notes played after `finding` seconds were announced within 60 ms.
 #[track_caller]
-fn assert_follows(pass: &Pass, played: &Performance, finding: f64) {
+fn assert_follows(pass: &Pass, played: &SimulatedPass, finding: f64) {
     let from = played.map.times().start + Seconds(finding - 0.1);
     let due: Vec<_> = played.truth.iter().filter(|(_, time)| *time >= from).collect();
     let is_close = |&&&(note, time): &&&(usize, Seconds)| {
@@ -136,7 +136,7 @@ fn a_pause_is_waited_through_and_a_false_start_begins_a_new_pass() {
 fn a_written_repeat_is_followed_without_a_gap() {
     let jumps = vec![Jump { from: Quarters(16.0), to: Quarters(4.0), kind: JumpKind::Repeat }];
     let score = Arc::new(Score { jumps, ..(*piece(4, 8)).clone() });
-    let first = play(&score, 0..4, Playing::default());
+    let first = play(&score, 0..4, PlayingStyle::default());
     let second = play(&score, 1..6, at(first.map.times().end));
     let found = passes(&score, &[&first, &second]);
     assert_eq!(found.iter().map(|pass| pass.run).collect::<Vec<_>>(), [0, 0]);
@@ -150,7 +150,7 @@ fn a_repeat_of_one_bar_and_a_short_first_ending_are_jumps_like_any_other() {
         let [start, end] = [from, to].map(|bar| Quarters(4.0 * bar as f64));
         let jumps = vec![Jump { from: start, to: end, kind }];
         let score = Arc::new(Score { jumps, ..(*piece(9, 8)).clone() });
-        let first = play(&score, 0..from, Playing::default());
+        let first = play(&score, 0..from, PlayingStyle::default());
         let second = play(&score, to..8, at(first.map.times().end));
         let found = passes(&score, &[&first, &second]);
         let notes: Vec<usize> = found.iter().map(|pass| pass.notes.len()).collect();
@@ -176,16 +176,17 @@ fn other_music_is_called_lost_and_noise_is_waited_through() {
 #[test]
 fn slips_other_tunings_and_transpositions_are_followed() {
     let score = piece(8, 10);
-    let slips = (5..60).step_by(9).map(|note| Slip { note, played: (note % 2 == 0).then_some(70) });
-    let slips: Vec<Slip> = slips.collect();
+    let slips =
+        (5..60).step_by(9).map(|note| Mistake { note, played: (note % 2 == 0).then_some(70) });
+    let slips: Vec<Mistake> = slips.collect();
     for (cents, finding) in [(35.0, 1.0), (-100.0, 2.0), (-500.0, 8.0)] {
         let played =
-            play(&score, 0..10, Playing { cents, slips: slips.clone(), ..at(Seconds(1.0)) });
+            play(&score, 0..10, PlayingStyle { cents, slips: slips.clone(), ..at(Seconds(1.0)) });
         let pass = passes(&score, &[&played]).pop().unwrap();
         assert!((pass.pitch.cents - cents).abs() < 12.0, "{:?} for {cents}", pass.pitch);
         let is_played = |truth: &(usize, Seconds)| slips.iter().all(|slip| slip.note != truth.0);
         let truth = played.truth.iter().copied().filter(is_played).collect();
-        assert_follows(&pass, &Performance { truth, ..played }, finding);
+        assert_follows(&pass, &SimulatedPass { truth, ..played }, finding);
     }
 }
 

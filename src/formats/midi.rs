@@ -19,10 +19,10 @@ const MICROSECONDS_A_QUARTER: u32 = 500_000;
 /// Every channel but General MIDI's percussion.
 const CHANNELS: [u8; 15] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 10, 11, 12, 13, 14, 15];
 
-type Timed<'a> = (u32, TrackEventKind<'a>);
+type TimedEvent<'a> = (u32, TrackEventKind<'a>);
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Key {
+struct KeyPress {
     pitch: u8,
     down: u32,
     up: u32,
@@ -45,7 +45,7 @@ pub(super) fn write_on_grid(
     ticks: impl Fn(Seconds) -> u32,
 ) -> Result<()> {
     let mut labels = Vec::new();
-    let mut parts: BTreeMap<(usize, usize), Vec<Key>> = BTreeMap::new();
+    let mut parts: BTreeMap<(usize, usize), Vec<KeyPress>> = BTreeMap::new();
     for (number, pass) in (1..).zip(&alignment.passes) {
         let score = &scores[pass.score];
         labels.push((ticks(pass.map.times().start), format!("Pass {number}: {}", score.name)));
@@ -53,7 +53,7 @@ pub(super) fn write_on_grid(
             let note = &score.notes[placed.note];
             let down = ticks(placed.onset);
             let up = ticks(placed.end).max(down + 1);
-            let key = Key { pitch: note.pitch, down, up, velocity: note.velocity.max(1) };
+            let key = KeyPress { pitch: note.pitch, down, up, velocity: note.velocity.max(1) };
             parts.entry((pass.score, note.part)).or_default().push(key);
         }
     }
@@ -71,7 +71,7 @@ pub(super) fn write_on_grid(
 
 /// Notes that belong to no score, in one track.
 pub fn write_played(out: &mut dyn Write, notes: &[TimedNote]) -> Result<()> {
-    let key = |note: &TimedNote| Key {
+    let key = |note: &TimedNote| KeyPress {
         pitch: note.pitch.round() as u8,
         down: ticks(note.start),
         up: ticks(note.end),
@@ -84,7 +84,7 @@ pub fn write_played(out: &mut dyn Write, notes: &[TimedNote]) -> Result<()> {
     Smf { header, tracks: vec![track(events)] }.write_std(out)
 }
 
-fn part_events(part: &Part, mut keys: Vec<Key>, channel: u4) -> Vec<Timed<'_>> {
+fn part_events(part: &Part, mut keys: Vec<KeyPress>, channel: u4) -> Vec<TimedEvent<'_>> {
     let midi = |message| TrackEventKind::Midi { channel, message };
     let mut events = vec![
         (0, Meta(MetaMessage::TrackName(part.name.as_bytes()))),
@@ -104,7 +104,7 @@ fn part_events(part: &Part, mut keys: Vec<Key>, channel: u4) -> Vec<Timed<'_>> {
     events
 }
 
-fn track(mut events: Vec<Timed<'_>>) -> Vec<TrackEvent<'_>> {
+fn track(mut events: Vec<TimedEvent<'_>>) -> Vec<TrackEvent<'_>> {
     events.sort_by_key(|event| event.0);
     let end = events.last().map_or(0, |event| event.0);
     events.push((end, Meta(MetaMessage::EndOfTrack)));
@@ -127,7 +127,7 @@ mod tests {
     #[test]
     fn a_key_comes_up_before_it_is_struck_again() {
         let part = Part { name: "Piano".into(), program: 0, absent: false };
-        let key = |(down, up)| Key { pitch: 60, down, up, velocity: 80 };
+        let key = |(down, up)| KeyPress { pitch: 60, down, up, velocity: 80 };
         let events =
             track(part_events(&part, [(50, 70), (0, 60), (0, 20)].map(key).into(), 0.into()));
         let keys = events.iter().filter_map(|event| match event.kind {

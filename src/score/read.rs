@@ -23,7 +23,7 @@ const OWN_FORMATS: [(&[&str], &[&str], &str, &str); 6] = [
 ];
 
 #[derive(Debug, PartialEq)]
-enum Format {
+enum ScoreFormat {
     Midi,
     MusicXml,
     Archive,
@@ -58,15 +58,17 @@ pub fn looks_like_score(path: impl AsRef<Path>) -> bool {
     let is_sound =
         [b"RIFF", b"RF64", b"FORM", b"fLaC", b"OggS"].iter().any(|m| head.starts_with(*m));
     match format(&head, path) {
-        Format::Midi | Format::MusicXml | Format::Foreign(_) => true,
-        Format::Archive => has_extension(path, &["mxl"]) || read_file(path).is_ok(),
-        Format::Unknown => !is_sound && has_extension(path, &["mid", "midi", "musicxml", "mxl"]),
+        ScoreFormat::Midi | ScoreFormat::MusicXml | ScoreFormat::Foreign(_) => true,
+        ScoreFormat::Archive => has_extension(path, &["mxl"]) || read_file(path).is_ok(),
+        ScoreFormat::Unknown => {
+            !is_sound && has_extension(path, &["mid", "midi", "musicxml", "mxl"])
+        }
     }
 }
 
 fn read_file(path: &Path) -> Parsed<Score> {
     let head = read_start(path, HEAD_BYTES).map_err(|error| error.to_string())?;
-    if matches!(format(&head, path), Format::Foreign(_) | Format::Unknown) {
+    if matches!(format(&head, path), ScoreFormat::Foreign(_) | ScoreFormat::Unknown) {
         return parse(&head, path);
     }
     let size = path.metadata().map_err(|error| error.to_string())?.len();
@@ -78,28 +80,28 @@ fn read_file(path: &Path) -> Parsed<Score> {
 fn parse(bytes: &[u8], path: &Path) -> Parsed<Score> {
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
     match format(&bytes[..bytes.len().min(HEAD_BYTES)], path) {
-        Format::Midi => midi::parse(bytes, &name),
-        Format::MusicXml => musicxml::parse(bytes, &name),
-        Format::Archive => musicxml::parse(&musicxml::unpack(bytes)?, &name),
-        Format::Foreign(advice) => Err(advice),
-        Format::Unknown if bytes.is_empty() => Err("the file is empty".into()),
-        Format::Unknown => Err("this is not a MIDI or MusicXML score".into()),
+        ScoreFormat::Midi => midi::parse(bytes, &name),
+        ScoreFormat::MusicXml => musicxml::parse(bytes, &name),
+        ScoreFormat::Archive => musicxml::parse(&musicxml::unpack(bytes)?, &name),
+        ScoreFormat::Foreign(advice) => Err(advice),
+        ScoreFormat::Unknown if bytes.is_empty() => Err("the file is empty".into()),
+        ScoreFormat::Unknown => Err("this is not a MIDI or MusicXML score".into()),
     }
 }
 
-fn format(head: &[u8], path: &Path) -> Format {
+fn format(head: &[u8], path: &Path) -> ScoreFormat {
     if midi::header_offset(head).is_some() {
-        return Format::Midi;
+        return ScoreFormat::Midi;
     }
     if head.starts_with(b"%PDF") {
-        return Format::Foreign(FROM_PDF.into());
+        return ScoreFormat::Foreign(FROM_PDF.into());
     }
     // Without its zero bytes, UTF-16 shows the same words as UTF-8.
     let text: String = head.iter().filter(|&&byte| byte != 0).map(|&b| char::from(b)).collect();
     let is_zip = head.starts_with(b"PK\x03\x04");
     let is_xml = text.trim_start_matches(|c: char| !c.is_ascii_graphic()).starts_with('<');
     if is_xml && (text.contains("score-partwise") || text.contains("score-timewise")) {
-        return Format::MusicXml;
+        return ScoreFormat::MusicXml;
     }
     let own = OWN_FORMATS.iter().find(|(extensions, signs, ..)| {
         let shows =
@@ -107,10 +109,10 @@ fn format(head: &[u8], path: &Path) -> Format {
         signs.iter().any(shows) || has_extension(path, extensions)
     });
     match own {
-        Some((.., program, way)) => Format::Foreign(format!(
+        Some((.., program, way)) => ScoreFormat::Foreign(format!(
             "this is {program}'s own kind of file. Export it from {program} with {way}, and open that"
         )),
-        None if is_zip => Format::Archive,
-        None => Format::Unknown,
+        None if is_zip => ScoreFormat::Archive,
+        None => ScoreFormat::Unknown,
     }
 }

@@ -12,6 +12,6 @@ mod voice;
 
 pub use hall::Hall;
 pub use notes::{TimedNote, clicks_along};
-pub use simulate::{Performance, Playing, Slip, perform};
+pub use simulate::{Mistake, PlayingStyle, SimulatedPass, perform};
 pub use sound_font::SoundFont;
 pub use stream::{Synth, render};

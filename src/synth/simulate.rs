@@ -16,7 +16,7 @@ const UNEVENNESS: Seconds = Seconds(0.08);
 
 /// How to play. The default is exact, at the marked tempo, after half a second of silence.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Playing {
+pub struct PlayingStyle {
     /// When the span begins.
     pub start: Seconds,
     /// The mean tempo over the marked one.
@@ -25,11 +25,11 @@ pub struct Playing {
     pub rubato: f64,
     /// Tuning and transposition.
     pub cents: f32,
-    pub slips: Vec<Slip>,
+    pub slips: Vec<Mistake>,
     pub seed: u64,
 }
 
-impl Default for Playing {
+impl Default for PlayingStyle {
     fn default() -> Self {
         Self { start: Seconds(0.5), pace: 1.0, rubato: 0.0, cents: 0.0, slips: vec![], seed: 0 }
     }
@@ -37,7 +37,7 @@ impl Default for Playing {
 
 /// A written note that is not played as written.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Slip {
+pub struct Mistake {
     /// Index into the score's notes.
     pub note: usize,
     /// The pitch played instead; none if the note is missed.
@@ -46,7 +46,7 @@ pub struct Slip {
 
 /// One pass. For a take of several, start each after the last one's `map` and join their `notes`.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Performance {
+pub struct SimulatedPass {
     /// What sounds.
     pub notes: Vec<TimedNote>,
     /// Each written note's index in the score, and its onset or when it was due.
@@ -55,7 +55,7 @@ pub struct Performance {
 }
 
 /// Plays `span` of `score`, without its absent parts. The same seed gives the same playing.
-pub fn perform(score: &Score, span: Range<Quarters>, playing: &Playing) -> Performance {
+pub fn perform(score: &Score, span: Range<Quarters>, playing: &PlayingStyle) -> SimulatedPass {
     let mut random = fastrand::Rng::with_seed(playing.seed);
     let phases = SWAYS.map(|_| random.f64() * TAU);
     let sway = |position: Quarters| -> f64 {
@@ -92,7 +92,7 @@ pub fn perform(score: &Score, span: Range<Quarters>, playing: &Playing) -> Perfo
             notes.push(TimedNote { pitch: f32::from(pitch) + playing.cents / 100.0, ..note });
         }
     }
-    Performance { notes, truth, map }
+    SimulatedPass { notes, truth, map }
 }
 
 #[cfg(test)]
@@ -106,8 +106,8 @@ mod tests {
 
     #[test]
     fn plays_the_span_at_its_pace_with_its_slips() {
-        let slips = vec![Slip { note: 5, played: None }, Slip { note: 6, played: Some(50) }];
-        let playing = Playing { pace: 0.5, slips, ..Playing::default() };
+        let slips = vec![Mistake { note: 5, played: None }, Mistake { note: 6, played: Some(50) }];
+        let playing = PlayingStyle { pace: 0.5, slips, ..PlayingStyle::default() };
         let played = perform(&scale(), Quarters(4.0)..Quarters(8.0), &playing);
         let sounded: Vec<_> = played.notes.iter().map(|note| (note.start.0, note.pitch)).collect();
         assert_eq!(sounded, [(0.5, 64.0), (2.5, 50.0), (3.5, 67.0)]);
@@ -116,7 +116,7 @@ mod tests {
 
     #[test]
     fn clicks_follow_a_performances_rubato() {
-        let (score, playing) = (scale(), Playing { rubato: 0.2, ..Playing::default() });
+        let (score, playing) = (scale(), PlayingStyle { rubato: 0.2, ..PlayingStyle::default() });
         let played = perform(&score, Quarters(0.0)..score.end(), &playing);
         let (notes, clicks) = (&played.notes, clicks_along(&score, &played.map));
         assert_eq!((notes.len(), clicks.len()), (16, 16));

@@ -19,7 +19,7 @@ const PROGRAM_CHANGE: i32 = 0xC0;
 const PITCH_BEND: i32 = 0xE0;
 
 /// A SoundFont in memory. Clones share it.
-#[derive(Clone)]
+#[derive(Debug, Clone)]
 pub struct SoundFont(Arc<rustysynth::SoundFont>);
 
 impl SoundFont {
@@ -179,7 +179,7 @@ mod tests {
         let mut bytes = smallest_font();
         let zones = bytes.windows(4).position(|name| name == b"pbag").unwrap();
         bytes[zones + 12] = 200;
-        assert!(open(&bytes).err().unwrap().to_string().ends_with("damaged"));
-        assert!(open(&smallest_font()[..1100]).err().unwrap().to_string().contains("SF2"));
+        assert!(open(&bytes).unwrap_err().to_string().ends_with("damaged"));
+        assert!(open(&smallest_font()[..1100]).unwrap_err().to_string().contains("SF2"));
     }
 }

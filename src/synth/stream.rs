@@ -14,10 +14,10 @@ pub struct Synth {
     position: Samples,
     /// How many of the notes have been begun or passed over.
     begun: usize,
-    engine: Engine,
+    instruments: Instruments,
 }
 
-enum Engine {
+enum Instruments {
     BuiltIn(Vec<Voice>),
     SoundFont(Box<Sampler>),
 }
@@ -26,21 +26,27 @@ impl Synth {
     /// With the built-in instruments. `notes` may come in any order.
     pub fn new(mut notes: Vec<TimedNote>, rate: u32) -> Self {
         notes.sort_by(|a, b| a.start.total_cmp(&b.start));
-        Self { notes, rate, position: Samples(0), begun: 0, engine: Engine::BuiltIn(Vec::new()) }
+        Self {
+            notes,
+            rate,
+            position: Samples(0),
+            begun: 0,
+            instruments: Instruments::BuiltIn(Vec::new()),
+        }
     }
 
     /// Fails at a rate outside 16 to 192 kHz.
     pub fn with_sound_font(notes: Vec<TimedNote>, rate: u32, font: &SoundFont) -> Result<Self> {
-        let engine = Engine::SoundFont(Box::new(Sampler::new(font, rate)?));
-        Ok(Self { engine, ..Self::new(notes, rate) })
+        let instruments = Instruments::SoundFont(Box::new(Sampler::new(font, rate)?));
+        Ok(Self { instruments, ..Self::new(notes, rate) })
     }
 
     /// Notes held across `to` sound on from their middle; a SoundFont strikes them again.
     pub fn seek(&mut self, to: Samples) {
         (self.position, self.begun) = (to, 0);
-        match &mut self.engine {
-            Engine::BuiltIn(voices) => voices.clear(),
-            Engine::SoundFont(sampler) => sampler.silence(),
+        match &mut self.instruments {
+            Instruments::BuiltIn(voices) => voices.clear(),
+            Instruments::SoundFont(sampler) => sampler.silence(),
         }
     }
 
@@ -54,15 +60,15 @@ impl Synth {
             let waiting = &self.notes[self.begun..];
             let due = &waiting[..waiting.partition_point(|note| note.start < to)];
             self.begun += due.len();
-            match &mut self.engine {
-                Engine::BuiltIn(voices) => {
+            match &mut self.instruments {
+                Instruments::BuiltIn(voices) => {
                     voices.retain(|voice| !voice.is_over(from));
                     let audible = due.iter().filter(|note| from <= note.end + RING);
                     voices.extend(audible.map(|&note| Voice::new(note, rate)));
                     block.fill(0.0);
                     voices.iter().for_each(|voice| voice.add(first.0, rate, block));
                 }
-                Engine::SoundFont(sampler) => sampler.write(first.0, due, block),
+                Instruments::SoundFont(sampler) => sampler.write(first.0, due, block),
             }
             block.iter_mut().for_each(|sample| *sample = limited(*sample));
         }

@@ -15,11 +15,11 @@ const RELEASE: f64 = 18.0;
 
 pub struct Voice {
     note: TimedNote,
-    sound: Sound,
+    sound: Waveform,
     attack_seconds: f64,
 }
 
-enum Sound {
+enum Waveform {
     Struck(Vec<Mode>),
     Sustained(Tone),
 }
@@ -27,14 +27,14 @@ enum Sound {
 impl Voice {
     pub fn new(note: TimedNote, rate: f64) -> Self {
         let (sound, attack_seconds) = match note.program {
-            0..=5 => (Sound::Struck(struck::piano(&note)), 0.003),
-            6 | 7 | 15 => (Sound::Struck(struck::plucked(&note, 0.8)), 0.001),
-            8..=14 => (Sound::Struck(struck::bar(&note, 0.15, 3.0)), 0.001),
-            24..=39 | 45..=47 | 104..=108 => (Sound::Struck(struck::plucked(&note, 1.6)), 0.002),
-            WOODBLOCK => (Sound::Struck(struck::bar(&note, 0.5, 110.0)), 0.0002),
+            0..=5 => (Waveform::Struck(struck::piano(&note)), 0.003),
+            6 | 7 | 15 => (Waveform::Struck(struck::plucked(&note, 0.8)), 0.001),
+            8..=14 => (Waveform::Struck(struck::bar(&note, 0.15, 3.0)), 0.001),
+            24..=39 | 45..=47 | 104..=108 => (Waveform::Struck(struck::plucked(&note, 1.6)), 0.002),
+            WOODBLOCK => (Waveform::Struck(struck::bar(&note, 0.5, 110.0)), 0.0002),
             program => {
                 let timbre = Timbre::of(program);
-                (Sound::Sustained(Tone::new(&note, timbre, rate)), timbre.attack_seconds)
+                (Waveform::Sustained(Tone::new(&note, timbre, rate)), timbre.attack_seconds)
             }
         };
         Self { note, sound, attack_seconds }
@@ -54,11 +54,11 @@ impl Voice {
 
         let mut block = [[0.0; LANES]; BLOCK / LANES];
         match &self.sound {
-            Sound::Struck(modes) => {
+            Waveform::Struck(modes) => {
                 let needed = &mut block[..out.len().div_ceil(LANES)];
                 modes.iter().for_each(|mode| mode.add(age, release.min(1.0), rate, needed));
             }
-            Sound::Sustained(tone) => {
+            Waveform::Sustained(tone) => {
                 tone.write(age, rate, &mut block.as_flattened_mut()[..out.len()]);
             }
         }

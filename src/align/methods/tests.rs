@@ -4,13 +4,13 @@ use std::sync::LazyLock;
 
 use super::*;
 use crate::align::tests::{RATE, at, piece, play, sound_of};
-use crate::synth::{Performance, Playing};
+use crate::synth::{PlayingStyle, SimulatedPass};
 use crate::take::{Anchor, Placement, Timing};
 use crate::time::{Quarters, Seconds};
 
-static PLAYED: LazyLock<(Arc<Score>, Performance, Vec<f32>)> = LazyLock::new(|| {
+static PLAYED: LazyLock<(Arc<Score>, SimulatedPass, Vec<f32>)> = LazyLock::new(|| {
     let score = piece(1, 6);
-    let played = play(&score, 0..6, Playing { pace: 0.9, ..at(Seconds(1.0)) });
+    let played = play(&score, 0..6, PlayingStyle { pace: 0.9, ..at(Seconds(1.0)) });
     let sound = sound_of(&[&played]);
     (score, played, sound)
 });
@@ -32,7 +32,7 @@ fn passes(
 }
 
 /// The median, in seconds. A note that is not reported is infinitely far off.
-fn error(pass: &Pass, played: &Performance) -> f64 {
+fn error(pass: &Pass, played: &SimulatedPass) -> f64 {
     let each = played.truth.iter().map(|&(note, time)| {
         let placed = pass.notes.iter().find(|placed| placed.note == note);
         placed.map_or(f64::INFINITY, |placed| placed.onset.distance(time).0)

@@ -11,7 +11,11 @@ fn rows(score: &Score) -> impl Iterator<Item = Row> {
 
 /// The one pass of `evidence`, which must begin each bar of `played` in time and at written pitch.
 #[track_caller]
-fn assert_bars(evidence: &Evidence, rows: impl Iterator<Item = Row>, played: &Performance) -> Pass {
+fn assert_bars(
+    evidence: &Evidence,
+    rows: impl Iterator<Item = Row>,
+    played: &SimulatedPass,
+) -> Pass {
     let score = Arc::new(Score::sketch(rows));
     let mut found = passes(evidence, &score);
     let spans: Vec<_> = found.iter().map(|pass| (pass.map.times(), pass.map.positions())).collect();
@@ -44,7 +48,7 @@ fn a_voice_in_another_octave_is_followed_there_and_is_no_slip() {
 #[test]
 fn an_organ_with_a_sixteen_foot_stop_and_a_mixture_is_at_its_written_pitch() {
     let score = piece(14, 10);
-    let mut played = play(&score, 0..10, Playing::default());
+    let mut played = play(&score, 0..10, PlayingStyle::default());
     let ranks = |note: &TimedNote| {
         [-12.0, 0.0, 12.0, 19.0].map(|by| TimedNote {
             pitch: note.pitch + by,
@@ -62,7 +66,7 @@ fn a_reprise_that_is_scored_more_fully_than_it_is_played_is_no_jump_back() {
     let twice = || {
         [0.0, 24.0].into_iter().flat_map(|by| rows(&theme).map(move |it| (it.0 + by, it.1, it.2)))
     };
-    let played = play(&Score::sketch(twice()), 0..12, Playing::default());
+    let played = play(&Score::sketch(twice()), 0..12, PlayingStyle::default());
     let figuration =
         (96..192_u8).map(|nth| (f64::from(nth) / 4.0, 0.25, [84, 88, 91][usize::from(nth % 3)]));
     assert_bars(&hear(&[&played]), twice().chain(figuration), &played);
@@ -75,7 +79,7 @@ fn of_two_verses_the_one_that_leads_on_is_taken_though_the_other_is_voiced_as_pl
     let played = play(
         &Score::sketch(from(&verse, 0.0).chain(from(&chorus, 24.0))),
         0..12,
-        Playing::default(),
+        PlayingStyle::default(),
     );
     let first = from(&verse, 0.0)
         .map(|(start, length, pitch)| (start, length, pitch + 12 * (1 - pitch / 60)));

@@ -11,7 +11,7 @@ use std::sync::{Arc, LazyLock};
 
 use super::*;
 use crate::audio::{SampleFormat, Source, Spec, Writer};
-use crate::synth::{Hall, Performance, Playing, perform, render};
+use crate::synth::{Hall, PlayingStyle, SimulatedPass, perform, render};
 use crate::take::{FlawKind, Placement, SURE_SLIP, Status, Timing};
 use crate::time::{Quarters, Seconds};
 
@@ -35,16 +35,16 @@ pub fn piece(seed: u64, bars: usize) -> Arc<Score> {
 }
 
 /// Plays `bars`, counted from 0, with some rubato.
-pub fn play(score: &Score, bars: Range<usize>, playing: Playing) -> Performance {
+pub fn play(score: &Score, bars: Range<usize>, playing: PlayingStyle) -> SimulatedPass {
     let span = Quarters(4.0 * bars.start as f64)..Quarters(4.0 * bars.end as f64);
-    perform(score, span, &Playing { rubato: 0.1, ..playing })
+    perform(score, span, &PlayingStyle { rubato: 0.1, ..playing })
 }
 
-pub fn at(start: Seconds) -> Playing {
-    Playing { start, ..Playing::default() }
+pub fn at(start: Seconds) -> PlayingStyle {
+    PlayingStyle { start, ..PlayingStyle::default() }
 }
 
-pub fn sound_of(passes: &[&Performance]) -> Vec<f32> {
+pub fn sound_of(passes: &[&SimulatedPass]) -> Vec<f32> {
     let notes: Vec<_> = passes.iter().flat_map(|pass| pass.notes.clone()).collect();
     let hall = Hall { reverberation: Seconds(1.2), ..Hall::default() };
     let mut random = fastrand::Rng::with_seed(1);
@@ -62,7 +62,7 @@ fn hear_channels(interleaved: &[f32], channels: usize) -> Evidence {
     listen(&Source::file(path), &Progress::default()).unwrap()
 }
 
-fn hear(passes: &[&Performance]) -> Evidence {
+fn hear(passes: &[&SimulatedPass]) -> Evidence {
     hear_channels(&sound_of(passes), 1)
 }
 
@@ -76,7 +76,7 @@ fn passes(evidence: &Evidence, score: &Arc<Score>) -> Vec<Pass> {
 
 /// Holds if `pass` has the notes of `played` and no others, nearly all within 30 ms.
 #[track_caller]
-fn assert_follows(pass: &Pass, played: &Performance) {
+fn assert_follows(pass: &Pass, played: &SimulatedPass) {
     let error = |&(note, time): &(usize, Seconds)| {
         let placed = pass.notes.iter().find(|placed| placed.note == note);
         placed.map_or(f64::INFINITY, |placed| placed.onset.distance(time).0)
@@ -87,9 +87,9 @@ fn assert_follows(pass: &Pass, played: &Performance) {
 }
 
 /// Sixteen bars played through, which crosses the ends of the batches that sound is heard in.
-static WHOLE: LazyLock<(Arc<Score>, Performance, Evidence)> = LazyLock::new(|| {
+static WHOLE: LazyLock<(Arc<Score>, SimulatedPass, Evidence)> = LazyLock::new(|| {
     let score = piece(1, 16);
-    let played = play(&score, 0..16, Playing { pace: 0.8, ..at(Seconds(2.0)) });
+    let played = play(&score, 0..16, PlayingStyle { pace: 0.8, ..at(Seconds(2.0)) });
     let evidence = hear(&[&played]);
     (score, played, evidence)
 });

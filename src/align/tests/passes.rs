@@ -1,6 +1,6 @@
 use super::*;
 use crate::score::{Jump, JumpKind};
-use crate::synth::Slip;
+use crate::synth::Mistake;
 use crate::time::TimeMap;
 
 #[test]
@@ -57,7 +57,7 @@ fn a_reel_falls_into_its_passes_each_in_its_own_score() {
 #[test]
 fn a_repeat_is_one_run_with_or_without_its_sign() {
     let plain = piece(4, 8);
-    let first = play(&plain, 0..4, Playing::default());
+    let first = play(&plain, 0..4, PlayingStyle::default());
     let second = play(&plain, 0..8, at(first.map.times().end));
     let evidence = hear(&[&first, &second]);
     let jumps = vec![Jump { from: Quarters(16.0), to: Quarters(0.0), kind: JumpKind::Repeat }];
@@ -79,7 +79,7 @@ fn a_turn_between_sections_that_begin_alike_gives_their_first_chord_to_one() {
     let score = Arc::new(Score::sketch(
         notes.chain(opening.map(|note| (16.0, note.length.0, note.pitch + note.pitch / 60))),
     ));
-    let first = play(&score, 0..4, Playing::default());
+    let first = play(&score, 0..4, PlayingStyle::default());
     let second = play(&score, 0..8, at(first.map.times().end));
     let spans: Vec<_> =
         passes(&hear(&[&first, &second]), &score).iter().map(|pass| pass.map.positions()).collect();
@@ -90,7 +90,7 @@ fn a_turn_between_sections_that_begin_alike_gives_their_first_chord_to_one() {
 fn tuning_and_transposition_are_found_and_reported() {
     let score = piece(5, 4);
     for cents in [-200.0, -101.0, -48.0, 23.0, 300.0] {
-        let played = play(&score, 0..4, Playing { cents, ..Playing::default() });
+        let played = play(&score, 0..4, PlayingStyle { cents, ..PlayingStyle::default() });
         let pass = &passes(&hear(&[&played]), &score)[0];
         assert_follows(pass, &played);
         assert!((pass.pitch.cents - cents).abs() < 10.0, "{:?} for {cents}", pass.pitch);
@@ -104,7 +104,7 @@ fn music_that_stands_twice_is_said_to_and_can_be_moved() {
         once.notes.iter().map(move |note| (from + note.start.0, note.length.0, note.pitch))
     });
     let score = Arc::new(Score::sketch(notes));
-    let evidence = hear(&[&play(&score, 1..5, Playing::default())]);
+    let evidence = hear(&[&play(&score, 1..5, PlayingStyle::default())]);
     let pass = &passes(&evidence, &score)[0];
     let [other] = pass.alternatives[..] else { panic!("{:?}", pass.alternatives) };
     assert_eq!(other.position.distance(pass.map.positions().start).0, 24.0);
@@ -125,10 +125,10 @@ fn wrong_missed_and_extra_notes_are_told_apart() {
     };
     let (wrong, missed) = (alone(8.0), alone(16.0));
     let slips = vec![
-        Slip { note: wrong, played: Some(score.notes[wrong].pitch + 1) },
-        Slip { note: missed, played: None },
+        Mistake { note: wrong, played: Some(score.notes[wrong].pitch + 1) },
+        Mistake { note: missed, played: None },
     ];
-    let mut played = play(&score, 0..8, Playing { slips, ..Playing::default() });
+    let mut played = play(&score, 0..8, PlayingStyle { slips, ..PlayingStyle::default() });
     let extra = crate::synth::TimedNote { pitch: 58.0, ..played.notes[alone(24.0)] };
     played.notes.push(extra);
     let pass = &passes(&hear(&[&played]), &score)[0];
@@ -143,7 +143,7 @@ fn wrong_missed_and_extra_notes_are_told_apart() {
 #[test]
 fn another_take_aligns_to_a_recording_that_stands_in_for_the_score() {
     let (score, played, evidence) = &*WHOLE;
-    let other = play(score, 5..11, Playing { seed: 9, ..Playing::default() });
+    let other = play(score, 5..11, PlayingStyle { seed: 9, ..PlayingStyle::default() });
     let other_evidence = hear(&[&other]);
     let taps: Vec<_> = score.bars.iter().map(|bar| played.map.time_at(bar.start)).collect();
     for taps in [&taps[..], &taps[3..], &[]] {

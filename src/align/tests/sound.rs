@@ -3,7 +3,7 @@ use super::*;
 #[test]
 fn awkward_microphones_align_like_good_ones() {
     let score = piece(8, 4);
-    let played = play(&score, 0..4, Playing::default());
+    let played = play(&score, 0..4, PlayingStyle::default());
     let sound = sound_of(&[&played]);
     let peak = sound.iter().fold(0.0, |peak: f32, x| peak.max(x.abs()));
     let faults: [fn(f32) -> [f32; 2]; 5] = [
@@ -35,7 +35,7 @@ fn silence_noise_and_the_shortest_sounds_have_no_pass() {
 #[test]
 fn a_cough_between_notes_is_flagged() {
     let score = piece(9, 3);
-    let played = play(&score, 0..3, Playing { pace: 0.4, ..Playing::default() });
+    let played = play(&score, 0..3, PlayingStyle { pace: 0.4, ..PlayingStyle::default() });
     let (mut sound, time) = (sound_of(&[&played]), played.map.time_at(Quarters(4.25)));
     let mut random = fastrand::Rng::with_seed(2);
     for (index, sample) in
@@ -69,7 +69,7 @@ fn a_time_snaps_to_the_attack_within_reach() {
 #[test]
 fn a_spot_microphone_is_listened_to_before_louder_ones_far_back_in_the_hall() {
     let score = piece(18, 8);
-    let played = play(&score, 0..8, Playing { pace: 1.5, ..Playing::default() });
+    let played = play(&score, 0..8, PlayingStyle { pace: 1.5, ..PlayingStyle::default() });
     let spot = render(&played.notes, RATE);
     let church = Hall { reverberation: Seconds(4.0), wet: 30.0 };
     let blurred: Vec<f32> = church.apply(&spot, RATE).iter().map(|frame| frame[0]).collect();

@@ -3,7 +3,7 @@
 use super::*;
 
 #[track_caller]
-fn only_pass(played: &[&Performance], score: &Arc<Score>) -> Pass {
+fn only_pass(played: &[&SimulatedPass], score: &Arc<Score>) -> Pass {
     let mut found = passes(&hear(played), score);
     let spans: Vec<_> = found.iter().map(|pass| (pass.map.times(), pass.map.positions())).collect();
     assert_eq!(found.len(), 1, "{spans:?}");
@@ -12,26 +12,26 @@ fn only_pass(played: &[&Performance], score: &Arc<Score>) -> Pass {
 
 /// Holds if `found` is `wanted` to within a second at either end.
 #[track_caller]
-fn assert_about(found: &Range<Seconds>, wanted: &Performance) {
+fn assert_about(found: &Range<Seconds>, wanted: &SimulatedPass) {
     let wanted = wanted.map.times();
     let off = found.start.distance(wanted.start).0.max(found.end.distance(wanted.end).0);
     assert!(off < 1.0, "{found:?} for {wanted:?}");
 }
 
 /// Bars of other music, in another key.
-fn improvised(bars: usize, start: Seconds) -> Performance {
-    play(&piece(40, bars), 0..bars, Playing { cents: 300.0, ..at(start) })
+fn improvised(bars: usize, start: Seconds) -> SimulatedPass {
+    play(&piece(40, bars), 0..bars, PlayingStyle { cents: 300.0, ..at(start) })
 }
 
 #[test]
 fn a_cadenza_stays_inside_its_pass_as_unwritten_music() {
     let score = piece(10, 12);
-    let before = play(&score, 0..6, Playing::default());
+    let before = play(&score, 0..6, PlayingStyle::default());
     let cadenza = improvised(6, before.map.times().end);
     let after = play(&score, 6..12, at(cadenza.map.times().end));
     let pass = only_pass(&[&before, &cadenza, &after], &score);
     let truth = [&before.truth[..], &after.truth].concat();
-    assert_follows(&pass, &Performance { truth, ..before });
+    assert_follows(&pass, &SimulatedPass { truth, ..before });
     let [unwritten] = &pass.unwritten[..] else { panic!("{:?}", pass.unwritten) };
     assert_about(unwritten, &cadenza);
 }
@@ -61,7 +61,7 @@ fn other_music_after_a_stop_is_no_part_of_the_pass() {
 #[test]
 fn a_breakdown_and_a_short_pause_end_the_run() {
     let score = piece(11, 10);
-    let first = play(&score, 0..5, Playing::default());
+    let first = play(&score, 0..5, PlayingStyle::default());
     let muddle = improvised(2, first.map.times().end);
     let second = play(&score, 2..10, at(muddle.map.times().end + Seconds(1.7)));
     let found = passes(&hear(&[&first, &muddle, &second]), &score);
@@ -73,8 +73,8 @@ fn a_breakdown_and_a_short_pause_end_the_run() {
 fn a_pass_reaches_a_last_chord_after_bars_in_which_most_notes_do_not_speak() {
     let score = piece(12, 10);
     let soft = score.notes.iter().enumerate().filter(|(_, it)| it.start.0 > 30.0 && it.pitch > 60);
-    let slips = soft.map(|(note, _)| crate::synth::Slip { note, played: None }).collect();
-    let played = play(&score, 0..10, Playing { slips, ..Playing::default() });
+    let slips = soft.map(|(note, _)| crate::synth::Mistake { note, played: None }).collect();
+    let played = play(&score, 0..10, PlayingStyle { slips, ..PlayingStyle::default() });
     assert_eq!(only_pass(&[&played], &score).notes.len(), score.notes.len());
 }
 
@@ -90,7 +90,7 @@ fn repeated_notes_that_sound_as_one_carry_the_pass_on_with_less_confidence() {
     let score = Arc::new(Score::sketch(notes().chain(strokes)));
     let mut held = Score::sketch(notes().chain([(16.0, 16.0, 55), (16.0, 16.0, 62)]));
     held.parts[0].program = 48;
-    let played = play(&held, 0..12, Playing::default());
+    let played = play(&held, 0..12, PlayingStyle::default());
     let pass = only_pass(&[&played], &score);
     assert_eq!((pass.notes.len(), &pass.unwritten[..]), (score.notes.len(), &[][..]));
     for bar in [2.0, 6.0, 10.0].map(|bar| Quarters(4.0 * bar)) {

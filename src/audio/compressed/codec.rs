@@ -10,7 +10,7 @@ use symphonia::core::codecs::audio::{
 use symphonia::core::packet::Packet;
 
 use super::opus::{self, Opus};
-use crate::audio::file::{Fault, Warnings, unsupported};
+use crate::audio::file::{Cause, Warnings, unsupported};
 use crate::audio::{SampleFormat, Spec};
 
 const AAC_FRAMES: usize = 1024;
@@ -22,14 +22,14 @@ const LOSSY: [AudioCodecId; 5] =
     [CODEC_ID_MP1, CODEC_ID_MP2, CODEC_ID_MP3, CODEC_ID_AAC, CODEC_ID_VORBIS];
 
 pub struct Codec {
-    engine: Engine,
+    backend: Backend,
     pub pre_roll: i64,
     /// The size of every packet, for codecs that keep to one.
     packet_frames: Option<usize>,
     is_reset: bool,
 }
 
-enum Engine {
+enum Backend {
     Symphonia(Box<dyn AudioDecoder>),
     Opus(Box<Opus>),
 }
@@ -38,13 +38,13 @@ impl Codec {
     pub fn new(
         parameters: &AudioCodecParameters,
         warnings: &mut Warnings,
-    ) -> Result<(Self, Spec), Fault> {
+    ) -> Result<(Self, Spec), Cause> {
         let id = parameters.codec;
         if id == CODEC_ID_OPUS {
             let opus = Box::new(Opus::new(parameters)?);
-            let (spec, engine) = (opus.spec, Engine::Opus(opus));
+            let (spec, backend) = (opus.spec, Backend::Opus(opus));
             return Ok((
-                Self { engine, pre_roll: opus::PRE_ROLL, packet_frames: None, is_reset: true },
+                Self { backend, pre_roll: opus::PRE_ROLL, packet_frames: None, is_reset: true },
                 spec,
             ));
         }
@@ -71,23 +71,23 @@ impl Codec {
             _ => None,
         };
         let pre_roll = if lossy { LOSSY_PRE_ROLL } else { 0 };
-        let engine = Engine::Symphonia(decoder);
-        Ok((Self { engine, pre_roll, packet_frames, is_reset: true }, spec))
+        let backend = Backend::Symphonia(decoder);
+        Ok((Self { backend, pre_roll, packet_frames, is_reset: true }, spec))
     }
 
     /// How long a packet is, where that can be told without decoding it.
     pub fn frames_in(&self, packet: &Packet) -> Option<usize> {
-        match self.engine {
-            Engine::Symphonia(_) => self.packet_frames,
-            Engine::Opus(_) => opus::frames_in(&packet.data),
+        match self.backend {
+            Backend::Symphonia(_) => self.packet_frames,
+            Backend::Opus(_) => opus::frames_in(&packet.data),
         }
     }
 
     pub fn reset(&mut self) {
         if !std::mem::replace(&mut self.is_reset, true) {
-            match &mut self.engine {
-                Engine::Symphonia(decoder) => decoder.reset(),
-                Engine::Opus(opus) => opus.reset(),
+            match &mut self.backend {
+                Backend::Symphonia(decoder) => decoder.reset(),
+                Backend::Opus(opus) => opus.reset(),
             }
         }
     }
@@ -100,9 +100,9 @@ impl Codec {
         samples: &mut Vec<f32>,
     ) -> io::Result<bool> {
         let is_first = std::mem::take(&mut self.is_reset);
-        let decoder = match &mut self.engine {
-            Engine::Symphonia(decoder) => decoder,
-            Engine::Opus(opus) => return Ok(opus.decode(&packet.data, samples)),
+        let decoder = match &mut self.backend {
+            Backend::Symphonia(decoder) => decoder,
+            Backend::Opus(opus) => return Ok(opus.decode(&packet.data, samples)),
         };
         let is_vorbis = decoder.codec_params().codec == CODEC_ID_VORBIS;
         let Ok(decoded) = decoder.decode(packet) else { return Ok(false) };

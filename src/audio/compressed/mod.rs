@@ -11,10 +11,10 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::Metadata;
-use super::file::{Decoder, Fault, Header, Opened, Warnings, mend_floats, unsupported};
+use super::file::{Cause, Decoder, OpenedSound, SoundHeader, Warnings, mend_floats, unsupported};
 use crate::error::catch_panic;
 use crate::files::has_extension;
-use stream::Stream;
+use stream::PacketStream;
 
 /// A longer hole in the time stamps, in seconds, is taken for damage rather than for lost sound.
 const MAX_GAP_SECONDS: i64 = 600;
@@ -45,21 +45,21 @@ pub fn recognizes(start: &[u8]) -> bool {
     frame || movie || SIGNATURES.iter().any(|signature| start.starts_with(signature))
 }
 
-pub fn open(path: &Path, start: &[u8], warnings: &mut Warnings) -> Result<Opened, Fault> {
+pub fn open(path: &Path, start: &[u8], warnings: &mut Warnings) -> Result<OpenedSound, Cause> {
     // Symphonia hunts for MPEG frames anywhere, and would find some in any damaged file.
     let named_mpeg = has_extension(path, &["mp2", "mp3", "aac"]);
     if !(recognizes(start) || super::pcm::recognizes(start) || named_mpeg) {
         let unknown = "this is not sound in a known format, or its header is destroyed";
         return Err(unreadable_video(path).map_or(unknown.into(), unsupported));
     }
-    let mut stream = guarded(|| Stream::open(path, warnings).map_err(io::Error::other))?;
+    let mut stream = guarded(|| PacketStream::open(path, warnings).map_err(io::Error::other))?;
     let frames = match stream.timing.frames {
         None => guarded(|| stream.count_frames(path))?,
         Some(stated) => stated,
     };
-    let header = Header { spec: stream.spec, frames, metadata: Metadata::default() };
-    let block = Block::default();
-    let decoder = Timeline { path: path.to_owned(), stream, block, position: 0 };
+    let header = SoundHeader { spec: stream.spec, frames, metadata: Metadata::default() };
+    let block = DecodedPacket::default();
+    let decoder = CompressedDecoder { path: path.to_owned(), stream, block, position: 0 };
     Ok((header, Box::new(decoder)))
 }
 
@@ -70,21 +70,21 @@ fn guarded<T>(work: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
 
 /// One packet's sound.
 #[derive(Default)]
-struct Block {
+struct DecodedPacket {
     /// The frame of the first sample: negative within the encoder's delay.
     start: i64,
     samples: Vec<f32>,
 }
 
 /// Lays blocks where they belong, so that a lost packet leaves silence and shifts nothing.
-struct Timeline {
+struct CompressedDecoder {
     path: PathBuf,
-    stream: Stream,
-    block: Block,
+    stream: PacketStream,
+    block: DecodedPacket,
     position: i64,
 }
 
-impl Timeline {
+impl CompressedDecoder {
     fn block_end(&self) -> i64 {
         self.block.start + (self.block.samples.len() / self.stream.spec.channels) as i64
     }
@@ -98,7 +98,7 @@ impl Timeline {
             let gap = self.block.start - self.position;
             if !more || gap > MAX_GAP_SECONDS * i64::from(spec.rate) {
                 self.stream.ended = true;
-                self.block = Block { start: reached, samples: Vec::new() };
+                self.block = DecodedPacket { start: reached, samples: Vec::new() };
                 if let Some(warning) = self.stream.timing.shortfall(reached, spec.rate) {
                     warnings.add(warning);
                 }
@@ -133,7 +133,7 @@ impl Timeline {
     }
 }
 
-impl Decoder for Timeline {
+impl Decoder for CompressedDecoder {
     fn read(&mut self, interleaved: &mut [f32], warnings: &mut Warnings) -> io::Result<usize> {
         guarded(|| self.fill(interleaved, warnings))
     }
@@ -148,7 +148,7 @@ impl Decoder for Timeline {
         }
         guarded(|| {
             if self.stream.seek(&self.path, frame, behind)? {
-                self.block = Block::default();
+                self.block = DecodedPacket::default();
             }
             Ok(())
         })

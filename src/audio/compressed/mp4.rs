@@ -11,7 +11,7 @@ const ITUNES_TAG: &[u8] = b"iTunSMPB";
 
 /// Which of a track's frames are meant to be heard.
 #[derive(Debug, Default, PartialEq)]
-pub struct Edit {
+pub struct EditList {
     pub delay: Option<u64>,
     pub frames: Option<u64>,
     pub has_cuts: bool,
@@ -33,7 +33,7 @@ impl Movie {
         read_index(&mut File::open(path)?).map(Self)
     }
 
-    pub fn edit(&self, id: u32, rate: u32) -> Edit {
+    pub fn edit(&self, id: u32, rate: u32) -> EditList {
         parse(&self.0, self.track(id), rate)
     }
 
@@ -74,14 +74,14 @@ fn read_index(file: &mut File) -> io::Result<Vec<u8>> {
     Ok(Vec::new())
 }
 
-fn parse(movie: &[u8], track: &[u8], rate: u32) -> Edit {
+fn parse(movie: &[u8], track: &[u8], rate: u32) -> EditList {
     let scale =
         |header: Option<&[u8]>| header.and_then(field_after_dates).filter(|&scale| scale > 0);
     let to_frames = |ticks: u64, scale: Option<u64>| {
         Some((ticks as f64 * f64::from(rate) / scale? as f64).round() as u64)
     };
     let steady = is_steady(track) && child(movie, &[b"mvex"]).is_none();
-    let mut edit = Edit { steady, ..Edit::default() };
+    let mut edit = EditList { steady, ..EditList::default() };
     let stretches = child(track, &[b"edts", b"elst"]).map(stretches).unwrap_or_default();
     if let Some(&(duration, start)) = stretches.first() {
         edit.has_cuts = stretches.len() > 1;

@@ -3,7 +3,7 @@
 use opus_pure::{MAX_PACKET_SAMPLES, OpusDecoder, OpusHead};
 use symphonia::core::codecs::audio::AudioCodecParameters;
 
-use crate::audio::file::{Fault, unsupported};
+use crate::audio::file::{Cause, unsupported};
 use crate::audio::{SampleFormat, Spec};
 
 /// Opus counts time at this rate, whatever was encoded.
@@ -17,7 +17,7 @@ pub struct Opus {
 }
 
 impl Opus {
-    pub fn new(parameters: &AudioCodecParameters) -> Result<Self, Fault> {
+    pub fn new(parameters: &AudioCodecParameters) -> Result<Self, Cause> {
         let header = parameters.extra_data.as_deref().unwrap_or_default();
         let (Some(&channels @ (1 | 2)), Some(0)) = (header.get(9), header.get(18)) else {
             return Err(unsupported("Opus in CAF, or with more than two channels,"));

@@ -14,10 +14,10 @@ use symphonia::core::units::Timestamp;
 
 use super::codec::Codec;
 use super::mp4::Movie;
-use super::timing::{FARTHEST, Timing, Whole};
-use super::{Block, track};
+use super::timing::{ContainerFile, FARTHEST, PacketTiming};
+use super::{DecodedPacket, track};
 use crate::audio::Spec;
-use crate::audio::file::{Fault, Warnings};
+use crate::audio::file::{Cause, Warnings};
 
 pub const DAMAGED: &str = "the file is damaged; what can't be decoded is read as silence";
 const SKIPPED: &str = "the file is damaged; sound is lost there, so all later times may be early";
@@ -26,28 +26,28 @@ const UNKNOWN: &str =
 /// So many unreadable packets in a row mean that the rest of the file is lost.
 const MAX_FAILURES: usize = 1000;
 
-pub struct Stream {
+pub struct PacketStream {
     container: Box<dyn FormatReader>,
     /// Read ahead for its time stamp, and not yet decoded.
     first: Option<Packet>,
     track: u32,
     codec: Codec,
     pub spec: Spec,
-    pub timing: Timing,
+    pub timing: PacketTiming,
     pub ended: bool,
     forward_only: bool,
     /// Where the next block starts, by the count of frames.
     counted: i64,
 }
 
-impl Stream {
-    pub fn open(path: &Path, warnings: &mut Warnings) -> Result<Self, Fault> {
+impl PacketStream {
+    pub fn open(path: &Path, warnings: &mut Warnings) -> Result<Self, Cause> {
         // A movie that is cut short opens only if the reader can't see where it ends.
         Self::open_as(path, false, warnings)
             .or_else(|fault| Self::open_as(path, true, warnings).map_err(|_| fault))
     }
 
-    fn open_as(path: &Path, forward_only: bool, warnings: &mut Warnings) -> Result<Self, Fault> {
+    fn open_as(path: &Path, forward_only: bool, warnings: &mut Warnings) -> Result<Self, Cause> {
         let mut container = open_container(path, forward_only)?;
         let is_movie = container.format_info().format == FORMAT_ID_ISOMP4;
         let movie = if is_movie { Movie::read(path)? } else { Movie::default() };
@@ -57,8 +57,8 @@ impl Stream {
             packets.take(MAX_FAILURES).find(|packet| packet.track_id == track.id).ok_or(UNKNOWN)?;
         track::mend(&mut parameters, &track, &movie, &first);
         let (codec, spec) = Codec::new(&parameters, warnings)?;
-        let whole = Whole { path, container: &*container, movie: &movie };
-        let timing = Timing::new(whole, &track, &first, &parameters, spec.rate, warnings)?;
+        let whole = ContainerFile { path, container: &*container, movie: &movie };
+        let timing = PacketTiming::new(whole, &track, &first, &parameters, spec.rate, warnings)?;
         let (track, counted) = (track.id, timing.first_frame);
         Ok(Self {
             container,
@@ -80,7 +80,7 @@ impl Stream {
 
     /// Measures a file that states no length, and goes back to its start.
     pub fn count_frames(&mut self, path: &Path) -> io::Result<u64> {
-        let (mut block, mut end) = (Block::default(), 0);
+        let (mut block, mut end) = (DecodedPacket::default(), 0);
         while self.next(&mut block, FARTHEST, &mut Warnings::default())? {
             end = self.counted.max(0) as u64;
             self.spec.check_length(end).map_err(io::Error::other)?;
@@ -92,7 +92,7 @@ impl Stream {
     /// Gives the next block, or false at the end. Blocks long before `wanted` may come empty.
     pub fn next(
         &mut self,
-        block: &mut Block,
+        block: &mut DecodedPacket,
         wanted: i64,
         warnings: &mut Warnings,
     ) -> io::Result<bool> {
@@ -181,7 +181,7 @@ impl Stream {
     }
 }
 
-fn open_container(path: &Path, forward_only: bool) -> Result<Box<dyn FormatReader>, Fault> {
+fn open_container(path: &Path, forward_only: bool) -> Result<Box<dyn FormatReader>, Cause> {
     let file = File::open(path)?;
     let source: Box<dyn MediaSource> =
         if forward_only { Box::new(ReadOnlySource::new(file)) } else { Box::new(file) };

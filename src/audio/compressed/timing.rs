@@ -27,13 +27,13 @@ const FILM_SLACK: f64 = 2.0;
 
 /// The file that a track lies in.
 #[derive(Clone, Copy)]
-pub struct Whole<'a> {
+pub struct ContainerFile<'a> {
     pub path: &'a Path,
     pub container: &'a dyn FormatReader,
     pub movie: &'a Movie,
 }
 
-pub struct Timing {
+pub struct PacketTiming {
     /// The time stamp of frame zero, if stamps count frames exactly.
     origin: Option<i64>,
     /// Where the first packet starts.
@@ -42,11 +42,11 @@ pub struct Timing {
     pub frames: Option<u64>,
     /// In seconds: the length of all tracks together, where only that is stated.
     film: Option<f64>,
-    end: End,
+    end: Padding,
 }
 
 /// How the padding at the end is known.
-enum End {
+enum Padding {
     /// Packets say so, or there is none.
     Marked,
     /// All after the stated length is cut.
@@ -55,9 +55,9 @@ enum End {
     Tagged,
 }
 
-impl Timing {
+impl PacketTiming {
     pub fn new(
-        Whole { path, container, movie }: Whole,
+        ContainerFile { path, container, movie }: ContainerFile,
         track: &Track,
         first: &Packet,
         parameters: &AudioCodecParameters,
@@ -69,7 +69,7 @@ impl Timing {
             track.time_base.is_some_and(|base| (base.numer.get(), base.denom.get()) == (1, rate));
         let mut frames = track.num_frames.filter(|&frames| frames > 0 && exact);
         let mut delay = track.delay.map(i64::from);
-        let (mut end, mut film) = (End::Marked, None);
+        let (mut end, mut film) = (Padding::Marked, None);
         match container.format_info().format {
             FORMAT_ID_ISOMP4 => {
                 let edit = movie.edit(track.id, rate);
@@ -79,7 +79,7 @@ impl Timing {
                 let unstated = edit.delay.is_none() && parameters.codec == CODEC_ID_AAC;
                 let shorter = edit.frames.into_iter().chain(frames).min();
                 frames = shorter.filter(|_| edit.steady && !unstated);
-                end = End::Edited;
+                end = Padding::Edited;
                 if edit.has_cuts {
                     warnings.add("the cuts in the movie's edit list are ignored");
                 }
@@ -88,7 +88,7 @@ impl Timing {
                 // Without an encoder's tag, the length is a guess from the first frames.
                 delay = delay.filter(|&delay| delay > 0);
                 frames = frames.filter(|_| delay.is_some());
-                end = End::Tagged;
+                end = Padding::Tagged;
             }
             FORMAT_ID_OGG => {
                 // Opus counts its delay in with the length.
@@ -126,7 +126,7 @@ impl Timing {
 
     /// Whether packets follow each other with no container, so that nothing tells of a lost one.
     pub fn is_bare(&self) -> bool {
-        matches!(self.end, End::Tagged)
+        matches!(self.end, Padding::Tagged)
     }
 
     /// Whether a packet's place is known though others before it were lost.
@@ -165,9 +165,9 @@ impl Timing {
     pub fn unpadded(&self, packet: &Packet, start: i64, frames: usize) -> usize {
         let stated = self.frames.map_or(FARTHEST, |frames| frames.min(FARTHEST as u64) as i64);
         match self.end {
-            End::Marked => frames.saturating_sub(packet.trim_end.get() as usize),
-            End::Tagged if start > stated + LENGTH_SLACK as i64 => frames,
-            End::Edited | End::Tagged => (stated - start).clamp(0, frames as i64) as usize,
+            Padding::Marked => frames.saturating_sub(packet.trim_end.get() as usize),
+            Padding::Tagged if start > stated + LENGTH_SLACK as i64 => frames,
+            Padding::Edited | Padding::Tagged => (stated - start).clamp(0, frames as i64) as usize,
         }
     }
 }

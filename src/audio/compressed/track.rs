@@ -7,14 +7,14 @@ use symphonia::core::formats::{FormatReader, Track, TrackFlags};
 use symphonia::core::packet::Packet;
 
 use super::mp4::Movie;
-use crate::audio::file::{Fault, Warnings};
+use crate::audio::file::{Cause, Warnings};
 
 /// The one that a player would choose, unless its codec is unknown and another's is not.
 pub fn choose(
     container: &dyn FormatReader,
     movie: &Movie,
     warnings: &mut Warnings,
-) -> Result<(Track, AudioCodecParameters), Fault> {
+) -> Result<(Track, AudioCodecParameters), Cause> {
     let sound =
         |track: &Track| Some((track.clone(), track.codec_params.as_ref()?.audio()?.clone()));
     let mut all: Vec<_> = container.tracks().iter().filter_map(sound).collect();

@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use super::FoundTake;
 use super::join::{Join, join};
 use super::likeness::{Excerpts, Likeness};
-use super::names::{self, Sequel};
+use super::names::{self, Succession};
 use crate::audio::Source;
-use crate::audio::file::{Header, SoundFile, Warnings, is_recorder_format};
+use crate::audio::file::{SoundFile, SoundHeader, Warnings, is_recorder_format};
 use crate::audio::spec::MAX_CHANNELS;
 use crate::error::Result;
 use crate::files::natural_order;
@@ -29,13 +29,13 @@ const FULL: f64 = 0.98;
 /// If no two of this many tracks belong together, the rest are not read.
 const PROBED_TRACKS: usize = 6;
 
-pub struct Track {
+pub struct TrackFile {
     pub path: PathBuf,
-    pub header: Header,
+    pub header: SoundHeader,
     stem: String,
 }
 
-impl Track {
+impl TrackFile {
     fn open(path: &Path) -> Option<Self> {
         let file =
             is_recorder_format(path).then(|| SoundFile::open(path, &mut Warnings::default()));
@@ -53,9 +53,9 @@ impl Track {
 }
 
 /// Tracks side by side.
-struct Stretch {
+struct TrackSet {
     name: String,
-    tracks: Vec<Track>,
+    tracks: Vec<TrackFile>,
 }
 
 /// How much a hint leaves for the sound to prove.
@@ -72,21 +72,21 @@ pub fn takes_in(folder: &Path, files: &[&Path], progress: &Progress) -> Result<V
     for &path in files {
         progress.check()?;
         let may_be_grouped = files.len() > 1 && !names::is_numbered_take(&stem(path));
-        match may_be_grouped.then(|| Track::open(path)).flatten() {
+        match may_be_grouped.then(|| TrackFile::open(path)).flatten() {
             Some(track) => tracks.push(track),
             None => takes.push(FoundTake { name: stem(path), source: Source::file(path) }),
         }
     }
     let folder = folder.canonicalize().unwrap_or_default();
     let folder = folder.file_name().unwrap_or_default().to_string_lossy();
-    let mut stretches = side_by_side(&folder, tracks, takes.is_empty(), progress)?;
-    stretches.sort_by_cached_key(|stretch| natural_order(&stretch.name));
-    for parts in stretches.chunk_by(|one, next| progress.check().is_ok() && continues(one, next)) {
+    let mut track_sets = side_by_side(&folder, tracks, takes.is_empty(), progress)?;
+    track_sets.sort_by_cached_key(|set| natural_order(&set.name));
+    for parts in track_sets.chunk_by(|one, next| progress.check().is_ok() && continues(one, next)) {
         let name = match parts {
             [first, second, ..] => names::whole(&first.name, &second.name),
             _ => &parts[0].name,
         };
-        let paths = |part: &Stretch| part.tracks.iter().map(|track| track.path.clone()).collect();
+        let paths = |part: &TrackSet| part.tracks.iter().map(|track| track.path.clone()).collect();
         let source = Source { segments: parts.iter().map(paths).collect() };
         takes.push(FoundTake { name: name.to_owned(), source });
     }
@@ -95,20 +95,20 @@ pub fn takes_in(folder: &Path, files: &[&Path], progress: &Progress) -> Result<V
 
 fn side_by_side(
     folder: &str,
-    mut tracks: Vec<Track>,
+    mut tracks: Vec<TrackFile>,
     alone: bool,
     progress: &Progress,
-) -> Result<Vec<Stretch>> {
+) -> Result<Vec<TrackSet>> {
     // The recorder's own mix goes first, where the monitor mix takes it for left and right.
     tracks
         .sort_by_cached_key(|track| (track.header.spec.channels != 2, natural_order(&track.stem)));
-    let mut stretches = Vec::new();
+    let mut track_sets = Vec::new();
     let one_length = tracks.windows(2).all(|pair| pair[0].header.frames == pair[1].header.frames);
     let folder_hint = if names::is_numbered_take(folder) { Hint::Strong } else { Hint::Weak };
     let stems: Vec<_> = tracks.iter().map(|track| &*track.stem).collect();
     let is_one_take =
         alone && one_length && (folder_hint == Hint::Strong || !names::are_a_series(&stems));
-    type Name<'a> = &'a dyn Fn(&Track) -> Option<String>;
+    type Name<'a> = &'a dyn Fn(&TrackFile) -> Option<String>;
     let hints: [(Hint, Name); 4] = [
         (folder_hint, &|_| is_one_take.then(|| folder.to_owned())),
         (Hint::Strong, &|track| Some(names::take_and_track(&track.stem)?.0)),
@@ -118,7 +118,7 @@ fn side_by_side(
     // Tracks that are named as such are not left to the folder's weaker hint.
     let named = tracks.iter().all(|track| names::take_and_track(&track.stem).is_some());
     for (hint, name) in &hints[usize::from(named)..] {
-        let mut sets: BTreeMap<_, Vec<Track>> = BTreeMap::new();
+        let mut sets: BTreeMap<_, Vec<TrackFile>> = BTreeMap::new();
         for track in std::mem::take(&mut tracks) {
             // One name in two formats is a copy.
             let extension = track.path.extension().map(|extension| extension.to_ascii_lowercase());
@@ -130,23 +130,24 @@ fn side_by_side(
             let (together, apart) = confirm(set, *hint);
             tracks.extend(apart);
             if !together.is_empty() {
-                stretches.push(Stretch { name: common_name(&together, folder), tracks: together });
+                track_sets
+                    .push(TrackSet { name: common_name(&together, folder), tracks: together });
             }
         }
     }
-    let single = |track: Track| Stretch { name: track.stem.clone(), tracks: vec![track] };
-    Ok(stretches.into_iter().chain(tracks.into_iter().map(single)).collect())
+    let single = |track: TrackFile| TrackSet { name: track.stem.clone(), tracks: vec![track] };
+    Ok(track_sets.into_iter().chain(tracks.into_iter().map(single)).collect())
 }
 
 /// Parts `tracks` into those that were recorded together, if any were, and the rest.
-fn confirm(tracks: Vec<Track>, hint: Hint) -> (Vec<Track>, Vec<Track>) {
+fn confirm(tracks: Vec<TrackFile>, hint: Hint) -> (Vec<TrackFile>, Vec<TrackFile>) {
     let slack = if hint == Hint::Strong { TRACK_LENGTH_SLACK } else { 0.0 };
-    let matches = |one: &Track, other: &Track| {
+    let matches = |one: &TrackFile, other: &TrackFile| {
         one.header.spec.rate == other.header.spec.rate
             && (one.seconds() - other.seconds()).abs() <= slack
             && (hint == Hint::Strong || one.header.spec.format == other.header.spec.format)
     };
-    let partners = |one: &Track| tracks.iter().filter(|other| matches(one, other)).count();
+    let partners = |one: &TrackFile| tracks.iter().filter(|other| matches(one, other)).count();
     let model =
         tracks.iter().filter(|_| tracks.len() <= MAX_CHANNELS).max_by_key(|one| partners(one));
     let Some(model) = model.filter(|model| partners(model) > 1) else {
@@ -185,7 +186,7 @@ fn confirm(tracks: Vec<Track>, hint: Hint) -> (Vec<Track>, Vec<Track>) {
     tracks.into_iter().partition(|_| indices.next().is_some_and(|index| members.contains(&index)))
 }
 
-fn common_name(tracks: &[Track], folder: &str) -> String {
+fn common_name(tracks: &[TrackFile], folder: &str) -> String {
     let shared = |name: &dyn Fn(&str) -> Option<String>| {
         let first = name(&tracks[0].stem).filter(|name| !name.is_empty())?;
         tracks.iter().all(|track| name(&track.stem).as_ref() == Some(&first)).then_some(first)
@@ -197,7 +198,7 @@ fn common_name(tracks: &[Track], folder: &str) -> String {
 }
 
 /// Whether `next` is the following part of the same recording.
-fn continues(one: &Stretch, next: &Stretch) -> bool {
+fn continues(one: &TrackSet, next: &TrackSet) -> bool {
     let pairs = || one.tracks.iter().zip(&next.tracks);
     let (first, second) = (&one.tracks[0], &next.tracks[0]);
     if one.tracks.len() != next.tracks.len()
@@ -212,15 +213,15 @@ fn continues(one: &Stretch, next: &Stretch) -> bool {
         .filter(|(one, next)| one != next)
         .map(|(one, next)| (next - one).0 - first.seconds());
     let on_time = gap.map(|gap| (gap + STAMP_SLACK).rem_euclid(24.0 * 3600.0) <= 2.0 * STAMP_SLACK);
-    let sequel = names::sequel(&one.name, &next.name);
-    let full = one.tracks.iter().any(Track::is_full);
+    let succession = names::succession(&one.name, &next.name);
+    let full = one.tracks.iter().any(TrackFile::is_full);
     // A clock that runs only while recording makes separate takes look consecutive too.
-    let needed = match (on_time, sequel) {
+    let needed = match (on_time, succession) {
         (Some(false), _) => return false,
-        (Some(true), Some(Sequel::Part)) => Join::Unclear,
+        (Some(true), Some(Succession::Part)) => Join::Unclear,
         (Some(true), _) | (None, Some(_)) if full => Join::Unclear,
-        (Some(true), _) | (None, Some(Sequel::Part)) => Join::Smooth,
-        (None, Some(Sequel::Counted)) => Join::Seamless,
+        (Some(true), _) | (None, Some(Succession::Part)) => Join::Smooth,
+        (None, Some(Succession::Counted)) => Join::Seamless,
         (None, _) => return false,
     };
     let joins = pairs().map(|(one, next)| join(one, next).unwrap_or(Join::Broken));

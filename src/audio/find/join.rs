@@ -1,6 +1,6 @@
 //! Whether one file's sound carries straight on in another.
 
-use super::group::Track;
+use super::group::TrackFile;
 use super::signal::{ORDER, SILENCE, error_filter, mono, power, prediction_errors};
 use crate::audio::{Reader, Source};
 use crate::error::Result;
@@ -26,7 +26,7 @@ pub enum Join {
 }
 
 /// Predicts the start of `next` from the end of `one`.
-pub fn join(one: &Track, next: &Track) -> Result<Join> {
+pub fn join(one: &TrackFile, next: &TrackFile) -> Result<Join> {
     let parts = Source { segments: vec![vec![one.path.clone()], vec![next.path.clone()]] };
     let Some(start) = one.header.frames.checked_sub(JOIN_FRAMES as u64) else {
         return Ok(Join::Unclear);

@@ -1,6 +1,6 @@
 //! Whether two files' sound was recorded at the same time.
 
-use super::group::Track;
+use super::group::TrackFile;
 use super::signal::{
     ORDER, SILENCE, correlation, error_filter, mono, power, prediction_errors, quick_dot,
 };
@@ -46,7 +46,7 @@ pub struct Excerpts {
 
 impl Excerpts {
     /// Files that are to be compared must be given the same `frames`.
-    pub fn read(track: &Track, frames: u64) -> Result<Self> {
+    pub fn read(track: &TrackFile, frames: u64) -> Result<Self> {
         let mut reader = Reader::open(&Source::file(&track.path))?;
         let length = (frames / EXCERPTS).min(EXCERPT_SECONDS * u64::from(reader.rate()));
         let step = (reader.rate() / STEPS_PER_SECOND) as usize;

@@ -61,7 +61,7 @@ pub fn are_a_series(stems: &[&str]) -> bool {
 
 /// How one name follows another.
 #[derive(Debug, PartialEq, Eq)]
-pub enum Sequel {
+pub enum Succession {
     /// `reel` then `reel-0001`, or `reel part 1` then `reel part 2`: only parts are named so.
     Part,
     /// `reel_001` then `reel_002`: takes may be named so too.
@@ -70,18 +70,18 @@ pub enum Sequel {
     Numbered,
 }
 
-pub fn sequel(first: &str, second: &str) -> Option<Sequel> {
+pub fn succession(first: &str, second: &str) -> Option<Succession> {
     if counter(second).is_some_and(|(start, count)| start == first && count <= 2) {
-        return Some(Sequel::Part);
+        return Some(Succession::Part);
     }
     let ((start, one), (other_start, other)) = (ending_number(first)?, ending_number(second)?);
     if start != other_start || one.parse::<u64>().ok()?.checked_add(1) != other.parse().ok() {
         return None;
     }
     Some(match (without_part(first), counter(first)) {
-        (Some(_), _) => Sequel::Part,
-        (None, Some(_)) => Sequel::Counted,
-        (None, None) => Sequel::Numbered,
+        (Some(_), _) => Succession::Part,
+        (None, Some(_)) => Succession::Counted,
+        (None, None) => Succession::Numbered,
     })
 }
 
@@ -136,11 +136,11 @@ mod tests {
 
     #[test]
     fn sequels_are_graded_by_how_surely_they_name_parts() {
-        assert_eq!(sequel("reel", "reel-0001"), Some(Sequel::Part));
-        assert_eq!(sequel("reel part 9", "reel part 10"), Some(Sequel::Part));
-        assert_eq!(sequel("reel_001", "reel_002"), Some(Sequel::Counted));
-        assert_eq!(sequel("ZOOM0001", "ZOOM0002"), Some(Sequel::Numbered));
-        assert_eq!(sequel("reel_001", "reel_003"), None);
+        assert_eq!(succession("reel", "reel-0001"), Some(Succession::Part));
+        assert_eq!(succession("reel part 9", "reel part 10"), Some(Succession::Part));
+        assert_eq!(succession("reel_001", "reel_002"), Some(Succession::Counted));
+        assert_eq!(succession("ZOOM0001", "ZOOM0002"), Some(Succession::Numbered));
+        assert_eq!(succession("reel_001", "reel_003"), None);
         assert_eq!(whole("reel_001", "reel_002"), "reel");
         assert_eq!(whole("240517_003", "240517_003_0001"), "240517_003");
     }

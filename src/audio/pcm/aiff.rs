@@ -3,14 +3,14 @@
 use super::chunks::{Chunks, Dialect, required};
 use super::encoding::{Encoding, Number};
 use super::{PcmFormat, PcmHeader};
-use crate::audio::file::Fault;
+use crate::audio::file::Cause;
 
 /// The offset and block size that come before the samples.
 const PREAMBLE_BYTES: u64 = 8;
 /// Of the 80-bit float that holds the rate, with the mantissa taken as a 64-bit integer.
 const EXPONENT_BIAS: i32 = 16383 + 63;
 
-pub(super) fn header(chunks: &mut Chunks) -> Result<PcmHeader, Fault> {
+pub(super) fn header(chunks: &mut Chunks) -> Result<PcmHeader, Cause> {
     let (mut format, mut data) = (None, None);
     while let Some(mut chunk) = chunks.next()? {
         match &chunk.id {

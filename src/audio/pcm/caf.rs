@@ -3,7 +3,7 @@
 use super::chunks::{Chunks, Dialect, required};
 use super::encoding::{Encoding, Number};
 use super::{PcmFormat, PcmHeader};
-use crate::audio::file::Fault;
+use crate::audio::file::Cause;
 
 /// The edit count that comes before the samples.
 const PREAMBLE_BYTES: u64 = 4;
@@ -11,7 +11,7 @@ const PREAMBLE_BYTES: u64 = 4;
 const FLOAT: u64 = 1;
 const LITTLE_ENDIAN: u64 = 2;
 
-pub(super) fn header(chunks: &mut Chunks) -> Result<PcmHeader, Fault> {
+pub(super) fn header(chunks: &mut Chunks) -> Result<PcmHeader, Cause> {
     let (mut format, mut data) = (None, None);
     while let Some(chunk) = chunks.next()? {
         match &chunk.id {

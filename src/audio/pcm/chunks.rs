@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 
-use crate::audio::file::Fault;
+use crate::audio::file::Cause;
 
 /// No header chunk that is used comes near this size.
 const MAX_BODY_BYTES: u64 = 1 << 20;
@@ -44,7 +44,7 @@ impl Dialect {
     }
 
     /// The unsigned number of `size` bytes at `at`.
-    pub fn number(self, bytes: &[u8], at: usize, size: usize) -> Result<u64, Fault> {
+    pub fn number(self, bytes: &[u8], at: usize, size: usize) -> Result<u64, Cause> {
         let bytes = bytes.get(at..at + size).ok_or("the header is cut short")?.iter();
         let append = |number: u64, &byte: &u8| number << 8 | u64::from(byte);
         Ok(if self.is_big_endian() { bytes.fold(0, append) } else { bytes.rfold(0, append) })
@@ -213,7 +213,7 @@ impl Chunks {
 }
 
 /// The parts that every file needs, or the name of the one that is missing.
-pub fn required(format: Option<Vec<u8>>, data: Option<Data>) -> Result<(Vec<u8>, Data), Fault> {
+pub fn required(format: Option<Vec<u8>>, data: Option<Data>) -> Result<(Vec<u8>, Data), Cause> {
     let format = format.ok_or("the header is damaged: it does not give the sound's format")?;
     Ok((format, data.ok_or("the file is damaged or cut short: it holds no sound")?))
 }

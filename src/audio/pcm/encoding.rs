@@ -2,7 +2,7 @@
 
 use fearless_simd::{Level, dispatch};
 
-use crate::audio::file::{Fault, unsupported};
+use crate::audio::file::{Cause, unsupported};
 
 /// Integers are moved to the top of an `i32`, so one scale serves all widths.
 const SCALE: f32 = 1.0 / (1u64 << 31) as f32;
@@ -24,7 +24,7 @@ pub struct Encoding {
 }
 
 impl Encoding {
-    pub fn new(number: Number, bytes: u64, big_endian: bool) -> Result<Self, Fault> {
+    pub fn new(number: Number, bytes: u64, big_endian: bool) -> Result<Self, Cause> {
         match (number, bytes) {
             (Number::Signed, 1..=4) | (Number::Unsigned, 1) | (Number::Float, 4 | 8) => {
                 Ok(Self { number, bytes: bytes as usize, big_endian })

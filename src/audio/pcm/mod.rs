@@ -14,7 +14,9 @@ use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::path::Path;
 
-use super::file::{Decoder, Fault, Header, Opened, Warnings, cut_short, mend_floats, unsupported};
+use super::file::{
+    Cause, Decoder, OpenedSound, SoundHeader, Warnings, cut_short, mend_floats, unsupported,
+};
 use super::{Metadata, SampleFormat, Spec};
 use crate::time::Samples;
 use chunks::{Chunks, Data, Dialect};
@@ -52,7 +54,11 @@ pub fn recognizes(start: &[u8]) -> bool {
 }
 
 /// Gives nothing if the file is of another kind, or holds compressed sound.
-pub fn open(path: &Path, start: &[u8], warnings: &mut Warnings) -> Result<Option<Opened>, Fault> {
+pub fn open(
+    path: &Path,
+    start: &[u8],
+    warnings: &mut Warnings,
+) -> Result<Option<OpenedSound>, Cause> {
     let Some(dialect) = dialect(start) else { return Ok(None) };
     let mut chunks = Chunks::new(File::open(path)?, dialect)?;
     let (mut bext, mut ixml) = (Vec::new(), Vec::new());
@@ -90,7 +96,7 @@ pub fn open(path: &Path, start: &[u8], warnings: &mut Warnings) -> Result<Option
     let mut decoder = PcmDecoder { file, start, frames, position: 0, channels, encoding, bytes };
     decoder.seek(0)?;
     let metadata = Metadata::parse(&bext, &ixml, rate);
-    Ok(Some((Header { spec, frames, metadata }, Box::new(decoder))))
+    Ok(Some((SoundHeader { spec, frames, metadata }, Box::new(decoder))))
 }
 
 struct PcmDecoder {

@@ -5,7 +5,7 @@ use std::io::{self, BufRead, Read};
 use super::chunks::Dialect;
 use super::encoding::{Encoding, Number};
 use super::wave::read_format;
-use super::{Fault, PcmFormat, dialect};
+use super::{Cause, PcmFormat, dialect};
 use crate::audio::{SampleFormat, Spec};
 use crate::error::{Error, Result};
 
@@ -60,7 +60,7 @@ impl<Input: BufRead> Pipe<Input> {
     }
 }
 
-fn header(input: &mut impl Read) -> std::result::Result<PcmFormat, Fault> {
+fn header(input: &mut impl Read) -> std::result::Result<PcmFormat, Cause> {
     let mut next = |count: u64| -> io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
         input.take(count).read_to_end(&mut bytes)?;

@@ -3,7 +3,7 @@
 use super::chunks::{Chunk, Chunks, Dialect, required};
 use super::encoding::{Encoding, Number};
 use super::{PcmFormat, PcmHeader};
-use crate::audio::file::Fault;
+use crate::audio::file::Cause;
 
 // Format tags.
 const INTEGER: u64 = 1;
@@ -16,7 +16,7 @@ pub(super) fn header(
     dialect: Dialect,
     bext: &mut Vec<u8>,
     ixml: &mut Vec<u8>,
-) -> Result<PcmHeader, Fault> {
+) -> Result<PcmHeader, Cause> {
     let (mut format, mut data, mut large_size) = (None, None, None);
     while let Some(chunk) = chunks.next()? {
         match &chunk.id {
@@ -36,7 +36,7 @@ pub(super) fn header(
 }
 
 /// Reads the body of the `fmt ` chunk. Gives nothing for compressed sound.
-pub(super) fn read_format(format: &[u8], dialect: Dialect) -> Result<Option<PcmFormat>, Fault> {
+pub(super) fn read_format(format: &[u8], dialect: Dialect) -> Result<Option<PcmFormat>, Cause> {
     let field = |at, size| dialect.number(format, at, size);
     let (mut tag, channels, rate) = (field(0, 2)?, field(2, 2)?, field(4, 4)? as u32);
     let (frame_bytes, mut bits) = (field(12, 2)?, field(14, 2)?);

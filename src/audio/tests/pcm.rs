@@ -114,18 +114,18 @@ fn a_recorders_notes_are_read() {
         let sound = [chunk(b"fmt ", &format(1, 2, 16)), chunk(b"data", &[0; 8]), notes.concat()];
         Folder::new().open(&riff(&sound)).unwrap().metadata().clone()
     };
-    let slate = bext(b"sSCENE=Faur\xe9\r\nsTAKE=3\r\nsTRK3=Violin\r\n", 3600 * u64::from(RATE));
+    let notes = bext(b"sSCENE=Faur\xe9\r\nsTAKE=3\r\nsTRK3=Violin\r\n", 3600 * u64::from(RATE));
     let expected = |name: &str, tracks: [&str; 2]| Metadata {
         take_name: Some(name.into()),
         track_names: tracks.map(String::from).into(),
         time_of_day: Some(Seconds(3600.0)),
     };
     assert_eq!(
-        metadata(&[slate.clone(), ixml()]),
+        metadata(&[notes.clone(), ixml()]),
         expected("Dvořák & Suk 07", ["Violin", "Cello"])
     );
     let deep = chunk(b"iXML", &b"<a>".repeat(100_000));
-    assert_eq!(metadata(&[slate, deep]), expected("Fauré 3", ["Violin", ""]));
+    assert_eq!(metadata(&[notes, deep]), expected("Fauré 3", ["Violin", ""]));
 }
 
 #[test]

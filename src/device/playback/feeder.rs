@@ -8,9 +8,9 @@ use std::time::Duration;
 
 use rtrb::{Producer, RingBuffer};
 
-use super::mixer::{Frame, Status, Voice};
+use super::mixer::{BufferedPlayback, PlaybackStatus, StereoFrame};
 use super::output::Connection;
-use super::source::{FontCache, Programme};
+use super::source::{FontCache, PlaybackSource};
 use crate::device::Playback;
 use crate::error::{Error, Result, catch_panic};
 
@@ -22,38 +22,38 @@ const REFILL: Duration = Duration::from_millis(50);
 /// closed, so that an idle window uses no processor time.
 const LINGER: Duration = Duration::from_secs(5);
 
-pub enum Order {
-    Play { playback: Playback, status: Arc<Status>, due: Option<u64> },
+pub enum PlayerCommand {
+    Play { playback: Playback, status: Arc<PlaybackStatus>, due: Option<u64> },
     Stop,
     Output(Option<String>),
 }
 
-pub type Connect = Box<dyn FnMut(Option<&str>, &Arc<AtomicU64>) -> Result<Connection>>;
+pub type ConnectOutput = Box<dyn FnMut(Option<&str>, &Arc<AtomicU64>) -> Result<Connection>>;
 
 /// The feeder's ends of what it shares with the player.
-pub struct Links {
-    pub orders: Receiver<Order>,
+pub struct FeederChannels {
+    pub commands: Receiver<PlayerCommand>,
     pub messages: Sender<String>,
     pub clock: Arc<AtomicU64>,
 }
 
 pub struct Feeder {
-    links: Links,
-    connect: Connect,
-    output: Option<String>,
+    channels: FeederChannels,
+    connect: ConnectOutput,
+    output_name: Option<String>,
     connection: Option<Connection>,
-    playing: Option<Arc<Status>>,
+    playing: Option<Arc<PlaybackStatus>>,
     /// Until the playback's last frame is in the ring.
-    supply: Option<(Programme, Producer<Frame>)>,
+    supply: Option<(PlaybackSource, Producer<StereoFrame>)>,
     font: FontCache,
 }
 
 impl Feeder {
-    pub fn new(links: Links, connect: Connect) -> Self {
+    pub fn new(channels: FeederChannels, connect: ConnectOutput) -> Self {
         Self {
-            links,
+            channels,
             connect,
-            output: None,
+            output_name: None,
             connection: None,
             playing: None,
             supply: None,
@@ -76,8 +76,8 @@ impl Feeder {
                 (None, Some(_)) => LINGER,
                 (None, None) => Duration::MAX,
             };
-            match self.links.orders.recv_timeout(patience) {
-                Ok(order) => self.obey(order),
+            match self.channels.commands.recv_timeout(patience) {
+                Ok(command) => self.handle(command),
                 Err(RecvTimeoutError::Timeout) if self.playing.is_none() => self.connection = None,
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => return,
@@ -92,8 +92,8 @@ impl Feeder {
         {
             self.fail(&Error::Refused("Playback stopped: the sound output was unplugged.".into()));
         }
-        if let Ok(order) = self.links.orders.try_recv() {
-            self.obey(order);
+        if let Ok(command) = self.channels.commands.try_recv() {
+            self.handle(command);
             return true;
         }
         self.playing.take_if(|status| status.over.load(Relaxed));
@@ -103,55 +103,59 @@ impl Feeder {
         })
     }
 
-    fn obey(&mut self, order: Order) {
-        match order {
+    fn handle(&mut self, command: PlayerCommand) {
+        match command {
             // Overtaken by a later order while a key was held down.
-            Order::Play { status, .. } if status.over.load(Relaxed) => {}
-            Order::Play { playback, status, due } => {
+            PlayerCommand::Play { status, .. } if status.over.load(Relaxed) => {}
+            PlayerCommand::Play { playback, status, due } => {
                 self.playing = Some(status.clone());
                 if let Err(error) = self.start(playback, status, due) {
                     self.fail(&error);
                 }
             }
-            Order::Stop => self.stop(),
-            Order::Output(name) => {
+            PlayerCommand::Stop => self.stop(),
+            PlayerCommand::Output(name) => {
                 self.stop();
-                (self.output, self.connection) = (name, None);
+                (self.output_name, self.connection) = (name, None);
             }
         }
     }
 
-    fn start(&mut self, playback: Playback, status: Arc<Status>, due: Option<u64>) -> Result<()> {
+    fn start(
+        &mut self,
+        playback: Playback,
+        status: Arc<PlaybackStatus>,
+        due: Option<u64>,
+    ) -> Result<()> {
         let connection = match self.connection.take().filter(|open| !open.lost.load(Relaxed)) {
             Some(open) => open,
-            None => (self.connect)(self.output.as_deref(), &self.links.clock)?,
+            None => (self.connect)(self.output_name.as_deref(), &self.channels.clock)?,
         };
         let rate = self.connection.insert(connection).rate;
-        let programme = Programme::new(&playback, rate, &mut self.font)?;
+        let source = PlaybackSource::new(&playback, rate, &mut self.font)?;
         let (ring, frames) = RingBuffer::new((rate as usize).max(4 * BLOCK));
         status.rate.store(rate, Relaxed);
-        self.supply = Some((programme, ring));
-        if self.send(Some(Voice::new(frames, status, due, rate))) {
+        self.supply = Some((source, ring));
+        if self.send(Some(BufferedPlayback::new(frames, status, due, rate))) {
             return Ok(());
         }
         self.connection = None;
         Err(Error::Refused("Playback stopped: the sound output does not respond.".into()))
     }
 
-    fn send(&mut self, order: Option<Voice>) -> bool {
-        self.connection.as_mut().is_some_and(|Connection { desk, .. }| {
-            while desk.spent.pop().is_ok() {}
-            desk.orders.push(order).is_ok()
+    fn send(&mut self, command: Option<BufferedPlayback>) -> bool {
+        self.connection.as_mut().is_some_and(|Connection { handle, .. }| {
+            while handle.finished.pop().is_ok() {}
+            handle.commands.push(command).is_ok()
         })
     }
 
     fn top_up(&mut self) -> Result<bool> {
-        let Some((programme, ring)) = self.supply.as_mut().filter(|(_, r)| r.slots() >= BLOCK)
-        else {
+        let Some((source, ring)) = self.supply.as_mut().filter(|(_, r)| r.slots() >= BLOCK) else {
             return Ok(false);
         };
         let mut block = [[0.0; 2]; BLOCK];
-        let frames = programme.read(&mut block)?;
+        let frames = source.read(&mut block)?;
         let _ = ring.push_partial_slice(&block[..frames]);
         if frames == 0 {
             self.supply = None;
@@ -171,7 +175,7 @@ impl Feeder {
 
     fn fail(&mut self, error: &Error) {
         // Before the stop, so that whoever sees the playhead go finds the reason waiting.
-        let _ = self.links.messages.send(error.to_string());
+        let _ = self.channels.messages.send(error.to_string());
         self.stop();
     }
 }

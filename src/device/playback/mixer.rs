@@ -8,18 +8,18 @@ use rtrb::{Consumer, Producer, RingBuffer};
 
 use crate::time::{Samples, Seconds};
 
-pub type Frame = [f32; 2];
+pub type StereoFrame = [f32; 2];
 
 /// Between two playbacks, and at a stop: short enough to pass for a cut, too long to click.
 const CROSSFADE: Seconds = Seconds(0.015);
 /// From silence: any longer would blunt the attack that was clicked on.
 const ONSET: Seconds = Seconds(0.002);
 /// More playbacks than anyone can start within one crossfade.
-const MOST_VOICES: usize = 8;
+const MOST_PLAYBACKS: usize = 8;
 
 /// How far one playback has come, shared by the window, the feeder and the callback.
 #[derive(Debug, Default)]
-pub struct Status {
+pub struct PlaybackStatus {
     pub frames: AtomicU64,
     /// Zero until the device is open.
     pub rate: AtomicU32,
@@ -27,9 +27,9 @@ pub struct Status {
 }
 
 /// One playback's ring buffer. A seek makes a new voice, so nothing stale is ever heard.
-pub struct Voice {
-    frames: Consumer<Frame>,
-    status: Arc<Status>,
+pub struct BufferedPlayback {
+    frames: Consumer<StereoFrame>,
+    status: Arc<PlaybackStatus>,
     /// The clock's reading that the first frame belongs to, if it must keep time with another.
     due: Option<u64>,
     rate: u32,
@@ -37,8 +37,13 @@ pub struct Voice {
     step: f32,
 }
 
-impl Voice {
-    pub fn new(frames: Consumer<Frame>, status: Arc<Status>, due: Option<u64>, rate: u32) -> Self {
+impl BufferedPlayback {
+    pub fn new(
+        frames: Consumer<StereoFrame>,
+        status: Arc<PlaybackStatus>,
+        due: Option<u64>,
+        rate: u32,
+    ) -> Self {
         Self { frames, status, due, rate, level: 0.0, step: 0.0 }
     }
 
@@ -65,7 +70,7 @@ impl Voice {
     }
 
     /// Returns whether there is more to hear.
-    fn add_to(&mut self, out: &mut [Frame]) -> bool {
+    fn add_to(&mut self, out: &mut [StereoFrame]) -> bool {
         // Read first: the feeder's last frames are in the ring before it lets go.
         let complete = self.frames.is_abandoned();
         let mut played = 0;
@@ -85,63 +90,65 @@ impl Voice {
 /// Lives in the callback.
 pub struct Mixer {
     /// None stops.
-    orders: Consumer<Option<Voice>>,
-    spent: Producer<Voice>,
-    voices: Vec<Voice>,
+    commands: Consumer<Option<BufferedPlayback>>,
+    finished: Producer<BufferedPlayback>,
+    playbacks: Vec<BufferedPlayback>,
     /// Frames given to the device so far.
     clock: Arc<AtomicU64>,
 }
 
 /// The feeder's hold on a mixer.
-pub struct Desk {
-    pub orders: Producer<Option<Voice>>,
+pub struct MixerHandle {
+    pub commands: Producer<Option<BufferedPlayback>>,
     /// Voices come back to be freed.
-    pub spent: Consumer<Voice>,
+    pub finished: Consumer<BufferedPlayback>,
 }
 
 impl Mixer {
-    pub fn new(clock: Arc<AtomicU64>) -> (Self, Desk) {
-        let (send, orders) = RingBuffer::new(MOST_VOICES);
+    pub fn new(clock: Arc<AtomicU64>) -> (Self, MixerHandle) {
+        let (send, commands) = RingBuffer::new(MOST_PLAYBACKS);
         // The feeder empties this before each order, so every voice alive has room in it.
-        let (spent, receive) = RingBuffer::new(2 * MOST_VOICES + 1);
-        let mixer = Self { orders, spent, voices: Vec::with_capacity(MOST_VOICES), clock };
-        (mixer, Desk { orders: send, spent: receive })
+        let (finished, receive) = RingBuffer::new(2 * MOST_PLAYBACKS + 1);
+        let mixer =
+            Self { commands, finished, playbacks: Vec::with_capacity(MOST_PLAYBACKS), clock };
+        (mixer, MixerHandle { commands: send, finished: receive })
     }
 
-    pub fn fill(&mut self, out: &mut [Frame]) {
-        self.take_orders(out.len());
+    pub fn fill(&mut self, out: &mut [StereoFrame]) {
+        self.take_commands(out.len());
         out.fill([0.0; 2]);
-        for index in (0..self.voices.len()).rev() {
-            if !self.voices[index].add_to(out) {
+        for index in (0..self.playbacks.len()).rev() {
+            if !self.playbacks[index].add_to(out) {
                 self.retire(index);
             }
         }
         self.clock.fetch_add(out.len() as u64, Relaxed);
     }
 
-    fn take_orders(&mut self, frames: usize) {
+    fn take_commands(&mut self, frames: usize) {
         let now = self.clock.load(Relaxed);
-        while let Ok(order) = self.orders.peek() {
-            if order.as_ref().is_some_and(|voice| !voice.is_ready(now, frames)) {
+        while let Ok(command) = self.commands.peek() {
+            if command.as_ref().is_some_and(|playback| !playback.is_ready(now, frames)) {
                 return;
             }
-            for voice in &mut self.voices {
-                voice.step = -voice.ramp(CROSSFADE);
+            for playback in &mut self.playbacks {
+                playback.step = -playback.ramp(CROSSFADE);
             }
-            if let Ok(Some(mut voice)) = self.orders.pop() {
-                voice.skip(voice.lateness(now));
-                voice.step = voice.ramp(if self.voices.is_empty() { ONSET } else { CROSSFADE });
-                if self.voices.len() == MOST_VOICES {
+            if let Ok(Some(mut playback)) = self.commands.pop() {
+                playback.skip(playback.lateness(now));
+                playback.step =
+                    playback.ramp(if self.playbacks.is_empty() { ONSET } else { CROSSFADE });
+                if self.playbacks.len() == MOST_PLAYBACKS {
                     self.retire(0);
                 }
-                self.voices.push(voice);
+                self.playbacks.push(playback);
             }
         }
     }
 
     fn retire(&mut self, index: usize) {
-        let voice = self.voices.remove(index);
-        voice.status.over.store(true, Relaxed);
-        let _ = self.spent.push(voice);
+        let playback = self.playbacks.remove(index);
+        playback.status.over.store(true, Relaxed);
+        let _ = self.finished.push(playback);
     }
 }

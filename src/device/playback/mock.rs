@@ -6,8 +6,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::feeder::{Connect, Feeder};
-use super::mixer::{Frame, Mixer};
+use super::feeder::{ConnectOutput, Feeder};
+use super::mixer::{Mixer, StereoFrame};
 use super::output::Connection;
 use crate::device::Player;
 use crate::error::Error;
@@ -24,25 +24,25 @@ pub struct MockOutput {
 impl Player {
     /// A player whose time passes only in `MockOutput::pull`.
     pub fn mock(rate: u32) -> (Self, MockOutput) {
-        let (player, links) = Self::unfed();
+        let (player, channels) = Self::unfed();
         let mixer = Rc::new(RefCell::new(None));
         let unplugged = Arc::new(AtomicBool::new(false));
         let (socket, lost) = (mixer.clone(), unplugged.clone());
-        let connect: Connect = Box::new(move |_, clock| {
+        let connect: ConnectOutput = Box::new(move |_, clock| {
             if lost.load(Relaxed) {
                 return Err(Error::Refused("Can't play, as no sound output is connected".into()));
             }
-            let (mixer, desk) = Mixer::new(clock.clone());
+            let (mixer, handle) = Mixer::new(clock.clone());
             socket.replace(Some(mixer));
-            Ok(Connection { rate, desk, lost: lost.clone(), _stream: Box::new(()) })
+            Ok(Connection { rate, handle, lost: lost.clone(), _stream: Box::new(()) })
         });
-        (player, MockOutput { feeder: Feeder::new(links, connect), mixer, unplugged })
+        (player, MockOutput { feeder: Feeder::new(channels, connect), mixer, unplugged })
     }
 }
 
 impl MockOutput {
     /// What the listener hears next, with a feeder that always keeps up.
-    pub fn pull(&mut self, frames: usize) -> Vec<Frame> {
+    pub fn pull(&mut self, frames: usize) -> Vec<StereoFrame> {
         let mut heard = Vec::with_capacity(frames);
         while heard.len() < frames {
             while self.feeder.step() {}
@@ -52,7 +52,7 @@ impl MockOutput {
     }
 
     /// What the listener hears next, while the feeder waits for a slow disk.
-    pub fn pull_unfed(&mut self, frames: usize) -> Vec<Frame> {
+    pub fn pull_unfed(&mut self, frames: usize) -> Vec<StereoFrame> {
         let mut heard = vec![[0.0; 2]; frames];
         if let Some(mixer) = self.mixer.borrow_mut().as_mut() {
             mixer.fill(&mut heard);

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{BufferSize, Device, ErrorKind, FromSample, SampleFormat, SizedSample, StreamConfig};
 
-use super::mixer::{Desk, Mixer};
+use super::mixer::{Mixer, MixerHandle};
 use crate::error::{Error, Result};
 
 /// Callbacks a second. Two periods are in flight, so a click is heard within some 20 ms.
@@ -19,7 +19,7 @@ const CHUNK: usize = 512;
 /// An open output. Dropping it closes the device.
 pub struct Connection {
     pub rate: u32,
-    pub desk: Desk,
+    pub handle: MixerHandle,
     pub lost: Arc<AtomicBool>,
     pub _stream: Box<dyn Any>,
 }
@@ -77,7 +77,7 @@ fn start<T: SizedSample + FromSample<f32>>(
     config: StreamConfig,
     clock: &Arc<AtomicU64>,
 ) -> std::result::Result<Connection, cpal::Error> {
-    let (mut mixer, desk) = Mixer::new(clock.clone());
+    let (mut mixer, handle) = Mixer::new(clock.clone());
     let (rate, channels) = (config.sample_rate, usize::from(config.channels));
     let lost = Arc::new(AtomicBool::new(false));
     let alarm = lost.clone();
@@ -90,7 +90,7 @@ fn start<T: SizedSample + FromSample<f32>>(
     let on_data = move |data: &mut [T], _: &_| write(&mut mixer, data, channels);
     let stream = device.build_output_stream(config, on_data, on_error, None)?;
     stream.play()?;
-    Ok(Connection { rate, desk, lost, _stream: Box::new(stream) })
+    Ok(Connection { rate, handle, lost, _stream: Box::new(stream) })
 }
 
 fn write<T: SizedSample + FromSample<f32>>(mixer: &mut Mixer, data: &mut [T], channels: usize) {

@@ -5,33 +5,33 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
-use super::feeder::{Feeder, Links, Order};
-use super::mixer::Status;
+use super::feeder::{Feeder, FeederChannels, PlayerCommand};
+use super::mixer::PlaybackStatus;
 use super::output;
 use crate::device::{Playback, Playhead};
 use crate::time::{Samples, Seconds};
 
 pub struct Player {
-    orders: Sender<Order>,
+    commands: Sender<PlayerCommand>,
     messages: Receiver<String>,
     clock: Arc<AtomicU64>,
-    current: Option<(Playback, Arc<Status>)>,
+    current: Option<(Playback, Arc<PlaybackStatus>)>,
 }
 
 impl Player {
     /// The sound card is first opened when there is something to play.
     pub fn new() -> Self {
-        let (player, links) = Self::unfed();
-        std::thread::spawn(|| Feeder::new(links, Box::new(output::connect)).run());
+        let (player, channels) = Self::unfed();
+        std::thread::spawn(|| Feeder::new(channels, Box::new(output::connect)).run());
         player
     }
 
-    pub fn unfed() -> (Self, Links) {
-        let (orders, inbox) = channel();
+    pub fn unfed() -> (Self, FeederChannels) {
+        let (commands, inbox) = channel();
         let (outbox, messages) = channel();
         let clock = Arc::<AtomicU64>::default();
-        let links = Links { orders: inbox, messages: outbox, clock: clock.clone() };
-        (Self { orders, messages, clock, current: None }, links)
+        let channels = FeederChannels { commands: inbox, messages: outbox, clock: clock.clone() };
+        (Self { commands, messages, clock, current: None }, channels)
     }
 
     /// Crossfades from whatever is playing.
@@ -48,14 +48,14 @@ impl Player {
 
     pub fn stop(&mut self) {
         self.forget();
-        let _ = self.orders.send(Order::Stop);
+        let _ = self.commands.send(PlayerCommand::Stop);
     }
 
     /// One of `outputs()`, or the system's own choice. What is playing goes on there.
     pub fn choose_output(&mut self, name: Option<String>) {
         let playhead = self.playhead();
         let playback = self.forget();
-        let _ = self.orders.send(Order::Output(name));
+        let _ = self.commands.send(PlayerCommand::Output(name));
         if let Some((playhead, playback)) = playhead.zip(playback) {
             self.play(Playback { from: playhead.comp_time, ..playback });
         }
@@ -81,9 +81,9 @@ impl Player {
 
     fn start(&mut self, playback: Playback, due: Option<u64>) {
         self.forget();
-        let status = Arc::<Status>::default();
+        let status = Arc::<PlaybackStatus>::default();
         self.current = Some((playback.clone(), status.clone()));
-        if self.orders.send(Order::Play { playback, status, due }).is_err() {
+        if self.commands.send(PlayerCommand::Play { playback, status, due }).is_err() {
             self.current = None;
         }
     }

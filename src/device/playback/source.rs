@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::mixer::Frame;
+use super::mixer::StereoFrame;
 use crate::comp::{Mix, Renderer};
 use crate::device::{Guide, Playback};
 use crate::error::Result;
@@ -14,38 +14,41 @@ use crate::time::{Samples, Seconds};
 /// The SoundFont last used, since reading one takes far longer than a click may.
 pub type FontCache = Option<(PathBuf, SoundFont)>;
 
-pub struct Programme {
+pub struct PlaybackSource {
     renderer: Renderer,
     looped: bool,
     guide: Option<Synth>,
     guide_block: Vec<f32>,
 }
 
-impl Programme {
+impl PlaybackSource {
     pub fn new(playback: &Playback, rate: u32, font: &mut FontCache) -> Result<Self> {
         let renderer =
             Renderer::new(playback.material.clone(), &playback.comp, rate, Mix::Monitor)?;
         let guide = match &playback.guide {
             None => None,
             Some(Guide::Clicks) => Some(Synth::new(
-                gather(playback, |score, pass| clicks_along(score, &pass.map)),
+                notes_in_comp(playback, |score, pass| clicks_along(score, &pass.map)),
                 rate,
             )),
             Some(Guide::Score { sound_font: None }) => {
-                Some(Synth::new(gather(playback, notes), rate))
+                Some(Synth::new(notes_in_comp(playback, notes), rate))
             }
             Some(Guide::Score { sound_font: Some(path) }) => {
                 let cached = match font.take().filter(|(known, _)| known == path) {
                     Some(cached) => cached,
                     None => (path.clone(), SoundFont::open(path)?),
                 };
-                Some(Synth::with_sound_font(gather(playback, notes), rate, &font.insert(cached).1)?)
+                Some(Synth::with_sound_font(
+                    notes_in_comp(playback, notes),
+                    rate,
+                    &font.insert(cached).1,
+                )?)
             }
         };
-        let mut programme =
-            Self { renderer, looped: playback.looped, guide, guide_block: Vec::new() };
-        programme.seek(Samples::at(playback.start(), rate));
-        Ok(programme)
+        let mut source = Self { renderer, looped: playback.looped, guide, guide_block: Vec::new() };
+        source.seek(Samples::at(playback.start(), rate));
+        Ok(source)
     }
 
     fn seek(&mut self, to: Samples) {
@@ -56,7 +59,7 @@ impl Programme {
     }
 
     /// Returns the frames rendered: none only at the end.
-    pub fn read(&mut self, out: &mut [Frame]) -> Result<usize> {
+    pub fn read(&mut self, out: &mut [StereoFrame]) -> Result<usize> {
         if self.looped && self.renderer.position() == self.renderer.length() {
             self.seek(Samples(0));
         }
@@ -83,7 +86,10 @@ fn notes(score: &Score, pass: &Pass) -> Vec<TimedNote> {
 }
 
 /// What `of_pass` gives within each clip, at its time in the comp.
-fn gather(playback: &Playback, of_pass: fn(&Score, &Pass) -> Vec<TimedNote>) -> Vec<TimedNote> {
+fn notes_in_comp(
+    playback: &Playback,
+    of_pass: fn(&Score, &Pass) -> Vec<TimedNote>,
+) -> Vec<TimedNote> {
     let (material, mut all, mut start) = (&playback.material, Vec::new(), Seconds(0.0));
     for clip in &playback.comp.clips {
         let (times, offset) = (clip.times(), start - clip.times().start);

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use super::loss::{Dropout, Tally};
+use super::loss::{Dropout, LossDetector};
 use crate::audio::Spec;
 use crate::error::{Error, Result};
 use crate::time::{Samples, Seconds};
@@ -32,7 +32,7 @@ pub struct Capture {
     spec: Spec,
     samples: Consumer<f32>,
     gaps: Consumer<Gap>,
-    untold: Consumer<Dropout>,
+    unreported: Consumer<Dropout>,
     pub status: Arc<InputStatus>,
     /// Frames taken from the ring.
     taken: u64,
@@ -46,19 +46,19 @@ pub struct Capture {
 }
 
 /// Whole frames, interleaved.
-pub struct Block<'a> {
+pub struct CapturedBlock<'a> {
     pub samples: &'a [f32],
     /// It is the silence that stands in for dropped input.
     pub is_dropped: bool,
 }
 
 /// The callback's end of a capture.
-pub struct Intake {
+pub struct CaptureWriter {
     spec: Spec,
     samples: Producer<f32>,
     gaps: Producer<Gap>,
-    untold: Producer<Dropout>,
-    tally: Tally,
+    unreported: Producer<Dropout>,
+    detector: LossDetector,
     pub status: Arc<InputStatus>,
     /// Frames put in the ring.
     given: u64,
@@ -90,18 +90,18 @@ struct Gap {
 }
 
 impl Capture {
-    pub fn unconnected(spec: Spec) -> (Self, Intake) {
+    pub fn unconnected(spec: Spec) -> (Self, CaptureWriter) {
         let room = Samples::at(RING, spec.rate).0 as usize * spec.channels;
         let ((sample_inlet, samples), (gap_inlet, gaps)) =
             (RingBuffer::new(room), RingBuffer::new(MOST_GAPS));
-        let (untold_inlet, untold) = RingBuffer::new(MOST_GAPS);
+        let (unreported_inlet, unreported) = RingBuffer::new(MOST_GAPS);
         let status = Arc::<InputStatus>::default();
-        let intake = Intake {
+        let writer = CaptureWriter {
             spec,
             samples: sample_inlet,
             gaps: gap_inlet,
-            untold: untold_inlet,
-            tally: Tally::default(),
+            unreported: unreported_inlet,
+            detector: LossDetector::default(),
             status: status.clone(),
             given: 0,
             missing: 0,
@@ -111,7 +111,7 @@ impl Capture {
             spec,
             samples,
             gaps,
-            untold,
+            unreported,
             status,
             taken: 0,
             owed: 0,
@@ -121,7 +121,7 @@ impl Capture {
             patience: PATIENCE,
             stream: None,
         };
-        (capture, intake)
+        (capture, writer)
     }
 
     /// The format is the shallowest that holds all that the input gives.
@@ -136,10 +136,10 @@ impl Capture {
 
     /// The next loss in what was read so far that the system did not report, in times before now.
     /// No silence stands in for it: put in the wrong place, that would spoil good sound.
-    pub fn untold_loss(&mut self) -> Option<Dropout> {
+    pub fn unreported_loss(&mut self) -> Option<Dropout> {
         let now = self.position().seconds(self.spec.rate);
-        self.untold.peek().ok().filter(|loss| loss.times.end <= now)?;
-        let Dropout { times, lost } = self.untold.pop().ok()?;
+        self.unreported.peek().ok().filter(|loss| loss.times.end <= now)?;
+        let Dropout { times, lost } = self.unreported.pop().ok()?;
         Some(Dropout { times: times.start - now..times.end - now, lost })
     }
 
@@ -150,7 +150,7 @@ impl Capture {
 
     /// What has come in. If nothing has, waits a few milliseconds and gives an empty block.
     /// Fails once the input is gone and all that it gave has been read.
-    pub fn read(&mut self) -> Result<Block<'_>> {
+    pub fn read(&mut self) -> Result<CapturedBlock<'_>> {
         let is_lost = self.status.lost.load(Relaxed);
         // Before the look at the gaps, each of which is announced ahead of the sound after it.
         let ready = (self.samples.slots() / self.spec.channels) as u64;
@@ -180,7 +180,7 @@ impl Capture {
             // The input is not to blame for a stall of the whole program.
             self.waited += asleep.elapsed().min(self.patience / 10).max(POLL);
         }
-        Ok(Block { samples: &self.block, is_dropped })
+        Ok(CapturedBlock { samples: &self.block, is_dropped })
     }
 }
 
@@ -197,7 +197,7 @@ impl Drop for Capture {
     }
 }
 
-impl Intake {
+impl CaptureWriter {
     /// Takes a callback's whole frames, of which the first was captured `at` this time.
     pub fn take(&mut self, samples: impl ExactSizeIterator<Item = f32>, at: Seconds) {
         let (count, rate) = (samples.len(), self.spec.rate);
@@ -211,8 +211,8 @@ impl Intake {
             let lost = Samples::at(at - due, rate).0.max(1);
             (self.missing, length.0) = (self.missing + lost, length.0 + lost);
         }
-        if let Some(loss) = self.tally.note(length.seconds(rate), at) {
-            let _ = self.untold.push(loss);
+        if let Some(loss) = self.detector.note(length.seconds(rate), at) {
+            let _ = self.unreported.push(loss);
         }
         self.status.frames.store(length.0 + frames.0, Relaxed);
         if !self.has_room(count) {
@@ -242,14 +242,14 @@ mod tests {
     const SPEC: Spec = Spec { rate: 4000, channels: 2, format: SampleFormat::Float };
 
     /// A second of one value.
-    fn give(intake: &mut Intake, value: f32, at: f64) {
-        intake.take(std::iter::repeat_n(value, 8000), Seconds(at));
+    fn give(writer: &mut CaptureWriter, value: f32, at: f64) {
+        writer.take(std::iter::repeat_n(value, 8000), Seconds(at));
     }
 
     /// Each value that is read, with the seconds that it lasts.
     fn runs(capture: &mut Capture) -> Vec<(f32, f64)> {
         let mut all = Vec::new();
-        while let Ok(block @ Block { samples: [_, ..], .. }) = capture.read() {
+        while let Ok(block @ CapturedBlock { samples: [_, ..], .. }) = capture.read() {
             assert_eq!(block.is_dropped, block.samples[0] == 0.0);
             all.extend_from_slice(block.samples);
         }
@@ -258,29 +258,29 @@ mod tests {
 
     #[test]
     fn what_a_full_ring_drops_becomes_silence_in_its_place() {
-        let (mut capture, mut intake) = Capture::unconnected(SPEC);
-        (0..13).for_each(|second| give(&mut intake, 0.5, second.into()));
+        let (mut capture, mut writer) = Capture::unconnected(SPEC);
+        (0..13).for_each(|second| give(&mut writer, 0.5, second.into()));
         assert_eq!(runs(&mut capture), [(0.5, 10.0)]);
-        give(&mut intake, 0.25, 13.0);
+        give(&mut writer, 0.25, 13.0);
         assert_eq!(runs(&mut capture), [(0.0, 3.0), (0.25, 1.0)]);
         assert_eq!(capture.dropped(), Samples(12_000));
     }
 
     #[test]
     fn an_overrun_is_measured_by_the_clock_and_jitter_is_not_one() {
-        let (mut capture, mut intake) = Capture::unconnected(SPEC);
-        give(&mut intake, 0.5, 7.0);
-        give(&mut intake, 0.5, 8.1);
-        intake.status.overrun.store(true, Relaxed);
-        give(&mut intake, 0.25, 9.35);
+        let (mut capture, mut writer) = Capture::unconnected(SPEC);
+        give(&mut writer, 0.5, 7.0);
+        give(&mut writer, 0.5, 8.1);
+        writer.status.overrun.store(true, Relaxed);
+        give(&mut writer, 0.25, 9.35);
         assert_eq!(runs(&mut capture), [(0.5, 2.0), (0.0, 0.25), (0.25, 1.0)]);
     }
 
     #[test]
     fn an_input_that_is_gone_first_gives_all_that_it_had() {
-        let (mut capture, mut intake) = Capture::unconnected(SPEC);
-        give(&mut intake, 0.5, 0.0);
-        intake.status.lost.store(true, Relaxed);
+        let (mut capture, mut writer) = Capture::unconnected(SPEC);
+        give(&mut writer, 0.5, 0.0);
+        writer.status.lost.store(true, Relaxed);
         assert_eq!(runs(&mut capture), [(0.5, 1.0)]);
         assert!(capture.read().is_err());
 

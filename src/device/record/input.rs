@@ -66,7 +66,7 @@ pub fn open_input(choice: &InputChoice, period: Seconds) -> Result<(Capture, Off
     let mut cause = "it is not connected".to_owned();
     let mut inputs = Vec::new();
     for device in devices {
-        match Input::probe(device) {
+        match InputDevice::probe(device) {
             Ok(input) => inputs.push(input),
             Err(error) => cause = error.to_string(),
         }
@@ -84,13 +84,13 @@ pub fn open_input(choice: &InputChoice, period: Seconds) -> Result<(Capture, Off
     }))
 }
 
-struct Input {
+struct InputDevice {
     device: Device,
     usual: StreamConfig,
     modes: Vec<Mode>,
 }
 
-impl Input {
+impl InputDevice {
     fn probe(device: Device) -> std::result::Result<Self, cpal::Error> {
         let usual = device.default_input_config()?.config();
         let modes = device.supported_input_configs()?;
@@ -159,8 +159,8 @@ where
     f32: FromSample<T>,
 {
     let spec = Spec { rate: config.sample_rate, channels: config.channels.into(), format };
-    let (mut capture, mut intake) = Capture::unconnected(spec);
-    let status = intake.status.clone();
+    let (mut capture, mut writer) = Capture::unconnected(spec);
+    let status = writer.status.clone();
     let on_error = move |error: cpal::Error| match error.kind() {
         ErrorKind::Xrun => status.overrun.store(true, Relaxed),
         // The system's fallback, such as a laptop's microphone, is no way to go on with a take.
@@ -173,7 +173,7 @@ where
     let (mut began, mut length, mut brake) = (None, Samples(0), Brake::default());
     let on_data = move |data: &[T], info: &InputCallbackInfo| {
         let at = Seconds(info.timestamp().capture.as_nanos() as f64 * 1e-9);
-        intake.take(data.iter().map(|sample| sample.to_sample()), at);
+        writer.take(data.iter().map(|sample| sample.to_sample()), at);
         length.0 += (data.len() / spec.channels) as u64;
         let elapsed = began.get_or_insert_with(Instant::now).elapsed();
         if let Some(lead) = brake.wait(length.seconds(spec.rate), elapsed) {

@@ -6,7 +6,7 @@ use std::ops::Range;
 use crate::time::Seconds;
 
 /// Time enough for whatever is merely late to arrive.
-const ROUND: Seconds = Seconds(2.0);
+const INTERVAL: Seconds = Seconds(2.0);
 /// A sound server may run ahead as a stream opens, and falling back from that is no loss.
 const OPENING: Seconds = Seconds(2.0);
 /// A longer wait between callbacks is a stall, in which nothing could catch up.
@@ -22,14 +22,14 @@ pub struct Dropout {
 }
 
 #[derive(Default)]
-pub struct Tally {
+pub struct LossDetector {
     clock: Option<Seconds>,
-    before: Option<Round>,
-    round: Option<Round>,
+    before: Option<Interval>,
+    interval: Option<Interval>,
 }
 
 #[derive(Clone, Copy)]
-struct Round {
+struct Interval {
     /// In the stream.
     start: Seconds,
     /// By the clock, without stalls.
@@ -39,7 +39,7 @@ struct Round {
     least_lag: Seconds,
 }
 
-impl Tally {
+impl LossDetector {
     /// The stream has come to `time` when the clock reads `clock`. Rounds are compared with their
     /// neighbours alone, so two clocks that drift apart raise no alarm.
     pub fn note(&mut self, time: Seconds, clock: Seconds) -> Option<Dropout> {
@@ -47,17 +47,17 @@ impl Tally {
             return None;
         }
         let (step, lag) = (clock - self.clock.replace(clock).unwrap_or(clock), clock - time);
-        let fresh = Round { start: time, lasted: Seconds(0.0), first_lag: lag, least_lag: lag };
-        let round = self.round.get_or_insert(fresh);
+        let fresh = Interval { start: time, lasted: Seconds(0.0), first_lag: lag, least_lag: lag };
+        let interval = self.interval.get_or_insert(fresh);
         // What was late is still coming in.
-        if round.first_lag - lag > LEAST_LOSS * 0.5 {
-            *round = Round { start: round.start, ..fresh };
+        if interval.first_lag - lag > LEAST_LOSS * 0.5 {
+            *interval = Interval { start: interval.start, ..fresh };
         }
-        round.lasted += step.min(LONGEST_STEP).max(Seconds(0.0));
-        round.least_lag = round.least_lag.min(lag);
-        let round = self.round.take_if(|round| round.lasted >= ROUND)?;
-        let before = self.before.replace(round)?;
-        let lost = round.least_lag - before.least_lag;
+        interval.lasted += step.min(LONGEST_STEP).max(Seconds(0.0));
+        interval.least_lag = interval.least_lag.min(lag);
+        let interval = self.interval.take_if(|interval| interval.lasted >= INTERVAL)?;
+        let before = self.before.replace(interval)?;
+        let lost = interval.least_lag - before.least_lag;
         (lost >= LEAST_LOSS).then_some(Dropout { times: before.start..time, lost })
     }
 }
@@ -68,10 +68,10 @@ mod tests {
 
     /// Over two minutes of blocks that arrive when `clock` says, or up to 80 ms later.
     fn found(clock: impl Fn(f64) -> f64) -> Vec<Dropout> {
-        let (mut tally, mut random) = (Tally::default(), fastrand::Rng::with_seed(1));
+        let (mut detector, mut random) = (LossDetector::default(), fastrand::Rng::with_seed(1));
         let times = (0..2400).map(|block| f64::from(block) * 0.05);
         let late = |time| (Seconds(time), Seconds(clock(time) + 0.08 * random.f64().powi(4)));
-        times.map(late).filter_map(|(time, clock)| tally.note(time, clock)).collect()
+        times.map(late).filter_map(|(time, clock)| detector.note(time, clock)).collect()
     }
 
     #[test]

@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use super::capture::Intake;
+use super::capture::CaptureWriter;
 use crate::audio::Spec;
 use crate::device::{Capture, Offer, Recorder};
 use crate::error::Error;
@@ -16,38 +16,38 @@ const PERIOD: usize = 800;
 pub struct MockInput {
     spec: Spec,
     /// None while it is closed.
-    intake: Arc<Mutex<Option<Intake>>>,
+    writer: Arc<Mutex<Option<CaptureWriter>>>,
     clock: Seconds,
 }
 
 impl Recorder {
     /// Its one input is the system's choice.
     pub fn mock(spec: Spec) -> (Self, MockInput) {
-        let intake = Arc::new(Mutex::new(None));
-        let socket = intake.clone();
+        let writer = Arc::new(Mutex::new(None));
+        let socket = writer.clone();
         let recorder = Self::through(Box::new(move |choice| {
             if let Some(name) = &choice.name {
                 return Err(Error::Refused(format!("“{name}” is not connected")));
             }
-            let (mut capture, intake) = Capture::unconnected(spec);
+            let (mut capture, writer) = Capture::unconnected(spec);
             capture.patience = Duration::MAX;
-            *socket.lock().unwrap() = Some(intake);
+            *socket.lock().unwrap() = Some(writer);
             Ok((capture, Offer { channels: [spec.channels].into(), rates: [spec.rate].into() }))
         }));
-        (recorder, MockInput { spec, intake, clock: Seconds(0.0) })
+        (recorder, MockInput { spec, writer, clock: Seconds(0.0) })
     }
 }
 
 impl MockInput {
     /// As fast as it is read.
     pub fn play(&mut self, interleaved: &[f32]) {
-        let mut intake = self.intake.lock().unwrap();
-        let intake = intake.as_mut().expect("the input is open");
+        let mut writer = self.writer.lock().unwrap();
+        let writer = writer.as_mut().expect("the input is open");
         for block in interleaved.chunks(PERIOD * self.spec.channels) {
-            while !intake.has_room(block.len()) {
+            while !writer.has_room(block.len()) {
                 std::thread::sleep(Duration::from_millis(2));
             }
-            intake.take(block.iter().copied(), self.clock);
+            writer.take(block.iter().copied(), self.clock);
             self.clock +=
                 Samples((block.len() / self.spec.channels) as u64).seconds(self.spec.rate);
         }
@@ -61,10 +61,10 @@ impl MockInput {
     /// The system drops so much, and reports it.
     pub fn overrun(&mut self, length: Seconds) {
         self.skip(length);
-        self.intake.lock().unwrap().as_ref().unwrap().status.overrun.store(true, Relaxed);
+        self.writer.lock().unwrap().as_ref().unwrap().status.overrun.store(true, Relaxed);
     }
 
     pub fn unplug(&mut self) {
-        self.intake.lock().unwrap().take().unwrap().status.lost.store(true, Relaxed);
+        self.writer.lock().unwrap().take().unwrap().status.lost.store(true, Relaxed);
     }
 }

@@ -5,7 +5,7 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::capture::InputStatus;
-use super::thread::{Connect, Deck, Order};
+use super::thread::{ConnectInput, RecordThread, RecorderCommand};
 use crate::audio::{Peaks, Spec};
 use crate::device::{Dropout, InputChoice, Meter, Offer, open_input};
 use crate::error::Error;
@@ -18,7 +18,7 @@ use crate::time::{Samples, Seconds};
 const PERIOD: Seconds = Seconds(0.05);
 
 pub struct Recorder {
-    orders: Sender<Order>,
+    commands: Sender<RecorderCommand>,
     events: Receiver<Event>,
     meter: Shared<Meter>,
 }
@@ -83,29 +83,29 @@ impl Recorder {
         Self::through(Box::new(|choice| open_input(choice, PERIOD)))
     }
 
-    pub fn through(connect: Connect) -> Self {
-        let ((orders, inbox), (outbox, events)) = (channel(), channel());
+    pub fn through(connect: ConnectInput) -> Self {
+        let ((commands, inbox), (outbox, events)) = (channel(), channel());
         let meter = Shared::<Meter>::default();
         let levels = meter.clone();
-        std::thread::spawn(move || Deck::new(connect, outbox, levels).run(&inbox));
-        Self { orders, events, meter }
+        std::thread::spawn(move || RecordThread::new(connect, outbox, levels).run(&inbox));
+        Self { commands, events, meter }
     }
 
     /// In place of any open input. Levels are measured from now on.
     pub fn open(&self, choice: InputChoice) {
-        self.send(Order::Open(choice));
+        self.send(RecorderCommand::Open(choice));
     }
 
     pub fn close(&self) {
-        self.send(Order::Close);
+        self.send(RecorderCommand::Close);
     }
 
     pub fn record(&self, plan: Plan) {
-        self.send(Order::Record(plan));
+        self.send(RecorderCommand::Record(plan));
     }
 
     pub fn stop(&self) {
-        self.send(Order::Stop);
+        self.send(RecorderCommand::Stop);
     }
 
     pub fn next_event(&self) -> Option<Event> {
@@ -120,7 +120,7 @@ impl Recorder {
         self.meter.lock().clear();
     }
 
-    fn send(&self, order: Order) {
-        let _ = self.orders.send(order);
+    fn send(&self, command: RecorderCommand) {
+        let _ = self.commands.send(command);
     }
 }

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, TryRecvError};
 
-use super::capture::Block;
+use super::capture::CapturedBlock;
 use super::listener::Listener;
 use super::recorder::{Event, Plan, Rolling, Shared};
 use crate::audio::GrowingWave;
@@ -17,25 +17,25 @@ use crate::time::Seconds;
 /// Gaps that lie closer than this are one dropout.
 const SAME_DROPOUT: Seconds = Seconds(1.0);
 
-pub enum Order {
+pub enum RecorderCommand {
     Open(InputChoice),
     Close,
     Record(Plan),
     Stop,
 }
 
-pub type Connect = Box<dyn FnMut(&InputChoice) -> Result<(Capture, Offer)> + Send>;
+pub type ConnectInput = Box<dyn FnMut(&InputChoice) -> Result<(Capture, Offer)> + Send>;
 
-pub struct Deck {
-    connect: Connect,
+pub struct RecordThread {
+    connect: ConnectInput,
     events: Sender<Event>,
     meter: Shared<Meter>,
     capture: Option<Capture>,
-    reel: Option<Reel>,
+    take: Option<OpenTake>,
 }
 
 /// The take that is being written.
-struct Reel {
+struct OpenTake {
     wave: GrowingWave,
     /// Until there is sound in its file.
     unannounced: Option<NewTake>,
@@ -43,36 +43,36 @@ struct Reel {
     listener: Listener,
 }
 
-impl Deck {
-    pub fn new(connect: Connect, events: Sender<Event>, meter: Shared<Meter>) -> Self {
-        Self { connect, events, meter, capture: None, reel: None }
+impl RecordThread {
+    pub fn new(connect: ConnectInput, events: Sender<Event>, meter: Shared<Meter>) -> Self {
+        Self { connect, events, meter, capture: None, take: None }
     }
 
     /// Works until the recorder is dropped. A panic ends the take and closes the input.
-    pub fn run(mut self, orders: &Receiver<Order>) {
-        while let Err(fault) = catch_panic(|| self.serve(orders)) {
+    pub fn run(mut self, commands: &Receiver<RecorderCommand>) {
+        while let Err(fault) = catch_panic(|| self.serve(commands)) {
             self.fail(fault);
         }
     }
 
-    fn serve(&mut self, orders: &Receiver<Order>) {
+    fn serve(&mut self, commands: &Receiver<RecorderCommand>) {
         loop {
-            let order = match self.capture {
-                Some(_) => orders.try_recv(),
-                None => orders.recv().map_err(TryRecvError::from),
+            let command = match self.capture {
+                Some(_) => commands.try_recv(),
+                None => commands.recv().map_err(TryRecvError::from),
             };
-            match order {
-                Ok(order) => self.obey(order),
+            match command {
+                Ok(command) => self.handle(command),
                 Err(TryRecvError::Empty) => self.step(),
                 Err(TryRecvError::Disconnected) => return self.stop(),
             }
         }
     }
 
-    fn obey(&mut self, order: Order) {
+    fn handle(&mut self, command: RecorderCommand) {
         self.stop();
-        match order {
-            Order::Open(choice) => {
+        match command {
+            RecorderCommand::Open(choice) => {
                 self.close();
                 match (self.connect)(&choice) {
                     Ok((capture, offer)) => {
@@ -83,35 +83,36 @@ impl Deck {
                     Err(error) => self.tell(Event::Closed(error)),
                 }
             }
-            Order::Close => self.close(),
-            Order::Record(plan) => {
+            RecorderCommand::Close => self.close(),
+            RecorderCommand::Record(plan) => {
                 self.meter.lock().clear();
                 // Caught here and in `end`, since the window waits for an `Ended` whatever happens.
-                let begin = |capture| catch_panic(|| Reel::begin(plan, capture)).flatten();
+                let begin = |capture| catch_panic(|| OpenTake::begin(plan, capture)).flatten();
                 match self.capture.as_ref().map(begin) {
-                    Some(Ok(reel)) => self.reel = Some(reel),
+                    Some(Ok(take)) => self.take = Some(take),
                     failed => self.tell(Event::Ended(failed.and_then(Result::err))),
                 }
             }
-            Order::Stop => {}
+            RecorderCommand::Stop => {}
         }
     }
 
     fn step(&mut self) {
         let Some(capture) = &mut self.capture else { return };
         let rate = capture.spec().rate;
-        if let Some((Dropout { times, lost }, reel)) = capture.untold_loss().zip(self.reel.as_ref())
+        if let Some((Dropout { times, lost }, take)) =
+            capture.unreported_loss().zip(self.take.as_ref())
         {
-            let now = reel.wave.length().seconds(rate);
-            reel.note(Dropout { times: now + times.start..now + times.end, lost });
+            let now = take.wave.length().seconds(rate);
+            take.note(Dropout { times: now + times.start..now + times.end, lost });
         }
         match capture.read() {
-            Ok(Block { samples: [], .. }) => {}
+            Ok(CapturedBlock { samples: [], .. }) => {}
             Ok(block) => {
                 if !block.is_dropped {
                     self.meter.lock().measure(block.samples, rate);
                 }
-                let written = self.reel.as_mut().map(|reel| reel.write(&block, rate, &self.events));
+                let written = self.take.as_mut().map(|take| take.write(&block, rate, &self.events));
                 if let Some(Err(error)) = written {
                     self.end(Some(error));
                 }
@@ -129,15 +130,15 @@ impl Deck {
     /// What had come in by now belongs to the take, dropped or not, however far the disk lags.
     fn stop(&mut self) {
         let due = self.capture.as_ref().map(|it| it.status.length()).unwrap_or_default();
-        while self.reel.is_some() && self.capture.as_ref().is_some_and(|it| it.position() < due) {
+        while self.take.is_some() && self.capture.as_ref().is_some_and(|it| it.position() < due) {
             self.step();
         }
         self.end(None);
     }
 
     fn end(&mut self, cause: Option<Error>) {
-        if let Some(reel) = self.reel.take() {
-            let finished = catch_panic(|| reel.wave.finish()).flatten();
+        if let Some(take) = self.take.take() {
+            let finished = catch_panic(|| take.wave.finish()).flatten();
             self.tell(Event::Ended(cause.or(finished.err())));
         }
     }
@@ -152,7 +153,7 @@ impl Deck {
     }
 }
 
-impl Reel {
+impl OpenTake {
     fn begin(plan: Plan, capture: &Capture) -> Result<Self> {
         let spec = capture.spec();
         let (take, wave) = ops::begin_take(&plan.decisions, &plan.folder, spec)?;
@@ -162,7 +163,7 @@ impl Reel {
         Ok(Self { wave, unannounced: Some(take), rolling, listener })
     }
 
-    fn write(&mut self, block: &Block, rate: u32, events: &Sender<Event>) -> Result<()> {
+    fn write(&mut self, block: &CapturedBlock, rate: u32, events: &Sender<Event>) -> Result<()> {
         let start = self.wave.length().seconds(rate);
         self.wave.write(block.samples)?;
         self.listener.send(block.samples);
@@ -201,25 +202,30 @@ mod tests {
     #[test]
     fn what_a_stall_drops_just_before_the_stop_is_counted() {
         let spec = Spec { rate: 8000, channels: 1, format: SampleFormat::Float };
-        let ((capture, mut intake), (events, told)) = (Capture::unconnected(spec), channel());
-        let mut deck = Deck::new(Box::new(|_| Err(Error::Cancelled)), events, Shared::default());
+        let ((capture, mut writer), (events, told)) = (Capture::unconnected(spec), channel());
+        let mut recorder =
+            RecordThread::new(Box::new(|_| Err(Error::Cancelled)), events, Shared::default());
         let folder = tempfile::tempdir().unwrap();
-        deck.capture = Some(capture);
-        *deck.meter.lock() = Meter::new(1);
+        recorder.capture = Some(capture);
+        *recorder.meter.lock() = Meter::new(1);
         let decisions = Arc::default();
-        deck.obey(Order::Record(Plan { decisions, start: None, folder: folder.path().into() }));
-        let rolling = deck.reel.as_ref().unwrap().rolling.clone();
+        recorder.handle(RecorderCommand::Record(Plan {
+            decisions,
+            start: None,
+            folder: folder.path().into(),
+        }));
+        let rolling = recorder.take.as_ref().unwrap().rolling.clone();
         for second in 0..13 {
-            intake.take(std::iter::repeat_n(0.5, 8000), Seconds(second.into()));
+            writer.take(std::iter::repeat_n(0.5, 8000), Seconds(second.into()));
         }
         assert_eq!(
             (rolling.get().length, rolling.get().captured()),
             (Samples(0), Samples(104_000))
         );
 
-        let stopping = std::thread::spawn(move || deck.obey(Order::Stop));
+        let stopping = std::thread::spawn(move || recorder.handle(RecorderCommand::Stop));
         assert!(matches!(told.recv(), Ok(Event::Began(..))));
-        intake.take(std::iter::empty(), Seconds(13.0));
+        writer.take(std::iter::empty(), Seconds(13.0));
         stopping.join().unwrap();
         let Rolling { length, dropouts, state, .. } = rolling.get();
         assert_eq!((length, dropouts.len()), (Samples(104_000), 1));
@@ -230,31 +236,32 @@ mod tests {
     #[test]
     fn a_panic_ends_the_take_with_its_cause_and_keeps_its_sound() {
         let spec = Spec { rate: 8000, channels: 1, format: SampleFormat::Float };
-        let ((capture, mut intake), (events, told)) = (Capture::unconnected(spec), channel());
-        let (mut capture, meter, (orders, inbox)) = (Some(capture), Shared::default(), channel());
-        let connect: Connect = Box::new(move |_| Ok((capture.take().unwrap(), Offer::default())));
-        let deck = Deck::new(connect, events, meter.clone());
-        let thread = std::thread::spawn(move || deck.run(&inbox));
+        let ((capture, mut writer), (events, told)) = (Capture::unconnected(spec), channel());
+        let (mut capture, meter, (commands, inbox)) = (Some(capture), Shared::default(), channel());
+        let connect: ConnectInput =
+            Box::new(move |_| Ok((capture.take().unwrap(), Offer::default())));
+        let recorder = RecordThread::new(connect, events, meter.clone());
+        let thread = std::thread::spawn(move || recorder.run(&inbox));
         let folder = tempfile::tempdir().unwrap();
         let plan = Plan { decisions: Arc::default(), start: None, folder: folder.path().into() };
-        orders.send(Order::Open(InputChoice::default())).unwrap();
-        orders.send(Order::Record(plan)).unwrap();
+        commands.send(RecorderCommand::Open(InputChoice::default())).unwrap();
+        commands.send(RecorderCommand::Record(plan)).unwrap();
         assert!(matches!(told.recv(), Ok(Event::Opened(..))));
-        intake.take(std::iter::repeat_n(0.5, 800), Seconds(0.0));
+        writer.take(std::iter::repeat_n(0.5, 800), Seconds(0.0));
         let Ok(Event::Began(take, _)) = told.recv() else { panic!("the take begins") };
 
         // A meter with no channels divides by zero.
         *meter.lock() = Meter::default();
-        intake.take(std::iter::repeat_n(0.5, 800), Seconds(0.1));
+        writer.take(std::iter::repeat_n(0.5, 800), Seconds(0.1));
         let Ok(Event::Ended(Some(cause))) = told.recv() else { panic!("the take ends") };
         assert!(cause.to_string().contains("divide by zero"), "{cause}");
         assert!(matches!(told.recv(), Ok(Event::Closed(_))));
         assert_eq!(Reader::open(&take.source).unwrap().length(), Samples(800));
 
         // The thread still answers, this time that opening the input panics.
-        orders.send(Order::Open(InputChoice::default())).unwrap();
+        commands.send(RecorderCommand::Open(InputChoice::default())).unwrap();
         assert!(matches!(told.recv(), Ok(Event::Closed(_))));
-        drop(orders);
+        drop(commands);
         thread.join().unwrap();
     }
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use super::timeline::{Ramp, Timeline};
+use super::project::{DawProject, Ramp};
 use super::{file_url, quoted};
 use crate::error::{Error, Result};
 
@@ -12,10 +12,10 @@ const FRAME_RATE: i64 = 25;
 const RATE_SIGNS: [(u32, char); 5] =
     [(32_000, '='), (44_100, '|'), (48_000, '/'), (88_200, '@'), (96_000, '*')];
 
-pub fn list(mut timeline: Timeline) -> Result<String> {
+pub fn list(mut project: DawProject) -> Result<String> {
     // An ADL has no muted track, so the takes' lanes would all sound at once.
-    timeline.tracks.retain(|track| !track.muted);
-    let rate = timeline.rate;
+    project.tracks.retain(|track| !track.muted);
+    let rate = project.rate;
     let sign =
         RATE_SIGNS.iter().find(|known| known.0 == rate).map(|known| known.1).ok_or_else(|| {
             Error::Refused(format!(
@@ -23,7 +23,7 @@ pub fn list(mut timeline: Timeline) -> Result<String> {
             ))
         })?;
     let time = |frames| time_code(frames, rate.into(), sign);
-    let sources = timeline.sources();
+    let sources = project.sources();
     let (mut index, mut tracks, mut events) = (Vec::new(), Vec::new(), Vec::new());
     for (number, source) in (1..).zip(&sources) {
         let (url, length) = (file_url(&source.file, "localhost"), time(source.file_length));
@@ -32,7 +32,7 @@ pub fn list(mut timeline: Timeline) -> Result<String> {
             .push(format!("(Index) {number:04} (F) \"URL:{url}\" _ {} {length} {name} N", time(0)));
     }
     // An ADL's track is one channel.
-    for track in &timeline.tracks {
+    for track in &project.tracks {
         let first = tracks.len() + 1;
         let names = track.channel_names();
         for channel in 0..track.channels() {
@@ -68,7 +68,7 @@ pub fn list(mut timeline: Timeline) -> Result<String> {
         }
     }
     let marks =
-        timeline.markers.iter().map(|(at, name)| format!("(MK) 0 {} _ {}", time(*at), ascii(name)));
+        project.markers.iter().map(|(at, name)| format!("(MK) 0 {} _ {}", time(*at), ascii(name)));
     let version = vec![
         "(ADL_ID) \"06,64,43,52,01,01,01,04,01,02,03,04\"".into(),
         format!("(ADL_UID) {}", uid(&(index.concat() + &events.concat()))),
@@ -77,7 +77,7 @@ pub fn list(mut timeline: Timeline) -> Result<String> {
         format!("(VER_CRTR) {}", env!("CARGO_PKG_VERSION")),
     ];
     let project = vec![
-        format!("(PROJ_TITLE) {}", ascii(&timeline.title)),
+        format!("(PROJ_TITLE) {}", ascii(&project.title)),
         "(PROJ_ORIGINATOR) \"Attacca\"".into(),
     ];
     let sequence = vec![

@@ -13,7 +13,7 @@ const COLUMNS: [&str; 9] =
     ["take", "start", "end", "comp_start", "fade", "gain_db", "pass", "from", "to"];
 
 /// One clip of a comp, described for people.
-pub struct Edit<'a> {
+pub struct EditRow<'a> {
     pub clip: &'a Clip,
     /// None for a pause.
     pub take: Option<&'a TakeSnapshot>,
@@ -26,14 +26,14 @@ pub struct Edit<'a> {
     pub pass: Option<usize>,
 }
 
-pub fn edits<'a>(comp: &'a Comp, material: &'a Material) -> Result<Vec<Edit<'a>>> {
+pub fn edits<'a>(comp: &'a Comp, material: &'a Material) -> Result<Vec<EditRow<'a>>> {
     let (score, stretches) = (material.score(comp.score)?, layout(comp, material));
     let (mut rows, mut start) = (Vec::new(), Seconds(0.0));
     for (index, clip) in comp.clips.iter().enumerate() {
         let own = stretches.iter().filter(|stretch| stretch.clip == index);
         let held: Vec<_> =
             own.filter_map(|s| Some((s.pass, held_positions(comp, material, s)?))).collect();
-        rows.push(Edit {
+        rows.push(EditRow {
             clip,
             take: clip.take.map(|id| material.take(id)).transpose()?,
             times: start..start + clip.duration(),
@@ -46,13 +46,13 @@ pub fn edits<'a>(comp: &'a Comp, material: &'a Material) -> Result<Vec<Edit<'a>>
     Ok(rows)
 }
 
-impl Edit<'_> {
+impl EditRow<'_> {
     pub fn take_name(&self) -> &str {
         self.take.map_or("pause", |take| &take.name)
     }
 }
 
-pub fn write_edits(out: &mut dyn Write, edits: &[Edit]) -> io::Result<()> {
+pub fn write_edits(out: &mut dyn Write, edits: &[EditRow]) -> io::Result<()> {
     let mut table = csv::Writer::from_writer(out);
     table.write_record(COLUMNS)?;
     for edit in edits {

@@ -1,6 +1,6 @@
 //! The edit decision list of Samplitude and Sequoia, which counts in samples.
 
-use super::timeline::{Ramp, Timeline};
+use super::project::{DawProject, Ramp};
 use super::{path_text, quoted};
 use crate::error::Result;
 
@@ -11,12 +11,12 @@ const COLUMNS: [&str; 2] = [
 /// The type of a plain position marker.
 const MARKER: u8 = 106;
 
-pub fn list(timeline: &Timeline) -> Result<String> {
-    let sources = timeline.sources();
+pub fn list(project: &DawProject) -> Result<String> {
+    let sources = project.sources();
     let mut lines = vec![
         "Samplitude EDL File Format Version 1.5".to_owned(),
-        format!("Title: {}", quoted(&timeline.title)),
-        format!("Sample Rate: {}", timeline.rate),
+        format!("Title: {}", quoted(&project.title)),
+        format!("Sample Rate: {}", project.rate),
         "Output Channels: 2".into(),
         String::new(),
         format!("Source Table Entries: {}", sources.len()),
@@ -26,7 +26,7 @@ pub fn list(timeline: &Timeline) -> Result<String> {
         lines.push(format!("{number:4} \"{path}\""));
     }
     let fade = |ramp: Ramp| format!("{:12} {:5} {:12}", ramp.frames, 0, "\"*default\"");
-    for (number, track) in (1..).zip(&timeline.tracks) {
+    for (number, track) in (1..).zip(&project.tracks) {
         lines.push(String::new());
         lines.push(format!(
             "Track {number}: {} Solo: 0 Mute: {}",
@@ -51,7 +51,7 @@ pub fn list(timeline: &Timeline) -> Result<String> {
     lines.extend(["", "Markerlist:"].map(String::from));
     lines.push("#Play-In     Type-ID CP EM ISRC           Name".into());
     lines.push("#----------- ------- -- -- -------------- ----".into());
-    for (frame, name) in &timeline.markers {
+    for (frame, name) in &project.markers {
         lines.push(format!("{frame:12} {MARKER:7} {:20} {}", "", quoted(name)));
     }
     Ok(lines.join("\r\n") + "\r\n")

@@ -1,7 +1,7 @@
 //! Audacity's label track, for the rendered comp: start, end and text, with tabs between.
 
 use super::edits::edits;
-use super::timeline::bar_name;
+use super::project::bar_name;
 use crate::comp::{Comp, bar_lines};
 use crate::error::Result;
 use crate::take::Material;

@@ -6,10 +6,10 @@ mod edl;
 mod labels;
 mod otio;
 mod plan;
+mod project;
 mod reaper;
 #[cfg(test)]
 mod tests;
-mod timeline;
 
 use std::path::Path;
 
@@ -21,7 +21,7 @@ use crate::comp::Comp;
 use crate::error::{Error, Result};
 use crate::files::has_extension;
 use crate::take::Material;
-use timeline::Timeline;
+use project::DawProject;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum DawFormat {
@@ -55,12 +55,12 @@ impl DawFormat {
 
     /// The whole file.
     pub fn text(self, comp: &Comp, material: &Material) -> Result<String> {
-        let timeline = || Timeline::of(comp, material);
+        let project = || DawProject::of(comp, material);
         match self {
-            Self::Reaper => reaper::project(&timeline()?),
-            Self::Samplitude => edl::list(&timeline()?),
-            Self::Aes31 => adl::list(timeline()?),
-            Self::OpenTimeline => Ok(otio::document(&timeline()?)),
+            Self::Reaper => reaper::document(&project()?),
+            Self::Samplitude => edl::list(&project()?),
+            Self::Aes31 => adl::list(project()?),
+            Self::OpenTimeline => Ok(otio::document(&project()?)),
             Self::AudacityLabels => labels::track(comp, material),
             Self::EditPlan => plan::page(comp, material),
         }

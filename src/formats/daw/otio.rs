@@ -3,14 +3,14 @@
 use serde_json::{Value, json};
 
 use super::file_url;
-use super::timeline::{Item, Timeline, Track};
+use super::project::{DawProject, DawTrack, Item};
 
-pub fn document(timeline: &Timeline) -> String {
-    let clock = Clock(timeline.rate.into());
-    let markers = timeline.markers.iter().map(|(frame, name)| {
+pub fn document(project: &DawProject) -> String {
+    let clock = Clock(project.rate.into());
+    let markers = project.markers.iter().map(|(frame, name)| {
         json!({"OTIO_SCHEMA": "Marker.2", "name": name, "color": "BLUE", "marked_range": clock.range(*frame, 0)})
     });
-    let tracks = timeline.tracks.iter().map(|track| {
+    let tracks = project.tracks.iter().map(|track| {
         json!({
             "OTIO_SCHEMA": "Track.1", "name": track.name, "kind": "Audio",
             "enabled": !track.muted, "children": children(track, clock),
@@ -18,7 +18,7 @@ pub fn document(timeline: &Timeline) -> String {
     });
     let document = json!({
         "OTIO_SCHEMA": "Timeline.1",
-        "name": timeline.title,
+        "name": project.title,
         "global_start_time": clock.time(0),
         "tracks": {
             "OTIO_SCHEMA": "Stack.1", "name": "tracks",
@@ -28,7 +28,7 @@ pub fn document(timeline: &Timeline) -> String {
     format!("{document:#}\n")
 }
 
-fn children(track: &Track, clock: Clock) -> Vec<Value> {
+fn children(track: &DawTrack, clock: Clock) -> Vec<Value> {
     let items: Vec<&Item> = track.items.iter().filter(|item| !item.cuts.is_empty()).collect();
     let (mut children, mut reached) = (Vec::new(), 0);
     for (index, item) in items.iter().enumerate() {

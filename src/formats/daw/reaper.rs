@@ -1,42 +1,42 @@
 //! REAPER's project file.
 
 use super::path_text;
-use super::timeline::{Item, Ramp, Timeline};
+use super::project::{DawProject, Item, Ramp};
 use crate::error::Result;
 use crate::files::has_extension;
 
 /// REAPER encloses a text in whichever of these it does not hold.
 const QUOTES: [char; 3] = ['"', '\'', '`'];
 
-pub fn project(timeline: &Timeline) -> Result<String> {
+pub fn document(project: &DawProject) -> Result<String> {
     let mut lines = vec![
         "<REAPER_PROJECT 0.1 \"6.0\" 0".to_owned(),
-        format!("  TITLE {}", enclosed(&timeline.title)),
-        format!("  SAMPLERATE {} 1 0", timeline.rate),
+        format!("  TITLE {}", enclosed(&project.title)),
+        format!("  SAMPLERATE {} 1 0", project.rate),
     ];
-    for (number, (frame, name)) in (1..).zip(&timeline.markers) {
+    for (number, (frame, name)) in (1..).zip(&project.markers) {
         lines.push(format!(
             "  MARKER {number} {:.9} {} 0",
-            timeline.seconds(*frame),
+            project.seconds(*frame),
             enclosed(name)
         ));
     }
-    for track in &timeline.tracks {
+    for track in &project.tracks {
         lines.push("  <TRACK".into());
         lines.push(format!("    NAME {}", enclosed(&track.name)));
         lines.push(format!("    MUTESOLO {} 0 0", u8::from(track.muted)));
         lines.push(format!("    NCHAN {}", track.channels().next_multiple_of(2)));
         for item in &track.items {
-            lines.extend(item_lines(timeline, item)?.map(|line| format!("    {line}")));
+            lines.extend(item_lines(project, item)?.map(|line| format!("    {line}")));
         }
         lines.push("  >".into());
     }
     Ok(lines.join("\n") + "\n>\n")
 }
 
-fn item_lines(timeline: &Timeline, item: &Item) -> Result<[String; 13]> {
+fn item_lines(project: &DawProject, item: &Item) -> Result<[String; 13]> {
     let path = path_text(&item.file, "REAPER", |text| !QUOTES.iter().all(|&q| text.contains(q)))?;
-    let seconds = |frames| format!("{:.9}", timeline.seconds(frames));
+    let seconds = |frames| format!("{:.9}", project.seconds(frames));
     // Shape 0 is linear and shape 1 keeps the power.
     let fade =
         |ramp: Ramp| format!("{0} {1} 0 {0} 0 0", u8::from(!ramp.linear), seconds(ramp.frames));

@@ -38,13 +38,13 @@ const DASHES: [&[f32]; 4] = [&[], &[5.0, 2.5], &[6.0, 2.0, 1.0, 2.0], &[2.5, 2.5
 const DOTS: &[f32] = &[0.3, 2.2];
 
 /// Where values lie on the page.
-struct Frame<'a> {
+struct PlotArea<'a> {
     chart: &'a Chart,
     across: Range<f64>,
     up: Range<f64>,
 }
 
-impl Frame<'_> {
+impl PlotArea<'_> {
     fn x(&self, height: f64) -> f32 {
         LEFT + (RIGHT - LEFT) * share(&self.across, height)
     }
@@ -69,19 +69,19 @@ pub fn figure(chart: &Chart, score: &Score, span: &Range<Quarters>) -> Drawing {
     let xs = span.start.0..span.end.0;
     let points = chart.curves.iter().flat_map(|curve| &curve.points);
     let across = chart.across.as_ref().map(|scale| scale.fit(points.map(|point| point.x)));
-    let frame = Frame { chart, up: chart.extent(), across: across.unwrap_or(xs) };
+    let area = PlotArea { chart, up: chart.extent(), across: across.unwrap_or(xs) };
     let mut page = Drawing { width: WIDTH, height: 0.0, shapes: Vec::new() };
     let heading = format!("{}, bars {}", score.name, score.bars_label(span.clone()));
     page.text([LEFT, TOP - 8.0], &shortened(&heading, RIGHT - LEFT), Align::Start);
 
     for stretch in &chart.band {
-        let lows = stretch.iter().map(|&[x, low, _]| frame.point(x, low));
-        let highs = stretch.iter().rev().map(|&[x, _, high]| frame.point(x, high));
+        let lows = stretch.iter().map(|&[x, low, _]| area.point(x, low));
+        let highs = stretch.iter().rev().map(|&[x, _, high]| area.point(x, high));
         page.shapes.push(Shape::Area { points: lows.chain(highs).collect(), colour: BAND });
     }
-    axes(&mut page, &frame, score, span);
+    axes(&mut page, &area, score, span);
     for (index, curve) in chart.curves.iter().enumerate() {
-        draw_curve(&mut page, &frame, curve, style(chart, index));
+        draw_curve(&mut page, &area, curve, style(chart, index));
     }
     legend(&mut page, chart);
     page
@@ -92,17 +92,17 @@ fn style(chart: &Chart, index: usize) -> (Colour, &'static [f32]) {
     (colour, DASHES[chart.namesakes(index, PALETTE.len()) % DASHES.len()])
 }
 
-fn axes(page: &mut Drawing, frame: &Frame, score: &Score, span: &Range<Quarters>) {
-    let chart = frame.chart;
-    for (height, text) in chart.up.ticks(&frame.up, f64::from(PLOT_HEIGHT / 18.0)) {
-        page.level(frame.y(height), LEFT..RIGHT, &text);
+fn axes(page: &mut Drawing, area: &PlotArea, score: &Score, span: &Range<Quarters>) {
+    let chart = area.chart;
+    for (height, text) in chart.up.ticks(&area.up, f64::from(PLOT_HEIGHT / 18.0)) {
+        page.level(area.y(height), LEFT..RIGHT, &text);
     }
     let ticks = match &chart.across {
-        Some(scale) => scale.ticks(&frame.across, f64::from((RIGHT - LEFT) / TICK_GAP / 1.5)),
+        Some(scale) => scale.ticks(&area.across, f64::from((RIGHT - LEFT) / TICK_GAP / 1.5)),
         None => bar_ticks(score, span),
     };
     for (height, text) in ticks {
-        page.upright(frame.x(height), TOP..BOTTOM, &text);
+        page.upright(area.x(height), TOP..BOTTOM, &text);
     }
     page.line(vec![[LEFT, TOP], [LEFT, BOTTOM], [RIGHT, BOTTOM]], INK, 0.6, &[]);
     let across = chart.across.as_ref().map_or("Bar".into(), |scale| scale.title());
@@ -120,20 +120,20 @@ fn bar_ticks(score: &Score, span: &Range<Quarters>) -> Vec<(f64, String)> {
     whole.step_by(step.next_power_of_two()).map(|bar| (bar.start.0, bar.number.clone())).collect()
 }
 
-fn draw_curve(page: &mut Drawing, frame: &Frame, curve: &Curve, style: (Colour, &'static [f32])) {
+fn draw_curve(page: &mut Drawing, area: &PlotArea, curve: &Curve, style: (Colour, &'static [f32])) {
     let (colour, dashes) = style;
     for (points, is_doubtful) in Curve::stretches(&curve.points) {
-        let points = points.iter().map(|point| frame.point(point.x, point.y)).collect();
+        let points = points.iter().map(|point| area.point(point.x, point.y)).collect();
         page.line(points, colour, 1.0, if is_doubtful { DOTS } else { dashes });
     }
     for &[x, y] in &curve.holds {
-        page.ring(frame.point(x, y), colour);
+        page.ring(area.point(x, y), colour);
     }
     // A trace has no axis to tell its direction, and a lone point no line.
     if let Some(first) = curve.points.first()
-        && (frame.chart.across.is_some() || curve.points.len() == 1)
+        && (area.chart.across.is_some() || curve.points.len() == 1)
     {
-        page.dot(frame.point(first.x, first.y), colour);
+        page.dot(area.point(first.x, first.y), colour);
     }
 }
 

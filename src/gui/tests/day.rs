@@ -8,7 +8,7 @@ use crate::ops;
 use crate::progress::Progress;
 use crate::project::{Aligned, Project};
 use crate::score::Score;
-use crate::synth::{self, Performance, Playing, Slip, demo};
+use crate::synth::{self, Mistake, PlayingStyle, SimulatedPass, demo};
 use crate::take::{Alignment, Pass, Pitch, PlacedNote, Status, Timing};
 use crate::time::{Quarters, Seconds};
 
@@ -17,9 +17,9 @@ pub const SCORE: &str = demo::SCORE_FILE_NAME;
 
 pub struct Played {
     pub name: &'static str,
-    pub passes: Vec<Performance>,
+    pub passes: Vec<SimulatedPass>,
     pub sound: Vec<f32>,
-    slips: Vec<Slip>,
+    slips: Vec<Mistake>,
 }
 
 /// Bars 1–16 with a wrong note in bar 7; a false start and then bars 1–16, faster; and a patch of
@@ -27,7 +27,7 @@ pub struct Played {
 pub static TAKES: LazyLock<[Played; 3]> = LazyLock::new(|| {
     let score = demo::score();
     let note = score.notes.iter().position(|note| note.start == bar(7)).unwrap();
-    let slips = vec![Slip { note, played: Some(score.notes[note].pitch + 1) }];
+    let slips = vec![Mistake { note, played: Some(score.notes[note].pitch + 1) }];
     [
         play(&score, "Alpha", &[(1, 16)], 1.0, 1.0, slips),
         play(&score, "Bravo", &[(1, 4), (1, 16)], 1.15, 1.0, Vec::new()),
@@ -51,12 +51,17 @@ fn play(
     bars: &[(usize, usize)],
     pace: f64,
     gain: f32,
-    slips: Vec<Slip>,
+    slips: Vec<Mistake>,
 ) -> Played {
     let mut start = Seconds(2.0);
     let pass = |&(first, last): &(usize, usize)| {
-        let playing =
-            Playing { start, pace, rubato: 0.05, slips: slips.clone(), ..Playing::default() };
+        let playing = PlayingStyle {
+            start,
+            pace,
+            rubato: 0.05,
+            slips: slips.clone(),
+            ..PlayingStyle::default()
+        };
         let played = synth::perform(score, bar(first)..bar(last + 1), &playing);
         start = played.map.times().end + Seconds(4.0);
         played
@@ -108,7 +113,7 @@ pub fn write_project(folder: &Path, alter: impl Fn(usize, &mut Alignment)) -> Pa
     path
 }
 
-fn true_pass(take: &Played, run: usize, played: &Performance) -> Pass {
+fn true_pass(take: &Played, run: usize, played: &SimulatedPass) -> Pass {
     let score = demo::score();
     let is_wrong = |note| take.slips.iter().any(|slip| slip.note == note);
     let placed = |&(note, onset): &(usize, Seconds)| PlacedNote {

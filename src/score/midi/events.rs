@@ -8,11 +8,11 @@ use midly::live::LiveEvent;
 
 use crate::score::{Parsed, limits};
 
-pub struct File<'a> {
+pub struct MidiFile<'a> {
     /// Format 2: the tracks follow each other instead of sounding together.
     pub sequential: bool,
     pub division: Division,
-    pub tracks: Vec<Track<'a>>,
+    pub tracks: Vec<MidiTrack<'a>>,
     pub warnings: Vec<String>,
 }
 
@@ -23,13 +23,13 @@ pub enum Division {
 }
 
 #[derive(Default)]
-pub struct Track<'a> {
+pub struct MidiTrack<'a> {
     /// With their ticks from the start of the track.
-    pub events: Vec<(u64, Event<'a>)>,
+    pub events: Vec<(u64, MidiEvent<'a>)>,
     pub end: u64,
 }
 
-pub enum Event<'a> {
+pub enum MidiEvent<'a> {
     Channel(u8, MidiMessage),
     Meta(u8, &'a [u8]),
 }
@@ -45,7 +45,7 @@ pub fn header_offset(bytes: &[u8]) -> Option<usize> {
     [0, MAC_BINARY_BYTES].into_iter().find(|&at| bytes.get(at..at + 4) == Some(b"MThd"))
 }
 
-pub fn split(bytes: &[u8]) -> Parsed<File<'_>> {
+pub fn split(bytes: &[u8]) -> Parsed<MidiFile<'_>> {
     let bytes = &bytes[header_offset(bytes).unwrap_or(0)..];
     let header = bytes.get(8..14).ok_or("the MIDI file ends within its header")?;
     let [format, promised, division] =
@@ -54,14 +54,14 @@ pub fn split(bytes: &[u8]) -> Parsed<File<'_>> {
         return Err(format!("MIDI format {format} does not exist; the file is damaged"));
     }
     let division = read_division(division).ok_or("the MIDI header gives no valid unit of time")?;
-    let mut file = File { sequential: format == 2, division, tracks: vec![], warnings: vec![] };
+    let mut file = MidiFile { sequential: format == 2, division, tracks: vec![], warnings: vec![] };
     let mut rest = &bytes[14..];
     let (mut event_count, mut damaged) = (0, Vec::new());
     while let Some((body, stated_length)) = next_track(rest) {
         // A stated length that leads to no chunk is wrong, and the end-of-track event decides.
         let after = body.get(stated_length..).filter(|after| is_boundary(after, stated_length));
         let mut data = if after.is_some() { &body[..stated_length] } else { body };
-        let mut track = Track::default();
+        let mut track = MidiTrack::default();
         let whole = read_events(&mut data, &mut track, after.is_some(), &mut event_count).is_some();
         limits::MIDI_EVENTS.check(event_count)?;
         file.tracks.push(track);
@@ -123,7 +123,7 @@ fn is_boundary(after: &[u8], stated_length: usize) -> bool {
 /// Reads events off the front of `data`; gives nothing if they stop making sense.
 fn read_events<'a>(
     data: &mut &'a [u8],
-    track: &mut Track<'a>,
+    track: &mut MidiTrack<'a>,
     length_is_known: bool,
     count: &mut usize,
 ) -> Option<()> {
@@ -147,7 +147,7 @@ fn read_events<'a>(
                         return Some(());
                     }
                 } else {
-                    track.events.push((tick, Event::Meta(kind, counted_bytes(data)?)));
+                    track.events.push((tick, MidiEvent::Meta(kind, counted_bytes(data)?)));
                 }
             }
             0xF0 | 0xF7 => _ = counted_bytes(data)?,
@@ -164,14 +164,14 @@ fn read_events<'a>(
     length_is_known.then_some(())
 }
 
-fn channel_event<'a>(status: u8, data: &mut &[u8]) -> Option<Event<'a>> {
+fn channel_event<'a>(status: u8, data: &mut &[u8]) -> Option<MidiEvent<'a>> {
     let length = if (0xC0..0xE0).contains(&status) { 1 } else { 2 };
     let values = data.split_off(..length)?;
     // Some programs let a velocity or a controller overflow; a key that does is damage.
     let mut message = [status, values[0], 0];
     message[length] = values[length - 1].min(0x7F);
     match LiveEvent::parse(&message[..=length]).ok()? {
-        LiveEvent::Midi { channel, message } => Some(Event::Channel(channel.as_int(), message)),
+        LiveEvent::Midi { channel, message } => Some(MidiEvent::Channel(channel.as_int(), message)),
         _ => None,
     }
 }

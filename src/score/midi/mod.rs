@@ -7,7 +7,7 @@ mod notes;
 pub(super) mod tests;
 
 pub use events::header_offset;
-use events::{Division, Event, File, Track};
+use events::{Division, MidiEvent, MidiFile, MidiTrack};
 use notes::Ensemble;
 
 use super::build::{DEFAULT_TEMPO, Draft, tidy_text};
@@ -76,7 +76,7 @@ pub fn parse(bytes: &[u8], name: &str) -> Parsed<Score> {
     Ok(score)
 }
 
-fn place_end_to_end(file: &mut File) {
+fn place_end_to_end(file: &mut MidiFile) {
     let mut start = 0;
     for track in &mut file.tracks {
         track.events.iter_mut().for_each(|event| event.0 += start);
@@ -89,11 +89,11 @@ fn place_end_to_end(file: &mut File) {
 
 /// The ticks and data of the meta events of one kind.
 fn metas<'a>(
-    tracks: impl IntoIterator<Item = &'a Track<'a>>,
+    tracks: impl IntoIterator<Item = &'a MidiTrack<'a>>,
     wanted: u8,
 ) -> impl Iterator<Item = (u64, &'a [u8])> {
     tracks.into_iter().flat_map(|track| &track.events).filter_map(move |event| match event.1 {
-        Event::Meta(kind, data) if kind == wanted => Some((event.0, data)),
+        MidiEvent::Meta(kind, data) if kind == wanted => Some((event.0, data)),
         _ => None,
     })
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use midly::MidiMessage;
 
-use super::events::{Event, Track};
+use super::events::{MidiEvent, MidiTrack};
 use crate::score::{Note, Part, limits};
 use crate::time::Quarters;
 
@@ -27,7 +27,7 @@ pub struct Ensemble {
 }
 
 #[derive(Default)]
-struct Key {
+struct KeyEvents {
     /// Ticks, with velocities.
     presses: Vec<(u64, u8)>,
     releases: Vec<u64>,
@@ -36,12 +36,17 @@ struct Key {
 #[derive(Default)]
 struct Channel {
     program: Option<u8>,
-    keys: BTreeMap<u8, Key>,
+    keys: BTreeMap<u8, KeyEvents>,
 }
 
 impl Ensemble {
     /// Adds a part for each pitched channel of `track`.
-    pub fn add(&mut self, track: &Track, name: Option<String>, position: impl Fn(u64) -> Quarters) {
+    pub fn add(
+        &mut self,
+        track: &MidiTrack,
+        name: Option<String>,
+        position: impl Fn(u64) -> Quarters,
+    ) {
         let mut channels = channels(track);
         for (&number, channel) in &mut channels {
             let known = &mut self.programs[usize::from(number)];
@@ -81,10 +86,10 @@ impl Ensemble {
     }
 }
 
-fn channels(track: &Track) -> BTreeMap<u8, Channel> {
+fn channels(track: &MidiTrack) -> BTreeMap<u8, Channel> {
     let mut channels = BTreeMap::<u8, Channel>::new();
     for &(tick, ref event) in &track.events {
-        let &Event::Channel(number, message) = event else { continue };
+        let &MidiEvent::Channel(number, message) = event else { continue };
         let channel = channels.entry(number).or_default();
         match message {
             MidiMessage::NoteOn { key, vel } if vel.as_int() > 0 => {
@@ -122,7 +127,7 @@ impl Channel {
     }
 }
 
-impl Key {
+impl KeyEvents {
     /// Each press with its release, if it has one, and its velocity.
     fn strokes(&self) -> impl Iterator<Item = (u64, Option<u64>, u8)> {
         let in_pairs = self.presses.len() == self.releases.len()

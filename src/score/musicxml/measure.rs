@@ -37,14 +37,14 @@ pub struct Measure {
     /// Bar-repeat signs that begin here: the staff, or none for all, and how many bars back the
     /// music stands. With 0 they end.
     pub bar_repeats: Vec<(Option<u8>, usize)>,
-    pub notes: Vec<Written>,
+    pub notes: Vec<NoteHead>,
     /// With no position, a sign stands on the closing bar line.
     pub signs: Vec<(Option<Quarters>, Sign)>,
 }
 
 /// A note head, before ties are joined.
 #[derive(Clone)]
-pub struct Written {
+pub struct NoteHead {
     pub note: Note,
     pub staff: u8,
     pub tied_on: bool,
@@ -191,7 +191,7 @@ impl PartReader {
             ..Note::new(cursor.chord_start, length, pitch)
         };
         let staff = node.number_of("staff").unwrap_or(1.0) as u8;
-        measure.notes.push(Written {
+        measure.notes.push(NoteHead {
             note,
             staff,
             tied_on: tied("start"),
@@ -231,7 +231,7 @@ impl PartReader {
 
 impl Cursor {
     /// Numbers the waiting grace notes, backwards from the note that they lead to.
-    fn close_graces(&mut self, notes: &mut [Written]) {
+    fn close_graces(&mut self, notes: &mut [NoteHead]) {
         let mut end = notes.len();
         for (index, first) in self.grace_chords.drain(..).rev().enumerate() {
             for written in notes[first..end].iter_mut().filter(|written| written.note.grace > 0) {

@@ -12,7 +12,7 @@ use crate::score::{Parsed, Part, limits};
 use crate::time::Quarters;
 
 /// A measure's heading and one part's music in it.
-type Cell<'a> = (Node<'a, 'a>, Node<'a, 'a>);
+type MeasureNodes<'a> = (Node<'a, 'a>, Node<'a, 'a>);
 
 /// Each part with its measures, one for every bar.
 pub fn read(root: Node, warnings: &mut Vec<String>) -> Parsed<Vec<(Part, Vec<Measure>)>> {
@@ -70,7 +70,7 @@ fn place(heading: Node, part: &Part) -> String {
 }
 
 /// By part, with its id.
-fn cells<'a>(root: Node<'a, 'a>) -> Parsed<Vec<(Option<&'a str>, Vec<Cell<'a>>)>> {
+fn cells<'a>(root: Node<'a, 'a>) -> Parsed<Vec<(Option<&'a str>, Vec<MeasureNodes<'a>>)>> {
     let mut parts = Vec::new();
     match root.name() {
         "score-partwise" => {

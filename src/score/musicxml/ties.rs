@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::measure::Written;
+use super::measure::NoteHead;
 use crate::score::{Note, Score};
 use crate::time::Quarters;
 
@@ -15,18 +15,18 @@ const MOST_OPEN: usize = 8;
 
 /// The notes that are struck. A head that is tied back at one of `ending_starts` is not: its tie
 /// comes from the bar before the first ending.
-pub fn join(mut heads: Vec<Written>, ending_starts: &[Quarters]) -> Vec<Note> {
+pub fn join(mut heads: Vec<NoteHead>, ending_starts: &[Quarters]) -> Vec<Note> {
     heads.sort_by(|a, b| {
         let (a, b) = (&a.note, &b.note);
         let by_key = (a.part, a.pitch).cmp(&(b.part, b.pitch));
         by_key.then(a.start.total_cmp(&b.start)).then(Reverse(a.grace).cmp(&Reverse(b.grace)))
     });
     let same_key =
-        |a: &Written, b: &Written| (a.note.part, a.note.pitch) == (b.note.part, b.note.pitch);
+        |a: &NoteHead, b: &NoteHead| (a.note.part, a.note.pitch) == (b.note.part, b.note.pitch);
     heads.chunk_by(same_key).flat_map(|heads| join_one_key(heads, ending_starts)).collect()
 }
 
-fn join_one_key(heads: &[Written], ending_starts: &[Quarters]) -> Vec<Note> {
+fn join_one_key(heads: &[NoteHead], ending_starts: &[Quarters]) -> Vec<Note> {
     // Each with whether it is struck.
     let mut notes: Vec<(Note, bool)> = Vec::new();
     // The notes whose ties wait for a head.
@@ -38,7 +38,7 @@ fn join_one_key(heads: &[Written], ending_starts: &[Quarters]) -> Vec<Note> {
         let next_start = unisons.peek().map(|next| next[0].note.start);
         // Both voices of a unison may be tied, and share the one note.
         let mut carried = None;
-        for Written { note, tied_on, tied_back, .. } in unison {
+        for NoteHead { note, tied_on, tied_back, .. } in unison {
             // Some files leave out a tie's end; in a unison it then goes to the first head.
             let may_join = *tied_back || note.grace == 0 && !has_tie_end;
             let widest = if *tied_back { WIDEST_GAP } else { ADJACENT };

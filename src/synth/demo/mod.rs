@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 
 pub use minuet::score_file;
 
-use super::{Hall, Performance, Playing, Slip, perform, render};
+use super::{Hall, Mistake, PlayingStyle, SimulatedPass, perform, render};
 use crate::score::Score;
 use crate::time::Seconds;
 
@@ -36,7 +36,7 @@ const DAY: [(&str, f64, &[PassPlan]); 5] = [
 
 pub struct DemoTake {
     pub name: &'static str,
-    pub passes: Vec<Performance>,
+    pub passes: Vec<SimulatedPass>,
     seed: u64,
 }
 
@@ -52,7 +52,7 @@ pub fn takes() -> Vec<DemoTake> {
         let pass = |(bars, slips): &PassPlan| {
             let slips =
                 slips.iter().map(|&(bar, semitones)| slip(&score, bar, semitones)).collect();
-            let playing = Playing { start, pace, rubato: RUBATO, slips, seed, cents: 0.0 };
+            let playing = PlayingStyle { start, pace, rubato: RUBATO, slips, seed, cents: 0.0 };
             let span = score.bars[bars.start() - 1].start..score.bars[bars.end() - 1].end();
             let played = perform(&score, span, &playing);
             start = played.map.times().end + PAUSE * 1.5;
@@ -63,11 +63,11 @@ pub fn takes() -> Vec<DemoTake> {
     (1..).zip(DAY).map(take).collect()
 }
 
-fn slip(score: &Score, bar: usize, semitones: Option<i8>) -> Slip {
+fn slip(score: &Score, bar: usize, semitones: Option<i8>) -> Mistake {
     let bar_line = score.bars[bar - 1].start;
     let found = score.notes.iter().position(|note| note.part == 0 && note.start > bar_line);
     let note = found.expect("the right hand plays on after the bar line");
-    Slip { note, played: semitones.map(|by| score.notes[note].pitch.saturating_add_signed(by)) }
+    Mistake { note, played: semitones.map(|by| score.notes[note].pitch.saturating_add_signed(by)) }
 }
 
 impl DemoTake {

@@ -1,7 +1,7 @@
 //! A comp as a DAW sees it: tracks of items, each from one file, and markers.
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::audio::{Reader, Source, shared_track_names};
@@ -18,15 +18,15 @@ const LINEAR_FROM: f64 = 0.414;
 const HANDLE: Seconds = Seconds(2.0);
 
 /// All times are in frames at `rate`.
-pub struct Timeline {
+pub struct DawProject {
     pub title: String,
     pub rate: u32,
     /// The comp's, one for each file of a take, and then the muted lanes of the takes.
-    pub tracks: Vec<Track>,
+    pub tracks: Vec<DawTrack>,
     pub markers: Vec<(i64, String)>,
 }
 
-pub struct Track {
+pub struct DawTrack {
     pub name: String,
     pub muted: bool,
     pub items: Vec<Item>,
@@ -57,20 +57,20 @@ pub struct Ramp {
     pub linear: bool,
 }
 
-impl Timeline {
+impl DawProject {
     pub fn of(comp: &Comp, material: &Material) -> Result<Self> {
         let (rate, score) = (comp.rate(), material.score(comp.score)?);
         let title = format!("{}: {}", score.name, comp.name);
-        let mut timeline = Self { title, rate, tracks: Vec::new(), markers: Vec::new() };
-        timeline.add_comp(comp, material)?;
+        let mut project = Self { title, rate, tracks: Vec::new(), markers: Vec::new() };
+        project.add_comp(comp, material)?;
         let stretches = layout(comp, material);
         for take in &material.takes {
-            timeline.add_lanes(take, comp.score, material, &stretches)?;
+            project.add_lanes(take, comp.score, material, &stretches)?;
         }
         for line in bar_lines(comp, material) {
-            timeline.markers.push((timeline.frame(line.time), bar_name(score, line.bar)));
+            project.markers.push((project.frame(line.time), bar_name(score, line.bar)));
         }
-        Ok(timeline)
+        Ok(project)
     }
 
     pub fn seconds(&self, frames: i64) -> f64 {
@@ -218,7 +218,7 @@ impl Timeline {
     fn add_tracks(&mut self, name: &str, muted: bool, columns: Vec<Vec<Item>>) {
         let several = columns.len() > 1;
         for (number, items) in (1..).zip(columns) {
-            let mut track = Track { name: name.into(), muted, items };
+            let mut track = DawTrack { name: name.into(), muted, items };
             if several {
                 let mut names = track.channel_names();
                 names.retain(|name| !name.is_empty());
@@ -232,7 +232,7 @@ impl Timeline {
     }
 }
 
-impl Track {
+impl DawTrack {
     pub fn channels(&self) -> usize {
         self.items.iter().map(|item| item.channels).max().unwrap_or(1)
     }
