@@ -9,10 +9,6 @@ use crate::time::{Samples, Seconds};
 // Byte ranges within `bext`.
 const DESCRIPTION: Range<usize> = 0..256;
 const TIME_REFERENCE: Range<usize> = 338..346;
-/// Real iXML has a few hundred tags. The cap also bounds the XML parser's recursion.
-const MAX_IXML_TAGS: usize = 4000;
-/// Real iXML nests four deep.
-const MAX_IXML_DEPTH: usize = 32;
 
 /// A recorder's notes on a take.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -78,9 +74,6 @@ impl RecorderNotes {
     }
 
     fn read_ixml(&mut self, xml: &str) {
-        if !is_small(xml) {
-            return;
-        }
         let Ok(document) = roxmltree::Document::parse(xml.trim()) else { return };
         let root = document.root_element();
         if let Some(take) = field(root, "TAKE") {
@@ -103,18 +96,6 @@ impl RecorderNotes {
         };
         self.stamp = half("LO").map(|low| half("HI").unwrap_or(0) << 32 | low).filter(|&s| s > 0);
     }
-}
-
-fn is_small(xml: &str) -> bool {
-    let mut depth = 0usize;
-    xml.split('<').skip(1).enumerate().all(|(count, tag)| {
-        if tag.starts_with('/') {
-            depth = depth.saturating_sub(1);
-        } else if !tag.starts_with(['?', '!']) && !tag.trim_end().ends_with("/>") {
-            depth += 1;
-        }
-        count < MAX_IXML_TAGS && depth <= MAX_IXML_DEPTH
-    })
 }
 
 fn field(parent: roxmltree::Node, name: &str) -> Option<String> {

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use symphonia::core::errors::Error;
 use symphonia::core::formats::probe::Hint;
-use symphonia::core::formats::well_known::FORMAT_ID_ISOMP4;
+use symphonia::core::formats::well_known::{FORMAT_ID_ISOMP4, FORMAT_ID_OGG};
 use symphonia::core::formats::{FormatReader, SeekMode, SeekTo};
 use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 use symphonia::core::packet::Packet;
@@ -14,7 +14,7 @@ use symphonia::core::units::Timestamp;
 
 use super::codec::Codec;
 use super::mp4::Movie;
-use super::timing::{ContainerFile, FARTHEST, PacketTiming};
+use super::timing::{FARTHEST, PacketTiming, ogg_is_whole};
 use super::{DecodedPacket, track};
 use crate::audio::Spec;
 use crate::audio::file::{Cause, Warnings};
@@ -49,16 +49,26 @@ impl PacketStream {
 
     fn open_as(path: &Path, forward_only: bool, warnings: &mut Warnings) -> Result<Self, Cause> {
         let mut container = open_container(path, forward_only)?;
-        let is_movie = container.format_info().format == FORMAT_ID_ISOMP4;
-        let movie = if is_movie { Movie::read(path)? } else { Movie::default() };
+        let format = container.format_info().format;
+        let movie = if format == FORMAT_ID_ISOMP4 { Movie::read(path)? } else { Movie::default() };
         let (track, mut parameters) = track::choose(&*container, &movie, warnings)?;
         let packets = std::iter::from_fn(|| container.next_packet().ok().flatten());
         let first =
             packets.take(MAX_FAILURES).find(|packet| packet.track_id == track.id).ok_or(UNKNOWN)?;
         track::mend(&mut parameters, &track, &movie, &first);
         let (codec, spec) = Codec::new(&parameters, warnings)?;
-        let whole = ContainerFile { path, container: &*container, movie: &movie };
-        let timing = PacketTiming::new(whole, &track, &first, &parameters, spec.rate, warnings)?;
+        if format == FORMAT_ID_OGG && !ogg_is_whole(path)? {
+            warnings.add("the file is cut short; what it holds is read");
+        }
+        let timing = PacketTiming::new(
+            &*container,
+            &movie,
+            &track,
+            &first,
+            &parameters,
+            spec.rate,
+            warnings,
+        );
         let (track, counted) = (track.id, timing.first_frame);
         Ok(Self {
             container,

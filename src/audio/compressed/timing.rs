@@ -25,14 +25,6 @@ const LEAST_AAC_DELAY: i64 = 1024;
 /// Seconds by which a film's sound may be shorter than the film.
 const FILM_SLACK: f64 = 2.0;
 
-/// The file that a track lies in.
-#[derive(Clone, Copy)]
-pub struct ContainerFile<'a> {
-    pub path: &'a Path,
-    pub container: &'a dyn FormatReader,
-    pub movie: &'a Movie,
-}
-
 pub struct PacketTiming {
     /// The time stamp of frame zero, if stamps count frames exactly.
     origin: Option<i64>,
@@ -57,13 +49,14 @@ enum Padding {
 
 impl PacketTiming {
     pub fn new(
-        ContainerFile { path, container, movie }: ContainerFile,
+        container: &dyn FormatReader,
+        movie: &Movie,
         track: &Track,
         first: &Packet,
         parameters: &AudioCodecParameters,
         rate: u32,
         warnings: &mut Warnings,
-    ) -> io::Result<Self> {
+    ) -> Self {
         let first_stamp = first.pts.get().clamp(-FARTHEST, FARTHEST);
         let mut exact =
             track.time_base.is_some_and(|base| (base.numer.get(), base.denom.get()) == (1, rate));
@@ -90,14 +83,9 @@ impl PacketTiming {
                 frames = frames.filter(|_| delay.is_some());
                 end = Padding::Tagged;
             }
-            FORMAT_ID_OGG => {
-                // Opus counts its delay in with the length.
-                if parameters.codec == CODEC_ID_OPUS {
-                    frames = frames.map(|all| all.saturating_sub(track.delay.unwrap_or(0).into()));
-                }
-                if !ogg_is_whole(path)? {
-                    warnings.add("the file is cut short; what it holds is read");
-                }
+            // Opus counts its delay in with the length.
+            FORMAT_ID_OGG if parameters.codec == CODEC_ID_OPUS => {
+                frames = frames.map(|all| all.saturating_sub(track.delay.unwrap_or(0).into()));
             }
             FORMAT_ID_MKV => {
                 let about = container.media_info();
@@ -121,7 +109,7 @@ impl PacketTiming {
         });
         // Some containers stamp the delay with negative times, and others start at zero.
         let origin = if first_stamp < 0 { 0 } else { first_stamp + delay };
-        Ok(Self { origin: exact.then_some(origin), first_frame: -delay, frames, film, end })
+        Self { origin: exact.then_some(origin), first_frame: -delay, frames, film, end }
     }
 
     /// Whether packets follow each other with no container, so that nothing tells of a lost one.
@@ -173,7 +161,7 @@ impl PacketTiming {
 }
 
 /// Ogg states no length, but marks its last page (RFC 3533, section 6).
-fn ogg_is_whole(path: &Path) -> io::Result<bool> {
+pub fn ogg_is_whole(path: &Path) -> io::Result<bool> {
     const LONGEST_PAGE_BYTES: u64 = 65_307;
     const LAST_PAGE: u8 = 4;
     let (mut file, mut tail) = (File::open(path)?, Vec::new());

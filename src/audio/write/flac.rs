@@ -9,6 +9,7 @@ use flacenc::config;
 use flacenc::error::{Verified, Verify};
 use flacenc::source::{Context, Fill, FrameBuf};
 
+use crate::audio::file::Cause;
 use crate::audio::{SampleFormat, Spec};
 
 /// The reference encoder's choice.
@@ -28,26 +29,22 @@ pub struct FlacEncoder {
 }
 
 impl FlacEncoder {
-    pub fn new(spec: Spec) -> Result<Self, String> {
-        let refuse = |what: String| Err(format!("FLAC can't hold {what}; write WAV instead"));
+    pub fn new(spec: Spec) -> Result<Self, Cause> {
+        let refuse = |why: String| Err(format!("FLAC {why}; write WAV instead").into());
         let (rate, channels) = (spec.rate, spec.channels);
         let SampleFormat::Int(bits @ ..=MAX_BITS) = spec.format else {
-            return refuse(format!("{} samples", spec.format));
+            return refuse(format!("can't hold {} samples", spec.format));
         };
         if channels > MAX_CHANNELS {
-            return refuse(format!("{channels} channels (at most {MAX_CHANNELS})"));
+            return refuse(format!("can't hold {channels} channels (at most {MAX_CHANNELS})"));
         }
         if rate > MAX_RATE {
-            return Err(format!(
-                "FLAC is written up to {MAX_RATE} Hz, not {rate}; write WAV instead"
-            ));
+            return refuse(format!("is written up to {MAX_RATE} Hz, not {rate}"));
         }
-        let config = config::Encoder::default().into_verified().map_err(|(_, e)| e.to_string())?;
-        let info = StreamInfo::new(rate as usize, channels, bits.into());
-        let buffer = FrameBuf::with_size(channels, BLOCK_FRAMES).map_err(|e| e.to_string())?;
+        let buffer = FrameBuf::with_size(channels, BLOCK_FRAMES)?;
         Ok(Self {
-            config,
-            info: info.map_err(|cause| cause.to_string())?,
+            config: config::Encoder::default().into_verified().map_err(|(_, cause)| cause)?,
+            info: StreamInfo::new(rate as usize, channels, bits.into())?,
             block: (buffer, Context::new(bits.into(), channels)),
             pending: Vec::new(),
             blocks_written: 0,

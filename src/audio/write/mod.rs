@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 
 pub use growing::GrowingWave;
 
+use super::file::Cause;
 use super::{SampleFormat, Spec};
 use crate::error::{Error, Result};
 use crate::files::{Replacement, unwritable};
@@ -98,7 +99,7 @@ impl Writer {
 }
 
 impl Encoder {
-    fn new(path: &Path, spec: Spec) -> std::result::Result<Self, String> {
+    fn new(path: &Path, spec: Spec) -> std::result::Result<Self, Cause> {
         spec.check()?;
         match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
             Some("wav") => Ok(Self::Wave(WaveEncoder::new(spec))),

@@ -25,25 +25,17 @@ impl PlaybackSource {
     pub fn new(playback: &Playback, rate: u32, font: &mut FontCache) -> Result<Self> {
         let renderer =
             Renderer::new(playback.material.clone(), &playback.comp, rate, Mix::Monitor)?;
+        let notes = |of_pass| notes_in_comp(playback, of_pass);
         let guide = match &playback.guide {
             None => None,
-            Some(Guide::Clicks) => Some(Synth::new(
-                notes_in_comp(playback, |score, pass| clicks_along(score, &pass.map)),
-                rate,
-            )),
-            Some(Guide::Score { sound_font: None }) => {
-                Some(Synth::new(notes_in_comp(playback, notes), rate))
-            }
+            Some(Guide::Clicks) => Some(Synth::new(notes(clicks), rate)),
+            Some(Guide::Score { sound_font: None }) => Some(Synth::new(notes(written_notes), rate)),
             Some(Guide::Score { sound_font: Some(path) }) => {
                 let cached = match font.take().filter(|(known, _)| known == path) {
                     Some(cached) => cached,
                     None => (path.clone(), SoundFont::open(path)?),
                 };
-                Some(Synth::with_sound_font(
-                    notes_in_comp(playback, notes),
-                    rate,
-                    &font.insert(cached).1,
-                )?)
+                Some(Synth::with_sound_font(notes(written_notes), rate, &font.insert(cached).1)?)
             }
         };
         let mut source = Self { renderer, looped: playback.looped, guide, guide_block: Vec::new() };
@@ -75,8 +67,12 @@ impl PlaybackSource {
     }
 }
 
+fn clicks(score: &Score, pass: &Pass) -> Vec<TimedNote> {
+    clicks_along(score, &pass.map)
+}
+
 /// The written notes at their aligned onsets, in the pass's own tuning.
-fn notes(score: &Score, pass: &Pass) -> Vec<TimedNote> {
+fn written_notes(score: &Score, pass: &Pass) -> Vec<TimedNote> {
     let timed = pass.notes.iter().filter_map(|placed| {
         let written = TimedNote::placed(score.notes.get(placed.note)?, score, &pass.map);
         let pitch = written.pitch + pass.pitch.cents / 100.0;

@@ -92,8 +92,8 @@ struct Gap {
 impl Capture {
     pub fn unconnected(spec: Spec) -> (Self, CaptureWriter) {
         let room = Samples::at(RING, spec.rate).0 as usize * spec.channels;
-        let ((sample_inlet, samples), (gap_inlet, gaps)) =
-            (RingBuffer::new(room), RingBuffer::new(MOST_GAPS));
+        let (sample_inlet, samples) = RingBuffer::new(room);
+        let (gap_inlet, gaps) = RingBuffer::new(MOST_GAPS);
         let (unreported_inlet, unreported) = RingBuffer::new(MOST_GAPS);
         let status = Arc::<InputStatus>::default();
         let writer = CaptureWriter {

@@ -12,8 +12,6 @@ use crate::formats::reading::{find_delimiter, read_text, rows};
 use crate::text::number;
 use crate::time::Seconds;
 
-/// A layer nests four elements deep, and all its others are empty.
-const MOST_OPEN_ELEMENTS: usize = 200;
 /// A label may overhang its take by this much, as after another program's decoding.
 const OVERHANG: Seconds = Seconds(1.0);
 
@@ -48,11 +46,6 @@ fn parse(text: &str, duration: Seconds) -> Parsed<Vec<Label>> {
 }
 
 fn layer(text: &str) -> Parsed<Vec<Label>> {
-    // The parser recurses into each element that is not empty.
-    let is_open = |tag: &&str| !tag.starts_with('/') && !tag.trim_end().ends_with("/>");
-    if text.split('<').filter(is_open).count() > MOST_OPEN_ELEMENTS {
-        return Err("is no Sonic Visualiser layer".into());
-    }
     let text = text.replacen("<!DOCTYPE sonic-visualiser>", "", 1);
     let document = roxmltree::Document::parse(&text)
         .map_err(|cause| format!("is no Sonic Visualiser layer: {cause}"))?;

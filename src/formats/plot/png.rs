@@ -37,11 +37,8 @@ fn dots([x, y]: [f32; 2]) -> Point {
 }
 
 fn path(points: &[[f32; 2]]) -> Vec<Command> {
-    let step = |(index, point): (usize, &[f32; 2])| match index {
-        0 => Command::MoveTo(dots(*point)),
-        _ => Command::LineTo(dots(*point)),
-    };
-    points.iter().enumerate().map(step).collect()
+    let mut points = points.iter().copied().map(dots);
+    points.next().map(Command::MoveTo).into_iter().chain(points.map(Command::LineTo)).collect()
 }
 
 impl Canvas {
