@@ -1,5 +1,5 @@
 ; UNTESTED: never run on Windows. For Inno Setup 6, from the project's root:
-;   cargo build --release --locked
+;   cargo build --release --locked --features windows-launcher
 ;   magick -background none packaging\attacca.svg -define icon:auto-resize target\attacca.ico
 ;   iscc /DVersion=0.2.0 packaging\windows\attacca.iss
 
@@ -18,6 +18,7 @@ SetupIconFile=target\attacca.ico
 
 [Files]
 Source: "target\release\attacca.exe"; DestDir: "{app}"
+Source: "target\release\attacca-window.exe"; DestDir: "{app}"
 Source: "target\attacca.ico"; DestDir: "{app}"
 Source: "README.md"; DestDir: "{app}"
 Source: "LICENSE-*"; DestDir: "{app}"
@@ -25,10 +26,10 @@ Source: "assets\fonts\*.txt"; DestDir: "{app}"
 Source: "docs\*"; DestDir: "{app}\docs"; Flags: recursesubdirs
 
 [Icons]
-Name: "{autoprograms}\Attacca"; Filename: "{app}\attacca.exe"; IconFilename: "{app}\attacca.ico"
+Name: "{autoprograms}\Attacca"; Filename: "{app}\attacca-window.exe"; IconFilename: "{app}\attacca.ico"
 
 [Registry]
 Root: HKA; Subkey: "Software\Classes\.attacca"; ValueType: string; ValueData: "Attacca.Project"; Flags: uninsdeletevalue
 Root: HKA; Subkey: "Software\Classes\Attacca.Project"; ValueType: string; ValueData: "Attacca project"; Flags: uninsdeletekey
 Root: HKA; Subkey: "Software\Classes\Attacca.Project\DefaultIcon"; ValueType: string; ValueData: "{app}\attacca.ico"
-Root: HKA; Subkey: "Software\Classes\Attacca.Project\shell\open\command"; ValueType: string; ValueData: """{app}\attacca.exe"" ""%1"""
+Root: HKA; Subkey: "Software\Classes\Attacca.Project\shell\open\command"; ValueType: string; ValueData: """{app}\attacca-window.exe"" ""%1"""
