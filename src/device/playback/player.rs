@@ -94,3 +94,9 @@ impl Player {
         Some(playback)
     }
 }
+
+impl Default for Player {
+    fn default() -> Self {
+        Self::new()
+    }
+}
