@@ -27,7 +27,7 @@ const UNREADABLE: &[(&[u8], &str)] = &[
 ];
 /// The bytes at the start of a file that hold any signature.
 const SIGNATURE_BYTES: usize = 16;
-/// Samples beyond this size are damage: even files scaled to integer ranges stay within it.
+/// The largest sample that is no damage: even files scaled to integer ranges stay within it.
 const LOUDEST_SAMPLE: f32 = (1u64 << 31) as f32;
 
 /// The cause of a failure, worded for the user; the caller adds the file's name.
@@ -43,9 +43,9 @@ pub struct SoundHeader {
     pub metadata: Metadata,
 }
 
-/// Turns one file into interleaved samples.
+/// A decoder, which turns one file into interleaved samples.
 pub trait Decoder: Send {
-    /// Returns the frames read: fewer than fit only at the end.
+    /// Fills `interleaved`, and returns the frames read: fewer than fit only at the end.
     fn read(&mut self, interleaved: &mut [f32], warnings: &mut Warnings) -> io::Result<usize>;
 
     fn seek(&mut self, frame: u64) -> io::Result<()>;

@@ -15,14 +15,14 @@ const TIME_REFERENCE: Range<usize> = 338..346;
 pub struct Metadata {
     /// Scene and take as slated, such as `Adagio 7`.
     pub take_name: Option<String>,
-    /// One for each channel, empty where the file names none.
+    /// A name for each channel, empty where the file names none.
     pub track_names: Vec<String>,
     /// The recorder's clock at the first sample, from midnight.
     pub time_of_day: Option<Seconds>,
 }
 
 impl Metadata {
-    /// Damaged notes are left out: they never stand in the way of the sound.
+    /// Reads the bodies of both chunks. Damaged notes are left out, and never stop the sound.
     pub(crate) fn parse(bext: &[u8], ixml: &[u8], rate: u32) -> Self {
         let mut notes = RecorderNotes::default();
         // Each text ends at its first zero.
@@ -60,7 +60,7 @@ struct RecorderNotes {
 }
 
 impl RecorderNotes {
-    /// Field recorders write lines such as `sTAKE=07`, the first letter being the maker's.
+    /// Reads field recorders' lines such as `sTAKE=07`, whose first letter is the maker's.
     fn read_description(&mut self, description: &str) {
         for (key, value) in description.lines().filter_map(|line| line.split_once('=')) {
             match key.trim_start_matches(|c: char| c.is_ascii_lowercase()) {

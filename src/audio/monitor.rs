@@ -1,4 +1,4 @@
-//! Any number of microphones, heard on two loudspeakers.
+//! The stereo mix in which any number of microphones is heard.
 
 /// Appends a stereo mix of `interleaved` to `stereo`.
 ///

@@ -13,7 +13,7 @@ const BINS_PER_SECOND: u32 = 200;
 const BRANCHING: usize = 4;
 /// Bins that are read, and whose energy is summed, together: 50 ms.
 const BLOCK_BINS: usize = 10;
-/// Separate running results let a loop run in vector instructions.
+/// The number of separate running results, which let a loop run in vector instructions.
 const LANES: usize = 8;
 const STEPS: f32 = i8::MAX as f32;
 
@@ -27,20 +27,20 @@ pub struct Peaks {
     rate: u32,
     length: Samples,
     peak: f32,
-    /// The finest first.
+    /// The bins at each zoom, the finest first.
     levels: Vec<Vec<Bin>>,
-    /// For the start of each block and the take's end: the squares so far, as a mean of channels.
+    /// The sum of squares up to each block's start and the take's end, as a mean of channels.
     energy: Vec<f64>,
 }
 
-/// Peaks in the making.
+/// The peaks of a take that is still being read or recorded.
 pub struct Outline {
     rate: u32,
     channels: usize,
     length: Samples,
     exact: Vec<[f32; 2]>,
     energy: Vec<f64>,
-    /// Less than a block.
+    /// The samples that do not yet fill a block.
     rest: Vec<f32>,
 }
 
@@ -50,7 +50,7 @@ impl Outline {
         Self { rate, channels, length: Samples(0), exact, energy: vec![0.0], rest }
     }
 
-    /// Takes any number of frames.
+    /// Adds any number of frames.
     pub fn push(&mut self, interleaved: &[f32]) {
         let mut sound = std::mem::take(&mut self.rest);
         sound.extend_from_slice(interleaved);
@@ -61,7 +61,7 @@ impl Outline {
         self.rest = blocks.remainder().to_vec();
     }
 
-    /// Of the whole blocks so far.
+    /// The peaks of the whole blocks so far.
     pub fn peaks(&self) -> Peaks {
         let peak = self.exact.iter().fold(0.0, |peak: f32, [low, high]| peak.max(-low).max(*high));
         let step = |sample: f32| ((sample.abs() / peak).sqrt() * STEPS).copysign(sample);
@@ -74,7 +74,7 @@ impl Outline {
         bin_frames(self.rate) as usize * self.channels
     }
 
-    /// Only the last block may be short.
+    /// Adds a block. Only the last may be short.
     fn add(&mut self, block: &[f32]) {
         self.exact.extend(block.chunks(self.bin_samples()).map(extremes));
         let before = self.energy[self.energy.len() - 1];
@@ -84,7 +84,7 @@ impl Outline {
 }
 
 impl Peaks {
-    /// Reads the whole take.
+    /// The peaks of a take, for which all of it is read.
     pub fn measure(source: &Source, progress: &Progress) -> Result<Self> {
         let mut reader = Reader::open(source)?;
         let mut outline = Outline::new(reader.rate(), reader.channels());
@@ -161,7 +161,7 @@ impl Peaks {
         start.min(end) as usize..end as usize
     }
 
-    /// The form for a cache.
+    /// The peaks as bytes for the cache.
     pub fn to_bytes(&self) -> Vec<u8> {
         let (rate, length) = (self.rate.to_le_bytes(), self.length.0.to_le_bytes());
         let bins = bytemuck::cast_slice(&self.levels[0]);

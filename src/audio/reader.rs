@@ -10,7 +10,7 @@ use crate::time::Samples;
 /// Frames read from each of several files at a time: few enough to stay in the processor's cache.
 const WEAVE_FRAMES: usize = 4096;
 
-/// Streams all channels of a take at its own rate.
+/// A reader that streams all channels of a take at its own rate.
 pub struct Reader {
     segments: Vec<Segment>,
     current: usize,
@@ -82,7 +82,7 @@ impl Reader {
         }
     }
 
-    /// Exact to the sample. After a seek past the end there is nothing to read.
+    /// Moves to the very sample `to`. After a seek past the end there is nothing to read.
     pub fn seek(&mut self, to: Samples) -> Result<()> {
         let mut frame = to.0;
         self.current = 0;
@@ -105,7 +105,7 @@ fn no_files() -> Error {
     Error::Refused("a take needs at least one file".into())
 }
 
-/// Files side by side. The shorter ones end in silence.
+/// Files that are read side by side. The shorter ones end in silence.
 struct Segment {
     files: Vec<SoundFile>,
     spec: Spec,

@@ -9,9 +9,9 @@ use crate::error::{Error, Result};
 /// The filter's length in frames at the lower rate: flat to within 2 % of half that rate.
 const FILTER_FRAMES: usize = 1024;
 
-/// Takes interleaved blocks of any size. Output frame `n` is the sound at `n / to` seconds.
+/// A resampler for interleaved blocks of any size. Output frame `n` lies at `n / to` seconds.
 pub struct Resampler {
-    /// None when the rates are equal: the samples then pass untouched.
+    /// The filter, or none when the rates are equal: the samples then pass untouched.
     filter: Option<Fft<f32>>,
     rates: (u64, u64),
     channels: usize,

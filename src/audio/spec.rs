@@ -3,9 +3,10 @@
 use std::fmt;
 use std::ops::RangeInclusive;
 
-/// Twice what the largest field recorders and MADI links carry.
+/// The most channels in a take: twice what the largest field recorders and MADI links carry.
 pub const MAX_CHANNELS: usize = 128;
-/// In hertz: from below the telephone's rate to twice the highest that studios use.
+/// The rates allowed, in hertz: from below the telephone's rate to twice the highest that studios
+/// use.
 const RATES: RangeInclusive<u32> = 4_000..=768_000;
 /// The longest take, in hours: twice a long recording day.
 pub const MAX_HOURS: u64 = 24;
@@ -20,7 +21,7 @@ pub enum SampleFormat {
 }
 
 impl SampleFormat {
-    /// Lossy files have no depth of their own; this one holds all that can be heard of them.
+    /// The depth that lossy files count as. They have none, and this holds all that can be heard.
     pub(super) const LOSSY: Self = Self::Int(24);
 }
 
@@ -33,7 +34,7 @@ impl fmt::Display for SampleFormat {
     }
 }
 
-/// Rate, channels and depth.
+/// The rate, channels and depth of a stream of sound.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Spec {
     /// Frames a second.

@@ -34,7 +34,7 @@ pub fn resolved(path: &Path) -> PathBuf {
     }
 }
 
-/// The same for every spelling of a path, whether or not the file exists yet.
+/// A path that is the same for every spelling of `path`, whether or not the file exists yet.
 pub fn identity(path: &Path) -> PathBuf {
     fs::canonicalize(path).unwrap_or_else(|_| resolved(path))
 }

@@ -2,7 +2,7 @@
 
 use super::xml_text;
 
-/// None if no channel has a name.
+/// An iXML document that lists the tracks, or none if no channel has a name.
 pub fn track_list(names: &[String]) -> Option<String> {
     let track = |(number, name): (usize, &String)| {
         format!(

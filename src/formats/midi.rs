@@ -13,7 +13,7 @@ use crate::synth::TimedNote;
 use crate::take::Alignment;
 use crate::time::Seconds;
 
-/// With MIDI's default tempo, a tick is half a millisecond.
+/// The file's resolution. With MIDI's default tempo, a tick is half a millisecond.
 const TICKS_A_QUARTER: u16 = 1000;
 const MICROSECONDS_A_QUARTER: u32 = 500_000;
 /// Every channel but General MIDI's percussion.
@@ -29,13 +29,13 @@ struct KeyPress {
     velocity: u8,
 }
 
-/// A track for each part, at written pitch, and a marker at the start of each pass.
+/// Writes a track for each part, at written pitch, and a marker at the start of each pass.
 pub fn write_midi(out: &mut dyn Write, scores: &[Arc<Score>], alignment: &Alignment) -> Result<()> {
     let tempo = vec![(0, MetaMessage::Tempo(MICROSECONDS_A_QUARTER.into()))];
     write_on_grid(out, scores, alignment, TICKS_A_QUARTER, tempo, ticks)
 }
 
-/// As `write_midi`, on the `grid` of tempo and metre by which `ticks` places each time.
+/// Writes as `write_midi` does, on the `grid` of tempo and metre by which `ticks` places each time.
 pub(super) fn write_on_grid(
     out: &mut dyn Write,
     scores: &[Arc<Score>],
@@ -69,7 +69,7 @@ pub(super) fn write_on_grid(
     Smf { header, tracks }.write_std(out)
 }
 
-/// Notes that belong to no score, in one track.
+/// Writes notes that belong to no score, in one track.
 pub fn write_played(out: &mut dyn Write, notes: &[TimedNote]) -> Result<()> {
     let key = |note: &TimedNote| KeyPress {
         pitch: note.pitch.round() as u8,
@@ -114,7 +114,7 @@ fn track(mut events: Vec<TimedEvent<'_>>) -> Vec<TrackEvent<'_>> {
     events.into_iter().map(event).collect()
 }
 
-/// Stops at the longest delay that MIDI can state, which is 37 hours.
+/// A time in ticks, up to the longest delay that MIDI can state, which is 37 hours.
 fn ticks(time: Seconds) -> u32 {
     let quarters = time.0 * 1e6 / f64::from(MICROSECONDS_A_QUARTER);
     ((quarters * f64::from(TICKS_A_QUARTER)).round() as u32).min(u28::max_value().as_int() - 1)

@@ -10,9 +10,9 @@ use csv::StringRecord;
 use crate::error::{Error, Parsed, Result};
 use crate::text::{self, number};
 
-/// Far more than a row for every note of an opera.
+/// The size of the largest table: far more than a row for every note of an opera.
 const LIMIT_BYTES: u64 = 16 << 20;
-/// A header lies within so many rows of the top.
+/// The number of rows at the top in which a header is looked for.
 const MOST_TITLE_ROWS: usize = 100;
 
 /// Gives the text of a file to `parse`, and its name to any error.
@@ -75,7 +75,7 @@ pub type Names = &'static [&'static str];
 pub struct Table {
     header: Vec<String>,
     delimiter: u8,
-    /// Untrimmed, so that a line break in a cell shows.
+    /// The rows below the header, untrimmed, so that a line break in a cell shows.
     rows: Vec<StringRecord>,
     decimal_mark: Cell<Option<char>>,
 }
@@ -86,7 +86,7 @@ pub struct Row<'a> {
 }
 
 impl Table {
-    /// The header is the first row that has all of the `needed` columns, whatever parts them.
+    /// Reads a table whose header is the first row that has all of the `needed` columns.
     pub fn parse(text: &str, needed: &[Names]) -> Parsed<Self> {
         let is_header = |row: &StringRecord| {
             let header = column_names(row);
@@ -133,7 +133,7 @@ fn column(header: &[String], names: Names) -> Option<usize> {
 }
 
 impl Row<'_> {
-    /// None if the cell is empty, or the column is not there.
+    /// The cell in a column, or none if it is empty or the column is not there.
     pub fn text(&self, names: Names) -> Option<&str> {
         let cell = self.cells.get(column(&self.table.header, names)?)?;
         // The reader leaves the quotes on a cell that has a space before them.
@@ -145,7 +145,7 @@ impl Row<'_> {
         self.text(names).ok_or_else(|| format!("its {} is missing", names[0]))
     }
 
-    /// A table with both points and commas in its numbers may be grouping thousands, and is refused.
+    /// The number in a column. A table with both decimal marks may group thousands, and is refused.
     pub fn number(&self, names: Names) -> Parsed<f64> {
         let cell = self.needed(names)?;
         let value =

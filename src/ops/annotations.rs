@@ -14,7 +14,7 @@ use crate::take::{Alignment, Anchor};
 /// Beats from a file, placed in the score.
 pub struct ImportedBeats {
     anchors: Vec<Anchor>,
-    /// Those that lie in no pass, or on another's beat.
+    /// The count of beats that lie in no pass, or on another's beat.
     left_out: usize,
 }
 
@@ -37,7 +37,7 @@ impl ImportedBeats {
         Ok(Self { left_out: taps.len() - anchors.len(), anchors })
     }
 
-    /// They replace the take's anchors from their first to their last.
+    /// Replaces the take's anchors, from the first of these beats to the last.
     pub fn anchor(&self, take: &mut Take) {
         let (first, last) = (self.anchors[0], self.anchors[self.anchors.len() - 1]);
         let is_replaced = |old: &Anchor| {

@@ -15,7 +15,7 @@ use crate::project::Content;
 /// A digest of the code that works out results, from `build.rs`. Whatever is kept from one run to
 /// the next is keyed by it, so that no result outlives a fix.
 pub const CODE_DIGEST: &str = env!("ATTACCA_CODE_DIGEST");
-/// About thirty hours of takes. Past it, the entries longest unused go.
+/// The cache's size: about thirty hours of takes. Past it, the entries longest unused go.
 const LIMIT_BYTES: u64 = 2 << 30;
 
 pub struct Cache {
@@ -108,7 +108,7 @@ fn entry_name(source: &Source, kind: &str) -> Option<String> {
     Some(format!("{}.{kind}", blake3::hash(&described)))
 }
 
-/// The date catches a small repair to a file, between the blocks that its content hash reads.
+/// A file's content hash and date. The date catches a small repair that the hash misses.
 fn stamp(path: &Path) -> Option<(Content, SystemTime)> {
     Some((Content::of(path).ok()?, fs::metadata(path).ok()?.modified().ok()?))
 }

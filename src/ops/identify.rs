@@ -16,8 +16,8 @@ use crate::score::Score;
 use crate::take::{Alignment, Corrections};
 use crate::time::Seconds;
 
-/// A score that shares a phrase or a cadence with the right one is not listed, if the right one
-/// explains this many times as much. Another edition of it explains about the same.
+/// The factor by which a score must explain more than another to keep it off the list. That hides
+/// one that shares a phrase or a cadence, and not another edition.
 const OUTDONE: f64 = 2.0;
 
 /// A digest of a file's path, size and date.
@@ -118,7 +118,7 @@ impl Match {
         Seconds(self.passes().map(|(seconds, _)| seconds).sum())
     }
 
-    /// The mean over the time covered.
+    /// The passes' mean confidence over the time covered.
     pub fn confidence(&self) -> f64 {
         self.passes().map(|(seconds, confidence)| seconds * confidence).sum::<f64>()
             / self.covered().0
@@ -149,7 +149,7 @@ fn stamp(path: &Path) -> Result<Stamp> {
     Ok(blake3::hash(described.as_bytes()).into())
 }
 
-/// Each record is a stamp, a length, and that many bytes of fingerprint.
+/// The fingerprints in an index, whose records are a stamp, a length and that many bytes.
 fn parse_index(mut index: &[u8]) -> HashMap<Stamp, &[u8]> {
     std::iter::from_fn(|| {
         let (stamp, rest) = index.split_first_chunk()?;

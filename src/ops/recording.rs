@@ -11,7 +11,7 @@ use crate::time::Samples;
 
 const NAME: &str = "Take ";
 
-/// Beside a saved project. Otherwise under `music`, and never in a place that gets cleaned out.
+/// The folder for new takes: beside a saved project, or else under `music`, which nothing cleans.
 pub fn folder_for_takes(project: Option<&Path>, decisions: &Decisions, music: &Path) -> PathBuf {
     match (project, decisions.live_scores().next()) {
         (Some(project), _) => with_ending(&project.with_extension(""), " takes"),

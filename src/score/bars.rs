@@ -18,7 +18,7 @@ impl Score {
         1.0 + ((position - self.downbeat(index)) / self.bars[index].metre.beat()).max(0.0)
     }
 
-    /// Bar and whole beat, as in "23.2".
+    /// A position as bar and whole beat, as in "23.2".
     pub(crate) fn label(&self, position: Quarters) -> String {
         let beat = (self.beat_at(position) + Self::SAME_POSITION.0 * 100.0).floor();
         format!("{}.{beat}", self.bar_at(position).number)

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use super::{Bar, Metre, Note, Parsed, Part, Score, limits};
 use crate::time::{Quarters, Seconds, TimeMap};
 
-/// In quarter notes a minute: what MIDI and MusicXML both assume where nothing is marked.
+/// The tempo that MIDI and MusicXML assume where none is marked, in quarter notes a minute.
 pub(super) const DEFAULT_TEMPO: f64 = 120.0;
 
 impl Note {

@@ -5,10 +5,10 @@ use std::collections::HashMap;
 use super::Score;
 use crate::time::Quarters;
 
-/// After a difference, this many chords must agree before two scores count as in step again.
+/// The number of chords that must agree after a difference for two scores to be in step again.
 const CHORDS_IN_STEP: usize = 6;
 
-/// Carries positions from one score to another.
+/// A map that carries positions from one score to another.
 pub struct Correspondence {
     /// The chords that both have: their old and new positions, both rising.
     pairs: Vec<(Quarters, Quarters)>,

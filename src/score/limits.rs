@@ -11,7 +11,7 @@ pub struct Limit {
     what: &'static str,
 }
 
-/// Of the file, and of the score inside an archive.
+/// The size of the file, and of the score inside an archive.
 pub const BYTES: Limit = Limit { most: 200_000_000, what: "bytes" };
 pub const MIDI_EVENTS: Limit = Limit { most: 4_000_000, what: "MIDI events" };
 pub const XML_MARKUP: Limit = Limit { most: 6_000_000, what: "XML tags and attributes" };
@@ -26,7 +26,7 @@ pub const HOURS: Limit = Limit { most: 48, what: "hours of music at its marked t
 
 /// The piano's keys, which span the orchestra. Anything beyond is a sampler's key switch.
 pub const PITCHES: RangeInclusive<u8> = 21..=108;
-/// In quarter notes a minute. A marking beyond these is taken as the nearer one.
+/// The tempi allowed, in quarter notes a minute. A marking beyond is taken as the nearer end.
 pub const TEMPI: RangeInclusive<f64> = 2.0..=2000.0;
 
 impl Limit {

@@ -7,7 +7,8 @@ use crate::error::{Error, Result};
 use crate::time::{Quarters, Seconds, TimeMap};
 
 impl Score {
-    /// The bar at index `bar` gets `number`, and later bars follow, keeping letters as in "12a".
+    /// The score with `number` on the bar at index `bar`. Later bars follow, and keep their
+    /// letters.
     pub(crate) fn renumbered(&self, bar: usize, number: u32) -> Self {
         let mut score = self.clone();
         let Some([first, later @ ..]) = score.bars.get_mut(bar..) else { return score };
@@ -118,7 +119,7 @@ impl Score {
     }
 }
 
-/// "12a" as 12 and "a".
+/// A bar number's count and letters: "12a" gives 12 and "a".
 fn split_number(number: &str) -> (Option<u32>, &str) {
     let letters = number.trim_start_matches(|c: char| c.is_ascii_digit());
     match number[..number.len() - letters.len()].parse() {

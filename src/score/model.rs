@@ -9,15 +9,15 @@ use crate::time::{Quarters, Seconds, TimeMap};
 pub struct Score {
     pub(crate) name: String,
     pub(crate) parts: Vec<Part>,
-    /// In order of start, then grace notes as they are played, then pitch. No percussion.
+    /// The pitched notes in order of start, then grace notes as they are played, then pitch.
     pub(crate) notes: Vec<Note>,
-    /// Never empty; end to end from position 0 to past the last note's start.
+    /// The bars, at least one, end to end from position 0 to past the last note's start.
     pub(crate) bars: Vec<Bar>,
     /// The score played once through at its marked tempo.
     pub(crate) tempo: TimeMap,
-    /// In order of `from`.
+    /// The written jumps, in order of `from`.
     pub(crate) jumps: Vec<Jump>,
-    /// The notes were heard in a recording that stands in for a score, and not written.
+    /// Whether the notes were heard in a recording that stands in for a score, and not written.
     pub(crate) stand_in: bool,
     /// What the user should know about how the file was read.
     pub(crate) warnings: Vec<String>,
@@ -28,23 +28,23 @@ pub struct Part {
     pub name: String,
     /// General MIDI program, from 0.
     pub program: u8,
-    /// Nobody plays this part in the takes, so its notes are not looked for.
+    /// Whether nobody plays this part in the takes, so that its notes are not looked for.
     pub absent: bool,
 }
 
-/// Tied notes are one note.
+/// A written note. Tied notes are one note.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Note {
-    /// A grace note has the position of the note that it leads to.
+    /// The note's position. A grace note has that of the note that it leads to.
     pub start: Quarters,
-    /// Zero for a grace note.
+    /// The written length, which is zero for a grace note.
     pub length: Quarters,
     /// Sounding MIDI pitch.
     pub pitch: u8,
     pub velocity: u8,
     /// Index into the score's parts.
     pub part: usize,
-    /// 0 for an ordinary note, 1 for the last grace note before it, 2 for the one before that.
+    /// The place among grace notes: 0 for an ordinary note, 1 for the last before it, and so on.
     pub grace: u8,
     pub ornament: Option<Ornament>,
 }
@@ -61,9 +61,9 @@ pub enum Ornament {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Bar {
     pub start: Quarters,
-    /// Shorter than the metre in a pickup or a split bar.
+    /// The bar's length, which is shorter than the metre in a pickup or a split bar.
     pub length: Quarters,
-    /// As printed: "0" for a pickup, "12a".
+    /// The number as printed: "0" for a pickup, "12a".
     pub number: String,
     pub metre: Metre,
     pub rehearsal_mark: Option<String>,
@@ -90,12 +90,12 @@ pub struct Jump {
 #[serde(rename_all = "snake_case")]
 pub enum JumpKind {
     Repeat,
-    /// Over an ending, to a later one.
+    /// A jump over an ending, to a later one.
     Ending,
     DaCapo,
     DalSegno,
     ToCoda,
-    /// To the end of the score.
+    /// A jump to the end of the score.
     Fine,
 }
 
@@ -120,7 +120,7 @@ impl Metre {
 }
 
 impl Score {
-    /// Positions closer than this are the same position.
+    /// The distance within which two positions are the same.
     pub(crate) const SAME_POSITION: Quarters = Quarters(1e-6);
 
     /// Where the last bar ends.

@@ -6,7 +6,7 @@ use super::{Parsed, Score, limits, midi, musicxml};
 use crate::error::{Error, Result};
 use crate::files::{has_extension, read_start};
 
-/// Enough to reach an XML file's root element past its declaration and comments.
+/// The bytes that tell a file's kind: enough to pass an XML declaration and comments.
 const HEAD_BYTES: usize = 8192;
 
 const FROM_PDF: &str = "a PDF holds pictures of notes, not notes. Export MusicXML or MIDI from \

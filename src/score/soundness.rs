@@ -4,7 +4,7 @@ use super::{Score, limits};
 use crate::time::Quarters;
 
 impl Score {
-    /// As it is, with a pickup, and split at the bar of this index.
+    /// Checks the score as it is, with a pickup, and split at the bar of this index.
     pub(crate) fn assert_sound_when_mended(&self, bar: usize) {
         self.assert_sound();
         self.with_pickup(self.bars[0].metre.length() * 0.25).unwrap().assert_sound();

@@ -2,12 +2,12 @@
 
 use crate::time::{Samples, Seconds};
 
-/// In milliseconds, with no common measure, so that the echoes never pile up.
+/// The loops' lengths in milliseconds, with no common measure, so that the echoes never pile up.
 const LOOPS: [f64; 8] = [31.7, 37.9, 43.3, 51.1, 59.3, 67.7, 79.1, 89.9];
 /// All-pass stages, in milliseconds, that smear an attack before it enters the loops.
 const DIFFUSERS: [f64; 4] = [4.7, 3.6, 12.7, 9.3];
 const DIFFUSION: f32 = 0.65;
-/// Air and walls absorb more above this.
+/// The frequency above which air and walls absorb more.
 const DAMPING_HERTZ: f32 = 6500.0;
 
 /// A room heard through two microphones.

@@ -8,7 +8,7 @@ use crate::time::{Quarters, Seconds, TimeMap};
 
 /// General MIDI's woodblock, which gives the clicks.
 pub(super) const WOODBLOCK: u8 = 115;
-/// Grace notes come before the beat, each taking this long.
+/// The length of each grace note, which comes before the beat.
 const GRACE_LENGTH: Seconds = Seconds(0.07);
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -36,7 +36,7 @@ impl TimedNote {
         hertz_of(self.pitch.into())
     }
 
-    /// From 0 to 1.
+    /// The velocity as a share of the greatest, from 0 to 1.
     pub(super) fn force(&self) -> f64 {
         f64::from(self.velocity.min(127)) / 127.0
     }

@@ -7,14 +7,14 @@ use super::notes::{TimedNote, present_notes};
 use crate::score::Score;
 use crate::time::{Quarters, Seconds, TimeMap};
 
-/// The tempo is steady for this long.
+/// The stretch over which the tempo is steady.
 const TEMPO_STEP: Quarters = Quarters(0.5);
-/// In quarters: the tempo sways with phrases, bars and beats, each less than the one before.
+/// The periods in quarters and the shares of the tempo's sway with phrases, bars and beats.
 const SWAYS: [(f64, f64); 3] = [(23.0, 0.6), (7.3, 0.3), (2.9, 0.1)];
 /// How far a note strays from its chord's time, for each unit of rubato.
 const UNEVENNESS: Seconds = Seconds(0.08);
 
-/// How to play. The default is exact, at the marked tempo, after half a second of silence.
+/// A way to play a pass. The default is exact, at the marked tempo, after half a second of silence.
 #[derive(Debug, Clone, PartialEq)]
 pub struct PlayingStyle {
     /// When the span begins.
@@ -23,7 +23,7 @@ pub struct PlayingStyle {
     pub pace: f64,
     /// How far the tempo sways, as a share of it: 0.1 is tasteful. Timing and touch vary with it.
     pub rubato: f64,
-    /// Tuning and transposition.
+    /// The tuning and transposition together.
     pub cents: f32,
     pub slips: Vec<Mistake>,
     pub seed: u64,
@@ -47,7 +47,7 @@ pub struct Mistake {
 /// One pass. For a take of several, start each after the last one's `map` and join their `notes`.
 #[derive(Debug, Clone, PartialEq)]
 pub struct SimulatedPass {
-    /// What sounds.
+    /// The notes that sound.
     pub notes: Vec<TimedNote>,
     /// Each written note's index in the score, and its onset or when it was due.
     pub truth: Vec<(usize, Seconds)>,

@@ -11,7 +11,7 @@ use super::TimedNote;
 use crate::error::{Error, Result, catch_panic};
 use crate::time::{Samples, Seconds};
 
-/// Notes start on a multiple of this many samples: within half a millisecond.
+/// The step in samples on which notes start: within half a millisecond.
 const STEP: usize = 16;
 /// Every MIDI channel but the percussion's.
 const CHANNELS: [i32; 15] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 10, 11, 12, 13, 14, 15];

@@ -6,9 +6,9 @@ use super::voice::{BLOCK, RING, Voice};
 use crate::error::Result;
 use crate::time::{Samples, Seconds};
 
-/// Sounds a list of notes in mono, block by block. It allocates, so keep it off the audio callback.
+/// A synthesizer that sounds notes in mono. It allocates, so keep it off the audio callback.
 pub struct Synth {
-    /// In order of start.
+    /// The notes, in order of start.
     notes: Vec<TimedNote>,
     rate: u32,
     position: Samples,
@@ -23,7 +23,7 @@ enum Instruments {
 }
 
 impl Synth {
-    /// With the built-in instruments. `notes` may come in any order.
+    /// A synthesizer with the built-in instruments. `notes` may come in any order.
     pub fn new(mut notes: Vec<TimedNote>, rate: u32) -> Self {
         notes.sort_by(|a, b| a.start.total_cmp(&b.start));
         Self {
@@ -35,13 +35,13 @@ impl Synth {
         }
     }
 
-    /// Fails at a rate outside 16 to 192 kHz.
+    /// A synthesizer that plays through `font`. Fails at a rate outside 16 to 192 kHz.
     pub fn with_sound_font(notes: Vec<TimedNote>, rate: u32, font: &SoundFont) -> Result<Self> {
         let instruments = Instruments::SoundFont(Box::new(Sampler::new(font, rate)?));
         Ok(Self { instruments, ..Self::new(notes, rate) })
     }
 
-    /// Notes held across `to` sound on from their middle; a SoundFont strikes them again.
+    /// Moves to `to`. Notes held across it sound on, but a SoundFont strikes them again.
     pub fn seek(&mut self, to: Samples) {
         (self.position, self.begun) = (to, 0);
         match &mut self.instruments {

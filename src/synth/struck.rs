@@ -7,7 +7,7 @@ use std::f64::consts::{PI, TAU};
 
 use super::TimedNote;
 
-/// About -94 dB: a mode weaker than this is not computed.
+/// The amplitude below which a mode is not computed: about -94 dB.
 const INAUDIBLE: f64 = 2e-5;
 /// Samples computed side by side, which the compiler turns into vector instructions.
 pub const LANES: usize = 16;
@@ -16,7 +16,7 @@ pub const LANES: usize = 16;
 pub struct Mode {
     hertz: f64,
     amplitude: f64,
-    /// In nepers a second.
+    /// The rate of decay, in nepers a second.
     decay: f64,
     phase: f64,
 }
@@ -24,7 +24,7 @@ pub struct Mode {
 pub fn piano(note: &TimedNote) -> Vec<Mode> {
     /// Where the hammer meets the string, as a share of its length.
     const STRIKING_POINT: f64 = 0.122;
-    /// The soundboard radiates little below this.
+    /// The frequency below which the soundboard radiates little.
     const BOARD_HERTZ: f64 = 110.0;
     const HIGHEST_HERTZ: f64 = 9000.0;
     /// The knock of hammer and key bed, the same for every key.
@@ -63,7 +63,7 @@ pub fn piano(note: &TimedNote) -> Vec<Mode> {
     modes
 }
 
-/// Harpsichord, guitar, harp and pizzicato: `rolloff` is the power by which harmonics weaken.
+/// The modes of a plucked string. `rolloff` is the power by which harmonics weaken.
 pub fn plucked(note: &TimedNote, rolloff: f64) -> Vec<Mode> {
     let mode = |number: f64| {
         let hertz = note.hertz() * number;
@@ -73,7 +73,7 @@ pub fn plucked(note: &TimedNote, rolloff: f64) -> Vec<Mode> {
     (1..=16).map(f64::from).map(mode).collect()
 }
 
-/// A tuned bar; `decay` in nepers a second tells metal from wood.
+/// The modes of a tuned bar; `decay` in nepers a second tells metal from wood.
 pub fn bar(note: &TimedNote, level: f64, decay: f64) -> Vec<Mode> {
     let mode = |(ratio, share): (f64, f64)| Mode {
         hertz: note.hertz() * ratio,

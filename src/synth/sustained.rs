@@ -22,7 +22,7 @@ pub struct Timbre {
 }
 
 impl Timbre {
-    /// For a General MIDI program, from 0.
+    /// The timbre of a General MIDI program, from 0.
     pub fn of(program: u8) -> Self {
         let (rolloff, even, formant_hertz, vibrato_cents, attack_seconds) = match program {
             16..=23 => (1.2, 1.3, 1500.0, 0.0, 0.025),  // organs
@@ -39,7 +39,7 @@ impl Timbre {
 }
 
 pub struct Tone {
-    /// With the first sample again at the end, for interpolation.
+    /// One cycle of the wave, with the first sample again at the end, for interpolation.
     cycle: Vec<f32>,
     hertz: f64,
     /// How many cycles the vibrato runs ahead at most.

@@ -10,7 +10,7 @@ use crate::time::Seconds;
 pub const BLOCK: usize = 1024;
 /// How long a note sounds on after its end: enough for the release to fall by 70 dB.
 pub const RING: Seconds = Seconds(0.45);
-/// In nepers a second.
+/// The rate at which a released note dies away, in nepers a second.
 const RELEASE: f64 = 18.0;
 
 pub struct Voice {

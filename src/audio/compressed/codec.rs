@@ -1,4 +1,4 @@
-//! Packets to samples.
+//! Decoding packets to samples.
 
 use std::io;
 
@@ -14,7 +14,7 @@ use crate::audio::file::{Cause, Warnings, unsupported};
 use crate::audio::{SampleFormat, Spec};
 
 const AAC_FRAMES: usize = 1024;
-/// HE-AAC's core runs at half the rate of its sound, so at no more than this many hertz.
+/// The highest rate of HE-AAC's core, in hertz: it runs at half the rate of its sound.
 const HIGHEST_HE_AAC_CORE_RATE: u32 = 24_000;
 /// Frames that cover the overlap of transforms, and MP3's bit reservoir at its lowest bit rate.
 const LOSSY_PRE_ROLL: i64 = 16_384;
@@ -92,7 +92,7 @@ impl Codec {
         }
     }
 
-    /// Returns false for a damaged packet.
+    /// Decodes a packet into `samples`, and returns false if it is damaged.
     pub fn decode(
         &mut self,
         packet: &Packet,

@@ -16,7 +16,7 @@ use crate::error::catch_panic;
 use crate::files::has_extension;
 use stream::PacketStream;
 
-/// A longer hole in the time stamps, in seconds, is taken for damage rather than for lost sound.
+/// The longest hole in the time stamps that is taken for lost sound, and not for damage.
 const MAX_GAP_SECONDS: i64 = 600;
 /// Frames by which lossy files' stated lengths are out in the ordinary way: two long packets.
 const LENGTH_SLACK: u64 = 4608;
@@ -37,7 +37,7 @@ pub fn unreadable_video(path: &Path) -> Option<&'static str> {
 
 pub fn recognizes(start: &[u8]) -> bool {
     const SIGNATURES: [&[u8]; 4] = [b"fLaC", b"OggS", b"ID3", b"\x1a\x45\xdf\xa3"];
-    /// Photographs come in MP4's container too.
+    /// The brands of photographs, which come in MP4's container too.
     const PICTURES: [&[u8]; 6] = [b"heic", b"heix", b"mif1", b"msf1", b"avif", b"crx "];
     // MPEG layer 2 or 3, or ADTS. Layer 1 would take in UTF-16's byte-order mark.
     let frame = matches!(start, [0xff, second, ..] if second & 0xe0 == 0xe0 && second & 6 != 6);
@@ -76,7 +76,7 @@ struct DecodedPacket {
     samples: Vec<f32>,
 }
 
-/// Lays blocks where they belong, so that a lost packet leaves silence and shifts nothing.
+/// A decoder that lays packets at their times, so that a lost one leaves silence and no shift.
 struct CompressedDecoder {
     path: PathBuf,
     stream: PacketStream,

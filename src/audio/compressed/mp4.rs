@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
-/// The index of a day's video fits several times over.
+/// The most of an index that is read. That of a day's video fits several times over.
 const MAX_INDEX_BYTES: u64 = 256 << 20;
 const ITUNES_TAG: &[u8] = b"iTunSMPB";
 
@@ -41,7 +41,8 @@ impl Movie {
         child(self.track(id), &[b"tkhd"]).and_then(|it| it.get(3)).is_some_and(|it| it & 1 == 1)
     }
 
-    /// QuickTime's wider samples are big-endian unless an `enda` box says otherwise.
+    /// Whether a track is big-endian, as QuickTime's wider samples are unless `enda` says
+    /// otherwise.
     pub fn has_big_endian_samples(&self, id: u32) -> bool {
         let entry =
             child(self.track(id), &[b"mdia", b"minf", b"stbl", b"stsd"]).unwrap_or_default();
@@ -149,7 +150,7 @@ fn boxes<'a>(mut bytes: &'a [u8], wanted: &'static [u8; 4]) -> impl Iterator<Ite
     })
 }
 
-/// Name, header size and whole size.
+/// A box's name, the size of its header and its whole size.
 fn box_header(bytes: &[u8]) -> Option<([u8; 4], usize, u64)> {
     let (header, size) = match number(bytes, 0, 4)? {
         1 => (16, number(bytes, 8, 8)?),

@@ -6,9 +6,9 @@ use symphonia::core::codecs::audio::AudioCodecParameters;
 use crate::audio::file::{Cause, unsupported};
 use crate::audio::{SampleFormat, Spec};
 
-/// Opus counts time at this rate, whatever was encoded.
+/// The rate at which Opus counts time, whatever was encoded.
 const RATE: u32 = 48_000;
-/// In frames. The decoder's memory of band energies fades too slowly for the standard's 80 ms.
+/// The frames to decode before a seek's target. Band energies outlast the standard's 80 ms.
 pub const PRE_ROLL: i64 = 48_000;
 
 pub struct Opus {
@@ -33,7 +33,7 @@ impl Opus {
         self.decoder.reset_state().ok();
     }
 
-    /// Returns false for a damaged packet.
+    /// Decodes a packet into `samples`, and returns false if it is damaged.
     pub fn decode(&mut self, packet: &[u8], samples: &mut Vec<f32>) -> bool {
         let room = frames_in(packet).unwrap_or(0).min(MAX_PACKET_SAMPLES);
         samples.resize(room * self.spec.channels, 0.0);
@@ -52,7 +52,7 @@ pub fn delay(parameters: &AudioCodecParameters) -> Option<u16> {
     field(parameters.extra_data.as_deref()?, 10)
 }
 
-/// MP4's form of the header is version 0, with the most significant byte first.
+/// A 16-bit field of the header. MP4's form is version 0, with the most significant byte first.
 fn field(header: &[u8], at: usize) -> Option<u16> {
     let bytes = *header.get(at..)?.first_chunk()?;
     Some(if header[8] == 0 { u16::from_be_bytes(bytes) } else { u16::from_le_bytes(bytes) })

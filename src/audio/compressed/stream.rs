@@ -23,12 +23,12 @@ pub const DAMAGED: &str = "the file is damaged; what can't be decoded is read as
 const SKIPPED: &str = "the file is damaged; sound is lost there, so all later times may be early";
 const UNKNOWN: &str =
     "no sound is found in it: it is damaged or cut short, or of a rare kind to convert to WAV";
-/// So many unreadable packets in a row mean that the rest of the file is lost.
+/// The number of unreadable packets in a row after which the rest of the file counts as lost.
 const MAX_FAILURES: usize = 1000;
 
 pub struct PacketStream {
     container: Box<dyn FormatReader>,
-    /// Read ahead for its time stamp, and not yet decoded.
+    /// The first packet, read ahead for its time stamp, and not yet decoded.
     first: Option<Packet>,
     track: u32,
     codec: Codec,

@@ -16,11 +16,11 @@ use crate::audio::file::{Warnings, cut_short};
 
 /// A frame beyond any take, yet safe to add to.
 pub const FARTHEST: i64 = 1 << 48;
-/// In frames: the 576 of LAME and most other encoders, and the decoder's 529.
+/// MP3's usual delay in frames: the 576 of LAME and most other encoders, and the decoder's 529.
 const USUAL_MP3_DELAY: i64 = 1105;
-/// In frames: the filter bank's.
+/// The delay of MP2's filter bank, in frames.
 const MP2_DELAY: i64 = 481;
-/// In frames: the least that any encoder has. Some have 2112.
+/// The least delay that any AAC encoder has, in frames. Some have 2112.
 const LEAST_AAC_DELAY: i64 = 1024;
 /// Seconds by which a film's sound may be shorter than the film.
 const FILM_SLACK: f64 = 2.0;
@@ -32,7 +32,7 @@ pub struct PacketTiming {
     pub first_frame: i64,
     /// The stated length, where it can be trusted.
     pub frames: Option<u64>,
-    /// In seconds: the length of all tracks together, where only that is stated.
+    /// The length of all tracks together in seconds, where only that is stated.
     film: Option<f64>,
     end: Padding,
 }
@@ -160,7 +160,7 @@ impl PacketTiming {
     }
 }
 
-/// Ogg states no length, but marks its last page (RFC 3533, section 6).
+/// Whether an Ogg file has its last page, which is marked (RFC 3533, section 6).
 pub fn ogg_is_whole(path: &Path) -> io::Result<bool> {
     const LONGEST_PAGE_BYTES: u64 = 65_307;
     const LAST_PAGE: u8 = 4;

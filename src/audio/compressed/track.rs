@@ -9,7 +9,7 @@ use symphonia::core::packet::Packet;
 use super::mp4::Movie;
 use crate::audio::file::{Cause, Warnings};
 
-/// The one that a player would choose, unless its codec is unknown and another's is not.
+/// The track that a player would choose, unless its codec is unknown and another's is not.
 pub fn choose(
     container: &dyn FormatReader,
     movie: &Movie,

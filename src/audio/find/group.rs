@@ -26,7 +26,7 @@ const SPLIT_SIZES: [u64; 6] =
 /// The share of such a size that a file has when it is full.
 const FULL: f64 = 0.98;
 
-/// If no two of this many tracks belong together, the rest are not read.
+/// The number of tracks that are compared first. If no two belong together, the rest are not read.
 const PROBED_TRACKS: usize = 6;
 
 pub struct TrackFile {
@@ -52,7 +52,7 @@ impl TrackFile {
     }
 }
 
-/// Tracks side by side.
+/// Tracks that were recorded together, and are read side by side.
 struct TrackSet {
     name: String,
     tracks: Vec<TrackFile>,
@@ -61,9 +61,9 @@ struct TrackSet {
 /// How much a hint leaves for the sound to prove.
 #[derive(Clone, Copy, PartialEq)]
 enum Hint {
-    /// Only tracks are named so.
+    /// A name that only tracks have.
     Strong,
-    /// Versions of one file might be named so too, so the sounds must be alike, yet not copies.
+    /// A name that versions of one file might have too, so the sounds must be alike, yet no copies.
     Weak,
 }
 

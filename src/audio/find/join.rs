@@ -7,11 +7,11 @@ use crate::error::Result;
 
 /// Frames read on each side of a join.
 const JOIN_FRAMES: usize = 4096;
-/// Prediction errors across a join with this many times the usual power are a click.
+/// The power of the prediction errors across a click, as a multiple of the usual power.
 const CLICK: f64 = 10.0;
-/// Errors across a true join stay below this many times the usual power.
+/// The multiple of the usual power that errors across a true join stay below.
 const SMOOTH: f64 = 4.0;
-/// A join is sure if a typical cut would have errors of this many times its power.
+/// The factor by which a typical cut's errors must exceed a join's for the join to be sure.
 const TELLING: f64 = 30.0;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -25,7 +25,7 @@ pub enum Join {
     Seamless,
 }
 
-/// Predicts the start of `next` from the end of `one`.
+/// How well `next` joins on, judged by predicting its start from the end of `one`.
 pub fn join(one: &TrackFile, next: &TrackFile) -> Result<Join> {
     let parts = Source { segments: vec![vec![one.path.clone()], vec![next.path.clone()]] };
     let Some(start) = one.header.frames.checked_sub(JOIN_FRAMES as u64) else {

@@ -10,21 +10,21 @@ use crate::error::Result;
 /// Excerpts spread over a file, and the seconds in each.
 const EXCERPTS: u64 = 6;
 const EXCERPT_SECONDS: u64 = 4;
-/// Level is measured every 10 ms.
+/// How often the level is measured: every 10 ms.
 const STEPS_PER_SECOND: u32 = 100;
-/// Sound crosses a hall of 20 m in this many seconds.
+/// The longest lag between microphones, in seconds: sound crosses a hall of 20 m in it.
 const MAX_LAG: f64 = 0.06;
-/// Waveforms are compared at about this many hertz, and whitened in blocks of this many samples.
+/// The rate at which waveforms are compared, roughly, and the samples whitened at a time.
 const WAVE_RATE: u32 = 4000;
 const WHITENED_SAMPLES: usize = 2000;
 /// Standard errors by which waveforms must correlate. Takes of one piece reach half as many.
 const WAVE_SIGNIFICANCE: f64 = 30.0;
-/// Rises in level must correlate this well, and by this many standard errors.
+/// The correlation that rises in level must reach, and its least count of standard errors.
 const LEAST_CORRELATION: f64 = 0.3;
 const LEAST_SIGNIFICANCE: f64 = 5.0;
-/// Waveforms that correlate this well are one signal, not two microphones.
+/// The correlation from which two waveforms are one signal, not two microphones.
 const COPY_CORRELATION: f64 = 0.995;
-/// One sample in so many is kept for that comparison.
+/// The step between the samples that are kept for that comparison.
 const COPY_STRIDE: usize = 61;
 
 pub enum Likeness {
@@ -45,7 +45,7 @@ pub struct Excerpts {
 }
 
 impl Excerpts {
-    /// Files that are to be compared must be given the same `frames`.
+    /// Reads excerpts from the first `frames`, which must be the same for files that are compared.
     pub fn read(track: &TrackFile, frames: u64) -> Result<Self> {
         let mut reader = Reader::open(&Source::file(&track.path))?;
         let length = (frames / EXCERPTS).min(EXCERPT_SECONDS * u64::from(reader.rate()));
@@ -90,7 +90,7 @@ impl Excerpts {
         }
     }
 
-    /// Holds for close microphones, even with little of each other's sound.
+    /// Whether the levels rise together, as those of close microphones do even with little spill.
     fn rises_with(&self, other: &Self) -> bool {
         let (one, other) = (&self.rises, &other.rises);
         // Neighbouring steps overlap, so only half of them are independent.
@@ -100,7 +100,7 @@ impl Excerpts {
         (0..one.len().min(lags(STEPS_PER_SECOND))).any(agrees)
     }
 
-    /// Holds for far microphones, where the hall smooths every attack away.
+    /// Whether the waveforms agree, as those of far microphones do where the hall smooths attacks.
     fn shares_waves_with(&self, other: &Self) -> bool {
         let (one, other) = (&self.surprise, &other.surprise);
         let needed = (WAVE_SIGNIFICANCE * (one.len() as f64).sqrt()) as f32;

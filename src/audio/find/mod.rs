@@ -1,4 +1,4 @@
-//! From dropped files and folders to takes.
+//! Finding the takes among dropped files and folders.
 
 mod group;
 mod join;

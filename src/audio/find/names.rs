@@ -5,10 +5,10 @@ const SEPARATORS: [char; 4] = ['_', '-', '.', ' '];
 const MIXES: [&str; 9] = ["lr", "l", "r", "ms", "mix", "master", "left", "right", "st"];
 /// Words that come before a track's number, or before one of the mixes.
 const TRACK_WORDS: [&str; 8] = ["track", "trk", "tr", "channel", "ch", "mic", "input", "in"];
-/// Recorders count the parts of a split file with at least this many digits.
+/// The fewest digits with which recorders count the parts of a split file.
 const COUNTER_DIGITS: usize = 3;
 
-/// `ZOOM0001_Tr1` as the take `ZOOM0001` and the track `Tr1`. A part's counter stays with the take.
+/// A name's take and track, as `ZOOM0001` and `Tr1`. A part's counter stays with the take.
 pub fn take_and_track(stem: &str) -> Option<(String, &str)> {
     let split = |stem| {
         let starts =

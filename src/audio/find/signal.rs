@@ -33,7 +33,7 @@ pub fn error_filter(sound: &[f64]) -> Vec<f64> {
     filter
 }
 
-/// The loudest channel, since a sum could cancel; silence past the end.
+/// A stretch of the loudest channel, since a sum could cancel. Past the end it is silent.
 pub fn mono(reader: &mut Reader, start: u64, frames: usize) -> Result<Vec<f64>> {
     let channels = reader.channels();
     let mut block = vec![0.0; frames * channels];
@@ -48,7 +48,7 @@ fn dot(one: &[f64], other: &[f64]) -> f64 {
     one.iter().zip(other).map(|(a, b)| a * b).sum()
 }
 
-/// With separate running sums, so that it runs in vector instructions; the last few are left out.
+/// The dot product, in separate sums for vector instructions. The last few terms are left out.
 pub fn quick_dot(one: &[f32], other: &[f32]) -> f32 {
     let mut sums = [0.0; 16];
     for (one, other) in one.as_chunks::<16>().0.iter().zip(other.as_chunks::<16>().0) {
@@ -61,7 +61,7 @@ pub fn power(samples: &[f64]) -> f64 {
     dot(samples, samples) / samples.len() as f64
 }
 
-/// Pearson's, over the length of the shorter.
+/// Pearson's correlation, over the length of the shorter.
 pub fn correlation(one: &[f64], other: &[f64]) -> f64 {
     let count = one.len().min(other.len());
     let [one, other] = [&one[..count], &other[..count]].map(|values| {

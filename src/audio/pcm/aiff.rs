@@ -7,7 +7,7 @@ use crate::audio::file::Cause;
 
 /// The offset and block size that come before the samples.
 const PREAMBLE_BYTES: u64 = 8;
-/// Of the 80-bit float that holds the rate, with the mantissa taken as a 64-bit integer.
+/// The exponent's bias in the rate's 80-bit float, with the mantissa taken as an integer.
 const EXPONENT_BIAS: i32 = 16383 + 63;
 
 pub(super) fn header(chunks: &mut Chunks) -> Result<PcmHeader, Cause> {

@@ -5,11 +5,11 @@ use std::io::{self, BufReader, Read, Seek, SeekFrom};
 
 use crate::audio::file::Cause;
 
-/// No header chunk that is used comes near this size.
+/// The most of a header chunk that is read. None that is used comes near it.
 const MAX_BODY_BYTES: u64 = 1 << 20;
-/// Real files have a dozen chunks; the cap keeps the walk through a damaged one short.
+/// The most chunks that are visited in a damaged file. Real files have a dozen.
 const MAX_CHUNKS: usize = 10_000;
-/// Less than this after the sound is a program's padding or junk, not more sound.
+/// The size below which what follows the sound is a program's padding or junk, not more sound.
 const JUNK_BYTES: u64 = 4096;
 /// Tags that music players append without making a chunk of them.
 const APPENDED_TAGS: [&[u8]; 3] = [b"ID3", b"TAG", b"APETAGEX"];
@@ -68,7 +68,7 @@ pub struct Data {
 }
 
 impl Data {
-    /// Without a preamble of `bytes`.
+    /// The same data without a preamble of `bytes`.
     pub fn skip(self, bytes: u64) -> Self {
         Self {
             start: self.start + bytes,
@@ -139,7 +139,7 @@ impl Chunks {
         Ok(Data { start, bytes, stated })
     }
 
-    /// Samples can spell a chunk's header by chance, but hardly a row of them up to the file's end.
+    /// Whether a chunk is real. Samples can spell one by chance, but hardly a row up to the end.
     fn is_genuine(&mut self, mut chunk: Chunk) -> io::Result<bool> {
         for _ in 0..MAX_CHUNKS {
             if KNOWN_CHUNKS.contains(&&chunk.id)
@@ -190,8 +190,8 @@ impl Chunks {
         Ok(((named || guid) && start <= self.length).then_some(Chunk { id, start, size }))
     }
 
-    /// Into a pipe, libsndfile writes its header again before the sound and after it. `signature` is
-    /// how the file begins.
+    /// The data without the copies of the header that libsndfile writes before and after the sound
+    /// when it writes into a pipe. `signature` is how the file begins.
     pub fn without_headers(&mut self, mut data: Data, signature: &[u8]) -> io::Result<Data> {
         let (header, available) = (data.start, self.length.saturating_sub(data.start));
         let mut is_header = |at| Ok::<_, io::Error>(self.bytes_at(at, 12)? == signature[..12]);

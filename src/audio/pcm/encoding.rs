@@ -1,16 +1,16 @@
-//! Stored samples to floats, in loops that the compiler turns into vector instructions.
+//! Converting stored samples to floats, in loops that the compiler turns into vector instructions.
 
 use fearless_simd::{Level, dispatch};
 
 use crate::audio::file::{Cause, unsupported};
 
-/// Integers are moved to the top of an `i32`, so one scale serves all widths.
+/// The factor from integers to floats. All widths are first moved to the top of an `i32`.
 const SCALE: f32 = 1.0 / (1u64 << 31) as f32;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Number {
     Signed,
-    /// Silence is half the range: the form of 8-bit WAV.
+    /// Integers whose silence is half the range, as in 8-bit WAV.
     Unsigned,
     Float,
 }
@@ -57,7 +57,7 @@ impl Encoding {
         }
     }
 
-    /// `convert` is given each sample's bytes, the least significant first.
+    /// Fills `out` through `convert`, which gets each sample's bytes, the least significant first.
     #[inline(always)]
     fn each<const N: usize>(self, bytes: &[u8], out: &mut [f32], convert: impl Fn([u8; N]) -> f32) {
         let pairs = out.iter_mut().zip(bytes.as_chunks::<N>().0);

@@ -53,7 +53,7 @@ pub fn recognizes(start: &[u8]) -> bool {
     dialect(start).is_some()
 }
 
-/// Gives nothing if the file is of another kind, or holds compressed sound.
+/// Opens a file of uncompressed sound, and gives nothing for any other.
 pub fn open(
     path: &Path,
     start: &[u8],

@@ -9,7 +9,7 @@ use super::{Cause, PcmFormat, dialect};
 use crate::audio::{SampleFormat, Spec};
 use crate::error::{Error, Result};
 
-/// Far more than any program puts before the sound.
+/// The bytes of the longest header: far more than any program puts before the sound.
 const LONGEST_HEADER: u64 = 16 << 20;
 const NOT_WAV: &str = "this is not uncompressed WAV; for bare 16-bit samples, give their --rate";
 
@@ -31,7 +31,7 @@ impl<Input: BufRead> Pipe<Input> {
         Self::new(name, input, format.map_err(|cause| Error::file(name, cause))?)
     }
 
-    /// Signed 16-bit samples, the low byte first, with no header.
+    /// Reads signed 16-bit samples, the low byte first, with no header.
     pub fn bare(name: &'static str, mut input: Input, rate: u32, channels: usize) -> Result<Self> {
         if input.fill_buf().is_ok_and(|start| dialect(start).is_some()) {
             return Err(Error::file(name, "this has a header, so leave out --rate"));

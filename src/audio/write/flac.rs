@@ -12,7 +12,7 @@ use flacenc::source::{Context, Fill, FrameBuf};
 use crate::audio::file::Cause;
 use crate::audio::{SampleFormat, Spec};
 
-/// The reference encoder's choice.
+/// The frames in a block, as the reference encoder chooses.
 const BLOCK_FRAMES: usize = 4096;
 // The encoder's limits.
 const MAX_RATE: u32 = 96_000;

@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::files::unwritable;
 use crate::time::{Samples, Seconds};
 
-/// With the disk's own delay, the most that a power cut can lose. A kill loses none that was written.
+/// The time between flushes: with the disk's own delay, the most that a power cut can lose.
 const SYNC_INTERVAL: Seconds = Seconds(0.5);
 
 pub struct GrowingWave<D = File> {
@@ -23,7 +23,7 @@ pub struct GrowingWave<D = File> {
     quantizer: Quantizer,
     length: Samples,
     synced: Samples,
-    /// On a thread, since a busy disk can take seconds over it.
+    /// The flush under way, on a thread of its own, since a busy disk can take seconds over it.
     syncing: Option<JoinHandle<io::Result<()>>>,
 }
 
@@ -39,7 +39,7 @@ impl Disk for File {
 }
 
 impl GrowingWave {
-    /// None if the name is taken: nothing is ever replaced.
+    /// Creates the file, or gives none if the name is taken: nothing is ever replaced.
     pub fn create(path: &Path, spec: Spec) -> Result<Option<Self>> {
         spec.check().map_err(|cause| Error::file(path, cause))?;
         let file = match File::create_new(path) {
@@ -68,7 +68,7 @@ impl<D: Disk> GrowingWave<D> {
         self.length
     }
 
-    /// Takes whole frames. After a failure the file holds all that came before.
+    /// Appends whole frames. After a failure the file holds all that came before.
     pub fn write(&mut self, interleaved: &[f32]) -> Result<()> {
         let length = Samples(self.length.0 + (interleaved.len() / self.spec.channels) as u64);
         self.spec.check_length(length.0).map_err(|cause| Error::file(&self.path, cause))?;
@@ -83,7 +83,7 @@ impl<D: Disk> GrowingWave<D> {
         Ok(())
     }
 
-    /// Waits for the disk. A file that got no sound is deleted.
+    /// Closes the file and waits for the disk. A file that got no sound is deleted.
     pub fn finish(self) -> Result<()> {
         let done = if self.length.0 > 0 {
             self.disk.file().sync_all()
@@ -111,7 +111,7 @@ impl<D: Disk> GrowingWave<D> {
         Ok(())
     }
 
-    /// The header goes last, so that it never promises more than is there.
+    /// Makes the file whole. The header goes last, so that it never promises more than is there.
     fn seal(&mut self) -> io::Result<()> {
         self.disk.seek(SeekFrom::Start(self.encoder.end_of_data()))?;
         self.encoder.finish(&mut self.disk)?;

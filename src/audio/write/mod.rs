@@ -18,7 +18,7 @@ use flac::FlacEncoder;
 use quantize::Quantizer;
 use wave::WaveEncoder;
 
-/// Writes WAV or FLAC. Nothing is at the path, or what was there stays, until `finish` succeeds.
+/// A writer of WAV or FLAC. Whatever is at the path stays until `finish` succeeds.
 pub struct Writer {
     path: PathBuf,
     out: Replacement,
@@ -33,7 +33,7 @@ enum Encoder {
 }
 
 impl Writer {
-    /// The extension chooses the format. Dither is added only if `source` is deeper than the file.
+    /// Begins a file in its extension's format, with dither only if `source` is deeper than it.
     ///
     /// Integer depths are rounded up to whole bytes.
     pub fn create(path: &Path, mut spec: Spec, source: SampleFormat) -> Result<Self> {
@@ -59,7 +59,7 @@ impl Writer {
         }
     }
 
-    /// Takes whole frames.
+    /// Appends whole frames.
     pub fn write(&mut self, interleaved: &[f32]) -> Result<()> {
         if !interleaved.len().is_multiple_of(self.channels) {
             return Err(Error::file(&self.path, "the sound to write ends within a frame"));
@@ -88,7 +88,7 @@ impl Writer {
         self.write_header()
     }
 
-    /// Headers keep their size, so the final one overwrites the first.
+    /// Writes the header, which keeps its size, so that the final one overwrites the first.
     fn write_header(&mut self) -> io::Result<()> {
         let header = match &self.encoder {
             Encoder::Wave(wave) => wave.header(),

@@ -1,10 +1,10 @@
-//! Floats to the words that a file stores.
+//! Converting floats to the words that a file stores.
 
 use crate::audio::SampleFormat;
 
-/// Fixed, so that rendering twice gives the same file.
+/// The dither's seed, which is fixed so that rendering twice gives the same file.
 const DITHER_SEED: u64 = 1;
-/// A float carries no more bits than this, so a deeper file loses none.
+/// The most bits that a float carries, so that a deeper file loses none.
 const FLOAT_BITS: u8 = 24;
 
 pub struct Quantizer {
@@ -21,7 +21,7 @@ impl Quantizer {
         Self { format, dither, words: Vec::new(), clipped: 0 }
     }
 
-    /// Integers at the file's depth, or the bits of floats.
+    /// The samples as integers at the file's depth, or the bits of floats.
     pub fn words(&mut self, samples: &[f32]) -> &[i32] {
         self.words.clear();
         let SampleFormat::Int(bits) = self.format else {

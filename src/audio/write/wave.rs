@@ -8,7 +8,7 @@ use crate::time::Samples;
 const EXTENSIBLE: u16 = 0xfffe;
 /// What follows the format tag in an extensible header's GUID.
 const GUID_TAIL: &[u8; 14] = b"\0\0\0\0\x10\0\x80\0\0\xaa\0\x38\x9b\x71";
-/// Three 64-bit sizes and an empty table. A small file keeps the room as a `JUNK` chunk.
+/// The size of `ds64`: three 64-bit sizes and an empty table. A small file keeps it as `JUNK`.
 const DS64_BYTES: usize = 28;
 
 pub struct WaveEncoder {

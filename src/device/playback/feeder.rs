@@ -14,11 +14,11 @@ use super::source::{FontCache, PlaybackSource};
 use crate::device::Playback;
 use crate::error::{Error, Result, catch_panic};
 
-/// Frames rendered between two looks at the orders.
+/// Frames rendered between two looks at the commands.
 const BLOCK: usize = 1024;
 /// How often a ring buffer of one second is topped up.
 const REFILL: Duration = Duration::from_millis(50);
-/// The device stays open this long after a stop, so that the next click sounds at once. Then it is
+/// How long the device stays open after a stop, so that the next click sounds at once. Then it is
 /// closed, so that an idle window uses no processor time.
 const LINGER: Duration = Duration::from_secs(5);
 
@@ -43,7 +43,7 @@ pub struct Feeder {
     output_name: Option<String>,
     connection: Option<Connection>,
     playing: Option<Arc<PlaybackStatus>>,
-    /// Until the playback's last frame is in the ring.
+    /// The source and the ring that it fills, until the playback's last frame is in.
     supply: Option<(PlaybackSource, Producer<StereoFrame>)>,
     font: FontCache,
 }

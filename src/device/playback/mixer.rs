@@ -10,23 +10,23 @@ use crate::time::{Samples, Seconds};
 
 pub type StereoFrame = [f32; 2];
 
-/// Between two playbacks, and at a stop: short enough to pass for a cut, too long to click.
+/// The fade between two playbacks, and at a stop: it passes for a cut, and does not click.
 const CROSSFADE: Seconds = Seconds(0.015);
-/// From silence: any longer would blunt the attack that was clicked on.
+/// The fade in from silence: any longer would blunt the attack that was clicked on.
 const ONSET: Seconds = Seconds(0.002);
-/// More playbacks than anyone can start within one crossfade.
+/// The most playbacks that sound at once: more than anyone can start within one crossfade.
 const MOST_PLAYBACKS: usize = 8;
 
 /// How far one playback has come, shared by the window, the feeder and the callback.
 #[derive(Debug, Default)]
 pub struct PlaybackStatus {
     pub frames: AtomicU64,
-    /// Zero until the device is open.
+    /// The device's sample rate, or zero until it is open.
     pub rate: AtomicU32,
     pub over: AtomicBool,
 }
 
-/// One playback's ring buffer. A seek makes a new voice, so nothing stale is ever heard.
+/// One playback's ring buffer. A seek makes a new one, so nothing stale is ever heard.
 pub struct BufferedPlayback {
     frames: Consumer<StereoFrame>,
     status: Arc<PlaybackStatus>,
@@ -69,7 +69,7 @@ impl BufferedPlayback {
         }
     }
 
-    /// Returns whether there is more to hear.
+    /// Adds the next frames to `out`, and returns whether there is more to hear.
     fn add_to(&mut self, out: &mut [StereoFrame]) -> bool {
         // Read first: the feeder's last frames are in the ring before it lets go.
         let complete = self.frames.is_abandoned();
@@ -87,9 +87,9 @@ impl BufferedPlayback {
     }
 }
 
-/// Lives in the callback.
+/// The callback's state: the playbacks that sound, and its queues to and from the feeder.
 pub struct Mixer {
-    /// None stops.
+    /// The playbacks to start, with none for a stop.
     commands: Consumer<Option<BufferedPlayback>>,
     finished: Producer<BufferedPlayback>,
     playbacks: Vec<BufferedPlayback>,
@@ -97,10 +97,10 @@ pub struct Mixer {
     clock: Arc<AtomicU64>,
 }
 
-/// The feeder's hold on a mixer.
+/// The feeder's ends of a mixer's queues.
 pub struct MixerHandle {
     pub commands: Producer<Option<BufferedPlayback>>,
-    /// Voices come back to be freed.
+    /// The playbacks that have ended, which come back to be freed off the audio thread.
     pub finished: Consumer<BufferedPlayback>,
 }
 

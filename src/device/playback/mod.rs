@@ -23,9 +23,9 @@ pub struct Playback {
     pub comp: Comp,
     /// Where in the comp to begin.
     pub from: Seconds,
-    /// At its end the comp starts again from its beginning.
+    /// Whether the comp starts again when it ends.
     pub looped: bool,
-    /// Heard in the right ear, with the takes in the left.
+    /// The guide that is heard in the right ear, with the takes in the left.
     pub guide: Option<Guide>,
 }
 
@@ -44,18 +44,18 @@ pub struct Playhead {
     pub comp_time: Seconds,
     /// Index into the comp's clips.
     pub clip: usize,
-    /// None in a pause.
+    /// The clip's take, or none in a pause.
     pub take: Option<TakeId>,
     pub take_time: Seconds,
 }
 
 impl Playback {
-    /// The whole comp, once.
+    /// A playback of the whole comp, once.
     pub fn new(material: Arc<Material>, comp: Comp) -> Self {
         Self { material, comp, from: Seconds(0.0), looped: false, guide: None }
     }
 
-    /// `from`, kept within the comp.
+    /// The time at which playing begins: `from`, kept within the comp.
     pub(super) fn start(&self) -> Seconds {
         self.from.max(Seconds(0.0)).min(self.comp.duration())
     }

@@ -11,7 +11,8 @@ use cpal::{BufferSize, Device, ErrorKind, FromSample, SampleFormat, SizedSample,
 use super::mixer::{Mixer, MixerHandle};
 use crate::error::{Error, Result};
 
-/// Callbacks a second. Two periods are in flight, so a click is heard within some 20 ms.
+/// The number of callbacks a second. Two periods are in flight, so a click is heard within some 20
+/// ms.
 const PERIODS_A_SECOND: u32 = 100;
 /// Frames mixed at a time, on the callback's stack.
 const CHUNK: usize = 512;
@@ -29,7 +30,7 @@ pub fn outputs() -> Vec<String> {
     names(cpal::default_host().output_devices().into_iter().flatten())
 }
 
-/// Each name once.
+/// The names of `devices`, each once.
 pub fn names(devices: impl Iterator<Item = Device>) -> Vec<String> {
     let mut names: Vec<String> = Vec::new();
     for device in devices {

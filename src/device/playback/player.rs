@@ -1,4 +1,4 @@
-//! The window's hold on playback. No call here waits for anything.
+//! The window's side of playback. No call here waits for anything.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
@@ -19,7 +19,7 @@ pub struct Player {
 }
 
 impl Player {
-    /// The sound card is first opened when there is something to play.
+    /// Starts the feeder's thread. The sound card is first opened when there is something to play.
     pub fn new() -> Self {
         let (player, channels) = Self::unfed();
         std::thread::spawn(|| Feeder::new(channels, Box::new(output::connect)).run());
@@ -34,13 +34,13 @@ impl Player {
         (Self { commands, messages, clock, current: None }, channels)
     }
 
-    /// Crossfades from whatever is playing.
+    /// Starts `playback`, with a crossfade from whatever is playing.
     pub fn play(&mut self, playback: Playback) {
         self.start(playback, None);
     }
 
-    /// Like `play`, where `playback.from` is the place that matches the playhead now. The time
-    /// that it takes to open the files is skipped, so the music goes on in time.
+    /// Plays as `play` does, where `playback.from` is the place that matches the playhead now. The
+    /// time that it takes to open the files is skipped, so the music goes on in time.
     pub fn switch(&mut self, playback: Playback) {
         let due = self.playhead().map(|_| self.clock.load(Relaxed));
         self.start(playback, due);
@@ -51,7 +51,7 @@ impl Player {
         let _ = self.commands.send(PlayerCommand::Stop);
     }
 
-    /// One of `outputs()`, or the system's own choice. What is playing goes on there.
+    /// Moves playback to one of `outputs()`, or to the system's own choice, without stopping it.
     pub fn choose_output(&mut self, name: Option<String>) {
         let playhead = self.playhead();
         let playback = self.forget();
@@ -61,7 +61,7 @@ impl Player {
         }
     }
 
-    /// None when nothing plays.
+    /// The place that is sounding, or none when nothing plays.
     pub fn playhead(&self) -> Option<Playhead> {
         let (playback, status) = self.current.as_ref().filter(|(_, s)| !s.over.load(Relaxed))?;
         let played = Samples(status.frames.load(Relaxed)).seconds(status.rate.load(Relaxed).max(1));
@@ -74,7 +74,7 @@ impl Player {
         Some(Playhead { comp_time, clip, take: playback.comp.clips[clip].take, take_time })
     }
 
-    /// Why playback stopped or could not start, once.
+    /// The next reason why playback stopped or could not start. Each is given once.
     pub fn take_message(&self) -> Option<String> {
         self.messages.try_recv().ok()
     }

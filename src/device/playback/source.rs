@@ -50,7 +50,7 @@ impl PlaybackSource {
         }
     }
 
-    /// Returns the frames rendered: none only at the end.
+    /// Renders into `out`, and returns the count of frames: zero only at the end.
     pub fn read(&mut self, out: &mut [StereoFrame]) -> Result<usize> {
         if self.looped && self.renderer.position() == self.renderer.length() {
             self.seek(Samples(0));
@@ -81,7 +81,7 @@ fn written_notes(score: &Score, pass: &Pass) -> Vec<TimedNote> {
     timed.collect()
 }
 
-/// What `of_pass` gives within each clip, at its time in the comp.
+/// The notes that `of_pass` gives within each clip, at their times in the comp.
 fn notes_in_comp(
     playback: &Playback,
     of_pass: fn(&Score, &Pass) -> Vec<TimedNote>,

@@ -16,15 +16,15 @@ use crate::time::{Samples, Seconds};
 
 /// How long the reader may be held up, as by a disk that spins up, before input is dropped.
 const RING: Seconds = Seconds(10.0);
-/// The most that one read gives.
+/// The length of the longest block that one read gives.
 const BLOCK: Seconds = Seconds(0.1);
-/// Gaps that the reader has yet to reach. Further ones merge into one.
+/// The most gaps that can wait for the reader. Further ones merge into one.
 const MOST_GAPS: usize = 1024;
 /// The wait for more sound. The callback can't wake a reader without risking a lock.
 const POLL: Duration = Duration::from_millis(4);
-/// An input that gives nothing for so long is gone, though no error says so.
+/// The time without sound after which an input counts as gone, though no error says so.
 const PATIENCE: Duration = Duration::from_secs(5);
-/// Closing an input whose sound server has died can take for ever, so the wait ends here.
+/// The longest wait for an input to close, which takes for ever if its sound server has died.
 const CLOSING: Duration = Duration::from_secs(1);
 
 /// An open input. Dropping it closes the device.
@@ -45,10 +45,10 @@ pub struct Capture {
     pub stream: Option<Box<dyn Any + Send>>,
 }
 
-/// Whole frames, interleaved.
+/// A block of input in whole frames, interleaved.
 pub struct CapturedBlock<'a> {
     pub samples: &'a [f32],
-    /// It is the silence that stands in for dropped input.
+    /// Whether it is the silence that stands in for dropped input.
     pub is_dropped: bool,
 }
 
@@ -62,7 +62,7 @@ pub struct CaptureWriter {
     pub status: Arc<InputStatus>,
     /// Frames put in the ring.
     given: u64,
-    /// Frames dropped since then.
+    /// Frames dropped since the last were put in the ring.
     missing: u64,
     /// When the next block should begin, by the device's clock.
     due: Option<Seconds>,
@@ -124,7 +124,7 @@ impl Capture {
         (capture, writer)
     }
 
-    /// The format is the shallowest that holds all that the input gives.
+    /// The input's rate and channels, and the shallowest format that holds all that it gives.
     pub fn spec(&self) -> Spec {
         self.spec
     }
@@ -148,8 +148,8 @@ impl Capture {
         Samples(self.taken + self.dropped.0)
     }
 
-    /// What has come in. If nothing has, waits a few milliseconds and gives an empty block.
-    /// Fails once the input is gone and all that it gave has been read.
+    /// The sound that has come in. If nothing has, waits a few milliseconds and gives an empty
+    /// block. Fails once the input is gone and all that it gave has been read.
     pub fn read(&mut self) -> Result<CapturedBlock<'_>> {
         let is_lost = self.status.lost.load(Relaxed);
         // Before the look at the gaps, each of which is announced ahead of the sound after it.

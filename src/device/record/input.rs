@@ -20,10 +20,10 @@ use crate::time::{Samples, Seconds};
 
 /// The rates that studios use, in hertz.
 const RATES: [u32; 6] = [44_100, 48_000, 88_200, 96_000, 176_400, 192_000];
-/// An input that offers every count of channels up to this is a sound server or a converter, which
-/// makes up as many as it is asked for.
+/// The count of channels up to which a sound server or a converter offers every one, since it makes
+/// up as many as it is asked for.
 const ANY_CHANNELS: usize = 32;
-/// ALSA lists these plugins as inputs, ahead of the real ones.
+/// The plugins that ALSA lists as inputs, ahead of the real ones.
 const CONVERTERS: [&str; 6] = ["lavrate", "samplerate", "speexrate", "speex", "upmix", "vdownmix"];
 /// The formats that can be read, the best first.
 const FORMATS: [Format; 6] =
@@ -33,13 +33,13 @@ const FORMATS: [Format; 6] =
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct InputChoice {
-    /// One of `inputs()`.
+    /// The input's name, as `inputs()` gives it.
     pub name: Option<String>,
     pub channels: Option<usize>,
     pub rate: Option<u32>,
 }
 
-/// What an input could be opened with.
+/// The counts of channels and the rates that an input could be opened with.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Offer {
     pub channels: BTreeSet<usize>,
@@ -53,7 +53,7 @@ pub fn inputs() -> Vec<String> {
     names(devices.filter(|device| !is_converter(device)))
 }
 
-/// Sound arrives once a `period`; the longer that is, the less a busy computer drops.
+/// Opens an input. Sound arrives once a `period`; the longer that is, the less is dropped.
 pub fn open_input(choice: &InputChoice, period: Seconds) -> Result<(Capture, Offer)> {
     let host = cpal::default_host();
     // ALSA lists a card several times under one name: as it is, and through converters.
@@ -141,7 +141,7 @@ impl InputDevice {
     }
 }
 
-/// All that the hardware has, if the offered counts tell.
+/// The number of channels that the hardware has, if the offered counts tell.
 fn own_channels(offered: &BTreeSet<usize>) -> Option<usize> {
     offered.last().copied().filter(|_| !(1..=ANY_CHANNELS).all(|count| offered.contains(&count)))
 }
@@ -196,9 +196,9 @@ struct Brake {
 impl Brake {
     /// How long the callback must wait: never, for an input that has a clock and so a deadline.
     fn wait(&mut self, length: Seconds, elapsed: Duration) -> Option<Duration> {
-        /// Times real time. Even a card that is set to 192 kHz and claims 44.1 kHz is slower.
+        /// A multiple of real time that no card reaches, even at 192 kHz while it claims 44.1.
         const FASTEST: f64 = 5.0;
-        /// A sound server may begin with what it has in store.
+        /// The most sound that a sound server may have in store as an input opens.
         const HEAD_START: Seconds = Seconds(3.0);
         let elapsed = Seconds(elapsed.as_secs_f64());
         self.is_on |= length > HEAD_START + elapsed * FASTEST;

@@ -13,11 +13,11 @@ use crate::time::{Samples, Seconds};
 
 /// The most that waits for a listener that lags: 128 MB, or nearly six minutes of stereo at 48 kHz.
 const MOST_QUEUED_SAMPLES: usize = 1 << 25;
-/// Between two renewals of the lane.
+/// The time between two renewals of the lane.
 const RENEWAL: Seconds = Seconds(0.2);
-/// Renewing takes time in step with the take's length, so past 15 minutes it grows rarer.
+/// That time as a share of the take's length, from 15 minutes on: a long take is slow to renew.
 const RENEWAL_SHARE: f64 = RENEWAL.0 / 900.0;
-/// A pass that the follower left sooner than this was a wrong guess, and gets no lane.
+/// The shortest pass that gets a lane. One that the follower left sooner was a wrong guess.
 const SLIVER: Seconds = Seconds(1.5);
 
 /// The record thread's end of the listener's queue. Dropping it ends the listener's thread.

@@ -1,17 +1,17 @@
-//! Finds input that was lost without a word, as sound servers lose it, by holding what has arrived
-//! against the clock. It shows only after a while, and not exactly where.
+//! Finds input that a sound server lost without reporting it, by comparing the sound that has
+//! arrived with the time that has passed. A loss shows only after a while, and not exactly where.
 
 use std::ops::Range;
 
 use crate::time::Seconds;
 
-/// Time enough for whatever is merely late to arrive.
+/// The length of an interval: time enough for whatever is merely late to arrive.
 const INTERVAL: Seconds = Seconds(2.0);
-/// A sound server may run ahead as a stream opens, and falling back from that is no loss.
+/// The start of a stream that is not judged, since a sound server may run ahead as it opens.
 const OPENING: Seconds = Seconds(2.0);
-/// A longer wait between callbacks is a stall, in which nothing could catch up.
+/// The longest wait between callbacks that is no stall. In a stall nothing could catch up.
 const LONGEST_STEP: Seconds = Seconds(0.25);
-/// Less may be the jitter of the time stamps.
+/// The least loss that is reported. Less may be the jitter of the time stamps.
 const LEAST_LOSS: Seconds = Seconds(0.1);
 
 /// A stretch of sound in which input was dropped.
@@ -30,18 +30,18 @@ pub struct LossDetector {
 
 #[derive(Clone, Copy)]
 struct Interval {
-    /// In the stream.
+    /// The time in the stream at which it began.
     start: Seconds,
-    /// By the clock, without stalls.
+    /// Its length by the clock, without stalls.
     lasted: Seconds,
-    /// Of the stream behind the clock.
+    /// How far the stream lagged behind the clock at first.
     first_lag: Seconds,
     least_lag: Seconds,
 }
 
 impl LossDetector {
-    /// The stream has come to `time` when the clock reads `clock`. Rounds are compared with their
-    /// neighbours alone, so two clocks that drift apart raise no alarm.
+    /// Notes that the stream has come to `time` when the clock reads `clock`, and gives any loss.
+    /// Only neighbouring intervals are compared, so two clocks that drift apart raise no alarm.
     pub fn note(&mut self, time: Seconds, clock: Seconds) -> Option<Dropout> {
         if time < OPENING {
             return None;

@@ -2,9 +2,9 @@
 
 use crate::time::{Samples, Seconds};
 
-/// Decibels a second, as a digital peak meter falls back (IEC 60268-18).
+/// The decibels a second by which a digital peak meter falls back (IEC 60268-18).
 const FALL_DB: f32 = 12.0;
-/// A live microphone always has some noise, so zeros for this long are no rest.
+/// The time of pure zeros after which an input is dead: a live microphone always has some noise.
 const DEAD_AFTER: Seconds = Seconds(1.5);
 
 #[derive(Debug, Clone, Default)]
@@ -18,12 +18,12 @@ pub struct Meter {
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Level {
     pub now: f32,
-    /// Since the input opened, a take began, or the user cleared it.
+    /// The highest peak since the input opened, a take began, or the user cleared it.
     pub highest: f32,
 }
 
 impl Level {
-    /// An integer's greatest value lies a step below full scale.
+    /// Whether a peak reached full scale, or the step below it where integers end.
     pub fn has_clipped(self) -> bool {
         self.highest >= 0.999
     }

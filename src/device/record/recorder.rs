@@ -1,4 +1,4 @@
-//! The window's hold on recording. No call here waits for the device or the disk.
+//! The window's side of recording. No call here waits for the device or the disk.
 
 use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, Sender, channel};
@@ -14,7 +14,7 @@ use crate::project::{Decisions, NewTake};
 use crate::take::{Alignment, Place};
 use crate::time::{Samples, Seconds};
 
-/// Between callbacks: a playhead still glides, and a busy computer drops nothing.
+/// The time between callbacks: a playhead still glides, and a busy computer drops nothing.
 const PERIOD: Seconds = Seconds(0.05);
 
 pub struct Recorder {
@@ -25,7 +25,7 @@ pub struct Recorder {
 
 /// A take to record.
 pub struct Plan {
-    /// Its scores are followed, numbered as `live_scores` gives them.
+    /// The project, whose scores are followed and numbered as `live_scores` gives them.
     pub decisions: Arc<Decisions>,
     pub start: Option<Place>,
     pub folder: PathBuf,
@@ -37,7 +37,7 @@ pub enum Event {
     Closed(Error),
     /// The take's file has its first sound.
     Began(NewTake, Shared<Rolling>),
-    /// Answers every `record`, with the cause if it was not `stop`.
+    /// The take has ended, with the cause unless that was `stop`. Every `record` gets this answer.
     Ended(Option<Error>),
 }
 
@@ -46,10 +46,10 @@ pub enum Event {
 pub struct Rolling {
     pub length: Samples,
     pub dropouts: Arc<Vec<Dropout>>,
-    /// None with no follower.
+    /// The follower's state, or none if nothing follows.
     pub state: Option<State>,
     pub place: Option<Place>,
-    /// These two are renewed a few times a second.
+    /// The waveform so far. It and the follower's `path` are renewed a few times a second.
     pub peaks: Option<Arc<Peaks>>,
     pub path: Arc<Alignment>,
     /// The input's status, and its length at the take's first sample.
@@ -91,7 +91,7 @@ impl Recorder {
         Self { commands, events, meter }
     }
 
-    /// In place of any open input. Levels are measured from now on.
+    /// Opens an input in place of any that is open. Levels are measured from now on.
     pub fn open(&self, choice: InputChoice) {
         self.send(RecorderCommand::Open(choice));
     }

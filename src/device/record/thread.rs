@@ -14,7 +14,7 @@ use crate::ops;
 use crate::project::NewTake;
 use crate::time::Seconds;
 
-/// Gaps that lie closer than this are one dropout.
+/// The distance within which two gaps are one dropout.
 const SAME_DROPOUT: Seconds = Seconds(1.0);
 
 pub enum RecorderCommand {
@@ -37,7 +37,7 @@ pub struct RecordThread {
 /// The take that is being written.
 struct OpenTake {
     wave: GrowingWave,
-    /// Until there is sound in its file.
+    /// The take to announce with `Began`, once there is sound in its file.
     unannounced: Option<NewTake>,
     rolling: Shared<Rolling>,
     listener: Listener,
@@ -127,7 +127,7 @@ impl RecordThread {
         self.tell(Event::Closed(Error::Refused(format!("Nothing comes in: {error}"))));
     }
 
-    /// What had come in by now belongs to the take, dropped or not, however far the disk lags.
+    /// Ends the take after all that has come in by now, dropped or not, however far the disk lags.
     fn stop(&mut self) {
         let due = self.capture.as_ref().map(|it| it.status.length()).unwrap_or_default();
         while self.take.is_some() && self.capture.as_ref().is_some_and(|it| it.position() < due) {

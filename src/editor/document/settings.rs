@@ -17,13 +17,13 @@ const RECENT_PROJECTS: usize = 8;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Settings {
-    /// Latest first.
+    /// The projects last opened, the latest first.
     pub recent: Vec<PathBuf>,
-    /// None for the system's choice.
+    /// The sound output's name, or none for the system's choice.
     pub output: Option<String>,
     pub input: InputChoice,
     pub sound_font: Option<PathBuf>,
-    /// Played before a selection.
+    /// The time that is played before a selection.
     pub pre_roll: Seconds,
 }
 
@@ -52,13 +52,13 @@ pub struct Stored<T> {
 }
 
 impl<T: Default + Clone + PartialEq + Serialize + DeserializeOwned> Stored<T> {
-    /// A missing or damaged file gives the defaults: preferences are not worth an alarm.
+    /// Reads the file. A missing or damaged one gives the defaults, and is not worth an alarm.
     pub fn load(path: PathBuf) -> Self {
         let bytes = std::fs::read(&path).unwrap_or_default();
         Self { value: serde_json::from_str(&decode(&bytes, None)).unwrap_or_default(), path }
     }
 
-    /// The change holds for this session even if it can't be written.
+    /// Changes the value and writes it. The change holds for this session even if writing fails.
     pub fn change(&mut self, change: impl FnOnce(&mut T)) -> Result<()> {
         let before = self.value.clone();
         change(&mut self.value);

@@ -12,7 +12,7 @@ use crate::formats::reading::{find_delimiter, read_text, rows};
 use crate::text::number;
 use crate::time::Seconds;
 
-/// A label may overhang its take by this much, as after another program's decoding.
+/// The time by which a label may overhang its take, as after another program's decoding.
 const OVERHANG: Seconds = Seconds(1.0);
 
 /// The labels of a take that lasts `duration`.
@@ -20,7 +20,7 @@ pub fn read_labels(path: &Path, duration: Seconds) -> Result<Vec<Label>> {
     read_text(path, |text| parse(text, duration))
 }
 
-/// As Audacity imports them.
+/// Writes labels in the form that Audacity imports.
 pub fn write_label_track(out: &mut dyn Write, labels: &[Label]) -> io::Result<()> {
     labels.iter().try_for_each(|Label { times, text }| {
         let text = text.replace(char::is_control, " ");
@@ -65,7 +65,7 @@ fn layer(text: &str) -> Parsed<Vec<Label>> {
     points.collect()
 }
 
-/// Where a table keeps what.
+/// The indices of a table's columns.
 #[derive(Default)]
 struct Columns {
     time: usize,
@@ -128,8 +128,8 @@ impl Columns {
         Some(Self { time, end: find(&["end", "stop"]), duration: find(&["duration"]), label })
     }
 
-    /// Audacity writes start, end and label between tabs. Sonic Visualiser writes time, perhaps
-    /// value and duration, and label.
+    /// The columns of a table with no header. Audacity writes start, end and label between tabs.
+    /// Sonic Visualiser writes time, perhaps value and duration, and label.
     fn guessed(rows: &[StringRecord], delimiter: u8, duration: Seconds) -> Parsed<Self> {
         let cells = |column| {
             rows.iter().filter_map(move |row| row.get(column)).filter(|cell| !cell.is_empty())

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 
 /// Time code frames a second. At 25 a frame is a whole number of samples at every rate.
 const FRAME_RATE: i64 = 25;
-/// The character between frames and samples tells the rate.
+/// Each rate, and the character between frames and samples that tells it.
 const RATE_SIGNS: [(u32, char); 5] =
     [(32_000, '='), (44_100, '|'), (48_000, '/'), (88_200, '@'), (96_000, '*')];
 
@@ -116,7 +116,7 @@ fn channels(first: usize, count: usize) -> String {
     if count == 1 { first.to_string() } else { format!("{first}~{}", first + count - 1) }
 }
 
-/// A curve is its level in dB after each quarter of its length.
+/// A fade's shape. A curve is given by its level in dB after each quarter of its length.
 fn shape(ramp: Ramp, rising: bool) -> String {
     let level = |share: f64| {
         let share = if rising { share } else { 1.0 - share };
@@ -129,12 +129,12 @@ fn shape(ramp: Ramp, rising: bool) -> String {
     }
 }
 
-/// The format is plain ASCII.
+/// A name in quotes, with a question mark for each letter outside the format's ASCII.
 fn ascii(name: &str) -> String {
     quoted(&name.replace(|c: char| !c.is_ascii(), "?"))
 }
 
-/// Shaped as a UUID, and the same for the same edit.
+/// An identifier in the shape of a UUID, which is the same for the same edit.
 fn uid(content: &str) -> String {
     let hex = blake3::hash(content.as_bytes()).to_hex();
     [&hex[..8], &hex[8..12], &hex[12..16], &hex[16..20], &hex[20..32]].join("-")

@@ -15,14 +15,14 @@ const COLUMNS: [&str; 9] =
 /// One clip of a comp, described for people.
 pub struct EditRow<'a> {
     pub clip: &'a Clip,
-    /// None for a pause.
+    /// The clip's take, or none for a pause.
     pub take: Option<&'a TakeSnapshot>,
     /// Where the clip lies in the comp.
     pub times: Range<Seconds>,
     /// Bar and beat of its first and last notes; empty for sound that is not in the score.
     pub from: String,
     pub to: String,
-    /// Counted from 1.
+    /// The number of its pass in the take, from 1.
     pub pass: Option<usize>,
 }
 

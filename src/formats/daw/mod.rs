@@ -34,7 +34,7 @@ pub enum DawFormat {
 }
 
 impl DawFormat {
-    /// Each with its name and its extension.
+    /// Every format, with its name and its extension.
     pub const ALL: [(Self, &str, &str); 6] = [
         (Self::Reaper, "REAPER project", "rpp"),
         (Self::Samplitude, "Samplitude or Sequoia EDL", "edl"),
@@ -44,7 +44,7 @@ impl DawFormat {
         (Self::EditPlan, "edit plan to print", "html"),
     ];
 
-    /// By the extension.
+    /// The format that the path's extension names.
     pub fn of(path: &Path) -> Result<Self> {
         let found = Self::ALL.iter().find(|(.., extension)| has_extension(path, &[extension]));
         found.map(|&(format, ..)| format).ok_or_else(|| {
@@ -53,7 +53,7 @@ impl DawFormat {
         })
     }
 
-    /// The whole file.
+    /// The text of the whole file.
     pub fn text(self, comp: &Comp, material: &Material) -> Result<String> {
         let project = || DawProject::of(comp, material);
         match self {
@@ -72,7 +72,7 @@ fn quoted(name: &str) -> String {
     format!("\"{}\"", name.replace(char::is_control, " ").replace('"', "''"))
 }
 
-/// A path can't be altered as a name can, so one that a format can't hold is refused.
+/// A path as text. It can't be altered as a name can, so one that a format can't hold is refused.
 fn path_text<'a>(path: &'a Path, format: &str, holds: impl Fn(&str) -> bool) -> Result<&'a str> {
     let text = path.to_str().filter(|text| !text.contains(char::is_control) && holds(text));
     text.ok_or_else(|| Error::file(path, format!("{format} can't hold this name; rename the file")))

@@ -66,7 +66,7 @@ fn children(track: &DawTrack, clock: Clock) -> Vec<Value> {
     children
 }
 
-/// Frames a second.
+/// The project's rate in frames a second, which every time in the format carries.
 #[derive(Clone, Copy)]
 struct Clock(f64);
 

@@ -11,17 +11,17 @@ use crate::score::Score;
 use crate::take::{Material, TakeSnapshot};
 use crate::time::Seconds;
 
-/// A DAW has no curve that measures its two sides. From this correlation on, a linear fade is
-/// nearer to keeping the level than one of equal power: each is then 1.5 dB off.
+/// The correlation from which a linear fade keeps the level better than one of equal power: each is
+/// 1.5 dB off there. A DAW has no curve that measures its two sides.
 const LINEAR_FROM: f64 = 0.414;
-/// Kept on either side of a run in its lane.
+/// The sound that is kept on either side of a run in its lane.
 const HANDLE: Seconds = Seconds(2.0);
 
-/// All times are in frames at `rate`.
+/// A comp as tracks and markers. All times are in frames at `rate`.
 pub struct DawProject {
     pub title: String,
     pub rate: u32,
-    /// The comp's, one for each file of a take, and then the muted lanes of the takes.
+    /// The comp's tracks, one for each file of a take, and then the muted lanes of the takes.
     pub tracks: Vec<DawTrack>,
     pub markers: Vec<(i64, String)>,
 }
@@ -37,12 +37,12 @@ pub struct Item {
     pub name: String,
     pub file: PathBuf,
     pub channels: usize,
-    /// One for each channel, empty where the file names none.
+    /// A name for each channel, empty where the file names none.
     pub channel_names: Vec<String>,
     pub file_length: i64,
-    /// From cut to cut.
+    /// The item's frames from cut to cut.
     pub cuts: Range<i64>,
-    /// The same with its fades.
+    /// The item's frames with its fades.
     pub heard: Range<i64>,
     /// What to add to a frame of the timeline to get the frame of the file.
     pub to_file: i64,
@@ -129,7 +129,7 @@ impl DawProject {
         Ok(())
     }
 
-    /// A muted track for each run, lined up with the comp where the comp first has its music.
+    /// Adds a muted track for each run, lined up with the comp where the comp first has its music.
     fn add_lanes(
         &mut self,
         take: &TakeSnapshot,

@@ -5,7 +5,7 @@ use super::project::{DawProject, Item, Ramp};
 use crate::error::Result;
 use crate::files::has_extension;
 
-/// REAPER encloses a text in whichever of these it does not hold.
+/// REAPER's quotation marks. It encloses a text in whichever of them the text does not hold.
 const QUOTES: [char; 3] = ['"', '\'', '`'];
 
 pub fn document(project: &DawProject) -> Result<String> {

@@ -7,12 +7,13 @@ use super::{
 };
 use crate::analysis::Scale;
 
-/// In milliseconds. The first and the last are the ends of the axis.
+/// The tolerances that get a tick, in milliseconds. The first and the last are the ends of the
+/// axis.
 const TOLERANCES: [f64; 7] = [10.0, 25.0, 50.0, 100.0, 200.0, 500.0, 1000.0];
 const ROW_HEIGHT: f32 = 16.0;
 const BOX_REACH: f32 = 4.0;
 const LONGEST_NAME: f32 = 170.0;
-/// Leaves room for half of the last tick's number.
+/// The right end of the axes, which leaves room for half of the last tick's number.
 const END: f32 = RIGHT - 6.0;
 
 /// One method's figures, in milliseconds and percent.
@@ -56,7 +57,7 @@ fn curves(page: &mut Drawing, methods: &[Contender]) {
     }
 }
 
-/// Each row is also the legend of its curve.
+/// Draws a box plot of each method's errors. Each row is also the legend of its curve.
 fn boxes(page: &mut Drawing, methods: &[Contender]) {
     let names: Vec<_> = methods.iter().map(|own| shortened(&own.name, LONGEST_NAME)).collect();
     let widest = names.iter().map(|name| text_width(name)).fold(0.0, f32::max);

@@ -8,7 +8,7 @@ use ttf_parser::{Face, GlyphId};
 
 use super::{FAINT, INK, LINE_HEIGHT, TEXT};
 
-/// As 0xRRGGBB.
+/// A colour as 0xRRGGBB.
 pub type Colour = u32;
 
 const MARKER_RADIUS: f32 = 2.2;
@@ -31,7 +31,7 @@ pub enum Align {
     Start,
     Middle,
     End,
-    /// Centred, and reading up the page.
+    /// Text that is centred, and reads up the page.
     Upward,
 }
 
@@ -51,14 +51,14 @@ impl Drawing {
         self.shapes.push(Shape::Text { at, text, align });
     }
 
-    /// A grid line, with its tick and number at the left.
+    /// Draws a level grid line, with its tick and number at the left.
     pub(super) fn level(&mut self, y: f32, xs: Range<f32>, number: &str) {
         self.line(vec![[xs.start, y], [xs.end, y]], FAINT, 0.4, &[]);
         self.line(vec![[xs.start - 3.0, y], [xs.start, y]], INK, 0.6, &[]);
         self.text([xs.start - 5.0, y + 0.35 * TEXT], number, Align::End);
     }
 
-    /// A grid line, with its tick and number below.
+    /// Draws an upright grid line, with its tick and number below.
     pub(super) fn upright(&mut self, x: f32, ys: Range<f32>, number: &str) {
         self.line(vec![[x, ys.start], [x, ys.end]], FAINT, 0.4, &[]);
         self.line(vec![[x, ys.end], [x, ys.end + 3.0]], INK, 0.6, &[]);
@@ -96,7 +96,7 @@ pub struct Glyph {
     pub advance: f32,
 }
 
-/// A letter that our fonts lack is a question mark, as wide as a viewer's own font may draw it.
+/// A letter's glyph. One that our fonts lack is a question mark, as wide as any font's letter.
 pub fn glyph(letter: char) -> Glyph {
     let find = |letter| FACES.iter().find_map(|face| Some((face, face.glyph_index(letter)?)));
     let found = find(letter);

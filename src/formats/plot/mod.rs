@@ -15,7 +15,7 @@ use crate::analysis::{Chart, Curve};
 use crate::score::Score;
 use crate::time::Quarters;
 
-/// In points of 1/72 inch, as are all lengths here: the width of a journal's page.
+/// The width of a journal's page, in points of 1/72 inch, as are all lengths here.
 const WIDTH: f32 = 504.0;
 const PLOT_HEIGHT: f32 = 190.0;
 const LEFT: f32 = 44.0;
@@ -59,12 +59,12 @@ impl PlotArea<'_> {
     }
 }
 
-/// What lies beyond the axes runs along their edge.
+/// How far `value` lies along `range`, from 0 to 1. What lies beyond runs along the edge.
 fn share(range: &Range<f64>, value: f64) -> f32 {
     ((value - range.start) / (range.end - range.start)).clamp(0.0, 1.0) as f32
 }
 
-/// `span` is the stretch of `score` that the chart holds.
+/// The figure of a chart, which holds the stretch `span` of `score`.
 pub fn figure(chart: &Chart, score: &Score, span: &Range<Quarters>) -> Drawing {
     let xs = span.start.0..span.end.0;
     let points = chart.curves.iter().flat_map(|curve| &curve.points);
@@ -112,7 +112,7 @@ fn axes(page: &mut Drawing, area: &PlotArea, score: &Score, span: &Range<Quarter
     page.text([LINE_HEIGHT, TOP.midpoint(BOTTOM)], &title, Align::Upward);
 }
 
-/// Counts from the first whole bar, so that phrases of four and eight fall on the numbers.
+/// The bars that get a tick, counted from the first whole one, so that phrases begin on them.
 fn bar_ticks(score: &Score, span: &Range<Quarters>) -> Vec<(f64, String)> {
     let bars = &score.bars[score.bars_in(span.clone())];
     let step = (bars.len() as f32 * TICK_GAP / (RIGHT - LEFT)).ceil() as usize;

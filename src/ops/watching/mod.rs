@@ -15,13 +15,13 @@ use crate::project::{NewTake, Project, Take};
 use crate::take::TakeId;
 use crate::time::Samples;
 
-/// A file that has not changed for so long has stopped growing. Recorders write more often.
+/// The time without change after which a file has stopped growing. Recorders write more often.
 const QUIET: Duration = Duration::from_secs(3);
-/// A quiet file waits so long at most for others, which may be its take's other microphones.
+/// The longest that a quiet file waits for others, which may be its take's other microphones.
 const LONGEST_WAIT: Duration = Duration::from_secs(6);
-/// A late file may belong to one of so many of the takes before it.
+/// The number of earlier takes that a late file may belong to.
 const RECENT_TAKES: usize = 4;
-/// A smaller file that can't be read is only the header of an armed track.
+/// The size below which a file that can't be read is only the header of an armed track.
 const HEADER_BYTES: u64 = 1 << 16;
 /// What copying programs call a file until it is whole.
 const UNFINISHED: &[&str] = &["part", "partial", "filepart", "tmp", "crdownload", "download"];
@@ -41,7 +41,7 @@ struct Sighting {
     birth: (u64, Option<SystemTime>),
     /// When the change was seen, until it has been dealt with.
     changed: Option<Instant>,
-    /// It was not there at the last look.
+    /// Whether the file was missing at the last look.
     is_away: bool,
 }
 
@@ -56,7 +56,7 @@ impl Sighting {
         Some(Self { stamp, birth, changed: None, is_away: false })
     }
 
-    /// A recorder may write a file's new name into it, and a number alone is soon used again.
+    /// Whether both are of one file. Its content may change with its name, and numbers are reused.
     fn is_same_file(&self, other: &Self) -> bool {
         self.birth == other.birth && (self.birth.1.is_some() || self.stamp == other.stamp)
     }
@@ -74,7 +74,7 @@ impl Sighting {
 /// What one look has found.
 #[derive(Debug, Default)]
 pub struct News {
-    /// One may hold the files of earlier takes too, and then stands for them.
+    /// The new takes. One may hold the files of earlier takes too, and then stands for them.
     pub takes: Vec<NewTake>,
     /// Takes whose files have changed after all, with their new lengths.
     pub grown: Vec<(TakeId, Samples)>,
@@ -82,7 +82,7 @@ pub struct News {
     pub renamed: Vec<(PathBuf, PathBuf)>,
     /// Known files that are no more, so that a new one may have the name.
     pub forgotten: Vec<PathBuf>,
-    /// Files that have yet to stop growing.
+    /// The count of files that have yet to stop growing.
     pub growing: usize,
     pub problems: Vec<Error>,
 }
@@ -92,12 +92,12 @@ impl Watcher {
         Self { folder, files: HashMap::new(), unreadable: Vec::new() }
     }
 
-    /// From the first look on, with its links followed.
+    /// The watched folder, with its links followed from the first look on.
     pub fn folder(&self) -> &Path {
         &self.folder
     }
 
-    /// `known` holds every file that is or was in the project. Fails if the folder can't be read.
+    /// Reads the folder once, or fails. `known` holds every file that is or was in the project.
     pub fn look(
         &mut self,
         project: &Project,
@@ -151,7 +151,7 @@ impl Watcher {
         Ok(news)
     }
 
-    /// Also tells which known files have a new name, or are no more.
+    /// Notes which files have changed, and tells which known ones have a new name, or are no more.
     fn note_changes(
         &mut self,
         files: &[PathBuf],
@@ -201,7 +201,7 @@ impl Watcher {
     }
 }
 
-/// If its whole folder is missing or empty, a card may only have been taken out.
+/// Whether a file is gone for good. If its folder is missing or empty, a card may only be out.
 fn is_deleted(file: &Path) -> bool {
     let beside = || file.parent()?.read_dir().ok()?.next();
     matches!(file.try_exists(), Ok(false)) && beside().is_some()

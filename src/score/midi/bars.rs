@@ -3,7 +3,7 @@
 use crate::score::{Bar, Metre, Note, Parsed, Score, limits};
 use crate::time::Quarters;
 
-/// Programs place a time signature or a release this near to a bar line and mean the bar line.
+/// The distance from a bar line within which a time signature or a release means the bar line.
 const SLACK: Quarters = Quarters(0.03);
 
 /// Bars from 0 to the end of `notes`. A time signature always starts a bar.
@@ -30,8 +30,8 @@ pub fn lay_out(mut metres: Vec<(Quarters, Metre)>, notes: &[Note]) -> Parsed<Vec
     Ok(bars)
 }
 
-/// MIDI has no pickups. Programs write one as a short first bar, or as a full one that opens with
-/// rests; the latter counts only when less than half of it is played.
+/// Numbers the bars from 0 if the first is a pickup, which MIDI can't mark. Programs write a short
+/// bar, or a full one that opens with rests, which counts if less than half is played.
 fn number_from_pickup(bars: &mut [Bar], notes: &[Note]) {
     let [first, second, ..] = bars else { return };
     let entry = notes.iter().map(|note| note.start).fold(second.end(), Quarters::min);
@@ -47,9 +47,9 @@ fn number_from_pickup(bars: &mut [Bar], notes: &[Note]) {
 
 /// Whether the file was played in without a click, so that its bar lines fall anywhere.
 pub fn ignored_by_notes(score: &Score) -> bool {
-    /// With fewer, chance decides.
+    /// The fewest played bars to judge by. With fewer, chance decides.
     const FEWEST_BARS: usize = 8;
-    /// Wide enough for playing to a click; free playing comes this near about one time in four.
+    /// The reach of a bar line: enough with a click, and met by one bar in four without.
     const NEAR: Quarters = Quarters(0.05);
     let (mut played, mut struck) = (0, 0);
     for bar in &score.bars {

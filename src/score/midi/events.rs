@@ -9,7 +9,7 @@ use midly::live::LiveEvent;
 use crate::score::{Parsed, limits};
 
 pub struct MidiFile<'a> {
-    /// Format 2: the tracks follow each other instead of sounding together.
+    /// Whether the tracks follow each other, as in format 2, instead of sounding together.
     pub sequential: bool,
     pub division: Division,
     pub tracks: Vec<MidiTrack<'a>>,
@@ -24,7 +24,7 @@ pub enum Division {
 
 #[derive(Default)]
 pub struct MidiTrack<'a> {
-    /// With their ticks from the start of the track.
+    /// The events, with their ticks from the start of the track.
     pub events: Vec<(u64, MidiEvent<'a>)>,
     pub end: u64,
 }

@@ -98,7 +98,7 @@ fn metas<'a>(
     })
 }
 
-/// In quarter notes a minute.
+/// The tempo that a meta event sets, in quarter notes a minute.
 fn tempo(data: &[u8]) -> Option<f64> {
     let &[high, middle, low] = data.first_chunk()?;
     let microseconds = u32::from_be_bytes([0, high, middle, low]);

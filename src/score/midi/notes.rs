@@ -1,4 +1,4 @@
-//! From a track's key presses and releases to parts and notes.
+//! Making parts and notes of a track's key presses and releases.
 
 use std::collections::BTreeMap;
 
@@ -9,11 +9,11 @@ use crate::score::{Note, Part, limits};
 use crate::time::Quarters;
 
 const PERCUSSION_CHANNEL: u8 = 9;
-/// General MIDI's programs from the woodblock on are drums and sound effects.
+/// General MIDI's woodblock, from which on its programs are drums and sound effects.
 const FIRST_UNPITCHED_PROGRAM: u8 = 115;
-/// For a note that is never released.
+/// The length of a note that is never released.
 const UNENDED_LENGTH: Quarters = Quarters(4.0);
-/// For a note that is released as it is struck.
+/// The length of a note that is released as it is struck.
 const SHORTEST_LENGTH: Quarters = Quarters(1.0 / 16.0);
 
 /// The parts and notes of the tracks read so far.
@@ -28,7 +28,7 @@ pub struct Ensemble {
 
 #[derive(Default)]
 struct KeyEvents {
-    /// Ticks, with velocities.
+    /// The tick and velocity of each press.
     presses: Vec<(u64, u8)>,
     releases: Vec<u64>,
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::measure::Measure;
 
-/// No sign repeats more bars at once.
+/// The most bars that one sign repeats.
 const LONGEST: usize = 16;
 
 /// For each staff of a part that is under a sign, how many bars back its music stands.

@@ -1,10 +1,10 @@
-//! From signs to jumps, forgiving those that are unbalanced.
+//! Making jumps of signs, and forgiving those that are unbalanced.
 
 use super::signs::Sign;
 use crate::score::{Jump, JumpKind, Score};
 use crate::time::Quarters;
 
-/// `signs` are in order of position, and those of all parts are merged.
+/// The jumps that `signs` mean, which are those of all parts, merged in order of position.
 pub fn resolve(signs: &[(Quarters, Sign)], score: &Score, warnings: &mut Vec<String>) -> Vec<Jump> {
     let mut jumps = repeats(signs, score);
     jumps.extend(returns(signs, score, warnings));
@@ -90,7 +90,7 @@ fn ending_stop(signs: &[(Quarters, Sign)], start: Quarters, score: &Score) -> Qu
     }
 }
 
-/// Long words such as "Menuetto da capo" begin a bar or two before the double bar that they mean.
+/// The double bar that words at `from` mean: "Menuetto da capo" begins a bar or two before it.
 fn close_of_section(signs: &[(Quarters, Sign)], from: Quarters, score: &Score) -> Quarters {
     let closes = |sign: &Sign| matches!(sign, Sign::RepeatEnd { .. } | Sign::FinalBarLine);
     let close = signs.iter().find(|(at, sign)| *at >= from && closes(sign));

@@ -11,7 +11,7 @@ use crate::score::{Metre, Note, Ornament, Parsed, limits};
 use crate::text::number;
 use crate::time::Quarters;
 
-/// With their velocities.
+/// The dynamic marks, with their velocities.
 const DYNAMICS: [(&str, u8); 8] = [
     ("ppp", 24),
     ("pp", 36),
@@ -25,7 +25,7 @@ const DYNAMICS: [(&str, u8); 8] = [
 
 #[derive(Default)]
 pub struct Measure {
-    /// As printed; none if the measure does not count.
+    /// The number as printed, or none if the measure does not count.
     pub number: Option<String>,
     pub metre: Option<Metre>,
     /// How far notes and rests reach, other than a rest that fills whatever the measure is.
@@ -38,7 +38,7 @@ pub struct Measure {
     /// music stands. With 0 they end.
     pub bar_repeats: Vec<(Option<u8>, usize)>,
     pub notes: Vec<NoteHead>,
-    /// With no position, a sign stands on the closing bar line.
+    /// The signs and their positions. One with no position stands on the closing bar line.
     pub signs: Vec<(Option<Quarters>, Sign)>,
 }
 
@@ -51,15 +51,15 @@ pub struct NoteHead {
     pub tied_back: bool,
 }
 
-/// What holds from one measure of a part to the next.
+/// A reader of one part, with what holds from one measure to the next.
 #[derive(Default)]
 pub struct PartReader {
     part: usize,
     divisions: f64,
     velocity: u8,
-    /// In semitones, by staff; the entry for no staff holds for all.
+    /// The transposition of each staff in semitones; the entry for no staff holds for all.
     transpositions: HashMap<Option<String>, f64>,
-    /// By staff: whether it has a percussion clef.
+    /// Whether each staff has a percussion clef.
     unpitched: HashMap<String, bool>,
     pub out_of_range: usize,
     pub cues: usize,
@@ -79,7 +79,8 @@ impl PartReader {
         Self { part, divisions: 1.0, velocity: 76, ..Self::default() }
     }
 
-    /// `heading` has the measure's attributes and `music` its content; partwise they are one node.
+    /// Reads a measure's attributes from `heading` and its content from `music`: partwise, one
+    /// node.
     pub fn read(&mut self, heading: Node, music: Node) -> Parsed<Measure> {
         let (mut measure, mut cursor) = (Measure::default(), Cursor::default());
         let counts = heading.attribute("implicit") != Some("yes");
@@ -200,7 +201,7 @@ impl PartReader {
         Ok(())
     }
 
-    /// None for a rest, a cue or a drum.
+    /// A note's sounding pitch, or none for a rest, a cue or a drum.
     fn sounding_pitch(&mut self, note: Node) -> Parsed<Option<u8>> {
         let staff = note.words_of("staff").unwrap_or("1");
         self.cues += usize::from(note.has("cue") && note.has("pitch"));
@@ -242,7 +243,7 @@ impl Cursor {
     }
 }
 
-/// Adds up signatures such as 3+2/8 and 2/4 + 3/8.
+/// The metre of a time signature, adding up such as 3+2/8 and 2/4 + 3/8.
 fn metre(time: Node) -> Option<Metre> {
     let fractions = time.all("beats").zip(time.all("beat-type")).map(|(beats, unit)| {
         let count: Option<f64> = beats.words().split('+').map(number).sum();

@@ -18,8 +18,8 @@ use super::build::Draft;
 use super::{Bar, Metre, Parsed, Score, limits};
 use crate::time::Quarters;
 
-/// Positions are rounded to this many steps in a quarter, so that sums of tuplets meet exactly.
-/// It divides by 1024, 27, 25, 7, 11 and 13.
+/// The steps in a quarter to which positions are rounded, so that sums of tuplets meet exactly. It
+/// divides by 1024, 27, 25, 7, 11 and 13.
 const STEPS: f64 = 691_891_200.0;
 
 pub fn parse(bytes: &[u8], name: &str) -> Parsed<Score> {
@@ -68,7 +68,7 @@ fn merge(signs: &mut Vec<(Quarters, Sign)>, position: Quarters, sign: Sign) {
     }
 }
 
-/// A bar is as long as its longest part, whatever the metre says, as in a pickup or a cadenza.
+/// The bars, each as long as its longest part whatever the metre says, as in a pickup or cadenza.
 fn lay_out(parts: &[Vec<Measure>]) -> Vec<Bar> {
     let mut bars: Vec<Bar> = Vec::new();
     for index in 0..parts.iter().map(Vec::len).max().unwrap_or(0) {

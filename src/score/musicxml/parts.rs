@@ -69,7 +69,7 @@ fn place(heading: Node, part: &Part) -> String {
     format!("bar {} of {}", tidy_text(heading.attribute("number").unwrap_or("?")), part.name)
 }
 
-/// By part, with its id.
+/// Each part's id, and the nodes of its measures.
 fn cells<'a>(root: Node<'a, 'a>) -> Parsed<Vec<(Option<&'a str>, Vec<MeasureNodes<'a>>)>> {
     let mut parts = Vec::new();
     match root.name() {
@@ -113,8 +113,8 @@ fn describe(entry: Option<Node>, index: usize) -> Part {
     }
 }
 
-/// A multi-bar rest should be followed by all its measures. Where the numbers show that they were
-/// left out before `next`, this puts them in.
+/// Puts in the measures of a multi-bar rest, where the numbers show that the file left them out
+/// before `next`.
 fn fill_multi_bar_rest(measures: &mut Vec<Measure>, next: &Measure) {
     let count = |measure: &Measure| measure.number.as_ref()?.parse::<usize>().ok();
     let Some(rest) = measures.last_mut().filter(|last| last.notes.is_empty()) else { return };

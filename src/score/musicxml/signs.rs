@@ -6,7 +6,7 @@ use super::xml::Element;
 use crate::score::build::tidy_text;
 use crate::text::number;
 
-/// More times through than this are taken as this many.
+/// The most times through that count. More are taken as this many.
 const MOST_TIMES: usize = 16;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -31,7 +31,7 @@ pub enum Sign {
     DalSegno,
     Fine,
     Rehearsal(String),
-    /// In quarter notes a minute.
+    /// A tempo in quarter notes a minute.
     Tempo(f64),
 }
 
@@ -80,7 +80,7 @@ fn times_named(numbers: &str) -> Vec<usize> {
     times
 }
 
-/// For a `direction` or a bare `sound`. What is to be played counts before what is printed.
+/// The signs of a `direction` or a bare `sound`. What is played counts before what is printed.
 pub fn of_direction(direction: Node) -> Vec<Sign> {
     let played = |name| direction.descendants().find_map(|node| sound(node, name));
     let printed = || direction.all("direction-type").flat_map(|kind| kind.children());
@@ -120,7 +120,7 @@ fn of_symbol(node: Node) -> Option<Sign> {
     }
 }
 
-/// Sibelius and Dorico often write a jump as words alone.
+/// The jump that words mean. Sibelius and Dorico often write one as words alone.
 fn of_words(words: &str) -> Option<Sign> {
     let words = words.to_lowercase().replace("d. ", "d.");
     let letters: String = words.chars().filter(char::is_ascii_alphabetic).collect();

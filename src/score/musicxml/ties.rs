@@ -6,11 +6,11 @@ use super::measure::NoteHead;
 use crate::score::{Note, Score};
 use crate::time::Quarters;
 
-/// Durations that were rounded to the file's divisions miss each other by less than this.
+/// The most by which durations that were rounded to the file's divisions miss each other.
 const ADJACENT: Quarters = Quarters(0.02);
-/// The notes of a broken chord may be tied across a gap to the chord that they build.
+/// The widest gap that a tie spans, as from the notes of a broken chord to the chord itself.
 const WIDEST_GAP: Quarters = Quarters(4.0);
-/// More voices than this never hold one key.
+/// The most voices that hold one key at once.
 const MOST_OPEN: usize = 8;
 
 /// The notes that are struck. A head that is tied back at one of `ending_starts` is not: its tie

@@ -1,4 +1,4 @@
-//! From a file's bytes to an XML tree, and short ways to ask the tree things.
+//! Making an XML tree of a file's bytes, and short ways to ask the tree things.
 
 use std::io::{Cursor, Read};
 
@@ -53,7 +53,7 @@ pub fn decode(bytes: &[u8]) -> String {
     text.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{FEFF}').replace(is_stray, "")
 }
 
-/// A DOCTYPE is allowed, and what it points to is never fetched.
+/// The tree of a document. A DOCTYPE is allowed, and what it points to is never fetched.
 pub fn tree(text: &str) -> Parsed<Document<'_>> {
     if text.contains("<!ENTITY") {
         return Err("the file defines XML entities, which MusicXML has no use for".into());

@@ -4,7 +4,7 @@ use midly::{Format, Header, MetaMessage, MidiMessage, Smf, Timing, TrackEvent, T
 
 const TICKS_PER_EIGHTH: u32 = 240;
 const QUARTERS_A_MINUTE: u32 = 116;
-/// With the bars at which they stand.
+/// The rehearsal marks, with the bars at which they stand.
 const REHEARSAL_MARKS: [(u32, &str); 3] = [(9, "A"), (17, "B"), (25, "C")];
 
 // A note is an eighth long unless a count of eighths follows its colon; a plus joins a chord.

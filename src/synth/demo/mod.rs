@@ -14,7 +14,7 @@ use crate::time::Seconds;
 pub const SCORE_FILE_NAME: &str = "Minuet in G.mid";
 pub const RATE: u32 = 44_100;
 
-/// Silence before each pass.
+/// The silence before each pass.
 const PAUSE: Seconds = Seconds(1.8);
 /// The room's noise: about -72 dB.
 const NOISE: f32 = 4e-4;
@@ -24,8 +24,8 @@ const RUBATO: f64 = 0.09;
 /// hand's second note there is wrong, or none if it is missed.
 type PassPlan = (RangeInclusive<usize>, &'static [(usize, Option<i8>)]);
 
-/// Names, paces and passes. Every whole take slips between bars 21 and 23, so a clean comp needs
-/// the patch.
+/// The takes' names, paces and passes. Every whole take slips between bars 21 and 23, so a clean
+/// comp needs the patch.
 const DAY: [(&str, f64, &[PassPlan]); 5] = [
     ("Take 1", 1.0, &[(1..=32, &[(7, Some(1)), (22, Some(-1))])]),
     ("Take 2", 1.04, &[(1..=3, &[(3, Some(1))]), (1..=32, &[(14, Some(1)), (23, Some(1))])]),

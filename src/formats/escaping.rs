@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-/// Leaves room for an ending within the 255 bytes that file systems allow.
+/// The longest file name, which leaves room for an ending within file systems' 255 bytes.
 const LONGEST_NAME_BYTES: usize = 200;
 
 /// A cell that no spreadsheet takes for a formula.
