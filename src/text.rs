@@ -10,15 +10,16 @@ use crate::time::Seconds;
 /// The text in `bytes`. A byte-order mark decides the encoding, or else the `declared` one, or else
 /// chardetng's guess.
 pub fn decode<'a>(bytes: &'a [u8], declared: Option<&'static Encoding>) -> Cow<'a, str> {
-    declared.unwrap_or_else(|| guess_encoding(bytes.split(|&byte| byte == b'\n'))).decode(bytes).0
+    let pieces = bytes.split(|byte| b"\r\n>".contains(byte));
+    declared.unwrap_or_else(|| guess_encoding(pieces)).decode(bytes).0
 }
 
-/// The encoding that chardetng guesses for `lines` together. One short name says too little.
-pub fn guess_encoding<'a>(lines: impl Iterator<Item = &'a [u8]>) -> &'static Encoding {
+/// The encoding that chardetng guesses for `pieces` together. One short name says too little.
+pub fn guess_encoding<'a>(pieces: impl Iterator<Item = &'a [u8]>) -> &'static Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    // Lines of plain ASCII tell it nothing, and a large score has millions.
-    for line in lines.filter(|line| !line.is_ascii()) {
-        detector.feed(line, false);
+    // Lines and tags of plain ASCII tell it nothing, and it reads only some 5 MB a second.
+    for piece in pieces.filter(|piece| !piece.is_ascii()) {
+        detector.feed(piece, false);
         detector.feed(b"\n", false);
     }
     detector.guess(None, Utf8Detection::Allow)

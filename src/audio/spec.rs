@@ -5,8 +5,7 @@ use std::ops::RangeInclusive;
 
 /// The most channels in a take: twice what the largest field recorders and MADI links carry.
 pub const MAX_CHANNELS: usize = 128;
-/// The rates allowed, in hertz: from below the telephone's rate to twice the highest that studios
-/// use.
+/// The rates allowed, in hertz: from below the telephone's rate to twice the studios' highest.
 const RATES: RangeInclusive<u32> = 4_000..=768_000;
 /// The longest take, in hours: twice a long recording day.
 pub const MAX_HOURS: u64 = 24;

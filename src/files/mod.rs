@@ -72,11 +72,10 @@ pub fn with_ending(path: &Path, ending: &str) -> PathBuf {
     longer.into()
 }
 
-#[cfg(test)]
+#[cfg(all(test, unix))]
 mod tests {
     use super::*;
 
-    #[cfg(unix)]
     #[test]
     fn an_input_is_known_by_any_spelling() {
         let folder = tempfile::tempdir().unwrap();

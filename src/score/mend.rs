@@ -7,8 +7,7 @@ use crate::error::{Error, Result};
 use crate::time::{Quarters, Seconds, TimeMap};
 
 impl Score {
-    /// The score with `number` on the bar at index `bar`. Later bars follow, and keep their
-    /// letters.
+    /// The score with `number` on the bar at index `bar`. Later bars follow, letters and all.
     pub(crate) fn renumbered(&self, bar: usize, number: u32) -> Self {
         let mut score = self.clone();
         let Some([first, later @ ..]) = score.bars.get_mut(bar..) else { return score };

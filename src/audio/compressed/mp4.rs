@@ -41,8 +41,7 @@ impl Movie {
         child(self.track(id), &[b"tkhd"]).and_then(|it| it.get(3)).is_some_and(|it| it & 1 == 1)
     }
 
-    /// Whether a track is big-endian, as QuickTime's wider samples are unless `enda` says
-    /// otherwise.
+    /// Whether a track is big-endian, as QuickTime's wider samples are unless `enda` denies it.
     pub fn has_big_endian_samples(&self, id: u32) -> bool {
         let entry =
             child(self.track(id), &[b"mdia", b"minf", b"stbl", b"stsd"]).unwrap_or_default();

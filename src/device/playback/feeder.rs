@@ -105,7 +105,7 @@ impl Feeder {
 
     fn handle(&mut self, command: PlayerCommand) {
         match command {
-            // Overtaken by a later order while a key was held down.
+            // Overtaken by a later command while a key was held down.
             PlayerCommand::Play { status, .. } if status.over.load(Relaxed) => {}
             PlayerCommand::Play { playback, status, due } => {
                 self.playing = Some(status.clone());

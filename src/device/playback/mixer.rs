@@ -107,7 +107,7 @@ pub struct MixerHandle {
 impl Mixer {
     pub fn new(clock: Arc<AtomicU64>) -> (Self, MixerHandle) {
         let (send, commands) = RingBuffer::new(MOST_PLAYBACKS);
-        // The feeder empties this before each order, so every voice alive has room in it.
+        // The feeder empties this before each command, so every playback alive has room in it.
         let (finished, receive) = RingBuffer::new(2 * MOST_PLAYBACKS + 1);
         let mixer =
             Self { commands, finished, playbacks: Vec::with_capacity(MOST_PLAYBACKS), clock };

@@ -11,8 +11,7 @@ use cpal::{BufferSize, Device, ErrorKind, FromSample, SampleFormat, SizedSample,
 use super::mixer::{Mixer, MixerHandle};
 use crate::error::{Error, Result};
 
-/// The number of callbacks a second. Two periods are in flight, so a click is heard within some 20
-/// ms.
+/// The callbacks a second. Two periods are in flight, so a click is heard within some 20 ms.
 const PERIODS_A_SECOND: u32 = 100;
 /// Frames mixed at a time, on the callback's stack.
 const CHUNK: usize = 512;

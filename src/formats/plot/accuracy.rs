@@ -7,8 +7,7 @@ use super::{
 };
 use crate::analysis::Scale;
 
-/// The tolerances that get a tick, in milliseconds. The first and the last are the ends of the
-/// axis.
+/// The tolerances that get a tick, in milliseconds. The outer two are the ends of the axis.
 const TOLERANCES: [f64; 7] = [10.0, 25.0, 50.0, 100.0, 200.0, 500.0, 1000.0];
 const ROW_HEIGHT: f32 = 16.0;
 const BOX_REACH: f32 = 4.0;

@@ -16,7 +16,7 @@ impl Session {
     fn new() -> Self {
         let folder = tempfile::tempdir().unwrap();
         let watcher = Watcher::new(folder.path().canonicalize().unwrap());
-        let (project, known) = Default::default();
+        let (project, known) = (Project::default(), BTreeSet::new());
         Self { folder, watcher, project, known, now: Instant::now() }
     }
 

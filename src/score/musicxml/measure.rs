@@ -79,8 +79,7 @@ impl PartReader {
         Self { part, divisions: 1.0, velocity: 76, ..Self::default() }
     }
 
-    /// Reads a measure's attributes from `heading` and its content from `music`: partwise, one
-    /// node.
+    /// Reads a measure. `heading` has its attributes and `music` its content; they may be one node.
     pub fn read(&mut self, heading: Node, music: Node) -> Parsed<Measure> {
         let (mut measure, mut cursor) = (Measure::default(), Cursor::default());
         let counts = heading.attribute("implicit") != Some("yes");
