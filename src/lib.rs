@@ -51,6 +51,7 @@ mod project;
 mod score;
 mod synth;
 mod take;
+mod text;
 mod time;
 
 pub use api::{Alignment, Note, Pass, Score, align};

@@ -1,11 +1,11 @@
 //! One sound file, opened by its content.
 
-use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use super::{Metadata, Spec, compressed, pcm};
 use crate::error::{Error, Result};
+use crate::files::{has_extension, read_start};
 use crate::time::Samples;
 
 /// Extensions under which a file is expected to hold sound, so that its faults are reported.
@@ -25,25 +25,27 @@ const UNREADABLE: &[(&[u8], &str)] = &[
     (b"\x0b\x77", "AC-3"),
     (b"\x7f\xfe\x80\x01", "DTS"),
 ];
-/// Samples beyond this size are damage: even files scaled to integer ranges stay within it.
+/// The bytes at the start of a file that hold any signature.
+const SIGNATURE_BYTES: usize = 16;
+/// The largest sample that is no damage: even files scaled to integer ranges stay within it.
 const LOUDEST_SAMPLE: f32 = (1u64 << 31) as f32;
 
 /// The cause of a failure, worded for the user; the caller adds the file's name.
-pub type Fault = Box<dyn std::error::Error + Send + Sync>;
+pub type Cause = Box<dyn std::error::Error + Send + Sync>;
 
 /// A file that is ready to read.
-pub type Opened = (Header, Box<dyn Decoder>);
+pub type OpenedSound = (SoundHeader, Box<dyn Decoder>);
 
 /// What a file's header tells.
-pub struct Header {
+pub struct SoundHeader {
     pub spec: Spec,
-    pub frames: Option<u64>,
+    pub frames: u64,
     pub metadata: Metadata,
 }
 
-/// Turns one file into interleaved samples.
+/// A decoder, which turns one file into interleaved samples.
 pub trait Decoder: Send {
-    /// Returns the frames read: fewer than fit only at the end.
+    /// Fills `interleaved`, and returns the frames read: fewer than fit only at the end.
     fn read(&mut self, interleaved: &mut [f32], warnings: &mut Warnings) -> io::Result<usize>;
 
     fn seek(&mut self, frame: u64) -> io::Result<()>;
@@ -68,7 +70,7 @@ impl Warnings {
 /// An open file of any format.
 pub struct SoundFile {
     pub path: PathBuf,
-    pub header: Header,
+    pub header: SoundHeader,
     decoder: Box<dyn Decoder>,
 }
 
@@ -91,7 +93,7 @@ impl SoundFile {
 fn naming<T>(
     path: &Path,
     warnings: &mut Warnings,
-    work: impl FnOnce(&mut Warnings) -> std::result::Result<T, Fault>,
+    work: impl FnOnce(&mut Warnings) -> std::result::Result<T, Cause>,
 ) -> Result<T> {
     let mut unnamed = Warnings::default();
     let outcome = work(&mut unnamed);
@@ -101,8 +103,8 @@ fn naming<T>(
     outcome.map_err(|cause| Error::file(path, cause))
 }
 
-fn open(path: &Path, warnings: &mut Warnings) -> std::result::Result<Opened, Fault> {
-    let start = first_bytes(path)?;
+fn open(path: &Path, warnings: &mut Warnings) -> std::result::Result<OpenedSound, Cause> {
+    let start = read_start(path, SIGNATURE_BYTES)?;
     if start.is_empty() {
         return Err("the file is empty".into());
     }
@@ -113,8 +115,8 @@ fn open(path: &Path, warnings: &mut Warnings) -> std::result::Result<Opened, Fau
         Some(opened) => opened,
         None => compressed::open(path, &start, warnings)?,
     };
-    header.spec.check_length(header.frames.unwrap_or(0))?;
-    if header.frames == Some(0) {
+    header.spec.check_length(header.frames)?;
+    if header.frames == 0 {
         return Err("the file holds no sound".into());
     }
     Ok((header, decoder))
@@ -122,10 +124,9 @@ fn open(path: &Path, warnings: &mut Warnings) -> std::result::Result<Opened, Fau
 
 /// Whether the file's content or its extension says that it holds sound.
 pub fn looks_like_audio(path: &Path) -> bool {
-    let extension = path.extension().unwrap_or_default();
-    let unreadable = compressed::UNREADABLE.iter().map(|(own, _)| own);
-    EXTENSIONS.iter().chain(unreadable).any(|known| extension.eq_ignore_ascii_case(known))
-        || first_bytes(path).is_ok_and(|start| {
+    has_extension(path, EXTENSIONS)
+        || compressed::unreadable_video(path).is_some()
+        || read_start(path, SIGNATURE_BYTES).is_ok_and(|start| {
             pcm::recognizes(&start)
                 || compressed::recognizes(&start)
                 || unreadable_format(&start).is_some()
@@ -134,26 +135,15 @@ pub fn looks_like_audio(path: &Path) -> bool {
 
 /// Whether the file is of a kind that multitrack recorders write.
 pub fn is_recorder_format(path: &Path) -> bool {
-    first_bytes(path).is_ok_and(|start| pcm::recognizes(&start) || start.starts_with(b"fLaC"))
+    read_start(path, SIGNATURE_BYTES)
+        .is_ok_and(|start| pcm::recognizes(&start) || start.starts_with(b"fLaC"))
 }
 
 fn unreadable_format(start: &[u8]) -> Option<&'static str> {
     UNREADABLE.iter().find(|(signature, _)| start.starts_with(signature)).map(|&(_, name)| name)
 }
 
-fn first_bytes(path: &Path) -> io::Result<Vec<u8>> {
-    /// Enough for every signature.
-    const BYTES: u64 = 16;
-    // Opening a pipe would wait for ever.
-    if !fs::metadata(path)?.is_file() {
-        return Err(io::Error::other("this is not a regular file"));
-    }
-    let mut start = Vec::new();
-    File::open(path)?.take(BYTES).read_to_end(&mut start)?;
-    Ok(start)
-}
-
-pub fn unsupported(format: &str) -> Fault {
+pub fn unsupported(format: &str) -> Cause {
     format!("{format} is not supported; convert the file to WAV or FLAC").into()
 }
 

@@ -13,9 +13,7 @@ const BINS_PER_SECOND: u32 = 200;
 const BRANCHING: usize = 4;
 /// Bins that are read, and whose energy is summed, together: 50 ms.
 const BLOCK_BINS: usize = 10;
-/// Starts the cached form, and names its version.
-const SIGNATURE: &[u8; 8] = b"attpeak1";
-/// Separate running results let a loop run in vector instructions.
+/// The number of separate running results, which let a loop run in vector instructions.
 const LANES: usize = 8;
 const STEPS: f32 = i8::MAX as f32;
 
@@ -29,39 +27,41 @@ pub struct Peaks {
     rate: u32,
     length: Samples,
     peak: f32,
-    /// The finest first.
+    /// The bins at each zoom, the finest first.
     levels: Vec<Vec<Bin>>,
-    /// For the start of each block and the take's end: the squares so far, as a mean of channels.
+    /// The sum of squares up to each block's start and the take's end, as a mean of channels.
     energy: Vec<f64>,
 }
 
-/// Peaks in the making.
+/// The peaks of a take that is still being read or recorded.
 pub struct Outline {
     rate: u32,
     channels: usize,
     length: Samples,
     exact: Vec<[f32; 2]>,
     energy: Vec<f64>,
-    /// Less than a block.
+    /// The samples that do not yet fill a block.
     rest: Vec<f32>,
 }
 
 impl Outline {
     pub fn new(rate: u32, channels: usize) -> Self {
-        let (length, exact, rest) = Default::default();
-        Self { rate, channels, length, exact, energy: vec![0.0], rest }
+        let (exact, rest) = (Vec::new(), Vec::new());
+        Self { rate, channels, length: Samples(0), exact, energy: vec![0.0], rest }
     }
 
-    /// Takes any number of frames.
+    /// Adds any number of frames.
     pub fn push(&mut self, interleaved: &[f32]) {
         let mut sound = std::mem::take(&mut self.rest);
         sound.extend_from_slice(interleaved);
         let mut blocks = sound.chunks_exact(BLOCK_BINS * self.bin_samples());
-        blocks.by_ref().for_each(|block| self.add(block));
+        for block in &mut blocks {
+            self.add(block);
+        }
         self.rest = blocks.remainder().to_vec();
     }
 
-    /// Of the whole blocks so far.
+    /// The peaks of the whole blocks so far.
     pub fn peaks(&self) -> Peaks {
         let peak = self.exact.iter().fold(0.0, |peak: f32, [low, high]| peak.max(-low).max(*high));
         let step = |sample: f32| ((sample.abs() / peak).sqrt() * STEPS).copysign(sample);
@@ -74,7 +74,7 @@ impl Outline {
         bin_frames(self.rate) as usize * self.channels
     }
 
-    /// Only the last block may be short.
+    /// Adds a block. Only the last may be short.
     fn add(&mut self, block: &[f32]) {
         self.exact.extend(block.chunks(self.bin_samples()).map(extremes));
         let before = self.energy[self.energy.len() - 1];
@@ -84,11 +84,11 @@ impl Outline {
 }
 
 impl Peaks {
-    /// Reads the whole take.
+    /// The peaks of a take, for which all of it is read.
     pub fn measure(source: &Source, progress: &Progress) -> Result<Self> {
         let mut reader = Reader::open(source)?;
         let mut outline = Outline::new(reader.rate(), reader.channels());
-        let expected = reader.length().map_or(f32::INFINITY, |length| length.0 as f32);
+        let expected = reader.length().0 as f32;
         let mut block = vec![0.0; BLOCK_BINS * outline.bin_samples()];
         while let frames @ 1.. = reader.read(&mut block)? {
             outline.add(&block[..frames * outline.channels]);
@@ -161,18 +161,18 @@ impl Peaks {
         start.min(end) as usize..end as usize
     }
 
-    /// The form for a cache.
+    /// The peaks as bytes for the cache.
     pub fn to_bytes(&self) -> Vec<u8> {
         let (rate, length) = (self.rate.to_le_bytes(), self.length.0.to_le_bytes());
         let bins = bytemuck::cast_slice(&self.levels[0]);
-        let mut bytes = [SIGNATURE, &rate[..], &length, &self.peak.to_le_bytes(), bins].concat();
+        let mut bytes = [&rate[..], &length, &self.peak.to_le_bytes(), bins].concat();
         bytes.extend(self.energy.iter().flat_map(|energy| energy.to_le_bytes()));
         bytes
     }
 
-    /// Gives nothing for bytes that are cut short, or of another version.
+    /// The peaks that `to_bytes` wrote, or none if the bytes are cut short.
     pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
-        let (&rate, bytes) = bytes.strip_prefix(SIGNATURE)?.split_first_chunk()?;
+        let (&rate, bytes) = bytes.split_first_chunk()?;
         let (&length, bytes) = bytes.split_first_chunk()?;
         let (&peak, bytes) = bytes.split_first_chunk()?;
         let (rate, length) = (u32::from_le_bytes(rate), u64::from_le_bytes(length));
@@ -180,16 +180,10 @@ impl Peaks {
         let count = usize::try_from(length.div_ceil(bin_frames(rate.max(1)))).ok()?;
         let (bins, energy) = bytes.split_at_checked(count.checked_mul(size_of::<Bin>())?)?;
         let whole = energy.len() == (count.div_ceil(BLOCK_BINS) + 1) * size_of::<f64>();
-        (whole && rate > 0 && peak.is_finite()).then(|| {
-            let energy = energy.as_chunks().0.iter().copied().map(f64::from_le_bytes).collect();
-            Self::from_bins(
-                rate,
-                Samples(length),
-                peak,
-                bins.as_chunks().0.iter().map(|bin: &[u8; 2]| bin.map(u8::cast_signed)).collect(),
-                energy,
-            )
-        })
+        let bins = bytemuck::cast_slice(bins).to_vec();
+        let energy = energy.as_chunks().0.iter().copied().map(f64::from_le_bytes).collect();
+        (whole && rate > 0 && peak.is_finite())
+            .then(|| Self::from_bins(rate, Samples(length), peak, bins, energy))
     }
 }
 

@@ -6,17 +6,14 @@ use std::io::Read;
 use std::path::Path;
 
 use csv::StringRecord;
-use encoding_rs::{UTF_8, WINDOWS_1252};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Parsed, Result};
+use crate::text::{self, number};
 
-/// Far more than a row for every note of an opera.
+/// The size of the largest table: far more than a row for every note of an opera.
 const LIMIT_BYTES: u64 = 16 << 20;
-/// A header lies within so many rows of the top.
+/// The number of rows at the top in which a header is looked for.
 const MOST_TITLE_ROWS: usize = 100;
-
-/// The error is the cause in the user's words, still without the file's name.
-pub type Parsed<T> = std::result::Result<T, String>;
 
 /// Gives the text of a file to `parse`, and its name to any error.
 pub fn read_text<T>(path: &Path, parse: impl FnOnce(&str) -> Parsed<T>) -> Result<T> {
@@ -26,12 +23,9 @@ pub fn read_text<T>(path: &Path, parse: impl FnOnce(&str) -> Parsed<T>) -> Resul
     decode(&bytes).and_then(|text| parse(&text)).map_err(|cause| Error::file(path, cause))
 }
 
-/// UTF-8, UTF-16 with a byte-order mark, or else Windows' Western letters. Lines end in `\n`.
+/// The text of a table, with lines that end in `\n`.
 pub(super) fn decode(bytes: &[u8]) -> Parsed<String> {
-    let text = match UTF_8.decode(bytes) {
-        (text, _, false) => text,
-        _ => WINDOWS_1252.decode(bytes).0,
-    };
+    let text = text::decode(bytes, None);
     if text.contains('\0') {
         return Err("is not text; save it as CSV".into());
     }
@@ -41,9 +35,19 @@ pub(super) fn decode(bytes: &[u8]) -> Parsed<String> {
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
-/// With a decimal point or a decimal comma.
-pub(super) fn number(cell: &str) -> Option<f64> {
-    cell.replace(',', ".").parse().ok().filter(|value: &f64| value.is_finite())
+/// The delimiter that parts the earliest row near the top into cells that are `wanted`.
+pub(super) fn find_delimiter(text: &str, wanted: impl Fn(&StringRecord) -> bool) -> Option<u8> {
+    let line_with = |delimiter| {
+        let mut top = rows(text, delimiter, true).take(MOST_TITLE_ROWS);
+        Some((top.find(|row| row.len() > 1 && wanted(row))?.position()?.line(), delimiter))
+    };
+    // The comma comes last, since it may be a decimal mark.
+    [b'\t', b';', b','].into_iter().filter_map(line_with).min_by_key(|it| it.0).map(|it| it.1)
+}
+
+/// A row's cells as the names of columns.
+fn column_names(row: &StringRecord) -> Vec<String> {
+    row.iter().map(|cell| cell.trim().trim_matches('"').to_lowercase()).collect()
 }
 
 /// The rows that hold anything, with their cells trimmed.
@@ -71,7 +75,7 @@ pub type Names = &'static [&'static str];
 pub struct Table {
     header: Vec<String>,
     delimiter: u8,
-    /// Untrimmed, so that a line break in a cell shows.
+    /// The rows below the header, untrimmed, so that a line break in a cell shows.
     rows: Vec<StringRecord>,
     decimal_mark: Cell<Option<char>>,
 }
@@ -82,27 +86,24 @@ pub struct Row<'a> {
 }
 
 impl Table {
-    /// The header is the first row that has all of the `needed` columns, whatever parts them.
+    /// Reads a table whose header is the first row that has all of the `needed` columns.
     pub fn parse(text: &str, needed: &[Names]) -> Parsed<Self> {
-        let with = |delimiter| {
-            let mut rows = untrimmed_rows(text, delimiter, true);
-            let mut headers = rows.by_ref().take(MOST_TITLE_ROWS).map(trimmed).map(|row| {
-                row.iter().map(|cell| cell.trim_matches('"').to_lowercase()).collect::<Vec<_>>()
-            });
-            let mut header =
-                headers.find(|row| needed.iter().all(|own| column(row, own).is_some()))?;
-            while header.pop_if(|name| name.is_empty()).is_some() {}
-            Some(Self { header, delimiter, rows: rows.collect(), decimal_mark: Cell::default() })
+        let is_header = |row: &StringRecord| {
+            let header = column_names(row);
+            needed.iter().all(|names| column(&header, names).is_some())
         };
-        let table = b",;\t".iter().copied().find_map(with).ok_or_else(|| {
+        let delimiter = find_delimiter(text, is_header).ok_or_else(|| {
             let names: Vec<_> = needed.iter().map(|names| names[0]).collect();
             format!("needs a header that names these columns: {}", names.join(", "))
         })?;
-        let is_twice = |name: &&&str| table.header.iter().filter(|own| own == *name).count() > 1;
+        let mut rows = untrimmed_rows(text, delimiter, true);
+        let mut header = column_names(&rows.find(is_header).unwrap_or_default());
+        while header.pop_if(|name| name.is_empty()).is_some() {}
+        let is_twice = |name: &&&str| header.iter().filter(|own| own == *name).count() > 1;
         if let Some(name) = needed.iter().copied().flatten().find(is_twice) {
             return Err(format!("has two columns named {name}"));
         }
-        Ok(table)
+        Ok(Self { header, delimiter, rows: rows.collect(), decimal_mark: Cell::default() })
     }
 
     /// What `read` makes of each row. An error names its line.
@@ -132,7 +133,7 @@ fn column(header: &[String], names: Names) -> Option<usize> {
 }
 
 impl Row<'_> {
-    /// None if the cell is empty, or the column is not there.
+    /// The cell in a column, or none if it is empty or the column is not there.
     pub fn text(&self, names: Names) -> Option<&str> {
         let cell = self.cells.get(column(&self.table.header, names)?)?;
         // The reader leaves the quotes on a cell that has a space before them.
@@ -144,7 +145,7 @@ impl Row<'_> {
         self.text(names).ok_or_else(|| format!("its {} is missing", names[0]))
     }
 
-    /// A table with both points and commas in its numbers may be grouping thousands, and is refused.
+    /// The number in a column. A table with both decimal marks may group thousands, and is refused.
     pub fn number(&self, names: Names) -> Parsed<f64> {
         let cell = self.needed(names)?;
         let value =
@@ -162,6 +163,7 @@ impl Row<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::text::tests::{NAMES, utf16};
 
     fn read(bytes: impl AsRef<[u8]>) -> Parsed<Vec<(String, f64)>> {
         let table = Table::parse(&decode(bytes.as_ref())?, &[&["name"], &["onset", "time"]])?;
@@ -180,9 +182,17 @@ mod tests {
             assert_eq!(read(text), expected, "{text:?}");
         }
         assert_eq!(read(b"name,onset\n\xe9,1.5\nb,20"), expected);
-        let wide =
-            "\u{feff}name\tonset\r\né\t1.5\r\nb\t20".encode_utf16().flat_map(u16::to_le_bytes);
-        assert_eq!(read(wide.collect::<Vec<_>>()), expected);
+        assert_eq!(read(utf16("name\tonset\r\né\t1.5\r\nb\t20")), expected);
+    }
+
+    #[test]
+    fn names_come_back_from_each_encoding() {
+        for ([one, other], encoding) in NAMES {
+            let text = format!("name;onset\r\n{one};1\r\n{other};2");
+            for form in [encoding.encode(&text).0, utf16(&text).into()] {
+                assert_eq!(read(form), Ok(vec![(one.into(), 1.0), (other.into(), 2.0)]));
+            }
+        }
     }
 
     #[test]

@@ -8,25 +8,39 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use crate::audio::Source;
+use crate::error::Result;
+use crate::files::{create_folder, write_whole};
 use crate::project::Content;
 
-/// About thirty hours of takes. Past it, the entries longest unused go.
+/// A digest of the code that works out results, from `build.rs`. Whatever is kept from one run to
+/// the next is keyed by it, so that no result outlives a fix.
+pub const CODE_DIGEST: &str = env!("ATTACCA_CODE_DIGEST");
+/// The cache's size: about thirty hours of takes. Past it, the entries longest unused go.
 const LIMIT_BYTES: u64 = 2 << 30;
 
 pub struct Cache {
     folder: PathBuf,
     limit_bytes: u64,
+    code_digest: &'static str,
 }
 
 impl Cache {
     pub fn of_user() -> Option<Self> {
         // Tests must neither fill the user's cache nor depend on what it holds.
         let home = dirs::cache_dir().filter(|_| !cfg!(test))?;
-        Some(Self { folder: home.join("attacca").join("analysis"), limit_bytes: LIMIT_BYTES })
+        Some(Self::in_folder(home.join("attacca").join("analysis")))
+    }
+
+    fn in_folder(folder: PathBuf) -> Self {
+        Self { folder, limit_bytes: LIMIT_BYTES, code_digest: CODE_DIGEST }
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.folder.join(format!("{}-{name}", self.code_digest))
     }
 
     pub fn get(&self, name: &str) -> Option<Vec<u8>> {
-        let path = self.folder.join(name);
+        let path = self.path(name);
         let mut bytes = fs::read(&path).ok()?;
         let digest = bytes.split_off(bytes.len().checked_sub(blake3::OUT_LEN)?);
         // An entry's date is that of its last use.
@@ -36,16 +50,12 @@ impl Cache {
     }
 
     pub fn put(&self, name: &str, bytes: &[u8]) {
-        self.write(name, bytes).and_then(|()| self.trim()).ok();
-    }
-
-    fn write(&self, name: &str, bytes: &[u8]) -> io::Result<()> {
-        fs::create_dir_all(&self.folder)?;
-        let mut file = tempfile::NamedTempFile::new_in(&self.folder)?;
-        file.write_all(bytes)?;
-        file.write_all(blake3::hash(bytes).as_bytes())?;
-        file.persist(self.folder.join(name))?;
-        Ok(())
+        create_folder(&self.folder).ok();
+        let digest = blake3::hash(bytes);
+        let fill =
+            |file: &mut dyn Write| file.write_all(bytes).and(file.write_all(digest.as_bytes()));
+        write_whole(&self.path(name), fill).ok();
+        self.trim().ok();
     }
 
     fn trim(&self) -> io::Result<()> {
@@ -68,19 +78,38 @@ impl Cache {
     }
 }
 
+/// What `work_out` gives for a take's sound: from the cache if it is there, and put there if not.
+pub fn cached<T>(
+    source: &Source,
+    kind: &str,
+    from_bytes: fn(&[u8]) -> Option<T>,
+    to_bytes: fn(&T) -> Vec<u8>,
+    work_out: impl FnOnce() -> Result<T>,
+) -> Result<T> {
+    let Some((cache, name)) = Cache::of_user().zip(entry_name(source, kind)) else {
+        return work_out();
+    };
+    if let Some(kept) = cache.get(&name).and_then(|bytes| from_bytes(&bytes)) {
+        return Ok(kept);
+    }
+    let fresh = work_out()?;
+    cache.put(&name, &to_bytes(&fresh));
+    Ok(fresh)
+}
+
 /// The name of the entry of some `kind` for a take's sound; none if a file can't be read.
-pub fn entry_name(source: &Source, kind: &str) -> Option<String> {
+fn entry_name(source: &Source, kind: &str) -> Option<String> {
     let stamps: Option<Vec<Vec<_>>> = source
         .segments
         .iter()
         .map(|files| files.iter().map(|path| stamp(path)).collect())
         .collect();
-    let described = format!("{:?}", (env!("CARGO_PKG_VERSION"), stamps?));
+    let described = format!("{:?}", stamps?);
     Some(format!("{}.{kind}", blake3::hash(described.as_bytes())))
 }
 
-/// The date catches a small repair to a file, between the blocks that its content hash reads.
-pub fn stamp(path: &Path) -> Option<(Content, SystemTime)> {
+/// A file's content hash and date. The date catches a small repair that the hash misses.
+fn stamp(path: &Path) -> Option<(Content, SystemTime)> {
     Some((Content::of(path).ok()?, fs::metadata(path).ok()?.modified().ok()?))
 }
 
@@ -93,10 +122,10 @@ mod tests {
     #[test]
     fn the_entry_longest_unused_makes_room() {
         let folder = tempfile::tempdir().unwrap();
-        let cache = Cache { folder: folder.path().into(), limit_bytes: 300 };
+        let cache = Cache { limit_bytes: 300, ..Cache::in_folder(folder.path().into()) };
         for (name, seconds) in [("used", 1), ("unused", 2)] {
             cache.put(name, &[7; 100]);
-            let file = File::options().append(true).open(folder.path().join(name)).unwrap();
+            let file = File::options().append(true).open(cache.path(name)).unwrap();
             file.set_modified(SystemTime::UNIX_EPOCH + Duration::from_secs(seconds)).unwrap();
         }
         cache.get("used").unwrap();
@@ -109,11 +138,19 @@ mod tests {
     #[test]
     fn a_damaged_entry_is_a_miss() {
         let folder = tempfile::tempdir().unwrap();
-        let cache = Cache { folder: folder.path().into(), limit_bytes: LIMIT_BYTES };
+        let cache = Cache::in_folder(folder.path().into());
         cache.put("entry", &[7; 100]);
-        let mut bytes = fs::read(folder.path().join("entry")).unwrap();
+        let mut bytes = fs::read(cache.path("entry")).unwrap();
         bytes[50] = 0;
-        fs::write(folder.path().join("entry"), bytes).unwrap();
+        fs::write(cache.path("entry"), bytes).unwrap();
+        assert_eq!(cache.get("entry"), None);
+    }
+
+    #[test]
+    fn an_entry_that_other_code_made_is_a_miss() {
+        let folder = tempfile::tempdir().unwrap();
+        let cache = Cache::in_folder(folder.path().into());
+        Cache { code_digest: "older", ..Cache::in_folder(folder.path().into()) }.put("entry", &[7]);
         assert_eq!(cache.get("entry"), None);
     }
 }

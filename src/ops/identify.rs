@@ -8,16 +8,16 @@ use super::cache::Cache;
 use super::sorting::is_score_in_folder;
 use super::{evidence, in_parallel};
 use crate::align::{self, Fingerprint};
-use crate::audio::{Source, files_in};
+use crate::audio::Source;
 use crate::error::{Error, Result};
-use crate::files::identity;
+use crate::files::{files_in, identity};
 use crate::progress::Progress;
 use crate::score::Score;
 use crate::take::{Alignment, Corrections};
 use crate::time::Seconds;
 
-/// A score that shares a phrase or a cadence with the right one is not listed, if the right one
-/// explains this many times as much. Another edition of it explains about the same.
+/// The factor by which a score must explain more than another to keep it off the list. That hides
+/// one that shares a phrase or a cadence, and not another edition.
 const OUTDONE: f64 = 2.0;
 
 /// A digest of a file's path, size and date.
@@ -32,6 +32,7 @@ pub struct Library {
 }
 
 /// A score that aligning found in the take.
+#[derive(Clone)]
 pub struct Match {
     pub path: PathBuf,
     pub score: Arc<Score>,
@@ -107,9 +108,7 @@ impl Library {
                 .iter()
                 .any(|best| OUTDONE * explained(found) < explained(best) && best.holds(found))
         };
-        let mut outdone = matches.iter().map(is_outdone).collect::<Vec<_>>().into_iter();
-        matches.retain(|_| outdone.next() == Some(false));
-        Ok(matches)
+        Ok(matches.iter().filter(|found| !is_outdone(found)).cloned().collect())
     }
 }
 
@@ -119,7 +118,7 @@ impl Match {
         Seconds(self.passes().map(|(seconds, _)| seconds).sum())
     }
 
-    /// The mean over the time covered.
+    /// The passes' mean confidence over the time covered.
     pub fn confidence(&self) -> f64 {
         self.passes().map(|(seconds, confidence)| seconds * confidence).sum::<f64>()
             / self.covered().0
@@ -146,11 +145,11 @@ impl Match {
 
 fn stamp(path: &Path) -> Result<Stamp> {
     let file = path.metadata().map_err(|cause| Error::file(path, cause))?;
-    let described = format!("{:?}", (env!("CARGO_PKG_VERSION"), path, file.len(), file.modified()));
+    let described = format!("{:?}", (path, file.len(), file.modified()));
     Ok(blake3::hash(described.as_bytes()).into())
 }
 
-/// Each record is a stamp, a length, and that many bytes of fingerprint.
+/// The fingerprints in an index, whose records are a stamp, a length and that many bytes.
 fn parse_index(mut index: &[u8]) -> HashMap<Stamp, &[u8]> {
     std::iter::from_fn(|| {
         let (stamp, rest) = index.split_first_chunk()?;

@@ -1,14 +1,12 @@
 //! Telling what a file is from its content, and handing it to the right reader.
 
-use std::fs::File;
-use std::io::{self, Read};
 use std::path::Path;
 
 use super::{Parsed, Score, limits, midi, musicxml};
 use crate::error::{Error, Result};
-use crate::files::has_extension;
+use crate::files::{has_extension, read_start};
 
-/// Enough to reach an XML file's root element past its declaration and comments.
+/// The bytes that tell a file's kind: enough to pass an XML declaration and comments.
 const HEAD_BYTES: usize = 8192;
 
 const FROM_PDF: &str = "a PDF holds pictures of notes, not notes. Export MusicXML or MIDI from \
@@ -25,7 +23,7 @@ const OWN_FORMATS: [(&[&str], &[&str], &str, &str); 6] = [
 ];
 
 #[derive(Debug, PartialEq)]
-enum Format {
+enum ScoreFormat {
     Midi,
     MusicXml,
     Archive,
@@ -54,54 +52,56 @@ impl Score {
 /// program's own file and a damaged score, for which [`Score::read`] says what to do.
 pub fn looks_like_score(path: impl AsRef<Path>) -> bool {
     let path = path.as_ref();
-    let Ok(head) = read_up_to(path, HEAD_BYTES) else {
+    let Ok(head) = read_start(path, HEAD_BYTES) else {
         return !path.is_dir() && has_extension(path, &["mid", "midi", "musicxml", "mxl", "xml"]);
     };
     let is_sound =
         [b"RIFF", b"RF64", b"FORM", b"fLaC", b"OggS"].iter().any(|m| head.starts_with(*m));
     match format(&head, path) {
-        Format::Midi | Format::MusicXml | Format::Foreign(_) => true,
-        Format::Archive => has_extension(path, &["mxl"]) || read_file(path).is_ok(),
-        Format::Unknown => !is_sound && has_extension(path, &["mid", "midi", "musicxml", "mxl"]),
+        ScoreFormat::Midi | ScoreFormat::MusicXml | ScoreFormat::Foreign(_) => true,
+        ScoreFormat::Archive => has_extension(path, &["mxl"]) || read_file(path).is_ok(),
+        ScoreFormat::Unknown => {
+            !is_sound && has_extension(path, &["mid", "midi", "musicxml", "mxl"])
+        }
     }
 }
 
 fn read_file(path: &Path) -> Parsed<Score> {
-    let head = read_up_to(path, HEAD_BYTES).map_err(|error| error.to_string())?;
-    if matches!(format(&head, path), Format::Foreign(_) | Format::Unknown) {
+    let head = read_start(path, HEAD_BYTES).map_err(|error| error.to_string())?;
+    if matches!(format(&head, path), ScoreFormat::Foreign(_) | ScoreFormat::Unknown) {
         return parse(&head, path);
     }
     let size = path.metadata().map_err(|error| error.to_string())?.len();
     limits::BYTES.check(usize::try_from(size).unwrap_or(usize::MAX))?;
-    parse(&read_up_to(path, limits::BYTES.most).map_err(|error| error.to_string())?, path)
+    parse(&read_start(path, limits::BYTES.most).map_err(|error| error.to_string())?, path)
 }
 
 /// The score in `bytes`, named after `path`.
 fn parse(bytes: &[u8], path: &Path) -> Parsed<Score> {
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
     match format(&bytes[..bytes.len().min(HEAD_BYTES)], path) {
-        Format::Midi => midi::parse(bytes, &name),
-        Format::MusicXml => musicxml::parse(bytes, &name),
-        Format::Archive => musicxml::parse(&musicxml::unpack(bytes)?, &name),
-        Format::Foreign(advice) => Err(advice),
-        Format::Unknown if bytes.is_empty() => Err("the file is empty".into()),
-        Format::Unknown => Err("this is not a MIDI or MusicXML score".into()),
+        ScoreFormat::Midi => midi::parse(bytes, &name),
+        ScoreFormat::MusicXml => musicxml::parse(bytes, &name),
+        ScoreFormat::Archive => musicxml::parse(&musicxml::unpack(bytes)?, &name),
+        ScoreFormat::Foreign(advice) => Err(advice),
+        ScoreFormat::Unknown if bytes.is_empty() => Err("the file is empty".into()),
+        ScoreFormat::Unknown => Err("this is not a MIDI or MusicXML score".into()),
     }
 }
 
-fn format(head: &[u8], path: &Path) -> Format {
+fn format(head: &[u8], path: &Path) -> ScoreFormat {
     if midi::header_offset(head).is_some() {
-        return Format::Midi;
+        return ScoreFormat::Midi;
     }
     if head.starts_with(b"%PDF") {
-        return Format::Foreign(FROM_PDF.into());
+        return ScoreFormat::Foreign(FROM_PDF.into());
     }
     // Without its zero bytes, UTF-16 shows the same words as UTF-8.
     let text: String = head.iter().filter(|&&byte| byte != 0).map(|&b| char::from(b)).collect();
     let is_zip = head.starts_with(b"PK\x03\x04");
     let is_xml = text.trim_start_matches(|c: char| !c.is_ascii_graphic()).starts_with('<');
     if is_xml && (text.contains("score-partwise") || text.contains("score-timewise")) {
-        return Format::MusicXml;
+        return ScoreFormat::MusicXml;
     }
     let own = OWN_FORMATS.iter().find(|(extensions, signs, ..)| {
         let shows =
@@ -109,20 +109,10 @@ fn format(head: &[u8], path: &Path) -> Format {
         signs.iter().any(shows) || has_extension(path, extensions)
     });
     match own {
-        Some((.., program, way)) => Format::Foreign(format!(
+        Some((.., program, way)) => ScoreFormat::Foreign(format!(
             "this is {program}'s own kind of file. Export it from {program} with {way}, and open that"
         )),
-        None if is_zip => Format::Archive,
-        None => Format::Unknown,
+        None if is_zip => ScoreFormat::Archive,
+        None => ScoreFormat::Unknown,
     }
-}
-
-fn read_up_to(path: &Path, most: usize) -> io::Result<Vec<u8>> {
-    // Opening a named pipe would wait for ever.
-    if !path.metadata()?.is_file() {
-        return Err(io::Error::other("this is a folder or a device, not a score file"));
-    }
-    let mut bytes = Vec::new();
-    File::open(path)?.take(most as u64).read_to_end(&mut bytes)?;
-    Ok(bytes)
 }

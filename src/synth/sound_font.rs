@@ -1,19 +1,17 @@
 //! Playing notes through the user's SoundFont.
 
-use std::fmt;
 use std::fs::File;
 use std::io::BufReader;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::sync::Arc;
 
 use rustysynth::{Synthesizer, SynthesizerSettings};
 
 use super::TimedNote;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, catch_panic};
 use crate::time::{Samples, Seconds};
 
-/// Notes start on a multiple of this many samples: within half a millisecond.
+/// The step in samples on which notes start: within half a millisecond.
 const STEP: usize = 16;
 /// Every MIDI channel but the percussion's.
 const CHANNELS: [i32; 15] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 10, 11, 12, 13, 14, 15];
@@ -21,7 +19,7 @@ const PROGRAM_CHANGE: i32 = 0xC0;
 const PITCH_BEND: i32 = 0xE0;
 
 /// A SoundFont in memory. Clones share it.
-#[derive(Clone)]
+#[derive(Debug, Clone)]
 pub struct SoundFont(Arc<rustysynth::SoundFont>);
 
 impl SoundFont {
@@ -30,21 +28,13 @@ impl SoundFont {
         let path = path.as_ref();
         let file = File::open(path).map_err(|error| Error::file(path, error))?;
         // rustysynth indexes by numbers in the file without checking them, here and as it plays.
-        let font = catch_unwind(|| rustysynth::SoundFont::new(&mut BufReader::new(file)))
-            .map_err(|_| Error::file(path, "the SoundFont is damaged"))?
-            .map_err(|error| {
-                Error::file(
-                    path,
-                    format!("not a SoundFont in SF2 form; SF3 can't be read ({error})"),
-                )
-            })?;
-        Ok(Self(Arc::new(font)))
-    }
-}
-
-impl fmt::Debug for SoundFont {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str(self.0.get_info().get_bank_name())
+        let font = catch_panic(|| rustysynth::SoundFont::new(&mut BufReader::new(file)));
+        let cause = match font {
+            Ok(Ok(font)) => return Ok(Self(Arc::new(font))),
+            Ok(Err(error)) => format!("not a SoundFont in SF2 form; SF3 can't be read ({error})"),
+            Err(_) => "the SoundFont is damaged".into(),
+        };
+        Err(Error::file(path, cause))
     }
 }
 
@@ -77,7 +67,7 @@ impl Sampler {
     /// Writes from sample `first` on, starting each of `due` when its time has come. A damaged
     /// sample silences the notes that sound with it.
     pub fn write(&mut self, first: u64, due: &[TimedNote], out: &mut [f32]) {
-        if catch_unwind(AssertUnwindSafe(|| self.play(first, due, out))).is_err() {
+        if catch_panic(|| self.play(first, due, out)).is_err() {
             self.silence();
             out.fill(0.0);
         }

@@ -8,27 +8,36 @@ mod timing;
 mod track;
 
 use std::io;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
 use super::Metadata;
-use super::file::{Decoder, Fault, Header, Opened, Warnings, mend_floats, unsupported};
-use stream::Stream;
+use super::file::{Cause, Decoder, OpenedSound, SoundHeader, Warnings, mend_floats, unsupported};
+use crate::error::catch_panic;
+use crate::files::has_extension;
+use stream::PacketStream;
 
-/// A longer hole in the time stamps, in seconds, is taken for damage rather than for lost sound.
+/// The longest hole in the time stamps that is taken for lost sound, and not for damage.
 const MAX_GAP_SECONDS: i64 = 600;
 /// Frames by which lossy files' stated lengths are out in the ordinary way: two long packets.
 const LENGTH_SLACK: u64 = 4608;
 
 /// Frames by which time stamps may jump with nothing lost.
 const ORDINARY_GAP: i64 = 256;
-/// Cameras' files that no reader here opens, by extension: not all have a signature.
-pub const UNREADABLE: [(&str, &str); 5] =
-    [("avi", "AVI"), ("m2ts", "AVCHD"), ("mpg", "MPEG video"), ("mts", "AVCHD"), ("mxf", "MXF")];
+
+/// The name of a camera's format that no reader here opens, by extension: not all have a signature.
+pub fn unreadable_video(path: &Path) -> Option<&'static str> {
+    const NAMES: [(&[&str], &str); 4] = [
+        (&["avi"], "AVI"),
+        (&["m2ts", "mts"], "AVCHD"),
+        (&["mpg"], "MPEG video"),
+        (&["mxf"], "MXF"),
+    ];
+    NAMES.iter().find(|(extensions, _)| has_extension(path, extensions)).map(|&(_, name)| name)
+}
 
 pub fn recognizes(start: &[u8]) -> bool {
     const SIGNATURES: [&[u8]; 4] = [b"fLaC", b"OggS", b"ID3", b"\x1a\x45\xdf\xa3"];
-    /// Photographs come in MP4's container too.
+    /// The brands of photographs, which come in MP4's container too.
     const PICTURES: [&[u8]; 6] = [b"heic", b"heix", b"mif1", b"msf1", b"avif", b"crx "];
     // MPEG layer 2 or 3, or ADTS. Layer 1 would take in UTF-16's byte-order mark.
     let frame = matches!(start, [0xff, second, ..] if second & 0xe0 == 0xe0 && second & 6 != 6);
@@ -36,52 +45,46 @@ pub fn recognizes(start: &[u8]) -> bool {
     frame || movie || SIGNATURES.iter().any(|signature| start.starts_with(signature))
 }
 
-pub fn open(path: &Path, start: &[u8], warnings: &mut Warnings) -> Result<Opened, Fault> {
+pub fn open(path: &Path, start: &[u8], warnings: &mut Warnings) -> Result<OpenedSound, Cause> {
     // Symphonia hunts for MPEG frames anywhere, and would find some in any damaged file.
-    let extension = path.extension().unwrap_or_default();
-    let named_mpeg = ["mp2", "mp3", "aac"].iter().any(|mpeg| extension.eq_ignore_ascii_case(mpeg));
+    let named_mpeg = has_extension(path, &["mp2", "mp3", "aac"]);
     if !(recognizes(start) || super::pcm::recognizes(start) || named_mpeg) {
-        if let Some((_, name)) =
-            UNREADABLE.iter().find(|(own, _)| extension.eq_ignore_ascii_case(own))
-        {
-            return Err(unsupported(name));
-        }
-        return Err("this is not sound in a known format, or its header is destroyed".into());
+        let unknown = "this is not sound in a known format, or its header is destroyed";
+        return Err(unreadable_video(path).map_or(unknown.into(), unsupported));
     }
-    let mut stream = guarded(|| Stream::open(path, warnings).map_err(io::Error::other))?;
+    let mut stream = guarded(|| PacketStream::open(path, warnings).map_err(io::Error::other))?;
     let frames = match stream.timing.frames {
-        None => Some(guarded(|| stream.count_frames(path))?),
-        stated => stated,
+        None => guarded(|| stream.count_frames(path))?,
+        Some(stated) => stated,
     };
-    let header = Header { spec: stream.spec, frames, metadata: Metadata::default() };
-    let block = Block::default();
-    let decoder = Timeline { path: path.to_owned(), stream, block, position: 0 };
+    let header = SoundHeader { spec: stream.spec, frames, metadata: Metadata::default() };
+    let block = DecodedPacket::default();
+    let decoder = CompressedDecoder { path: path.to_owned(), stream, block, position: 0 };
     Ok((header, Box::new(decoder)))
 }
 
 /// Turns a decoder's panic on a damaged file into an error for that file alone.
 fn guarded<T>(work: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
-    catch_unwind(AssertUnwindSafe(work))
-        .unwrap_or_else(|_| Err(io::Error::other("the file is too damaged to decode")))
+    catch_panic(work).unwrap_or_else(|_| Err(io::Error::other("the file is too damaged to decode")))
 }
 
 /// One packet's sound.
 #[derive(Default)]
-struct Block {
+struct DecodedPacket {
     /// The frame of the first sample: negative within the encoder's delay.
     start: i64,
     samples: Vec<f32>,
 }
 
-/// Lays blocks where they belong, so that a lost packet leaves silence and shifts nothing.
-struct Timeline {
+/// A decoder that lays packets at their times, so that a lost one leaves silence and no shift.
+struct CompressedDecoder {
     path: PathBuf,
-    stream: Stream,
-    block: Block,
+    stream: PacketStream,
+    block: DecodedPacket,
     position: i64,
 }
 
-impl Timeline {
+impl CompressedDecoder {
     fn block_end(&self) -> i64 {
         self.block.start + (self.block.samples.len() / self.stream.spec.channels) as i64
     }
@@ -95,12 +98,10 @@ impl Timeline {
             let gap = self.block.start - self.position;
             if !more || gap > MAX_GAP_SECONDS * i64::from(spec.rate) {
                 self.stream.ended = true;
-                self.block = Block { start: reached, samples: Vec::new() };
-                self.stream
-                    .timing
-                    .shortfall(reached, spec.rate)
-                    .into_iter()
-                    .for_each(|it| warnings.add(it));
+                self.block = DecodedPacket { start: reached, samples: Vec::new() };
+                if let Some(warning) = self.stream.timing.shortfall(reached, spec.rate) {
+                    warnings.add(warning);
+                }
                 return Ok(false);
             }
             if gap > ORDINARY_GAP && !self.block.samples.is_empty() {
@@ -132,7 +133,7 @@ impl Timeline {
     }
 }
 
-impl Decoder for Timeline {
+impl Decoder for CompressedDecoder {
     fn read(&mut self, interleaved: &mut [f32], warnings: &mut Warnings) -> io::Result<usize> {
         guarded(|| self.fill(interleaved, warnings))
     }
@@ -147,7 +148,7 @@ impl Decoder for Timeline {
         }
         guarded(|| {
             if self.stream.seek(&self.path, frame, behind)? {
-                self.block = Block::default();
+                self.block = DecodedPacket::default();
             }
             Ok(())
         })

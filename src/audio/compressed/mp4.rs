@@ -5,13 +5,13 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
-/// The index of a day's video fits several times over.
+/// The most of an index that is read. That of a day's video fits several times over.
 const MAX_INDEX_BYTES: u64 = 256 << 20;
 const ITUNES_TAG: &[u8] = b"iTunSMPB";
 
 /// Which of a track's frames are meant to be heard.
 #[derive(Debug, Default, PartialEq)]
-pub struct Edit {
+pub struct EditList {
     pub delay: Option<u64>,
     pub frames: Option<u64>,
     pub has_cuts: bool,
@@ -33,7 +33,7 @@ impl Movie {
         read_index(&mut File::open(path)?).map(Self)
     }
 
-    pub fn edit(&self, id: u32, rate: u32) -> Edit {
+    pub fn edit(&self, id: u32, rate: u32) -> EditList {
         parse(&self.0, self.track(id), rate)
     }
 
@@ -41,7 +41,7 @@ impl Movie {
         child(self.track(id), &[b"tkhd"]).and_then(|it| it.get(3)).is_some_and(|it| it & 1 == 1)
     }
 
-    /// QuickTime's wider samples are big-endian unless an `enda` box says otherwise.
+    /// Whether a track is big-endian, as QuickTime's wider samples are unless `enda` denies it.
     pub fn has_big_endian_samples(&self, id: u32) -> bool {
         let entry =
             child(self.track(id), &[b"mdia", b"minf", b"stbl", b"stsd"]).unwrap_or_default();
@@ -74,14 +74,14 @@ fn read_index(file: &mut File) -> io::Result<Vec<u8>> {
     Ok(Vec::new())
 }
 
-fn parse(movie: &[u8], track: &[u8], rate: u32) -> Edit {
+fn parse(movie: &[u8], track: &[u8], rate: u32) -> EditList {
     let scale =
         |header: Option<&[u8]>| header.and_then(field_after_dates).filter(|&scale| scale > 0);
     let to_frames = |ticks: u64, scale: Option<u64>| {
         Some((ticks as f64 * f64::from(rate) / scale? as f64).round() as u64)
     };
     let steady = is_steady(track) && child(movie, &[b"mvex"]).is_none();
-    let mut edit = Edit { steady, ..Edit::default() };
+    let mut edit = EditList { steady, ..EditList::default() };
     let stretches = child(track, &[b"edts", b"elst"]).map(stretches).unwrap_or_default();
     if let Some(&(duration, start)) = stretches.first() {
         edit.has_cuts = stretches.len() > 1;
@@ -149,7 +149,7 @@ fn boxes<'a>(mut bytes: &'a [u8], wanted: &'static [u8; 4]) -> impl Iterator<Ite
     })
 }
 
-/// Name, header size and whole size.
+/// A box's name, the size of its header and its whole size.
 fn box_header(bytes: &[u8]) -> Option<([u8; 4], usize, u64)> {
     let (header, size) = match number(bytes, 0, 4)? {
         1 => (16, number(bytes, 8, 8)?),

@@ -16,37 +16,29 @@ use crate::audio::file::{Warnings, cut_short};
 
 /// A frame beyond any take, yet safe to add to.
 pub const FARTHEST: i64 = 1 << 48;
-/// In frames: the 576 of LAME and most other encoders, and the decoder's 529.
+/// MP3's usual delay in frames: the 576 of LAME and most other encoders, and the decoder's 529.
 const USUAL_MP3_DELAY: i64 = 1105;
-/// In frames: the filter bank's.
+/// The delay of MP2's filter bank, in frames.
 const MP2_DELAY: i64 = 481;
-/// In frames: the least that any encoder has. Some have 2112.
+/// The least delay that any AAC encoder has, in frames. Some have 2112.
 const LEAST_AAC_DELAY: i64 = 1024;
 /// Seconds by which a film's sound may be shorter than the film.
 const FILM_SLACK: f64 = 2.0;
 
-/// The file that a track lies in.
-#[derive(Clone, Copy)]
-pub struct Whole<'a> {
-    pub path: &'a Path,
-    pub container: &'a dyn FormatReader,
-    pub movie: &'a Movie,
-}
-
-pub struct Timing {
+pub struct PacketTiming {
     /// The time stamp of frame zero, if stamps count frames exactly.
     origin: Option<i64>,
     /// Where the first packet starts.
     pub first_frame: i64,
     /// The stated length, where it can be trusted.
     pub frames: Option<u64>,
-    /// In seconds: the length of all tracks together, where only that is stated.
+    /// The length of all tracks together in seconds, where only that is stated.
     film: Option<f64>,
-    end: End,
+    end: Padding,
 }
 
 /// How the padding at the end is known.
-enum End {
+enum Padding {
     /// Packets say so, or there is none.
     Marked,
     /// All after the stated length is cut.
@@ -55,21 +47,22 @@ enum End {
     Tagged,
 }
 
-impl Timing {
+impl PacketTiming {
     pub fn new(
-        Whole { path, container, movie }: Whole,
+        container: &dyn FormatReader,
+        movie: &Movie,
         track: &Track,
         first: &Packet,
         parameters: &AudioCodecParameters,
         rate: u32,
         warnings: &mut Warnings,
-    ) -> io::Result<Self> {
+    ) -> Self {
         let first_stamp = first.pts.get().clamp(-FARTHEST, FARTHEST);
         let mut exact =
             track.time_base.is_some_and(|base| (base.numer.get(), base.denom.get()) == (1, rate));
         let mut frames = track.num_frames.filter(|&frames| frames > 0 && exact);
         let mut delay = track.delay.map(i64::from);
-        let (mut end, mut film) = (End::Marked, None);
+        let (mut end, mut film) = (Padding::Marked, None);
         match container.format_info().format {
             FORMAT_ID_ISOMP4 => {
                 let edit = movie.edit(track.id, rate);
@@ -77,13 +70,9 @@ impl Timing {
                 delay = edit.delay.map(|delay| delay.min(FARTHEST as u64) as i64);
                 frames = frames.map(|all| all.saturating_sub(edit.delay.unwrap_or(0)));
                 let unstated = edit.delay.is_none() && parameters.codec == CODEC_ID_AAC;
-                frames = edit
-                    .frames
-                    .into_iter()
-                    .chain(frames)
-                    .min()
-                    .filter(|_| edit.steady && !unstated);
-                end = End::Edited;
+                let shorter = edit.frames.into_iter().chain(frames).min();
+                frames = shorter.filter(|_| edit.steady && !unstated);
+                end = Padding::Edited;
                 if edit.has_cuts {
                     warnings.add("the cuts in the movie's edit list are ignored");
                 }
@@ -92,16 +81,11 @@ impl Timing {
                 // Without an encoder's tag, the length is a guess from the first frames.
                 delay = delay.filter(|&delay| delay > 0);
                 frames = frames.filter(|_| delay.is_some());
-                end = End::Tagged;
+                end = Padding::Tagged;
             }
-            FORMAT_ID_OGG => {
-                // Opus counts its delay in with the length.
-                if parameters.codec == CODEC_ID_OPUS {
-                    frames = frames.map(|all| all.saturating_sub(track.delay.unwrap_or(0).into()));
-                }
-                if !ogg_is_whole(path)? {
-                    warnings.add("the file is cut short; what it holds is read");
-                }
+            // Opus counts its delay in with the length.
+            FORMAT_ID_OGG if parameters.codec == CODEC_ID_OPUS => {
+                frames = frames.map(|all| all.saturating_sub(track.delay.unwrap_or(0).into()));
             }
             FORMAT_ID_MKV => {
                 let about = container.media_info();
@@ -125,12 +109,12 @@ impl Timing {
         });
         // Some containers stamp the delay with negative times, and others start at zero.
         let origin = if first_stamp < 0 { 0 } else { first_stamp + delay };
-        Ok(Self { origin: exact.then_some(origin), first_frame: -delay, frames, film, end })
+        Self { origin: exact.then_some(origin), first_frame: -delay, frames, film, end }
     }
 
     /// Whether packets follow each other with no container, so that nothing tells of a lost one.
     pub fn is_bare(&self) -> bool {
-        matches!(self.end, End::Tagged)
+        matches!(self.end, Padding::Tagged)
     }
 
     /// Whether a packet's place is known though others before it were lost.
@@ -169,15 +153,15 @@ impl Timing {
     pub fn unpadded(&self, packet: &Packet, start: i64, frames: usize) -> usize {
         let stated = self.frames.map_or(FARTHEST, |frames| frames.min(FARTHEST as u64) as i64);
         match self.end {
-            End::Marked => frames.saturating_sub(packet.trim_end.get() as usize),
-            End::Tagged if start > stated + LENGTH_SLACK as i64 => frames,
-            End::Edited | End::Tagged => (stated - start).clamp(0, frames as i64) as usize,
+            Padding::Marked => frames.saturating_sub(packet.trim_end.get() as usize),
+            Padding::Tagged if start > stated + LENGTH_SLACK as i64 => frames,
+            Padding::Edited | Padding::Tagged => (stated - start).clamp(0, frames as i64) as usize,
         }
     }
 }
 
-/// Ogg states no length, but marks its last page (RFC 3533, section 6).
-fn ogg_is_whole(path: &Path) -> io::Result<bool> {
+/// Whether an Ogg file has its last page, which is marked (RFC 3533, section 6).
+pub fn ogg_is_whole(path: &Path) -> io::Result<bool> {
     const LONGEST_PAGE_BYTES: u64 = 65_307;
     const LAST_PAGE: u8 = 4;
     let (mut file, mut tail) = (File::open(path)?, Vec::new());

@@ -5,23 +5,10 @@ const SEPARATORS: [char; 4] = ['_', '-', '.', ' '];
 const MIXES: [&str; 9] = ["lr", "l", "r", "ms", "mix", "master", "left", "right", "st"];
 /// Words that come before a track's number, or before one of the mixes.
 const TRACK_WORDS: [&str; 8] = ["track", "trk", "tr", "channel", "ch", "mic", "input", "in"];
-/// Recorders count the parts of a split file with at least this many digits.
+/// The fewest digits with which recorders count the parts of a split file.
 const COUNTER_DIGITS: usize = 3;
 
-/// A key by which `take2` comes before `Take10`.
-pub fn natural_order(name: &str) -> Vec<(String, u128)> {
-    let mut key = Vec::new();
-    let mut rest = name;
-    while !rest.is_empty() {
-        let (word, tail) = rest.split_at(rest.find(is_digit).unwrap_or(rest.len()));
-        let (digits, tail) = tail.split_at(tail.find(|c| !is_digit(c)).unwrap_or(tail.len()));
-        key.push((word.to_lowercase(), digits.parse().unwrap_or(0)));
-        rest = tail;
-    }
-    key
-}
-
-/// `ZOOM0001_Tr1` as the take `ZOOM0001` and the track `Tr1`. A part's counter stays with the take.
+/// A name's take and track, as `ZOOM0001` and `Tr1`. A part's counter stays with the take.
 pub fn take_and_track(stem: &str) -> Option<(String, &str)> {
     let split = |stem| {
         let starts =
@@ -74,7 +61,7 @@ pub fn are_a_series(stems: &[&str]) -> bool {
 
 /// How one name follows another.
 #[derive(Debug, PartialEq, Eq)]
-pub enum Sequel {
+pub enum Succession {
     /// `reel` then `reel-0001`, or `reel part 1` then `reel part 2`: only parts are named so.
     Part,
     /// `reel_001` then `reel_002`: takes may be named so too.
@@ -83,18 +70,18 @@ pub enum Sequel {
     Numbered,
 }
 
-pub fn sequel(first: &str, second: &str) -> Option<Sequel> {
+pub fn succession(first: &str, second: &str) -> Option<Succession> {
     if counter(second).is_some_and(|(start, count)| start == first && count <= 2) {
-        return Some(Sequel::Part);
+        return Some(Succession::Part);
     }
     let ((start, one), (other_start, other)) = (ending_number(first)?, ending_number(second)?);
     if start != other_start || one.parse::<u64>().ok()?.checked_add(1) != other.parse().ok() {
         return None;
     }
     Some(match (without_part(first), counter(first)) {
-        (Some(_), _) => Sequel::Part,
-        (None, Some(_)) => Sequel::Counted,
-        (None, None) => Sequel::Numbered,
+        (Some(_), _) => Succession::Part,
+        (None, Some(_)) => Succession::Counted,
+        (None, None) => Succession::Numbered,
     })
 }
 
@@ -149,11 +136,11 @@ mod tests {
 
     #[test]
     fn sequels_are_graded_by_how_surely_they_name_parts() {
-        assert_eq!(sequel("reel", "reel-0001"), Some(Sequel::Part));
-        assert_eq!(sequel("reel part 9", "reel part 10"), Some(Sequel::Part));
-        assert_eq!(sequel("reel_001", "reel_002"), Some(Sequel::Counted));
-        assert_eq!(sequel("ZOOM0001", "ZOOM0002"), Some(Sequel::Numbered));
-        assert_eq!(sequel("reel_001", "reel_003"), None);
+        assert_eq!(succession("reel", "reel-0001"), Some(Succession::Part));
+        assert_eq!(succession("reel part 9", "reel part 10"), Some(Succession::Part));
+        assert_eq!(succession("reel_001", "reel_002"), Some(Succession::Counted));
+        assert_eq!(succession("ZOOM0001", "ZOOM0002"), Some(Succession::Numbered));
+        assert_eq!(succession("reel_001", "reel_003"), None);
         assert_eq!(whole("reel_001", "reel_002"), "reel");
         assert_eq!(whole("240517_003", "240517_003_0001"), "240517_003");
     }

@@ -2,6 +2,7 @@ use super::lossy_files::mp3;
 use super::pcm_files::*;
 use super::*;
 use crate::audio::{Metadata, looks_like_audio};
+use crate::text::tests::{NAMES, utf16};
 use crate::time::Seconds;
 
 #[test]
@@ -39,7 +40,7 @@ fn every_container_and_encoding_gives_the_same_samples() {
     for (index, (bytes, format)) in files.into_iter().enumerate() {
         let mut reader = folder.open(&bytes).unwrap();
         assert_eq!(reader.spec(), Spec { rate: RATE, channels: 2, format }, "file {index}");
-        assert_eq!(reader.length(), Some(Samples(1001)), "file {index}");
+        assert_eq!(reader.length(), Samples(1001), "file {index}");
         assert!(read_and_seek(&mut reader) == sound, "file {index}");
         assert_eq!(reader.warnings(), [""; 0], "file {index}");
         assert!(looks_like_audio(&folder.path().join("sound.bin")));
@@ -113,19 +114,32 @@ fn a_recorders_notes_are_read() {
         let sound = [chunk(b"fmt ", &format(1, 2, 16)), chunk(b"data", &[0; 8]), notes.concat()];
         Folder::new().open(&riff(&sound)).unwrap().metadata().clone()
     };
-    let slate = bext(b"sSCENE=Faur\xe9\r\nsTAKE=3\r\nsTRK3=Violin\r\n", 3600 * u64::from(RATE));
+    let notes = bext(b"sSCENE=Faur\xe9\r\nsTAKE=3\r\nsTRK3=Violin\r\n", 3600 * u64::from(RATE));
     let expected = |name: &str, tracks: [&str; 2]| Metadata {
         take_name: Some(name.into()),
         track_names: tracks.map(String::from).into(),
-        date: Some("2024-05-17".into()),
         time_of_day: Some(Seconds(3600.0)),
     };
     assert_eq!(
-        metadata(&[slate.clone(), ixml()]),
+        metadata(&[notes.clone(), ixml()]),
         expected("Dvořák & Suk 07", ["Violin", "Cello"])
     );
     let deep = chunk(b"iXML", &b"<a>".repeat(100_000));
-    assert_eq!(metadata(&[slate, deep]), expected("Fauré 3", ["Violin", ""]));
+    assert_eq!(metadata(&[notes, deep]), expected("Fauré 3", ["Violin", ""]));
+}
+
+#[test]
+fn a_recorders_names_come_back_from_each_encoding() {
+    for (names @ [one, other], encoding) in NAMES {
+        let description = format!("sTRK1={one}\r\nsTRK2={other}\r\n");
+        let notes = bext(&encoding.encode(&description).0, 0);
+        assert_eq!(Metadata::parse(&notes[8..], &[], RATE).track_names, names);
+        let tracks = names.map(|name| format!("<TRACK><NAME>{name}</NAME></TRACK>")).concat();
+        let xml = format!("<BWFXML>{tracks}</BWFXML>\0\0");
+        for ixml in [encoding.encode(&xml).0, utf16(&xml).into()] {
+            assert_eq!(Metadata::parse(&[], &ixml, RATE).track_names, names);
+        }
+    }
 }
 
 #[test]

@@ -8,7 +8,7 @@ use crate::time::Samples;
 const EXTENSIBLE: u16 = 0xfffe;
 /// What follows the format tag in an extensible header's GUID.
 const GUID_TAIL: &[u8; 14] = b"\0\0\0\0\x10\0\x80\0\0\xaa\0\x38\x9b\x71";
-/// Three 64-bit sizes and an empty table. A small file keeps the room as a `JUNK` chunk.
+/// The size of `ds64`: three 64-bit sizes and an empty table. A small file keeps it as `JUNK`.
 const DS64_BYTES: usize = 28;
 
 pub struct WaveEncoder {
@@ -131,6 +131,6 @@ mod tests {
         file.write_all(&large).unwrap();
         file.as_file().set_len(large.len() as u64 + 6_000_000_000).unwrap();
         let reader = Reader::open(&Source::file(file.path())).unwrap();
-        assert_eq!((reader.length(), reader.warnings()), (Some(Samples(1_000_000_000)), &[][..]));
+        assert_eq!((reader.length(), reader.warnings()), (Samples(1_000_000_000), &[][..]));
     }
 }

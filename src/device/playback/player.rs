@@ -1,46 +1,46 @@
-//! The window's hold on playback. No call here waits for anything.
+//! The window's side of playback. No call here waits for anything.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
-use super::feeder::{Feeder, Links, Order};
-use super::mixer::Status;
+use super::feeder::{Feeder, FeederChannels, PlayerCommand};
+use super::mixer::PlaybackStatus;
 use super::output;
 use crate::device::{Playback, Playhead};
 use crate::time::{Samples, Seconds};
 
 pub struct Player {
-    orders: Sender<Order>,
+    commands: Sender<PlayerCommand>,
     messages: Receiver<String>,
     clock: Arc<AtomicU64>,
-    current: Option<(Playback, Arc<Status>)>,
+    current: Option<(Playback, Arc<PlaybackStatus>)>,
 }
 
 impl Player {
-    /// The sound card is first opened when there is something to play.
+    /// Starts the feeder's thread. The sound card is first opened when there is something to play.
     pub fn new() -> Self {
-        let (player, links) = Self::unfed();
-        std::thread::spawn(|| Feeder::new(links, Box::new(output::connect)).run());
+        let (player, channels) = Self::unfed();
+        std::thread::spawn(|| Feeder::new(channels, Box::new(output::connect)).run());
         player
     }
 
-    pub fn unfed() -> (Self, Links) {
-        let (orders, inbox) = channel();
+    pub fn unfed() -> (Self, FeederChannels) {
+        let (commands, inbox) = channel();
         let (outbox, messages) = channel();
         let clock = Arc::<AtomicU64>::default();
-        let links = Links { orders: inbox, messages: outbox, clock: clock.clone() };
-        (Self { orders, messages, clock, current: None }, links)
+        let channels = FeederChannels { commands: inbox, messages: outbox, clock: clock.clone() };
+        (Self { commands, messages, clock, current: None }, channels)
     }
 
-    /// Crossfades from whatever is playing.
+    /// Starts `playback`, with a crossfade from whatever is playing.
     pub fn play(&mut self, playback: Playback) {
         self.start(playback, None);
     }
 
-    /// Like `play`, where `playback.from` is the place that matches the playhead now. The time
-    /// that it takes to open the files is skipped, so the music goes on in time.
+    /// Plays as `play` does, where `playback.from` is the place that matches the playhead now. The
+    /// time that it takes to open the files is skipped, so the music goes on in time.
     pub fn switch(&mut self, playback: Playback) {
         let due = self.playhead().map(|_| self.clock.load(Relaxed));
         self.start(playback, due);
@@ -48,20 +48,20 @@ impl Player {
 
     pub fn stop(&mut self) {
         self.forget();
-        let _ = self.orders.send(Order::Stop);
+        let _ = self.commands.send(PlayerCommand::Stop);
     }
 
-    /// One of `outputs()`, or the system's own choice. What is playing goes on there.
+    /// Moves playback to one of `outputs()`, or to the system's own choice, without stopping it.
     pub fn choose_output(&mut self, name: Option<String>) {
         let playhead = self.playhead();
         let playback = self.forget();
-        let _ = self.orders.send(Order::Output(name));
+        let _ = self.commands.send(PlayerCommand::Output(name));
         if let Some((playhead, playback)) = playhead.zip(playback) {
             self.play(Playback { from: playhead.comp_time, ..playback });
         }
     }
 
-    /// None when nothing plays.
+    /// The place that is sounding, or none when nothing plays.
     pub fn playhead(&self) -> Option<Playhead> {
         let (playback, status) = self.current.as_ref().filter(|(_, s)| !s.over.load(Relaxed))?;
         let played = Samples(status.frames.load(Relaxed)).seconds(status.rate.load(Relaxed).max(1));
@@ -74,16 +74,16 @@ impl Player {
         Some(Playhead { comp_time, clip, take: playback.comp.clips[clip].take, take_time })
     }
 
-    /// Why playback stopped or could not start, once.
+    /// The next reason why playback stopped or could not start. Each is given once.
     pub fn take_message(&self) -> Option<String> {
         self.messages.try_recv().ok()
     }
 
     fn start(&mut self, playback: Playback, due: Option<u64>) {
         self.forget();
-        let status = Arc::<Status>::default();
+        let status = Arc::<PlaybackStatus>::default();
         self.current = Some((playback.clone(), status.clone()));
-        if self.orders.send(Order::Play { playback, status, due }).is_err() {
+        if self.commands.send(PlayerCommand::Play { playback, status, due }).is_err() {
             self.current = None;
         }
     }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::mixer::Frame;
+use super::mixer::StereoFrame;
 use crate::comp::{Mix, Renderer};
 use crate::device::{Guide, Playback};
 use crate::error::Result;
@@ -14,38 +14,33 @@ use crate::time::{Samples, Seconds};
 /// The SoundFont last used, since reading one takes far longer than a click may.
 pub type FontCache = Option<(PathBuf, SoundFont)>;
 
-pub struct Programme {
+pub struct PlaybackSource {
     renderer: Renderer,
     looped: bool,
     guide: Option<Synth>,
     guide_block: Vec<f32>,
 }
 
-impl Programme {
+impl PlaybackSource {
     pub fn new(playback: &Playback, rate: u32, font: &mut FontCache) -> Result<Self> {
         let renderer =
             Renderer::new(playback.material.clone(), &playback.comp, rate, Mix::Monitor)?;
+        let notes = |of_pass| notes_in_comp(playback, of_pass);
         let guide = match &playback.guide {
             None => None,
-            Some(Guide::Clicks) => Some(Synth::new(
-                gather(playback, |score, pass| clicks_along(score, &pass.map)),
-                rate,
-            )),
-            Some(Guide::Score { sound_font: None }) => {
-                Some(Synth::new(gather(playback, notes), rate))
-            }
+            Some(Guide::Clicks) => Some(Synth::new(notes(clicks), rate)),
+            Some(Guide::Score { sound_font: None }) => Some(Synth::new(notes(written_notes), rate)),
             Some(Guide::Score { sound_font: Some(path) }) => {
                 let cached = match font.take().filter(|(known, _)| known == path) {
                     Some(cached) => cached,
                     None => (path.clone(), SoundFont::open(path)?),
                 };
-                Some(Synth::with_sound_font(gather(playback, notes), rate, &font.insert(cached).1)?)
+                Some(Synth::with_sound_font(notes(written_notes), rate, &font.insert(cached).1)?)
             }
         };
-        let mut programme =
-            Self { renderer, looped: playback.looped, guide, guide_block: Vec::new() };
-        programme.seek(Samples::at(playback.start(), rate));
-        Ok(programme)
+        let mut source = Self { renderer, looped: playback.looped, guide, guide_block: Vec::new() };
+        source.seek(Samples::at(playback.start(), rate));
+        Ok(source)
     }
 
     fn seek(&mut self, to: Samples) {
@@ -55,8 +50,8 @@ impl Programme {
         }
     }
 
-    /// Returns the frames rendered: none only at the end.
-    pub fn read(&mut self, out: &mut [Frame]) -> Result<usize> {
+    /// Renders into `out`, and returns the count of frames: zero only at the end.
+    pub fn read(&mut self, out: &mut [StereoFrame]) -> Result<usize> {
         if self.looped && self.renderer.position() == self.renderer.length() {
             self.seek(Samples(0));
         }
@@ -72,8 +67,12 @@ impl Programme {
     }
 }
 
+fn clicks(score: &Score, pass: &Pass) -> Vec<TimedNote> {
+    clicks_along(score, &pass.map)
+}
+
 /// The written notes at their aligned onsets, in the pass's own tuning.
-fn notes(score: &Score, pass: &Pass) -> Vec<TimedNote> {
+fn written_notes(score: &Score, pass: &Pass) -> Vec<TimedNote> {
     let timed = pass.notes.iter().filter_map(|placed| {
         let written = TimedNote::placed(score.notes.get(placed.note)?, score, &pass.map);
         let pitch = written.pitch + pass.pitch.cents / 100.0;
@@ -82,8 +81,11 @@ fn notes(score: &Score, pass: &Pass) -> Vec<TimedNote> {
     timed.collect()
 }
 
-/// What `of_pass` gives within each clip, at its time in the comp.
-fn gather(playback: &Playback, of_pass: fn(&Score, &Pass) -> Vec<TimedNote>) -> Vec<TimedNote> {
+/// The notes that `of_pass` gives within each clip, at their times in the comp.
+fn notes_in_comp(
+    playback: &Playback,
+    of_pass: fn(&Score, &Pass) -> Vec<TimedNote>,
+) -> Vec<TimedNote> {
     let (material, mut all, mut start) = (&playback.material, Vec::new(), Seconds(0.0));
     for clip in &playback.comp.clips {
         let (times, offset) = (clip.times(), start - clip.times().start);

@@ -9,22 +9,22 @@ use std::time::{Duration, Instant};
 
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use super::loss::{Dropout, Tally};
+use super::loss::{Dropout, LossDetector};
 use crate::audio::Spec;
 use crate::error::{Error, Result};
 use crate::time::{Samples, Seconds};
 
 /// How long the reader may be held up, as by a disk that spins up, before input is dropped.
 const RING: Seconds = Seconds(10.0);
-/// The most that one read gives.
+/// The length of the longest block that one read gives.
 const BLOCK: Seconds = Seconds(0.1);
-/// Gaps that the reader has yet to reach. Further ones merge into one.
+/// The most gaps that can wait for the reader. Further ones merge into one.
 const MOST_GAPS: usize = 1024;
 /// The wait for more sound. The callback can't wake a reader without risking a lock.
 const POLL: Duration = Duration::from_millis(4);
-/// An input that gives nothing for so long is gone, though no error says so.
+/// The time without sound after which an input counts as gone, though no error says so.
 const PATIENCE: Duration = Duration::from_secs(5);
-/// Closing an input whose sound server has died can take for ever, so the wait ends here.
+/// The longest wait for an input to close, which takes for ever if its sound server has died.
 const CLOSING: Duration = Duration::from_secs(1);
 
 /// An open input. Dropping it closes the device.
@@ -32,9 +32,8 @@ pub struct Capture {
     spec: Spec,
     samples: Consumer<f32>,
     gaps: Consumer<Gap>,
-    untold: Consumer<Dropout>,
-    alarms: Arc<Alarms>,
-    pub counter: Counter,
+    unreported: Consumer<Dropout>,
+    pub status: Arc<InputStatus>,
     /// Frames taken from the ring.
     taken: u64,
     /// Frames of silence still to give for the gap that has been reached.
@@ -46,47 +45,42 @@ pub struct Capture {
     pub stream: Option<Box<dyn Any + Send>>,
 }
 
-/// Whole frames, interleaved.
-pub struct Block<'a> {
+/// A block of input in whole frames, interleaved.
+pub struct CapturedBlock<'a> {
     pub samples: &'a [f32],
-    /// It is the silence that stands in for dropped input.
+    /// Whether it is the silence that stands in for dropped input.
     pub is_dropped: bool,
 }
 
 /// The callback's end of a capture.
-pub struct Intake {
+pub struct CaptureWriter {
     spec: Spec,
     samples: Producer<f32>,
     gaps: Producer<Gap>,
-    untold: Producer<Dropout>,
-    tally: Tally,
-    pub alarms: Arc<Alarms>,
+    unreported: Producer<Dropout>,
+    detector: LossDetector,
+    pub status: Arc<InputStatus>,
     /// Frames put in the ring.
     given: u64,
-    /// Frames dropped since then.
+    /// Frames dropped since the last were put in the ring.
     missing: u64,
-    /// Frames given and dropped, in all.
-    length: Samples,
-    counter: Counter,
     /// When the next block should begin, by the device's clock.
     due: Option<Seconds>,
 }
 
-/// The frames that an input has given or dropped, however far its reader lags.
-#[derive(Debug, Clone, Default)]
-pub struct Counter(Arc<AtomicU64>);
-
-impl Counter {
-    pub fn get(&self) -> Samples {
-        Samples(self.0.load(Relaxed))
-    }
-}
-
-/// What the system reports beside the sound.
-#[derive(Default)]
-pub struct Alarms {
+/// What the callback and the system tell the reader beside the sound.
+#[derive(Debug, Default)]
+pub struct InputStatus {
     pub overrun: AtomicBool,
     pub lost: AtomicBool,
+    frames: AtomicU64,
+}
+
+impl InputStatus {
+    /// The frames that the input has given or dropped, however far its reader lags.
+    pub fn length(&self) -> Samples {
+        Samples(self.frames.load(Relaxed))
+    }
 }
 
 struct Gap {
@@ -96,46 +90,41 @@ struct Gap {
 }
 
 impl Capture {
-    pub fn unconnected(spec: Spec) -> (Self, Intake) {
+    pub fn unconnected(spec: Spec) -> (Self, CaptureWriter) {
         let room = Samples::at(RING, spec.rate).0 as usize * spec.channels;
-        let ((sample_inlet, samples), (gap_inlet, gaps)) =
-            (RingBuffer::new(room), RingBuffer::new(MOST_GAPS));
-        let (untold_inlet, untold) = RingBuffer::new(MOST_GAPS);
-        let (alarms, counter) = (Arc::<Alarms>::default(), Counter::default());
-        let intake = Intake {
+        let (sample_inlet, samples) = RingBuffer::new(room);
+        let (gap_inlet, gaps) = RingBuffer::new(MOST_GAPS);
+        let (unreported_inlet, unreported) = RingBuffer::new(MOST_GAPS);
+        let status = Arc::<InputStatus>::default();
+        let writer = CaptureWriter {
             spec,
             samples: sample_inlet,
             gaps: gap_inlet,
-            untold: untold_inlet,
-            tally: Tally::default(),
-            alarms: alarms.clone(),
+            unreported: unreported_inlet,
+            detector: LossDetector::default(),
+            status: status.clone(),
             given: 0,
             missing: 0,
-            length: Samples(0),
-            counter: counter.clone(),
             due: None,
         };
-        let (taken, owed, dropped, block, waited, stream) = Default::default();
-        let patience = PATIENCE;
         let capture = Self {
             spec,
             samples,
             gaps,
-            untold,
-            alarms,
-            counter,
-            taken,
-            owed,
-            dropped,
-            block,
-            waited,
-            patience,
-            stream,
+            unreported,
+            status,
+            taken: 0,
+            owed: 0,
+            dropped: Samples(0),
+            block: Vec::new(),
+            waited: Duration::ZERO,
+            patience: PATIENCE,
+            stream: None,
         };
-        (capture, intake)
+        (capture, writer)
     }
 
-    /// The format is the shallowest that holds all that the input gives.
+    /// The input's rate and channels, and the shallowest format that holds all that it gives.
     pub fn spec(&self) -> Spec {
         self.spec
     }
@@ -147,10 +136,10 @@ impl Capture {
 
     /// The next loss in what was read so far that the system did not report, in times before now.
     /// No silence stands in for it: put in the wrong place, that would spoil good sound.
-    pub fn untold_loss(&mut self) -> Option<Dropout> {
+    pub fn unreported_loss(&mut self) -> Option<Dropout> {
         let now = self.position().seconds(self.spec.rate);
-        self.untold.peek().ok().filter(|loss| loss.times.end <= now)?;
-        let Dropout { times, lost } = self.untold.pop().ok()?;
+        self.unreported.peek().ok().filter(|loss| loss.times.end <= now)?;
+        let Dropout { times, lost } = self.unreported.pop().ok()?;
         Some(Dropout { times: times.start - now..times.end - now, lost })
     }
 
@@ -159,10 +148,10 @@ impl Capture {
         Samples(self.taken + self.dropped.0)
     }
 
-    /// What has come in. If nothing has, waits a few milliseconds and gives an empty block.
-    /// Fails once the input is gone and all that it gave has been read.
-    pub fn read(&mut self) -> Result<Block<'_>> {
-        let is_lost = self.alarms.lost.load(Relaxed);
+    /// The sound that has come in. If nothing has, waits a few milliseconds and gives an empty
+    /// block. Fails once the input is gone and all that it gave has been read.
+    pub fn read(&mut self) -> Result<CapturedBlock<'_>> {
+        let is_lost = self.status.lost.load(Relaxed);
         // Before the look at the gaps, each of which is announced ahead of the sound after it.
         let ready = (self.samples.slots() / self.spec.channels) as u64;
         let mut before_gap = self.gaps.peek().map_or(u64::MAX, |gap| gap.after - self.taken);
@@ -191,8 +180,13 @@ impl Capture {
             // The input is not to blame for a stall of the whole program.
             self.waited += asleep.elapsed().min(self.patience / 10).max(POLL);
         }
-        Ok(Block { samples: &self.block, is_dropped })
+        Ok(CapturedBlock { samples: &self.block, is_dropped })
     }
+}
+
+/// The most samples that one read gives.
+pub fn block_samples(spec: Spec) -> usize {
+    Samples::at(BLOCK, spec.rate).0 as usize * spec.channels
 }
 
 impl Drop for Capture {
@@ -203,24 +197,24 @@ impl Drop for Capture {
     }
 }
 
-impl Intake {
+impl CaptureWriter {
     /// Takes a callback's whole frames, of which the first was captured `at` this time.
     pub fn take(&mut self, samples: impl ExactSizeIterator<Item = f32>, at: Seconds) {
         let (count, rate) = (samples.len(), self.spec.rate);
         let frames = Samples((count / self.spec.channels) as u64);
         let due = self.due.replace(at + frames.seconds(rate));
+        let mut length = self.status.length();
         // Time stamps jitter, so they only measure a gap that the system has owned up to.
-        if self.alarms.overrun.swap(false, Relaxed)
+        if self.status.overrun.swap(false, Relaxed)
             && let Some(due) = due
         {
             let lost = Samples::at(at - due, rate).0.max(1);
-            (self.missing, self.length.0) = (self.missing + lost, self.length.0 + lost);
+            (self.missing, length.0) = (self.missing + lost, length.0 + lost);
         }
-        if let Some(loss) = self.tally.note(self.length.seconds(rate), at) {
-            let _ = self.untold.push(loss);
+        if let Some(loss) = self.detector.note(length.seconds(rate), at) {
+            let _ = self.unreported.push(loss);
         }
-        self.length.0 += frames.0;
-        self.counter.0.store(self.length.0, Relaxed);
+        self.status.frames.store(length.0 + frames.0, Relaxed);
         if !self.has_room(count) {
             self.missing += frames.0;
             return;
@@ -248,14 +242,14 @@ mod tests {
     const SPEC: Spec = Spec { rate: 4000, channels: 2, format: SampleFormat::Float };
 
     /// A second of one value.
-    fn give(intake: &mut Intake, value: f32, at: f64) {
-        intake.take(std::iter::repeat_n(value, 8000), Seconds(at));
+    fn give(writer: &mut CaptureWriter, value: f32, at: f64) {
+        writer.take(std::iter::repeat_n(value, 8000), Seconds(at));
     }
 
     /// Each value that is read, with the seconds that it lasts.
     fn runs(capture: &mut Capture) -> Vec<(f32, f64)> {
         let mut all = Vec::new();
-        while let Ok(block @ Block { samples: [_, ..], .. }) = capture.read() {
+        while let Ok(block @ CapturedBlock { samples: [_, ..], .. }) = capture.read() {
             assert_eq!(block.is_dropped, block.samples[0] == 0.0);
             all.extend_from_slice(block.samples);
         }
@@ -264,29 +258,29 @@ mod tests {
 
     #[test]
     fn what_a_full_ring_drops_becomes_silence_in_its_place() {
-        let (mut capture, mut intake) = Capture::unconnected(SPEC);
-        (0..13).for_each(|second| give(&mut intake, 0.5, second.into()));
+        let (mut capture, mut writer) = Capture::unconnected(SPEC);
+        (0..13).for_each(|second| give(&mut writer, 0.5, second.into()));
         assert_eq!(runs(&mut capture), [(0.5, 10.0)]);
-        give(&mut intake, 0.25, 13.0);
+        give(&mut writer, 0.25, 13.0);
         assert_eq!(runs(&mut capture), [(0.0, 3.0), (0.25, 1.0)]);
         assert_eq!(capture.dropped(), Samples(12_000));
     }
 
     #[test]
     fn an_overrun_is_measured_by_the_clock_and_jitter_is_not_one() {
-        let (mut capture, mut intake) = Capture::unconnected(SPEC);
-        give(&mut intake, 0.5, 7.0);
-        give(&mut intake, 0.5, 8.1);
-        intake.alarms.overrun.store(true, Relaxed);
-        give(&mut intake, 0.25, 9.35);
+        let (mut capture, mut writer) = Capture::unconnected(SPEC);
+        give(&mut writer, 0.5, 7.0);
+        give(&mut writer, 0.5, 8.1);
+        writer.status.overrun.store(true, Relaxed);
+        give(&mut writer, 0.25, 9.35);
         assert_eq!(runs(&mut capture), [(0.5, 2.0), (0.0, 0.25), (0.25, 1.0)]);
     }
 
     #[test]
     fn an_input_that_is_gone_first_gives_all_that_it_had() {
-        let (mut capture, mut intake) = Capture::unconnected(SPEC);
-        give(&mut intake, 0.5, 0.0);
-        intake.alarms.lost.store(true, Relaxed);
+        let (mut capture, mut writer) = Capture::unconnected(SPEC);
+        give(&mut writer, 0.5, 0.0);
+        writer.status.lost.store(true, Relaxed);
         assert_eq!(runs(&mut capture), [(0.5, 1.0)]);
         assert!(capture.read().is_err());
 

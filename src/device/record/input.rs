@@ -20,10 +20,10 @@ use crate::time::{Samples, Seconds};
 
 /// The rates that studios use, in hertz.
 const RATES: [u32; 6] = [44_100, 48_000, 88_200, 96_000, 176_400, 192_000];
-/// An input that offers every count of channels up to this is a sound server or a converter, which
-/// makes up as many as it is asked for.
+/// The count of channels up to which a sound server or a converter offers every one, since it makes
+/// up as many as it is asked for.
 const ANY_CHANNELS: usize = 32;
-/// ALSA lists these plugins as inputs, ahead of the real ones.
+/// The plugins that ALSA lists as inputs, ahead of the real ones.
 const CONVERTERS: [&str; 6] = ["lavrate", "samplerate", "speexrate", "speex", "upmix", "vdownmix"];
 /// The formats that can be read, the best first.
 const FORMATS: [Format; 6] =
@@ -33,13 +33,13 @@ const FORMATS: [Format; 6] =
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct InputChoice {
-    /// One of `inputs()`.
+    /// The input's name, as `inputs()` gives it.
     pub name: Option<String>,
     pub channels: Option<usize>,
     pub rate: Option<u32>,
 }
 
-/// What an input could be opened with.
+/// The counts of channels and the rates that an input could be opened with.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Offer {
     pub channels: BTreeSet<usize>,
@@ -53,7 +53,7 @@ pub fn inputs() -> Vec<String> {
     names(devices.filter(|device| !is_converter(device)))
 }
 
-/// Sound arrives once a `period`; the longer that is, the less a busy computer drops.
+/// Opens an input. Sound arrives once a `period`; the longer that is, the less is dropped.
 pub fn open_input(choice: &InputChoice, period: Seconds) -> Result<(Capture, Offer)> {
     let host = cpal::default_host();
     // ALSA lists a card several times under one name: as it is, and through converters.
@@ -66,7 +66,10 @@ pub fn open_input(choice: &InputChoice, period: Seconds) -> Result<(Capture, Off
     let mut cause = "it is not connected".to_owned();
     let mut inputs = Vec::new();
     for device in devices {
-        Input::probe(device).map_or_else(|error| cause = error.to_string(), |it| inputs.push(it));
+        match InputDevice::probe(device) {
+            Ok(input) => inputs.push(input),
+            Err(error) => cause = error.to_string(),
+        }
     }
     inputs.sort_by_key(|input| Reverse(input.own_channels()));
     for input in inputs {
@@ -81,13 +84,13 @@ pub fn open_input(choice: &InputChoice, period: Seconds) -> Result<(Capture, Off
     }))
 }
 
-struct Input {
+struct InputDevice {
     device: Device,
     usual: StreamConfig,
     modes: Vec<Mode>,
 }
 
-impl Input {
+impl InputDevice {
     fn probe(device: Device) -> std::result::Result<Self, cpal::Error> {
         let usual = device.default_input_config()?.config();
         let modes = device.supported_input_configs()?;
@@ -138,7 +141,7 @@ impl Input {
     }
 }
 
-/// All that the hardware has, if the offered counts tell.
+/// The number of channels that the hardware has, if the offered counts tell.
 fn own_channels(offered: &BTreeSet<usize>) -> Option<usize> {
     offered.last().copied().filter(|_| !(1..=ANY_CHANNELS).all(|count| offered.contains(&count)))
 }
@@ -156,23 +159,24 @@ where
     f32: FromSample<T>,
 {
     let spec = Spec { rate: config.sample_rate, channels: config.channels.into(), format };
-    let (mut capture, mut intake) = Capture::unconnected(spec);
-    let alarms = intake.alarms.clone();
+    let (mut capture, mut writer) = Capture::unconnected(spec);
+    let status = writer.status.clone();
     let on_error = move |error: cpal::Error| match error.kind() {
-        ErrorKind::Xrun => alarms.overrun.store(true, Relaxed),
+        ErrorKind::Xrun => status.overrun.store(true, Relaxed),
         // The system's fallback, such as a laptop's microphone, is no way to go on with a take.
         ErrorKind::DeviceNotAvailable | ErrorKind::StreamInvalidated | ErrorKind::DeviceChanged => {
-            alarms.lost.store(true, Relaxed);
+            status.lost.store(true, Relaxed);
         }
         // No reason to end a take: if the sound stops too, the reader notices.
         _ => {}
     };
-    let (opened, mut length) = (Instant::now(), Samples(0));
+    let (mut began, mut length, mut brake) = (None, Samples(0), Brake::default());
     let on_data = move |data: &[T], info: &InputCallbackInfo| {
         let at = Seconds(info.timestamp().capture.as_nanos() as f64 * 1e-9);
-        intake.take(data.iter().map(|sample| sample.to_sample()), at);
+        writer.take(data.iter().map(|sample| sample.to_sample()), at);
         length.0 += (data.len() / spec.channels) as u64;
-        if let Some(lead) = impossible_lead(length.seconds(spec.rate), opened.elapsed()) {
+        let elapsed = began.get_or_insert_with(Instant::now).elapsed();
+        if let Some(lead) = brake.wait(length.seconds(spec.rate), elapsed) {
             std::thread::sleep(lead);
         }
     };
@@ -182,15 +186,24 @@ where
     Ok(capture)
 }
 
-/// How far an input is beyond where any with a clock could be. ALSA's `null` and `file` inputs have
-/// none, and unless held back they would fill the disk as fast as it can write.
-fn impossible_lead(length: Seconds, elapsed: Duration) -> Option<Duration> {
-    /// Ten times the worst crystal's error.
-    const FASTEST: f64 = 1.01;
-    /// A sound server may begin with what it has in store.
-    const HEAD_START: Seconds = Seconds(3.0);
-    let lead = length - Seconds(elapsed.as_secs_f64()) * FASTEST - HEAD_START;
-    Duration::try_from_secs_f64(lead.0).ok()
+/// Holds back an input that has no clock, as ALSA's `null` and `file` have none. Only its callback
+/// can: a slower reader would lose its sound, and fill the disk with the silence that stands in.
+#[derive(Default)]
+struct Brake {
+    is_on: bool,
+}
+
+impl Brake {
+    /// How long the callback must wait: never, for an input that has a clock and so a deadline.
+    fn wait(&mut self, length: Seconds, elapsed: Duration) -> Option<Duration> {
+        /// A multiple of real time that no card reaches, even at 192 kHz while it claims 44.1.
+        const FASTEST: f64 = 5.0;
+        /// The most sound that a sound server may have in store as an input opens.
+        const HEAD_START: Seconds = Seconds(3.0);
+        let elapsed = Seconds(elapsed.as_secs_f64());
+        self.is_on |= length > HEAD_START + elapsed * FASTEST;
+        Duration::try_from_secs_f64((length - HEAD_START - elapsed).0).ok().filter(|_| self.is_on)
+    }
 }
 
 #[cfg(test)]
@@ -199,8 +212,15 @@ mod tests {
 
     #[test]
     fn only_an_input_with_no_clock_is_held_back() {
-        assert_eq!(impossible_lead(Seconds(86_490.0), Duration::from_secs(86_400)), None);
-        assert_eq!(impossible_lead(Seconds(5.0), Duration::ZERO), Some(Duration::from_secs(2)));
+        let mut brake = Brake::default();
+        assert_eq!(brake.wait(Seconds(86_490.0), Duration::from_secs(86_400)), None);
+        // A card that follows a word clock of 96 kHz while it claims 48 kHz.
+        assert_eq!(brake.wait(Seconds(120.0), Duration::from_secs(60)), None);
+        assert_eq!(brake.wait(Seconds(5.0), Duration::ZERO), Some(Duration::from_secs(2)));
+        assert_eq!(
+            brake.wait(Seconds(64.0), Duration::from_secs(60)),
+            Some(Duration::from_secs(1))
+        );
     }
 
     #[test]

@@ -1,17 +1,17 @@
-//! Finds input that was lost without a word, as sound servers lose it, by holding what has arrived
-//! against the clock. It shows only after a while, and not exactly where.
+//! Finds input that a sound server lost without reporting it, by comparing the sound that has
+//! arrived with the time that has passed. A loss shows only after a while, and not exactly where.
 
 use std::ops::Range;
 
 use crate::time::Seconds;
 
-/// Time enough for whatever is merely late to arrive.
-const ROUND: Seconds = Seconds(2.0);
-/// A sound server may run ahead as a stream opens, and falling back from that is no loss.
+/// The length of an interval: time enough for whatever is merely late to arrive.
+const INTERVAL: Seconds = Seconds(2.0);
+/// The start of a stream that is not judged, since a sound server may run ahead as it opens.
 const OPENING: Seconds = Seconds(2.0);
-/// A longer wait between callbacks is a stall, in which nothing could catch up.
+/// The longest wait between callbacks that is no stall. In a stall nothing could catch up.
 const LONGEST_STEP: Seconds = Seconds(0.25);
-/// Less may be the jitter of the time stamps.
+/// The least loss that is reported. Less may be the jitter of the time stamps.
 const LEAST_LOSS: Seconds = Seconds(0.1);
 
 /// A stretch of sound in which input was dropped.
@@ -22,42 +22,42 @@ pub struct Dropout {
 }
 
 #[derive(Default)]
-pub struct Tally {
+pub struct LossDetector {
     clock: Option<Seconds>,
-    before: Option<Round>,
-    round: Option<Round>,
+    before: Option<Interval>,
+    interval: Option<Interval>,
 }
 
 #[derive(Clone, Copy)]
-struct Round {
-    /// In the stream.
+struct Interval {
+    /// The time in the stream at which it began.
     start: Seconds,
-    /// By the clock, without stalls.
+    /// Its length by the clock, without stalls.
     lasted: Seconds,
-    /// Of the stream behind the clock.
+    /// How far the stream lagged behind the clock at first.
     first_lag: Seconds,
     least_lag: Seconds,
 }
 
-impl Tally {
-    /// The stream has come to `time` when the clock reads `clock`. Rounds are compared with their
-    /// neighbours alone, so two clocks that drift apart raise no alarm.
+impl LossDetector {
+    /// Notes that the stream has come to `time` when the clock reads `clock`, and gives any loss.
+    /// Only neighbouring intervals are compared, so two clocks that drift apart raise no alarm.
     pub fn note(&mut self, time: Seconds, clock: Seconds) -> Option<Dropout> {
         if time < OPENING {
             return None;
         }
         let (step, lag) = (clock - self.clock.replace(clock).unwrap_or(clock), clock - time);
-        let fresh = Round { start: time, lasted: Seconds(0.0), first_lag: lag, least_lag: lag };
-        let round = self.round.get_or_insert(fresh);
+        let fresh = Interval { start: time, lasted: Seconds(0.0), first_lag: lag, least_lag: lag };
+        let interval = self.interval.get_or_insert(fresh);
         // What was late is still coming in.
-        if round.first_lag - lag > LEAST_LOSS * 0.5 {
-            *round = Round { start: round.start, ..fresh };
+        if interval.first_lag - lag > LEAST_LOSS * 0.5 {
+            *interval = Interval { start: interval.start, ..fresh };
         }
-        round.lasted += step.min(LONGEST_STEP).max(Seconds(0.0));
-        round.least_lag = round.least_lag.min(lag);
-        let round = self.round.take_if(|round| round.lasted >= ROUND)?;
-        let before = self.before.replace(round)?;
-        let lost = round.least_lag - before.least_lag;
+        interval.lasted += step.min(LONGEST_STEP).max(Seconds(0.0));
+        interval.least_lag = interval.least_lag.min(lag);
+        let interval = self.interval.take_if(|interval| interval.lasted >= INTERVAL)?;
+        let before = self.before.replace(interval)?;
+        let lost = interval.least_lag - before.least_lag;
         (lost >= LEAST_LOSS).then_some(Dropout { times: before.start..time, lost })
     }
 }
@@ -68,10 +68,10 @@ mod tests {
 
     /// Over two minutes of blocks that arrive when `clock` says, or up to 80 ms later.
     fn found(clock: impl Fn(f64) -> f64) -> Vec<Dropout> {
-        let (mut tally, mut random) = (Tally::default(), fastrand::Rng::with_seed(1));
+        let (mut detector, mut random) = (LossDetector::default(), fastrand::Rng::with_seed(1));
         let times = (0..2400).map(|block| f64::from(block) * 0.05);
         let late = |time| (Seconds(time), Seconds(clock(time) + 0.08 * random.f64().powi(4)));
-        times.map(late).filter_map(|(time, clock)| tally.note(time, clock)).collect()
+        times.map(late).filter_map(|(time, clock)| detector.note(time, clock)).collect()
     }
 
     #[test]

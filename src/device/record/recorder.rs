@@ -1,11 +1,11 @@
-//! The window's hold on recording. No call here waits for the device or the disk.
+//! The window's side of recording. No call here waits for the device or the disk.
 
 use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::capture::Counter;
-use super::thread::{Connect, Deck, Order};
+use super::capture::InputStatus;
+use super::thread::{ConnectInput, RecordThread, RecorderCommand};
 use crate::audio::{Peaks, Spec};
 use crate::device::{Dropout, InputChoice, Meter, Offer, open_input};
 use crate::error::Error;
@@ -14,18 +14,18 @@ use crate::project::{Decisions, NewTake};
 use crate::take::{Alignment, Place};
 use crate::time::{Samples, Seconds};
 
-/// Between callbacks: a playhead still glides, and a busy computer drops nothing.
+/// The time between callbacks: a playhead still glides, and a busy computer drops nothing.
 const PERIOD: Seconds = Seconds(0.05);
 
 pub struct Recorder {
-    orders: Sender<Order>,
+    commands: Sender<RecorderCommand>,
     events: Receiver<Event>,
     meter: Shared<Meter>,
 }
 
 /// A take to record.
 pub struct Plan {
-    /// Its scores are followed, numbered as `live_scores` gives them.
+    /// The project, whose scores are followed and numbered as `live_scores` gives them.
     pub decisions: Arc<Decisions>,
     pub start: Option<Place>,
     pub folder: PathBuf,
@@ -37,7 +37,7 @@ pub enum Event {
     Closed(Error),
     /// The take's file has its first sound.
     Began(NewTake, Shared<Rolling>),
-    /// Answers every `record`, with the cause if it was not `stop`.
+    /// The take has ended, with the cause unless that was `stop`. Every `record` gets this answer.
     Ended(Option<Error>),
 }
 
@@ -46,21 +46,21 @@ pub enum Event {
 pub struct Rolling {
     pub length: Samples,
     pub dropouts: Arc<Vec<Dropout>>,
-    /// None with no follower.
+    /// The follower's state, or none if nothing follows.
     pub state: Option<State>,
     pub place: Option<Place>,
-    /// These two are renewed a few times a second.
+    /// The waveform so far. It and the follower's `path` are renewed a few times a second.
     pub peaks: Option<Arc<Peaks>>,
     pub path: Arc<Alignment>,
-    /// The input's, and where it stood at the take's first sample.
-    pub counter: (Counter, Samples),
+    /// The input's status, and its length at the take's first sample.
+    pub input: (Arc<InputStatus>, Samples),
 }
 
 impl Rolling {
     /// The length that the take will have once the disk has caught up.
     pub fn captured(&self) -> Samples {
-        let (counter, start) = &self.counter;
-        Samples(counter.get().0.saturating_sub(start.0).max(self.length.0))
+        let (input, start) = &self.input;
+        Samples(input.length().0.saturating_sub(start.0).max(self.length.0))
     }
 }
 
@@ -83,29 +83,29 @@ impl Recorder {
         Self::through(Box::new(|choice| open_input(choice, PERIOD)))
     }
 
-    pub fn through(connect: Connect) -> Self {
-        let ((orders, inbox), (outbox, events)) = (channel(), channel());
+    pub fn through(connect: ConnectInput) -> Self {
+        let ((commands, inbox), (outbox, events)) = (channel(), channel());
         let meter = Shared::<Meter>::default();
         let levels = meter.clone();
-        std::thread::spawn(move || Deck::new(connect, outbox, levels).run(&inbox));
-        Self { orders, events, meter }
+        std::thread::spawn(move || RecordThread::new(connect, outbox, levels).run(&inbox));
+        Self { commands, events, meter }
     }
 
-    /// In place of any open input. Levels are measured from now on.
+    /// Opens an input in place of any that is open. Levels are measured from now on.
     pub fn open(&self, choice: InputChoice) {
-        self.send(Order::Open(choice));
+        self.send(RecorderCommand::Open(choice));
     }
 
     pub fn close(&self) {
-        self.send(Order::Close);
+        self.send(RecorderCommand::Close);
     }
 
     pub fn record(&self, plan: Plan) {
-        self.send(Order::Record(plan));
+        self.send(RecorderCommand::Record(plan));
     }
 
     pub fn stop(&self) {
-        self.send(Order::Stop);
+        self.send(RecorderCommand::Stop);
     }
 
     pub fn next_event(&self) -> Option<Event> {
@@ -120,7 +120,7 @@ impl Recorder {
         self.meter.lock().clear();
     }
 
-    fn send(&self, order: Order) {
-        let _ = self.orders.send(order);
+    fn send(&self, command: RecorderCommand) {
+        let _ = self.commands.send(command);
     }
 }

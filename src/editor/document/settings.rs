@@ -1,6 +1,5 @@
 //! Small preferences that outlive a project.
 
-use std::io::{self, Write};
 use std::ops::Deref;
 use std::path::{Path, PathBuf};
 
@@ -8,7 +7,9 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::device::InputChoice;
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::files::{create_folder, write_whole};
+use crate::text::decode;
 use crate::time::Seconds;
 
 const RECENT_PROJECTS: usize = 8;
@@ -16,20 +17,20 @@ const RECENT_PROJECTS: usize = 8;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Settings {
-    /// Latest first.
+    /// The projects last opened, the latest first.
     pub recent: Vec<PathBuf>,
-    /// None for the system's choice.
+    /// The sound output's name, or none for the system's choice.
     pub output: Option<String>,
     pub input: InputChoice,
     pub sound_font: Option<PathBuf>,
-    /// Played before a selection.
+    /// The time that is played before a selection.
     pub pre_roll: Seconds,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        let (recent, output, input, sound_font) = Default::default();
-        Self { recent, output, input, sound_font, pre_roll: Seconds(1.0) }
+        let input = InputChoice::default();
+        Self { recent: Vec::new(), output: None, input, sound_font: None, pre_roll: Seconds(1.0) }
     }
 }
 
@@ -51,29 +52,21 @@ pub struct Stored<T> {
 }
 
 impl<T: Default + Clone + PartialEq + Serialize + DeserializeOwned> Stored<T> {
-    /// A missing or damaged file gives the defaults: preferences are not worth an alarm.
+    /// Reads the file. A missing or damaged one gives the defaults, and is not worth an alarm.
     pub fn load(path: PathBuf) -> Self {
-        let read = std::fs::read(&path).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
-        Self { value: read.unwrap_or_default(), path }
+        let bytes = std::fs::read(&path).unwrap_or_default();
+        Self { value: serde_json::from_str(&decode(&bytes, None)).unwrap_or_default(), path }
     }
 
-    /// The change holds for this session even if it can't be written.
+    /// Changes the value and writes it. The change holds for this session even if writing fails.
     pub fn change(&mut self, change: impl FnOnce(&mut T)) -> Result<()> {
         let before = self.value.clone();
         change(&mut self.value);
         if self.value == before {
             return Ok(());
         }
-        self.write().map_err(|error| Error::file(&self.path, error))
-    }
-
-    fn write(&self) -> io::Result<()> {
-        let folder = self.path.parent().unwrap_or(Path::new("."));
-        std::fs::create_dir_all(folder)?;
-        let mut file = tempfile::NamedTempFile::new_in(folder)?;
-        file.write_all(&serde_json::to_vec_pretty(&self.value)?)?;
-        file.persist(&self.path)?;
-        Ok(())
+        create_folder(self.path.parent().unwrap_or(Path::new(".")))?;
+        write_whole(&self.path, |file| Ok(serde_json::to_writer_pretty(file, &self.value)?))
     }
 }
 

@@ -9,27 +9,31 @@ use crate::formats::csv_text;
 use crate::take::{Material, TakeSnapshot};
 use crate::time::Seconds;
 
-pub struct Edit<'a> {
+const COLUMNS: [&str; 9] =
+    ["take", "start", "end", "comp_start", "fade", "gain_db", "pass", "from", "to"];
+
+/// One clip of a comp, described for people.
+pub struct EditRow<'a> {
     pub clip: &'a Clip,
-    /// None for a pause.
+    /// The clip's take, or none for a pause.
     pub take: Option<&'a TakeSnapshot>,
     /// Where the clip lies in the comp.
     pub times: Range<Seconds>,
     /// Bar and beat of its first and last notes; empty for sound that is not in the score.
     pub from: String,
     pub to: String,
-    /// Counted from 1.
+    /// The number of its pass in the take, from 1.
     pub pass: Option<usize>,
 }
 
-pub fn edits<'a>(comp: &'a Comp, material: &'a Material) -> Result<Vec<Edit<'a>>> {
+pub fn edits<'a>(comp: &'a Comp, material: &'a Material) -> Result<Vec<EditRow<'a>>> {
     let (score, stretches) = (material.score(comp.score)?, layout(comp, material));
     let (mut rows, mut start) = (Vec::new(), Seconds(0.0));
     for (index, clip) in comp.clips.iter().enumerate() {
         let own = stretches.iter().filter(|stretch| stretch.clip == index);
         let held: Vec<_> =
             own.filter_map(|s| Some((s.pass, held_positions(comp, material, s)?))).collect();
-        rows.push(Edit {
+        rows.push(EditRow {
             clip,
             take: clip.take.map(|id| material.take(id)).transpose()?,
             times: start..start + clip.duration(),
@@ -42,31 +46,15 @@ pub fn edits<'a>(comp: &'a Comp, material: &'a Material) -> Result<Vec<Edit<'a>>
     Ok(rows)
 }
 
-impl Edit<'_> {
+impl EditRow<'_> {
     pub fn take_name(&self) -> &str {
         self.take.map_or("pause", |take| &take.name)
     }
 }
 
-/// Minutes, seconds and milliseconds, as in "1:04.210".
-pub fn stopwatch(time: Seconds) -> String {
-    let millis = (time.0 * 1000.0).round() as u64;
-    format!("{}:{:02}.{:03}", millis / 60_000, millis / 1000 % 60, millis % 1000)
-}
-
-pub fn write_edits(out: &mut dyn Write, edits: &[Edit]) -> io::Result<()> {
+pub fn write_edits(out: &mut dyn Write, edits: &[EditRow]) -> io::Result<()> {
     let mut table = csv::Writer::from_writer(out);
-    table.write_record([
-        "take",
-        "start",
-        "end",
-        "comp_start",
-        "fade",
-        "gain_db",
-        "pass",
-        "from",
-        "to",
-    ])?;
+    table.write_record(COLUMNS)?;
     for edit in edits {
         let file = edit.take.and_then(|take| take.source.files().next());
         let seconds = |time: Seconds| format!("{:.6}", time.0);

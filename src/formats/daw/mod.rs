@@ -6,20 +6,22 @@ mod edl;
 mod labels;
 mod otio;
 mod plan;
+mod project;
 mod reaper;
 #[cfg(test)]
 mod tests;
-mod timeline;
 
 use std::path::Path;
 
-pub use edits::{edits, stopwatch, write_edits};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
+
+pub use edits::{edits, write_edits};
 
 use crate::comp::Comp;
 use crate::error::{Error, Result};
 use crate::files::has_extension;
 use crate::take::Material;
-use timeline::Timeline;
+use project::DawProject;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum DawFormat {
@@ -32,7 +34,7 @@ pub enum DawFormat {
 }
 
 impl DawFormat {
-    /// Each with its name and its extension.
+    /// Every format, with its name and its extension.
     pub const ALL: [(Self, &str, &str); 6] = [
         (Self::Reaper, "REAPER project", "rpp"),
         (Self::Samplitude, "Samplitude or Sequoia EDL", "edl"),
@@ -42,7 +44,7 @@ impl DawFormat {
         (Self::EditPlan, "edit plan to print", "html"),
     ];
 
-    /// By the extension.
+    /// The format that the path's extension names.
     pub fn of(path: &Path) -> Result<Self> {
         let found = Self::ALL.iter().find(|(.., extension)| has_extension(path, &[extension]));
         found.map(|&(format, ..)| format).ok_or_else(|| {
@@ -51,14 +53,14 @@ impl DawFormat {
         })
     }
 
-    /// The whole file.
+    /// The text of the whole file.
     pub fn text(self, comp: &Comp, material: &Material) -> Result<String> {
-        let timeline = || Timeline::of(comp, material);
+        let project = || DawProject::of(comp, material);
         match self {
-            Self::Reaper => reaper::project(&timeline()?),
-            Self::Samplitude => edl::list(&timeline()?),
-            Self::Aes31 => adl::list(timeline()?),
-            Self::OpenTimeline => Ok(otio::document(&timeline()?)),
+            Self::Reaper => reaper::document(&project()?),
+            Self::Samplitude => edl::list(&project()?),
+            Self::Aes31 => adl::list(project()?),
+            Self::OpenTimeline => Ok(otio::document(&project()?)),
             Self::AudacityLabels => labels::track(comp, material),
             Self::EditPlan => plan::page(comp, material),
         }
@@ -70,21 +72,27 @@ fn quoted(name: &str) -> String {
     format!("\"{}\"", name.replace(char::is_control, " ").replace('"', "''"))
 }
 
-/// A path can't be altered as a name can, so one that a format can't hold is refused.
+/// A path as text. It can't be altered as a name can, so one that a format can't hold is refused.
 fn path_text<'a>(path: &'a Path, format: &str, holds: impl Fn(&str) -> bool) -> Result<&'a str> {
     let text = path.to_str().filter(|text| !text.contains(char::is_control) && holds(text));
     text.ok_or_else(|| Error::file(path, format!("{format} can't hold this name; rename the file")))
 }
 
-/// RFC 8089, with every byte outside RFC 3986's unreserved set escaped.
+/// The URL of an absolute path (RFC 8089). A Windows share names its own host in place of `host`.
 fn file_url(path: &Path, host: &str) -> String {
-    let mut url = format!("file://{host}{}", if path.starts_with("/") { "" } else { "/" });
-    for &byte in path.as_os_str().as_encoded_bytes() {
-        match byte {
-            b'\\' if cfg!(windows) => url.push('/'),
-            _ if byte.is_ascii_alphanumeric() || b"/:-._~".contains(&byte) => url.push(byte.into()),
-            _ => url += &format!("%{byte:02X}"),
-        }
+    /// Every byte but RFC 3986's unreserved ones, and the separators of a path.
+    const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC
+        .remove(b'-')
+        .remove(b'.')
+        .remove(b'_')
+        .remove(b'~')
+        .remove(b'/')
+        .remove(b':');
+    let path = percent_encode(path.as_os_str().as_encoded_bytes(), ESCAPED).to_string();
+    if path.starts_with('/') {
+        return format!("file://{host}{path}");
     }
-    url
+    // Windows spells a resolved path `\\?\C:\day` or `\\?\UNC\server\share`.
+    let path = path.replace("%5C", "/").replace("//%3F/UNC/", "//").replace("//%3F/", "");
+    if path.starts_with("//") { format!("file:{path}") } else { format!("file://{host}/{path}") }
 }

@@ -4,6 +4,7 @@ use std::io::{Result, Write};
 
 use zeno::{Cap, Command, Fill, Join, Mask, Point, Stroke, Style};
 
+use super::INK;
 use super::drawing::{Align, Colour, Drawing, Shape, glyph, text_width};
 
 const DOTS_AN_INCH: f32 = 300.0;
@@ -36,11 +37,8 @@ fn dots([x, y]: [f32; 2]) -> Point {
 }
 
 fn path(points: &[[f32; 2]]) -> Vec<Command> {
-    let step = |(index, point): (usize, &[f32; 2])| match index {
-        0 => Command::MoveTo(dots(*point)),
-        _ => Command::LineTo(dots(*point)),
-    };
-    points.iter().enumerate().map(step).collect()
+    let mut points = points.iter().copied().map(dots);
+    points.next().map(Command::MoveTo).into_iter().chain(points.map(Command::LineTo)).collect()
 }
 
 impl Canvas {
@@ -56,7 +54,7 @@ impl Canvas {
                 let outline = [path(points), vec![Command::Close]].concat();
                 self.paint(&outline, Fill::NonZero.into(), *colour);
             }
-            Shape::Text { at, text, align, colour } => {
+            Shape::Text { at, text, align } => {
                 let before = match align {
                     Align::Start => 0.0,
                     Align::Middle | Align::Upward => text_width(text) / 2.0,
@@ -70,7 +68,7 @@ impl Canvas {
                     glyph.face.outline_glyph(glyph.id, &mut pen);
                     pen.along += glyph.advance;
                 }
-                self.paint(&pen.path, Fill::NonZero.into(), *colour);
+                self.paint(&pen.path, Fill::NonZero.into(), INK);
             }
         }
     }

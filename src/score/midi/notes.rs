@@ -1,22 +1,19 @@
-//! From a track's key presses and releases to parts and notes.
+//! Making parts and notes of a track's key presses and releases.
 
 use std::collections::BTreeMap;
 
 use midly::MidiMessage;
 
-use super::events::{Event, Track};
-use super::text;
+use super::events::{MidiEvent, MidiTrack};
 use crate::score::{Note, Part, limits};
 use crate::time::Quarters;
 
 const PERCUSSION_CHANNEL: u8 = 9;
-/// General MIDI's programs from the woodblock on are drums and sound effects.
+/// General MIDI's woodblock, from which on its programs are drums and sound effects.
 const FIRST_UNPITCHED_PROGRAM: u8 = 115;
-const TRACK_NAME: u8 = 0x03;
-const INSTRUMENT_NAME: u8 = 0x04;
-/// For a note that is never released.
+/// The length of a note that is never released.
 const UNENDED_LENGTH: Quarters = Quarters(4.0);
-/// For a note that is released as it is struck.
+/// The length of a note that is released as it is struck.
 const SHORTEST_LENGTH: Quarters = Quarters(1.0 / 16.0);
 
 /// The parts and notes of the tracks read so far.
@@ -30,8 +27,8 @@ pub struct Ensemble {
 }
 
 #[derive(Default)]
-struct Key {
-    /// Ticks, with velocities.
+struct KeyEvents {
+    /// The tick and velocity of each press.
     presses: Vec<(u64, u8)>,
     releases: Vec<u64>,
 }
@@ -39,12 +36,17 @@ struct Key {
 #[derive(Default)]
 struct Channel {
     program: Option<u8>,
-    keys: BTreeMap<u8, Key>,
+    keys: BTreeMap<u8, KeyEvents>,
 }
 
 impl Ensemble {
     /// Adds a part for each pitched channel of `track`.
-    pub fn add(&mut self, track: &Track, position: impl Fn(u64) -> Quarters) {
+    pub fn add(
+        &mut self,
+        track: &MidiTrack,
+        name: Option<String>,
+        position: impl Fn(u64) -> Quarters,
+    ) {
         let mut channels = channels(track);
         for (&number, channel) in &mut channels {
             let known = &mut self.programs[usize::from(number)];
@@ -56,10 +58,9 @@ impl Ensemble {
             let pitched = channel.program.unwrap_or(0) < FIRST_UNPITCHED_PROGRAM;
             pitched && number != PERCUSSION_CHANNEL && !channel.keys.is_empty()
         });
-        let track_name = name(track, TRACK_NAME).or_else(|| name(track, INSTRUMENT_NAME));
         for (number, channel) in &channels {
             let part = self.parts.len();
-            let name = match &track_name {
+            let name = match &name {
                 Some(name) if channels.len() == 1 => name.clone(),
                 Some(name) => format!("{name}, channel {}", number + 1),
                 None => format!("Part {}", part + 1),
@@ -85,10 +86,10 @@ impl Ensemble {
     }
 }
 
-fn channels(track: &Track) -> BTreeMap<u8, Channel> {
+fn channels(track: &MidiTrack) -> BTreeMap<u8, Channel> {
     let mut channels = BTreeMap::<u8, Channel>::new();
     for &(tick, ref event) in &track.events {
-        let &Event::Channel(number, message) = event else { continue };
+        let &MidiEvent::Channel(number, message) = event else { continue };
         let channel = channels.entry(number).or_default();
         match message {
             MidiMessage::NoteOn { key, vel } if vel.as_int() > 0 => {
@@ -106,15 +107,6 @@ fn channels(track: &Track) -> BTreeMap<u8, Channel> {
         }
     }
     channels
-}
-
-fn name(track: &Track, wanted: u8) -> Option<String> {
-    track.events.iter().find_map(|(_, event)| match event {
-        Event::Meta(kind, bytes) if *kind == wanted => {
-            Some(text::decode(bytes)).filter(|name| !name.is_empty())
-        }
-        _ => None,
-    })
 }
 
 impl Channel {
@@ -135,7 +127,7 @@ impl Channel {
     }
 }
 
-impl Key {
+impl KeyEvents {
     /// Each press with its release, if it has one, and its velocity.
     fn strokes(&self) -> impl Iterator<Item = (u64, Option<u64>, u8)> {
         let in_pairs = self.presses.len() == self.releases.len()

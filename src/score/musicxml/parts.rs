@@ -9,9 +9,10 @@ use super::measure::{Measure, PartReader};
 use super::xml::Element;
 use crate::score::build::tidy_text;
 use crate::score::{Parsed, Part, limits};
+use crate::time::Quarters;
 
 /// A measure's heading and one part's music in it.
-type Cell<'a> = (Node<'a, 'a>, Node<'a, 'a>);
+type MeasureNodes<'a> = (Node<'a, 'a>, Node<'a, 'a>);
 
 /// Each part with its measures, one for every bar.
 pub fn read(root: Node, warnings: &mut Vec<String>) -> Parsed<Vec<(Part, Vec<Measure>)>> {
@@ -68,8 +69,8 @@ fn place(heading: Node, part: &Part) -> String {
     format!("bar {} of {}", tidy_text(heading.attribute("number").unwrap_or("?")), part.name)
 }
 
-/// By part, with its id.
-fn cells<'a>(root: Node<'a, 'a>) -> Parsed<Vec<(Option<&'a str>, Vec<Cell<'a>>)>> {
+/// Each part's id, and the nodes of its measures.
+fn cells<'a>(root: Node<'a, 'a>) -> Parsed<Vec<(Option<&'a str>, Vec<MeasureNodes<'a>>)>> {
     let mut parts = Vec::new();
     match root.name() {
         "score-partwise" => {
@@ -112,8 +113,8 @@ fn describe(entry: Option<Node>, index: usize) -> Part {
     }
 }
 
-/// A multi-bar rest should be followed by all its measures. Where the numbers show that they were
-/// left out before `next`, this puts them in.
+/// Puts in the measures of a multi-bar rest, where the numbers show that the file left them out
+/// before `next`.
 fn fill_multi_bar_rest(measures: &mut Vec<Measure>, next: &Measure) {
     let count = |measure: &Measure| measure.number.as_ref()?.parse::<usize>().ok();
     let Some(rest) = measures.last_mut().filter(|last| last.notes.is_empty()) else { return };
@@ -121,7 +122,7 @@ fn fill_multi_bar_rest(measures: &mut Vec<Measure>, next: &Measure) {
     if rest.rest_bars < 2 || after.checked_sub(first) != Some(rest.rest_bars) {
         return;
     }
-    (rest.filled, rest.whole_rest) = Default::default();
+    (rest.filled, rest.whole_rest) = (Quarters(0.0), Quarters(0.0));
     let closing = rest.signs.extract_if(.., |sign| sign.0.is_none()).collect();
     let numbers = (first + 1..after).take(limits::BARS.most);
     measures.extend(numbers.map(|n| Measure { number: Some(n.to_string()), ..Measure::default() }));

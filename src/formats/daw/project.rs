@@ -1,7 +1,7 @@
 //! A comp as a DAW sees it: tracks of items, each from one file, and markers.
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::audio::{Reader, Source, shared_track_names};
@@ -9,24 +9,24 @@ use crate::comp::{Comp, FadeShape, Mix, Renderer, Stretch, bar_lines, layout};
 use crate::error::Result;
 use crate::score::Score;
 use crate::take::{Material, TakeSnapshot};
-use crate::time::{Samples, Seconds};
+use crate::time::Seconds;
 
-/// A DAW has no curve that measures its two sides. From this correlation on, a linear fade is
-/// nearer to keeping the level than one of equal power: each is then 1.5 dB off.
+/// The correlation from which a linear fade keeps the level better than one of equal power: each is
+/// 1.5 dB off there. A DAW has no curve that measures its two sides.
 const LINEAR_FROM: f64 = 0.414;
-/// Kept on either side of a run in its lane.
+/// The sound that is kept on either side of a run in its lane.
 const HANDLE: Seconds = Seconds(2.0);
 
-/// All times are in frames at `rate`.
-pub struct Timeline {
+/// A comp as tracks and markers. All times are in frames at `rate`.
+pub struct DawProject {
     pub title: String,
     pub rate: u32,
-    /// The comp's, one for each file of a take, and then the muted lanes of the takes.
-    pub tracks: Vec<Track>,
+    /// The comp's tracks, one for each file of a take, and then the muted lanes of the takes.
+    pub tracks: Vec<DawTrack>,
     pub markers: Vec<(i64, String)>,
 }
 
-pub struct Track {
+pub struct DawTrack {
     pub name: String,
     pub muted: bool,
     pub items: Vec<Item>,
@@ -37,12 +37,12 @@ pub struct Item {
     pub name: String,
     pub file: PathBuf,
     pub channels: usize,
-    /// One for each channel, empty where the file names none.
+    /// A name for each channel, empty where the file names none.
     pub channel_names: Vec<String>,
     pub file_length: i64,
-    /// From cut to cut.
+    /// The item's frames from cut to cut.
     pub cuts: Range<i64>,
-    /// The same with its fades.
+    /// The item's frames with its fades.
     pub heard: Range<i64>,
     /// What to add to a frame of the timeline to get the frame of the file.
     pub to_file: i64,
@@ -57,20 +57,20 @@ pub struct Ramp {
     pub linear: bool,
 }
 
-impl Timeline {
+impl DawProject {
     pub fn of(comp: &Comp, material: &Material) -> Result<Self> {
         let (rate, score) = (comp.rate(), material.score(comp.score)?);
         let title = format!("{}: {}", score.name, comp.name);
-        let mut timeline = Self { title, rate, tracks: Vec::new(), markers: Vec::new() };
-        timeline.add_comp(comp, material)?;
+        let mut project = Self { title, rate, tracks: Vec::new(), markers: Vec::new() };
+        project.add_comp(comp, material)?;
         let stretches = layout(comp, material);
         for take in &material.takes {
-            timeline.add_lanes(take, comp.score, material, &stretches)?;
+            project.add_lanes(take, comp.score, material, &stretches)?;
         }
         for line in bar_lines(comp, material) {
-            timeline.markers.push((timeline.frame(line.time), bar_name(score, line.bar)));
+            project.markers.push((project.frame(line.time), bar_name(score, line.bar)));
         }
-        Ok(timeline)
+        Ok(project)
     }
 
     pub fn seconds(&self, frames: i64) -> f64 {
@@ -129,7 +129,7 @@ impl Timeline {
         Ok(())
     }
 
-    /// A muted track for each run, lined up with the comp where the comp first has its music.
+    /// Adds a muted track for each run, lined up with the comp where the comp first has its music.
     fn add_lanes(
         &mut self,
         take: &TakeSnapshot,
@@ -180,7 +180,9 @@ impl Timeline {
         for files in &take.source.segments {
             let mut longest = 0;
             for (column, file) in files.iter().enumerate() {
-                let (channel_names, length) = measure(file, take)?;
+                let reader = Reader::open(&Source::file(file))?;
+                let channel_names = reader.metadata().track_names.clone();
+                let length = reader.length().seconds(reader.rate());
                 let (file_length, to_file) = (self.frame(length), whole.to_file - begun);
                 longest = longest.max(file_length);
                 let within = |span: &Range<i64>| {
@@ -216,7 +218,7 @@ impl Timeline {
     fn add_tracks(&mut self, name: &str, muted: bool, columns: Vec<Vec<Item>>) {
         let several = columns.len() > 1;
         for (number, items) in (1..).zip(columns) {
-            let mut track = Track { name: name.into(), muted, items };
+            let mut track = DawTrack { name: name.into(), muted, items };
             if several {
                 let mut names = track.channel_names();
                 names.retain(|name| !name.is_empty());
@@ -230,7 +232,7 @@ impl Timeline {
     }
 }
 
-impl Track {
+impl DawTrack {
     pub fn channels(&self) -> usize {
         self.items.iter().map(|item| item.channels).max().unwrap_or(1)
     }
@@ -238,13 +240,6 @@ impl Track {
     pub fn channel_names(&self) -> Vec<String> {
         shared_track_names(self.items.iter().map(|item| &item.channel_names))
     }
-}
-
-/// A file's channels by name, and its length.
-fn measure(file: &Path, take: &TakeSnapshot) -> Result<(Vec<String>, Seconds)> {
-    let reader = Reader::open(&Source::file(file))?;
-    let length: Samples = reader.length().unwrap_or(take.length);
-    Ok((reader.metadata().track_names.clone(), length.seconds(reader.rate())))
 }
 
 pub fn bar_name(score: &Score, bar: usize) -> String {
