@@ -2,7 +2,9 @@
 
 mod legend;
 mod plot;
+mod series;
 mod table;
+mod trace;
 
 use eframe::egui::{Align, Button, Color32, ComboBox, Direction, Layout, Rect, Ui, UiBuilder};
 
@@ -52,6 +54,7 @@ pub fn show(
         return explain(ui, canvas, "No take has a pass through this score yet");
     };
     legend::show(ui, scene, quantity, compared, chart, side, outbox);
+    let series = series::Series { scene, quantity, compared, chart };
     if chart.curves.is_empty() {
         let reason = match quantity {
             Quantity::Lead => "No notes of different parts were heard together in this pass",
@@ -59,12 +62,13 @@ pub fn show(
             _ => "None of the ticked passes plays here",
         };
         explain(ui, canvas, reason);
+    } else if let Some(across) = &chart.across {
+        trace::show(ui, series, across, canvas, outbox);
     } else {
-        if chart.across.is_none() && !editor.is_in_own_time() {
+        if !editor.is_in_own_time() {
             tracks.scroll_and_zoom(ui, editor, canvas, canvas.bottom());
         }
-        let bars = tracks.visible_bars();
-        plot::Plot::new(scene, quantity, compared, chart, canvas, bars).show(ui, outbox);
+        plot::Plot::new(series, canvas, tracks.visible_bars()).show(ui, outbox);
     }
     ui.painter().vline(canvas.left(), all.y_range(), (1.0, scene.colours.line));
 }
