@@ -8,6 +8,7 @@ mod day;
 mod marking;
 mod methods;
 mod opening;
+mod pictures;
 mod projects;
 mod recording;
 mod scores;

@@ -1,0 +1,210 @@
+//! Pictures of the main views, compared with those in `references/`.
+//!
+//! The scenes show the test day with its true alignment, in the fonts that Attacca carries. A scene
+//! also fails if any text in it is cut off. To accept a change, look at the new pictures in
+//! `target/pictures/`, and run `ATTACCA_RENEW_PICTURES=1 cargo test --lib pictures`.
+
+mod compare;
+mod raster;
+
+use eframe::egui::epaint::{ClippedShape, TextShape};
+use eframe::egui::{Color32, ColorImage, Event, Key, Modifiers, Role, Shape, vec2};
+use egui_kittest::kittest::Queryable;
+
+use super::studio::Studio;
+use crate::gui::launch;
+use compare::first_difference;
+
+/// The least window that must be legible, and the margin that the harness puts around it, in points.
+const SIZE: [usize; 2] = [1280, 720];
+const MARGIN: usize = 8;
+/// Points by which a glyph's box may cross an edge. The box is a little larger than the ink.
+const OVERHANG: f32 = 1.0;
+
+/// A window whose frames can be painted.
+fn filmed(mut studio: Studio) -> Studio {
+    studio.screen.set_size(SIZE.map(|side| (side + 2 * MARGIN) as f32).into());
+    studio.settle();
+    studio.screen.ctx.add_plugin(raster::Textures::default());
+    studio
+}
+
+fn in_light_theme(mut studio: Studio) -> Studio {
+    studio.press_with(Modifiers::COMMAND, Key::P);
+    studio.answer("Light theme");
+    studio
+}
+
+/// The shapes of a frame with the pointer outside the window, so that no tooltip shows.
+fn shapes(studio: &mut Studio) -> Vec<ClippedShape> {
+    studio.screen.event(Event::PointerGone);
+    studio.settle();
+    studio.screen.output().shapes.clone()
+}
+
+fn paint(studio: &Studio, shapes: &[ClippedShape]) -> ColorImage {
+    raster::paint(&studio.screen.ctx, shapes.to_vec())
+}
+
+fn texts(shape: &Shape) -> Vec<&TextShape> {
+    match shape {
+        Shape::Text(text) if !text.galley.text().trim().is_empty() => vec![text],
+        Shape::Vec(shapes) => shapes.iter().flat_map(texts).collect(),
+        _ => Vec::new(),
+    }
+}
+
+/// The texts that the window's edge or their clip rectangle cuts. A list with a scroll bar may cut
+/// its rows at its top and foot, and a text that ends in an ellipsis was shortened on purpose.
+fn cut_texts(studio: &Studio, shapes: &[ClippedShape]) -> Vec<String> {
+    let bars = studio.screen.query_all_by_role(Role::ScrollBar).map(|bar| bar.rect());
+    let bars: Vec<_> = bars.collect();
+    let window = studio.screen.ctx.viewport_rect().shrink(MARGIN as f32);
+    let mut cut = Vec::new();
+    for clipped in shapes {
+        let mut clip = clipped.clip_rect.intersect(window);
+        for bar in bars.iter().filter(|bar| clipped.clip_rect.right() < bar.right() + bar.width()) {
+            if (clip.top() - bar.top()).abs() < bar.width() {
+                clip.min.y = f32::NEG_INFINITY;
+            }
+            if (clip.bottom() - bar.bottom()).abs() < bar.width() {
+                clip.max.y = f32::INFINITY;
+            }
+        }
+        for text in texts(&clipped.shape) {
+            let rect = text.visual_bounding_rect();
+            if !clip.expand(OVERHANG).contains_rect(rect) {
+                cut.push(format!("{:?} at {rect:?}, outside {clip:?}", text.galley.text()));
+            }
+        }
+    }
+    cut
+}
+
+fn check(studio: &mut Studio, name: &str) {
+    let shapes = shapes(studio);
+    compare::assert_matches(name, &paint(studio, &shapes).region_by_pixels([MARGIN; 2], SIZE));
+    assert_eq!(cut_texts(studio, &shapes), [""; 0], "{name}");
+}
+
+#[test]
+fn the_empty_window() {
+    let mut studio = filmed(Studio::empty());
+    if launch::takes_drops() {
+        check(&mut studio, "empty");
+    } else {
+        // On Wayland with no X11 it has other words than the reference.
+        let shapes = shapes(&mut studio);
+        assert_eq!(cut_texts(&studio, &shapes), [""; 0]);
+    }
+}
+
+#[test]
+fn the_tracks_in_both_themes() {
+    let mut studio = filmed(Studio::aligned());
+    studio.select(5, 8);
+    check(&mut studio, "tracks");
+    check(&mut in_light_theme(studio), "tracks-light");
+}
+
+#[test]
+fn a_comp_and_its_splice() {
+    let mut studio = filmed(Studio::comped());
+    studio.click("Splice 1");
+    check(&mut studio, "splice");
+}
+
+#[test]
+fn the_cost_matrix() {
+    let mut studio = filmed(Studio::aligned());
+    studio.press(&[Key::A]);
+    check(&mut studio, "matrix");
+}
+
+#[test]
+fn the_tempo_curves() {
+    let mut studio = filmed(in_light_theme(Studio::aligned()));
+    studio.press(&[Key::E]);
+    check(&mut studio, "tempo-light");
+}
+
+fn traced() -> Studio {
+    let mut studio = filmed(Studio::aligned());
+    studio.select(9, 16);
+    studio.press(&[Key::E]);
+    studio.click("Trace tab");
+    studio
+}
+
+#[test]
+fn the_trace() {
+    check(&mut traced(), "trace");
+}
+
+#[test]
+fn the_trace_zooms_tells_values_and_plays() {
+    let mut studio = traced();
+    let words = |shapes: &[ClippedShape]| -> Vec<String> {
+        let texts = shapes.iter().flat_map(|clipped| texts(&clipped.shape));
+        texts.map(|text| text.galley.text().to_owned()).collect()
+    };
+    let numbers = |studio: &mut Studio| {
+        Vec::from_iter(words(&shapes(studio)).into_iter().filter(|text| text.starts_with('−')))
+    };
+    let whole = numbers(&mut studio);
+    // The patch is the slowest and the quietest take.
+    let foot = studio.screen.get_by_label("Curves").rect().left_bottom() + vec2(120.0, -40.0);
+    studio.screen.hover_at(foot);
+    studio.screen.run_steps(60);
+    let told = words(&studio.screen.output().shapes);
+    assert!(told.iter().any(|text| text.ends_with(" LUFS   Patch")), "{told:?}");
+    studio.screen.event(Event::Zoom(4.0));
+    studio.settle();
+    let zoomed = numbers(&mut studio);
+    assert!(whole.len() > 1 && zoomed.len() > 1 && zoomed != whole, "{whole:?} {zoomed:?}");
+    studio.click_at(foot);
+    assert!(studio.take().name == "Patch" && studio.editor().is_playing());
+}
+
+#[test]
+fn a_dialog() {
+    let mut studio = filmed(Studio::comped());
+    studio.press_with(Modifiers::COMMAND, Key::B);
+    check(&mut studio, "dialog");
+}
+
+#[test]
+fn a_clipped_label_or_a_hidden_lane_fails_and_rounding_does_not() {
+    let mut studio = filmed(Studio::aligned());
+    let whole = shapes(&mut studio);
+    let picture = paint(&studio, &whole);
+
+    // Each of these loses about its last letter.
+    for label in ["Inspector", "Patch", "19"] {
+        let mut clipped = whole.clone();
+        let found = clipped.iter_mut().find_map(|one| {
+            let text = texts(&one.shape).into_iter().find(|text| text.galley.text() == label)?;
+            Some((text.visual_bounding_rect(), &mut one.clip_rect))
+        });
+        let (rect, clip) = found.unwrap();
+        clip.max.x = rect.right() - 6.0;
+        let [x, y] = first_difference(&picture, &paint(&studio, &clipped)).expect(label);
+        assert!(rect.expand(OVERHANG).contains([x as f32, y as f32].into()), "{label}");
+        assert_eq!(cut_texts(&studio, &clipped).len(), 1, "{label}");
+    }
+
+    // The quietest lane goes, and all else stays.
+    let lane = studio.screen.get_by_label("Waveform of Patch").rect();
+    let mut hidden = whole.clone();
+    hidden.retain(|one| !lane.expand(OVERHANG).contains_rect(one.shape.visual_bounding_rect()));
+    let [x, y] = first_difference(&picture, &paint(&studio, &hidden)).unwrap();
+    assert!(lane.expand(OVERHANG).contains([x as f32, y as f32].into()));
+
+    // Every pixel is shaded a little, and one in a thousand is flipped.
+    let (mut rounded, mut random) = (picture.clone(), fastrand::Rng::with_seed(1));
+    for pixel in rounded.pixels_mut() {
+        let shaded = pixel.lerp_to_gamma(Color32::WHITE, 0.03 * random.f32());
+        *pixel = if random.usize(..1000) == 0 { Color32::WHITE } else { shaded };
+    }
+    assert_eq!(first_difference(&picture, &rounded), None);
+}
