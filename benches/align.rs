@@ -36,7 +36,7 @@ static TAKE: LazyLock<Take> = LazyLock::new(|| {
     Take { scores: [Arc::new(demo::score())], source, evidence, _folder: folder }
 });
 
-fn lanes(name: &str) -> Vectors {
+fn vectors(name: &str) -> Vectors {
     if name == "best" { Vectors::best() } else { Vectors::portable() }
 }
 
@@ -64,12 +64,12 @@ fn decoding(bencher: Bencher) {
 
 #[divan::bench(args = INSTRUCTIONS, sample_count = 10)]
 fn spectra(instructions: &str) {
-    stages::spectra(lanes(instructions), SECONDS);
+    stages::spectra(vectors(instructions), SECONDS);
 }
 
 #[divan::bench(args = INSTRUCTIONS, sample_count = 10)]
 fn network(instructions: &str) {
-    stages::network(lanes(instructions), SECONDS);
+    stages::network(vectors(instructions), SECONDS);
 }
 
 #[divan::bench(sample_count = 10)]
@@ -114,10 +114,16 @@ fn move_an_anchor(bencher: Bencher) {
 fn network_kernel(bencher: Bencher, instructions: &str) {
     let (input, weights) = (vec![0.5_f32; 96 * 96], [[0.25; 4]; 96]);
     let starts: Vec<usize> = (0..96).map(|row| 96 * row).collect();
-    let (mut out, lanes) = ([[0.0; 96]; 4], lanes(instructions));
+    let (mut out, vectors) = ([[0.0; 96]; 4], vectors(instructions));
     bencher.bench_local(|| {
         if instructions != "scalar" {
-            return weighted_rows(lanes, black_box(&input), &starts, &weights, black_box(&mut out));
+            return weighted_rows(
+                vectors,
+                black_box(&input),
+                &starts,
+                &weights,
+                black_box(&mut out),
+            );
         }
         for (row, out) in black_box(&mut out).iter_mut().enumerate() {
             for (column, out) in out.iter_mut().enumerate() {
@@ -134,10 +140,10 @@ fn network_kernel(bencher: Bencher, instructions: &str) {
 #[divan::bench(args = ["best", "portable", "scalar"])]
 fn path_kernel(bencher: Bencher, instructions: &str) {
     let (values, kernel, mut out) = (vec![0.5; 80], vec![0.25; 159], vec![0.0; 80]);
-    let lanes = lanes(instructions);
+    let vectors = vectors(instructions);
     bencher.bench_local(|| {
         if instructions != "scalar" {
-            return smear(lanes, black_box(&values), &kernel, black_box(&mut out));
+            return smear(vectors, black_box(&values), &kernel, black_box(&mut out));
         }
         for (index, out) in black_box(&mut out).iter_mut().enumerate() {
             *out += values.iter().rev().zip(&kernel[index..]).map(|(a, b)| a * b).sum::<f64>();

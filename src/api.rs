@@ -59,7 +59,7 @@ pub fn align(score: &Score, take: impl AsRef<Path>) -> Result<Alignment> {
     let scores = std::slice::from_ref(&score.0);
     let found = crate::align::align(&evidence, scores, &Corrections::default(), &progress)?;
     let passes = found.passes.into_iter().map(|pass| Pass::of(pass, score)).collect();
-    Ok(Alignment { passes, warnings: evidence.warnings().to_vec() })
+    Ok(Alignment { passes, warnings: evidence.warnings })
 }
 
 impl Score {

@@ -7,7 +7,7 @@ use crate::time::{Quarters, Seconds};
 
 /// Notes that start closer than this at the marked tempo are one chord, as in a score played in.
 const TOGETHER: Seconds = Seconds(0.02);
-/// So are notes this close that sound on together, as in a strummed chord.
+/// Notes this close are one chord too if they sound on together, as in a strummed chord.
 const STRUMMED: Seconds = Seconds(0.055);
 /// The length of a grace note at the marked tempo, where there is room.
 const GRACE: f64 = 0.07;
@@ -24,9 +24,11 @@ const AMONG_OCTAVES: f32 = 0.7;
 /// Marked seconds for which even the shortest note rings on in a room.
 const RINGING: f64 = 0.2;
 
+/// The notes of a score that start together.
+#[derive(Default)]
 pub struct Chord {
     pub position: Quarters,
-    /// Seconds at the marked tempo; never falling.
+    /// When it starts at the marked tempo, in seconds. These times never fall.
     pub marked: f64,
     pub is_grace: bool,
     /// Quarters since the bar line.
@@ -35,21 +37,34 @@ pub struct Chord {
     pub notes: Vec<usize>,
     /// The distinct pitches that start.
     pub struck: Vec<u8>,
-    /// How much each of those counts as a witness.
+    /// How much each struck pitch counts as a witness.
     pub weights: Vec<f32>,
-    /// Those of them that belong to a trill written out, whose number of turns is the player's.
+    /// The struck pitches of a trill written out, whose number of turns is the player's.
     pub trilled: Vec<u8>,
     /// The distinct pitches that start or are held.
     pub sounding: Vec<u8>,
-    /// Those, and the pitches that were struck so lately that a hall still holds them.
+    /// The sounding pitches, and those that were struck so lately that a hall still holds them.
     pub ringing: Vec<u8>,
-    /// The distinct classes of those, from C as 0.
+    /// The distinct classes of the ringing pitches, from C as 0.
     pub harmony: Vec<u8>,
     /// The pitches that may start again, or late, while the chord lasts: in a trill, a rolled
     /// chord, or a vibrato that sounds like new notes.
     pub allowed: Vec<u8>,
 }
 
+impl Chord {
+    /// Whether this is the first chord of its bar, given the one `before` it.
+    pub fn begins_bar(&self, before: &Self) -> bool {
+        self.phase == 0.0 || self.phase < before.phase
+    }
+
+    /// Whether this is the chord at `position`, and not a grace note before it.
+    pub fn is_at(&self, position: Quarters) -> bool {
+        !self.is_grace && self.position.distance(position) < Score::SAME_POSITION
+    }
+}
+
+/// A score's chords, in order.
 pub struct Chords<'a> {
     pub score: &'a Score,
     pub list: Vec<Chord>,
@@ -142,26 +157,26 @@ impl<'a> Chords<'a> {
     }
 }
 
+/// The `pitches` in order, each once.
+fn distinct(pitches: impl Iterator<Item = u8>) -> Vec<u8> {
+    let mut pitches: Vec<u8> = pitches.collect();
+    pitches.sort_unstable();
+    pitches.dedup();
+    pitches
+}
+
 fn let_ring(list: &mut [Chord]) {
     for index in 0..list.len() {
         let is_late = |other: &&Chord| list[index].marked - other.marked < RINGING;
         let lately = list[..index].iter().rev().take(8).take_while(is_late);
-        let mut ringing: Vec<u8> =
-            lately.flat_map(|other| &other.struck).chain(&list[index].sounding).copied().collect();
-        ringing.sort_unstable();
-        ringing.dedup();
-        list[index].ringing = ringing;
+        let struck = lately.flat_map(|other| &other.struck);
+        list[index].ringing = distinct(struck.chain(&list[index].sounding).copied());
     }
 }
 
-/// Notes in octaves, and the many notes of a tutti, are not independent witnesses.
+/// Weighs a chord's notes. Those in octaves, or in a tutti, are not independent witnesses.
 fn weigh(chord: &mut Chord) {
-    let classes = |pitches: &[u8]| {
-        let mut classes: Vec<u8> = pitches.iter().map(|pitch| pitch % 12).collect();
-        classes.sort_unstable();
-        classes.dedup();
-        classes
-    };
+    let classes = |pitches: &[u8]| distinct(pitches.iter().map(|pitch| pitch % 12));
     let fullness = (classes(&chord.struck).len() as f32).powf(-AMONG_CLASSES);
     let weight = |pitch: &u8| {
         let octaves = chord.struck.iter().filter(|other| *other % 12 == pitch % 12).count();
@@ -172,7 +187,8 @@ fn weigh(chord: &mut Chord) {
     chord.harmony = classes(&chord.ringing);
 }
 
-/// Notation programs write trills out in MIDI files, and not always with the right neighbour.
+/// Marks the notes of trills that are written out. Notation programs write them out in MIDI files,
+/// and not always with the right neighbour.
 fn find_trills(list: &mut [Chord]) {
     let mut strokes = vec![Vec::new(); 256];
     for (index, chord) in list.iter().enumerate() {
@@ -206,22 +222,17 @@ fn allow_ornaments(score: &Score, list: &mut [Chord]) {
         let is_near = |other: &&Chord| (other.marked - chord.marked).abs() < FLOURISH;
         let before = list[..index].iter().rev().take(4).take_while(is_near);
         let near = before.chain(list[index + 1..].iter().take(4).take_while(is_near));
-        let more: Vec<u8> =
-            chord.sounding.iter().chain(near.flat_map(|other| &other.struck)).copied().collect();
-        list[index].allowed.extend(more);
+        let own = chord.allowed.iter().chain(&chord.sounding);
+        list[index].allowed = distinct(own.chain(near.flat_map(|other| &other.struck)).copied());
         for note in list[index].notes.clone().into_iter().map(|note| &score.notes[note]) {
             if note.ornament == Some(Ornament::Trill) {
-                for chord in
-                    list[index..].iter_mut().take_while(|chord| chord.position < note.end())
-                {
-                    chord
-                        .allowed
-                        .extend(note.pitch.saturating_sub(2)..=note.pitch.saturating_add(2));
+                let neighbours = note.pitch.saturating_sub(2)..=note.pitch.saturating_add(2);
+                for chord in list[index..].iter_mut().take_while(|it| it.position < note.end()) {
+                    chord.allowed =
+                        distinct(chord.allowed.iter().copied().chain(neighbours.clone()));
                 }
             }
         }
-        list[index].allowed.sort_unstable();
-        list[index].allowed.dedup();
     }
 }
 
@@ -256,13 +267,7 @@ fn gather(score: &Score) -> Vec<Chord> {
             is_grace: note.grace > 0,
             phase: (note.start - bar.start).0 as f32,
             notes: vec![index],
-            struck: Vec::new(),
-            weights: Vec::new(),
-            trilled: Vec::new(),
-            ringing: Vec::new(),
-            harmony: Vec::new(),
-            sounding: Vec::new(),
-            allowed: Vec::new(),
+            ..Chord::default()
         });
     }
     list

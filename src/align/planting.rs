@@ -4,8 +4,8 @@
 use super::chords::Chords;
 use super::features::evidence::{Evidence, TICK};
 use super::search;
-use super::slips::{self, BEYOND_DOUBT, FAINTEST_EXTRA, Heard};
-use super::timing::{notes, pass};
+use super::slips::{self, BEYOND_DOUBT, FAINTEST_EXTRA, HeardNotes};
+use super::timing;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::score::{Note, Score};
@@ -22,7 +22,7 @@ const SOFTEST: u8 = 40;
 
 /// What a note is, as the networks number it.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Label {
+pub enum SlipLabel {
     Right = 0,
     Wrong = 1,
     Missed = 2,
@@ -32,24 +32,28 @@ pub enum Label {
 }
 
 struct Planted {
-    label: Label,
+    label: SlipLabel,
     position: Quarters,
-    /// As written, or as it would be.
+    /// The pitch as it is written, or would be.
     pitch: u8,
 }
 
 /// The label and signs of each doubtful note and each stray, after planting slips by `seed`.
-pub fn examples(evidence: &Evidence, score: &Score, seed: u64) -> Result<Vec<(Label, Vec<f32>)>> {
+pub fn examples(
+    evidence: &Evidence,
+    score: &Score,
+    seed: u64,
+) -> Result<Vec<(SlipLabel, Vec<f32>)>> {
     let (score, planted) =
         plant(score, &mut fastrand::Rng::with_seed(seed + 100 * score.notes.len() as u64));
     let chords = [Chords::of(&score)];
     let mut examples = Vec::new();
     for mut found in search::find(evidence, &chords, &Corrections::default(), &Progress::default())?
     {
-        let (sketch, room) = (&mut found.sketch, 0.0..evidence.duration / TICK);
-        let (stretch, timed) = pass::timed(evidence, &chords[0], sketch, &room, &[]);
-        let placed = notes::place(&stretch, &timed);
-        let heard = Heard::of(&stretch, &sketch.ticks, &placed);
+        let (rough, room) = (&mut found.rough, 0.0..evidence.duration / TICK);
+        let (fine, timed) = timing::timed(evidence, &chords[0], rough, &room, &[]);
+        let placed = timing::place(&fine, &timed);
+        let heard = HeardNotes::of(&fine, &rough.ticks, &placed);
         for (index, note) in
             (0..).zip(&placed).flat_map(|(index, all)| all.iter().map(move |it| (index, it)))
         {
@@ -60,20 +64,19 @@ pub fn examples(evidence: &Evidence, score: &Score, seed: u64) -> Result<Vec<(La
             let slip = planted.iter().find(|it| (it.position, it.pitch) == (own.start, own.pitch));
             if note.strength < BEYOND_DOUBT && !heard.is_free(index, note.pitch) {
                 let signs = slips::of_written(&heard, index, note).to_vec();
-                examples.push((slip.map_or(Label::Right, |it| it.label), signs));
+                examples.push((slip.map_or(SlipLabel::Right, |it| it.label), signs));
             }
         }
         let span = heard.chord(0).position..heard.chord(timed.len() - 1).position;
         let mut extras: Vec<_> = planted
             .iter()
-            .filter(|it| it.label == Label::Extra && span.contains(&it.position))
+            .filter(|it| it.label == SlipLabel::Extra && span.contains(&it.position))
             .collect();
         let tick_of = |position| {
-            let index = chords[0].at(position) - sketch.first;
+            let index = chords[0].at(position) - rough.first;
             let (from, to) = (heard.chord(index).position, heard.chord(index + 1).position);
-            sketch.ticks[index]
-                + (sketch.ticks[index + 1] - sketch.ticks[index])
-                    * ((position - from) / (to - from))
+            rough.ticks[index]
+                + (rough.ticks[index + 1] - rough.ticks[index]) * ((position - from) / (to - from))
         };
         for stray in heard.strays.iter().filter(|it| it.strength >= FAINTEST_EXTRA) {
             let is_it = |it: &mut &Planted| {
@@ -81,11 +84,11 @@ pub fn examples(evidence: &Evidence, score: &Score, seed: u64) -> Result<Vec<(La
             };
             let is_extra = extras.extract_if(.., is_it).count() > 0;
             examples.push((
-                if is_extra { Label::Extra } else { Label::Right },
+                if is_extra { SlipLabel::Extra } else { SlipLabel::Right },
                 slips::of_stray(&heard, stray).to_vec(),
             ));
         }
-        examples.extend(extras.iter().map(|_| (Label::Unheard, Vec::new())));
+        examples.extend(extras.iter().map(|_| (SlipLabel::Unheard, Vec::new())));
     }
     Ok(examples)
 }
@@ -99,9 +102,10 @@ fn plant(score: &Score, random: &mut fastrand::Rng) -> (Score, Vec<Planted>) {
         if is_soon || random.f32() > TRIED {
             continue;
         }
-        let label = [Label::Wrong, Label::Wrong, Label::Missed, Label::Extra][random.usize(..4)];
+        let label = [SlipLabel::Wrong, SlipLabel::Wrong, SlipLabel::Missed, SlipLabel::Extra]
+            [random.usize(..4)];
         // A missed note may have stood alone, between two others.
-        let is_alone = label == Label::Missed && random.bool();
+        let is_alone = label == SlipLabel::Missed && random.bool();
         let position = if is_alone { note.start + note.length * 0.5 } else { note.start };
         let within = |reach: Seconds| {
             score.notes.iter().filter(move |it| time(it.start).distance(time(position)) < reach)
@@ -110,7 +114,7 @@ fn plant(score: &Score, random: &mut fastrand::Rng) -> (Score, Vec<Planted>) {
             |it: &Note, pitch| it.pitch == pitch && it.start <= position && position < it.end();
         // What is really written mostly suits the harmony, and so is half heard without being played.
         let is_harmonic = random.bool();
-        let steps: &[i8] = if label == Label::Wrong {
+        let steps: &[i8] = if label == SlipLabel::Wrong {
             &[-2, -1, 1, 2]
         } else {
             &[-12, -9, -8, -7, -6, -5, -4, -3, -2, 2, 3, 4, 5, 6, 7, 8, 9, 12]
@@ -123,7 +127,7 @@ fn plant(score: &Score, random: &mut fastrand::Rng) -> (Score, Vec<Planted>) {
                     && (!is_harmonic || within(NEAR * 3.0).any(|it| it.pitch % 12 == pitch % 12))
             });
         let Some(mut pitch) = random.choice(pitches.collect::<Vec<_>>()) else { continue };
-        if label == Label::Extra {
+        if label == SlipLabel::Extra {
             pitch = note.pitch;
         } else {
             notes.push(Note {
@@ -133,7 +137,7 @@ fn plant(score: &Score, random: &mut fastrand::Rng) -> (Score, Vec<Planted>) {
                 ..note.clone()
             });
         }
-        if label != Label::Missed {
+        if label != SlipLabel::Missed {
             notes.retain(|it| {
                 it.pitch != note.pitch || time(it.start).distance(time(note.start)).0 > NEAR.0 / 3.0
             });

@@ -5,16 +5,16 @@ use std::sync::Arc;
 
 use super::chords::Chords;
 use super::features::evidence::{Evidence, TICK, tick_at};
-use super::search::scan::Lane;
+use super::search::RoughPass;
+use super::search::scan::Variant;
 use super::search::step::STEP_TICKS;
-use super::search::tracker::Sketch;
-use super::timing::anchors::{Pin, pins};
-use super::timing::{confidence, pass, unwritten};
+use super::timing::{find_unwritten, finish_pass, in_order, link, shift_of};
 use super::{align, search};
+use crate::dsp::stats::mean_f32;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::score::Score;
-use crate::take::{Alignment, Corrections, Pass};
+use crate::take::{Alignment, Anchor, Corrections, Pass};
 use crate::time::{Seconds, TimeMap};
 
 /// An anchor has no say this far away, so the work is bounded however long the pass.
@@ -49,22 +49,18 @@ pub fn realign(
     let beyond = |pass: &&Pass, span: &Range<Seconds>| {
         pass.map.times().start < span.start || span.end < pass.map.times().end
     };
-    while let Some(pass) = previous
-        .passes
-        .iter()
-        .chain(&fresh.passes)
-        .find(|pass| touches(pass, &span) && beyond(pass, &span))
-    {
+    let all = || previous.passes.iter().chain(&fresh.passes);
+    while let Some(pass) = all().find(|pass| touches(pass, &span) && beyond(pass, &span)) {
         span = span.start.min(pass.map.times().start)..span.end.max(pass.map.times().end);
     }
     next.passes.retain(|pass| !touches(pass, &span));
     next.passes.extend(fresh.passes.into_iter().filter(|pass| touches(pass, &span)));
-    next.passes.sort_by(|a, b| a.map.times().start.0.total_cmp(&b.map.times().start.0));
-    super::timing::runs::link(&mut next.passes, scores, corrections);
+    next.passes.sort_by(|a, b| a.map.times().start.total_cmp(&b.map.times().start));
+    link(&mut next.passes, scores, corrections);
     Ok(next)
 }
 
-/// None if the anchors don't fit within the pass as it is.
+/// The pass redone around the changed anchors; none if they don't fit within the pass as it is.
 fn mend(
     evidence: &Evidence,
     score: &Score,
@@ -74,12 +70,8 @@ fn mend(
 ) -> Result<Option<Pass>> {
     let (times, scores) = (old.map.times(), [Chords::of(score)]);
     let chords = &scores[0];
-    let all = pins(
-        corrections
-            .anchors
-            .iter()
-            .filter(|anchor| anchor.score == old.score && times.contains(&anchor.time)),
-    );
+    let is_own = |anchor: &&Anchor| anchor.score == old.score && times.contains(&anchor.time);
+    let all = in_order(corrections.anchors.iter().filter(is_own));
     let is_changed = |time: Seconds| changed.start <= time && time <= changed.end;
     let asked = corrections.anchors.iter().filter(|anchor| is_changed(anchor.time)).count();
     let own = chords.within(old.map.positions());
@@ -89,28 +81,29 @@ fn mend(
     let chord_near = |time: Seconds| {
         let position =
             chords.list[chords.at(old.map.position_at(time)).clamp(own.start, last)].position;
-        Pin { time: old.map.time_at(position), position }
+        Anchor { time: old.map.time_at(position), score: old.score, position }
     };
-    let before =
-        all.iter().rfind(|pin| pin.time < changed.start && changed.start - pin.time < REACH);
-    let after = all.iter().find(|pin| pin.time > changed.end && pin.time - changed.end < REACH);
+    let before = all
+        .iter()
+        .rfind(|anchor| anchor.time < changed.start && changed.start - anchor.time < REACH);
+    let after =
+        all.iter().find(|anchor| anchor.time > changed.end && anchor.time - changed.end < REACH);
     let from = before.copied().unwrap_or_else(|| chord_near(changed.start - REACH));
     let to = after.copied().unwrap_or_else(|| {
-        let near_end = changed.end + REACH >= times.end;
-        if near_end {
-            Pin { time: times.end, position: old.map.positions().end }
+        if changed.end + REACH >= times.end {
+            Anchor { time: times.end, score: old.score, position: old.map.positions().end }
         } else {
             chord_near(changed.end + REACH)
         }
     });
-    let inside = |pin: &&Pin| {
-        is_changed(pin.time)
-            && from.time < pin.time
-            && pin.time < to.time
-            && from.position < pin.position
-            && pin.position < to.position
+    let inside = |anchor: &&Anchor| {
+        is_changed(anchor.time)
+            && from.time < anchor.time
+            && anchor.time < to.time
+            && from.position < anchor.position
+            && anchor.position < to.position
     };
-    let mut held: Vec<Pin> =
+    let mut held: Vec<Anchor> =
         [&from].into_iter().chain(all.iter().filter(inside)).chain([&to]).copied().collect();
     if held.len() != asked + 2 {
         return Ok(None);
@@ -121,37 +114,30 @@ fn mend(
 
     let range =
         chords.at(from.position)..chords.first_from(to.position).clamp(own.start + 1, own.end);
-    let lane = Lane { score: 0, shift: pass::shift_of(evidence, old) };
-    let mut ticks: Vec<f64> = chords.list[range.clone()]
-        .iter()
-        .map(|chord| old.map.time_at(chord.position) / TICK)
-        .collect();
+    let variant = Variant { score: 0, shift: shift_of(evidence, old) };
+    let tick_of = |chord: usize| old.map.time_at(chords.list[chord].position) / TICK;
+    let mut ticks: Vec<f64> = range.clone().map(tick_of).collect();
     // A fresh search forgets what a deleted anchor did.
     let step = (ticks[0] as usize + STEP_TICKS / 2) / STEP_TICKS;
-    let end = tick_at(to.time) / STEP_TICKS;
-    if let Some(fresh) = search::one_pass(
-        evidence,
-        &scores,
-        &[lane],
-        range.start,
-        step..step + 1,
-        end,
-        &Progress::default(),
-    )? && fresh.ticks.len().abs_diff(ticks.len()) <= 2
+    let (opening, end) = (step..step + 1, tick_at(to.time) / STEP_TICKS);
+    let quiet = Progress::default();
+    if let Some(fresh) =
+        search::one_pass(evidence, &scores, &[variant], range.start, opening, end, &quiet)?
+        && fresh.ticks.len().abs_diff(ticks.len()) <= 2
     {
         ticks.iter_mut().zip(fresh.ticks).for_each(|(tick, fresh)| *tick = fresh);
     }
-    let sketch = Sketch::new(lane, range.start, ticks);
+    let rough = RoughPass::new(variant, range.start, ticks);
     let room = times.start / TICK..times.end / TICK;
-    let new = pass::finish(evidence, chords, sketch, room, &held);
+    let new = finish_pass(evidence, chords, rough, room, &held);
     Ok(new.and_then(|new| spliced(score, old, &new, from, to)).map(|pass| {
-        let unwritten = unwritten::find(evidence, chords, lane.shift, &pass, old.playing());
+        let unwritten = find_unwritten(evidence, chords, variant.shift, &pass, old.playing());
         Pass { unwritten, ..pass }
     }))
 }
 
 /// `old`, with what lies strictly between `from` and `to` taken from `new`.
-fn spliced(score: &Score, old: &Pass, new: &Pass, from: Pin, to: Pin) -> Option<Pass> {
+fn spliced(score: &Score, old: &Pass, new: &Pass, from: Anchor, to: Anchor) -> Option<Pass> {
     let span = from.position + Score::SAME_POSITION..to.position - Score::SAME_POSITION;
     let outer = old.map.points().iter().filter(|point| !span.contains(&point.1));
     let inner =
@@ -182,6 +168,6 @@ fn spliced(score: &Score, old: &Pass, new: &Pass, from: Pin, to: Pin) -> Option<
     pass.flaws.retain(|flaw| !times.contains(&flaw.time));
     pass.flaws.extend(new.flaws.iter().filter(|flaw| times.contains(&flaw.time)));
     pass.flaws.sort_by(|a, b| a.time.total_cmp(&b.time));
-    pass.confidence = confidence::of_pass(&pass.bar_confidence);
+    pass.confidence = mean_f32(&pass.bar_confidence);
     Some(pass)
 }

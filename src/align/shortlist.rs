@@ -5,12 +5,12 @@ use rayon::prelude::*;
 use super::chords::Chords;
 use super::features::attacks::{attacks, harmonies, onsets};
 use super::features::evidence::Evidence;
-use super::search::scan::{SHIFTS, Table};
+use super::search::scan::{PitchTable, SHIFTS};
 use crate::score::Score;
 
-/// Changes when the meaning of the bytes does.
-const FORM: &[u8] = b"chords 2\n";
-/// Ends a chord; no pitch is this high.
+/// The tag before a stored fingerprint, which changes when the meaning of the bytes does.
+const FORM: &[u8] = b"chords 3\n";
+/// The byte that ends a chord; no pitch is this high.
 const END: u8 = 255;
 /// Attacks in one excerpt that is looked up, and the least between the starts of two.
 const EXCERPT: usize = 64;
@@ -32,21 +32,19 @@ impl Fingerprint {
         Self { pitches: pitches.collect() }
     }
 
-    /// For the cache.
+    /// The fingerprint as the cache keeps it.
     pub fn to_bytes(&self) -> Vec<u8> {
-        [FORM, blake3::hash(&self.pitches).as_bytes(), &self.pitches].concat()
+        [FORM, &self.pitches].concat()
     }
 
-    /// None for bytes that are damaged, or that another version wrote.
+    /// Reads what `to_bytes` gave, unless another version wrote it. The cache checks for damage.
     pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
-        let (check, pitches) =
-            bytes.strip_prefix(FORM)?.split_first_chunk::<{ blake3::OUT_LEN }>()?;
-        (blake3::hash(pitches) == *check).then(|| Self { pitches: pitches.to_vec() })
+        Some(Self { pitches: bytes.strip_prefix(FORM)?.to_vec() })
     }
 
-    fn table(&self) -> Table {
+    fn table(&self) -> PitchTable {
         let chords: Vec<&[u8]> = self.pitches.split(|pitch| *pitch == END).collect();
-        Table::new(chords.into_iter().map(|chord| chord.iter().copied()))
+        PitchTable::new(chords.into_iter().map(|chord| chord.iter().copied()))
     }
 }
 
@@ -76,12 +74,8 @@ pub fn shortlist(evidence: &Evidence, library: &[Fingerprint]) -> Vec<usize> {
         let mut ranked: Vec<(i32, usize)> =
             likenesses.iter().map(|each| -each[excerpt]).zip(0..).collect();
         ranked.sort_unstable();
-        kept.extend(
-            ranked
-                .iter()
-                .take(RIVALS)
-                .filter(|rival| rival.0 < 0 && 4 * rival.0 <= 3 * ranked[0].0),
-        );
+        let is_close = |rival: &&(i32, usize)| rival.0 < 0 && 4 * rival.0 <= 3 * ranked[0].0;
+        kept.extend(ranked.iter().take(RIVALS).filter(is_close));
     }
     kept.sort_unstable();
     let mut listed = vec![false; library.len()];

@@ -3,21 +3,21 @@
 use super::chords::Chords;
 use super::features::attacks::{attacks, onsets};
 pub use super::features::stages::{network, spectra};
-use super::search::scan::{Table, seeds};
+use super::search::scan::{PitchTable, seeds};
 use super::{Evidence, search};
 use crate::progress::Progress;
 use crate::score::{Note, Score};
 use crate::take::Corrections;
 use crate::time::{Quarters, Seconds, TimeMap};
 
-/// Returns the number of seeds.
+/// Runs the scan, and gives the number of seeds.
 pub fn scan(evidence: &Evidence, score: &Score) -> usize {
     let onsets = onsets(evidence, 0..evidence.ticks());
-    let tables = [Table::of(&Chords::of(score))];
+    let tables = [PitchTable::of(&Chords::of(score))];
     seeds(&attacks(&onsets), &tables, &Progress::default()).map_or(0, |seeds| seeds.len())
 }
 
-/// The scan and the tracker. Returns the number of passes.
+/// Runs the scan and the tracker, and gives the number of passes.
 pub fn coarse(evidence: &Evidence, score: &Score) -> usize {
     let (scores, corrections) = ([Chords::of(score)], Corrections::default());
     search::find(evidence, &scores, &corrections, &Progress::default())

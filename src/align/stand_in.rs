@@ -2,6 +2,7 @@
 
 use super::features::attacks::{Onset, attacks, onsets};
 use super::features::evidence::{Evidence, LOWEST_PITCH, TICK};
+use super::timing::{bare_pass, pitch};
 use crate::error::{Error, Result};
 use crate::score::{Bar, Metre, Note, Score};
 use crate::take::{Alignment, Pass, PlacedNote, Timing};
@@ -15,7 +16,7 @@ const UNTAPPED_BAR: Seconds = Seconds(2.0);
 const REACTION: Seconds = Seconds(0.35);
 /// A tap this near to an attack was meant for it.
 const ON_ATTACK: Seconds = Seconds(0.03);
-/// In ticks.
+/// The limits on a note's length, in ticks.
 const SHORTEST_NOTE: usize = 8;
 const LONGEST_NOTE: usize = 800;
 
@@ -37,7 +38,7 @@ pub fn stand_in(
     let start =
         TICK * attacks.first().filter(|_| attacks.len() >= 8).ok_or_else(refusal)?[0].tick as f64;
     let is_late = |tap: Seconds| {
-        let is_on = |attack: &[Onset]| (TICK * attack[0].tick as f64 - tap).0.abs() < ON_ATTACK.0;
+        let is_on = |attack: &[Onset]| tap.distance(TICK * attack[0].tick as f64) < ON_ATTACK;
         (start..start + REACTION).contains(&tap) && !attacks.iter().any(|attack| is_on(attack))
     };
     let taps: Vec<_> =
@@ -69,21 +70,10 @@ pub fn stand_in(
         let end = map.time_at(written.end().min(span.end));
         PlacedNote::unchecked(note, map.time_at(written.start), end, Timing::Heard)
     });
-    let pass = Pass {
-        score: 0,
-        notes: placed.collect(),
-        bar_confidence: vec![1.0; score.bars_in(map.positions()).len()],
-        confidence: 1.0,
-        run: 0,
-        time_through: None,
-        pitch: super::timing::pass::pitch(evidence, 0, map.times()),
-        pace: 1.0,
-        alternatives: Vec::new(),
-        match_scores: Default::default(),
-        flaws: Vec::new(),
-        unwritten: Vec::new(),
-        map,
-    };
+    let (notes, sure) = (placed.collect(), vec![1.0; score.bars_in(map.positions()).len()]);
+    let pitch = pitch(evidence, 0, map.times());
+    let pass =
+        Pass { pitch, pace: 1.0, confidence: 1.0, ..bare_pass((0, &score), map, notes, sure) };
     Ok((score, Alignment { passes: vec![pass], duration: evidence.duration }))
 }
 
@@ -92,7 +82,7 @@ pub fn stand_in(
 fn grid(start: Seconds, bar_starts: &[Seconds]) -> (TimeMap, Vec<Bar>) {
     let mut taps: Vec<Seconds> =
         bar_starts.iter().copied().filter(|tap| tap.0.is_finite()).collect();
-    taps.sort_by(|a, b| a.0.total_cmp(&b.0));
+    taps.sort_by(Seconds::total_cmp);
     taps.dedup_by(|next, last| *next - *last < Seconds(0.1));
     if taps.is_empty() {
         taps.push(start);
@@ -106,10 +96,8 @@ fn grid(start: Seconds, bar_starts: &[Seconds]) -> (TimeMap, Vec<Bar>) {
         taps[0] = taps[0].min(start);
     }
     let earlier = ((taps[0] - start) / length).ceil().max(0.0) as usize;
-    let lines = (1..=earlier)
-        .rev()
-        .map(|count| taps[0] - length * count as f64)
-        .chain(taps.iter().copied());
+    let before = (1..=earlier).rev().map(|count| taps[0] - length * count as f64);
+    let lines = before.chain(taps.iter().copied());
     let points = lines.enumerate().map(|(bar, time)| (time, Metre::COMMON.length() * bar as f64));
     let first = Bar::new(Quarters(0.0), Metre::COMMON, usize::from(earlier != 1));
     (TimeMap::through(points).expect("two or more taps that rise"), vec![first])

@@ -1,10 +1,11 @@
-//! The cost matrix, for the eye.
+//! Tiles of the default aligner's cost matrix, scaled for display.
 
 use std::ops::Range;
 
 use super::chords::Chords;
 use super::features::evidence::{Evidence, tick_at};
-use super::search::step::{STEP_TICKS, Step};
+use super::search::step::{Observation, step_of};
+use crate::dsp::stats::mean_f32;
 use crate::score::Score;
 use crate::time::{Quarters, Seconds};
 
@@ -17,33 +18,45 @@ pub struct Tile {
     pub position_cells: usize,
 }
 
+impl Tile {
+    /// The middles of `probes` equal parts of each time cell.
+    pub(super) fn probed_times(&self, probes: usize) -> impl Iterator<Item = Seconds> {
+        let Range { start, end } = self.times;
+        middles(probes * self.time_cells).map(move |share| start + (end - start) * share)
+    }
+
+    pub(super) fn probed_positions(&self, probes: usize) -> impl Iterator<Item = Quarters> {
+        let Range { start, end } = self.positions;
+        middles(probes * self.position_cells).map(move |share| start + (end - start) * share)
+    }
+}
+
+fn middles(parts: usize) -> impl Iterator<Item = f64> {
+    (0..parts).map(move |part| (part as f64 + 0.5) / parts as f64)
+}
+
 /// A cell that spans many steps or chords shows the mean over this many points of its diagonal.
 const PROBES: usize = 4;
 
-/// Cost from 0 (a match) to 1, a row for each time cell, with the score moved by `semitones`, which `shift_of` gives.
-/// The work grows with the number of cells, not with the ranges.
+/// A tile's costs, from 0 (a match) to 1, with a row for each time cell. The score is moved by
+/// `semitones`, which `shift_of` gives. The work grows with the number of cells, not with the
+/// ranges.
 pub fn cost_tile(evidence: &Evidence, score: &Score, semitones: i32, tile: &Tile) -> Vec<f32> {
     let chords = Chords::of(score);
     let mut costs = vec![1.0; tile.time_cells * tile.position_cells];
     if chords.list.is_empty() || costs.is_empty() {
         return costs;
     }
-    let share = |probe: usize, cells: usize| (probe as f64 + 0.5) / (PROBES * cells) as f64;
-    let columns = (0..PROBES * tile.position_cells).map(|probe| {
-        let span = tile.positions.end - tile.positions.start;
-        &chords.list[chords.at(tile.positions.start + span * share(probe, tile.position_cells))]
-    });
-    let columns: Vec<_> = columns.collect();
+    let columns: Vec<_> =
+        tile.probed_positions(PROBES).map(|at| &chords.list[chords.at(at)]).collect();
+    let step_at = |time: Seconds| step_of(tick_at(time.min(evidence.duration)) as f64);
+    let steps: Vec<usize> = tile.probed_times(PROBES).map(step_at).collect();
     let shift = semitones.clamp(-24, 24);
-    for (row, costs) in costs.chunks_exact_mut(tile.position_cells).enumerate() {
-        let steps: [Step; PROBES] = std::array::from_fn(|probe| {
-            let span = tile.times.end - tile.times.start;
-            let time = tile.times.start + span * share(row * PROBES + probe, tile.time_cells);
-            Step::at(evidence, (tick_at(time.min(evidence.duration)) + STEP_TICKS / 2) / STEP_TICKS)
-        });
+    for (costs, steps) in costs.chunks_mut(tile.position_cells).zip(steps.as_chunks::<PROBES>().0) {
+        let row = steps.map(|step| Observation::at(evidence, step));
         for (cost, chords) in costs.iter_mut().zip(columns.chunks_exact(PROBES)) {
-            let each = steps.iter().zip(chords).map(|(step, chord)| step.cost(chord, shift));
-            *cost = each.sum::<f32>() / PROBES as f32;
+            let each = row.iter().zip(chords).map(|(observed, chord)| observed.cost(chord, shift));
+            *cost = mean_f32(each);
         }
     }
     costs

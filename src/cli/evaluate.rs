@@ -14,7 +14,7 @@ use crate::align::Method;
 use crate::align::methods::Presets;
 use crate::error::{Error, Result};
 use crate::evaluate::{
-    Case, Evaluation, Figures, MethodFigures, Onset, Run, read_cases, read_onsets,
+    Case, CaseRun, Evaluation, Figures, MethodFigures, Onset, read_cases, read_onsets,
 };
 use crate::files::{Inputs, create_folder};
 use crate::progress::Progress;
@@ -141,7 +141,7 @@ fn measure(label: String, method: Method, cases: &[(Case, Vec<Onset>)]) -> Resul
     Ok(MethodFigures::of(label, method, cases, &runs))
 }
 
-fn run_apart(method: &Method, case: &Case, progress: &Progress) -> Result<Run> {
+fn run_apart(method: &Method, case: &Case, progress: &Progress) -> Result<CaseRun> {
     let failed =
         |cause: std::io::Error| Error::file(&case.take, format!("can't be aligned: {cause}"));
     let method = serde_json::to_string(method).map_err(|cause| failed(cause.into()))?;
@@ -162,7 +162,7 @@ fn run_apart(method: &Method, case: &Case, progress: &Progress) -> Result<Run> {
         }
     };
     let status = child.wait().map_err(failed)?;
-    match serde_json::from_slice::<std::result::Result<Run, String>>(&text.map_err(failed)?) {
+    match serde_json::from_slice::<std::result::Result<CaseRun, String>>(&text.map_err(failed)?) {
         Ok(run) => run.map_err(Error::Refused),
         Err(_) => Err(Error::file(&case.take, format!("its aligning ended early ({status})"))),
     }
@@ -171,7 +171,7 @@ fn run_apart(method: &Method, case: &Case, progress: &Progress) -> Result<Run> {
 pub fn run_one(args: &OneArgs) -> Outcome {
     let method =
         serde_json::from_str(&args.method).map_err(|cause| Failure::Usage(cause.to_string()))?;
-    let run = Run::here(&method, &args.score, &args.take, &Progress::default());
+    let run = CaseRun::here(&method, &args.score, &args.take, &Progress::default());
     Ok(print_json(&run.map_err(|fault| fault.to_string()))?)
 }
 

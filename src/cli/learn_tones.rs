@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::table::print_table;
 use super::terminal::{tell, watch};
 use super::{Failure, Outcome};
-use crate::align::methods::{KEYS, Sound, Tones};
+use crate::align::methods::{KEYS, Signal, Tones};
 use crate::audio::Source;
 use crate::error::{Error, Result};
 use crate::files::{Inputs, has_extension};
@@ -98,7 +98,7 @@ fn recorded(paths: &[PathBuf], pitches: &[u8], progress: &Progress) -> Result<To
     for (done, (path, &pitch)) in paths.iter().zip(pitches).enumerate() {
         let share = |done: usize| done as f32 / paths.len() as f32;
         let progress = progress.step(share(done)..share(done + 1));
-        if !tones.learn(pitch, Sound::Take(&Source::file(path)), &progress)? {
+        if !tones.learn(pitch, Signal::Take(&Source::file(path)), &progress)? {
             return Err(Error::file(path, "is silent"));
         }
     }

@@ -6,7 +6,7 @@ use super::methods::as_usage;
 use super::terminal::{print, tell, watch};
 use super::{Failure, Outcome};
 use crate::align::Method;
-use crate::align::methods::{Sound, Timeline, Transcription};
+use crate::align::methods::{Signal, TimedScore, Transcription};
 use crate::audio::Source;
 use crate::files::{Inputs, has_extension, write_whole};
 use crate::formats::write_played;
@@ -47,11 +47,11 @@ pub fn run(args: &Args) -> Outcome {
     let inputs = args.score.iter().chain([&args.take]).map(PathBuf::as_path);
     Inputs::new(inputs.chain(method.files())).refuse_as_output(&args.out)?;
     let score = ops::read_scores(args.score.as_slice()).pop().transpose()?;
-    let timeline = score.map(|(_, score)| Timeline::of(&score)).transpose()?;
+    let timeline = score.map(|(_, score)| TimedScore::of(&score)).transpose()?;
     let heard = watch("Listening", |progress| {
         Transcription::of(
             &method,
-            Sound::Take(&Source::file(&args.take)),
+            Signal::Take(&Source::file(&args.take)),
             timeline.as_ref(),
             progress,
         )

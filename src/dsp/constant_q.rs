@@ -3,12 +3,12 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use super::{Vectors, dot, vectorized};
+use super::{Vectors, fast_dot, vectorized};
 
 pub struct ConstantQ {
     /// For each bin, the cosine and the sine under its Hann window.
     kernels: Vec<[Vec<f32>; 2]>,
-    lanes: Vectors,
+    vectors: Vectors,
 }
 
 /// The frequency of a MIDI pitch at A = 440 Hz.
@@ -29,7 +29,7 @@ impl ConstantQ {
                 from_centre.map(|at| (hann(at) * wave(TAU * at / period) / length) as f32).collect()
             })
         });
-        Self { kernels: kernels.collect(), lanes: Vectors::best() }
+        Self { kernels: kernels.collect(), vectors: Vectors::best() }
     }
 
     /// The samples that the lowest bin needs.
@@ -37,15 +37,15 @@ impl ConstantQ {
         self.kernels[0][0].len()
     }
 
-    /// At the centre of a window of `sound`; a unit sine gives 1/4.
+    /// The magnitudes at the centre of a window of `sound`; a unit sine gives 1/4.
     pub fn magnitudes(&self, sound: &[f32], out: &mut [f32]) {
         vectorized(
-            self.lanes,
+            self.vectors,
             #[inline(always)]
             || {
                 for (out, [cosine, sine]) in out.iter_mut().zip(&self.kernels) {
                     let sound = &sound[(sound.len() - cosine.len()) / 2..];
-                    *out = dot(cosine, sound).hypot(dot(sine, sound));
+                    *out = fast_dot(cosine, sound).hypot(fast_dot(sine, sound));
                 }
             },
         );

@@ -12,40 +12,32 @@ impl Vectors {
         Self(Level::new())
     }
 
-    /// What every processor of this kind has.
+    /// The instructions that every processor of this kind has.
     pub fn portable() -> Self {
         Self(Level::baseline())
     }
-
-    /// The fallback, and every wider choice that this processor can run.
-    #[cfg(test)]
-    fn all() -> Vec<Self> {
-        let mut levels = vec![Self::portable().0, Level::new()];
-        #[cfg(target_arch = "x86_64")]
-        levels.extend(Level::new().as_avx2().map(Level::Avx2));
-        levels.into_iter().map(Self).collect()
-    }
 }
 
-/// Runs `work`, which must be `#[inline(always)]`, with its plain loops compiled for `lanes`.
+/// Runs `work`, which must be `#[inline(always)]`, with its plain loops compiled for `vectors`.
 #[inline(always)]
-pub fn vectorized<T>(lanes: Vectors, work: impl FnOnce() -> T) -> T {
-    dispatch!(lanes.0, _ => work())
+pub fn vectorized<T>(vectors: Vectors, work: impl FnOnce() -> T) -> T {
+    dispatch!(vectors.0, _ => work())
 }
 
 /// Adds to each of four rows of `out` a weighted sum of rows of `input`: one step of a
 /// convolution. Row `i` starts at `input[starts[i]]`, and `WIDTH` is a multiple of 48.
 pub fn weighted_rows<const WIDTH: usize>(
-    lanes: Vectors,
+    vectors: Vectors,
     input: &[f32],
     starts: &[usize],
     weights: &[[f32; 4]],
     out: &mut [[f32; WIDTH]; 4],
 ) {
-    dispatch!(lanes.0, simd => weighted_rows_in(simd, input, starts, weights, out));
+    dispatch!(vectors.0, simd => weighted_rows_in(simd, input, starts, weights, out));
 }
 
-/// Twelve sums at a time hide the latency of a multiply-add and still fit sixteen registers.
+/// The body of `weighted_rows`. Twelve sums at a time hide the latency of a multiply-add and still
+/// fit sixteen registers.
 #[inline(always)]
 fn weighted_rows_in<S: Simd, const WIDTH: usize>(
     simd: S,
@@ -92,10 +84,10 @@ fn weighted_rows_in<S: Simd, const WIDTH: usize>(
     }
 }
 
-/// `out[j] += Σ values[i] × kernel[j + values.len() - 1 - i]`: the part of a convolution where
-/// `values` lie wholly within `kernel`.
-pub fn smear(lanes: Vectors, values: &[f64], kernel: &[f64], out: &mut [f64]) {
-    dispatch!(lanes.0, simd => smear_in(simd, values, kernel, out));
+/// Adds part of a convolution to `out`: `out[j] += Σ values[i] × kernel[j + values.len() - 1 - i]`,
+/// where `values` lie wholly within `kernel`.
+pub fn smear(vectors: Vectors, values: &[f64], kernel: &[f64], out: &mut [f64]) {
+    dispatch!(vectors.0, simd => smear_in(simd, values, kernel, out));
 }
 
 #[inline(always)]
@@ -117,7 +109,7 @@ fn smear_in<S: Simd>(simd: S, values: &[f64], kernel: &[f64], out: &mut [f64]) {
 
 /// The dot product of slices of whole blocks of eight.
 #[inline(always)]
-pub fn dot(left: &[f32], right: &[f32]) -> f32 {
+pub fn fast_dot(left: &[f32], right: &[f32]) -> f32 {
     sum_of_pairs(
         left,
         right,
@@ -131,8 +123,8 @@ pub fn dot(left: &[f32], right: &[f32]) -> f32 {
 pub fn sum_of_pairs(left: &[f32], right: &[f32], term: impl Fn(f32, f32) -> f32) -> f32 {
     let mut sums = [0.0; 8];
     for (left, right) in left.as_chunks::<8>().0.iter().zip(right.as_chunks::<8>().0) {
-        for lane in 0..8 {
-            sums[lane] += term(left[lane], right[lane]);
+        for at in 0..8 {
+            sums[at] += term(left[at], right[at]);
         }
     }
     ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]))
@@ -153,6 +145,16 @@ pub fn fast_ln(x: f32) -> f32 {
 mod tests {
     use super::*;
 
+    impl Vectors {
+        /// The fallback, and every wider choice that this processor can run.
+        fn all() -> Vec<Self> {
+            let mut levels = vec![Self::portable().0, Level::new()];
+            #[cfg(target_arch = "x86_64")]
+            levels.extend(Level::new().as_avx2().map(Level::Avx2));
+            levels.into_iter().map(Self).collect()
+        }
+    }
+
     fn noise(count: usize, seed: u64) -> Vec<f32> {
         let mut random = fastrand::Rng::with_seed(seed);
         (0..count).map(|_| random.f32() - 0.5).collect()
@@ -162,12 +164,12 @@ mod tests {
     fn weighted_rows_match_the_textbook_sum_in_all_instructions() {
         let (input, starts) = (noise(500, 1), [3, 404, 97, 0, 250]);
         let weights = noise(20, 2).as_chunks::<4>().0.to_vec();
-        for lanes in Vectors::all() {
+        for vectors in Vectors::all() {
             let mut out = [[1.0; 96]; 4];
-            weighted_rows(lanes, &input, &starts, &weights, &mut out);
+            weighted_rows(vectors, &input, &starts, &weights, &mut out);
             for (row, column) in (0..4).flat_map(|row| (0..96).map(move |column| (row, column))) {
                 let terms = (0..5).map(|i| weights[i][row] * input[starts[i] + column]);
-                assert!((out[row][column] - 1.0 - terms.sum::<f32>()).abs() < 1e-5, "{lanes:?}");
+                assert!((out[row][column] - 1.0 - terms.sum::<f32>()).abs() < 1e-5, "{vectors:?}");
             }
         }
     }
@@ -176,12 +178,12 @@ mod tests {
     fn smear_matches_the_textbook_convolution_in_all_instructions() {
         let wide = |values: Vec<f32>| values.into_iter().map(f64::from).collect::<Vec<_>>();
         let (values, kernel) = (wide(noise(13, 3)), wide(noise(13 + 37 - 1, 4)));
-        for lanes in Vectors::all() {
+        for vectors in Vectors::all() {
             let mut out = [0.0; 37];
-            smear(lanes, &values, &kernel, &mut out);
+            smear(vectors, &values, &kernel, &mut out);
             for (j, found) in out.iter().enumerate() {
                 let wanted: f64 = (0..13).map(|i| values[i] * kernel[j + 12 - i]).sum();
-                assert!((found - wanted).abs() < 1e-12, "{lanes:?}");
+                assert!((found - wanted).abs() < 1e-12, "{vectors:?}");
             }
         }
     }
@@ -190,8 +192,8 @@ mod tests {
     fn dot_and_logarithm_match_their_textbook_forms() {
         let (left, right) = (noise(24, 5), noise(24, 6));
         let wanted: f32 = left.iter().zip(&right).map(|(a, b)| a * b).sum();
-        for lanes in Vectors::all() {
-            assert!((vectorized(lanes, || dot(&left, &right)) - wanted).abs() < 1e-5);
+        for vectors in Vectors::all() {
+            assert!((vectorized(vectors, || fast_dot(&left, &right)) - wanted).abs() < 1e-5);
         }
         for x in noise(1000, 7).into_iter().map(|x| (40.0 * x).exp()) {
             assert!((fast_ln(x) - x.ln()).abs() < 1e-4, "{x}");

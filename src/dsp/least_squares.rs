@@ -1,5 +1,7 @@
 //! Symmetric systems of equations, and least squares with no negative unknown.
 
+use super::stats::dot;
+
 /// The lower triangle L of a positive definite matrix L Lᵀ, grown a row at a time.
 #[derive(Debug, Clone, Default)]
 pub struct Cholesky {
@@ -21,7 +23,7 @@ impl Cholesky {
         let (earlier, new) = self.triangle.split_at_mut(known);
         let (diagonal, new) = new.split_last_mut().expect("a row reaches the diagonal");
         substitute(earlier, new);
-        let rest = *diagonal - product(new, new);
+        let rest = *diagonal - dot(new, new);
         let is_independent = rest > 1e-10 * *diagonal;
         *diagonal = rest.sqrt();
         self.size += usize::from(is_independent);
@@ -29,9 +31,19 @@ impl Cholesky {
         is_independent
     }
 
+    /// Multiplies `values` by L⁻¹, which is the first half of solving.
+    pub fn whiten(&self, values: &mut [f64]) {
+        substitute(&self.triangle, values);
+    }
+
+    /// The logarithm of L's determinant.
+    pub fn log_determinant(&self) -> f64 {
+        (0..self.size).map(|index| row_of(&self.triangle, index)[index].ln()).sum()
+    }
+
     /// Turns the right-hand side into the solution.
     pub fn solve(&self, values: &mut [f64]) {
-        substitute(&self.triangle, values);
+        self.whiten(values);
         for index in (0..self.size).rev() {
             let row = row_of(&self.triangle, index);
             let solved = values[index] / row[index];
@@ -48,12 +60,8 @@ fn row_of(triangle: &[f64], index: usize) -> &[f64] {
 fn substitute(triangle: &[f64], values: &mut [f64]) {
     for index in 0..values.len() {
         let row = row_of(triangle, index);
-        values[index] = (values[index] - product(&row[..index], values)) / row[index];
+        values[index] = (values[index] - dot(&row[..index], values)) / row[index];
     }
-}
-
-fn product(left: &[f64], right: &[f64]) -> f64 {
-    left.iter().zip(right).map(|(a, b)| a * b).sum()
 }
 
 /// The h ≥ 0 that minimizes ‖Wh − v‖, from the rows of WᵀW and from Wᵀv. It is the active-set
@@ -105,7 +113,7 @@ mod tests {
     use super::*;
 
     fn solved(columns: &[Vec<f64>], target: &[f64]) -> Vec<f64> {
-        let against = |other: &[f64]| columns.iter().map(|own| product(own, other)).collect();
+        let against = |other: &[f64]| columns.iter().map(|own| dot(own, other)).collect();
         let gram: Vec<Vec<f64>> = columns.iter().map(|column| against(column)).collect();
         non_negative_least_squares(&gram, &against(target))
     }
@@ -128,7 +136,7 @@ mod tests {
                 residue.iter_mut().zip(column).for_each(|(rest, own)| *rest -= amount * own);
             }
             for (column, &amount) in columns.iter().zip(&found) {
-                let gradient = product(column, &residue);
+                let gradient = dot(column, &residue);
                 assert!(amount >= 0.0 && gradient < 1e-5 && (amount * gradient).abs() < 1e-9);
             }
         }

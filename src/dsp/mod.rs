@@ -1,12 +1,13 @@
-//! Transforms, and kernels in the vector instructions that the processor has.
+//! Transforms, statistics, and kernels in the vector instructions that the processor has.
 
 mod constant_q;
 mod kernels;
 mod least_squares;
 mod spectrum;
+pub mod stats;
 
 pub use constant_q::{ConstantQ, hertz_of};
-pub use kernels::{Vectors, dot, fast_ln, smear, sum_of_pairs, vectorized, weighted_rows};
+pub use kernels::{Vectors, fast_dot, fast_ln, smear, sum_of_pairs, vectorized, weighted_rows};
 pub use least_squares::{Cholesky, non_negative_least_squares};
 pub use rustfft::num_complex::Complex32;
 pub use spectrum::{Bands, PowerSpectrum};

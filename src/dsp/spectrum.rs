@@ -6,7 +6,7 @@ use std::sync::Arc;
 use realfft::{RealFftPlanner, RealToComplex};
 use rustfft::num_complex::Complex32;
 
-use super::dot;
+use super::fast_dot;
 
 /// Zeros after the last bin, so that a band can always be read in whole blocks of eight.
 const BLOCK: usize = 8;
@@ -23,13 +23,13 @@ pub struct PowerSpectrum {
 }
 
 impl PowerSpectrum {
-    /// With a Hann window.
+    /// A transform with a Hann window.
     pub fn new(length: usize) -> Self {
         Self::shaped(length, |i| 0.5 - 0.5 * (TAU * i / length as f32).cos())
     }
 
-    /// With half a Hann window up, and then half a shorter one down over the last share `fall`. It
-    /// leaks more between bins, but hears the newest samples sooner.
+    /// A transform with half a Hann window up, and then half a shorter one down over the last share
+    /// `fall`. It leaks more between bins, but hears the newest samples sooner.
     pub fn lopsided(length: usize, fall: f32) -> Self {
         Self::shaped(length, |i| {
             let share = i / length as f32;
@@ -73,7 +73,7 @@ pub struct Bands {
 }
 
 impl Bands {
-    /// `shapes` gives each band's centre and half its width, in bins.
+    /// Makes the bands from `shapes`, which gives each band's centre and half its width, in bins.
     pub fn triangular(shapes: impl Iterator<Item = (f32, f32)>, bins: usize) -> Self {
         let bands = shapes.map(|(centre, reach)| {
             let end = ((centre + reach).ceil() as usize).min(bins);
@@ -90,7 +90,7 @@ impl Bands {
     #[inline(always)]
     pub fn magnitudes(&self, power: &[f32], out: &mut [f32]) {
         for (out, (first, weights)) in out.iter_mut().zip(&self.bands) {
-            *out = dot(weights, &power[*first..]);
+            *out = fast_dot(weights, &power[*first..]);
         }
         out.iter_mut().for_each(|out| *out = out.sqrt());
     }

@@ -6,13 +6,14 @@ use std::f64::consts::TAU;
 use fastrand::Rng;
 
 use super::corrupt::normal;
-use super::statistics::mean;
+use crate::dsp::Cholesky;
+use crate::dsp::stats::{dot, mean};
 
 /// Lengths to try for each parameter, from "it decides all" to "it changes nothing".
 const LENGTHS: [f64; 6] = [0.1, 0.25, 0.5, 1.0, 2.5, 10.0];
 /// Variances to try for what the smooth model can't follow, as shares of the whole.
 const NOISES: [f64; 4] = [1e-6, 1e-3, 1e-2, 1e-1];
-/// Half of them lie anywhere, and half near the best point.
+/// The points that are judged for each proposal. Half lie anywhere, and half near the best one.
 const CANDIDATES: usize = 2000;
 /// The deviation of a step from the best point.
 const NEAR: f64 = 0.1;
@@ -21,9 +22,9 @@ const NEAR: f64 = 0.1;
 pub type Choices = Option<usize>;
 
 /// A number from 0 to 1 for each parameter, or the index of its choice.
-pub type Point = Vec<f64>;
+pub type Parameters = Vec<f64>;
 
-pub fn anywhere(space: &[Choices], random: &mut Rng) -> Point {
+pub fn anywhere(space: &[Choices], random: &mut Rng) -> Parameters {
     space.iter().map(|&choices| any_value(choices, random)).collect()
 }
 
@@ -34,13 +35,13 @@ fn any_value(choices: Choices, random: &mut Rng) -> f64 {
     }
 }
 
-/// Finer steps would change nothing, and make a preset harder to read.
+/// The value in thousandths. Finer steps would change nothing, and make a preset harder to read.
 fn rounded(value: f64) -> f64 {
     (value.clamp(0.0, 1.0) * 1000.0).round() / 1000.0
 }
 
 /// The point to try next in search of the least value.
-pub fn propose(space: &[Choices], tried: &[(Point, f64)], random: &mut Rng) -> Point {
+pub fn propose(space: &[Choices], tried: &[(Parameters, f64)], random: &mut Rng) -> Parameters {
     let best = tried.iter().min_by(|a, b| a.1.total_cmp(&b.1));
     let Some((best, process)) = best.zip(Process::fitted(space, tried)) else {
         return anywhere(space, random);
@@ -50,7 +51,7 @@ pub fn propose(space: &[Choices], tried: &[(Point, f64)], random: &mut Rng) -> P
         Some(_) => value,
         None => rounded(value + NEAR * normal(random)),
     };
-    let mut candidates: Vec<Point> =
+    let mut candidates: Vec<Parameters> =
         (0..CANDIDATES / 2).map(|_| space.iter().zip(&best.0).map(&mut near).collect()).collect();
     candidates.extend((0..CANDIDATES / 2).map(|_| anywhere(space, random)));
     candidates.retain(|point| tried.iter().all(|old| old.0 != *point));
@@ -73,19 +74,19 @@ fn expected_improvement(gain: f64, deviation: f64) -> f64 {
 
 struct Process<'a> {
     space: &'a [Choices],
-    tried: &'a [(Point, f64)],
+    tried: &'a [(Parameters, f64)],
     lengths: Vec<f64>,
     noise: f64,
     mean: f64,
-    /// The rows of L, where L Lᵀ is the correlation of the tried points.
-    factor: Vec<Vec<f64>>,
+    /// The factor L, where L Lᵀ is the correlation of the tried points.
+    factor: Cholesky,
     /// L⁻¹ times their values less the mean.
     whitened: Vec<f64>,
 }
 
 impl<'a> Process<'a> {
-    /// The likeliest, by changing one length or the noise at a time. None if all values are equal.
-    fn fitted(space: &'a [Choices], tried: &'a [(Point, f64)]) -> Option<Self> {
+    /// The likeliest process, by changing one length or the noise at a time; none if values tie.
+    fn fitted(space: &'a [Choices], tried: &'a [(Parameters, f64)]) -> Option<Self> {
         let mut best = Self::new(space, tried, vec![1.0; space.len()], NOISES[2]);
         let likelier = |old: Self, lengths, noise| {
             let new = Self::new(space, tried, lengths, noise);
@@ -106,66 +107,58 @@ impl<'a> Process<'a> {
         (best.variance() > 0.0).then_some(best)
     }
 
-    fn new(space: &'a [Choices], tried: &'a [(Point, f64)], lengths: Vec<f64>, noise: f64) -> Self {
+    fn new(
+        space: &'a [Choices],
+        tried: &'a [(Parameters, f64)],
+        lengths: Vec<f64>,
+        noise: f64,
+    ) -> Self {
         let mean = mean(tried.iter().map(|(_, value)| *value));
-        let (factor, whitened) = (Vec::new(), Vec::new());
+        let (factor, whitened) =
+            (Cholesky::default(), tried.iter().map(|own| own.1 - mean).collect());
         let mut process = Self { space, tried, lengths, noise, mean, factor, whitened };
-        // Cholesky's method, a row at a time.
-        for (point, value) in tried {
-            let mut row = process.solved(point);
-            let diagonal = (1.0 + noise - dot(&row, &row)).sqrt();
-            process.whitened.push((value - mean - dot(&row, &process.whitened)) / diagonal);
-            row.push(diagonal);
-            process.factor.push(row);
+        // The noise keeps each row independent of the earlier ones.
+        for (index, (point, _)) in tried.iter().enumerate() {
+            let row = process.correlations(point, index);
+            process.factor.push(row.into_iter().chain([1.0 + noise]));
         }
+        process.factor.whiten(&mut process.whitened);
         process
     }
 
-    /// Any two choices of a parameter are equally far apart.
-    fn correlation(&self, one: &Point, other: &Point) -> f64 {
+    /// The Matérn kernel. Any two choices of a parameter are equally far apart.
+    fn correlation(&self, one: &Parameters, other: &Parameters) -> f64 {
         let squares = (0..self.space.len()).map(|at| {
-            let gap = if self.space[at].is_some() {
-                f64::from(one[at] != other[at])
-            } else {
-                one[at] - other[at]
-            };
+            let gap = one[at] - other[at];
+            let gap = if self.space[at].is_some() { f64::from(gap != 0.0) } else { gap };
             (gap / self.lengths[at]).powi(2)
         });
         let distance = (5.0 * squares.sum::<f64>()).sqrt();
         (1.0 + distance + distance * distance / 3.0) * (-distance).exp()
     }
 
-    /// L⁻¹ times the correlations of `point` with the tried ones.
-    fn solved(&self, point: &Point) -> Vec<f64> {
-        let mut solved = Vec::with_capacity(self.factor.len() + 1);
-        for (row, (other, _)) in self.factor.iter().zip(self.tried) {
-            solved.push((self.correlation(point, other) - dot(row, &solved)) / row[solved.len()]);
-        }
-        solved
+    /// The correlations of `point` with the first `count` tried ones.
+    fn correlations(&self, point: &Parameters, count: usize) -> Vec<f64> {
+        self.tried[..count].iter().map(|(other, _)| self.correlation(point, other)).collect()
     }
 
-    /// The likeliest for these lengths.
+    /// The likeliest variance for these lengths.
     fn variance(&self) -> f64 {
         mean(self.whitened.iter().map(|value| value * value))
     }
 
-    /// Up to a constant.
+    /// The logarithm of the tried values' likelihood, up to a constant.
     fn log_likelihood(&self) -> f64 {
-        let diagonal = self.factor.iter().filter_map(|row| row.last());
-        -0.5 * self.tried.len() as f64 * self.variance().ln()
-            - diagonal.map(|x| x.ln()).sum::<f64>()
+        -0.5 * self.tried.len() as f64 * self.variance().ln() - self.factor.log_determinant()
     }
 
-    /// The mean and the deviation.
-    fn predict(&self, point: &Point) -> (f64, f64) {
-        let solved = self.solved(point);
+    /// The mean and the deviation of the value at `point`.
+    fn predict(&self, point: &Parameters) -> (f64, f64) {
+        let mut solved = self.correlations(point, self.tried.len());
+        self.factor.whiten(&mut solved);
         let unexplained = (1.0 - dot(&solved, &solved)).max(f64::EPSILON);
         (self.mean + dot(&solved, &self.whitened), (self.variance() * unexplained).sqrt())
     }
-}
-
-fn dot(one: &[f64], other: &[f64]) -> f64 {
-    one.iter().zip(other).map(|(a, b)| a * b).sum()
 }
 
 #[cfg(test)]
@@ -198,7 +191,7 @@ mod tests {
     #[test]
     fn branins_least_is_found_among_wrong_choices_sooner_than_by_chance() {
         const LEAST: f64 = 0.3979;
-        let value = |point: &Point| {
+        let value = |point: &Parameters| {
             let (x, y) = (15.0 * point[0] - 5.0, 15.0 * point[1]);
             let valley = y - 5.1 * x * x / (4.0 * PI * PI) + 5.0 * x / PI - 6.0;
             let branin = valley * valley + 10.0 * (1.0 - 1.0 / (8.0 * PI)) * x.cos() + 10.0;

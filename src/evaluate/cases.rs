@@ -32,11 +32,11 @@ pub struct Onset {
     pub position: Quarters,
     pub pitch: Option<u8>,
     pub time: Seconds,
-    /// Known only of a reported one.
+    /// Whether it is a grace note, which is known only of a reported onset.
     pub is_grace: bool,
 }
 
-/// Paths in the list start from its folder.
+/// Reads a list of cases, whose paths start from its folder.
 pub fn read_cases(list: &Path) -> Result<Vec<Case>> {
     let folder = list.parent().unwrap_or(list);
     let case = |row: &Row| {
@@ -47,7 +47,7 @@ pub fn read_cases(list: &Path) -> Result<Vec<Case>> {
     read_text(list, |text| some(Table::parse(text, &[SCORE, TAKE, TRUTH])?.read(case)?, "case"))
 }
 
-/// Leaves out the notes that were missed or played wrongly.
+/// Reads a table of true onsets, without the notes that were missed or played wrongly.
 pub fn read_onsets(path: &Path) -> Result<Vec<Onset>> {
     read_text(path, |text| {
         let rows = Table::parse(text, &[QUARTER, ONSET])?.read(played_onset)?;

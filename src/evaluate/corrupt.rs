@@ -8,10 +8,10 @@ use fastrand::Rng;
 use crate::score::{Bar, Note, Score};
 use crate::time::{Quarters, Seconds, TimeMap};
 
-/// The paper's warps are of songs, and would fold a short piece back on itself. They are taken as
-/// seconds in a song of this length, and scaled with the score.
+/// The length of song that the paper's warps are taken to be for. They would fold a short piece
+/// back on itself, so they are scaled with the score.
 const SONG: Seconds = Seconds(240.0);
-/// The next term of the warp's spectrum is a ten-millionth of the first.
+/// The terms of the warp's spectrum. The next is a ten-millionth of the first.
 const WARP_TERMS: usize = 16;
 /// The warp is straight within each of so many pieces.
 const WARP_PIECES: u32 = 200;
@@ -24,27 +24,28 @@ const INNER_CUT: (f64, f64) = (0.01, 0.1);
 const LAST_PROGRAM: u8 = 114;
 
 #[derive(Debug, Clone, Copy)]
-pub struct Harm {
-    /// The paper's σ_t.
+pub struct Corruption {
+    /// The paper's σ_t: the deviation of the warp.
     warp: f64,
-    /// p_r: the chance that a part is left out.
+    /// The paper's p_r: the chance that a part is left out.
     part_loss: f64,
-    /// σ_v: the deviation of the factor on each velocity.
+    /// The paper's σ_v: the deviation of the factor on each velocity.
     velocity: f64,
 }
 
-/// A good transcription, and one that is hardly valid.
-pub const EASY: Harm = Harm { warp: 5.0, part_loss: 0.1, velocity: 0.2 };
-pub const HARD: Harm = Harm { warp: 20.0, part_loss: 0.5, velocity: 1.0 };
+/// The corruption of a good transcription, and of one that is hardly valid.
+pub const EASY: Corruption = Corruption { warp: 5.0, part_loss: 0.1, velocity: 0.2 };
+pub const HARD: Corruption = Corruption { warp: 20.0, part_loss: 0.5, velocity: 1.0 };
 
 pub struct Corrupted {
     pub score: Score,
-    /// From the copy's positions to the original's marked times.
+    /// The map from the copy's positions to the original's marked times.
     pub truth: TimeMap,
 }
 
-/// None if no note is left. Repeats are dropped: both are played straight through.
-pub fn corrupt(original: &Score, harm: Harm, random: &mut Rng) -> Option<Corrupted> {
+/// A corrupted copy of a score; none if no note is left. Repeats are dropped: both are played
+/// straight through.
+pub fn corrupt(original: &Score, harm: Corruption, random: &mut Rng) -> Option<Corrupted> {
     let length = original.marked_duration(Quarters(0.0)..original.end());
     let position = |share: f64| original.tempo.position_at(length * share);
     let warp = warp(harm.warp * (length / SONG), length, random);
@@ -58,7 +59,7 @@ pub fn corrupt(original: &Score, harm: Harm, random: &mut Rng) -> Option<Corrupt
     let (mut marked, mut truth, mut elapsed) = (Vec::new(), Vec::new(), Seconds(0.0));
     let changes = original.tempo.points().iter().chain(warp.points());
     let mut corners: Vec<_> = changes.map(|point| original.tempo.position_at(point.0)).collect();
-    corners.sort_by(|a, b| a.0.total_cmp(&b.0));
+    corners.sort_by(Quarters::total_cmp);
     let warped = |at| Seconds(warp.position_at(original.tempo.time_at(at)).0);
     for own in &kept {
         // The two sides of a cut are all but one position in the copy.
@@ -132,7 +133,7 @@ fn kept_shares(random: &mut Rng) -> Vec<Range<f64>> {
     vec![start..from, from + cut..end]
 }
 
-/// From the standard normal distribution, by Box and Muller's transform.
+/// A draw from the standard normal distribution, by Box and Muller's transform.
 pub fn normal(random: &mut Rng) -> f64 {
     (-2.0 * (1.0 - random.f64()).ln()).sqrt() * (TAU * random.f64()).cos()
 }
@@ -140,10 +141,10 @@ pub fn normal(random: &mut Rng) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::evaluate::statistics::mean;
+    use crate::dsp::stats::mean;
 
     /// 100 seconds in two parts, with a note every half second whose pitch tells where it was.
-    fn copies(harm: Harm) -> Vec<Corrupted> {
+    fn copies(harm: Corruption) -> Vec<Corrupted> {
         let mut score = Score::sketch((0..200u8).map(|at| (at.into(), 1.0, 21 + at % 80)));
         score.parts.push(score.parts[0].clone());
         score.notes.iter_mut().step_by(2).for_each(|note| note.part = 1);

@@ -5,14 +5,14 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::cases::Onset;
-use super::statistics::{mean, percentile};
+use crate::dsp::stats::{mean, percentile};
 use crate::time::Quarters;
 
 /// Positions rounded to two decimals still name their note.
 const SAME_QUARTER: Quarters = Quarters(0.01);
-/// In milliseconds. An onset further off is lost.
+/// The error beyond which an onset is lost, in milliseconds.
 const LOST_MS: u32 = 1000;
-/// In milliseconds. In a mean, larger errors are all equally wrong (Raffel and Ellis, section 4).
+/// The most that an error counts in a mean, in milliseconds (Raffel and Ellis, section 4).
 pub const CAP_MS: f64 = 500.0;
 /// The curve's step in milliseconds.
 const TOLERANCE_STEP: usize = 5;
@@ -41,58 +41,53 @@ pub fn errors(truth: &[Onset], passes: &[Vec<Onset>]) -> Vec<f64> {
     truth.iter().map(error).collect()
 }
 
-/// Its fields are keys of the JSON output. Shares and means are means over the cases, so that a
-/// long one does not outweigh a short one; percentiles are of all their onsets together.
+/// How near a method came to the truth. Its fields are keys of the JSON output. Shares and means
+/// are means over the cases, so that a long one does not outweigh a short one; percentiles are of
+/// all their onsets together.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Accuracy {
     pub onsets: usize,
     /// Percent of the onsets, for each tolerance in milliseconds.
     pub within: BTreeMap<u32, f64>,
     pub lost_percent: f64,
-    /// Those of the lost that were not reported at all.
+    /// How many of the lost onsets were not reported at all.
     pub unreported: usize,
-    /// Of all onsets.
+    /// The absolute errors of all onsets.
     pub absolute_ms: Spread,
-    /// Of those that are not lost; late is positive.
+    /// The errors of the onsets that are not lost; late is positive.
     pub signed_ms: Spread,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Spread {
     pub mean: Option<f64>,
-    /// None where one falls among the onsets that were not reported.
+    /// The errors at some percentiles; none where one falls among the unreported onsets.
     pub percentiles: BTreeMap<u8, Option<f64>>,
 }
 
 impl Accuracy {
-    /// From each case's `errors`.
+    /// Sums up each case's `errors`.
     pub fn of(cases: &[&[f64]]) -> Self {
         let share = |limit: u32| {
             let is_within = |error: &f64| f64::from(error.abs() <= f64::from(limit));
             100.0 * mean(cases.iter().map(|errors| mean(errors.iter().map(is_within))))
         };
         let all = || cases.iter().copied().flatten();
+        let tolerances = (0..=LOST_MS).step_by(TOLERANCE_STEP).skip(1);
+        let unless_lost = |error: f64| (error.abs() <= f64::from(LOST_MS)).then_some(error);
         Self {
             onsets: all().count(),
-            within: (0..=LOST_MS)
-                .step_by(TOLERANCE_STEP)
-                .skip(1)
-                .map(|ms| (ms, share(ms)))
-                .collect(),
+            within: tolerances.map(|ms| (ms, share(ms))).collect(),
             lost_percent: 100.0 - share(LOST_MS),
             unreported: all().filter(|error| error.is_infinite()).count(),
             absolute_ms: Spread::of(cases, |error| Some(error.abs()), CAP_MS),
-            signed_ms: Spread::of(
-                cases,
-                |error| Some(error).filter(|_| error.abs() <= f64::from(LOST_MS)),
-                f64::INFINITY,
-            ),
+            signed_ms: Spread::of(cases, unless_lost, f64::INFINITY),
         }
     }
 }
 
 impl Spread {
-    /// `cap` holds in the mean only.
+    /// The mean and percentiles of each error's `value`. `cap` holds in the mean only.
     fn of(cases: &[&[f64]], value: impl Fn(f64) -> Option<f64>, cap: f64) -> Self {
         let values =
             |errors: &&[f64]| errors.iter().copied().filter_map(&value).collect::<Vec<_>>();

@@ -20,13 +20,13 @@ pub struct Trial {
 pub struct Journal {
     path: PathBuf,
     file: File,
-    /// By the method's text.
+    /// The trials so far, by their method's text.
     known: BTreeMap<String, Trial>,
 }
 
 impl Journal {
-    /// `digest` stands for all that the errors depend on, besides the method. A journal that
-    /// holds no trial is begun `afresh` in any case.
+    /// Opens or begins a journal. `digest` stands for all that the errors depend on, besides the
+    /// method. A journal that holds no trial is begun `afresh` in any case.
     pub fn open(path: &Path, digest: &str, afresh: bool) -> Result<Self> {
         let header =
             serde_json::json!({ "format": "attacca-trials", "inputs": digest }).to_string();

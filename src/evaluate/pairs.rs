@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::corrupt::{Corrupted, Harm, corrupt};
+use super::corrupt::{Corrupted, Corruption, corrupt};
 use super::figures::CAP_MS;
-use super::statistics::mean;
 use crate::align::Method;
 use crate::align::methods::cqt::{Spectra, warp};
-use crate::align::methods::{Sound, Timeline};
+use crate::align::methods::{Signal, TimedScore};
+use crate::dsp::stats::mean;
 use crate::error::{Error, Result};
 use crate::ops::in_parallel;
 use crate::progress::Progress;
@@ -21,26 +21,26 @@ use crate::time::Seconds;
 pub struct Pair {
     original: Arc<Original>,
     spectra: Spectra,
-    timeline: Timeline,
+    timed_score: TimedScore,
     copy: Corrupted,
 }
 
 struct Original {
     score: Score,
     spectra: Spectra,
-    timeline: Timeline,
+    timed_score: TimedScore,
 }
 
-pub struct Outcome {
+pub struct PairResult {
     pub error_ms: f64,
-    /// In the order of `Confidence::all`.
+    /// The match scores, in the order of `Confidence::all`.
     pub confidences: [f64; 8],
 }
 
 /// For each of `harms`, a set with `copies` of each score.
 pub fn sets<const N: usize>(
     scores: &[Score],
-    harms: [Harm; N],
+    harms: [Corruption; N],
     copies: usize,
     font: Option<&SoundFont>,
     random: &mut Rng,
@@ -49,26 +49,28 @@ pub fn sets<const N: usize>(
     let seeds: Vec<_> = scores.iter().map(|_| random.u64(..)).collect();
     let made = in_parallel(scores, |index, score| {
         let quiet = progress.step(0.0..0.0);
-        let heard = |timeline: &Timeline, beats: &[Seconds]| {
-            Spectra::of(Sound::Notes(&timeline.notes, font), beats, &quiet)
+        let heard = |timed_score: &TimedScore, beats: &[Seconds]| {
+            Spectra::of(Signal::Notes(&timed_score.notes, font), beats, &quiet)
         };
-        let timeline = Timeline::of(score)?;
+        let timed_score = TimedScore::of(score)?;
         // It stands for a recording, whose beats are not known.
-        let spectra = heard(&timeline, &[])?;
-        let original = Arc::new(Original { score: score.clone(), spectra, timeline });
+        let spectra = heard(&timed_score, &[])?;
+        let original = Arc::new(Original { score: score.clone(), spectra, timed_score });
         let (mut random, mut pairs) = (Rng::with_seed(seeds[index]), Vec::new());
         for (set, &harm) in harms.iter().enumerate() {
             for copy in (0..copies).filter_map(|_| corrupt(score, harm, &mut random)) {
-                let timeline = Timeline::of(&copy.score)?;
-                let spectra = heard(&timeline, &timeline.beats)?;
-                pairs.push((set, Pair { original: original.clone(), spectra, timeline, copy }));
+                let timed_score = TimedScore::of(&copy.score)?;
+                let spectra = heard(&timed_score, &timed_score.beats)?;
+                pairs.push((set, Pair { original: original.clone(), spectra, timed_score, copy }));
             }
         }
         progress.report((index + 1) as f32 / scores.len() as f32).map(|()| pairs)
     });
     let mut sets = harms.map(|_| Vec::new());
     for pairs in made {
-        pairs?.into_iter().for_each(|(set, pair)| sets[set].push(pair));
+        for (set, pair) in pairs? {
+            sets[set].push(pair);
+        }
     }
     if sets.iter().any(Vec::is_empty) {
         return Err(Error::Refused("the scores have too few notes to tune on".into()));
@@ -76,13 +78,13 @@ pub fn sets<const N: usize>(
     Ok(sets)
 }
 
-pub fn align_all(method: &Method, pairs: &[Pair], progress: &Progress) -> Result<Vec<Outcome>> {
+pub fn align_all(method: &Method, pairs: &[Pair], progress: &Progress) -> Result<Vec<PairResult>> {
     let outcomes = in_parallel(pairs, |index, pair| {
         let found = warp(method, &pair.original.spectra, &pair.spectra, &progress.step(0.0..0.0))?;
         progress.report(index as f32 / pairs.len() as f32)?;
-        let music = pair.timeline.notes[0].start..pair.timeline.end();
+        let music = pair.timed_score.notes[0].start..pair.timed_score.end();
         let error_ms = path_error(&found.points, music, |time| pair.true_time(time));
-        Ok(Outcome { error_ms, confidences: found.scores })
+        Ok(PairResult { error_ms, confidences: found.scores })
     });
     outcomes.into_iter().collect()
 }
@@ -90,9 +92,9 @@ pub fn align_all(method: &Method, pairs: &[Pair], progress: &Progress) -> Result
 impl Pair {
     /// When the original sounds what the copy sounds at `time`.
     fn true_time(&self, time: Seconds) -> Seconds {
-        let Original { score, timeline, .. } = &*self.original;
-        let marked = self.copy.truth.time_at(self.timeline.position_at(time));
-        timeline.time_at(score.tempo.position_at(marked))
+        let Original { score, timed_score, .. } = &*self.original;
+        let marked = self.copy.truth.time_at(self.timed_score.position_at(time));
+        timed_score.time_at(score.tempo.position_at(marked))
     }
 }
 

@@ -7,13 +7,13 @@ use serde::Serialize;
 
 use super::cases::{Case, Onset};
 use super::figures::{Accuracy, errors};
-use super::run::{Cost, Run};
+use super::run::{CaseRun, Cost};
 use crate::align::Method;
 use crate::error::Result;
 use crate::files::write_whole;
 use crate::formats::{Contender, accuracy_figure, csv_text};
 
-/// The fields of these are the keys of the JSON output.
+/// Every method's figures. The fields here and below are the keys of the JSON output.
 #[derive(Debug, Serialize)]
 pub struct Evaluation {
     version: &'static str,
@@ -43,17 +43,17 @@ pub struct Figures {
     pub failed: usize,
     #[serde(flatten)]
     pub accuracy: Accuracy,
-    /// Of the others.
+    /// What the other cases cost to align.
     pub cost: Option<Cost>,
 }
 
 impl MethodFigures {
-    /// From each case with its true onsets, and its run.
+    /// Sums up a method from each case with its true onsets, and its run.
     pub fn of(
         label: String,
         method: Method,
         cases: &[(Case, Vec<Onset>)],
-        runs: &[Result<Run>],
+        runs: &[Result<CaseRun>],
     ) -> Self {
         let (mut all_errors, mut each) = (Vec::new(), Vec::new());
         for ((case, truth), run) in cases.iter().zip(runs) {
@@ -100,7 +100,7 @@ impl Figures {
         "failed",
     ];
 
-    fn of(errors: &[&[f64]], runs: &[Result<Run>]) -> Self {
+    fn of(errors: &[&[f64]], runs: &[Result<CaseRun>]) -> Self {
         Self {
             failed: runs.iter().filter(|run| run.is_err()).count(),
             accuracy: Accuracy::of(errors),
@@ -108,30 +108,24 @@ impl Figures {
         }
     }
 
-    /// What has no value is empty.
-    pub fn cells(&self) -> [String; 15] {
+    /// The text of each of `COLUMNS`, which is empty where there is no value.
+    pub fn cells(&self) -> Vec<String> {
         let Accuracy { within, lost_percent, absolute_ms, signed_ms, .. } = &self.accuracy;
         let shown = |value: Option<f64>, decimals: usize| {
             value.map_or(String::new(), |value| format!("{value:.decimals$}"))
         };
-        let tenths = |value| shown(value, 1);
-        [
-            tenths(Some(within[&25])),
-            tenths(Some(within[&50])),
-            tenths(Some(within[&100])),
-            tenths(Some(within[&200])),
-            tenths(Some(*lost_percent)),
-            tenths(absolute_ms.mean),
-            tenths(absolute_ms.percentiles[&50]),
-            tenths(absolute_ms.percentiles[&95]),
-            tenths(signed_ms.percentiles[&5]),
-            tenths(signed_ms.percentiles[&50]),
-            tenths(signed_ms.percentiles[&95]),
+        let shares = [within[&25], within[&50], within[&100], within[&200], *lost_percent];
+        let absolute =
+            [absolute_ms.mean, absolute_ms.percentiles[&50], absolute_ms.percentiles[&95]];
+        let signed = [5, 50, 95].map(|rank| signed_ms.percentiles[&rank]);
+        let errors = shares.map(Some).into_iter().chain(absolute).chain(signed);
+        let cells = errors.map(|value| shown(value, 1)).chain([
             shown(self.cost.map(|cost| cost.wall_seconds), 2),
             shown(self.cost.map(|cost| cost.take_seconds / cost.wall_seconds), 0),
             shown(self.cost.and_then(|cost| cost.peak_megabytes), 0),
             shown(Some(self.failed as f64).filter(|&count| count > 0.0), 0),
-        ]
+        ]);
+        cells.collect()
     }
 }
 
@@ -144,7 +138,7 @@ impl Evaluation {
         ["csv", "json", "svg", "png"].map(|ending| folder.join("evaluation").with_extension(ending))
     }
 
-    /// `title` heads the plot.
+    /// Writes the `files`. `title` heads the plot.
     pub fn write(&self, folder: &Path, title: &str) -> Result<()> {
         let [csv, json, svg, png] = Self::files(folder);
         write_whole(&csv, |file| self.write_table(file))?;

@@ -16,7 +16,7 @@ use crate::take::{Corrections, PlacedNote};
 use crate::time::Quarters;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Run {
+pub struct CaseRun {
     /// Each pass's notes, in order of position.
     pub passes: Vec<Vec<Onset>>,
     pub score_end: Quarters,
@@ -24,7 +24,8 @@ pub struct Run {
     pub cost: Cost,
 }
 
-/// Its fields are keys of the JSON output. What the system does not tell is none.
+/// The time and memory of a run. Its fields are keys of the JSON output. What the system does not
+/// tell is none.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub struct Cost {
     pub take_seconds: f64,
@@ -33,7 +34,7 @@ pub struct Cost {
     pub peak_megabytes: Option<f64>,
 }
 
-impl Run {
+impl CaseRun {
     /// Reads and aligns, with no cache. Processor time and memory are those of the whole process,
     /// so call this in one that does nothing else.
     pub fn here(method: &Method, score: &Path, take: &Path, progress: &Progress) -> Result<Self> {
@@ -67,7 +68,7 @@ impl Run {
 }
 
 impl Cost {
-    /// Of two runs, one after the other.
+    /// The cost of this run and the `next`, one after the other.
     pub fn then(self, next: Self) -> Self {
         Self {
             take_seconds: self.take_seconds + next.take_seconds,

@@ -8,14 +8,14 @@ use std::path::Path;
 use fastrand::Rng;
 use serde::Serialize;
 
-use super::bayes::{Choices, Point, anywhere, propose};
+use super::bayes::{Choices, Parameters, anywhere, propose};
 use super::corrupt::{EASY, HARD};
 use super::journal::Journal;
-use super::pairs::{Outcome, Pair, align_all, sets};
-use super::statistics::{kendall_tau, mean, t_test};
+use super::pairs::{Pair, PairResult, align_all, sets};
 use crate::align::Method;
 use crate::align::methods::cqt::{KIND, SEARCH_SPACE};
 use crate::align::methods::{Allowed, Confidence};
+use crate::dsp::stats::{kendall_tau, mean, t_test};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::project::Content;
@@ -32,16 +32,16 @@ const SIGNIFICANCE: f64 = 0.05;
 #[derive(Debug, Clone, Copy)]
 pub struct Plan<'a> {
     pub seed: u64,
-    /// Of each score, in each of the two sets.
+    /// The copies of each score, in each of the two sets.
     pub copies: usize,
     /// A score is cut at the first bar line after this.
     pub longest: Seconds,
     pub sound_font: Option<&'a Path>,
     pub random_trials: usize,
     pub runs: usize,
-    /// In each run.
+    /// The guided trials in each run.
     pub guided_trials: usize,
-    /// The journal's trials are forgotten.
+    /// Whether the journal's trials are forgotten.
     pub afresh: bool,
 }
 
@@ -56,7 +56,7 @@ pub struct Tuning<'a> {
     default: Method,
 }
 
-/// The fields of these are the keys of the JSON output.
+/// What a search found. The fields here and below are the keys of the JSON output.
 #[derive(Debug, PartialEq, Serialize)]
 pub struct Tuned {
     pub easy_pairs: usize,
@@ -184,7 +184,7 @@ impl<'a> Tuning<'a> {
     fn judge(&self, method: &Method, progress: &Progress) -> Result<Judged> {
         let easy = align_all(method, &self.easy, &progress.step(0.0..0.5))?;
         let hard = align_all(method, &self.hard, &progress.step(0.5..1.0))?;
-        let error = |outcomes: &[Outcome]| mean(outcomes.iter().map(|own| own.error_ms));
+        let error = |outcomes: &[PairResult]| mean(outcomes.iter().map(|own| own.error_ms));
         let ranking = |index: usize| {
             let pairs = easy.iter().chain(&hard).map(|own| (own.confidences[index], own.error_ms));
             let Confidence { with_penalties, by_length, by_mean } = Confidence::all()[index];
@@ -200,7 +200,7 @@ impl<'a> Tuning<'a> {
     }
 }
 
-/// The time of aligning grows with the square of the length.
+/// The first bars of a score, since the time of aligning grows with the square of the length.
 fn opening(score: &Score, longest: Seconds) -> Score {
     let bars = score.bars.partition_point(|bar| score.tempo.time_at(bar.start) < longest);
     score.split_at(bars).map_or_else(|_| score.clone(), |(first, _)| first)
@@ -210,7 +210,7 @@ fn choices(allowed: Allowed) -> Choices {
     if let Allowed::OneOf(words) = allowed { Some(words.len()) } else { None }
 }
 
-fn method_at(default: &Method, point: &Point) -> Result<Method> {
+fn method_at(default: &Method, point: &Parameters) -> Result<Method> {
     let mut method = default.clone();
     for (setting, &value) in SEARCH_SPACE.iter().zip(point) {
         match setting.allowed {

@@ -1,12 +1,12 @@
-//! From the chances of all places to the one that is announced. What is said is never taken back,
-//! so it takes more to leave a place than to keep to it.
+//! Choosing the place to announce, from the chances of all places. What is said is never taken
+//! back, so it takes more to leave a place than to keep to it.
 
 use super::entries::BUSY;
 use super::filter::{Filter, Token};
 use super::music::Music;
 use super::passes::{Announced, LivePass};
 use super::{Move, State};
-use crate::align::parts::Lane;
+
 use crate::take::Place;
 use crate::time::Seconds;
 
@@ -45,16 +45,13 @@ pub struct Announcer {
 /// The tokens near one chord.
 struct Cluster {
     chance: f32,
-    /// The players have more likely than not reached this one's chord.
+    /// The farthest token whose chord the players have more likely than not reached.
     median: Token,
 }
 
 impl Cluster {
-    fn around(filter: &Filter, lane: Lane, chord: usize) -> Option<Self> {
-        let near = || {
-            let tokens = filter.tokens.iter();
-            tokens.filter(move |token| token.lane == lane && token.chord.abs_diff(chord) <= REACH)
-        };
+    fn around(filter: &Filter, centre: Token) -> Option<Self> {
+        let near = || filter.tokens.iter().filter(|token| token.is_near(&centre, REACH));
         let chance: f32 = near().map(|token| token.weight.exp()).sum();
         let mut short = chance / 2.0;
         let reached = near().rev().find(|token| {
@@ -79,7 +76,7 @@ impl Announcer {
         cents: f32,
     ) -> Option<Move> {
         let Some(token) = self.choose(music, filter) else {
-            let state = self.unplaced_state(filter.outside.busy, time);
+            let state = self.unplaced_state(filter.no_music.busy, time);
             let is_news = std::mem::replace(&mut self.state, state) != state;
             return is_news.then(|| self.say(time, None, 0.0, 0.0));
         };
@@ -88,7 +85,8 @@ impl Announcer {
             std::mem::replace(&mut self.state, State::Following) == State::Following;
         let passed = self.chords_passed(token, time, was_following);
         if passed.is_none() {
-            self.passes.push(LivePass { lane: token.lane, first: token.chord, chords: Vec::new() });
+            let Token { variant, chord: first, .. } = token;
+            self.passes.push(LivePass { variant, first, chords: Vec::new() });
         } else if passed == Some(0) && was_following {
             return None;
         }
@@ -99,14 +97,15 @@ impl Announcer {
             pass.chords.extend(std::iter::repeat_n(announced, passed.unwrap_or(1)));
             (self.leader, self.level_at) = (Some(token), time);
         }
-        let (own, chord) = (&music[token.lane.score], pass.last());
+        let (own, chord) = (&music[token.variant.score], pass.last());
         let span = own.chords[chord].position..own.ends[chord];
         let played = own.score.marked_duration(span.clone()).0 * f64::from(token.tempo.stretch);
-        let place = Place { score: token.lane.score, position: span.start };
+        let place = Place { score: token.variant.score, position: span.start };
         Some(self.say(time, Some(place), 60.0 * (span.end - span.start).0 / played, confidence))
     }
 
-    /// It is lost once notes have gone unplaced for a while, and until they stop.
+    /// The state when there is no place to name: lost once notes have gone unplaced for a while,
+    /// and until they stop.
     fn unplaced_state(&mut self, busy: f32, time: Seconds) -> State {
         if busy < QUIET {
             self.unplaced_since = None;
@@ -124,30 +123,32 @@ impl Announcer {
 
     /// The token to go by, if any.
     fn choose(&self, music: &[Music], filter: &Filter) -> Option<Token> {
-        let outside = filter.outside.weight.exp();
+        let no_music = filter.no_music.weight.exp();
         let best = filter.tokens.iter().max_by(|a, b| a.weight.total_cmp(&b.weight))?;
-        let rival = Cluster::around(filter, best.lane, best.chord)?;
+        let rival = Cluster::around(filter, *best)?;
         let leader = self.leader.filter(|_| self.state == State::Following);
-        let own = leader.and_then(|leader| Cluster::around(filter, leader.lane, leader.chord));
-        let own = own.filter(|own| own.chance > outside * (-GRIP).exp());
+        let own = leader.and_then(|leader| Cluster::around(filter, leader));
+        let own = own.filter(|own| own.chance > no_music * (-GRIP).exp());
         let is_written = leader.is_some_and(|leader| {
             let from = leader.chord.saturating_sub(OVERRUN)..=leader.chord + OVERRUN;
-            let mut targets = from.flat_map(|chord| music[leader.lane.score].jumps_from(chord));
-            leader.lane == best.lane && targets.any(|to| (to..=to + OVERRUN).contains(&best.chord))
+            let mut targets = from.flat_map(|chord| music[leader.variant.score].jumps_from(chord));
+            leader.variant == best.variant
+                && targets.any(|to| (to..=to + OVERRUN).contains(&best.chord))
         });
         let loyalty = if is_written { 1.0 } else { LOYALTY.exp() };
         let to_beat = own.as_ref().map_or(0.0, |own| loyalty * own.chance);
         // One place among several like it is named only once it stands out, or nothing else fits.
         let others =
             filter.tokens.iter().map(|token| token.weight.exp()).sum::<f32>() - rival.chance;
-        let stands_out = rival.chance > outside + others || rival.chance > outside * CERTAIN.exp();
+        let stands_out =
+            rival.chance > no_music + others || rival.chance > no_music * CERTAIN.exp();
         let is_won = rival.chance > to_beat && (stands_out || is_written && own.is_some());
         if is_won { Some(rival.median) } else { own.map(|own| own.median) }
     }
 
     /// By how many chords `token` carries the last pass on; none if it begins a new one.
     fn chords_passed(&mut self, token: Token, time: Seconds, was_following: bool) -> Option<usize> {
-        let leader = self.leader.filter(|leader| leader.lane == token.lane)?;
+        let leader = self.leader.filter(|leader| leader.variant == token.variant)?;
         let apart = token.chord.abs_diff(leader.chord);
         let waited = time - self.level_at;
         // The same jump is dated anew as its evidence is revised.
@@ -169,15 +170,15 @@ impl Announcer {
 
     pub fn place(&self, music: &[Music], time: Seconds) -> Option<Place> {
         let pass = self.passes.last().filter(|_| self.state == State::Following)?;
-        Some(Place { score: pass.lane.score, position: pass.glide(music, time).1 })
+        Some(Place { score: pass.variant.score, position: pass.glide(music, time).1 })
     }
 }
 
 fn confidence(filter: &Filter, at: Token) -> f32 {
-    let (mut near, mut all) = (0.0, filter.outside.weight.exp());
+    let (mut near, mut all) = (0.0, filter.no_music.weight.exp());
     for token in &filter.tokens {
         all += token.weight.exp();
-        if token.lane == at.lane && token.chord.abs_diff(at.chord) <= 1 {
+        if token.is_near(&at, 1) {
             near += token.weight.exp();
         }
     }

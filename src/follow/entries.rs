@@ -1,31 +1,32 @@
-//! The state between passes, and the ways from it into a score.
+//! The state between passes, and the paths from it into a score.
 
 use super::filter::{Here, Token};
 use super::music::Music;
-use super::recent::Step;
+use super::recent::Observation;
 use super::tempo::Tempo;
-use crate::align::parts::{Lane, SHIFTS};
+use crate::align::parts::{SHIFTS, Variant};
 use crate::take::Place;
 
-// Prices, in the nats of `Step`: a clear note earns 3.
-/// Leaving a pass.
+// Penalties, in the nats of `Observation`: a clear note gains 3.
+/// The penalty for leaving a pass.
 const STOP: f32 = 5.0;
-/// Beginning at the start or at the named place, and going on where they stopped.
+/// The penalties for beginning at the start or the named place, and for resuming after a stop.
 const AT_START: f32 = 4.0;
 const RESUME: f32 = 3.5;
-/// More for those: if another place was named, after a pass, and while notes are being played.
+/// What is added to those if another place was named, after a pass, and amid the playing.
 const NOT_NAMED: f32 = 2.0;
 const AGAIN: f32 = 3.0;
 const MID_MUSIC: f32 = 4.0;
-/// Beginning anywhere, beyond the choice of the chord; less at a bar line, and near the last pass.
+/// The penalty for beginning anywhere, beyond the choice of the chord; it is less at a bar line,
+/// and near the last pass.
 const BEGIN: f32 = 4.0;
 const BAR_LINE: f32 = 1.0;
 const NEAR: f32 = 3.0;
-/// Beginning at another pitch than the last pass, or than the written one.
+/// The penalty for beginning at another pitch than the last pass, or than the written one.
 const NEW_PITCH: f32 = 3.0;
-/// What the first chord of a pass must earn.
-const ENTRY: f32 = 1.0;
-/// How far a token may fall below the price of beginning afresh.
+/// What the first chord of a pass must gain.
+const LEAST_ENTRY: f32 = 1.0;
+/// How far a token may fall below the penalty for beginning afresh.
 const FLOOR: f32 = 4.0;
 /// The whole score is searched while no token leads by this much.
 const CLEAR_LEAD: f32 = 3.0;
@@ -41,23 +42,23 @@ pub const BUSY: f32 = 1.5;
 /// Onsets that the near transpositions must fail to place, before the far ones are tried.
 const STUCK: f32 = 12.0;
 
-/// Silence, talk, or music that is not placed. Every token's earnings are measured against it.
+/// The state of silence, talk, or music that is not placed. Every token is measured against it.
 #[derive(Clone)]
-pub struct Outside {
+pub struct NoMusic {
     pub weight: f32,
     /// A fading count of the clear onsets so far.
     pub busy: f32,
     /// The clear onsets since it last was not the likeliest state.
     pub unplaced: f32,
-    /// The way by which it was last reached.
+    /// The path by which it was last reached.
     last: Option<Token>,
     /// The score and chord that the user named.
     named: Option<(usize, usize)>,
-    /// The price of any one chord: the more there are, the less likely each is.
+    /// The penalty for any one chord: the more there are, the less likely each is.
     any_chord: f32,
 }
 
-impl Outside {
+impl NoMusic {
     pub fn new(music: &[Music], start: Option<Place>) -> Self {
         let chord = |at: Place| Some((at.score, music.get(at.score)?.first_from(at.position)?));
         let chords: usize = music.iter().map(|own| own.chords.len()).sum();
@@ -71,26 +72,26 @@ impl Outside {
         }
     }
 
-    /// A token that falls below this might as well begin afresh.
+    /// The weight below which a token might as well begin afresh.
     pub fn floor(&self) -> f32 {
         self.weight - self.any_chord - FLOOR
     }
 
     /// Moves on by a frame, in which `best` was the likeliest token.
-    pub fn hear(&mut self, step: &Step, best: Option<Token>) {
-        self.busy = BUSY_MEMORY * self.busy + step.clear_onsets;
-        self.unplaced += step.clear_onsets;
+    pub fn hear(&mut self, observed: &Observation, best: Option<Token>) {
+        self.busy = BUSY_MEMORY * self.busy + observed.clear_onsets;
+        self.unplaced += observed.clear_onsets;
         if let Some(best) = best.filter(|best| best.weight - STOP > self.weight) {
             self.weight = best.weight - STOP;
             (self.last, self.unplaced) = (Some(best), 0.0);
         }
     }
 
-    /// Players mostly begin at the beginning, where they were told to, or where they stopped.
-    pub fn through_likely_doors(&self, here: Here, arrivals: &mut Vec<Token>) {
-        let mut open = |score: usize, chord: usize, shift: i32, price: f32| {
+    /// Lets tokens in where players mostly begin: the start, the named place, where they stopped.
+    pub fn enter_where_likely(&self, here: Here, arrivals: &mut Vec<Token>) {
+        let mut open = |score: usize, chord: usize, shift: i32, penalty: f32| {
             if chord < here.music[score].chords.len() {
-                arrivals.extend(self.enter(here, Lane { score, shift }, chord, price));
+                arrivals.extend(self.enter(here, Variant { score, shift }, chord, penalty));
             }
         };
         let mid_music = MID_MUSIC * (self.busy - BUSY).clamp(0.0, 1.0);
@@ -106,54 +107,54 @@ impl Outside {
             }
         }
         if let Some(last) = self.last {
-            let Lane { score, shift } = last.lane;
+            let Variant { score, shift } = last.variant;
             for chord in here.music[score].jumps_from(last.chord).chain([last.chord + 1]) {
                 open(score, chord, shift, RESUME + mid_music);
             }
         }
     }
 
-    /// While no pass clearly leads, a clear onset opens every chord that has its pitch.
-    pub fn through_any_door(&self, here: Here, arrivals: &mut Vec<Token>) {
-        let Some(pitch) = here.step.clearest.filter(|_| self.weight > -CLEAR_LEAD) else {
+    /// Lets tokens in at every chord with the pitch of a clear onset, unless a pass leads well.
+    pub fn enter_anywhere(&self, here: Here, arrivals: &mut Vec<Token>) {
+        let Some(pitch) = here.observed.clearest.filter(|_| self.weight > -CLEAR_LEAD) else {
             return;
         };
         for (score, own) in here.music.iter().enumerate() {
-            let last = self.last.filter(|last| last.lane.score == score);
+            let last = self.last.filter(|last| last.variant.score == score);
             for shift in self.shifts() {
                 for chord in own.striking(pitch - shift).iter().map(|&chord| chord as usize) {
-                    let mut price = self.any_chord;
+                    let mut penalty = self.any_chord;
                     if own.begins_bar(chord) {
-                        price -= BAR_LINE;
+                        penalty -= BAR_LINE;
                     }
                     if let Some(last) = last {
-                        price -=
+                        penalty -=
                             NEAR * NEAR_REACH / (NEAR_REACH + last.chord.abs_diff(chord) as f32);
                     }
-                    arrivals.extend(self.enter(here, Lane { score, shift }, chord, price));
+                    arrivals.extend(self.enter(here, Variant { score, shift }, chord, penalty));
                 }
             }
         }
     }
 
     fn usual_shift(&self) -> i32 {
-        self.last.map_or(0, |last| last.lane.shift)
+        self.last.map_or(0, |last| last.variant.shift)
     }
 
-    /// Far transpositions are rare, and are searched only once the near ones have failed.
+    /// The transpositions to search. The rare far ones wait until the near ones have failed.
     fn shifts(&self) -> impl Iterator<Item = i32> {
         let (usual, is_stuck) = (self.usual_shift(), self.unplaced > STUCK);
         SHIFTS.into_iter().filter(move |shift| is_stuck || shift.abs() <= 1 || *shift == usual)
     }
 
-    fn enter(&self, here: Here, lane: Lane, chord: usize, mut price: f32) -> Option<Token> {
-        if lane.shift != self.usual_shift() {
-            price += NEW_PITCH;
+    fn enter(&self, here: Here, variant: Variant, chord: usize, mut penalty: f32) -> Option<Token> {
+        if variant.shift != self.usual_shift() {
+            penalty += NEW_PITCH;
         }
-        let last = self.last.filter(|last| last.lane.score == lane.score);
+        let last = self.last.filter(|last| last.variant.score == variant.score);
         let tempo = last.map_or_else(Tempo::default, |last| last.tempo.after_break());
-        let token = Token::entering(self.weight - price, lane, chord, here.frame, tempo);
-        Some(token.struck(here.music, here.step))
-            .filter(|struck| struck.weight > (token.weight + ENTRY).max(here.least))
+        let token = Token::entering(self.weight - penalty, variant, chord, here.frame, tempo);
+        Some(token.struck(here.music, here.observed))
+            .filter(|struck| struck.weight > (token.weight + LEAST_ENTRY).max(here.least))
     }
 }

@@ -1,4 +1,8 @@
 //! Following the score while it is played, from the past alone. `docs/following.md` has the method.
+//!
+//! At each frame, `recent` says what is heard, and the `filter` moves its tokens through the `music`,
+//! each with its `tempo`. New ones come in by the `entries`. The `announcer` chooses the place to
+//! name, and `passes` keeps what it has named.
 
 mod announcer;
 mod entries;
@@ -12,7 +16,7 @@ mod tests;
 
 use std::sync::Arc;
 
-use crate::align::parts::{FRAME, Heard, LiveEar};
+use crate::align::parts::{FRAME, LiveExtractor, LiveFrame};
 use crate::error::Result;
 use crate::score::Score;
 use crate::take::{Alignment, Place};
@@ -32,7 +36,7 @@ pub enum State {
     Lost,
 }
 
-/// The follower reached another chord, or its state changed.
+/// An announcement that the follower reached another chord, or that its state changed.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Move {
     /// How much sound it had been given.
@@ -40,9 +44,9 @@ pub struct Move {
     pub state: State,
     /// Index of the latest pass; 0 too before the first.
     pub pass: usize,
-    /// None unless following.
+    /// Where the players are; none unless following.
     pub place: Option<Place>,
-    /// Quarters a minute; 0 unless following.
+    /// The tempo in quarters a minute; 0 unless following.
     pub tempo: f64,
     /// The chance that the players are within a chord of `place`, as the search reckons it.
     pub confidence: f32,
@@ -50,17 +54,17 @@ pub struct Move {
 
 pub struct Follower {
     music: Vec<Music>,
-    ear: LiveEar,
+    extractor: LiveExtractor,
     recent: Recent,
-    /// `LAG` frames behind, where the evidence is final.
+    /// The search, which runs `LAG` frames behind, where the evidence is final.
     filter: Filter,
     announcer: Announcer,
     frames: u32,
 }
 
 impl Follower {
-    /// It finds the players wherever they begin, but at `start`, or at a score's first note, it
-    /// needs only one chord to do so.
+    /// A follower of `scores`. It finds the players wherever they begin, but at `start`, or at a
+    /// score's first note, it needs only one chord to do so.
     pub fn new(
         scores: &[Arc<Score>],
         start: Option<Place>,
@@ -69,7 +73,7 @@ impl Follower {
     ) -> Result<Self> {
         let music: Vec<Music> = scores.iter().map(Music::of).collect();
         Ok(Self {
-            ear: LiveEar::new(rate, channels)?,
+            extractor: LiveExtractor::new(rate, channels)?,
             recent: Recent::default(),
             filter: Filter::new(&music, start),
             announcer: Announcer::default(),
@@ -80,16 +84,16 @@ impl Follower {
 
     /// Takes interleaved samples in blocks of any size, and appends what it announces.
     pub fn push(&mut self, mut samples: &[f32], moves: &mut Vec<Move>) {
-        while let Some(heard) = self.ear.hear(&mut samples) {
+        while let Some(heard) = self.extractor.hear(&mut samples) {
             moves.extend(self.move_on(&heard));
         }
     }
 
-    fn move_on(&mut self, heard: &Heard) -> Option<Move> {
+    fn move_on(&mut self, heard: &LiveFrame) -> Option<Move> {
         self.frames += 1;
         self.recent.add(heard);
         self.filter.advance(&self.music, &self.recent.step(LAG));
-        // The newest evidence will be revised, so a copy of the likeliest ways goes through it.
+        // The newest evidence will be revised, so a copy of the likeliest paths goes through it.
         let mut ahead = self.filter.scout();
         for age in (0..LAG).rev() {
             ahead.advance(&self.music, &self.recent.step(age));

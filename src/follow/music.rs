@@ -23,11 +23,7 @@ impl Music {
     pub fn of(score: &Arc<Score>) -> Self {
         let all = Chords::of(score);
         let ends: Vec<Quarters> = (0..all.list.len()).map(|chord| all.end_of(chord)).collect();
-        let lengths = all.list.iter().enumerate().map(|(index, chord)| {
-            let next = all.list.get(index + 1).map(|next| next.marked);
-            (next.unwrap_or_else(|| score.tempo.time_at(ends[index]).0) - chord.marked) as f32
-        });
-        let lengths = lengths.collect();
+        let lengths = (0..all.list.len()).map(|chord| all.length_of(chord) as f32).collect();
         let mut striking = vec![Vec::new(); 256];
         for (index, chord) in (0..).zip(&all.list) {
             chord.struck.iter().for_each(|&pitch| striking[usize::from(pitch)].push(index));
@@ -56,7 +52,6 @@ impl Music {
     }
 
     pub fn begins_bar(&self, chord: usize) -> bool {
-        let phase = self.chords[chord].phase;
-        chord == 0 || phase == 0.0 || phase < self.chords[chord - 1].phase
+        chord == 0 || self.chords[chord].begins_bar(&self.chords[chord - 1])
     }
 }

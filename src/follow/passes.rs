@@ -1,9 +1,8 @@
 //! What the follower has announced, as ordinary passes.
 
-use std::collections::BTreeMap;
-
 use super::music::Music;
-use crate::align::parts::{FRAME, Lane, link, of_pass};
+use crate::align::parts::{FRAME, Variant, bare_pass, link};
+use crate::dsp::stats::mean_f32;
 use crate::score::Score;
 use crate::take::{Alignment, Corrections, Pass, Pitch, PlacedNote, Timing};
 use crate::time::{Quarters, Seconds, TimeMap};
@@ -18,9 +17,9 @@ pub struct Announced {
 }
 
 pub struct LivePass {
-    pub lane: Lane,
+    pub variant: Variant,
     pub first: usize,
-    /// One for each chord from `first` on. Those that were passed over share the next one's.
+    /// The announcement of each chord from `first` on. One passed over shares the next one's.
     pub chords: Vec<Announced>,
 }
 
@@ -31,7 +30,7 @@ impl LivePass {
 
     /// Carries the last chord on at its tempo until `time`, or until the next chord is due.
     pub fn glide(&self, music: &[Music], time: Seconds) -> (Seconds, Quarters) {
-        let (own, last) = (&music[self.lane.score], self.chords[self.chords.len() - 1]);
+        let (own, last) = (&music[self.variant.score], self.chords[self.chords.len() - 1]);
         let (tempo, from) = (&own.score.tempo, own.chords[self.last()].position);
         let next =
             own.chords.get(self.last() + 1).map_or(own.ends[self.last()], |next| next.position);
@@ -44,11 +43,11 @@ impl LivePass {
         (last.time + played, position)
     }
 
-    /// `latest` is when the next pass begins, or the sound ends.
+    /// This pass as an ordinary one. `latest` is when the next begins, or the sound ends.
     fn finished(&self, music: &[Music], latest: Seconds) -> Option<Pass> {
-        let own = &music[self.lane.score];
+        let own = &music[self.variant.score];
         let (score, chords) = (&own.score, &own.chords[self.first..=self.last()]);
-        let (first, last) = (self.chords[0], self.chords[self.chords.len() - 1]);
+        let last = self.chords[self.chords.len() - 1];
         let is_passed_over = |index: usize| {
             self.chords.get(index + 1).is_some_and(|next| next.time == self.chords[index].time)
         };
@@ -57,45 +56,27 @@ impl LivePass {
         let points = main.map(|index| (self.chords[index].time, chords[index].position));
         let ending = self.glide(music, latest).0.max(last.time + FRAME * 0.5);
         let map = TimeMap::through(points.chain([(ending, own.ends[self.last()])]))?;
-        let notes =
-            chords.iter().zip(&self.chords).enumerate().flat_map(|(index, (chord, said))| {
-                let timing =
-                    if is_passed_over(index) { Timing::Interpolated } else { Timing::Heard };
-                let map = &map;
-                chord.notes.iter().map(move |&note| {
-                    let end = map
-                        .time_at(score.notes[note].end())
-                        .min(ending)
-                        .max(said.time + FRAME * 0.5);
-                    PlacedNote::unchecked(note, said.time, end, timing)
-                })
-            });
+        let mut notes = Vec::new();
+        for (index, (chord, said)) in chords.iter().zip(&self.chords).enumerate() {
+            let timing = if is_passed_over(index) { Timing::Interpolated } else { Timing::Heard };
+            for &note in &chord.notes {
+                let end = map.time_at(score.notes[note].end()).min(ending);
+                let end = end.max(said.time + FRAME * 0.5);
+                notes.push(PlacedNote::unchecked(note, said.time, end, timing));
+            }
+        }
         let bars = score.bars[score.bars_in(map.positions())].iter().map(|bar| {
             let begun =
                 chords.partition_point(|chord| chord.position <= bar.start + Score::SAME_POSITION);
             self.chords[begun.saturating_sub(1)].confidence
         });
-        let bar_confidence: Vec<f32> = bars.collect();
-        let cents = self.chords.iter().map(|said| said.cents).sum::<f32>() / chords.len() as f32;
-        Some(Pass {
-            score: self.lane.score,
-            notes: notes.collect(),
-            confidence: of_pass(&bar_confidence),
-            bar_confidence,
-            run: 0,
-            time_through: None,
-            pitch: Pitch {
-                cents: 100.0 * self.lane.shift as f32 + cents,
-                // The tuning is not yet known when the first chord is.
-                drift_cents: last.cents - self.chords[chords.len() / 8].cents,
-            },
-            pace: (score.marked_duration(map.positions()) / (ending - first.time)) as f32,
-            alternatives: Vec::new(),
-            flaws: Vec::new(),
-            unwritten: Vec::new(),
-            match_scores: BTreeMap::new(),
-            map,
-        })
+        let tuning = mean_f32(self.chords.iter().map(|said| said.cents));
+        let pitch = Pitch {
+            cents: 100.0 * self.variant.shift as f32 + tuning,
+            // The tuning is not yet known when the first chord is.
+            drift_cents: last.cents - self.chords[chords.len() / 8].cents,
+        };
+        Some(Pass { pitch, ..bare_pass((self.variant.score, score), map, notes, bars.collect()) })
     }
 }
 

@@ -1,12 +1,14 @@
-//! The best that is known of the last few frames, and what each chord earns in one of them.
+//! The best that is known of the last few frames, and how likely each chord is in one of them.
 //!
-//! Earnings are in nats: the logarithm of how much likelier the sound is if the chord is played
+//! Likelihoods are in nats: the logarithm of how much likelier the sound is if the chord is played
 //! than if some other music is.
 
 use crate::align::parts::{
-    AGES, CLASSES, Chord, Earnings, Heard, KEYS, Keys, LOWEST_PITCH, Pitches, class_of, folded,
+    AGES, CLASSES, Chord, KEYS, KeyLikelihoods, LOWEST_PITCH, Likelihoods, LiveFrame, Pitches,
+    class_of, folded,
 };
-use crate::dsp::{dot, fast_ln};
+use crate::dsp::stats::{dot, mean_f32};
+use crate::dsp::{fast_dot, fast_ln};
 
 /// The age in frames at which a frame's evidence is final.
 pub const LAG: usize = AGES[AGES.len() - 1];
@@ -27,9 +29,9 @@ const UNHEARD_CHORD: f32 = -4.0;
 /// What a chord pays more in silence, which hides no note; less as the sound grows to `FAINT`.
 const HUSH: f32 = 4.0;
 const FAINT: f32 = 0.4;
-/// What a frame earns if exactly the written notes sound.
+/// What a frame gains if exactly the written notes sound.
 const SUSTAIN: f32 = 0.25;
-/// What it earns if exactly their pitch classes do, and the share of that which other music would.
+/// What it gains if exactly their pitch classes do, and the share of that which other music would.
 const HARMONY: f32 = 0.15;
 const OTHER_HARMONY: f32 = 0.45;
 /// Frames that a note has to sound before it is heard to.
@@ -37,7 +39,7 @@ const SOUNDING_LAG: usize = 3;
 /// The shares of the onsets and of the sustain that other music would explain by chance.
 const OTHER_ONSETS: f32 = 0.28;
 const OTHER_SUSTAIN: f32 = 0.35;
-/// An onset less likely than this opens no door.
+/// No pass may begin at an onset less likely than this.
 const CLEAR: f32 = 0.15;
 
 /// Chances for each key, with the newest frame first.
@@ -52,20 +54,20 @@ impl Default for Recent {
     }
 }
 
-pub struct Step {
-    earnings: Earnings,
+pub struct Observation {
+    likelihoods: Likelihoods,
     /// What any chord pays for starting where nothing is heard to sound.
     hush: f32,
-    /// What other music earns.
+    /// The likelihood of other music.
     other: f32,
     /// The pitch whose onset peaks highest here, if any is clear.
     pub clearest: Option<i32>,
-    /// About the number of clear onsets.
+    /// Roughly the number of clear onsets.
     pub clear_onsets: f32,
 }
 
 impl Recent {
-    pub fn add(&mut self, heard: &Heard) {
+    pub fn add(&mut self, heard: &LiveFrame) {
         self.onsets.rotate_right(1);
         self.sounding.rotate_right(1);
         self.sounding[0] = heard.sounding;
@@ -74,8 +76,8 @@ impl Recent {
         }
     }
 
-    /// The frame that was the newest `age` frames ago.
-    pub fn step(&self, age: usize) -> Step {
+    /// The observation in the frame that was the newest `age` frames ago.
+    pub fn step(&self, age: usize) -> Observation {
         let mut counts = [0.0; KEYS];
         for (later, weight) in SPREAD {
             // A note may yet come in a frame that is still to be heard, as often as any note does.
@@ -84,30 +86,30 @@ impl Recent {
             counts.iter_mut().zip(row).for_each(|(count, chance)| *count += weight * chance);
         }
         let sounding = &self.sounding[age.saturating_sub(SOUNDING_LAG)];
-        let norm = dot(sounding, sounding).sqrt();
+        let norm = fast_dot(sounding, sounding).sqrt();
         let classes = folded(&counts).map(|count| OTHER_OCTAVES * count.min(MOST_IN_A_CLASS));
-        let earning = |count: f32| fast_ln(UNHEARD + count / CHANCE_ONSET);
-        let exact_onsets = counts.map(earning);
-        let earnings: [f32; KEYS] =
-            std::array::from_fn(|key| earning(counts[key] + classes[class_of(key)]));
+        let likelihood = |count: f32| fast_ln(UNHEARD + count / CHANCE_ONSET);
+        let exact_onsets = counts.map(likelihood);
+        let likelihoods: [f32; KEYS] =
+            std::array::from_fn(|key| likelihood(counts[key] + classes[class_of(key)]));
         let own = &self.onsets[age];
         let excuses: [f32; KEYS] =
-            std::array::from_fn(|key| OTHER_ONSETS * own[key] * earnings[key].max(0.0));
+            std::array::from_fn(|key| OTHER_ONSETS * own[key] * likelihoods[key].max(0.0));
         let scale = SUSTAIN / norm.max(1.0);
         let harmony = folded(sounding).map(|sum| sum.min(1.0));
-        let mean = harmony.iter().sum::<f32>() / CLASSES as f32;
+        let mean = mean_f32(harmony);
         let worth = HARMONY / norm.max(1.0);
         let harmony = harmony.map(|it| worth * (it - mean));
-        let other_harmony = OTHER_HARMONY * harmony.iter().map(|it| it * it).sum::<f32>().sqrt();
+        let other_harmony = OTHER_HARMONY * dot(&harmony, &harmony).sqrt();
         let peaks = (0..KEYS).filter(|&key| {
             let is_peak =
                 || own[key] > self.onsets[age + 1][key].max(self.onsets[age.max(1) - 1][key]);
             counts[key] > CLEAR && is_peak()
         });
         let clearest = peaks.max_by(|a, b| counts[*a].total_cmp(&counts[*b]));
-        Step {
-            earnings: Earnings::new(Keys {
-                onsets: earnings,
+        Observation {
+            likelihoods: Likelihoods::new(KeyLikelihoods {
+                onsets: likelihoods,
                 exact_onsets,
                 sounding: sounding.map(|chance| scale * chance),
                 sounding_classes: harmony,
@@ -117,20 +119,21 @@ impl Recent {
             hush: if age < SOUNDING_LAG { 0.0 } else { HUSH * (1.0 - norm / FAINT).max(0.0) },
             other: excuses.iter().sum::<f32>() + OTHER_SUSTAIN * scale * norm + other_harmony,
             clearest: clearest.map(|key| (key + LOWEST_PITCH) as i32),
-            clear_onsets: dot(own, &counts),
+            clear_onsets: fast_dot(own, &counts),
         }
     }
 }
 
-impl Step {
-    /// What `chord` earns by starting here. The onsets of `spent` pitches can't count again.
+impl Observation {
+    /// The likelihood that `chord` starts here. The onsets of `spent` pitches can't count again.
     pub fn strike(&self, chord: &Chord, shift: i32, spent: Pitches) -> f32 {
-        self.earnings.strike(chord, shift, spent).max(UNHEARD_CHORD) - self.hush
+        self.likelihoods.strike(chord, shift, spent).max(UNHEARD_CHORD) - self.hush
     }
 
-    /// What `chord` earns by lasting through this frame, beyond what other music would. It is let
-    /// off the onsets that it allows, other than the `claimed` ones.
+    /// The likelihood that `chord` lasts through this frame, less that of other music. It is
+    /// excused the onsets that it allows, other than the `claimed` ones.
     pub fn hold(&self, chord: &Chord, shift: i32, claimed: Pitches) -> f32 {
-        self.earnings.hold(chord, shift) + self.earnings.excuse(chord, shift, claimed) - self.other
+        self.likelihoods.hold(chord, shift) + self.likelihoods.excuse(chord, shift, claimed)
+            - self.other
     }
 }

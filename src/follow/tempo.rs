@@ -8,12 +8,12 @@ const SLACK: f32 = 0.1;
 const FARTHEST: f32 = 10.0;
 
 // Variances of logarithms.
-/// Of the tempo before the first note, and at least after a break.
+/// The variance of the tempo before the first note, and at least after a break.
 const FIRST_DOUBT: f32 = 0.3;
 const BREAK_DOUBT: f32 = 0.08;
-/// Of one chord's length at a known tempo.
+/// The variance of one chord's length at a known tempo.
 const JITTER: f32 = 0.01;
-/// What the tempo gains in a second, and by a great surprise.
+/// What the tempo's variance grows by in a second, and by a great surprise.
 const WANDER: f32 = 0.008;
 const SHAKE: f32 = 0.01;
 
@@ -25,7 +25,7 @@ const LOGISTIC_SCALE: f32 = 0.55;
 const FREE: f32 = 0.15;
 const FREE_SCALE: f32 = 0.3;
 /// Each second that a chord is overdue makes it this many nats likelier that they have stopped. A
-/// fermata that goes on sounding earns more.
+/// fermata that goes on sounding gains more.
 const OVERDUE: f32 = 1.5;
 
 #[derive(Debug, Clone, Copy)]
@@ -60,8 +60,8 @@ impl Tempo {
         (1.0 - FREE) * lasting(scale) + FREE * lasting(scale + FREE_SCALE)
     }
 
-    /// The price of each further second, once a chord of `marked` seconds has lasted `played` ones.
-    pub fn rent(self, played: f32, marked: f32) -> f32 {
+    /// The penalty a second, once a chord of `marked` seconds has lasted `played` ones.
+    pub fn overdue_penalty(self, played: f32, marked: f32) -> f32 {
         if played > marked * self.stretch + SLACK { OVERDUE } else { 0.0 }
     }
 

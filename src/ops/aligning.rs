@@ -1,11 +1,12 @@
 //! Aligning the takes of a project.
 
+use std::borrow::Borrow;
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::evidence;
 use super::following::follow_take;
-use crate::align::methods::{self, Matrix, Sound};
+use crate::align::methods::{self, Matrix, Signal};
 use crate::align::{self, Evidence, Method};
 use crate::audio::Source;
 use crate::error::{Error, Result};
@@ -17,7 +18,7 @@ use crate::time::Seconds;
 
 /// The share of the time of aligning a take that goes on listening to it.
 const LISTENING_SHARE: f32 = 0.7;
-/// The same beside a published method, which is slower.
+/// The same share beside a published method, which is slower.
 const SMALL_SHARE: f32 = 0.2;
 
 /// Aligns a recording by any method alone, without the cache, and tells what was wrong with its
@@ -30,104 +31,87 @@ pub fn align_by(
     progress: &Progress,
 ) -> Result<(Alignment, Vec<String>)> {
     if method.is_published() {
-        return methods::align_by(method, Sound::Take(source), scores, corrections, progress);
+        return methods::align_by(method, Signal::Take(source), scores, corrections, progress);
     }
     if method.is_live() {
         return follow_take(source, scores, corrections, progress);
     }
     let evidence = align::listen(source, &progress.step(0.0..LISTENING_SHARE))?;
     let found = align::align(&evidence, scores, corrections, &progress.step(LISTENING_SHARE..1.0))?;
-    Ok((found, evidence.warnings().to_vec()))
+    Ok((found, evidence.warnings))
 }
 
 /// Aligns a take by the project's present decisions. Store the result with `set_aligned`.
 pub fn align_take(project: &Project, take: TakeId, progress: &Progress) -> Result<Aligned> {
     let take = project.decisions.take(take).ok_or(Error::Cancelled)?;
-    align_hearing_by(evidence, project, take, progress)
+    align_with(|progress| evidence(&take.source, progress), project, take, progress)
 }
 
-/// As `align_take`, for a take that is wanted once: the cache is neither read nor written.
+/// Aligns a take that is wanted once, so that the cache is neither read nor written.
 pub fn align_once(project: &Project, take: &Take, progress: &Progress) -> Result<Aligned> {
-    align_hearing_by(align::listen, project, take, progress)
+    align_with(|progress| align::listen(&take.source, progress), project, take, progress)
 }
 
-fn align_hearing_by(
-    listen: fn(&Source, &Progress) -> Result<Evidence>,
-    project: &Project,
-    take: &Take,
-    progress: &Progress,
-) -> Result<Aligned> {
-    let method = project.decisions.align_inputs(take).method;
-    if method.is_live() {
-        return align_by_choice(project, take, None, progress);
-    }
-    let share = if method.is_default() { LISTENING_SHARE } else { SMALL_SHARE };
-    let evidence = listen(&take.source, &progress.step(0.0..share))?;
-    align_heard(project, take, &evidence, &progress.step(share..1.0))
-}
-
-/// By a method other than the default. None of them hears slips, so `evidence` tells those.
-fn align_by_choice(
-    project: &Project,
-    take: &Take,
-    evidence: Option<&Evidence>,
-    progress: &Progress,
-) -> Result<Aligned> {
-    let (inputs, (ids, scores)) = (project.decisions.align_inputs(take), live_scores(project));
-    let corrections = renumbered_guidance(&take.corrections, |id| ids.binary_search(&id).ok());
-    let (mut found, warnings) =
-        align_by(&take.method, &take.source, &scores, &corrections, progress)?;
-    if let Some(evidence) = evidence {
-        for pass in &mut found.passes {
-            align::hear_slips(evidence, &scores[pass.score], &corrections.anchors, pass);
-        }
-    }
-    Ok(Aligned { inputs, alignment: Arc::new(renumbered(found, |index| ids[index])), warnings })
-}
-
-/// The aligner numbers the scores that it is given; the project's ids skip removed ones.
-fn live_scores(project: &Project) -> (Vec<ScoreId>, Vec<Arc<Score>>) {
-    project.decisions.live_scores().map(|(id, score)| (id, score.clone())).unzip()
-}
-
-/// As `align_take`, with the evidence at hand. If only anchors changed since the take's last
-/// alignment, only the stretch between their neighbours is redone.
+/// Aligns a take whose evidence is at hand.
+#[cfg(feature = "gui")]
 pub fn align_heard(
     project: &Project,
     take: &Take,
     evidence: &Evidence,
     progress: &Progress,
 ) -> Result<Aligned> {
-    let inputs = project.decisions.align_inputs(take);
-    if !inputs.method.is_default() {
-        // What the follower reports must not depend on what came later.
-        let evidence = Some(evidence).filter(|_| !inputs.method.is_live());
-        return align_by_choice(project, take, evidence, progress);
-    }
-    let (ids, scores) = live_scores(project);
-    let index_of = |id| ids.binary_search(&id).ok();
+    align_with(|_| Ok(evidence), project, take, progress)
+}
 
-    let alignment = if let Some((id, bar_starts)) = &inputs.stands_in {
-        renumbered(align::stand_in(evidence, &take.name, bar_starts)?.1, |_| *id)
+/// Aligns a take by its method, which calls `listen` if it needs the evidence. If only anchors
+/// changed since the last alignment, the default method redoes only the stretch around them.
+fn align_with<E: Borrow<Evidence>>(
+    listen: impl FnOnce(&Progress) -> Result<E>,
+    project: &Project,
+    take: &Take,
+    progress: &Progress,
+) -> Result<Aligned> {
+    let inputs = project.decisions.align_inputs(take);
+    // The aligner numbers the scores that it is given; the project's ids skip removed ones.
+    let (ids, scores): (Vec<ScoreId>, Vec<Arc<Score>>) =
+        project.decisions.live_scores().map(|(id, score)| (id, score.clone())).unzip();
+    let index_of = |id| ids.binary_search(&id).ok();
+    let corrections = renumbered_corrections(&take.corrections, index_of);
+
+    let (found, warnings) = if inputs.method.is_live() {
+        // What the follower reports must not depend on what came later, so no slips are heard.
+        follow_take(&take.source, &scores, &corrections, progress)?
+    } else if inputs.method.is_published() {
+        let evidence = listen(&progress.step(0.0..SMALL_SHARE))?;
+        let progress = progress.step(SMALL_SHARE..1.0);
+        let (mut found, warnings) =
+            align_by(&inputs.method, &take.source, &scores, &corrections, &progress)?;
+        for pass in &mut found.passes {
+            align::hear_slips(evidence.borrow(), &scores[pass.score], &corrections.anchors, pass);
+        }
+        (found, warnings)
     } else {
-        let corrections = renumbered_guidance(&take.corrections, index_of);
-        let previous = project.aligned(take.id);
-        let found = match previous.and_then(|old| Some((old, moved_anchors(&old.inputs, &inputs)?)))
+        let evidence = listen(&progress.step(0.0..LISTENING_SHARE))?;
+        let (evidence, progress) = (evidence.borrow(), progress.step(LISTENING_SHARE..1.0));
+        let found = if let Some((id, bar_starts)) = &inputs.stands_in {
+            let own = align::stand_in(evidence, &take.name, bar_starts)?.1;
+            renumbered(own, |_| index_of(*id).expect("a take stands in for a live score"))
+        } else if let Some(old) = project.aligned(take.id)
+            && let Some(changed) = moved_anchors(&old.inputs, &inputs)
         {
-            Some((old, changed)) => {
-                let old = renumbered((*old.alignment).clone(), |id| index_of(id).unwrap_or(id));
-                align::realign(evidence, &scores, &old, &corrections, changed)?
-            }
-            None => align::align(evidence, &scores, &corrections, progress)?,
+            let old = renumbered((*old.alignment).clone(), |id| index_of(id).unwrap_or(id));
+            align::realign(evidence, &scores, &old, &corrections, changed)?
+        } else {
+            align::align(evidence, &scores, &corrections, &progress)?
         };
-        renumbered(found, |index| ids[index])
+        (found, evidence.warnings.clone())
     };
-    Ok(Aligned { inputs, alignment: Arc::new(alignment), warnings: evidence.warnings().to_vec() })
+    Ok(Aligned { inputs, alignment: Arc::new(renumbered(found, |index| ids[index])), warnings })
 }
 
 /// The costs of a take against one of the project's scores, under the take's published method.
 pub fn cost_matrix(take: &Take, score: (ScoreId, &Score), progress: &Progress) -> Result<Matrix> {
-    Matrix::of(&take.method, Sound::Take(&take.source), score, &take.corrections, progress)
+    Matrix::of(&take.method, Signal::Take(&take.source), score, &take.corrections, progress)
 }
 
 /// A score of the notes heard in a take, to add with `ScoreOrigin::Recording`.
@@ -160,8 +144,8 @@ fn renumbered(mut alignment: Alignment, number: impl Fn(usize) -> usize) -> Alig
     alignment
 }
 
-/// Corrections that name a removed score are left out.
-fn renumbered_guidance(
+/// The corrections with the aligner's numbers for scores, without those that name a removed one.
+fn renumbered_corrections(
     all: &Corrections,
     index_of: impl Fn(ScoreId) -> Option<usize>,
 ) -> Corrections {

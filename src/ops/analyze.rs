@@ -77,7 +77,7 @@ impl Viewpoint {
 /// A take's loudness and tuning.
 pub fn sound(source: &Source, progress: &Progress) -> Result<Sound> {
     cached(source, "sound", Sound::from_bytes, Sound::to_bytes, || {
-        let cents = evidence(source, &progress.step(0.0..0.5))?.cents().to_vec();
+        let cents = evidence(source, &progress.step(0.0..0.5))?.cents;
         Sound::measure(source, cents, &progress.step(0.5..1.0))
     })
 }

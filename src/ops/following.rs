@@ -11,7 +11,7 @@ use crate::take::{Alignment, Corrections};
 
 const BLOCK_FRAMES: usize = 16_384;
 
-/// Gives what the follower announces, and warnings.
+/// Feeds a take to the follower, and gives what it announces, with any warnings.
 pub fn follow_take(
     source: &Source,
     scores: &[Arc<Score>],

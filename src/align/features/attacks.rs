@@ -22,7 +22,7 @@ const BLOCK: usize = 1024;
 pub struct Onset {
     pub tick: usize,
     pub key: usize,
-    /// About the chance that a note starts here.
+    /// Roughly the chance that a note starts here.
     pub strength: f32,
 }
 
@@ -64,8 +64,8 @@ pub fn attacks(onsets: &[Onset]) -> Vec<&[Onset]> {
     found
 }
 
-/// Where no onset is clear, as in a choir or a church, the sounding notes as if they were struck
-/// at each change. `onsets` are those of `ticks`.
+/// The sounding notes as if they were struck at each change, where no onset is clear, as in a
+/// choir. `onsets` are those of `ticks`.
 pub fn harmonies(evidence: &Evidence, ticks: Range<usize>, onsets: &[Onset]) -> Vec<Onset> {
     let clear: Vec<usize> =
         onsets.iter().filter(|onset| onset.strength > CLEAR).map(|onset| onset.tick).collect();
@@ -101,5 +101,5 @@ pub fn nearest_attack(evidence: &Evidence, time: Seconds, reach: Seconds) -> Opt
     let strongest = near.iter().map(|onset| onset.strength).fold(0.0, f32::max);
     near.retain(|onset| onset.strength >= 0.5 * strongest);
     let starts = attacks(&near).into_iter().map(|attack| TICK * attack[0].tick as f64);
-    starts.min_by(|a, b| a.distance(time).0.total_cmp(&b.distance(time).0))
+    starts.min_by(|a, b| a.distance(time).total_cmp(&b.distance(time)))
 }

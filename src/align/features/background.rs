@@ -3,28 +3,28 @@
 
 use rayon::prelude::*;
 
-use super::evidence::{Frame, KEYS, Odds};
+use super::evidence::{EvidenceFrame, KEYS, Odds};
 
 /// Frames that are summed into one block: half a second.
 const BLOCK: usize = 25;
 /// The blocks on either side that count, less the farther they are.
 const REACH: usize = 5;
 
-/// Means for each key over a few seconds.
+/// Each key's mean evidence over a few seconds.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Usual {
+pub struct KeyMeans {
     /// The chance of an onset at one tick.
     pub onsets: [f32; KEYS],
     pub sounding: [f32; KEYS],
 }
 
-impl Usual {
+impl KeyMeans {
     const SILENT: Self = Self { onsets: [0.0; KEYS], sounding: [0.0; KEYS] };
 
-    fn of(frames: &[Frame]) -> Self {
+    fn of(frames: &[EvidenceFrame]) -> Self {
         let (mut sum, chances) = (Self::SILENT, Odds::chances());
         let chance = |odds: u8| chances[usize::from(odds)] / BLOCK as f32;
-        for Frame { onsets: [first, second], sounding, .. } in frames {
+        for EvidenceFrame { onsets: [first, second], sounding, .. } in frames {
             for key in 0..KEYS {
                 sum.onsets[key] += 0.5 * (chance(first[key]) + chance(second[key]));
                 sum.sounding[key] += chance(sounding[key]);
@@ -41,26 +41,26 @@ impl Usual {
     }
 }
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Background {
-    blocks: Vec<Usual>,
+    blocks: Vec<KeyMeans>,
 }
 
 impl Background {
-    pub fn of(frames: &[Frame]) -> Self {
-        let sums: Vec<Usual> = frames.par_chunks(BLOCK).map(Usual::of).collect();
+    pub fn of(frames: &[EvidenceFrame]) -> Self {
+        let sums: Vec<KeyMeans> = frames.par_chunks(BLOCK).map(KeyMeans::of).collect();
         let smoothed = (0..sums.len()).map(|block| {
             let near = block.saturating_sub(REACH)..sums.len().min(block + REACH + 1);
             let nearness = |other: usize| (REACH + 1 - other.abs_diff(block)) as f32;
             let total: f32 = near.clone().map(nearness).sum();
-            let mut mean = Usual::SILENT;
+            let mut mean = KeyMeans::SILENT;
             near.for_each(|other| mean.add(&sums[other], nearness(other) / total));
             mean
         });
         Self { blocks: smoothed.collect() }
     }
 
-    pub fn at(&self, tick: usize) -> &Usual {
-        self.blocks.get(tick / 2 / BLOCK).unwrap_or(&Usual::SILENT)
+    pub fn at(&self, tick: usize) -> &KeyMeans {
+        self.blocks.get(tick / 2 / BLOCK).unwrap_or(&KeyMeans::SILENT)
     }
 }

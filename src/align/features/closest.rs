@@ -1,7 +1,7 @@
 //! Finding the closest microphones of a take. A hall pair only blurs the notes that a spot
 //! microphone tells, and a click tells none, so such channels are turned down for listening.
 
-use super::Ear;
+use super::Extractor;
 use super::evidence::Odds;
 use super::mono::Polarity;
 use super::spectra::RATE;
@@ -15,7 +15,7 @@ const EXCERPTS: u64 = 3;
 const SECONDS: [u64; 2] = [2, 5];
 /// A channel is distant if the notes are this much clearer without it.
 const CLEARER: f32 = 1.01;
-/// It is not left out altogether, as it may be the only one near a player who rests in the excerpts.
+/// The gain of a distant channel, which may yet be near a player who rests in the excerpts.
 const DISTANT_GAIN: f32 = 0.2;
 
 /// A gain for each channel of `reader`, which is left at its start. A stereo pair is one microphone.
@@ -43,14 +43,14 @@ pub fn gains(reader: &mut Reader) -> Result<Vec<f32>> {
     Ok(clarities[..channels].iter().map(gain).collect())
 }
 
-/// About how many onsets are heard for sure in a mix of `block`.
+/// A rough count of the onsets that are heard for sure in a mix of `block`.
 fn clarity(block: &[f32], rate: u32, gains: Vec<f32>) -> Result<f32> {
     let (mut mixed, mut sound) = (Vec::new(), Vec::new());
     Polarity::with_gains(gains).mix(block, &mut mixed);
     let mut resampler = Resampler::new(rate, RATE, 1)?;
     resampler.push(&mixed, &mut sound);
-    let mut ear = Ear::new();
-    ear.hear(&sound, true);
-    let odds = ear.frames.iter().flat_map(|frame| frame.onsets.as_flattened());
+    let mut extractor = Extractor::new();
+    extractor.hear(&sound, true);
+    let odds = extractor.frames.iter().flat_map(|frame| frame.onsets.as_flattened());
     Ok(odds.map(|odds| Odds::chances()[usize::from(*odds)].powi(3)).sum())
 }

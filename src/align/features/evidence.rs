@@ -9,7 +9,7 @@ use super::background::Background;
 use super::flow::Flow;
 use crate::time::Seconds;
 
-/// The keys of a piano.
+/// The MIDI pitch of a piano's lowest key, and the number of its keys.
 pub const LOWEST_PITCH: usize = 21;
 pub const KEYS: usize = 88;
 /// Onsets are judged at every tick, and sounding notes at every frame of two ticks.
@@ -28,7 +28,7 @@ pub fn tick_at(time: Seconds) -> usize {
     (time / TICK).round() as usize
 }
 
-/// Log-odds in a byte.
+/// The coding of log-odds in a byte.
 pub struct Odds;
 
 impl Odds {
@@ -58,67 +58,46 @@ static CHANCES: LazyLock<[f32; 256]> = LazyLock::new(|| {
 });
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Frame {
+pub struct EvidenceFrame {
     pub onsets: [[u8; KEYS]; 2],
     pub sounding: [u8; KEYS],
-    /// In dB above `Frame::QUIETEST`.
+    /// The loudness, in dB above `EvidenceFrame::QUIETEST`.
     pub level: u8,
 }
 
-impl Frame {
+impl EvidenceFrame {
     pub const SILENT: Self = Self { onsets: [[0; KEYS]; 2], sounding: [0; KEYS], level: 0 };
     /// The magnitude of level 0, far below any converter's noise.
     pub const QUIETEST: f32 = 1e-10;
 }
 
 /// The odds of each note's starting and sounding throughout a take: 48 MB an hour.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Evidence {
-    pub frames: Vec<Frame>,
+    #[serde(skip)]
+    pub frames: Vec<EvidenceFrame>,
     /// For each second, how far the keys lie from those of A = 440 Hz.
     pub cents: Vec<f32>,
     /// When the noise between partials leaps, and when the converter clips.
     pub bursts: Vec<Seconds>,
     pub clipping: Vec<Seconds>,
     pub duration: Seconds,
+    /// What was wrong with the take's files.
     pub warnings: Vec<String>,
-    /// These two follow from the frames.
+    /// The background and the flow follow from the frames.
+    #[serde(skip)]
     pub background: Background,
+    #[serde(skip)]
     pub flow: Flow,
 }
 
-#[derive(Serialize, Deserialize)]
-struct Header {
-    maker: String,
-    frames: usize,
-    cents: Vec<f32>,
-    bursts: Vec<Seconds>,
-    clipping: Vec<Seconds>,
-    duration: Seconds,
-    warnings: Vec<String>,
-}
-
-/// Changes with the release and with the network, so that no stale evidence is taken from a cache.
+/// A stamp of the release and the network's weights, by which stale evidence in a cache is known.
 fn maker() -> String {
     let weights = blake3::hash(include_bytes!("weights.bin"));
     format!("{} {weights}", env!("CARGO_PKG_VERSION"))
 }
 
 impl Evidence {
-    pub fn duration(&self) -> Seconds {
-        self.duration
-    }
-
-    /// For each second, how far the keys lie from those of A = 440 Hz.
-    pub fn cents(&self) -> &[f32] {
-        &self.cents
-    }
-
-    /// What was wrong with the take's files.
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
-    }
-
     pub fn ticks(&self) -> usize {
         2 * self.frames.len()
     }
@@ -158,10 +137,9 @@ impl Evidence {
             let mut picked = [start; KEYS];
             for tick in ticks.start..ticks.end.min(evidence.ticks()) {
                 let row = &evidence.frames[tick / 2].onsets[tick % 2];
-                picked
-                    .iter_mut()
-                    .zip(row)
-                    .for_each(|(picked, odds)| *picked = pick(*picked, *odds));
+                for (picked, odds) in picked.iter_mut().zip(row) {
+                    *picked = pick(*picked, *odds);
+                }
             }
             picked
         }
@@ -180,54 +158,40 @@ impl Evidence {
 
     /// The chance that each key sounds at `tick`.
     pub fn all_sounding(&self, tick: usize) -> [f32; KEYS] {
-        let (chances, frame) = (&*CHANCES, self.frames.get(tick / 2).unwrap_or(&Frame::SILENT));
+        let (chances, frame) =
+            (&*CHANCES, self.frames.get(tick / 2).unwrap_or(&EvidenceFrame::SILENT));
         frame.sounding.map(|odds| chances[usize::from(odds)])
     }
 
-    /// For the cache.
+    /// The evidence as the cache keeps it: a line of JSON, and then the frames.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let header = Header {
-            maker: maker(),
-            frames: self.frames.len(),
-            cents: self.cents.clone(),
-            bursts: self.bursts.clone(),
-            clipping: self.clipping.clone(),
-            duration: self.duration,
-            warnings: self.warnings.clone(),
-        };
+        let header = (maker(), self.frames.len(), self);
         let mut bytes = serde_json::to_vec(&header).expect("numbers and text always serialize");
-        bytes.reserve_exact(1 + self.frames.len() * size_of::<Frame>() + blake3::OUT_LEN);
+        bytes.reserve_exact(1 + self.frames.len() * size_of::<EvidenceFrame>());
         bytes.push(b'\n');
         for frame in &self.frames {
             bytes.extend_from_slice(frame.onsets.as_flattened());
             bytes.extend_from_slice(&frame.sounding);
             bytes.push(frame.level);
         }
-        let check = blake3::hash(&bytes);
-        bytes.extend_from_slice(check.as_bytes());
+
         bytes
     }
 
-    /// None for bytes that are damaged, or that another version wrote.
+    /// Reads what `to_bytes` gave, unless another version wrote it. The cache checks for damage.
     pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
-        let (bytes, check) = bytes.split_last_chunk::<{ blake3::OUT_LEN }>()?;
         let (header, rows) = bytes.split_at(bytes.iter().position(|byte| *byte == b'\n')? + 1);
-        let header: Header = serde_json::from_slice(header).ok()?;
-        let frames = rows.as_chunks::<{ size_of::<Frame>() }>().0.iter().map(|bytes| {
+        let (made_by, count, rest): (String, usize, Self) = serde_json::from_slice(header).ok()?;
+        let frames = rows.as_chunks::<{ size_of::<EvidenceFrame>() }>().0.iter().map(|bytes| {
             let (rows, level) = bytes.as_chunks::<KEYS>();
-            Frame { onsets: [rows[0], rows[1]], sounding: rows[2], level: level[0] }
+            EvidenceFrame { onsets: [rows[0], rows[1]], sounding: rows[2], level: level[0] }
         });
-        let frames: Vec<Frame> = frames.collect();
-        let sound = blake3::hash(bytes) == *check && frames.len() == header.frames;
-        (sound && header.maker == maker()).then(|| Self {
+        let frames: Vec<EvidenceFrame> = frames.collect();
+        (frames.len() == count && made_by == maker()).then(|| Self {
             background: Background::of(&frames),
             flow: Flow::of(&frames),
             frames,
-            cents: header.cents,
-            bursts: header.bursts,
-            clipping: header.clipping,
-            duration: header.duration,
-            warnings: header.warnings,
+            ..rest
         })
     }
 }

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::evidence::{Frame, Odds};
+use super::evidence::{EvidenceFrame, Odds};
 
 /// An onset with this chance at one tick is someone playing.
 const CLEAR_ONSET: f32 = 0.3;
-/// So is a key that sounds with this chance, until the sound has died away.
+/// A key that sounds with this chance is someone playing too, until the sound has died away.
 const SOUNDING: f32 = 0.45;
 /// Sound this many dB below its peak since the last clear onset is only ringing on.
 const DIED_AWAY: f32 = 18.0;
@@ -16,19 +16,19 @@ const FORGOTTEN: f32 = 0.04;
 const SHORTEST_FRAMES: usize = 10;
 
 /// The stretches of a take in which someone plays, in ticks.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Flow {
-    /// In order, and apart.
+    /// The stretches, in order and with rests between them.
     stretches: Vec<Range<usize>>,
 }
 
 impl Flow {
-    pub fn of(frames: &[Frame]) -> Self {
+    pub fn of(frames: &[EvidenceFrame]) -> Self {
         let (mut stretches, mut peak) = (Vec::new(), 0.0_f32);
         let highest =
             |odds: &[u8]| Odds::chances()[usize::from(odds.iter().fold(0, |a, b| a.max(*b)))];
         let (mut began, mut has_onset) = (0, false);
-        for (index, frame) in frames.iter().chain([&Frame::SILENT]).enumerate() {
+        for (index, frame) in frames.iter().chain([&EvidenceFrame::SILENT]).enumerate() {
             let is_struck = highest(frame.onsets.as_flattened()) > CLEAR_ONSET;
             let level = f32::from(frame.level);
             peak = if is_struck { level } else { level.max(peak - FORGOTTEN) };
@@ -89,7 +89,7 @@ mod tests {
 
     /// Frames of one key, struck at the start of each of `notes` and fading by `fading` dB a frame.
     fn flow(notes: &[Range<usize>], fading: f32) -> Flow {
-        let mut frames = vec![Frame::SILENT; 500];
+        let mut frames = vec![EvidenceFrame::SILENT; 500];
         for note in notes {
             frames[note.start].onsets[0][40] = u8::MAX;
             for (age, frame) in frames[note.clone()].iter_mut().enumerate() {

@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 
 use super::evidence::{FRAMES_A_SECOND, KEYS};
 use super::mono::{DcFilter, Polarity};
-use super::network::{Network, Stream};
+use super::network::{Network, NetworkRun};
 use super::spectra::{self, BANDS, LONG_WINDOW, Pools, RATE, SHORT_WINDOW, Spectrum};
 use super::tuning::{self, FRAME_STEP, Partials, SPECTRA, Tuner};
 use crate::audio::{SampleFormat, Spec};
@@ -16,7 +16,7 @@ use crate::error::{Error, Result};
 use crate::time::Seconds;
 
 pub const FRAME: Seconds = Seconds(1.0 / FRAMES_A_SECOND as f64);
-/// How many frames back each row of `Heard::onsets` is.
+/// How many frames back each row of `LiveFrame::onsets` is.
 pub const AGES: [usize; 7] = [0, 1, 2, 3, 4, 5, 8];
 
 /// The share of a window in which it falls.
@@ -33,7 +33,7 @@ static NETWORK: LazyLock<Network> = LazyLock::new(|| {
 });
 
 /// What is known at the end of a frame.
-pub struct Heard {
+pub struct LiveFrame {
     /// The chance that each key started in the frame of each of `AGES`.
     pub onsets: [[f32; KEYS]; AGES.len()],
     pub sounding: [f32; KEYS],
@@ -41,8 +41,8 @@ pub struct Heard {
     pub cents: f32,
 }
 
-pub struct LiveEar {
-    lanes: Vectors,
+pub struct LiveExtractor {
+    vectors: Vectors,
     rate: u32,
     channels: usize,
     frames: u64,
@@ -62,20 +62,20 @@ pub struct LiveEar {
     cents: f32,
     /// Fading sums of the loudness, and of one.
     level: (f32, f32),
-    stream: Stream,
+    stream: NetworkRun,
 }
 
-impl LiveEar {
+impl LiveExtractor {
     pub fn new(rate: u32, channels: usize) -> Result<Self> {
         Spec { rate, channels, format: SampleFormat::Float }.check().map_err(Error::Refused)?;
         let windows = [LONG_WINDOW, SHORT_WINDOW]
             .map(|length| quick_length(length * rate as usize / RATE as usize));
-        let lanes = Vectors::best();
-        let mut stream = Stream::new(&NETWORK, lanes);
+        let vectors = Vectors::best();
+        let mut stream = NetworkRun::new(&NETWORK, vectors);
         let silence = spectra::compressed(&[[0.0; BANDS]; 4], 1.0);
         while stream.push(&silence).is_none() {}
         Ok(Self {
-            lanes,
+            vectors,
             rate,
             channels,
             frames: 0,
@@ -98,7 +98,7 @@ impl LiveEar {
 
     /// Takes interleaved samples off the front of `samples` until a frame is whole, or none is
     /// left. How the sound is cut into blocks makes no difference.
-    pub fn hear(&mut self, samples: &mut &[f32]) -> Option<Heard> {
+    pub fn hear(&mut self, samples: &mut &[f32]) -> Option<LiveFrame> {
         let start_of = |frame: u64| (frame * u64::from(self.rate)).div_ceil(FRAMES_A_SECOND as u64);
         let length = (start_of(self.frames + 1) - start_of(self.frames)) as usize;
         let missing = length * self.channels - self.pending.len();
@@ -114,7 +114,7 @@ impl LiveEar {
         self.sound.extend_from_slice(&self.mixed);
         self.frames += 1;
         let heard = vectorized(
-            self.lanes,
+            self.vectors,
             #[inline(always)]
             || self.judge(length / 2),
         );
@@ -125,7 +125,7 @@ impl LiveEar {
     }
 
     #[inline(always)]
-    fn judge(&mut self, tick: usize) -> Heard {
+    fn judge(&mut self, tick: usize) -> LiveFrame {
         let ([long, short], mut spectrum): (_, Spectrum) = (self.windows, [[0.0; BANDS]; 4]);
         let power = self.long.around(&self.sound, long / 2);
         self.pools.on.magnitudes(power, &mut spectrum[0]);
@@ -143,7 +143,7 @@ impl LiveEar {
         let odds = self.stream.push(&spectra::compressed(&spectrum, level));
         let odds = odds.expect("silence has given the network its context");
         let chances = |row: usize| std::array::from_fn(|key| 1.0 / (1.0 + (-odds[row][key]).exp()));
-        Heard {
+        LiveFrame {
             onsets: std::array::from_fn(chances),
             sounding: chances(AGES.len()),
             cents: self.cents,
@@ -151,9 +151,10 @@ impl LiveEar {
     }
 
     fn retune(&mut self) {
-        let review = tuning::direction(&self.partials, self.rate as f32 / self.windows[0] as f32);
+        let estimate = tuning::direction(&self.partials, self.rate as f32 / self.windows[0] as f32);
         self.partials.fill(0.0);
-        self.cents = self.tuner.follow_live(review, (SPECTRA * FRAME_STEP) as f32 * FRAME.0 as f32);
+        self.cents =
+            self.tuner.follow_live(estimate, (SPECTRA * FRAME_STEP) as f32 * FRAME.0 as f32);
         self.pools = Pools::new(self.rate, self.windows, self.cents);
     }
 }

@@ -1,10 +1,14 @@
 //! From a take's sound to the evidence of its notes, a batch at a time in bounded memory.
+//!
+//! `mono` mixes the `closest` microphones. `spectra` measures that on the take's `tuning`, and the
+//! `network` turns the spectra into `evidence`, to which `noises`, `flow` and `background` add.
+//! `attacks` picks notes out of the evidence. `live` does the same steps for the follower.
 
 pub mod attacks;
 pub mod background;
 mod closest;
 pub mod evidence;
-pub mod flow;
+mod flow;
 pub mod live;
 mod mono;
 mod network;
@@ -18,10 +22,11 @@ use rayon::prelude::*;
 
 use crate::audio::{Reader, Source};
 use crate::dsp::Vectors;
+use crate::dsp::stats::mean_f32;
 use crate::error::Result;
 use crate::progress::Progress;
 use background::Background;
-use evidence::{Evidence, FRAMES_A_SECOND, Frame, Odds};
+use evidence::{Evidence, EvidenceFrame, FRAMES_A_SECOND, Odds};
 use flow::Flow;
 pub use mono::Mono;
 use network::{FRAMES_AFTER, FRAMES_BEFORE};
@@ -29,56 +34,56 @@ pub use spectra::RATE;
 use spectra::{Analyser, BANDS, FRAME_SAMPLES, LEVEL_REACH, LONG_WINDOW, Spectrum};
 use tuning::Tuner;
 
-/// The next batch is decoded while the other cores work on this one.
+/// The length of a batch. The next one is decoded while the other cores work on this one.
 const BATCH_SECONDS: usize = 24;
 /// The network's share of a batch for one core: long enough that its context costs little.
 const TILE_FRAMES: usize = 400;
 const SECOND_SAMPLES: usize = RATE as usize;
 
-/// Streams a take once. This is most of the work of aligning it.
+/// Works out a take's evidence, reading its sound once. This is most of the work of aligning it.
 pub fn listen(source: &Source, progress: &Progress) -> Result<Evidence> {
     let mut mono = Mono::of_closest(Reader::open(source)?)?;
-    let expected = mono.reader.length().map_or(f32::INFINITY, |length| length.0.max(1) as f32);
-    let mut ear = Ear::new();
+
+    let mut extractor = Extractor::new();
     let mut sound = mono.next(BATCH_SECONDS * SECOND_SAMPLES / 2)?;
     while !mono.ended {
-        progress.report(mono.read.0 as f32 / expected)?;
+        progress.report(mono.share_read())?;
         let next = || mono.next(BATCH_SECONDS * SECOND_SAMPLES);
-        sound = rayon::join(next, || ear.hear(&sound, false)).0?;
+        sound = rayon::join(next, || extractor.hear(&sound, false)).0?;
     }
-    ear.hear(&sound, true);
+    extractor.hear(&sound, true);
     progress.report(1.0)?;
     Ok(Evidence {
-        background: Background::of(&ear.frames),
-        flow: Flow::of(&ear.frames),
-        frames: ear.frames,
-        cents: ear.cents,
-        bursts: noises::bursts(&ear.hiss),
+        background: Background::of(&extractor.frames),
+        flow: Flow::of(&extractor.frames),
+        frames: extractor.frames,
+        cents: extractor.cents,
+        bursts: noises::bursts(&extractor.hiss),
+        duration: mono.duration(),
         clipping: mono.clipping,
-        duration: mono.read.seconds(mono.reader.rate()),
         warnings: mono.reader.warnings().to_vec(),
     })
 }
 
-struct Ear {
-    lanes: Vectors,
+struct Extractor {
+    vectors: Vectors,
     analyser: Analyser,
     tuner: Tuner,
-    /// From half a long window before the first frame that is not yet measured.
+    /// The samples from half a long window before the first frame that is not yet measured.
     sound: Vec<f32>,
-    /// From `FRAMES_BEFORE` before the first frame that is not yet judged.
+    /// The spectra from `FRAMES_BEFORE` before the first frame that is not yet judged.
     spectra: Vec<Spectrum>,
-    /// Of every frame measured so far.
+    /// The loudness and the hiss of every frame measured so far.
     loudness: Vec<f32>,
     hiss: Vec<f32>,
-    frames: Vec<Frame>,
+    frames: Vec<EvidenceFrame>,
     cents: Vec<f32>,
 }
 
-impl Ear {
+impl Extractor {
     fn new() -> Self {
         Self {
-            lanes: Vectors::best(),
+            vectors: Vectors::best(),
             analyser: Analyser::new(),
             tuner: Tuner::default(),
             sound: vec![0.0; LONG_WINDOW / 2],
@@ -112,13 +117,13 @@ impl Ear {
         let from = |second: usize| &self.sound[second * SECOND_SAMPLES..];
         let analyser = || self.analyser.clone();
         let seconds = self.spectra[known..].par_chunks(FRAMES_A_SECOND).enumerate();
-        let opinions = seconds.map_init(analyser, |analyser, (second, frames)| {
-            tuning::review(&mut analyser.long, from(second), frames.len())
+        let estimates = seconds.map_init(analyser, |analyser, (second, frames)| {
+            tuning::estimate(&mut analyser.long, from(second), frames.len())
         });
-        let cents = self.tuner.follow(&opinions.collect::<Vec<_>>());
+        let cents = self.tuner.follow(&estimates.collect::<Vec<_>>());
         let seconds = self.spectra[known..].par_chunks_mut(FRAMES_A_SECOND).enumerate();
         seconds.for_each_init(analyser, |analyser, (second, out)| {
-            analyser.measure(self.lanes, from(second), cents[second], out);
+            analyser.measure(self.vectors, from(second), cents[second], out);
         });
         self.cents.extend(cents);
         self.loudness.extend(self.spectra[known..].iter().map(spectra::loudness));
@@ -130,26 +135,25 @@ impl Ear {
     fn judge(&mut self, end: usize) {
         let first = self.frames.len();
         let Some(count) = end.checked_sub(first).filter(|count| *count > 0) else { return };
-        self.frames.resize(end, Frame::SILENT);
+        self.frames.resize(end, EvidenceFrame::SILENT);
         let input = |index: usize| {
             let frame = (first + index).saturating_sub(FRAMES_BEFORE);
             let near =
                 frame.saturating_sub(LEVEL_REACH)..self.loudness.len().min(frame + LEVEL_REACH + 1);
-            let level = self.loudness[near.clone()].iter().sum::<f32>() / near.len() as f32;
-            spectra::compressed(&self.spectra[index], level)
+            spectra::compressed(&self.spectra[index], mean_f32(&self.loudness[near]))
         };
         let tile = count.div_ceil(count.div_ceil(TILE_FRAMES).next_multiple_of(2));
         self.frames[first..].par_chunks_mut(tile).enumerate().for_each(|(index, frames)| {
             let inputs = index * tile..index * tile + FRAMES_BEFORE + frames.len() + FRAMES_AFTER;
             let mut frames = frames.iter_mut();
-            network::run(self.lanes, inputs, input, |odds| {
+            network::run(self.vectors, inputs, input, |odds| {
                 let frame = frames.next().expect("the network gives one output a frame");
                 frame.onsets = [Odds::row(&odds[0]), Odds::row(&odds[1])];
                 frame.sounding = Odds::row(&odds[2]);
             });
         });
         for (frame, loudness) in self.frames[first..].iter_mut().zip(&self.loudness[first..]) {
-            frame.level = (20.0 * (loudness / Frame::QUIETEST).log10()) as u8;
+            frame.level = (20.0 * (loudness / EvidenceFrame::QUIETEST).log10()) as u8;
         }
         self.spectra.drain(..count);
     }

@@ -3,6 +3,7 @@
 use super::spectra::RATE;
 use super::{closest, noises};
 use crate::audio::{Reader, Resampler};
+use crate::dsp::stats::dot;
 use crate::error::Result;
 use crate::time::{Samples, Seconds};
 
@@ -11,12 +12,12 @@ const BLOCK_FRAMES: usize = 16_384;
 const POLARITY_STEP: usize = 61;
 /// The corner of the filter that removes a DC offset, in radians a second: about 5 Hz.
 const DC_CORNER: f32 = 32.0;
-/// Far above full scale, and far below where a power would overflow.
+/// The limit on a mixed sample: far above full scale, and far below where a power would overflow.
 const LOUDEST_SAMPLE: f32 = 1e6;
 
 pub struct Mono {
     pub reader: Reader,
-    pub read: Samples,
+    read: Samples,
     pub ended: bool,
     pub clipping: Vec<Seconds>,
     resampler: Resampler,
@@ -41,13 +42,23 @@ impl Mono {
         })
     }
 
-    /// The same with the distant microphones turned down.
+    /// Opens a mix with the distant microphones turned down.
     pub fn of_closest(mut reader: Reader) -> Result<Self> {
         let polarity = Polarity::with_gains(closest::gains(&mut reader)?);
         Ok(Self { polarity, ..Self::new(reader)? })
     }
 
-    /// At least `count` more samples, unless the take ends first.
+    /// The length of what has been read so far.
+    pub fn duration(&self) -> Seconds {
+        self.read.seconds(self.reader.rate())
+    }
+
+    /// The share of the take that has been read; 0 if its length is not known.
+    pub fn share_read(&self) -> f32 {
+        self.reader.length().map_or(0.0, |length| self.read.0 as f32 / length.0.max(1) as f32)
+    }
+
+    /// Reads at least `count` more samples, unless the take ends first.
     pub fn next(&mut self, count: usize) -> Result<Vec<f32>> {
         let mut sound = Vec::with_capacity(count + 2 * BLOCK_FRAMES);
         while sound.len() < count && !self.ended {
@@ -91,7 +102,7 @@ impl DcFilter {
     }
 }
 
-/// Sums channels, turning over any that would cancel the loudest.
+/// A mixer that sums channels, turning over any that would cancel the loudest.
 pub struct Polarity {
     /// For each channel so far: its energy, and its product with the loudest channel.
     sums: Vec<(f64, f64)>,
@@ -120,27 +131,19 @@ impl Polarity {
             }
         }
         let reference = self.sums[self.loudest].0;
-        let opposed =
-            |&(energy, product): &(f64, f64)| product < -0.5 * (energy * reference).sqrt();
-        let signs: Vec<f32> = self
-            .sums
-            .iter()
-            .zip(&self.gains)
-            .map(|(sums, gain)| if opposed(sums) { -gain } else { *gain })
-            .collect();
+        let signed = |(&(energy, product), &gain): (&(f64, f64), &f32)| {
+            if product < -0.5 * (energy * reference).sqrt() { -gain } else { gain }
+        };
+        let signs: Vec<f32> = self.sums.iter().zip(&self.gains).map(signed).collect();
         if let Some(louder) = self.sums.iter().position(|sums| sums.0 > 10.0 * reference) {
             self.loudest = louder;
             self.sums.fill((0.0, 0.0));
         }
         out.clear();
         if let [left, right] = signs[..] {
-            out.extend(
-                block.as_chunks::<2>().0.iter().map(|frame| left * frame[0] + right * frame[1]),
-            );
+            out.extend(block.as_chunks().0.iter().map(|[one, other]| left * one + right * other));
         } else {
-            let sum =
-                |frame: &[f32]| frame.iter().zip(&signs).map(|(x, sign)| x * sign).sum::<f32>();
-            out.extend(block.chunks_exact(channels).map(sum));
+            out.extend(block.chunks_exact(channels).map(|frame| dot(frame, &signs)));
         }
         out.iter_mut().for_each(|sample| *sample = sample.clamp(-LOUDEST_SAMPLE, LOUDEST_SAMPLE));
     }

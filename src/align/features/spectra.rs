@@ -2,14 +2,14 @@
 //! `training/features.py` computes the same.
 
 use super::evidence::LOWEST_PITCH;
-use crate::dsp::{Bands, PowerSpectrum, Vectors, dot, fast_ln, vectorized};
+use crate::dsp::{Bands, PowerSpectrum, Vectors, fast_dot, fast_ln, vectorized};
 
-/// Samples a second. Little above 7 kHz tells one note from another.
+/// The rate of analysis, in Hz. Little above 7 kHz tells one note from another.
 pub const RATE: u32 = 16_000;
 pub const TICK_SAMPLES: usize = 160;
 pub const FRAME_SAMPLES: usize = 2 * TICK_SAMPLES;
 pub const BANDS: usize = 96;
-/// 128 ms tells semitones apart down to the bass clef, and 48 ms tells when a note starts.
+/// The windows in samples: 128 ms to part semitones in the bass clef, and 48 ms to time onsets.
 pub const LONG_WINDOW: usize = 2048;
 pub const SHORT_WINDOW: usize = 768;
 /// The level that a frame is measured against is the mean over a second on either side.
@@ -30,10 +30,10 @@ impl Analyser {
     }
 
     /// Magnitudes of the frames from the one centred half a long window into `sound`.
-    pub fn measure(&mut self, lanes: Vectors, sound: &[f32], cents: f32, out: &mut [Spectrum]) {
+    pub fn measure(&mut self, vectors: Vectors, sound: &[f32], cents: f32, out: &mut [Spectrum]) {
         let Pools { on, between, short } = Pools::new(RATE, [LONG_WINDOW, SHORT_WINDOW], cents);
         vectorized(
-            lanes,
+            vectors,
             #[inline(always)]
             || {
                 for (frame, out) in out.iter_mut().enumerate() {
@@ -81,7 +81,7 @@ fn bands(rate: u32, window: usize, offset: f32, half_width: f32) -> Bands {
 }
 
 pub fn loudness(spectrum: &Spectrum) -> f32 {
-    (dot(&spectrum[0], &spectrum[0]) / BANDS as f32).sqrt()
+    (fast_dot(&spectrum[0], &spectrum[0]) / BANDS as f32).sqrt()
 }
 
 /// Magnitudes on a scale that is logarithmic from 40 dB below `level`, so that gain is no matter.

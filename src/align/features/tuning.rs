@@ -1,4 +1,4 @@
-//! Follows how far a take lies from the semitones of A = 440 Hz.
+//! Following how far a take lies from the semitones of A = 440 Hz.
 
 use std::f32::consts::TAU;
 
@@ -6,7 +6,8 @@ use crate::dsp::{Complex32, PowerSpectrum};
 
 use super::spectra::{FRAME_SAMPLES, LONG_WINDOW, RATE};
 
-/// Bins of 150 Hz to 2 kHz: lower peaks are imprecise, and higher ones are stretched partials.
+/// The bins that tell the tuning, 150 Hz to 2 kHz: lower peaks are imprecise, and higher ones are
+/// stretched partials.
 const BINS: std::ops::Range<usize> = 19..256;
 /// Spectra are summed over a cycle of vibrato: this many, this many frames apart.
 pub const SPECTRA: usize = 4;
@@ -15,9 +16,9 @@ pub const FRAME_STEP: usize = 3;
 /// a semitone, which holds the widest vibrato. It is never less than a peak's own width, in bins.
 const SWING: f32 = 0.075;
 const PEAK_WIDTH: f32 = 2.0;
-/// The weight of a second's opinion on the next second's tuning.
+/// The weight of a second's estimate on the next second's tuning.
 const MEMORY: f32 = 0.8;
-/// Less, when there is no future to make up for the lag.
+/// The same weight when following. It is less, as there is no future to make up for the lag.
 const LIVE_MEMORY: f32 = 0.7;
 /// Talk and noise stay below this agreement between peaks, and leave the tuning where it was.
 const LEAST_AGREEMENT: f32 = 0.1;
@@ -28,7 +29,7 @@ const FRESH_START: f32 = 4.0;
 pub type Partials = [f32; 2 * BINS.end];
 
 /// The mean `direction` over `frames` frames.
-pub fn review(spectrum: &mut PowerSpectrum, sound: &[f32], frames: usize) -> Complex32 {
+pub fn estimate(spectrum: &mut PowerSpectrum, sound: &[f32], frames: usize) -> Complex32 {
     let (mut mean, cycles) = (Complex32::ZERO, frames / (SPECTRA * FRAME_STEP));
     for cycle in 0..cycles {
         let mut power = [0.0; 2 * BINS.end];
@@ -64,7 +65,7 @@ fn centre(power: &[f32], bin: f32) -> f32 {
     moment / mass
 }
 
-/// Turns opinions into cents that carry on past a quarter tone, as a choir does when it sinks.
+/// A tracker of the tuning, whose cents carry on past a quarter tone, as a sinking choir does.
 #[derive(Default)]
 pub struct Tuner {
     past: Complex32,
@@ -73,21 +74,21 @@ pub struct Tuner {
 }
 
 impl Tuner {
-    /// The tuning of the next seconds, from an opinion for each.
-    pub fn follow(&mut self, opinions: &[Complex32]) -> Vec<f32> {
-        let each = (0..opinions.len()).map(|second| {
-            self.past = self.past * MEMORY + opinions[second];
-            let later = opinions[second + 1..].iter().rev();
-            let future = later.fold(Complex32::ZERO, |sum, review| (sum + review) * MEMORY);
+    /// The tuning of the next seconds, from an estimate for each.
+    pub fn follow(&mut self, estimates: &[Complex32]) -> Vec<f32> {
+        let each = (0..estimates.len()).map(|second| {
+            self.past = self.past * MEMORY + estimates[second];
+            let later = estimates[second + 1..].iter().rev();
+            let future = later.fold(Complex32::ZERO, |sum, estimate| (sum + estimate) * MEMORY);
             self.turn_to((self.past + future) * (1.0 - MEMORY) / (1.0 + MEMORY), 1.0)
         });
         each.collect()
     }
 
-    /// The tuning from the past alone, given an opinion of the last `seconds`.
-    pub fn follow_live(&mut self, review: Complex32, seconds: f32) -> f32 {
+    /// The tuning from the past alone, given an estimate of the last `seconds`.
+    pub fn follow_live(&mut self, estimate: Complex32, seconds: f32) -> f32 {
         let kept = LIVE_MEMORY.powf(seconds);
-        self.past = self.past * kept + review * (1.0 - kept);
+        self.past = self.past * kept + estimate * (1.0 - kept);
         self.turn_to(self.past, seconds)
     }
 
@@ -118,7 +119,7 @@ mod tests {
                 (TAU * phase).sin()
             });
             let heard =
-                review(&mut PowerSpectrum::new(LONG_WINDOW), &sound.collect::<Vec<_>>(), 50);
+                estimate(&mut PowerSpectrum::new(LONG_WINDOW), &sound.collect::<Vec<_>>(), 50);
             let cents = Tuner::default().follow(&[heard; 4])[1];
             assert!((cents + 23.0).abs() < 1.0 + swing / 6.0, "{cents} with {swing}");
         }
@@ -128,8 +129,8 @@ mod tests {
     fn sinking_by_a_semitone_is_followed_and_silence_holds_the_tuning() {
         let sinking =
             (0..=100).map(|cents| Complex32::from_polar(0.5, -TAU * cents as f32 / 100.0));
-        let opinions: Vec<_> = sinking.chain([Complex32::ZERO; 30]).collect();
-        let cents = Tuner::default().follow(&opinions);
+        let estimates: Vec<_> = sinking.chain([Complex32::ZERO; 30]).collect();
+        let cents = Tuner::default().follow(&estimates);
         assert!((cents[80] + 80.0).abs() < 1.0);
         assert!((cents[130] + 96.0).abs() < 3.0);
     }

@@ -10,7 +10,8 @@ use super::setting::{Allowed, Value, listed};
 use super::{KINDS, Kind, LIVE};
 use crate::error::{Error, Result};
 
-/// Always valid. It is stored with every setting, so that a change of a default moves no result.
+/// A method with a valid value for each of its settings. It is stored with every setting, so that a
+/// change of a default moves no result.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(try_from = "StoredMethod", into = "StoredMethod")]
 pub struct Method {
@@ -35,13 +36,13 @@ impl Method {
         })
     }
 
-    /// With its defaults.
+    /// A method with its default settings.
     pub fn of(kind: &'static Kind) -> Self {
         let defaults = kind.settings.iter().map(|setting| setting.allowed.parse(setting.default));
         Self { kind, values: defaults.map(|value| value.expect("defaults are allowed")).collect() }
     }
 
-    /// With each `KEY=VALUE` of `pairs` set in turn.
+    /// This method with each `KEY=VALUE` of `pairs` set in turn.
     pub fn with(mut self, pairs: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self> {
         for pair in pairs {
             let pair = pair.as_ref();
@@ -56,14 +57,10 @@ impl Method {
         let (name, typed) = (self.name(), value.to_string());
         let Some(index) = self.index_of(key) else {
             let keys: Vec<_> = self.kind.settings.iter().map(|setting| setting.key).collect();
-            let advice = if keys.is_empty() {
-                "it has none".into()
-            } else {
-                format!("set {}", listed(&keys))
-            };
-            return Err(Error::Refused(format!(
-                "the method `{name}` has no key `{key}`; {advice}"
-            )));
+            let advice =
+                if keys.is_empty() { "it has none" } else { &format!("set {}", listed(&keys)) };
+            let fault = format!("the method `{name}` has no key `{key}`; {advice}");
+            return Err(Error::Refused(fault));
         };
         let allowed = self.kind.settings[index].allowed;
         self.values[index] = allowed.parse(&typed).ok_or_else(|| {
@@ -101,7 +98,7 @@ impl Method {
         settings.filter_map(|setting| self.file(setting.key))
     }
 
-    /// Panics at a key that the kind doesn't have, as do the getters below.
+    /// The value of a setting. Like the getters below, it panics at a key that the kind lacks.
     pub fn value(&self, key: &str) -> &Value {
         &self.values[self.index_of(key).expect("a method asks for its own keys")]
     }

@@ -1,32 +1,37 @@
 //! The choice of method, and the published systems. `docs/methods.md` sets each beside its paper.
+//!
+//! A [`Method`] is a row of [`KINDS`] with a value for each `setting`, and a `preset` keeps one in a
+//! file. Each of the `papers` builds a cost `matrix` from the shared `parts`. [`align_by`] cuts the
+//! take where the corrections say (`region`), and makes a pass of the path through each region.
 
-mod comparison;
+mod matrix;
 mod method;
 mod papers;
 mod parts;
 mod preset;
+mod region;
 mod setting;
-mod stretch;
 #[cfg(test)]
 mod tests;
 
 use std::sync::Arc;
 
-pub use comparison::Matrix;
+pub use matrix::Matrix;
 pub use method::Method;
 pub use papers::cqt;
 pub use papers::symbolic::Transcription;
 pub use papers::tones::{KEYS, Tones};
-pub use parts::{Confidence, Sound, Timeline};
+pub use parts::{Confidence, Signal, TimedScore};
 pub use preset::Presets;
 pub use setting::{Allowed, Setting};
 
-use super::timing::runs;
+use super::timing::link;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::score::Score;
 use crate::take::{Alignment, Corrections, Pass};
-use comparison::{Comparison, Subject};
+use matrix::{CostModel, MethodInput};
+use setting::{NO_OR_YES, SOUND_FONT};
 
 /// The share of the work that goes on features and costs, before the path is searched.
 const COMPARING_SHARE: f32 = 0.7;
@@ -41,13 +46,13 @@ pub struct Kind {
     pub name: &'static str,
     pub about: &'static str,
     pub settings: &'static [Setting],
-    /// None for Attacca's own methods, which `ops` runs.
+    /// How it builds its costs; none for Attacca's own methods, which `ops` runs.
     compare: Option<Compare>,
 }
 
-type Compare = fn(&Method, &Subject, &Progress) -> Result<Comparison>;
+type Compare = fn(&Method, &MethodInput, &Progress) -> Result<CostModel>;
 
-/// The first is the default.
+/// All the methods. The first is the default.
 pub static KINDS: &[Kind] = &[
     Kind {
         name: "default",
@@ -71,41 +76,40 @@ pub static KINDS: &[Kind] = &[
 
 /// Aligns a take by a published method, and tells what was wrong with its files or corrections.
 ///
-/// Each stretch that the corrections leave becomes one pass, in the score that it fits best.
+/// Each region that the corrections leave becomes one pass, in the score that it fits best.
 pub fn align_by(
     method: &Method,
-    sound: Sound,
+    sound: Signal,
     scores: &[Arc<Score>],
     corrections: &Corrections,
     progress: &Progress,
 ) -> Result<(Alignment, Vec<String>)> {
     let (mut alignment, mut warnings) = (Alignment::default(), Vec::new());
-    let (mut stretches, mut best) = (Vec::new(), Vec::<Option<Pass>>::new());
+    let (mut regions, mut best) = (Vec::new(), Vec::<Option<Pass>>::new());
     for (index, score) in scores.iter().enumerate() {
         let share = |index: usize| index as f32 / scores.len() as f32;
         let progress = progress.step(share(index)..share(index + 1));
         let comparing = progress.step(0.0..COMPARING_SHARE);
         let matrix = Matrix::of(method, sound, (index, score), corrections, &comparing)?;
         let take = matrix.take();
-        stretches = stretch::all(corrections, take.duration);
-        best.resize(stretches.len(), None);
-        for (stretch, best) in stretches.iter().zip(&mut best).filter(|(own, _)| own.allows(index))
-        {
+        regions = region::all(corrections, take.duration);
+        best.resize(regions.len(), None);
+        for (region, best) in regions.iter().zip(&mut best).filter(|(own, _)| own.allows(index)) {
             let share = |time| (time / take.duration) as f32;
             let searching = progress.step(COMPARING_SHARE..1.0);
-            let searching = searching.step(share(stretch.times.start)..share(stretch.times.end));
-            let found = matrix.pass(stretch, (index, score), &searching)?;
-            let least = if stretch.is_leftover() { LEAST_CONFIDENCE } else { 0.0 };
+            let searching = searching.step(share(region.times.start)..share(region.times.end));
+            let found = matrix.pass(region, (index, score), &searching)?;
+            let least = if region.is_leftover() { LEAST_CONFIDENCE } else { 0.0 };
             let least = best.as_ref().map_or(least, |best| best.confidence);
             *best = found.filter(|pass| pass.confidence >= least).or(best.take());
         }
         alignment.duration = take.duration;
         warnings = take.warnings.clone();
     }
-    for (stretch, pass) in stretches.iter().zip(&best) {
-        warnings.extend(stretch.complaint(method.name()));
-        let [start, end] = [stretch.times.start.0, stretch.times.end.0];
-        if pass.is_none() && stretch.is_leftover() {
+    for (region, pass) in regions.iter().zip(&best) {
+        warnings.extend(region.complaint(method.name()));
+        let [start, end] = [region.times.start.0, region.times.end.0];
+        if pass.is_none() && region.is_leftover() {
             let name = method.name();
             warnings.push(format!(
                 "`{name}` finds no pass from {start:.1} to {end:.1} s; if there is one, place it"
@@ -113,6 +117,6 @@ pub fn align_by(
         }
     }
     alignment.passes = best.into_iter().flatten().collect();
-    runs::link(&mut alignment.passes, scores, corrections);
+    link(&mut alignment.passes, scores, corrections);
     Ok((alignment, warnings))
 }

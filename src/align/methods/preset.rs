@@ -14,12 +14,12 @@ use crate::files::{create_folder, has_extension, resolved, with_ending, write_wh
 
 const FORMAT: &str = "attacca-preset";
 const VERSION: u32 = 1;
-/// A preset is a few lines; this keeps a recording named by mistake out of memory.
+/// The largest file that is read, which keeps a recording named by mistake out of memory.
 const LIMIT_BYTES: u64 = 1 << 20;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Stored {
+struct PresetFile {
     format: String,
     version: u32,
     method: String,
@@ -34,17 +34,17 @@ pub struct Presets {
 }
 
 impl Presets {
-    /// Those that the window lists.
+    /// The user's presets, which the window lists.
     pub fn of_user() -> Self {
         Self::within(&dirs::data_local_dir().unwrap_or_else(std::env::temp_dir).join("attacca"))
     }
 
-    /// `home` is where Attacca keeps a user's files.
+    /// The presets in `home`, where Attacca keeps a user's files.
     pub fn within(home: &Path) -> Self {
         Self { folder: home.join("presets") }
     }
 
-    /// In order.
+    /// The presets' names, in order.
     pub fn names(&self) -> Vec<String> {
         let paths = self.folder.read_dir().into_iter().flatten().flatten().map(|file| file.path());
         let name = |path: PathBuf| Some(path.file_name()?.to_str()?.strip_suffix(".json")?.into());
@@ -53,13 +53,13 @@ impl Presets {
         names
     }
 
-    /// Each by its name, or what is wrong with it.
+    /// Each preset's name, with its method or what is wrong with it.
     pub fn all(&self) -> Vec<(String, Result<Method>)> {
         let load = |name: &str| self.load(&self.folder.join(format!("{name}.json")));
         self.names().iter().map(|name| (name.clone(), load(name))).collect()
     }
 
-    /// What ends in `.json` or has a folder in it is a path; anything else is a name.
+    /// A preset's file. What ends in `.json` or has a folder in it is a path, and the rest names.
     pub fn path(&self, name_or_file: &Path) -> PathBuf {
         if has_extension(name_or_file, &["json"]) || name_or_file.components().count() > 1 {
             name_or_file.into()
@@ -80,7 +80,7 @@ impl Presets {
             let name = name_or_file.display();
             return Err(Error::Refused(format!("there is no preset `{name}`; {advice}")));
         }
-        let Stored { method, mut settings, .. } =
+        let PresetFile { method, mut settings, .. } =
             read_versioned(&path, FORMAT, VERSION, LIMIT_BYTES)?;
         let kind = Method::named(&method).map_err(|fault| Error::file(&path, fault))?.kind();
         // A file that it names is looked for from its own folder.
@@ -95,14 +95,14 @@ impl Presets {
             .map_err(|fault| Error::file(&path, fault))
     }
 
-    /// Tells where it went.
+    /// Saves a preset, and gives its path.
     pub fn save(&self, name_or_file: &Path, method: &Method) -> Result<PathBuf> {
         let path = self.path(name_or_file);
         if path != name_or_file {
             create_folder(&self.folder)?;
         }
         let StoredMethod { name, settings } = method.clone().into();
-        let stored = Stored { format: FORMAT.into(), version: VERSION, method: name, settings };
+        let stored = PresetFile { format: FORMAT.into(), version: VERSION, method: name, settings };
         write_whole(&path, |file| {
             serde_json::to_writer_pretty(&mut *file, &stored)?;
             writeln!(file)

@@ -8,16 +8,32 @@ use serde::{Deserialize, Serialize};
 #[derive(Debug, PartialEq)]
 pub struct Setting {
     pub key: &'static str,
-    /// As the user would type it.
+    /// The default value, as the user would type it.
     pub default: &'static str,
     pub allowed: Allowed,
     pub about: &'static str,
 }
 
+impl Setting {
+    pub const fn new(key: &'static str, default: &'static str, allowed: Allowed) -> Self {
+        Self { key, default, allowed, about: "" }
+    }
+
+    /// A choice among `words`, of which the first is the default.
+    pub const fn choice(key: &'static str, words: &'static [&'static str]) -> Self {
+        Self::new(key, words[0], Allowed::OneOf(words))
+    }
+
+    pub const fn about(self, about: &'static str) -> Self {
+        Self { about, ..self }
+    }
+}
+
+/// The values that a setting may have.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Allowed {
     OneOf(&'static [&'static str]),
-    /// From the first to the second, both included.
+    /// A number from the first to the second, both included.
     Number(f64, f64),
     Whole(u32, u32),
     /// A path, or nothing for what is built in.
@@ -26,13 +42,9 @@ pub enum Allowed {
 
 pub const NO_OR_YES: Allowed = Allowed::OneOf(&["no", "yes"]);
 
-/// For each method that synthesizes the score.
-pub const SOUND_FONT: Setting = Setting {
-    key: "soundfont",
-    default: "",
-    allowed: Allowed::File,
-    about: "an SF2 file that plays the score in place of the built-in instruments",
-};
+/// The setting of each method that synthesizes the score.
+pub const SOUND_FONT: Setting = Setting::new("soundfont", "", Allowed::File)
+    .about("an SF2 file that plays the score in place of the built-in instruments");
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(untagged, expecting = "a setting must be a number or a text")]
@@ -78,7 +90,7 @@ impl fmt::Display for Value {
     }
 }
 
-/// As in "a, b or c".
+/// The words as a list of the form "a, b or c".
 pub(super) fn listed(words: &[&str]) -> String {
     match words {
         [most @ .., last] if !most.is_empty() => format!("{} or {last}", most.join(", ")),

@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use super::*;
 use crate::align::tests::{RATE, at, piece, play, sound_of};
+use crate::audio::Resampler;
 use crate::synth::{Performance, Playing};
 use crate::take::{Anchor, Placement, Timing};
 use crate::time::{Quarters, Seconds};
@@ -21,13 +22,20 @@ fn published() -> impl Iterator<Item = Method> {
     all.map(|method| method.clone().with(Transcription::PRUNING).unwrap_or(method))
 }
 
+fn resampled(sound: &[f32]) -> Vec<f32> {
+    let (mut resampler, mut out) = (Resampler::new(RATE, parts::RATE, 1).unwrap(), Vec::new());
+    resampler.push(sound, &mut out);
+    resampler.finish(&mut out);
+    out
+}
+
 fn passes(
     method: &Method,
     sound: &[f32],
     scores: &[Arc<Score>],
     corrections: &Corrections,
 ) -> Vec<Pass> {
-    let sound = Sound::Samples(sound, RATE);
+    let sound = Signal::Samples(&resampled(sound));
     align_by(method, sound, scores, corrections, &Progress::default()).unwrap().0.passes
 }
 
@@ -128,7 +136,7 @@ fn a_stretch_that_gets_no_pass_is_told() {
     let (score, _, sound) = &*PLAYED;
     let sound = [&vec![0.0; 3 * RATE as usize], &sound[..]].concat();
     let corrections = Corrections { splits: vec![Seconds(3.0)], ..Corrections::default() };
-    let (method, sound) = (Method::named("chroma").unwrap(), Sound::Samples(&sound, RATE));
+    let (method, sound) = (Method::named("chroma").unwrap(), Signal::Samples(&resampled(&sound)));
     let scores = std::slice::from_ref(score);
     let (found, told) =
         align_by(&method, sound, scores, &corrections, &Progress::default()).unwrap();

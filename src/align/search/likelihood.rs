@@ -1,10 +1,10 @@
-//! What each pitch earns at one moment, summed over the notes of a chord. The aligner and the
-//! follower weigh their evidence differently, and both add it up here.
+//! The log-likelihood of a chord at one moment, summed over its notes. The aligner and the follower
+//! weigh their evidence differently, and both add it up here.
 
 use crate::align::chords::Chord;
 use crate::align::features::evidence::{KEYS, LOWEST_PITCH};
 
-/// What a note earns whose onset another has claimed.
+/// The likelihood of a note whose onset another has claimed.
 const SPENT: f32 = -0.7;
 /// Room for a pitch moved by any transposition: whole octaves.
 const MARGIN: usize = 36;
@@ -31,6 +31,11 @@ pub fn bit(pitch: u8, shift: i32) -> Pitches {
     own | class
 }
 
+/// The set of the pitches that `chord` strikes.
+pub fn struck_by(chord: &Chord, shift: i32) -> Pitches {
+    chord.struck.iter().fold(0, |set, &pitch| set | bit(pitch, shift))
+}
+
 fn slot(pitch: u8, shift: i32) -> usize {
     (MARGIN + usize::from(pitch)).wrapping_add_signed(shift as isize)
 }
@@ -46,22 +51,22 @@ pub fn folded(keys: &[f32; KEYS]) -> [f32; CLASSES] {
     classes
 }
 
-/// What each key earns at one moment.
-pub struct Keys {
-    /// By starting, in its own octave or another.
+/// Each key's log-likelihoods at one moment.
+pub struct KeyLikelihoods {
+    /// The likelihood of its starting, in its own octave or another.
     pub onsets: [f32; KEYS],
-    /// By starting in its own octave, for when a note of its class has claimed the others.
+    /// That of its starting in its own octave, for when a note of its class has claimed the others.
     pub exact_onsets: [f32; KEYS],
     pub sounding: [f32; KEYS],
     pub sounding_classes: [f32; CLASSES],
-    /// By being allowed to start.
+    /// What a chord is excused if it allows this key to start.
     pub excuses: [f32; KEYS],
-    /// By starting again in any octave while its class is part of the harmony.
+    /// What a chord is excused if this class, in any octave, is part of its harmony.
     pub excused_classes: [f32; CLASSES],
 }
 
-/// The same by pitch, from `MARGIN`.
-pub struct Earnings {
+/// The keys' log-likelihoods, indexed by pitch plus `MARGIN`.
+pub struct Likelihoods {
     onsets: [f32; SLOTS],
     exact_onsets: [f32; SLOTS],
     sounding: [f32; SLOTS],
@@ -70,8 +75,8 @@ pub struct Earnings {
     excused_classes: [f32; SLOTS],
 }
 
-impl Earnings {
-    pub fn new(keys: Keys) -> Self {
+impl Likelihoods {
+    pub fn new(keys: KeyLikelihoods) -> Self {
         let slots = |keys: [f32; KEYS]| {
             let mut slots = [0.0; SLOTS];
             slots[MARGIN + LOWEST_PITCH..][..KEYS].copy_from_slice(&keys);
@@ -93,21 +98,21 @@ impl Earnings {
         }
     }
 
-    /// What `chord` earns by starting here. The onsets of `spent` pitches can't count again.
+    /// The likelihood that `chord` starts here. The onsets of `spent` pitches can't count again.
     pub fn strike(&self, chord: &Chord, shift: i32, spent: Pitches) -> f32 {
-        let earning = |(&pitch, weight): (&u8, &f32)| {
+        let likelihood = |(&pitch, weight): (&u8, &f32)| {
             let slot = slot(pitch, shift);
-            let earning = match BITS[slot].map(|bit| spent & bit != 0) {
+            let likelihood = match BITS[slot].map(|bit| spent & bit != 0) {
                 [true, _] => self.onsets[slot].min(SPENT),
                 [_, true] => self.exact_onsets[slot],
                 _ => self.onsets[slot],
             };
-            weight * earning
+            weight * likelihood
         };
-        chord.struck.iter().zip(&chord.weights).map(earning).sum()
+        chord.struck.iter().zip(&chord.weights).map(likelihood).sum()
     }
 
-    /// What `chord` earns by sounding here: the cosine of heard and written notes, and that of
+    /// The likelihood that `chord` sounds here: the cosine of heard and written notes, and that of
     /// their classes.
     pub fn hold(&self, chord: &Chord, shift: i32) -> f32 {
         let cosine = |pitches: &[u8], heard: &[f32; SLOTS]| {
@@ -117,7 +122,7 @@ impl Earnings {
         cosine(&chord.ringing, &self.sounding) + cosine(&chord.harmony, &self.sounding_classes)
     }
 
-    /// What `chord` is let off for the onsets that it allows, other than the `claimed` ones.
+    /// What `chord` is excused for the onsets that it allows, other than the `claimed` ones.
     pub fn excuse(&self, chord: &Chord, shift: i32, claimed: Pitches) -> f32 {
         let unclaimed = |pitches: &[u8], kind: usize, excuses: &[f32; SLOTS]| -> f32 {
             let slots = pitches.iter().map(|&pitch| slot(pitch, shift));

@@ -13,36 +13,36 @@ use crate::progress::Progress;
 /// Transpositions that are looked for: up to a fifth, and the octave of a man singing a song.
 pub const SHIFTS: [i32; 16] = [0, -1, 1, -2, 2, -3, 3, -4, 4, -5, 5, -6, 6, -7, 7, -12];
 
-/// What a chord earns for holding a heard pitch, and what each heard pitch costs, by its weight.
+/// What a chord gains for holding a heard pitch, and what each heard pitch costs, by its weight.
 const HOLDS: i16 = 9;
 const HEARD: i16 = 4;
-/// What it earns for holding that pitch in another octave.
+/// What a chord gains for holding a heard pitch in another octave.
 const HOLDS_OCTAVE: i16 = 6;
-/// The price of passing over a chord, and of a second attack on one.
+/// The penalty for passing over a chord, and of a second attack on one.
 const SKIP: i16 = 7;
 const STAY: i16 = 6;
 /// Zeros before the first chord, for the steps that look back.
 const BACK: usize = 3;
 /// Seeds are picked at every few attacks.
 const SEED_STEP: usize = 4;
-/// About three notes in a row.
+/// The least score of a seed: about three notes in a row.
 const LEAST_SEED: i16 = 30;
 const SEEDS_A_STEP: usize = 10;
 /// Attacks that one core scans at a time, and those before them that it needs to warm up.
 const BLOCK: usize = 512;
 const WARM_UP: usize = 32;
 
-/// For each pitch, the chords that strike it.
-pub struct Table {
+/// An index from each pitch to the chords that strike it.
+pub struct PitchTable {
     rows: Vec<Vec<i16>>,
-    /// Large chords hold a pitch by chance more often, so they pay for their size.
-    prices: Vec<i16>,
+    /// Each chord's penalty for its size, since large chords hold a pitch by chance more often.
+    penalties: Vec<i16>,
 }
 
-impl Table {
+impl PitchTable {
     pub fn new(chords: impl ExactSizeIterator<Item = impl Iterator<Item = u8>>) -> Self {
         let count = chords.len();
-        let mut table = Self { rows: vec![Vec::new(); 256], prices: vec![0; count] };
+        let mut table = Self { rows: vec![Vec::new(); 256], penalties: vec![0; count] };
         for (index, pitches) in chords.enumerate() {
             for pitch in pitches.map(usize::from) {
                 for octave in (pitch % 12..128).step_by(12) {
@@ -50,7 +50,7 @@ impl Table {
                     row.resize(count, 0);
                     row[index] = row[index].max(if octave == pitch { HOLDS } else { HOLDS_OCTAVE });
                 }
-                table.prices[index] = (table.prices[index] + 2).min(16);
+                table.penalties[index] = (table.penalties[index] + 2).min(16);
             }
         }
         table
@@ -60,7 +60,7 @@ impl Table {
         Self::new(chords.list.iter().map(|chord| chord.struck.iter().copied()))
     }
 
-    /// For harmonies, in which a held note counts as much as a struck one.
+    /// A table for harmonies, in which a held note counts as much as a struck one.
     pub fn of_sounding(chords: &Chords) -> Self {
         Self::new(chords.list.iter().map(|chord| chord.sounding.iter().copied()))
     }
@@ -68,22 +68,18 @@ impl Table {
     /// Calls `look` at every few attacks with the attack's index, the best score of an alignment
     /// that ends there, and that score for each chord.
     pub fn scan(&self, attacks: &[&[Onset]], shift: i32, mut look: impl FnMut(usize, i16, &[i16])) {
-        let count = self.prices.len();
+        let count = self.penalties.len();
         let (mut before, mut now) = (vec![0_i16; BACK + count], vec![0_i16; BACK + count]);
-        let mut earned = vec![0_i16; count];
+        let mut gains = vec![0_i16; count];
         vectorized(
             Vectors::best(),
             #[inline(always)]
             || {
                 for (index, attack) in attacks.iter().enumerate() {
-                    self.earn(attack, shift, &mut earned);
-                    step(&before, &earned, &mut now[BACK..]);
+                    self.fill_gains(attack, shift, &mut gains);
+                    step(&before, &gains, &mut now[BACK..]);
                     if index % SEED_STEP == SEED_STEP - 1 || index + 1 == attacks.len() {
-                        look(
-                            index,
-                            now.iter().fold(0, |best, score| best.max(*score)),
-                            &now[BACK..],
-                        );
+                        look(index, highest(&now), &now[BACK..]);
                     }
                     std::mem::swap(&mut before, &mut now);
                 }
@@ -92,55 +88,58 @@ impl Table {
     }
 
     #[inline(always)]
-    fn earn(&self, attack: &[Onset], shift: i32, earned: &mut [i16]) {
+    fn fill_gains(&self, attack: &[Onset], shift: i32, gains: &mut [i16]) {
         // At most 16 notes count, which keeps every sum far from overflowing.
         let attack = &attack[..attack.len().min(16)];
         let weight = |onset: &Onset| 1 + (2.9 * onset.strength) as i16;
         let heard = HEARD * attack.iter().map(weight).sum::<i16>();
-        earned
-            .iter_mut()
-            .zip(&self.prices)
-            .for_each(|(earned, price)| *earned = (2 - heard).wrapping_sub(*price));
+        for (gain, penalty) in gains.iter_mut().zip(&self.penalties) {
+            *gain = (2 - heard).wrapping_sub(*penalty);
+        }
         for onset in attack {
             let (pitch, weight) = ((onset.key + LOWEST_PITCH) as i32 - shift, weight(onset));
-            for (earned, holds) in earned.iter_mut().zip(&self.rows[pitch as usize]) {
-                *earned = earned.wrapping_add(weight.wrapping_mul(*holds));
+            for (gain, holds) in gains.iter_mut().zip(&self.rows[pitch as usize]) {
+                *gain = gain.wrapping_add(weight.wrapping_mul(*holds));
             }
         }
     }
 }
 
 #[inline(always)]
-fn step(before: &[i16], earned: &[i16], now: &mut [i16]) {
+fn step(before: &[i16], gains: &[i16], now: &mut [i16]) {
     let count = now.len();
     let (third, second, first) = (&before[..count], &before[1..][..count], &before[2..][..count]);
-    let (same, earned) = (&before[BACK..][..count], &earned[..count]);
+    let (same, gains) = (&before[BACK..][..count], &gains[..count]);
     for i in 0..count {
         let skipping = second[i].wrapping_sub(SKIP).max(third[i].wrapping_sub(2 * SKIP));
-        let moving = first[i].max(skipping).wrapping_add(earned[i]);
-        let best = moving.max(same[i].wrapping_add(earned[i] >> 1).wrapping_sub(STAY)).max(0);
+        let moving = first[i].max(skipping).wrapping_add(gains[i]);
+        let best = moving.max(same[i].wrapping_add(gains[i] >> 1).wrapping_sub(STAY)).max(0);
         now[i] = best.wrapping_sub(best >> 4);
     }
 }
 
-/// A score and a transposition.
+/// One of the scores, in one transposition.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Lane {
+pub struct Variant {
     pub score: usize,
     pub shift: i32,
 }
 
-/// The attacks up to one are like the chords up to one.
+/// A place to search from: the attacks up to `attack` are like the chords up to `chord`.
 #[derive(Debug, Clone, Copy)]
 pub struct Seed {
     pub attack: usize,
-    pub lane: Lane,
+    pub variant: Variant,
     pub chord: usize,
     pub likeness: i16,
 }
 
 /// The likeliest few places for every few attacks, in order of attack and then of likeness.
-pub fn seeds(attacks: &[&[Onset]], tables: &[Table], progress: &Progress) -> Result<Vec<Seed>> {
+pub fn seeds(
+    attacks: &[&[Onset]],
+    tables: &[PitchTable],
+    progress: &Progress,
+) -> Result<Vec<Seed>> {
     let blocks = (0..attacks.len()).into_par_iter().step_by(BLOCK).map(|first| {
         let from = first.saturating_sub(WARM_UP);
         let block = &attacks[from..attacks.len().min(first + BLOCK)];
@@ -153,12 +152,8 @@ pub fn seeds(attacks: &[&[Onset]], tables: &[Table], progress: &Progress) -> Res
                     bests[index] = bests[index].max(best);
                     let least = near_best(bests[index]);
                     if from + index >= first && best >= least {
-                        let seed = |(chord, likeness)| Seed {
-                            attack: from + index,
-                            lane: Lane { score, shift },
-                            chord,
-                            likeness,
-                        };
+                        let (attack, variant) = (from + index, Variant { score, shift });
+                        let seed = |(chord, likeness)| Seed { attack, variant, chord, likeness };
                         found.extend(peaks(scores, least).into_iter().map(seed));
                     }
                 });
@@ -172,15 +167,19 @@ pub fn seeds(attacks: &[&[Onset]], tables: &[Table], progress: &Progress) -> Res
     Ok(blocks.collect::<Result<Vec<Vec<Seed>>>>()?.concat())
 }
 
+#[inline(always)]
+fn highest(scores: &[i16]) -> i16 {
+    scores.iter().fold(0, |best, score| best.max(*score))
+}
+
 /// The highest few scores of at least `least`, one from any 16 chords.
 fn peaks(scores: &[i16], least: i16) -> Vec<(usize, i16)> {
     let mut found = Vec::new();
     for (group, scores) in scores.chunks(16).enumerate() {
-        let top = scores.iter().fold(0, |best, score| best.max(*score));
+        let top = highest(scores);
         if top >= least {
-            found.extend(
-                scores.iter().position(|score| *score == top).map(|at| (16 * group + at, top)),
-            );
+            let at = scores.iter().position(|score| *score == top);
+            found.extend(at.map(|at| (16 * group + at, top)));
         }
     }
     found.sort_by_key(|(_, score)| -score);
@@ -197,9 +196,9 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         let tunes: Vec<Vec<u8>> =
             (0..3).map(|_| (0..500).map(|_| random.u8(55..75)).collect()).collect();
-        let tables: Vec<Table> = tunes
+        let tables: Vec<PitchTable> = tunes
             .iter()
-            .map(|tune| Table::new(tune.iter().map(|pitch| [*pitch].into_iter())))
+            .map(|tune| PitchTable::new(tune.iter().map(|pitch| [*pitch].into_iter())))
             .collect();
         let heard = (200..221).filter(|index| *index != 212).map(|index| Onset {
             tick: 20 * index,
@@ -210,6 +209,6 @@ mod tests {
         let found =
             seeds(&heard.chunks(1).collect::<Vec<_>>(), &tables, &Progress::default()).unwrap();
         let best = found.iter().find(|seed| seed.attack == 19).unwrap();
-        assert_eq!((best.lane, best.chord), (Lane { score: 1, shift: -3 }, 220));
+        assert_eq!((best.variant, best.chord), (Variant { score: 1, shift: -3 }, 220));
     }
 }

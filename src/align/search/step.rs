@@ -1,15 +1,16 @@
-//! What one step of the coarse search hears, and what each chord earns there.
+//! What one step of the coarse search observes, and how likely each chord is there.
 //!
-//! Earnings are in nats: roughly the logarithm of how much likelier the sound is if the chord is
+//! Likelihoods are in nats: roughly the logarithm of how much likelier the sound is if the chord is
 //! played than if other music is, with the notes that are usual around here.
 
 use std::array::from_fn;
 
-use super::likelihood::{CLASSES, Earnings, Keys, Pitches, bit, class_of, folded};
+use super::likelihood::{CLASSES, KeyLikelihoods, Likelihoods, Pitches, bit, class_of, folded};
 use crate::align::chords::Chord;
-use crate::align::features::background::Usual;
+use crate::align::features::background::KeyMeans;
 use crate::align::features::evidence::{Evidence, KEYS, LOWEST_PITCH, ONSET_AREA, TICK};
 use crate::dsp::fast_ln;
+use crate::dsp::stats::{dot, mean_f32};
 
 pub const STEP_TICKS: usize = 4;
 pub const STEP_SECONDS: f32 = 0.04;
@@ -28,11 +29,11 @@ const MOST_IN_A_CLASS: f32 = 1.2;
 const UNHEARD_CHORD: f32 = -2.0;
 /// A pass may begin where a key has this many onsets.
 const FAINT_ONSET: f32 = 0.06;
-/// What a step earns if exactly the written keys sound, and the written pitch classes.
+/// What a step gains if exactly the written keys sound, and the written pitch classes.
 const SUSTAIN: [f32; 2] = [0.25, 0.5];
 /// Sounding notes count in full from this length of their vector.
 const CLEARLY_SOUNDING: f32 = 0.7;
-/// No chord is expected to earn more than this many times its loudest note: three notes' worth.
+/// No chord is expected to gain more than this many times its loudest note: three notes' worth.
 const FULLEST: f32 = 1.7;
 /// The shares of the onsets and of the sustain that other music would explain by chance, with a
 /// margin. A pass must do better.
@@ -42,9 +43,9 @@ const OTHER_SUSTAIN: [f32; 2] = [0.3, 0.33];
 /// chord that fits.
 const OTHER_STEADY: f32 = 0.3;
 
-pub struct Step {
-    earnings: Earnings,
-    /// What "not this music" earns.
+pub struct Observation {
+    likelihoods: Likelihoods,
+    /// The likelihood of "not this music".
     other: f32,
     /// Whether anything starts here.
     pub has_onset: bool,
@@ -59,15 +60,15 @@ pub fn step_of(tick: f64) -> usize {
     (tick / STEP_TICKS as f64).round() as usize
 }
 
-impl Step {
-    /// The step centred on tick `index × STEP_TICKS`. It hears the onsets of twice its length, as
-    /// the notes of a chord are never quite together.
+impl Observation {
+    /// The observation at the step centred on tick `index × STEP_TICKS`. It hears the onsets of
+    /// twice its length, as the notes of a chord are never quite together.
     pub fn at(evidence: &Evidence, index: usize) -> Self {
         Self::trusting(evidence, index, 1.0)
     }
 
-    /// The same, trusting the written octaves only by the share `trust`. At 0 only pitch classes
-    /// are heard.
+    /// The observation at that step, trusting the written octaves only by the share `trust`. At 0
+    /// only pitch classes are heard.
     pub fn trusting(evidence: &Evidence, index: usize, trust: f32) -> Self {
         let centre = index * STEP_TICKS;
         let usual = evidence.background.at(centre);
@@ -79,7 +80,7 @@ impl Step {
         let chance: [f32; KEYS] =
             from_fn(|key| shares[class_of(key)] * counts[key] * onsets[key].max(0.0));
         // Half of an onset is excused for its key being allowed, and half for its harmony.
-        let excuses = chance.map(|earning| 0.5 * earning);
+        let excuses = chance.map(|likelihood| 0.5 * likelihood);
 
         let keys = evidence.all_sounding(centre + STEP_TICKS / 2);
         let classes = |keys| folded(keys).map(|sum| 1.3 * sum / (1.0 + sum * sum).sqrt());
@@ -92,7 +93,7 @@ impl Step {
             .is_unbroken(centre.saturating_sub(2 * STEP_TICKS)..centre.saturating_sub(STEP_TICKS));
         let excused_classes = folded(&excuses);
         Self {
-            earnings: Earnings::new(Keys {
+            likelihoods: Likelihoods::new(KeyLikelihoods {
                 onsets,
                 exact_onsets,
                 sounding,
@@ -109,30 +110,31 @@ impl Step {
         }
     }
 
-    /// What `chord` earns by starting here. The onsets of `spent` pitches can't count again.
+    /// The likelihood that `chord` starts here. The onsets of `spent` pitches can't count again.
     pub fn strike(&self, chord: &Chord, shift: i32, spent: Pitches) -> f32 {
-        self.earnings.strike(chord, shift, spent).max(UNHEARD_CHORD)
+        self.likelihoods.strike(chord, shift, spent).max(UNHEARD_CHORD)
     }
 
-    /// What `chord` earns by lasting through this step, beyond what other music would.
+    /// The likelihood that `chord` lasts through this step, less that of other music.
     pub fn stay(&self, chord: &Chord, shift: i32, claimed: Pitches) -> f32 {
-        self.earnings.hold(chord, shift) + self.earnings.excuse(chord, shift, claimed) - self.other
+        self.likelihoods.hold(chord, shift) + self.likelihoods.excuse(chord, shift, claimed)
+            - self.other
     }
 
-    /// From 0 where `chord` is exactly what is heard, to 1.
+    /// The cost for display, from 0 where `chord` is exactly what is heard, to 1.
     pub fn cost(&self, chord: &Chord, shift: i32) -> f32 {
         let best = chord.weights.iter().sum::<f32>() * fast_ln(AT_ITS_KEY / CHANCE_ONSET[0]);
         let struck = (self.strike(chord, shift, 0) / best).max(0.0);
-        let held = self.earnings.hold(chord, shift) / (SUSTAIN[0] + SUSTAIN[1]);
+        let held = self.likelihoods.hold(chord, shift) / (SUSTAIN[0] + SUSTAIN[1]);
         (1.0 - held - 0.4 * struck).clamp(0.0, 1.0)
     }
 }
 
-/// What each key earns by starting at that very key, and by starting in any octave.
+/// Each key's likelihood of starting at that very key, and of starting in any octave.
 fn struck(
     counts: &[f32; KEYS],
     class_counts: &[f32; CLASSES],
-    usual: &Usual,
+    usual: &KeyMeans,
     trust: f32,
 ) -> ([f32; KEYS], [f32; KEYS]) {
     let rates =
@@ -149,7 +151,7 @@ fn struck(
     (odds.map(fast_ln), any.map(fast_ln))
 }
 
-/// What each key or class earns by sounding, and what other music earns. Their mean is taken off,
+/// Each key's or class's likelihood of sounding, and that of other music. Their mean is taken off,
 /// so that the haze of a church favours no chord for being full.
 fn held<const N: usize>(
     heard: &[f32; N],
@@ -157,13 +159,11 @@ fn held<const N: usize>(
     worth: f32,
     other: f32,
 ) -> ([f32; N], f32) {
-    let dot = |a: &[f32; N], b: &[f32; N]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>();
     let length = dot(heard, heard).sqrt();
     let steadiness = dot(heard, usual) / (length * dot(usual, usual).sqrt()).max(1e-6);
-    let (mean, scale) =
-        (heard.iter().sum::<f32>() / N as f32, worth / length.max(CLEARLY_SOUNDING));
-    let earnings = heard.map(|chance| scale * (chance - mean));
-    let loudest = earnings.iter().fold(0.0, |most: f32, it| most.max(*it));
-    let best = dot(&earnings, &earnings).sqrt().min(FULLEST * loudest);
-    (earnings, best * (other + OTHER_STEADY * steadiness.powi(4)))
+    let (mean, scale) = (mean_f32(heard), worth / length.max(CLEARLY_SOUNDING));
+    let likelihoods = heard.map(|chance| scale * (chance - mean));
+    let loudest = likelihoods.iter().fold(0.0, |most: f32, it| most.max(*it));
+    let best = dot(&likelihoods, &likelihoods).sqrt().min(FULLEST * loudest);
+    (likelihoods, best * (other + OTHER_STEADY * steadiness.powi(4)))
 }

@@ -5,8 +5,8 @@ use std::ops::Range;
 use crate::align::chords::Chord;
 use crate::align::features::attacks::onsets;
 use crate::align::features::evidence::{LOWEST_PITCH, key_of};
-use crate::align::timing::chord_times::Stretch;
-use crate::align::timing::notes::Placed;
+use crate::align::timing::{FineSearch, NoteOnset};
+use crate::dsp::stats::mean_f32;
 use crate::score::Note;
 
 /// Ticks within which an onset is that of a written note, and within which onsets are one chord.
@@ -17,40 +17,39 @@ pub const PARTIALS: [i32; 6] = [12, 19, 24, 28, 31, 36];
 /// Ticks on either side that tell how well the score fits the sound there.
 const SURROUNDINGS: f64 = 300.0;
 
-pub struct Heard<'a> {
-    pub stretch: &'a Stretch<'a>,
-    /// Both in order of time, and at written pitch.
-    pub written: Vec<Placed>,
-    pub strays: Vec<Placed>,
+pub struct HeardNotes<'a> {
+    pub fine: &'a FineSearch<'a>,
+    /// The written notes, and the onsets that they leave over: in order of time, at written pitch.
+    pub written: Vec<NoteOnset>,
+    pub strays: Vec<NoteOnset>,
     /// The ticks of the chords.
     pub ticks: Vec<f64>,
 }
 
-impl<'a> Heard<'a> {
-    pub fn of(stretch: &'a Stretch, ticks: &[f64], placed: &[Vec<Placed>]) -> Self {
-        let mut written: Vec<Placed> = placed.iter().flatten().copied().collect();
+impl<'a> HeardNotes<'a> {
+    pub fn of(fine: &'a FineSearch, ticks: &[f64], placed: &[Vec<NoteOnset>]) -> Self {
+        let mut written: Vec<NoteOnset> = placed.iter().flatten().copied().collect();
         written.sort_by(|a, b| a.tick.total_cmp(&b.tick));
         let span = written.first().zip(written.last());
         let span =
             span.map_or(0..0, |(a, b)| (a.tick - TOGETHER) as usize..(b.tick + TOGETHER) as usize);
-        let heard = onsets(stretch.evidence, span).into_iter().map(|onset| Placed {
-            pitch: ((onset.key + LOWEST_PITCH) as i32 - stretch.shift) as u8,
+        let heard = onsets(fine.evidence, span).into_iter().map(|onset| NoteOnset {
+            pitch: ((onset.key + LOWEST_PITCH) as i32 - fine.shift) as u8,
             tick: onset.tick as f64,
             strength: onset.strength,
         });
-        let is_stray = |heard: &Placed| {
+        let is_stray = |heard: &NoteOnset| {
             !near(&written, heard.tick, TOGETHER).iter().any(|note| note.pitch == heard.pitch)
         };
-        Self { stretch, strays: heard.filter(is_stray).collect(), written, ticks: ticks.to_vec() }
+        Self { fine, strays: heard.filter(is_stray).collect(), written, ticks: ticks.to_vec() }
     }
 
     pub fn chord(&self, index: usize) -> &Chord {
-        &self.stretch.chords.list[self.stretch.first + index]
+        self.fine.chord(index)
     }
 
     fn notes(&self, index: usize, pitch: u8) -> impl Iterator<Item = &Note> {
-        let notes =
-            self.chord(index).notes.iter().map(|&note| &self.stretch.chords.score.notes[note]);
+        let notes = self.chord(index).notes.iter().map(|&note| &self.fine.chords.score.notes[note]);
         notes.filter(move |note| note.pitch == pitch)
     }
 
@@ -64,10 +63,10 @@ impl<'a> Heard<'a> {
 
     /// The ticks that `pitch` of chord `index` is written to last, at the tempo there.
     pub fn length(&self, index: usize, pitch: u8) -> f64 {
-        let score = self.stretch.chords.score;
+        let score = self.fine.chords.score;
         let marked =
             self.notes(index, pitch).map(|note| score.marked_duration(note.start..note.end()).0);
-        marked.fold(0.0, f64::max) * self.stretch.pace(&self.ticks, index)
+        marked.fold(0.0, f64::max) * self.fine.pace(&self.ticks, index)
     }
 
     /// The chord that is sounding at `tick`.
@@ -78,17 +77,16 @@ impl<'a> Heard<'a> {
 
     /// The mean chance that `pitch` sounds over `ticks` after `tick`.
     pub fn sounding(&self, pitch: i32, tick: f64, ticks: Range<i32>) -> f32 {
-        let Some(key) = key_of(0, pitch + self.stretch.shift) else { return 0.0 };
+        let Some(key) = key_of(0, pitch + self.fine.shift) else { return 0.0 };
         let each = ticks.step_by(2).map(|later| (tick + f64::from(later)) as usize);
-        each.clone().map(|tick| self.stretch.evidence.sounding(key, tick)).sum::<f32>()
-            / each.count() as f32
+        mean_f32(each.map(|tick| self.fine.evidence.sounding(key, tick)))
     }
 
     /// The expected number of onsets of `pitch` within `reach` ticks of `tick`.
     pub fn onsets(&self, pitch: i32, tick: f64, reach: f64) -> f32 {
         let ticks = (tick - reach).round() as isize..(tick + reach).round() as isize + 1;
-        key_of(0, pitch + self.stretch.shift)
-            .map_or(0.0, |key| self.stretch.evidence.onsets(key, ticks).sum())
+        key_of(0, pitch + self.fine.shift)
+            .map_or(0.0, |key| self.fine.evidence.onsets(key, ticks).sum())
     }
 
     pub fn is_written(&self, pitch: i32, tick: f64, reach: f64) -> bool {
@@ -96,18 +94,18 @@ impl<'a> Heard<'a> {
     }
 
     /// The pitches that lie `by` from `note`, and are not written there.
-    pub fn unwritten(&self, note: &Placed, by: [i32; 4]) -> impl Iterator<Item = i32> {
+    pub fn unwritten(&self, note: &NoteOnset, by: [i32; 4]) -> impl Iterator<Item = i32> {
         let pitches = by.map(|by| i32::from(note.pitch) + by).into_iter();
         pitches.filter(|&pitch| !self.is_written(pitch, note.tick, 1.5 * ONE_CHORD))
     }
 
     /// The clearest onset among those with chord `index`, and its pitch.
-    pub fn instead(&self, index: usize, note: &Placed, by: [i32; 4]) -> (f32, i32) {
+    pub fn instead(&self, index: usize, note: &NoteOnset, by: [i32; 4]) -> (f32, i32) {
         let onset = |pitch| (self.onsets(pitch, self.ticks[index], ONE_CHORD).min(1.0), pitch);
         self.unwritten(note, by).map(onset).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((0.0, 0))
     }
 
-    /// Around `tick`, the strength of the strays for each written note.
+    /// The strength of the strays around `tick`, for each written note there.
     pub fn clutter(&self, tick: f64) -> f32 {
         let strays = near(&self.strays, tick, SURROUNDINGS).iter().map(|it| it.strength.powi(2));
         let (sum, most) = strays.fold((0.0, 0.0_f32), |(sum, most), it| (sum + it, most.max(it)));
@@ -117,7 +115,12 @@ impl<'a> Heard<'a> {
 
     /// How well the written notes around `note` that are `like` it are heard, on a scale from -4
     /// for none to 0 for all.
-    pub fn audibility(&self, note: &Placed, reach: f64, like: impl Fn(&Placed) -> bool) -> f32 {
+    pub fn audibility(
+        &self,
+        note: &NoteOnset,
+        reach: f64,
+        like: impl Fn(&NoteOnset) -> bool,
+    ) -> f32 {
         /// What one more note is taken to have, for where there are few.
         const ASSUMED: f32 = -1.5;
         let others = near(&self.written, note.tick, reach * SURROUNDINGS).iter();
@@ -133,13 +136,13 @@ pub fn log(strength: f32) -> f32 {
     crate::dsp::fast_ln(strength + 0.01)
 }
 
-/// Those of `notes`, which are in order of time, within `reach` ticks of `tick`.
-pub fn near(notes: &[Placed], tick: f64, reach: f64) -> &[Placed] {
+/// The `notes`, which are in order of time, that lie within `reach` ticks of `tick`.
+pub fn near(notes: &[NoteOnset], tick: f64, reach: f64) -> &[NoteOnset] {
     let first = notes.partition_point(|note| note.tick < tick - reach);
     &notes[first..notes.partition_point(|note| note.tick <= tick + reach)]
 }
 
 /// The greatest strength among `notes`.
-pub fn strongest<'a>(notes: impl IntoIterator<Item = &'a Placed>) -> f32 {
+pub fn strongest<'a>(notes: impl IntoIterator<Item = &'a NoteOnset>) -> f32 {
     notes.into_iter().fold(0.0, |most, it| most.max(it.strength))
 }

@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use super::signs::{STRAY_SIGNS, WRITTEN_SIGNS};
+use crate::dsp::stats::dot;
 
 const HIDDEN: usize = 48;
 
@@ -24,13 +25,12 @@ pub fn stray(signs: &[f32; STRAY_SIGNS]) -> f32 {
     chance
 }
 
-/// Each output is the log-odds of one kind of slip against none.
+/// Runs one network. Each output is the log-odds of one kind of slip against none.
 fn chances<const KINDS: usize>(weights: &[f32], signs: &[f32]) -> [f32; KINDS] {
     fn layer<const UNITS: usize>(weights: &[f32], inputs: &[f32]) -> [f32; UNITS] {
         std::array::from_fn(|unit| {
             let own = &weights[unit * (inputs.len() + 1)..];
-            own[inputs.len()]
-                + own.iter().zip(inputs).map(|(weight, input)| weight * input).sum::<f32>()
+            own[inputs.len()] + dot(own, inputs)
         })
     }
     let hidden = layer::<HIDDEN>(weights, signs).map(|unit| unit.max(0.0));

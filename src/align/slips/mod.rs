@@ -1,17 +1,19 @@
 //! Which written notes were missed or played as another, and which heard notes are not written.
 //!
-//! Each gets a chance from a small network that weighs its signs. `training/fit_slips.py` fits the
-//! networks to real recordings.
+//! `heard` gathers the onsets around a timed pass, `signs` describes each note by them, and `judge`
+//! turns signs into chances with networks that `training/fit_slips.py` fits to real recordings.
+//! `noises` adds coughs and clipping.
 
 mod heard;
 mod judge;
-pub mod noises;
+mod noises;
 mod signs;
 
 use super::features::evidence::TICK;
-use super::timing::notes::Placed;
+use super::timing::NoteOnset;
 use crate::take::{Flaw, FlawKind, POSSIBLE_SLIP, Status, Trace};
-pub use heard::Heard;
+pub use heard::HeardNotes;
+pub use noises::noises;
 pub use signs::{of_stray, of_written};
 
 /// A note with this much evidence of an onset is no slip, and is not worth the network's time.
@@ -27,7 +29,7 @@ pub const FAINTEST_EXTRA: f32 = 0.25;
 
 /// The status of the note that is placed as `note` in the pass's chord `index`, and the chance that
 /// it is a slip. `trust` is the chance that the chord is well placed.
-pub fn check(heard: &Heard, index: usize, note: &Placed, trust: f32) -> (Status, f32) {
+pub fn check(heard: &HeardNotes, index: usize, note: &NoteOnset, trust: f32) -> (Status, f32) {
     if heard.is_free(index, note.pitch) {
         return (Status::Unchecked, 0.0);
     }
@@ -48,7 +50,7 @@ pub fn check(heard: &Heard, index: usize, note: &Placed, trust: f32) -> (Status,
 }
 
 /// What was heard where that note was due, unless it is free or may be misplaced.
-pub fn trace(heard: &Heard, index: usize, note: &Placed, trust: f32) -> Option<Trace> {
+pub fn trace(heard: &HeardNotes, index: usize, note: &NoteOnset, trust: f32) -> Option<Trace> {
     let tenths = |strength: f32| ((10.0 * strength) as u8).min(9);
     let rival = heard.instead(index, note, signs::NEIGHBOURS).0;
     (trust >= TRUSTED && !heard.is_free(index, note.pitch))
@@ -56,7 +58,7 @@ pub fn trace(heard: &Heard, index: usize, note: &Placed, trust: f32) -> Option<T
 }
 
 /// The notes that were played and are not written, nor played for a written one.
-pub fn extra_notes(heard: &Heard) -> Vec<Flaw> {
+pub fn extra_notes(heard: &HeardNotes) -> Vec<Flaw> {
     let clear = heard.strays.iter().filter(|stray| stray.strength >= FAINTEST_EXTRA);
     let flaws = clear.map(|stray| Flaw {
         time: TICK * stray.tick,

@@ -10,7 +10,7 @@ const ATTACK: Seconds = Seconds(0.15);
 /// An onset this strong makes a burst a note, written or not.
 const PITCHED: f32 = 0.6;
 
-/// A burst may be a breath, a bow or a pedal that belongs to the playing, so none is sure.
+/// The chance that a burst is a flaw, and not a breath, a bow or a pedal of the playing.
 const NOISE_CHANCE: f32 = 0.5;
 
 pub fn noises(evidence: &Evidence, pass: &Pass) -> Vec<Flaw> {

@@ -1,8 +1,8 @@
 //! The signs by which a note is judged: what was heard of it, what was heard instead, what could
 //! hide it, and how well the score fits the sound around it.
 
-use super::heard::{Heard, ONE_CHORD, PARTIALS, log, near, strongest};
-use crate::align::timing::notes::Placed;
+use super::heard::{HeardNotes, ONE_CHORD, PARTIALS, log, near, strongest};
+use crate::align::timing::NoteOnset;
 
 pub const WRITTEN_SIGNS: usize = 36;
 pub const STRAY_SIGNS: usize = 24;
@@ -23,15 +23,15 @@ fn faint(chance: f32) -> f32 {
 }
 
 /// The signs of the written note that is placed as `note` in the pass's chord `index`.
-pub fn of_written(heard: &Heard, index: usize, note: &Placed) -> [f32; WRITTEN_SIGNS] {
-    let (stretch, chord) = (heard.stretch, heard.chord(index));
+pub fn of_written(heard: &HeardNotes, index: usize, note: &NoteOnset) -> [f32; WRITTEN_SIGNS] {
+    let (fine, chord) = (heard.fine, heard.chord(index));
     let (pitch, tick, due) = (i32::from(note.pitch), note.tick, heard.ticks[index]);
     let after = 2..heard.length(index, note.pitch).clamp(6.0, 40.0) as i32;
     let (rival, rival_pitch) = heard.instead(index, note, NEIGHBOURS);
     let swell =
         |other| heard.sounding(other, tick, after.clone()) - heard.sounding(other, tick, BEFORE);
     let is_beside =
-        |it: &&Placed| it.pitch.abs_diff(note.pitch) <= 4 && (it.tick - due).abs() > ONE_CHORD;
+        |it: &&NoteOnset| it.pitch.abs_diff(note.pitch) <= 4 && (it.tick - due).abs() > ONE_CHORD;
     let is_struck = |by: i32| f32::from(chord.struck.iter().any(|&it| i32::from(it) == pitch + by));
     let sounding = heard.sounding(pitch, tick, after.clone());
     let gaps = [index.saturating_sub(1), index + 1].into_iter().filter(|other| *other != index);
@@ -61,7 +61,7 @@ pub fn of_written(heard: &Heard, index: usize, note: &Placed) -> [f32; WRITTEN_S
         heard.audibility(note, 1.0, |_| true),
         heard.audibility(note, 2.0, |it| it.pitch.abs_diff(note.pitch) <= 5),
         heard.audibility(note, 8.0, |it| it.pitch == note.pitch),
-        stretch.voicing.of(stretch.chords, chord, note.pitch).as_written,
+        fine.voicing.of(fine.chords, chord, note.pitch).as_written,
         log(heard.clutter(tick) + 0.04),
         strongest(near(&heard.written, due, ONE_CHORD).iter().filter(|it| it.pitch != note.pitch)),
         // What could hide it, or be taken for it.
@@ -77,13 +77,12 @@ pub fn of_written(heard: &Heard, index: usize, note: &Placed) -> [f32; WRITTEN_S
         (pitch - 80).max(0) as f32 / 12.0,
         (gap.max(3.0) as f32).ln(),
         (after.end as f32).ln(),
-        log(0.2
-            + stretch.surprise(&heard.ticks, index).max(stretch.surprise(&heard.ticks, index + 1))),
+        log(0.2 + fine.unevenness(&heard.ticks, index)),
     ]
 }
 
 /// The signs of an onset that no written note explains.
-pub fn of_stray(heard: &Heard, stray: &Placed) -> [f32; STRAY_SIGNS] {
+pub fn of_stray(heard: &HeardNotes, stray: &NoteOnset) -> [f32; STRAY_SIGNS] {
     let (pitch, tick, chord) = (i32::from(stray.pitch), stray.tick, heard.chord_at(stray.tick));
     let (written, strays) = (
         |reach| near(&heard.written, tick, reach).iter(),
@@ -96,9 +95,9 @@ pub fn of_stray(heard: &Heard, stray: &Placed) -> [f32; STRAY_SIGNS] {
         let near = written(reach).filter(|it| it.pitch.abs_diff(stray.pitch) <= apart);
         near.map(|it| 1.0 - it.strength).fold(0.0, f32::max)
     };
-    let is_other = |it: &&Placed| (it.tick, it.pitch) != (tick, stray.pitch);
+    let is_other = |it: &&NoteOnset| (it.tick, it.pitch) != (tick, stray.pitch);
     let is_beside =
-        |it: &&Placed| it.pitch.abs_diff(stray.pitch) <= 4 && (it.tick - tick).abs() > 3.0;
+        |it: &&NoteOnset| it.pitch.abs_diff(stray.pitch) <= 4 && (it.tick - tick).abs() > 3.0;
     let again = strays(LATELY).filter(is_other).filter(|it| it.pitch == stray.pitch);
     [
         // The onset itself.

@@ -1,4 +1,5 @@
 use super::*;
+use crate::take::Anchor;
 
 fn anchored(anchors: &[(f64, Seconds)]) -> Corrections {
     let anchors = anchors.iter().map(|&(position, time)| Anchor {
@@ -26,7 +27,7 @@ fn an_anchor_is_obeyed_exactly_and_nothing_beyond_its_neighbours_moves() {
         let after = redone(&before, &corrections, time);
         for alignment in [&after, &guided(evidence, score, &corrections)] {
             let [pass] = &alignment.passes[..] else { panic!("not one pass") };
-            assert!((pass.map.time_at(Quarters(position)) - time).0.abs() < 1e-9);
+            assert!(pass.map.time_at(Quarters(position)).distance(time).0 < 1e-9);
         }
         for (old, new) in before.passes[0].notes.iter().zip(&after.passes[0].notes) {
             let start = score.notes[old.note].start.0;
@@ -59,11 +60,11 @@ fn any_anchor_is_passed_through_and_any_guidance_gives_sound_passes() {
     let plain = guided(evidence, score, &Corrections::default());
     let mut random = fastrand::Rng::with_seed(3);
     for _ in 0..25 {
-        let mut time = || evidence.duration() * random.f64();
+        let mut time = || evidence.duration * random.f64();
         let (at, split, a, b) = (time(), time(), time(), time());
         let position = f64::from(random.u8(..126)) / 2.0;
         let mut corrections = anchored(&[(position, at)]);
-        let through = |pass: &Pass| (pass.map.time_at(Quarters(position)) - at).0.abs() < 1e-9;
+        let through = |pass: &Pass| pass.map.time_at(Quarters(position)).distance(at).0 < 1e-9;
         let mended = redone(&plain, &corrections, at);
         assert!(mended.passes.iter().any(through), "{at:?} at {position}");
         corrections.splits.push(split);

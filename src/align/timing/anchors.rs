@@ -4,10 +4,9 @@ use std::ops::Range;
 
 use crate::align::chords::{Chord, Chords};
 use crate::align::features::evidence::TICK;
-use crate::align::search::tracker::Sketch;
+use crate::align::search::RoughPass;
 use crate::score::Score;
 use crate::take::Anchor;
-use crate::time::{Quarters, Seconds};
 
 /// Chords on either side of an anchor that are searched widely, besides those that it contradicts.
 const LOOSENED: usize = 8;
@@ -16,74 +15,63 @@ const SLIGHT: f64 = 10.0;
 /// The least ticks between an anchor and a chord at another position.
 const CLEARANCE: f64 = 0.2;
 
-/// An anchor within one pass.
-#[derive(Debug, Clone, Copy)]
-pub struct Pin {
-    pub time: Seconds,
-    pub position: Quarters,
-}
-
-impl Pin {
-    pub fn holds(&self, chord: &Chord) -> bool {
-        !chord.is_grace && chord.position.distance(self.position) < Score::SAME_POSITION
-    }
-
-    /// Grace notes come before their position.
-    fn follows(&self, chord: &Chord) -> bool {
-        chord.position < self.position + Score::SAME_POSITION && !self.holds(chord)
-    }
+/// Whether `chord` comes before `anchor`. Grace notes come before their position.
+fn precedes(chord: &Chord, anchor: &Anchor) -> bool {
+    chord.position < anchor.position + Score::SAME_POSITION && !chord.is_at(anchor.position)
 }
 
 /// The anchors of one pass in order, without any that would run backwards.
-pub fn pins<'a>(anchors: impl Iterator<Item = &'a Anchor>) -> Vec<Pin> {
-    let mut pins: Vec<Pin> =
-        anchors.map(|anchor| Pin { time: anchor.time, position: anchor.position }).collect();
-    pins.sort_by(|a, b| a.time.total_cmp(&b.time));
-    pins.dedup_by(|next, last| next.time <= last.time || next.position <= last.position);
-    pins
+pub fn in_order<'a>(anchors: impl IntoIterator<Item = &'a Anchor>) -> Vec<Anchor> {
+    let mut anchors: Vec<Anchor> = anchors.into_iter().copied().collect();
+    anchors.sort_by(|a, b| a.time.total_cmp(&b.time));
+    anchors.dedup_by(|next, last| next.time <= last.time || next.position <= last.position);
+    anchors
 }
 
-/// Makes `sketch` reach and go through `pins`. Gives each chord's earliest and latest tick, and
+/// Makes `rough` reach and go through `anchors`. Gives each chord's earliest and latest tick, and
 /// whether its tick is now only a guess.
-pub fn obey(
+pub fn bend_through(
     chords: &Chords,
-    sketch: &mut Sketch,
+    rough: &mut RoughPass,
     room: &Range<f64>,
-    pins: &[Pin],
+    anchors: &[Anchor],
 ) -> (Vec<(f64, f64)>, Vec<bool>) {
-    for pin in pins {
-        let chord = chords.at(pin.position);
-        let missing = sketch.first.saturating_sub(chord);
-        sketch.ticks.splice(..0, vec![sketch.ticks[0]; missing]);
-        sketch.first -= missing;
-        let count = sketch.ticks.len().max(chord + 1 - sketch.first);
-        sketch.ticks.resize(count, sketch.ticks[sketch.ticks.len() - 1]);
+    for anchor in anchors {
+        let chord = chords.at(anchor.position);
+        let missing = rough.first.saturating_sub(chord);
+        rough.ticks.splice(..0, vec![rough.ticks[0]; missing]);
+        rough.first -= missing;
+        let count = rough.ticks.len().max(chord + 1 - rough.first);
+        rough.ticks.resize(count, rough.ticks[rough.ticks.len() - 1]);
     }
-    let list = &chords.list[sketch.chords()];
+    let list = &chords.list[rough.chords()];
     let mut unsure = vec![false; list.len()];
-    for pin in pins {
-        bend(chords.score, list, &mut sketch.ticks, &mut unsure, pin);
+    for anchor in anchors {
+        bend(chords.score, list, &mut rough.ticks, &mut unsure, anchor);
     }
     let bounds = list.iter().map(|chord| {
-        let next = pins.partition_point(|pin| !pin.follows(chord) && !pin.holds(chord));
-        match pins.get(next) {
-            Some(pin) if pin.holds(chord) => (pin.time / TICK, pin.time / TICK),
+        let next = anchors
+            .partition_point(|anchor| !precedes(chord, anchor) && !chord.is_at(anchor.position));
+        match anchors.get(next) {
+            Some(anchor) if chord.is_at(anchor.position) => {
+                (anchor.time / TICK, anchor.time / TICK)
+            }
             after => (
                 next.checked_sub(1)
-                    .map_or(room.start, |before| pins[before].time / TICK + CLEARANCE),
-                after.map_or(room.end - CLEARANCE, |pin| pin.time / TICK - CLEARANCE),
+                    .map_or(room.start, |before| anchors[before].time / TICK + CLEARANCE),
+                after.map_or(room.end - CLEARANCE, |anchor| anchor.time / TICK - CLEARANCE),
             ),
         }
     });
     (bounds.collect(), unsure)
 }
 
-/// Spreads the chords that lie on the wrong side of `pin`, and as many more, evenly up to it.
-fn bend(score: &Score, list: &[Chord], ticks: &mut [f64], unsure: &mut [bool], pin: &Pin) {
-    let (tick, marked) = (pin.time / TICK, score.tempo.time_at(pin.position).0);
-    let by_position = list.partition_point(|chord| pin.follows(chord));
+/// Spreads the chords that lie on the wrong side of `anchor`, and as many more, evenly up to it.
+fn bend(score: &Score, list: &[Chord], ticks: &mut [f64], unsure: &mut [bool], anchor: &Anchor) {
+    let (tick, marked) = (anchor.time / TICK, score.tempo.time_at(anchor.position).0);
+    let by_position = list.partition_point(|chord| precedes(chord, anchor));
     let by_time = ticks.iter().position(|other| *other >= tick - SLIGHT).unwrap_or(ticks.len());
-    let is_held = list.get(by_position).is_some_and(|chord| pin.holds(chord));
+    let is_held = list.get(by_position).is_some_and(|chord| chord.is_at(anchor.position));
     let agrees =
         if is_held { (ticks[by_position] - tick).abs() < SLIGHT } else { by_time == by_position };
     if agrees {

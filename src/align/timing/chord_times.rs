@@ -7,12 +7,14 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::voicing::Voicing;
 use crate::align::chords::{Chord, Chords};
 use crate::align::features::evidence::{Evidence, TICK, key_of};
-use crate::align::search::voicing::Voicing;
+use crate::dsp::stats::mean_f32;
+
 use crate::dsp::{Vectors, fast_ln, smear};
 
-/// In each round: the ticks, and the chords, that a chord may move by either way.
+/// The ticks, and the chords, that a chord may move by either way in each round.
 const ROUNDS: [(f64, usize); 3] = [(40.0, 2), (30.0, 1), (20.0, 1)];
 const FARTHEST: f64 = 200.0;
 /// Chords that one core settles at a time, and those on either side that it sees too.
@@ -44,14 +46,14 @@ const LONGEST_UNHEARD: usize = 8;
 const TOLERANCE: usize = 10;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Timed {
+pub struct ChordTime {
     pub tick: f64,
     /// The chance that the true time is within 100 ms, if the chord is played near here at all.
     pub certainty: f32,
 }
 
-/// Chords in a row, to be timed.
-pub struct Stretch<'a> {
+/// The fine search over some chords in a row.
+pub struct FineSearch<'a> {
     pub evidence: &'a Evidence,
     pub chords: &'a Chords<'a>,
     pub shift: i32,
@@ -63,11 +65,16 @@ pub struct Stretch<'a> {
     pub unsure: Vec<bool>,
 }
 
-impl Stretch<'_> {
+impl FineSearch<'_> {
+    /// The chord that is `index` after the first.
+    pub fn chord(&self, index: usize) -> &Chord {
+        &self.chords.list[self.first + index]
+    }
+
     /// Refines `ticks`, which has a guess for each chord.
-    pub fn time(&self, ticks: &[f64]) -> Vec<Timed> {
-        let mut timed: Vec<Timed> =
-            ticks.iter().map(|&tick| Timed { tick, certainty: 0.0 }).collect();
+    pub fn time(&self, ticks: &[f64]) -> Vec<ChordTime> {
+        let mut timed: Vec<ChordTime> =
+            ticks.iter().map(|&tick| ChordTime { tick, certainty: 0.0 }).collect();
         self.space_unheard(&mut timed);
         self.put_in_order(&mut timed);
         for reach in ROUNDS {
@@ -97,7 +104,7 @@ impl Stretch<'_> {
 
     /// Spaces the chords that are not heard as they are written. The coarse search leaves them
     /// anywhere, and they would tell a false tempo.
-    fn space_unheard(&self, timed: &mut [Timed]) {
+    fn space_unheard(&self, timed: &mut [ChordTime]) {
         let list = &self.chords.list[self.first..][..timed.len()];
         let is_heard = |index: &usize| {
             let (chord, tick) = (&list[*index], timed[*index].tick as isize);
@@ -117,7 +124,7 @@ impl Stretch<'_> {
         }
     }
 
-    fn put_in_order(&self, timed: &mut [Timed]) {
+    fn put_in_order(&self, timed: &mut [ChordTime]) {
         let mut earliest = f64::NEG_INFINITY;
         for (timed, (from, to)) in timed.iter_mut().zip(&self.bounds) {
             timed.tick = timed.tick.max(earliest).max(*from).min(*to);
@@ -140,8 +147,8 @@ impl Stretch<'_> {
         first..first.max(late.min(to).round() as isize) + 1
     }
 
-    fn settle(&self, ticks: &[f64], indices: Range<usize>, reach: (f64, usize)) -> Vec<Timed> {
-        let lanes = Vectors::best();
+    fn settle(&self, ticks: &[f64], indices: Range<usize>, reach: (f64, usize)) -> Vec<ChordTime> {
+        let vectors = Vectors::best();
         let windows: Vec<Range<isize>> =
             indices.clone().map(|i| self.window(ticks, i, reach)).collect();
         let fits: Vec<Vec<f64>> =
@@ -155,7 +162,7 @@ impl Stretch<'_> {
             .collect();
         let carried = |from: &[f64], kernel: &[f64], count: usize| {
             let mut to = vec![1e-100; count];
-            smear(lanes, from, kernel, &mut to);
+            smear(vectors, from, kernel, &mut to);
             to
         };
         let mut forward = vec![weighed(vec![1.0; fits[0].len()], &fits[0])];
@@ -177,7 +184,7 @@ impl Stretch<'_> {
 
     /// How well each tick of `window` suits the chord at `index`.
     fn fit(&self, index: usize, window: &Range<isize>) -> Vec<f64> {
-        let chord = &self.chords.list[self.first + index];
+        let chord = self.chord(index);
         let mut log_odds = vec![0.0_f32; window.len()];
         let mut spread = vec![0.0; window.len()];
         let weight = (chord.struck.len() as f32).powf(WITNESSES - 1.0);
@@ -186,36 +193,25 @@ impl Stretch<'_> {
             let near = self.onsets(chord, pitch, window.start - reach..window.end + reach);
             spread.fill(FLOOR);
             for (offset, share) in ASYNCHRONY.iter().enumerate() {
-                spread
-                    .iter_mut()
-                    .zip(&near[offset..])
-                    .for_each(|(sum, onset)| *sum += share * onset);
+                for (sum, onset) in spread.iter_mut().zip(&near[offset..]) {
+                    *sum += share * onset;
+                }
             }
-            log_odds
-                .iter_mut()
-                .zip(&spread)
-                .for_each(|(sum, odds)| *sum += weight * fast_ln(*odds));
+            for (sum, odds) in log_odds.iter_mut().zip(&spread) {
+                *sum += weight * fast_ln(*odds);
+            }
         }
         if index > 0 {
-            self.add_sustain(
-                &self.chords.list[self.first + index - 1],
-                chord,
-                window,
-                &mut log_odds,
-            );
+            self.add_sustain(index, window, &mut log_odds);
         }
         let best = log_odds.iter().fold(f32::NEG_INFINITY, |best, odds| best.max(*odds));
         log_odds.iter().map(|odds| f64::from((odds - best).max(-60.0).exp())).collect()
     }
 
-    /// A later time suits better while the pitches that end are heard, and not those that begin.
-    fn add_sustain(
-        &self,
-        before: &Chord,
-        chord: &Chord,
-        window: &Range<isize>,
-        log_odds: &mut [f32],
-    ) {
+    /// Adds what the sounding notes say. A later time suits better while the pitches that end are
+    /// heard, and not those that begin.
+    fn add_sustain(&self, index: usize, window: &Range<isize>, log_odds: &mut [f32]) {
+        let (before, chord) = (self.chord(index - 1), self.chord(index));
         let only_in = |one: &Chord, other: &Chord| -> Vec<usize> {
             let own = one.sounding.iter().filter(|pitch| !other.sounding.contains(pitch));
             own.filter_map(|&pitch| key_of(pitch, self.shift)).collect()
@@ -227,8 +223,7 @@ impl Stretch<'_> {
         let mut sum = 0.0;
         for (tick, odds) in window.clone().zip(log_odds) {
             let mean = |keys: &[usize]| {
-                keys.iter().map(|&key| self.evidence.sounding(key, tick as usize)).sum::<f32>()
-                    / keys.len() as f32
+                mean_f32(keys.iter().map(|&key| self.evidence.sounding(key, tick as usize)))
             };
             *odds += sum;
             sum += SUSTAIN * (mean(&ending) - mean(&beginning));
@@ -237,36 +232,30 @@ impl Stretch<'_> {
 
     /// The odds of each of `gaps` between the chord at `index` and the one before.
     fn gap_odds(&self, ticks: &[f64], index: usize, gaps: Range<isize>) -> Vec<f64> {
-        let chord = &self.chords.list[self.first + index];
+        let (before, chord) = (self.chord(index - 1), self.chord(index));
         let expected =
             (self.chords.gap_before(self.first + index) * self.pace(ticks, index)) as f32;
-        let is_free = chord.is_grace || self.chords.list[self.first + index - 1].is_grace;
-        let spread = if is_free { GRACE_SPREAD } else { SPREAD };
-        let repeated = chord
-            .struck
-            .iter()
-            .filter(|pitch| self.chords.list[self.first + index - 1].struck.contains(pitch))
-            .count();
+        let spread = if chord.is_grace || before.is_grace { GRACE_SPREAD } else { SPREAD };
+        let repeated = chord.struck.iter().filter(|pitch| before.struck.contains(pitch)).count();
         let too_quick = QUICKEST_REPEAT.min(0.7 * expected);
         let stutter = 0.03_f32.powf((repeated as f32).powf(WITNESSES)).max(1e-12);
         let odds = (gaps.start as i32..gaps.end as i32).map(|gap| {
             let gap = gap as f32;
             let surprise = fast_ln((gap.max(0.0) + SLACK) / (expected + SLACK)) / spread;
             let odds = 1.0 / (1.0 + surprise * surprise);
-            let allowed = if gap < 0.0 {
-                0.0
-            } else if gap < too_quick {
-                stutter
-            } else {
-                1.0
-            };
-            f64::from(odds * odds * allowed)
+            let allowed = if gap < too_quick { stutter } else { 1.0 };
+            if gap < 0.0 { 0.0 } else { f64::from(odds * odds * allowed) }
         });
         odds.collect()
     }
 
+    /// The greater `surprise` of the gaps on either side of the chord at `index`.
+    pub fn unevenness(&self, ticks: &[f64], index: usize) -> f32 {
+        self.surprise(ticks, index).max(self.surprise(ticks, index + 1))
+    }
+
     /// How far the gap before `index` is from what the tempo suggests, as a logarithm.
-    pub fn surprise(&self, ticks: &[f64], index: usize) -> f32 {
+    fn surprise(&self, ticks: &[f64], index: usize) -> f32 {
         if index == 0 || index == ticks.len() {
             return 0.0;
         }
@@ -308,7 +297,7 @@ fn weighed(mut odds: Vec<f64>, weights: &[f64]) -> Vec<f64> {
     odds
 }
 
-fn median(odds: &[f64], first_tick: isize) -> Timed {
+fn median(odds: &[f64], first_tick: isize) -> ChordTime {
     let total: f64 = odds.iter().sum();
     let (mut index, mut rest) = (0, total / 2.0);
     while index + 1 < odds.len() && rest > odds[index] {
@@ -318,7 +307,7 @@ fn median(odds: &[f64], first_tick: isize) -> Timed {
     let near: f64 =
         odds[index.saturating_sub(TOLERANCE)..odds.len().min(index + TOLERANCE + 1)].iter().sum();
     let within = (rest / odds[index].max(1e-300)).min(1.0) - 0.5;
-    Timed {
+    ChordTime {
         tick: (first_tick + index as isize) as f64 + within,
         certainty: (near / total.max(1e-300)) as f32,
     }

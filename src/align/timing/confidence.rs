@@ -5,13 +5,13 @@
 
 use std::ops::Range;
 
-use super::anchors::Pin;
-use super::chord_times::{Stretch, Timed};
-use super::notes::Placed;
+use super::chord_times::{ChordTime, FineSearch};
+use super::notes::NoteOnset;
 use crate::align::chords::Chords;
-use crate::dsp::dot;
+use crate::dsp::fast_dot;
+use crate::dsp::stats::mean_f32;
 use crate::score::Score;
-use crate::take::Pass;
+use crate::take::{Anchor, Pass};
 use crate::time::{Seconds, TimeMap};
 
 /// Chords on either side whose notes vouch for one.
@@ -28,32 +28,25 @@ const LIKELIEST_PLACE: f32 = 0.75;
 const BASE: f32 = -4.59;
 const WEIGHTS: [f32; 8] = [-0.69, 1.09, -1.03, 0.21, -0.65, 0.21, 0.59, -2.06];
 
-pub fn of_chords(stretch: &Stretch, timed: &[Timed], placed: &[Vec<Placed>]) -> Vec<f32> {
+/// For each chord, the chance that it is timed right.
+pub fn of_chords(fine: &FineSearch, timed: &[ChordTime], placed: &[Vec<NoteOnset>]) -> Vec<f32> {
     let ticks: Vec<f64> = timed.iter().map(|timed| timed.tick).collect();
-    let signs: Vec<[f32; 4]> = (0..timed.len())
-        .map(|index| {
-            let (chord, notes) = (&stretch.chords.list[stretch.first + index], &placed[index]);
-            // One turn of a trill is as good as another, so hearing it proves nothing.
-            let heard = notes
-                .iter()
-                .filter(|note| !chord.trilled.contains(&note.pitch))
-                .map(|note| note.strength);
-            let apart = notes.iter().map(|note| (note.tick - ticks[index]).abs() as f32);
-            [
-                (1.002 - timed[index].certainty).ln(),
-                (0.02 + heard.sum::<f32>() / notes.len() as f32).ln(),
-                (1.0 + apart.sum::<f32>() / notes.len() as f32).ln(),
-                (0.1 + stretch.surprise(&ticks, index).max(stretch.surprise(&ticks, index + 1)))
-                    .ln(),
-            ]
-        })
-        .collect();
+    let signs = placed.iter().enumerate().map(|(index, notes)| {
+        // One turn of a trill is as good as another, so hearing it proves nothing.
+        let heard = notes.iter().filter(|note| !fine.chord(index).trilled.contains(&note.pitch));
+        let apart = notes.iter().map(|note| (note.tick - ticks[index]).abs() as f32);
+        [
+            (1.002 - timed[index].certainty).ln(),
+            (0.02 + heard.map(|note| note.strength).sum::<f32>() / notes.len() as f32).ln(),
+            (1.0 + mean_f32(apart)).ln(),
+            (0.1 + fine.unevenness(&ticks, index)).ln(),
+        ]
+    });
+    let signs: Vec<[f32; 4]> = signs.collect();
     let each = signs.iter().enumerate().map(|(index, own)| {
         let near = &signs[index.saturating_sub(WITNESSES)..signs.len().min(index + WITNESSES + 1)];
-        let around: [f32; 4] = std::array::from_fn(|sign| {
-            near.iter().map(|signs| signs[sign]).sum::<f32>() / near.len() as f32
-        });
-        let log_odds = BASE + dot(&WEIGHTS, [*own, around].as_flattened());
+        let around = std::array::from_fn(|sign| mean_f32(near.iter().map(|signs| signs[sign])));
+        let log_odds = BASE + fast_dot(&WEIGHTS, [*own, around].as_flattened());
         1.0 / (1.0 + (-log_odds).exp())
     });
     each.collect()
@@ -62,21 +55,22 @@ pub fn of_chords(stretch: &Stretch, timed: &[Timed], placed: &[Vec<Placed>]) -> 
 /// The mean of `trust` around chord `index`. The chord's own would not do to judge its notes by, as
 /// a slip lowers it.
 pub fn around(trust: &[f32], index: usize) -> f32 {
-    of_pass(&trust[index.saturating_sub(2 * WITNESSES)..trust.len().min(index + 2 * WITNESSES + 1)])
+    let reach = 2 * WITNESSES;
+    mean_f32(&trust[index.saturating_sub(reach)..trust.len().min(index + reach + 1)])
 }
 
-/// One for each bar that `map` touches. `trust` is that of `own` chords.
+/// The confidence of each bar that `map` touches. `trust` is that of `own` chords.
 pub fn of_bars(
     chords: &Chords,
     own: Range<usize>,
     trust: &[f32],
     map: &TimeMap,
-    pins: &[Pin],
+    anchors: &[Anchor],
 ) -> Vec<f32> {
     let bars = &chords.score.bars[chords.score.bars_in(map.positions())];
     let each = bars.iter().map(|bar| {
         let start = bar.start.max(map.positions().start);
-        if pins.iter().any(|pin| pin.position.distance(start) < Score::SAME_POSITION) {
+        if anchors.iter().any(|anchor| anchor.position.distance(start) < Score::SAME_POSITION) {
             return 1.0;
         }
         let before = chords.at(start).clamp(own.start, own.end - 1);
@@ -98,8 +92,4 @@ pub fn of_bars(
 pub fn doubt_the_place(pass: &mut Pass) {
     pass.bar_confidence.iter_mut().for_each(|confidence| *confidence *= LIKELIEST_PLACE);
     pass.confidence *= LIKELIEST_PLACE;
-}
-
-pub fn of_pass(bars: &[f32]) -> f32 {
-    bars.iter().sum::<f32>() / bars.len() as f32
 }

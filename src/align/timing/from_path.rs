@@ -3,14 +3,15 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::anchors::{Pin, pins};
-use super::{confidence, pass};
+use super::anchors::in_order;
+use super::pass;
 use crate::align::chords::{Chord, Chords};
 use crate::align::features::evidence::{Evidence, TICK};
-use crate::align::search::scan::Lane;
-use crate::align::search::tracker::Sketch;
+use crate::align::search::RoughPass;
+use crate::align::search::scan::Variant;
+use crate::dsp::stats::mean_f32;
 use crate::score::Score;
-use crate::take::{Anchor, Pass, Pitch, PlacedNote, Timing};
+use crate::take::{Anchor, Pass, PlacedNote, Timing};
 use crate::time::{Quarters, Seconds, TimeMap};
 
 /// No note or pass is shorter.
@@ -29,15 +30,15 @@ pub fn pass_along(
     room: Range<Seconds>,
     confidence: impl Fn(Range<Quarters>) -> f32,
 ) -> Option<Pass> {
-    let (chords, pins) = (Chords::of(score), pins(anchors.iter()));
-    let path = through(path, &pins)?;
+    let (chords, anchors) = (Chords::of(score), in_order(anchors));
+    let path = through(path, &anchors)?;
     let own =
         chords.within(path.positions().start..path.positions().end + Score::SAME_POSITION * 2.0);
-    let pin_of = |chord: &Chord| pins.iter().find(|pin| pin.holds(chord));
+    let anchor_of = |chord: &Chord| anchors.iter().find(|anchor| chord.is_at(anchor.position));
     let time_at = |position| path.time_at(position).min(room.end - SHORTEST).max(room.start);
     let onset = |chord: &Chord| {
         let due = || time_at(score.tempo.position_at(Seconds(chord.marked)));
-        pin_of(chord).map_or_else(due, |pin| pin.time)
+        anchor_of(chord).map_or_else(due, |anchor| anchor.time)
     };
 
     let main = chords.list.get(own.clone())?.iter().filter(|chord| !chord.is_grace);
@@ -45,11 +46,11 @@ pub fn pass_along(
     let &(last, _) = points.last()?;
     let end = chords.end_of(own.end - 1);
     points.push((time_at(end).max(last + SHORTEST), end));
-    let map = through(&points, &pins)?;
+    let map = through(&points, &anchors)?;
 
     let notes = chords.list[own].iter().flat_map(|chord| {
         let (onset, map) = (onset(chord), &map);
-        let timing = if pin_of(chord).is_some() { Timing::User } else { Timing::Interpolated };
+        let timing = if anchor_of(chord).is_some() { Timing::User } else { Timing::Interpolated };
         chord.notes.iter().map(move |&note| {
             let end = map.time_at(score.notes[note].end()).min(map.times().end);
             PlacedNote::unchecked(note, onset, end.max(onset + SHORTEST), timing)
@@ -57,26 +58,12 @@ pub fn pass_along(
     });
     let bars = score.bars[score.bars_in(map.positions())].iter().map(|bar| {
         let span = bar.start.max(map.positions().start)..bar.end().min(map.positions().end);
-        let is_pinned = |pin: &Pin| pin.position.distance(span.start) < Score::SAME_POSITION;
-        if pins.iter().any(is_pinned) { 1.0 } else { confidence(span) }
+        let is_anchored =
+            |anchor: &Anchor| anchor.position.distance(span.start) < Score::SAME_POSITION;
+        if anchors.iter().any(is_anchored) { 1.0 } else { confidence(span) }
     });
-    let bar_confidence: Vec<f32> = bars.collect();
-    Some(Pass {
-        score: index,
-        notes: notes.collect(),
-        confidence: confidence::of_pass(&bar_confidence),
-        bar_confidence,
-        run: 0,
-        time_through: None,
-        pitch: Pitch { cents: 0.0, drift_cents: 0.0 },
-        pace: (score.marked_duration(map.positions()) / (map.times().end - map.times().start))
-            as f32,
-        alternatives: Vec::new(),
-        flaws: Vec::new(),
-        unwritten: Vec::new(),
-        match_scores: BTreeMap::new(),
-        map,
-    })
+    let (notes, bar_confidence) = (notes.collect(), bars.collect());
+    Some(pass::bare_pass((index, score), map, notes, bar_confidence))
 }
 
 /// Listens for slips and flaws around a pass of `pass_along`, whose times stay as they are. A bar
@@ -85,15 +72,15 @@ pub fn hear_slips(evidence: &Evidence, score: &Score, anchors: &[Anchor], pass: 
     let chords = Chords::of(score);
     let own = chords.within(pass.map.positions());
     let ticks = chords.list[own.clone()].iter().map(|it| pass.map.time_at(it.position) / TICK);
-    let lane = Lane { score: pass.score, shift: 0 };
-    let sketch = Sketch::new(lane, own.start, ticks.collect());
+    let variant = Variant { score: pass.score, shift: 0 };
+    let rough = RoughPass::new(variant, own.start, ticks.collect());
     let room = 0.0..evidence.duration / TICK;
-    if sketch.ticks.is_empty() || room.end < 1.0 {
+    if rough.ticks.is_empty() || room.end < 1.0 {
         return;
     }
     let is_own = |it: &&Anchor| it.score == pass.score && pass.map.times().contains(&it.time);
-    let pins = pins(anchors.iter().filter(is_own));
-    let Some(heard) = pass::finish(evidence, &chords, sketch, room, &pins) else { return };
+    let anchors = in_order(anchors.iter().filter(is_own));
+    let Some(heard) = pass::finish_pass(evidence, &chords, rough, room, &anchors) else { return };
     let [own_bars, heard_bars] = [&*pass, &heard].map(|it| score.bars_in(it.map.positions()));
     for (bar, sure) in heard_bars.zip(heard.bar_confidence).filter(|(_, sure)| *sure < UNHEARD) {
         if own_bars.contains(&bar) {
@@ -101,7 +88,7 @@ pub fn hear_slips(evidence: &Evidence, score: &Score, anchors: &[Anchor], pass: 
             *own = own.min(sure);
         }
     }
-    pass.confidence = confidence::of_pass(&pass.bar_confidence);
+    pass.confidence = mean_f32(&pass.bar_confidence);
     let checked: BTreeMap<_, _> = heard.notes.iter().map(|it| (it.note, *it)).collect();
     for placed in &mut pass.notes {
         if let Some(&checked) = checked.get(&placed.note) {
@@ -113,17 +100,18 @@ pub fn hear_slips(evidence: &Evidence, score: &Score, anchors: &[Anchor], pass: 
     pass.flaws.retain(|flaw| pass.map.times().contains(&flaw.time));
 }
 
-/// A map through every pin, and the points that agree with them.
-fn through(points: &[(Seconds, Quarters)], pins: &[Pin]) -> Option<TimeMap> {
+/// A map through every anchor, and the points that agree with them.
+fn through(points: &[(Seconds, Quarters)], anchors: &[Anchor]) -> Option<TimeMap> {
     let agrees = |&(time, position): &(Seconds, Quarters)| {
-        let next = pins.partition_point(|pin| pin.position < position - Score::SAME_POSITION);
-        pins[..next].last().is_none_or(|pin| pin.time < time)
-            && pins
-                .get(next)
-                .is_none_or(|pin| time < pin.time && position + Score::SAME_POSITION < pin.position)
+        let next =
+            anchors.partition_point(|anchor| anchor.position < position - Score::SAME_POSITION);
+        anchors[..next].last().is_none_or(|anchor| anchor.time < time)
+            && anchors.get(next).is_none_or(|anchor| {
+                time < anchor.time && position + Score::SAME_POSITION < anchor.position
+            })
     };
     let mut points: Vec<_> = points.iter().copied().filter(agrees).collect();
-    points.extend(pins.iter().map(|pin| (pin.time, pin.position)));
+    points.extend(anchors.iter().map(|anchor| (anchor.time, anchor.position)));
     points.sort_by(|a, b| a.0.total_cmp(&b.0));
     TimeMap::through(points)
 }

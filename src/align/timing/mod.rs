@@ -1,10 +1,28 @@
-//! From a rough pass to a finished one: the time of each chord and note, and how far to trust it.
+//! From rough passes to finished ones: the time of each chord and note, and how far to trust it.
+//!
+//! `finish` goes through a take's passes. For each, `pass` bends it through its `anchors`, learns its
+//! `voicing`, finds its `chord_times`, places its `notes` and gives it a `confidence`. Then
+//! `unwritten` finds what the score lacks, and `runs` links the passes. `from_path` serves the
+//! published methods instead.
 
-pub mod anchors;
-pub mod chord_times;
-pub mod confidence;
-pub mod from_path;
-pub mod notes;
-pub mod pass;
-pub mod runs;
-pub mod unwritten;
+mod anchors;
+mod chord_times;
+mod confidence;
+mod finish;
+mod from_path;
+mod notes;
+mod pass;
+mod runs;
+mod unwritten;
+mod voicing;
+
+pub use anchors::in_order;
+pub use chord_times::FineSearch;
+pub use finish::finish_all;
+pub use from_path::{hear_slips, pass_along};
+pub use notes::NoteOnset;
+pub use pass::{bare_pass, finish_pass, pitch, shift_of};
+pub use runs::{alternatives, link};
+pub use unwritten::find_unwritten;
+#[cfg(feature = "bench")]
+pub use {notes::place, pass::timed};

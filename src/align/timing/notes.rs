@@ -1,6 +1,6 @@
 //! Each note's own onset, near its chord's.
 
-use super::chord_times::{Stretch, Timed};
+use super::chord_times::{ChordTime, FineSearch};
 
 /// Ticks either way within which a note is looked for: a rolled chord, or a bass before its melody.
 const REACH: f64 = 30.0;
@@ -19,16 +19,16 @@ const SHARP: f32 = 0.3;
 const WIDTH: usize = 4;
 
 #[derive(Debug, Clone, Copy)]
-pub struct Placed {
+pub struct NoteOnset {
     pub pitch: u8,
     pub tick: f64,
-    /// About the chance that a note of this pitch starts here, by the sound alone.
+    /// Roughly the chance that a note of this pitch starts here, by the sound alone.
     pub strength: f32,
 }
 
-/// For each chord of `stretch`, its struck pitches.
-pub fn place(stretch: &Stretch, timed: &[Timed]) -> Vec<Vec<Placed>> {
-    let chords = &stretch.chords.list[stretch.first..][..timed.len()];
+/// For each chord of `fine`, its struck pitches.
+pub fn place(fine: &FineSearch, timed: &[ChordTime]) -> Vec<Vec<NoteOnset>> {
+    let chords = &fine.chords.list[fine.first..][..timed.len()];
     let each = chords.iter().enumerate().map(|(index, chord)| {
         let due = timed[index].tick;
         let placed = chord.struck.iter().map(|&pitch| {
@@ -42,18 +42,18 @@ pub fn place(stretch: &Stretch, timed: &[Timed]) -> Vec<Vec<Placed>> {
             let from = (due - limit(&mut (0..index).rev())).max(0.0);
             let to = due + limit(&mut (index + 1..timed.len()));
             let ticks = from.round() as isize..to.round() as isize + 1;
-            let onsets = stretch.onsets(chord, pitch, ticks.clone());
-            let voice = stretch.voicing.of(stretch.chords, chord, pitch);
+            let onsets = fine.onsets(chord, pitch, ticks.clone());
+            let voice = fine.voicing.of(fine.chords, chord, pitch);
             let sounding = |offset: usize| {
-                let keys = voice.keys(pitch, stretch.shift);
+                let keys = voice.keys(pitch, fine.shift);
                 keys.map(|(key, weight)| {
-                    weight * stretch.evidence.sounding(key, ticks.start as usize + offset)
+                    weight * fine.evidence.sounding(key, ticks.start as usize + offset)
                 })
                 .sum()
             };
             let (offset, strength) =
                 likeliest(&onsets, sounding, (due - ticks.start as f64) as f32);
-            Placed { pitch, tick: (ticks.start as f64 + f64::from(offset)).max(0.0), strength }
+            NoteOnset { pitch, tick: (ticks.start as f64 + f64::from(offset)).max(0.0), strength }
         });
         placed.collect()
     });

@@ -1,18 +1,20 @@
-//! From a rough pass to a finished one: its map, notes, confidence, pitch and pace.
+//! Finishing one rough pass: its map, notes, confidence, pitch and pace.
 
 use std::ops::Range;
 
-use super::anchors::{Pin, obey};
-use super::chord_times::{Stretch, Timed};
+use super::anchors::bend_through;
+use super::chord_times::{ChordTime, FineSearch};
+use super::voicing::Voicing;
 use super::{confidence, notes};
 use crate::align::chords::Chords;
 use crate::align::features::evidence::{Evidence, TICK, key_of};
-use crate::align::search::tracker::Sketch;
-use crate::align::search::voicing::Voicing;
+use crate::align::search::RoughPass;
+use crate::dsp::stats::mean_f32;
+
 use crate::align::slips;
-use crate::align::slips::noises;
+
 use crate::score::Score;
-use crate::take::{Pass, Pitch, PlacedNote, Timing};
+use crate::take::{Anchor, Pass, Pitch, PlacedNote, Timing};
 use crate::time::{Quarters, Seconds, TimeMap};
 
 /// A note with less evidence than this takes its time from its chord and the tempo.
@@ -22,22 +24,48 @@ const LONGEST_FERMATA: f64 = 3.0;
 /// Seconds at either end of a pass whose tunings are compared.
 const DRIFT_SECONDS: usize = 8;
 
-/// `room` is in ticks. Runs and alternatives are left for the caller.
-pub fn finish(
+/// A pass of which only the times are known: at the written pitch, with no flaws and no run.
+/// `score` comes with its index.
+pub fn bare_pass(
+    (index, score): (usize, &Score),
+    map: TimeMap,
+    notes: Vec<PlacedNote>,
+    bar_confidence: Vec<f32>,
+) -> Pass {
+    let (marked, times) = (score.marked_duration(map.positions()), map.times());
+    Pass {
+        score: index,
+        map,
+        notes,
+        confidence: mean_f32(&bar_confidence),
+        bar_confidence,
+        run: 0,
+        time_through: None,
+        pitch: Pitch { cents: 0.0, drift_cents: 0.0 },
+        pace: (marked / (times.end - times.start)) as f32,
+        alternatives: Vec::new(),
+        flaws: Vec::new(),
+        unwritten: Vec::new(),
+        match_scores: Default::default(),
+    }
+}
+
+/// Times a rough pass within the ticks of `room`, and checks its notes. Runs and alternatives are left for the caller.
+pub fn finish_pass(
     evidence: &Evidence,
     chords: &Chords,
-    mut sketch: Sketch,
+    mut rough: RoughPass,
     room: Range<f64>,
-    pins: &[Pin],
+    anchors: &[Anchor],
 ) -> Option<Pass> {
-    let (stretch, timed) = timed(evidence, chords, &mut sketch, &room, pins);
-    let placed = notes::place(&stretch, &timed);
-    let map = map(&stretch, &sketch, room.end, pins)?;
-    let around = slips::Heard::of(&stretch, &sketch.ticks, &placed);
-    let trust = confidence::of_chords(&stretch, &timed, &placed);
+    let (fine, timed) = timed(evidence, chords, &mut rough, &room, anchors);
+    let placed = notes::place(&fine, &timed);
+    let map = map(&fine, &rough, room.end, anchors)?;
+    let around = slips::HeardNotes::of(&fine, &rough.ticks, &placed);
+    let trust = confidence::of_chords(&fine, &timed, &placed);
     let mut found = Vec::new();
-    for (index, chord) in chords.list[sketch.chords()].iter().enumerate() {
-        let pin = pins.iter().find(|pin| pin.holds(chord));
+    for (index, chord) in chords.list[rough.chords()].iter().enumerate() {
+        let anchor = anchors.iter().find(|anchor| chord.is_at(anchor.position));
         let trusted = confidence::around(&trust, index);
         for &note in &chord.notes {
             let written = &chords.score.notes[note];
@@ -45,8 +73,8 @@ pub fn finish(
             let heard = placed[index][at];
             let (status, slip_chance) = slips::check(&around, index, &heard, trusted);
             let trace = slips::trace(&around, index, &heard, trusted);
-            let (onset, timing) = match pin {
-                Some(pin) => (pin.time, Timing::User),
+            let (onset, timing) = match anchor {
+                Some(anchor) => (anchor.time, Timing::User),
                 None if heard.strength >= HEARD => (TICK * heard.tick, Timing::Heard),
                 None => (TICK * heard.tick, Timing::Interpolated),
             };
@@ -55,88 +83,78 @@ pub fn finish(
             found.push(PlacedNote { note, onset, end, timing, status, slip_chance, trace });
         }
     }
-    let bar_confidence = confidence::of_bars(chords, sketch.chords(), &trust, &map, pins);
-    let marked = chords.score.marked_duration(map.positions());
+    let bar_confidence = confidence::of_bars(chords, rough.chords(), &trust, &map, anchors);
     let mut pass = Pass {
-        score: sketch.lane.score,
-        notes: found,
-        confidence: confidence::of_pass(&bar_confidence),
-        bar_confidence,
-        run: 0,
-        time_through: None,
-        pitch: pitch(evidence, sketch.lane.shift, map.times()),
-        pace: (marked / (map.times().end - map.times().start)) as f32,
-        alternatives: Vec::new(),
-        match_scores: Default::default(),
+        pitch: pitch(evidence, rough.variant.shift, map.times()),
         flaws: slips::extra_notes(&around),
-        unwritten: Vec::new(),
-        map,
+        ..bare_pass((rough.variant.score, chords.score), map, found, bar_confidence)
     };
-    pass.flaws.extend(noises::noises(evidence, &pass));
+    pass.flaws.extend(slips::noises(evidence, &pass));
     pass.flaws.sort_by(|a, b| a.time.total_cmp(&b.time));
     Some(pass)
 }
 
-/// Runs the fine search through `pins`, and leaves its times in `sketch`.
+/// Runs the fine search through `anchors`, and leaves its times in `rough`.
 pub fn timed<'a>(
     evidence: &'a Evidence,
     chords: &'a Chords,
-    sketch: &mut Sketch,
+    rough: &mut RoughPass,
     room: &Range<f64>,
-    pins: &[Pin],
-) -> (Stretch<'a>, Vec<Timed>) {
-    let (bounds, unsure) = obey(chords, sketch, room, pins);
-    let (shift, voicing) = (sketch.lane.shift, Voicing::learn(evidence, chords, sketch));
-    let stretch = Stretch { evidence, chords, shift, voicing, first: sketch.first, bounds, unsure };
-    let timed = stretch.time(&sketch.ticks);
-    sketch.ticks = timed.iter().map(|timed| timed.tick).collect();
-    (stretch, timed)
+    anchors: &[Anchor],
+) -> (FineSearch<'a>, Vec<ChordTime>) {
+    let (bounds, unsure) = bend_through(chords, rough, room, anchors);
+    let (shift, voicing) = (rough.variant.shift, Voicing::learn(evidence, chords, rough));
+    let fine = FineSearch { evidence, chords, shift, voicing, first: rough.first, bounds, unsure };
+    let timed = fine.time(&rough.ticks);
+    rough.ticks = timed.iter().map(|timed| timed.tick).collect();
+    (fine, timed)
 }
 
-fn map(stretch: &Stretch, sketch: &Sketch, latest: f64, pins: &[Pin]) -> Option<TimeMap> {
-    let chords = stretch.chords.list[sketch.chords()].iter().zip(&sketch.ticks);
-    let main =
-        chords.filter(|(chord, _)| !chord.is_grace && !pins.iter().any(|pin| pin.holds(chord)));
+fn map(fine: &FineSearch, rough: &RoughPass, latest: f64, anchors: &[Anchor]) -> Option<TimeMap> {
+    let chords = fine.chords.list[rough.chords()].iter().zip(&rough.ticks);
+    let main = chords.filter(|(chord, _)| {
+        !chord.is_grace && !anchors.iter().any(|anchor| chord.is_at(anchor.position))
+    });
     let mut points: Vec<(Seconds, Quarters)> =
         main.map(|(chord, tick)| (TICK * *tick, chord.position)).collect();
-    points.extend(pins.iter().map(|pin| (pin.time, pin.position)));
+    points.extend(anchors.iter().map(|anchor| (anchor.time, anchor.position)));
     points.sort_by(|a, b| a.1.total_cmp(&b.1));
     let &(time, position) = points.last()?;
     let end =
-        stretch.chords.end_of(sketch.chords().end - 1).max(position + Score::SAME_POSITION * 100.0);
-    let length = last_length(stretch, sketch, position..end, time / TICK);
+        fine.chords.end_of(rough.chords().end - 1).max(position + Score::SAME_POSITION * 100.0);
+    let length = last_length(fine, rough, position..end, time / TICK);
     points.push(((time + TICK * length).min(TICK * latest).max(time + TICK * 0.01), end));
     TimeMap::through(points)
 }
 
 /// Ticks that the last chord lasts.
-fn last_length(stretch: &Stretch, sketch: &Sketch, span: Range<Quarters>, tick: f64) -> f64 {
-    let pace = sketch.pace(stretch.chords, sketch.ticks.len().saturating_sub(6)..usize::MAX);
-    let written =
-        stretch.chords.score.marked_duration(span.clone()).0 * pace.unwrap_or(1.0 / TICK.0);
+fn last_length(fine: &FineSearch, rough: &RoughPass, span: Range<Quarters>, tick: f64) -> f64 {
+    let pace = rough.pace(fine.chords, rough.ticks.len().saturating_sub(6)..usize::MAX);
+    let written = fine.chords.score.marked_duration(span.clone()).0 * pace.unwrap_or(1.0 / TICK.0);
     // Only where a section may end is a chord that sounds on a fermata, and not a breakdown.
-    let bar = &stretch.chords.score.bars[stretch.chords.score.bar_index(span.end)];
-    if !stretch.chords.is_an_end(sketch.chords().end - 1) && (span.end - bar.start).0 > 0.01 {
+    let bar = &fine.chords.score.bars[fine.chords.score.bar_index(span.end)];
+    if !fine.chords.is_an_end(rough.chords().end - 1) && (span.end - bar.start).0 > 0.01 {
         return written;
     }
-    let pitches = &stretch.chords.list[sketch.chords().end - 1].sounding;
+    let pitches = &fine.chords.list[rough.chords().end - 1].sounding;
     let sounds = |length: &usize| {
-        let mut keys = pitches.iter().filter_map(|&pitch| key_of(pitch, stretch.shift));
-        stretch.evidence.flow.rest_at(tick as usize + length) == 0
-            && keys.any(|key| stretch.evidence.sounding(key, tick as usize + length) > 0.5)
+        let mut keys = pitches.iter().filter_map(|&pitch| key_of(pitch, fine.shift));
+        fine.evidence.flow.rest_at(tick as usize + length) == 0
+            && keys.any(|key| fine.evidence.sounding(key, tick as usize + length) > 0.5)
     };
     written
         + (written as usize..(LONGEST_FERMATA * written) as usize).take_while(sounds).count() as f64
 }
 
+/// The tuning of a take over `times`, whose keys lie `shift` semitones from the written ones.
 pub fn pitch(evidence: &Evidence, shift: i32, times: Range<Seconds>) -> Pitch {
     let first = (times.start.0 as usize).min(evidence.cents.len() - 1);
     let cents = &evidence.cents[first..evidence.cents.len().min(times.end.0 as usize + 1)];
-    let mean = |cents: &[f32]| cents.iter().sum::<f32>() / cents.len() as f32;
+
     let edge = DRIFT_SECONDS.min(cents.len().div_ceil(4));
     Pitch {
-        cents: 100.0 * shift as f32 + mean(cents),
-        drift_cents: mean(&cents[cents.len() - edge..]) - mean(&cents[..edge]),
+        cents: 100.0 * shift as f32 + mean_f32(cents),
+        drift_cents: mean_f32(&cents[cents.len() - edge..]) - mean_f32(&cents[..edge]),
     }
 }
 

@@ -103,16 +103,11 @@ pub fn alternatives(pass: &Pass, scores: &[Chords]) -> Vec<Place> {
         let mut first = 0;
         while first + played.len() <= chords.list.len() && places.len() < MOST_ALTERNATIVES {
             let pairs = played.iter().zip(&chords.list[first..]);
-            let odd = pairs.filter(|(a, b)| a.struck != b.struck);
+            let odd = pairs.clone().filter(|(a, b)| a.struck != b.struck);
             // Counting the start apart keeps the search quick however long the pass is.
             let is_same = |count: usize| odd.clone().nth(count / ODD_CHORD).is_none();
-            let begins_alike = played
-                .iter()
-                .zip(&chords.list[first..])
-                .take(4)
-                .filter(|(a, b)| a.struck[0] == b.struck[0])
-                .count()
-                >= played.len().min(3);
+            let alike = pairs.take(4).filter(|(a, b)| a.struck[0] == b.struck[0]);
+            let begins_alike = alike.count() >= played.len().min(3);
             let is_own = score == pass.score && first.abs_diff(own.start) < played.len();
             if !is_own && begins_alike && is_same(played.len()) {
                 places.push(Place { score, position: chords.list[first].position });

@@ -34,19 +34,19 @@ const OWN: usize = 25;
 
 /// The unwritten stretches of `pass`, whose keys lie `shift` from the written ones. No other pass
 /// has the times of `room`.
-pub fn find(
+pub fn find_unwritten(
     evidence: &Evidence,
     chords: &Chords,
     shift: i32,
     pass: &Pass,
     room: Range<Seconds>,
 ) -> Vec<Range<Seconds>> {
-    let search = Search { evidence, chords, shift, map: &pass.map };
+    let search = UnwrittenSearch { evidence, chords, shift, map: &pass.map };
     let all = search.lead_in(room.start).into_iter().chain(search.cadenzas());
     all.chain(search.ending(room.end)).collect()
 }
 
-struct Search<'a> {
+struct UnwrittenSearch<'a> {
     evidence: &'a Evidence,
     chords: &'a Chords<'a>,
     shift: i32,
@@ -54,7 +54,7 @@ struct Search<'a> {
 }
 
 /// Attacks that the score does not explain.
-struct Strange {
+struct Unexplained {
     first: Seconds,
     /// The sum of their strengths.
     strength: f32,
@@ -64,16 +64,16 @@ fn time_of(tick: usize) -> Seconds {
     TICK * tick as f64
 }
 
-impl Search<'_> {
+impl UnwrittenSearch<'_> {
     /// The attacks within `ticks` whose pitch classes none of the `ringing` chords has.
-    fn strange(&self, ticks: Range<usize>, ringing: &[Chord]) -> Option<Strange> {
+    fn unexplained(&self, ticks: Range<usize>, ringing: &[Chord]) -> Option<Unexplained> {
         let allowed = ringing.iter().flat_map(|chord| &chord.allowed);
         let allowed: Vec<usize> =
             allowed.filter_map(|&pitch| key_of(pitch, self.shift)).map(class_of).collect();
         let mut heard = onsets(self.evidence, ticks);
         heard.retain(|onset| onset.strength > FAINTEST && !allowed.contains(&class_of(onset.key)));
         let strength = |attack: &&[Onset]| attack.iter().map(|it| it.strength).fold(0.0, f32::max);
-        Some(Strange {
+        Some(Unexplained {
             first: time_of(heard.first()?.tick),
             strength: attacks(&heard).iter().map(strength).sum(),
         })
@@ -83,7 +83,7 @@ impl Search<'_> {
         let (start, first) = (self.map.times().start, tick_at(self.map.times().start));
         let began =
             self.evidence.flow.start_of_playing(tick_at(earliest).min(first)..first, STOP_BEFORE);
-        let heard = self.strange(began..first.saturating_sub(OWN), &[])?;
+        let heard = self.unexplained(began..first.saturating_sub(OWN), &[])?;
         (heard.strength >= LEAD_IN).then(|| time_of(began).max(earliest)..start)
     }
 
@@ -93,7 +93,7 @@ impl Search<'_> {
         let ended = self.evidence.flow.end_of_playing(window, STOP_AFTER);
         let ringing =
             self.chords.at(self.map.position_at(last - RINGING))..=self.chords.at(position);
-        let heard = self.strange(
+        let heard = self.unexplained(
             tick_at(last) + OWN..ended.saturating_sub(OWN / 2),
             &self.chords.list[ringing],
         )?;
@@ -101,7 +101,8 @@ impl Search<'_> {
             .then(|| heard.first.min(end)..time_of(ended).min(latest))
     }
 
-    /// The searches may spread a few chords over a cadenza, so all that drag are taken together.
+    /// The unwritten music between chords. The searches may spread a few chords over it, so all
+    /// that drag are taken together.
     fn cadenzas(&self) -> Vec<Range<Seconds>> {
         let points = &self.map.points()[..self.map.points().len() - 1];
         let marked =
@@ -119,15 +120,16 @@ impl Search<'_> {
         let dragging: Vec<_> = each.filter(|&(piece, due)| played(piece) > due * DRAGGED).collect();
         let stretches = dragging.chunk_by(|a, b| b.0 - a.0 <= 2).filter_map(|pieces| {
             let lost: f64 = pieces.iter().map(|&(piece, due)| (played(piece) - due).0).sum();
-            let strange = pieces.iter().filter(|_| lost > OVERDUE.0).filter_map(|&(piece, _)| {
-                let (from, to, chord) =
-                    (points[piece].0, points[piece + 1].0, self.chords.at(points[piece].1));
-                let ticks = tick_at(from) + OWN / 2..tick_at(to).saturating_sub(OWN / 2);
-                Some((self.strange(ticks, &self.chords.list[chord..=chord])?, to))
-            });
-            let strange: Vec<_> = strange.collect();
-            let strength: f32 = strange.iter().map(|it| it.0.strength).sum();
-            let stretch = strange.first()?.0.first..strange.last()?.1;
+            let unexplained =
+                pieces.iter().filter(|_| lost > OVERDUE.0).filter_map(|&(piece, _)| {
+                    let (from, to, chord) =
+                        (points[piece].0, points[piece + 1].0, self.chords.at(points[piece].1));
+                    let ticks = tick_at(from) + OWN / 2..tick_at(to).saturating_sub(OWN / 2);
+                    Some((self.unexplained(ticks, &self.chords.list[chord..=chord])?, to))
+                });
+            let unexplained: Vec<_> = unexplained.collect();
+            let strength: f32 = unexplained.iter().map(|it| it.0.strength).sum();
+            let stretch = unexplained.first()?.0.first..unexplained.last()?.1;
             (strength >= CADENZA).then_some(stretch)
         });
         stretches.collect()

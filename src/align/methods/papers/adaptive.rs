@@ -6,22 +6,20 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::templates::{Divergence, Mapping, Observed, doubled, with_logarithms};
 use super::tones::KEYS;
-use crate::align::methods::comparison::{Comparison, Subject};
 use crate::align::methods::parts::{
-    Cell, Features, Framing, Pairwise, RATE, Search, Sound, States, Step, Strategy, Take,
-    posteriors, viterbi_steps,
+    Cell, Features, Framed, Framing, Pairwise, PathSearch, RATE, Signal, States, Strategy,
+    WarpStep, posteriors, viterbi_steps,
 };
-use crate::align::methods::setting::{Allowed, Setting};
-use crate::align::methods::{Kind, Method, stretch};
+use crate::align::methods::{Allowed, CostModel, Kind, Method, MethodInput, Setting, region};
 use crate::dsp::ConstantQ;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::synth::TimedNote;
 use crate::time::Seconds;
 
-/// 100 ms every 20 ms.
+/// Frames of 100 ms, every 20 ms.
 const FRAMING: Framing = Framing { window: 1600, hop: 320 };
-/// 100 Hz to 3.6 kHz, as bins of that window and as pitches.
+/// The range of the features, 100 Hz to 3.6 kHz, as bins of that window and as pitches.
 const BINS: Range<usize> = 10..361;
 const PITCHES: Range<u8> = 44..106;
 /// This share of each frame is spread evenly over its bins, so that none is zero.
@@ -37,36 +35,15 @@ pub const KIND: Kind = Kind {
     name: "adaptive",
     about: "Joder and Schuller 2013: note templates that adapt to the take",
     settings: &[
-        Setting {
-            key: "feature",
-            default: "spectrum",
-            allowed: Allowed::OneOf(&["spectrum", "semigram", "chroma"]),
-            about: "the power spectrum, constant-Q magnitudes by semitone, or pitch classes",
-        },
-        Setting {
-            key: "divergence",
-            default: "symmetric",
-            allowed: Allowed::OneOf(&["symmetric", "plain"]),
-            about: "the form of the Kullback-Leibler divergence",
-        },
-        Setting {
-            key: "decoding",
-            default: "dtw",
-            allowed: Allowed::OneOf(&["dtw", "hmm"]),
-            about: "with the written durations, or by the order of the notes alone",
-        },
-        Setting {
-            key: "adaptation",
-            default: "em",
-            allowed: Allowed::OneOf(&["em", "viterbi", "none"]),
-            about: "how the templates are fitted to the take",
-        },
-        Setting {
-            key: "iterations",
-            default: "1",
-            allowed: Allowed::Whole(1, 10),
-            about: "rounds of adaptation",
-        },
+        Setting::choice("feature", &["spectrum", "semigram", "chroma"])
+            .about("the power spectrum, constant-Q magnitudes by semitone, or pitch classes"),
+        Setting::choice("divergence", &["symmetric", "plain"])
+            .about("the form of the Kullback-Leibler divergence"),
+        Setting::choice("decoding", &["dtw", "hmm"])
+            .about("with the written durations, or by the order of the notes alone"),
+        Setting::choice("adaptation", &["em", "viterbi", "none"])
+            .about("how the templates are fitted to the take"),
+        Setting::new("iterations", "1", Allowed::Whole(1, 10)).about("rounds of adaptation"),
     ],
     compare: Some(compare),
 };
@@ -87,8 +64,8 @@ impl Feature {
         }
     }
 
-    /// Each frame sums to 1, and comes with its logarithms.
-    fn of(self, sound: Sound, progress: &Progress) -> Result<(Features, Take)> {
+    /// This feature of a sound. Each frame sums to 1, and comes with its logarithms.
+    fn of(self, sound: Signal, progress: &Progress) -> Result<(Features, Framed)> {
         let bins = self.bins();
         let finish = |out: &mut [f32]| {
             let sum = out.iter().sum::<f32>().max(f32::MIN_POSITIVE);
@@ -113,45 +90,36 @@ impl Feature {
             }
             finish(out);
         };
-        sound.frames(
-            Framing { window: transform.window(), ..FRAMING },
-            doubled(bins),
-            measure,
-            progress,
-        )
+        let framing = Framing { window: transform.window(), ..FRAMING };
+        sound.frames(framing, doubled(bins), measure, progress)
     }
 }
 
-fn compare(method: &Method, subject: &Subject, progress: &Progress) -> Result<Comparison> {
+fn compare(method: &Method, input: &MethodInput, progress: &Progress) -> Result<CostModel> {
     let feature = match method.text("feature") {
         "spectrum" => Feature::Spectrum,
         "semigram" => Feature::Semigram,
         _ => Feature::Chroma,
     };
-    let divergence = if method.text("divergence") == "plain" {
-        Divergence::Plain
-    } else {
-        Divergence::Symmetric
+    let divergence = match method.text("divergence") {
+        "plain" => Divergence::Plain,
+        _ => Divergence::Symmetric,
     };
     let mut mapping = generic(feature, divergence, &progress.step(0.0..0.1))?;
-    let (heard, take) = feature.of(subject.sound, &progress.step(0.1..0.3))?;
-    let (heard, states) = (Arc::new(heard), States::of(&subject.timeline.notes));
+    let (heard, take) = feature.of(input.sound, &progress.step(0.1..0.3))?;
+    let (heard, states) = (Arc::new(heard), States::of(&input.timed_score.notes));
     let costs = |mapping: &Mapping, sequence: Vec<usize>| {
-        Pairwise::sharing(
-            heard.clone(),
-            mapping.templates(&states.combinations),
-            sequence,
-            divergence,
-        )
+        let templates = mapping.templates(&states.combinations);
+        Pairwise::sharing(heard.clone(), templates, sequence, divergence)
     };
-    let hmm = Search { steps: viterbi_steps(), strategy: Strategy::Global };
+    let hmm = PathSearch { steps: viterbi_steps(), strategy: Strategy::Global };
 
     let rounds =
         if method.text("adaptation") == "none" { 0 } else { method.number("iterations") as usize };
-    let stretches = stretch::all(subject.corrections, take.duration);
-    let own = stretches.iter().filter(|stretch| stretch.allows(subject.score));
+    let regions = region::all(input.corrections, take.duration);
+    let own = regions.iter().filter(|region| region.allows(input.score));
     let bounds: Vec<_> =
-        own.filter_map(|own| own.bounds(&take.rows, &states.axis, subject.timeline)).collect();
+        own.filter_map(|own| own.bounds(&take.rows, &states.axis, input.timed_score)).collect();
     for round in 0..rounds {
         let share = |round: usize| 0.3 + 0.7 * round as f32 / rounds as f32;
         let costs = costs(&mapping, states.sequence.clone());
@@ -166,7 +134,7 @@ fn compare(method: &Method, subject: &Subject, progress: &Progress) -> Result<Co
                 hmm.path(&costs, bounds, &progress.step(share(round)..share(round + 1)))?;
             match method.text("adaptation") {
                 "em" => posteriors(&costs, &bounds.corridor, &likeliest, &mut observe),
-                _ => likeliest.into_iter().for_each(|cell| observe(cell, 1.0)),
+                _ => likeliest.iter().for_each(|&cell| observe(cell, 1.0)),
             }
         }
         mapping.fit(&observed, divergence);
@@ -176,10 +144,10 @@ fn compare(method: &Method, subject: &Subject, progress: &Progress) -> Result<Co
         "hmm" => ((states.axis.clone(), states.sequence.clone()), hmm),
         _ => (
             states.in_frames(FRAMING.hop_seconds()),
-            Search { steps: Step::single(1.0, 0.0), ..hmm },
+            PathSearch { steps: WarpStep::single(1.0, 0.0), ..hmm },
         ),
     };
-    Ok(Comparison::new(costs(&mapping, sequence), take, columns, search))
+    Ok(CostModel::new(costs(&mapping, sequence), take, columns, search))
 }
 
 /// The mapping matrix that best fits the examples, learned once.
@@ -193,7 +161,7 @@ fn generic(feature: Feature, divergence: Divergence, progress: &Progress) -> Res
     }
     let notes = examples();
     let ((heard, played), states) =
-        (feature.of(Sound::Notes(&notes, None), progress)?, States::of(&notes));
+        (feature.of(Signal::Notes(&notes, None), progress)?, States::of(&notes));
     let mut observed = Observed::new(&states.combinations, feature.bins());
     for (concurrency, rows) in states.frames_in(&played.rows) {
         rows.for_each(|row| observed.add(concurrency, heard.row(row), 1.0));

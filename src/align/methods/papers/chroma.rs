@@ -2,13 +2,11 @@
 //! editors" (2003).
 
 use super::sound_font;
-use crate::align::methods::comparison::{Comparison, Subject};
 use crate::align::methods::parts::{
-    Axis, Euclidean, Features, Framing, Pairwise, RATE, Search, Sound, States, Step, Strategy,
-    standardize,
+    Euclidean, Features, FrameAxis, Framing, Pairwise, PathSearch, RATE, Signal, States, Strategy,
+    WarpStep, standardize,
 };
-use crate::align::methods::setting::{Allowed, SOUND_FONT, Setting};
-use crate::align::methods::{Kind, Method};
+use crate::align::methods::{Allowed, CostModel, Kind, Method, MethodInput, SOUND_FONT, Setting};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::synth::TimedNote;
@@ -18,29 +16,21 @@ pub const KIND: Kind = Kind {
     name: "chroma",
     about: "Dannenberg and Hu 2003: chroma vectors, Euclidean distance and plain DTW",
     settings: &[
-        Setting {
-            key: "score",
-            default: "synthesis",
-            allowed: Allowed::OneOf(&["synthesis", "piano", "notes"]),
-            about: "its chroma from its own instruments, from a piano, or straight from the notes",
-        },
-        Setting {
-            key: "frame",
-            default: "0.25",
-            allowed: Allowed::Number(0.02, 2.0),
-            about: "seconds in a frame; frames don't overlap",
-        },
+        Setting::choice("score", &["synthesis", "piano", "notes"])
+            .about("its chroma from its own instruments, from a piano, or straight from the notes"),
+        Setting::new("frame", "0.25", Allowed::Number(0.02, 2.0))
+            .about("seconds in a frame; frames don't overlap"),
         SOUND_FONT,
     ],
     compare: Some(compare),
 };
 
-fn compare(method: &Method, subject: &Subject, progress: &Progress) -> Result<Comparison> {
+fn compare(method: &Method, input: &MethodInput, progress: &Progress) -> Result<CostModel> {
     let window =
         (Samples::at(Seconds(method.number("frame")), RATE).0 as usize).next_multiple_of(2);
     let (framing, font) = (Framing { window, hop: window }, sound_font(method)?);
-    let (heard, take) = subject.sound.chroma(framing, &progress.step(0.0..0.5))?;
-    let mut notes = subject.timeline.notes.clone();
+    let (heard, take) = input.sound.chroma(framing, &progress.step(0.0..0.5))?;
+    let mut notes = input.timed_score.notes.clone();
     if method.text("score") == "piano" {
         notes.iter_mut().for_each(|note| note.program = 0);
     }
@@ -48,17 +38,18 @@ fn compare(method: &Method, subject: &Subject, progress: &Progress) -> Result<Co
         from_notes(&notes, framing.hop_seconds())
     } else {
         let (written, played) =
-            Sound::Notes(&notes, font.as_ref()).chroma(framing, &progress.step(0.5..1.0))?;
+            Signal::Notes(&notes, font.as_ref()).chroma(framing, &progress.step(0.5..1.0))?;
         (written, played.rows)
     };
-    let search = Search { steps: Step::single(1.0, 0.0), strategy: Strategy::Global };
-    Ok(Comparison::new(Pairwise::new(heard, written, Euclidean), take, columns, search))
+    let search = PathSearch { steps: WarpStep::single(1.0, 0.0), strategy: Strategy::Global };
+    Ok(CostModel::new(Pairwise::new(heard, written, Euclidean), take, columns, search))
 }
 
-/// Section 3: each note adds to its pitch class, here for as long as it sounds in the frame.
-fn from_notes(notes: &[TimedNote], frame: Seconds) -> (Features, Axis) {
+/// Chroma from the notes (section 3): each adds to its class while it sounds in the frame.
+fn from_notes(notes: &[TimedNote], frame: Seconds) -> (Features, FrameAxis) {
     let states = States::of(notes);
-    let axis = Axis::regular((states.axis.edge(states.axis.len()) / frame) as usize + 1, frame);
+    let axis =
+        FrameAxis::regular((states.axis.edge(states.axis.len()) / frame) as usize + 1, frame);
     let features = Features::from_each(12, 0..axis.len(), |frame, classes| {
         let (start, end) = (axis.edge(frame), axis.edge(frame + 1));
         for state in states.axis.at(start)..=states.axis.at(end) {

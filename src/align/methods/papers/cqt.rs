@@ -3,21 +3,23 @@
 //! To try many settings, keep the `Spectra` of both sides and `warp` them under each.
 
 use super::sound_font;
-use crate::align::methods::comparison::{Comparison, Subject};
 use crate::align::methods::parts::{
-    Axis, Bounds, Confidence, Corridor, Costs, Features, Framing, HalfSquare, Pairwise, PathCosts,
-    RATE, Search, Sound, Step, Strategy, Take, crossings, standardize, track_beats,
+    Bounds, Confidence, Corridor, Costs, Features, FrameAxis, Framed, Framing, HalfSquare,
+    Pairwise, PathCosts, PathSearch, RATE, Signal, Strategy, WarpStep, crossings, standardize,
+    track_beats,
 };
-use crate::align::methods::setting::{Allowed, NO_OR_YES, SOUND_FONT, Setting};
-use crate::align::methods::{Kind, Method};
+use crate::align::methods::{
+    Allowed, CostModel, Kind, Method, MethodInput, NO_OR_YES, SOUND_FONT, Setting,
+};
 use crate::dsp::ConstantQ;
+use crate::dsp::stats::dot;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::time::Seconds;
 
 /// Four octaves from the paper's C3, which is 65.4 Hz.
 const PITCHES: std::ops::Range<u8> = 36..84;
-/// 46 ms.
+/// The hop in samples: 46 ms.
 const HOP: usize = 736;
 /// Levels are counted from this far below the loudest bin, in decibels, and none is less. So a
 /// hall's noise and a synthesizer's silence are both zero.
@@ -36,72 +38,25 @@ pub const KIND: Kind = Kind {
 pub const SEARCH_SPACE: &[Setting] = SETTINGS.split_at(8).0;
 
 const SETTINGS: &[Setting] = &[
-    Setting {
-        key: "feature",
-        default: "cqt",
-        allowed: Allowed::OneOf(&["cqt", "chroma"]),
-        about: "four octaves of semitones, or those folded into one",
-    },
-    Setting {
-        key: "frames",
-        default: "fixed",
-        allowed: Allowed::OneOf(&["fixed", "beats"]),
-        about: "a frame every 46 ms, or one for each beat",
-    },
-    Setting {
-        key: "z_score",
-        default: "no",
-        allowed: NO_OR_YES,
-        about: "standardize each bin over time",
-    },
-    Setting {
-        key: "norm",
-        default: "l2",
-        allowed: Allowed::OneOf(&["l2", "l1", "max", "none"]),
-        about: "what each frame is divided by; l2 gives the cosine distance",
-    },
-    Setting {
-        key: "penalty",
-        default: "1",
-        allowed: Allowed::Number(0.0, 3.0),
-        about: "the cost of a step off the diagonal, in median distances",
-    },
-    Setting {
-        key: "gully",
-        default: "0.96",
-        allowed: Allowed::Number(0.0, 1.0),
-        about: "the path ends with the take or the score, and past this share of the other",
-    },
-    Setting {
-        key: "band",
-        default: "no",
-        allowed: NO_OR_YES,
-        about: "keep the path in a Sakoe-Chiba band",
-    },
-    Setting {
-        key: "start",
-        default: "together",
-        allowed: Allowed::OneOf(&["together", "anywhere"]),
-        about: "whether take and score begin together, or one may be any part of the other",
-    },
-    Setting {
-        key: "score_penalties",
-        default: "yes",
-        allowed: NO_OR_YES,
-        about: "count the penalties in dtw_score",
-    },
-    Setting {
-        key: "score_by_length",
-        default: "yes",
-        allowed: NO_OR_YES,
-        about: "divide dtw_score by the length of the path",
-    },
-    Setting {
-        key: "score_by_mean",
-        default: "yes",
-        allowed: NO_OR_YES,
-        about: "divide dtw_score by the mean distance within the aligned portions",
-    },
+    Setting::choice("feature", &["cqt", "chroma"])
+        .about("four octaves of semitones, or those folded into one"),
+    Setting::choice("frames", &["fixed", "beats"])
+        .about("a frame every 46 ms, or one for each beat"),
+    Setting::new("z_score", "no", NO_OR_YES).about("standardize each bin over time"),
+    Setting::choice("norm", &["l2", "l1", "max", "none"])
+        .about("what each frame is divided by; l2 gives the cosine distance"),
+    Setting::new("penalty", "1", Allowed::Number(0.0, 3.0))
+        .about("the cost of a step off the diagonal, in median distances"),
+    Setting::new("gully", "0.96", Allowed::Number(0.0, 1.0))
+        .about("the path ends with the take or the score, and past this share of the other"),
+    Setting::new("band", "no", NO_OR_YES).about("keep the path in a Sakoe-Chiba band"),
+    Setting::choice("start", &["together", "anywhere"])
+        .about("whether take and score begin together, or one may be any part of the other"),
+    Setting::new("score_penalties", "yes", NO_OR_YES).about("count the penalties in dtw_score"),
+    Setting::new("score_by_length", "yes", NO_OR_YES)
+        .about("divide dtw_score by the length of the path"),
+    Setting::new("score_by_mean", "yes", NO_OR_YES)
+        .about("divide dtw_score by the mean distance within the aligned portions"),
     SOUND_FONT,
 ];
 
@@ -121,8 +76,8 @@ impl Confidence {
 #[derive(Debug, Clone)]
 pub struct Spectra {
     magnitudes: Features,
-    take: Take,
-    /// If there are none, they are tracked when they are wanted.
+    take: Framed,
+    /// The score's beats. If there are none, they are tracked when they are wanted.
     written_beats: Vec<Seconds>,
 }
 
@@ -132,13 +87,13 @@ pub struct Warp {
     /// Times in the take with times in the score, rising in both: where each of the score's
     /// aligned frames begins, and where the last ends.
     pub points: Vec<(Seconds, Seconds)>,
-    /// In the order of `Confidence::all`. Lower is better.
+    /// The match scores, in the order of `Confidence::all`. Lower is better.
     pub scores: [f64; 8],
 }
 
 impl Spectra {
-    /// `written_beats` are those of a synthesized score; a take has none.
-    pub fn of(sound: Sound, written_beats: &[Seconds], progress: &Progress) -> Result<Self> {
+    /// Measures a sound. `written_beats` are those of a synthesized score; a take has none.
+    pub fn of(sound: Signal, written_beats: &[Seconds], progress: &Progress) -> Result<Self> {
         let transform = ConstantQ::new(RATE, PITCHES);
         let framing = Framing { window: transform.window(), hop: HOP };
         let measure = |sound: &[f32], out: &mut [f32]| transform.magnitudes(sound, out);
@@ -146,7 +101,7 @@ impl Spectra {
         Ok(Self { magnitudes, take, written_beats: written_beats.into() })
     }
 
-    fn features(&self, method: &Method, beat: Seconds) -> (Features, Axis) {
+    fn features(&self, method: &Method, beat: Seconds) -> (Features, FrameAxis) {
         let mut features = match method.text("feature") {
             "chroma" => {
                 decibels(Features::from_each(12, self.magnitudes.rows(), |bins, classes| {
@@ -160,7 +115,7 @@ impl Spectra {
             let mut edges = [vec![0], self.beats(beat), vec![axis.len()]].concat();
             edges.dedup();
             features = features.pooled(edges.windows(2).map(|pair| pair[0]..pair[1]));
-            axis = Axis::with_edges(edges.iter().map(|&edge| axis.edge(edge)).collect());
+            axis = FrameAxis::with_edges(edges.iter().map(|&edge| axis.edge(edge)).collect());
         }
         if method.is_on("z_score") {
             for bin in 0..features.width() {
@@ -186,17 +141,16 @@ impl Spectra {
 
 fn decibels(mut magnitudes: Features) -> Features {
     let loudest = magnitudes.rows().flatten().fold(f32::MIN_POSITIVE, |most, x| most.max(*x));
-    magnitudes
-        .rows_mut()
-        .flatten()
-        .for_each(|x| *x = (20.0 * (*x / loudest).log10() + RANGE_DB).max(0.0));
+    for x in magnitudes.rows_mut().flatten() {
+        *x = (20.0 * (*x / loudest).log10() + RANGE_DB).max(0.0);
+    }
     magnitudes
 }
 
 fn normalize(row: &mut [f32], norm: &str) {
     let sizes = row.iter().map(|x| x.abs());
     let size = match norm {
-        "l2" => sizes.map(|x| x * x).sum::<f32>().sqrt(),
+        "l2" => dot(row, row).sqrt(),
         "l1" => sizes.sum(),
         "max" => sizes.fold(0.0, f32::max),
         _ => 1.0,
@@ -204,15 +158,15 @@ fn normalize(row: &mut [f32], norm: &str) {
     row.iter_mut().for_each(|x| *x /= size.max(f32::MIN_POSITIVE));
 }
 
-fn compare(method: &Method, subject: &Subject, progress: &Progress) -> Result<Comparison> {
-    let (font, timeline) = (sound_font(method)?, subject.timeline);
-    let take = Spectra::of(subject.sound, &[], &progress.step(0.0..0.5))?;
-    let played = Sound::Notes(&timeline.notes, font.as_ref());
-    let score = Spectra::of(played, &timeline.beats, &progress.step(0.5..1.0))?;
-    Ok(comparison(method, &take, &score))
+fn compare(method: &Method, input: &MethodInput, progress: &Progress) -> Result<CostModel> {
+    let (font, timed_score) = (sound_font(method)?, input.timed_score);
+    let take = Spectra::of(input.sound, &[], &progress.step(0.0..0.5))?;
+    let played = Signal::Notes(&timed_score.notes, font.as_ref());
+    let score = Spectra::of(played, &timed_score.beats, &progress.step(0.5..1.0))?;
+    Ok(cost_model(method, &take, &score))
 }
 
-fn comparison(method: &Method, take: &Spectra, score: &Spectra) -> Comparison {
+fn cost_model(method: &Method, take: &Spectra, score: &Spectra) -> CostModel {
     let mut beats: Vec<f32> =
         score.written_beats.windows(2).map(|pair| (pair[1] - pair[0]).0 as f32).collect();
     let beat = median(&mut beats).map_or(USUAL_BEAT, |beat| Seconds(beat.into()));
@@ -222,12 +176,12 @@ fn comparison(method: &Method, take: &Spectra, score: &Spectra) -> Comparison {
     let median = median(&mut costs.sample(0..rows.len(), 0..columns.len())).unwrap_or_default();
     let is_chosen =
         |kind: &Confidence| kind.settings().iter().all(|(key, word)| method.text(key) == *word);
-    Comparison {
+    CostModel {
         costs: Box::new(costs),
-        take: Take { rows, ..take.take.clone() },
+        take: Framed { rows, ..take.take.clone() },
         columns,
-        search: Search {
-            steps: Step::single(1.0, method.number("penalty") * f64::from(median)),
+        search: PathSearch {
+            steps: WarpStep::single(1.0, method.number("penalty") * f64::from(median)),
             strategy: Strategy::Subsequence {
                 gully: method.number("gully"),
                 starts_anywhere: method.text("start") == "anywhere",
@@ -245,7 +199,7 @@ fn median(values: &mut [f32]) -> Option<f32> {
 
 /// Aligns two sounds just as `align_by` does a take with no corrections. `method` must be `cqt`.
 pub fn warp(method: &Method, take: &Spectra, score: &Spectra, progress: &Progress) -> Result<Warp> {
-    let Comparison { costs, take, columns, search, .. } = comparison(method, take, score);
+    let CostModel { costs, take, columns, search, .. } = cost_model(method, take, score);
     let corridor = Corridor::whole(0..costs.rows(), 0..costs.columns()).expect("axes have frames");
     let path =
         search.path(&*costs, &Bounds { corridor, is_whole: true, is_placed: false }, progress)?;
@@ -263,7 +217,7 @@ mod tests {
         let tone: Vec<f32> = (0..RATE)
             .map(|n| (std::f32::consts::TAU * 65.4 * n as f32 / RATE as f32).sin())
             .collect();
-        let spectra = Spectra::of(Sound::Samples(&tone, RATE), &[], &Progress::default()).unwrap();
+        let spectra = Spectra::of(Signal::Samples(&tone), &[], &Progress::default()).unwrap();
         let levels = decibels(spectra.magnitudes);
         assert_eq!(levels.width(), 48);
         assert!(levels.row(10)[0] > RANGE_DB - 0.1 && levels.row(10)[1] < RANGE_DB - 5.0);
@@ -283,8 +237,8 @@ mod tests {
     fn the_penalty_is_a_multiple_of_the_median_distance() {
         let spectra = |decibels: &[f32]| Spectra {
             magnitudes: Features::from_each(1, decibels, |db, out| out[0] = 10f32.powf(db / 20.0)),
-            take: Take {
-                rows: Axis::regular(decibels.len(), Seconds(1.0)),
+            take: Framed {
+                rows: FrameAxis::regular(decibels.len(), Seconds(1.0)),
                 duration: Seconds(3.0),
                 warnings: Vec::new(),
             },
@@ -293,7 +247,7 @@ mod tests {
         let method = Method::named("cqt").unwrap().with(["norm=none", "penalty=1.5"]).unwrap();
         // Half the squares of the differences are 0, 2 and 50.
         let steps =
-            comparison(&method, &spectra(&[0.0]), &spectra(&[0.0, -2.0, -10.0])).search.steps;
+            cost_model(&method, &spectra(&[0.0]), &spectra(&[0.0, -2.0, -10.0])).search.steps;
         assert!(steps[0].penalty == 0.0 && (steps[1].penalty - 3.0).abs() < 1e-4);
     }
 }

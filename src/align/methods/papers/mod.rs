@@ -1,4 +1,5 @@
-//! One module for each published method.
+//! One module for each published method, with its `KIND` and its `compare`. `tones` serves `nmf`
+//! and `symbolic`, and `templates` serves `adaptive`.
 
 pub mod adaptive;
 pub mod chroma;
@@ -9,8 +10,7 @@ pub mod symbolic;
 mod templates;
 pub mod tones;
 
-use super::Method;
-use super::setting::SOUND_FONT;
+use super::{Method, SOUND_FONT};
 use crate::error::Result;
 use crate::synth::SoundFont;
 

@@ -3,12 +3,11 @@
 use std::ops::RangeInclusive;
 
 use super::tones::{FRAMING, KEYS, Tones};
-use crate::align::methods::comparison::{Comparison, Subject};
 use crate::align::methods::parts::{
-    Distance, Euclidean, Features, Pairwise, Search, States, Step, Strategy, Timeline, standardize,
+    Distance, Euclidean, Features, Pairwise, PathSearch, States, Strategy, TimedScore, WarpStep,
+    standardize,
 };
-use crate::align::methods::setting::{Allowed, Setting};
-use crate::align::methods::{Kind, Method};
+use crate::align::methods::{Allowed, CostModel, Kind, Method, MethodInput, Setting};
 use crate::dsp::sum_of_pairs;
 use crate::error::Result;
 use crate::progress::Progress;
@@ -20,96 +19,64 @@ pub const KIND: Kind = Kind {
     name: "nmf",
     about: "Niedermayer 2009: pitch activations from a dictionary of tones, and two-stage DTW",
     settings: &[
-        Setting {
-            key: "feature",
-            default: "activations",
-            allowed: Allowed::OneOf(&["activations", "chroma"]),
-            about: "the paper's feature, or its baseline",
-        },
+        Setting::choice("feature", &["activations", "chroma"])
+            .about("the paper's feature, or its baseline"),
         TONES,
         ALPHA,
         BETA,
         LOWEST,
         DIAGONAL,
-        Setting {
-            key: "radius",
-            default: "250",
-            allowed: Allowed::Whole(16, 2000),
-            about: "frames of 12 ms around the first stage's path that the second searches",
-        },
+        Setting::new("radius", "250", Allowed::Whole(16, 2000))
+            .about("frames of 12 ms around the first stage's path that the second searches"),
     ],
     compare: Some(compare),
 };
 
-pub const TONES: Setting = Setting {
-    key: "tones",
-    default: "",
-    allowed: Allowed::File,
-    about: "a dictionary from `attacca learn-tones`, in place of the built-in instruments'",
-};
-pub const ALPHA: Setting = Setting {
-    key: "alpha",
-    default: "1.2",
-    allowed: Allowed::Number(0.0, 10.0),
-    about: "the weight of a missing note",
-};
-pub const BETA: Setting = Setting {
-    key: "beta",
-    default: "2",
-    allowed: Allowed::Number(0.0, 10.0),
-    about: "the weight of a spurious note",
-};
-pub const LOWEST: Setting = Setting {
-    key: "lowest",
-    default: "48",
-    allowed: Allowed::Whole(0, 127),
-    about: "a missing note below this MIDI pitch costs nothing; 48 is the paper's C3",
-};
-pub const DIAGONAL: Setting = Setting {
-    key: "diagonal",
-    default: "1.4",
-    allowed: Allowed::Number(0.0, 3.0),
-    about: "the weight of a diagonal step, where a straight one has 1",
-};
+pub const TONES: Setting = Setting::new("tones", "", Allowed::File)
+    .about("a dictionary from `attacca learn-tones`, in place of the built-in instruments'");
+pub const ALPHA: Setting =
+    Setting::new("alpha", "1.2", Allowed::Number(0.0, 10.0)).about("the weight of a missing note");
+pub const BETA: Setting =
+    Setting::new("beta", "2", Allowed::Number(0.0, 10.0)).about("the weight of a spurious note");
+pub const LOWEST: Setting = Setting::new("lowest", "48", Allowed::Whole(0, 127))
+    .about("a missing note below this MIDI pitch costs nothing; 48 is the paper's C3");
+pub const DIAGONAL: Setting = Setting::new("diagonal", "1.4", Allowed::Number(0.0, 3.0))
+    .about("the weight of a diagonal step, where a straight one has 1");
 
-fn compare(method: &Method, subject: &Subject, progress: &Progress) -> Result<Comparison> {
-    let states = States::of(&subject.timeline.notes);
+fn compare(method: &Method, input: &MethodInput, progress: &Progress) -> Result<CostModel> {
+    let states = States::of(&input.timed_score.notes);
     let (columns, sequence) = states.in_frames(FRAMING.hop_seconds());
     // The first stage's frames don't overlap, so they are every eighth of the second's.
     let (by, radius) = (FRAMING.window / FRAMING.hop, method.number("radius") as usize);
     let search = search(method, Strategy::TwoStage { by, radius });
     if method.text("feature") == "chroma" {
-        let (heard, take) = subject.sound.chroma(FRAMING, progress)?;
+        let (heard, take) = input.sound.chroma(FRAMING, progress)?;
         let written = Features::from_each(12, &states.combinations, |voices, classes| {
             voices.iter().for_each(|(pitch, _)| classes[usize::from(pitch % 12)] += 1.0);
             standardize(classes);
         });
-        return Ok(Comparison::new(
-            Pairwise::sharing(heard, written, sequence, Euclidean),
-            take,
-            columns,
-            search,
-        ));
+        let costs = Pairwise::sharing(heard, written, sequence, Euclidean);
+        return Ok(CostModel::new(costs, take, columns, search));
     }
-    let (tones, pitches) = dictionary(method, Some(subject.timeline), &progress.step(0.0..0.1))?;
+    let (tones, pitches) = dictionary(method, Some(input.timed_score), &progress.step(0.0..0.1))?;
     let (mut heard, take) =
-        tones.activations(pitches.clone(), subject.sound, &progress.step(0.1..1.0))?;
+        tones.activations(pitches.clone(), input.sound, &progress.step(0.1..1.0))?;
     level(&mut heard);
     let written = piano_roll(&states, &pitches, method.number(LOWEST.key) as u8);
     let costs = Pairwise::sharing(heard, written, sequence, Asymmetric::of(method));
-    Ok(Comparison::new(costs, take, columns, search))
+    Ok(CostModel::new(costs, take, columns, search))
 }
 
-/// Equation 6.
-pub fn search(method: &Method, strategy: Strategy) -> Search {
-    Search { steps: Step::single(method.number(DIAGONAL.key), 0.0), strategy }
+/// The search with the steps of equation 6.
+pub fn search(method: &Method, strategy: Strategy) -> PathSearch {
+    PathSearch { steps: WarpStep::single(method.number(DIAGONAL.key), 0.0), strategy }
 }
 
 /// The user's tones or else those of the score's instruments, and the range of the score. With no
 /// score, it is a piano.
 pub fn dictionary(
     method: &Method,
-    score: Option<&Timeline>,
+    score: Option<&TimedScore>,
     progress: &Progress,
 ) -> Result<(Tones, RangeInclusive<u8>)> {
     let mut voices: Vec<(u8, u8)> = match score {

@@ -4,19 +4,18 @@
 use rayon::prelude::*;
 
 use super::sound_font;
-use crate::align::methods::comparison::{Comparison, Subject};
 use crate::align::methods::parts::{
-    Distance, Features, Framing, Pairwise, Search, Sound, States, Step, Strategy,
+    Distance, Features, Framing, Pairwise, PathSearch, Signal, States, Strategy, WarpStep,
 };
-use crate::align::methods::setting::{Allowed, SOUND_FONT, Setting};
-use crate::align::methods::{Kind, Method};
-use crate::dsp::dot;
+use crate::align::methods::{Allowed, CostModel, Kind, Method, MethodInput, SOUND_FONT, Setting};
+use crate::dsp::fast_dot;
+use crate::dsp::stats::mean;
 use crate::error::Result;
 use crate::progress::Progress;
 
-/// 128 ms every 10 ms.
+/// Frames of 128 ms, every 10 ms.
 const FRAMING: Framing = Framing { window: 2048, hop: 160 };
-/// Added to magnitudes whose mean is 1, since the divergence has no value at zero.
+/// A floor that is added to magnitudes whose mean is 1, since the divergence has no value at zero.
 const FLOOR: f32 = 1e-3;
 const MOST_ITERATIONS: usize = 50;
 /// Learning ends when no bin of a pattern changes by more than this share.
@@ -30,46 +29,25 @@ pub const KIND: Kind = Kind {
     name: "patterns",
     about: "Carabias-Orti and others 2015: a learned spectrum for each combination of notes",
     settings: &[
-        Setting {
-            key: "path",
-            default: "offline",
-            allowed: Allowed::OneOf(&["offline", "online"]),
-            about: "trace the path back from the end, or decide at each frame",
-        },
-        Setting {
-            key: "beta",
-            default: "1.3",
-            allowed: Allowed::Number(0.0, 2.0),
-            about: "of the divergence: 0 is Itakura-Saito, 1 Kullback-Leibler, 2 Euclidean",
-        },
-        Setting {
-            key: "step",
-            default: "4",
-            allowed: Allowed::Whole(1, 8),
-            about: "offline: the most frames in a step",
-        },
-        Setting {
-            key: "sigma",
-            default: "1",
-            allowed: Allowed::Number(0.0, 10.0),
-            about: "offline: the weight of a diagonal step",
-        },
-        Setting {
-            key: "width",
-            default: "500",
-            allowed: Allowed::Whole(10, 3000),
-            about: "online: the band that is searched, in frames of 10 ms",
-        },
+        Setting::choice("path", &["offline", "online"])
+            .about("trace the path back from the end, or decide at each frame"),
+        Setting::new("beta", "1.3", Allowed::Number(0.0, 2.0))
+            .about("of the divergence: 0 is Itakura-Saito, 1 Kullback-Leibler, 2 Euclidean"),
+        Setting::new("step", "4", Allowed::Whole(1, 8)).about("offline: the most frames in a step"),
+        Setting::new("sigma", "1", Allowed::Number(0.0, 10.0))
+            .about("offline: the weight of a diagonal step"),
+        Setting::new("width", "500", Allowed::Whole(10, 3000))
+            .about("online: the band that is searched, in frames of 10 ms"),
         SOUND_FONT,
     ],
     compare: Some(compare),
 };
 
-fn compare(method: &Method, subject: &Subject, progress: &Progress) -> Result<Comparison> {
-    let (font, notes) = (sound_font(method)?, &subject.timeline.notes);
+fn compare(method: &Method, input: &MethodInput, progress: &Progress) -> Result<CostModel> {
+    let (font, notes) = (sound_font(method)?, &input.timed_score.notes);
     let (beta, states) = (Beta::new(method.number("beta")), States::of(notes));
     let (mut spectra, played) =
-        Sound::Notes(notes, font.as_ref()).semitones(FRAMING, &progress.step(0.0..0.5))?;
+        Signal::Notes(notes, font.as_ref()).semitones(FRAMING, &progress.step(0.0..0.5))?;
     level(spectra.rows_mut().collect());
     // Equation 3's R: the frames in which each combination is active.
     let mut frames = vec![Vec::new(); states.combinations.len()];
@@ -78,7 +56,7 @@ fn compare(method: &Method, subject: &Subject, progress: &Progress) -> Result<Co
     }
     let patterns: Vec<_> = frames.par_iter().map(|frames| beta.learn(frames)).collect();
 
-    let (mut heard, take) = subject.sound.semitones(FRAMING, &progress.step(0.5..1.0))?;
+    let (mut heard, take) = input.sound.semitones(FRAMING, &progress.step(0.5..1.0))?;
     let strategy = if method.text("path") == "online" {
         // Paths of different lengths are compared, and none may gain by lingering in a quiet frame.
         heard.rows_mut().for_each(|frame| level(vec![frame]));
@@ -90,19 +68,19 @@ fn compare(method: &Method, subject: &Subject, progress: &Progress) -> Result<Co
     let (columns, sequence) = states.in_frames(FRAMING.hop_seconds());
     let costs = Pairwise::sharing(beta.frames(&heard), beta.patterns(&patterns), sequence, beta);
     let steps = steps(method.number("step") as usize, method.number("sigma"));
-    Ok(Comparison::new(costs, take, columns, Search { steps, strategy }))
+    Ok(CostModel::new(costs, take, columns, PathSearch { steps, strategy }))
 }
 
 /// Brings the mean of all these magnitudes to 1.
 fn level(frames: Vec<&mut [f32]>) {
-    let sum: f64 = frames.iter().flat_map(|frame| frame.iter()).map(|&x| f64::from(x)).sum();
-    let mean = (sum / (frames.len() * frames[0].len()) as f64).max(1e-12) as f32;
+    let mean = mean(frames.iter().flat_map(|frame| frame.iter()).map(|&x| x.into()));
+    let mean = mean.max(1e-12) as f32;
     frames.into_iter().flatten().for_each(|x| *x = *x / mean + FLOOR);
 }
 
-/// Equation 2.
-fn steps(most: usize, sigma: f64) -> Vec<Step> {
-    let step = |rows, columns, weight| Step { rows, columns, weight, penalty: 0.0 };
+/// The steps of equation 2.
+fn steps(most: usize, sigma: f64) -> Vec<WarpStep> {
+    let step = |rows, columns, weight| WarpStep { rows, columns, weight, penalty: 0.0 };
     let diagonal =
         (1..=most).flat_map(|rows| (1..=most).map(move |columns| step(rows, columns, sigma)));
     diagonal.chain((1..=most).flat_map(|size| [step(size, 0, 1.0), step(0, size, 1.0)])).collect()
@@ -117,8 +95,9 @@ impl Beta {
         Self([0.0, 1.0].into_iter().find(|limit| (beta - limit).abs() < NEAR).unwrap_or(beta))
     }
 
-    /// Algorithm 1, for the frames of one combination. Only one gain of a frame is not zero, so the
-    /// old pattern cancels from equation 7, random start and all, and equation 8 is equation 12.
+    /// Learns the pattern of one combination from its frames (algorithm 1). Only one gain of a
+    /// frame is not zero, so the old pattern cancels from equation 7, random start and all, and
+    /// equation 8 is equation 12.
     fn learn(self, frames: &[&[f32]]) -> Vec<f64> {
         let (mut pattern, mut gains) = (vec![0.0; frames[0].len()], vec![1.0_f64; frames.len()]);
         for _ in 0..MOST_ITERATIONS {
@@ -174,12 +153,12 @@ impl Beta {
 }
 
 impl Distance for Beta {
-    /// With the gain of equation 12 put in, equation 6 needs one product of the two vectors.
+    /// The distortion of equation 6, which with the gain of equation 12 needs one dot product.
     #[inline(always)]
     fn between(&self, take: &[f32], score: &[f32]) -> f32 {
         let ((x, of_x), (b, of_b)) =
             (take.split_at(take.len() - SUMS), score.split_at(take.len() - SUMS));
-        let (product, whole) = (dot(x, b), of_b[0]);
+        let (product, whole) = (fast_dot(x, b), of_b[0]);
         let distortion = match self.0 as f32 {
             // The paper prints a plus before the logarithm; the Itakura-Saito divergence has a minus.
             0.0 => whole * (product / whole).ln() + of_b[1] - of_x[0],

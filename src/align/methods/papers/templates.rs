@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::align::methods::parts::{Distance, Features, Voice};
+use crate::align::methods::parts::{Distance, Features, PitchAndProgram};
 use crate::dsp::Cholesky;
 
 /// The column of the mapping matrix that stands for no note at all, after those of the pitches.
@@ -12,13 +12,13 @@ const LEAST: f64 = 1e-7;
 const MOST_ITERATIONS: usize = 40;
 /// Newton's method ends when a step gains less than this share of the cost.
 const SETTLED: f64 = 1e-5;
-/// Added to the Hessian's diagonal, as a share of it, for pitches that only ever sound together.
+/// The share by which the Hessian's diagonal is raised, for pitches that only ever sound together.
 const DAMPING: f64 = 1e-6;
 
 /// The dissimilarity of equation 1, between vectors laid out by `with_logarithms`.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Divergence {
-    /// Equation 3.
+    /// The plain form of equation 3.
     Plain,
     Symmetric,
 }
@@ -42,9 +42,9 @@ impl Distance for Divergence {
         let [v, ln_v, u, ln_u] = [v, ln_v, u, ln_u].map(|half| half.as_chunks::<8>().0);
         let (back, mut sums) = (f32::from(*self == Self::Symmetric), [0.0; 8]);
         for (((v, ln_v), u), ln_u) in v.iter().zip(ln_v).zip(u).zip(ln_u) {
-            for lane in 0..8 {
-                let (v, u) = (v[lane], u[lane]);
-                sums[lane] += (v - back * u) * (ln_v[lane] - ln_u[lane]) + (1.0 - back) * (u - v);
+            for at in 0..8 {
+                let (v, u) = (v[at], u[at]);
+                sums[at] += (v - back * u) * (ln_v[at] - ln_u[at]) + (1.0 - back) * (u - v);
             }
         }
         sums.iter().sum::<f32>().max(0.0)
@@ -52,9 +52,11 @@ impl Distance for Divergence {
 }
 
 /// A concurrency's h: its columns of the mapping matrix, each with its share of the notes.
-fn shares(voices: &[Voice]) -> Vec<(usize, f64)> {
+fn shares(voices: &[PitchAndProgram]) -> Vec<(usize, f64)> {
     let pitches = voices.chunk_by(|a, b| a.0 == b.0);
-    let share = |same: &[Voice]| (usize::from(same[0].0), same.len() as f64 / voices.len() as f64);
+    let share = |same: &[PitchAndProgram]| {
+        (usize::from(same[0].0), same.len() as f64 / voices.len() as f64)
+    };
     if voices.is_empty() { vec![(SILENCE, 1.0)] } else { pitches.map(share).collect() }
 }
 
@@ -62,12 +64,12 @@ fn shares(voices: &[Voice]) -> Vec<(usize, f64)> {
 pub struct Observed {
     shares: Vec<Vec<(usize, f64)>>,
     weights: Vec<f64>,
-    /// Of the vectors with their logarithms.
+    /// The sums of the vectors with their logarithms.
     sums: Vec<Vec<f64>>,
 }
 
 impl Observed {
-    pub fn new(concurrencies: &[Vec<Voice>], bins: usize) -> Self {
+    pub fn new(concurrencies: &[Vec<PitchAndProgram>], bins: usize) -> Self {
         Self {
             shares: concurrencies.iter().map(|voices| shares(voices)).collect(),
             weights: vec![0.0; concurrencies.len()],
@@ -75,17 +77,16 @@ impl Observed {
         }
     }
 
-    /// `chance` is that of `frame` being `concurrency`.
+    /// Counts `frame` towards `concurrency`, by the `chance` that it is one.
     pub fn add(&mut self, concurrency: usize, frame: &[f32], chance: f64) {
         self.weights[concurrency] += chance;
-        self.sums[concurrency]
-            .iter_mut()
-            .zip(frame)
-            .for_each(|(sum, &x)| *sum += chance * f64::from(x));
+        for (sum, &x) in self.sums[concurrency].iter_mut().zip(frame) {
+            *sum += chance * f64::from(x);
+        }
     }
 }
 
-/// W: for each bin, its value in the template of each pitch.
+/// The mapping matrix W: for each bin, its value in the template of each pitch.
 #[derive(Debug, Clone)]
 pub struct Mapping(Vec<Vec<f64>>);
 
@@ -95,7 +96,7 @@ impl Mapping {
     }
 
     /// W h for each concurrency, with its logarithms.
-    pub fn templates(&self, concurrencies: &[Vec<Voice>]) -> Features {
+    pub fn templates(&self, concurrencies: &[Vec<PitchAndProgram>]) -> Features {
         Features::from_each(doubled(self.0.len()), concurrencies, |voices, out| {
             let shares = shares(voices);
             out.iter_mut().zip(&self.0).for_each(|(out, row)| *out = mixed(row, &shares) as f32);
@@ -107,16 +108,11 @@ impl Mapping {
     pub fn fit(&mut self, observed: &Observed, divergence: Divergence) {
         self.0.par_iter_mut().enumerate().for_each(|(bin, row)| {
             let each = observed.shares.iter().zip(&observed.weights).zip(&observed.sums);
-            let terms =
-                each.filter(|((_, weight), _)| **weight > 0.0).map(|((shares, &count), sums)| {
-                    Term {
-                        shares,
-                        count,
-                        values: sums[bin],
-                        logarithms: sums[sums.len() / 2 + bin],
-                        divergence,
-                    }
-                });
+            let seen = each.filter(|((_, weight), _)| **weight > 0.0);
+            let terms = seen.map(|((shares, &count), sums)| {
+                let (values, logarithms) = (sums[bin], sums[sums.len() / 2 + bin]);
+                Term { shares, count, values, logarithms, divergence }
+            });
             minimize(row, &terms.collect::<Vec<_>>());
         });
     }
@@ -161,9 +157,9 @@ fn minimize(row: &mut Vec<f64>, terms: &[Term]) {
             let [_, slope, bend] = term.at(row);
             for &(pitch, share) in term.shares {
                 gradient[pitch] += share * slope;
-                term.shares
-                    .iter()
-                    .for_each(|&(other, by)| hessian[pitch][other] += share * by * bend);
+                for &(other, by) in term.shares {
+                    hessian[pitch][other] += share * by * bend;
+                }
             }
         }
         let mut free = Vec::new();
@@ -236,7 +232,9 @@ mod tests {
     fn the_plain_divergence_is_least_at_the_mean_and_the_symmetric_one_below_it() {
         let fitted = |divergence| {
             let (mut observed, mut mapping) = (Observed::new(&[vec![]], 2), Mapping::flat(2));
-            [0.1, 0.7].into_iter().for_each(|value| observed.add(0, &vector([value; 2]), 1.0));
+            for value in [0.1, 0.7] {
+                observed.add(0, &vector([value; 2]), 1.0);
+            }
             mapping.fit(&observed, divergence);
             mapping.0[0][SILENCE]
         };

@@ -7,16 +7,17 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::align::methods::parts::{Features, Framing, Sound, Take};
+use crate::align::methods::parts::{Features, Framed, Framing, Signal};
 use crate::align::methods::preset::read_versioned;
-use crate::dsp::{Vectors, dot, non_negative_least_squares, vectorized};
+use crate::dsp::stats::dot;
+use crate::dsp::{Vectors, fast_dot, non_negative_least_squares, vectorized};
 use crate::error::{Error, Result};
 use crate::files::write_whole;
 use crate::progress::Progress;
 use crate::synth::{SoundFont, TimedNote};
 use crate::time::Seconds;
 
-/// 93 ms and an eighth of it, as the paper's 4096 and 512 samples are at 44.1 kHz.
+/// Frames of 93 ms with a hop of an eighth, as the paper's 4096 and 512 samples are at 44.1 kHz.
 pub const FRAMING: Framing = Framing { window: 1488, hop: 186 };
 const BINS: usize = FRAMING.window / 2;
 /// The piano's keys.
@@ -28,7 +29,7 @@ const SILENT: f64 = 1e-11;
 
 const FORMAT: &str = "attacca-tones";
 const VERSION: u32 = 1;
-/// Over ten times a file of all 88 keys.
+/// The largest file that is read: over ten times one of all 88 keys.
 const LIMIT_BYTES: u64 = 1 << 24;
 
 /// For each pitch that was learned, its magnitude spectrum at any scale.
@@ -37,14 +38,14 @@ pub struct Tones(BTreeMap<u8, Vec<f32>>);
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Stored {
+struct TonesFile {
     format: String,
     version: u32,
     tones: BTreeMap<u8, Vec<f32>>,
 }
 
 impl Tones {
-    /// From one note of each of `voices`, which are pitches with their General MIDI programs.
+    /// Learns from one synthesized note for each pitch and General MIDI program in `voices`.
     pub fn synthesized(
         voices: &[(u8, u8)],
         font: Option<&SoundFont>,
@@ -57,13 +58,13 @@ impl Tones {
             let note =
                 TimedNote { start: Seconds(0.0), end, pitch: pitch.into(), velocity, program };
             // An instrument may not reach every key.
-            tones.learn(pitch, Sound::Notes(&[note], font), &Progress::default())?;
+            tones.learn(pitch, Signal::Notes(&[note], font), &Progress::default())?;
         }
         Ok(tones)
     }
 
     /// Learns from a recording of a single note, unless it is silent. Several of one pitch add up.
-    pub fn learn(&mut self, pitch: u8, sound: Sound, progress: &Progress) -> Result<bool> {
+    pub fn learn(&mut self, pitch: u8, sound: Signal, progress: &Progress) -> Result<bool> {
         let framing = Framing { hop: FRAMING.window / 4, ..FRAMING };
         let (spectra, _) = sound.spectra(framing, BINS, magnitudes, progress)?;
         let Some(model) = model(&spectra) else { return Ok(false) };
@@ -77,7 +78,7 @@ impl Tones {
     }
 
     pub fn load(path: &Path) -> Result<Self> {
-        let Stored { tones, .. } = read_versioned(path, FORMAT, VERSION, LIMIT_BYTES)?;
+        let TonesFile { tones, .. } = read_versioned(path, FORMAT, VERSION, LIMIT_BYTES)?;
         let is_spectrum = |own: &[f32]| {
             own.len() == BINS && own.iter().all(|x| *x >= 0.0) && length(own).is_normal()
         };
@@ -91,7 +92,7 @@ impl Tones {
     }
 
     pub fn save(&self, path: &Path) -> Result<()> {
-        let stored = Stored { format: FORMAT.into(), version: VERSION, tones: self.0.clone() };
+        let stored = TonesFile { format: FORMAT.into(), version: VERSION, tones: self.0.clone() };
         write_whole(path, |file| {
             serde_json::to_writer(&mut *file, &stored)?;
             writeln!(file)
@@ -116,23 +117,23 @@ impl Tones {
         unit(tone)
     }
 
-    /// Equation 3: for each frame of `FRAMING`, how strongly each of `pitches` sounds.
+    /// How strongly each of `pitches` sounds in each frame of `FRAMING`, by equation 3.
     pub fn activations(
         &self,
         pitches: RangeInclusive<u8>,
-        sound: Sound,
+        sound: Signal,
         progress: &Progress,
-    ) -> Result<(Features, Take)> {
-        let (tones, lanes): (Vec<_>, _) =
+    ) -> Result<(Features, Framed)> {
+        let (tones, vectors): (Vec<_>, _) =
             (pitches.map(|pitch| self.tone(pitch)).collect(), Vectors::best());
         let products = |spectrum: &[f32]| {
             let mut products = vec![0.0; tones.len()];
             vectorized(
-                lanes,
+                vectors,
                 #[inline(always)]
                 || {
                     for (product, tone) in products.iter_mut().zip(&tones) {
-                        *product = dot(tone, spectrum).into();
+                        *product = fast_dot(tone, spectrum).into();
                     }
                 },
             );
@@ -154,7 +155,7 @@ fn magnitudes(power: &[f32], out: &mut [f32]) {
 }
 
 fn length(vector: &[f32]) -> f32 {
-    vector.iter().map(|x| x * x).sum::<f32>().sqrt()
+    dot(vector, vector).sqrt()
 }
 
 fn unit(mut vector: Vec<f32>) -> Vec<f32> {
@@ -163,7 +164,8 @@ fn unit(mut vector: Vec<f32>) -> Vec<f32> {
     vector
 }
 
-/// Section 2.2: with the amplitude envelope as h, the w that minimizes Σ ‖w h − v‖² is along Σ h v.
+/// A tone's model (section 2.2): with its envelope as h, the w of least Σ ‖w h − v‖² is along Σ h
+/// v.
 fn model(spectra: &Features) -> Option<Vec<f32>> {
     let mut sum = vec![0.0; spectra.width()];
     for spectrum in spectra.rows() {
@@ -222,7 +224,7 @@ mod tests {
     fn pitches_between_every_fourth_are_interpolated() {
         let (some, all) = (piano((56..=72).step_by(4)), piano(56..=73));
         for pitch in 57..=72 {
-            let likeness = |other| dot(&some.tone(pitch), &all.tone(other));
+            let likeness = |other| fast_dot(&some.tone(pitch), &all.tone(other));
             assert!(likeness(pitch) > 0.95 && likeness(pitch + 1).max(likeness(pitch - 1)) < 0.75);
         }
     }
@@ -243,7 +245,7 @@ mod tests {
             velocity: 80,
             program: 0,
         };
-        let chord = Sound::Notes(&[55.0, 64.0, 72.0].map(note), None);
+        let chord = Signal::Notes(&[55.0, 64.0, 72.0].map(note), None);
         let (found, _) = piano(50..=80).activations(50..=80, chord, &Progress::default()).unwrap();
         let strongest = found.row(15).iter().fold(0.0, |most: f32, own| most.max(*own));
         let strong = (50..).zip(found.row(15)).filter(|(_, own)| **own > 0.3 * strongest);

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::features::{Features, standardize};
+use crate::dsp::stats::dot;
 
 /// The spread of the beat's length around the expected one, in octaves.
 const TEMPO_OCTAVES: f32 = 1.0;
@@ -39,8 +40,7 @@ pub fn track_beats(decibels: &Features, expected: f32) -> Vec<usize> {
 fn period(onsets: &[f32], expected: f32) -> usize {
     let likeness = |lag: usize| {
         let octaves = (lag as f32 / expected).log2() / TEMPO_OCTAVES;
-        let products = onsets.iter().zip(onsets.iter().skip(lag)).map(|(a, b)| a * b);
-        products.sum::<f32>() * (-0.5 * octaves * octaves).exp()
+        dot(onsets, onsets.get(lag..).unwrap_or_default()) * (-0.5 * octaves * octaves).exp()
     };
     highest(2..(4.0 * expected) as usize, likeness).unwrap_or(2)
 }

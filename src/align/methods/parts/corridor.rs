@@ -8,7 +8,7 @@ use super::path::Cell;
 #[derive(Debug, Clone, PartialEq)]
 pub struct Corridor {
     first_row: usize,
-    /// Neither their starts nor their ends ever fall.
+    /// The columns of each row. Neither their starts nor their ends ever fall.
     spans: Vec<Range<usize>>,
 }
 
@@ -40,7 +40,7 @@ impl Corridor {
         *self = self.narrowed(|own| if own < row { 0..column } else { column..usize::MAX });
     }
 
-    /// Equation 1 of Raffel and Ellis: the band of Sakoe and Chiba.
+    /// This corridor within a band of Sakoe and Chiba: equation 1 of Raffel and Ellis.
     pub fn banded(&self, radius: usize) -> Self {
         let (rows, columns) = (self.rows(), self.columns());
         self.narrowed(|row| {
@@ -65,7 +65,7 @@ impl Corridor {
         Self { first_row: 0, spans: spans.collect() }.joined()
     }
 
-    /// As near to `wanted` in each row as this corridor allows.
+    /// A corridor as near to `wanted` in each row as this one allows.
     fn narrowed(&self, wanted: impl Fn(usize) -> Range<usize>) -> Self {
         let spans = self.rows().map(|row| {
             let (own, wanted) = (self.span(row), wanted(row));

@@ -9,7 +9,7 @@ use crate::dsp::{Vectors, sum_of_pairs, vectorized};
 /// A figure of a whole matrix comes from at most this many of its rows and columns, evenly spread.
 const SAMPLED: usize = 1024;
 
-/// A row for each frame of a take, and a column for each of a score.
+/// A cost matrix, with a row for each frame of a take and a column for each of a score.
 pub trait Costs: Send + Sync {
     fn rows(&self) -> usize;
 
@@ -40,7 +40,7 @@ pub trait Costs: Send + Sync {
     }
 }
 
-/// Between two padded vectors. Mark `between` `#[inline(always)]`, so that it is vectorized.
+/// A distance between two padded vectors. `between` is vectorized only if `#[inline(always)]`.
 pub trait Distance: Send + Sync {
     fn between(&self, take: &[f32], score: &[f32]) -> f32;
 }
@@ -50,25 +50,25 @@ pub struct Pairwise<D> {
     take: Arc<Features>,
     score: Features,
     /// For each column, its vector in `score`.
-    vectors: Vec<usize>,
+    sequence: Vec<usize>,
     distance: D,
-    lanes: Vectors,
+    vectors: Vectors,
 }
 
 impl<D> Pairwise<D> {
     pub fn new(take: impl Into<Arc<Features>>, score: Features, distance: D) -> Self {
-        let vectors = (0..score.len()).collect();
-        Self::sharing(take, score, vectors, distance)
+        let sequence = (0..score.len()).collect();
+        Self::sharing(take, score, sequence, distance)
     }
 
-    /// For a score in which the same vectors come again and again.
+    /// The costs of a score whose columns share their vectors, as `sequence` says.
     pub fn sharing(
         take: impl Into<Arc<Features>>,
         score: Features,
-        vectors: Vec<usize>,
+        sequence: Vec<usize>,
         distance: D,
     ) -> Self {
-        Self { take: take.into(), score, vectors, distance, lanes: Vectors::best() }
+        Self { take: take.into(), score, sequence, distance, vectors: Vectors::best() }
     }
 }
 
@@ -78,13 +78,14 @@ impl<D: Distance> Costs for Pairwise<D> {
     }
 
     fn columns(&self) -> usize {
-        self.vectors.len()
+        self.sequence.len()
     }
 
     fn fill(&self, row: usize, first: usize, stride: usize, out: &mut [f32]) {
-        let (take, vectors) = (self.take.padded(row), self.vectors[first..].iter().step_by(stride));
+        let (take, sequence) =
+            (self.take.padded(row), self.sequence[first..].iter().step_by(stride));
         vectorized(
-            self.lanes,
+            self.vectors,
             #[inline(always)]
             || {
                 if out.len() > self.score.len() {
@@ -92,10 +93,11 @@ impl<D: Distance> Costs for Pairwise<D> {
                     for (vector, cost) in table.iter_mut().enumerate() {
                         *cost = self.distance.between(take, self.score.padded(vector));
                     }
-                    return out.iter_mut().zip(vectors).for_each(|(out, &own)| *out = table[own]);
+                    out.iter_mut().zip(sequence).for_each(|(out, &own)| *out = table[own]);
+                    return;
                 }
                 let mut last = (usize::MAX, 0.0);
-                for (out, &vector) in out.iter_mut().zip(vectors) {
+                for (out, &vector) in out.iter_mut().zip(sequence) {
                     if vector != last.0 {
                         last = (vector, self.distance.between(take, self.score.padded(vector)));
                     }
@@ -146,26 +148,25 @@ impl Distance for Euclidean {
     }
 }
 
-/// A matrix written out, for worked examples.
-#[cfg(test)]
-impl<Row: AsRef<[f32]> + Send + Sync> Costs for Vec<Row> {
-    fn rows(&self) -> usize {
-        self.len()
-    }
-
-    fn columns(&self) -> usize {
-        self[0].as_ref().len()
-    }
-
-    fn fill(&self, row: usize, first: usize, stride: usize, out: &mut [f32]) {
-        let costs = self[row].as_ref()[first..].iter().step_by(stride);
-        out.iter_mut().zip(costs).for_each(|(out, cost)| *out = *cost);
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    /// A matrix written out, for worked examples.
+    impl<Row: AsRef<[f32]> + Send + Sync> Costs for Vec<Row> {
+        fn rows(&self) -> usize {
+            self.len()
+        }
+
+        fn columns(&self) -> usize {
+            self[0].as_ref().len()
+        }
+
+        fn fill(&self, row: usize, first: usize, stride: usize, out: &mut [f32]) {
+            let costs = self[row].as_ref()[first..].iter().step_by(stride);
+            out.iter_mut().zip(costs).for_each(|(out, cost)| *out = *cost);
+        }
+    }
 
     fn features(rows: &[[f32; 2]]) -> Features {
         Features::from_each(2, rows, |row, out| out.copy_from_slice(row))

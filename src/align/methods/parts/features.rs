@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use crate::dsp::stats;
 use crate::time::Seconds;
 
-/// Vectors are padded with zeros to whole blocks of this many, for `dsp::dot`.
+/// Vectors are padded with zeros to whole blocks of this many, for `dsp::fast_dot`.
 const BLOCK: usize = 8;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -18,7 +19,7 @@ impl Features {
         Self { width, values: Vec::new() }
     }
 
-    /// `fill` is given zeros for each of `items`.
+    /// A vector for each of `items`, which `fill` writes over zeros.
     pub fn from_each<T>(
         width: usize,
         items: impl IntoIterator<Item = T>,
@@ -79,33 +80,30 @@ impl Features {
     }
 }
 
-/// To a mean of zero and a variance of one; to zeros if they are all alike.
+/// Scales `values` to a mean of zero and a variance of one, or to zeros if they are all alike.
 pub fn standardize(values: &mut [f32]) {
     /// A spread of less than this share of the mean is rounding.
     const ALIKE: f64 = 1e-6;
-    let mean_of = |term: &dyn Fn(f64) -> f64| {
-        values.iter().map(|&x| term(x.into())).sum::<f64>() / values.len() as f64
-    };
-    let mean = mean_of(&|x| x);
-    let spread = mean_of(&|x| (x - mean).powi(2)).sqrt();
+    let mean = stats::mean(values.iter().map(|&x| x.into()));
+    let spread = stats::mean(values.iter().map(|&x| (f64::from(x) - mean).powi(2))).sqrt();
     let scale = if spread > ALIKE * mean.abs() { spread.recip() } else { 0.0 };
     values.iter_mut().for_each(|x| *x = ((f64::from(*x) - mean) * scale) as f32);
 }
 
 /// The frames along one side of a cost matrix. There is at least one.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Axis {
+pub struct FrameAxis {
     /// Where each begins, and where the last ends. They rise.
     edges: Vec<Seconds>,
 }
 
-impl Axis {
+impl FrameAxis {
     pub fn with_edges(edges: Vec<Seconds>) -> Self {
         assert!(edges.len() >= 2, "an axis has a frame");
         Self { edges }
     }
 
-    /// Frame `n` is centred on `n` hops.
+    /// Evenly spaced frames, of which the `n`th is centred on `n` hops.
     pub fn regular(frames: usize, hop: Seconds) -> Self {
         Self::with_edges((0..=frames).map(|edge| hop * (edge as f64 - 0.5)).collect())
     }
@@ -138,13 +136,15 @@ mod tests {
     #[test]
     fn standardizing_gives_zero_mean_and_unit_variance() {
         let (mut values, mut alike, mut silent) = ([1.0, 1.0, 5.0, 5.0], [0.3; 3], [0.0; 3]);
-        [&mut values[..], &mut alike, &mut silent].into_iter().for_each(standardize);
+        for own in [&mut values[..], &mut alike, &mut silent] {
+            standardize(own);
+        }
         assert_eq!((values, alike, silent), ([-1.0, -1.0, 1.0, 1.0], [0.0; 3], [0.0; 3]));
     }
 
     #[test]
     fn an_axis_finds_frames_and_edges() {
-        let axis = Axis::regular(4, Seconds(1.0));
+        let axis = FrameAxis::regular(4, Seconds(1.0));
         assert_eq!([-3.0, 0.5, 1.4, 9.0].map(|time| axis.at(Seconds(time))), [0, 1, 1, 3]);
         assert_eq!(
             [-3.0, 0.6, 1.4, 9.0].map(|time| axis.nearest_edge(Seconds(time))),

@@ -4,16 +4,17 @@
 use super::corridor::Corridor;
 use super::costs::Costs;
 use super::path::Cell;
-use super::warping::Step;
+use super::warping::WarpStep;
 
-/// Far above any cost: a state is skipped only where anchors leave too few frames for them all.
+/// The penalty for skipping a state. It is far above any cost, so that happens only where anchors
+/// leave too few frames for them all.
 const SKIPPING: f64 = 1e6;
 /// Frames and states from the likeliest path beyond which the chances are taken to be zero.
 const REACH: usize = 40;
 
-/// With these, the cheapest path is Viterbi's. The two chances of 1/2 are the same for every path.
-pub fn viterbi_steps() -> Vec<Step> {
-    let mut steps = Step::single(1.0, 0.0);
+/// The steps whose cheapest path is Viterbi's. The chances of 1/2 are the same for every path.
+pub fn viterbi_steps() -> Vec<WarpStep> {
+    let mut steps = WarpStep::single(1.0, 0.0);
     steps.iter_mut().filter(|step| step.rows == 0).for_each(|step| step.penalty = SKIPPING);
     steps
 }
@@ -49,7 +50,8 @@ pub fn posteriors(
     }
     let whole = at(&forward[forward.len() - 1], end.column);
     if !whole.is_finite() {
-        return likeliest.iter().for_each(|&cell| visit(cell, 1.0));
+        likeliest.iter().for_each(|&cell| visit(cell, 1.0));
+        return;
     }
     let mut next: Option<Logs> = None;
     for (row, forward) in (start.row..end.row + 1).zip(&forward).rev() {

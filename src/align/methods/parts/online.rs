@@ -20,7 +20,7 @@ enum Advance {
     Both,
 }
 
-/// `width` is in frames. At each pin of the corridor the search begins afresh.
+/// The online path, in a band of `width` frames. It begins afresh at each pin of the corridor.
 pub fn follow(
     costs: &dyn Costs,
     corridor: &Corridor,
@@ -88,7 +88,9 @@ impl<'a> Front<'a> {
         self.costs.fill(self.corner.row, first, 1, &mut costs);
         self.totals.truncate(self.width);
         self.totals.push_front((first, Vec::with_capacity(2 * costs.len())));
-        costs.into_iter().for_each(|cost| self.extend(0, cost));
+        for cost in costs {
+            self.extend(0, cost);
+        }
     }
 
     fn add_column(&mut self) {
@@ -129,7 +131,7 @@ impl<'a> Front<'a> {
         *row.and_then(|row| row.1.get(column.wrapping_sub(row.0))).unwrap_or(&f64::INFINITY)
     }
 
-    /// A diagonal step counts twice, so every path to a cell has the same weight.
+    /// The mean cost up to a cell. A diagonal step counts twice, so all paths there weigh alike.
     fn mean(&self, back: usize, column: usize) -> f64 {
         let steps = self.corner.row - back - self.origin.row + column - self.origin.column;
         self.total(back, column) / (steps + 1) as f64

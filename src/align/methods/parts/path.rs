@@ -1,13 +1,14 @@
 //! What a path through a cost matrix says: when the score's moments come, and how well they match.
 
 use super::costs::Costs;
-use super::features::Axis;
-use super::warping::Step;
+use super::features::FrameAxis;
+use super::warping::WarpStep;
+use crate::dsp::stats::{mean, mean_f32};
 use crate::time::Seconds;
 
 /// A bar's confidence is the chance that its cells cost less than this many drawn at random.
 const RIVALS: i32 = 4;
-/// It is judged from at most this many cells.
+/// The most cells that a bar's confidence is judged from.
 const WITNESSES: usize = 12;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -17,7 +18,7 @@ pub struct Cell {
 }
 
 impl Cell {
-    pub(super) fn step_from(self, before: Self, steps: &[Step]) -> Option<&Step> {
+    pub(super) fn step_from(self, before: Self, steps: &[WarpStep]) -> Option<&WarpStep> {
         let size = (self.row - before.row, self.column - before.column);
         steps.iter().find(|step| (step.rows, step.columns) == size)
     }
@@ -25,7 +26,7 @@ impl Cell {
 
 /// The time in the take at which the path enters each of its columns, with that column's time in
 /// the score, and lastly where it leaves. Columns within one row share it evenly.
-pub fn crossings(path: &[Cell], rows: &Axis, columns: &Axis) -> Vec<(Seconds, Seconds)> {
+pub fn crossings(path: &[Cell], rows: &FrameAxis, columns: &FrameAxis) -> Vec<(Seconds, Seconds)> {
     let mut points: Vec<(Seconds, Seconds)> = Vec::new();
     for cells in path.chunk_by(|a, b| a.row == b.row) {
         let (start, end) = (rows.edge(cells[0].row), rows.edge(cells[0].row + 1));
@@ -40,29 +41,28 @@ pub fn crossings(path: &[Cell], rows: &Axis, columns: &Axis) -> Vec<(Seconds, Se
     points
 }
 
-/// From 0 to 1: how far `cells` are cheaper than others of their rows, whatever the costs' scale.
+/// How far `cells` are cheaper than others of their rows, from 0 to 1, whatever the costs' scale.
 pub fn distinctness(costs: &dyn Costs, cells: &[Cell]) -> f32 {
     let witnesses = cells.iter().step_by(cells.len().div_ceil(WITNESSES));
-    let chances = witnesses.clone().map(|cell| {
+    mean_f32(witnesses.map(|cell| {
         let (own, others) = (costs.at(cell.row, cell.column), costs.sample_of_row(cell.row));
         let beaten = others.iter().map(|other| 0.5 + 0.5 * f32::from(other.total_cmp(&own) as i8));
-        (beaten.sum::<f32>() / others.len() as f32).powi(RIVALS)
-    });
-    chances.sum::<f32>() / witnesses.count() as f32
+        mean_f32(beaten).powi(RIVALS)
+    }))
 }
 
 /// One of the eight ways in which Raffel and Ellis, section 5, make a score of a path's cost.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Confidence {
     pub with_penalties: bool,
-    /// Divided by the length of the path.
+    /// Whether the cost is divided by the length of the path.
     pub by_length: bool,
-    /// Divided by the mean distance between all frames of the aligned portions.
+    /// Whether it is divided by the mean distance between all frames of the aligned portions.
     pub by_mean: bool,
 }
 
 impl Confidence {
-    /// The last is the paper's choice.
+    /// All eight ways. The last is the paper's choice.
     pub fn all() -> [Self; 8] {
         let of = |bits| Self {
             with_penalties: bits & 1 > 0,
@@ -84,12 +84,10 @@ pub struct PathCosts {
 }
 
 impl PathCosts {
-    pub fn of(costs: &dyn Costs, path: &[Cell], steps: &[Step]) -> Self {
-        let mean = |rows, columns| {
-            let sample = costs.sample(rows, columns);
-            let mean =
-                sample.iter().map(|&cost| f64::from(cost)).sum::<f64>() / sample.len() as f64;
-            mean.max(f32::MIN_POSITIVE.into())
+    pub fn of(costs: &dyn Costs, path: &[Cell], steps: &[WarpStep]) -> Self {
+        let mean_of = |rows, columns| {
+            mean(costs.sample(rows, columns).into_iter().map(f64::from))
+                .max(f32::MIN_POSITIVE.into())
         };
         let (first, last) = (path[0], path[path.len() - 1]);
         let taken = path.windows(2).filter_map(|pair| pair[1].step_from(pair[0], steps));
@@ -97,17 +95,17 @@ impl PathCosts {
             distances: path.iter().map(|cell| f64::from(costs.at(cell.row, cell.column))).sum(),
             penalties: taken.map(|step| step.penalty).sum(),
             length: path.len() as f64,
-            mean_of_aligned: mean(first.row..last.row + 1, first.column..last.column + 1),
-            mean_of_matrix: mean(0..costs.rows(), 0..costs.columns()),
+            mean_of_aligned: mean_of(first.row..last.row + 1, first.column..last.column + 1),
+            mean_of_matrix: mean_of(0..costs.rows(), 0..costs.columns()),
         }
     }
 
-    /// "Avg. Dist." in table 1 of Dannenberg and Hu.
+    /// The mean distance along the path: "Avg. Dist." in table 1 of Dannenberg and Hu.
     pub fn mean(&self) -> f64 {
         self.distances / self.length
     }
 
-    /// "Ratio" in that table.
+    /// That mean over the whole matrix's: "Ratio" in that table.
     pub fn ratio(&self) -> f64 {
         self.mean() / self.mean_of_matrix
     }
@@ -131,7 +129,7 @@ mod tests {
     fn the_match_scores_of_a_small_matrix() {
         let costs = vec![[12.0, 1.0, 6.0], [12.0, 2.0, 3.0]];
         let along =
-            PathCosts::of(&costs, &cells([(0, 1), (1, 1), (1, 2)]), &Step::single(1.0, 1.5));
+            PathCosts::of(&costs, &cells([(0, 1), (1, 1), (1, 2)]), &WarpStep::single(1.0, 1.5));
         assert_eq!((along.mean(), along.ratio()), (2.0, 2.0 / 6.0));
         // Distances 6, penalties 3, length 3, and a mean of 3 in the last two columns.
         let scores = Confidence::all().map(|kind| along.score(kind));
@@ -140,7 +138,7 @@ mod tests {
 
     #[test]
     fn a_column_begins_where_the_path_enters_it() {
-        let axis = Axis::with_edges([0.0, 1.0, 2.0, 3.0].map(Seconds).into());
+        let axis = FrameAxis::with_edges([0.0, 1.0, 2.0, 3.0].map(Seconds).into());
         let points = crossings(&cells([(0, 0), (1, 0), (2, 1), (2, 2)]), &axis, &axis);
         let points: Vec<_> = points.iter().map(|(time, at)| (time.0, at.0)).collect();
         assert_eq!(points, [(0.0, 0.0), (2.0, 1.0), (2.5, 2.0), (3.0, 3.0)]);

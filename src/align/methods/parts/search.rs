@@ -4,7 +4,7 @@ use super::corridor::Corridor;
 use super::costs::{Costs, Thinned};
 use super::online::follow;
 use super::path::Cell;
-use super::warping::{End, Gully, Step, Warping};
+use super::warping::{Gully, PathEnd, WarpStep, Warping};
 use crate::error::Result;
 use crate::progress::Progress;
 
@@ -18,31 +18,31 @@ const GUIDE_RADIUS: usize = 40;
 /// Where the user's corrections let a path go.
 pub struct Bounds {
     pub corridor: Corridor,
-    /// It covers the score as the paper has it. Otherwise it may be any part of the score.
+    /// Whether the path covers the score as the paper has it, rather than any part of it.
     pub is_whole: bool,
-    /// It starts in the corridor's first column.
+    /// Whether the path starts in the corridor's first column.
     pub is_placed: bool,
 }
 
 #[derive(Debug, Clone)]
-pub struct Search {
-    pub steps: Vec<Step>,
+pub struct PathSearch {
+    pub steps: Vec<WarpStep>,
     pub strategy: Strategy,
 }
 
 #[derive(Debug, Clone, Copy)]
 pub enum Strategy {
-    /// From corner to corner.
+    /// A path from corner to corner.
     Global,
-    /// Raffel and Ellis, section 2.
+    /// A path that may stop short of the corner: Raffel and Ellis, section 2.
     Subsequence { gully: f64, starts_anywhere: bool, is_banded: bool },
-    /// From corner to corner in every `by`th frame, and then within `radius` frames of that.
+    /// A path from corner to corner in every `by`th frame, and then within `radius` frames of that.
     TwoStage { by: usize, radius: usize },
-    /// With its own steps, in a band of `width` frames.
+    /// Dixon's online path, with its own steps, in a band of `width` frames.
     Online { width: usize },
 }
 
-impl Search {
+impl PathSearch {
     pub fn path(
         &self,
         costs: &dyn Costs,
@@ -50,13 +50,15 @@ impl Search {
         progress: &Progress,
     ) -> Result<Vec<Cell>> {
         let ends = match self.strategy {
-            _ if bounds.is_placed => [End::Corner, End::Row],
-            _ if !bounds.is_whole => [End::Row; 2],
+            _ if bounds.is_placed => [PathEnd::Corner, PathEnd::Row],
+            _ if !bounds.is_whole => [PathEnd::Row; 2],
             Strategy::Subsequence { gully, starts_anywhere: true, .. } => {
-                [End::Edge(Gully::OfShorter(gully)); 2]
+                [PathEnd::Edge(Gully::OfShorter(gully)); 2]
             }
-            Strategy::Subsequence { gully, .. } => [End::Corner, End::Edge(Gully::OfEach(gully))],
-            _ => [End::Corner; 2],
+            Strategy::Subsequence { gully, .. } => {
+                [PathEnd::Corner, PathEnd::Edge(Gully::OfEach(gully))]
+            }
+            _ => [PathEnd::Corner; 2],
         };
         let steps = &if bounds.is_whole { self.steps.clone() } else { self.steps_to_a_free_end() };
         let warping = Warping { costs, corridor: &bounds.corridor, steps, ends };
@@ -72,12 +74,12 @@ impl Search {
         }
     }
 
-    /// Where nothing makes a path cross the score, a dearer diagonal would keep it in one column.
-    fn steps_to_a_free_end(&self) -> Vec<Step> {
+    /// The steps for a path with a free end, which a dearer diagonal would keep in one column.
+    fn steps_to_a_free_end(&self) -> Vec<WarpStep> {
         let still = self.steps.iter().find(|step| (step.rows, step.columns) == (1, 0));
-        let evened = |&step: &Step| match still {
+        let evened = |&step: &WarpStep| match still {
             Some(still) if (step.rows, step.columns) == (1, 1) => {
-                Step { weight: step.weight.min(still.weight), ..step }
+                WarpStep { weight: step.weight.min(still.weight), ..step }
             }
             _ => step,
         };
@@ -85,7 +87,7 @@ impl Search {
     }
 }
 
-/// In full where that takes seconds, and else in two stages.
+/// Searches in full where that takes seconds, and else in two stages.
 fn affordably(warping: &Warping, progress: &Progress) -> Result<Vec<Cell>> {
     match thinning(warping.corridor.cells(), warping.steps.len()) {
         None => warping.cheapest(progress),
@@ -123,7 +125,7 @@ mod tests {
         let costs: Vec<Vec<f32>> =
             (0..10).map(|row| (0..20).map(|column| cost(row, column)).collect()).collect();
         let corridor = Corridor::whole(0..10, 0..20).unwrap();
-        let search = Search { steps: Step::single(1.4, 0.0), strategy: Strategy::Global };
+        let search = PathSearch { steps: WarpStep::single(1.4, 0.0), strategy: Strategy::Global };
         let bounds = Bounds { corridor, is_whole: false, is_placed: false };
         let path = search.path(&costs, &bounds, &Progress::default()).unwrap();
         assert_eq!(path, Vec::from_iter((0..10).map(|row| Cell { row, column: row + 3 })));
@@ -144,8 +146,9 @@ mod tests {
         let (mut corridor, progress) =
             (Corridor::whole(5..123, 0..99).unwrap(), Progress::default());
         corridor.pin(60, 41);
-        let steps = &Step::single(1.4, 0.0);
-        let warping = Warping { costs: &costs, corridor: &corridor, steps, ends: [End::Corner; 2] };
+        let steps = &WarpStep::single(1.4, 0.0);
+        let warping =
+            Warping { costs: &costs, corridor: &corridor, steps, ends: [PathEnd::Corner; 2] };
         let path = in_two_stages(&warping, 8, 16, &progress).unwrap();
         assert_eq!(path, warping.cheapest(&progress).unwrap());
         assert!(

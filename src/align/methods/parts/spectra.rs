@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::features::{Features, standardize};
-use super::sound::{Framing, RATE, Sound, Take};
+use super::signal::{Framed, Framing, RATE, Signal};
 use crate::dsp::{PowerSpectrum, hertz_of};
 use crate::error::Result;
 use crate::progress::Progress;
@@ -22,15 +22,15 @@ fn magnitude(power: &[f32]) -> f32 {
     power.iter().map(|power| power.sqrt()).sum()
 }
 
-impl Sound<'_> {
-    /// As `frames`, for a `measure` of the power in each bin.
+impl Signal<'_> {
+    /// A vector for each frame, from a `measure` of the power in each bin.
     pub fn spectra(
         self,
         framing: Framing,
         width: usize,
         measure: impl Fn(&[f32], &mut [f32]) + Sync,
         progress: &Progress,
-    ) -> Result<(Features, Take)> {
+    ) -> Result<(Features, Framed)> {
         let (mut spectrum, measure) = (PowerSpectrum::new(framing.window), &measure);
         let measure = move |sound: &[f32], out: &mut [f32]| {
             measure(spectrum.around(sound, framing.window / 2), out);
@@ -39,7 +39,7 @@ impl Sound<'_> {
     }
 
     /// The sum of the magnitudes in each semitone.
-    pub fn semitones(self, framing: Framing, progress: &Progress) -> Result<(Features, Take)> {
+    pub fn semitones(self, framing: Framing, progress: &Progress) -> Result<(Features, Framed)> {
         let bands = semitones(framing.window);
         let measure = |power: &[f32], out: &mut [f32]| {
             out.iter_mut()
@@ -49,8 +49,8 @@ impl Sound<'_> {
         self.spectra(framing, bands.len(), measure, progress)
     }
 
-    /// Dannenberg and Hu, section 2: the mean magnitude of each pitch class's bins, standardized.
-    pub fn chroma(self, framing: Framing, progress: &Progress) -> Result<(Features, Take)> {
+    /// The mean magnitude of each pitch class's bins, standardized: Dannenberg and Hu, section 2.
+    pub fn chroma(self, framing: Framing, progress: &Progress) -> Result<(Features, Framed)> {
         let bands = semitones(framing.window);
         self.spectra(framing, 12, |power, out| chroma(&bands, power, out), progress)
     }

@@ -4,8 +4,8 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::features::Axis;
-use super::sound::TAIL;
+use super::features::FrameAxis;
+use super::signal::TAIL;
 use crate::synth::TimedNote;
 use crate::time::Seconds;
 
@@ -13,15 +13,15 @@ use crate::time::Seconds;
 const TOGETHER: Seconds = Seconds(0.01);
 
 /// A sounding note, as its pitch and its General MIDI program.
-pub type Voice = (u8, u8);
+pub type PitchAndProgram = (u8, u8);
 
 pub struct States {
-    /// From time 0, and on through a silence after the last note.
-    pub axis: Axis,
+    /// The states' times, from 0 and on through a silence after the last note.
+    pub axis: FrameAxis,
     /// For each state, its index in `combinations`.
     pub sequence: Vec<usize>,
-    /// Each in order, and with a voice once for each note that sounds it.
-    pub combinations: Vec<Vec<Voice>>,
+    /// The distinct sets of sounding notes, each in order. A unison is listed twice.
+    pub combinations: Vec<Vec<PitchAndProgram>>,
 }
 
 impl States {
@@ -35,7 +35,8 @@ impl States {
 
         let (mut edges, mut sequence, mut combinations) =
             (vec![Seconds(0.0)], vec![0], vec![vec![]]);
-        let (mut known, mut sounding) = (HashMap::from([(vec![], 0)]), Vec::<Voice>::new());
+        let (mut known, mut sounding) =
+            (HashMap::from([(vec![], 0)]), Vec::<PitchAndProgram>::new());
         let mut rest = &changes[..];
         while let Some(&(first, ..)) = rest.first() {
             let together;
@@ -59,11 +60,11 @@ impl States {
             }
         }
         edges.push(edges[edges.len() - 1] + TAIL);
-        Self { axis: Axis::with_edges(edges), sequence, combinations }
+        Self { axis: FrameAxis::with_edges(edges), sequence, combinations }
     }
 
     /// Each state in equal frames of about `hop`, and at least one; with each frame's combination.
-    pub fn in_frames(&self, hop: Seconds) -> (Axis, Vec<usize>) {
+    pub fn in_frames(&self, hop: Seconds) -> (FrameAxis, Vec<usize>) {
         let (mut edges, mut sequence) = (Vec::new(), Vec::new());
         for (state, &combination) in self.sequence.iter().enumerate() {
             let (start, end) = (self.axis.edge(state), self.axis.edge(state + 1));
@@ -72,11 +73,11 @@ impl States {
             sequence.resize(edges.len(), combination);
         }
         edges.push(self.axis.edge(self.axis.len()));
-        (Axis::with_edges(edges), sequence)
+        (FrameAxis::with_edges(edges), sequence)
     }
 
     /// Each state's combination, with its frames in the synthesized notes: at least one.
-    pub fn frames_in(&self, rows: &Axis) -> impl Iterator<Item = (usize, Range<usize>)> {
+    pub fn frames_in(&self, rows: &FrameAxis) -> impl Iterator<Item = (usize, Range<usize>)> {
         self.sequence.iter().enumerate().map(|(state, &combination)| {
             let first = rows.nearest_edge(self.axis.edge(state)).min(rows.len() - 1);
             (combination, first..rows.nearest_edge(self.axis.edge(state + 1)).max(first + 1))
@@ -105,7 +106,7 @@ mod tests {
         assert_eq!(states.sequence, [0, 1, 2, 1, 0]);
         assert_eq!(
             states.axis,
-            Axis::with_edges([0.0, 1.0, 2.0, 3.0, 4.0, 4.5].map(Seconds).into())
+            FrameAxis::with_edges([0.0, 1.0, 2.0, 3.0, 4.0, 4.5].map(Seconds).into())
         );
         assert_eq!(states.in_frames(Seconds(0.5)).1, [0, 0, 1, 1, 2, 2, 1, 1, 0]);
     }

@@ -17,20 +17,20 @@ use crate::progress::Progress;
 const REMEMBERED_CELLS: usize = 1 << 28;
 /// Rows whose costs the cores work out side by side.
 const BATCH_ROWS: usize = 32;
-/// In place of a step's index, where a path begins.
+/// What stands in place of a step's index where a path begins.
 const START: u8 = u8::MAX;
 
 /// A way into a cell, which adds `weight` times the cell's cost, and `penalty`.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Step {
+pub struct WarpStep {
     pub rows: usize,
     pub columns: usize,
     pub weight: f64,
     pub penalty: f64,
 }
 
-impl Step {
-    /// To the next row, the next column, or both; `penalty` is for the first two.
+impl WarpStep {
+    /// The steps to the next row, the next column, or both; `penalty` is for the first two.
     pub fn single(diagonal_weight: f64, penalty: f64) -> Vec<Self> {
         vec![
             Self { rows: 1, columns: 1, weight: diagonal_weight, penalty: 0.0 },
@@ -42,7 +42,7 @@ impl Step {
 
 /// Where a path may begin, or end.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum End {
+pub enum PathEnd {
     Corner,
     /// Anywhere in the first, or last, row.
     Row,
@@ -53,13 +53,13 @@ pub enum End {
 /// How far from the start of the matrix a path must end, as a share.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Gully {
-    /// Of the side along which it stops short.
+    /// A share of the side along which it stops short.
     OfEach(f64),
     OfShorter(f64),
 }
 
 impl Gully {
-    /// In frames along a `side` of a matrix whose other side is `other`.
+    /// The gully in frames, along a `side` of a matrix whose other side is `other`.
     fn along(self, side: usize, other: usize) -> usize {
         match self {
             Self::OfEach(share) => (share * (side - 1) as f64) as usize,
@@ -71,9 +71,9 @@ impl Gully {
 pub struct Warping<'a> {
     pub costs: &'a dyn Costs,
     pub corridor: &'a Corridor,
-    /// Among them must be the single steps. Of steps that tie, the first is taken.
-    pub steps: &'a [Step],
-    pub ends: [End; 2],
+    /// The allowed steps, which must include the single ones. In a tie the first is taken.
+    pub steps: &'a [WarpStep],
+    pub ends: [PathEnd; 2],
 }
 
 /// The cost of the best path to each cell of the latest rows, the last first.
@@ -135,10 +135,10 @@ impl Warping<'_> {
     fn first_cells(&self, row: usize) -> Range<usize> {
         let (span, is_first) = (self.corridor.span(row), row == self.corridor.rows().start);
         match self.ends[0] {
-            End::Corner if is_first => span.start..span.start + 1,
-            End::Row | End::Edge(_) if is_first => span,
-            End::Edge(_) => span.start..self.corridor.columns().start + 1,
-            End::Corner | End::Row => 0..0,
+            PathEnd::Corner if is_first => span.start..span.start + 1,
+            PathEnd::Row | PathEnd::Edge(_) if is_first => span,
+            PathEnd::Edge(_) => span.start..self.corridor.columns().start + 1,
+            PathEnd::Corner | PathEnd::Row => 0..0,
         }
     }
 
@@ -146,12 +146,12 @@ impl Warping<'_> {
         let (rows, columns) = (self.corridor.rows(), self.corridor.columns());
         let (span, is_last) = (self.corridor.span(row), row + 1 == rows.end);
         match self.ends[1] {
-            End::Corner if is_last => span.end - 1..span.end,
-            End::Row if is_last => span,
-            End::Edge(gully) if is_last => {
+            PathEnd::Corner if is_last => span.end - 1..span.end,
+            PathEnd::Row if is_last => span,
+            PathEnd::Edge(gully) if is_last => {
                 span.start.max(columns.start + gully.along(columns.len(), rows.len()))..span.end
             }
-            End::Edge(gully) if row >= rows.start + gully.along(rows.len(), columns.len()) => {
+            PathEnd::Edge(gully) if row >= rows.start + gully.along(rows.len(), columns.len()) => {
                 columns.end - 1..span.end
             }
             _ => 0..0,
@@ -167,7 +167,7 @@ impl Warping<'_> {
         done: &mut dyn FnMut(usize, &[f64]) -> Result<()>,
     ) -> Result<()> {
         let depth = self.steps.iter().map(|step| step.rows).max().unwrap_or(1);
-        let lanes = Vectors::best();
+        let vectors = Vectors::best();
         taken.clear();
         for first in rows.clone().step_by(BATCH_ROWS) {
             let batch = first..rows.end.min(first + BATCH_ROWS);
@@ -179,7 +179,7 @@ impl Warping<'_> {
             });
             for (row, costs) in batch.zip(costs.collect::<Vec<_>>()) {
                 let (best, steps) = vectorized(
-                    lanes,
+                    vectors,
                     #[inline(always)]
                     || self.advance(row, &costs, totals),
                 );
@@ -232,7 +232,7 @@ impl Warping<'_> {
 mod tests {
     use super::*;
 
-    fn path(costs: &dyn Costs, steps: &[Step], end: End) -> Vec<(usize, usize)> {
+    fn path(costs: &dyn Costs, steps: &[WarpStep], end: PathEnd) -> Vec<(usize, usize)> {
         let corridor = &Corridor::whole(0..costs.rows(), 0..costs.columns()).unwrap();
         let path =
             Warping { costs, corridor, steps, ends: [end; 2] }.cheapest(&Progress::default());
@@ -243,28 +243,28 @@ mod tests {
     fn a_penalty_or_a_weight_decides_between_the_diagonal_and_the_way_round() {
         let costs = vec![[1.0, 0.5], [9.0, 2.0]];
         let (diagonal, round) = ([(0, 0), (1, 1)], [(0, 0), (0, 1), (1, 1)]);
-        assert_eq!(path(&costs, &Step::single(1.0, 0.0), End::Corner), diagonal);
+        assert_eq!(path(&costs, &WarpStep::single(1.0, 0.0), PathEnd::Corner), diagonal);
         // 1 + 1.4 × 2 is more than 1 + 0.5 + 2, until each straight step costs 0.2 more.
-        assert_eq!(path(&costs, &Step::single(1.4, 0.0), End::Corner), round);
-        assert_eq!(path(&costs, &Step::single(1.4, 0.2), End::Corner), diagonal);
+        assert_eq!(path(&costs, &WarpStep::single(1.4, 0.0), PathEnd::Corner), round);
+        assert_eq!(path(&costs, &WarpStep::single(1.4, 0.2), PathEnd::Corner), diagonal);
     }
 
     #[test]
     fn the_gully_says_how_soon_a_path_may_end() {
         let costs =
             vec![[5.0, 0.0, 5.0, 5.0, 0.5], [5.0, 5.0, 0.0, 5.0, 5.0], [5.0, 5.0, 5.0, 1.0, 5.0]];
-        let steps = Step::single(1.0, 5.0);
+        let steps = WarpStep::single(1.0, 5.0);
         assert_eq!(
-            path(&costs, &steps, End::Edge(Gully::OfShorter(1.0))),
+            path(&costs, &steps, PathEnd::Edge(Gully::OfShorter(1.0))),
             [(0, 1), (1, 2), (2, 3)]
         );
-        assert_eq!(path(&costs, &steps, End::Edge(Gully::OfEach(1.0))).last(), Some(&(2, 4)));
-        assert_eq!(path(&costs, &steps, End::Edge(Gully::OfShorter(0.0))), [(0, 4)]);
+        assert_eq!(path(&costs, &steps, PathEnd::Edge(Gully::OfEach(1.0))).last(), Some(&(2, 4)));
+        assert_eq!(path(&costs, &steps, PathEnd::Edge(Gully::OfShorter(0.0))), [(0, 4)]);
     }
 
     #[test]
     fn the_path_is_the_cheapest_of_all_however_little_is_remembered() {
-        fn least(costs: &[Vec<f32>], steps: &[Step], row: usize, column: usize) -> f64 {
+        fn least(costs: &[Vec<f32>], steps: &[WarpStep], row: usize, column: usize) -> f64 {
             let cost = f64::from(costs[row][column]);
             let ways = steps.iter().filter(|step| step.rows <= row && step.columns <= column);
             let totals = ways.map(|step| {
@@ -275,8 +275,8 @@ mod tests {
             totals.reduce(f64::min).unwrap_or(cost)
         }
         let mut random = fastrand::Rng::with_seed(1);
-        let mut steps = Step::single(1.4, 0.1);
-        steps.extend([(3, 1), (0, 2)].map(|(rows, columns)| Step {
+        let mut steps = WarpStep::single(1.4, 0.1);
+        steps.extend([(3, 1), (0, 2)].map(|(rows, columns)| WarpStep {
             rows,
             columns,
             weight: 2.0,
@@ -287,7 +287,7 @@ mod tests {
                 (0..7).map(|_| (0..6).map(|_| random.f32()).collect()).collect();
             let corridor = &Corridor::whole(0..7, 0..6).unwrap();
             let warping =
-                Warping { costs: &costs, corridor, steps: &steps, ends: [End::Corner; 2] };
+                Warping { costs: &costs, corridor, steps: &steps, ends: [PathEnd::Corner; 2] };
             let path = warping.cheapest_remembering(remembered, &Progress::default()).unwrap();
             let each = path.windows(2).map(|pair| {
                 let step = pair[1].step_from(pair[0], &steps).unwrap();

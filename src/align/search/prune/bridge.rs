@@ -5,13 +5,13 @@ use std::ops::Range;
 use crate::align::chords::Chords;
 use crate::align::features::evidence::{Evidence, TICK};
 use crate::align::search::step::{STEP_TICKS, step_of};
-use crate::align::search::tracker::{Door, End, Sketch, carry};
+use crate::align::search::tracker::{Entry, Goal, RoughPass, carry};
 
 /// Chords at the edge of a pass that are searched again with what lies beyond it.
 const RUN_UP: usize = 6;
 /// A silence this many ticks longer than twice its written length is a break between passes.
 const LONGEST_PAUSE: f64 = 800.0;
-/// The same where chords went unheard, and beyond the ends of a pass.
+/// The longest such silence where chords went unheard, and beyond the ends of a pass.
 const LONGEST_BREATH: f64 = 300.0;
 /// Unheard chords were skipped if they would have gone by this many times faster than the rest.
 const RUSHED: f64 = 2.5;
@@ -20,11 +20,11 @@ const RUSHED: f64 = 2.5;
 const OVERLAP: [usize; 2] = [3, 16];
 const UNWRITTEN: f64 = 300.0;
 /// The shortest rest, in ticks, that parts two passes.
-const STOP: usize = 50;
+const SHORTEST_STOP: usize = 50;
 /// The most ticks before its first chord in which a pass is looked for.
 const LONGEST_LEAD: usize = 9000;
 
-impl Sketch {
+impl RoughPass {
     /// Ticks for each marked second over the chords `within` it.
     pub fn pace(&self, chords: &Chords, within: Range<usize>) -> Option<f64> {
         let last = within.end.min(self.ticks.len()).checked_sub(1)?;
@@ -41,25 +41,25 @@ impl Sketch {
         self.pace(chords, self.ticks.len().saturating_sub(24)..usize::MAX).unwrap_or(1.0 / TICK.0)
     }
 
-    /// A door at one of its last chords.
-    pub fn run_up(&self) -> Door {
-        self.door_at(self.ticks.len().saturating_sub(RUN_UP))
+    /// An entry at one of its last chords.
+    pub fn run_up(&self) -> Entry {
+        self.entry_at(self.ticks.len().saturating_sub(RUN_UP))
     }
 
-    /// A door at its `nth` chord.
-    pub fn door_at(&self, nth: usize) -> Door {
+    /// An entry at its `nth` chord.
+    pub fn entry_at(&self, nth: usize) -> Entry {
         let (step, chord) = (step_of(self.ticks[nth]), self.first + nth);
-        Door { steps: step..step + 1, lane: self.lane, chords: chord..chord + 1 }
+        Entry { steps: step..step + 1, variant: self.variant, chords: chord..chord + 1 }
     }
 
     /// The arrival at one of its first chords, and that chord.
-    pub fn arrival(&self) -> (End, usize) {
+    pub fn arrival(&self) -> (Goal, usize) {
         let nth = RUN_UP.min(self.ticks.len() - 1);
         let chord = self.first + nth;
-        (End::At(step_of(self.ticks[nth]) + 1, chord..chord + 1), chord)
+        (Goal::At(step_of(self.ticks[nth]) + 1, chord..chord + 1), chord)
     }
 
-    /// Goes on as `next` does, from where that begins.
+    /// Replaces its ticks from chord `first` on with `next`.
     pub fn go_on_as(&mut self, next: &[f64], first: usize) {
         self.ticks.truncate(first - self.first);
         self.ticks.extend(next);
@@ -72,10 +72,10 @@ fn longest_wait(chords: &Chords, range: Range<usize>, pace: f64) -> f64 {
 }
 
 /// Joins passes where the second simply carries on, after a tremolo, a cough or a cadenza.
-pub fn bridged(evidence: &Evidence, scores: &[Chords], sketches: Vec<Sketch>) -> Vec<Sketch> {
-    let mut joined: Vec<Sketch> = Vec::new();
-    for next in sketches {
-        let chords = &scores[next.lane.score];
+pub fn bridged(evidence: &Evidence, scores: &[Chords], passes: Vec<RoughPass>) -> Vec<RoughPass> {
+    let mut joined: Vec<RoughPass> = Vec::new();
+    for next in passes {
+        let chords = &scores[next.variant.score];
         match joined.last_mut().filter(|last| carries_on(evidence, chords, last, &next)) {
             Some(last) => join(evidence, chords, last, next),
             None => joined.push(next),
@@ -84,9 +84,11 @@ pub fn bridged(evidence: &Evidence, scores: &[Chords], sketches: Vec<Sketch>) ->
     joined
 }
 
-fn carries_on(evidence: &Evidence, chords: &Chords, last: &Sketch, next: &Sketch) -> bool {
+fn carries_on(evidence: &Evidence, chords: &Chords, last: &RoughPass, next: &RoughPass) -> bool {
     let end = last.chords().end;
-    if last.lane != next.lane || next.first <= last.first || chords.jumps_near(end - 1, next.first)
+    if last.variant != next.variant
+        || next.first <= last.first
+        || chords.jumps_near(end - 1, next.first)
     {
         return false;
     }
@@ -95,7 +97,7 @@ fn carries_on(evidence: &Evidence, chords: &Chords, last: &Sketch, next: &Sketch
     let (fastest, slowest) = (paces[0].min(paces[1]), paces[0].max(paces[1]));
     let marked = chords.list[next.first].marked - chords.list[from].marked;
     let played = next.ticks[0] - last.ticks[from - last.first];
-    let rest = evidence.flow.longest_rest(last.last_tick() as usize..next.ticks[0] as usize) as f64;
+    let rest = evidence.flow.longest_rest(last.gap_to(next)) as f64;
     let wait = longest_wait(chords, from..next.first, slowest);
     match next.first.checked_sub(end) {
         Some(0..=2) => rest < wait + LONGEST_PAUSE,
@@ -110,18 +112,17 @@ fn carries_on(evidence: &Evidence, chords: &Chords, last: &Sketch, next: &Sketch
     }
 }
 
-fn join(evidence: &Evidence, chords: &Chords, last: &mut Sketch, next: Sketch) {
+fn join(evidence: &Evidence, chords: &Chords, last: &mut RoughPass, next: RoughPass) {
     last.ticks.truncate(next.first - last.first);
     last.lead += next.lead.max(0.0);
-    last.bridged +=
-        next.bridged + evidence.flow.playing(last.last_tick() as usize..next.ticks[0] as usize);
+    last.bridged += next.bridged + evidence.flow.playing(last.gap_to(&next));
     last.rivals.clear();
     let (arrival, goal) = next.arrival();
     let is_missing = last.chords().end < next.first;
-    if let Some(way) =
+    if let Some(path) =
         is_missing.then(|| carry(evidence, chords, &last.run_up(), &arrival, 1.0)).flatten()
     {
-        last.go_on_as(&way.ticks, way.first);
+        last.go_on_as(&path.ticks, path.first);
         return last.go_on_as(&next.ticks[goal - next.first..], goal);
     }
     let (from, tick) = (last.chords().end - 1, last.last_tick());
@@ -136,95 +137,81 @@ fn join(evidence: &Evidence, chords: &Chords, last: &mut Sketch, next: Sketch) {
 pub fn reach_out(
     evidence: &Evidence,
     scores: &[Chords],
-    sketches: &mut [Sketch],
+    passes: &mut [RoughPass],
     ticks: Range<usize>,
 ) {
     let mut earliest = ticks.start;
-    for index in 0..sketches.len() {
-        let latest = sketches.get(index + 1).map_or(ticks.end, |next| next.ticks[0] as usize);
+    for index in 0..passes.len() {
+        let latest = passes.get(index + 1).map_or(ticks.end, |next| next.ticks[0] as usize);
         // Neither of two passes reaches across a stop between them.
-        let gap = sketches[index].last_tick() as usize..latest;
-        let stop = evidence
-            .flow
-            .rests(gap)
-            .max_by_key(Range::len)
-            .filter(|rest| rest.len() >= STOP && index + 1 < sketches.len());
-        let sketch = &mut sketches[index];
-        let chords = &scores[sketch.lane.score];
-        reach_back(evidence, chords, sketch, earliest);
-        reach_on(evidence, chords, sketch, stop.as_ref().map_or(latest, |stop| stop.start));
-        let length = chords.length_of(sketch.chords().end - 1) * sketch.closing_pace(chords);
+        let gap = passes[index].last_tick() as usize..latest;
+        let longest = evidence.flow.rests(gap).max_by_key(Range::len);
+        let stop = longest.filter(|rest| rest.len() >= SHORTEST_STOP && index + 1 < passes.len());
+        let rough = &mut passes[index];
+        let chords = &scores[rough.variant.score];
+        reach_back(evidence, chords, rough, earliest);
+        reach_on(evidence, chords, rough, stop.as_ref().map_or(latest, |stop| stop.start));
+        let length = chords.length_of(rough.chords().end - 1) * rough.closing_pace(chords);
         earliest =
-            stop.map_or((sketch.last_tick() + length) as usize, |stop| stop.start).min(latest);
+            stop.map_or((rough.last_tick() + length) as usize, |stop| stop.start).min(latest);
     }
 }
 
-fn reach_back(evidence: &Evidence, chords: &Chords, sketch: &mut Sketch, earliest: usize) {
-    let (start, pace) = (sketch.ticks[0] as usize, sketch.opening_pace(chords));
+fn reach_back(evidence: &Evidence, chords: &Chords, rough: &mut RoughPass, earliest: usize) {
+    let (start, pace) = (rough.ticks[0] as usize, rough.opening_pace(chords));
     let stop = LONGEST_BREATH
-        + longest_wait(chords, sketch.first.saturating_sub(1)..sketch.first, pace) / 2.0;
+        + longest_wait(chords, rough.first.saturating_sub(1)..rough.first, pace) / 2.0;
     let from = evidence.flow.start_of_playing(earliest.min(start)..start, stop as usize);
     let from = from.max(start.saturating_sub(LONGEST_LEAD));
-    if sketch.first == 0 || from + 2 * STEP_TICKS > start {
+    if rough.first == 0 || from + 2 * STEP_TICKS > start {
         return;
     }
-    let marked = chords.list[sketch.first].marked - RUSHED * (start - from) as f64 / pace;
+    let marked = chords.list[rough.first].marked - RUSHED * (start - from) as f64 / pace;
     let first = chords.list.partition_point(|chord| chord.marked < marked);
-    let steps =
-        (from / STEP_TICKS).max(earliest.div_ceil(STEP_TICKS))..step_of(sketch.ticks[0]) + 1;
-    let door = Door { steps, lane: sketch.lane, chords: first..sketch.first + 1 };
-    let (arrival, goal) = sketch.arrival();
-    if let Some(mut way) =
-        carry(evidence, chords, &door, &arrival, 1.0).filter(|way| way.first < sketch.first)
+    let steps = (from / STEP_TICKS).max(earliest.div_ceil(STEP_TICKS))..step_of(rough.ticks[0]) + 1;
+    let entry = Entry { steps, variant: rough.variant, chords: first..rough.first + 1 };
+    let (arrival, goal) = rough.arrival();
+    if let Some(mut path) =
+        carry(evidence, chords, &entry, &arrival, 1.0).filter(|path| path.first < rough.first)
     {
-        way.go_on_as(&sketch.ticks[goal - sketch.first..], goal);
-        (sketch.first, sketch.ticks) = (way.first, way.ticks);
+        path.go_on_as(&rough.ticks[goal - rough.first..], goal);
+        (rough.first, rough.ticks) = (path.first, path.ticks);
     }
 }
 
-fn reach_on(evidence: &Evidence, chords: &Chords, sketch: &mut Sketch, latest: usize) {
-    let (end, last) = (sketch.chords().end, sketch.last_tick() as usize);
-    let pace = sketch.closing_pace(chords);
+fn reach_on(evidence: &Evidence, chords: &Chords, rough: &mut RoughPass, latest: usize) {
+    let (end, last) = (rough.chords().end, rough.last_tick() as usize);
+    let pace = rough.closing_pace(chords);
     let due = chords.length_of(end - 1) * pace;
     let wait = longest_wait(chords, end - 1..chords.list.len().min(end + RUN_UP), pace);
     let to = evidence.flow.end_of_playing(last..latest.max(last), (LONGEST_BREATH + wait) as usize);
     if (to as f64) < last as f64 + due + 30.0 {
         return;
     }
-    let way = carry(
-        evidence,
-        chords,
-        &sketch.run_up(),
-        &End::Before((to / STEP_TICKS).saturating_sub(2)),
-        1.0,
-    );
-    if let Some(way) = way.filter(|way| way.chords().end >= end) {
-        sketch.go_on_as(&way.ticks, way.first);
+    let goal = Goal::Before((to / STEP_TICKS).saturating_sub(2));
+    let path = carry(evidence, chords, &rough.run_up(), &goal, 1.0);
+    if let Some(path) = path.filter(|path| path.chords().end >= end) {
+        rough.go_on_as(&path.ticks, path.first);
     }
 }
 
 /// A pass in pieces, if the players stopped within it for longer than any pause in the music.
-pub fn cut_at_breaks(evidence: &Evidence, chords: &Chords, mut sketch: Sketch) -> Vec<Sketch> {
+pub fn cut_at_breaks(evidence: &Evidence, chords: &Chords, mut rough: RoughPass) -> Vec<RoughPass> {
     let mut pieces = Vec::new();
-    for index in (4..sketch.ticks.len().saturating_sub(4)).rev() {
-        let gap = sketch.ticks[index - 1] as usize..sketch.ticks[index] as usize;
-        if index + 4 > sketch.ticks.len() || (gap.len() as f64) < LONGEST_PAUSE {
+    for index in (4..rough.ticks.len().saturating_sub(4)).rev() {
+        let gap = rough.ticks[index - 1] as usize..rough.ticks[index] as usize;
+        if index + 4 > rough.ticks.len() || (gap.len() as f64) < LONGEST_PAUSE {
             continue;
         }
-        let pace = sketch.pace(chords, index.saturating_sub(16)..index).unwrap_or(1.0 / TICK.0);
-        let longest = 2.0 * pace * chords.gap_before(sketch.first + index) + LONGEST_PAUSE;
+        let pace = rough.pace(chords, index.saturating_sub(16)..index).unwrap_or(1.0 / TICK.0);
+        let longest = 2.0 * pace * chords.gap_before(rough.first + index) + LONGEST_PAUSE;
         let rest = evidence.flow.longest_rest(gap.clone()) as f64;
         if gap.len() as f64 > longest && rest > LONGEST_PAUSE / 2.0 {
-            let ticks = sketch.ticks.split_off(index);
-            pieces.push(Sketch {
-                first: sketch.first + index,
-                ticks,
-                rivals: Vec::new(),
-                ..sketch
-            });
+            let (first, ticks) = (rough.first + index, rough.ticks.split_off(index));
+            pieces.push(RoughPass { first, ticks, rivals: Vec::new(), ..rough });
         }
     }
-    pieces.push(sketch);
+    pieces.push(rough);
     pieces.reverse();
     pieces
 }

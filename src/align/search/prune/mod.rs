@@ -1,4 +1,7 @@
-//! Turning the tracker's ways into passes, with their neighbours in view.
+//! Pruning and mending the tracker's passes, with their neighbours in view.
+//!
+//! `judge` drops chance likenesses, `rivals` chooses between places with like music, and `straight`
+//! takes out detours. After each of them, `bridge` joins the passes that simply carry on.
 
 mod bridge;
 mod judge;
@@ -7,35 +10,38 @@ mod straight;
 
 use std::ops::Range;
 
-use super::tracker::Sketch;
+use super::tracker::RoughPass;
 use crate::align::chords::Chords;
 use crate::align::features::evidence::Evidence;
 use bridge::{bridged, cut_at_breaks, reach_out};
 
-/// The passes among `sketches`, which lie within `ticks`. Those that hold one of the `forced` ticks
-/// are kept where they are, whatever they earn.
-pub fn tidied(
+/// The ticks of a rest at which the players have stopped, and may go on anywhere.
+const STOP: usize = 150;
+
+/// The passes among `passes`, which lie within `ticks`. Those that hold one of the `forced` ticks
+/// are kept where they are, whatever they gain.
+pub fn prune(
     evidence: &Evidence,
     scores: &[Chords],
-    mut sketches: Vec<Sketch>,
+    mut passes: Vec<RoughPass>,
     forced: &[f64],
     ticks: Range<usize>,
-) -> Vec<Sketch> {
+) -> Vec<RoughPass> {
     // Each step may leave two passes of which the second simply carries on.
-    let bridged = |sketches| bridged(evidence, scores, sketches);
-    for sketch in &mut sketches {
-        rivals::prefer_written_octave(evidence, &scores[sketch.lane.score], sketch);
+    let bridged = |passes| bridged(evidence, scores, passes);
+    for rough in &mut passes {
+        rivals::prefer_written_octave(evidence, &scores[rough.variant.score], rough);
     }
-    let mut sketches = bridged(sketches);
+    let mut passes = bridged(passes);
     for tick in forced {
-        if let Some(sketch) = sketches.iter_mut().rfind(|sketch| sketch.ticks[0] <= *tick) {
-            sketch.lead = f32::INFINITY;
+        if let Some(rough) = passes.iter_mut().rfind(|rough| rough.ticks[0] <= *tick) {
+            rough.lead = f32::INFINITY;
         }
     }
-    let mut kept = bridged(judge::beyond_chance(evidence, scores, &sketches, ticks.clone()));
+    let mut kept = bridged(judge::beyond_chance(evidence, scores, &passes, ticks.clone()));
     rivals::settle(evidence, scores, &mut kept);
     let mut kept = straight::straightened(evidence, scores, bridged(kept), ticks.clone());
     reach_out(evidence, scores, &mut kept, ticks);
     let kept = bridged(kept).into_iter();
-    kept.flat_map(|sketch| cut_at_breaks(evidence, &scores[sketch.lane.score], sketch)).collect()
+    kept.flat_map(|rough| cut_at_breaks(evidence, &scores[rough.variant.score], rough)).collect()
 }

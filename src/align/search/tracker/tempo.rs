@@ -1,10 +1,10 @@
-//! The tempo that a way has been played at, and the price of departing from it.
+//! The tempo that a path has been played at, and the penalty for departing from it.
 
 use crate::dsp::fast_ln;
 
 /// Gaps are compared after adding this many seconds, so that short ones may vary more.
 const SLACK: f32 = 0.06;
-/// The price of a gap is `STIFFNESS × ln(1 + (log of its ratio to the expected / SPREAD)²)`.
+/// The penalty for a gap is `STIFFNESS × ln(1 + (log of its ratio to the expected / SPREAD)²)`.
 const SPREAD: f32 = 0.3;
 const STIFFNESS: f32 = 0.9;
 /// The weight that the recent tempo keeps at each chord.
@@ -17,7 +17,7 @@ const RUBATO: f32 = 0.4;
 /// so the limits are wide.
 const FASTEST: f32 = 1.0 / 3.0;
 const SLOWEST: f32 = 5.0;
-/// The price for each chord, of being faster than that by a factor of e.
+/// The penalty, at each chord, for being faster than `FASTEST` by a factor of e.
 const RACING: f32 = 3.0;
 /// A chord is overdue when it has lasted this many times as long as expected, and these seconds more.
 const OVERDUE: (f32, f32) = (2.5, 0.5);
@@ -44,7 +44,7 @@ impl Sums {
 pub struct Tempo {
     recent: Sums,
     usual: Sums,
-    /// From 0, when there has been no gap, towards 1.
+    /// How well the tempo is known: 0 when there has been no gap, and rising towards 1.
     trust: f32,
 }
 
@@ -71,11 +71,11 @@ impl Tempo {
         Self { recent: Sums { played: 0.3 * self.usual(), marked: 0.3 }, trust: 0.5, ..self }
     }
 
-    /// The price of taking `played` seconds over `marked` ones, and the tempo after that.
+    /// The penalty for taking `played` seconds over `marked` ones, and the tempo after that.
     pub fn after(self, played: f32, marked: f32) -> (f32, Self) {
         let expected = self.expected(marked);
         let surprise = fast_ln((played + SLACK) / (expected + SLACK)) / SPREAD;
-        let mut price = STIFFNESS * fast_ln(1.0 + surprise * surprise * (self.trust + 0.1));
+        let mut penalty = STIFFNESS * fast_ln(1.0 + surprise * surprise * (self.trust + 0.1));
         // A pause is not a tempo.
         let played = played.min((expected + SLACK) * (2.0 + 6.0 * (1.0 - self.trust)));
         let next = Self {
@@ -85,12 +85,12 @@ impl Tempo {
         };
         let pace = next.recent.pace(0.1);
         if pace < FASTEST {
-            price += RACING * fast_ln(FASTEST / pace);
+            penalty += RACING * fast_ln(FASTEST / pace);
         } else if pace > SLOWEST {
-            price += played * fast_ln(pace / SLOWEST);
+            penalty += played * fast_ln(pace / SLOWEST);
         }
         let against_usual = Sums { marked: next.recent.marked * next.usual(), ..next.recent };
-        (price + (fast_ln(against_usual.pace(0.1)).abs() - RUBATO).max(0.0), next)
+        (penalty + (fast_ln(against_usual.pace(0.1)).abs() - RUBATO).max(0.0), next)
     }
 }
 
@@ -98,8 +98,8 @@ impl Tempo {
 mod tests {
     use super::*;
 
-    /// The price of the last of 40 chords a quarter of a second apart, all played at `pace`.
-    fn settled_price(pace: f32) -> f32 {
+    /// The penalty for the last of 40 chords a quarter of a second apart, all played at `pace`.
+    fn settled_penalty(pace: f32) -> f32 {
         let each = |(_, tempo): (f32, Tempo), _| tempo.after(0.25 * pace, 0.25);
         (0..40).fold((0.0, Tempo::default()), each).0
     }
@@ -107,10 +107,10 @@ mod tests {
     #[test]
     fn any_steady_tempo_is_free_unless_nobody_could_mean_it() {
         for pace in [0.4, 1.0, 4.0] {
-            assert!(settled_price(pace) < 0.05, "{pace}");
+            assert!(settled_penalty(pace) < 0.05, "{pace}");
         }
         for pace in [0.1, 12.0] {
-            assert!(settled_price(pace) > 1.5, "{pace}");
+            assert!(settled_penalty(pace) > 1.5, "{pace}");
         }
     }
 }

@@ -1,58 +1,61 @@
-//! The ways that the tokens came, as a tree that is pruned of dead ends.
+//! The paths that the tokens came, as a tree that is pruned of dead ends.
 
-use crate::align::search::scan::Lane;
+use crate::align::search::scan::Variant;
 
 /// An index into the trail.
-pub type Mark = u32;
+pub type NodeId = u32;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Event {
+pub enum TrailEvent {
     /// A chord began.
-    Chord { lane: Lane, chord: u32, step: u32 },
-    /// A pass ended, having earned this much more than other music would have since the start.
+    Chord { variant: Variant, chord: u32, step: u32 },
+    /// A pass ended, having gained this much more than other music would have since the start.
     Left { lead: f32 },
 }
 
 pub struct Trail {
-    events: Vec<(Event, Mark)>,
+    events: Vec<(TrailEvent, NodeId)>,
     prune_at: usize,
 }
 
 impl Trail {
-    pub const ROOT: Mark = 0;
+    pub const ROOT: NodeId = 0;
     const LEAST_PRUNED: usize = 1 << 17;
 
     pub fn new() -> Self {
-        Self { events: vec![(Event::Left { lead: 0.0 }, Self::ROOT)], prune_at: Self::LEAST_PRUNED }
-    }
-
-    pub fn add(&mut self, event: Event, after: Mark) -> Mark {
-        self.events.push((event, after));
-        (self.events.len() - 1) as Mark
-    }
-
-    /// The events that lead to `mark`, earliest first.
-    pub fn way_to(&self, mut mark: Mark) -> Vec<Event> {
-        let mut way = Vec::new();
-        while mark != Self::ROOT {
-            let (event, before) = self.events[mark as usize];
-            way.push(event);
-            mark = before;
+        Self {
+            events: vec![(TrailEvent::Left { lead: 0.0 }, Self::ROOT)],
+            prune_at: Self::LEAST_PRUNED,
         }
-        way.reverse();
-        way
+    }
+
+    pub fn add(&mut self, event: TrailEvent, after: NodeId) -> NodeId {
+        self.events.push((event, after));
+        (self.events.len() - 1) as NodeId
+    }
+
+    /// The events that lead to `node`, earliest first.
+    pub fn path_to(&self, mut node: NodeId) -> Vec<TrailEvent> {
+        let mut path = Vec::new();
+        while node != Self::ROOT {
+            let (event, before) = self.events[node as usize];
+            path.push(event);
+            node = before;
+        }
+        path.reverse();
+        path
     }
 
     pub fn is_overgrown(&self) -> bool {
         self.events.len() >= self.prune_at
     }
 
-    /// Keeps only the ways to `marks`, and renumbers those.
-    pub fn prune(&mut self, marks: Vec<&mut Mark>) {
+    /// Keeps only the paths to `nodes`, and renumbers those.
+    pub fn prune(&mut self, nodes: Vec<&mut NodeId>) {
         let mut is_kept = vec![false; self.events.len()];
         is_kept[Self::ROOT as usize] = true;
-        for mark in &marks {
-            let mut at = **mark as usize;
+        for node in &nodes {
+            let mut at = **node as usize;
             while !std::mem::replace(&mut is_kept[at], true) {
                 at = self.events[at].1 as usize;
             }
@@ -61,12 +64,14 @@ impl Trail {
         for old in (0..moved.len()).filter(|old| is_kept[*old]) {
             let (event, before) = self.events[old];
             self.events[count] = (event, moved[before as usize]);
-            moved[old] = count as Mark;
+            moved[old] = count as NodeId;
             count += 1;
         }
         self.events.truncate(count);
         self.prune_at = 2 * count + Self::LEAST_PRUNED;
-        marks.into_iter().for_each(|mark| *mark = moved[*mark as usize]);
+        for node in nodes {
+            *node = moved[*node as usize];
+        }
     }
 }
 
@@ -77,12 +82,12 @@ mod tests {
     #[test]
     fn pruning_keeps_the_living_ways_and_drops_the_rest() {
         let mut trail = Trail::new();
-        let left = |lead| Event::Left { lead };
+        let left = |lead| TrailEvent::Left { lead };
         let fork = trail.add(left(1.0), Trail::ROOT);
         trail.add(left(2.0), fork);
         let mut alive = trail.add(left(3.0), fork);
         trail.prune(vec![&mut alive]);
-        assert_eq!(trail.way_to(alive), [left(1.0), left(3.0)]);
+        assert_eq!(trail.path_to(alive), [left(1.0), left(3.0)]);
         assert_eq!(trail.events.len(), 3);
     }
 }

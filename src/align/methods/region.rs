@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::parts::{Axis, Bounds, Corridor, Timeline};
-use crate::align::timing::anchors::pins;
+use super::parts::{Bounds, Corridor, FrameAxis, TimedScore};
+use crate::align::search::cuts;
+use crate::align::timing::in_order;
 use crate::take::{Anchor, Corrections, Placement};
 use crate::time::Seconds;
 
@@ -12,39 +13,37 @@ const SHORTEST: Seconds = Seconds(1.0);
 
 /// A part of a take that is one pass at most.
 #[derive(Debug)]
-pub struct Stretch {
+pub struct Region {
     pub times: Range<Seconds>,
-    /// In order, and all in one score.
+    /// Its anchors, in order and all in one score.
     pub anchors: Vec<Anchor>,
     /// How many more anchors lie here, which no one pass can go through as well.
     contrary: usize,
     placement: Option<Placement>,
-    /// It is all the music of the take, which the papers take to be the whole score.
+    /// Whether it is all the music of the take, which the papers take to be the whole score.
     is_whole: bool,
 }
 
-pub fn all(corrections: &Corrections, duration: Seconds) -> Vec<Stretch> {
-    let placed = corrections.placements.iter().map(|placement| &placement.times);
-    let edges =
-        corrections.not_music.iter().chain(placed).flat_map(|times| [times.start, times.end]);
-    let mut cuts: Vec<Seconds> = edges.chain(corrections.splits.iter().copied()).collect();
-    cuts.retain(|cut| Seconds(0.0) < *cut && *cut < duration);
+/// The regions that the corrections leave of a take.
+pub fn all(corrections: &Corrections, duration: Seconds) -> Vec<Region> {
+    let mut cuts: Vec<_> =
+        cuts(corrections).filter(|&cut| Seconds(0.0) < cut && cut < duration).collect();
     cuts.extend([Seconds(0.0), duration]);
-    cuts.sort_by(|a, b| a.0.total_cmp(&b.0));
+    cuts.sort_by(Seconds::total_cmp);
     cuts.dedup();
-    let mut stretches: Vec<Stretch> = cuts
+    let mut regions: Vec<Region> = cuts
         .windows(2)
         .filter(|pair| !corrections.not_music.iter().any(|times| times.contains(&pair[0])))
-        .map(|pair| Stretch::of(pair[0]..pair[1], corrections))
+        .map(|pair| Region::of(pair[0]..pair[1], corrections))
         .filter(|own| cuts.len() == 2 || !own.is_leftover() || own.length() >= SHORTEST)
         .collect();
-    if let [only] = &mut stretches[..] {
+    if let [only] = &mut regions[..] {
         only.is_whole = only.placement.is_none();
     }
-    stretches
+    regions
 }
 
-impl Stretch {
+impl Region {
     fn of(times: Range<Seconds>, corrections: &Corrections) -> Self {
         let placement = corrections.placements.iter().find(|own| own.times.start == times.start);
         let here = || corrections.anchors.iter().filter(|anchor| times.contains(&anchor.time));
@@ -53,9 +52,7 @@ impl Stretch {
         let fits = |anchor: &&Anchor| {
             anchor.score == score && placement.is_none_or(|own| own.start <= anchor.position)
         };
-        let pins = pins(here().filter(fits)).into_iter();
-        let anchors: Vec<_> =
-            pins.map(|pin| Anchor { time: pin.time, score, position: pin.position }).collect();
+        let anchors = in_order(here().filter(fits));
         let contrary = here().count() - anchors.len();
         Self { times, anchors, contrary, placement: placement.cloned(), is_whole: false }
     }
@@ -88,11 +85,17 @@ impl Stretch {
         })
     }
 
-    /// None if it is shorter than a frame.
-    pub fn bounds(&self, take: &Axis, score: &Axis, timeline: &Timeline) -> Option<Bounds> {
+    /// Where its path may go; none if it is shorter than a frame.
+    pub fn bounds(
+        &self,
+        take: &FrameAxis,
+        score: &FrameAxis,
+        timed_score: &TimedScore,
+    ) -> Option<Bounds> {
         let rows = take.at(self.times.start)..take.nearest_edge(self.times.end);
-        let column = |position| score.nearest_edge(timeline.time_at(position)).min(score.len() - 1);
-        let start = self.placement.as_ref().map(|own| score.at(timeline.time_at(own.start)));
+        let column =
+            |position| score.nearest_edge(timed_score.time_at(position)).min(score.len() - 1);
+        let start = self.placement.as_ref().map(|own| score.at(timed_score.time_at(own.start)));
         let mut corridor = Corridor::whole(rows, start.unwrap_or(0)..score.len())?;
         for anchor in &self.anchors {
             corridor.pin(take.nearest_edge(anchor.time), column(anchor.position));

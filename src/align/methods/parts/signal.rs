@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::features::{Axis, Features};
+use super::features::{Features, FrameAxis};
 use crate::align::features::Mono;
 use crate::audio::{Reader, Source};
 use crate::error::Result;
@@ -17,16 +17,16 @@ const BATCH_SAMPLES: usize = 8 * RATE as usize;
 pub(super) const TAIL: Seconds = Seconds(0.5);
 
 #[derive(Debug, Clone, Copy)]
-pub enum Sound<'a> {
+pub enum Signal<'a> {
     Take(&'a Source),
-    /// Mono, with its rate.
+    /// Mono samples at `RATE`.
     #[cfg(test)]
-    Samples(&'a [f32], u32),
-    /// Played by a SoundFont, or else by the built-in instruments.
+    Samples(&'a [f32]),
+    /// Notes played by a SoundFont, or else by the built-in instruments.
     Notes(&'a [TimedNote], Option<&'a SoundFont>),
 }
 
-/// In samples at `RATE`. Frame `n` is centred on `n` hops.
+/// A window and a hop, in samples at `RATE`. Frame `n` is centred on `n` hops.
 #[derive(Debug, Clone, Copy)]
 pub struct Framing {
     pub window: usize,
@@ -41,13 +41,13 @@ impl Framing {
 
 /// What is known of a sound once it has been heard, besides its features.
 #[derive(Debug, Clone)]
-pub struct Take {
-    pub rows: Axis,
+pub struct Framed {
+    pub rows: FrameAxis,
     pub duration: Seconds,
     pub warnings: Vec<String>,
 }
 
-impl Sound<'_> {
+impl Signal<'_> {
     /// A vector of `width` for each window, from `measure`. Each core has its own copy of that.
     pub fn frames(
         self,
@@ -55,7 +55,7 @@ impl Sound<'_> {
         width: usize,
         measure: impl FnMut(&[f32], &mut [f32]) + Clone + Sync + Send,
         progress: &Progress,
-    ) -> Result<(Features, Take)> {
+    ) -> Result<(Features, Framed)> {
         let Framing { window, hop } = framing;
         let (mut features, mut pending) = (Features::new(width), vec![0.0; window / 2]);
         let mut hear = |sound: &[f32]| {
@@ -70,8 +70,8 @@ impl Sound<'_> {
         };
         let (duration, warnings) = self.stream(&mut hear, progress)?;
         hear(&vec![0.0; window.max(hop) - window / 2]);
-        let rows = Axis::regular(features.len(), framing.hop_seconds());
-        Ok((features, Take { rows, duration, warnings }))
+        let rows = FrameAxis::regular(features.len(), framing.hop_seconds());
+        Ok((features, Framed { rows, duration, warnings }))
     }
 
     fn stream(
@@ -82,26 +82,17 @@ impl Sound<'_> {
         match self {
             Self::Take(source) => {
                 let mut mono = Mono::new(Reader::open(source)?)?;
-                let expected =
-                    mono.reader.length().map_or(f32::INFINITY, |all| all.0.max(1) as f32);
+
                 while !mono.ended {
                     hear(&mono.next(BATCH_SAMPLES)?);
-                    progress.report(mono.read.0 as f32 / expected)?;
+                    progress.report(mono.share_read())?;
                 }
-                Ok((mono.read.seconds(mono.reader.rate()), mono.reader.warnings().to_vec()))
+                Ok((mono.duration(), mono.reader.warnings().to_vec()))
             }
             #[cfg(test)]
-            Self::Samples(samples, rate) => {
-                let (mut resampler, mut sound) =
-                    (crate::audio::Resampler::new(rate, RATE, 1)?, Vec::new());
-                for (done, batch) in samples.chunks(BATCH_SAMPLES).enumerate() {
-                    progress.report((done * BATCH_SAMPLES) as f32 / samples.len() as f32)?;
-                    resampler.push(batch, &mut sound);
-                    hear(&std::mem::take(&mut sound));
-                }
-                resampler.finish(&mut sound);
-                hear(&sound);
-                Ok((Samples(samples.len() as u64).seconds(rate), Vec::new()))
+            Self::Samples(samples) => {
+                samples.chunks(BATCH_SAMPLES).for_each(hear);
+                Ok((Samples(samples.len() as u64).seconds(RATE), Vec::new()))
             }
             Self::Notes(notes, font) => {
                 let end = notes.iter().map(|note| note.end).fold(Seconds(0.0), Seconds::max) + TAIL;
@@ -131,7 +122,7 @@ mod tests {
         let ramp: Vec<f32> = (0..2 * BATCH_SAMPLES + 78).map(|index| index as f32).collect();
         for (window, hop, length) in [(400, 150, ramp.len()), (100, 333, ramp.len()), (64, 8, 0)] {
             let centre = |sound: &[f32], out: &mut [f32]| out[0] = sound[window / 2];
-            let (features, _) = Sound::Samples(&ramp[..length], RATE)
+            let (features, _) = Signal::Samples(&ramp[..length])
                 .frames(Framing { window, hop }, 1, centre, &Progress::default())
                 .unwrap();
             assert_eq!(features.len(), length / hop + 1);

@@ -1,15 +1,54 @@
-//! Means, percentiles, rank correlation and the paired t-test.
+//! Means, medians, correlations and the paired t-test. Every sum runs in order, so that a result
+//! does not depend on the processor.
 
+use std::borrow::Borrow;
 use std::f64::consts::FRAC_2_PI;
+use std::iter::Sum;
+use std::ops::Mul;
 
-/// Not a number if there are no values.
-pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
-    let (sum, count) =
-        values.into_iter().fold((0.0, 0.0), |(sum, n), value| (sum + value, n + 1.0));
-    sum / count
+/// The arithmetic mean, or none if there are no values.
+pub fn try_mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
+    let (sum, count) = values.into_iter().fold((0.0, 0.0), |(sum, n), x| (sum + x, n + 1.0));
+    (count > 0.0).then(|| sum / count)
 }
 
-/// Straight between the two nearest ranks; none where that takes in an infinite value.
+/// The arithmetic mean, which is not a number if there are no values.
+pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
+    try_mean(values).unwrap_or(f64::NAN)
+}
+
+/// The same mean, summed in single precision.
+pub fn mean_f32(values: impl IntoIterator<Item = impl Borrow<f32>>) -> f32 {
+    let mut count = 0_usize;
+    let sum: f32 = values.into_iter().inspect(|_| count += 1).map(|x| *x.borrow()).sum();
+    sum / count as f32
+}
+
+/// The middle value, or the mean of the middle two.
+#[cfg_attr(not(test), expect(dead_code))]
+pub fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    values.sort_by(f64::total_cmp);
+    Some(values.get(values.len() / 2)?.midpoint(values[(values.len() - 1) / 2]))
+}
+
+/// The dot product, over the length of the shorter slice.
+pub fn dot<T: Copy + Mul<Output = T> + Sum>(one: &[T], other: &[T]) -> T {
+    one.iter().zip(other).map(|(&a, &b)| a * b).sum()
+}
+
+/// Pearson's correlation, over the length of the shorter slice; 0 if either is constant.
+#[cfg_attr(not(test), expect(dead_code))]
+pub fn correlation(one: &[f64], other: &[f64]) -> f64 {
+    let count = one.len().min(other.len());
+    let [one, other] = [&one[..count], &other[..count]].map(|values| {
+        let mean = mean(values.iter().copied());
+        values.iter().map(|value| value - mean).collect::<Vec<_>>()
+    });
+    dot(&one, &other) / (dot(&one, &one) * dot(&other, &other) + f64::MIN_POSITIVE).sqrt()
+}
+
+/// A percentile, interpolated between the two nearest ranks; none if either is infinite.
 pub fn percentile(sorted: &[f64], percent: f64) -> Option<f64> {
     let rank = sorted.len().checked_sub(1)? as f64 * percent / 100.0;
     let (below, above) = (sorted[rank.floor() as usize], sorted[rank.ceil() as usize]);
@@ -53,6 +92,19 @@ pub fn t_test(differences: &[f64]) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn means_and_medians_of_small_and_empty_sets() {
+        assert_eq!((mean([1.0, 2.0, 6.0]), mean_f32([1.0, 2.0, 6.0])), (3.0, 3.0));
+        assert_eq!((median([9.0, 1.0, 2.0]), median([9.0, 1.0, 2.0, 4.0])), (Some(2.0), Some(3.0)));
+        assert!(mean([]).is_nan() && try_mean([]).is_none() && median([]).is_none());
+    }
+
+    #[test]
+    fn correlation_ignores_offset_scale_and_what_one_side_lacks() {
+        assert_eq!(correlation(&[1.0, 2.0, 3.0], &[10.0, 30.0, 20.0, 99.0]), 0.5);
+        assert_eq!(correlation(&[1.0, 2.0, 3.0], &[4.0; 3]), 0.0);
+    }
 
     #[test]
     fn percentiles_lie_between_ranks_and_stop_at_infinity() {

@@ -14,37 +14,38 @@ const SHORTEST_NOTE: Seconds = Seconds(0.03);
 const MOST_HOURS: f64 = 4.0;
 
 #[derive(Debug, Clone)]
-pub struct Timeline {
-    /// In order of start, without the absent parts. Never empty.
+pub struct TimedScore {
+    /// The notes in order of start, without the absent parts. There is at least one.
     pub notes: Vec<TimedNote>,
     pub beats: Vec<Seconds>,
     tempo: TimeMap,
-    /// Added to the score's own times.
+    /// What is added to the score's own times.
     shift: Seconds,
 }
 
-impl Timeline {
+impl TimedScore {
     pub fn of(score: &Score) -> Result<Self> {
         let refused = |cause: String| Error::Refused(format!("the score {} {cause}", score.name));
         let chords = Chords::of(score);
         let first = chords.list.first().ok_or_else(|| refused("has no note to play".into()))?;
         let shift = LEAD_IN - Seconds(first.marked);
-        let mut timeline = Self { notes: vec![], beats: vec![], tempo: score.tempo.clone(), shift };
+        let mut timed_score =
+            Self { notes: vec![], beats: vec![], tempo: score.tempo.clone(), shift };
         for chord in &chords.list {
             let start = Seconds(chord.marked) + shift;
-            timeline.notes.extend(chord.notes.iter().map(|&note| {
+            timed_score.notes.extend(chord.notes.iter().map(|&note| {
                 let timed = TimedNote::placed(&score.notes[note], score, &score.tempo);
                 TimedNote { start, end: (timed.end + shift).max(start + SHORTEST_NOTE), ..timed }
             }));
         }
-        if timeline.end().0 > MOST_HOURS * 3600.0 {
+        if timed_score.end().0 > MOST_HOURS * 3600.0 {
             return Err(refused(format!(
                 "lasts over {MOST_HOURS} hours, too long for this method"
             )));
         }
         let beats = score.beats(first.position..score.end());
-        timeline.beats = beats.map(|(beat, _)| timeline.time_at(beat)).collect();
-        Ok(timeline)
+        timed_score.beats = beats.map(|(beat, _)| timed_score.time_at(beat)).collect();
+        Ok(timed_score)
     }
 
     /// When the last note is let go.

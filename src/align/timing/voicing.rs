@@ -3,9 +3,9 @@
 
 use std::collections::HashMap;
 
-use super::tracker::Sketch;
 use crate::align::chords::{Chord, Chords};
 use crate::align::features::evidence::{Evidence, key_of};
+use crate::align::search::RoughPass;
 
 /// Semitones from a written note to the other keys that may sound for it.
 const OCTAVES: [i32; 4] = [-24, -12, 12, 24];
@@ -18,18 +18,18 @@ const ASSUMED: f32 = 4.0;
 
 /// A part, and whether the note is the lowest of its chord and the highest. One part often holds
 /// several voices, as a piano's does.
-type Voice = (usize, [bool; 2]);
+type PartVoice = (usize, [bool; 2]);
 
 /// How one voice sounds.
 #[derive(Debug, Clone, Copy)]
-pub struct Sounds {
+pub struct VoiceOctaves {
     /// The share of its notes that are heard at their own keys.
     pub as_written: f32,
     /// How much an onset at each of `OCTAVES` counts for one of its notes.
     octaves: [f32; OCTAVES.len()],
 }
 
-impl Sounds {
+impl VoiceOctaves {
     const AS_WRITTEN: Self = Self { as_written: 1.0, octaves: [0.0; OCTAVES.len()] };
 
     /// The keys that may sound for `pitch` moved by `shift`, each with its weight.
@@ -41,10 +41,10 @@ impl Sounds {
 }
 
 pub struct Voicing {
-    voices: HashMap<Voice, Sounds>,
+    voices: HashMap<PartVoice, VoiceOctaves>,
 }
 
-fn voice_of(chords: &Chords, chord: &Chord, pitch: u8) -> Voice {
+fn voice_of(chords: &Chords, chord: &Chord, pitch: u8) -> PartVoice {
     let mut notes = chord.notes.iter().map(|&note| &chords.score.notes[note]);
     let part = notes.find(|note| note.pitch == pitch).map_or(0, |note| note.part);
     let others = || chord.sounding.iter();
@@ -52,17 +52,18 @@ fn voice_of(chords: &Chords, chord: &Chord, pitch: u8) -> Voice {
 }
 
 impl Voicing {
-    pub fn learn(evidence: &Evidence, chords: &Chords, sketch: &Sketch) -> Self {
-        let mut sums: HashMap<Voice, (f32, Sounds)> = HashMap::new();
-        for (chord, &tick) in chords.list[sketch.chords()].iter().zip(&sketch.ticks) {
+    pub fn learn(evidence: &Evidence, chords: &Chords, rough: &RoughPass) -> Self {
+        let mut sums: HashMap<PartVoice, (f32, VoiceOctaves)> = HashMap::new();
+        for (chord, &tick) in chords.list[rough.chords()].iter().zip(&rough.ticks) {
             let tick = tick as usize;
             let onsets = evidence.onsets_within(tick.saturating_sub(NEAR)..tick + NEAR + 1);
             for &pitch in &chord.struck {
                 let heard = |by: i32| {
-                    key_of(pitch, sketch.lane.shift + by)
+                    key_of(pitch, rough.variant.shift + by)
                         .map_or(0.0, |key| (2.0 * onsets[key]).min(1.0))
                 };
-                let assumed = (ASSUMED, Sounds { as_written: ASSUMED, ..Sounds::AS_WRITTEN });
+                let assumed =
+                    (ASSUMED, VoiceOctaves { as_written: ASSUMED, ..VoiceOctaves::AS_WRITTEN });
                 let (count, sum) = sums.entry(voice_of(chords, chord, pitch)).or_insert(assumed);
                 *count += 1.0;
                 sum.as_written += heard(0);
@@ -77,13 +78,14 @@ impl Voicing {
             let weight = |instead: f32| {
                 if instead > OFTEN * count { (instead / sum.as_written).min(1.0) } else { 0.0 }
             };
-            (voice, Sounds { as_written: sum.as_written / count, octaves: sum.octaves.map(weight) })
+            let (as_written, octaves) = (sum.as_written / count, sum.octaves.map(weight));
+            (voice, VoiceOctaves { as_written, octaves })
         });
         Self { voices: voices.collect() }
     }
 
     /// How the voice sounds that has `pitch` in `chord`.
-    pub fn of(&self, chords: &Chords, chord: &Chord, pitch: u8) -> Sounds {
-        self.voices.get(&voice_of(chords, chord, pitch)).copied().unwrap_or(Sounds::AS_WRITTEN)
+    pub fn of(&self, chords: &Chords, chord: &Chord, pitch: u8) -> VoiceOctaves {
+        *self.voices.get(&voice_of(chords, chord, pitch)).unwrap_or(&VoiceOctaves::AS_WRITTEN)
     }
 }
