@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::lead::voices;
 use super::measures::{CellValues, Cells};
-use super::{Performance, Scale, mean};
+use super::{Performance, Scale};
+use crate::dsp::stats::try_mean;
 use crate::score::Score;
 use crate::time::Quarters;
 
@@ -149,7 +150,7 @@ impl Comparison<'_> {
         match self.against {
             Against::Pass(index) => rows[index].clone(),
             _ => (0..rows.first().map_or(0, Vec::len))
-                .map(|cell| mean(rows.iter().filter_map(|row| row[cell])))
+                .map(|cell| try_mean(rows.iter().filter_map(|row| row[cell])))
                 .collect(),
         }
     }
@@ -209,7 +210,7 @@ impl Comparison<'_> {
             let x = group[0].span.start.0.midpoint(group[group.len() - 1].span.end.0);
             let next = points.partition_point(|point| point.x < x);
             let near = points[next.saturating_sub(1)..].iter().take(2);
-            Some([x, mean(near.map(|point| point.y))?])
+            Some([x, try_mean(near.map(|point| point.y))?])
         });
         // With no other take to tell it from, colour can tell the times through a repeat apart.
         let is_alone = self.performances.iter().all(|other| other.take.id == performance.take.id);

@@ -1,6 +1,7 @@
 //! How far each part is ahead of the others.
 
-use super::{Performance, mean};
+use super::Performance;
+use crate::dsp::stats::try_mean;
 use crate::score::Score;
 use crate::take::{PlacedNote, Timing};
 use crate::time::Seconds;
@@ -48,7 +49,7 @@ pub fn leads(performance: &Performance) -> Vec<Lead> {
         });
         for &(note, own) in heard.clone().filter(|(_, own)| !is_solo || voice(own) == 0) {
             let others = heard.clone().filter(|(_, other)| voice(other) != voice(own));
-            if let Some(onset) = mean(others.map(|(_, other)| other.onset.0)) {
+            if let Some(onset) = try_mean(others.map(|(_, other)| other.onset.0)) {
                 leads.push(Lead { note, voice: voice(own), ahead: Seconds(onset) - own.onset });
             }
         }

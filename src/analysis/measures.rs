@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::lead::leads;
 use super::performance::Beat;
-use super::{Detail, Performance, mean};
+use super::{Detail, Performance};
+use crate::dsp::stats::try_mean;
 use crate::score::Score;
 use crate::time::Quarters;
 
@@ -72,7 +73,7 @@ impl Cells {
         }
         found
             .into_iter()
-            .map(|cells| self.smoothed(cells.into_iter().map(mean).collect()))
+            .map(|cells| self.smoothed(cells.into_iter().map(try_mean).collect()))
             .collect()
     }
 
@@ -96,5 +97,5 @@ impl Cells {
 
 /// The mean tempo of the beats that are not held: their number over their time.
 pub fn flowing_tempo(beats: &[Beat]) -> Option<f64> {
-    mean(beats.iter().filter_map(Beat::flowing_tempo).map(f64::recip)).map(f64::recip)
+    try_mean(beats.iter().filter_map(Beat::flowing_tempo).map(f64::recip)).map(f64::recip)
 }

@@ -20,14 +20,3 @@ pub use performance::Performance;
 pub use scale::Scale;
 pub use sound::Sound;
 pub use summary::{Summary, likeness, summaries};
-
-fn mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
-    let (count, sum) = values.into_iter().fold((0.0, 0.0), |(n, sum), x| (n + 1.0, sum + x));
-    (count > 0.0).then(|| sum / count)
-}
-
-fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
-    let mut values: Vec<f64> = values.into_iter().collect();
-    values.sort_by(f64::total_cmp);
-    Some(values.get(values.len() / 2)?.midpoint(values[(values.len() - 1) / 2]))
-}

@@ -3,7 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Sound, median};
+use super::Sound;
+use crate::dsp::stats::median;
 use crate::score::Score;
 use crate::take::{Check, Pass, PlacedNote, TakeId, TakeSnapshot, Timing, is_doubtful};
 use crate::time::{Quarters, Seconds, TimeMap};

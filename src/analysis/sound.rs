@@ -5,8 +5,8 @@ use std::ops::Range;
 use ebur128::{EbuR128, Mode};
 use serde::{Deserialize, Serialize};
 
-use super::mean;
 use crate::audio::{Reader, Source, monitor_mix};
+use crate::dsp::stats::try_mean;
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::time::{Samples, Seconds};
@@ -65,14 +65,14 @@ impl Sound {
     pub fn integrated(&self, times: Range<Seconds>) -> Option<f64> {
         let blocks = self.powers[self.steps(times.clone())].windows(BLOCK_STEPS).step_by(HOP_STEPS);
         let blocks: Vec<f64> = blocks.filter_map(power).collect();
-        let above = |gate| mean(blocks.iter().copied().filter(|x| lufs(*x) > gate)).map(lufs);
+        let above = |gate| try_mean(blocks.iter().copied().filter(|x| lufs(*x) > gate)).map(lufs);
         let gate = above(ABSOLUTE_GATE).map(|level| (level + RELATIVE_GATE).max(ABSOLUTE_GATE));
         gate.map_or_else(|| self.loudness(times), above)
     }
 
     pub(super) fn cents(&self, times: Range<Seconds>) -> Option<f64> {
         let seconds = times.start.0 as usize..self.cents.len().min(times.end.0 as usize + 1);
-        mean(self.cents.get(seconds)?.iter().map(|cents| f64::from(*cents)))
+        try_mean(self.cents.get(seconds)?.iter().map(|cents| f64::from(*cents)))
     }
 
     fn steps(&self, times: Range<Seconds>) -> Range<usize> {
@@ -91,7 +91,7 @@ impl Sound {
 }
 
 fn power(steps: &[f32]) -> Option<f64> {
-    mean(steps.iter().map(|power| f64::from(*power)))
+    try_mean(steps.iter().map(|power| f64::from(*power)))
 }
 
 fn lufs(power: f64) -> f64 {

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use super::Performance;
 use super::measures::flowing_tempo;
 use super::performance::Beat;
-use super::{Performance, mean};
+use crate::dsp::stats::try_mean;
 use crate::score::Score;
 use crate::take::Tally;
 use crate::time::{Quarters, Seconds};
@@ -73,15 +74,15 @@ pub fn likeness(a: &Performance, b: &Performance, span: &Range<Quarters>) -> Opt
     let pairs = a.beats_in(&(start..span.end)).iter().zip(b.beats_in(&(start..span.end)));
     let (a, b): (Vec<_>, Vec<_>) = pairs.filter_map(|(a, b)| log(a).zip(log(b))).unzip();
     let ((a, spread_a), (b, spread_b)) = (deviations(a)?, deviations(b)?);
-    let covariance = mean(a.iter().zip(&b).map(|(a, b)| a * b))?;
+    let covariance = try_mean(a.iter().zip(&b).map(|(a, b)| a * b))?;
     (a.len() >= FEWEST_BEATS && spread_a.min(spread_b) > STEADY)
         .then(|| (covariance / (spread_a * spread_b), a.len()))
 }
 
 /// The values less their mean, and their standard deviation. None for fewer than two.
 fn deviations(mut values: Vec<f64>) -> Option<(Vec<f64>, f64)> {
-    let centre = mean(values.iter().copied()).filter(|_| values.len() > 1)?;
+    let centre = try_mean(values.iter().copied()).filter(|_| values.len() > 1)?;
     values.iter_mut().for_each(|value| *value -= centre);
-    let variance = mean(values.iter().map(|value| value * value))?;
+    let variance = try_mean(values.iter().map(|value| value * value))?;
     Some((values, variance.sqrt()))
 }

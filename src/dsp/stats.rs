@@ -25,7 +25,6 @@ pub fn mean_f32(values: impl IntoIterator<Item = impl Borrow<f32>>) -> f32 {
 }
 
 /// The middle value, or the mean of the middle two.
-#[cfg_attr(not(test), expect(dead_code))]
 pub fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     let mut values: Vec<f64> = values.into_iter().collect();
     values.sort_by(f64::total_cmp);
@@ -38,7 +37,6 @@ pub fn dot<T: Copy + Mul<Output = T> + Sum>(one: &[T], other: &[T]) -> T {
 }
 
 /// Pearson's correlation, over the length of the shorter slice; 0 if either is constant.
-#[cfg_attr(not(test), expect(dead_code))]
 pub fn correlation(one: &[f64], other: &[f64]) -> f64 {
     let count = one.len().min(other.len());
     let [one, other] = [&one[..count], &other[..count]].map(|values| {

@@ -94,13 +94,14 @@ fn nth(counts: [u32; TENTHS], rank: u32) -> u8 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::comp::fixture::{self, Studio};
-    use crate::take::{POSSIBLE_SLIP, SURE_SLIP};
+    use crate::take::{POSSIBLE_SLIP, SURE_SLIP, Timing};
+    use crate::time::{Quarters, Seconds, TimeMap};
 
     /// A half-heard note beside a clear rival, judged among passes that have `others` there.
     fn judged(others: &[Trace]) -> (SlipKind, f32) {
-        let mut studio = Studio::new(fixture::score(2));
-        let pass = studio.play(&[fixture::bars(0..2)], &[]).alignment.passes[0].clone();
+        let map = TimeMap::through([(Seconds(0.0), Quarters(0.0)), (Seconds(2.0), Quarters(4.0))]);
+        let note = |note| PlacedNote::unchecked(note, Seconds(0.0), Seconds(1.0), Timing::Heard);
+        let pass = Pass { notes: (0..4).map(note).collect(), ..Pass::along(0, map.unwrap()) };
         let with = |trace: &Trace| {
             let mut pass = pass.clone();
             (pass.notes[3].trace, pass.notes[3].slip_chance) = (Some(*trace), 0.2);

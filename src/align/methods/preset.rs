@@ -127,8 +127,8 @@ pub(super) fn read_versioned<T: serde::de::DeserializeOwned>(
     File::open(path)
         .and_then(|file| file.take(limit_bytes).read_to_end(&mut bytes))
         .map_err(|cause| Error::file(path, cause))?;
-    // Some text editors add a byte-order mark.
-    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
+    let text = crate::text::decode(&bytes, None);
+    let bytes = text.as_bytes();
     let refused = |cause: String| Error::file(path, cause);
     let wrong_kind = format!("is not an {format} file");
     match serde_json::from_slice::<Header>(bytes) {

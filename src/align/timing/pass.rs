@@ -34,19 +34,11 @@ pub fn bare_pass(
 ) -> Pass {
     let (marked, times) = (score.marked_duration(map.positions()), map.times());
     Pass {
-        score: index,
-        map,
         notes,
         confidence: mean_f32(&bar_confidence),
         bar_confidence,
-        run: 0,
-        time_through: None,
-        pitch: Pitch { cents: 0.0, drift_cents: 0.0 },
         pace: (marked / (times.end - times.start)) as f32,
-        alternatives: Vec::new(),
-        flaws: Vec::new(),
-        unwritten: Vec::new(),
-        match_scores: Default::default(),
+        ..Pass::along(index, map)
     }
 }
 

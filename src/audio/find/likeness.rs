@@ -1,10 +1,9 @@
 //! Whether two files' sound was recorded at the same time.
 
 use super::group::TrackFile;
-use super::signal::{
-    ORDER, SILENCE, correlation, error_filter, mono, power, prediction_errors, quick_dot,
-};
+use super::signal::{ORDER, SILENCE, error_filter, mono, power, prediction_errors, quick_dot};
 use crate::audio::{Reader, Source};
+use crate::dsp::stats::correlation;
 use crate::error::Result;
 
 /// Excerpts spread over a file, and the seconds in each.

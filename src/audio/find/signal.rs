@@ -1,6 +1,7 @@
 //! Measures of sound that the comparisons of files share.
 
 use crate::audio::Reader;
+use crate::dsp::stats::dot;
 use crate::error::Result;
 use crate::time::Samples;
 
@@ -44,10 +45,6 @@ pub fn mono(reader: &mut Reader, start: u64, frames: usize) -> Result<Vec<f64>> 
     Ok(all.max_by(|one, other| power(one).total_cmp(&power(other))).unwrap_or_default())
 }
 
-fn dot(one: &[f64], other: &[f64]) -> f64 {
-    one.iter().zip(other).map(|(a, b)| a * b).sum()
-}
-
 /// The dot product, in separate sums for vector instructions. The last few terms are left out.
 pub fn quick_dot(one: &[f32], other: &[f32]) -> f32 {
     let mut sums = [0.0; 16];
@@ -59,14 +56,4 @@ pub fn quick_dot(one: &[f32], other: &[f32]) -> f32 {
 
 pub fn power(samples: &[f64]) -> f64 {
     dot(samples, samples) / samples.len() as f64
-}
-
-/// Pearson's correlation, over the length of the shorter.
-pub fn correlation(one: &[f64], other: &[f64]) -> f64 {
-    let count = one.len().min(other.len());
-    let [one, other] = [&one[..count], &other[..count]].map(|values| {
-        let mean = values.iter().sum::<f64>() / count as f64;
-        values.iter().map(|value| value - mean).collect::<Vec<_>>()
-    });
-    dot(&one, &other) / (dot(&one, &one) * dot(&other, &other) + f64::MIN_POSITIVE).sqrt()
 }

@@ -2,6 +2,7 @@
 
 mod checking;
 mod choosing;
+mod deviations;
 mod editing;
 mod mending;
 mod repeats;

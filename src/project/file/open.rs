@@ -84,8 +84,8 @@ fn parse(path: &Path) -> Result<StoredProject> {
     }
     let mut bytes = Vec::new();
     file.read_to_end(&mut bytes).map_err(unreadable)?;
-    // Some text editors add a byte-order mark.
-    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
+    let text = crate::text::decode(&bytes, None);
+    let bytes = text.as_bytes();
 
     let parsed = serde_json::from_slice::<StoredProject>(bytes);
     let header = match &parsed {
