@@ -17,6 +17,20 @@ pub enum Error {
         /// What is wrong with it, and where possible what to do.
         cause: String,
     },
+    /// Outputs would replace files that Attacca did not write, or that were changed since.
+    #[error("{}", not_ours(paths))]
+    #[non_exhaustive]
+    NotOurs {
+        /// The files, of which there is at least one.
+        paths: Vec<PathBuf>,
+    },
+    /// A project was not saved, since another program has changed its file.
+    #[error("{}: another program has changed it since it was opened", path.display())]
+    #[non_exhaustive]
+    Changed {
+        /// The project's file.
+        path: PathBuf,
+    },
     /// The request makes no sense, for the reason given.
     #[error("{0}")]
     Refused(String),
@@ -33,6 +47,17 @@ impl Error {
             cause.truncate(number);
         }
         Self::File { path: path.as_ref().to_owned(), cause }
+    }
+}
+
+fn not_ours(paths: &[PathBuf]) -> String {
+    let first = paths.first().map(|path| path.display().to_string()).unwrap_or_default();
+    match paths.len() {
+        ..2 => format!("{first}: exists, and Attacca did not write it as it now is"),
+        all => format!(
+            "{first} and {} more: exist, and Attacca did not write them as they now are",
+            all - 1
+        ),
     }
 }
 

@@ -13,4 +13,5 @@ mod limits;
 mod methods;
 mod projects;
 mod reports;
+mod safety;
 mod studio;

@@ -3,9 +3,8 @@
 
 use super::chords::Chords;
 use super::features::evidence::{Evidence, TICK};
-use super::search;
 use super::slips::{self, BEYOND_DOUBT, FAINTEST_EXTRA, HeardNotes};
-use super::timing;
+use super::{search, timing};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::score::{Note, Score};

@@ -58,6 +58,7 @@ pub fn take(passes: Vec<Pass>) -> TakeSnapshot {
         length: Samples::at(Seconds(100.0), RATE),
         alignment: Arc::new(Alignment { passes, duration: Seconds(100.0) }),
         review: Default::default(),
+        hidden: false,
         deviations: Default::default(),
     }
 }

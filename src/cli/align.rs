@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::inputs::{Batch, InputArgs};
 use super::report::Report;
 use super::terminal::{print_json, watch};
-use super::{Failure, Outcome};
+use super::{Failure, Force, Outcome};
 use crate::error::Error;
 use crate::files::{create_folder, has_extension, identity};
 use crate::ops::{self, TableFiles};
@@ -44,9 +44,21 @@ pub struct Args {
     /// Print JSON instead of the table
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    force: Force,
 }
 
 pub fn run(args: &Args) -> Outcome {
+    // If another program saved the project meanwhile, the takes are added to what it saved.
+    loop {
+        match run_once(args) {
+            Err(Failure::Stopped(Error::Changed { .. })) => continue,
+            outcome => return outcome,
+        }
+    }
+}
+
+fn run_once(args: &Args) -> Outcome {
     let mut batch = args.inputs.read()?;
     if let Some(path) = &args.project {
         prepare_project_file(path, &batch)?;
@@ -62,6 +74,10 @@ pub fn run(args: &Args) -> Outcome {
         args.skip_done && tables.get(&take.id).is_some_and(|files| files.are_done(&decisions, take))
     };
     let wanted: Vec<_> = decisions.takes.iter().filter(|take| !is_done(take)).cloned().collect();
+    TableFiles::check(
+        wanted.iter().filter_map(|take| tables.get(&take.id)),
+        &args.force.replacing(),
+    )?;
     // The window opens a project's takes again, so only those are worth a place in the cache.
     let use_cache = args.project.is_some() || batch.project_file.is_some();
     batch.align(&wanted, |project, take, progress| {
@@ -90,19 +106,25 @@ pub fn run(args: &Args) -> Outcome {
     }
 
     if let Some(path) = &args.project {
-        watch("Saving", |_| ops::save(&batch.project, path))?;
+        watch("Saving", |_| {
+            ops::save_over(&batch.project, path, batch.revision.filter(|_| is_opened(path, &batch)))
+        })?;
     }
     let report = Report::of(&batch, &tables);
     if args.json { print_json(&report) } else { report.print_summary(&batch) }?;
     batch.outcome()
 }
 
-/// A project holds the user's work, so only the one that was opened may be written over.
+fn is_opened(path: &Path, batch: &Batch) -> bool {
+    batch.project_file.as_deref().map(identity) == Some(identity(path))
+}
+
+/// Makes ready to save. A project holds the user's work, so only the one that was opened is replaced.
 fn prepare_project_file(path: &Path, batch: &Batch) -> Outcome {
     if !has_extension(path, &[project::EXTENSION]) {
         return Err(Failure::Usage("the name after --project must end in .attacca".into()));
     }
-    if path.exists() && batch.project_file.as_deref().map(identity) != Some(identity(path)) {
+    if path.exists() && !is_opened(path, batch) {
         let advice = "exists already; to add to it, name it in place of the score as well";
         return Err(Error::file(path, advice).into());
     }

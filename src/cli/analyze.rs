@@ -9,12 +9,12 @@ use super::inputs::{Batch, InputArgs};
 use super::report::NO_PASS;
 use super::table::print_table;
 use super::terminal::{print_json, tell, watch, watch_parts};
-use super::{Failure, Outcome};
+use super::{Failure, Force, Outcome};
 use crate::analysis::Detail;
 use crate::error::Result;
 use crate::files::{create_folder, identity};
 use crate::formats::analysis::Report;
-use crate::ops::{self, ImportedBeats, Measured, Reference, Viewpoint};
+use crate::ops::{self, Drafts, ImportedBeats, Measured, Reference, Viewpoint};
 use crate::project::{Project, ScoreId, Take};
 use crate::time::Quarters;
 
@@ -57,6 +57,8 @@ pub struct Args {
     /// Print JSON instead of the table
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    force: Force,
 }
 
 pub fn run(args: &Args) -> Outcome {
@@ -92,13 +94,14 @@ pub fn run(args: &Args) -> Outcome {
     };
     let measured = measure(&mut batch)?;
     let read: Vec<_> = beats.iter().chain(&labels).map(|(_, path)| path.to_path_buf()).collect();
-    let mut report = watch("Writing", |progress| {
-        ops::export_analysis(&batch.project, &measured, &viewpoint, (&args.out, &read), progress)
+    let mut files = Drafts::new(&batch.project, &args.out, &read, &args.force.replacing());
+    let mut report = watch("Drawing", |progress| {
+        ops::export_analysis(&batch.project, &measured, &viewpoint, &mut files, progress)
     })?;
     for (take, path) in labels {
-        let written = ops::carry_labels(&batch.project, &take, path, &args.out)?;
-        report.outputs.extend(written.iter().map(|path| path.display().to_string()));
+        ops::carry_labels(&batch.project, &take, path, &mut files)?;
     }
+    report.outputs = files.write()?.iter().map(|path| path.display().to_string()).collect();
     if args.json { print_json(&report) } else { print_summary(&report) }?;
     batch.outcome()
 }

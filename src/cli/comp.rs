@@ -9,11 +9,11 @@ use clap::builder::ArgGroup;
 use super::inputs::InputArgs;
 use super::table::print_table;
 use super::terminal::{print, printable, tell, watch};
-use super::{Failure, Outcome};
+use super::{Failure, Force, Outcome};
 use crate::audio::SampleFormat;
-use crate::comp::{Comp, NO_FAULT, Route, Unwritten, faults, layout, suggest_comp};
+use crate::comp::{Comp, NO_FAULT, Route, Unwritten, faults, layout, reroute, suggest_comp};
 use crate::error::{Error, Result};
-use crate::files::{Inputs, has_extension, identity, unwritable};
+use crate::files::{Outputs, has_extension, identity, unwritable};
 use crate::formats::daw::{DawFormat, edits};
 use crate::ops::{self, Microphones, RenderOptions};
 use crate::project::Project;
@@ -27,7 +27,7 @@ Examples:
   attacca comp minuet.mxl takes/ --repeats all --out edit.flac --export edit.rpp
   attacca comp album.attacca --out cd.wav --microphones monitor --rate 44100 --depth 16 --gap 3
 
-A project's own comps are used, the first of each score. A score with none gets a suggested one.
+A project's own comps are used, the chosen one of each score. A score with none gets a suggestion.
 Several scores give numbered files. Faults are listed as warnings, and bars to check by ear
 after the clips.";
 
@@ -51,10 +51,10 @@ pub struct Args {
     /// Use the project's comps of this name
     #[arg(long, value_name = "NAME")]
     comp: Option<String>,
-    /// Suggest the project's comps anew, keeping their locked clips
+    /// Suggest the project's comps anew, keeping all that was done by hand
     #[arg(long)]
     suggest: bool,
-    /// Suggest a comp with these repeats [default: played]
+    /// Take these repeats; the rest of a comp stays as it is [default: played]
     #[arg(long)]
     repeats: Option<RepeatsArg>,
     /// How to write the channels
@@ -69,6 +69,8 @@ pub struct Args {
     /// Silence after each movement but the last
     #[arg(long, value_name = "SECONDS", value_parser = gap)]
     gap: Option<Seconds>,
+    #[command(flatten)]
+    force: Force,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -116,8 +118,9 @@ fn gap(text: &str) -> std::result::Result<Seconds, String> {
 
 pub fn run(args: &Args) -> Outcome {
     let mut batch = args.inputs.read()?;
-    let inputs = Inputs::new(batch.project.decisions.input_files());
-    args.out.iter().chain(&args.export).try_for_each(|path| check_output(path, &inputs))?;
+    let (named, replacing) = (args.out.iter().chain(&args.export), args.force.replacing());
+    named.clone().try_for_each(|path| check_folder(path))?;
+    Outputs::new(batch.project.decisions.input_files(), &replacing).check(named)?;
     batch.align_pending()?;
     let (project, material) = (&batch.project, batch.project.material());
     let mut comps = args.comps(project, &material)?;
@@ -127,26 +130,27 @@ pub fn run(args: &Args) -> Outcome {
     comps.iter().try_for_each(|comp| describe(comp, &material))?;
     if let Some(out) = &args.out {
         let options = args.render_options();
-        let written =
-            watch("Rendering", |at| ops::render_comps(project, &comps, out, options, at))?;
+        let written = watch("Rendering", |at| {
+            ops::render_comps(project, &comps, out, options, &replacing, at)
+        })?;
         written.warnings.iter().for_each(|warning| tell("warning", warning));
         announce(&written.files)?;
     }
     for out in &args.export {
-        announce(&ops::export_comps(project, &comps, out)?)?;
+        announce(&ops::export_comps(project, &comps, out, &replacing)?)?;
     }
     batch.outcome()
 }
 
-/// What can be told of an output before the long work of aligning.
-fn check_output(path: &Path, inputs: &Inputs) -> Result<()> {
+/// Refuses an output that has no place to go, before the long work of aligning.
+fn check_folder(path: &Path) -> Result<()> {
     if path.is_dir() {
         return Err(Error::file(path, "can't be written: it is a folder"));
     }
     if !identity(path).parent().is_some_and(Path::is_dir) {
         return Err(unwritable(path, &ErrorKind::NotFound.into()));
     }
-    inputs.refuse_as_output(path)
+    Ok(())
 }
 
 impl Args {
@@ -154,10 +158,11 @@ impl Args {
     fn comps(&self, project: &Project, material: &Material) -> Outcome<Vec<Comp>> {
         let mut comps = Vec::new();
         for (id, score) in project.decisions.live_scores() {
-            let wanted = |comp: &Comp| {
-                comp.score == id && self.comp.as_ref().is_none_or(|name| *name == comp.name)
+            let mut own = project.decisions.comps.iter().filter(|comp| comp.score == id);
+            let saved = match &self.comp {
+                Some(name) => own.find(|comp| comp.name == *name),
+                None => project.decisions.chosen_comp(id).map(|at| &project.decisions.comps[at]),
             };
-            let saved = project.decisions.comps.iter().find(|comp| wanted(comp));
             if saved.is_none() && self.comp.is_some() {
                 continue;
             }
@@ -168,14 +173,16 @@ impl Args {
             }
             let mut comp = saved
                 .map_or_else(|| Comp::new("Suggested", material, id), |comp| Comp::clone(comp));
-            match self.repeats {
-                None => {}
-                Some(RepeatsArg::Played) => comp.set_route(Route::played(material, id)),
-                Some(repeats) => {
-                    comp.set_route(Route::written(score, |_| matches!(repeats, RepeatsArg::All)))
-                }
+            let route = self.repeats.map(|repeats| match repeats {
+                RepeatsArg::Played => Route::played(material, id),
+                RepeatsArg::All => Route::written(score, |_| true),
+                RepeatsArg::None => Route::written(score, |_| false),
+            });
+            let is_suggested = self.suggest || comp.clips.is_empty() && route.is_none();
+            if let Some(route) = route {
+                comp = watch("Choosing", |progress| reroute(&comp, route, material, progress))?;
             }
-            if self.suggest || self.repeats.is_some() || comp.clips.is_empty() {
+            if is_suggested {
                 comp = watch("Choosing", |progress| suggest_comp(&comp, material, progress))?;
             }
             comps.push(comp);
@@ -224,6 +231,10 @@ pub fn describe(comp: &Comp, material: &Material) -> Result<()> {
             false => lines.push(format!("Listen to {words}")),
         }
     }
+    for bars in material.coverage(comp.score).asked(score) {
+        let bars = score.bars_label(bars);
+        lines.push(format!("Misprint or mistake? Every pass departs from the score in bar {bars}"));
+    }
     for stretch in &stretches {
         let take = material.take(stretch.take)?;
         if !take.alignment.passes[stretch.pass].alternatives.is_empty() {
@@ -254,14 +265,13 @@ mod tests {
     use super::*;
 
     #[test]
-    fn an_output_needs_a_folder_and_a_free_name() {
+    fn an_output_needs_a_folder() {
         let folder = tempfile::tempdir().unwrap();
         let at = |name: &str| folder.path().join(name);
         std::fs::create_dir(at("folder.wav")).unwrap();
-        let inputs = Inputs::new([at("take.wav")]);
-        assert_eq!(check_output(&at("edit.wav"), &inputs), Ok(()));
-        for name in ["folder.wav", "nowhere/edit.wav", "take.wav"] {
-            assert!(check_output(&at(name), &inputs).is_err(), "{name}");
+        assert_eq!(check_folder(&at("edit.wav")), Ok(()));
+        for name in ["folder.wav", "nowhere/edit.wav"] {
+            assert!(check_folder(&at(name)).is_err(), "{name}");
         }
     }
 }

@@ -9,14 +9,14 @@ use std::time::Duration;
 use super::methods::as_usage;
 use super::table::print_table;
 use super::terminal::{print_json, tell, watch};
-use super::{Failure, Outcome};
+use super::{Failure, Force, Outcome};
 use crate::align::Method;
 use crate::align::methods::Presets;
 use crate::error::{Error, Result};
 use crate::evaluate::{
     Case, CaseRun, Evaluation, Figures, MethodFigures, Onset, read_cases, read_onsets,
 };
-use crate::files::{Inputs, create_folder};
+use crate::files::{Outputs, create_folder};
 use crate::progress::Progress;
 
 /// How often a run is looked in on, to see whether it should be stopped.
@@ -56,6 +56,8 @@ pub struct Args {
     /// Print JSON instead of the table
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    force: Force,
 }
 
 /// What `evaluate` starts for each method and case, so that the memory is that run's alone
@@ -74,8 +76,8 @@ pub fn run(args: &Args) -> Outcome {
     let cases = read_cases(&args.list)?.into_iter().map(with_truth).collect::<Result<Vec<_>>>()?;
     if let Some(folder) = &args.out {
         let named = cases.iter().flat_map(|(case, _)| [&case.score, &case.take, &case.truth]);
-        let inputs = Inputs::new(named.chain([&args.list]).chain(&args.presets));
-        Evaluation::files(folder).iter().try_for_each(|path| inputs.refuse_as_output(path))?;
+        let inputs = named.chain([&args.list]).chain(&args.presets);
+        Outputs::new(inputs, &args.force.replacing()).check(Evaluation::files(folder))?;
         create_folder(folder)?;
     }
     let measured = methods.into_iter().map(|(label, method)| measure(label, method, &cases));

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::files::resolved;
 use crate::ops::{self, Found, Sorted};
 use crate::progress::Progress;
-use crate::project::{Aligned, Project, ScoreOrigin, Take};
+use crate::project::{Aligned, Project, Revision, ScoreOrigin, Take};
 use crate::take::TakeId;
 
 #[derive(clap::Args)]
@@ -30,6 +30,8 @@ pub struct Batch {
     pub project: Project,
     /// The file that it was opened from, if any.
     pub project_file: Option<PathBuf>,
+    /// What that file held.
+    pub revision: Option<Revision>,
     /// Files that never became takes.
     pub unreadable: Vec<Error>,
     pub failed: HashMap<TakeId, Error>,
@@ -115,6 +117,7 @@ impl Batch {
         Ok(Self {
             project: opened.project,
             project_file,
+            revision: opened.revision,
             unreadable: Vec::new(),
             failed: HashMap::new(),
         })

@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 
 use super::table::print_table;
 use super::terminal::{tell, watch};
-use super::{Failure, Outcome};
+use super::{Failure, Force, Outcome};
 use crate::align::methods::{KEYS, Signal, Tones};
 use crate::audio::Source;
 use crate::error::{Error, Result};
-use crate::files::{Inputs, has_extension};
+use crate::files::{Outputs, has_extension};
 use crate::ops::Sorted;
 use crate::progress::Progress;
 use crate::synth::SoundFont;
@@ -42,6 +42,8 @@ pub struct Args {
     /// Synthesize only every Nth key, and leave the rest to be interpolated
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=12))]
     every: u8,
+    #[command(flatten)]
+    force: Force,
 }
 
 pub fn run(args: &Args) -> Outcome {
@@ -53,7 +55,7 @@ pub fn run(args: &Args) -> Outcome {
     }
     let sorted = watch("Looking", |progress| Sorted::of(&args.recordings, progress))?;
     let inputs = sorted.sounds.iter().chain(&args.recordings).chain(&args.soundfont);
-    Inputs::new(inputs).refuse_as_output(&args.out)?;
+    Outputs::new(inputs, &args.force.replacing()).check([&args.out])?;
     if let Some(problem) = sorted.problems.into_iter().next() {
         return Err(problem.into());
     }

@@ -50,6 +50,8 @@ struct BarsLeft<'a> {
     needs_take: Vec<&'a str>,
     not_checked: Vec<&'a str>,
     possible_slips: Vec<&'a str>,
+    /// The bar and beat of each place at which every pass departs from the score.
+    misprint_or_mistake: Vec<String>,
 }
 
 pub fn run(args: &Args) -> Outcome {
@@ -64,8 +66,9 @@ pub fn run(args: &Args) -> Outcome {
     } else {
         print_sheet(&batch, &report)?;
         print(|out| writeln!(out))?;
+        let material = batch.project.material();
         for (id, score) in batch.project.decisions.live_scores() {
-            let left = batch.project.coverage(id).words(score, usize::MAX);
+            let left = material.coverage(id).words(score, usize::MAX);
             print(|out| writeln!(out, "{}", printable(&format!("{}: {left}.", score.name))))?;
         }
     }
@@ -73,8 +76,9 @@ pub fn run(args: &Args) -> Outcome {
 }
 
 fn bars_left(project: &Project) -> Vec<BarsLeft<'_>> {
+    let material = project.material();
     let each = project.decisions.live_scores().map(|(id, score)| {
-        let coverage = project.coverage(id);
+        let coverage = material.coverage(id);
         let numbers = |holds: fn(&BarCoverage) -> bool| {
             let bars = score.bars.iter().zip(&coverage.bars).filter(|(_, bar)| holds(bar));
             bars.map(|(bar, _)| bar.number.as_str()).collect()
@@ -84,6 +88,11 @@ fn bars_left(project: &Project) -> Vec<BarsLeft<'_>> {
             needs_take: numbers(BarCoverage::needs_take),
             not_checked: numbers(|bar| bar.best == Some(Standing::NotChecked)),
             possible_slips: numbers(|bar| bar.best == Some(Standing::PossibleSlip)),
+            misprint_or_mistake: coverage
+                .questions
+                .iter()
+                .map(|it| score.label(it.position))
+                .collect(),
         }
     });
     each.collect()

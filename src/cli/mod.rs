@@ -25,6 +25,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::error::Error;
+use crate::files::Replacing;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -73,6 +74,20 @@ enum Command {
     Manuals(manuals::Args),
 }
 
+/// The option of every command that writes files.
+#[derive(clap::Args)]
+struct Force {
+    /// Replace files that Attacca did not write, or that were changed since; never an input
+    #[arg(long)]
+    force: bool,
+}
+
+impl Force {
+    fn replacing(&self) -> Replacing {
+        if self.force { Replacing::Anything } else { Replacing::Nothing }
+    }
+}
+
 /// Why a command ends with a status other than 0.
 #[derive(Debug)]
 enum Failure {
@@ -115,6 +130,9 @@ pub fn run_program() -> ExitCode {
         Ok(()) => (0, None),
         Err(Failure::Partly) => (1, None),
         Err(Failure::Stopped(Error::Cancelled)) => (terminal::INTERRUPTED, None),
+        Err(Failure::Stopped(error @ Error::NotOurs { .. })) => {
+            (1, Some(format!("{error}; choose another name, or add --force to replace")))
+        }
         Err(Failure::Stopped(error)) => (1, Some(error.to_string())),
         Err(Failure::Usage(advice)) => (2, Some(format!("{advice}; see --help"))),
     };

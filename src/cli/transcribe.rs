@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use super::methods::as_usage;
 use super::terminal::{print, tell, watch};
-use super::{Failure, Outcome};
+use super::{Failure, Force, Outcome};
 use crate::align::Method;
 use crate::align::methods::{Signal, TimedScore, Transcription};
 use crate::audio::Source;
-use crate::files::{Inputs, has_extension, write_whole};
+use crate::files::{Outputs, has_extension, write_output};
 use crate::formats::write_played;
 use crate::ops;
 
@@ -34,6 +34,8 @@ pub struct Args {
     /// Change `tones`, `threshold` (here 0.2) or `shortest` (here 0.06); see `attacca methods symbolic`
     #[arg(long = "set", value_name = "KEY=VALUE")]
     settings: Vec<String>,
+    #[command(flatten)]
+    force: Force,
 }
 
 pub fn run(args: &Args) -> Outcome {
@@ -45,7 +47,7 @@ pub fn run(args: &Args) -> Outcome {
         return Err(Failure::Usage("the name after --out must end in .mid".into()));
     }
     let inputs = args.score.iter().chain([&args.take]).map(PathBuf::as_path);
-    Inputs::new(inputs.chain(method.files())).refuse_as_output(&args.out)?;
+    Outputs::new(inputs.chain(method.files()), &args.force.replacing()).check([&args.out])?;
     let score = ops::read_scores(args.score.as_slice()).pop().transpose()?;
     let timeline = score.map(|(_, score)| TimedScore::of(&score)).transpose()?;
     let heard = watch("Listening", |progress| {
@@ -57,6 +59,6 @@ pub fn run(args: &Args) -> Outcome {
         )
     })?;
     heard.warnings().iter().for_each(|text| tell("warning", text));
-    write_whole(&args.out, |file| write_played(file, &heard.notes))?;
+    write_output(&args.out, |file| write_played(file, &heard.notes))?;
     Ok(print(|out| writeln!(out, "notes heard: {}", heard.notes.len()))?)
 }

@@ -6,11 +6,11 @@ use clap::builder::RangedU64ValueParser;
 
 use super::table::print_table;
 use super::terminal::{print, print_json, printable, tell, watch};
-use super::{Failure, Outcome};
+use super::{Failure, Force, Outcome};
 use crate::align::methods::Presets;
 use crate::error::{Error, Result};
 use crate::evaluate::{Judged, Plan, Tuned, Tuning};
-use crate::files::{Inputs, create_folder, identity};
+use crate::files::{Outputs, Replacing, create_folder, identity};
 use crate::ops::{self, Sorted};
 use crate::time::Seconds;
 
@@ -61,6 +61,8 @@ pub struct Args {
     /// Print JSON instead of the tables
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    force: Force,
 }
 
 fn count(least: u64, most: u64) -> RangedU64ValueParser<usize> {
@@ -72,8 +74,10 @@ pub fn run(args: &Args) -> Outcome {
     let scores = ops::read_scores(&paths).into_iter().map(|read| Ok(read?.1));
     let scores = scores.collect::<Result<Vec<_>>>()?;
     let preset = Presets::of_user().path(&args.save);
-    Inputs::new(paths.iter().chain(&args.soundfont)).refuse_as_output(&preset)?;
     let journal = prepare_journal(&preset, args.afresh)?;
+    // The help of --afresh says that it replaces the preset.
+    let replacing = if args.afresh { Replacing::Anything } else { args.force.replacing() };
+    Outputs::new(paths.iter().chain(&args.soundfont), &replacing).check([&preset])?;
     let plan = Plan {
         seed: args.seed,
         copies: args.copies,

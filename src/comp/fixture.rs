@@ -11,8 +11,8 @@ use crate::audio::{SampleFormat, Source, Spec, Writer};
 use crate::score::Score;
 use crate::synth::{Mistake, PlayingStyle, perform, render};
 use crate::take::{
-    Alignment, Mark, Material, Pass, PlacedNote, Review, Status, TakeId, TakeSnapshot, Timing,
-    Verdict,
+    Alignment, Mark, Material, Pass, PlacedNote, Review, SharedDeviations, Status, TakeId,
+    TakeSnapshot, Timing, Verdict,
 };
 use crate::time::{Quarters, Samples, Seconds, TimeMap};
 
@@ -75,6 +75,7 @@ impl Studio {
             length: Samples((samples.len() / channels) as u64),
             alignment: Arc::default(),
             review: Review::default(),
+            hidden: false,
             deviations: Arc::default(),
         })
     }
@@ -153,6 +154,13 @@ impl Studio {
         let take = self.record(&sound, RATE, 1);
         take.alignment = Arc::new(Alignment { passes, duration: take.duration() });
         take
+    }
+
+    /// Sets each take beside the others, as a project does.
+    pub fn compare_takes(&mut self) {
+        let passes = self.material.takes.iter().flat_map(|take| &take.alignment.passes);
+        let deviations = Arc::new(SharedDeviations::of(&passes.collect::<Vec<_>>()));
+        self.material.takes.iter_mut().for_each(|take| take.deviations = deviations.clone());
     }
 
     /// A take's passes, to be altered.

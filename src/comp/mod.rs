@@ -15,6 +15,7 @@ mod unwritten;
 
 pub use edit::Edge;
 pub use edit::adopt::adopt;
+pub use edit::by_hand::HandEdit;
 pub use edit::swipe::swipe;
 pub use faults::{Fault, FaultKind, NO_FAULT, faults};
 pub use layout::{Stretch, bar_lines, held_positions, layout};
@@ -24,5 +25,5 @@ pub use render::stream::Mix;
 pub use route::Route;
 pub use suggest::candidate::LEAD;
 pub use suggest::splice::{Splice, suggest_splices};
-pub use suggest::suggest_comp;
+pub use suggest::{reroute, suggest_comp};
 pub use unwritten::{Placing, Unwritten};

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Route;
+use super::{HandEdit, Route};
 use crate::take::{Material, TakeId, TakeSnapshot};
 use crate::time::{Samples, Seconds};
 
@@ -19,6 +19,10 @@ pub struct Comp {
     pub fade_out: Fade,
     /// Silence after the comp in its file, before the next movement.
     pub gap: Seconds,
+    /// What the user made by hand, which every later suggestion keeps.
+    pub by_hand: Vec<HandEdit>,
+    /// Whether it is the one of its score's comps that shows, plays and renders.
+    pub is_chosen: bool,
 }
 
 /// A range of a take's samples, aligned or not, or a pause.

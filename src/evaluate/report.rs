@@ -10,7 +10,7 @@ use super::figures::{Accuracy, errors};
 use super::run::{CaseRun, Cost};
 use crate::align::Method;
 use crate::error::Result;
-use crate::files::write_whole;
+use crate::files::write_output;
 use crate::formats::{Contender, accuracy_figure, csv_text};
 
 /// Every method's figures. The fields here and below are the keys of the JSON output.
@@ -141,12 +141,12 @@ impl Evaluation {
     /// Writes the `files`. `title` heads the plot.
     pub fn write(&self, folder: &Path, title: &str) -> Result<()> {
         let [csv, json, svg, png] = Self::files(folder);
-        write_whole(&csv, |file| self.write_table(file))?;
-        write_whole(&json, |file| Ok(serde_json::to_writer_pretty(file, self)?))?;
+        write_output(&csv, |file| self.write_table(file))?;
+        write_output(&json, |file| Ok(serde_json::to_writer_pretty(file, self)?))?;
         let contenders: Vec<_> = self.methods.iter().map(MethodFigures::contender).collect();
         let plot = accuracy_figure(title, &contenders);
-        write_whole(&svg, |file| plot.write_svg(file))?;
-        write_whole(&png, |file| plot.write_png(file))
+        write_output(&svg, |file| plot.write_svg(file))?;
+        write_output(&png, |file| plot.write_png(file))
     }
 
     /// Each method's label, take and figures: first of all cases, with no take, and then of each.

@@ -234,13 +234,13 @@ mod tests {
     }
 
     #[test]
-    fn a_note_that_three_takes_get_wrong_alike_is_played() {
+    fn a_note_that_three_takes_get_wrong_alike_is_an_open_question() {
         let folder = tempfile::tempdir().unwrap();
-        for (takes, has_slips) in [(2, true), (3, false)] {
+        for (takes, cells) in [(2, ",slip,wrong,"), (3, ",possible_slip,wrong,")] {
             let material = made_up(folder.path(), takes, 16, 1).material();
             let mut table = Vec::new();
             write_notes(&mut table, &material.scores, &material.takes[0]).unwrap();
-            assert_eq!(String::from_utf8(table).unwrap().contains(",wrong,"), has_slips);
+            assert!(String::from_utf8(table).unwrap().contains(cells), "{takes}");
         }
     }
 

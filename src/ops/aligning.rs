@@ -44,12 +44,14 @@ pub fn align_by(
 /// Aligns a take by the project's present decisions. Store the result with `set_aligned`.
 pub fn align_take(project: &Project, take: TakeId, progress: &Progress) -> Result<Aligned> {
     let take = project.decisions.take(take).ok_or(Error::Refused("that take is gone".into()))?;
-    align_with(|progress| evidence(&take.source, progress), project, take, progress)
+    let contents = Contents::of_whole(&take.source);
+    align_with(|progress| evidence(&take.source, progress), contents, project, take, progress)
 }
 
 /// Aligns a take that is wanted once, so that the cache is neither read nor written.
 pub fn align_once(project: &Project, take: &Take, progress: &Progress) -> Result<Aligned> {
-    align_with(|progress| align::listen(&take.source, progress), project, take, progress)
+    let contents = Contents::of(&take.source);
+    align_with(|progress| align::listen(&take.source, progress), contents, project, take, progress)
 }
 
 /// Aligns a take whose evidence is at hand.
@@ -60,19 +62,19 @@ pub fn align_heard(
     evidence: &Evidence,
     progress: &Progress,
 ) -> Result<Aligned> {
-    align_with(|_| Ok(evidence), project, take, progress)
+    align_with(|_| Ok(evidence), Contents::of_whole(&take.source), project, take, progress)
 }
 
 /// Aligns a take by its method, which calls `listen` if it needs the evidence. If only anchors
 /// changed since the last alignment, the default method redoes only the stretch around them.
 fn align_with<E: Borrow<Evidence>>(
     listen: impl FnOnce(&Progress) -> Result<E>,
+    contents: Contents,
     project: &Project,
     take: &Take,
     progress: &Progress,
 ) -> Result<Aligned> {
     let inputs = project.decisions.align_inputs(take);
-    let contents = Contents::of(&take.source);
     // The aligner numbers the scores that it is given; the project's ids have gaps, in any order.
     let (ids, scores): (Vec<ScoreId>, Vec<Arc<Score>>) =
         project.decisions.live_scores().map(|(id, score)| (id, score.clone())).unzip();

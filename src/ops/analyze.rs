@@ -11,7 +11,7 @@ use super::{TableFiles, evidence};
 use crate::analysis::{Against, Comparison, Detail, Performance, Quantity, Sound, note_levels};
 use crate::audio::Source;
 use crate::error::{Error, Result};
-use crate::files::{Inputs, create_folder, with_ending, write_whole};
+use crate::files::{Outputs, Replacing, create_folder, unwritable, with_ending, write_output};
 use crate::formats::analysis::{self as formats, Layer, Report};
 use crate::formats::{figure, file_name};
 use crate::progress::Progress;
@@ -123,38 +123,48 @@ pub(super) fn stems(project: &Project, folder: &Path) -> HashMap<TakeId, PathBuf
     plan.map(|(id, files)| (id, files.notes.with_extension("").with_extension(""))).collect()
 }
 
-/// Writes files, but never over an input, and notes their names.
-pub(super) struct Outputs {
-    inputs: Inputs,
-    pub written: Vec<PathBuf>,
+/// The files of an analysis, made in memory so that none is written unless all may be.
+pub struct Drafts {
+    outputs: Outputs,
+    pub(super) folder: PathBuf,
+    files: Vec<(PathBuf, Vec<u8>)>,
 }
 
-impl Outputs {
-    /// Makes the folder. `read` are inputs besides the project's.
-    pub fn new(project: &Project, folder: &Path, read: &[PathBuf]) -> Result<Self> {
-        create_folder(folder)?;
-        let inputs = Inputs::new(project.decisions.input_files().chain(read));
-        Ok(Self { inputs, written: Vec::new() })
+impl Drafts {
+    /// Drafts for `folder`. `read` are inputs besides the project's.
+    pub fn new(project: &Project, folder: &Path, read: &[PathBuf], replacing: &Replacing) -> Self {
+        let outputs = Outputs::new(project.decisions.input_files().chain(read), replacing);
+        Self { outputs, folder: folder.to_owned(), files: Vec::new() }
     }
 
-    pub fn write(
+    pub(super) fn add(
         &mut self,
         path: PathBuf,
         fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<()> {
-        self.inputs.refuse_as_output(&path)?;
-        write_whole(&path, fill)?;
-        self.written.push(path);
+        let mut bytes = Vec::new();
+        fill(&mut bytes).map_err(|cause| unwritable(&path, &cause))?;
+        self.files.push((path, bytes));
         Ok(())
+    }
+
+    /// Writes them all, and gives their paths.
+    pub fn write(self) -> Result<Vec<PathBuf>> {
+        self.outputs.check(self.files.iter().map(|file| &file.0))?;
+        create_folder(&self.folder)?;
+        let write = |(path, bytes): (PathBuf, Vec<u8>)| {
+            write_output(&path, |file| file.write_all(&bytes)).map(|()| path)
+        };
+        self.files.into_iter().map(write).collect()
     }
 }
 
-/// Writes tables, layers, tempo maps, figures and the report. `read` are files to be spared.
+/// Adds tables, layers, tempo maps, figures and the report to `files`.
 pub fn export_analysis(
     project: &Project,
     takes: &[Measured],
     viewpoint: &Viewpoint,
-    (folder, read): (&Path, &[PathBuf]),
+    files: &mut Drafts,
     progress: &Progress,
 ) -> Result<Report> {
     let passes = takes.iter().flat_map(|take| &take.0);
@@ -163,10 +173,10 @@ pub fn export_analysis(
     if all.is_empty() {
         return Err(Error::Refused("there is nothing to analyze: no take has a pass".into()));
     }
-    let mut files = Outputs::new(project, folder, read)?;
-    files.write(folder.join("beats.csv"), |out| formats::write_beats(out, &all))?;
-    files.write(folder.join("bars.csv"), |out| formats::write_bars(out, &all))?;
-    files.write(folder.join("notes.csv"), |out| formats::write_notes(out, &with_levels))?;
+    let folder = &files.folder.clone();
+    files.add(folder.join("beats.csv"), |out| formats::write_beats(out, &all))?;
+    files.add(folder.join("bars.csv"), |out| formats::write_bars(out, &all))?;
+    files.add(folder.join("notes.csv"), |out| formats::write_notes(out, &with_levels))?;
 
     let (stems, scores) = (stems(project, folder), project.decisions.scores_by_id());
     for passes in all.chunk_by(|a, b| a.take.id == b.take.id) {
@@ -175,12 +185,12 @@ pub fn export_analysis(
         for layer in Layer::of_passes(passes) {
             let path = with_ending(stem, &format!(".{}.svl", layer.name()));
             // One that the user corrected, and gave back to us as beats, stays theirs.
-            if !files.inputs.holds(&path) {
-                files.write(path, |out| layer.write(out, take.rate))?;
+            if !files.outputs.is_input(&path) {
+                files.add(path, |out| layer.write(out, take.rate))?;
             }
         }
         let path = with_ending(stem, TEMPO_MAP_ENDING);
-        files.write(path, |out| formats::write_tempo_map(out, &scores, passes))?;
+        files.add(path, |out| formats::write_tempo_map(out, &scores, passes))?;
     }
 
     let through = |id| all.iter().copied().filter(|one| one.pass().score == id).cloned().collect();
@@ -197,16 +207,22 @@ pub fn export_analysis(
             if !chart.curves.is_empty() {
                 let figure = figure(&chart, comparison.score, &comparison.span);
                 let path = |ending| folder.join(format!("{prefix}{name}.{ending}"));
-                files.write(path("svg"), |out| figure.write_svg(out))?;
-                files.write(path("png"), |out| figure.write_png(out))?;
+                files.add(path("svg"), |out| figure.write_svg(out))?;
+                files.add(path("png"), |out| figure.write_png(out))?;
             }
         }
     }
 
     let mut report = Report::of(&comparisons);
     let path = folder.join("analysis.json");
-    report.outputs = files.written.iter().chain([&path]).map(|p| p.display().to_string()).collect();
-    files.write(path, |out| {
+    report.outputs = files
+        .files
+        .iter()
+        .map(|file| &file.0)
+        .chain([&path])
+        .map(|p| p.display().to_string())
+        .collect();
+    files.add(path, |out| {
         serde_json::to_writer_pretty(&mut *out, &report)?;
         writeln!(out)
     })?;

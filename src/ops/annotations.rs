@@ -1,8 +1,8 @@
 //! Beats and labels that the user made in another program.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::analyze::{Outputs, stems};
+use super::analyze::{Drafts, stems};
 use crate::analysis::{Label, beats_as_anchors, carry};
 use crate::error::{Error, Result};
 use crate::files::with_ending;
@@ -62,12 +62,7 @@ impl ImportedBeats {
 }
 
 /// Writes the labels in `path`, made on `take`, for each other take that plays their music.
-pub fn carry_labels(
-    project: &Project,
-    take: &Take,
-    path: &Path,
-    folder: &Path,
-) -> Result<Vec<PathBuf>> {
+pub fn carry_labels(project: &Project, take: &Take, path: &Path, files: &mut Drafts) -> Result<()> {
     let (labels, from) = read_on(project, take, path)?;
     let others = project.decisions.takes.iter().filter(|other| other.id != take.id);
     let carried =
@@ -76,15 +71,14 @@ pub fn carry_labels(
     if carried.is_empty() {
         return Err(Error::file(path, "no other take plays the music that its labels lie on"));
     }
-    let mut files = Outputs::new(project, folder, &[path.to_owned()])?;
-    let stems = stems(project, folder);
+    let stems = stems(project, &files.folder);
     let name = file_name(&path.file_stem().unwrap_or_default().to_string_lossy());
     for (other, labels) in carried {
         let path = |ending| with_ending(&stems[&other.id], &format!(".{name}.labels.{ending}"));
-        files.write(path("txt"), |out| write_label_track(out, &labels))?;
-        files.write(path("svl"), |out| Layer::of_labels(&labels).write(out, other.rate))?;
+        files.add(path("txt"), |out| write_label_track(out, &labels))?;
+        files.add(path("svl"), |out| Layer::of_labels(&labels).write(out, other.rate))?;
     }
-    Ok(files.written)
+    Ok(())
 }
 
 fn read_on<'a>(

@@ -4,13 +4,13 @@
 
 use std::fs::{self, File};
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::SystemTime;
 
 use crate::audio::Source;
 use crate::error::Result;
 use crate::files::{create_folder, write_whole};
-use crate::project::Content;
+use crate::project::FileState;
 
 /// A digest of the code that works out results, from `build.rs`. Whatever is kept from one run to
 /// the next is keyed by it, so that no result outlives a fix.
@@ -102,15 +102,10 @@ fn entry_name(source: &Source, kind: &str) -> Option<String> {
     let stamps: Option<Vec<Vec<_>>> = source
         .segments
         .iter()
-        .map(|files| files.iter().map(|path| stamp(path)).collect())
+        .map(|files| files.iter().map(|path| FileState::of(path).ok()).collect())
         .collect();
     let described = format!("{:?}", stamps?);
     Some(format!("{}.{kind}", blake3::hash(described.as_bytes())))
-}
-
-/// A file's content hash and date. The date catches a small repair that the hash misses.
-fn stamp(path: &Path) -> Option<(Content, SystemTime)> {
-    Some((Content::of(path).ok()?, fs::metadata(path).ok()?.modified().ok()?))
 }
 
 #[cfg(test)]

@@ -4,11 +4,13 @@ use std::path::{Path, PathBuf};
 
 use super::TableFiles;
 use super::cache::cached;
-use crate::audio::{Peaks, Source};
+use crate::audio::{Peaks, Reader, Source};
 use crate::error::Result;
-use crate::files::{create_folder, files_in, identity};
+use crate::files::{Replacing, create_folder, files_in, identity};
 use crate::progress::Progress;
 use crate::project::Project;
+use crate::take::TakeId;
+use crate::time::Samples;
 
 /// The outline of a take's waveform.
 pub fn peaks(source: &Source, progress: &Progress) -> Result<Peaks> {
@@ -24,12 +26,24 @@ pub fn relink(
     project.find_missing(&files_in(&identity(folder), &mut Vec::new(), progress)?, progress)
 }
 
+/// The takes whose files were changed after they were read, each with its present length.
+pub fn changed_takes(project: &Project) -> Vec<(TakeId, Samples)> {
+    let changed = project.decisions.takes.iter().filter(|take| project.has_changed(take));
+    changed.filter_map(|take| Some((take.id, Reader::open(&take.source).ok()?.length()))).collect()
+}
+
 /// Writes the tables of every aligned take, and gives their paths.
-pub fn export_tables(project: &Project, folder: &Path) -> Result<Vec<PathBuf>> {
+pub fn export_tables(
+    project: &Project,
+    folder: &Path,
+    replacing: &Replacing,
+) -> Result<Vec<PathBuf>> {
     create_folder(folder)?;
     let (material, plan) = (project.material(), TableFiles::plan(&project.decisions, folder));
     let mut written = Vec::new();
-    for take in material.takes.iter().filter(|take| project.alignment(take.id).is_some()) {
+    let aligned = material.takes.iter().filter(|take| project.alignment(take.id).is_some());
+    TableFiles::check(aligned.clone().map(|take| &plan[&take.id]), replacing)?;
+    for take in aligned {
         plan[&take.id].write(&material.scores, take)?;
         written.extend(plan[&take.id].paths().map(Path::to_owned));
     }

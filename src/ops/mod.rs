@@ -19,7 +19,7 @@ mod tables;
 mod watching;
 
 pub use aligning::{align_by, align_once, align_take, stand_in};
-pub use analyze::{Measured, Reference, Viewpoint, export_analysis, measure};
+pub use analyze::{Drafts, Measured, Reference, Viewpoint, export_analysis, measure};
 pub use annotations::{ImportedBeats, carry_labels};
 pub use batch::in_parallel;
 pub use comp::{Microphones, RenderOptions, export_comps, render_comps};
@@ -34,10 +34,10 @@ pub use {
     crate::project::{Opened, autosave},
     aligning::{align_heard, cost_matrix},
     analyze::{performances, sound},
-    editing::{export_tables, peaks, relink},
+    editing::{changed_takes, export_tables, peaks, relink},
     recording::folder_for_takes,
     sorting::new_take,
     watching::{News, Watcher},
 };
 
-pub use crate::project::{open, save};
+pub use crate::project::{open, save, save_over};

@@ -9,9 +9,9 @@ use serde_json::{Value, json};
 
 use super::cache::CODE_DIGEST;
 use crate::error::Result;
-use crate::files::{Inputs, with_ending, write_whole};
+use crate::files::{Outputs, Replacing, with_ending, write_output};
 use crate::formats::{file_name, write_bars, write_flaws, write_midi, write_notes};
-use crate::project::{Contents, Decisions, Take};
+use crate::project::{Content, Decisions, Take};
 use crate::score::Score;
 use crate::take::{TakeId, TakeSnapshot};
 
@@ -31,7 +31,7 @@ pub struct TableFiles {
 impl TableFiles {
     /// Names that differ from each other, in any case of letters, and from every input.
     pub fn plan(decisions: &Decisions, folder: &Path) -> HashMap<TakeId, Self> {
-        let inputs = Inputs::new(decisions.input_files());
+        let outputs = Outputs::new(decisions.input_files(), &Replacing::Nothing);
         let folded = |path: &Path| path.to_string_lossy().to_lowercase();
         let mut sharing: HashMap<String, usize> = HashMap::new();
         for take in &decisions.takes {
@@ -48,7 +48,7 @@ impl TableFiles {
             let wanted = folder.join(if shared { stem_with_folder(take) } else { stem(take) });
             let numbered = (2u64..).map(|number| with_ending(&wanted, &format!("-{number}")));
             let free = [wanted.clone()].into_iter().chain(numbered).map(Self::at).find(|files| {
-                !files.paths().chain([&*files.inputs]).any(|path| inputs.holds(path))
+                !files.all_paths().any(|path| outputs.is_input(path))
                     && used.insert(folded(&files.notes))
             });
             plan.extend(free.map(|files| (take.id, files)));
@@ -70,20 +70,30 @@ impl TableFiles {
         [&self.notes, &self.bars, &self.flaws, &self.midi].into_iter().map(PathBuf::as_path)
     }
 
+    /// Refuses unless all the tables of `plan` may be written.
+    pub fn check<'a>(plan: impl Iterator<Item = &'a Self>, replacing: &Replacing) -> Result<()> {
+        // The plan avoids the inputs.
+        Outputs::new([""; 0], replacing).check(plan.flat_map(Self::all_paths))
+    }
+
+    fn all_paths(&self) -> impl Iterator<Item = &Path> {
+        self.paths().chain([&*self.inputs])
+    }
+
     pub fn write(&self, scores: &[Arc<Score>], take: &TakeSnapshot) -> Result<()> {
         // If it can't be removed, neither can the tables be replaced.
         std::fs::remove_file(&self.inputs).ok();
-        write_whole(&self.notes, |file| write_notes(file, scores, take))?;
-        write_whole(&self.bars, |file| write_bars(file, scores, take))?;
-        write_whole(&self.flaws, |file| write_flaws(file, scores, take))?;
-        write_whole(&self.midi, |file| write_midi(file, scores, &take.alignment))
+        write_output(&self.notes, |file| write_notes(file, scores, take))?;
+        write_output(&self.bars, |file| write_bars(file, scores, take))?;
+        write_output(&self.flaws, |file| write_flaws(file, scores, take))?;
+        write_output(&self.midi, |file| write_midi(file, scores, &take.alignment))
     }
 
     /// Writes the tables of an alignment that is up to date, so that `are_done` knows them.
     pub fn write_as_done(&self, decisions: &Decisions, take: &TakeSnapshot) -> Result<()> {
         self.write(&decisions.scores_by_id(), take)?;
         let Some(take) = decisions.take(take.id) else { return Ok(()) };
-        write_whole(&self.inputs, |file| writeln!(file, "{:#}", made_from(decisions, take)))
+        write_output(&self.inputs, |file| writeln!(file, "{:#}", made_from(decisions, take)))
     }
 
     /// Whether all are there, made from what they would be made from now.
@@ -111,7 +121,7 @@ fn made_from(decisions: &Decisions, take: &Take) -> Value {
         "code": CODE_DIGEST,
         "method": take.method,
         "scores": Vec::from_iter(decisions.live_scores().map(score)),
-        "take": digest(&Contents::of(&take.source)),
+        "take": digest(&Vec::from_iter(take.files().map(|path| Content::of(path).ok()))),
         "corrections": digest(&(&take.corrections, &take.review)),
     })
 }

@@ -66,6 +66,23 @@ impl Decisions {
         self.takes.iter_mut().find(|take| take.id == id).map(Arc::make_mut)
     }
 
+    /// The index of the comp that shows, plays and renders for a score: the one that the user
+    /// chose, or else its first.
+    pub fn chosen_comp(&self, score: ScoreId) -> Option<usize> {
+        let own = (0..self.comps.len()).filter(|&at| self.comps[at].score == score);
+        own.min_by_key(|&at| !self.comps[at].is_chosen)
+    }
+
+    /// Makes a comp the chosen one of its score.
+    pub fn choose_comp(&mut self, index: usize) {
+        let score = self.comps[index].score;
+        for (at, comp) in self.comps.iter_mut().enumerate() {
+            if comp.score == score && comp.is_chosen != (at == index) {
+                Arc::make_mut(comp).is_chosen = at == index;
+            }
+        }
+    }
+
     /// The first comp that has a clip of the take.
     pub fn comp_using(&self, take: TakeId) -> Option<&Arc<Comp>> {
         self.comps.iter().find(|comp| comp.clips.iter().any(|clip| clip.take == Some(take)))

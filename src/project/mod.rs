@@ -16,17 +16,17 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use aligned::{AlignInputs, Aligned};
-pub use content::{Content, Contents};
+pub use content::{Content, Contents, FileState};
 pub use decisions::Decisions;
 #[cfg(feature = "gui")]
 pub use file::Opened;
-pub use file::{autosave, open, save};
+pub use file::{Revision, autosave, open, save, save_over};
 #[cfg(feature = "bench")]
 pub use made_up::made_up;
 pub use score::{ProjectScore, ScoreId, ScoreOrigin};
 pub use take::{NewTake, Slate, Take};
 
-use crate::take::{Alignment, Check, Coverage, Material, SharedDeviations, TakeId};
+use crate::take::{Alignment, Material, SharedDeviations, TakeId};
 use crate::time::Samples;
 
 pub const EXTENSION: &str = "attacca";
@@ -74,11 +74,20 @@ impl Project {
         }
     }
 
+    /// Whether any of a take's files is there and holds other sound than was read. It may have to
+    /// read all of a file.
+    pub fn has_changed(&self, take: &Take) -> bool {
+        let differs = |(path, known): (&PathBuf, Option<&FileState>)| {
+            known.is_some_and(|known| known.compare(path).is_ok_and(|(_, is_same)| !is_same))
+        };
+        self.growing != Some(take.id) && self.files_of(take).any(differs)
+    }
+
     /// Each of a take's files, with what it held when it was aligned, or else when it was added.
     fn files_of<'a>(
         &'a self,
         take: &'a Take,
-    ) -> impl Iterator<Item = (&'a PathBuf, Option<&'a Content>)> {
+    ) -> impl Iterator<Item = (&'a PathBuf, Option<&'a FileState>)> {
         let aligned = self.aligned(take.id).map(|aligned| &aligned.contents);
         take.files().enumerate().map(move |(file, path)| {
             (path, aligned.and_then(|held| held.get(file)).or(take.contents.get(file)))
@@ -91,18 +100,6 @@ impl Project {
         let takes =
             takes.map(|take| take.snapshot(self.alignment(take.id).cloned(), deviations.clone()));
         Material { scores: self.decisions.scores_by_id(), takes: takes.collect() }
-    }
-
-    /// How well the takes that are not hidden cover a score.
-    pub fn coverage(&self, id: ScoreId) -> Coverage {
-        let (score, deviations) = (self.decisions.scores[id].score(), self.deviations());
-        let mut checks = Vec::new();
-        for take in self.decisions.takes.iter().filter(|take| !take.hidden) {
-            let passes = self.alignment(take.id).into_iter().flat_map(|found| &found.passes);
-            let own = passes.filter(|pass| pass.score == id);
-            checks.extend(own.map(|pass| Check::of(score, pass, &take.review, &deviations)));
-        }
-        Coverage::of(score, &checks)
     }
 
     /// What nearly every pass of the aligned takes does alike.

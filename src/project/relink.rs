@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Content, Project};
+use super::{Content, FileState, Project};
 use crate::audio::Source;
 use crate::error::Result;
 use crate::progress::Progress;
@@ -24,7 +24,7 @@ impl Project {
         for (done, (&old, &content)) in missing.iter().enumerate() {
             progress.report(done as f32 / missing.len() as f32)?;
             let is_it = |(new, size): &(&PathBuf, &Option<u64>)| match content {
-                Some(saved) => {
+                Some(FileState { content: saved, .. }) => {
                     **size == Some(saved.bytes) && Content::of(new).is_ok_and(|new| new == *saved)
                 }
                 // It went missing before it was read to its end.

@@ -93,6 +93,7 @@ impl Take {
             length: heard.unwrap_or(self.length),
             alignment: alignment.unwrap_or_default(),
             review: self.review.clone(),
+            hidden: self.hidden,
             deviations,
         }
     }

@@ -62,7 +62,17 @@ impl Score {
             .map(|number| Part { name: format!("Part {number}"), program: 0, absent: false })
             .collect();
         let (jumps, warnings) = (Vec::new(), Vec::new());
-        Self { name: name.into(), parts, notes, bars, tempo, jumps, stand_in: false, warnings }
+        Self {
+            name: name.into(),
+            parts,
+            notes,
+            bars,
+            tempo,
+            jumps,
+            stand_in: false,
+            warnings,
+            answers: Vec::new(),
+        }
     }
 
     /// A score in 4/4 at 120, from each note's start and length in quarters, and its pitch.

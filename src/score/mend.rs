@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Bar, Jump, JumpKind, Note, Score};
+use super::{Answer, Bar, Jump, JumpKind, Note, Score};
 use crate::error::{Error, Result};
 use crate::time::{Quarters, Seconds, TimeMap};
 
@@ -114,6 +114,9 @@ impl Score {
             jumps: self.jumps.iter().filter_map(jump).collect(),
             stand_in: self.stand_in,
             warnings: self.warnings.clone(),
+            answers: (self.answers.iter().filter(|it| (start..end).contains(&it.position)))
+                .map(|answer| Answer { position: moved(answer.position), ..*answer })
+                .collect(),
         }
     }
 }

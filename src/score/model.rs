@@ -19,6 +19,17 @@ pub struct Score {
     pub(crate) stand_in: bool,
     /// What the user should know about how the file was read.
     pub(crate) warnings: Vec<String>,
+    /// What the user said of the notes in which every pass departs from the score.
+    pub(crate) answers: Vec<Answer>,
+}
+
+/// The user's answer to "misprint or mistake?" for a written note, or for one that is added.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Answer {
+    pub position: Quarters,
+    pub pitch: u8,
+    /// Whether the players are right and the score is not.
+    pub is_misprint: bool,
 }
 
 #[derive(Debug, Clone, PartialEq)]

@@ -2,14 +2,16 @@
 
 use std::ops::Range;
 
-use super::{Check, Standing, joined};
+use super::{Check, Material, Slip, Standing, joined};
 use crate::score::Score;
 use crate::time::Quarters;
 
 /// The passes through each bar of one score.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Coverage {
     pub bars: Vec<BarCoverage>,
+    /// The deviations of every pass that the user has yet to answer for, each once, in order.
+    pub questions: Vec<Slip>,
 }
 
 /// The passes through one bar.
@@ -20,31 +22,56 @@ pub struct BarCoverage {
     pub clean: u32,
     /// How the best of them stands.
     pub best: Option<Standing>,
+    /// Whether no note begins in the bar, so that no pass need hold it.
+    pub is_rest: bool,
 }
 
 impl BarCoverage {
-    /// Whether the bar must be played again: it has no pass, or only faulty ones.
+    /// Whether the bar must be played again: it has notes and no pass, or only faulty ones.
     pub fn needs_take(&self) -> bool {
-        self.best.is_none_or(Standing::is_faulty)
+        self.best.map_or(!self.is_rest, Standing::is_faulty)
     }
 
     /// Whether only the user's ears can tell if a pass of the bar will do.
     pub fn needs_hearing(&self) -> bool {
-        self.clean == 0 && !self.needs_take()
+        self.clean == 0 && self.passes > 0 && !self.needs_take()
+    }
+}
+
+impl Material {
+    /// How well the takes that are not hidden cover a score.
+    pub fn coverage(&self, id: usize) -> Coverage {
+        let checks = self.takes.iter().filter(|take| !take.hidden).flat_map(|take| {
+            let own = take.alignment.passes.iter().filter(|pass| pass.score == id);
+            own.map(|pass| take.check(&self.scores[id], pass))
+        });
+        Coverage::of(&self.scores[id], &checks.collect::<Vec<_>>())
     }
 }
 
 impl Coverage {
     /// Counts the passes through `score` that `checks` are of.
     pub fn of<'a>(score: &Score, checks: impl IntoIterator<Item = &'a Check>) -> Self {
-        let mut bars = vec![BarCoverage::default(); score.bars.len()];
-        for checked in checks.into_iter().flat_map(|check| &check.bars) {
+        let checks = Vec::from_iter(checks);
+        let mut bars =
+            vec![BarCoverage { is_rest: true, ..BarCoverage::default() }; score.bars.len()];
+        for note in score.notes.iter().filter(|note| !score.parts[note.part].absent) {
+            bars[score.bar_index(note.start)].is_rest = false;
+        }
+        for checked in checks.iter().flat_map(|check| &check.bars) {
             let (bar, standing) = (&mut bars[checked.index], checked.standing);
             bar.passes += 1;
             bar.clean += u32::from(standing.is_clean());
             bar.best = Some(bar.best.map_or(standing, |best| best.min(standing)));
         }
-        Self { bars }
+        let mut questions: Vec<Slip> = Vec::new();
+        for slip in checks.iter().flat_map(|check| &check.slips).filter(|slip| slip.is_open) {
+            if !questions.iter().any(|asked| slip.is_at(asked.position, asked.pitch)) {
+                questions.push(*slip);
+            }
+        }
+        questions.sort_by(|a, b| a.position.total_cmp(&b.position));
+        Self { bars, questions }
     }
 
     /// The stretches that must be played again, or with none, those that need hearing.
@@ -54,7 +81,7 @@ impl Coverage {
     }
 
     pub fn is_all_marked_good(&self) -> bool {
-        self.bars.iter().all(|bar| bar.best == Some(Standing::MarkedGood))
+        self.bars.iter().all(|bar| bar.best.map_or(bar.is_rest, |it| it == Standing::MarkedGood))
     }
 
     /// What is left to do, as in "No clean pass yet in bars 7, 21–32. Not checked: bar 9". Each
@@ -79,12 +106,19 @@ impl Coverage {
                 told => told,
             },
             tell("Possible slips:", at_best(Standing::PossibleSlip)),
+            tell("Misprint or mistake? Every pass departs from the score in", self.asked(score)),
         ];
         match sentences.into_iter().flatten().collect::<Vec<_>>().join(". ") {
             told if !told.is_empty() => told,
             _ if self.is_all_marked_good() => "Every bar is marked good".into(),
             _ => "Every bar has a pass in which no slip was found, or one marked good".into(),
         }
+    }
+
+    /// The stretches of whole bars that have an open question.
+    pub fn asked(&self, score: &Score) -> Vec<Range<Quarters>> {
+        let bars = self.questions.iter().map(|slip| score.bar_at(slip.position));
+        joined(bars.map(|bar| bar.start..bar.end()))
     }
 
     /// The stretches of whole bars for which `holds` is true.

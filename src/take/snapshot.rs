@@ -26,6 +26,8 @@ pub struct TakeSnapshot {
     /// The alignment, which has no pass while the take is not aligned.
     pub alignment: Arc<Alignment>,
     pub review: Review,
+    /// Whether the user has set it aside, so that it is neither counted nor suggested.
+    pub hidden: bool,
     /// The deviations that all the project's takes share.
     pub deviations: Arc<SharedDeviations>,
 }

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::method::{Method, StoredMethod};
 use super::setting::{Allowed, Value, listed};
 use crate::error::{Error, Result};
-use crate::files::{create_folder, has_extension, resolved, with_ending, write_whole};
+use crate::files::{create_folder, has_extension, resolved, with_ending, write_output};
 
 const FORMAT: &str = "attacca-preset";
 const VERSION: u32 = 1;
@@ -103,7 +103,7 @@ impl Presets {
         }
         let StoredMethod { name, settings } = method.clone().into();
         let stored = PresetFile { format: FORMAT.into(), version: VERSION, method: name, settings };
-        write_whole(&path, |file| {
+        write_output(&path, |file| {
             serde_json::to_writer_pretty(&mut *file, &stored)?;
             writeln!(file)
         })?;

@@ -75,6 +75,7 @@ impl Writer {
     /// Puts the file in place, and returns how many samples were too loud for it and were clipped.
     pub fn finish(mut self) -> Result<u64> {
         self.complete().map_err(|cause| unwritable(&self.path, &cause))?;
+        self.out.remember_as_own().map_err(|cause| unwritable(&self.path, &cause))?;
         self.out.commit(true).map_err(|cause| unwritable(&self.path, &cause))?;
         Ok(self.quantizer.clipped)
     }

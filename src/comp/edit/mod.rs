@@ -3,6 +3,7 @@
 //! A move goes as far as the takes and the neighbouring clips allow, so a drag never fails.
 
 pub mod adopt;
+pub mod by_hand;
 pub mod swipe;
 
 use std::ops::Range;

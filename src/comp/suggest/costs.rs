@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use super::keep::Grip;
 use super::path::{PathSearch, Section, is_other_time};
 use super::played_chord::PlayedChord;
 use super::source::SourcePass;
@@ -15,6 +16,8 @@ const SLIP: f64 = 60.0;
 /// The cost of each chord against the user's marks, and of each against a lock.
 const AGAINST_MARK: f64 = 1e3;
 const AGAINST_LOCK: f64 = 1e6;
+/// The cost of each chord against a hand edit: more than a good mark, and less than a bad one.
+const AGAINST_HAND: f64 = 1.5 * AGAINST_MARK;
 /// The cost of each second and missing star: a star is worth two splices over half a minute.
 const STAR: f64 = 0.8;
 /// The cost of each second of a run at a practice tempo, or in another key than the rest.
@@ -113,15 +116,13 @@ impl<'a> PathCosts<'a> {
 
     /// What it costs to hear each source that has step `at`. With none, it is free to leave it out.
     pub fn at(&self, at: usize, spent: &Spent) -> Vec<(Option<usize>, f64)> {
-        let PathSearch { sources, chords, steps, locks } = *self.search;
+        let PathSearch { sources, steps, held, .. } = *self.search;
         let (step, all): (_, Vec<_>) = (steps[at], played_chords(self.search, at).collect());
         let Some(&(first, played)) = all.first() else { return vec![(None, 0.0)] };
         // One length for all, or the fastest pass would be the cheapest.
         let seconds = sources[first].after(step.chord).map_or(LAST_CHORD, |next| {
             (next.played.first - played.first).0.clamp(0.0, LONGEST_CHORD)
         });
-        let position = chords.list[step.chord].position;
-        let lock = locks.iter().find(|l| l.1 == step.leg && l.2.contains(&position));
         let good: Vec<_> = all.iter().filter(|own| own.1.verdict == Some(Verdict::Good)).collect();
         let has_unwritten = all.iter().any(|&own| self.brings_unwritten(own, at));
         let cost = |(index, played): (usize, &PlayedChord)| {
@@ -137,16 +138,19 @@ impl<'a> PathCosts<'a> {
                 Some(Verdict::Bad) => 2.0 * AGAINST_MARK,
                 None => AGAINST_MARK * f64::from(good.iter().any(|good| is_rival(good.0))),
             };
-            let locked_out = lock.is_some_and(|(clip, ..)| {
-                clip.take != Some(source.take.id) || !clip.times().contains(&played.first)
-            });
+            let against_hand = match held[at] {
+                Some((own, _)) if (own.take, own.onset) == (source.take.id, played.first) => 0.0,
+                Some((_, Grip::Locked)) => AGAINST_LOCK,
+                Some((_, Grip::UnlessMarked)) => AGAINST_HAND,
+                None => 0.0,
+            };
             let twice = spent.get(&(index, step.chord)).is_some_and(|&leg| leg != step.leg);
             let borrowed =
                 BORROWED * (f64::from(twice) + f64::from(is_other_time(sources, index, step)));
             let abrupt = at == self.covered.start && source.before(step.chord).is_some()
                 || at + 1 == self.covered.end && source.after(step.chord).is_some();
             let lacks = has_unwritten && self.lacks_unwritten((index, played), at);
-            let once = AGAINST_LOCK * f64::from(locked_out) + ABRUPT * f64::from(abrupt);
+            let once = against_hand + ABRUPT * f64::from(abrupt);
             let ties = self.suspicion * expected_slips(played) + self.lack * f64::from(lacks);
             let mending = self.against_plain((index, played), at, seconds);
             judged + once + ties + mending + seconds * (self.rates[index] + borrowed)

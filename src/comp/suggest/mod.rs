@@ -1,7 +1,8 @@
 //! "Suggest a comp": the best path through the passes, turned into clips.
 //!
 //! Each pass becomes a `source` of played chords. `path` finds the cheapest way through them under
-//! `costs`, `splice` settles each cut by the sound, and `ends` opens and closes the comp.
+//! `costs`, `splice` settles each cut by the sound, and `ends` opens and closes the comp. `keep`
+//! holds the path to what the user made, and puts that back.
 
 pub mod candidate;
 pub mod chords;
@@ -9,77 +10,87 @@ mod costs;
 pub mod cut_analysis;
 mod decay;
 pub mod ends;
+mod heard;
+mod keep;
 pub mod path;
 pub mod played_chord;
+mod reroute;
 pub mod source;
 pub mod splice;
 pub mod turn;
 
-use std::ops::Range;
-
-use super::{Clip, Comp, layout};
+use super::{Clip, Comp, Route};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::take::Material;
-use crate::time::{Quarters, Seconds};
-use candidate::{Candidate, LEAD};
+use crate::time::Seconds;
+use candidate::Candidate;
 use chords::CutChords;
 use costs::BORROWED;
 use cut_analysis::CutAnalysis;
 use ends::{beginning, closing};
+use keep::{Held, Keeping};
 use path::{PathSearch, RouteStep, Section, is_other_time, steps};
 use played_chord::PlayedChord;
+use reroute::moved_steps;
 use source::SourcePass;
 use splice::{Splice, best_splice};
 
 /// The most chords by which the sound may move a splice from where the alignments put it.
 const PLAY: usize = 24;
-/// The shortest clip that is left over beside a locked one.
-const SLIVER: Seconds = Seconds(0.25);
 /// The longest wait after a chord has died away that is no stop.
 const BREATH: Seconds = Seconds(1.0);
 
-/// A comp along `old`'s route that keeps its name and its locked clips. `faults` tells what it
-/// could not avoid.
+/// A comp along `old`'s route that keeps its name, and all that was done to it by hand. `faults`
+/// tells what it could not avoid.
 pub fn suggest_comp(old: &Comp, material: &Material, progress: &Progress) -> Result<Comp> {
+    suggest(old, None, material, progress)
+}
+
+/// The comp along another route. Only the music that is new to it, and its joins, are suggested.
+pub fn reroute(old: &Comp, route: Route, material: &Material, progress: &Progress) -> Result<Comp> {
+    suggest(old, Some(route), material, progress)
+}
+
+fn suggest(
+    old: &Comp,
+    new_route: Option<Route>,
+    material: &Material,
+    progress: &Progress,
+) -> Result<Comp> {
+    let keeps_all = new_route.is_some();
+    let route = new_route.unwrap_or(old.route.clone());
     let score = material.score(old.score)?;
     let chords = CutChords::of(score);
-    let sources: Vec<SourcePass> = material
-        .takes
-        .iter()
-        .flat_map(|take| SourcePass::along(&old.route, take, score, old.score, &chords))
+    let mut sources: Vec<SourcePass> = (material.takes.iter())
+        .flat_map(|take| SourcePass::along(&route, take, score, old.score, &chords))
         .collect();
-    let steps = steps(&old.route, &chords);
-    let stretches = layout(old, material);
-    let locks: Vec<_> = (stretches.iter().filter(|stretch| old.clips[stretch.clip].locked))
-        .map(|stretch| (&old.clips[stretch.clip], stretch.leg, stretch.positions.clone()))
-        .collect();
-    let mut sections =
-        PathSearch { sources: &sources, chords: &chords, steps: &steps, locks: &locks }.best();
+    let (old_steps, steps) = (steps(&old.route, &chords), steps(&route, &chords));
+    let keeping = |moved: &[Option<usize>], steps: usize, keeps_all: bool| {
+        Keeping::new(old, (material, &sources), (&old_steps, moved), steps, keeps_all)
+    };
+    let mut kept = keeping(&Vec::from_iter((0..old_steps.len()).map(Some)), old_steps.len(), false);
+    if keeps_all {
+        let edited: Vec<bool> = kept.held.iter().map(Option::is_some).collect();
+        kept = keeping(&moved_steps(&old_steps, &steps, &edited), steps.len(), true);
+    }
+    let held = &kept.held;
+    sources.retain(|source| {
+        !source.take.hidden || held.iter().flatten().any(|it| it.0.take == source.take.id)
+    });
+    let search = PathSearch { sources: &sources, chords: &chords, steps: &steps, held };
+    let mut sections = search.best();
     // Bars that no take has are left out, never filled with silence.
     sections.retain(|section| section.source.is_some());
     if sections.is_empty() {
         return Err(Error::Refused(format!("no take has a pass through {}", score.name)));
     }
     progress.report(0.3)?;
-    let mut cutter = Cutter {
-        sources: &sources,
-        chords: &chords,
-        steps: &steps,
-        analysis: CutAnalysis::default(),
-    };
-    let mut comp = Comp { clips: Vec::new(), ..old.clone() };
-    cutter.cut(&mut comp, sections, !locks.is_empty(), &progress.step(0.3..1.0))?;
-    for (index, clip) in old.clips.iter().enumerate().filter(|(_, clip)| clip.locked) {
-        let before = stretches.iter().rfind(|stretch| stretch.clip < index);
-        let aligned = stretches.iter().find(|stretch| stretch.clip == index);
-        match aligned {
-            Some(stretch) => restore(&mut comp, material, clip, (stretch.leg, &stretch.positions)),
-            None => {
-                insert_after(&mut comp, material, clip, before.map(|s| (s.leg, s.positions.end)))
-            }
-        }
-    }
+    let mut comp = Comp { clips: Vec::new(), route, ..old.clone() };
+    let analysis = CutAnalysis::default();
+    let mut cutter = Cutter { sources: &sources, chords: &chords, steps: &steps, held, analysis };
+    cutter.cut(&mut comp, sections, &progress.step(0.3..1.0))?;
+    kept.put_back(&mut comp, (material, &sources), &steps);
     Ok(comp)
 }
 
@@ -87,6 +98,7 @@ struct Cutter<'a> {
     sources: &'a [SourcePass<'a>],
     chords: &'a CutChords,
     steps: &'a [RouteStep],
+    held: &'a [Option<Held>],
     analysis: CutAnalysis,
 }
 
@@ -95,7 +107,6 @@ impl Cutter<'_> {
         &mut self,
         comp: &mut Comp,
         mut sections: Vec<Section>,
-        locks: bool,
         progress: &Progress,
     ) -> Result<()> {
         // Where the clip that is being cut began, and on which leg.
@@ -116,7 +127,7 @@ impl Cutter<'_> {
                     continue;
                 }
                 Some(next) if next.steps.start == section.steps.end => {
-                    let splice = self.settle(&section, next, if locks { 0 } else { PLAY })?;
+                    let splice = self.settle(&section, next)?;
                     begun = Some((splice.enter.1, self.steps[next.steps.start].leg));
                     splice.leave.1
                 }
@@ -144,7 +155,7 @@ impl Cutter<'_> {
     }
 
     /// Lets the sound choose among the nearby places at which both sources are equally good.
-    fn settle(&mut self, section: &Section, next: &mut Section, play: usize) -> Result<Splice> {
+    fn settle(&mut self, section: &Section, next: &mut Section) -> Result<Splice> {
         let sources =
             section.source.zip(next.source).map(|(a, b)| (&self.sources[a], &self.sources[b]));
         let lost = || Error::Refused("a splice has no pass on one side".into());
@@ -156,15 +167,16 @@ impl Cutter<'_> {
                 is_plain.then_some((played.slips, played.verdict, played.checked))
             };
             // A splice at a jump is what makes the jump, so it stays.
-            [planned - 1, planned].iter().all(|&side| self.steps[side].leg == leg)
+            self.held[step].is_none()
+                && [planned - 1, planned].iter().all(|&side| self.steps[side].leg == leg)
                 && from
                     .played(chord)
                     .and_then(merit)
                     .is_some_and(|a| to.played(chord).and_then(merit) == Some(a))
         };
         let earlier =
-            (section.steps.start + 1..planned).rev().take(play).take_while(either_will_do);
-        let later = (planned..next.steps.end - 1).take(play).take_while(either_will_do);
+            (section.steps.start + 1..planned).rev().take(PLAY).take_while(either_will_do);
+        let later = (planned..next.steps.end - 1).take(PLAY).take_while(either_will_do);
         // Moving the splice must not lengthen a patch from another time through for free.
         let borrowed = |source: Option<usize>, step: usize| {
             f64::from(
@@ -186,57 +198,4 @@ impl Cutter<'_> {
         next.steps.start = places[index];
         Ok(best)
     }
-}
-
-/// Puts a locked clip back, to the sample, over the suggested clip that holds the same sound.
-fn restore(comp: &mut Comp, material: &Material, clip: &Clip, place: (usize, &Range<Quarters>)) {
-    let middle = (place.1.start + place.1.end) * 0.5;
-    let stretches = layout(comp, material);
-    let host = stretches.iter().find(|stretch| {
-        Some(stretch.take) == clip.take
-            && stretch.leg == place.0
-            && stretch.positions.contains(&middle)
-    });
-    let Some(host) = host else {
-        return insert_after(comp, material, clip, Some((place.0, place.1.start)));
-    };
-    let (wanted, held) = (clip.times(), comp.clips[host.clip].times());
-    if wanted.start - held.start < SLIVER {
-        comp.move_cut(material, host.clip, wanted.start - held.start);
-    }
-    if held.end - wanted.end < SLIVER {
-        comp.move_cut(material, host.clip + 1, wanted.end - held.end);
-    }
-    let held = comp.clips[host.clip].clone();
-    let head = Clip { samples: held.samples.start..clip.samples.start, ..held.clone() };
-    let tail = Clip { samples: clip.samples.end..held.samples.end, ..held };
-    let pieces = [head, clip.clone(), tail].into_iter().filter(|piece| piece.frames() > 0);
-    comp.clips.splice(host.clip..=host.clip, pieces);
-}
-
-/// Puts back a locked clip that is on no pass, such as a cadenza or a pause, where it stood.
-fn insert_after(
-    comp: &mut Comp,
-    material: &Material,
-    clip: &Clip,
-    place: Option<(usize, Quarters)>,
-) {
-    let stretches = layout(comp, material);
-    let next = stretches.iter().find_map(|stretch| {
-        let from =
-            place.filter(|place| place.0 == stretch.leg).map_or(stretch.positions.start, |p| p.1);
-        let reached = place.is_none_or(|place| place.0 <= stretch.leg);
-        stretch.comp_time_at(material, from.max(stretch.positions.start)).filter(|_| reached)
-    });
-    let time = if place.is_none() { Seconds(0.0) } else { next.unwrap_or(comp.duration()) };
-    let mut splices = (0..comp.clips.len()).map(|index| comp.start_of(index));
-    let time = splices.find(|&at| at.distance(time) < LEAD).unwrap_or(time);
-    let mut index = comp.split(time);
-    // After the locked clips that were put back here before it.
-    while comp.clips.get(index).is_some_and(|other| other.locked)
-        && !layout(comp, material).iter().any(|stretch| stretch.clip == index)
-    {
-        index += 1;
-    }
-    comp.clips.insert(index, clip.clone());
 }

@@ -8,10 +8,11 @@ use std::ops::Range;
 use super::candidate::{Candidate, Side};
 use super::chords::CutChords;
 use super::costs::{PathCosts, SPLICE, Spent};
+use super::keep::Held;
 use super::source::SourcePass;
-use crate::comp::{Clip, Route};
+use crate::comp::Route;
 use crate::score::Score;
-use crate::time::{Quarters, Seconds};
+use crate::time::Seconds;
 
 /// How many of the cheapest ways out are paired with every way in. It keeps the work linear.
 const EXITS: usize = 6;
@@ -86,8 +87,8 @@ pub struct PathSearch<'a> {
     pub sources: &'a [SourcePass<'a>],
     pub chords: &'a CutChords,
     pub steps: &'a [RouteStep],
-    /// Clips that must stay, each with the legs' positions that it holds.
-    pub locks: &'a [(&'a Clip, usize, Range<Quarters>)],
+    /// The sound that each step is held to, if any.
+    pub held: &'a [Option<Held>],
 }
 
 impl PathSearch<'_> {

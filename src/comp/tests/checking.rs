@@ -85,3 +85,17 @@ fn the_bars_without_a_clean_pass_are_those_in_which_a_comp_of_it_has_a_fault() {
         "No clean pass yet in bars 2, 7. Not checked: bar 4. Possible slips: bar 6"
     );
 }
+
+#[test]
+fn a_bar_of_rest_needs_no_take() {
+    let notes = (4..8).chain(12..16).map(|beat| (f64::from(beat), 1.0, 60 + beat));
+    let mut studio = Studio::new(Score::sketch(notes));
+    let needing = |studio: &Studio| {
+        let (coverage, score) = (studio.material.coverage(0), &studio.material.scores[0]);
+        coverage.gaps(score)
+    };
+    assert_eq!(needing(&studio), [bars(1..2), bars(3..4)]);
+    studio.play(&[bars(1..2)], &[]);
+    studio.play(&[bars(3..4)], &[]);
+    assert_eq!(needing(&studio), []);
+}

@@ -2,7 +2,8 @@
 
 use super::whole::{is_all_of, listed, suggested, unwritten};
 use crate::comp::fixture::{Studio, bars, score, spoil, uncheck};
-use crate::comp::{FaultKind, suggest_splices};
+use crate::comp::{FaultKind, faults, suggest_comp, suggest_splices};
+use crate::progress::Progress;
 use crate::take::{Pass, PassId, TakeId, Verdict};
 use crate::time::Quarters;
 
@@ -132,4 +133,17 @@ fn a_practice_take_gives_way_to_two_halves_at_tempo() {
     studio.passes(0)[0].pace = 0.5;
     let takes: Vec<_> = suggested(&studio).clips.iter().map(|clip| clip.take).collect();
     assert_eq!(takes, [Some(TakeId(1)), Some(TakeId(2))]);
+}
+
+#[test]
+fn a_patch_mends_a_wrong_note_that_every_whole_take_has() {
+    let mut studio = Studio::new(score(12));
+    for _ in 0..4 {
+        studio.play(&[bars(0..12)], &[22]);
+    }
+    studio.play(&[bars(3..8)], &[]);
+    studio.compare_takes();
+    let comp = Studio::comp(&[bars(0..12)]);
+    let comp = suggest_comp(&comp, &studio.material, &Progress::default()).unwrap();
+    assert_eq!((studio.heard(&comp)[22].0, faults(&comp, &studio.material)), (4, vec![]));
 }

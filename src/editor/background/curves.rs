@@ -201,9 +201,9 @@ impl Editor {
             });
             let measured = measured.collect::<Result<Vec<_>>>()?;
             let writing = progress.step(share(takes.len())..1.0);
-            let report =
-                ops::export_analysis(&project, &measured, &viewpoint, (&folder, &[]), &writing)?;
-            Ok((report.outputs.len(), folder))
+            let mut files = ops::Drafts::new(&project, &folder, &[], &Default::default());
+            ops::export_analysis(&project, &measured, &viewpoint, &mut files, &writing)?;
+            Ok((files.write()?.len(), folder))
         };
         self.start(Job::ExportAnalysis, Urgency::Now, work, Self::tell_written);
         Ok(())
@@ -229,8 +229,16 @@ impl Editor {
     fn carry_labels(&mut self, path: PathBuf) -> Result<()> {
         let (project, take) = (self.project.clone(), self.need_take()?);
         let folder = path.with_file_name("carried labels");
-        let work =
-            move |_: &_| Ok((ops::carry_labels(&project, &take, &path, &folder)?.len(), folder));
+        let work = move |_: &_| {
+            let mut files = ops::Drafts::new(
+                &project,
+                &folder,
+                std::slice::from_ref(&path),
+                &Default::default(),
+            );
+            ops::carry_labels(&project, &take, &path, &mut files)?;
+            Ok((files.write()?.len(), folder))
+        };
         self.start(Job::Annotations, Urgency::Now, work, Self::tell_written);
         Ok(())
     }

@@ -48,9 +48,13 @@ impl Editor {
         });
         let comps: Vec<_> = comps.map(|comp| Comp::clone(comp)).collect();
         let work = move |progress: &_| match delivery.render {
-            Some(options) => ops::render_comps(&project, &comps, &path, options, progress)
-                .map(|written| (written.files, written.warnings)),
-            None => Ok((ops::export_comps(&project, &comps, &path)?, Vec::new())),
+            Some(options) => {
+                ops::render_comps(&project, &comps, &path, options, &Default::default(), progress)
+                    .map(|written| (written.files, written.warnings))
+            }
+            None => {
+                Ok((ops::export_comps(&project, &comps, &path, &Default::default())?, Vec::new()))
+            }
         };
         self.start(Job::Deliver, Urgency::Now, work, |editor, written| {
             let (files, warnings) = written?;

@@ -237,7 +237,7 @@ impl Editor {
             Urgency::Now,
             move |_| ops::open(&read),
             |editor, opened| {
-                let Opened { project, missing, warnings } = opened?;
+                let Opened { project, missing, warnings, .. } = opened?;
                 let source = |id| project.decisions.take(id).map(|take| take.source.clone());
                 let missing = missing.into_iter().filter_map(source).collect();
                 let path = recovery.as_ref().map_or(Some(path), Recovery::origin);
@@ -276,7 +276,7 @@ impl Editor {
     fn save(&mut self, path: PathBuf) {
         let saved = (self.project.decisions.clone(), self.document.alignments);
         let project = self.project.clone();
-        let work = move |_: &_| ops::save(&project, &path).map(|()| files::resolved(&path));
+        let work = move |_: &_| ops::save(&project, &path).map(|_| files::resolved(&path));
         self.start(Job::Save, Urgency::Now, work, |editor, path| {
             let path = path.inspect_err(|_| editor.document.leaving = None)?;
             editor.reply = Some(Reply::Done(format!("Saved {}", path.display())));
@@ -323,7 +323,9 @@ impl Editor {
 
     fn export(&mut self, folder: PathBuf) {
         let project = self.project.clone();
-        let work = move |_: &_| Ok((ops::export_tables(&project, &folder)?.len(), folder));
+        let work = move |_: &_| {
+            Ok((ops::export_tables(&project, &folder, &Default::default())?.len(), folder))
+        };
         self.start(Job::Export, Urgency::Now, work, |editor, written| {
             let (count, folder) = written?;
             editor.reply =

@@ -161,7 +161,7 @@ impl Lanes {
         if std::mem::replace(&mut self.deviations, deviations.clone()) != deviations {
             old.clear();
         }
-        let Some((id, score)) = shown else { return self.coverage.bars.clear() };
+        let Some((id, score)) = shown else { return self.coverage = Coverage::default() };
         for take in project.decisions.takes.iter().filter(|take| !take.hidden) {
             let Some(alignment) = project.alignment(take.id) else { continue };
             let before = self.all.len();

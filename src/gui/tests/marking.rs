@@ -30,7 +30,7 @@ fn a_key_finds_the_bars_that_no_clean_pass_covers() {
     studio.press(&[Key::B, Key::Home, Key::U]);
     assert_eq!(
         studio.editor().coverage().bars[17],
-        BarCoverage { passes: 1, clean: 0, best: Some(Standing::MarkedBad) }
+        BarCoverage { passes: 1, clean: 0, best: Some(Standing::MarkedBad), is_rest: false }
     );
     assert_eq!(studio.editor().selection().span, Some(bar(18)..bar(20)));
     studio.press(&[Key::X, Key::U]);

@@ -93,7 +93,8 @@ pub fn show(ui: &Ui, scene: Scene, score: &Score, rect: Rect, viewport: &mut Vie
         viewport.centre(axis.value(at.x));
     } else if let Some(at) = response.hover_pos() {
         let index = score.bar_index(Quarters(axis.value(at.x)));
-        let BarCoverage { passes, clean, best } = coverage.get(index).copied().unwrap_or_default();
+        let BarCoverage { passes, clean, best, .. } =
+            coverage.get(index).copied().unwrap_or_default();
         let (number, passes) =
             (&score.bars[index].number, words::count(passes as usize, "pass", "passes"));
         let best =

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::audio::{Reader, SampleFormat, Spec, Writer, shared_track_names};
 use crate::comp::{Comp, Mix, Renderer};
 use crate::error::{Error, Result};
-use crate::files::{Inputs, identity, with_ending, write_whole};
+use crate::files::{Outputs, Replacing, identity, with_ending, write_output};
 use crate::formats::daw::{DawFormat, edits, write_edits};
 use crate::formats::{file_name, track_list};
 use crate::progress::Progress;
@@ -50,47 +50,47 @@ pub fn render_comps(
     comps: &[Comp],
     out: &Path,
     options: RenderOptions,
+    replacing: &Replacing,
     progress: &Progress,
 ) -> Result<Rendered> {
-    let inputs = Inputs::new(project.decisions.input_files());
-    render_from(&Arc::new(project.material()), &inputs, comps, out, options, progress)
+    let outputs = Outputs::new(project.decisions.input_files(), replacing);
+    render_from(&Arc::new(project.material()), &outputs, comps, out, options, progress)
 }
 
 /// Writes each comp in the format that `out`'s extension names: see `DawFormat::ALL`.
-pub fn export_comps(project: &Project, comps: &[Comp], out: &Path) -> Result<Vec<PathBuf>> {
-    let (material, inputs) = (project.material(), Inputs::new(project.decisions.input_files()));
+pub fn export_comps(
+    project: &Project,
+    comps: &[Comp],
+    out: &Path,
+    replacing: &Replacing,
+) -> Result<Vec<PathBuf>> {
+    let material = project.material();
     let (format, paths) = (DawFormat::of(out)?, movement_paths(&material, comps, out)?);
-    let mut texts = Vec::new();
-    for (comp, path) in comps.iter().zip(&paths) {
-        inputs.refuse_as_output(path)?;
-        texts.push(format.text(comp, &material)?);
-    }
+    Outputs::new(project.decisions.input_files(), replacing).check(&paths)?;
+    let texts =
+        comps.iter().map(|comp| format.text(comp, &material)).collect::<Result<Vec<_>>>()?;
     for (text, path) in texts.iter().zip(&paths) {
-        write_whole(path, |file| file.write_all(text.as_bytes()))?;
+        write_output(path, |file| file.write_all(text.as_bytes()))?;
     }
     Ok(paths)
 }
 
 fn render_from(
     material: &Arc<Material>,
-    inputs: &Inputs,
+    outputs: &Outputs,
     comps: &[Comp],
     out: &Path,
     options: RenderOptions,
     progress: &Progress,
 ) -> Result<Rendered> {
-    inputs.refuse_as_output(out)?;
+    outputs.check(Some(out).filter(|out| outputs.is_input(out)))?;
     let (mut renders, mut written) = (Vec::new(), Rendered::default());
     for (comp, path) in comps.iter().zip(movement_paths(material, comps, out)?) {
         let render = Render::plan(material, comp, &path, options, &mut written.warnings)?;
-        render
-            .sounds
-            .iter()
-            .chain([&render.list])
-            .try_for_each(|path| inputs.refuse_as_output(path))?;
         render.refuse_to_hide_a_take(material)?;
         renders.push(render);
     }
+    outputs.check(renders.iter().flat_map(|render| render.sounds.iter().chain([&render.list])))?;
     let share = |index: usize| index as f32 / comps.len() as f32;
     for (index, render) in renders.into_iter().enumerate() {
         render.run(material, &mut written, &progress.step(share(index)..share(index + 1)))?;
@@ -212,7 +212,7 @@ impl<'a> Render<'a> {
             }
             written.files.push(path);
         }
-        write_whole(&self.list, |file| write_edits(file, &rows))?;
+        write_output(&self.list, |file| write_edits(file, &rows))?;
         written.files.push(self.list);
         Ok(())
     }

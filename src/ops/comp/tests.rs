@@ -18,7 +18,10 @@ fn render(
     name: &str,
     options: RenderOptions,
 ) -> Result<Vec<PathBuf>> {
-    let inputs = Inputs::new(studio.material.takes.iter().flat_map(|take| take.source.files()));
+    let inputs = Outputs::new(
+        studio.material.takes.iter().flat_map(|take| take.source.files()),
+        &Replacing::Nothing,
+    );
     let (material, out) = (Arc::new(studio.material.clone()), studio.path(name));
     Ok(render_from(&material, &inputs, comps, &out, options, &Progress::default())?.files)
 }
@@ -96,7 +99,7 @@ fn renders_among_the_takes_are_no_takes_and_hide_none() {
     let take = studio.record(&[0.25; 16_000], 8000, 2);
     let comps = [Comp::of_clips(vec![Clip::within(take, Seconds(0.0)..take.duration())])];
     let (material, progress) = (Arc::new(studio.material.clone()), Progress::default());
-    let inputs = Inputs::new([studio.path("take 0.wav")]);
+    let inputs = Outputs::new([studio.path("take 0.wav")], &Replacing::Nothing);
     let render = |name, microphones| {
         let options = RenderOptions { microphones, ..RenderOptions::default() };
         render_from(&material, &inputs, &comps, &studio.path(name), options, &progress)

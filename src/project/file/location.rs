@@ -1,13 +1,16 @@
 //! Where a file lies, in a form that survives moving the project, or the folder that holds both.
 
 use std::path::{Component, Path, PathBuf};
+use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 
 use super::mirror::Mirror;
 use super::parts::StoredContent;
+use crate::audio::{Reader, Source};
 use crate::files::resolved;
-use crate::project::Content;
+use crate::project::FileState;
+use crate::time::Seconds;
 
 #[derive(PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -17,6 +20,10 @@ pub struct Location {
     absolute: StoredPath,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     content: Option<StoredContent>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    stamp: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    whole_hash: Option<String>,
 }
 
 /// Text with forward slashes, or the bytes of a path that is not Unicode.
@@ -27,37 +34,89 @@ enum StoredPath {
     Bytes { bytes: Vec<u8> },
 }
 
+/// Where a file is now, and what it holds, or held if it is missing.
+pub struct FoundFile {
+    pub path: PathBuf,
+    pub state: Option<FileState>,
+    pub presence: Presence,
+}
+
 /// Whether a file is still what was saved.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Presence {
     Same,
+    /// It is the same, and this other recording of its name beside the project is not used.
+    PassedOver(PathBuf),
     Changed,
     Missing,
 }
 
 impl Location {
     /// The location of `path`. `folder` is the project's, with its links followed.
-    pub fn of(path: &Path, folder: &Path, content: Option<Content>) -> Self {
+    pub fn of(path: &Path, folder: &Path, state: Option<FileState>) -> Self {
         let absolute = resolved(path);
+        let content = state.as_ref().map(|state| Mirror::of(&state.content));
+        let (stamp, whole_hash) =
+            state.map(|state| (state.stamp, state.whole_hash)).unwrap_or_default();
         let path = StoredPath::of(&relative(&absolute, folder));
-        Self { path, absolute: StoredPath::of(&absolute), content: Mirror::of(&content) }
+        Self { path, absolute: StoredPath::of(&absolute), content, stamp, whole_hash }
     }
 
-    /// Where the file is now, and what it holds, or held if it is missing. It prefers the place
-    /// that has the right content, and then the relative one.
-    pub fn find(self, folder: &Path) -> (PathBuf, Option<Content>, Presence) {
-        let saved: Option<Content> = self.content.restore();
-        let beside = joined(folder, &self.path.path());
-        let mut changed = None;
-        for path in [beside.clone(), self.absolute.path()] {
-            let Ok(found) = Content::of(&path) else { continue };
-            if saved.as_ref().is_none_or(|saved| *saved == found) {
-                return (path, Some(found), Presence::Same);
+    /// Finds the file for a project in `folder` that was last written at `saved_at`.
+    ///
+    /// The file beside the project comes first, also if it was repaired, so that a copied folder
+    /// uses its own takes. Only another recording of the same name gives way to the original.
+    pub fn find(self, folder: &Path, saved_at: Option<SystemTime>) -> FoundFile {
+        let (beside, original) = (joined(folder, &self.path.path()), self.absolute.path());
+        let (stamp, whole_hash) = (self.stamp, self.whole_hash);
+        let saved = self.content.map(|it| FileState { content: it.restore(), stamp, whole_hash });
+        let look = |path: &PathBuf| {
+            let (state, is_same) = match &saved {
+                Some(saved) => saved.compare(path).ok()?,
+                None => (FileState::of(path).ok()?, true),
+            };
+            // With no stamp, a file in its old place that is newer than the project was changed.
+            let is_newer = saved
+                .as_ref()
+                .is_some_and(|saved| saved.stamp.is_none() && !saved.content.is_whole())
+                && beside == original
+                && saved_at.is_some_and(|at| {
+                    path.metadata().and_then(|it| it.modified()).is_ok_and(|own| own > at)
+                });
+            let presence = if is_same && !is_newer { Presence::Same } else { Presence::Changed };
+            Some(FoundFile { path: path.clone(), state: Some(state), presence })
+        };
+        let near = look(&beside);
+        let is_namesake = |near: &FoundFile| {
+            near.presence == Presence::Changed
+                && beside != original
+                && !last_alike(&beside, &original)
+        };
+        match near {
+            Some(near) if is_namesake(&near) => {
+                let far = look(&original).filter(|far| far.presence == Presence::Same);
+                far.map_or(near, |far| FoundFile {
+                    presence: Presence::PassedOver(beside.clone()),
+                    ..far
+                })
             }
-            changed.get_or_insert((path, Some(found), Presence::Changed));
+            Some(near) => near,
+            None => look(&original).unwrap_or(FoundFile {
+                path: beside.clone(),
+                state: saved.clone(),
+                presence: Presence::Missing,
+            }),
         }
-        changed.unwrap_or((beside, saved, Presence::Missing))
     }
+}
+
+/// Whether two files last as long as a recording and its repaired copy do.
+fn last_alike(one: &Path, other: &Path) -> bool {
+    /// The seconds by which a repair, or a lossy coder's padding, may change the length.
+    const SAME_LENGTH: Seconds = Seconds(0.25);
+    let length =
+        |path| Reader::open(&Source::file(path)).ok().map(|it| it.length().seconds(it.rate()));
+    length(one).zip(length(other)).is_some_and(|(one, other)| one.distance(other) <= SAME_LENGTH)
 }
 
 impl StoredPath {

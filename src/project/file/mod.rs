@@ -16,9 +16,19 @@ mod tests;
 use std::path::{Path, PathBuf};
 
 pub use open::{Opened, open};
-pub use save::{autosave, save};
+pub use save::{autosave, save, save_over};
 
 const PASSES_EXTENSION: &str = "passes";
+
+/// What a project's file held when this program last read or wrote it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Revision(blake3::Hash);
+
+impl Revision {
+    fn of(bytes: &[u8]) -> Self {
+        Self(blake3::hash(bytes))
+    }
+}
 
 /// The file beside an autosave that holds one alignment's passes.
 fn passes_file(autosave: &Path, stamp: u64) -> PathBuf {

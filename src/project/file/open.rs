@@ -2,11 +2,12 @@
 
 use std::fs::{self, File};
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::Revision;
 use super::check::check;
-use super::location::{Location, Presence};
+use super::location::{FoundFile, Location, Presence};
 use super::migrate::migrate;
 use super::mirror::Mirror;
 use super::schema::{
@@ -25,6 +26,8 @@ const LIMIT_BYTES: u64 = 1 << 30;
 #[derive(Debug, Clone, Default)]
 pub struct Opened {
     pub project: Project,
+    /// What the file held, to give to `save_over`.
+    pub revision: Option<Revision>,
     /// Takes with a file that is not there. They keep their alignments, and can be relinked.
     pub missing: Vec<TakeId>,
     /// What was wrong, each naming its file.
@@ -32,9 +35,11 @@ pub struct Opened {
 }
 
 pub fn open(path: &Path) -> Result<Opened> {
-    let mut stored = parse(path)?;
+    let (mut stored, revision) = parse(path)?;
     migrate(&mut stored);
-    let (folder, mut opened) = (super::folder_of(path), Opened::default());
+    let mut opened = Opened { revision: Some(revision), ..Opened::default() };
+    let (folder, saved_at) =
+        (super::folder_of(path), path.metadata().and_then(|it| it.modified()).ok());
     let mut decisions = Decisions {
         scores: stored.scores.into_iter().map(|score| project_score(score, &folder)).collect(),
         score_order: stored.score_order,
@@ -45,7 +50,11 @@ pub fn open(path: &Path) -> Result<Opened> {
     let mut alignments = Vec::new();
     for stored in stored.takes {
         let id = TakeId(stored.id);
-        let (source, contents, changed) = opened.find_files(id, stored.segments, &folder);
+        let (source, contents, changed) =
+            opened.find_files(id, stored.segments, |file| file.find(&folder, saved_at));
+        for file in changed.iter().filter(|_| stored.alignment.is_some()) {
+            opened.warn(file, "has changed since the project was saved");
+        }
         decisions.takes.push(Arc::new(Take {
             id,
             name: stored.name,
@@ -61,7 +70,7 @@ pub fn open(path: &Path) -> Result<Opened> {
             corrections: stored.corrections.restore(),
             method: stored.method,
         }));
-        alignments.push(stored.alignment.filter(|_| !changed));
+        alignments.push(stored.alignment.filter(|_| changed.is_empty()));
     }
     check(&decisions).map_err(|fault| damaged(path, fault))?;
     for (take, alignment) in decisions.takes.iter().zip(alignments) {
@@ -76,7 +85,7 @@ pub fn open(path: &Path) -> Result<Opened> {
     Ok(opened)
 }
 
-fn parse(path: &Path) -> Result<StoredProject> {
+fn parse(path: &Path) -> Result<(StoredProject, Revision)> {
     let unreadable = |cause| Error::file(path, cause);
     let mut file = File::open(path).map_err(unreadable)?.take(LIMIT_BYTES);
     if file.get_ref().metadata().map_err(unreadable)?.len() > LIMIT_BYTES {
@@ -84,6 +93,7 @@ fn parse(path: &Path) -> Result<StoredProject> {
     }
     let mut bytes = Vec::new();
     file.read_to_end(&mut bytes).map_err(unreadable)?;
+    let revision = Revision::of(&bytes);
     let text = crate::text::decode(&bytes, None);
     let bytes = text.as_bytes();
 
@@ -102,7 +112,7 @@ fn parse(path: &Path) -> Result<StoredProject> {
             Err(damaged(path, format!("no release wrote format {}", header.version)))
         }
         _ if !names_format() => Err(Error::file(path, "is not an Attacca project")),
-        _ => parsed.map_err(|fault| damaged(path, fault)),
+        _ => parsed.map(|stored| (stored, revision)).map_err(|fault| damaged(path, fault)),
     }
 }
 
@@ -111,23 +121,26 @@ fn damaged(path: &Path, fault: impl std::fmt::Display) -> Error {
 }
 
 impl Opened {
-    /// A take's files, what they hold, and whether any holds other sound than it did.
+    /// A take's files and what they hold, and those that hold other sound than they did.
     fn find_files(
         &mut self,
         id: TakeId,
         segments: Vec<Vec<Location>>,
-        folder: &Path,
-    ) -> (Source, Contents, bool) {
-        let (mut contents, mut changed) = (Contents::default(), false);
+        locate: impl Fn(Location) -> FoundFile,
+    ) -> (Source, Contents, Vec<PathBuf>) {
+        let (mut contents, mut changed) = (Contents::default(), Vec::new());
         let mut find = |location: Location| {
-            let (path, content, presence) = location.find(folder);
-            contents.0.push(content);
-            if presence == Presence::Missing && self.missing.last() != Some(&id) {
-                self.missing.push(id);
-            }
-            if presence == Presence::Changed {
-                changed = true;
-                self.warn(&path, "has changed since the project was saved");
+            let FoundFile { path, state, presence } = locate(location);
+            contents.0.push(state);
+            match presence {
+                Presence::Missing if self.missing.last() != Some(&id) => self.missing.push(id),
+                Presence::Same | Presence::Missing => {}
+                Presence::Changed => changed.push(path.clone()),
+                Presence::PassedOver(namesake) => self.warnings.push(format!(
+                    "{}: is another recording than the project's, so {} is used",
+                    namesake.display(),
+                    path.display()
+                )),
             }
             path
         };
@@ -142,7 +155,7 @@ impl Opened {
 
 fn project_score(stored: StoredScoreEntry, folder: &Path) -> ProjectScore {
     let origin = match stored.origin {
-        StoredOrigin::File(location) => ScoreOrigin::File(location.find(folder).0),
+        StoredOrigin::File(location) => ScoreOrigin::File(location.find(folder, None).path),
         StoredOrigin::Recording { take, bar_starts } => {
             ScoreOrigin::Recording { take: TakeId(take), bar_starts }
         }

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::mirror::{Mirror, StoredTakeId, mirror};
-use crate::comp::{Clip, Comp, Fade, FadeShape};
+use crate::comp::{Clip, Comp, Fade, FadeShape, HandEdit};
 use crate::project::{Content, Slate};
-use crate::score::{Bar, Jump, JumpKind, Metre, Note, Ornament, Part, Score};
+use crate::score::{Answer, Bar, Jump, JumpKind, Metre, Note, Ornament, Part, Score};
 use crate::take::{Anchor, Corrections, DismissedSlip, Mark, MarkKind, Placement, Review, Verdict};
 use crate::time::{Quarters, Samples, Seconds, TimeMap};
 
@@ -19,7 +19,9 @@ mirror! {
         jumps: Vec<StoredJump>,
         stand_in: bool,
         warnings: Vec<String>,
+        #[serde(default)] answers: Vec<StoredAnswer>,
     }
+    struct StoredAnswer for Answer { position: Quarters, pitch: u8, is_misprint: bool }
     struct StoredPart for Part { name: String, program: u8, absent: bool }
     struct StoredNote for Note {
         start: Quarters,
@@ -49,6 +51,14 @@ mirror! {
         clips: Vec<StoredClip>,
         fade_out: StoredFade,
         #[serde(default)] gap: Seconds,
+        #[serde(default)] by_hand: Vec<StoredHandEdit>,
+        #[serde(default)] is_chosen: bool,
+    }
+    struct StoredHandEdit for HandEdit {
+        take: StoredTakeId,
+        times: Range<Seconds>,
+        despite_mark: bool,
+        deletes: bool,
     }
     struct StoredClip for Clip {
         take: Option<StoredTakeId>,

@@ -1,6 +1,6 @@
 //! Writing a project file.
 
-use std::fs;
+use std::fs::{self, File};
 use std::path::Path;
 
 use serde::Serialize;
@@ -12,15 +12,46 @@ use super::pass::StoredPass;
 use super::schema::{
     FORMAT, StoredAlignment, StoredOrigin, StoredProject, StoredScoreEntry, StoredTake, VERSION,
 };
-use super::{PASSES_EXTENSION, passes_file};
-use crate::error::Result;
-use crate::files::{Inputs, has_extension, write_durably};
-use crate::project::{Aligned, Content, Project, ProjectScore, ScoreOrigin, Take};
+use super::{PASSES_EXTENSION, Revision, passes_file};
+use crate::error::{Error, Result};
+use crate::files::{Outputs, Replacing, has_extension, write_durably};
+use crate::project::{Aligned, FileState, Project, ProjectScore, ScoreOrigin, Take};
 
-/// Replaces the file in one step: after any failure it is as it was.
-pub fn save(project: &Project, path: &Path) -> Result<()> {
-    Inputs::new(project.decisions.input_files()).refuse_as_output(path)?;
-    write(path, &stored_project(project, path, false))
+/// Replaces the file in one step, whatever it holds. After any failure it is as it was.
+pub fn save(project: &Project, path: &Path) -> Result<Revision> {
+    save_if(project, path, |_| true)
+}
+
+/// Saves only if the file still holds what this program `knew`, or does not exist.
+pub fn save_over(project: &Project, path: &Path, knew: Option<Revision>) -> Result<Revision> {
+    save_if(project, path, |path| {
+        fs::read(path).map_or(!path.exists(), |now| Some(Revision::of(&now)) == knew)
+    })
+}
+
+fn save_if(
+    project: &Project,
+    path: &Path,
+    may_replace: impl Fn(&Path) -> bool,
+) -> Result<Revision> {
+    Outputs::new(project.decisions.input_files(), &Replacing::Anything).check([path])?;
+    let text = text_of(&stored_project(project, path, false));
+    let _turn = take_turn(path);
+    if !may_replace(path) {
+        return Err(Error::Changed { path: path.to_owned() });
+    }
+    write_durably(path, |file| file.write_all(&text))?;
+    Ok(Revision::of(&text))
+}
+
+/// Waits until no other program is saving beside `path`, and keeps them waiting while the result
+/// lives. The project's own file can't hold the lock, since saving puts another in its place.
+fn take_turn(path: &Path) -> Option<File> {
+    let lock = match cfg!(unix) {
+        true => File::open(super::folder_of(path)),
+        false => File::create(std::env::temp_dir().join("attacca-saving.lock")),
+    };
+    lock.ok().filter(|lock| lock.lock().is_ok())
 }
 
 /// Saves into a folder of the program's own. The passes are nearly all of a project and seldom
@@ -31,10 +62,10 @@ pub fn autosave(project: &Project, path: &Path) -> Result<()> {
         let Some(aligned) = project.aligned(take.id) else { continue };
         let file = used.push_mut(passes_file(path, project.stamps[&take.id]));
         if !file.exists() {
-            write(file, &stored_passes(aligned))?;
+            write_durably(file, |out| out.write_all(&text_of(&stored_passes(aligned))))?;
         }
     }
-    write(path, &stored_project(project, path, true))?;
+    write_durably(path, |out| out.write_all(&text_of(&stored_project(project, path, true))))?;
     let beside = fs::read_dir(super::folder_of(path)).into_iter().flatten().flatten();
     for file in beside.map(|entry| path.with_file_name(entry.file_name())) {
         if has_extension(&file, &[PASSES_EXTENSION]) && !used.contains(&file) {
@@ -44,16 +75,12 @@ pub fn autosave(project: &Project, path: &Path) -> Result<()> {
     Ok(())
 }
 
-fn write(path: &Path, stored: &impl Serialize) -> Result<()> {
-    let mut text = Vec::new();
-    write_durably(path, |file| {
-        stored.serialize(&mut serde_json::Serializer::with_formatter(
-            &mut text,
-            Indenter::default(),
-        ))?;
-        text.push(b'\n');
-        file.write_all(&text)
-    })
+fn text_of(stored: &impl Serialize) -> Vec<u8> {
+    let mut json = serde_json::Serializer::with_formatter(Vec::new(), Indenter::default());
+    stored.serialize(&mut json).expect("numbers and text always serialize");
+    let mut text = json.into_inner();
+    text.push(b'\n');
+    text
 }
 
 fn stored_project(project: &Project, path: &Path, passes_apart: bool) -> StoredProject {
@@ -85,8 +112,11 @@ fn stored_score(entry: &ProjectScore, folder: &Path) -> StoredScoreEntry {
 fn stored_take(project: &Project, take: &Take, folder: &Path, passes_apart: bool) -> StoredTake {
     let mut locations = project.files_of(take).map(|(path, known)| {
         // A take that has grown is not known by its content until it is aligned.
-        let content = known.cloned().or_else(|| Content::of(path).ok());
-        Location::of(path, folder, content.filter(|_| project.growing != Some(take.id)))
+        let state = known.cloned().or_else(|| FileState::of(path).ok());
+        // A project of the first release has no hashes of whole files. An autosave can't wait for them.
+        let is_due = !passes_apart && project.aligned(take.id).is_some();
+        let state = state.map(|state| if is_due { state.with_whole_hash(path) } else { state });
+        Location::of(path, folder, state.filter(|_| project.growing != Some(take.id)))
     });
     let segments = take.source.segments.iter();
     let segments = segments.map(|files| locations.by_ref().take(files.len()).collect());

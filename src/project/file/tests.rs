@@ -5,8 +5,9 @@ use std::sync::Arc;
 use serde_json::Value;
 
 use super::schema::VERSION;
-use super::{autosave, open, save};
+use super::{autosave, open, save, save_over};
 use crate::comp::{Clip, Comp};
+use crate::error::Error;
 use crate::progress::Progress;
 use crate::project::{Aligned, Contents, Project, ScoreOrigin, made_up};
 use crate::score::Score;
@@ -375,4 +376,34 @@ fn chances_are_saved_in_whole_per_cent_and_never_grow() {
     project.set_aligned(FIRST, Arc::new(aligned));
     save(&project, &path).unwrap();
     assert_eq!(first_pass(&path), expected);
+}
+
+#[test]
+fn a_save_does_not_replace_what_another_program_saved() {
+    let (_root, path, mut project) = saved();
+    let opened = open(&path).unwrap();
+    project.edit().takes.pop();
+    let theirs = save_over(&project, &path, opened.revision).unwrap();
+    for knew in [opened.revision, None] {
+        assert_eq!(
+            save_over(&opened.project, &path, knew),
+            Err(Error::Changed { path: path.clone() })
+        );
+    }
+    assert_eq!(open(&path).unwrap().revision, Some(theirs));
+}
+
+#[test]
+fn the_chosen_comp_is_the_first_until_the_user_chooses() {
+    let (_root, path, mut project) = saved();
+    project.edit().comps = vec![Arc::default(); 3];
+    assert_eq!(
+        (project.decisions.chosen_comp(0), project.decisions.chosen_comp(1)),
+        (Some(0), None)
+    );
+    for index in [2, 1] {
+        project.edit().choose_comp(index);
+        save(&project, &path).unwrap();
+        assert_eq!(open(&path).unwrap().project.decisions.chosen_comp(0), Some(index));
+    }
 }

@@ -12,7 +12,7 @@ use crate::align::methods::preset::read_versioned;
 use crate::dsp::stats::dot;
 use crate::dsp::{Vectors, fast_dot, non_negative_least_squares, vectorized};
 use crate::error::{Error, Result};
-use crate::files::write_whole;
+use crate::files::write_output;
 use crate::progress::Progress;
 use crate::synth::{SoundFont, TimedNote};
 use crate::time::Seconds;
@@ -93,7 +93,7 @@ impl Tones {
 
     pub fn save(&self, path: &Path) -> Result<()> {
         let stored = TonesFile { format: FORMAT.into(), version: VERSION, tones: self.0.clone() };
-        write_whole(path, |file| {
+        write_output(path, |file| {
             serde_json::to_writer(&mut *file, &stored)?;
             writeln!(file)
         })
