@@ -4,33 +4,33 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::{Editor, Job, Lane, Reply, refuse};
+use super::{Editor, JobKey, Lane, need, require};
 use crate::comp::{Clip, Comp};
 use crate::device::{self, Guide, Playback, Player, Playhead};
 use crate::error::Result;
-use crate::jobs::Urgency;
 use crate::project::Take;
 use crate::take::TakeId;
 use crate::time::{Quarters, Seconds};
 
-/// Playing starts this much early, so that the fade-in spares the first attack.
+/// The time by which playing starts early, so that the fade-in spares the first attack.
 pub(super) const LEAD_IN: Seconds = Seconds(0.02);
-/// A run plays on for so long after its last chord, for the hall.
+/// The time for which a run plays on after its last chord, for the hall.
 const DECAY: Seconds = Seconds(2.0);
-/// Enough on either side of a slip or a splice to hear it in its phrase.
+/// The time played on either side of a slip or a splice: enough to hear it in its phrase.
 pub(super) const CONTEXT: Seconds = Seconds(2.0);
-/// Matching never raises a take by more than this, so that silence is not made a roar.
+/// The most that matching raises a take by, so that silence is not made a roar.
 const LARGEST_BOOST_DB: f32 = 12.0;
 
+/// A command to the player.
 #[derive(Debug, Clone, PartialEq)]
-pub enum Audition {
+pub enum PlayCommand {
     Play,
-    /// From the cursor in the active take, whether or not a pass is there.
+    /// Plays from the cursor in the active take, whether or not a pass is there.
     PlayTake,
-    /// A moment of the active take, with a little on either side.
+    /// Plays a moment of the active take, with a little on either side.
     Around(Seconds),
     Stop,
-    /// The selection from every pass that covers it.
+    /// Plays the selection from every pass that covers it.
     InTurn,
     Loop(bool),
     MatchLoudness(bool),
@@ -46,21 +46,22 @@ pub enum Audition {
 pub struct Hearing {
     pub take: TakeId,
     pub time: Seconds,
-    /// In the shown score.
+    /// The position in the shown score.
     pub position: Option<Quarters>,
 }
 
-pub struct Transport {
+/// The player, what it is playing, and the aids to listening.
+pub(super) struct Transport {
     player: Player,
-    playing: Option<Playing>,
+    playing: Option<NowPlaying>,
     looped: bool,
     match_loudness: bool,
     guide: Option<Guide>,
     outputs: Vec<String>,
 }
 
-enum Playing {
-    /// On from a time of the active take, through whatever passes follow.
+enum NowPlaying {
+    /// The active take from a time on, through whatever passes follow.
     Onward(Seconds),
     Selection,
     /// A clip of each of these passes.
@@ -80,8 +81,8 @@ pub(super) enum Excerpt {
 
 impl Transport {
     pub fn new(player: Player) -> Self {
-        let (playing, guide, outputs) = Default::default();
-        Self { player, playing, looped: false, match_loudness: false, guide, outputs }
+        let outputs = Vec::new();
+        Self { player, playing: None, looped: false, match_loudness: false, guide: None, outputs }
     }
 }
 
@@ -113,52 +114,55 @@ impl Editor {
         self.transport.guide.as_ref()
     }
 
-    /// As last listed.
+    /// The guide that is the synthesized score, with the chosen SoundFont.
+    pub fn score_guide(&self) -> Guide {
+        Guide::Score { sound_font: self.settings.sound_font.clone() }
+    }
+
+    /// The names of the outputs, as they were last listed.
     pub fn outputs(&self) -> &[String] {
         &self.transport.outputs
     }
 
-    pub(super) fn audition(&mut self, audition: Audition) -> Result<()> {
-        match audition {
-            Audition::Play => return self.play(),
-            Audition::PlayTake => {
+    pub(super) fn run_play(&mut self, command: PlayCommand) -> Result<()> {
+        match command {
+            PlayCommand::Play => return self.play(),
+            PlayCommand::PlayTake => {
                 let (take, time) = (self.need_take()?, self.selection.time);
                 let clip = self.clip(&take, Seconds(0.0)..self.duration(&take));
-                self.begin(Playing::Onward(time), clip);
+                self.begin(NowPlaying::Onward(time), clip);
                 return Ok(());
             }
-            Audition::Around(time) => {
+            PlayCommand::Around(time) => {
                 let clip = self.clip(&*self.need_take()?, time - CONTEXT..time + CONTEXT);
                 self.play_clips(Comp::of_clips(vec![clip]), Seconds(0.0), Excerpt::Moment);
                 return Ok(());
             }
-            Audition::InTurn => return self.play_in_turn(),
-            Audition::Stop => self.stop(),
-            Audition::Loop(looped) => self.transport.looped = looped,
-            Audition::MatchLoudness(matched) => self.transport.match_loudness = matched,
-            Audition::Guide(guide) => self.transport.guide = guide,
-            Audition::PreRoll(length) => self.settings.change(|all| all.pre_roll = length)?,
-            Audition::SoundFont(path) => {
+            PlayCommand::InTurn => return self.play_in_turn(),
+            PlayCommand::Stop => self.stop(),
+            PlayCommand::Loop(looped) => self.transport.looped = looped,
+            PlayCommand::MatchLoudness(matched) => self.transport.match_loudness = matched,
+            PlayCommand::Guide(guide) => self.transport.guide = guide,
+            PlayCommand::PreRoll(length) => self.settings.change(|all| all.pre_roll = length)?,
+            PlayCommand::SoundFont(path) => {
                 if let Some(Guide::Score { sound_font }) = &mut self.transport.guide {
                     sound_font.clone_from(&path);
                 }
                 self.settings.change(|all| all.sound_font = path)?;
             }
-            Audition::Output(name) => {
+            PlayCommand::Output(name) => {
                 self.transport.player.choose_output(name.clone());
                 return self.settings.change(|all| all.output = name);
             }
-            Audition::ListOutputs => {
-                self.start(
-                    Job::Outputs,
-                    Urgency::Now,
-                    |_| Ok(device::outputs()),
-                    |editor, found| found.map(|outputs| editor.transport.outputs = outputs),
-                );
+            PlayCommand::ListOutputs => {
+                let work = |_: &_| Ok(device::outputs());
+                self.start(JobKey::Outputs, work, |it, all| {
+                    all.map(|all| it.transport.outputs = all)
+                });
                 return Ok(());
             }
         }
-        self.refresh_playback();
+        self.renew_playback();
         Ok(())
     }
 
@@ -181,7 +185,7 @@ impl Editor {
             && let Err(error) = self.play()
         {
             self.stop();
-            self.reply = Some(Reply::Refused(error.to_string()));
+            self.tell_refusal(error);
         }
     }
 
@@ -200,13 +204,13 @@ impl Editor {
     }
 
     /// Lets a changed setting or alignment be heard without a break.
-    pub(super) fn refresh_playback(&mut self) {
+    pub(super) fn renew_playback(&mut self) {
         match (&self.transport.playing, self.transport.player.playhead()) {
-            (Some(Playing::InTurn(lanes)), Some(playhead)) => {
+            (Some(NowPlaying::InTurn(lanes)), Some(playhead)) => {
                 let playback = self.playback(self.clips_in_turn(lanes), playhead.comp_time, true);
                 self.transport.player.switch(playback);
             }
-            (Some(Playing::Clips(comp, excerpt)), Some(playhead)) => {
+            (Some(NowPlaying::Clips(comp, excerpt)), Some(playhead)) => {
                 let playback = self.playback_of(comp, playhead.comp_time, *excerpt);
                 self.transport.player.switch(playback);
             }
@@ -217,29 +221,31 @@ impl Editor {
 
     pub(super) fn follow_playback(&mut self) {
         if let Some(message) = self.transport.player.take_message() {
-            self.reply = Some(Reply::Refused(message));
+            self.tell_refusal(message);
         }
         match (&self.transport.playing, self.transport.player.playhead()) {
             (Some(_), None) => self.stop(),
-            (Some(Playing::InTurn(lanes)), Some(playhead)) => {
+            (Some(NowPlaying::InTurn(lanes)), Some(playhead)) => {
                 if let Some(lane) = lanes.get(playhead.clip).cloned() {
                     self.activate(&lane);
                 }
             }
-            (Some(Playing::Clips(..)), Some(Playhead { take: Some(take), take_time, .. })) => {
+            (Some(NowPlaying::Clips(..)), Some(Playhead { take: Some(take), take_time, .. })) => {
                 match self.lane_near(take, take_time).cloned() {
                     Some(lane) => self.activate(&lane),
                     None => (self.selection.take, self.selection.time) = (Some(take), take_time),
                 }
             }
-            (Some(Playing::Onward(since)), Some(playhead)) if !self.is_in_own_time() => {
+            (Some(NowPlaying::Onward(since)), Some(playhead)) if !self.is_in_own_time() => {
                 let time = playhead.take_time.max(*since);
                 let lane = playhead.take.and_then(|take| self.lane_near(take, time));
                 if let Some(lane) = lane.filter(|lane| lane.times().contains(&time)).cloned() {
                     self.activate(&lane);
                 }
             }
-            (Some(Playing::Onward(_)), Some(heard)) if self.pass_at(heard.take_time).is_some() => {
+            (Some(NowPlaying::Onward(_)), Some(heard))
+                if self.pass_at(heard.take_time).is_some() =>
+            {
                 self.selection.time = heard.take_time;
             }
             _ => {}
@@ -260,25 +266,26 @@ impl Editor {
         Ok(())
     }
 
-    fn begin(&mut self, playing: Playing, clip: Clip) {
+    fn begin(&mut self, playing: NowPlaying, clip: Clip) {
         let from = match playing {
-            Playing::Onward(since) => since - LEAD_IN - clip.times().start,
+            NowPlaying::Onward(since) => since - LEAD_IN - clip.times().start,
             _ => Seconds(0.0),
         };
-        let playback = self.playback(vec![clip], from, matches!(playing, Playing::Selection));
+        let playback = self.playback(vec![clip], from, matches!(playing, NowPlaying::Selection));
         self.transport.player.play(playback);
         self.transport.playing = Some(playing);
     }
 
     pub(super) fn play_clips(&mut self, comp: Comp, from: Seconds, excerpt: Excerpt) {
         self.transport.player.play(self.playback_of(&comp, from, excerpt));
-        self.transport.playing = Some(Playing::Clips(comp, excerpt));
+        self.transport.playing = Some(NowPlaying::Clips(comp, excerpt));
         self.follow_playback();
     }
 
-    /// Where the comp has come to, if that is what is playing.
+    /// The time that the comp has come to, if that is what is playing.
     pub fn comp_playhead(&self) -> Option<Seconds> {
-        let Some(Playing::Clips(_, Excerpt::Comp { start, .. })) = &self.transport.playing else {
+        let Some(NowPlaying::Clips(_, Excerpt::Comp { start, .. })) = &self.transport.playing
+        else {
             return None;
         };
         Some(*start + self.transport.player.playhead()?.comp_time)
@@ -292,7 +299,7 @@ impl Editor {
     fn carry_on_at(&mut self, time: Seconds) {
         let Ok((playing, clip)) = self.clip_from(time) else { return self.stop() };
         let from = time - clip.times().start;
-        let playback = self.playback(vec![clip], from, matches!(playing, Playing::Selection));
+        let playback = self.playback(vec![clip], from, matches!(playing, NowPlaying::Selection));
         self.transport.player.switch(playback);
         self.transport.playing = Some(playing);
     }
@@ -305,25 +312,24 @@ impl Editor {
             None if self.selection.take.is_some() && self.lanes.all.is_empty() => return Ok(()),
             _ => {}
         }
-        let Some(best) = self.ranked(&wanted).into_iter().chain(self.ranked(&here)).next() else {
-            return refuse(format!("No pass covers bar {}", self.need_score()?.bars_label(here)));
-        };
-        self.activate(&best);
+        let best = self.ranked(&wanted).into_iter().chain(self.ranked(&here)).next();
+        let none = format!("No pass covers bar {}", self.need_score()?.bars_label(here));
+        self.activate(&*need(best, &none)?);
         Ok(())
     }
 
     /// The selection in the active take, or else all that follows `time` without a break.
-    fn clip_from(&self, time: Seconds) -> Result<(Playing, Clip)> {
+    fn clip_from(&self, time: Seconds) -> Result<(NowPlaying, Clip)> {
         let take = self.need_take()?;
         let lane = self.active_lane().filter(|_| !self.is_in_own_time());
         let span =
             self.selection.span.clone().or(self.selected_bars().filter(|_| self.is_looping()));
         let selected = lane.zip(span).map(|(lane, span)| lane.times_of(&span));
         Ok(match selected.or(self.selection.times.clone()) {
-            Some(times) => (Playing::Selection, self.clip(&take, self.with_pre_roll(times))),
+            Some(times) => (NowPlaying::Selection, self.clip(&take, self.with_pre_roll(times))),
             None => {
                 let end = lane.map_or(self.duration(&take), |lane| lane.run_times().end + DECAY);
-                (Playing::Onward(time), self.clip(&take, Seconds(0.0)..end))
+                (NowPlaying::Onward(time), self.clip(&take, Seconds(0.0)..end))
             }
         })
     }
@@ -335,13 +341,12 @@ impl Editor {
         if self.selection.only_covering {
             lanes = self.ranked(&span);
         }
-        if lanes.is_empty() {
-            return refuse(format!("No pass covers all of bars {}", score.bars_label(span)));
-        }
+        let none = format!("No pass covers all of bars {}", score.bars_label(span));
+        require(!lanes.is_empty(), &none)?;
         let playback = self.playback(self.clips_in_turn(&lanes), Seconds(0.0), true);
         self.transport.player.play(playback);
         self.activate(&lanes[0]);
-        self.transport.playing = Some(Playing::InTurn(lanes));
+        self.transport.playing = Some(NowPlaying::InTurn(lanes));
         Ok(())
     }
 
@@ -362,7 +367,7 @@ impl Editor {
         Clip { gain_db: gain_db.unwrap_or(0.0), ..Clip::of(take.id, take.rate, times) }
     }
 
-    /// What brings the take to the median loudness of all passes through the selected bars.
+    /// The gain that brings the take to the median loudness of all passes through the selected bars.
     fn matching_gain_db(&self, take: &Take) -> Option<f32> {
         let span = self.selected_bars()?;
         let loudness = |lane: &&Arc<Lane>| self.loudness_db(&lane.take, lane.times_of(&span));
@@ -379,7 +384,7 @@ impl Editor {
             from: from.max(Seconds(0.0)),
             looped: may_loop && self.transport.looped,
             guide: self.transport.guide.clone(),
-            ..Playback::new(Arc::new(self.project.material()), Comp::of_clips(clips))
+            ..Playback::new(Arc::new(self.material()), Comp::of_clips(clips))
         }
     }
 }

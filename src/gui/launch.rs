@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use eframe::egui::{Context, Ui, Vec2, ViewportBuilder};
 
-use super::{Layout, Window};
+use super::{Window, WindowLayout};
 use crate::device::Player;
 use crate::error::{Error, Result};
 
-/// Drawn from `packaging/attacca.svg`.
+/// The window's icon, drawn from `packaging/attacca.svg`.
 const ICON: &[u8] = include_bytes!("../../assets/icon.png");
 const SMALLEST_SIZE: Vec2 = Vec2::new(900.0, 520.0);
 const HAS_X11_OR_WAYLAND: bool = cfg!(all(unix, not(target_os = "macos")));
@@ -24,7 +24,7 @@ pub fn run(files: &[PathBuf]) -> Result<()> {
     let viewport = ViewportBuilder::default()
         .with_app_id("attacca")
         .with_icon(eframe::icon_data::from_png_bytes(ICON).unwrap_or_default())
-        .with_inner_size(Vec2::from(Layout::stored(&home).size).max(SMALLEST_SIZE))
+        .with_inner_size(Vec2::from(WindowLayout::stored(&home).size).max(SMALLEST_SIZE))
         .with_min_inner_size(SMALLEST_SIZE);
     let options = eframe::NativeOptions {
         viewport,
@@ -51,7 +51,7 @@ pub fn has_display() -> bool {
     !HAS_X11_OR_WAYLAND || is_set("DISPLAY") || is_set("WAYLAND_DISPLAY")
 }
 
-/// winit takes dropped files from X11 alone.
+/// Whether files can be dropped on the window. On Linux, winit takes them from X11 alone.
 pub fn takes_drops() -> bool {
     !HAS_X11_OR_WAYLAND || is_set("DISPLAY") || !is_set("WAYLAND_DISPLAY")
 }
@@ -60,7 +60,7 @@ fn is_set(variable: &str) -> bool {
     std::env::var_os(variable).is_some_and(|value| !value.is_empty())
 }
 
-/// On a Wayland desktop the window opens through XWayland, which passes drops on.
+/// Opens the window through XWayland on a Wayland desktop, since that passes drops on.
 #[cfg(all(unix, not(target_os = "macos")))]
 fn prefer_x11(builder: &mut eframe::EventLoopBuilder<eframe::UserEvent>) {
     if is_set("DISPLAY") {

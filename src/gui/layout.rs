@@ -4,18 +4,18 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::panels::details::Tab;
-use crate::editor::Stored;
+use crate::editor::{Stored, Tab};
 
-/// Lengths are in points.
+/// The arrangement of the window. Lengths are in points.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Layout {
+pub struct WindowLayout {
     pub size: [f32; 2],
     pub light: bool,
     pub follow_playhead: bool,
     pub inspector: bool,
     pub inspector_width: f32,
+    /// Whether a tab is to be opened at the next start, and which. Until then, ask the editor.
     pub details: bool,
     pub tab: Tab,
     pub details_height: f32,
@@ -23,7 +23,7 @@ pub struct Layout {
     pub lane_height: f32,
 }
 
-impl Default for Layout {
+impl Default for WindowLayout {
     fn default() -> Self {
         Self {
             size: [1280.0, 720.0],
@@ -40,12 +40,12 @@ impl Default for Layout {
     }
 }
 
-impl Layout {
+impl WindowLayout {
     pub fn stored(home: &Path) -> Stored<Self> {
         Stored::load(home.join("layout.json"))
     }
 
-    /// From one line of text to a waveform worth studying.
+    /// Scales the lanes' height, between one line of text and a waveform worth studying.
     pub fn scale_lanes(&mut self, factor: f32) {
         self.lane_height = (self.lane_height * factor).round().clamp(26.0, 200.0);
     }

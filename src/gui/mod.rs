@@ -28,48 +28,59 @@ pub use launch::{has_display, run};
 use crate::device::Player;
 use chrome::{banners, toolbar, welcome};
 use commands::actions::Action;
-use dialogs::Dialog;
-use dialogs::file_chooser::{FileChooser, Purpose};
+use dialogs::{Dialog, FileChooser, FileRequest, Prompt};
 use draw::theme;
 use draw::theme::Colours;
-use layout::Layout;
+use layout::WindowLayout;
 use panels::{details, inspector};
 
-use crate::editor::{Command, Comparing, Editor, Filing, Leaving, Stored};
+use crate::editor::{Command, Editor, FileCommand, Leaving, Stored};
 
-/// How often a progress bar is redrawn.
+/// The time between frames while a progress bar shows.
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
-/// Smooth enough for a playhead, at half the work of a screen's usual rate.
+/// The time between frames while playing: smooth enough, at half the work of a screen's usual rate.
 const PLAYHEAD_INTERVAL: Duration = Duration::from_millis(30);
-/// As often as an input brings sound.
+/// The time between frames while an input is open, which brings sound as often.
 const INPUT_INTERVAL: Duration = Duration::from_millis(50);
 
 /// What the views ask for during a frame, carried out in order after it.
 #[derive(Default)]
 struct Outbox(Vec<Request>);
 
+/// Something that a view asks for.
 enum Request {
     Command(Command),
     Action(Action),
     Dialog(Dialog),
-    Choose(Purpose),
+    Choose(FileRequest),
+    /// A change to the window alone.
+    Window(fn(&mut Window)),
+}
+
+macro_rules! requests {
+    ($($from:ty => $make:expr),+) => {$(
+        impl From<$from> for Request {
+            fn from(request: $from) -> Self {
+                $make(request)
+            }
+        }
+    )+};
+}
+
+requests! {
+    Action => Self::Action, Dialog => Self::Dialog, FileRequest => Self::Choose,
+    Prompt => |prompt| Self::Dialog(Dialog::Ask(prompt))
+}
+
+impl<T: Into<Command>> From<T> for Request {
+    fn from(command: T) -> Self {
+        Self::Command(command.into())
+    }
 }
 
 impl Outbox {
-    fn send(&mut self, command: impl Into<Command>) {
-        self.0.push(Request::Command(command.into()));
-    }
-
-    fn act(&mut self, action: Action) {
-        self.0.push(Request::Action(action));
-    }
-
-    fn open(&mut self, dialog: Dialog) {
-        self.0.push(Request::Dialog(dialog));
-    }
-
-    fn choose(&mut self, purpose: Purpose) {
-        self.0.push(Request::Choose(purpose));
+    fn send(&mut self, request: impl Into<Request>) {
+        self.0.push(request.into());
     }
 }
 
@@ -77,15 +88,21 @@ impl Outbox {
 #[derive(Clone, Copy)]
 struct Scene<'a> {
     editor: &'a Editor,
-    layout: &'a Layout,
+    layout: &'a WindowLayout,
     colours: &'static Colours,
+}
+
+impl<'a> Scene<'a> {
+    fn new(context: &Context, editor: &'a Editor, layout: &'a WindowLayout) -> Self {
+        Self { editor, layout, colours: Colours::of(context) }
+    }
 }
 
 /// The whole window, apart from the system's frame around it.
 pub struct Window {
     editor: Editor,
-    layout: Layout,
-    stored_layout: Stored<Layout>,
+    layout: WindowLayout,
+    stored_layout: Stored<WindowLayout>,
     tracks: tracks::Tracks,
     details: details::Details,
     dialog: Option<Dialog>,
@@ -94,13 +111,18 @@ pub struct Window {
 }
 
 impl Window {
-    /// Settings and autosaves are kept in `home`.
+    /// Makes a window that keeps its settings and autosaves in `home`.
     pub fn new(context: &Context, home: &Path, player: Player) -> Self {
-        let stored_layout = Layout::stored(home);
+        let stored_layout = WindowLayout::stored(home);
         theme::install(context);
         let waker = context.clone();
+        let mut editor =
+            Editor::new(home.into(), player, Arc::new(move || waker.request_repaint()));
+        if stored_layout.details {
+            editor.apply(stored_layout.tab);
+        }
         Self {
-            editor: Editor::new(home.to_owned(), player, Arc::new(move || waker.request_repaint())),
+            editor,
             layout: stored_layout.clone(),
             stored_layout,
             tracks: Default::default(),
@@ -113,19 +135,19 @@ impl Window {
 
     /// Opens scores, takes and folders, or a project, in the background.
     pub fn open(&mut self, paths: Vec<PathBuf>) {
-        self.editor.apply(Filing::Open(paths));
+        self.editor.apply(FileCommand::Open(paths));
     }
 
     /// Whether no background work is left.
     pub fn is_idle(&self) -> bool {
-        self.editor.is_idle()
+        self.editor.is_idle() && !self.chooser.is_listing()
     }
 
-    /// What must go on even while the window is hidden.
+    /// Does what must go on even while the window is hidden.
     pub fn update(&mut self, context: &Context) {
         self.editor.update();
         if context.input(|input| input.viewport().close_requested()) && !self.editor.has_quit() {
-            self.editor.apply(Filing::Leave(Leaving::Quit));
+            self.editor.apply(FileCommand::Leave(Leaving::Quit));
             context.send_viewport_cmd(ViewportCommand::CancelClose);
         }
         if self.editor.has_quit() {
@@ -134,9 +156,8 @@ impl Window {
         let playing = self.editor.is_playing().then_some(PLAYHEAD_INTERVAL);
         let working = self.editor.activity().map(|_| PROGRESS_INTERVAL);
         let listening = self.editor.is_listening().then_some(INPUT_INTERVAL);
-        if let Some(delay) =
-            [playing, working, listening, self.editor.next_update()].into_iter().flatten().min()
-        {
+        let delays = [playing, working, listening, self.editor.next_update()];
+        if let Some(delay) = delays.into_iter().flatten().min() {
             context.request_repaint_after(delay);
         }
     }
@@ -145,24 +166,20 @@ impl Window {
     pub fn show(&mut self, ui: &mut Ui) {
         let mut outbox = Outbox::default();
         self.read_input(ui, &mut outbox);
-        self.carry_out(ui, &mut outbox);
+        outbox.0.drain(..).for_each(|request| self.carry_out(ui, request));
         self.show_panels(ui, &mut outbox);
         let was_asking = self.is_asking();
         self.show_dialogs(ui, &mut outbox);
-        self.carry_out(ui, &mut outbox);
+        outbox.0.drain(..).for_each(|request| self.carry_out(ui, request));
         if was_asking && !self.is_asking() {
             // Or the closed dialog's field would swallow the next key.
             ui.memory_mut(|memory| memory.stop_text_input());
         }
-        self.dress(ui);
+        self.sync_chrome(ui);
     }
 
     fn is_asking(&self) -> bool {
-        self.dialog.is_some()
-            || self.chooser.is_open()
-            || self.editor.asks_about_recording()
-            || self.editor.asks_about_unsaved_work()
-            || self.editor.abandoned_work().is_some()
+        self.dialog.is_some() || self.chooser.is_open() || self.editor.work_at_risk().is_some()
     }
 
     fn read_input(&self, context: &Context, outbox: &mut Outbox) {
@@ -170,7 +187,7 @@ impl Window {
             input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect()
         });
         if !dropped.is_empty() {
-            outbox.send(Filing::Open(dropped));
+            outbox.send(FileCommand::Open(dropped));
         }
         if self.is_asking() || context.text_edit_focused() || Popup::is_any_open(context) {
             return;
@@ -196,11 +213,11 @@ impl Window {
                 }
                 // The rest of a bar number, typed within one frame.
                 _ if !typed.is_empty() => true,
-                (_, action) => action.map(|action| outbox.act(action)).is_none(),
+                (_, action) => action.map(|action| outbox.send(action)).is_none(),
             });
         });
         if !typed.is_empty() && self.editor.score().is_some() {
-            outbox.open(Dialog::go_to(typed));
+            outbox.send(Prompt::go_to(typed));
         }
         if !is_on_control && !outbox.0.is_empty() {
             context.memory_mut(|memory| memory.move_focus(FocusDirection::None));
@@ -208,8 +225,8 @@ impl Window {
     }
 
     fn show_panels(&mut self, ui: &mut Ui, outbox: &mut Outbox) {
-        let (colours, mut layout) = (Colours::of(ui), self.layout.clone());
-        let scene = Scene { editor: &self.editor, layout: &self.layout, colours };
+        let scene = Scene::new(ui, &self.editor, &self.layout);
+        let (colours, mut layout) = (scene.colours, self.layout.clone());
         let bare = Frame::NONE.fill(colours.panel);
         let padded = bare.inner_margin(Margin::symmetric(10, 4));
         Panel::top("toolbar").frame(padded).show(ui, |ui| toolbar::show(ui, scene, outbox));
@@ -225,12 +242,12 @@ impl Window {
                 let shown = panel.show(ui, |ui| inspector::show(ui, scene, outbox));
                 layout.inspector_width = shown.response.rect.width();
             }
-            if let Some(tab) = scene.tab() {
+            if self.editor.tab().is_some() {
                 let tallest = (ui.available_height() - tracks::LEAST_HEIGHT).max(190.0);
                 let panel = Panel::bottom("details").frame(bare).size_range(190.0..=tallest);
                 let panel = panel.resizable(true).default_size(layout.details_height);
-                let shown = panel
-                    .show(ui, |ui| self.details.show(ui, scene, tab, &mut self.tracks, outbox));
+                let shown =
+                    panel.show(ui, |ui| self.details.show(ui, scene, &mut self.tracks, outbox));
                 layout.details_height = shown.response.rect.height();
             }
             CentralPanel::default().frame(bare).show(ui, |ui| {
@@ -239,39 +256,41 @@ impl Window {
         }
         banners::show_reply(ui, scene, self.tracks.active_row_rect());
         banners::show_drop_target(ui, scene);
-        let view = scene.tab().and_then(details::Tab::view);
-        if view != self.editor.compared_view() {
-            outbox.send(Comparing::Show(view));
-        }
         self.layout = layout;
     }
 
     fn show_dialogs(&mut self, ui: &mut Ui, outbox: &mut Outbox) {
-        let scene = Scene { editor: &self.editor, layout: &self.layout, colours: Colours::of(ui) };
+        let scene = Scene::new(ui, &self.editor, &self.layout);
         if self.chooser.is_open() {
             self.chooser.show(ui, outbox);
-        } else if !dialogs::ask_about_work(ui, scene, outbox) {
+        } else if let Some(work) = self.editor.work_at_risk() {
+            dialogs::ask_about_work(ui, scene, work, outbox);
+        } else {
             self.dialog.take_if(|dialog| !dialog.show(ui, scene, outbox));
         }
     }
 
-    fn carry_out(&mut self, context: &Context, outbox: &mut Outbox) {
-        for request in outbox.0.drain(..) {
-            // Asking for costs changes nothing yet, and the job wakes the window.
-            if !matches!(request, Request::Command(Command::FindCosts(_))) {
-                context.request_repaint();
+    fn carry_out(&mut self, context: &Context, request: Request) {
+        // Showing costs changes nothing yet, and the job wakes the window.
+        if !matches!(request, Request::Command(Command::ShowCosts(_))) {
+            context.request_repaint();
+        }
+        match request {
+            Request::Command(command) => self.editor.apply(command),
+            Request::Action(action) => {
+                match action.request(Scene::new(context, &self.editor, &self.layout)) {
+                    Ok(request) => self.carry_out(context, request),
+                    Err(reason) => self.editor.tell_refusal(reason),
+                }
             }
-            match request {
-                Request::Command(command) => self.editor.apply(command),
-                Request::Action(action) => self.perform(context, action),
-                Request::Dialog(dialog) => self.dialog = Some(dialog),
-                Request::Choose(purpose) => self.chooser.open(context, purpose, &self.editor),
-            }
+            Request::Dialog(dialog) => self.dialog = Some(dialog),
+            Request::Choose(request) => self.chooser.open(context, request, &self.editor),
+            Request::Window(change) => change(self),
         }
     }
 
     /// Keeps the title, the theme and the remembered layout in step.
-    fn dress(&mut self, context: &Context) {
+    fn sync_chrome(&mut self, context: &Context) {
         let unsaved = if self.editor.has_unsaved_work() { " •" } else { "" };
         let title = format!("{}{unsaved} – Attacca", words::project_name(&self.editor));
         if title != self.title {
@@ -280,6 +299,8 @@ impl Window {
         }
         context.set_theme(if self.layout.light { Theme::Light } else { Theme::Dark });
         self.layout.size = (context.viewport_rect().size() * context.zoom_factor()).into();
+        let tab = self.editor.lasting_tab();
+        (self.layout.details, self.layout.tab) = (tab.is_some(), tab.unwrap_or_default());
         if !context.input(|input| input.pointer.any_down()) {
             // A layout that can't be remembered is not worth an alarm.
             self.stored_layout.change(|stored| stored.clone_from(&self.layout)).ok();

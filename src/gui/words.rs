@@ -6,7 +6,7 @@ use crate::editor::{Editor, Lane};
 use crate::take::{Finding, Slip, SlipKind, Standing, Tally};
 use crate::time::Seconds;
 
-/// "1:04.210", or "1:02:04.210", with `decimals` places.
+/// Writes a time as "1:04.210" or "1:02:04.210", with `decimals` places.
 pub fn clock(time: Seconds, decimals: usize) -> String {
     let scale = 10u64.pow(decimals as u32);
     let ticks = (time.0 * scale as f64).round() as u64;
@@ -19,7 +19,7 @@ pub fn clock(time: Seconds, decimals: usize) -> String {
     if decimals == 0 { whole } else { format!("{whole}.{:0decimals$}", ticks % scale) }
 }
 
-/// Middle C is C4.
+/// Names a pitch. Middle C is C4.
 pub fn pitch(midi: u8) -> String {
     const NAMES: [&str; 12] = ["C", "C♯", "D", "E♭", "E", "F", "F♯", "G", "A♭", "A", "B♭", "B"];
     format!("{}{}", NAMES[usize::from(midi % 12)], i32::from(midi / 12) - 1)
@@ -29,7 +29,7 @@ pub fn count(number: usize, one: &str, many: &str) -> String {
     format!("{number} {}", if number == 1 { one } else { many })
 }
 
-/// "bar 17" or "bars 17–24".
+/// Writes a label of bars as "bar 17" or "bars 17–24".
 pub fn bars(label: String) -> String {
     format!("{} {label}", if label.contains('–') { "bars" } else { "bar" })
 }
@@ -89,7 +89,7 @@ pub fn standing(standing: Standing) -> &'static str {
     }
 }
 
-/// With a capital first letter.
+/// Gives a text a capital first letter.
 pub fn sentence(text: &str) -> String {
     let mut letters = text.chars();
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()

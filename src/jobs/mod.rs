@@ -1,179 +1,140 @@
 //! Cancellable background work, keyed so that a stale result is dropped.
 
+#[cfg(test)]
+mod mock;
+#[cfg(test)]
+mod tests;
+
 use std::collections::VecDeque;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
 use crate::error::{Error, Result};
+use crate::ops::guarded;
 use crate::progress::Progress;
 
-/// Called from a job's thread when it has finished.
+/// A function that a job's thread calls when it has finished.
 pub type Wake = Arc<dyn Fn() + Send + Sync>;
 
-type Work<T> = Box<dyn FnOnce(&Progress) -> Result<T> + Send>;
+/// What a finished job does to the owner of the jobs, on the owner's thread.
+pub type OnDone<Owner> = Box<dyn FnOnce(&mut Owner) -> Result<()> + Send>;
+
+type JobBody<Owner> = Box<dyn FnOnce() -> OnDone<Owner> + Send>;
 
 /// Whether a job waits for a free core.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Urgency {
-    /// The user is waiting for it.
+    /// The user is waiting for the job.
     Now,
     InTurn,
 }
 
-/// Jobs that each give a `T`. At most one job has any one key.
-pub struct Jobs<K, T> {
-    live: Vec<Live<K>>,
-    waiting: VecDeque<(u64, Progress, Work<T>)>,
-    /// Tickets of the running jobs that waited their turn, cancelled ones among them.
+/// The jobs that work for an `Owner`. At most one job has any one key.
+pub struct Jobs<Key, Owner> {
+    started: Vec<Started<Key>>,
+    waiting: VecDeque<(u64, JobBody<Owner>)>,
+    /// The tickets of the running jobs that waited their turn, cancelled ones among them.
     in_turn: Vec<u64>,
     at_once: usize,
     tickets: u64,
-    sender: Sender<(u64, Result<T>)>,
-    results: Receiver<(u64, Result<T>)>,
+    sender: Sender<(u64, OnDone<Owner>)>,
+    results: Receiver<(u64, OnDone<Owner>)>,
     wake: Wake,
 }
 
-struct Live<K> {
-    key: K,
+struct Started<Key> {
+    key: Key,
     ticket: u64,
     progress: Progress,
 }
 
-impl<K: PartialEq, T: Send + 'static> Jobs<K, T> {
-    /// `at_once` limits the jobs that take turns.
+impl<Key: PartialEq, Owner: 'static> Jobs<Key, Owner> {
+    /// Makes a queue in which `at_once` jobs take turns. With 0, no job runs unless a test steps it.
     pub fn new(at_once: usize, wake: Wake) -> Self {
+        let (started, waiting, in_turn) = (Vec::new(), VecDeque::new(), Vec::new());
         let (sender, results) = channel();
-        let (live, waiting, in_turn) = Default::default();
-        Self { live, waiting, in_turn, at_once, tickets: 0, sender, results, wake }
+        Self { started, waiting, in_turn, at_once, tickets: 0, sender, results, wake }
     }
 
-    /// Starts `work` in place of any job with the same key.
-    pub fn start(
+    /// Starts `work` in place of any job with the same key, and gives a handle that cancels it.
+    /// A panic reaches `on_done` as an error.
+    pub fn start<T: Send + 'static>(
         &mut self,
-        key: K,
+        key: Key,
         urgency: Urgency,
         work: impl FnOnce(&Progress) -> Result<T> + Send + 'static,
-    ) {
+        on_done: impl FnOnce(&mut Owner, Result<T>) -> Result<()> + Send + 'static,
+    ) -> Progress {
         self.cancel(|other| *other == key);
         self.tickets += 1;
         let (ticket, progress) = (self.tickets, Progress::default());
-        self.live.push(Live { key, ticket, progress: progress.clone() });
+        self.started.push(Started { key, ticket, progress: progress.clone() });
+        let own = progress.clone();
+        let body: JobBody<Owner> = Box::new(move || {
+            let result = guarded(|| work(&own));
+            Box::new(move |owner| on_done(owner, result))
+        });
         match urgency {
-            Urgency::Now => self.spawn(ticket, progress, Box::new(work)),
-            Urgency::InTurn => self.waiting.push_back((ticket, progress, Box::new(work))),
+            Urgency::Now if self.at_once > 0 => self.spawn(ticket, body),
+            _ => self.waiting.push_back((ticket, body)),
         }
         self.take_turns();
+        progress
     }
 
     /// Stops the matching jobs. Nothing more is heard of them.
-    pub fn cancel(&mut self, matches: impl Fn(&K) -> bool) {
-        for job in self.live.extract_if(.., |job| matches(&job.key)) {
+    pub fn cancel(&mut self, matches: impl Fn(&Key) -> bool) {
+        for job in self.started.extract_if(.., |job| matches(&job.key)) {
             job.progress.cancel();
         }
     }
 
-    /// The next job that has finished, if any.
-    pub fn finished(&mut self) -> Option<(K, Result<T>)> {
-        while let Ok((ticket, result)) = self.results.try_recv() {
+    /// Gives what the next finished job has left to do, if any has finished.
+    pub fn finished(&mut self) -> Option<OnDone<Owner>> {
+        self.started.retain(|job| job.progress.check().is_ok());
+        while let Ok((ticket, on_done)) = self.results.try_recv() {
             self.in_turn.retain(|running| *running != ticket);
             self.take_turns();
-            if let Some(index) = self.live.iter().position(|job| job.ticket == ticket) {
-                return Some((self.live.remove(index).key, result));
+            if self.started.extract_if(.., |job| job.ticket == ticket).next().is_some() {
+                return Some(on_done);
             }
         }
         None
     }
 
-    /// Every job that is waiting or running, with the share of it that is done.
-    pub fn unfinished(&self) -> impl Iterator<Item = (&K, f32)> {
-        self.live.iter().map(|job| (&job.key, job.progress.fraction()))
-    }
-
-    pub fn fraction(&self, key: &K) -> Option<f32> {
-        self.unfinished().find(|(other, _)| *other == key).map(|(_, fraction)| fraction)
+    /// Lists every job that is waiting or running, with the share of it that is done.
+    pub fn unfinished(&self) -> impl Iterator<Item = (&Key, f32)> {
+        let wanted = self.started.iter().filter(|job| job.progress.check().is_ok());
+        wanted.map(|job| (&job.key, job.progress.fraction()))
     }
 
     fn take_turns(&mut self) {
         while self.in_turn.len() < self.at_once
-            && let Some((ticket, progress, work)) = self.waiting.pop_front()
+            && let Some((ticket, body)) = self.waiting.pop_front()
         {
-            if progress.check().is_ok() {
+            if self.started.iter().any(|job| job.ticket == ticket) {
                 self.in_turn.push(ticket);
-                self.spawn(ticket, progress, work);
+                self.spawn(ticket, body);
             }
         }
     }
 
-    fn spawn(&self, ticket: u64, progress: Progress, work: Work<T>) {
+    fn spawn(&self, ticket: u64, body: JobBody<Owner>) {
         let (sender, wake) = (self.sender.clone(), self.wake.clone());
         let spawned = std::thread::Builder::new().name("job".into()).spawn(move || {
-            let result = catch_unwind(AssertUnwindSafe(|| work(&progress))).unwrap_or_else(|_| {
-                Err(Error::Refused("a fault in Attacca stopped this work".into()))
-            });
-            if sender.send((ticket, result)).is_ok() {
+            if sender.send((ticket, body())).is_ok() {
                 wake();
             }
         });
         if let Err(error) = spawned {
             let refusal = Error::Refused(format!("the work could not start: {error}"));
-            self.sender.send((ticket, Err(refusal))).ok();
+            self.sender.send((ticket, Box::new(|_| Err(refusal)))).ok();
         }
     }
 }
 
-impl<K, T> Drop for Jobs<K, T> {
+impl<Key, Owner> Drop for Jobs<Key, Owner> {
     fn drop(&mut self) {
-        self.live.iter().for_each(|job| job.progress.cancel());
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    type Numbers = Jobs<&'static str, u32>;
-
-    fn one_at_once() -> (Numbers, Receiver<()>) {
-        let (woken, wakes) = channel();
-        (Jobs::new(1, Arc::new(move || woken.send(()).unwrap_or(()))), wakes)
-    }
-
-    fn next(jobs: &mut Numbers, wakes: &Receiver<()>) -> (&'static str, Result<u32>) {
-        wakes.iter().find_map(|()| jobs.finished()).unwrap()
-    }
-
-    #[test]
-    fn a_replaced_job_is_never_heard_of() {
-        let (mut jobs, wakes) = one_at_once();
-        jobs.start("take", Urgency::InTurn, |_| Ok(1));
-        jobs.start("take", Urgency::InTurn, |_| Ok(2));
-        assert_eq!(next(&mut jobs, &wakes), ("take", Ok(2)));
-        assert_eq!(jobs.unfinished().count(), 0);
-    }
-
-    #[test]
-    fn urgent_work_passes_the_queue_and_cancelling_frees_it() {
-        let (mut jobs, wakes) = one_at_once();
-        jobs.start("endless", Urgency::InTurn, |progress| {
-            loop {
-                progress.check()?;
-                std::thread::yield_now();
-            }
-        });
-        jobs.start("waiting", Urgency::InTurn, |_| Ok(1));
-        jobs.start("urgent", Urgency::Now, |_| Ok(2));
-        assert_eq!(next(&mut jobs, &wakes), ("urgent", Ok(2)));
-        jobs.cancel(|key| *key == "endless");
-        assert_eq!(next(&mut jobs, &wakes), ("waiting", Ok(1)));
-    }
-
-    #[test]
-    fn a_panic_is_one_job_s_error() {
-        let (mut jobs, wakes) = one_at_once();
-        jobs.start("faulty", Urgency::InTurn, |_| panic!("on purpose"));
-        jobs.start("sound", Urgency::InTurn, |_| Ok(1));
-        assert!(matches!(next(&mut jobs, &wakes), ("faulty", Err(Error::Refused(_)))));
-        assert_eq!(next(&mut jobs, &wakes), ("sound", Ok(1)));
+        self.started.iter().for_each(|job| job.progress.cancel());
     }
 }

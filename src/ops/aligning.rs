@@ -42,7 +42,8 @@ pub fn align_by(
 
 /// Aligns a take by the project's present decisions. Store the result with `set_aligned`.
 pub fn align_take(project: &Project, take: TakeId, progress: &Progress) -> Result<Aligned> {
-    let take = project.decisions.take(take).ok_or(Error::Cancelled)?;
+    let gone = || Error::Refused("the take is no longer in the project".into());
+    let take = project.decisions.take(take).ok_or_else(gone)?;
     align_hearing_by(evidence, project, take, progress)
 }
 
@@ -74,7 +75,8 @@ fn align_by_choice(
     progress: &Progress,
 ) -> Result<Aligned> {
     let (inputs, (ids, scores)) = (project.decisions.align_inputs(take), live_scores(project));
-    let corrections = renumbered_guidance(&take.corrections, |id| ids.binary_search(&id).ok());
+    let corrections =
+        renumbered_guidance(&take.corrections, |id| ids.iter().position(|own| *own == id));
     let (mut found, warnings) =
         align_by(&take.method, &take.source, &scores, &corrections, progress)?;
     if let Some(evidence) = evidence {
@@ -111,7 +113,7 @@ pub fn align_heard(
         return align_by_choice(project, take, evidence, progress);
     }
     let (ids, scores) = live_scores(project);
-    let index_of = |id| ids.binary_search(&id).ok();
+    let index_of = |id| ids.iter().position(|own| *own == id);
 
     let alignment = if let Some((id, bar_starts)) = &inputs.stands_in {
         renumbered(align::stand_in(evidence, &take.name, bar_starts)?.1, |_| *id)

@@ -31,7 +31,8 @@ pub fn in_parallel<Item: Sync, Done: Send>(
     done.into_iter().map(|(_, result)| result).collect()
 }
 
-fn guarded<Done>(work: impl FnOnce() -> Result<Done>) -> Result<Done> {
+/// Does `work`, and gives a panic in it as an error with the panic's text.
+pub fn guarded<Done>(work: impl FnOnce() -> Result<Done>) -> Result<Done> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
         let text = panic.downcast_ref::<String>().map(String::as_str);
         let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no reason given");

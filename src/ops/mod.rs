@@ -21,7 +21,7 @@ mod watching;
 pub use aligning::{align_by, align_once, align_take, stand_in};
 pub use analyze::{Measured, Reference, Viewpoint, export_analysis, measure};
 pub use annotations::{ImportedBeats, carry_labels};
-pub use batch::in_parallel;
+pub use batch::{guarded, in_parallel};
 pub use comp::{Microphones, RenderOptions, export_comps, render_comps};
 pub use demo::{demo, demo_in};
 pub use features::evidence;

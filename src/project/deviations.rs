@@ -1,9 +1,10 @@
-//! Habits take a look at every note of every take, so they are kept until an alignment changes.
+//! The cache of a project's shared deviations, which take a look at every note of every take.
 
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use crate::take::{Alignment, SharedDeviations};
 
+/// The shared deviations that a project or any clone of it last worked out.
 #[derive(Debug, Clone, Default)]
 pub struct KeptDeviations(Arc<Mutex<Kept>>);
 
@@ -14,9 +15,10 @@ struct Kept {
 }
 
 impl KeptDeviations {
+    /// Gives the deviations of `alignments`, and works them out only if an alignment has changed.
     pub fn of(&self, alignments: &[&Arc<Alignment>]) -> Arc<SharedDeviations> {
         let lock = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        // A copy, so that the window never waits while a job works habits out.
+        // A copy, so that the lock is not held during the work.
         let kept = lock().clone();
         let now = alignments.iter().map(|alignment| Arc::as_ptr(alignment));
         if kept.made_from.iter().map(Weak::as_ptr).eq(now) {
@@ -30,7 +32,7 @@ impl KeptDeviations {
     }
 }
 
-/// What is kept is no part of the document.
+/// The cache is no part of the document.
 impl PartialEq for KeptDeviations {
     fn eq(&self, _: &Self) -> bool {
         true
@@ -44,7 +46,7 @@ mod tests {
     use crate::project::made_up;
 
     #[test]
-    fn habits_outlast_an_edit_but_not_a_change_of_takes() {
+    fn deviations_outlast_an_edit_but_not_a_change_of_takes() {
         let folder = tempfile::tempdir().unwrap();
         let mut project = made_up(folder.path(), 3, 16, 1);
         let before = project.deviations();

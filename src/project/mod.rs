@@ -87,7 +87,12 @@ impl Project {
 
     /// The scores and takes as comping and playback see them.
     pub fn material(&self) -> Material {
-        let (takes, deviations) = (self.decisions.takes.iter(), self.deviations());
+        self.material_judged_by(&self.deviations())
+    }
+
+    /// The material with the given deviations, for a thread that can't wait for the true ones.
+    pub fn material_judged_by(&self, deviations: &Arc<SharedDeviations>) -> Material {
+        let takes = self.decisions.takes.iter();
         let takes =
             takes.map(|take| take.snapshot(self.alignment(take.id).cloned(), deviations.clone()));
         Material { scores: self.decisions.scores_by_id(), takes: takes.collect() }

@@ -10,6 +10,8 @@ use std::collections::{HashMap, HashSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
+pub use names::natural_order;
+
 use super::{Source, looks_like_audio};
 use crate::error::{Error, Result};
 use crate::progress::Progress;

@@ -1,274 +1,181 @@
-//! Keeping the comparison of the passes up to date, in the background, while it is on show.
+//! Comparing the passes in the background while a chart or the table is open, and exporting that.
 
-use std::collections::HashMap;
 use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::analysis::{Chart, Detail, Quantity, Sound, Summary, summaries};
-use crate::audio::Source;
-use crate::editor::{Editor, Job, Lane, Reply, refuse};
+use crate::editor::derived::{Inputs, Same};
+use crate::editor::edits::take_mut;
+use crate::editor::{Editor, JobKey, Lane, Tab, require};
 use crate::error::Result;
-use crate::jobs::Urgency;
 use crate::ops::{self, ImportedBeats, Reference, Viewpoint};
-use crate::progress::Progress;
 use crate::project::{Project, ScoreId};
 use crate::take::TakeId;
 use crate::time::{Quarters, Seconds};
 
+/// A command about the comparison of the passes.
 #[derive(Debug, Clone, PartialEq)]
-pub enum Comparing {
-    /// What to keep up to date, if anything.
-    Show(Option<View>),
+pub enum CompareCommand {
     Detail(Detail),
     Against(Reference),
-    /// The passes that get no curve.
+    /// Names the passes that get no curve.
     Hide(Vec<(TakeId, Seconds)>),
-    /// Into a folder.
+    /// Writes the analysis into a folder, over the selection if there is one.
     Export(PathBuf),
-    /// Each from a file that was made on the active take.
+    /// Makes anchors of the beats in a file that was made on the active take.
     ImportBeats(PathBuf),
+    /// Carries the labels in such a file to the other takes, into a folder beside it.
     CarryLabels(PathBuf),
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum View {
-    Chart(Quantity),
-    Table,
 }
 
 /// A finished comparison. Its indices are into its own lanes.
 pub struct Compared {
-    pub view: View,
     pub lanes: Vec<Arc<Lane>>,
     pub chart: Option<Chart>,
     pub summaries: Vec<Summary>,
 }
 
-#[derive(Default)]
-pub struct Curves {
-    view: Option<View>,
+/// The key of a comparison.
+#[derive(Clone, PartialEq)]
+pub(super) struct ComparisonInputs {
+    project: Same<Project>,
+    score: ScoreId,
+    tab: Tab,
     viewpoint: Viewpoint,
-    /// None until measured, and for a take that can't be.
-    sounds: HashMap<Source, Option<Arc<Sound>>>,
-    asked: Option<Question>,
-    compared: Option<Compared>,
-}
-
-/// All that a comparison depends on.
-#[derive(Clone)]
-struct Question {
-    view: View,
-    viewpoint: Viewpoint,
-    lanes: Vec<Arc<Lane>>,
-    sounds: usize,
+    /// The lanes, each with its take's loudness once that is measured.
+    lanes: Vec<(Same<Lane>, Option<Same<Sound>>)>,
     /// The one lane that counts, for the parts' leads.
     only: Option<usize>,
 }
 
-impl PartialEq for Question {
-    fn eq(&self, other: &Self) -> bool {
-        (self.view, &self.viewpoint, self.sounds, self.only)
-            == (other.view, &other.viewpoint, other.sounds, other.only)
-            && self.lanes.iter().map(Arc::as_ptr).eq(other.lanes.iter().map(Arc::as_ptr))
-    }
-}
-
-impl Curves {
-    pub fn forget_sound(&mut self, source: &Source) {
-        self.sounds.remove(source);
-    }
-}
-
-impl View {
-    fn needs_sound(self) -> bool {
-        !matches!(self, Self::Chart(Quantity::Tempo | Quantity::Time | Quantity::Lead))
-    }
-
-    /// The others run along the bars, like the tracks.
-    pub fn is_of_selection(self) -> bool {
-        matches!(self, Self::Table | Self::Chart(Quantity::Trace))
-    }
-}
-
-impl Lane {
-    /// What names this pass even after realigning.
-    pub fn middle(&self) -> (TakeId, Seconds) {
-        (self.take.id, (self.times().start + self.times().end) * 0.5)
-    }
-
-    pub fn holds(&self, (take, time): (TakeId, Seconds)) -> bool {
-        self.take.id == take && self.times().contains(&time)
+impl Inputs for ComparisonInputs {
+    fn resembles(&self, other: &Self) -> bool {
+        (self.tab, self.score) == (other.tab, other.score)
     }
 }
 
 impl Editor {
-    pub fn compared_view(&self) -> Option<View> {
-        self.curves.view
-    }
-
     pub fn viewpoint(&self) -> &Viewpoint {
-        &self.curves.viewpoint
+        &self.background.viewpoint
     }
 
-    /// The latest result for the view on show. A newer one may be under way.
+    /// The latest comparison for the open tab. A newer one may be under way.
     pub fn compared(&self) -> Option<&Compared> {
-        self.curves.compared.as_ref().filter(|compared| Some(compared.view) == self.curves.view)
+        self.background.comparison.get()
     }
 
     pub fn is_measuring_sound(&self) -> bool {
-        self.jobs.unfinished().any(|(job, _)| matches!(job, Job::Sound(_)))
+        self.runs(|job| matches!(job, JobKey::Loudness(_)))
     }
 
-    pub(in crate::editor) fn compare(&mut self, comparing: Comparing) -> Result<()> {
-        match comparing {
-            Comparing::Show(view) => self.curves.view = view,
-            Comparing::Detail(detail) => self.curves.viewpoint.detail = detail,
-            Comparing::Against(reference) => self.curves.viewpoint.reference = reference,
-            Comparing::Hide(passes) => self.curves.viewpoint.hidden = passes,
-            Comparing::Export(folder) => self.export_analysis(folder)?,
-            Comparing::ImportBeats(path) => self.import_beats(path)?,
-            Comparing::CarryLabels(path) => self.carry_labels(path)?,
+    pub(in crate::editor) fn run_compare(&mut self, command: CompareCommand) -> Result<()> {
+        match command {
+            CompareCommand::Detail(detail) => self.background.viewpoint.detail = detail,
+            CompareCommand::Against(reference) => self.background.viewpoint.reference = reference,
+            CompareCommand::Hide(passes) => self.background.viewpoint.hidden = passes,
+            CompareCommand::Export(folder) => self.export_analysis(folder)?,
+            CompareCommand::ImportBeats(path) => self.import_beats(path)?,
+            CompareCommand::CarryLabels(path) => self.carry_labels(path)?,
         }
         Ok(())
     }
 
-    pub(in crate::editor) fn refresh_curves(&mut self) {
-        let Some(view) = self.curves.view else { return };
-        if view.needs_sound() {
-            self.measure_sounds();
-        }
-        let lanes = self.lanes.all.clone();
-        let active = self.active_lane().filter(|_| view == View::Chart(Quantity::Lead));
-        let span = self.selection.span.clone().filter(|_| view.is_of_selection());
-        let question = Question {
-            view,
-            viewpoint: self.viewpoint_over(span),
-            sounds: self.curves.sounds.values().flatten().count(),
-            only: active.and_then(|active| lanes.iter().position(|lane| Arc::ptr_eq(lane, active))),
-            lanes,
+    pub(in crate::editor) fn refresh_comparison(&mut self) {
+        use Quantity::{Lead, Tempo, Time, Trace};
+        let Some(tab @ (Tab::Chart(_) | Tab::Table)) = self.tab() else {
+            return self.background.comparison.set_key(None);
         };
-        // One at a time: during a drag, the next question is for wherever it is by then.
-        if self.curves.asked.as_ref() == Some(&question) || self.is_running(&Job::Compare) {
-            return;
+        let mut lanes = Vec::new();
+        for lane in &self.lanes.all {
+            let loudness = &mut self.background.takes.entry(lane.take.id).or_default().loudness;
+            if !matches!(tab, Tab::Chart(Tempo | Time | Lead)) {
+                loudness.ask(&mut self.jobs, JobKey::Loudness(lane.take.id), |files, progress| {
+                    ops::sound(&files.0.source, progress).map(Arc::new)
+                });
+            }
+            lanes.push((Same(lane.clone()), loudness.get().cloned().map(Same)));
         }
-        self.curves.asked = Some(question.clone());
-        let (project, sounds) = (self.project.clone(), self.curves.sounds.clone());
-        let score = self.selection.score;
-        let work = move |_: &_| Ok(question.answer(&project, score, &sounds));
-        self.start(Job::Compare, Urgency::Now, work, |editor, compared| {
-            compared.map(|compared| editor.curves.compared = Some(compared))
-        });
+        // The other charts run along the bars, like the tracks.
+        let is_of_selection = matches!(tab, Tab::Table | Tab::Chart(Trace));
+        let viewpoint =
+            self.viewpoint_over(self.selection.span.clone().filter(|_| is_of_selection));
+        let only = self.active_lane_index().filter(|_| tab == Tab::Chart(Lead));
+        let (project, score) = (self.snapshot.project.clone(), self.selection.score);
+        let comparison = &mut self.background.comparison;
+        comparison.set_key(Some(ComparisonInputs { project, score, tab, viewpoint, lanes, only }));
+        comparison.ask(&mut self.jobs, JobKey::Compare, |inputs, _| Ok(inputs.compare()));
     }
 
     fn viewpoint_over(&self, span: Option<Range<Quarters>>) -> Viewpoint {
         let spans = span.map(|span| (self.selection.score, span)).into_iter().collect();
-        Viewpoint { spans, ..self.curves.viewpoint.clone() }
+        Viewpoint { spans, ..self.viewpoint().clone() }
     }
 
-    fn measure_sounds(&mut self) {
-        let sources = self.lanes.all.iter().map(|lane| &lane.take.source);
-        let mut wanted: Vec<_> = sources
-            .filter(|own| !self.curves.sounds.contains_key(own))
-            .filter(|own| !self.analysis.missing.contains(own))
-            .cloned()
-            .collect();
-        wanted.dedup();
-        for source in wanted {
-            self.curves.sounds.insert(source.clone(), None);
-            let (job, read) = (Job::Sound(source.clone()), source.clone());
-            let work = move |progress: &_| ops::sound(&read, progress);
-            self.start(job, Urgency::InTurn, work, |editor, sound| {
-                editor.curves.sounds.insert(source, Some(Arc::new(sound?)));
-                Ok(())
-            });
-        }
-    }
-
-    /// The figures are as in the window, over the selection if there is one.
     fn export_analysis(&mut self, folder: PathBuf) -> Result<()> {
-        if self.is_aligning() {
-            return refuse("Let the takes align first");
-        }
-        let (project, viewpoint) =
-            (self.project.clone(), self.viewpoint_over(self.selection.span.clone()));
-        let work = move |progress: &Progress| {
-            let takes: Vec<_> =
-                project.decisions.takes.iter().filter(|take| !take.hidden).collect();
-            let share = |index: usize| index as f32 / (takes.len() + 1) as f32;
-            let measured = takes.iter().enumerate().map(|(index, take)| {
-                ops::measure(&project, take, &progress.step(share(index)..share(index + 1)))
-            });
-            let measured = measured.collect::<Result<Vec<_>>>()?;
-            let writing = progress.step(share(takes.len())..1.0);
-            let report =
-                ops::export_analysis(&project, &measured, &viewpoint, (&folder, &[]), &writing)?;
-            Ok((report.outputs.len(), folder))
-        };
-        self.start(Job::ExportAnalysis, Urgency::Now, work, Self::tell_written);
-        Ok(())
+        require(!self.is_aligning(), "Let the takes align first")?;
+        let project = self.project.clone();
+        let viewpoint = self.viewpoint_over(self.selection.span.clone());
+        self.start_export(
+            JobKey::Export("Analyzing", folder.clone()),
+            folder,
+            move |folder, progress| {
+                let takes: Vec<_> =
+                    project.decisions.takes.iter().filter(|take| !take.hidden).collect();
+                let share = |index: usize| index as f32 / (takes.len() + 1) as f32;
+                let measured = takes.iter().enumerate().map(|(index, take)| {
+                    ops::measure(&project, take, &progress.step(share(index)..share(index + 1)))
+                });
+                let measured = measured.collect::<Result<Vec<_>>>()?;
+                let writing = progress.step(share(takes.len())..1.0);
+                let report =
+                    ops::export_analysis(&project, &measured, &viewpoint, (folder, &[]), &writing);
+                Ok(report?.outputs.len())
+            },
+        )
     }
 
     fn import_beats(&mut self, path: PathBuf) -> Result<()> {
         let (project, take) = (self.project.clone(), self.need_take()?);
-        let id = take.id;
+        let (id, job) = (take.id, JobKey::ImportBeats(take.id, path.clone()));
         let work = move |_: &_| ImportedBeats::read(&project, &take, &path);
-        self.start(Job::Annotations, Urgency::Now, work, move |editor, beats| {
+        self.start(job, work, move |editor, beats| {
             let beats = beats?;
-            editor.edit("importing the beats", |decisions| {
-                decisions.take_mut(id).into_iter().for_each(|take| beats.anchor(take));
-                Ok(())
-            })?;
-            editor.reply = Some(Reply::Done(beats.words()));
+            editor
+                .edit("importing the beats", |all| take_mut(all, id).map(|it| beats.anchor(it)))?;
+            editor.tell(beats.words());
             Ok(())
         });
         Ok(())
     }
 
-    /// Into a folder beside the file.
     fn carry_labels(&mut self, path: PathBuf) -> Result<()> {
         let (project, take) = (self.project.clone(), self.need_take()?);
-        let folder = path.with_file_name("carried labels");
-        let work =
-            move |_: &_| Ok((ops::carry_labels(&project, &take, &path, &folder)?.len(), folder));
-        self.start(Job::Annotations, Urgency::Now, work, Self::tell_written);
-        Ok(())
-    }
-
-    fn tell_written(&mut self, written: Result<(usize, PathBuf)>) -> Result<()> {
-        let (count, folder) = written?;
-        self.reply = Some(Reply::Done(format!("Wrote {count} files to {}", folder.display())));
-        Ok(())
+        let job = JobKey::Export("Carrying labels", path.clone());
+        self.start_export(job, path.with_file_name("carried labels"), move |folder, _| {
+            Ok(ops::carry_labels(&project, &take, &path, folder)?.len())
+        })
     }
 }
 
-impl Question {
-    fn answer(
-        self,
-        project: &Project,
-        score: ScoreId,
-        sounds: &HashMap<Source, Option<Arc<Sound>>>,
-    ) -> Compared {
-        let takes = self.lanes.chunk_by(|a, b| a.take.id == b.take.id).map(|lanes| &lanes[0].take);
-        let deviations = project.deviations();
-        let passes = takes.flat_map(|take| {
-            ops::performances(
-                project,
-                take,
-                deviations.clone(),
-                sounds.get(&take.source).and_then(Option::as_ref),
-            )
+impl ComparisonInputs {
+    fn compare(&self) -> Compared {
+        let takes = self.lanes.chunk_by(|a, b| a.0.take.id == b.0.take.id).map(|lanes| &lanes[0]);
+        let deviations = self.project.deviations();
+        let passes = takes.flat_map(|(lane, sound)| {
+            let sound = sound.as_ref().map(|sound| &sound.0);
+            ops::performances(&self.project, &lane.take, deviations.clone(), sound)
         });
-        let performances: Vec<_> = passes.filter(|one| one.pass().score == score).collect();
-        let mut compared =
-            Compared { view: self.view, lanes: self.lanes, chart: None, summaries: Vec::new() };
+        let performances: Vec<_> = passes.filter(|one| one.pass().score == self.score).collect();
+        let lanes = self.lanes.iter().map(|(lane, _)| lane.0.clone()).collect();
+        let mut compared = Compared { lanes, chart: None, summaries: Vec::new() };
         if let Some(mut comparison) = self.viewpoint.compare(&performances) {
             if let Some(only) = self.only {
                 comparison.shown = vec![only];
             }
-            match self.view {
-                View::Chart(quantity) => compared.chart = Some(comparison.chart(quantity)),
-                View::Table => compared.summaries = summaries(&performances, &comparison.span),
+            match self.tab {
+                Tab::Chart(quantity) => compared.chart = Some(comparison.chart(quantity)),
+                _ => compared.summaries = summaries(&performances, &comparison.span),
             }
         }
         compared

@@ -2,33 +2,61 @@
 
 use std::sync::Arc;
 
-use crate::comp::{Clip, Comp, Edge, Fade, Mix, Renderer};
-use crate::editor::{Editor, Job};
+use super::CompView;
+use crate::comp::{Clip, Comp, Fade, Mix, Renderer};
+use crate::editor::derived::{Inputs, Same};
+use crate::editor::{Editor, JobKey, Tab};
 use crate::error::Result;
-use crate::jobs::Urgency;
 use crate::take::{Material, TakeId};
 use crate::time::Seconds;
 
-#[derive(Default)]
-pub(super) struct Closeup {
-    pub is_wanted: bool,
-    /// The outgoing and the incoming clip that were last asked about.
-    asked: [Option<Clip>; 2],
-    sides: [Option<Sound>; 2],
-    correlation: f64,
+/// The key of a closeup: a comp, and the index of one of its splices.
+#[derive(Clone, PartialEq)]
+pub(super) struct SpliceInputs(Same<CompView>, usize);
+
+/// The sound on both sides of a splice.
+pub struct Closeup {
+    /// The outgoing and the incoming side. A pause has no sound, and nor has a comp's outer end.
+    pub sides: [Option<SpliceSide>; 2],
+    /// How alike the two sides are, from -1 to 1.
+    pub correlation: f64,
+}
+
+impl SpliceInputs {
+    fn clips(&self) -> [Option<&Clip>; 2] {
+        [self.1.wrapping_sub(1), self.1].map(|clip| self.0.comp.clips.get(clip))
+    }
+
+    fn read(&self) -> Result<Closeup> {
+        let (Self(view, splice), [outgoing, incoming]) = (self, self.clips());
+        let material = Arc::new(view.material.clone());
+        let read = |clip: Option<&Clip>, cut: fn(&Clip) -> Seconds| {
+            let side = clip.and_then(|clip| Some((clip.take?, cut(clip))));
+            side.map(|(take, cut)| SpliceSide::around(&material, take, cut)).transpose()
+        };
+        let sides = [read(outgoing, |c| c.times().end)?, read(incoming, |c| c.times().start)?];
+        let mut whole = Renderer::new(material, &view.comp, view.comp.rate(), Mix::Monitor)?;
+        let correlation = if incoming.is_some() { whole.correlation(*splice)? } else { 0.0 };
+        Ok(Closeup { sides, correlation })
+    }
+}
+
+impl Inputs for SpliceInputs {
+    fn resembles(&self, other: &Self) -> bool {
+        self.clips().map(|clip| clip?.take) == other.clips().map(|clip| clip?.take)
+    }
 }
 
 /// A few seconds of a take's monitor mix.
-pub struct Sound {
-    take: TakeId,
+pub struct SpliceSide {
     start: Seconds,
     rate: u32,
     frames: Vec<[f32; 2]>,
     pub peak: f32,
 }
 
-impl Sound {
-    /// How far it goes on either side of the cut.
+impl SpliceSide {
+    /// The length that is read on either side of the cut.
     pub const REACH: Seconds = Seconds(4.0);
 
     fn around(material: &Arc<Material>, take: TakeId, cut: Seconds) -> Result<Self> {
@@ -40,7 +68,7 @@ impl Sound {
         Renderer::new(material.clone(), &comp, rate, Mix::Monitor)?
             .read(frames.as_flattened_mut())?;
         let peak = frames.as_flattened().iter().fold(0.0, |peak, sample| sample.abs().max(peak));
-        Ok(Self { take, start, rate, frames, peak })
+        Ok(Self { start, rate, frames, peak })
     }
 
     /// The lowest and the highest sample between two times of the take, if any is held.
@@ -53,43 +81,14 @@ impl Sound {
 }
 
 impl Editor {
-    pub fn is_inspecting_splice(&self) -> bool {
-        self.comping.closeup.is_wanted
+    /// The sound at the chosen splice, once it has been read for the splice editor.
+    pub fn closeup(&self) -> Option<&Closeup> {
+        self.comping.closeup.get()
     }
 
-    /// None until it has been read.
-    pub fn sound_at_splice(&self, edge: Edge, clip: &Clip) -> Option<&Sound> {
-        let side = &self.comping.closeup.sides[usize::from(edge == Edge::In)];
-        side.as_ref().filter(|sound| Some(sound.take) == clip.take)
-    }
-
-    /// How alike the two sides of the chosen splice are, from -1 to 1.
-    pub fn correlation_at_splice(&self) -> f64 {
-        self.comping.closeup.correlation
-    }
-
-    pub(in crate::editor) fn load_closeup(&mut self) {
-        let wanted = self.is_inspecting_splice().then(|| self.need_splice().ok());
-        let Some((view, splice)) = wanted.flatten() else { return };
-        let clips = [splice.wrapping_sub(1), splice].map(|at| view.comp.clips.get(at).cloned());
-        if std::mem::replace(&mut self.comping.closeup.asked, clips.clone()) == clips {
-            return;
-        }
-        let work = move |_: &_| {
-            let (material, [outgoing, incoming]) = (Arc::new(view.material.clone()), &clips);
-            let read = |clip: &Option<Clip>, cut: fn(&Clip) -> Seconds| {
-                let side = clip.as_ref().and_then(|clip| Some((clip.take?, cut(clip))));
-                side.map(|(take, cut)| Sound::around(&material, take, cut)).transpose()
-            };
-            let sides = [read(outgoing, |c| c.times().end)?, read(incoming, |c| c.times().start)?];
-            let mut whole = Renderer::new(material, &view.comp, view.comp.rate(), Mix::Monitor)?;
-            Ok((sides, if incoming.is_some() { whole.correlation(splice)? } else { 0.0 }))
-        };
-        self.start(Job::Closeup, Urgency::Now, work, |editor, read| {
-            let closeup = &mut editor.comping.closeup;
-            closeup.sides = Default::default();
-            (closeup.sides, closeup.correlation) = read?;
-            Ok(())
-        });
+    pub(in crate::editor) fn refresh_closeup(&mut self) {
+        let splice = (self.tab() == Some(Tab::Splice)).then(|| self.need_splice().ok()).flatten();
+        self.comping.closeup.set_key(splice.map(|(view, splice)| SpliceInputs(Same(view), splice)));
+        self.comping.closeup.ask(&mut self.jobs, JobKey::Closeup, |splice, _| splice.read());
     }
 }

@@ -4,20 +4,21 @@ use std::ops::Range;
 
 use super::Spot;
 use crate::comp::{Clip, Edge, LEAD};
-use crate::editor::{Editor, refuse};
+use crate::editor::{Editor, need, require};
 use crate::error::Result;
 use crate::take::TakeId;
 use crate::time::Seconds;
 
-/// A longer pause is a typing error.
+/// The largest change of a pause. A larger one is a typing error.
 const LONGEST_PAUSE: Seconds = Seconds(600.0);
 
+/// A command that cuts the comp at a point.
 #[derive(Debug, Clone, PartialEq)]
-pub enum Cutting {
-    /// A destination point while in the comp, and otherwise a source point in the active take.
+pub enum CutCommand {
+    /// Sets a destination point while in the comp, and otherwise a source point in the active take.
     Mark(Edge),
     Set(Points),
-    /// The source takes the destination's place. With no destination out point it is inserted,
+    /// Puts the source in the destination's place. With no destination out point it is inserted,
     /// and with no source out point it is as long as the destination.
     Cut,
     Delete,
@@ -27,12 +28,13 @@ pub enum Cutting {
     Heal,
 }
 
+/// The in and out points of a cut.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Points {
     pub take: Option<TakeId>,
-    /// In that take.
+    /// The points in that take.
     pub source: Ends,
-    /// In the comp.
+    /// The points in the comp.
     pub destination: Ends,
 }
 
@@ -48,7 +50,7 @@ impl Ends {
         Some(self.start?..self.end?).filter(|range| !range.is_empty())
     }
 
-    /// The other point goes if it is now on the wrong side.
+    /// Sets one point. The other goes if it is now on the wrong side.
     pub fn with(self, edge: Edge, time: Seconds) -> Self {
         match edge {
             Edge::In => Self { start: Some(time), end: self.end.filter(|end| *end > time) },
@@ -62,33 +64,50 @@ impl Editor {
         self.comping.points
     }
 
-    pub(in crate::editor) fn run_cutting(&mut self, cutting: Cutting) -> Result<()> {
-        match cutting {
-            Cutting::Mark(edge) => self.mark_point(edge)?,
-            Cutting::Set(points) => self.comping.points = points,
-            Cutting::Cut => self.cut()?,
-            Cutting::Delete => {
-                let Some(times) = self.points().destination.range() else {
-                    return refuse("Set an in point and an out point in the comp first");
-                };
+    pub fn need_destination(&self) -> Result<Range<Seconds>> {
+        need(
+            self.points().destination.range(),
+            "Set an in point and an out point in the comp first",
+        )
+    }
+
+    /// The times of the comp that a cut would replace, and the clip that it would put there.
+    pub fn need_cut(&self) -> Result<(Range<Seconds>, Clip)> {
+        let (view, Points { source, destination, .. }) = (self.need_comp()?, self.points());
+        let empty = view.comp.clips.is_empty().then_some(Seconds(0.0));
+        let start = need(destination.start.or(empty), "Set an in point in the comp first")?;
+        let place = destination.range().unwrap_or(start..start);
+        let as_long = source.start.map(|from| from..from + (place.end - place.start));
+        let clip = self.source_clip(source.range().or(as_long));
+        let clip = need(clip, "Set an in point and an out point in a take first")?;
+        Ok((place, Clip { leg: self.leg_at(view.spot_at(start).position).unwrap_or(0), ..clip }))
+    }
+
+    pub(in crate::editor) fn run_cut(&mut self, command: CutCommand) -> Result<()> {
+        match command {
+            CutCommand::Mark(edge) => self.mark_point(edge)?,
+            CutCommand::Set(points) => self.comping.points = points,
+            CutCommand::Cut => self.cut()?,
+            CutCommand::Delete => {
+                let times = self.need_destination()?;
                 self.change_comp("deleting from the comp", |comp, _| comp.replace(times, None))?;
             }
-            Cutting::Pause(by) => self.change_pause(by)?,
-            Cutting::Split => {
+            CutCommand::Pause(by) => self.change_pause(by)?,
+            CutCommand::Split => {
                 let (time, mut splice) = (self.comp_time_here(Edge::In)?, 0);
                 self.change_comp("splitting the clip", |comp, _| splice = comp.split(time))?;
                 self.choose_splice(splice)?;
             }
-            Cutting::Heal => self.change_comp("joining clips", |comp, _| comp.heal())?,
+            CutCommand::Heal => self.change_comp("joining clips", |comp, _| comp.heal())?,
         }
         Ok(())
     }
 
-    /// The playhead, or else an end of the selection or the cursor: just before the attack there.
+    /// The time of the playhead, or else just before the attack at the cursor or the selection's end.
     fn comp_time_here(&self, edge: Edge) -> Result<Seconds> {
         let (view, cursor) = (self.need_comp()?, self.spot_at_cursor());
         let time = match (&self.selection.span, edge) {
-            (Some(span), Edge::Out) => view.comp_time_after(cursor.time, span),
+            (Some(span), Edge::Out) => view.comp_time_after(cursor.time_through, span),
             (Some(span), Edge::In) => view.comp_time_at(Spot { position: span.start, ..cursor }),
             (None, _) => view.comp_time_at(cursor),
         };
@@ -117,27 +136,17 @@ impl Editor {
         Ok(())
     }
 
-    /// Locked, since a suggested comp would otherwise drop what was put in by hand.
+    /// A clip of the source take. It is locked, or a suggested comp would drop it.
     fn source_clip(&self, times: Option<Range<Seconds>>) -> Option<Clip> {
-        let clip = Clip::within(self.comp()?.material.take(self.points().take?).ok()?, times?);
+        let take = self.decisions().take(self.points().take?)?;
+        let clip = Clip::within(&take.snapshot(None, self.lanes.deviations.clone()), times?);
         (clip.frames() > 0).then_some(Clip { locked: true, ..clip })
     }
 
     fn cut(&mut self) -> Result<()> {
-        let (view, Points { source, destination, .. }) = (self.need_comp()?, self.points());
-        let empty = view.comp.clips.is_empty().then_some(Seconds(0.0));
-        let Some(start) = destination.start.or(empty) else {
-            return refuse("Set an in point in the comp first");
-        };
-        let place = destination.range().unwrap_or(start..start);
-        let as_long = source.start.map(|from| from..from + (place.end - place.start));
-        let Some(clip) = self.source_clip(source.range().or(as_long)) else {
-            return refuse("Set an in point and an out point in a take first");
-        };
-        let clip = Clip { leg: self.leg_at(view.spot_at(start).position).unwrap_or(0), ..clip };
-        let mut splice = 0;
+        let ((place, clip), mut splice) = (self.need_cut()?, 0);
         self.change_comp("the cut", |comp, _| {
-            splice = comp.split(start);
+            splice = comp.split(place.start);
             comp.replace(place, [clip]);
         })?;
         self.comping.points = Points::default();
@@ -145,9 +154,8 @@ impl Editor {
     }
 
     fn change_pause(&mut self, by: Seconds) -> Result<()> {
-        if !(..=LONGEST_PAUSE.0).contains(&by.0.abs()) {
-            return refuse(format!("Change a pause by at most {} seconds", LONGEST_PAUSE.0));
-        }
+        let advice = format!("Change a pause by at most {} seconds", LONGEST_PAUSE.0);
+        require(by.0.abs() <= LONGEST_PAUSE.0, &advice)?;
         let (view, points) = (self.need_splice()?.0, self.points());
         let clips = &view.comp.clips;
         if let Some(pause) = self.clip_here().filter(|clip| clips[*clip].take.is_none()) {
@@ -166,7 +174,7 @@ impl Editor {
         self.change_comp("the pause", |comp, _| {
             comp.change_pause(time, by, room_tone.as_ref());
             // The cut is on a sample, and so not quite at that time.
-            let off = |at: &usize| (comp.start_of(*at) - end - by.min(Seconds(0.0))).0.abs();
+            let off = |at: &usize| comp.start_of(*at).distance(end + by.min(Seconds(0.0)));
             splice = (0..comp.clips.len()).min_by(|a, b| off(a).total_cmp(&off(b))).unwrap_or(0);
             if let Some(pause) = comp.clips.get_mut(splice).filter(|clip| clip.take.is_none()) {
                 pause.locked = true;

@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use super::Spot;
 use crate::comp::{Comp, Fade};
+use crate::editor::Editor;
 use crate::editor::transport::{CONTEXT, Excerpt, LEAD_IN};
-use crate::editor::{Editor, refuse};
 use crate::error::Result;
 use crate::time::Seconds;
 
 impl Editor {
-    /// The playhead, or else the cursor.
+    /// The spot of the playhead, or else of the cursor.
     pub fn spot_here(&self) -> Spot {
         match self.comp().zip(self.comp_playhead()) {
             Some((view, time)) => view.spot_at(time),
@@ -19,29 +19,26 @@ impl Editor {
     }
 
     /// The time through a repeat that a swipe goes to, if the user has chosen one.
-    pub fn chosen_time(&self) -> Option<usize> {
-        self.comping.time
+    pub fn chosen_time_through(&self) -> Option<usize> {
+        self.comping.time_through
     }
 
     pub(super) fn spot_at_cursor(&self) -> Spot {
-        Spot { time: self.comping.time.unwrap_or(0), position: self.selection.cursor }
+        let time_through = self.comping.time_through.unwrap_or(0);
+        Spot { time_through, position: self.selection.cursor }
     }
 
-    /// What is playing goes on in the comp, at the same place in the music.
+    /// Plays the comp. What was playing goes on in it, at the same place in the music.
     pub(super) fn switch_to_comp(&mut self) -> Result<()> {
-        if self.need_comp()?.comp.clips.is_empty() {
-            return refuse("The comp has no clip yet");
-        }
+        self.need_splice()?;
         let heard = self.hearing().and_then(|heard| heard.position).map(|_| self.spot_here());
         self.comping.is_entered = true;
-        if std::mem::take(&mut self.selection.own_time) {
-            self.mend_selection();
-        }
+        (self.selection.own_time, self.selection.times) = (false, None);
         self.play_comp_from(heard);
         Ok(())
     }
 
-    /// The selection, or else all that follows the cursor; beginning at `heard`, if given.
+    /// Plays the selection, or else all that follows the cursor. It begins at `heard`, if given.
     pub(in crate::editor) fn play_comp_from(&mut self, heard: Option<Spot>) {
         let Some(view) = self.comp().cloned() else { return };
         let (cursor, whole) = (self.spot_at_cursor(), view.comp.duration());
@@ -50,12 +47,13 @@ impl Editor {
         match self.selection.span.clone().or(self.selected_bars().filter(|_| self.is_looping())) {
             Some(span) => {
                 let start = view.comp_time_at(Spot { position: span.start, ..cursor });
-                let end = Some(view.comp_time_after(cursor.time, &span)).filter(|end| *end > start);
+                let end = Some(view.comp_time_after(cursor.time_through, &span))
+                    .filter(|end| *end > start);
                 let start = start - self.settings.pre_roll.max(LEAD_IN);
                 self.play_excerpt(&view.comp, start..end.unwrap_or(whole), heard);
             }
             None => {
-                let opens = cursor.time == 0 && cursor.position <= view.splices[0].position;
+                let opens = cursor.time_through == 0 && cursor.position <= view.splices[0].position;
                 let start = if opens { Seconds(0.0) } else { view.comp_time_at(cursor) - LEAD_IN };
                 self.play_whole(&view.comp, heard.unwrap_or(start));
             }

@@ -10,48 +10,50 @@ mod view;
 
 use std::sync::Arc;
 
-pub use closeup::Sound;
-pub use cutting::{Cutting, Ends, Points};
+pub use closeup::SpliceSide;
+pub use cutting::{CutCommand, Ends, Points};
 pub use delivery::Delivery;
-pub use splicing::Splicing;
-pub use suggestions::{Suggesting, Suggestions};
+pub use splicing::SpliceCommand;
+pub use suggestions::{SuggestCommand, Suggestions};
 pub use view::{CompView, Piece, Spot};
 
-use super::{Editor, Go, Job, Reply, refuse};
+use super::derived::{Derived, renew};
+use super::view::LaneInputs;
+use super::{Editor, GoCommand, JobKey, need, require};
 use crate::comp::{Comp, Route, suggest_comp, swipe};
 use crate::error::Result;
-use crate::jobs::Urgency;
 use crate::progress::Progress;
 use crate::take::Material;
 use crate::time::{Quarters, Seconds};
 
-/// Each applies to the shown comp. Those that fill one make the first if there is none.
+/// A command about the shown comp. Those that fill a comp make the first if there is none.
 #[derive(Debug, Clone, PartialEq)]
-pub enum Comping {
+pub enum CompCommand {
     New,
     Duplicate,
     Rename(String),
     Delete,
-    /// An index into the project's comps.
+    /// Shows the comp with this index in the project.
     Show(usize),
     ShowNext,
-    /// Playing, and in and out points, are now the comp's: at this time through a repeat, from 0.
+    /// Makes playing, and in and out points, the comp's, at this time through (from 0).
     Enter(usize),
     Play,
     Suggest,
     /// Suggests the comp anew along another route.
-    Repeats(Repeats),
+    Repeats(RepeatChoice),
     /// Puts in the selected bars of the active pass.
     Swipe,
-    /// Of the clip that is here.
+    /// Locks or unlocks the clip that is here.
     Lock(bool),
     Gap(Seconds),
     Deliver(Delivery, std::path::PathBuf),
     CancelDelivery,
 }
 
+/// The repeats that a suggested comp takes.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Repeats {
+pub enum RepeatChoice {
     Played,
     All,
     None,
@@ -59,20 +61,23 @@ pub enum Repeats {
     One(Quarters, bool),
 }
 
+/// The shown comp, and what the user has chosen in it.
 #[derive(Default)]
-pub(super) struct State {
+pub(super) struct CompState {
     shown: Option<usize>,
     view: Option<Arc<CompView>>,
-    /// The comp, and not the active take, is what plays.
+    /// The key of the view: that of the lanes, and the comp that was chosen.
+    inputs: Option<(Option<LaneInputs>, Option<usize>)>,
+    /// Whether the comp, and not the active take, is what plays.
     is_entered: bool,
     /// The time through a repeat that the user has pointed at.
-    time: Option<usize>,
-    /// It stays chosen for as long as the cursor stays here.
+    time_through: Option<usize>,
+    /// The chosen splice, which stays chosen for as long as the cursor stays at this position.
     splice: Option<(usize, Quarters)>,
     is_hearing_splice: bool,
     points: Points,
     suggestions: Option<Suggestions>,
-    closeup: closeup::Closeup,
+    closeup: Derived<closeup::SpliceInputs, closeup::Closeup>,
 }
 
 impl Editor {
@@ -80,7 +85,7 @@ impl Editor {
         self.comping.view.as_ref()
     }
 
-    /// Those of the shown score, each with its index in the project.
+    /// The comps of the shown score, each with its index in the project.
     pub fn comps(&self) -> impl Iterator<Item = (usize, &Arc<Comp>)> {
         let all = self.decisions().comps.iter().enumerate();
         all.filter(|(_, comp)| comp.score == self.selection.score && self.score().is_some())
@@ -90,67 +95,74 @@ impl Editor {
         self.comping.is_entered && self.comp().is_some() && !self.is_in_own_time()
     }
 
-    pub(super) fn run_comping(&mut self, comping: Comping) -> Result<()> {
-        match comping {
-            Comping::New => self.put_comp("the new comp", None, self.blank_comp()?)?,
-            Comping::Duplicate => {
+    pub(super) fn run_comp(&mut self, command: CompCommand) -> Result<()> {
+        match command {
+            CompCommand::New => self.put_comp("the new comp", None, self.blank_comp()?)?,
+            CompCommand::Duplicate => {
                 let comp = Comp::clone(&self.need_comp()?.comp);
                 let name = self.free_name(&comp.name);
                 self.put_comp("copying the comp", None, Comp { name, ..comp })?;
             }
-            Comping::Rename(name) => self.rename_comp(name)?,
-            Comping::Delete => {
+            CompCommand::Rename(name) => self.rename_comp(name)?,
+            CompCommand::Delete => {
                 let index = self.need_comp()?.index;
                 self.edit("deleting the comp", |decisions| {
                     decisions.comps.remove(index);
                     Ok(())
                 })?;
             }
-            Comping::Show(index) => self.show_comp(index),
-            Comping::ShowNext => {
+            CompCommand::Show(index) => self.show_comp(index),
+            CompCommand::ShowNext => {
                 let shown = self.need_comp()?.index;
                 let all = || self.comps().map(|(index, _)| index);
                 let next = all().find(|index| *index > shown).or(all().next());
                 self.show_comp(next.unwrap_or(shown));
             }
-            Comping::Enter(time) => {
-                (self.comping.is_entered, self.comping.time) = (true, Some(time));
+            CompCommand::Enter(time_through) => self.enter_comp(time_through),
+            CompCommand::Play => self.switch_to_comp()?,
+            CompCommand::Suggest => self.suggest("the suggested comp", None)?,
+            CompCommand::Repeats(repeats) => {
+                self.suggest("the choice of repeats", Some(repeats))?
             }
-            Comping::Play => self.switch_to_comp()?,
-            Comping::Suggest => self.suggest("the suggested comp", None)?,
-            Comping::Repeats(repeats) => self.suggest("the choice of repeats", Some(repeats))?,
-            Comping::Swipe => self.swipe()?,
-            Comping::Lock(locked) => {
-                let Some(clip) = self.clip_here() else {
-                    return refuse("The comp has no clip here");
-                };
+            CompCommand::Swipe => self.swipe()?,
+            CompCommand::Lock(locked) => {
+                let (clip, _) = self.need_clip()?;
                 let name = if locked { "locking the clip" } else { "unlocking the clip" };
                 self.change_comp(name, |comp, _| comp.clips[clip].locked = locked)?;
             }
-            Comping::Gap(gap) => self.change_comp("the gap", |comp, _| comp.gap = gap)?,
-            Comping::Deliver(delivery, path) => self.deliver(delivery, path)?,
-            Comping::CancelDelivery => self.jobs.cancel(|job| *job == Job::Deliver),
+            CompCommand::Gap(gap) => self.change_comp("the gap", |comp, _| comp.gap = gap)?,
+            CompCommand::Deliver(delivery, path) => self.deliver(delivery, path)?,
+            CompCommand::CancelDelivery => self.jobs.cancel(|job| *job == JobKey::Deliver),
         }
         Ok(())
     }
 
-    /// Going to a take leaves the comp.
-    pub(super) fn leave_comp_for(&mut self, go: &Go) {
-        use Go::*;
+    fn enter_comp(&mut self, time_through: usize) {
+        (self.comping.is_entered, self.comping.time_through) = (true, Some(time_through));
+    }
+
+    /// Leaves the comp if `go` goes to a take.
+    pub(super) fn leave_comp_for(&mut self, go: &GoCommand) {
+        use GoCommand::*;
         match go {
             Pass(..) | Rows(_) | Time(..) | Times(..) | NextSlip | NextDoubt => {
                 self.comping.is_entered = false;
             }
-            SelectNothing => (self.comping.suggestions, self.comping.time) = (None, None),
+            SelectNothing => (self.comping.suggestions, self.comping.time_through) = (None, None),
             _ => {}
         }
     }
 
-    /// Makes all that is kept here fit the project again.
-    pub(super) fn review_comp(&mut self) {
+    /// Makes the view of the shown comp, and the choices that point into it, fit the project.
+    pub(super) fn refresh_comp(&mut self) {
+        if !renew(&mut self.comping.inputs, (self.lanes.inputs.clone(), self.comping.shown)) {
+            return;
+        }
         let chosen = self.comps().find(|(index, _)| Some(*index) == self.comping.shown);
         let view = chosen.or(self.comps().next()).map(|(index, comp)| {
-            Arc::new(CompView::new(index, comp.clone(), self.project.material()))
+            let material = self.material();
+            let kept = self.comp().filter(|view| view.index == index && view.fits(comp, &material));
+            kept.cloned().unwrap_or_else(|| Arc::new(CompView::new(index, comp.clone(), material)))
         });
         let old = std::mem::replace(&mut self.comping.view, view.clone());
         self.drop_stale_suggestions();
@@ -164,20 +176,22 @@ impl Editor {
         }
     }
 
-    fn need_comp(&self) -> Result<Arc<CompView>> {
-        self.comp().cloned().map_or_else(|| refuse("There is no comp yet"), Ok)
+    pub fn need_comp(&self) -> Result<Arc<CompView>> {
+        need(self.comp().cloned(), "There is no comp yet")
     }
 
     fn show_comp(&mut self, index: usize) {
         let heard = self.comp_playhead().map(|_| self.spot_here());
         self.comping.shown = Some(index);
-        self.review_comp();
-        heard.into_iter().for_each(|spot| self.play_comp_from(Some(spot)));
+        self.refresh();
+        if heard.is_some() {
+            self.play_comp_from(heard);
+        }
     }
 
     fn blank_comp(&self) -> Result<Comp> {
         self.need_score()?;
-        Ok(Comp::new(self.free_name("Comp"), &self.project.material(), self.selection.score))
+        Ok(Comp::new(self.free_name("Comp"), &self.material(), self.selection.score))
     }
 
     fn free_name(&self, stem: &str) -> String {
@@ -188,16 +202,13 @@ impl Editor {
 
     fn rename_comp(&mut self, name: String) -> Result<()> {
         let own = self.need_comp()?.index;
-        if name.is_empty() {
-            return refuse("A comp needs a name");
-        }
-        if self.comps().any(|(index, comp)| index != own && comp.name == name) {
-            return refuse(format!("There is a comp named “{name}” already"));
-        }
+        require(!name.is_empty(), "A comp needs a name")?;
+        let is_free = self.comps().all(|(index, comp)| index == own || comp.name != name);
+        require(is_free, &format!("There is a comp named “{name}” already"))?;
         self.change_comp("renaming the comp", |comp, _| comp.name = name)
     }
 
-    /// In place of the comp at `index`, or else as one more, which is then shown.
+    /// Puts a comp in place of the one at `index`, or else adds it and shows it.
     fn put_comp(&mut self, name: &'static str, index: Option<usize>, comp: Comp) -> Result<()> {
         if index.is_none() {
             self.comping.shown = Some(self.decisions().comps.len());
@@ -218,47 +229,52 @@ impl Editor {
     ) -> Result<()> {
         let view = self.need_comp()?;
         let mut comp = Comp::clone(&view.comp);
-        change(&mut comp, &view.material);
+        change(&mut comp, &self.material());
         self.put_comp(name, Some(view.index), comp)
     }
 
-    /// As [`Self::change_comp`], for a change that has to listen to the takes.
+    /// Changes the comp in a job, for a change that has to listen to the takes.
     fn rework_comp(
         &mut self,
         name: &'static str,
         work: impl FnOnce(Comp, Material, &Progress) -> Result<Comp> + Send + 'static,
     ) -> Result<()> {
-        if self.is_running(&Job::Comp) {
-            return refuse("The last change to the comp is still being worked out");
-        }
+        let is_free = !self.is_running(&JobKey::Comp);
+        require(is_free, "The last change to the comp is still being worked out")?;
         let (index, comp) = match self.comp() {
             Some(view) => (Some(view.index), Comp::clone(&view.comp)),
             None => (None, self.blank_comp()?),
         };
-        let (before, material) = (self.decisions().comps.clone(), self.project.material());
-        let work = move |progress: &_| work(comp, material, progress);
-        self.start(Job::Comp, Urgency::Now, work, move |editor, comp| {
-            let done = match comp {
-                Ok(_) if editor.decisions().comps != before => {
-                    refuse("The comp was changed meanwhile, and is left as it is")
-                }
-                comp => comp.and_then(|comp| editor.put_comp(name, index, comp)),
-            };
-            editor.reply = done.err().map(|error| Reply::Refused(error.to_string()));
+        let (before, project) = (self.project.decisions.clone(), self.project.clone());
+        let work = move |progress: &_| work(comp, project.material(), progress);
+        self.start(JobKey::Comp, work, move |editor, comp| {
+            let done = comp.and_then(|comp| {
+                let now = editor.decisions();
+                let is_current = now.comps == before.comps
+                    && now.scores.get(comp.score) == before.scores.get(comp.score)
+                    && comp.clips.iter().filter_map(|it| it.take).all(|it| now.take(it).is_some());
+                require(
+                    is_current,
+                    "The project was changed meanwhile, so the comp is left as it is",
+                )?;
+                editor.put_comp(name, index, comp)
+            });
+            editor.reply = None;
+            done.unwrap_or_else(|error| editor.tell_refusal(error));
             Ok(())
         });
         Ok(())
     }
 
-    fn suggest(&mut self, name: &'static str, repeats: Option<Repeats>) -> Result<()> {
+    fn suggest(&mut self, name: &'static str, repeats: Option<RepeatChoice>) -> Result<()> {
         let (score, decisions) = (self.need_score()?, self.project.decisions.clone());
         self.rework_comp(name, move |mut comp, mut material, progress| {
             comp.set_route(match repeats {
                 None => comp.route.clone(),
-                Some(Repeats::Played) => Route::played(&material, comp.score),
-                Some(Repeats::All) => Route::written(&score, |_| true),
-                Some(Repeats::None) => Route::written(&score, |_| false),
-                Some(Repeats::One(end, taken)) => Route::written(&score, |jump| {
+                Some(RepeatChoice::Played) => Route::played(&material, comp.score),
+                Some(RepeatChoice::All) => Route::written(&score, |_| true),
+                Some(RepeatChoice::None) => Route::written(&score, |_| false),
+                Some(RepeatChoice::One(end, taken)) => Route::written(&score, |jump| {
                     if jump.from == end { taken } else { comp.route.takes(jump) }
                 }),
             });
@@ -278,9 +294,9 @@ impl Editor {
         })
     }
 
-    /// None unless the user has pointed at one of the times through a repeat there.
+    /// The leg of the route at `position`, if the user has pointed at one of several times through.
     fn leg_at(&self, position: Quarters) -> Option<usize> {
         let legs: Vec<_> = self.comp()?.comp.route.legs_through(position).collect();
-        legs.get(self.comping.time?).copied().filter(|_| legs.len() > 1)
+        legs.get(self.comping.time_through?).copied().filter(|_| legs.len() > 1)
     }
 }

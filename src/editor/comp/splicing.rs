@@ -3,39 +3,37 @@
 use std::sync::Arc;
 
 use super::CompView;
-use crate::comp::{Edge, Fade};
-use crate::editor::{Editor, refuse};
+use crate::comp::{Clip, Edge, Fade};
+use crate::editor::{Editor, need};
 use crate::error::Result;
 use crate::time::Seconds;
 
-/// Beyond this a clip is silent or a roar.
+/// The largest gain or loss of a clip. Beyond this it is silent or a roar.
 const LARGEST_GAIN_DB: f32 = 60.0;
 
-/// Each applies to the chosen splice. The comp's fade in and fade out count as splices.
+/// A command about the chosen splice. The comp's fade in and fade out count as splices.
 #[derive(Debug, Clone, PartialEq)]
-pub enum Splicing {
-    /// By the index of the clip that it leads into.
+pub enum SpliceCommand {
+    /// Chooses the splice that leads into the clip with this index.
     Choose(usize),
     Step(isize),
-    /// Plays across it, or across the suggestion that is pointed at.
+    /// Plays across the splice, or across the suggestion that is pointed at.
     Hear,
     MoveCut(Seconds),
     Shift(Edge, Seconds),
     Fade(Fade),
-    /// Of any clip, by its index, in decibels.
+    /// Sets the gain of the clip with this index, in decibels.
     Gain(usize, f32),
-    /// Whether the sound on both sides is wanted, for the splice editor.
-    Inspect(bool),
 }
 
 impl Editor {
-    /// The one that was chosen, or else the one nearest to the cursor.
+    /// The splice that was chosen, or else the one nearest to the cursor.
     pub fn splice(&self) -> Option<usize> {
         let view = self.comp().filter(|view| !view.comp.clips.is_empty())?;
         let here = self.spot_at_cursor();
         let remoteness = |splice: &usize| {
             let spot = view.splices[*splice];
-            (spot.position.distance(here.position).0, spot.time.abs_diff(here.time))
+            (spot.position.distance(here.position).0, spot.time_through.abs_diff(here.time_through))
         };
         let nearest = (1..view.comp.clips.len()).min_by(|a, b| {
             let (a, b) = (remoteness(a), remoteness(b));
@@ -58,25 +56,29 @@ impl Editor {
         (cursor == self.selection.cursor).then_some(splice)
     }
 
-    pub(super) fn need_splice(&self) -> Result<(Arc<CompView>, usize)> {
-        let view = self.need_comp()?;
-        self.splice().map_or_else(|| refuse("The comp has no clip yet"), |at| Ok((view, at)))
+    pub fn need_splice(&self) -> Result<(Arc<CompView>, usize)> {
+        Ok((self.need_comp()?, need(self.splice(), "The comp has no clip yet")?))
     }
 
-    pub(in crate::editor) fn run_splicing(&mut self, splicing: Splicing) -> Result<()> {
-        match splicing {
-            Splicing::Inspect(wanted) => self.comping.closeup.is_wanted = wanted,
-            Splicing::Hear if self.pointed_suggestion().is_some() => self.hear_suggestion()?,
-            Splicing::Hear => self.hear_splice()?,
-            Splicing::Choose(splice) => self.choose_splice(splice)?,
-            Splicing::Step(by) => {
+    /// The clip that is here, with its index.
+    pub fn need_clip(&self) -> Result<(usize, &Clip)> {
+        let clip = self.clip_here().and_then(|at| Some((at, self.comp()?.comp.clips.get(at)?)));
+        self.need_comp().and(need(clip, "The comp has no clip here"))
+    }
+
+    pub(in crate::editor) fn run_splice(&mut self, command: SpliceCommand) -> Result<()> {
+        match command {
+            SpliceCommand::Hear if self.pointed_suggestion().is_some() => self.hear_suggestion()?,
+            SpliceCommand::Hear => self.hear_splice()?,
+            SpliceCommand::Choose(splice) => self.choose_splice(splice)?,
+            SpliceCommand::Step(by) => {
                 let (view, near) = self.need_splice()?;
                 // The nearest splice is itself the next one, if the cursor has not reached it.
                 let ahead = (view.splices[near].position - self.selection.cursor).0 * by as f64;
                 let is_next = self.chosen_splice().is_none() && ahead > 0.0;
                 self.choose_splice(if is_next { near } else { near.saturating_add_signed(by) })?;
             }
-            Splicing::MoveCut(by) => {
+            SpliceCommand::MoveCut(by) => {
                 let (splice, last) = self.hold_splice()?;
                 self.change_comp("moving the cut", |comp, material| match splice {
                     0 => comp.shift(material, 0, Edge::In, by),
@@ -84,16 +86,16 @@ impl Editor {
                     _ => comp.move_cut(material, splice, by),
                 })?;
             }
-            Splicing::Shift(edge, by) => {
+            SpliceCommand::Shift(edge, by) => {
                 let (splice, _) = self.hold_splice()?;
                 let clip = if edge == Edge::Out { splice.wrapping_sub(1) } else { splice };
                 self.change_comp("the shift", |comp, all| comp.shift(all, clip, edge, by))?;
             }
-            Splicing::Fade(fade) => {
+            SpliceCommand::Fade(fade) => {
                 let (splice, _) = self.hold_splice()?;
                 self.change_comp("the fade", |comp, _| comp.set_fade(splice, fade))?;
             }
-            Splicing::Gain(clip, gain) => self.change_comp("the clip's gain", |comp, _| {
+            SpliceCommand::Gain(clip, gain) => self.change_comp("the clip's gain", |comp, _| {
                 if let Some(clip) = comp.clips.get_mut(clip) {
                     clip.gain_db = gain.clamp(-LARGEST_GAIN_DB, LARGEST_GAIN_DB);
                 }
@@ -115,13 +117,12 @@ impl Editor {
         let spot = view.splices[splice];
         let last = self.need_score()?.end() - crate::score::Score::SAME_POSITION;
         (self.selection.cursor, self.selection.span) = (spot.position.min(last), None);
-        (self.comping.is_entered, self.comping.time) = (true, Some(spot.time));
+        self.enter_comp(spot.time_through);
         self.comping.splice = Some((splice, self.selection.cursor));
         let incoming = view.pieces.iter().find(|piece| piece.clip() == splice);
         if let Some(lane) = incoming.and_then(|piece| self.lane_of(piece.pass())).cloned() {
             self.activate(&lane);
         }
-        self.arrange_rows();
         if was_playing { self.hear_splice() } else { Ok(()) }
     }
 }

@@ -6,36 +6,37 @@ use std::sync::Arc;
 use super::Spot;
 use crate::comp::{Splice, adopt, suggest_splices};
 use crate::editor::transport::{CONTEXT, Excerpt};
-use crate::editor::{Editor, Job, Lane, Reply, refuse};
+use crate::editor::{Editor, JobKey, Lane, need};
 use crate::error::Result;
-use crate::jobs::Urgency;
 use crate::take::PassId;
 use crate::time::{Quarters, Seconds};
 
-/// With no selection, so many bars on either side are searched.
+/// The number of bars that are searched on either side, if none are selected.
 const BARS_AROUND: usize = 2;
-/// More marks than this crowd each other.
+/// The number of suggestions that are shown. More marks would crowd each other.
 const MOST_SHOWN: usize = 6;
 
+/// A command about suggested splices.
 #[derive(Debug, Clone, PartialEq)]
-pub enum Suggesting {
-    /// Into the active pass from what the comp has there, or for the comp's chosen splice. Once
-    /// there are suggestions, goes on to the next.
+pub enum SuggestCommand {
+    /// Finds splices into the active pass from what the comp has there, or for the comp's chosen
+    /// splice. Once there are suggestions, it goes on to the next.
     Find,
-    /// In the same region as before.
+    /// Finds splices between two other passes, in the same region as before.
     Between(PassId, PassId),
-    /// Points at one, and plays across it.
+    /// Points at a suggestion, and plays across it.
     Hear(usize),
-    /// Makes the comp cut at the one that was last pointed at.
+    /// Makes the comp cut at the suggestion that was last pointed at.
     Use,
 }
 
+/// The suggested splices from one pass to another, within a region.
 #[derive(Debug)]
 pub struct Suggestions {
     pub from: Arc<Lane>,
     pub to: Arc<Lane>,
     pub region: Range<Quarters>,
-    /// Best first, and those that keep a slip last.
+    /// The splices: the best first, and those that keep a slip last.
     pub splices: Vec<Splice>,
     pub chosen: usize,
 }
@@ -63,28 +64,25 @@ impl Editor {
         self.lanes.all.iter().filter(move |lane| meets(lane.positions()))
     }
 
-    pub(in crate::editor) fn run_suggesting(&mut self, suggesting: Suggesting) -> Result<()> {
-        match suggesting {
-            Suggesting::Find if self.pointed_suggestion().is_some() => {
+    pub(in crate::editor) fn run_suggest(&mut self, command: SuggestCommand) -> Result<()> {
+        match command {
+            SuggestCommand::Find if self.pointed_suggestion().is_some() => {
                 let all = self.need_suggestions()?;
-                self.run_suggesting(Suggesting::Hear((all.chosen + 1) % all.splices.len()))?;
+                self.run_suggest(SuggestCommand::Hear((all.chosen + 1) % all.splices.len()))?;
             }
-            Suggesting::Find => {
-                let (from, to, region) = self.question()?;
-                self.find_splices(from, to, region);
+            SuggestCommand::Find => {
+                let (from, to, region) = self.splice_in_question()?;
+                self.find_splices(from, to, region)?;
             }
-            Suggesting::Between(from, to) => {
-                self.find_splices(from, to, self.need_suggestions()?.region.clone());
+            SuggestCommand::Between(from, to) => {
+                self.find_splices(from, to, self.need_suggestions()?.region.clone())?;
             }
-            Suggesting::Hear(index) => {
+            SuggestCommand::Hear(index) => {
                 self.point_at_suggestion(index);
                 self.hear_suggestion()?;
             }
-            Suggesting::Use => {
-                let all = self.need_suggestions()?;
-                let Some(splice) = all.splices.get(all.chosen).cloned() else {
-                    return refuse("There is no place to cut");
-                };
+            SuggestCommand::Use => {
+                let (all, splice) = (self.need_suggestions()?, self.need_suggestion()?.clone());
                 let (passes, region) = ([all.from.id(), all.to.id()], all.region.clone());
                 let leg = self.leg_at(splice.position);
                 self.rework_comp("the splice", move |comp, material, _| {
@@ -96,15 +94,14 @@ impl Editor {
         Ok(())
     }
 
-    /// The chosen one, for as long as the cursor is on it.
+    /// The chosen suggestion, for as long as the cursor is on it.
     pub(super) fn pointed_suggestion(&self) -> Option<&Splice> {
-        let all = self.suggestions()?;
-        all.splices.get(all.chosen).filter(|splice| splice.position == self.selection.cursor)
+        self.need_suggestion().ok().filter(|splice| splice.position == self.selection.cursor)
     }
 
     pub(super) fn hear_suggestion(&mut self) -> Result<()> {
         if let Some(splice) = self.pointed_suggestion() {
-            let join = splice.audition(&self.project.material(), CONTEXT)?;
+            let join = splice.audition(&self.material(), CONTEXT)?;
             self.play_clips(join, Seconds(0.0), Excerpt::Moment);
         }
         Ok(())
@@ -118,7 +115,13 @@ impl Editor {
     }
 
     fn need_suggestions(&self) -> Result<&Suggestions> {
-        self.suggestions().map_or_else(|| refuse("Ask for splices to be suggested first"), Ok)
+        need(self.suggestions(), "Ask for splices to be suggested first")
+    }
+
+    /// The suggested splice that was last pointed at.
+    pub fn need_suggestion(&self) -> Result<&Splice> {
+        let all = self.need_suggestions()?;
+        need(all.splices.get(all.chosen), "There is no place to cut")
     }
 
     fn point_at_suggestion(&mut self, index: usize) {
@@ -130,7 +133,7 @@ impl Editor {
     }
 
     /// The two passes and the region that the user means.
-    fn question(&self) -> Result<(PassId, PassId, Range<Quarters>)> {
+    fn splice_in_question(&self) -> Result<(PassId, PassId, Range<Quarters>)> {
         let score = self.need_score()?;
         let around = |position| {
             let (bar, last) = (score.bar_index(position), score.bars.len() - 1);
@@ -150,36 +153,37 @@ impl Editor {
         let in_comp = self.comp().and_then(|view| view.piece_from(start)).map(|piece| piece.pass());
         let ranked = self.ranked(&region);
         let others = ranked.iter().chain(self.lanes_within(region.clone())).map(|lane| lane.id());
-        match in_comp.into_iter().chain(others).find(|&p| p != to && self.lane_of(p).is_some()) {
-            Some(from) => Ok((from, to, region)),
-            None => refuse("A splice needs two passes, and no other plays these bars"),
-        }
+        let from =
+            in_comp.into_iter().chain(others).find(|&p| p != to && self.lane_of(p).is_some());
+        Ok((need(from, "A splice needs two passes, and no other plays these bars")?, to, region))
     }
 
-    fn find_splices(&mut self, from: PassId, to: PassId, region: Range<Quarters>) {
-        let (material, searched) = (self.project.material(), region.clone());
+    fn find_splices(&mut self, from: PassId, to: PassId, region: Range<Quarters>) -> Result<()> {
         let lanes = self.lane_of(from).cloned().zip(self.lane_of(to).cloned());
-        let work = move |_: &_| suggest_splices(&material, from, to, searched);
-        self.start(Job::Splices, Urgency::Now, work, move |editor, splices| {
-            match splices.map(|splices| lanes.zip(Some(splices))) {
-                Ok(Some(((from, to), splices))) => {
+        let ((from, to), project) =
+            (need(lanes, "Show the hidden take first")?, self.project.clone());
+        let work = move |_: &_| {
+            let mut ranked =
+                suggest_splices(&project.material(), from.id(), to.id(), region.clone())?;
+            let found = Suggestions { from, to, region, splices: Vec::new(), chosen: 0 };
+            ranked.sort_by_key(|splice| found.keeps_slip(splice));
+            ranked.truncate(MOST_SHOWN);
+            Ok(Suggestions { splices: ranked, ..found })
+        };
+        self.start(JobKey::Splices, work, |editor, found| {
+            match found {
+                Ok(found) => {
                     if !editor.is_playing() {
-                        editor.activate(&to);
+                        editor.activate(&found.to);
                     }
-                    let mut found = Suggestions { from, to, region, splices, chosen: 0 };
-                    let mut ranked = std::mem::take(&mut found.splices);
-                    ranked.sort_by_key(|splice| found.keeps_slip(splice));
-                    found.splices.extend(ranked.into_iter().take(MOST_SHOWN));
                     editor.comping.suggestions = Some(found);
                     editor.drop_stale_suggestions();
                     editor.point_at_suggestion(0);
                 }
-                Ok(None) => {
-                    editor.reply = Some(Reply::Refused("Show the hidden take first".into()))
-                }
-                Err(error) => editor.reply = Some(Reply::Refused(error.to_string())),
+                Err(error) => editor.tell_refusal(error),
             }
             Ok(())
         });
+        Ok(())
     }
 }

@@ -8,35 +8,37 @@ use crate::score::Score;
 use crate::take::{Material, PassId};
 use crate::time::{Quarters, Seconds};
 
+/// A comp with its pieces, splices and faults.
 #[derive(Debug)]
 pub struct CompView {
-    /// Into the project's comps.
+    /// The comp's index in the project.
     pub index: usize,
     pub comp: Arc<Comp>,
-    pub material: Material,
-    /// In playing order.
+    /// The takes that it was made from. Only those that the comp uses are kept up to date.
+    pub(super) material: Material,
+    /// The pieces, in playing order.
     pub pieces: Vec<Piece>,
-    /// Where each clip begins, and where the last one ends.
+    /// The spots at which each clip begins, and the last one ends.
     pub splices: Vec<Spot>,
     pub faults: Vec<Fault>,
     /// The unwritten music that it holds, each with its time through.
     pub unwritten: Vec<(usize, Unwritten)>,
     /// The most times that the route goes through any bar.
-    pub times: usize,
+    pub times_through: usize,
 }
 
 /// A place on the route.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Spot {
-    /// Through a repeat, from 0.
-    pub time: usize,
+    /// The time through a repeat, from 0.
+    pub time_through: usize,
     pub position: Quarters,
 }
 
 /// The part of a stretch that is all of one time through.
 #[derive(Debug)]
 pub struct Piece {
-    pub time: usize,
+    pub time_through: usize,
     pub positions: Range<Quarters>,
     stretch: Stretch,
 }
@@ -55,7 +57,7 @@ impl CompView {
     pub(super) fn new(index: usize, comp: Arc<Comp>, material: Material) -> Self {
         let route = &comp.route;
         let mut turns: Vec<_> = route.legs.iter().flat_map(|leg| [leg.start, leg.end]).collect();
-        turns.sort_by(|a, b| a.0.total_cmp(&b.0));
+        turns.sort_by(|a, b| a.total_cmp(b));
         let mut pieces = Vec::new();
         let stretches = layout(&comp, &material);
         let unwritten = Unwritten::in_comp(&comp, &material, &stretches).into_iter();
@@ -67,8 +69,8 @@ impl CompView {
                 let own = &stretch.positions;
                 let positions = own.start.max(between[0])..own.end.min(between[1]);
                 if positions.start < positions.end {
-                    let time = route.times_before(stretch.leg, positions.start);
-                    pieces.push(Piece { time, positions, stretch: stretch.clone() });
+                    let time_through = route.times_before(stretch.leg, positions.start);
+                    pieces.push(Piece { time_through, positions, stretch: stretch.clone() });
                 }
             }
         }
@@ -76,25 +78,36 @@ impl CompView {
             let later = pieces.partition_point(|piece| piece.clip() < clip);
             match (pieces[..later].last(), pieces.get(later)) {
                 (Some(last), next) if next.is_none_or(|next| next.clip() > clip) => {
-                    Spot { time: last.time, position: last.positions.end }
+                    Spot { time_through: last.time_through, position: last.positions.end }
                 }
-                (_, Some(next)) => Spot { time: next.time, position: next.positions.start },
+                (_, Some(next)) => {
+                    Spot { time_through: next.time_through, position: next.positions.start }
+                }
                 _ => Spot::default(),
             }
         };
         let splices = (0..=comp.clips.len()).map(splice).collect();
         let times = route.legs.iter().map(|leg| route.legs_through(leg.start).count()).max();
+        let times_through = times.unwrap_or(1).max(1);
         let faults = faults(&comp, &material);
-        Self {
-            index,
-            material,
-            pieces,
-            splices,
-            faults,
-            unwritten,
-            times: times.unwrap_or(1).max(1),
-            comp,
-        }
+        Self { index, material, pieces, splices, faults, unwritten, times_through, comp }
+    }
+
+    /// Whether this is still the view of `comp`. A rating or a name, or a change to a take that the
+    /// comp does not use, leaves its pieces and faults as they are.
+    pub(super) fn fits(&self, comp: &Arc<Comp>, material: &Material) -> bool {
+        let is_same = |take| match [&self.material, material].map(|all| all.take(take)) {
+            [Ok(old), Ok(new)] => {
+                (Arc::ptr_eq(&old.alignment, &new.alignment) && old.source == new.source)
+                    && Arc::ptr_eq(&old.deviations, &new.deviations)
+                    && old.review.marks == new.review.marks
+                    && old.review.dismissed_slips == new.review.dismissed_slips
+            }
+            _ => false,
+        };
+        Arc::ptr_eq(&self.comp, comp)
+            && Arc::ptr_eq(&self.material.scores[comp.score], &material.scores[comp.score])
+            && comp.clips.iter().filter_map(|clip| clip.take).all(is_same)
     }
 
     /// Whether a clip is a pause, or sound that is not on the route.
@@ -102,10 +115,12 @@ impl CompView {
         self.pieces.binary_search_by_key(&clip, Piece::clip).is_err()
     }
 
-    /// The piece at `spot`, or the next one. Where there is no repeat, the time doesn't matter.
+    /// The piece at `spot`, or the next one. Where there is no repeat, any time through will do.
     pub fn piece_from(&self, spot: Spot) -> Option<&Piece> {
         let times = self.comp.route.legs_through(spot.position).count();
-        let own = || self.pieces.iter().filter(|p| p.time == spot.time.min(times.max(1) - 1));
+        let own = || {
+            self.pieces.iter().filter(|p| p.time_through == spot.time_through.min(times.max(1) - 1))
+        };
         let holding = own().find(|piece| piece.positions.contains(&spot.position));
         holding.or_else(|| own().find(|piece| piece.positions.start > spot.position))
     }
@@ -117,12 +132,12 @@ impl CompView {
         time.unwrap_or(self.comp.duration())
     }
 
-    /// When `span` ends, which may be at a jump.
-    pub fn comp_time_after(&self, time: usize, span: &Range<Quarters>) -> Seconds {
-        self.comp_time_at(Spot { time, position: span.end - Score::SAME_POSITION })
+    /// The time of the comp at which `span` ends, which may be at a jump.
+    pub fn comp_time_after(&self, time_through: usize, span: &Range<Quarters>) -> Seconds {
+        self.comp_time_at(Spot { time_through, position: span.end - Score::SAME_POSITION })
     }
 
-    /// In sound that is not on the route, the place at which it was put in.
+    /// The spot at a time of the comp. For sound that is not on the route, it is where that was put.
     pub fn spot_at(&self, comp_time: Seconds) -> Spot {
         let Some((clip, time)) = self.comp.clip_at(comp_time) else {
             return self.splices[self.comp.clips.len()];
@@ -131,7 +146,10 @@ impl CompView {
             self.pieces.iter().filter(|piece| piece.clip() == clip).filter_map(|piece| {
                 let take = self.material.take(piece.stretch.take).ok()?;
                 let position = take.alignment.passes.get(piece.stretch.pass)?.map.position_at(time);
-                let spot = Spot { time: piece.time, position: position.min(piece.positions.end) };
+                let spot = Spot {
+                    time_through: piece.time_through,
+                    position: position.min(piece.positions.end),
+                };
                 (position >= piece.positions.start).then_some(spot)
             });
         spots.next_back().unwrap_or(self.splices[clip])

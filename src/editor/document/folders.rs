@@ -7,18 +7,19 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
-use crate::editor::edits::takes::absorb;
-use crate::editor::{Editor, Job, Reply, Stored};
-use crate::jobs::Urgency;
+use crate::editor::edits::absorb;
+use crate::editor::{Editor, JobKey, Stored};
 use crate::ops::{News, Watcher};
 
-/// Between two looks at the watched folder.
+/// The time between two looks at the watched folder.
 const LOOK_INTERVAL: Duration = Duration::from_secs(1);
 const REMEMBERED_PROJECTS: usize = 50;
 
-pub(in crate::editor) struct Folders {
-    store: PathBuf,
-    /// Where the user wants new takes.
+/// The folders of the open project, and the file in which they are remembered.
+#[derive(Default)]
+pub struct Folders {
+    pub(super) store: PathBuf,
+    /// The folder that the user chose for new takes.
     pub recordings: Option<PathBuf>,
     watch: Option<Watch>,
     /// Every file that has been in the project, so that a removed take does not come back.
@@ -26,13 +27,14 @@ pub(in crate::editor) struct Folders {
     remembered: Memory,
 }
 
+/// The watch on a folder.
 pub struct Watch {
     watcher: Watcher,
-    /// None during a look.
+    /// The time of the next look. There is none during a look.
     due: Option<Instant>,
-    /// Files that will join once they stop growing.
+    /// The number of files that will join once they stop growing.
     pub growing: usize,
-    /// Why the last look failed.
+    /// The reason why the last look failed.
     pub fault: Option<String>,
 }
 
@@ -47,8 +49,7 @@ struct Memory {
 
 impl Folders {
     pub fn new(store: PathBuf) -> Self {
-        let (recordings, watch, known, remembered) = Default::default();
-        Self { store, recordings, watch, known, remembered }
+        Self { store, ..Self::default() }
     }
 }
 
@@ -74,7 +75,7 @@ impl Editor {
     }
 
     pub(in crate::editor) fn watch_folder(&mut self, folder: Option<PathBuf>) {
-        self.jobs.cancel(|job| *job == Job::Look);
+        self.jobs.cancel(|job| *job == JobKey::Look);
         self.folders.watch = folder.map(|folder| Watch::new(absolute(folder)));
         self.remember_folders();
     }
@@ -82,10 +83,6 @@ impl Editor {
     pub(in crate::editor) fn choose_recording_folder(&mut self, folder: PathBuf) {
         self.folders.recordings = Some(absolute(folder));
         self.remember_folders();
-    }
-
-    pub(in crate::editor) fn forget_folders(&mut self) {
-        self.folders = Folders::new(std::mem::take(&mut self.folders.store));
     }
 
     /// Takes up what the project that has just opened was doing.
@@ -135,11 +132,15 @@ impl Editor {
             let news = watcher.look(&project, &known, Instant::now(), progress)?;
             Ok((watcher, news))
         };
-        self.start(Job::Look, Urgency::Now, work, |editor, looked| {
+        self.start(JobKey::Look, work, |editor, looked| {
             let Some(watch) = &mut editor.folders.watch else { return Ok(()) };
             watch.due = Some(Instant::now() + LOOK_INTERVAL);
             // A drive that has gone may come back, so the watch goes on.
-            watch.fault = looked.as_ref().err().map(ToString::to_string);
+            let fault = looked.as_ref().err().map(ToString::to_string);
+            if let Some(new) = fault.as_ref().filter(|_| fault != watch.fault) {
+                log::warn!("{new}");
+            }
+            watch.fault = fault;
             let Ok((watcher, news)) = looked else { return Ok(()) };
             (watch.watcher, watch.growing) = (watcher, news.growing);
             editor.take_in(news);
@@ -155,13 +156,14 @@ impl Editor {
             self.amend(|project| project.relink(&news.renamed));
         }
         self.remember_folders();
-        news.grown.into_iter().for_each(|(take, length)| self.take_has_grown(take, length));
-        let told = match &news.takes[..] {
+        for (take, length) in news.grown {
+            self.take_has_grown(take, length);
+        }
+        self.tell(match &news.takes[..] {
             [] => return,
             [take] => format!("{} has joined from the watched folder", take.name),
             takes => format!("{} takes have joined from the watched folder", takes.len()),
-        };
-        self.reply = Some(Reply::Done(told));
+        });
         // The user did nothing, so there is nothing to undo, and redo must stay possible.
         for take in news.takes {
             self.amend_adding(|decisions| absorb(decisions, take.clone()));
@@ -169,7 +171,7 @@ impl Editor {
     }
 }
 
-/// Following links is left to the jobs, since it would wait for a network drive.
+/// Makes a path absolute. Links are left to the jobs, since following them may wait for a network.
 fn absolute(folder: PathBuf) -> PathBuf {
     std::path::absolute(&folder).unwrap_or(folder)
 }

@@ -7,12 +7,14 @@ use std::path::{Path, PathBuf};
 
 const LOCK: &str = "lock";
 const PROJECT: &str = "autosave.attacca";
-/// Holds the path that the user saved the project to.
 const ORIGIN: &str = "origin";
 
+/// The locked folder of one window's autosave.
 pub struct Recovery {
     folder: PathBuf,
     lock: File,
+    /// The path that the user saved the project to.
+    pub origin: Option<PathBuf>,
 }
 
 impl Recovery {
@@ -38,22 +40,21 @@ impl Recovery {
     fn lock(folder: PathBuf) -> io::Result<Self> {
         let lock = File::create(folder.join(LOCK))?;
         lock.try_lock()?;
-        Ok(Self { folder, lock })
+        let origin = fs::read_to_string(folder.join(ORIGIN)).ok().map(PathBuf::from);
+        Ok(Self { folder, lock, origin })
     }
 
     pub fn project(&self) -> PathBuf {
         self.folder.join(PROJECT)
     }
 
-    pub fn origin(&self) -> Option<PathBuf> {
-        fs::read_to_string(self.folder.join(ORIGIN)).ok().map(PathBuf::from)
-    }
-
-    /// The work was saved, or given up.
-    pub fn discard(self) {
-        drop(self.lock);
-        // What can't be removed is offered once more, which harms nothing.
-        fs::remove_dir_all(self.folder).ok();
+    /// Deletes the autosave, if there is one: its work was saved, or given up.
+    pub fn discard(recovery: &mut Option<Self>) {
+        if let Some(Self { folder, lock, .. }) = recovery.take() {
+            drop(lock);
+            // What can't be removed is offered once more, which harms nothing.
+            fs::remove_dir_all(folder).ok();
+        }
     }
 }
 
@@ -64,14 +65,14 @@ mod tests {
     #[test]
     fn only_the_work_of_a_dead_window_is_offered() {
         let parent = tempfile::tempdir().unwrap();
-        let live = Recovery::create(parent.path(), Some(Path::new("/a/b.attacca"))).unwrap();
-        fs::write(live.project(), "work").unwrap();
+        let open = Recovery::create(parent.path(), Some(Path::new("/a/b.attacca"))).unwrap();
+        fs::write(open.project(), "work").unwrap();
         assert!(Recovery::abandoned(parent.path()).is_none());
 
-        drop(live);
+        drop(open);
         let found = Recovery::abandoned(parent.path()).unwrap();
-        assert_eq!(found.origin(), Some("/a/b.attacca".into()));
-        found.discard();
+        assert_eq!(found.origin, Some("/a/b.attacca".into()));
+        Recovery::discard(&mut Some(found));
         assert!(Recovery::abandoned(parent.path()).is_none());
     }
 }

@@ -3,42 +3,43 @@
 use std::ops::Range;
 
 use crate::align;
-use crate::editor::{Editor, Lane, Reply, refuse};
+use crate::editor::{Editor, Lane, need, refuse, require};
 use crate::error::Result;
 use crate::score::Score;
 use crate::take::{Anchor, Corrections, Place, Placement};
 use crate::time::{Quarters, Seconds};
 
-/// How far a tap may be from the attack that it means.
+/// The furthest that a tap may be from the attack that it means.
 const TAP_REACH: Seconds = Seconds(0.08);
-/// A split goes so far before the cursor, so that none of the chord there is left to the first pass.
+/// The lead of a split before the cursor, so that none of the chord there is left to the first pass.
 const BEFORE_ATTACK: Seconds = Seconds(0.06);
 
+/// A command that corrects the active take's alignment.
 #[derive(Debug, Clone, PartialEq)]
-pub enum Correction {
-    /// The active pass is at `position` at `time`, or at an attack within `reach` of it.
+pub enum CorrectCommand {
+    /// Anchors `position` of the active pass at `time`, or at an attack within `reach` of it.
     Anchor {
         position: Quarters,
         time: Seconds,
         reach: Seconds,
     },
-    /// What is now taken for `old` is `new`. An anchor there goes along.
+    /// Anchors `new` at the time that is now taken for `old`. An anchor there goes along.
     Mistaken {
         old: Quarters,
         new: Quarters,
     },
     /// Moves the bar line or anchor at the cursor.
     Nudge(Seconds),
-    /// The next beat is now; in a recording that stands in for the score, the next bar.
+    /// Anchors the next beat at the playhead; in a take that stands in for the score, the next bar.
     Tap,
-    /// Whichever correction is at, or begins at, exactly this time.
+    /// Deletes whichever correction is at, or begins at, exactly this time.
     Delete(Seconds),
     DeleteAnchorsHere,
     Split,
     MovePass(Place),
-    /// To the next place where the same music stands.
+    /// Moves the pass to the next place where the same music stands.
     OtherPlace,
-    /// The selected times are a pass from this position of the shown score.
+    /// Makes the selected times a pass from this position of the shown score.
     AddPass(Quarters),
     DeletePass,
     NotMusic,
@@ -46,25 +47,32 @@ pub enum Correction {
 }
 
 impl Editor {
-    pub(in crate::editor) fn correct(&mut self, correction: Correction) -> Result<()> {
-        match correction {
-            Correction::Anchor { position, time, reach } => {
+    pub fn need_selected_times(&self) -> Result<Range<Seconds>> {
+        let advice = "Show takes in their own time, and drag over the pass first";
+        self.need_score().and(need(self.selection.times.clone(), advice))
+    }
+
+    pub(in crate::editor) fn run_correction(&mut self, command: CorrectCommand) -> Result<()> {
+        match command {
+            CorrectCommand::Anchor { position, time, reach } => {
                 self.anchor(position, self.snapped(time, reach), position)
             }
-            Correction::Mistaken { old, new } => {
+            CorrectCommand::Mistaken { old, new } => {
                 self.anchor(new, self.need_lane()?.time_at(old), old)
             }
-            Correction::Nudge(by) => self.nudge(by),
-            Correction::Tap => self.tap(),
-            Correction::Delete(time) => self.guide_by("deleting the correction", |corrections| {
-                corrections.anchors.retain(|anchor| anchor.time != time);
-                corrections.splits.retain(|split| *split != time);
-                corrections.not_music.retain(|times| times.start != time);
-                corrections.placements.retain(|placement| placement.times.start != time);
-            }),
-            Correction::DeleteAnchorsHere => self.delete_anchors_here(),
-            Correction::Split => self.split(),
-            Correction::MovePass(Place { score, position }) => {
+            CorrectCommand::Nudge(by) => self.nudge(by),
+            CorrectCommand::Tap => self.tap(),
+            CorrectCommand::Delete(time) => {
+                self.correct("deleting the correction", |corrections| {
+                    corrections.anchors.retain(|anchor| anchor.time != time);
+                    corrections.splits.retain(|split| *split != time);
+                    corrections.not_music.retain(|times| times.start != time);
+                    corrections.placements.retain(|placement| placement.times.start != time);
+                })
+            }
+            CorrectCommand::DeleteAnchorsHere => self.delete_anchors_here(),
+            CorrectCommand::Split => self.split(),
+            CorrectCommand::MovePass(Place { score, position }) => {
                 let times = self.need_lane()?.claimed_times();
                 let middle = (times.start + times.end) * 0.5;
                 self.place("moving the pass", Placement { times, score, start: position })?;
@@ -72,10 +80,9 @@ impl Editor {
                 self.selection.time = middle;
                 (self.selection.score, self.selection.cursor) = (score, position);
                 self.selection.span = None;
-                self.mend_selection();
                 Ok(())
             }
-            Correction::OtherPlace => {
+            CorrectCommand::OtherPlace => {
                 let lane = self.need_lane()?;
                 let own = (lane.pass().score, lane.positions().start);
                 let mut others = lane.pass().alternatives.clone();
@@ -85,39 +92,27 @@ impl Editor {
                     others.retain(|place| !self.decisions().scores[place.score].removed);
                 }
                 let next = others.iter().find(|other| (other.score, other.position) > own);
-                match next.or(others.first()) {
-                    Some(place) => self.correct(Correction::MovePass(*place)),
-                    None => refuse("This music stands nowhere else in the score"),
-                }
+                let next =
+                    need(next.or(others.first()), "This music stands nowhere else in the score");
+                self.run_correction(CorrectCommand::MovePass(*next?))
             }
-            Correction::AddPass(start) => {
-                let Some(times) = self.selection.times.clone() else {
-                    return refuse("Show takes in their own time, and drag over the pass first");
-                };
-                self.place(
-                    "adding the pass",
-                    Placement { times, score: self.selection.score, start },
-                )
+            CorrectCommand::AddPass(start) => {
+                let (times, score) = (self.need_selected_times()?, self.selection.score);
+                self.place("adding the pass", Placement { times, score, start })
             }
-            Correction::DeletePass => {
+            CorrectCommand::DeletePass => {
                 self.silence("deleting the pass", self.need_lane()?.claimed_times())
             }
-            Correction::NotMusic => self.silence("marking as not music", self.times_here()?),
-            Correction::Clear => self.guide_by("removing the corrections", |corrections| {
+            CorrectCommand::NotMusic => self.silence("marking as not music", self.times_here()?),
+            CorrectCommand::Clear => self.correct("removing the corrections", |corrections| {
                 *corrections = Corrections::default()
             }),
         }
     }
 
-    fn guide_by(
-        &mut self,
-        name: &'static str,
-        change: impl FnOnce(&mut Corrections),
-    ) -> Result<()> {
-        let take = self.need_take()?;
-        if self.decisions().align_inputs(&take).stands_in.is_some() {
-            return refuse("This take is the score. Play it and tap its bars instead.");
-        }
+    fn correct(&mut self, name: &'static str, change: impl FnOnce(&mut Corrections)) -> Result<()> {
+        let is_score = self.is_stand_in(&*self.need_take()?);
+        require(!is_score, "This take is the score. Play it and tap its bars instead.")?;
         self.change_take(name, |take| change(&mut take.corrections))
     }
 
@@ -126,15 +121,13 @@ impl Editor {
         evidence.and_then(|heard| align::nearest_attack(heard, time, reach)).unwrap_or(time)
     }
 
-    /// It replaces any anchor at `position`, or at `instead_of`.
+    /// Sets an anchor, in place of any at `position` or at `instead_of`.
     fn anchor(&mut self, position: Quarters, time: Seconds, instead_of: Quarters) -> Result<()> {
         let lane = self.need_lane()?;
-        if !(Seconds(0.0)..self.duration(&lane.take)).contains(&time) {
-            return refuse("That is outside the take");
-        }
-        if lane.take.corrections.not_music.iter().any(|times| times.contains(&time)) {
-            return refuse("That stretch is marked as not music");
-        }
+        let whole = Seconds(0.0)..self.duration(&lane.take);
+        require(whole.contains(&time), "That is outside the take")?;
+        let is_music = !lane.take.corrections.not_music.iter().any(|times| times.contains(&time));
+        require(is_music, "That stretch is marked as not music")?;
         let new = Anchor { time, score: self.selection.score, position };
         let is_replaced = |old: &&Anchor| is_at(old, position) || is_at(old, instead_of);
         let replaced: Vec<_> = lane.anchors().filter(is_replaced).copied().collect();
@@ -147,7 +140,7 @@ impl Editor {
             let [own, other] = [position, old.position].map(|at| lane.score.label(at));
             return refuse(format!("Bar {own} can't sound {side} the anchor at bar {other}"));
         }
-        self.guide_by("the anchor", |corrections| {
+        self.correct("the anchor", |corrections| {
             corrections.anchors.retain(|old| !replaced.contains(old));
             let place = corrections.anchors.partition_point(|old| old.time < time);
             corrections.anchors.insert(place, new);
@@ -156,9 +149,10 @@ impl Editor {
 
     fn nudge(&mut self, by: Seconds) -> Result<()> {
         let (lane, cursor) = (self.need_lane()?, self.selection.cursor);
-        if !lane.covers(&(cursor..cursor)) {
-            return refuse(format!("{} does not reach this bar", lane.name()));
-        }
+        require(
+            lane.covers(&(cursor..cursor)),
+            &format!("{} does not reach this bar", lane.name()),
+        )?;
         let line = lane.score.bar_at(cursor).start.max(lane.positions().start);
         // The alignment may not have caught up with the last nudge.
         let anchor =
@@ -168,31 +162,27 @@ impl Editor {
     }
 
     fn tap(&mut self) -> Result<()> {
-        let Some(hearing) = self.hearing() else { return refuse("Play first, then tap along") };
+        let hearing = need(self.hearing(), "Play first, then tap along")?;
         let time = self.snapped(hearing.time, TAP_REACH);
         let take = self.need_take()?;
-        if self.decisions().align_inputs(&take).stands_in.is_some() {
+        if self.is_stand_in(&take) {
             self.tapping.bars.push((take.id, time));
-            let count = self.tapping.bars.len();
-            self.reply = Some(Reply::Done(format!("Bar {count} tapped. Stop to use the bars.")));
+            self.tell(format!("Bar {} tapped. Stop to use the bars.", self.tapping.bars.len()));
             return Ok(());
         }
         let lane = self.need_lane()?;
         let heard = lane.position_at(time);
         let mut beats = lane.score.beats(lane.positions()).map(|(beat, _)| beat);
         // The first tap is the beat that the alignment has nearest; from there on we count.
-        let beat = match self
-            .tapping
-            .beat
-            .filter(|last| lane.anchors().any(|a| a == last && a.time < time))
-        {
+        let is_earlier = |last: &Anchor| lane.anchors().any(|a| a == last && a.time < time);
+        let beat = match self.tapping.beat.filter(is_earlier) {
             Some(last) => beats.find(|beat| *beat > last.position + Score::SAME_POSITION),
-            None => beats.min_by(|a, b| a.distance(heard).0.total_cmp(&b.distance(heard).0)),
+            None => beats.min_by(|a, b| a.distance(heard).total_cmp(&b.distance(heard))),
         };
-        let Some(position) = beat else { return refuse("The pass has no more beats") };
+        let position = need(beat, "The pass has no more beats")?;
         self.anchor(position, time, position)?;
         self.tapping.beat = Some(Anchor { time, score: self.selection.score, position });
-        self.reply = Some(Reply::Done(format!("Tapped {}", lane.score.label(position))));
+        self.tell(format!("Tapped {}", lane.score.label(position)));
         Ok(())
     }
 
@@ -200,19 +190,17 @@ impl Editor {
         let times = self.times_here()?;
         let margin = Seconds(1e-3);
         let is_here = |anchor: &Anchor| times.contains(&(anchor.time + margin));
-        if !self.need_take()?.corrections.anchors.iter().any(is_here) {
-            return refuse("There is no anchor here");
-        }
-        self.guide_by("deleting anchors", |corrections| corrections.anchors.retain(|a| !is_here(a)))
+        require(
+            self.need_take()?.corrections.anchors.iter().any(is_here),
+            "There is no anchor here",
+        )?;
+        self.correct("deleting anchors", |corrections| corrections.anchors.retain(|a| !is_here(a)))
     }
 
     fn split(&mut self) -> Result<()> {
-        let (Range { start, end }, time) =
-            (self.need_lane()?.times(), self.time_here() - BEFORE_ATTACK);
-        if time <= start || end <= time {
-            return refuse("Put the cursor inside the pass to split it");
-        }
-        self.guide_by("splitting the pass", |corrections| {
+        let (own, time) = (self.need_lane()?.times(), self.time_here() - BEFORE_ATTACK);
+        require(own.start < time && time < own.end, "Put the cursor inside the pass to split it")?;
+        self.correct("splitting the pass", |corrections| {
             corrections.splits.push(time);
             // A placement is exactly one pass, so it ends here too.
             let across = corrections.placements.iter_mut().filter(|old| old.times.contains(&time));
@@ -222,14 +210,14 @@ impl Editor {
     }
 
     fn place(&mut self, name: &'static str, placement: Placement) -> Result<()> {
-        self.guide_by(name, |corrections| {
+        self.correct(name, |corrections| {
             release(corrections, &placement.times);
             corrections.placements.push(placement);
         })
     }
 
     fn silence(&mut self, name: &'static str, times: Range<Seconds>) -> Result<()> {
-        self.guide_by(name, |corrections| {
+        self.correct(name, |corrections| {
             release(corrections, &times);
             corrections.not_music.push(times);
         })
@@ -244,18 +232,16 @@ pub struct Tapping {
 }
 
 impl Lane {
-    /// With the whole of the placement that made the pass, so that no sliver of it is left behind.
+    /// The times of the pass, or of the placement that made it, so that no sliver is left behind.
     fn claimed_times(&self) -> Range<Seconds> {
-        let own = self.times();
-        let middle = (own.start + own.end) * 0.5;
-        let placed =
-            self.take.corrections.placements.iter().find(|old| old.times.contains(&middle));
-        placed.map_or(own, |placed| placed.times.clone())
+        let mut placements = self.take.corrections.placements.iter();
+        let placed = placements.find(|old| old.times.contains(&self.middle().1));
+        placed.map_or(self.times(), |placed| placed.times.clone())
     }
 
     /// The anchors that this pass goes through, or soon will.
     pub fn anchors(&self) -> impl Iterator<Item = &Anchor> {
-        /// An anchor may have been put this far outside, to move the first or last chord.
+        /// The furthest outside that an anchor may have been put, to move the first or last chord.
         const BEYOND: Seconds = Seconds(0.5);
         let (times, positions) = (self.times(), self.positions());
         self.take.corrections.anchors.iter().filter(move |anchor| {

@@ -2,25 +2,25 @@
 
 use std::ops::Range;
 
-use crate::editor::{Editor, refuse};
+use crate::editor::{Editor, need, require};
 use crate::error::Result;
 use crate::project::Take;
 use crate::take::{Mark, TakeId, Verdict};
 use crate::time::{Quarters, Seconds};
 
-/// A piece of a mark shorter than this is rounding, not a judgement.
+/// The length below which a piece of a mark is rounding, and not a judgement.
 const SLIVER: Seconds = Seconds(0.05);
 
-/// Each applies to the selection, or else to the bar being heard or under the cursor.
+/// A command that marks the selection, or else the bar being heard or under the cursor.
 #[derive(Debug, Clone, PartialEq)]
-pub enum Marking {
+pub enum MarkCommand {
     Judge(Verdict),
     Remove,
     /// Puts a note on the active take's mark over exactly these times.
     Annotate(Range<Seconds>, String),
     /// Puts a note on the bar that was played at a moment of a take being recorded.
     AnnotateMoment(TakeId, Seconds, String),
-    /// The selection's slips and flaws, or else the one nearest in the bar, are false alarms.
+    /// Dismisses the selection's slips and flaws, or else the nearest in the bar, as false alarms.
     Dismiss,
     /// Brings back all that were dismissed in the active take.
     Undismiss,
@@ -28,28 +28,28 @@ pub enum Marking {
 
 impl Editor {
     /// The mark that is here, or else the one made last: by then the music has moved on.
-    pub fn mark_to_annotate(&self) -> Option<&Mark> {
-        let marks = &self.active_take()?.review.marks;
+    pub fn need_mark(&self) -> Result<&Mark> {
+        let marks = self.active_take().map_or(&[][..], |take| &take.review.marks);
         let here = self.times_here().ok();
         let is_here = |mark: &&Mark| here.as_ref().is_some_and(|here| overlaps(mark, here));
-        marks.iter().rfind(is_here).or(marks.last())
+        need(marks.iter().rfind(is_here).or(marks.last()), "Mark the bars as good or bad first")
     }
 
-    pub(in crate::editor) fn mark(&mut self, marking: Marking) -> Result<()> {
+    pub(in crate::editor) fn run_mark(&mut self, command: MarkCommand) -> Result<()> {
         let mut marks = self.need_take()?.review.marks.clone();
-        let name = match marking {
-            Marking::Judge(verdict) if self.is_recording() => return self.judge_live(verdict),
-            Marking::Remove if self.is_recording() => return self.unmark_live(),
-            Marking::AnnotateMoment(.., note) if note.trim().is_empty() => return Ok(()),
-            Marking::AnnotateMoment(take, moment, note) => {
+        let name = match command {
+            MarkCommand::Judge(verdict) if self.is_recording() => return self.judge_live(verdict),
+            MarkCommand::Remove if self.is_recording() => return self.unmark_live(),
+            MarkCommand::AnnotateMoment(.., note) if note.trim().is_empty() => return Ok(()),
+            MarkCommand::AnnotateMoment(take, moment, note) => {
                 return self.mark_moment("the note", take, moment, None, &note);
             }
-            Marking::Dismiss => return self.dismiss(),
-            Marking::Undismiss => {
+            MarkCommand::Dismiss => return self.dismiss(),
+            MarkCommand::Undismiss => {
                 let forget = |take: &mut Take| take.review.dismissed_slips.clear();
                 return self.change_take("bringing slips back", forget);
             }
-            Marking::Judge(verdict) => {
+            MarkCommand::Judge(verdict) => {
                 let times = self.times_here()?;
                 let dropouts: Vec<_> = marks.extract_if(.., |mark| mark.is_dropout()).collect();
                 let note = clear(&mut marks, &times).join("; ");
@@ -57,19 +57,15 @@ impl Editor {
                 marks.push(Mark::new(times, verdict, note));
                 "the mark"
             }
-            Marking::Remove => {
+            MarkCommand::Remove => {
                 let times = self.times_here()?;
-                if !marks.iter().any(|mark| overlaps(mark, &times)) {
-                    return refuse("There is no mark here");
-                }
+                require(marks.iter().any(|mark| overlaps(mark, &times)), "There is no mark here")?;
                 clear(&mut marks, &times);
                 "removing marks"
             }
-            Marking::Annotate(times, note) => {
-                let Some(mark) = marks.iter_mut().find(|mark| mark.times == times) else {
-                    return refuse("Mark the bars as good or bad first");
-                };
-                mark.note = note.trim().into();
+            MarkCommand::Annotate(times, note) => {
+                let mark = marks.iter_mut().find(|mark| mark.times == times);
+                need(mark, "The mark is no longer there")?.note = note.trim().into();
                 "the note"
             }
         };
@@ -90,9 +86,7 @@ impl Editor {
             let least = slips.iter().map(|slip| distance(slip.position)).fold(f64::MAX, f64::min);
             slips.retain(|slip| distance(slip.position) == least);
         }
-        if slips.is_empty() {
-            return refuse(format!("{} has no slip here", lane.name()));
-        }
+        require(!slips.is_empty(), &format!("{} has no slip here", lane.name()))?;
         self.change_take("dismissing the slip", |take| {
             take.review.dismissed_slips.extend(slips.iter().map(|slip| slip.dismissal()));
         })

@@ -3,69 +3,70 @@
 use std::sync::Arc;
 
 use crate::audio::Source;
-use crate::editor::{Editor, Job, refuse};
-use crate::error::{Error, Result};
-use crate::jobs::Urgency;
+use crate::editor::{Editor, JobKey, need, refuse, require};
+use crate::error::Result;
 use crate::ops;
 use crate::project::{Decisions, NewTake, Take};
 use crate::take::TakeId;
 
+/// A command about the active take.
 #[derive(Debug, Clone, PartialEq)]
-pub enum TakeEdit {
+pub enum TakeCommand {
     Rename(String),
     Colour(usize),
-    /// From 1 to 5 stars; 0 for none.
+    /// Gives from 1 to 5 stars, or with 0 none.
     Rate(u8),
-    /// Past the shown take above (negative) or below.
+    /// Moves the take past the shown one above (negative) or below.
     Move(isize),
     Hide,
     ShowAll,
     Remove,
-    /// The next take's files are more microphones of this one.
+    /// Joins the next take's files as more microphones.
     JoinBeside,
-    /// The next take's files carry on where this one's end.
+    /// Joins the next take's files on to the end.
     JoinAfter,
     Ungroup,
     AlignAgain,
 }
 
 impl Editor {
-    pub(in crate::editor) fn edit_active_take(&mut self, edit: TakeEdit) -> Result<()> {
-        match edit {
-            TakeEdit::Rename(name) if name.trim().is_empty() => refuse("A take needs a name"),
-            TakeEdit::Rename(name) => {
+    pub(in crate::editor) fn run_take(&mut self, command: TakeCommand) -> Result<()> {
+        match command {
+            TakeCommand::Rename(name) if name.trim().is_empty() => refuse("A take needs a name"),
+            TakeCommand::Rename(name) => {
                 self.change_take("renaming", |take| take.name = name.trim().into())
             }
-            TakeEdit::Colour(colour) => self.change_take("the colour", |take| take.colour = colour),
-            TakeEdit::Rate(stars) => self.change_take("the rating", |take| {
+            TakeCommand::Colour(colour) => {
+                self.change_take("the colour", |take| take.colour = colour)
+            }
+            TakeCommand::Rate(stars) => self.change_take("the rating", |take| {
                 take.review.rating = (stars > 0).then_some(stars.min(5));
             }),
-            TakeEdit::Move(by) => self.move_take(by),
-            TakeEdit::Hide => self.leaving_take(|editor| {
+            TakeCommand::Move(by) => self.move_take(by),
+            TakeCommand::Hide => self.leaving_take(|editor| {
                 editor.change_take("hiding the take", |take| take.hidden = true)
             }),
-            TakeEdit::ShowAll => self.edit("showing the takes", |decisions| {
+            TakeCommand::ShowAll => self.edit("showing the takes", |decisions| {
                 let hidden = decisions.takes.iter_mut().filter(|take| take.hidden);
                 hidden.for_each(|take| Arc::make_mut(take).hidden = false);
                 Ok(())
             }),
-            TakeEdit::Remove => {
+            TakeCommand::Remove => {
                 let id = self.need_take()?.id;
                 self.leaving_take(|editor| editor.edit("removing the take", |all| remove(all, id)))
             }
-            TakeEdit::JoinBeside => self.join(|own, next| {
-                if own.segments.len() != next.segments.len() {
-                    return refuse("The two takes are not split into the same number of files");
-                }
+            TakeCommand::JoinBeside => self.join(|own, next| {
+                let unlike = "The two takes are not split into the same number of files";
+                require(own.segments.len() == next.segments.len(), unlike)?;
                 own.segments.iter_mut().zip(next.segments).for_each(|(own, next)| own.extend(next));
                 Ok(())
             }),
-            TakeEdit::JoinAfter => self.join(|own, next| {
+            TakeCommand::JoinAfter => self.join(|own, next| {
                 own.segments.extend(next.segments);
                 Ok(())
             }),
-            TakeEdit::Ungroup => self.ungroup(),
-            TakeEdit::AlignAgain => self.align_afresh(),
+            TakeCommand::Ungroup => self.ungroup(),
+            TakeCommand::AlignAgain => self.align_afresh(),
         }
     }
 
@@ -75,7 +76,7 @@ impl Editor {
         change: impl FnOnce(&mut Take),
     ) -> Result<()> {
         let id = self.need_take()?.id;
-        self.edit(name, |decisions| decisions.take_mut(id).map(change).ok_or(Error::Cancelled))
+        self.edit(name, |decisions| take_mut(decisions, id).map(change))
     }
 
     /// The nearest shown take above or below the active one.
@@ -88,7 +89,7 @@ impl Editor {
         }
     }
 
-    /// Does what takes the active take out of sight, and moves on to its neighbour.
+    /// Makes an edit that takes the active take out of sight, and moves on to its neighbour.
     fn leaving_take(&mut self, edit: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         let next = self.neighbour(1).or(self.neighbour(-1)).map(|take| take.id);
         edit(self)?;
@@ -108,14 +109,13 @@ impl Editor {
 
     fn join(&mut self, combine: fn(&mut Source, Source) -> Result<()>) -> Result<()> {
         let take = self.need_take()?;
-        let Some(next) = self.neighbour(1).cloned() else {
-            return refuse("Move the take to be joined directly below this one");
-        };
+        let next = self.neighbour(1).cloned();
+        let next = need(next, "Move the take to be joined directly below this one")?;
         let mut source = take.source.clone();
         combine(&mut source, next.source.clone())?;
         let (id, name) = (take.id, take.name.clone());
         let work = move |_: &_| ops::new_take(name, source);
-        self.start(Job::Regroup(id), Urgency::Now, work, move |editor, joined| {
+        self.start(JobKey::Regroup(id), work, move |editor, joined| {
             let joined = joined?;
             editor.edit("joining the takes", |decisions| {
                 remove(decisions, next.id)?;
@@ -125,11 +125,13 @@ impl Editor {
         Ok(())
     }
 
-    fn ungroup(&mut self) -> Result<()> {
+    pub fn need_group(&self) -> Result<Arc<Take>> {
         let take = self.need_take()?;
-        if take.files().count() < 2 {
-            return refuse(format!("{} is a single file", take.name));
-        }
+        require(take.files().count() > 1, &format!("{} is a single file", take.name)).map(|()| take)
+    }
+
+    fn ungroup(&mut self) -> Result<()> {
+        let take = self.need_group()?;
         let id = take.id;
         let work = move |_: &_| {
             let new_take = |path: &std::path::PathBuf| {
@@ -138,7 +140,7 @@ impl Editor {
             };
             take.files().map(new_take).collect::<Result<Vec<_>>>()
         };
-        self.start(Job::Regroup(id), Urgency::Now, work, move |editor, files| {
+        self.start(JobKey::Regroup(id), work, move |editor, files| {
             let mut files = files?;
             editor.edit("ungrouping", |decisions| {
                 take_over(decisions, id, files.remove(0))?;
@@ -156,7 +158,12 @@ impl Editor {
 }
 
 fn index_of(decisions: &Decisions, id: TakeId) -> Result<usize> {
-    decisions.takes.iter().position(|take| take.id == id).ok_or(Error::Cancelled)
+    let index = decisions.takes.iter().position(|take| take.id == id);
+    need(index, "The take is no longer in the project")
+}
+
+pub fn take_mut(decisions: &mut Decisions, id: TakeId) -> Result<&mut Take> {
+    index_of(decisions, id).map(|index| Arc::make_mut(&mut decisions.takes[index]))
 }
 
 fn remove(decisions: &mut Decisions, id: TakeId) -> Result<()> {
@@ -168,7 +175,7 @@ fn remove(decisions: &mut Decisions, id: TakeId) -> Result<()> {
 }
 
 /// Adds `new`, in place of the takes whose files it holds. The first of them lives on in it.
-pub(in crate::editor) fn absorb(decisions: &mut Decisions, mut new: NewTake) -> Result<()> {
+pub fn absorb(decisions: &mut Decisions, mut new: NewTake) -> Result<()> {
     let parts = decisions.takes.iter().filter(|take| new.holds_all_of(take));
     let parts: Vec<_> = parts.cloned().collect();
     let Some((first, others)) = parts.split_first() else {
@@ -180,14 +187,14 @@ pub(in crate::editor) fn absorb(decisions: &mut Decisions, mut new: NewTake) -> 
     }
     for other in others {
         remove(decisions, other.id)?;
-        decisions.take_mut(first.id).ok_or(Error::Cancelled)?.inherit(other);
+        take_mut(decisions, first.id)?.inherit(other);
     }
     take_over(decisions, first.id, new)
 }
 
 /// Gives a take other files that begin at the same moment, so that its marks and anchors hold.
 fn take_over(decisions: &mut Decisions, id: TakeId, new: NewTake) -> Result<()> {
-    let take = decisions.take_mut(id).ok_or(Error::Cancelled)?;
+    let take = take_mut(decisions, id)?;
     (take.name, take.source, take.rate, take.length) = (new.name, new.source, new.rate, new.length);
     (take.contents, take.slate.track_names) = (new.contents, new.slate.track_names);
     Ok(())

@@ -5,33 +5,34 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::device::Dropout;
-use crate::editor::{Editor, refuse};
-use crate::error::{Error, Result};
+use crate::editor::edits::take_mut;
+use crate::editor::{Editor, need};
+use crate::error::Result;
 use crate::score::Score;
 use crate::take::{Alignment, Mark, MarkKind, TakeId, Verdict};
 use crate::time::Seconds;
 
-/// What a mark covers while no bar is known for it.
+/// The length of a mark while no bar is known for it.
 const UNPLACED: Seconds = Seconds(1.0);
-/// A note that is begun so soon after a mark is about that mark.
+/// The time after a mark within which a note is about that mark.
 const AFTERTHOUGHT: Seconds = Seconds(6.0);
-/// On either side of a dropout, so that its mark outlasts rounding and can be seen.
+/// The margin on either side of a dropout, so that its mark outlasts rounding and can be seen.
 const DROPOUT_MARGIN: Seconds = Seconds(0.1);
-/// A moment so soon after a pass is about its last bar: they broke off there.
+/// The time after a pass within which a moment is about its last bar: they broke off there.
 const BROKEN_OFF: Seconds = Seconds(4.0);
 
-/// One press of a key.
+/// One press of a key that marks a bar or writes a note on it.
 #[derive(Clone)]
-pub(super) struct Pin {
+pub(super) struct MarkPin {
     moment: Seconds,
-    /// Those of its mark.
+    /// The times that the mark covers.
     times: Range<Seconds>,
-    /// With none, the bar's stays as it is; in an unmarked bar, a note tells of a fault.
+    /// The verdict, if one was given. If not, a marked bar keeps its own, and another is bad.
     verdict: Option<Verdict>,
     note: String,
 }
 
-impl Pin {
+impl MarkPin {
     fn put(&self, marks: &mut Vec<Mark>) {
         let standing = marks.iter().find(|mark| mark.times == self.times).map(|it| it.verdict);
         let verdict = self.verdict.or(standing).unwrap_or(Verdict::Bad);
@@ -39,7 +40,7 @@ impl Pin {
     }
 }
 
-/// However short, it is never told as nothing.
+/// Puts a loss of input in words. However short, it is never told as nothing.
 fn loss_told(lost: Seconds) -> String {
     match lost.0 {
         ..1.0 => format!("{} ms", (lost.0 * 1000.0).round().max(1.0)),
@@ -57,30 +58,27 @@ impl Editor {
     /// The take and moment that a note begun now is about, while its mark may yet be moved.
     pub fn moment_to_annotate(&self) -> Option<(TakeId, Seconds)> {
         let Some(live) = self.live() else {
-            let (sketch, mark) = (self.sketch_of(self.selection.take?)?, self.mark_to_annotate()?);
-            return Some((
-                sketch.take,
-                sketch.pins.iter().rfind(|it| it.times == mark.times)?.moment,
-            ));
+            let (preview, mark) = (self.preview_of(self.selection.take?)?, self.need_mark().ok()?);
+            let pin = preview.pins.iter().rfind(|it| it.times == mark.times)?;
+            return Some((preview.take, pin.moment));
         };
         let marks = &self.decisions().take(live.take)?.review.marks;
         let is_bare =
-            |pin: &&Pin| marks.iter().any(|it| it.times == pin.times && it.note.is_empty());
+            |pin: &&MarkPin| marks.iter().any(|it| it.times == pin.times && it.note.is_empty());
         let recent = live.pins.last().filter(|pin| live.now() - pin.moment < AFTERTHOUGHT);
         Some((live.take, recent.filter(is_bare).map_or(live.now(), |pin| pin.moment)))
     }
 
     pub(in crate::editor) fn judge_live(&mut self, verdict: Verdict) -> Result<()> {
-        let live = self.live().ok_or(Error::Cancelled)?;
+        let live = need(self.live(), "The take has not begun yet")?;
         self.mark_moment("the mark", live.take, live.now(), Some(verdict), "")
     }
 
-    /// Removes the last one: by now the music has moved on.
+    /// Removes the last mark: by now the music has moved on.
     pub(in crate::editor) fn unmark_live(&mut self) -> Result<()> {
         let marks = self.need_take()?.review.marks.clone();
-        let Some(last) = marks.iter().rposition(|mark| !mark.is_dropout()) else {
-            return refuse("You have made no mark in this take");
-        };
+        let last = marks.iter().rposition(|mark| !mark.is_dropout());
+        let last = need(last, "You have made no mark in this take")?;
         self.change_take("removing the mark", |take| drop(take.review.marks.remove(last)))
     }
 
@@ -92,46 +90,43 @@ impl Editor {
         verdict: Option<Verdict>,
         note: &str,
     ) -> Result<()> {
-        let bar = match (self.project.alignment(take), self.sketch_of(take)) {
+        let bar = match (self.project.alignment(take), self.preview_of(take)) {
             (Some(alignment), _) => bar_at(moment, alignment, &self.decisions().scores_by_id()),
-            (None, Some(sketch)) => bar_at(moment, &sketch.rolling.path, &sketch.scores()),
+            (None, Some(preview)) => bar_at(moment, &preview.rolling.path, &preview.scores()),
             (None, None) => None,
         };
         let times = bar.unwrap_or((moment - UNPLACED).max(Seconds(0.0))..moment);
-        let pin = Pin { moment, times, verdict, note: note.trim().into() };
-        let marks = self.decisions().take(take).ok_or(Error::Cancelled)?.review.marks.clone();
-        if let Some(sketch) = self.recording.sketches.iter_mut().find(|it| it.take == take) {
-            // Those of marks that were taken back must not steer this one.
-            sketch.pins.retain(|old| {
+        let pin = MarkPin { moment, times, verdict, note: note.trim().into() };
+        let marks = self.decisions().take(take).map_or(Vec::new(), |it| it.review.marks.clone());
+        if let Some(preview) = self.recording.previews.iter_mut().find(|it| it.take == take) {
+            // The pins of marks that were taken back must not steer this one.
+            preview.pins.retain(|old| {
                 old.times != pin.times || marks.iter().any(|it| it.times == old.times)
             });
-            sketch.pins.push(pin.clone());
+            preview.pins.push(pin.clone());
         }
-        self.edit(name, |decisions| {
-            pin.put(&mut decisions.take_mut(take).ok_or(Error::Cancelled)?.review.marks);
-            Ok(())
-        })
+        self.edit(name, |all| take_mut(all, take).map(|take| pin.put(&mut take.review.marks)))
     }
 
-    /// Fits the marks of the sketch at `index` to the bars that `alignment` has at their moments.
+    /// Fits the marks of the preview at `index` to the bars that `alignment` has at their moments.
     pub(super) fn settle_marks(
         &mut self,
         index: usize,
         alignment: &Alignment,
         scores: &[Arc<Score>],
     ) {
-        let sketch = &mut self.recording.sketches[index];
-        let (id, old) = (sketch.take, sketch.pins.clone());
-        for pin in &mut sketch.pins {
+        let preview = &mut self.recording.previews[index];
+        let (id, old) = (preview.take, preview.pins.clone());
+        for pin in &mut preview.pins {
             pin.times = bar_at(pin.moment, alignment, scores).unwrap_or(pin.times.clone());
         }
-        let moves: Vec<(Pin, Pin)> = old.into_iter().zip(sketch.pins.clone()).collect();
+        let moves: Vec<(MarkPin, MarkPin)> = old.into_iter().zip(preview.pins.clone()).collect();
         if moves.iter().any(|(old, new)| old.times != new.times) {
             self.amend_take(id, |take| refit(&mut take.review.marks, &moves));
         }
     }
 
-    /// As bad marks, which are saved with the take and which comps steer clear of.
+    /// Marks the dropouts as bad, so that they are saved with the take and comps steer clear of them.
     pub(super) fn mark_dropouts(&mut self, id: TakeId, dropouts: &[Dropout]) {
         let mark = |Dropout { times, lost }: &Dropout| Mark {
             times: (times.start - DROPOUT_MARGIN).max(Seconds(0.0))..times.end + DROPOUT_MARGIN,
@@ -148,7 +143,7 @@ impl Editor {
 
 /// Moves each mark with its pins, which are given as they were and as they are. So keys that the
 /// follower took for one bar's can come apart again.
-fn refit(marks: &mut Vec<Mark>, moves: &[(Pin, Pin)]) {
+fn refit(marks: &mut Vec<Mark>, moves: &[(MarkPin, MarkPin)]) {
     for mark in std::mem::take(marks) {
         let own: Vec<_> = moves.iter().filter(|(old, _)| old.times == mark.times).collect();
         // At an earlier step of undo, it is made of the first few.
@@ -175,7 +170,7 @@ fn bar_at(moment: Seconds, alignment: &Alignment, scores: &[Arc<Score>]) -> Opti
     Some(pass.map.time_at(bar.start).max(own.start)..pass.map.time_at(bar.end()).min(own.end))
 }
 
-/// A bar has one mark, with the later verdict and both notes.
+/// Adds a mark. A bar has only one, with the later verdict and both notes.
 fn add(marks: &mut Vec<Mark>, mut new: Mark) {
     if let Some(index) = marks.iter().position(|mark| mark.times == new.times) {
         let notes = [marks.remove(index).note, new.note];
@@ -192,7 +187,7 @@ mod tests {
     fn keys_that_shared_a_bar_come_apart_and_an_undone_one_stays_away() {
         let pin = |start: f64, verdict, note: &str| {
             let times = Seconds(start)..Seconds(start + 2.0);
-            Pin { moment: Seconds(0.0), times, verdict, note: note.into() }
+            MarkPin { moment: Seconds(0.0), times, verdict, note: note.into() }
         };
         let keys =
             [(0.0, Some(Verdict::Bad), ""), (0.0, None, "flat"), (2.0, Some(Verdict::Good), "")];

@@ -1,5 +1,15 @@
 //! What is shown and selected, and how the selection moves.
 
-pub mod lanes;
-pub mod navigation;
-pub mod selection;
+mod lane;
+mod navigation;
+mod rows;
+mod selection;
+mod tabs;
+
+pub use lane::Lane;
+pub use navigation::GoCommand;
+pub use rows::TrackRow;
+pub(super) use rows::{LaneInputs, Lanes};
+pub use selection::Selection;
+pub use tabs::Tab;
+pub(super) use tabs::Tabs;

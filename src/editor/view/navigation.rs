@@ -1,20 +1,20 @@
 //! Moving the cursor, the selection and the active pass. Whatever is playing comes along.
 
 use std::ops::Range;
-use std::sync::Arc;
 
-use crate::editor::{Editor, Lane, Reply, Row, refuse};
+use crate::editor::{Editor, Lane, TrackRow, refuse};
 use crate::error::Result;
 use crate::project::ScoreId;
 use crate::score::Score;
 use crate::take::TakeId;
 use crate::time::{Quarters, Seconds};
 
-/// What a key moves by where there are no bars.
+/// The distance that a key moves the cursor where there are no bars.
 const STEP_IN_OWN_TIME: Seconds = Seconds(2.0);
 
+/// A command that moves the cursor, the selection or the active pass.
 #[derive(Debug, Clone, PartialEq)]
-pub enum Go {
+pub enum GoCommand {
     Position(Quarters),
     Bars(isize),
     Span(Range<Quarters>),
@@ -29,45 +29,43 @@ pub enum Go {
     Time(TakeId, Seconds),
     Times(TakeId, Range<Seconds>),
     Score(ScoreId),
-    Scores(isize),
     NextDoubt,
     NextSlip,
-    /// The next bars that must be played again, or else that need hearing.
+    /// Selects the next bars that must be played again, or else that need hearing.
     NextGap,
     OwnTime(bool),
     OnlyCovering(bool),
 }
 
 impl Editor {
-    pub(in crate::editor) fn go(&mut self, go: Go) -> Result<()> {
-        self.leave_comp_for(&go);
-        match go {
-            Go::Position(position) => self.put_cursor(position),
-            Go::Bars(count) => self.step_bars(count)?,
-            Go::Span(span) => self.select(span),
-            Go::Extend(count) => self.extend(count)?,
-            Go::WholePass => self.select_pass()?,
-            Go::SelectNothing => (self.selection.span, self.selection.times) = (None, None),
-            Go::Pass(take, time) => self.choose(take, time),
-            Go::Rows(count) => self.step_rows(count),
-            Go::Time(take, time) => self.put_time(take, time),
-            Go::Times(take, times) => self.select_times(take, times),
-            Go::Score(id) => self.show_score(id),
-            Go::Scores(count) => self.step_scores(count),
-            Go::NextDoubt => self.next_in_lanes("No doubtful stretch in this score", |lane| {
-                lane.doubts.iter().map(|doubt| doubt.start).collect()
-            }),
-            Go::NextSlip => self.next_in_lanes("No slip in this score", |lane| {
+    pub(in crate::editor) fn run_go(&mut self, command: GoCommand) -> Result<()> {
+        self.leave_comp_for(&command);
+        match command {
+            GoCommand::Position(position) => self.put_cursor(position),
+            GoCommand::Bars(count) => self.step_bars(count)?,
+            GoCommand::Span(span) => self.select(span),
+            GoCommand::Extend(count) => self.extend(count)?,
+            GoCommand::WholePass => self.select_pass()?,
+            GoCommand::SelectNothing => (self.selection.span, self.selection.times) = (None, None),
+            GoCommand::Pass(take, time) => self.choose(take, time),
+            GoCommand::Rows(count) => self.step_rows(count),
+            GoCommand::Time(take, time) => self.put_time(take, time),
+            GoCommand::Times(take, times) => self.select_times(take, times),
+            GoCommand::Score(id) => self.show_score(id),
+            GoCommand::NextDoubt => self
+                .next_in_lanes("No doubtful stretch in this score", |lane| {
+                    lane.doubts.iter().map(|doubt| doubt.start).collect()
+                }),
+            GoCommand::NextSlip => self.next_in_lanes("No slip in this score", |lane| {
                 lane.check.slips.iter().map(|slip| slip.position).collect()
             }),
-            Go::NextGap => self.next_gap()?,
-            Go::OwnTime(own_time) => {
+            GoCommand::NextGap => self.next_gap()?,
+            GoCommand::OwnTime(own_time) => {
                 self.selection.own_time = own_time;
                 (self.selection.span, self.selection.times) = (None, None);
             }
-            Go::OnlyCovering(only) => self.selection.only_covering = only,
+            GoCommand::OnlyCovering(only) => self.selection.only_covering = only,
         }
-        self.arrange_rows();
         Ok(())
     }
 
@@ -87,7 +85,7 @@ impl Editor {
         }
     }
 
-    fn put_cursor(&mut self, position: Quarters) {
+    pub(in crate::editor) fn put_cursor(&mut self, position: Quarters) {
         self.set_cursor(position);
         self.resume_from_cursor();
     }
@@ -114,11 +112,10 @@ impl Editor {
         (self.selection.take, self.selection.time) = (Some(take), time);
         if let Some((score, _)) = self.pass_at(time).filter(|at| at.0 != self.selection.score) {
             self.selection.score = score;
-            self.mend_selection();
+            self.refresh();
         }
         if let Some(lane) = self.active_lane() {
-            let Range { start, end } = lane.times();
-            self.selection.cursor = lane.position_at(time.max(start).min(end));
+            self.selection.cursor = lane.position_at(time.within(&lane.times()));
         }
     }
 
@@ -172,15 +169,15 @@ impl Editor {
         }
     }
 
-    /// While playing, passes that don't reach the playhead are passed over.
+    /// Activates the row above or below. While playing, it skips passes that miss the playhead.
     fn step_rows(&mut self, count: isize) {
         let heard = self.hearing().and_then(|hearing| hearing.position).map(|position| {
             let span = self.selection.span.as_ref();
             span.map_or(position, |span| position.max(span.start).min(span.end - Quarters(0.01)))
         });
-        let can_play = |row: &&Row| match (row, heard) {
-            (Row::Pass(lane), Some(heard)) => lane.covers(&(heard..heard)),
-            (Row::Take(_), Some(_)) => self.is_in_own_time(),
+        let can_play = |row: &&TrackRow| match (row, heard) {
+            (TrackRow::Pass(lane), Some(heard)) => lane.covers(&(heard..heard)),
+            (TrackRow::Take(_), Some(_)) => self.is_in_own_time(),
             (_, None) => true,
         };
         let next = match self.active_row() {
@@ -188,8 +185,8 @@ impl Editor {
             active => self.rows()[active.map_or(0, |active| active + 1)..].iter().find(can_play),
         };
         match next.cloned() {
-            Some(Row::Pass(lane)) => self.switch_to(&lane),
-            Some(Row::Take(take)) => {
+            Some(TrackRow::Pass(lane)) => self.switch_to(&lane),
+            Some(TrackRow::Take(take)) => {
                 let here = self.position_here();
                 let mut lanes = self.lanes.all.iter().filter(|lane| lane.take.id == take.id);
                 let same_place = lanes.find(|lane| lane.covers(&(here..here)));
@@ -206,25 +203,16 @@ impl Editor {
     fn show_score(&mut self, id: ScoreId) {
         self.stop();
         self.selection.score = id;
-        self.mend_selection();
+        self.refresh();
         self.set_cursor(Quarters(0.0));
         if let (None, Some(first)) = (self.active_lane(), self.lanes.all.first().cloned()) {
             self.activate(&first);
         }
     }
 
-    fn step_scores(&mut self, count: isize) {
-        let ids: Vec<_> = self.decisions().live_scores().map(|(id, _)| id).collect();
-        if let Some(shown) = ids.iter().position(|id| *id == self.selection.score) {
-            self.show_score(ids[step(shown, count, ids.len())]);
-        }
-    }
-
-    /// Goes on through the active pass, then through those below it, and round again.
+    /// Goes to the next of `places`: in the active pass, then in those below it, and round again.
     fn next_in_lanes(&mut self, none: &str, places: impl Fn(&Lane) -> Vec<Quarters>) {
-        let lanes = &self.lanes.all;
-        let is_active = |lane| self.active_lane().is_some_and(|active| Arc::ptr_eq(active, lane));
-        let first = lanes.iter().position(is_active).unwrap_or(0);
+        let (lanes, first) = (&self.lanes.all, self.active_lane_index().unwrap_or(0));
         let after = self.selection.cursor + Score::SAME_POSITION;
         let round = lanes.iter().cycle().skip(first).take(lanes.len() + 1);
         let found = round.enumerate().find_map(|(turn, lane)| {
@@ -236,7 +224,7 @@ impl Editor {
                 self.activate(&lane);
                 self.put_cursor(place);
             }
-            None => self.reply = Some(Reply::Done(none.into())),
+            None => self.tell(none),
         }
     }
 
@@ -246,7 +234,7 @@ impl Editor {
         let here = score.bar_at(self.selection.cursor).start;
         match gaps.iter().find(|gap| gap.start > here).or(gaps.first()) {
             Some(gap) => self.select(gap.clone()),
-            None => self.reply = Some(Reply::Done(self.coverage_words())),
+            None => self.tell(self.coverage_words()),
         }
         Ok(())
     }

@@ -3,13 +3,14 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::editor::{Editor, Lane, Row, refuse};
+use crate::editor::{Editor, Lane, TrackRow, need, refuse};
 use crate::error::Result;
 use crate::project::{ScoreId, Take};
 use crate::score::Score;
 use crate::take::TakeId;
 use crate::time::{Quarters, Seconds};
 
+/// The shown score, the active take, and the cursor and selected range in each.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Selection {
     pub score: ScoreId,
@@ -35,7 +36,7 @@ impl Editor {
         (!entry.removed).then(|| entry.score())
     }
 
-    /// With no score there is no other way to show takes.
+    /// Whether takes are shown in their own time. With no score there is no other way.
     pub fn is_in_own_time(&self) -> bool {
         self.selection.own_time || self.score().is_none()
     }
@@ -48,6 +49,11 @@ impl Editor {
         self.lane_near(self.selection.take?, self.selection.time)
     }
 
+    pub(in crate::editor) fn active_lane_index(&self) -> Option<usize> {
+        let active = self.active_lane()?;
+        self.lanes.all.iter().position(|lane| Arc::ptr_eq(lane, active))
+    }
+
     pub fn lanes_of_active_take(&self) -> impl Iterator<Item = &Arc<Lane>> {
         self.lanes.all.iter().filter(|lane| Some(lane.take.id) == self.selection.take)
     }
@@ -56,8 +62,8 @@ impl Editor {
         let live = || self.live_lanes().filter(|lane| Some(lane.take.id) == self.selection.take);
         let active = self.active_lane().or_else(|| live().last());
         self.rows().iter().position(|row| match row {
-            Row::Pass(lane) => active.is_some_and(|active| Arc::ptr_eq(active, lane)),
-            Row::Take(take) => Some(take.id) == self.selection.take,
+            TrackRow::Pass(lane) => active.is_some_and(|active| Arc::ptr_eq(active, lane)),
+            TrackRow::Take(take) => Some(take.id) == self.selection.take,
         })
     }
 
@@ -67,37 +73,34 @@ impl Editor {
         Some(self.selection.span.clone().unwrap_or(bar.start..bar.end()))
     }
 
-    /// Where two passes touch, the later one.
+    /// The pass of a take that is nearest to a time. Where two touch, it is the later one.
     pub fn lane_near(&self, take: TakeId, time: Seconds) -> Option<&Arc<Lane>> {
-        let distance = |lane: &Lane| {
-            let Range { start, end } = lane.times();
-            (start - time).max(time - end).0.max(0.0)
-        };
+        let distance = |lane: &Lane| time.within(&lane.times()).distance(time);
         let lanes = self.lanes.all.iter().rev().filter(|lane| lane.take.id == take);
         lanes.min_by(|a, b| distance(a).total_cmp(&distance(b)))
     }
 
-    pub(in crate::editor) fn need_score(&self) -> Result<Arc<Score>> {
-        self.score().cloned().map_or_else(|| refuse("Open a score first"), Ok)
+    pub fn need_score(&self) -> Result<Arc<Score>> {
+        need(self.score().cloned(), "Open a score first")
     }
 
-    pub(in crate::editor) fn need_take(&self) -> Result<Arc<Take>> {
-        self.active_take().cloned().map_or_else(|| refuse("Choose a take first"), Ok)
+    pub fn need_take(&self) -> Result<Arc<Take>> {
+        need(self.active_take().cloned(), "Choose a take first")
     }
 
-    pub(in crate::editor) fn need_lane(&self) -> Result<Arc<Lane>> {
-        self.active_lane().cloned().map_or_else(|| refuse("Choose a pass first"), Ok)
+    pub fn need_lane(&self) -> Result<Arc<Lane>> {
+        need(self.active_lane().cloned(), "Choose a pass first")
     }
 
     /// Makes `lane` the active pass, and leaves the cursor where it is in the score.
     pub(in crate::editor) fn activate(&mut self, lane: &Lane) {
-        /// Keeps the time out of a pass that begins where this one ends.
+        /// The margin that keeps the time out of a pass that begins where this one ends.
         const INSIDE: Seconds = Seconds(1e-6);
         self.selection.take = Some(lane.take.id);
         self.selection.time = lane.time_at(self.selection.cursor).min(lane.times().end - INSIDE);
     }
 
-    /// What is being listened to or pointed at in the active take: the playhead, or the cursor.
+    /// The time of the playhead in the active take, or else of the cursor.
     pub fn time_here(&self) -> Seconds {
         let cursor = match self.active_lane() {
             Some(lane) if !self.is_in_own_time() => lane.time_at(self.selection.cursor),
@@ -106,7 +109,7 @@ impl Editor {
         self.hearing().map_or(cursor, |hearing| hearing.time)
     }
 
-    /// As [`Self::time_here`], in the score.
+    /// The position of the playhead in the score, or else of the cursor.
     pub fn position_here(&self) -> Quarters {
         let in_comp = || Some(self.comp()?.spot_at(self.comp_playhead()?).position);
         let heard = self.hearing().and_then(|hearing| hearing.position).or_else(in_comp);
@@ -139,29 +142,5 @@ impl Editor {
         let passes = &self.project.alignment(self.selection.take?)?.passes;
         let pass = passes.iter().find(|pass| pass.map.times().contains(&time))?;
         Some((pass.score, pass.map.position_at(time)))
-    }
-
-    /// Makes the selection and the lanes fit the project again.
-    pub(in crate::editor) fn mend_selection(&mut self) {
-        if self.score().is_none() {
-            let first = self.decisions().live_scores().next().map(|(id, _)| id);
-            self.selection.score = first.unwrap_or(0);
-            self.selection.span = None;
-        }
-        let score = self.score().cloned();
-        if score.as_ref().is_none_or(|score| self.selection.cursor >= score.end()) {
-            (self.selection.cursor, self.selection.span) = (Quarters(0.0), None);
-        }
-        if !self.is_in_own_time() {
-            self.selection.times = None;
-        }
-        self.lanes
-            .rebuild(&self.project, score.as_ref().map(|score| (self.selection.score, score)));
-        self.arrange_rows();
-        if self.active_take().is_none_or(|take| take.hidden) {
-            self.selection.take = self.rows().first().map(|row| row.take().id);
-            (self.selection.time, self.selection.times) = (Seconds(0.0), None);
-        }
-        self.review_comp();
     }
 }

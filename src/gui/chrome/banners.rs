@@ -2,7 +2,7 @@
 
 use eframe::egui::{
     Align, Align2, Area, Color32, Frame, Id, Label, LayerId, Layout, Margin, Order, Panel, Rect,
-    RichText, ScrollArea, Stroke, StrokeKind, Ui, pos2,
+    RichText, ScrollArea, Stroke, StrokeKind, Ui, vec2,
 };
 
 use crate::editor::{Command, Reply};
@@ -50,32 +50,27 @@ fn banner(
     buttons: impl FnOnce(&mut Ui),
 ) {
     let fill = scene.colours.panel.lerp_to_gamma(tint, 0.18);
-    Panel::top(id).frame(Frame::NONE.fill(fill).inner_margin(Margin::symmetric(12, 5))).show(
-        ui,
-        |ui| {
-            ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
-                buttons(ui);
-                ui.with_layout(Layout::top_down(Align::Min), |ui| {
-                    ui.add_space(3.0);
-                    let height = 20.0 * lines.len().min(4) as f32 + 16.0;
-                    let list = ScrollArea::vertical().id_salt(id).auto_shrink([false, true]);
-                    list.max_height(height).min_scrolled_height(height).show(ui, |ui| {
-                        for line in lines {
-                            ui.add(Label::new(line).wrap());
-                        }
-                    });
+    let frame = Frame::NONE.fill(fill).inner_margin(Margin::symmetric(12, 5));
+    Panel::top(id).frame(frame).show(ui, |ui| {
+        ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
+            buttons(ui);
+            ui.with_layout(Layout::top_down(Align::Min), |ui| {
+                ui.add_space(3.0);
+                let height = 20.0 * lines.len().min(4) as f32 + 16.0;
+                let list = ScrollArea::vertical().id_salt(id).auto_shrink([false, true]);
+                list.max_height(height).min_scrolled_height(height).show(ui, |ui| {
+                    for line in lines {
+                        ui.add(Label::new(line).wrap());
+                    }
                 });
             });
-        },
-    );
+        });
+    });
 }
 
-/// A refusal stands under the active row, which it is nearly always about.
+/// Shows the reply. A refusal stands under the active row, which it is nearly always about.
 pub fn show_reply(ui: &Ui, scene: Scene, active_row: Option<Rect>) {
-    let foot = (
-        Align2::CENTER_BOTTOM,
-        pos2(ui.content_rect().center().x, ui.content_rect().bottom() - 14.0),
-    );
+    let foot = (Align2::CENTER_BOTTOM, ui.content_rect().center_bottom() - vec2(0.0, 14.0));
     let (text, outline, (pivot, position)) = match scene.editor.reply() {
         Some(Reply::Done(text)) => (text, scene.colours.bar_line, foot),
         Some(Reply::Refused(text)) => {
@@ -102,11 +97,6 @@ pub fn show_drop_target(ui: &Ui, scene: Scene) {
     let (rect, colours) = (ui.content_rect().shrink(6.0), scene.colours);
     let outline = Stroke::new(2.0, colours.accent);
     painter.rect(rect, 8, colours.canvas.gamma_multiply(0.9), outline, StrokeKind::Inside);
-    painter.text(
-        rect.center(),
-        Align2::CENTER_CENTER,
-        "Drop to open",
-        theme::strong(24.0),
-        colours.text,
-    );
+    let font = theme::strong(24.0);
+    painter.text(rect.center(), Align2::CENTER_CENTER, "Drop to open", font, colours.text);
 }

@@ -1,17 +1,16 @@
 //! The menus, the transport and the readout.
 
 use eframe::egui::{
-    Align, Button, ComboBox, Frame, Label, Layout, Margin, MenuBar, ProgressBar, RichText, Sense,
-    Ui, vec2,
+    Align, Button, Frame, Label, Layout, Margin, MenuBar, ProgressBar, RichText, Sense, Ui, vec2,
 };
 
-use crate::editor::{Filing, Go};
+use crate::editor::{FileCommand, GoCommand};
 use crate::gui::commands::actions::{Action, MENUS, Menu};
 use crate::gui::draw::{theme, widgets};
 use crate::gui::{Outbox, Scene, recording, words};
 
-/// Points. A narrower window leaves the aids to listening to the menus, so that the readout has
-/// room; and one narrower still, the ways to arrange the rows.
+/// The widths, in points, below which the aids to listening and then the ways to arrange the rows
+/// are left to the menus, so that the readout has room.
 const WIDE: f32 = 1220.0;
 const NARROW: f32 = 1040.0;
 
@@ -31,25 +30,22 @@ pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
     if scene.editor.is_empty() {
         return;
     }
-    ui.allocate_ui_with_layout(
-        vec2(ui.available_width(), 30.0),
-        Layout::left_to_right(Align::Center),
-        |ui| {
-            ui.spacing_mut().item_spacing.x = 4.0;
-            transport(ui, scene, outbox);
-            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                widgets::button(ui, scene, Action::Inspector, "Inspector", outbox);
-                widgets::button(ui, scene, Action::TempoTab, "Tempo", outbox);
-                widgets::button(ui, scene, Action::Matrix, "Matrix", outbox);
-                if ui.content_rect().width() >= NARROW {
-                    widgets::button(ui, scene, Action::OwnTime, "Own time", outbox);
-                    widgets::button(ui, scene, Action::OnlyCovering, "Covering", outbox);
-                }
-                ui.add_space(8.0);
-                ui.with_layout(Layout::left_to_right(Align::Center), |ui| readout(ui, scene));
-            });
-        },
-    );
+    let row = vec2(ui.available_width(), 30.0);
+    ui.allocate_ui_with_layout(row, Layout::left_to_right(Align::Center), |ui| {
+        ui.spacing_mut().item_spacing.x = 4.0;
+        transport(ui, scene, outbox);
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            widgets::button(ui, scene, Action::Inspector, "Inspector", outbox);
+            widgets::button(ui, scene, Action::TempoTab, "Tempo", outbox);
+            widgets::button(ui, scene, Action::Matrix, "Matrix", outbox);
+            if ui.content_rect().width() >= NARROW {
+                widgets::button(ui, scene, Action::OwnTime, "Own time", outbox);
+                widgets::button(ui, scene, Action::OnlyCovering, "Covering", outbox);
+            }
+            ui.add_space(8.0);
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| readout(ui, scene));
+        });
+    });
 }
 
 fn items(ui: &mut Ui, scene: Scene, menu: &Menu, outbox: &mut Outbox) {
@@ -73,7 +69,7 @@ pub fn recent_projects(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
     for path in &scene.editor.settings().recent {
         let button = Button::new(words::file_name(path)).frame_when_inactive(false);
         if ui.add(button).on_hover_text(path.display().to_string()).clicked() {
-            outbox.send(Filing::Open(vec![path.clone()]));
+            outbox.send(FileCommand::Open(vec![path.clone()]));
         }
     }
 }
@@ -93,11 +89,9 @@ fn activity(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
 fn transport(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
     let playing = scene.editor.is_playing();
     let play = Button::new(if playing { "■  Stop" } else { "▶  Play" }).min_size(vec2(72.0, 22.0));
-    let response = ui.add_enabled(scene.offers(Action::PlayOrStop), play.selected(playing));
-    let response = response.accessible_name(Action::PlayOrStop.name());
-    if response.on_hover_text(Action::PlayOrStop.tooltip(ui)).clicked() {
-        outbox.act(Action::PlayOrStop);
-    }
+    ui.add_enabled_ui(!scene.editor.is_recording(), |ui| {
+        widgets::control(ui, scene, Action::PlayOrStop, play.selected(playing), outbox);
+    });
     recording::button(ui, scene, outbox);
     widgets::button(ui, scene, Action::PlayInTurn, "In turn", outbox);
     widgets::button(ui, scene, Action::Loop, "Loop", outbox);
@@ -146,20 +140,19 @@ fn readout(ui: &mut Ui, scene: Scene) {
     });
 }
 
-/// The shown score's name, as a choice if there are several.
+/// Shows the score's name, as a choice if there are several.
 pub fn score_choice(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
     let (editor, Some(shown)) = (scene.editor, scene.editor.score()) else { return };
     if editor.decisions().live_scores().count() == 1 {
         ui.add(Label::new(RichText::new(&shown.name).font(theme::strong(13.0))).truncate());
         return;
     }
-    let choice = ComboBox::from_id_salt("score").width(ui.available_width()).truncate();
-    let choice = choice.selected_text(&shown.name).show_ui(ui, |ui| {
-        for (id, score) in editor.decisions().live_scores() {
-            if ui.selectable_label(id == editor.selection().score, &score.name).clicked() {
-                outbox.send(Go::Score(id));
-            }
-        }
-    });
-    choice.response.accessible_name("Shown score").on_hover_text(Action::NextScore.tooltip(ui));
+    let (all, width) = (editor.decisions().live_scores().map(|(id, _)| id), ui.available_width());
+    let name = |id: &usize| editor.decisions().scores[*id].score().name.clone();
+    let (picked, list) =
+        widgets::choice(ui, "Shown score", width, &editor.selection().score, all, name);
+    list.on_hover_text(Action::NextScore.tooltip(ui));
+    if let Some(id) = picked {
+        outbox.send(GoCommand::Score(id));
+    }
 }

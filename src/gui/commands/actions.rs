@@ -1,296 +1,359 @@
 //! The one table of commands, which feeds the menus, the keys, the palette and the shortcut sheet.
+//!
+//! A row reads `Action "name" (keys)… [REPEATS]: need [, on switch] => effect;`. The need is a
+//! `Result`, whose error says why the action is not on offer; the effect reads its value as `it`.
+//! During a take, an effect is on offer only if `Editor::allows` it. An effect that is a `Tab` is a
+//! switch that opens and closes the tab.
 
-use eframe::egui::{Context, Event, Key, KeyboardShortcut, Modifiers};
+use eframe::egui::{Key, KeyboardShortcut, Modifiers};
+
+pub use super::dispatch::Menu;
+use super::dispatch::table;
+use crate::analysis::Quantity::{Lead, Loudness, Tempo, Time, Trace, Tuning};
+use crate::comp::{Edge, Fade};
+use crate::device::Guide;
+use crate::editor::{
+    Command, CompCommand as Comp, CompareCommand as Compare, CorrectCommand as Correct,
+    CutCommand as Cut, Delivery, Editor, FileCommand as File, GoCommand as Go, InputState, Leaving,
+    MarkCommand as Mark, PlayCommand as Play, RecordCommand as Record, RepeatChoice,
+    ScoreCommand as Score, SpliceCommand as Splice, SuggestCommand as Suggest, Tab,
+    TakeCommand as Take, require,
+};
+use crate::error::Result;
+use crate::gui::comp::next_shape;
+use crate::gui::dialogs::{Dialog, FileRequest as Choose, Prompt};
+use crate::gui::draw::theme::TAKE_COLOURS;
+use crate::gui::{Request, Scene};
+use crate::take::Verdict;
+use crate::time::Seconds;
 
 const NONE: Modifiers = Modifiers::NONE;
 const SHIFT: Modifiers = Modifiers::SHIFT;
 const ALT: Modifiers = Modifiers::ALT;
 const CTRL: Modifiers = Modifiers::COMMAND;
 const CTRL_SHIFT: Modifiers = CTRL.plus(SHIFT);
+/// The mark of an action that a held key repeats: one that moves or zooms.
+const REPEATS: bool = true;
+/// The need of an action that is always on offer.
+const ALWAYS: Result<()> = Ok(());
 
-pub struct Menu {
-    pub name: &'static str,
-    /// A line is drawn between groups.
-    pub groups: &'static [&'static [Action]],
-}
-
-macro_rules! table {
-    ($($menu:literal $({
-        $($action:ident $name:literal $(($modifiers:ident $key:ident))*;)+
-    })+)+) => {
-        /// Something that the user can ask for by name.
-        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-        pub enum Action { $($($($action,)+)+)+ }
-
-        pub const MENUS: &[Menu] = &[$(Menu { name: $menu, groups: &[$(&[$(Action::$action),+]),+] }),+];
-
-        impl Action {
-            pub fn name(self) -> &'static str {
-                match self { $($($(Self::$action => $name,)+)+)+ }
-            }
-
-            /// The first is the one that is shown.
-            fn shortcuts(self) -> &'static [KeyboardShortcut] {
-                match self { $($($(
-                    Self::$action => const { &[$(KeyboardShortcut::new($modifiers, Key::$key)),*] },
-                )+)+)+ }
-            }
-        }
-    };
-}
+/// The step of an anchor or a cut: about the least shift that can be heard against a click.
+const LATER: Seconds = Seconds(0.01);
+const EARLIER: Seconds = Seconds(-LATER.0);
+/// The step of a clip's gain: about the least change of level that can be heard.
+const GAIN_STEP_DB: f32 = 0.5;
+const ZOOM_STEP: f64 = 1.6;
+const LANE_STEP: f32 = 1.25;
 
 table! {
+    |e, layout, it, on|
     "File" {
-        New "New project" (CTRL N);
-        Open "Open scores, takes or a project…" (CTRL O);
-        OpenFolder "Open a folder…" (CTRL_SHIFT O);
+        New "New project" (CTRL N): ALWAYS => File::Leave(Leaving::New);
+        Open "Open scores, takes or a project…" (CTRL O): ALWAYS
+            => Choose::files("Open scores, takes or a project", File::Open);
+        OpenFolder "Open a folder…" (CTRL_SHIFT O): ALWAYS
+            => Choose::folder("Open a folder", |folder| File::Open(vec![folder]));
     } {
-        Save "Save" (CTRL S);
-        SaveAs "Save as…" (CTRL_SHIFT S);
-        Export "Export alignments…" (CTRL E);
-        Relink "Find missing files…";
+        Save "Save" (CTRL S): need_save_target(e)
+            => e.path().map_or(Request::from(it), |path| File::Save(path.into()).into());
+        SaveAs "Save as…" (CTRL_SHIFT S): need_save_target(e) => it;
+        Export "Export alignments…" (CTRL E): e.need_score().and(e.need_take())
+            => Choose::folder("Export the alignments to a folder", File::Export);
+        Relink "Find missing files…": require(e.missing_takes() > 0, "No file is missing")
+            => Choose::folder("Look for the missing files in a folder", File::Relink);
     } {
-        Quit "Quit" (CTRL Q);
+        Quit "Quit" (CTRL Q): ALWAYS => File::Leave(Leaving::Quit);
     }
     "Edit" {
-        Undo "Undo" (CTRL Z);
-        Redo "Redo" (CTRL_SHIFT Z) (CTRL Y);
+        Undo "Undo" (CTRL Z) REPEATS: e.need_undo() => Command::Undo;
+        Redo "Redo" (CTRL_SHIFT Z) (CTRL Y) REPEATS: e.need_redo() => Command::Redo;
     } {
-        SelectForward "Select a bar further" (SHIFT ArrowRight);
-        SelectBack "Select a bar back" (SHIFT ArrowLeft);
-        SelectPass "Select the whole pass" (CTRL A);
-        SelectNothing "Select nothing" (NONE Escape);
+        SelectForward "Select a bar further" (SHIFT ArrowRight) REPEATS: ALWAYS => Go::Extend(1);
+        SelectBack "Select a bar back" (SHIFT ArrowLeft) REPEATS: ALWAYS => Go::Extend(-1);
+        SelectPass "Select the whole pass" (CTRL A): e.need_lane() => Go::WholePass;
+        SelectNothing "Select nothing" (NONE Escape): ALWAYS => Go::SelectNothing;
     }
     "Play" {
-        PlayOrStop "Play or stop" (NONE Space);
-        PlayInTurn "Play the selection from every pass" (SHIFT Space);
-        Loop "Loop the selection" (NONE L);
+        PlayOrStop "Play or stop" (NONE Space): play_or_stop(e) => it;
+        PlayInTurn "Play the selection from every pass" (SHIFT Space): e.need_passes()
+            => Play::InTurn;
+        Loop "Loop the selection" (NONE L): ALWAYS, on e.is_looping() => Play::Loop(!on);
     } {
-        MatchLoudness "Match loudness" (NONE M);
-        HearScore "Hear the score in the right ear" (NONE H);
-        HearClicks "Hear beat clicks in the right ear" (NONE K);
+        MatchLoudness "Match loudness" (NONE M): ALWAYS, on e.is_matching_loudness()
+            => Play::MatchLoudness(!on);
+        HearScore "Hear the score in the right ear" (NONE H):
+            ALWAYS, on matches!(e.guide(), Some(Guide::Score { .. }))
+            => Play::Guide((!on).then(|| e.score_guide()));
+        HearClicks "Hear beat clicks in the right ear" (NONE K):
+            ALWAYS, on e.guide() == Some(&Guide::Clicks)
+            => Play::Guide((!on).then_some(Guide::Clicks));
     } {
-        SoundSettings "Sound settings…" (CTRL Comma);
+        SoundSettings "Sound settings…" (CTRL Comma): ALWAYS => Request::Window(|window| {
+            window.dialog = Some(Dialog::Sound);
+            window.editor.apply(Play::ListOutputs);
+        });
     }
     "Record" {
-        Record "Record a take, or stop" (NONE F9);
-        RecordFrom "Record from a bar…" (SHIFT F9);
+        Record "Record a take, or stop" (NONE F9): ALWAYS
+            => if e.is_rolling() { Record::Stop } else { Record::Start(None) };
+        RecordFrom "Record from a bar…" (SHIFT F9): e.need_no_take().and(e.need_score())
+            => Prompt::place("Record a take that starts at", |at| Record::Start(Some(at.position)))
+                .offering(&it.bar_at(e.selection().cursor).number);
     } {
-        Arm "Input and its level" (NONE F8);
-        RecordInto "Choose the folder for new takes…";
+        Arm "Input and its level" (NONE F8): ALWAYS, on *e.input() != InputState::Closed
+            => Record::Arm(!on);
+        RecordInto "Choose the folder for new takes…": e.need_no_take()
+            => Choose::folder("Record new takes into a folder", Record::Folder);
     } {
-        Watch "Watch a folder for new takes…";
-        StopWatching "Stop watching";
+        Watch "Watch a folder for new takes…": ALWAYS
+            => Choose::folder("Watch a folder for new takes", |it| Command::Watch(Some(it)));
+        StopWatching "Stop watching": require(e.watch().is_some(), "No folder is watched")
+            => Command::Watch(None);
     }
     "Go" {
-        GoTo "Go to a bar or rehearsal mark…" (CTRL G) (NONE Slash);
-        PreviousBar "Previous bar" (NONE ArrowLeft);
-        NextBar "Next bar" (NONE ArrowRight);
-        FirstBar "First bar" (NONE Home);
+        GoTo "Go to a bar or rehearsal mark…" (CTRL G) (NONE Slash): e.need_score()
+            => Prompt::go_to(String::new());
+        PreviousBar "Previous bar" (NONE ArrowLeft) REPEATS: ALWAYS => Go::Bars(-1);
+        NextBar "Next bar" (NONE ArrowRight) REPEATS: ALWAYS => Go::Bars(1);
+        FirstBar "First bar" (NONE Home): e.need_score() => Go::Position(Default::default());
     } {
-        PreviousPass "Previous pass" (NONE ArrowUp);
-        NextPass "Next pass" (NONE ArrowDown);
-        PreviousScore "Previous score" (NONE PageUp);
-        NextScore "Next score" (NONE PageDown);
+        PreviousPass "Previous pass" (NONE ArrowUp) REPEATS: ALWAYS => Go::Rows(-1);
+        NextPass "Next pass" (NONE ArrowDown) REPEATS: ALWAYS => Go::Rows(1);
+        PreviousScore "Previous score" (NONE PageUp): e.need_score_beside(-1) => Go::Score(it);
+        NextScore "Next score" (NONE PageDown): e.need_score_beside(1) => Go::Score(it);
     } {
-        NextDoubt "Next doubtful stretch" (NONE D);
-        NextSlip "Next slip" (NONE S);
-        NextGap "Next bars with no clean pass" (NONE U);
+        NextDoubt "Next doubtful stretch" (NONE D): e.need_score() => Go::NextDoubt;
+        NextSlip "Next slip" (NONE S): e.need_score() => Go::NextSlip;
+        NextGap "Next bars with no clean pass" (NONE U): e.need_score() => Go::NextGap;
     }
     "Mark" {
-        MarkGood "Mark as good" (NONE G);
-        MarkBad "Mark as bad" (NONE B);
-        Annotate "Write a note on the mark…" (NONE N);
-        Unmark "Remove marks here" (NONE X);
+        MarkGood "Mark as good" (NONE G): e.need_take() => Mark::Judge(Verdict::Good);
+        MarkBad "Mark as bad" (NONE B): e.need_take() => Mark::Judge(Verdict::Bad);
+        Annotate "Write a note on the mark…" (NONE N): Prompt::note(e) => it;
+        Unmark "Remove marks here" (NONE X): e.need_take() => Mark::Remove;
     } {
-        DismissSlip "Dismiss the slip as a false alarm" (SHIFT S);
-        RestoreSlips "Bring back the take's dismissed slips";
+        DismissSlip "Dismiss the slip as a false alarm" (SHIFT S):
+            require(!e.need_lane()?.check.slips.is_empty(), "The pass has no slip")
+            => Mark::Dismiss;
+        RestoreSlips "Bring back the take's dismissed slips":
+            require(!e.need_take()?.review.dismissed_slips.is_empty(), "No slip was dismissed")
+            => Mark::Undismiss;
     } {
-        RateHigher "Rate the take higher" (NONE R);
-        RateLower "Rate the take lower" (SHIFT R);
+        RateHigher "Rate the take higher" (NONE R): e.need_take()
+            => Take::Rate(it.review.stars() + 1);
+        RateLower "Rate the take lower" (SHIFT R): e.need_take()
+            => Take::Rate(it.review.stars().saturating_sub(1).max(1));
     }
     "Take" {
-        Rename "Rename the take…" (NONE F2);
-        Recolour "Next colour" (NONE C);
-        MoveUp "Move the take up" (ALT ArrowUp);
-        MoveDown "Move the take down" (ALT ArrowDown);
-        Hide "Hide the take" (SHIFT H);
-        ShowAll "Show hidden takes" (CTRL_SHIFT H);
+        Rename "Rename the take…" (NONE F2): e.need_take()
+            => Prompt::text("Name of the take", Take::Rename).offering(&it.name);
+        Recolour "Next colour" (NONE C): e.need_take()
+            => Take::Colour((it.colour + 1) % TAKE_COLOURS.len());
+        MoveUp "Move the take up" (ALT ArrowUp): e.need_take() => Take::Move(-1);
+        MoveDown "Move the take down" (ALT ArrowDown): e.need_take() => Take::Move(1);
+        Hide "Hide the take" (SHIFT H): e.need_take() => Take::Hide;
+        ShowAll "Show hidden takes" (CTRL_SHIFT H):
+            require(e.decisions().takes.iter().any(|take| take.hidden), "No take is hidden")
+            => Take::ShowAll;
     } {
-        JoinBeside "Join the next take as more microphones";
-        JoinAfter "Join the next take as a continuation";
-        Ungroup "Make each file a take";
+        JoinBeside "Join the next take as more microphones": e.need_take() => Take::JoinBeside;
+        JoinAfter "Join the next take as a continuation": e.need_take() => Take::JoinAfter;
+        Ungroup "Make each file a take": e.need_group() => Take::Ungroup;
     } {
-        UseAsScore "Use the take as the score";
-        AlignAgain "Align the take again" (CTRL R);
-        CancelAligning "Cancel aligning" (CTRL Period);
-        RemoveTake "Remove the take";
+        UseAsScore "Use the take as the score": e.need_take() => Score::UseTake;
+        AlignAgain "Align the take again" (CTRL R): e.need_take().and(e.need_score())
+            => Take::AlignAgain;
+        CancelAligning "Cancel aligning" (CTRL Period):
+            require(e.is_aligning(), "No take is being aligned") => Command::CancelAligning(None);
+        RemoveTake "Remove the take": e.need_take() => Take::Remove;
     }
     "Correct" {
-        Tap "Tap a beat" (NONE T);
-        AnchorEarlier "Move this bar line earlier" (NONE Comma);
-        AnchorLater "Move this bar line later" (NONE Period);
-        DeleteAnchors "Delete anchors here" (NONE Delete) (NONE Backspace);
+        Tap "Tap a beat" (NONE T): e.need_lane() => Correct::Tap;
+        AnchorEarlier "Move this bar line earlier" (NONE Comma) REPEATS: e.need_lane()
+            => Correct::Nudge(EARLIER);
+        AnchorLater "Move this bar line later" (NONE Period) REPEATS: e.need_lane()
+            => Correct::Nudge(LATER);
+        DeleteAnchors "Delete anchors here" (NONE Delete) (NONE Backspace): e.need_take()
+            => Correct::DeleteAnchorsHere;
     } {
-        SplitPass "Split the pass here" (CTRL K);
-        OtherPlace "Move the pass to its other place" (NONE O);
-        MovePass "Move the pass to a bar…" (SHIFT O);
-        AddPass "Make the selected time a pass…";
-        DeletePass "Delete the pass" (CTRL Delete);
-        NotMusic "Mark the selection as not music";
+        SplitPass "Split the pass here" (CTRL K): e.need_lane() => Correct::Split;
+        OtherPlace "Move the pass to its other place" (NONE O): e.need_lane()
+            => Correct::OtherPlace;
+        MovePass "Move the pass to a bar…" (SHIFT O): e.need_lane()
+            => Prompt::place("Move the pass to start at", Correct::MovePass);
+        AddPass "Make the selected time a pass…": e.need_selected_times()
+            => Prompt::place("The new pass starts at", |at| Correct::AddPass(at.position));
+        DeletePass "Delete the pass" (CTRL Delete): e.need_lane() => Correct::DeletePass;
+        NotMusic "Mark the selection as not music": e.need_take() => Correct::NotMusic;
     } {
-        ClearCorrections "Remove the take's corrections";
+        ClearCorrections "Remove the take's corrections":
+            require(e.need_take()?.corrections != Default::default(), "The take has no correction")
+            => Correct::Clear;
     }
     "Comp" {
-        SuggestComp "Suggest a comp" (SHIFT W);
-        Swipe "Put the selected bars in the comp" (NONE W);
-        LockClip "Lock the clip" (SHIFT L);
-        PlayComp "Play the comp" (NONE P);
+        SuggestComp "Suggest a comp" (SHIFT W): e.need_passes() => Comp::Suggest;
+        Swipe "Put the selected bars in the comp" (NONE W): e.need_lane() => Comp::Swipe;
+        LockClip "Lock the clip" (SHIFT L):
+            e.need_clip(), on e.need_clip().is_ok_and(|(_, clip)| clip.locked) => Comp::Lock(!on);
+        PlayComp "Play the comp" (NONE P): e.need_splice() => Comp::Play;
     } {
-        RepeatsPlayed "Suggest with the repeats as played";
-        RepeatsAll "Suggest with every repeat";
-        RepeatsNone "Suggest with no repeat";
+        RepeatsPlayed "Suggest with the repeats as played": e.need_passes()
+            => Comp::Repeats(RepeatChoice::Played);
+        RepeatsAll "Suggest with every repeat": e.need_passes() => Comp::Repeats(RepeatChoice::All);
+        RepeatsNone "Suggest with no repeat": e.need_passes() => Comp::Repeats(RepeatChoice::None);
     } {
-        InPoint "Set the in point" (NONE OpenBracket);
-        OutPoint "Set the out point" (NONE CloseBracket);
-        CutIn "Cut the source into the comp" (NONE Q);
-        CutOut "Delete between the comp's points" (SHIFT Q);
-        ClearPoints "Clear the in and out points";
-        ChangePause "Change the pause here…";
+        InPoint "Set the in point" (NONE OpenBracket): e.need_passes() => Cut::Mark(Edge::In);
+        OutPoint "Set the out point" (NONE CloseBracket): e.need_passes() => Cut::Mark(Edge::Out);
+        CutIn "Cut the source into the comp" (NONE Q): e.need_cut() => Cut::Cut;
+        CutOut "Delete between the comp's points" (SHIFT Q): e.need_destination() => Cut::Delete;
+        ClearPoints "Clear the in and out points":
+            require(e.points() != Default::default(), "No point is set")
+            => Cut::Set(Default::default());
+        ChangePause "Change the pause here…": e.need_splice()
+            => Prompt::number("Seconds to add to the pause", |by| Cut::Pause(Seconds(by)))
+                .hint("Below 0 shortens it. Source points, if set, give the room tone.")
+                .offering("0.5");
     } {
-        NewComp "New comp";
-        CopyComp "Copy the comp";
-        RenameComp "Rename the comp…";
-        NextComp "Next comp" (SHIFT P);
-        DeleteComp "Delete the comp";
+        NewComp "New comp": e.need_score() => Comp::New;
+        CopyComp "Copy the comp": e.need_comp() => Comp::Duplicate;
+        RenameComp "Rename the comp…": e.need_comp()
+            => Prompt::text("Name of the comp", Comp::Rename).offering(&it.comp.name);
+        NextComp "Next comp" (SHIFT P): require(e.comps().count() > 1, "There is no other comp")
+            => Comp::ShowNext;
+        DeleteComp "Delete the comp": e.need_comp() => Comp::Delete;
     } {
-        Render "Render the comp…" (CTRL B);
-        ExportComp "Export the comp…" (CTRL_SHIFT B);
-        CancelDelivery "Cancel rendering";
+        Render "Render the comp…" (CTRL B): e.need_splice() => deliver(true, "wav");
+        ExportComp "Export the comp…" (CTRL_SHIFT B): e.need_splice() => deliver(false, "rpp");
+        CancelDelivery "Cancel rendering": require(e.is_delivering(), "Nothing is being rendered")
+            => Comp::CancelDelivery;
     }
     "Splice" {
-        HearSplice "Play across the splice" (NONE J);
-        NextSplice "Next splice" (SHIFT J);
-        PreviousSplice "Previous splice" (ALT J);
-        SpliceEditor "Splice editor" (CTRL J);
+        HearSplice "Play across the splice" (NONE J):
+            e.need_suggestion().map(drop).or(e.need_splice().map(drop)) => Splice::Hear;
+        NextSplice "Next splice" (SHIFT J): e.need_splice() => Splice::Step(1);
+        PreviousSplice "Previous splice" (ALT J): e.need_splice() => Splice::Step(-1);
+        SpliceEditor "Splice editor" (CTRL J): e.need_score() => Tab::Splice;
     } {
-        SuggestSplices "Suggest places to splice" (NONE Y);
-        UseSuggestion "Cut at the suggested place" (SHIFT Y);
+        SuggestSplices "Suggest places to splice" (NONE Y): e.need_passes() => Suggest::Find;
+        UseSuggestion "Cut at the suggested place" (SHIFT Y): e.need_suggestion() => Suggest::Use;
     } {
-        CutEarlier "Move the cut earlier" (ALT ArrowLeft);
-        CutLater "Move the cut later" (ALT ArrowRight);
-        LeaveEarlier "Leave the outgoing take earlier";
-        LeaveLater "Leave the outgoing take later";
-        EnterEarlier "Enter the incoming take earlier";
-        EnterLater "Enter the incoming take later";
+        CutEarlier "Move the cut earlier" (ALT ArrowLeft) REPEATS: e.need_splice()
+            => Splice::MoveCut(EARLIER);
+        CutLater "Move the cut later" (ALT ArrowRight) REPEATS: e.need_splice()
+            => Splice::MoveCut(LATER);
+        LeaveEarlier "Leave the outgoing take earlier": e.need_splice()
+            => Splice::Shift(Edge::Out, EARLIER);
+        LeaveLater "Leave the outgoing take later": e.need_splice()
+            => Splice::Shift(Edge::Out, LATER);
+        EnterEarlier "Enter the incoming take earlier": e.need_splice()
+            => Splice::Shift(Edge::In, EARLIER);
+        EnterLater "Enter the incoming take later": e.need_splice()
+            => Splice::Shift(Edge::In, LATER);
     } {
-        LongerFade "Longer fade";
-        ShorterFade "Shorter fade";
-        FadeShape "Next fade shape";
-        Louder "Make the clip louder";
-        Quieter "Make the clip quieter";
+        LongerFade "Longer fade": fade(e) => Splice::Fade(Fade { length: it.length + LATER, ..it });
+        ShorterFade "Shorter fade": fade(e)
+            => Splice::Fade(Fade { length: it.length - LATER, ..it });
+        FadeShape "Next fade shape": fade(e)
+            => Splice::Fade(Fade { shape: next_shape(it.shape), ..it });
+        Louder "Make the clip louder": e.need_clip()
+            => Splice::Gain(it.0, it.1.gain_db + GAIN_STEP_DB);
+        Quieter "Make the clip quieter": e.need_clip()
+            => Splice::Gain(it.0, it.1.gain_db - GAIN_STEP_DB);
     } {
-        SplitClip "Split the clip here";
-        HealClips "Join clips that run on";
+        SplitClip "Split the clip here": e.need_splice() => Cut::Split;
+        HealClips "Join clips that run on": e.need_splice() => Cut::Heal;
     }
     "Score" {
-        Renumber "Renumber from this bar…";
-        SetPickup "Set a pickup…";
-        SplitScore "Start a new movement at this bar";
+        Renumber "Renumber from this bar…": e.need_score()
+            => Prompt::number("Number of this bar", Score::Renumber)
+                .hint("The bars after it count on from here")
+                .offering(&it.bar_at(e.selection().cursor).number);
+        SetPickup "Set a pickup…": e.need_score()
+            => Prompt::number("Beats in the pickup", Score::Pickup)
+                .hint("Such as 1 or 0.5; 0 for none. The bar lines move, the notes stay.")
+                .offering("1");
+        SplitScore "Start a new movement at this bar": e.need_score() => Score::Split;
     } {
-        ReplaceScore "Replace with a corrected file…";
-        RemoveScore "Remove the score";
+        ScoreEarlier "Move the score earlier": e.need_score_beside(-1) => Score::Move(-1);
+        ScoreLater "Move the score later": e.need_score_beside(1) => Score::Move(1);
+    } {
+        ReplaceScore "Replace with a corrected file…": e.need_score()
+            => Choose::file("Choose the corrected score", Score::Replace);
+        RemoveScore "Remove the score": e.need_score() => Score::Remove;
     }
     "Analyze" {
-        TempoTab "Tempo curves" (NONE E);
-        LoudnessTab "Loudness curves" (SHIFT E);
-        TuningTab "Tuning curves";
-        TimeTab "Time gained or lost";
-        LeadTab "Each part's lead or lag";
-        TraceTab "Tempo-loudness trace of the selection";
-        TableTab "Table of the selected bars" (SHIFT T);
+        TempoTab "Tempo curves" (NONE E): e.need_score() => Tab::Chart(Tempo);
+        LoudnessTab "Loudness curves" (SHIFT E): e.need_score() => Tab::Chart(Loudness);
+        TuningTab "Tuning curves": e.need_score() => Tab::Chart(Tuning);
+        TimeTab "Time gained or lost": e.need_score() => Tab::Chart(Time);
+        LeadTab "Each part's lead or lag": e.need_score() => Tab::Chart(Lead);
+        TraceTab "Tempo-loudness trace of the selection": e.need_score() => Tab::Chart(Trace);
+        TableTab "Table of the selected bars" (SHIFT T): e.need_score() => Tab::Table;
     } {
-        ImportBeats "Import the take's beats as anchors…";
-        CarryLabels "Carry the take's labels to the others…";
-        ExportAnalysis "Export the analysis…" (ALT E);
+        ImportBeats "Import the take's beats as anchors…": e.need_lane()
+            => Choose::file("Choose beats from Sonic Visualiser or Audacity", Compare::ImportBeats);
+        CarryLabels "Carry the take's labels to the others…": e.need_lane()
+            => Choose::file("Choose labels from Sonic Visualiser or Audacity",
+                Compare::CarryLabels);
+        ExportAnalysis "Export the analysis…" (ALT E): e.need_lane()
+            => Choose::folder("Export the analysis to a folder", Compare::Export);
     }
     "View" {
-        ZoomIn "Zoom in" (NONE Plus) (NONE Equals) (SHIFT Plus) (SHIFT Equals);
-        ZoomOut "Zoom out" (NONE Minus);
-        ZoomToSelection "Zoom to the selection" (NONE Z);
-        ZoomToAll "Zoom to everything" (SHIFT Z);
-        TallerLanes "Taller lanes" (CTRL ArrowDown);
-        ShorterLanes "Shorter lanes" (CTRL ArrowUp);
+        ZoomIn "Zoom in" (NONE Plus) (NONE Equals) (SHIFT Plus) (SHIFT Equals) REPEATS: ALWAYS
+            => Request::Window(|w| w.tracks.zoom(&w.editor, ZOOM_STEP));
+        ZoomOut "Zoom out" (NONE Minus) REPEATS: ALWAYS
+            => Request::Window(|w| w.tracks.zoom(&w.editor, 1.0 / ZOOM_STEP));
+        ZoomToSelection "Zoom to the selection" (NONE Z): ALWAYS
+            => Request::Window(|w| w.tracks.zoom_to_selection(&w.editor));
+        ZoomToAll "Zoom to everything" (SHIFT Z): ALWAYS
+            => Request::Window(|w| w.tracks.zoom(&w.editor, f64::MIN_POSITIVE));
+        TallerLanes "Taller lanes" (CTRL ArrowDown): ALWAYS
+            => Request::Window(|w| w.layout.scale_lanes(LANE_STEP));
+        ShorterLanes "Shorter lanes" (CTRL ArrowUp): ALWAYS
+            => Request::Window(|w| w.layout.scale_lanes(1.0 / LANE_STEP));
     } {
-        OnlyCovering "Only passes that cover the selection" (NONE F);
-        OwnTime "Takes in their own time" (NONE V);
-        Matrix "Cost matrix" (NONE A);
-        Inspector "Inspector" (NONE I);
-        Follow "Follow the playhead" (SHIFT F);
-        LightTheme "Light theme";
+        OnlyCovering "Only passes that cover the selection" (NONE F):
+            e.need_score(), on e.selection().only_covering => Go::OnlyCovering(!on);
+        OwnTime "Takes in their own time" (NONE V): e.need_score(), on e.is_in_own_time()
+            => Go::OwnTime(!on);
+        Matrix "Cost matrix" (NONE A): e.need_score() => Tab::Alignment;
+        Inspector "Inspector" (NONE I): ALWAYS, on layout.inspector
+            => Request::Window(|w| w.layout.inspector ^= true);
+        Follow "Follow the playhead" (SHIFT F): ALWAYS, on layout.follow_playhead
+            => Request::Window(|w| w.layout.follow_playhead ^= true);
+        LightTheme "Light theme": ALWAYS, on layout.light
+            => Request::Window(|w| w.layout.light ^= true);
     }
     "Help" {
-        Palette "Find a command…" (CTRL P);
-        Shortcuts "Keys and mouse" (NONE F1);
+        Palette "Find a command…" (CTRL P): ALWAYS => Dialog::Palette(Default::default());
+        Shortcuts "Keys and mouse" (NONE F1): ALWAYS => Dialog::Shortcuts;
+        ShowLog "Where the log is…": ALWAYS => Dialog::Log;
     }
 }
 
-impl Menu {
-    pub fn actions(&self) -> impl Iterator<Item = Action> {
-        self.groups.iter().flat_map(|group| group.iter().copied())
-    }
+/// The request for a file to save to, if there is anything to save.
+fn need_save_target(editor: &Editor) -> Result<Choose> {
+    require(!editor.is_empty() || editor.has_unsaved_work(), "There is nothing to save")?;
+    Ok(Choose::file("Save the project", File::Save).for_writing(crate::project::EXTENSION))
 }
 
-impl Action {
-    pub fn all() -> impl Iterator<Item = Self> {
-        MENUS.iter().flat_map(Menu::actions)
-    }
-
-    /// As this system writes it; empty if there is none.
-    pub fn shortcut_text(self, context: &Context) -> String {
-        let text = self.shortcuts().first().map(|shortcut| context.format_shortcut(shortcut));
-        [("Plus", "+"), ("Minus", "−"), ("OpenBracket", "["), ("CloseBracket", "]")]
-            .iter()
-            .fold(text.unwrap_or_default(), |text, (word, sign)| text.replace(word, sign))
-    }
-
-    pub fn tooltip(self, context: &Context) -> String {
-        match self.shortcut_text(context) {
-            keys if keys.is_empty() => self.name().to_owned(),
-            keys => format!("{}  ({keys})", self.name()),
-        }
-    }
-
-    /// The action that `event` asks for. A held key repeats only what moves or zooms.
-    pub fn of_event(event: &Event) -> Option<Self> {
-        let Event::Key { key, pressed: true, repeat, modifiers, .. } = event else { return None };
-        let matches = |shortcut: &KeyboardShortcut| {
-            shortcut.logical_key == *key && modifiers.matches_exact(shortcut.modifiers)
-        };
-        let action = Self::all().find(|action| action.shortcuts().iter().any(matches))?;
-        (!repeat || action.repeats()).then_some(action)
-    }
-
-    fn repeats(self) -> bool {
-        use Action::*;
-        matches!(self, PreviousBar | NextBar | PreviousPass | NextPass | SelectBack | SelectForward)
-            || matches!(self, ZoomIn | ZoomOut | Undo | Redo | AnchorEarlier | AnchorLater)
-            || matches!(self, CutEarlier | CutLater)
-    }
+fn play_or_stop(editor: &Editor) -> Result<Command> {
+    Ok(match (editor.is_recording(), editor.is_playing()) {
+        (true, _) => Record::Stop.into(),
+        (_, true) => Play::Stop.into(),
+        _ if editor.is_in_comp() => Play::Play.into(),
+        _ => editor.need_take().map(|_| Play::Play)?.into(),
+    })
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+fn fade(editor: &Editor) -> Result<Fade> {
+    editor.need_splice().map(|(view, splice)| view.comp.fade(splice))
+}
 
-    #[test]
-    fn no_two_actions_share_a_key_or_a_name() {
-        for (index, action) in Action::all().enumerate() {
-            for other in Action::all().skip(index + 1) {
-                assert_ne!(action.name(), other.name());
-                let shared = action.shortcuts().iter().any(|key| other.shortcuts().contains(key));
-                assert!(!shared, "{action:?} and {other:?}");
-            }
-        }
-    }
+fn deliver(renders: bool, extension: &'static str) -> Dialog {
+    Dialog::Deliver(Delivery {
+        render: renders.then(Default::default),
+        extension,
+        every_score: false,
+    })
 }

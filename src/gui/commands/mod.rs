@@ -1,5 +1,5 @@
 //! The command table, and the ways into it.
 
 pub mod actions;
-pub mod dispatch;
+mod dispatch;
 pub mod palette;

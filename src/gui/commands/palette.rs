@@ -20,6 +20,7 @@ const MOUSE: [(&str, &str); 11] = [
     ("… or to a rehearsal mark", "/"),
 ];
 
+/// The dialog that finds an action by its name.
 #[derive(Default)]
 pub struct Palette {
     query: String,
@@ -27,7 +28,7 @@ pub struct Palette {
 }
 
 impl Palette {
-    /// Returns whether it stays open.
+    /// Shows the palette, and returns whether it stays open.
     pub fn show(&mut self, ui: &mut Ui, scene: Scene, outbox: &mut Outbox) -> bool {
         let [down, up, enter] = [Key::ArrowDown, Key::ArrowUp, Key::Enter]
             .map(|key| ui.input_mut(|input| input.consume_key(Modifiers::NONE, key)));
@@ -35,7 +36,7 @@ impl Palette {
             self.chosen = 0;
         }
         let mut found = matching(&self.query);
-        found.retain(|action| scene.offers(*action) && *action != Action::Palette);
+        found.retain(|action| action.request(scene).is_ok() && *action != Action::Palette);
         let moved = (self.chosen + usize::from(down)).saturating_sub(usize::from(up));
         self.chosen = moved.min(found.len().saturating_sub(1));
         let mut picked = found.get(self.chosen).copied().filter(|_| enter);
@@ -56,7 +57,7 @@ impl Palette {
                 ui.weak("No such command can be used now");
             }
         });
-        picked.map(|action| outbox.act(action)).is_none()
+        picked.map(|action| outbox.send(action)).is_none()
     }
 }
 
@@ -70,7 +71,7 @@ fn matching(query: &str) -> Vec<Action> {
     found
 }
 
-/// Returns whether it stays open.
+/// Shows the sheet of keys, and returns whether it stays open.
 pub fn shortcut_sheet(ui: &mut Ui) -> bool {
     const COLUMN_WIDTH: f32 = 280.0;
     let with_keys = |action: Action| {
@@ -110,7 +111,7 @@ pub fn shortcut_sheet(ui: &mut Ui) -> bool {
     dialogs::answers(ui, &["Close"]).is_none()
 }
 
-/// A column for each of `heights`. The tallest go first, so that the short ones can level them.
+/// Chooses a column for each of `heights`. The tallest go first, so that the short ones can level them.
 fn evenly(heights: impl Iterator<Item = usize>, columns: usize) -> Vec<usize> {
     let mut heights: Vec<_> = heights.enumerate().collect();
     heights.sort_by_key(|(_, height)| std::cmp::Reverse(*height));

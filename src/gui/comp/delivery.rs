@@ -1,76 +1,81 @@
 //! The choices before rendering or exporting.
 
-use eframe::egui::{ComboBox, Grid, Ui};
+use eframe::egui::{Context, Grid, Ui};
 
 use crate::audio::SampleFormat::{Float, Int};
-use crate::editor::Delivery;
+use crate::editor::{CompCommand, Delivery};
 use crate::formats::daw::DawFormat;
-use crate::gui::dialogs::file_chooser::Purpose;
+use crate::gui::dialogs::FileRequest;
+use crate::gui::draw::widgets;
 use crate::gui::{Outbox, Scene, dialogs, words};
 use crate::ops::Microphones::{Apart, Monitor, Together};
 
-/// Returns whether the dialog stays open.
-pub fn ask(ui: &mut Ui, scene: Scene, delivery: &mut Delivery, outbox: &mut Outbox) -> bool {
-    let Some(view) = scene.editor.comp() else { return false };
-    ui.weak(format!("“{}”, {}", view.comp.name, words::clock(view.comp.duration(), 0)));
-    ui.add_space(4.0);
-    Grid::new("delivery").num_columns(2).spacing([16.0, 8.0]).show(ui, |ui| {
-        if let Some(options) = &mut delivery.render {
-            choice(ui, "Format", &mut delivery.extension, &[("wav", "WAV"), ("flac", "FLAC")]);
-            let microphones = [
-                (Together, "All in one file"),
-                (Apart, "A file for each"),
-                (Monitor, "The stereo monitor mix"),
-            ];
-            choice(ui, "Microphones", &mut options.microphones, &microphones);
-            let rates = [
-                (None, "As recorded"),
-                (Some(44_100), "44.1 kHz"),
-                (Some(48_000), "48 kHz"),
-                (Some(88_200), "88.2 kHz"),
-                (Some(96_000), "96 kHz"),
-                (Some(192_000), "192 kHz"),
-            ];
-            choice(ui, "Rate", &mut options.rate, &rates);
-            let depths = [
-                (None, "As recorded"),
-                (Some(Int(16)), "16 bits"),
-                (Some(Int(24)), "24 bits"),
-                (Some(Float), "32-bit float"),
-            ];
-            choice(ui, "Depth", &mut options.format, &depths);
-        } else {
-            let formats = DawFormat::ALL.map(|(_, name, extension)| (extension, name));
-            choice(ui, "Format", &mut delivery.extension, &formats);
+/// Shows the dialog, and returns whether it stays open.
+pub fn ask(context: &Context, scene: Scene, delivery: &mut Delivery, outbox: &mut Outbox) -> bool {
+    let title = if delivery.render.is_some() { "Render the comp" } else { "Export the comp" };
+    dialogs::modal(context, title, 360.0, |ui| {
+        let Some(view) = scene.editor.comp() else { return false };
+        ui.weak(format!("“{}”, {}", view.comp.name, words::clock(view.comp.duration(), 0)));
+        ui.add_space(4.0);
+        Grid::new("delivery").num_columns(2).spacing([16.0, 8.0]).show(ui, |ui| {
+            if let Some(options) = &mut delivery.render {
+                choice(ui, "Format", &mut delivery.extension, &[("wav", "WAV"), ("flac", "FLAC")]);
+                let microphones = [
+                    (Together, "All in one file"),
+                    (Apart, "A file for each"),
+                    (Monitor, "The stereo monitor mix"),
+                ];
+                choice(ui, "Microphones", &mut options.microphones, &microphones);
+                let rates = [
+                    (None, "As recorded"),
+                    (Some(44_100), "44.1 kHz"),
+                    (Some(48_000), "48 kHz"),
+                    (Some(88_200), "88.2 kHz"),
+                    (Some(96_000), "96 kHz"),
+                    (Some(192_000), "192 kHz"),
+                ];
+                choice(ui, "Rate", &mut options.rate, &rates);
+                let depths = [
+                    (None, "As recorded"),
+                    (Some(Int(16)), "16 bits"),
+                    (Some(Int(24)), "24 bits"),
+                    (Some(Float), "32-bit float"),
+                ];
+                choice(ui, "Depth", &mut options.format, &depths);
+            } else {
+                let formats = DawFormat::ALL.map(|(_, name, extension)| (extension, name));
+                choice(ui, "Format", &mut delivery.extension, &formats);
+            }
+        });
+        if scene.editor.decisions().live_scores().count() > 1 {
+            ui.checkbox(
+                &mut delivery.every_score,
+                "Also each other score's first comp, a file each",
+            );
         }
-    });
-    if scene.editor.decisions().live_scores().count() > 1 {
-        ui.checkbox(&mut delivery.every_score, "Also each other score's first comp, a file each");
-    }
-    let sure = view.faults.iter().filter(|fault| fault.kind.is_sure()).count();
-    if sure > 0 {
-        let faults = words::count(sure, "fault", "faults");
-        ui.colored_label(scene.colours.bad, format!("It has {faults}: see the inspector."));
-    }
-    if view.faults.len() > sure {
-        let places = words::count(view.faults.len() - sure, "place is", "places are");
-        ui.colored_label(scene.colours.doubt, format!("{places} still to check by ear."));
-    }
-    let answer = dialogs::answers(ui, &["Choose a file…", "Cancel"]);
-    if answer == Some(0) {
-        outbox.choose(Purpose::Deliver(*delivery));
-    }
-    answer.is_none()
+        let sure = view.faults.iter().filter(|fault| fault.kind.is_sure()).count();
+        if sure > 0 {
+            let faults = words::count(sure, "fault", "faults");
+            ui.colored_label(scene.colours.bad, format!("It has {faults}: see the inspector."));
+        }
+        if view.faults.len() > sure {
+            let places = words::count(view.faults.len() - sure, "place is", "places are");
+            ui.colored_label(scene.colours.doubt, format!("{places} still to check by ear."));
+        }
+        let answer = dialogs::answers(ui, &["Choose a file…", "Cancel"]);
+        if answer == Some(0) {
+            let chosen = *delivery;
+            let request = FileRequest::file(title, move |path| CompCommand::Deliver(chosen, path));
+            outbox.send(request.for_writing(chosen.extension));
+        }
+        answer.is_none()
+    })
 }
 
 fn choice<T: Copy + PartialEq>(ui: &mut Ui, name: &str, value: &mut T, all: &[(T, &str)]) {
-    let label = ui.weak(name);
-    let shown = all.iter().find(|(own, _)| own == value).map_or("", |(_, text)| text);
-    let choice = ComboBox::from_id_salt(name).width(240.0).selected_text(shown).show_ui(ui, |ui| {
-        for (own, text) in all {
-            ui.selectable_value(value, *own, *text);
-        }
-    });
-    choice.response.labelled_by(label.id);
+    ui.weak(name);
+    let text = |one: &T| all.iter().find(|(own, _)| own == one).map_or("", |it| it.1).to_owned();
+    let (picked, _) = widgets::choice(ui, name, 240.0, value, all.iter().map(|it| it.0), text);
+    *value = picked.unwrap_or(*value);
     ui.end_row();
 }

@@ -1,11 +1,12 @@
 //! The comp's sections of the inspector.
 
-use eframe::egui::{ComboBox, Grid, RichText, Ui};
+use eframe::egui::{Grid, RichText, Ui};
 
 use super::{TIME, Unit, number, place_of_cut};
 use crate::comp::{Edge, FaultKind, NO_FAULT, Route};
 use crate::editor::{
-    CompView, Comping, Cutting, Ends, Go, Points, Repeats, Suggesting, Suggestions,
+    CompCommand, CompView, CutCommand, Ends, GoCommand, Points, RepeatChoice, SuggestCommand,
+    Suggestions,
 };
 use crate::gui::commands::actions::Action;
 use crate::gui::draw::widgets;
@@ -14,7 +15,7 @@ use crate::gui::{Outbox, Scene, words};
 use crate::score::{JumpKind, Score};
 use crate::time::Seconds;
 
-/// Costs of a splice up to which it is called good, and fair.
+/// The costs of a splice up to which it is called good, and fair.
 const GOOD: f64 = 3.0;
 const FAIR: f64 = 8.0;
 
@@ -34,32 +35,25 @@ pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
 
 fn suggestions(ui: &mut Ui, scene: Scene, score: &Score, all: &Suggestions, outbox: &mut Outbox) {
     let colours = scene.colours;
-    let mut passes = [all.from.id(), all.to.id()];
+    let (editor, old) = (scene.editor, [all.from.id(), all.to.id()]);
     ui.horizontal(|ui| {
         let width = (ui.available_width() - 30.0) / 2.0;
-        for (side, (name, lane)) in [("From", &all.from), ("To", &all.to)].into_iter().enumerate() {
+        for (side, name) in ["From pass", "To pass"].into_iter().enumerate() {
             if side == 1 {
                 ui.weak("→");
             }
-            let choice = ComboBox::from_id_salt(name).width(width).truncate();
-            let choice = ui.allocate_ui([width, 22.0].into(), |ui| {
-                choice.selected_text(lane.name()).show_ui(ui, |ui| {
-                    for other in scene.editor.lanes_within(all.region.clone()) {
-                        ui.selectable_value(&mut passes[side], other.id(), other.name());
-                    }
-                })
-            });
-            choice.inner.response.accessible_name(format!("{name} pass"));
+            let passes = editor.lanes_within(all.region.clone()).map(|lane| lane.id());
+            let text = |pass: &_| editor.lane_of(*pass).map(|lane| lane.name()).unwrap_or_default();
+            let mut new = old;
+            new[side] =
+                widgets::choice(ui, name, width, &old[side], passes, text).0.unwrap_or(old[side]);
+            // Choosing the other side's pass turns the splice round.
+            let [from, to] = if new[0] == new[1] { [old[1], old[0]] } else { new };
+            if [from, to] != old {
+                outbox.send(SuggestCommand::Between(from, to));
+            }
         }
     });
-    match passes {
-        // Choosing the other side's pass turns the splice round.
-        [from, to] if from == to => outbox.send(Suggesting::Between(all.to.id(), all.from.id())),
-        [from, to] if passes != [all.from.id(), all.to.id()] => {
-            outbox.send(Suggesting::Between(from, to));
-        }
-        _ => {}
-    }
     let Some(chosen) = all.splices.get(all.chosen) else {
         let bars = words::bars(score.bars_label(all.region.clone()));
         return notice(ui, colours.doubt, &format!("The two share no place to cut in {bars}."));
@@ -78,7 +72,7 @@ fn suggestions(ui: &mut Ui, scene: Scene, score: &Score, all: &Suggestions, outb
         let response = row(ui, index == all.chosen, rank, place, verdict);
         let response = response.accessible_name(format!("Suggestion {}", index + 1));
         if response.on_hover_text(splice.reasons()).clicked() {
-            outbox.send(Suggesting::Hear(index));
+            outbox.send(SuggestCommand::Hear(index));
         }
     });
     for (word, reasons, colour) in
@@ -121,7 +115,7 @@ fn points(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
         widgets::button(ui, scene, Action::ClearPoints, "Clear", outbox);
     });
     if points != scene.editor.points() {
-        outbox.send(Cutting::Set(points));
+        outbox.send(CutCommand::Set(points));
     }
 }
 
@@ -142,20 +136,20 @@ fn comp(ui: &mut Ui, scene: Scene, score: &Score, view: &CompView, outbox: &mut 
         if response.accessible_name(text).clicked() {
             let span = score.bars[fault.bars.start].start..score.bars[fault.bars.end - 1].end();
             let start = span.start.max(route.legs[fault.leg].start);
-            outbox.send(Comping::Enter(route.times_before(fault.leg, start)));
-            outbox.send(Go::Span(span));
+            outbox.send(CompCommand::Enter(route.times_before(fault.leg, start)));
+            outbox.send(GoCommand::Span(span));
         }
     });
     list(ui, "unwritten", view.unwritten.len(), |ui, index| {
-        let (time, music) = &view.unwritten[index];
+        let (time_through, music) = &view.unwritten[index];
         let sign = RichText::new("+").color(colours.unwritten);
         let length = RichText::new(music.length_words()).color(colours.unwritten);
         let response =
             row(ui, false, sign, format!("Unwritten {}", music.place_words(score)), length);
         let about = format!("The comp keeps {}", music.words(score));
         if response.accessible_name(&about).on_hover_text(about).clicked() {
-            outbox.send(Comping::Enter(*time));
-            outbox.send(Go::Position(score.bar_at(music.position()).start));
+            outbox.send(CompCommand::Enter(*time_through));
+            outbox.send(GoCommand::Position(score.bar_at(music.position()).start));
         }
     });
     repeats(ui, score, route, outbox);
@@ -164,7 +158,7 @@ fn comp(ui: &mut Ui, scene: Scene, score: &Score, view: &CompView, outbox: &mut 
             ui.weak("Silence after it");
             let unit = Unit { decimals: 1, speed: 0.02, range: 0.0..=600.0, ..TIME };
             if let Some(gap) = number(ui, "Gap before the next movement", view.comp.gap.0, unit) {
-                outbox.send(Comping::Gap(Seconds(gap)));
+                outbox.send(CompCommand::Gap(Seconds(gap)));
             }
         });
     }
@@ -183,7 +177,7 @@ fn repeats(ui: &mut Ui, score: &Score, route: &Route, outbox: &mut Outbox) {
         let name = format!("Repeat {}", words::bars(score.bars_label(jump.to..jump.from)));
         let hint = "The comp is suggested anew. Locked clips stay.";
         if ui.checkbox(&mut taken, name).on_hover_text(hint).changed() {
-            outbox.send(Comping::Repeats(Repeats::One(jump.from, taken)));
+            outbox.send(CompCommand::Repeats(RepeatChoice::One(jump.from, taken)));
         }
     });
 }

@@ -9,7 +9,9 @@ use eframe::egui::{
 
 use super::overlay;
 use crate::comp::{Edge, FaultKind};
-use crate::editor::{Audition, CompView, Comping, Editor, Go, Piece, Splicing, Spot};
+use crate::editor::{
+    CompCommand, CompView, Editor, GoCommand, Piece, PlayCommand, SpliceCommand, Spot, Tab,
+};
 use crate::gui::commands::actions::Action;
 use crate::gui::draw::axis::Axis;
 use crate::gui::draw::grid::Grid;
@@ -20,17 +22,18 @@ use crate::score::Score;
 use crate::take::nth_time;
 use crate::time::{Quarters, Seconds};
 
-/// Points, as are the other lengths here.
+/// The height of the lane while there is no comp. Lengths here are in points.
 const EMPTY_HEIGHT: f32 = 32.0;
 const ONE_ROW: f32 = 54.0;
 const EACH_OF_SEVERAL: f32 = 38.0;
-/// However many verses there are, the takes must stay in sight.
+/// The greatest height: however many verses there are, the takes must stay in sight.
 const TALLEST: f32 = 152.0;
 const LABEL_HEIGHT: f32 = 14.0;
 const SPLICE_RADIUS: f32 = 6.0;
 
 pub fn height(editor: &Editor) -> f32 {
-    let rows = |view: &CompView| (view.times as f32 * EACH_OF_SEVERAL).clamp(ONE_ROW, TALLEST);
+    let rows =
+        |view: &CompView| (view.times_through as f32 * EACH_OF_SEVERAL).clamp(ONE_ROW, TALLEST);
     editor.comp().map_or(EMPTY_HEIGHT, |view| rows(view))
 }
 
@@ -46,17 +49,16 @@ pub fn show(ui: &mut Ui, scene: Scene, [head, body]: [Rect; 2], grid: &Grid, out
         return invite(ui, scene, body, outbox);
     }
     grid.paint(&ui.painter_at(body), scene, body.y_range());
-    let height = body.height() / view.times as f32;
-    for time in 0..view.times {
-        let top = body.top() + time as f32 * height;
+    let height = body.height() / view.times_through as f32;
+    for time_through in 0..view.times_through {
+        let top = body.top() + time_through as f32 * height;
         let rect = Rect::from_x_y_ranges(body.x_range(), top..=top + height);
-        Row { scene, score, view, time, rect, axis: grid.axis }.show(ui, outbox);
+        CompRow { scene, score, view, time_through, rect, axis: grid.axis }.show(ui, outbox);
     }
 }
 
 fn invite(ui: &mut Ui, scene: Scene, rect: Rect, outbox: &mut Outbox) {
-    let builder = UiBuilder::new().id_salt("no comp").max_rect(rect.shrink2(vec2(8.0, 2.0)));
-    let ui = &mut ui.new_child(builder.layout(Layout::left_to_right(Align::Center)));
+    let ui = &mut widgets::row_in(ui, "no comp", rect.shrink2(vec2(8.0, 2.0)));
     ui.set_clip_rect(rect);
     widgets::button(ui, scene, Action::SuggestComp, Action::SuggestComp.name(), outbox);
     ui.weak("or Shift+drag over bars of a pass to put them in");
@@ -78,7 +80,7 @@ fn show_header(ui: &mut Ui, scene: Scene, view: &CompView, rect: Rect, outbox: &
     let choice = choice.selected_text(&view.comp.name).show_ui(ui, |ui| {
         for (index, comp) in editor.comps() {
             if ui.selectable_label(index == view.index, &comp.name).clicked() {
-                outbox.send(Comping::Show(index));
+                outbox.send(CompCommand::Show(index));
             }
         }
         ui.separator();
@@ -106,46 +108,45 @@ fn paint_padlock(painter: &Painter, centre: Pos2, colour: Color32) {
     painter.rect_filled(Rect::from_center_size(centre + vec2(0.0, 2.0), vec2(8.0, 6.0)), 1, colour);
 }
 
-/// One time through.
+/// The row of the comp for one time through.
 #[derive(Clone, Copy)]
-struct Row<'a> {
+struct CompRow<'a> {
     scene: Scene<'a>,
     score: &'a Score,
     view: &'a CompView,
-    time: usize,
+    time_through: usize,
     rect: Rect,
     axis: Axis,
 }
 
-impl Row<'_> {
+impl CompRow<'_> {
     fn show(&self, ui: &Ui, outbox: &mut Outbox) {
         let (editor, view, painter) = (self.scene.editor, self.view, ui.painter_at(self.rect));
-        let pieces = || view.pieces.iter().filter(|piece| piece.time == self.time);
+        let pieces = || view.pieces.iter().filter(|piece| piece.time_through == self.time_through);
         pieces().for_each(|piece| self.paint_piece(&painter, piece));
         self.paint_faults(&painter);
-        for (_, music) in view.unwritten.iter().filter(|(time, _)| *time == self.time) {
-            paint::unwritten(
-                &painter,
-                self.scene,
-                self.rect.shrink2(vec2(0.0, 3.0)),
-                self.axis,
-                music,
-            );
+        for (_, music) in view.unwritten.iter().filter(|it| it.0 == self.time_through) {
+            let row = self.rect.shrink2(vec2(0.0, 3.0));
+            paint::unwritten(&painter, self.scene, row, self.axis, music);
         }
         let destination = editor.points().destination;
         for (edge, time) in [(Edge::In, destination.start), (Edge::Out, destination.end)] {
-            if let Some(spot) = time.map(|time| view.spot_at(time)).filter(|s| s.time == self.time)
+            if let Some(spot) =
+                time.map(|time| view.spot_at(time)).filter(|s| s.time_through == self.time_through)
             {
                 overlay::point(&painter, self.scene, self.x(spot), self.rect.y_range(), edge);
             }
         }
-        if view.times > 1 {
-            let is_chosen = editor.chosen_time() == Some(self.time);
-            let text = format!("{}{}", if is_chosen { "▶ " } else { "" }, nth_time(self.time + 1));
+        if view.times_through > 1 {
+            let is_chosen = editor.chosen_time_through() == Some(self.time_through);
+            let text =
+                format!("{}{}", if is_chosen { "▶ " } else { "" }, nth_time(self.time_through + 1));
             widgets::tag(&painter, self.scene, self.rect.left_bottom() - vec2(0.0, 10.0), text);
         }
         self.take_pointer(ui, outbox);
-        for splice in (0..view.splices.len()).filter(|at| view.splices[*at].time == self.time) {
+        for splice in
+            (0..view.splices.len()).filter(|at| view.splices[*at].time_through == self.time_through)
+        {
             self.show_splice(ui, splice, outbox);
         }
     }
@@ -198,7 +199,8 @@ impl Row<'_> {
                 FaultKind::Skipped => bar.start.max(leg.end)..bar.end(),
                 _ => bar.start.max(leg.start)..bar.end().min(leg.end),
             });
-            let own = spans.filter(|span| route.times_before(fault.leg, span.start) == self.time);
+            let own =
+                spans.filter(|span| route.times_before(fault.leg, span.start) == self.time_through);
             if let Some(rect) = own.filter_map(|span| self.part(&span)).reduce(Rect::union) {
                 let colours = self.scene.colours;
                 let (x, foot) = (rect.x_range(), rect.bottom());
@@ -207,11 +209,8 @@ impl Row<'_> {
                     FaultKind::PossibleSlip => _ = painter.hline(x, foot, (2.0, colours.doubt)),
                     kind => {
                         let is_hole = matches!(kind, FaultKind::Missing | FaultKind::Skipped);
-                        paint::hatch(
-                            painter,
-                            rect,
-                            if is_hole { colours.weak_text } else { colours.bad },
-                        );
+                        let colour = if is_hole { colours.weak_text } else { colours.bad };
+                        paint::hatch(painter, rect, colour);
                         painter.hline(x, foot, (3.0, colours.bad));
                     }
                 }
@@ -219,7 +218,7 @@ impl Row<'_> {
         }
     }
 
-    /// A bow tie, or a plate for a clip that has no place in the score.
+    /// Shows a splice as a bow tie, or as a plate for a clip that has no place in the score.
     fn show_splice(&self, ui: &Ui, splice: usize, outbox: &mut Outbox) {
         let (view, colours, editor) = (self.view, self.scene.colours, self.scene.editor);
         let is_unscored = |clip: &usize| *clip < view.comp.clips.len() && view.is_unscored(*clip);
@@ -231,7 +230,7 @@ impl Row<'_> {
         {
             return;
         }
-        let is_shown = editor.is_in_comp() || editor.is_inspecting_splice();
+        let is_shown = editor.is_in_comp() || editor.tab() == Some(Tab::Splice);
         let is_chosen = is_shown && editor.splice() == Some(splice);
         let (painter, ink) =
             (ui.painter_at(self.rect), if is_chosen { colours.accent } else { colours.text });
@@ -242,10 +241,8 @@ impl Row<'_> {
                 let wing = vec![centre, centre + vec2(reach, -reach), centre + vec2(reach, reach)];
                 painter.add(Shape::convex_polygon(wing, ink, Stroke::NONE));
             }
-            (
-                Rect::from_x_y_ranges(Rangef::point(x).expand(SPLICE_RADIUS), y),
-                format!("Splice {splice}"),
-            )
+            let grip = Rect::from_x_y_ranges(Rangef::point(x).expand(SPLICE_RADIUS), y);
+            (grip, format!("Splice {splice}"))
         } else if follows_unscored {
             return;
         } else {
@@ -265,8 +262,10 @@ impl Row<'_> {
         let response = ui.interact(grip, Id::unique(("splice", splice)), Sense::CLICK);
         response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_chosen, &name));
         if response.clicked() {
-            outbox.send(Splicing::Choose(splice));
-            outbox.send(Splicing::Inspect(true));
+            outbox.send(SpliceCommand::Choose(splice));
+            if editor.tab() != Some(Tab::Splice) {
+                outbox.send(Tab::Splice);
+            }
         }
         let key = Action::HearSplice.shortcut_text(ui);
         let response = response.on_hover_cursor(CursorIcon::PointingHand);
@@ -274,34 +273,33 @@ impl Row<'_> {
     }
 
     fn take_pointer(&self, ui: &Ui, outbox: &mut Outbox) {
-        let (scene, time) = (self.scene, self.time);
-        let name = if time == 0 {
-            "Comp lane".into()
-        } else {
-            format!("Comp lane, {}", nth_time(time + 1))
+        let (scene, time_through) = (self.scene, self.time_through);
+        let name = match time_through {
+            0 => "Comp lane".into(),
+            _ => format!("Comp lane, {}", nth_time(time_through + 1)),
         };
-        let response = widgets::canvas(ui, self.rect, Id::unique(("comp", time)), &name);
+        let response = widgets::canvas(ui, self.rect, Id::unique(("comp", time_through)), &name);
         if let Some(span) = ruler::dragged_bars(ui, scene, &response, self.score, self.axis) {
-            outbox.send(Comping::Enter(time));
-            outbox.send(Go::Span(span));
+            outbox.send(CompCommand::Enter(time_through));
+            outbox.send(GoCommand::Span(span));
         }
         if let Some(pointer) = response.interact_pointer_pos()
             && (response.clicked() || response.secondary_clicked())
         {
             // Not before the clip that was clicked, which may begin within the bar.
-            let under = Spot { time, position: Quarters(self.axis.value(pointer.x)) };
+            let under = Spot { time_through, position: Quarters(self.axis.value(pointer.x)) };
             let clip = self.view.piece_from(under).map(|piece| piece.positions.start);
             let bar = ruler::bar_under(ui, self.score, self.axis, pointer.x).start;
             let position = clip.filter(|start| *start <= under.position).unwrap_or(bar).max(bar);
             let is_selected =
                 scene.editor.selection().span.as_ref().is_some_and(|s| s.contains(&bar));
-            outbox.send(Audition::Stop);
-            outbox.send(Comping::Enter(time));
+            outbox.send(PlayCommand::Stop);
+            outbox.send(CompCommand::Enter(time_through));
             if response.clicked() || !is_selected {
-                outbox.send(Go::Position(position));
+                outbox.send(GoCommand::Position(position));
             }
             if response.clicked() {
-                outbox.send(Comping::Play);
+                outbox.send(CompCommand::Play);
             }
         }
         use Action::*;

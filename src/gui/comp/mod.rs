@@ -9,7 +9,7 @@ mod waves;
 
 use std::ops::RangeInclusive;
 
-use eframe::egui::{DragValue, Id, Ui};
+use eframe::egui::{DragValue, Ui};
 
 pub use delivery::ask as ask_about_delivery;
 pub use inspector::show as inspect;
@@ -18,15 +18,17 @@ pub use overlay::show as show_over_rows;
 pub use splice::SpliceEditor;
 
 use super::Scene;
+use super::draw::widgets;
 use crate::comp::{Clip, FadeShape};
 use crate::score::Score;
 use crate::time::Quarters;
 
-pub const SHAPES: [(FadeShape, &str); 3] = [
-    (FadeShape::KeepLevel, "Keep level"),
-    (FadeShape::EqualPower, "Equal power"),
-    (FadeShape::Linear, "Linear"),
-];
+const SHAPES: [FadeShape; 3] = [FadeShape::KeepLevel, FadeShape::EqualPower, FadeShape::Linear];
+
+/// The shape that comes after `shape` in the list, which goes round.
+pub fn next_shape(shape: FadeShape) -> FadeShape {
+    SHAPES.into_iter().skip_while(|own| *own != shape).nth(1).unwrap_or(SHAPES[0])
+}
 
 impl Scene<'_> {
     fn clip_name(&self, clip: &Clip) -> String {
@@ -40,7 +42,7 @@ impl Scene<'_> {
     }
 }
 
-/// As in "before 21.3½": the first note that is heard after a cut at `position`.
+/// Names the first note that is heard after a cut at `position`, as in "before 21.3½".
 fn place_of_cut(score: &Score, position: Quarters) -> String {
     const PARTS: [(f64, &str); 6] =
         [(0.0, ""), (0.25, "¼"), (1.0 / 3.0, "⅓"), (0.5, "½"), (2.0 / 3.0, "⅔"), (0.75, "¾")];
@@ -55,27 +57,21 @@ fn place_of_cut(score: &Score, position: Quarters) -> String {
 struct Unit {
     suffix: &'static str,
     decimals: usize,
-    /// Its change for each point dragged.
+    /// The change for each point dragged.
     speed: f64,
     range: RangeInclusive<f64>,
 }
 
 const TIME: Unit = Unit { suffix: " s", decimals: 3, speed: 0.001, range: 0.0..=1e6 };
 
-/// A number to drag or type. Gives the new value once, at the end, to make one step of undo.
+/// Shows a number to drag or type. Gives the new value once, at the end, to make one step of undo.
 fn number(ui: &mut Ui, name: &str, value: f64, unit: Unit) -> Option<f64> {
-    let id = Id::unique(("number", name));
-    let mut shown = ui.data(|data| data.get_temp(id)).unwrap_or(value);
-    let field = DragValue::new(&mut shown).suffix(unit.suffix).fixed_decimals(unit.decimals);
-    let field = field.speed(unit.speed).range(unit.range).clamp_existing_to_range(false);
-    let response = ui.add(field.update_while_editing(false)).accessible_name(name);
-    let response = response.on_hover_text(format!("{name}: drag, or click and type"));
-    if response.dragged() {
-        ui.data_mut(|data| data.insert_temp(id, shown));
-        return None;
-    }
-    ui.data_mut(|data| data.remove::<f64>(id));
+    let new = widgets::settled(ui, name, value, |ui, shown| {
+        let field = DragValue::new(shown).suffix(unit.suffix).fixed_decimals(unit.decimals);
+        let field = field.speed(unit.speed).range(unit.range).clamp_existing_to_range(false);
+        let hint = format!("{name}: drag, or click and type");
+        ui.add(field.update_while_editing(false)).on_hover_text(hint)
+    });
     // Leaving the field reads its rounded text back, which is no change.
-    let is_other = format!("{shown:.0$}", unit.decimals) != format!("{value:.0$}", unit.decimals);
-    (is_other && (response.changed() || response.drag_stopped())).then_some(shown)
+    new.filter(|new| format!("{new:.0$}", unit.decimals) != format!("{value:.0$}", unit.decimals))
 }

@@ -5,16 +5,16 @@ use eframe::egui::{
 };
 
 use crate::comp::Edge;
-use crate::editor::{Row, Suggesting};
+use crate::editor::{SuggestCommand, TrackRow};
 use crate::gui::draw::axis::Axis;
 use crate::gui::draw::theme;
 use crate::gui::{Outbox, Scene};
 use crate::take::PassId;
 
-/// Points.
+/// The radius of a suggestion's mark, in points.
 const DIAMOND: f32 = 9.0;
 
-/// `rect_of` gives the rectangle of any row, in sight or not.
+/// Paints over the rows. `rect_of` gives the rectangle of any row, in sight or not.
 pub fn show(
     ui: &Ui,
     scene: Scene,
@@ -34,12 +34,14 @@ pub fn show(
         for (edge, time) in [(Edge::In, points.source.start), (Edge::Out, points.source.end)] {
             let Some(time) = time.filter(|_| points.take == Some(row.take().id)) else { continue };
             let value = match row {
-                Row::Take(_) => editor.is_in_own_time().then_some(time.0),
-                Row::Pass(lane) => (editor.lane_near(lane.take.id, time))
+                TrackRow::Take(_) => editor.is_in_own_time().then_some(time.0),
+                TrackRow::Pass(lane) => (editor.lane_near(lane.take.id, time))
                     .filter(|near| near.id() == lane.id())
                     .map(|lane| lane.position_at(time).0),
             };
-            value.into_iter().for_each(|at| point(&painter, scene, axis.point(at), y, edge));
+            if let Some(value) = value {
+                point(&painter, scene, axis.point(value), y, edge);
+            }
         }
     }
 
@@ -59,12 +61,9 @@ pub fn show(
         drawn.push(centre.x);
         let is_chosen = index == found.chosen;
         let fill = if is_chosen { colours.accent } else { colours.text };
+        let stroke = (1.0, fill.gamma_multiply(if is_chosen { 1.0 } else { 0.4 }));
         for y in [from, to] {
-            painter.vline(
-                centre.x,
-                y,
-                (1.0, fill.gamma_multiply(if is_chosen { 1.0 } else { 0.4 })),
-            );
+            painter.vline(centre.x, y, stroke);
         }
         let corners = [(0.0, -1.0), (1.0, 0.0), (0.0, 1.0), (-1.0, 0.0)];
         let corners = corners.map(|(x, y)| centre + vec2(x, y) * DIAMOND).into();
@@ -81,13 +80,13 @@ pub fn show(
         response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_chosen, &name));
         let response = response.on_hover_cursor(CursorIcon::PointingHand);
         if response.on_hover_text(splice.reasons()).clicked() {
-            outbox.send(Suggesting::Hear(index));
+            outbox.send(SuggestCommand::Hear(index));
         }
     }
 }
 
-fn is_of(row: &Row, pass: PassId) -> bool {
-    matches!(row, Row::Pass(lane) if lane.id() == pass)
+fn is_of(row: &TrackRow, pass: PassId) -> bool {
+    matches!(row, TrackRow::Pass(lane) if lane.id() == pass)
 }
 
 /// A bracket that opens toward what lies between the in point and the out point.

@@ -1,27 +1,29 @@
 //! The splice editor: its controls, and dragging on its waveforms.
 
 use eframe::egui::{
-    Align, Button, ComboBox, CursorIcon, Id, Label, Layout, Rect, RichText, Ui, UiBuilder, vec2,
+    Align, Button, CursorIcon, Id, Label, Layout, Rect, RichText, Ui, UiBuilder, vec2,
 };
 
 use super::waves::Waves;
 use super::{SHAPES, TIME, Unit, number, place_of_cut};
-use crate::comp::{Edge, Fade};
-use crate::editor::{CompView, Sound, Splicing};
+use crate::comp::{Edge, Fade, FadeShape};
+use crate::editor::{CompView, SpliceCommand, SpliceSide};
 use crate::gui::commands::actions::Action;
 use crate::gui::draw::axis::Axis;
 use crate::gui::draw::{theme, widgets};
+use crate::gui::panels::details::TabView;
 use crate::gui::tracks::HEADER_WIDTH;
 use crate::gui::{Outbox, Scene};
 use crate::time::Seconds;
 
-/// Points, as are the other lengths here.
+/// The height of the row of controls. Lengths here are in points.
 const CONTROLS_HEIGHT: f32 = 32.0;
 const GRIP: f32 = 5.0;
-/// Seconds on either side of the cut: a note or two at first, and a few periods at the closest.
+/// The seconds shown on either side of the cut: a note or two at first, and a few periods at least.
 const REACH_AT_FIRST: f64 = 0.4;
 const LEAST_REACH: f64 = 0.01;
 
+/// The Splice tab.
 pub struct SpliceEditor {
     reach: f64,
 }
@@ -36,25 +38,20 @@ impl Default for SpliceEditor {
 #[derive(Clone, Copy)]
 enum Handle {
     Cut,
-    /// The fade grows when this edge of it is dragged in the direction of the sign.
+    /// An edge of the fade, with how much the fade grows for each second that it is dragged.
     Fade(f64),
     Side(Edge),
 }
 
 impl SpliceEditor {
-    pub fn show(&mut self, ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
-        let (editor, (all, _)) = (
-            scene.editor,
-            ui.allocate_exact_size(ui.available_size(), eframe::egui::Sense::hover()),
-        );
+    pub fn show(&mut self, TabView { ui, scene, outbox, .. }: TabView) {
+        let (editor, all) = (scene.editor, ui.max_rect());
         let Some((view, splice)) = editor.comp().zip(editor.splice()) else {
-            ui.put(all, Label::new(RichText::new("There is no splice to edit yet").weak()));
-            return;
+            return widgets::explain(ui, all, "There is no splice to edit yet");
         };
         let (top, below) = all.split_top_bottom_at_y(all.top() + CONTROLS_HEIGHT);
         let (heads, canvas) = below.split_left_right_at_x(all.left() + HEADER_WIDTH);
-        let builder = UiBuilder::new().id_salt("splice").max_rect(top.shrink2(vec2(10.0, 0.0)));
-        let row = &mut ui.new_child(builder.layout(Layout::left_to_right(Align::Center)));
+        let row = &mut widgets::row_in(ui, "splice", top.shrink2(vec2(10.0, 0.0)));
         controls(row, scene, view, splice, outbox);
 
         if ui.rect_contains_pointer(canvas) {
@@ -62,7 +59,7 @@ impl SpliceEditor {
                 input.zoom_delta() * (input.smooth_scroll_delta().y / 200.0).exp()
             };
             self.reach =
-                (self.reach / f64::from(ui.input(wheel))).clamp(LEAST_REACH, Sound::REACH.0);
+                (self.reach / f64::from(ui.input(wheel))).clamp(LEAST_REACH, SpliceSide::REACH.0);
         }
         let axis = Axis::new(-self.reach..self.reach, canvas.left(), canvas.right());
         let mut waves = Waves::new(scene, &view.comp, splice, canvas, axis);
@@ -86,43 +83,41 @@ fn controls(ui: &mut Ui, scene: Scene, view: &CompView, splice: usize, outbox: &
         scene.editor.score().map(|score| place_of_cut(score, view.splices[splice].position));
     widgets::button(ui, scene, Action::PreviousSplice, "←", outbox);
     widgets::button(ui, scene, Action::NextSplice, "→", outbox);
-    widgets::heading(
-        ui,
-        match splice {
-            0 => "Fade in".into(),
-            _ if splice == last => "Fade out".into(),
-            _ => format!("Splice {splice} of {}, {}", last - 1, place.unwrap_or_default()),
-        },
-    );
+    let title = match splice {
+        0 => "Fade in".into(),
+        _ if splice == last => "Fade out".into(),
+        _ => format!("Splice {splice} of {}, {}", last - 1, place.unwrap_or_default()),
+    };
+    widgets::heading(ui, title);
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
         let close = ui.add(Button::new("×").frame_when_inactive(false));
         let close = close.accessible_name("Close the splice editor");
         if close.on_hover_text(Action::SpliceEditor.tooltip(ui)).clicked() {
-            outbox.send(Splicing::Inspect(false));
+            outbox.send(Action::SpliceEditor);
         }
         widgets::button(ui, scene, Action::SuggestSplices, "Other places", outbox);
         widgets::button(ui, scene, Action::HearSplice, "▶  Hear", outbox);
         ui.add_space(12.0);
-        let mut shape = fade.shape;
-        let shown = SHAPES.iter().find(|(own, _)| *own == shape).map_or("", |(_, name)| name);
-        let choice = ComboBox::from_id_salt("shape").selected_text(shown).show_ui(ui, |ui| {
-            for (own, name) in SHAPES {
-                ui.selectable_value(&mut shape, own, name);
-            }
-        });
-        choice.response.accessible_name("Fade shape").on_hover_text(Action::FadeShape.tooltip(ui));
+        let name = |shape: &FadeShape| match shape {
+            FadeShape::KeepLevel => "Keep level".into(),
+            FadeShape::EqualPower => "Equal power".into(),
+            FadeShape::Linear => "Linear".into(),
+        };
+        let (shape, list) = widgets::choice(ui, "Fade shape", 112.0, &fade.shape, SHAPES, name);
+        list.on_hover_text(Action::FadeShape.tooltip(ui));
+        let shape = shape.unwrap_or(fade.shape);
         let unit =
             Unit { suffix: " ms", decimals: 0, speed: 1.0, range: 0.0..=Fade::LONGEST.0 * 1e3 };
         let length = number(ui, "Fade length", fade.length.0 * 1e3, unit);
         let changed = Fade { length: length.map_or(fade.length, |ms| Seconds(ms / 1e3)), shape };
         if changed != fade {
-            outbox.send(Splicing::Fade(changed));
+            outbox.send(SpliceCommand::Fade(changed));
         }
         ui.weak("Fade");
     });
 }
 
-/// The take on one side, where it is cut, and its clip's gain.
+/// Shows the take on one side, where it is cut, and its clip's gain.
 fn side(
     ui: &mut Ui,
     scene: Scene,
@@ -148,13 +143,13 @@ fn side(
             (_, Edge::In) => ("cut", clip.times().start, 1.0),
         };
         if let Some(to) = number(ui, &format!("{word} {name}"), time.0, TIME) {
-            outbox.send(Splicing::Shift(edge, (Seconds(to) - time) * sign));
+            outbox.send(SpliceCommand::Shift(edge, (Seconds(to) - time) * sign));
         }
         let unit = Unit { suffix: " dB", decimals: 1, speed: 0.05, range: -60.0..=60.0 };
         if clip.take.is_some()
             && let Some(gain) = number(ui, &format!("{word} gain"), clip.gain_db.into(), unit)
         {
-            outbox.send(Splicing::Gain(index, gain as f32));
+            outbox.send(SpliceCommand::Gain(index, gain as f32));
         }
     });
 }
@@ -188,16 +183,16 @@ fn drag(ui: &Ui, waves: &mut Waves, outbox: &mut Outbox) -> Option<String> {
     let command = match handle {
         Handle::Cut => {
             waves.cut = by;
-            Splicing::MoveCut(by)
+            SpliceCommand::MoveCut(by)
         }
         Handle::Fade(growth) => {
             waves.fade.length = (waves.fade.length + by * growth).max(Seconds(0.0));
             told = format!("{:.0} ms", waves.fade.length.0 * 1e3);
-            Splicing::Fade(waves.fade)
+            SpliceCommand::Fade(waves.fade)
         }
         Handle::Side(edge) => {
             waves.shifted = Some((edge, by));
-            Splicing::Shift(edge, by * -1.0)
+            SpliceCommand::Shift(edge, by * -1.0)
         }
     };
     if response.drag_stopped() {

@@ -5,21 +5,23 @@ use std::ops::Range;
 use eframe::egui::{Align2, Mesh, Painter, Rangef, Rect, Shape, pos2};
 
 use crate::comp::{Clip, Comp, Edge, Fade};
+use crate::editor::SpliceSide;
 use crate::gui::Scene;
 use crate::gui::draw::axis::Axis;
 use crate::gui::draw::theme;
 use crate::time::Seconds;
 
-/// Points.
+/// The height of the ruler, and the least distance between its ticks, in points.
 const RULER_HEIGHT: f32 = 18.0;
 const LEAST_TICK_SPACING: f32 = 70.0;
 
+/// The picture of a splice, as a drag has left it so far.
 pub struct Waves<'a> {
     scene: Scene<'a>,
     comp: &'a Comp,
     splice: usize,
     pub rect: Rect,
-    /// In seconds from the cut.
+    /// The axis, in seconds from the cut.
     pub axis: Axis,
     pub fade: Fade,
     /// How far a drag has moved the cut, or one side.
@@ -33,14 +35,14 @@ impl<'a> Waves<'a> {
         Self { scene, comp, splice, rect, axis, fade, cut, shifted }
     }
 
-    /// The outgoing side lies above the incoming one.
+    /// The rectangle of one side. The outgoing one lies above the incoming one.
     pub fn side(&self, edge: Edge) -> Rect {
         let both = self.rect.with_min_y(self.rect.top() + RULER_HEIGHT);
         let (upper, lower) = both.split_top_bottom_at_fraction(0.5);
         if edge == Edge::Out { upper } else { lower }
     }
 
-    /// A crossfade is centred on its cut. The first and last fades lie within their clips.
+    /// The times of the fade: centred on the cut, or for the first and last within their clips.
     pub fn fade_times(&self) -> Range<f64> {
         let before = match self.splice {
             0 => 0.0,
@@ -62,9 +64,10 @@ impl<'a> Waves<'a> {
         let sides = [(Edge::Out, self.splice.wrapping_sub(1)), (Edge::In, self.splice)];
         let clips = sides.map(|(edge, clip)| Some((edge, self.comp.clips.get(clip)?)));
         // One scale for both, so that their levels can be compared.
-        let peaks = clips.iter().flatten().filter_map(|(edge, clip)| {
-            Some(self.scene.editor.sound_at_splice(*edge, clip)?.peak * clip.gain() as f32)
-        });
+        let peaks = clips
+            .iter()
+            .flatten()
+            .filter_map(|(edge, clip)| Some(self.sound(*edge)?.peak * clip.gain() as f32));
         let peak = peaks.fold(f32::EPSILON, f32::max);
         clips.iter().flatten().for_each(|(edge, clip)| self.paint_side(painter, *edge, clip, peak));
         painter.hline(self.rect.x_range(), self.side(Edge::In).top(), (1.0, colours.line));
@@ -77,6 +80,10 @@ impl<'a> Waves<'a> {
             let x = axis.point((time - self.comp.start_of(self.splice)).0);
             painter.vline(x, y, (1.5, colours.playhead));
         }
+    }
+
+    fn sound(&self, edge: Edge) -> Option<&SpliceSide> {
+        self.scene.editor.closeup()?.sides[usize::from(edge == Edge::In)].as_ref()
     }
 
     fn paint_ruler(&self, painter: &Painter) {
@@ -94,20 +101,20 @@ impl<'a> Waves<'a> {
         }
     }
 
-    /// What is heard is bright, and what the fade takes away is dim.
+    /// Paints one side. What is heard is bright, and what the fade takes away is dim.
     fn paint_side(&self, painter: &Painter, edge: Edge, clip: &Clip, peak: f32) {
         let (editor, rect, fade) = (self.scene.editor, self.side(edge), self.fade_times());
         let gain_at = |x: f32| {
             let share = (self.axis.value(x) - fade.start) / (fade.end - fade.start).max(1e-9);
             let is_crossfade = (1..self.comp.clips.len()).contains(&self.splice);
-            let alike = if is_crossfade { editor.correlation_at_splice() } else { 0.0 };
+            let alike = editor.closeup().filter(|_| is_crossfade).map_or(0.0, |it| it.correlation);
             let (outgoing, incoming) = self.fade.shape.gains(share.clamp(0.0, 1.0), alike);
             (if edge == Edge::Out { outgoing } else { incoming }) as f32
         };
         let columns =
             || (0..rect.width() as usize).map(|column| rect.left().round() + column as f32);
         let colour = self.scene.clip_colour(clip);
-        if let Some(sound) = editor.sound_at_splice(edge, clip) {
+        if let Some(sound) = self.sound(edge) {
             let cut = if edge == Edge::Out { clip.times().end } else { clip.times().start };
             let shift =
                 self.shifted.filter(|(own, _)| *own == edge).unwrap_or((edge, Seconds(0.0)));

@@ -6,109 +6,88 @@ use std::time::{Duration, Instant};
 
 use eframe::egui::Context;
 
-use super::file_browser::{FileBrowser, Outcome};
-use crate::editor::{
-    Audition, Choosing, Command, Comparing, Comping, Delivery, Editor, Filing, Mend, Recording,
-};
+use super::file_browser::{FileAnswer, FileBrowser};
+use crate::editor::{Command, Editor, FileCommand};
 use crate::gui::{Outbox, dialogs};
 use crate::project;
 
-/// rfd gives the same answer for "cancelled" and "there is no dialog", but nobody cancels so soon.
+/// The time within which nobody cancels. rfd answers alike for "cancelled" and "there is no dialog".
 const TOO_SOON_TO_CANCEL: Duration = Duration::from_millis(600);
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Purpose {
-    Open,
-    OpenFolder,
-    Save,
-    Export,
-    Relink,
-    RecordInto,
-    Watch,
-    ReplaceScore,
-    SoundFont,
-    /// For this key of the take's method.
-    MethodFile(&'static str),
-    ImportBeats,
-    CarryLabels,
-    ExportAnalysis,
-    Deliver(Delivery),
+/// A request for paths, with the function that makes a command of them. It is given at least one.
+pub struct FileRequest {
+    pub(super) title: &'static str,
+    pub(super) kind: PathKind,
+    command: Box<dyn Fn(Vec<PathBuf>) -> Command>,
 }
 
-impl Purpose {
-    pub fn title(self) -> &'static str {
-        match self {
-            Self::Open => "Open scores, takes or a project",
-            Self::OpenFolder => "Open a folder",
-            Self::Save => "Save the project",
-            Self::Export => "Export the alignments to a folder",
-            Self::Relink => "Look for the missing files in a folder",
-            Self::RecordInto => "Record new takes into a folder",
-            Self::Watch => "Watch a folder for new takes",
-            Self::ReplaceScore => "Choose the corrected score",
-            Self::SoundFont => "Choose a SoundFont (.sf2)",
-            Self::MethodFile(_) => "Choose a file for the method",
-            Self::ImportBeats => "Choose beats from Sonic Visualiser or Audacity",
-            Self::CarryLabels => "Choose labels from Sonic Visualiser or Audacity",
-            Self::ExportAnalysis => "Export the analysis to a folder",
-            Self::Deliver(Delivery { render: Some(_), .. }) => "Render the comp",
-            Self::Deliver(_) => "Export the comp",
-        }
+/// What a [`FileRequest`] asks for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum PathKind {
+    Files,
+    File,
+    Folder,
+    /// A file to be written, with its usual extension.
+    NewFile(&'static str),
+}
+
+impl FileRequest {
+    pub fn files(title: &'static str, to: fn(Vec<PathBuf>) -> FileCommand) -> Self {
+        Self { title, kind: PathKind::Files, command: Box::new(move |paths| to(paths).into()) }
     }
 
-    pub fn wants_folder(self) -> bool {
-        matches!(self, Self::OpenFolder | Self::Export | Self::ExportAnalysis | Self::Relink)
-            || matches!(self, Self::RecordInto | Self::Watch)
+    pub fn file<C: Into<Command>>(
+        title: &'static str,
+        to: impl Fn(PathBuf) -> C + 'static,
+    ) -> Self {
+        let command = Box::new(move |mut paths: Vec<_>| to(paths.remove(0)).into());
+        Self { title, kind: PathKind::File, command }
     }
 
-    /// For a file that is to be written.
-    pub fn extension(self) -> Option<&'static str> {
-        match self {
-            Self::Save => Some(project::EXTENSION),
-            Self::Deliver(delivery) => Some(delivery.extension),
-            _ => None,
-        }
+    pub fn folder<C: Into<Command> + 'static>(title: &'static str, to: fn(PathBuf) -> C) -> Self {
+        Self { kind: PathKind::Folder, ..Self::file(title, to) }
     }
 
-    fn command(self, paths: Vec<PathBuf>) -> Option<Command> {
-        let path = paths.first()?.clone();
-        Some(match self {
-            Self::Open | Self::OpenFolder => Filing::Open(paths).into(),
-            Self::Save => Filing::Save(path).into(),
-            Self::Export => Filing::Export(path).into(),
-            Self::Relink => Filing::Relink(path).into(),
-            Self::RecordInto => Recording::Folder(path).into(),
-            Self::Watch => Command::Watch(Some(path)),
-            Self::ReplaceScore => Mend::Replace(path).into(),
-            Self::Deliver(delivery) => Comping::Deliver(delivery, path).into(),
-            Self::ImportBeats => Comparing::ImportBeats(path).into(),
-            Self::CarryLabels => Comparing::CarryLabels(path).into(),
-            Self::ExportAnalysis => Comparing::Export(path).into(),
-            Self::MethodFile(key) => Choosing::File(key, path).into(),
-            Self::SoundFont => Audition::SoundFont(Some(path)).into(),
-        })
-    }
-
-    fn ask_system(self, folder: &Path, name: &str) -> Option<Vec<PathBuf>> {
-        let dialog = rfd::FileDialog::new().set_title(self.title()).set_directory(folder);
-        let path = match self {
-            Self::Open => return dialog.pick_files(),
-            Self::Deliver(_) => dialog.set_file_name(name).save_file(),
-            Self::Save => dialog
-                .add_filter("Attacca project", &[project::EXTENSION])
-                .set_file_name(name)
-                .save_file(),
-            _ if self.wants_folder() => dialog.pick_folder(),
-            _ => dialog.pick_file(),
-        };
-        Some(vec![path?])
+    /// Makes a request for a file into one for a file to be written.
+    pub fn for_writing(self, extension: &'static str) -> Self {
+        Self { kind: PathKind::NewFile(extension), ..self }
     }
 }
 
+fn ask_system(title: &str, kind: PathKind, folder: &Path, name: &str) -> FileAnswer {
+    let asked = Instant::now();
+    let mut dialog = rfd::FileDialog::new().set_title(title).set_directory(folder);
+    if kind == PathKind::NewFile(project::EXTENSION) {
+        dialog = dialog.add_filter("Attacca project", &[project::EXTENSION]);
+    }
+    let paths = match kind {
+        PathKind::Files => dialog.pick_files().unwrap_or_default(),
+        PathKind::File => Vec::from_iter(dialog.pick_file()),
+        PathKind::Folder => Vec::from_iter(dialog.pick_folder()),
+        PathKind::NewFile(_) => Vec::from_iter(dialog.set_file_name(name).save_file()),
+    };
+    match paths[..] {
+        [] if asked.elapsed() < TOO_SOON_TO_CANCEL => FileAnswer::Undecided,
+        [] => FileAnswer::Cancelled,
+        _ => FileAnswer::Chosen(paths),
+    }
+}
+
+/// Runs `work` on a thread of its own, which wakes the window when the answer is there.
+pub(super) fn in_thread<T: Send + 'static>(
+    context: &Context,
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Receiver<T> {
+    let (context, (sender, answer)) = (context.clone(), channel());
+    std::thread::spawn(move || sender.send(work()).map(|()| context.request_repaint()).ok());
+    answer
+}
+
+/// The request for files that is being answered, if any.
 #[derive(Default)]
 pub struct FileChooser {
-    /// With the system's answer, while its dialog is up.
-    open: Option<(FileBrowser, Option<Receiver<Outcome>>)>,
+    /// Our own dialog, and the system's answer while its dialog is up instead.
+    open: Option<(FileBrowser, Option<Receiver<FileAnswer>>)>,
     pub lacks_system_dialog: bool,
 }
 
@@ -117,7 +96,11 @@ impl FileChooser {
         self.open.is_some()
     }
 
-    pub fn open(&mut self, context: &Context, purpose: Purpose, editor: &Editor) {
+    pub fn is_listing(&self) -> bool {
+        self.open.as_ref().is_some_and(|(browser, _)| browser.listing.is_some())
+    }
+
+    pub fn open(&mut self, context: &Context, request: FileRequest, editor: &Editor) {
         let near = editor.path().or(editor.decisions().input_files().next().map(PathBuf::as_path));
         let folder = near.and_then(Path::parent).map(Path::to_owned);
         let folder = folder.or_else(|| std::env::current_dir().ok()).unwrap_or_default();
@@ -125,23 +108,15 @@ impl FileChooser {
             Some(score) => score.name.replace(std::path::is_separator, "-"),
             None => crate::gui::words::project_name(editor),
         };
-        let name = format!("{stem}.{}", purpose.extension().unwrap_or_default());
-        let browser = FileBrowser::new(purpose, folder.clone(), &name);
-        let answer = (!self.lacks_system_dialog).then(|| {
-            let (context, (sender, answer)) = (context.clone(), channel());
-            std::thread::spawn(move || {
-                let asked = Instant::now();
-                let outcome = match purpose.ask_system(&folder, &name) {
-                    Some(paths) => Outcome::Chosen(paths),
-                    None if asked.elapsed() < TOO_SOON_TO_CANCEL => Outcome::Undecided,
-                    None => Outcome::Cancelled,
-                };
-                sender.send(outcome).ok();
-                context.request_repaint();
-            });
-            answer
-        });
-        self.open = Some((browser, answer));
+        let FileRequest { title, kind, .. } = request;
+        let name = if let PathKind::NewFile(ending) = kind {
+            format!("{stem}.{ending}")
+        } else {
+            String::new()
+        };
+        let browser = FileBrowser::new(request, folder.clone(), name.clone());
+        let ask = move || ask_system(title, kind, &folder, &name);
+        self.open = Some((browser, (!self.lacks_system_dialog).then(|| in_thread(context, ask))));
     }
 
     pub fn show(&mut self, context: &Context, outbox: &mut Outbox) {
@@ -156,21 +131,19 @@ impl FileChooser {
                     }
                     true
                 });
-                Outcome::Undecided
+                FileAnswer::Undecided
             }
-            Some(Ok(Outcome::Undecided) | Err(TryRecvError::Disconnected)) => {
+            Some(Ok(FileAnswer::Undecided) | Err(TryRecvError::Disconnected)) => {
                 (*system, self.lacks_system_dialog) = (None, true);
                 context.request_repaint();
-                Outcome::Undecided
+                FileAnswer::Undecided
             }
             Some(Ok(outcome)) => outcome,
         };
         match outcome {
-            Outcome::Undecided => return,
-            Outcome::Chosen(paths) => {
-                browser.purpose.command(paths).into_iter().for_each(|c| outbox.send(c))
-            }
-            Outcome::Cancelled => outbox.send(Filing::Stay),
+            FileAnswer::Undecided => return,
+            FileAnswer::Chosen(paths) => outbox.send((browser.request.command)(paths)),
+            FileAnswer::Cancelled => outbox.send(FileCommand::Stay),
         }
         self.open = None;
     }

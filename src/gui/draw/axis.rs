@@ -15,7 +15,7 @@ pub struct Viewport {
 }
 
 impl Viewport {
-    /// A quarter of a beat or of a second: as close as a waveform's peaks are worth seeing.
+    /// The shortest view, in quarters or seconds: as close as a waveform's peaks are worth seeing.
     const SHORTEST: f64 = 0.25;
     /// The share of the view that is left clear beside whatever is shown.
     const MARGIN: f64 = 0.02;
@@ -99,7 +99,7 @@ pub struct Axis {
 }
 
 impl Axis {
-    /// `to` may lie before `from`, for an axis that runs up the screen.
+    /// Lays `values` between two points. `to` may lie before `from`, for an axis that runs upward.
     pub fn new(values: Range<f64>, from: f32, to: f32) -> Self {
         let points = if from == to { 1.0 } else { f64::from(to - from) };
         let points_per_unit = points / (values.end - values.start);

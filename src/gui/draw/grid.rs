@@ -7,9 +7,9 @@ use crate::gui::{Scene, words};
 use crate::score::Score;
 use crate::time::{Quarters, Seconds};
 
-/// Points between lines, below which they would only be noise.
+/// The distance between lines, in points, below which they would only be noise.
 const LEAST_LINE_GAP: f32 = 12.0;
-/// Points that a time needs for its label.
+/// The room that a time needs for its label, in points.
 const CLOCK_WIDTH: f32 = 72.0;
 
 pub struct Grid {
@@ -19,13 +19,13 @@ pub struct Grid {
 
 pub struct Tick {
     pub point: f32,
-    /// A bar line, or a labelled time.
+    /// Whether it is a bar line, or a labelled time.
     pub is_strong: bool,
     pub label: Option<String>,
 }
 
 impl Grid {
-    /// Bar numbers are at least `label_room` points apart.
+    /// Makes the grid of bars and beats, whose numbers are at least `label_room` points apart.
     pub fn of_bars(score: &Score, axis: Axis, label_room: f32) -> Self {
         let visible = Quarters(axis.visible().start)..Quarters(axis.visible().end);
         let bar_width = axis.points(score.end().0 / score.bars.len() as f64);

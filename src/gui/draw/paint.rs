@@ -12,7 +12,7 @@ use crate::gui::Scene;
 use crate::take::{Mark, Verdict};
 use crate::time::Seconds;
 
-/// Points: the height of a mark's band.
+/// The height of a mark's band, in points.
 pub const MARK_HEIGHT: f32 = 14.0;
 
 /// Fills `rect` with a take's outline and, within it, its mean level, scaled to the take's peak.
@@ -41,10 +41,8 @@ pub fn waveform(
             [(low, high, outline), (low.max(-level), high.min(level), colour)]
         {
             let (top, bottom) = (middle - high * scale, middle - low * scale);
-            let column = Rect::from_min_max(
-                pos2(x, top - pixel / 2.0),
-                pos2(x + step, bottom + pixel / 2.0),
-            );
+            let column =
+                Rect::from_x_y_ranges(x..=x + step, Rangef::new(top, bottom).expand(pixel / 2.0));
             if low <= high {
                 mesh.add_colored_rect(column, colour);
             }
@@ -54,7 +52,7 @@ pub fn waveform(
     painter.add(mesh);
 }
 
-/// Stripes, so that a stretch stands out without relying on its colour.
+/// Paints stripes, so that a stretch stands out without relying on its colour.
 pub fn hatch(painter: &Painter, rect: Rect, colour: Color32) {
     const PITCH: f32 = 8.0;
     let painter = painter.with_clip_rect(rect);
@@ -66,8 +64,8 @@ pub fn hatch(painter: &Painter, rect: Rect, colour: Color32) {
     }
 }
 
-/// Doubtful stretches: the waveform fades under an amber cap, which shows whatever the take's
-/// colour. A long score has thousands of them, so they share one mesh, and only wide ones get stripes.
+/// Paints doubtful stretches: the waveform fades under an amber cap, which shows on any colour.
+/// A long score has thousands of them, so they share one mesh, and only wide ones get stripes.
 pub fn doubts(painter: &Painter, scene: Scene, rects: impl Iterator<Item = Rect>) {
     const NARROWEST_STRIPED: f32 = 16.0;
     const CAP_HEIGHT: f32 = 4.0;
@@ -81,15 +79,15 @@ pub fn doubts(painter: &Painter, scene: Scene, rects: impl Iterator<Item = Rect>
     wide.into_iter().for_each(|rect| hatch(painter, rect, colours.doubt));
 }
 
-/// A broken line along `x`, for bars whose notes were not checked.
+/// Paints a broken line along `x`, for bars whose notes were not checked.
 pub fn unchecked(painter: &Painter, scene: Scene, x: Rangef, y: f32) {
     const DASH: f32 = 4.0;
     let ends = [pos2(x.min, y), pos2(x.max, y)];
     painter.extend(Shape::dashed_line(&ends, (2.0, scene.colours.weak_text), DASH, DASH));
 }
 
-/// Unwritten music in a row whose axis is the score's, where it takes little room or none: a band
-/// at its place, and a plate that gives its length. Returns where the two lie.
+/// Paints unwritten music in a row whose axis is the score's, where it takes little room or none: a
+/// band at its place, and a plate that gives its length. Returns where the two lie.
 pub fn unwritten(
     painter: &Painter,
     scene: Scene,
@@ -120,7 +118,7 @@ pub fn unwritten(
     band.union(plate)
 }
 
-/// A band along the foot of `rect`, with the mark's note.
+/// Paints a band along the foot of `rect`, with the mark's note.
 pub fn mark(painter: &Painter, scene: Scene, rect: Rect, mark: &Mark) {
     let (sign, colour) = verdict(scene, mark.verdict);
     let band = rect.with_min_y(rect.bottom() - MARK_HEIGHT);
@@ -129,14 +127,8 @@ pub fn mark(painter: &Painter, scene: Scene, rect: Rect, mark: &Mark) {
         // In a narrow band the note's ellipsis would take the place of the sign.
         let note = if band.width() > 3.0 * MARK_HEIGHT { &mark.note } else { "" };
         let (start, text) = (pos2(band.left() + 3.0, band.center().y), format!("{sign} {note}"));
-        widgets::line(
-            painter,
-            start,
-            band.width() - 4.0,
-            text.trim(),
-            theme::small(),
-            scene.colours.text,
-        );
+        let (width, ink) = (band.width() - 4.0, scene.colours.text);
+        widgets::line(painter, start, width, text.trim(), theme::small(), ink);
     }
 }
 
@@ -147,7 +139,7 @@ pub fn verdict(scene: Scene, verdict: Verdict) -> (&'static str, Color32) {
     }
 }
 
-/// A pin down the height of `y`.
+/// Paints a pin down the height of `y`.
 pub fn anchor(painter: &Painter, scene: Scene, x: f32, y: Rangef) {
     painter.vline(x, y, (1.0, scene.colours.text));
     diamond(painter, scene, x, y.min + 5.0);

@@ -9,9 +9,10 @@ use eframe::egui::{
 
 use crate::take::Finding;
 
+/// The colours of one theme.
 pub struct Colours {
     pub panel: Color32,
-    /// Behind notes and waveforms.
+    /// The ground behind notes and waveforms.
     pub canvas: Color32,
     /// The rows of black keys, and the active lane.
     pub band: Color32,
@@ -27,17 +28,17 @@ pub struct Colours {
     pub good: Color32,
     pub bad: Color32,
     pub doubt: Color32,
-    /// Bars in which no slip was found. Green is kept for what the user has marked good.
+    /// The colour of bars in which no slip was found. Green is kept for what is marked good.
     pub checked: Color32,
-    /// Music that the score lacks.
+    /// The colour of music that the score lacks.
     pub unwritten: Color32,
-    /// A middling match in the cost matrix.
+    /// The colour of a middling match in the cost matrix.
     pub heat: Color32,
     takes: [Color32; TAKE_COLOURS.len()],
     parts: [Color32; 6],
 }
 
-/// After Okabe and Ito's palette, which colour-blind readers can tell apart.
+/// The names of the takes' colours, after Okabe and Ito: colour-blind readers can tell them apart.
 pub const TAKE_COLOURS: [&str; 8] =
     ["Sky", "Orange", "Green", "Rose", "Yellow", "Blue", "Vermilion", "Grey"];
 
@@ -108,7 +109,7 @@ impl Colours {
         self.parts[part % self.parts.len()]
     }
 
-    /// For words and signs that tell what was found.
+    /// The colour of words and signs that tell what was found.
     pub fn finding(&self, finding: Finding) -> Color32 {
         match finding {
             Finding::Slip => self.bad,
@@ -117,7 +118,7 @@ impl Colours {
         }
     }
 
-    /// Laid over whatever is selected.
+    /// The tint that is laid over whatever is selected.
     pub fn selection(&self) -> Color32 {
         self.accent.gamma_multiply(0.13)
     }
@@ -137,14 +138,14 @@ pub fn strong(size: f32) -> FontId {
 
 const STRONG: &str = "strong";
 
-/// Takes effect from the next frame.
+/// Installs the fonts and both themes, which take effect from the next frame.
 pub fn install(context: &Context) {
     context.set_fonts(fonts());
     context.style_mut_of(Theme::Dark, |style| apply(style, &DARK));
     context.style_mut_of(Theme::Light, |style| apply(style, &LIGHT));
 }
 
-/// Other scripts come from the system's fonts.
+/// The built-in fonts. Other scripts come from the system's fonts.
 fn fonts() -> FontDefinitions {
     let files: [(&str, &'static [u8]); 3] = [
         ("regular", include_bytes!("../../../assets/fonts/Inter-Regular.otf")),

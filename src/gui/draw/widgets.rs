@@ -2,8 +2,8 @@
 
 use eframe::egui::text::{LayoutJob, TextWrapping};
 use eframe::egui::{
-    Button, Color32, FontId, Id, Painter, Pos2, Rect, Response, RichText, Role, Sense, Ui,
-    WidgetInfo, vec2,
+    Align, Button, Color32, ComboBox, Direction, FontId, Id, Layout, Painter, Pos2, Rect, Response,
+    RichText, Role, Sense, TextWrapMode, Ui, UiBuilder, WidgetInfo, vec2,
 };
 
 use super::theme;
@@ -11,37 +11,95 @@ use crate::gui::commands::actions::Action;
 use crate::gui::{Outbox, Scene};
 use crate::time::Seconds;
 
-/// A button for `action` under a short `label`, lit while the action's switch is on.
+/// Shows a button for `action` under a short `label`, lit while the action's switch is on.
 pub fn button(ui: &mut Ui, scene: Scene, action: Action, label: &str, outbox: &mut Outbox) {
-    let button = Button::new(label).selected(scene.is_on(action) == Some(true));
-    let tooltip = action.tooltip(ui);
-    let response = ui.add_enabled(scene.offers(action), button).accessible_name(action.name());
-    if response.on_hover_text(&tooltip).on_disabled_hover_text(tooltip).clicked() {
-        outbox.act(action);
+    control(ui, scene, action, Button::new(label).selected(action.is_on(scene)), outbox);
+}
+
+/// Shows any button for `action`, with its name and key, and if it is not on offer the reason.
+pub fn control(ui: &mut Ui, scene: Scene, action: Action, button: Button, outbox: &mut Outbox) {
+    let (tooltip, refusal) = (action.tooltip(ui), action.request(scene).err());
+    let mut response = ui.add_enabled(refusal.is_none(), button).accessible_name(action.name());
+    if let Some(reason) = refusal {
+        response = response.on_disabled_hover_text(format!("{tooltip}\n{reason}"));
+    }
+    if response.on_hover_text(tooltip).clicked() {
+        outbox.send(action);
     }
 }
 
 pub fn menu_item(ui: &mut Ui, scene: Scene, action: Action, outbox: &mut Outbox) {
     let edit = match action {
-        Action::Undo => scene.editor.undo_name(),
-        Action::Redo => scene.editor.redo_name(),
+        Action::Undo => scene.editor.need_undo().ok(),
+        Action::Redo => scene.editor.need_redo().ok(),
         _ => None,
     };
     let name = edit.map_or(action.name().into(), |edit| format!("{} {edit}", action.name()));
-    let tick =
-        if scene.is_on(action) == Some(true) { scene.colours.accent } else { Color32::TRANSPARENT };
+    let tick = if action.is_on(scene) { scene.colours.accent } else { Color32::TRANSPARENT };
     let button = Button::new((RichText::new("✓").color(tick), name.as_str()));
     let button = button.shortcut_text(action.shortcut_text(ui));
-    if ui.add_enabled(scene.offers(action), button).accessible_name(name).clicked() {
-        outbox.act(action);
+    let refusal = action.request(scene).err().map(|reason| reason.to_string());
+    let item = ui.add_enabled(refusal.is_none(), button).accessible_name(name);
+    if item.on_disabled_hover_text(refusal.unwrap_or_default()).clicked() {
+        outbox.send(action);
     }
+}
+
+/// Shows a list to choose from. Gives what was picked, and the response of the closed list.
+pub fn choice<T: PartialEq>(
+    ui: &mut Ui,
+    name: &str,
+    width: f32,
+    chosen: &T,
+    all: impl IntoIterator<Item = T>,
+    text: impl Fn(&T) -> String,
+) -> (Option<T>, Response) {
+    let list = ComboBox::from_id_salt(name).width(width).truncate().selected_text(text(chosen));
+    let shown = ui.allocate_ui(vec2(width, 22.0), |ui| {
+        list.show_ui(ui, |ui| {
+            ui.style_mut().wrap_mode = Some(TextWrapMode::Extend);
+            all.into_iter().find(|one| ui.selectable_label(one == chosen, text(one)).clicked())
+        })
+    });
+    (shown.inner.inner.flatten(), shown.inner.response.accessible_name(name))
+}
+
+/// Shows a control for a number, and gives the new value once, when a drag ends or it is typed.
+pub fn settled(
+    ui: &mut Ui,
+    name: &str,
+    value: f64,
+    control: impl FnOnce(&mut Ui, &mut f64) -> Response,
+) -> Option<f64> {
+    let id = Id::unique(("number", name));
+    let held = ui.data_mut(|data| data.remove_temp::<f64>(id));
+    let mut shown = held.unwrap_or(value);
+    let response = control(ui, &mut shown).accessible_name(name);
+    if response.dragged() {
+        ui.data_mut(|data| data.insert_temp(id, shown));
+        return None;
+    }
+    (response.changed() || response.drag_stopped()).then_some(shown)
+}
+
+/// Makes a row of controls within `rect`, which runs from left to right.
+pub fn row_in(ui: &mut Ui, name: &str, rect: Rect) -> Ui {
+    let builder = UiBuilder::new().id_salt(name).max_rect(rect);
+    ui.new_child(builder.layout(Layout::left_to_right(Align::Center)))
+}
+
+/// Says in the middle of `rect` why it is empty.
+pub fn explain(ui: &mut Ui, rect: Rect, text: &str) {
+    let centred =
+        Layout::centered_and_justified(Direction::TopDown).with_cross_align(Align::Center);
+    ui.new_child(UiBuilder::new().max_rect(rect).layout(centred)).weak(text);
 }
 
 pub fn heading(ui: &mut Ui, text: impl Into<String>) -> Response {
     ui.label(RichText::new(text).font(theme::strong(13.0)))
 }
 
-/// A painted area that takes the mouse and has a name. Its keys are in the command table, so Tab
+/// Makes a painted area take the mouse and have a name. Its keys are in the command table, so Tab
 /// passes it by.
 pub fn canvas(ui: &Ui, rect: Rect, id: Id, name: &str) -> Response {
     let response = ui.interact(rect, id, Sense::CLICK | Sense::DRAG);
@@ -49,7 +107,7 @@ pub fn canvas(ui: &Ui, rect: Rect, id: Id, name: &str) -> Response {
     response
 }
 
-/// One line of text from `left_centre`, cut short with an ellipsis. Returns where it lies.
+/// Paints one line of text from `left_centre`, cut short with an ellipsis. Returns where it lies.
 pub fn line(
     painter: &Painter,
     left_centre: Pos2,
@@ -66,7 +124,7 @@ pub fn line(
     rect
 }
 
-/// Where a drag began and where it is now, while it lasts and as it ends.
+/// The points at which a drag began and is now, while it lasts and as it ends.
 pub fn drag(response: &Response) -> Option<(Pos2, Pos2)> {
     use eframe::egui::PointerButton::Primary;
     let context = &response.ctx;
@@ -85,7 +143,7 @@ pub fn click(response: &Response) -> Option<Pos2> {
     response.interact_pointer_pos().filter(|_| response.clicked())
 }
 
-/// A few words on a plate, legible over anything.
+/// Paints a few words on a plate, legible over anything.
 pub fn tag(painter: &Painter, scene: Scene, left_centre: Pos2, text: String) {
     let text = painter.layout_no_wrap(text, theme::small(), scene.colours.text);
     let rect = Rect::from_min_size(left_centre + vec2(3.0, -text.size().y / 2.0), text.size());
@@ -93,7 +151,8 @@ pub fn tag(painter: &Painter, scene: Scene, left_centre: Pos2, text: String) {
     painter.galley(rect.min, text, scene.colours.text);
 }
 
-/// How far a dropped anchor may move to an attack, given how long some points last. Alt says not at all.
+/// The furthest that a dropped anchor moves to an attack, given how long some points last. With
+/// Alt held it does not move.
 pub fn snapping_reach(ui: &Ui, lasting: impl FnOnce(f32) -> Seconds) -> Seconds {
     const POINTS: f32 = 8.0;
     const LONGEST: Seconds = Seconds(0.25);

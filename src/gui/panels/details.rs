@@ -1,106 +1,72 @@
 //! The panel beneath the tracks, and its tabs.
 
-use eframe::egui::{Align, Button, Layout, Ui, UiBuilder, vec2};
-use serde::{Deserialize, Serialize};
+use eframe::egui::{Button, Ui, UiBuilder, vec2};
 
 use super::{curves, matrix};
-use crate::analysis::Quantity;
-use crate::editor::View;
+use crate::analysis::Quantity::{Lead, Loudness, Tempo, Time, Trace, Tuning};
+use crate::editor::Tab;
 use crate::gui::commands::actions::Action;
+use crate::gui::draw::widgets;
 use crate::gui::tracks::Tracks;
 use crate::gui::{Outbox, Scene, comp};
 
-/// In points.
+/// The height of the row of tabs, in points.
 const TAB_HEIGHT: f32 = 30.0;
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Tab {
-    #[default]
-    Alignment,
-    Chart(Quantity),
-    Table,
-    Splice,
-}
+type ShowTab = fn(TabView, &mut Details);
 
-const TABS: &[(Tab, &str, Action)] = &[
-    (Tab::Alignment, "Alignment", Action::Matrix),
-    (Tab::Chart(Quantity::Tempo), "Tempo", Action::TempoTab),
-    (Tab::Chart(Quantity::Loudness), "Loudness", Action::LoudnessTab),
-    (Tab::Chart(Quantity::Tuning), "Tuning", Action::TuningTab),
-    (Tab::Chart(Quantity::Time), "Time", Action::TimeTab),
-    (Tab::Chart(Quantity::Lead), "Lead", Action::LeadTab),
-    (Tab::Chart(Quantity::Trace), "Trace", Action::TraceTab),
-    (Tab::Table, "Table", Action::TableTab),
-    (Tab::Splice, "Splice", Action::SpliceEditor),
+/// Each tab, with its name and the function that draws it.
+const TABS: &[(Tab, &str, ShowTab)] = &[
+    (Tab::Alignment, "Alignment", |view, all| all.matrix.show(view)),
+    (Tab::Chart(Tempo), "Tempo", |view, _| curves::show(view, Tempo)),
+    (Tab::Chart(Loudness), "Loudness", |view, _| curves::show(view, Loudness)),
+    (Tab::Chart(Tuning), "Tuning", |view, _| curves::show(view, Tuning)),
+    (Tab::Chart(Time), "Time", |view, _| curves::show(view, Time)),
+    (Tab::Chart(Lead), "Lead", |view, _| curves::show(view, Lead)),
+    (Tab::Chart(Trace), "Trace", |view, _| curves::show(view, Trace)),
+    (Tab::Table, "Table", |view, all| all.table.show(view)),
+    (Tab::Splice, "Splice", |view, all| all.splice.show(view)),
 ];
 
-impl Tab {
-    /// The tab that `action` opens and closes.
-    pub fn of(action: Action) -> Option<Self> {
-        TABS.iter().find(|tab| tab.2 == action).map(|tab| tab.0)
-    }
-
-    /// What the editor must compare for it.
-    pub fn view(self) -> Option<View> {
-        match self {
-            Self::Chart(quantity) => Some(View::Chart(quantity)),
-            Self::Table => Some(View::Table),
-            _ => None,
-        }
-    }
+/// What a tab draws in and with.
+pub struct TabView<'a> {
+    pub ui: &'a mut Ui,
+    /// The rest of the row of tabs, for the tab's own controls.
+    pub row: &'a mut Ui,
+    pub scene: Scene<'a>,
+    pub tracks: &'a mut Tracks,
+    pub outbox: &'a mut Outbox,
 }
 
-impl Scene<'_> {
-    /// None while the panel is closed. The editor opens the splice's tab by itself.
-    pub fn tab(&self) -> Option<Tab> {
-        let splice = self.editor.is_inspecting_splice().then_some(Tab::Splice);
-        self.editor.score().and(splice.or(self.layout.details.then_some(self.layout.tab)))
-    }
-}
-
+/// What the tabs remember from one frame to the next.
 #[derive(Default)]
 pub struct Details {
-    matrix: matrix::Matrix,
-    table: curves::Table,
+    matrix: matrix::MatrixTab,
+    table: curves::SummaryTable,
     splice: comp::SpliceEditor,
 }
 
 impl Details {
-    pub fn show(
-        &mut self,
-        ui: &mut Ui,
-        scene: Scene,
-        tab: Tab,
-        tracks: &mut Tracks,
-        outbox: &mut Outbox,
-    ) {
-        let all = ui.max_rect();
+    pub fn show(&mut self, ui: &mut Ui, scene: Scene, tracks: &mut Tracks, outbox: &mut Outbox) {
+        let (all, open) = (ui.max_rect(), scene.editor.tab());
         let (top, body) = all.split_top_bottom_at_y(all.top() + TAB_HEIGHT);
-        let row = UiBuilder::new().max_rect(top.shrink2(vec2(8.0, 0.0)));
-        let mut row = ui.new_child(row.layout(Layout::left_to_right(Align::Center)));
+        let row = &mut widgets::row_in(ui, "tabs", top.shrink2(vec2(8.0, 0.0)));
         row.set_clip_rect(top);
         row.spacing_mut().item_spacing.x = 2.0;
-        for &(own, name, action) in TABS {
-            let button = row
-                .add(Button::selectable(own == tab, name))
-                .accessible_name(format!("{name} tab"));
-            if button.on_hover_text(action.tooltip(ui)).clicked() && own != tab {
-                outbox.act(action);
+        for &(tab, name, _) in TABS {
+            let button = row.add(Button::selectable(open == Some(tab), name));
+            let button = button.accessible_name(format!("{name} tab")).on_hover_ui(|ui| {
+                let action = Action::all().find(|action| action.tab(scene) == Some(tab));
+                ui.label(action.map_or(name.into(), |action| action.tooltip(ui)));
+            });
+            if button.clicked() && open != Some(tab) {
+                outbox.send(tab);
             }
         }
-        if let Tab::Chart(quantity) = tab {
-            row.add_space(14.0);
-            curves::options(&mut row, scene, quantity, outbox);
-        }
-
-        let mut inner = ui.new_child(UiBuilder::new().id_salt("tab").max_rect(body));
+        let inner = &mut ui.new_child(UiBuilder::new().id_salt("tab").max_rect(body));
         inner.set_clip_rect(body);
-        match tab {
-            Tab::Alignment => self.matrix.show(&mut inner, scene, tracks.visible_bars(), outbox),
-            Tab::Chart(quantity) => curves::show(&mut inner, scene, quantity, tracks, outbox),
-            Tab::Splice => self.splice.show(&mut inner, scene, outbox),
-            Tab::Table => self.table.show(&mut inner, scene, outbox),
+        if let Some((_, _, show)) = TABS.iter().find(|(tab, ..)| open == Some(*tab)) {
+            show(TabView { ui: inner, row, scene, tracks, outbox }, self);
         }
         ui.painter().hline(all.x_range(), body.top(), (1.0, scene.colours.line));
         ui.advance_cursor_after_rect(all);

@@ -6,16 +6,16 @@ use eframe::egui::{
 };
 
 use crate::comp::Unwritten;
-use crate::editor::{Correction, Go, Lane, TakeEdit, TakeState};
+use crate::editor::{CorrectCommand, GoCommand, Lane, TakeCommand, TakeState};
 use crate::gui::commands::actions::Action;
 use crate::gui::draw::{paint, theme, widgets};
 use crate::gui::{Outbox, Scene, words};
 use crate::project::Take;
-use crate::take::{Standing, Verdict, nth_time};
+use crate::take::{Corrections, Standing, Verdict, nth_time};
 
-/// Of marks, anchors or files.
+/// The number of marks, anchors or files that a list shows at once.
 const ROWS_IN_SIGHT: usize = 8;
-/// The rest are a key away, in the tracks.
+/// The number of passes that are ranked. The rest are a key away, in the tracks.
 const MOST_RANKED: usize = ROWS_IN_SIGHT;
 const ROW_HEIGHT: f32 = 22.0;
 
@@ -86,7 +86,8 @@ fn ranking(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
         widgets::heading(ui, "No score");
         return;
     };
-    let played = editor.hearing().filter(|_| editor.is_recording()).and_then(|live| live.position);
+    let played =
+        editor.hearing().filter(|_| editor.is_recording()).and_then(|heard| heard.position);
     let span = played.map(|at| score.bar_at(at)).map_or(span, |bar| bar.start..bar.end());
     let ranked = editor.ranked(&span);
     ui.horizontal(|ui| {
@@ -121,14 +122,14 @@ fn ranking(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
         let response = row(ui, is_active, dot, lane.name(), RichText::new(&remark).color(colour));
         let response = response.accessible_name(format!("{}: {remark}", lane.name()));
         if response.on_hover_text(about).clicked() {
-            outbox.send(Go::Pass(lane.take.id, lane.times().start));
+            outbox.send(GoCommand::Pass(lane.take.id, lane.times().start));
         }
     });
 }
 
 fn pass(ui: &mut Ui, scene: Scene, lane: &Lane, outbox: &mut Outbox) {
     let (pass, times) = (lane.pass(), lane.times());
-    /// Cents: less is not heard as going flat or sharp.
+    /// The least drift that is heard as going flat or sharp, in cents.
     const DRIFT_WORTH_TELLING: f32 = 10.0;
     let bars = [
         Some(lane.score.bars_label(lane.positions())),
@@ -141,10 +142,7 @@ fn pass(ui: &mut Ui, scene: Scene, lane: &Lane, outbox: &mut Outbox) {
     let drift = pass.pitch.drift_cents;
     let facts = [
         Some(("Bars", bars.into_iter().flatten().collect::<Vec<_>>().join(", "))),
-        Some((
-            "Time",
-            format!("{} – {}", words::clock(times.start, 1), words::clock(times.end, 1)),
-        )),
+        Some(("Time", [times.start, times.end].map(|time| words::clock(time, 1)).join(" – "))),
         (!lane.score.stand_in).then(|| {
             ("Tempo", format!("{:.0} beats a minute", pass.tempo(&lane.score, lane.positions())))
         }),
@@ -177,21 +175,15 @@ fn pass(ui: &mut Ui, scene: Scene, lane: &Lane, outbox: &mut Outbox) {
         let button =
             Button::new(format!("Move to bar {}{other}", score.bar_at(place.position).number));
         if ui.add(button.truncate()).on_hover_text(Action::OtherPlace.tooltip(ui)).clicked() {
-            outbox.send(Correction::MovePass(*place));
+            outbox.send(CorrectCommand::MovePass(*place));
         }
     }
 }
 
 fn take(ui: &mut Ui, scene: Scene, take: &Take, outbox: &mut Outbox) {
     let (editor, colours) = (scene.editor, scene.colours);
-    let name = ui.add(Button::new(&take.name).truncate().frame_when_inactive(false));
-    if name
-        .accessible_name(Action::Rename.name())
-        .on_hover_text(Action::Rename.tooltip(ui))
-        .clicked()
-    {
-        outbox.act(Action::Rename);
-    }
+    let name = Button::new(&take.name).truncate().frame_when_inactive(false);
+    widgets::control(ui, scene, Action::Rename, name, outbox);
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 0.0;
         let rating = take.review.rating.unwrap_or(0);
@@ -202,7 +194,7 @@ fn take(ui: &mut Ui, scene: Scene, take: &Take, outbox: &mut Outbox) {
                 ui.add(Button::new(RichText::new(sign).size(15.0).color(colour)).frame(false));
             let star = star.accessible_name(words::count(stars.into(), "star", "stars"));
             if star.on_hover_text(Action::RateHigher.tooltip(ui)).clicked() {
-                outbox.send(TakeEdit::Rate(if stars == rating { 0 } else { stars }));
+                outbox.send(TakeCommand::Rate(if stars == rating { 0 } else { stars }));
             }
         }
         ui.add_space(10.0);
@@ -215,7 +207,7 @@ fn take(ui: &mut Ui, scene: Scene, take: &Take, outbox: &mut Outbox) {
                 ui.painter().circle_stroke(rect.center(), 7.0, (1.0, colours.text));
             }
             if swatch.on_hover_text(format!("{name}. {}", Action::Recolour.tooltip(ui))).clicked() {
-                outbox.send(TakeEdit::Colour(index));
+                outbox.send(TakeCommand::Colour(index));
             }
         }
     });
@@ -255,55 +247,41 @@ fn marks(ui: &mut Ui, scene: Scene, take: &Take, outbox: &mut Outbox) {
         let (sign, colour) = paint::verdict(scene, mark.verdict);
         let verdict = if mark.verdict == Verdict::Good { "Good" } else { "Bad" };
         let text = if mark.note.is_empty() { verdict.into() } else { mark.note.clone() };
-        if row(ui, false, RichText::new(sign).color(colour), text, RichText::new(place).weak())
-            .clicked()
-        {
-            outbox.send(Go::Time(take.id, mark.times.start));
+        let (sign, place) = (RichText::new(sign).color(colour), RichText::new(place).weak());
+        if row(ui, false, sign, text, place).clicked() {
+            outbox.send(GoCommand::Time(take.id, mark.times.start));
             outbox.send(match span.filter(|_| !editor.is_in_own_time()) {
-                Some((_, span)) => Go::Span(span),
-                None => Go::Times(take.id, mark.times.clone()),
+                Some((_, span)) => GoCommand::Span(span),
+                None => GoCommand::Times(take.id, mark.times.clone()),
             });
         }
     });
 }
 
-/// A click goes to one; its cross deletes it.
+/// Lists the take's corrections. A click goes to one; its cross deletes it.
 fn corrections(ui: &mut Ui, scene: Scene, take: &Take, outbox: &mut Outbox) {
-    let corrections = &take.corrections;
-    let label =
-        |score: usize, position| scene.editor.decisions().scores[score].score().label(position);
-    let mut all: Vec<_> = (corrections
-        .anchors
-        .iter()
-        .map(|one| (one.time, Some(("Anchor at", one.score, one.position)), "")))
-    .chain(
-        corrections
-            .placements
-            .iter()
-            .map(|one| (one.times.start, Some(("Pass from", one.score, one.start)), "")),
-    )
-    .chain(corrections.splits.iter().map(|time| (*time, None, "Split")))
-    .chain(corrections.not_music.iter().map(|times| (times.start, None, "Not music")))
-    .collect();
+    let Corrections { anchors, placements, splits, not_music } = &take.corrections;
+    let mut all = Vec::from_iter(splits.iter().map(|time| (*time, "Split", None)));
+    all.extend(anchors.iter().map(|it| (it.time, "Anchor at", Some((it.score, it.position)))));
+    all.extend(
+        placements.iter().map(|it| (it.times.start, "Pass from", Some((it.score, it.start)))),
+    );
+    all.extend(not_music.iter().map(|times| (times.start, "Not music", None)));
     all.sort_by(|a, b| a.0.total_cmp(&b.0));
     list(ui, "corrections", all.len(), |ui, index| {
-        let (time, place, kind) = all[index];
-        let text =
-            place.map_or(kind.into(), |(kind, score, at)| format!("{kind} {}", label(score, at)));
+        let (time, kind, place) = all[index];
+        let label = place.map(|(id, at)| scene.editor.decisions().scores[id].score().label(at));
+        let text = label.map_or(kind.into(), |label| format!("{kind} {label}"));
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 0.0;
             let cross = ui.add(Button::new("×").frame_when_inactive(false));
-            if cross
-                .accessible_name(format!("Delete: {text}"))
-                .on_hover_text("Delete this correction")
-                .clicked()
-            {
-                outbox.send(Correction::Delete(time));
+            let cross = cross.accessible_name(format!("Delete: {text}"));
+            if cross.on_hover_text("Delete this correction").clicked() {
+                outbox.send(CorrectCommand::Delete(time));
             }
-            if row(ui, false, RichText::new(""), text, RichText::new(words::clock(time, 2)).weak())
-                .clicked()
-            {
-                outbox.send(Go::Time(take.id, time));
+            let clock = RichText::new(words::clock(time, 2)).weak();
+            if row(ui, false, RichText::new(""), text, clock).clicked() {
+                outbox.send(GoCommand::Time(take.id, time));
             }
         });
     });

@@ -5,13 +5,14 @@ use eframe::egui::{Button, ComboBox, DragValue, Grid, Ui};
 use super::inspector::{notice, section};
 use crate::align::Method;
 use crate::align::methods::{Allowed, KINDS, Setting};
-use crate::editor::Choosing;
-use crate::gui::dialogs::file_chooser::Purpose;
+use crate::editor::MethodCommand;
+use crate::gui::dialogs::FileRequest;
+use crate::gui::draw::widgets;
 use crate::gui::{Outbox, Scene, words};
 
-/// Points.
+/// The width of a setting's control, in points.
 const VALUE_WIDTH: f32 = 88.0;
-/// Points of dragging that go through all of a number's range.
+/// The length of a drag, in points, that goes through all of a number's range.
 const DRAG_POINTS: f64 = 300.0;
 
 pub fn inspect(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
@@ -24,18 +25,11 @@ pub fn inspect(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
         if !method.is_default() {
             notice(ui, scene.colours.weak_text, method.kind().about);
         }
+        let doubt = scene.colours.doubt;
         if method.is_published() {
-            notice(
-                ui,
-                scene.colours.doubt,
-                "It expects the whole score, once through, at A = 440 Hz.",
-            );
+            notice(ui, doubt, "It expects the whole score, once through, at A = 440 Hz.");
         } else if method.is_live() {
-            notice(
-                ui,
-                scene.colours.doubt,
-                "It listens for no slips, so its bars are not checked.",
-            );
+            notice(ui, doubt, "It listens for no slips, so its bars are not checked.");
         }
         Grid::new("method").min_row_height(15.0).spacing([12.0, 3.0]).show(ui, |ui| {
             let lane = scene.editor.active_lane();
@@ -50,7 +44,7 @@ pub fn inspect(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
                 let typed = ui.label_inputs_by(label.id, |ui| control(ui, method, setting, outbox));
                 let pair = typed.map(|typed| format!("{}={typed}", setting.key));
                 if let Some(Ok(changed)) = pair.map(|pair| method.clone().with([pair])) {
-                    outbox.send(Choosing::Method(changed));
+                    outbox.send(MethodCommand::Method(changed));
                 }
                 ui.end_row();
             }
@@ -70,7 +64,7 @@ fn chooser(ui: &mut Ui, scene: Scene, method: &Method, outbox: &mut Outbox) {
         for kind in KINDS {
             let is_chosen = preset.is_none() && kind.name == method.name();
             if ui.selectable_label(is_chosen, kind.name).on_hover_text(kind.about).clicked() {
-                outbox.send(Choosing::Method(Method::of(kind)));
+                outbox.send(MethodCommand::Method(Method::of(kind)));
             }
         }
         if !presets.is_empty() {
@@ -81,8 +75,10 @@ fn chooser(ui: &mut Ui, scene: Scene, method: &Method, outbox: &mut Outbox) {
             let is_chosen = preset.is_some_and(|chosen| chosen.0 == *name);
             let button = ui.add_enabled(own.is_ok(), Button::selectable(is_chosen, name));
             let about = own.as_ref().map_or_else(ToString::to_string, ToString::to_string);
-            if button.on_hover_text(&about).on_disabled_hover_text(&about).clicked() {
-                own.iter().for_each(|own| outbox.send(Choosing::Method(own.clone())));
+            if button.on_hover_text(&about).on_disabled_hover_text(&about).clicked()
+                && let Ok(own) = own
+            {
+                outbox.send(MethodCommand::Method(own.clone()));
             }
         }
     });
@@ -92,7 +88,7 @@ fn chooser(ui: &mut Ui, scene: Scene, method: &Method, outbox: &mut Outbox) {
     let was_near = ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or(key, false), is_near));
     choice.on_hover_text("How this take is aligned");
     if is_near && !was_near {
-        outbox.send(Choosing::ListPresets);
+        outbox.send(MethodCommand::ListPresets);
     }
 }
 
@@ -104,22 +100,23 @@ fn control(
     outbox: &mut Outbox,
 ) -> Option<String> {
     let Setting { key, allowed, about, .. } = *setting;
+    let mut number = |low: f64, high: f64, decimals: usize| {
+        let value = widgets::settled(ui, key, method.number(key), |ui, value| {
+            let field = DragValue::new(value).range(low..=high).speed((high - low) / DRAG_POINTS);
+            ui.add(field.max_decimals(decimals).update_while_editing(false)).on_hover_text(about)
+        });
+        value.map(|value| format!("{value:.decimals$}"))
+    };
     match allowed {
         Allowed::OneOf(choices) => {
-            let choice = ComboBox::from_id_salt(key)
-                .width(VALUE_WIDTH)
-                .truncate()
-                .selected_text(method.text(key));
-            let choice = choice.show_ui(ui, |ui| {
-                let mut clicked =
-                    |word| ui.selectable_label(word == method.text(key), word).clicked();
-                choices.iter().fold(None, |chosen, word| clicked(*word).then_some(*word).or(chosen))
-            });
-            choice.response.on_hover_text(about);
-            choice.inner.flatten().map(String::from)
+            let (chosen, all) =
+                (method.text(key).to_owned(), choices.iter().map(|it| it.to_string()));
+            let (picked, list) = widgets::choice(ui, key, VALUE_WIDTH, &chosen, all, String::clone);
+            list.on_hover_text(about);
+            picked
         }
-        Allowed::Number(low, high) => number(ui, method, setting, low..=high, 6),
-        Allowed::Whole(low, high) => number(ui, method, setting, low.into()..=high.into(), 0),
+        Allowed::Number(low, high) => number(low, high, 6),
+        Allowed::Whole(low, high) => number(low.into(), high.into(), 0),
         Allowed::File => {
             let file = method.file(key);
             let button = Button::new(file.map_or("built in".into(), words::file_name)).truncate();
@@ -128,32 +125,12 @@ fn control(
                 let clear =
                     file.map(|_| ui.small_button("×").on_hover_text("Use what is built in"));
                 if ui.add(button).on_hover_text(about).clicked() {
-                    outbox.choose(Purpose::MethodFile(key));
+                    let choose = move |path| MethodCommand::File(key, path);
+                    outbox.send(FileRequest::file("Choose a file for the method", choose));
                 }
                 clear.is_some_and(|clear| clear.clicked())
             });
             row.inner.then(String::new)
         }
     }
-}
-
-/// A drag is one edit, made as it ends.
-fn number(
-    ui: &mut Ui,
-    method: &Method,
-    setting: &Setting,
-    range: std::ops::RangeInclusive<f64>,
-    decimals: usize,
-) -> Option<String> {
-    let id = ui.make_persistent_id(setting.key);
-    let dragged = ui.data_mut(|data| data.remove_temp::<f64>(id));
-    let mut value = dragged.unwrap_or(method.number(setting.key));
-    let speed = (range.end() - range.start()) / DRAG_POINTS;
-    let field = DragValue::new(&mut value).range(range).speed(speed).max_decimals(decimals);
-    let field = ui.add(field.update_while_editing(false)).on_hover_text(setting.about);
-    if field.dragged() {
-        ui.data_mut(|data| data.insert_temp(id, value));
-        return None;
-    }
-    (field.changed() || field.drag_stopped()).then(|| format!("{value:.decimals$}"))
 }

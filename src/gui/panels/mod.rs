@@ -1,7 +1,7 @@
 //! The panels beside and beneath the tracks.
 
-pub mod curves;
+mod curves;
 pub mod details;
 pub mod inspector;
-pub mod matrix;
-pub mod method;
+mod matrix;
+mod method;

@@ -5,19 +5,19 @@ use eframe::egui::{
 };
 
 use crate::device::Level;
-use crate::editor::Recording;
+use crate::editor::RecordCommand;
 use crate::gui::draw::axis::Axis;
 use crate::gui::draw::theme;
 use crate::gui::{Outbox, Scene};
 
-/// Decibels from full scale, as are the next two: the noise of a quiet hall.
+/// The foot of the scale: the noise of a quiet hall. Levels here are decibels from full scale.
 const FLOOR_DB: f32 = -60.0;
-/// Above this there is little room left for a louder passage.
+/// The level above which there is little room left for a louder passage.
 const HOT_DB: f32 = -6.0;
 const TICK_DB: f32 = 12.0;
-/// Points for a channel's number.
+/// The room for a channel's number, in points.
 const NUMBER_WIDTH: f32 = 14.0;
-/// So many channels lie in two rows, with numbers. More lie in four, with none.
+/// The most channels that lie in two rows, with numbers. More lie in four, with none.
 const NUMBERED: usize = 16;
 
 pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
@@ -43,7 +43,7 @@ pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
         bar(ui.painter(), scene, cell.shrink(1.0), *level);
     }
     if response.on_hover_text(about).clicked() {
-        outbox.send(Recording::ClearPeaks);
+        outbox.send(RecordCommand::ClearPeaks);
     }
 
     let loudest = levels.into_iter().max_by(|a, b| a.highest.total_cmp(&b.highest));

@@ -3,20 +3,19 @@
 mod meter;
 
 use eframe::egui::{
-    Align, Button, Color32, ComboBox, Frame, Label, Layout, Margin, Panel, RichText, Ui, vec2,
+    Align, Button, Color32, Frame, Label, Layout, Margin, Panel, RichText, Ui, vec2,
 };
 
 use super::commands::actions::Action;
 use super::draw::widgets;
 use super::{Outbox, Scene, words};
-use crate::audio::Spec;
-use crate::device::{InputChoice, Offer};
-use crate::editor::{Input, Recording};
+use crate::device::InputChoice;
+use crate::editor::{InputState, RecordCommand};
 use crate::follow::State;
 
 pub fn show_strip(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
     let editor = scene.editor;
-    if *editor.input() == Input::Closed {
+    if *editor.input() == InputState::Closed {
         return;
     }
     let frame = Frame::NONE.fill(scene.colours.panel).inner_margin(Margin::symmetric(10, 4));
@@ -24,14 +23,12 @@ pub fn show_strip(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
         let row = vec2(ui.available_width(), 28.0);
         ui.allocate_ui_with_layout(row, Layout::left_to_right(Align::Center), |ui| {
             ui.add_enabled_ui(!editor.is_recording(), |ui| choices(ui, scene, outbox));
-            if matches!(editor.input(), Input::Open(..)) {
+            if matches!(editor.input(), InputState::Open(..)) {
                 meter::show(ui, scene, outbox);
             }
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 if !editor.is_recording() {
-                    if ui.button("Close").on_hover_text(Action::Arm.tooltip(ui)).clicked() {
-                        outbox.act(Action::Arm);
-                    }
+                    widgets::control(ui, scene, Action::Arm, Button::new("Close"), outbox);
                     widgets::button(ui, scene, Action::RecordFrom, "From a bar…", outbox);
                 }
                 ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
@@ -48,10 +45,7 @@ pub fn button(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
         true => Button::new(RichText::new("■  Stop").color(colours.canvas)).fill(colours.bad),
         false => Button::new((RichText::new("●").color(colours.bad), "Record")),
     };
-    let response = ui.add(button.min_size(vec2(76.0, 22.0))).accessible_name(Action::Record.name());
-    if response.on_hover_text(Action::Record.tooltip(ui)).clicked() {
-        outbox.act(Action::Record);
-    }
+    widgets::control(ui, scene, Action::Record, button.min_size(vec2(76.0, 22.0)), outbox);
 }
 
 /// What the follower makes of the take being recorded.
@@ -64,7 +58,7 @@ pub fn following(scene: Scene) -> (&'static str, Color32) {
     }
 }
 
-/// For a row that runs from right to left.
+/// Shows the watched folder, in a row that runs from right to left.
 pub fn show_watch(ui: &mut Ui, scene: Scene) {
     let Some(watch) = scene.editor.watch() else { return };
     let (name, colours) = (words::file_name(watch.folder()), scene.colours);
@@ -84,55 +78,38 @@ fn choices(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
     let (editor, chosen) = (scene.editor, &scene.editor.settings().input);
     let text = |name: &Option<String>| name.clone().unwrap_or("The system's input".into());
     let names = [None].into_iter().chain(editor.inputs().iter().cloned().map(Some));
-    let (name, is_opened) = choose(ui, "Input", 190.0, &chosen.name, names, text);
-    if is_opened {
-        outbox.send(Recording::ListInputs);
+    let (name, list) = widgets::choice(ui, "Input", 190.0, &chosen.name, names, text);
+    if list.on_hover_text("Input").clicked() {
+        outbox.send(RecordCommand::ListInputs);
     }
-    let mut choice = name.map(|name| InputChoice { name, ..InputChoice::default() });
-    if let Input::Open(Spec { rate, channels, .. }, Offer { channels: counts, rates }) =
-        editor.input()
-    {
-        let text = |count: &usize| words::count(*count, "channel", "channels");
-        let (channels, _) = choose(ui, "Channels", 106.0, channels, counts.iter().copied(), text);
-        let text = |rate: &u32| format!("{} kHz", f64::from(*rate) / 1000.0);
-        let (rate, _) = choose(ui, "Sample rate", 92.0, rate, rates.iter().copied(), text);
-        choice = choice
-            .or(channels.map(|_| InputChoice { channels, ..chosen.clone() }))
-            .or(rate.map(|_| InputChoice { rate, ..chosen.clone() }));
+    if let Some(name) = name {
+        outbox.send(RecordCommand::Input(InputChoice { name, ..InputChoice::default() }));
     }
-    choice.into_iter().for_each(|choice| outbox.send(Recording::Input(choice)));
-}
-
-/// Gives what was picked, and whether the list has just been opened.
-fn choose<T: PartialEq>(
-    ui: &mut Ui,
-    name: &str,
-    width: f32,
-    chosen: &T,
-    mut all: impl Iterator<Item = T>,
-    text: impl Fn(&T) -> String,
-) -> (Option<T>, bool) {
-    let list = ComboBox::from_id_salt(name).width(width).truncate().selected_text(text(chosen));
-    let shown = ui.allocate_ui(vec2(width, 22.0), |ui| {
-        list.show_ui(ui, |ui| {
-            ui.style_mut().wrap_mode = Some(eframe::egui::TextWrapMode::Extend);
-            all.find(|one| ui.selectable_label(one == chosen, text(one)).clicked())
-        })
-    });
-    let response = shown.inner.response.accessible_name(name).on_hover_text(name);
-    (shown.inner.inner.flatten(), response.clicked())
+    let InputState::Open(spec, offer, _) = editor.input() else { return };
+    let text = |count: &usize| words::count(*count, "channel", "channels");
+    let counts = offer.channels.clone();
+    let (channels, list) = widgets::choice(ui, "Channels", 106.0, &spec.channels, counts, text);
+    list.on_hover_text("Channels");
+    let text = |rate: &u32| format!("{} kHz", f64::from(*rate) / 1000.0);
+    let (rate, list) =
+        widgets::choice(ui, "Sample rate", 92.0, &spec.rate, offer.rates.clone(), text);
+    list.on_hover_text("Sample rate");
+    if channels.is_some() || rate.is_some() {
+        let (channels, rate) = (channels.or(chosen.channels), rate.or(chosen.rate));
+        outbox.send(RecordCommand::Input(InputChoice { channels, rate, ..chosen.clone() }));
+    }
 }
 
 fn status(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
     let (editor, colours) = (scene.editor, scene.colours);
     let (text, colour) = match (editor.input(), editor.dropped()) {
-        (Input::Failed(cause), _) => {
+        (InputState::Failed(cause), _) => {
             if ui.button("Try again").clicked() {
-                outbox.send(Recording::Arm(true));
+                outbox.send(RecordCommand::Arm(true));
             }
             (cause.clone(), colours.bad)
         }
-        (Input::Opening, _) => ("Opening…".into(), colours.weak_text),
+        (InputState::Opening(_), _) => ("Opening…".into(), colours.weak_text),
         (_, Some((0, _))) => ("No input dropped".into(), colours.weak_text),
         (_, Some((count, lost))) => {
             let places = words::count(count, "place", "places");
@@ -144,7 +121,7 @@ fn status(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
             let button = ui.add(Button::new(name).truncate().frame_when_inactive(false));
             let about = format!("New takes go to {}. Click to change.", folder.display());
             if button.accessible_name(Action::RecordInto.name()).on_hover_text(about).clicked() {
-                outbox.act(Action::RecordInto);
+                outbox.send(Action::RecordInto);
             }
             return;
         }

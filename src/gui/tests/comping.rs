@@ -27,8 +27,8 @@ impl Studio {
     }
 
     /// The take that the comp has in the middle of a bar.
-    pub fn source_of(&self, time: usize, number: usize) -> String {
-        let spot = Spot { time, position: bar(number) + Quarters(1.5) };
+    pub fn source_of(&self, time_through: usize, number: usize) -> String {
+        let spot = Spot { time_through, position: bar(number) + Quarters(1.5) };
         let piece = self.editor().comp().unwrap().piece_from(spot).unwrap();
         self.editor().lane_of(piece.pass()).unwrap().take.name.clone()
     }
@@ -117,7 +117,7 @@ fn a_repeat_is_ticked_and_each_time_through_takes_its_own_swipe() {
     studio.swipe("Alpha", 3, 4);
     assert_eq!([0, 1].map(|time| studio.source_of(time, 3)), ["Bravo", "Alpha"]);
     studio.command(Action::RepeatsNone);
-    assert_eq!(studio.editor().comp().unwrap().times, 1);
+    assert_eq!(studio.editor().comp().unwrap().times_through, 1);
 }
 
 #[test]

@@ -168,8 +168,8 @@ fn the_path_dragged_upward_puts_a_later_note_at_the_same_time() {
         anchor.position > bar(10) && anchor.time.distance(true_time(0, 9)).0 < 0.7,
         "{anchor:?}"
     );
-    let editor = &mut studio.screen.state_mut().as_mut().unwrap().editor;
-    editor.apply(crate::editor::Correction::Mistaken { old: anchor.position, new: bar(10) });
+    let editor = studio.editor_mut();
+    editor.apply(crate::editor::CorrectCommand::Mistaken { old: anchor.position, new: bar(10) });
     let [again] = studio.take().corrections.anchors[..] else { panic!("one anchor") };
     assert_eq!((again.time, again.position), (anchor.time, bar(10)));
 }

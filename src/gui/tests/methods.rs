@@ -5,7 +5,7 @@ use super::day::{bar, true_time};
 use super::studio::Studio;
 use crate::align::Method;
 use crate::align::methods::Presets;
-use crate::editor::Filing;
+use crate::editor::FileCommand;
 
 #[test]
 fn a_preset_realigns_one_take_shows_its_own_matrix_and_is_undone_and_saved() {
@@ -29,7 +29,7 @@ fn a_preset_realigns_one_take_shows_its_own_matrix_and_is_undone_and_saved() {
     assert!(studio.editor().decisions().takes[1..].iter().all(|take| take.method.is_default()));
 
     let path = studio.path("chosen.attacca");
-    studio.screen.state_mut().as_mut().unwrap().editor.apply(Filing::Save(path.clone()));
+    studio.editor_mut().apply(FileCommand::Save(path.clone()));
     studio.settle();
     let saved = crate::ops::open(&path).unwrap().project;
     let take = &saved.decisions.takes[0];

@@ -4,7 +4,6 @@ mod audition;
 mod comparing;
 mod comping;
 mod correcting;
-mod day;
 mod marking;
 mod methods;
 mod opening;
@@ -14,6 +13,7 @@ mod scores;
 mod slips;
 mod splicing;
 mod studio;
-mod undoing;
 mod viewing;
 mod watching;
+
+use crate::editor::tests::day;

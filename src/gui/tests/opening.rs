@@ -1,8 +1,9 @@
 use eframe::egui::{Key, Modifiers};
+use egui_kittest::kittest::Queryable;
 
 use super::day::{self, RATE, TAKES, bar, true_time};
 use super::studio::Studio;
-use crate::editor::{Command, Filing, TakeState};
+use crate::editor::{Command, FileCommand, TakeState};
 use crate::gui::commands::actions::Action;
 
 #[test]
@@ -34,12 +35,9 @@ fn a_bad_file_is_named_silence_is_explained_and_the_rest_goes_on() {
 fn cancelled_aligning_stays_cancelled_until_it_is_tried_again() {
     let mut studio = Studio::empty();
     let paths = day::write_files(&studio.path("day"));
-    // Between frames, so that the job can't finish first.
-    let editor = &mut studio.screen.state_mut().as_mut().unwrap().editor;
-    editor.apply(Filing::Open(paths[..2].to_vec()));
-    while !editor.is_aligning() {
-        editor.update();
-    }
+    let editor = studio.editor_mut();
+    editor.apply(FileCommand::Open(paths[..2].to_vec()));
+    assert!(editor.step_any_job() && editor.is_aligning());
     editor.apply(Command::CancelAligning(None));
     studio.press(&[Key::R]);
     assert_eq!(studio.editor().state_of(studio.take()), TakeState::Cancelled);
@@ -59,6 +57,20 @@ fn with_no_system_dialog_files_are_chosen_in_our_own() {
     studio.click("Choose");
     assert_eq!(studio.rows(), ["Alpha", "Patch"]);
     assert!(studio.shows("There is no score yet"));
+}
+
+#[test]
+fn our_own_file_dialog_lists_a_folder_in_natural_order() {
+    let mut studio = Studio::empty();
+    std::fs::create_dir_all(studio.path("day/z")).unwrap();
+    let names = ["z/", "take 2.wav", "Take 10.wav"];
+    for name in &names[1..] {
+        std::fs::write(studio.path("day").join(name), "").unwrap();
+    }
+    studio.press_with(Modifiers::COMMAND, Key::O);
+    studio.answer_path("day");
+    let tops = names.map(|name| studio.screen.get_by_label(name).rect().top());
+    assert!(tops.is_sorted(), "{tops:?}");
 }
 
 #[test]

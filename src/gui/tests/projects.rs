@@ -81,3 +81,15 @@ fn the_alignments_are_exported() {
     studio.answer_path("out");
     assert!(studio.path("out/Patch.bars.csv").is_file() && studio.shows("Wrote 12 files"));
 }
+
+#[test]
+fn closing_during_an_export_says_that_it_waits() {
+    let mut studio = Studio::aligned();
+    let out = studio.path("out");
+    studio.editor_mut().apply(crate::editor::FileCommand::Export(out.clone()));
+    studio.screen.key_press_modifiers(Modifiers::COMMAND, Key::Q);
+    studio.screen.run_steps(3);
+    assert!(studio.shows("Stop writing and close") && !studio.editor().has_quit());
+    studio.settle();
+    assert!(studio.editor().has_quit() && out.join("Patch.bars.csv").is_file());
+}

@@ -5,7 +5,7 @@ use eframe::egui::{Key, Modifiers};
 use super::day::{self, RATE, TAKES, bar, true_time};
 use super::studio::{INPUT, Studio};
 use crate::audio::Reader;
-use crate::editor::{Input, Recording};
+use crate::editor::{InputState, RecordCommand};
 use crate::follow::State;
 use crate::gui::commands::actions::Action;
 use crate::take::{BarCoverage, Verdict};
@@ -43,7 +43,7 @@ impl Studio {
 
     /// A take begins with its first sound, so it is given single frames of silence.
     fn wait_for_the_take(&mut self) {
-        self.wait_until(|studio| matches!(studio.editor().input(), Input::Open(..)));
+        self.wait_until(|studio| matches!(studio.editor().input(), InputState::Open(..)));
         while self.editor().hearing().is_none() {
             self.input.play(&[0.0; INPUT.channels]);
             self.screen.step();
@@ -162,10 +162,10 @@ fn a_mark_just_after_they_break_off_is_on_their_last_bar_and_f9_keeps_its_note()
 fn a_take_asked_for_while_the_last_one_ends_is_recorded() {
     let mut studio = Studio::with_score();
     studio.record();
-    let editor = &mut studio.screen.state_mut().as_mut().unwrap().editor;
-    editor.apply(Recording::Stop);
+    let editor = studio.editor_mut();
+    editor.apply(RecordCommand::Stop);
     assert!(editor.is_recording() && !editor.is_rolling());
-    editor.apply(Recording::Start(None));
+    editor.apply(RecordCommand::Start(None));
     studio.wait_until(|studio| studio.editor().hearing().is_none());
     studio.wait_for_the_take();
     assert_eq!(studio.rows(), ["Take 1", "Take 2"]);
@@ -263,7 +263,11 @@ fn nothing_plays_or_takes_the_take_away_and_closing_asks_first() {
     studio.press(&[Key::ArrowUp, Key::P]);
     for action in [Action::RemoveTake, Action::Hide, Action::RemoveScore] {
         studio.command(action);
+        assert!(studio.shows("No such command can be used now"), "{action:?}");
+        studio.press(&[Key::Escape]);
     }
+    studio.press_with(Modifiers::SHIFT, Key::H);
+    assert!(studio.shows("Stop recording first"));
     studio.click_at(studio.in_bar("Waveform of Patch", 10));
     assert!(!studio.editor().is_playing() && studio.editor().decisions() == &before);
 

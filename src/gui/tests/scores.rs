@@ -2,7 +2,7 @@ use eframe::egui::Key;
 
 use super::day::{self, TAKES, bar, true_time};
 use super::studio::Studio;
-use crate::editor::{Go, Mend, Reply};
+use crate::editor::{GoCommand, Reply, ScoreCommand};
 use crate::gui::commands::actions::Action;
 use crate::time::Quarters;
 
@@ -52,10 +52,10 @@ fn a_comp_is_cut_where_a_new_movement_starts() {
     studio.press_with(eframe::egui::Modifiers::SHIFT, Key::W);
     let whole = studio.editor().decisions().comps[0].clone();
     studio.answer("13");
-    let editor = &mut studio.screen.state_mut().as_mut().unwrap().editor;
-    editor.apply(Mend::Split);
-    editor.apply(Go::Position(bar(5)));
-    editor.apply(Mend::Split);
+    let editor = studio.editor_mut();
+    editor.apply(ScoreCommand::Split);
+    editor.apply(GoCommand::Position(bar(5)));
+    editor.apply(ScoreCommand::Split);
     assert!(matches!(editor.reply(), Some(Reply::Refused(why)) if why.contains("aligned")));
     studio.settle();
     let [first, second] = &studio.editor().decisions().comps[..] else { panic!("two comps") };
@@ -76,7 +76,7 @@ fn a_corrected_score_keeps_anchors_and_marks() {
     std::fs::copy(studio.path("day").join(day::SCORE), studio.path("Urtext.mid")).unwrap();
     studio.command(Action::ReplaceScore);
     studio.answer_path("Urtext.mid");
-    assert_eq!(studio.editor().undo_name(), Some("replacing the score"));
+    assert_eq!(studio.editor().need_undo().ok(), Some("replacing the score"));
     assert_eq!(studio.take(), &before);
 }
 

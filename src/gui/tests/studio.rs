@@ -11,7 +11,7 @@ use egui_kittest::kittest::Queryable;
 use super::day::{self, RATE};
 use crate::audio::{SampleFormat, Spec};
 use crate::device::{MockInput, MockOutput, Player, Recorder};
-use crate::editor::{Editor, Lane, Row};
+use crate::editor::{Editor, Lane, TrackRow};
 use crate::gui::Window;
 use crate::gui::commands::actions::Action;
 use crate::gui::draw::axis::Axis;
@@ -19,12 +19,13 @@ use crate::project::Take;
 use crate::take::Alignment;
 use crate::time::Quarters;
 
-/// Only a hang takes so long.
-const PATIENCE: Duration = Duration::from_secs(600);
+/// The longest wait, apart from the time that jobs take. Only a hang takes so long.
+const PATIENCE: Duration = Duration::from_secs(90);
+const NAP: Duration = Duration::from_millis(5);
 pub const INPUT: Spec = Spec { rate: RATE, channels: 3, format: SampleFormat::Float };
 
 pub struct Studio {
-    /// None only in the first frame, before the window's fonts can have arrived.
+    /// The screen, whose window is missing only in the first frame, before its fonts have arrived.
     pub screen: Harness<'static, Option<Window>>,
     pub output: MockOutput,
     pub input: MockInput,
@@ -79,7 +80,7 @@ impl Studio {
             None => {
                 let (player, recorder) = devices.take().unwrap();
                 let window = state.insert(Window::new(ui, &home, player));
-                window.editor.record_through(recorder, music.clone());
+                window.editor.use_mocks(recorder, music.clone());
                 window.chooser.lacks_system_dialog = true;
             }
         };
@@ -101,6 +102,10 @@ impl Studio {
         &self.window().editor
     }
 
+    pub fn editor_mut(&mut self) -> &mut Editor {
+        &mut self.screen.state_mut().as_mut().unwrap().editor
+    }
+
     pub fn lane(&self) -> &Lane {
         self.editor().active_lane().unwrap()
     }
@@ -110,9 +115,9 @@ impl Studio {
     }
 
     pub fn rows(&self) -> Vec<String> {
-        let name = |row: &Row| match row {
-            Row::Pass(lane) => lane.name(),
-            Row::Take(take) => take.name.clone(),
+        let name = |row: &TrackRow| match row {
+            TrackRow::Pass(lane) => lane.name(),
+            TrackRow::Take(take) => take.name.clone(),
         };
         self.editor().rows().iter().map(name).collect()
     }
@@ -121,12 +126,18 @@ impl Studio {
         self.screen.query_all_by_label_contains(text).next().is_some()
     }
 
+    /// Runs jobs and frames until `is_done`. Only the recorder, the clock of the autosave and the
+    /// watch, and the listing of a folder are waited for.
     pub fn wait_until(&mut self, is_done: impl Fn(&Self) -> bool) {
-        let began = Instant::now();
+        let mut waited = Duration::ZERO;
         while !is_done(self) {
-            assert!(began.elapsed() < PATIENCE, "the window never got there");
-            std::thread::sleep(Duration::from_millis(10));
+            assert!(waited < PATIENCE, "the window never got there");
+            if !self.editor_mut().step_any_job() {
+                std::thread::sleep(NAP);
+            }
+            let began = Instant::now();
             self.screen.step();
+            waited += NAP + began.elapsed();
         }
     }
 

@@ -62,3 +62,60 @@ fn every_action_is_in_its_menu_and_every_dialog_opens_and_closes() {
         assert!(!studio.shows(text), "{text}");
     }
 }
+
+#[test]
+fn the_splice_editor_covers_the_open_tab_and_is_not_remembered() {
+    let mut studio = Studio::aligned();
+    studio.press(&[Key::E]);
+    let tempo = studio.editor().tab();
+    studio.press_with(Modifiers::COMMAND, Key::J);
+    assert!(studio.shows("There is no splice to edit yet") && studio.editor().compared().is_none());
+    studio.press_with(Modifiers::COMMAND, Key::J);
+    assert!(tempo.is_some() && studio.editor().tab() == tempo);
+    studio.click("Splice tab");
+    let mut studio = studio.restarted();
+    studio.click("day.attacca");
+    assert_eq!(studio.editor().tab(), tempo);
+}
+
+#[test]
+fn the_key_of_an_action_that_is_not_on_offer_says_why() {
+    let mut studio = Studio::aligned();
+    studio.press(&[Key::N]);
+    assert!(studio.shows("Mark the bars as good or bad first"));
+    studio.press(&[Key::J]);
+    assert!(studio.shows("There is no comp yet"));
+}
+
+#[test]
+fn help_shows_and_copies_the_path_of_the_log() {
+    let mut studio = Studio::empty();
+    let path = crate::logging::log_file().display().to_string();
+    studio.command(Action::ShowLog);
+    assert!(studio.shows(&path));
+    studio.screen.get_by_label("Copy the path").click();
+    studio.screen.step();
+    let copy = eframe::egui::OutputCommand::CopyText(path);
+    assert!(studio.screen.output().platform_output.commands.contains(&copy));
+}
+
+#[test]
+fn the_pre_roll_is_stored_once_when_its_drag_ends() {
+    let mut studio = Studio::empty();
+    studio.press_with(Modifiers::COMMAND, Key::Comma);
+    let slider = studio.screen.get_by_role(eframe::egui::Role::Slider).rect();
+    let (before, end) = (studio.editor().settings().pre_roll, slider.center());
+    studio.screen.hover_at(slider.left_center() + eframe::egui::vec2(30.0, 0.0));
+    studio.screen.drag_at(slider.left_center() + eframe::egui::vec2(30.0, 0.0));
+    studio.screen.hover_at(end);
+    studio.settle();
+    assert!(
+        studio.editor().settings().pre_roll == before
+            && !studio.path("home/settings.json").exists()
+    );
+    studio.screen.drop_at(end);
+    studio.settle();
+    assert!(
+        studio.editor().settings().pre_roll > before && studio.path("home/settings.json").exists()
+    );
+}

@@ -66,7 +66,7 @@ fn a_take_that_joins_is_no_step_of_undo_and_leaves_redo_alone() {
     studio.press_with(Modifiers::COMMAND, Key::Z);
     studio.arrive("Take 4", 2);
     assert_eq!(
-        (studio.editor().undo_name(), studio.editor().redo_name()),
+        (studio.editor().need_undo().ok(), studio.editor().need_redo().ok()),
         (None, Some("the rating"))
     );
     studio.command(Action::Redo);

@@ -2,26 +2,33 @@
 
 use eframe::egui::{Align2, Id, Rect, Response, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 
-use crate::editor::{Go, Lane, Row, TakeState};
+use crate::editor::{GoCommand, Lane, TakeState, TrackRow};
 use crate::gui::commands::actions::Action;
 use crate::gui::draw::{theme, widgets};
 use crate::gui::{Outbox, Scene, words};
 use crate::take::{Finding, Tally, nth_time};
 use crate::time::Seconds;
 
-/// Points: a lower row has room for the name alone.
+/// The height, in points, below which a row has room for the name alone.
 const TWO_LINES: f32 = 40.0;
 
-pub fn show(ui: &Ui, scene: Scene, row: &Row, rect: Rect, is_active: bool, outbox: &mut Outbox) {
+pub fn show(
+    ui: &Ui,
+    scene: Scene,
+    row: &TrackRow,
+    rect: Rect,
+    is_active: bool,
+    outbox: &mut Outbox,
+) {
     let (painter, colours, take) = (ui.painter_at(rect), scene.colours, row.take());
     let (name, number, time, facts) = match row {
-        Row::Pass(lane) => (lane.name(), lane.number(), lane.times().start, facts(lane)),
-        Row::Take(take) => {
+        TrackRow::Pass(lane) => (lane.name(), lane.number(), lane.times().start, facts(lane)),
+        TrackRow::Take(take) => {
             (take.name.clone(), None, Seconds(0.0), words::clock(scene.editor.duration(take), 0))
         }
     };
     let tally = match row {
-        Row::Pass(lane) if !lane.is_live => Some(lane.check.total()),
+        TrackRow::Pass(lane) if !lane.is_live => Some(lane.check.total()),
         _ => None,
     };
     let about = tally.map_or(name.clone(), |tally| {
@@ -48,17 +55,18 @@ pub fn show(ui: &Ui, scene: Scene, row: &Row, rect: Rect, is_active: bool, outbo
     let title = widgets::line(&painter, pos2(left, y), room, &take.name, font, colours.text);
     painter.galley(title.right_top(), number, colours.weak_text);
     if rect.height() >= TWO_LINES {
-        let is_ambiguous = matches!(row, Row::Pass(lane) if !lane.pass().alternatives.is_empty());
+        let is_ambiguous =
+            matches!(row, TrackRow::Pass(lane) if !lane.pass().alternatives.is_empty());
         let (facts, colour) = match (scene.editor.state_of(take), row) {
             (TakeState::Recording, _) if is_active => {
                 (format!("● Recording · {facts}"), colours.bad)
             }
-            (TakeState::Aligning(_), Row::Pass(_)) => ("Aligning…".into(), colours.weak_text),
-            (TakeState::Cancelled, Row::Pass(_)) => {
+            (TakeState::Aligning(_), TrackRow::Pass(_)) => ("Aligning…".into(), colours.weak_text),
+            (TakeState::Cancelled, TrackRow::Pass(_)) => {
                 ("Aligning was cancelled".into(), colours.doubt)
             }
             (TakeState::Missing, _) => ("Files are missing".into(), colours.doubt),
-            (TakeState::Failed(_), Row::Pass(_)) => {
+            (TakeState::Failed(_), TrackRow::Pass(_)) => {
                 ("Failed: see the inspector".into(), colours.bad)
             }
             _ => (facts, if is_ambiguous { colours.doubt } else { colours.weak_text }),
@@ -69,21 +77,15 @@ pub fn show(ui: &Ui, scene: Scene, row: &Row, rect: Rect, is_active: bool, outbo
         let (finding, found) = found.unwrap_or((Finding::NoneFound, String::new()));
         let (at, ink) = (pos2(right, y + 17.0), colours.finding(finding));
         let found = painter.text(at, Align2::RIGHT_CENTER, found, theme::small(), ink);
-        widgets::line(
-            &painter,
-            pos2(left, at.y),
-            found.left() - 4.0 - left,
-            facts,
-            theme::small(),
-            colour,
-        );
+        let room = found.left() - 4.0 - left;
+        widgets::line(&painter, pos2(left, at.y), room, facts, theme::small(), colour);
     }
 
     if response.clicked() || response.secondary_clicked() {
-        outbox.send(Go::Pass(take.id, time));
+        outbox.send(GoCommand::Pass(take.id, time));
     }
     if response.double_clicked() {
-        outbox.act(Action::Rename);
+        outbox.send(Action::Rename);
     }
     use Action::*;
     let actions = [Rename, Recolour, MoveUp, MoveDown, Hide, UseAsScore, AlignAgain, RemoveTake];
@@ -133,20 +135,8 @@ pub fn explain_emptiness(ui: &Ui, scene: Scene, rect: Rect) {
     } else {
         ("No take plays this score", Action::NextScore)
     };
-    let painter = ui.painter_at(rect);
-    painter.text(
-        rect.center(),
-        Align2::CENTER_BOTTOM,
-        text,
-        theme::strong(15.0),
-        scene.colours.text,
-    );
-    let below = rect.center() + vec2(0.0, 6.0);
-    painter.text(
-        below,
-        Align2::CENTER_TOP,
-        action.tooltip(ui),
-        theme::body(),
-        scene.colours.weak_text,
-    );
+    let (painter, colours, below) =
+        (ui.painter_at(rect), scene.colours, rect.center() + vec2(0.0, 6.0));
+    painter.text(rect.center(), Align2::CENTER_BOTTOM, text, theme::strong(15.0), colours.text);
+    painter.text(below, Align2::CENTER_TOP, action.tooltip(ui), theme::body(), colours.weak_text);
 }

@@ -6,7 +6,7 @@ use eframe::egui::{Align2, CursorIcon, Id, Painter, Rect, Response, StrokeKind, 
 
 use super::{header, ruler, slips};
 use crate::comp::Unwritten;
-use crate::editor::{Audition, Correction, Go, Lane};
+use crate::editor::{CorrectCommand, GoCommand, Lane, PlayCommand};
 use crate::gui::commands::actions::Action;
 use crate::gui::draw::axis::Axis;
 use crate::gui::draw::{paint, theme, widgets};
@@ -14,9 +14,9 @@ use crate::gui::{Outbox, Scene, words};
 use crate::take::Obstacle;
 use crate::time::Quarters;
 
-/// Points, as are the other lengths here: how near the pointer must be to take hold of something.
+/// The distance within which the pointer takes hold of something. Lengths here are in points.
 const GRIP: f32 = 4.0;
-/// Narrower bars would leave no room between their lines to start a selection.
+/// The narrowest bar whose lines can be dragged. Less would leave no room to start a selection.
 const LEAST_BAR_TO_DRAG: f32 = 24.0;
 
 pub fn show(
@@ -41,7 +41,7 @@ pub fn show(
     let id = Id::unique(("lane", lane.take.id, lane.number()));
     let response = widgets::canvas(ui, rect, id, &format!("Waveform of {}", lane.name()));
     slips::in_lane(ui, scene, lane, clip, axis, outbox);
-    let choose = Go::Pass(lane.take.id, lane.times().start);
+    let choose = GoCommand::Pass(lane.take.id, lane.times().start);
     let held = widgets::drag(&response).map(|(from, _)| from).or(response.hover_pos());
     let swipes = ui.input(|input| input.modifiers.shift);
     let line = held
@@ -51,9 +51,9 @@ pub fn show(
         drag_line(ui, scene, lane, &response, axis, position, outbox);
     } else if let Some(span) = ruler::dragged_bars(ui, scene, &response, &lane.score, axis) {
         outbox.send(choose.clone());
-        outbox.send(Go::Span(span));
+        outbox.send(GoCommand::Span(span));
         if swipes {
-            outbox.act(Action::Swipe);
+            outbox.send(Action::Swipe);
         }
     }
 
@@ -64,16 +64,16 @@ pub fn show(
     let position = ruler::bar_under(ui, &lane.score, axis, pointer.x).start;
     let position = line.filter(|line| *line < lane.positions().end).unwrap_or(position);
     if response.clicked() && lane.covers(&(position..position)) {
-        outbox.send(Audition::Stop);
+        outbox.send(PlayCommand::Stop);
         outbox.send(choose);
-        outbox.send(Go::Position(position));
-        outbox.send(Audition::Play);
+        outbox.send(GoCommand::Position(position));
+        outbox.send(PlayCommand::Play);
     } else if response.clicked() {
         outbox.send(choose);
     } else if response.secondary_clicked() {
         outbox.send(choose);
         if !scene.editor.selection().span.as_ref().is_some_and(|span| span.contains(&position)) {
-            outbox.send(Go::Position(position));
+            outbox.send(GoCommand::Position(position));
         }
     }
     menu(&response, scene, outbox);
@@ -87,22 +87,9 @@ pub fn show(
 
 fn menu(response: &Response, scene: Scene, outbox: &mut Outbox) {
     use Action::*;
-    let actions = [
-        Swipe,
-        SuggestSplices,
-        DismissSlip,
-        MarkGood,
-        MarkBad,
-        Annotate,
-        Unmark,
-        DeleteAnchors,
-        SplitPass,
-        OtherPlace,
-        MovePass,
-        NotMusic,
-        DeletePass,
-    ];
-    header::menu(response, scene, &actions, outbox);
+    let marking = [Swipe, SuggestSplices, DismissSlip, MarkGood, MarkBad, Annotate, Unmark];
+    let correcting = [DeleteAnchors, SplitPass, OtherPlace, MovePass, NotMusic, DeletePass];
+    header::menu(response, scene, &[&marking[..], &correcting].concat(), outbox);
 }
 
 fn paint_pass(
@@ -161,7 +148,7 @@ fn line_near(lane: &Lane, axis: Axis, x: f32) -> Option<Quarters> {
     all.find(|line| *line >= own.start && (axis.point(line.0) - x).abs() <= GRIP)
 }
 
-/// The line is dropped on the sound that belongs at it.
+/// Lets a bar line or an anchor be dragged on to the sound that belongs at it.
 fn drag_line(
     ui: &Ui,
     scene: Scene,
@@ -182,7 +169,7 @@ fn drag_line(
     }
     if response.drag_stopped() && widgets::drag(response).is_some() {
         let reach = widgets::snapping_reach(ui, |points| time_at(x + points) - time_at(x));
-        outbox.send(Correction::Anchor { position, time: time_at(x), reach });
+        outbox.send(CorrectCommand::Anchor { position, time: time_at(x), reach });
     }
 }
 

@@ -11,7 +11,7 @@ mod timeline;
 use std::ops::Range;
 
 use eframe::egui::{
-    CursorIcon, Id, PointerButton, Rangef, Rect, ScrollArea, Sense, Ui, UiBuilder, pos2, vec2,
+    CursorIcon, Id, PointerButton, Rangef, Rect, ScrollArea, Sense, Ui, UiBuilder, vec2,
 };
 
 pub use ruler::dragged_bars;
@@ -19,33 +19,34 @@ pub use ruler::dragged_bars;
 use super::chrome::toolbar;
 use super::draw::axis::{Axis, Viewport};
 use super::draw::grid::Grid;
-use super::draw::widgets;
+use super::draw::{paint, widgets};
 use super::{Outbox, Scene, comp};
-use crate::editor::{Editor, Row};
+use crate::editor::{Editor, TrackRow};
 use crate::project::ScoreId;
 use crate::time::Quarters;
 
-/// Points, as are the other lengths here.
+/// The width of the rows' headers. Lengths here are in points.
 pub const HEADER_WIDTH: f32 = 188.0;
 const OVERVIEW_HEIGHT: f32 = 32.0;
 const RULER_HEIGHT: f32 = 22.0;
 const LEAST_ROLL_HEIGHT: f32 = 48.0;
 const BAR_NUMBER_WIDTH: f32 = 34.0;
-/// What a panel below must leave: the rulers, a low piano roll, the comp and two lanes.
+/// The height that a panel below must leave: the rulers, a low piano roll, the comp and two lanes.
 pub const LEAST_HEIGHT: f32 = 264.0;
-/// A longer score opens on its beginning, where single notes can be made out.
+/// The number of bars that a long score opens on, so that single notes can be made out.
 const BARS_AT_FIRST: usize = 40;
-/// Seconds by which the view of a take that is being recorded widens at a time.
+/// The seconds by which the view of a take that is being recorded widens at a time.
 const ROOM_TO_GROW: f64 = 60.0;
 
+/// The centre of the window, and the part of the score or the takes that it shows.
 pub struct Tracks {
-    /// In quarters, with the score and the length that it was made for.
+    /// The view in quarters, with the score and the length that it was made for.
     bars: (Viewport, Option<(ScoreId, Quarters)>),
-    /// In seconds, with the length of the longest take.
+    /// The view in seconds, with the length of the longest take.
     seconds: (Viewport, f64),
     /// The playhead or cursor as of the last frame.
     here: f64,
-    /// With the height that the rows had: a panel that opens must not hide it.
+    /// The active row as of the last frame, with the rows' height: a panel that opens must not hide it.
     active_row: Option<(usize, f32)>,
     active_row_rect: Option<Rect>,
 }
@@ -70,10 +71,8 @@ impl Tracks {
     pub fn zoom(&mut self, editor: &Editor, factor: f64) {
         let (here, viewport) = (self.here, self.viewport(editor));
         let range = viewport.range();
-        viewport.zoom(
-            factor,
-            if range.contains(&here) { here } else { range.start.midpoint(range.end) },
-        );
+        let fixed = if range.contains(&here) { here } else { range.start.midpoint(range.end) };
+        viewport.zoom(factor, fixed);
     }
 
     pub fn zoom_to_selection(&mut self, editor: &Editor) {
@@ -116,13 +115,8 @@ impl Tracks {
             let grid = Grid::of_bars(score, axis, BAR_NUMBER_WIDTH);
             roll::parts(ui, scene, score, across(headers, roll), outbox);
             roll::show(ui, scene, score, across(canvas, roll), &grid, outbox);
-            comp::show_lane(
-                ui,
-                scene,
-                [across(headers, edit), across(canvas, edit)],
-                &grid,
-                outbox,
-            );
+            let halves = [across(headers, edit), across(canvas, edit)];
+            comp::show_lane(ui, scene, halves, &grid, outbox);
             grid
         } else {
             Grid::of_seconds(axis)
@@ -153,10 +147,9 @@ impl Tracks {
     fn fit(&mut self, editor: &Editor) {
         let shown = editor.score().map(|score| (editor.selection().score, score.end()));
         if let Some(score) = editor.score().filter(|_| shown != self.bars.1) {
+            let end = score.bars.get(BARS_AT_FIRST).map_or(score.end(), |bar| bar.start);
             self.bars.0 = Viewport::of(score.end().0);
-            self.bars
-                .0
-                .show(0.0..score.bars.get(BARS_AT_FIRST).map_or(score.end(), |bar| bar.start).0);
+            self.bars.0.show(0.0..end.0);
             self.here = f64::NAN;
         }
         self.bars.1 = shown;
@@ -174,7 +167,7 @@ impl Tracks {
 
     /// Keeps the cursor or playhead in sight, unless the user has scrolled away while listening.
     fn follow(&mut self, scene: Scene) {
-        /// Quarters or seconds: more than playing covers in a frame.
+        /// The least jump, in quarters or seconds: more than playing covers in a frame.
         const JUMP: f64 = 2.0;
         let editor = scene.editor;
         let live = editor.hearing().filter(|_| editor.is_recording());
@@ -197,7 +190,7 @@ impl Tracks {
         }
     }
 
-    /// Above the rows there is nothing to scroll up or down, so there the wheel scrolls sideways.
+    /// Lets the mouse scroll and zoom. Above the rows, even the plain wheel scrolls sideways.
     pub fn scroll_and_zoom(&mut self, ui: &Ui, editor: &Editor, canvas: Rect, rows_top: f32) {
         let Some(pointer) = ui.pointer_hover_pos().filter(|_| ui.rect_contains_pointer(canvas))
         else {
@@ -207,10 +200,8 @@ impl Tracks {
             let wheel = input.smooth_scroll_delta();
             let is_panning = input.pointer.button_down(PointerButton::Middle);
             let panned = if is_panning { input.pointer.delta().x } else { 0.0 };
-            (
-                input.zoom_delta(),
-                wheel.x + panned + if pointer.y < rows_top { wheel.y } else { 0.0 },
-            )
+            let turned = if pointer.y < rows_top { wheel.y } else { 0.0 };
+            (input.zoom_delta(), wheel.x + panned + turned)
         });
         let viewport = self.viewport(editor);
         if zoom != 1.0 {
@@ -221,7 +212,7 @@ impl Tracks {
         }
     }
 
-    /// Only the rows in sight are laid out.
+    /// Shows the rows. Only those in sight are laid out.
     fn show_rows(
         &mut self,
         ui: &mut Ui,
@@ -241,47 +232,43 @@ impl Tracks {
         }
         let mut ui = ui.new_child(UiBuilder::new().id_salt("rows").max_rect(area));
         ui.set_clip_rect(area);
-        ScrollArea::vertical().auto_shrink(false).animated(false).show_viewport(
-            &mut ui,
-            |ui, seen| {
-                ui.set_height(rows.len() as f32 * height);
-                let top = ui.max_rect().top();
-                let rect_of = |index: usize| {
-                    Rect::from_min_size(
-                        pos2(area.left(), top + index as f32 * height),
-                        vec2(area.width(), height),
-                    )
-                };
-                if let Some(rect) = active.map(rect_of) {
-                    if has_moved {
-                        ui.scroll_to_rect(rect, None);
-                    }
-                    self.active_row_rect = area.intersects(rect).then_some(rect);
-                    ui.painter().rect_filled(rect.with_min_x(canvas.left()), 0, scene.colours.band);
+        let list = ScrollArea::vertical().auto_shrink(false).animated(false);
+        list.show_viewport(&mut ui, |ui, seen| {
+            ui.set_height(rows.len() as f32 * height);
+            let top = ui.max_rect().top();
+            let row = Rect::from_x_y_ranges(area.x_range(), top..=top + height);
+            let rect_of = |index: usize| row.translate(vec2(0.0, index as f32 * height));
+            if let Some(rect) = active.map(rect_of) {
+                if has_moved {
+                    ui.scroll_to_rect(rect, None);
                 }
-                grid.paint(&ui.painter_at(canvas), scene, canvas.y_range());
-                let first = (seen.top() / height) as usize;
-                let shown =
-                    rows.iter().enumerate().skip(first).take((seen.height() / height) as usize + 2);
-                for (index, row) in shown {
-                    let (head, body) = rect_of(index).split_left_right_at_x(canvas.left());
-                    let is_active = active == Some(index);
-                    header::show(ui, scene, row, head, is_active, outbox);
-                    match row {
-                        Row::Pass(lane) => {
-                            lane::show(ui, scene, lane, body, grid.axis, is_active, outbox)
-                        }
-                        Row::Take(take) => timeline::show(ui, scene, take, body, grid.axis, outbox),
+                self.active_row_rect = area.intersects(rect).then_some(rect);
+                ui.painter().rect_filled(rect.with_min_x(canvas.left()), 0, scene.colours.band);
+            }
+            grid.paint(&ui.painter_at(canvas), scene, canvas.y_range());
+            let first = (seen.top() / height) as usize;
+            let shown =
+                rows.iter().enumerate().skip(first).take((seen.height() / height) as usize + 2);
+            for (index, row) in shown {
+                let (head, body) = rect_of(index).split_left_right_at_x(canvas.left());
+                let is_active = active == Some(index);
+                header::show(ui, scene, row, head, is_active, outbox);
+                match row {
+                    TrackRow::Pass(lane) => {
+                        lane::show(ui, scene, lane, body, grid.axis, is_active, outbox)
                     }
-                    ui.painter().hline(area.x_range(), body.bottom(), (1.0, scene.colours.line));
+                    TrackRow::Take(take) => {
+                        timeline::show(ui, scene, take, body, grid.axis, outbox)
+                    }
                 }
-                comp::show_over_rows(ui, scene, canvas, grid.axis, rect_of, outbox);
-            },
-        );
+                ui.painter().hline(area.x_range(), body.bottom(), (1.0, scene.colours.line));
+            }
+            comp::show_over_rows(ui, scene, canvas, grid.axis, rect_of, outbox);
+        });
     }
 }
 
-/// In the unit of the axis.
+/// The selection, in the unit of the axis.
 fn selected(editor: &Editor) -> Option<Range<f64>> {
     let selection = editor.selection();
     match editor.is_in_own_time() {
@@ -290,20 +277,12 @@ fn selected(editor: &Editor) -> Option<Range<f64>> {
     }
 }
 
-/// In their own time takes share no cursor, so there each row paints its own.
+/// Paints the cursor and playhead across the tracks. In their own time, each take paints its own.
 fn paint_cursors(ui: &Ui, scene: Scene, rect: Rect, axis: Axis) {
     let editor = scene.editor;
     if !editor.is_in_own_time() {
         let playhead = editor.hearing().and_then(|heard| heard.position).map(|position| position.0);
-        let cursor = editor.selection().cursor.0;
-        super::draw::paint::cursors(
-            &ui.painter_at(rect),
-            scene,
-            rect,
-            axis,
-            selected(editor),
-            cursor,
-            playhead,
-        );
+        let (painter, cursor) = (ui.painter_at(rect), editor.selection().cursor.0);
+        paint::cursors(&painter, scene, rect, axis, selected(editor), cursor, playhead);
     }
 }

@@ -10,10 +10,10 @@ use crate::score::Score;
 use crate::take::{BarCoverage, Standing};
 use crate::time::Quarters;
 
-/// With so many clean passes to choose from, a bar is safe.
+/// The number of clean passes with which a bar is safe.
 const PLENTY: u32 = 3;
 
-/// How many bars are still to be recorded, or else to be heard. A click goes to the next of them.
+/// Shows how many bars are still to be recorded, or else to be heard. A click goes to the next.
 pub fn summary(ui: &mut Ui, scene: Scene, rect: Rect, outbox: &mut Outbox) {
     let (editor, colours) = (scene.editor, scene.colours);
     let count = |holds: fn(&BarCoverage) -> bool| {
@@ -41,7 +41,7 @@ pub fn summary(ui: &mut Ui, scene: Scene, rect: Rect, outbox: &mut Outbox) {
         ui.weak(Action::NextGap.tooltip(ui));
     });
     if response.clicked() {
-        outbox.act(Action::NextGap);
+        outbox.send(Action::NextGap);
     }
 }
 
@@ -78,11 +78,8 @@ pub fn show(ui: &Ui, scene: Scene, score: &Score, rect: Rect, viewport: &mut Vie
         }
     }
     painter.add(mesh);
-    painter.vline(
-        axis.point(scene.editor.position_here().0),
-        strip.y_range(),
-        (1.5, colours.playhead),
-    );
+    let here = axis.point(scene.editor.position_here().0);
+    painter.vline(here, strip.y_range(), (1.5, colours.playhead));
     if let Some(x) = axis.span(viewport.range().start, viewport.range().end) {
         let frame = Rect::from_x_y_ranges(x, strip.y_range()).expand(3.0);
         painter.rect_stroke(frame, 3, (1.0, colours.weak_text), StrokeKind::Inside);
@@ -98,9 +95,7 @@ pub fn show(ui: &Ui, scene: Scene, score: &Score, rect: Rect, viewport: &mut Vie
             (&score.bars[index].number, words::count(passes as usize, "pass", "passes"));
         let best =
             best.map(|best| format!(", {clean} clean.\nThe best {}.", words::standing(best)));
-        response.on_hover_text_at_pointer(format!(
-            "Bar {number}: {passes}{}",
-            best.unwrap_or_default()
-        ));
+        let text = format!("Bar {number}: {passes}{}", best.unwrap_or_default());
+        response.on_hover_text_at_pointer(text);
     }
 }

@@ -5,14 +5,14 @@ use eframe::egui::{
 };
 
 use super::{ruler, slips};
-use crate::editor::Mend;
+use crate::editor::ScoreCommand;
 use crate::gui::draw::axis::Axis;
 use crate::gui::draw::grid::Grid;
 use crate::gui::draw::{theme, widgets};
 use crate::gui::{Outbox, Scene, words};
 use crate::score::{JumpKind, Note, Score};
 
-/// Points beside the roll for the names of the octaves.
+/// The room beside the roll for the names of the octaves, in points.
 const KEYS_WIDTH: f32 = 26.0;
 
 pub fn show(ui: &Ui, scene: Scene, score: &Score, rect: Rect, grid: &Grid, outbox: &mut Outbox) {
@@ -30,13 +30,8 @@ pub fn show(ui: &Ui, scene: Scene, score: &Score, rect: Rect, grid: &Grid, outbo
             && row(pitch).span() >= 1.1
             && rect.y_range().shrink(6.0).contains(name.y)
         {
-            keys.text(
-                name,
-                Align2::RIGHT_CENTER,
-                words::pitch(pitch),
-                theme::small(),
-                colours.weak_text,
-            );
+            let text = words::pitch(pitch);
+            keys.text(name, Align2::RIGHT_CENTER, text, theme::small(), colours.weak_text);
         }
     }
     grid.paint(&painter, scene, rect.y_range());
@@ -53,10 +48,8 @@ pub fn show(ui: &Ui, scene: Scene, score: &Score, rect: Rect, grid: &Grid, outbo
     let mut mesh = Mesh::default();
     for note in score.notes.iter().filter(is_visible) {
         let is_absent = score.parts.get(note.part).is_some_and(|part| part.absent);
-        mesh.add_colored_rect(
-            rect_of(note),
-            if is_absent { colours.bar_line } else { colours.part(note.part) },
-        );
+        let colour = if is_absent { colours.bar_line } else { colours.part(note.part) };
+        mesh.add_colored_rect(rect_of(note), colour);
     }
     painter.add(mesh);
     paint_jumps(ui, scene, score, rect, axis);
@@ -74,7 +67,7 @@ pub fn show(ui: &Ui, scene: Scene, score: &Score, rect: Rect, grid: &Grid, outbo
     }
 }
 
-/// Repeat signs, and the words for the other jumps.
+/// Paints the repeat signs, and the words for the other jumps.
 fn paint_jumps(ui: &Ui, scene: Scene, score: &Score, rect: Rect, axis: Axis) {
     let (painter, colour) = (ui.painter_at(rect), scene.colours.weak_text);
     for jump in &score.jumps {
@@ -94,17 +87,12 @@ fn paint_jumps(ui: &Ui, scene: Scene, score: &Score, rect: Rect, axis: Axis) {
             JumpKind::ToCoda => "To Coda",
             JumpKind::Fine => "Fine",
         };
-        painter.text(
-            pos2(from - 12.0, rect.top() + 3.0),
-            Align2::RIGHT_TOP,
-            word,
-            theme::small(),
-            colour,
-        );
+        let corner = pos2(from - 12.0, rect.top() + 3.0);
+        painter.text(corner, Align2::RIGHT_TOP, word, theme::small(), colour);
     }
 }
 
-/// The parts in their colours, each ticked while somebody plays it.
+/// Lists the parts in their colours, each ticked while somebody plays it.
 pub fn parts(ui: &mut Ui, scene: Scene, score: &Score, rect: Rect, outbox: &mut Outbox) {
     let rect = rect.with_max_x(rect.right() - KEYS_WIDTH + 8.0).shrink2(vec2(10.0, 4.0));
     let mut ui = ui.new_child(UiBuilder::new().id_salt("parts").max_rect(rect));
@@ -121,12 +109,9 @@ pub fn parts(ui: &mut Ui, scene: Scene, score: &Score, rect: Rect, outbox: &mut 
             let mut plays = !score.parts[part].absent;
             let name =
                 RichText::new(&score.parts[part].name).size(12.0).color(scene.colours.part(part));
-            if ui
-                .checkbox(&mut plays, name)
-                .on_hover_text("Untick a part that nobody plays")
-                .changed()
-            {
-                outbox.send(Mend::Absent { part, absent: !plays });
+            let tick = ui.checkbox(&mut plays, name);
+            if tick.on_hover_text("Untick a part that nobody plays").changed() {
+                outbox.send(ScoreCommand::Absent { part, absent: !plays });
             }
         }
     });

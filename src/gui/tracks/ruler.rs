@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use eframe::egui::{Align2, Id, Rangef, Rect, Response, Ui, pos2, vec2};
 
-use crate::editor::Go;
+use crate::editor::GoCommand;
 use crate::gui::draw::axis::Axis;
 use crate::gui::draw::grid::Grid;
 use crate::gui::draw::{theme, widgets};
@@ -16,20 +16,12 @@ pub fn show(ui: &Ui, scene: Scene, rect: Rect, grid: &Grid, outbox: &mut Outbox)
     let (painter, colours, axis) = (ui.painter_at(rect), scene.colours, grid.axis);
     for tick in &grid.ticks {
         let height = if tick.label.is_some() { rect.height() - 5.0 } else { 5.0 };
-        painter.vline(
-            tick.point,
-            Rangef::new(rect.bottom() - height, rect.bottom()),
-            (1.0, colours.bar_line),
-        );
+        let y = Rangef::new(rect.bottom() - height, rect.bottom());
+        painter.vline(tick.point, y, (1.0, colours.bar_line));
         if let Some(label) = &tick.label {
             let colour = if tick.is_strong { colours.text } else { colours.weak_text };
-            painter.text(
-                pos2(tick.point + 4.0, rect.center().y),
-                Align2::LEFT_CENTER,
-                label,
-                theme::small(),
-                colour,
-            );
+            let start = pos2(tick.point + 4.0, rect.center().y);
+            painter.text(start, Align2::LEFT_CENTER, label, theme::small(), colour);
         }
     }
     let response = widgets::canvas(ui, rect, Id::unique("ruler"), "Ruler");
@@ -40,30 +32,27 @@ pub fn show(ui: &Ui, scene: Scene, rect: Rect, grid: &Grid, outbox: &mut Outbox)
         }
         (_, Some(take)) => {
             if let Some(time) = widgets::click(&response).map(|at| Seconds(axis.value(at.x))) {
-                outbox.send(Go::Time(take, time));
+                outbox.send(GoCommand::Time(take, time));
             }
             if let Some(times) = dragged_times(ui, scene, &response, axis) {
-                outbox.send(Go::Times(take, times));
+                outbox.send(GoCommand::Times(take, times));
             }
         }
         _ => {}
     }
 }
 
-/// Each covers its bar's number, as in a printed part.
+/// Paints the rehearsal marks. Each covers its bar's number, as in a printed part.
 fn paint_rehearsal_marks(ui: &Ui, scene: Scene, score: &Score, rect: Rect, axis: Axis) {
     let (painter, mut free_from) = (ui.painter_at(rect), f32::MIN);
-    for bar in
-        &score.bars[score.bars_in(Quarters(axis.visible().start)..Quarters(axis.visible().end))]
-    {
+    let visible = Quarters(axis.visible().start)..Quarters(axis.visible().end);
+    for bar in &score.bars[score.bars_in(visible)] {
         let x = axis.point(bar.start.0);
         if let Some(mark) = bar.rehearsal_mark.as_ref().filter(|_| x >= free_from) {
             let text =
                 painter.layout_no_wrap(mark.clone(), theme::strong(11.0), scene.colours.canvas);
-            let frame = Rect::from_min_size(
-                pos2(x, rect.top() + 3.0),
-                vec2((text.size().x + 8.0).max(24.0), 16.0),
-            );
+            let size = vec2((text.size().x + 8.0).max(24.0), 16.0);
+            let frame = Rect::from_min_size(pos2(x, rect.top() + 3.0), size);
             painter.rect_filled(frame, 2, scene.colours.weak_text);
             painter.galley(frame.center() - text.size() / 2.0, text, scene.colours.canvas);
             free_from = frame.right();
@@ -71,7 +60,7 @@ fn paint_rehearsal_marks(ui: &Ui, scene: Scene, score: &Score, rect: Rect, axis:
     }
 }
 
-/// A click puts the cursor at a bar, and a drag selects bars.
+/// Lets a click put the cursor at a bar, and a drag select bars.
 pub fn choose_bars(
     ui: &Ui,
     scene: Scene,
@@ -81,14 +70,14 @@ pub fn choose_bars(
     outbox: &mut Outbox,
 ) {
     if let Some(at) = widgets::click(response) {
-        outbox.send(Go::Position(bar_under(ui, score, axis, at.x).start));
+        outbox.send(GoCommand::Position(bar_under(ui, score, axis, at.x).start));
     }
     if let Some(span) = dragged_bars(ui, scene, response, score, axis) {
-        outbox.send(Go::Span(span));
+        outbox.send(GoCommand::Span(span));
     }
 }
 
-/// With Alt held, the very point.
+/// The bar under the pointer, or with Alt held the very point.
 pub fn bar_under(ui: &Ui, score: &Score, axis: Axis, x: f32) -> Range<Quarters> {
     let position = Quarters(axis.value(x).clamp(0.0, score.end().0));
     let bar = score.bar_at(position);

@@ -4,16 +4,16 @@ use eframe::egui::{
     CursorIcon, Id, Rangef, Rect, Role, Sense, StrokeKind, Ui, WidgetInfo, pos2, vec2,
 };
 
-use crate::editor::{Audition, Go, Lane};
+use crate::editor::{GoCommand, Lane, PlayCommand};
 use crate::gui::commands::actions::Action;
 use crate::gui::draw::axis::Axis;
 use crate::gui::{Outbox, Scene, words};
 use crate::take::{Slip, SlipKind};
 
-/// Points.
+/// The radius of a sign, in points.
 const RADIUS: f32 = 6.5;
 
-/// Slips too near each other to draw apart share a sign, which is a sure one's if any is sure.
+/// Shows a lane's slips. Those too near each other share a sign, a sure one's if any is sure.
 pub fn in_lane(ui: &Ui, scene: Scene, lane: &Lane, rect: Rect, axis: Axis, outbox: &mut Outbox) {
     let x = |slip: &Slip| axis.point(slip.position.0);
     let mut rest =
@@ -23,19 +23,14 @@ pub fn in_lane(ui: &Ui, scene: Scene, lane: &Lane, rect: Rect, axis: Axis, outbo
         (slips, rest) = rest.split_at(rest.partition_point(|s| x(s) < x(first) + 2.0 * RADIUS));
         let centre = pos2(x(first), rect.top() + RADIUS + 1.0);
         let sign = Rect::from_center_size(centre, vec2(2.0, 2.0) * RADIUS);
-        paint_sign(
-            ui,
-            scene,
-            rect,
-            sign,
-            slips.iter().find(|slip| slip.is_sure()).unwrap_or(first),
-        );
+        let worst = slips.iter().find(|slip| slip.is_sure()).unwrap_or(first);
+        paint_sign(ui, scene, rect, sign, worst);
         play_at_click(ui, lane, slips, sign, &lane.name(), outbox);
     }
 }
 
-/// A wrong note is filled and a missed one hollow; a possible slip is only ringed. What is not
-/// written gets its sign.
+/// Shows the active pass's slips in the piano roll. A wrong note is filled and a missed one hollow;
+/// a possible slip is only ringed. What is not written gets its sign.
 pub fn in_roll(ui: &Ui, scene: Scene, rect: Rect, axis: Axis, pitches: Axis, outbox: &mut Outbox) {
     let Some(lane) = scene.editor.active_lane() else { return };
     let (painter, colours) = (ui.painter_at(rect), scene.colours);
@@ -48,20 +43,13 @@ pub fn in_roll(ui: &Ui, scene: Scene, rect: Rect, axis: Axis, pitches: Axis, out
                 let y = Rangef::point(y).expand(pitches.points(0.5).max(0.5));
                 let note = Rect::from_x_y_ranges(x, y);
                 if slip.is_sure() {
-                    let is_missed = slip.kind == SlipKind::Missed;
+                    let fill =
+                        if slip.kind == SlipKind::Missed { colours.canvas } else { colours.bad };
                     painter.rect_filled(note.expand(1.5), 0, colours.bad);
-                    painter.rect_filled(
-                        note,
-                        0,
-                        if is_missed { colours.canvas } else { colours.bad },
-                    );
+                    painter.rect_filled(note, 0, fill);
                 } else {
-                    painter.rect_stroke(
-                        note.expand(2.0),
-                        3,
-                        (1.0, colours.doubt),
-                        StrokeKind::Outside,
-                    );
+                    let ring = note.expand(2.0);
+                    painter.rect_stroke(ring, 3, (1.0, colours.doubt), StrokeKind::Outside);
                 }
                 note.expand(3.0)
             }
@@ -76,8 +64,8 @@ pub fn in_roll(ui: &Ui, scene: Scene, rect: Rect, axis: Axis, pitches: Axis, out
     }
 }
 
-/// A cross for a written note, a plus for an extra one, and an exclamation mark for the rest: on a
-/// solid disc if it is sure, and in a thin ring if it is only possible.
+/// Paints a cross for a written note, a plus for an extra one, and an exclamation mark for the rest:
+/// on a solid disc if it is sure, and in a thin ring if it is only possible.
 fn paint_sign(ui: &Ui, scene: Scene, clip: Rect, sign: Rect, slip: &Slip) {
     let strokes = match slip.kind {
         SlipKind::Wrong | SlipKind::Missed => [[-2.6, -2.6, 2.6, 2.6], [-2.6, 2.6, 2.6, -2.6]],
@@ -100,21 +88,16 @@ fn paint_sign(ui: &Ui, scene: Scene, clip: Rect, sign: Rect, slip: &Slip) {
 fn play_at_click(ui: &Ui, lane: &Lane, slips: &[Slip], at: Rect, view: &str, outbox: &mut Outbox) {
     const MOST_LINES: usize = 6;
     let first = &slips[0];
-    let id = Id::unique((
-        view,
-        lane.id(),
-        first.time.0.to_bits(),
-        first.dismissal().pitch,
-        first.kind as u8,
-    ));
+    let which = (first.time.0.to_bits(), first.dismissal().pitch, first.kind as u8);
+    let id = Id::unique((view, lane.id(), which));
     let response = ui.interact(at, id, Sense::CLICK).on_hover_cursor(CursorIcon::PointingHand);
     let name = || format!("{} in {view}", words::slip(lane, first));
     response.widget_info(|| WidgetInfo::labeled(Role::Button, true, name()));
     if response.clicked() {
-        outbox.send(Audition::Stop);
-        outbox.send(Go::Pass(lane.take.id, lane.times().start));
-        outbox.send(Go::Position(first.position));
-        outbox.send(Audition::Around(first.time));
+        outbox.send(PlayCommand::Stop);
+        outbox.send(GoCommand::Pass(lane.take.id, lane.times().start));
+        outbox.send(GoCommand::Position(first.position));
+        outbox.send(PlayCommand::Around(first.time));
     }
     response.on_hover_ui(|ui| {
         for slip in slips.iter().take(MOST_LINES) {

@@ -2,12 +2,10 @@
 
 use std::ops::Range;
 
-use eframe::egui::{
-    Align, Id, Label, Layout, ProgressBar, Rect, RichText, Ui, UiBuilder, pos2, vec2,
-};
+use eframe::egui::{Id, Label, ProgressBar, Rect, RichText, Ui, vec2};
 
 use super::{header, ruler, selected};
-use crate::editor::{Audition, Command, Go, TakeEdit, TakeState};
+use crate::editor::{Command, GoCommand, PlayCommand, TakeCommand, TakeState};
 use crate::gui::commands::actions::Action;
 use crate::gui::draw::axis::Axis;
 use crate::gui::draw::{paint, theme, widgets};
@@ -15,7 +13,7 @@ use crate::gui::{Outbox, Scene, words};
 use crate::project::Take;
 use crate::time::Seconds;
 
-/// Points above the waveform for the names of the passes.
+/// The room above the waveform for the names of the passes, in points.
 const LABEL_HEIGHT: f32 = 14.0;
 
 pub fn show(ui: &mut Ui, scene: Scene, take: &Take, rect: Rect, axis: Axis, outbox: &mut Outbox) {
@@ -32,16 +30,16 @@ pub fn show(ui: &mut Ui, scene: Scene, take: &Take, rect: Rect, axis: Axis, outb
     let name = format!("Timeline of {}", take.name);
     let response = widgets::canvas(ui, rect, Id::unique(("timeline", take.id)), &name);
     if let Some(times) = ruler::dragged_times(ui, scene, &response, axis) {
-        outbox.send(Go::Times(take.id, times));
+        outbox.send(GoCommand::Times(take.id, times));
     }
     if let Some(time) = response.interact_pointer_pos().map(|at| Seconds(axis.value(at.x))) {
         let is_selected = editor.selection().take == Some(take.id)
             && editor.selection().times.as_ref().is_some_and(|times| times.contains(&time));
         if response.clicked() || (response.secondary_clicked() && !is_selected) {
-            outbox.send(Go::Time(take.id, time.min(editor.duration(take))));
+            outbox.send(GoCommand::Time(take.id, time.min(editor.duration(take))));
         }
         if response.clicked() && !editor.is_playing() {
-            outbox.send(Audition::Play);
+            outbox.send(PlayCommand::Play);
         }
     }
     use Action::*;
@@ -62,14 +60,25 @@ fn paint_take(ui: &Ui, scene: Scene, take: &Take, rect: Rect, axis: Axis) {
             paint::waveform(&painter, rect, peaks, colour, |x| Seconds(axis.value(x)));
         }
     };
+    let name = |region: Rect, text: String| {
+        if region.width() > 2.0 * LABEL_HEIGHT {
+            let start = region.left_top() + vec2(4.0, LABEL_HEIGHT / 2.0);
+            widgets::line(
+                &painter,
+                start,
+                region.width() - 6.0,
+                text,
+                theme::small(),
+                colours.text,
+            );
+        }
+    };
+    let between = colours.weak_text.gamma_multiply(0.6);
     let passes = editor.project().alignment(take.id).map(|found| &found.passes[..]);
     let mut done = Seconds(0.0);
     for (index, pass) in passes.unwrap_or_default().iter().enumerate() {
         let times = pass.map.times();
-        wave(
-            std::mem::replace(&mut done, times.end)..times.start,
-            colours.weak_text.gamma_multiply(0.6),
-        );
+        wave(std::mem::replace(&mut done, times.end)..times.start, between);
         let Some(region) = part(&times) else { continue };
         painter.rect_filled(region.shrink2(vec2(0.5, 0.0)), 3, colour.gamma_multiply(0.17));
         wave(times, colour);
@@ -79,37 +88,22 @@ fn paint_take(ui: &Ui, scene: Scene, take: &Take, rect: Rect, axis: Axis) {
         if editor.decisions().live_scores().count() > 1 {
             label = format!("{label} · {}", score.name);
         }
-        if region.width() > 2.0 * LABEL_HEIGHT {
-            let start = pos2(region.left() + 4.0, region.top() + LABEL_HEIGHT / 2.0);
-            widgets::line(
-                &painter,
-                start,
-                region.width() - 6.0,
-                label,
-                theme::small(),
-                colours.text,
-            );
-        }
+        name(region, label);
     }
-    let rest = if passes.is_some() { colours.weak_text.gamma_multiply(0.6) } else { colour };
-    wave(done..editor.duration(take), rest);
+    wave(done..editor.duration(take), if passes.is_some() { between } else { colour });
 
     for times in passes.unwrap_or_default().iter().flat_map(|pass| &pass.unwritten) {
         let Some(region) = part(times) else { continue };
         painter.rect_filled(region, 0, colours.canvas.lerp_to_gamma(colours.unwritten, 0.17));
         wave(times.clone(), colours.unwritten);
-        if region.width() > 2.0 * LABEL_HEIGHT {
-            let (start, width) =
-                (region.left_top() + vec2(4.0, LABEL_HEIGHT / 2.0), region.width() - 6.0);
-            widgets::line(&painter, start, width, "unwritten", theme::small(), colours.text);
-        }
+        name(region, "unwritten".into());
     }
 
     for rect in take.corrections.not_music.iter().filter_map(part) {
         paint::hatch(&painter, rect, colours.weak_text);
     }
-    for mark in &take.review.marks {
-        part(&mark.times).into_iter().for_each(|rect| paint::mark(&painter, scene, rect, mark));
+    for (mark, rect) in take.review.marks.iter().filter_map(|it| Some((it, part(&it.times)?))) {
+        paint::mark(&painter, scene, rect, mark);
     }
     for anchor in take.corrections.anchors.iter().filter(|at| axis.visible().contains(&at.time.0)) {
         paint::anchor(&painter, scene, axis.point(anchor.time.0), rect.y_range());
@@ -119,8 +113,7 @@ fn paint_take(ui: &Ui, scene: Scene, take: &Take, rect: Rect, axis: Axis) {
 fn status(ui: &mut Ui, scene: Scene, take: &Take, rect: Rect, outbox: &mut Outbox) {
     let colours = scene.colours;
     ui.painter().rect_filled(rect.shrink2(vec2(0.0, 0.5)), 0, colours.canvas);
-    let builder = UiBuilder::new().id_salt(take.id).max_rect(rect.shrink2(vec2(14.0, 2.0)));
-    let ui = &mut ui.new_child(builder.layout(Layout::left_to_right(Align::Center)));
+    let ui = &mut widgets::row_in(ui, &format!("{:?}", take.id), rect.shrink2(vec2(14.0, 2.0)));
     let state = scene.editor.state_of(take);
     let (text, colour) = match &state {
         TakeState::Aligning(fraction) => {
@@ -144,8 +137,8 @@ fn status(ui: &mut Ui, scene: Scene, take: &Take, rect: Rect, outbox: &mut Outbo
     if matches!(state, TakeState::Cancelled | TakeState::Failed(_))
         && ui.button("Try again").clicked()
     {
-        outbox.send(Go::Pass(take.id, Seconds(0.0)));
-        outbox.send(TakeEdit::AlignAgain);
+        outbox.send(GoCommand::Pass(take.id, Seconds(0.0)));
+        outbox.send(TakeCommand::AlignAgain);
     }
     ui.add(Label::new(RichText::new(text).color(colour)).truncate());
 }

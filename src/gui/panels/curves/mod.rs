@@ -4,19 +4,20 @@ mod legend;
 mod plot;
 mod table;
 
-use eframe::egui::{Align, Button, Color32, ComboBox, Direction, Layout, Rect, Ui, UiBuilder};
+use eframe::egui::{Button, Color32, Ui};
 
-pub use table::Table;
+pub use table::SummaryTable;
 
 use crate::analysis::{Chart, Detail, Quantity};
-use crate::editor::{Audition, Comparing, Go, Lane};
-use crate::gui::draw::theme;
-use crate::gui::tracks::{HEADER_WIDTH, Tracks};
+use crate::editor::{CompareCommand, GoCommand, Lane, PlayCommand};
+use crate::gui::draw::{theme, widgets};
+use crate::gui::panels::details::TabView;
+use crate::gui::tracks::HEADER_WIDTH;
 use crate::gui::{Outbox, Scene};
 use crate::ops::Reference;
 use crate::time::Quarters;
 
-/// Points of dash and gap, for curves that share a colour.
+/// The lengths of dash and gap in points, for curves that share a colour.
 const DASHES: [Option<(f32, f32)>; 4] =
     [None, Some((9.0, 4.0)), Some((18.0, 4.0)), Some((5.0, 5.0))];
 
@@ -37,19 +38,15 @@ impl Style {
     }
 }
 
-pub fn show(
-    ui: &mut Ui,
-    scene: Scene,
-    quantity: Quantity,
-    tracks: &mut Tracks,
-    outbox: &mut Outbox,
-) {
+pub fn show(TabView { ui, row, scene, tracks, outbox }: TabView, quantity: Quantity) {
+    row.add_space(14.0);
+    options(row, scene, quantity, outbox);
     let (editor, all) = (scene.editor, ui.max_rect());
     let (side, canvas) = all.split_left_right_at_x(all.left() + HEADER_WIDTH);
     ui.painter().rect_filled(canvas, 0, scene.colours.canvas);
     let Some(compared) = editor.compared() else { return };
     let Some(chart) = &compared.chart else {
-        return explain(ui, canvas, "No take has a pass through this score yet");
+        return widgets::explain(ui, canvas, "No take has a pass through this score yet");
     };
     legend::show(ui, scene, quantity, compared, chart, side, outbox);
     if chart.curves.is_empty() {
@@ -58,7 +55,7 @@ pub fn show(
             _ if editor.is_measuring_sound() => "Measuring the takes…",
             _ => "None of the ticked passes plays here",
         };
-        explain(ui, canvas, reason);
+        widgets::explain(ui, canvas, reason);
     } else {
         if chart.across.is_none() && !editor.is_in_own_time() {
             tracks.scroll_and_zoom(ui, editor, canvas, canvas.bottom());
@@ -69,8 +66,8 @@ pub fn show(
     ui.painter().vline(canvas.left(), all.y_range(), (1.0, scene.colours.line));
 }
 
-/// How finely, and against what: only the choices that bear on `quantity`.
-pub fn options(ui: &mut Ui, scene: Scene, quantity: Quantity, outbox: &mut Outbox) {
+/// Shows the choices of detail and reference that bear on `quantity`.
+fn options(ui: &mut Ui, scene: Scene, quantity: Quantity, outbox: &mut Outbox) {
     let viewpoint = scene.editor.viewpoint();
     let details = [
         (Detail::Beat, "Beat", "A value for each beat"),
@@ -80,54 +77,44 @@ pub fn options(ui: &mut Ui, scene: Scene, quantity: Quantity, outbox: &mut Outbo
     for (detail, name, tip) in details.into_iter().filter(|_| quantity != Quantity::Time) {
         let button = Button::new(name).selected(viewpoint.detail == detail);
         if ui.add(button).on_hover_text(tip).clicked() {
-            outbox.send(Comparing::Detail(detail));
+            outbox.send(CompareCommand::Detail(detail));
         }
     }
     if matches!(quantity, Quantity::Lead | Quantity::Trace) {
         return;
     }
     let lanes = scene.editor.compared().map_or(&[][..], |compared| &compared.lanes);
+    let of = |lane: &Lane| Reference::Pass(lane.take.id, lane.middle().1);
+    let lane_at = |take, time| lanes.iter().find(|lane| lane.holds((take, time)));
     let chosen = match viewpoint.reference {
-        Reference::Nothing if quantity != Quantity::Time => "Absolute".into(),
-        Reference::Pass(take, time) => (lanes.iter().find(|lane| lane.holds((take, time))))
-            .map_or(MEAN.into(), |lane| against(lane)),
-        _ => MEAN.to_owned(),
+        Reference::Nothing if quantity != Quantity::Time => Reference::Nothing,
+        Reference::Pass(take, time) if let Some(lane) = lane_at(take, time) => of(lane),
+        _ => Reference::Mean,
     };
-    let fixed = [("Absolute".into(), Reference::Nothing), (MEAN.to_owned(), Reference::Mean)];
-    let passes =
-        lanes.iter().map(|lane| (against(lane), Reference::Pass(lane.take.id, lane.middle().1)));
-    ui.add_space(8.0);
-    let choice = ComboBox::from_id_salt("reference").width(150.0).truncate().selected_text(&chosen);
-    let shown = choice.show_ui(ui, |ui| {
-        let choices = fixed.into_iter().skip(usize::from(quantity == Quantity::Time));
-        for (name, reference) in choices.chain(passes) {
-            if ui.selectable_label(name == chosen, name).clicked() {
-                outbox.send(Comparing::Against(reference));
-            }
+    let text = |reference: &Reference| match *reference {
+        Reference::Nothing => "Absolute".into(),
+        Reference::Pass(take, time) if let Some(lane) = lane_at(take, time) => {
+            format!("Against {}", lane.name())
         }
-    });
-    shown.response.accessible_name("Reference").on_hover_text("What the curves are set against");
-}
-
-const MEAN: &str = "Against the mean";
-
-fn against(lane: &Lane) -> String {
-    format!("Against {}", lane.name())
-}
-
-fn explain(ui: &mut Ui, rect: Rect, text: &str) {
-    let centred =
-        Layout::centered_and_justified(Direction::TopDown).with_cross_align(Align::Center);
-    ui.new_child(UiBuilder::new().max_rect(rect).layout(centred)).weak(text);
+        _ => "Against the mean".into(),
+    };
+    let absolute = (quantity != Quantity::Time).then_some(Reference::Nothing);
+    let all = absolute.into_iter().chain([Reference::Mean]).chain(lanes.iter().map(|it| of(it)));
+    ui.add_space(8.0);
+    let (picked, list) = widgets::choice(ui, "Reference", 150.0, &chosen, all, text);
+    list.on_hover_text("What the curves are set against");
+    if let Some(reference) = picked {
+        outbox.send(CompareCommand::Against(reference));
+    }
 }
 
 fn activate(lane: &Lane, outbox: &mut Outbox) {
-    outbox.send(Go::Pass(lane.take.id, lane.middle().1));
+    outbox.send(GoCommand::Pass(lane.take.id, lane.middle().1));
 }
 
 fn play(lane: &Lane, position: Quarters, outbox: &mut Outbox) {
-    outbox.send(Audition::Stop);
+    outbox.send(PlayCommand::Stop);
     activate(lane, outbox);
-    outbox.send(Go::Position(position.max(lane.positions().start)));
-    outbox.send(Audition::Play);
+    outbox.send(GoCommand::Position(position.max(lane.positions().start)));
+    outbox.send(PlayCommand::Play);
 }

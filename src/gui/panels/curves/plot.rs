@@ -9,7 +9,7 @@ use eframe::egui::{
 
 use super::{Style, play};
 use crate::analysis::{Chart, Curve, Point, Quantity};
-use crate::editor::{Compared, Go, Lane};
+use crate::editor::{Compared, GoCommand, Lane};
 use crate::gui::draw::axis::Axis;
 use crate::gui::draw::grid::Grid;
 use crate::gui::draw::{paint, theme, widgets};
@@ -67,7 +67,7 @@ impl<'a> Plot<'a> {
         if let Some(span) =
             score.and_then(|s| dragged_bars(ui, self.scene, &response, s, self.across))
         {
-            return outbox.send(Go::Span(span));
+            return outbox.send(GoCommand::Span(span));
         }
         let Some(pointer) = response.interact_pointer_pos().or(response.hover_pos()) else {
             return;

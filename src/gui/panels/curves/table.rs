@@ -6,18 +6,19 @@ use eframe::egui::{
     Align2, Id, Rangef, Rect, Role, ScrollArea, Sense, Ui, UiBuilder, WidgetInfo, pos2, vec2,
 };
 
-use super::{activate, explain, play};
+use super::{activate, play};
 use crate::analysis::Summary;
 use crate::editor::Compared;
 use crate::gui::draw::{theme, widgets};
+use crate::gui::panels::details::TabView;
 use crate::gui::tracks::HEADER_WIDTH;
 use crate::gui::{Outbox, Scene, words};
 
-/// In points.
+/// The height of a row in points, and the margin of a cell.
 const ROW_HEIGHT: f32 = 22.0;
 const PADDING: f32 = 10.0;
 
-/// Each has a name, a width in points, and what it means. Those between the ends hold numbers.
+/// The columns, each with its name, width in points and meaning. Those between the ends hold numbers.
 const COLUMNS: [(&str, f32, &str); 8] = [
     ("Pass", HEADER_WIDTH, "In the order of the tracks"),
     ("Bars", 70.0, "As much of the selection as the pass plays"),
@@ -29,17 +30,18 @@ const COLUMNS: [(&str, f32, &str); 8] = [
     ("Most alike in timing", 400.0, "By the correlation of the beats' tempo; 1 is the same shape"),
 ];
 
+/// The Table tab, and how it is sorted.
 #[derive(Default)]
-pub struct Table {
+pub struct SummaryTable {
     sorted_by: usize,
     is_descending: bool,
 }
 
-impl Table {
-    pub fn show(&mut self, ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
+impl SummaryTable {
+    pub fn show(&mut self, TabView { ui, scene, outbox, .. }: TabView) {
         let (all, Some(compared)) = (ui.max_rect(), scene.editor.compared()) else { return };
         if compared.summaries.is_empty() {
-            return explain(ui, all, "No pass plays these bars");
+            return widgets::explain(ui, all, "No pass plays these bars");
         }
         let (head, body) = all.split_top_bottom_at_y(all.top() + ROW_HEIGHT + 4.0);
         self.show_head(ui, scene, head);
@@ -56,7 +58,7 @@ impl Table {
         });
     }
 
-    /// What is not known comes last, either way.
+    /// Orders two rows. What is not known comes last, either way.
     fn order(&self, a: &Summary, b: &Summary) -> Ordering {
         match [a, b].map(|summary| values(summary)[self.sorted_by]) {
             [Some(a), Some(b)] if self.is_descending => b.total_cmp(&a),
@@ -148,13 +150,8 @@ fn write(ui: &Ui, scene: Scene, row: Rect, column: usize, text: String, is_stron
     let cell = cell(row, column);
     let (painter, y) = (ui.painter_at(cell), cell.center().y);
     if (1..COLUMNS.len() - 1).contains(&column) {
-        painter.text(
-            pos2(cell.right() - PADDING, y),
-            Align2::RIGHT_CENTER,
-            text,
-            theme::body(),
-            colour,
-        );
+        let end = pos2(cell.right() - PADDING, y);
+        painter.text(end, Align2::RIGHT_CENTER, text, theme::body(), colour);
     } else {
         let (start, width) = (pos2(cell.left() + PADDING, y), cell.width() - 2.0 * PADDING);
         widgets::line(&painter, start, width, text, theme::body(), colour);

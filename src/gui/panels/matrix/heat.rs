@@ -6,19 +6,19 @@ use eframe::egui::{Color32, ColorImage, Rect, TextureHandle, TextureOptions, Ui,
 
 use super::Plane;
 use crate::align::Tile;
-use crate::editor::{Command, Costs};
+use crate::editor::{Command, CostTile};
 use crate::gui::draw::theme::Colours;
 use crate::gui::{Outbox, Scene};
 use crate::time::{Quarters, Seconds};
 
 const POINTS_PER_CELL: f32 = 1.5;
-/// Cells along either side of a tile; every graphics driver takes a texture of this size.
+/// The most cells along either side of a tile; every graphics driver takes a texture of this size.
 const MOST_CELLS: usize = 2048;
 
 #[derive(Default)]
 pub struct Heat {
-    /// With the colour of the canvas that it was painted for.
-    picture: Option<(Arc<Costs>, Color32, TextureHandle)>,
+    /// The tile that is shown and its picture, with the colour of the canvas that it was painted for.
+    picture: Option<(Arc<CostTile>, Color32, TextureHandle)>,
 }
 
 impl Heat {
@@ -42,7 +42,7 @@ impl Heat {
         let (painter, colours) = (ui.painter_at(plane.rect), scene.colours);
         painter.rect_filled(plane.rect, 0, colours.canvas);
         if scene.editor.costs().is_none_or(|costs| costs.tile != wanted) {
-            outbox.send(Command::FindCosts(wanted));
+            outbox.send(Command::ShowCosts(wanted));
         }
         let Some(costs) = scene.editor.costs() else { return };
         self.picture
@@ -52,21 +52,15 @@ impl Heat {
             (costs.clone(), colours.canvas, texture)
         });
         let Tile { times, positions, .. } = &costs.tile;
-        let rect = Rect::from_two_pos(
-            plane.point(times.start, positions.start),
-            plane.point(times.end, positions.end),
-        );
-        painter.image(
-            texture.id(),
-            rect,
-            Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)),
-            Color32::WHITE,
-        );
+        let first = plane.point(times.start, positions.start);
+        let rect = Rect::from_two_pos(first, plane.point(times.end, positions.end));
+        let whole = Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0));
+        painter.image(texture.id(), rect, whole, Color32::WHITE);
     }
 }
 
-/// The better the match, the further from the canvas's colour.
-fn picture(costs: &Costs, colours: &Colours) -> ColorImage {
+/// Paints a tile. The better the match, the further from the canvas's colour.
+fn picture(costs: &CostTile, colours: &Colours) -> ColorImage {
     let ramp: Vec<_> = (0..=u8::MAX)
         .map(|step| match f32::from(step) / 255.0 {
             low @ ..0.5 => colours.canvas.lerp_to_gamma(colours.heat, low * 2.0),

@@ -11,7 +11,7 @@ use crate::project::Take;
 use crate::score::Score;
 use crate::time::Seconds;
 
-/// Points, as are the other lengths here. The matrix begins where the tracks do.
+/// The left margin, which is that of the tracks. Lengths here are in points.
 pub const LEFT: f32 = crate::gui::tracks::HEADER_WIDTH;
 pub const BOTTOM: f32 = CONFIDENCE_HEIGHT + WAVEFORM_HEIGHT + CLOCK_HEIGHT;
 const CONFIDENCE_HEIGHT: f32 = 6.0;
@@ -19,7 +19,7 @@ const WAVEFORM_HEIGHT: f32 = 34.0;
 const CLOCK_HEIGHT: f32 = 16.0;
 const BAR_NUMBER_SIZE: eframe::egui::Vec2 = vec2(36.0, 16.0);
 
-/// The corner, with the panel's name and its one button.
+/// Shows the corner, with the tab's name and its one button. Returns whether that was clicked.
 pub fn wants_whole_take(ui: &mut Ui, scene: Scene, all: Rect) -> bool {
     let corner = pos2(all.left() + 10.0, all.bottom() - BOTTOM + 14.0);
     let colour = ui.visuals().text_color();
@@ -33,18 +33,12 @@ pub fn wants_whole_take(ui: &mut Ui, scene: Scene, all: Rect) -> bool {
 }
 
 pub fn show(ui: &Ui, scene: Scene, take: &Take, score: &Score, all: Rect, plane: Plane) {
-    bars(
-        ui,
-        scene,
-        score,
-        Rect::from_x_y_ranges(all.left()..=plane.rect.left(), plane.rect.y_range()),
-        plane,
-    );
+    bars(ui, scene, score, plane.rect.with_max_x(plane.rect.left()).with_min_x(all.left()), plane);
     times(
         ui,
         scene,
         take,
-        Rect::from_x_y_ranges(plane.rect.x_range(), plane.rect.bottom()..=all.bottom()),
+        plane.rect.with_min_y(plane.rect.bottom()).with_max_y(all.bottom()),
         plane,
     );
 }
@@ -67,10 +61,8 @@ fn bars(ui: &Ui, scene: Scene, score: &Score, rect: Rect, plane: Plane) {
     let (pitches, mut mesh) = (Axis::of_pitches(score, roll.left(), roll.right()), Mesh::default());
     for note in &score.notes {
         if let Some(y) = axis.span(note.start.0, note.end().0) {
-            let x = Rangef::new(
-                pitches.point(note.pitch.into()),
-                pitches.point(f64::from(note.pitch) + 1.0),
-            );
+            let pitch = f64::from(note.pitch);
+            let x = Rangef::new(pitches.point(pitch), pitches.point(pitch + 1.0));
             let y = Rangef::new((y.min + 1.0).min(y.max - 1.0), y.max);
             mesh.add_colored_rect(Rect::from_x_y_ranges(x, y), colours.part(note.part));
         }
@@ -84,14 +76,8 @@ fn times(ui: &Ui, scene: Scene, take: &Take, rect: Rect, plane: Plane) {
     let (waveform, clock) = rest.split_top_bottom_at_y(rest.top() + WAVEFORM_HEIGHT);
     painter.rect_filled(waveform, 0, colours.canvas);
     if let Some(peaks) = scene.editor.peaks(take) {
-        let time_at = |x| Seconds(axis.value(x));
-        paint::waveform(
-            &painter,
-            waveform.shrink2(vec2(0.0, 2.0)),
-            peaks,
-            colours.take(take.colour),
-            time_at,
-        );
+        let (rect, colour) = (waveform.shrink2(vec2(0.0, 2.0)), colours.take(take.colour));
+        paint::waveform(&painter, rect, peaks, colour, |x| Seconds(axis.value(x)));
     }
     let mut mesh = Mesh::default();
     for lane in scene.editor.lanes_of_active_take() {
@@ -99,10 +85,8 @@ fn times(ui: &Ui, scene: Scene, take: &Take, rect: Rect, plane: Plane) {
         for (bar, sure) in bars.iter().zip(&lane.pass().bar_confidence) {
             if let Some(x) = axis.span(lane.time_at(bar.start).0, lane.time_at(bar.end()).0) {
                 let colour = colours.doubt.lerp_to_gamma(colours.good.gamma_multiply(0.6), *sure);
-                mesh.add_colored_rect(
-                    Rect::from_x_y_ranges(x, confidence.y_range().shrink(1.0)),
-                    colour,
-                );
+                let cell = Rect::from_x_y_ranges(x, confidence.y_range().shrink(1.0));
+                mesh.add_colored_rect(cell, colour);
             }
         }
     }

@@ -7,33 +7,35 @@ use std::ops::Range;
 
 use eframe::egui::{CursorIcon, Id, Painter, Pos2, Rect, Response, Shape, Ui, pos2, vec2};
 
-use crate::editor::{Audition, Correction, Go, Lane};
+use crate::editor::{CorrectCommand, GoCommand, Lane, PlayCommand};
 use crate::gui::draw::axis::{Axis, Viewport};
-use crate::gui::draw::{paint, theme, widgets};
+use crate::gui::draw::{paint, widgets};
+use crate::gui::panels::details::TabView;
 use crate::gui::{Outbox, Scene};
 use crate::project::{ScoreId, Take};
 use crate::score::Score;
 use crate::take::TakeId;
 use crate::time::{Quarters, Seconds};
 
-/// Points from a path within which a drag takes hold of it.
+/// The distance from a path, in points, within which a drag takes hold of it.
 const GRIP: f32 = 7.0;
 
+/// The Alignment tab.
 #[derive(Default)]
-pub struct Matrix {
-    view: Option<View>,
+pub struct MatrixTab {
+    view: Option<MatrixView>,
     heat: heat::Heat,
 }
 
-struct View {
+struct MatrixView {
     times: Viewport,
     positions: Viewport,
-    /// What it was last fitted to: it follows the tracks until it is moved itself.
-    subject: Subject,
+    /// What the view was last fitted to: it follows the tracks until it is moved itself.
+    subject: MatrixSubject,
 }
 
 #[derive(PartialEq)]
-struct Subject {
+struct MatrixSubject {
     take: TakeId,
     score: ScoreId,
     pass: Option<usize>,
@@ -41,7 +43,7 @@ struct Subject {
     duration: Seconds,
 }
 
-/// Time runs to the right, and the score upward.
+/// The rectangle and axes of the matrix. Time runs to the right, and the score upward.
 #[derive(Clone, Copy)]
 struct Plane {
     rect: Rect,
@@ -55,27 +57,16 @@ impl Plane {
     }
 }
 
-impl Matrix {
-    /// `bars` is what the tracks show.
-    pub fn show(&mut self, ui: &mut Ui, scene: Scene, bars: Range<Quarters>, outbox: &mut Outbox) {
-        let (editor, (all, _)) = (
-            scene.editor,
-            ui.allocate_exact_size(ui.available_size(), eframe::egui::Sense::hover()),
-        );
+impl MatrixTab {
+    pub fn show(&mut self, TabView { ui, scene, tracks, outbox, .. }: TabView) {
+        let (editor, all, bars) = (scene.editor, ui.max_rect(), tracks.visible_bars());
         let aligned =
             editor.active_take().filter(|take| editor.project().alignment(take.id).is_some());
         let Some((take, score)) = aligned.zip(editor.score()) else {
-            let (centre, text) = (
-                eframe::egui::Align2::CENTER_CENTER,
-                "Choose an aligned take to see its cost matrix",
-            );
-            ui.painter().text(all.center(), centre, text, theme::body(), scene.colours.weak_text);
-            return;
+            return widgets::explain(ui, all, "Choose an aligned take to see its cost matrix");
         };
-        let rect = Rect::from_min_max(
-            all.min + vec2(margins::LEFT, 1.0),
-            all.max - vec2(0.0, margins::BOTTOM),
-        );
+        let (left, bottom) = (vec2(margins::LEFT, 1.0), vec2(0.0, margins::BOTTOM));
+        let rect = Rect::from_min_max(all.min + left, all.max - bottom);
         let response = widgets::canvas(ui, rect, Id::unique("matrix"), "Cost matrix of the take");
         let view = self.fitted(scene, take, score, bars);
         view.scroll_and_zoom(ui, &response);
@@ -96,24 +87,17 @@ impl Matrix {
         paint_paths(&painter, scene, plane);
         let selection = editor.selection().times.as_ref().map(|times| times.start.0..times.end.0);
         let playhead = editor.hearing().map(|heard| heard.time.0);
-        let reach = rect.with_max_y(all.bottom());
-        paint::cursors(
-            &ui.painter_at(reach),
-            scene,
-            reach,
-            plane.times,
-            selection,
-            editor.time_here().0,
-            playhead,
-        );
+        let (reach, cursor) = (rect.with_max_y(all.bottom()), editor.time_here().0);
+        let painter = ui.painter_at(reach);
+        paint::cursors(&painter, scene, reach, plane.times, selection, cursor, playhead);
 
         if let Some((lane, position)) = grip {
             drag_path(ui, scene, &response, plane, lane, position, outbox);
         }
         if let Some(at) = widgets::click(&response) {
-            outbox.send(Audition::Stop);
-            outbox.send(Go::Time(take.id, Seconds(plane.times.value(at.x)).min(take_end)));
-            outbox.send(Audition::PlayTake);
+            outbox.send(PlayCommand::Stop);
+            outbox.send(GoCommand::Time(take.id, Seconds(plane.times.value(at.x)).min(take_end)));
+            outbox.send(PlayCommand::PlayTake);
         }
     }
 
@@ -123,9 +107,9 @@ impl Matrix {
         take: &Take,
         score: &Score,
         bars: Range<Quarters>,
-    ) -> &mut View {
+    ) -> &mut MatrixView {
         let (editor, lane) = (scene.editor, scene.editor.active_lane());
-        let subject = Subject {
+        let subject = MatrixSubject {
             take: take.id,
             score: editor.selection().score,
             pass: lane.and_then(|lane| lane.number()),
@@ -143,12 +127,12 @@ impl Matrix {
                 positions.show(span.start.0..span.end.0);
                 times.show(lane.time_at(span.start).0..lane.time_at(span.end).0);
             }
-            View { times, positions, subject }
+            MatrixView { times, positions, subject }
         })
     }
 }
 
-impl View {
+impl MatrixView {
     fn plane(&self, rect: Rect) -> Plane {
         let positions = Axis::new(self.positions.range(), rect.bottom(), rect.top());
         Plane { rect, times: self.times.along(rect.x_range()), positions }
@@ -210,7 +194,8 @@ fn grip<'a>(scene: Scene<'a>, plane: Plane, at: Pos2) -> Option<(&'a Lane, Quart
     is_on_path.then_some((lane, nearest))
 }
 
-/// Sideways, the note is dropped at the time when it sounds. Up or down, that time gets another note.
+/// Lets a note of the path be dragged: sideways to the time when it sounds, or up or down to give
+/// its time to another note.
 fn drag_path(
     ui: &Ui,
     scene: Scene,
@@ -242,10 +227,10 @@ fn drag_path(
     if dragged.is_some() && response.drag_stopped() {
         let time_at = |x| Seconds(plane.times.value(x));
         let reach = widgets::snapping_reach(ui, |points| time_at(to.x + points) - time_at(to.x));
-        outbox.send(Go::Pass(lane.take.id, lane.times().start));
+        outbox.send(GoCommand::Pass(lane.take.id, lane.times().start));
         outbox.send(match position == held {
-            true => Correction::Anchor { position, time: time_at(to.x), reach },
-            false => Correction::Mistaken { old: held, new: position },
+            true => CorrectCommand::Anchor { position, time: time_at(to.x), reach },
+            false => CorrectCommand::Mistaken { old: held, new: position },
         });
     }
 }

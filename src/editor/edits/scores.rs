@@ -1,70 +1,95 @@
-//! Mending the shown score, and letting a recording stand in for one.
+//! Editing the shown score, and letting a recording stand in for one.
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::editor::{Editor, Job, refuse};
-use crate::error::{Error, Result};
-use crate::jobs::Urgency;
+use crate::editor::{Editor, JobKey, need, refuse, require};
+use crate::error::Result;
 use crate::ops;
 use crate::project::{Decisions, ScoreId, ScoreOrigin, Take};
 use crate::score::Score;
 use crate::time::{Quarters, Seconds};
 
+/// A command about the shown score.
 #[derive(Debug, Clone, PartialEq)]
-pub enum Mend {
+pub enum ScoreCommand {
     /// Numbers the cursor's bar, and counts on from it.
     Renumber(u32),
-    /// In beats of the first bar's metre.
+    /// Sets a pickup, in beats of the first bar's metre.
     Pickup(f64),
     Absent {
         part: usize,
         absent: bool,
     },
-    /// A new movement starts at the cursor's bar.
+    /// Starts a new movement at the cursor's bar.
     Split,
+    /// Moves the score past the one before it (negative) or after it.
+    Move(isize),
     Replace(PathBuf),
     Remove,
-    /// The active take stands in for a score.
+    /// Lets the active take stand in for a score.
     UseTake,
 }
 
 impl Editor {
-    pub(in crate::editor) fn mend(&mut self, mend: Mend) -> Result<()> {
+    pub(in crate::editor) fn run_score(&mut self, command: ScoreCommand) -> Result<()> {
         let (id, cursor) = (self.selection.score, self.selection.cursor);
-        match mend {
-            Mend::Renumber(number) => self.change_score("renumbering", |score| {
+        match command {
+            ScoreCommand::Renumber(number) => self.change_score("renumbering", |score| {
                 Ok(score.renumbered(score.bar_index(cursor), number))
             }),
-            Mend::Pickup(beats) => self.change_score("the pickup", |score| {
+            ScoreCommand::Pickup(beats) => self.change_score("the pickup", |score| {
                 score.with_pickup(score.bars[0].metre.beat() * beats)
             }),
-            Mend::Absent { part, absent } => self.change_score("the part's absence", |score| {
-                let mut score = score.clone();
-                score.parts.get_mut(part).ok_or(Error::Cancelled)?.absent = absent;
-                match score.notes.iter().all(|note| score.parts[note.part].absent) {
-                    true => refuse("At least one part must play"),
-                    false => Ok(score),
-                }
-            }),
-            Mend::Split => self.split_score(),
-            Mend::Replace(path) => self.replace_score(path),
-            Mend::Remove => {
+            ScoreCommand::Absent { part, absent } => {
+                self.change_score("the part's absence", |score| {
+                    let mut score = score.clone();
+                    need(score.parts.get_mut(part), "The score has no such part")?.absent = absent;
+                    let plays = score.notes.iter().any(|note| !score.parts[note.part].absent);
+                    require(plays, "At least one part must play").map(|()| score)
+                })
+            }
+            ScoreCommand::Split => self.split_score(),
+            ScoreCommand::Move(by) => {
+                let other = self.need_score_beside(by)?;
+                self.edit("moving the score", |decisions| {
+                    for entry in
+                        decisions.score_order.iter_mut().filter(|it| [id, other].contains(it))
+                    {
+                        *entry = if *entry == id { other } else { id };
+                    }
+                    Ok(())
+                })
+            }
+            ScoreCommand::Replace(path) => self.replace_score(path),
+            ScoreCommand::Remove => {
                 self.need_score()?;
                 self.edit("removing the score", |decisions| {
                     decisions.scores[id].removed = true;
                     Ok(())
                 })
             }
-            Mend::UseTake => {
+            ScoreCommand::UseTake => {
                 let take = self.need_take()?;
-                if self.decisions().align_inputs(&take).stands_in.is_some() {
+                if self.is_stand_in(&take) {
                     return refuse("This take is a score already. Play it and tap its bars.");
                 }
                 self.stand_in(take, Vec::new());
                 Ok(())
             }
         }
+    }
+
+    /// The score that comes before the shown one (negative) or after it.
+    pub fn need_score_beside(&self, by: isize) -> Result<ScoreId> {
+        let ids: Vec<_> = self.decisions().live_scores().map(|(id, _)| id).collect();
+        let shown = ids.iter().position(|id| *id == self.selection.score);
+        let other = shown.and_then(|shown| ids.get(shown.checked_add_signed(by)?).copied());
+        need(other, if by < 0 { "No score comes before this" } else { "No score comes after this" })
+    }
+
+    pub(in crate::editor) fn is_stand_in(&self, take: &Take) -> bool {
+        self.decisions().align_inputs(take).stands_in.is_some()
     }
 
     pub(in crate::editor) fn finish_tapping(&mut self) {
@@ -81,7 +106,8 @@ impl Editor {
     fn stand_in(&mut self, take: Arc<Take>, bar_starts: Vec<Seconds>) {
         let (heard, bars) = (take.clone(), bar_starts.clone());
         let work = move |progress: &_| ops::stand_in(&heard, &bars, progress);
-        self.start(Job::ReadScore, Urgency::Now, work, move |editor, score| {
+        self.start(JobKey::StandIn(take.id), work, move |editor, score| {
+            need(editor.decisions().take(take.id), "The take is no longer in the project")?;
             let (score, origin) = (score?, ScoreOrigin::Recording { take: take.id, bar_starts });
             if let Some((id, _)) = editor.decisions().align_inputs(&take).stands_in {
                 return editor.edit("tapping the bars", |decisions| {
@@ -117,9 +143,7 @@ impl Editor {
 
     fn split_score(&mut self) -> Result<()> {
         let (id, score) = (self.selection.score, self.need_score()?);
-        if score.stand_in {
-            return refuse("A recording can't be split into movements");
-        }
+        require(!score.stand_in, "A recording can't be split into movements")?;
         let bar = score.bar_index(self.selection.cursor);
         let (cut, (first, second)) = (score.bars[bar].start, score.split_at(bar)?);
         let clips =
@@ -127,7 +151,7 @@ impl Editor {
         if clips.filter_map(|clip| clip.take).any(|take| self.project.alignment(take).is_none()) {
             return refuse("The comp can be cut only once all its takes are aligned");
         }
-        let material = self.project.material();
+        let material = self.material();
         self.edit("splitting the score", |decisions| {
             let comps = decisions.comps.iter_mut().filter(|comp| comp.score == id);
             let rests = comps.filter_map(|comp| Arc::make_mut(comp).split_off(&material, cut));
@@ -142,13 +166,17 @@ impl Editor {
 
     fn replace_score(&mut self, path: PathBuf) -> Result<()> {
         let (id, old) = (self.selection.score, self.need_score()?);
+        let shown = old.clone();
         let work = move |_: &_| {
             let score = Score::read(&path)?;
             Ok((old.correspondence(&score), score, crate::files::resolved(&path)))
         };
-        self.start(Job::ReadScore, Urgency::Now, work, move |editor, read| {
+        self.start(JobKey::ReplaceScore(id), work, move |editor, read| {
             let (correspondence, score, path) = read?;
             editor.edit("replacing the score", |decisions| {
+                // After an undo, the id may be that of another score, or of none.
+                let now = decisions.live_scores().any(|it| it.0 == id && Arc::ptr_eq(it.1, &shown));
+                require(now, "The score was changed meanwhile, and is not replaced")?;
                 decisions.scores[id].replace(score);
                 carry(decisions, id, |at| (id, correspondence.carry(at)));
                 decisions.scores[id].origin = ScoreOrigin::File(path);
@@ -159,13 +187,13 @@ impl Editor {
     }
 }
 
-/// The `tapped` bars replace those of the same stretch. An untapped one beside it is filled evenly.
+/// Puts the `tapped` bars in place of those of the same stretch, and fills a gap beside it evenly.
 fn with_taps(mut bars: Vec<Seconds>, mut tapped: Vec<Seconds>) -> Vec<Seconds> {
-    /// Two taps as near as this mean the same bar.
+    /// The distance within which two taps mean the same bar.
     const SAME_BAR: Seconds = Seconds(0.4);
-    /// In bars. A shorter gap may be one bar with a fermata.
+    /// The shortest gap that is filled, in bars. A shorter one may be one bar with a fermata.
     const UNTAPPED: f64 = 2.5;
-    tapped.sort_by(|a, b| a.0.total_cmp(&b.0));
+    tapped.sort_by(|a, b| a.total_cmp(b));
     tapped.dedup_by(|later, earlier| *later - *earlier < SAME_BAR);
     let (first, last) = (tapped[0], tapped[tapped.len() - 1]);
     let usual = [&tapped, &bars].into_iter().find(|lines| lines.len() > 1);

@@ -1,0 +1,46 @@
+//! Which tab is open beneath the tracks. That decides what the editor works out.
+
+use serde::{Deserialize, Serialize};
+
+use crate::analysis::Quantity;
+use crate::editor::Editor;
+use crate::error::Result;
+
+/// A tab of the panel beneath the tracks. As a command, it opens the tab, or closes it if it is open.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Tab {
+    #[default]
+    Alignment,
+    Chart(Quantity),
+    Table,
+    Splice,
+}
+
+/// The open tab. The splice editor only covers another, which comes back when it closes.
+#[derive(Default)]
+pub struct Tabs {
+    lasting: Option<Tab>,
+    pub is_covered: bool,
+}
+
+impl Editor {
+    /// The open tab. With no score there is none.
+    pub fn tab(&self) -> Option<Tab> {
+        self.score().and(self.tabs.is_covered.then_some(Tab::Splice).or(self.tabs.lasting))
+    }
+
+    /// The tab to open at the next start.
+    pub fn lasting_tab(&self) -> Option<Tab> {
+        self.tabs.lasting
+    }
+
+    pub(in crate::editor) fn toggle_tab(&mut self, tab: Tab) -> Result<()> {
+        let opened = Some(tab).filter(|_| self.tab() != Some(tab));
+        self.tabs.is_covered = opened == Some(Tab::Splice);
+        if tab != Tab::Splice {
+            self.tabs.lasting = opened;
+        }
+        Ok(())
+    }
+}
