@@ -59,12 +59,11 @@ impl<Key: Inputs, T: Send + Sync + 'static> Derived<Key, T> {
         job: JobKey,
         work: fn(&Key, &Progress) -> Result<T>,
     ) {
-        let is_due = |key: &&Key| {
-            self.asked[0]
-                .as_ref()
-                .is_none_or(|last| last.key != **key && last.answer.get().is_some())
-        };
-        let Some(key) = self.key.as_ref().filter(is_due).cloned() else { return };
+        let Some(key) = &self.key else { return };
+        let is_on_its_way = |last: &Asked<Key, T>| last.key == *key || last.answer.get().is_none();
+        if self.asked[0].as_ref().is_some_and(is_on_its_way) {
+            return;
+        }
         let is_of_every_take = matches!(job, JobKey::Peaks(_) | JobKey::Loudness(_));
         let urgency = if is_of_every_take { Urgency::InTurn } else { Urgency::Now };
         // What makes these fail is told in the take's row.
@@ -80,7 +79,7 @@ impl<Key: Inputs, T: Send + Sync + 'static> Derived<Key, T> {
             Ok(())
         };
         let progress = jobs.start(job, urgency, move |progress| work(&inputs, progress), on_done);
-        self.asked = [Some(Asked { key, answer, progress }), self.asked[0].take()];
+        self.asked = [Some(Asked { key: key.clone(), answer, progress }), self.asked[0].take()];
     }
 }
 

@@ -161,8 +161,16 @@ impl Editor {
         }
     }
 
-    /// Makes one step of undo, named to follow "Undo". A refused change leaves no trace.
-    fn edit(
+    /// Makes one step of undo, named to follow "Undo".
+    fn edit(&mut self, name: &'static str, change: impl FnOnce(&mut Decisions)) -> Result<()> {
+        self.try_edit(name, |decisions| {
+            change(decisions);
+            Ok(())
+        })
+    }
+
+    /// Makes one step of undo of a change that may be refused, which then leaves no trace.
+    fn try_edit(
         &mut self,
         name: &'static str,
         change: impl FnOnce(&mut Decisions) -> Result<()>,

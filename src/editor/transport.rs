@@ -51,13 +51,14 @@ pub struct Hearing {
 }
 
 /// The player, what it is playing, and the aids to listening.
-pub(super) struct Transport {
+pub struct Transport {
     player: Player,
     playing: Option<NowPlaying>,
-    looped: bool,
-    match_loudness: bool,
-    guide: Option<Guide>,
-    outputs: Vec<String>,
+    pub looped: bool,
+    pub match_loudness: bool,
+    pub guide: Option<Guide>,
+    /// The names of the outputs, as they were last listed.
+    pub outputs: Vec<String>,
 }
 
 enum NowPlaying {
@@ -102,26 +103,13 @@ impl Editor {
         self.transport.playing.is_some()
     }
 
-    pub fn is_looping(&self) -> bool {
-        self.transport.looped
-    }
-
-    pub fn is_matching_loudness(&self) -> bool {
-        self.transport.match_loudness
-    }
-
-    pub fn guide(&self) -> Option<&Guide> {
-        self.transport.guide.as_ref()
-    }
-
     /// The guide that is the synthesized score, with the chosen SoundFont.
     pub fn score_guide(&self) -> Guide {
         Guide::Score { sound_font: self.settings.sound_font.clone() }
     }
 
-    /// The names of the outputs, as they were last listed.
-    pub fn outputs(&self) -> &[String] {
-        &self.transport.outputs
+    pub fn transport(&self) -> &Transport {
+        &self.transport
     }
 
     pub(super) fn run_play(&mut self, command: PlayCommand) -> Result<()> {
@@ -130,7 +118,7 @@ impl Editor {
             PlayCommand::PlayTake => {
                 let (take, time) = (self.need_take()?, self.selection.time);
                 let clip = self.clip(&take, Seconds(0.0)..self.duration(&take));
-                self.begin(NowPlaying::Onward(time), clip);
+                self.begin(NowPlaying::Onward(time), Comp::of_clips(vec![clip]), time - LEAD_IN);
                 return Ok(());
             }
             PlayCommand::Around(time) => {
@@ -205,18 +193,15 @@ impl Editor {
 
     /// Lets a changed setting or alignment be heard without a break.
     pub(super) fn renew_playback(&mut self) {
-        match (&self.transport.playing, self.transport.player.playhead()) {
-            (Some(NowPlaying::InTurn(lanes)), Some(playhead)) => {
-                let playback = self.playback(self.clips_in_turn(lanes), playhead.comp_time, true);
-                self.transport.player.switch(playback);
-            }
-            (Some(NowPlaying::Clips(comp, excerpt)), Some(playhead)) => {
-                let playback = self.playback_of(comp, playhead.comp_time, *excerpt);
-                self.transport.player.switch(playback);
-            }
-            (Some(_), Some(playhead)) => self.carry_on_at(playhead.take_time),
-            _ => {}
-        }
+        let Transport { playing: Some(playing), player, .. } = &self.transport else { return };
+        let Some(playhead) = player.playhead() else { return };
+        let comp = match playing {
+            NowPlaying::InTurn(lanes) => self.clips_in_turn(lanes),
+            NowPlaying::Clips(comp, _) => comp.clone(),
+            _ => return self.carry_on_at(playhead.take_time),
+        };
+        let playback = self.playback(playing, comp, playhead.comp_time);
+        self.transport.player.switch(playback);
     }
 
     pub(super) fn follow_playback(&mut self) {
@@ -262,23 +247,19 @@ impl Editor {
             self.activate_a_pass_at_cursor()?;
         }
         let (playing, clip) = self.clip_from(self.time_here())?;
-        self.begin(playing, clip);
+        let from =
+            if let NowPlaying::Onward(since) = playing { since - LEAD_IN } else { Seconds(0.0) };
+        self.begin(playing, Comp::of_clips(vec![clip]), from);
         Ok(())
     }
 
-    fn begin(&mut self, playing: NowPlaying, clip: Clip) {
-        let from = match playing {
-            NowPlaying::Onward(since) => since - LEAD_IN - clip.times().start,
-            _ => Seconds(0.0),
-        };
-        let playback = self.playback(vec![clip], from, matches!(playing, NowPlaying::Selection));
-        self.transport.player.play(playback);
+    fn begin(&mut self, playing: NowPlaying, comp: Comp, from: Seconds) {
+        self.transport.player.play(self.playback(&playing, comp, from));
         self.transport.playing = Some(playing);
     }
 
     pub(super) fn play_clips(&mut self, comp: Comp, from: Seconds, excerpt: Excerpt) {
-        self.transport.player.play(self.playback_of(&comp, from, excerpt));
-        self.transport.playing = Some(NowPlaying::Clips(comp, excerpt));
+        self.begin(NowPlaying::Clips(comp.clone(), excerpt), comp, from);
         self.follow_playback();
     }
 
@@ -291,16 +272,10 @@ impl Editor {
         Some(*start + self.transport.player.playhead()?.comp_time)
     }
 
-    fn playback_of(&self, comp: &Comp, from: Seconds, excerpt: Excerpt) -> Playback {
-        let may_loop = !matches!(excerpt, Excerpt::Comp { may_loop: false, .. });
-        Playback { comp: comp.clone(), ..self.playback(Vec::new(), from, may_loop) }
-    }
-
     fn carry_on_at(&mut self, time: Seconds) {
         let Ok((playing, clip)) = self.clip_from(time) else { return self.stop() };
         let from = time - clip.times().start;
-        let playback = self.playback(vec![clip], from, matches!(playing, NowPlaying::Selection));
-        self.transport.player.switch(playback);
+        self.transport.player.switch(self.playback(&playing, Comp::of_clips(vec![clip]), from));
         self.transport.playing = Some(playing);
     }
 
@@ -323,7 +298,7 @@ impl Editor {
         let take = self.need_take()?;
         let lane = self.active_lane().filter(|_| !self.is_in_own_time());
         let span =
-            self.selection.span.clone().or(self.selected_bars().filter(|_| self.is_looping()));
+            self.selection.span.clone().or(self.selected_bars().filter(|_| self.transport.looped));
         let selected = lane.zip(span).map(|(lane, span)| lane.times_of(&span));
         Ok(match selected.or(self.selection.times.clone()) {
             Some(times) => (NowPlaying::Selection, self.clip(&take, self.with_pre_roll(times))),
@@ -343,18 +318,16 @@ impl Editor {
         }
         let none = format!("No pass covers all of bars {}", score.bars_label(span));
         require(!lanes.is_empty(), &none)?;
-        let playback = self.playback(self.clips_in_turn(&lanes), Seconds(0.0), true);
-        self.transport.player.play(playback);
         self.activate(&lanes[0]);
-        self.transport.playing = Some(NowPlaying::InTurn(lanes));
+        self.begin(NowPlaying::InTurn(lanes.clone()), self.clips_in_turn(&lanes), Seconds(0.0));
         Ok(())
     }
 
-    fn clips_in_turn(&self, lanes: &[Arc<Lane>]) -> Vec<Clip> {
+    fn clips_in_turn(&self, lanes: &[Arc<Lane>]) -> Comp {
         let span = self.selected_bars().unwrap_or_default();
         let clip =
             |lane: &Arc<Lane>| self.clip(&lane.take, self.with_pre_roll(lane.times_of(&span)));
-        lanes.iter().map(clip).collect()
+        Comp::of_clips(lanes.iter().map(clip).collect())
     }
 
     fn with_pre_roll(&self, times: Range<Seconds>) -> Range<Seconds> {
@@ -367,7 +340,7 @@ impl Editor {
         Clip { gain_db: gain_db.unwrap_or(0.0), ..Clip::of(take.id, take.rate, times) }
     }
 
-    /// The gain that brings the take to the median loudness of all passes through the selected bars.
+    /// The gain that brings the take to the median loudness of the selected bars' passes.
     fn matching_gain_db(&self, take: &Take) -> Option<f32> {
         let span = self.selected_bars()?;
         let loudness = |lane: &&Arc<Lane>| self.loudness_db(&lane.take, lane.times_of(&span));
@@ -379,12 +352,15 @@ impl Editor {
         Some((all[(all.len() - 1) / 2] - own).min(LARGEST_BOOST_DB))
     }
 
-    fn playback(&self, clips: Vec<Clip>, from: Seconds, may_loop: bool) -> Playback {
+    fn playback(&self, playing: &NowPlaying, comp: Comp, from: Seconds) -> Playback {
+        use NowPlaying::{Clips, Onward};
+        let runs_on =
+            matches!(playing, Onward(_) | Clips(_, Excerpt::Comp { may_loop: false, .. }));
         Playback {
             from: from.max(Seconds(0.0)),
-            looped: may_loop && self.transport.looped,
+            looped: self.transport.looped && !runs_on,
             guide: self.transport.guide.clone(),
-            ..Playback::new(Arc::new(self.material()), Comp::of_clips(clips))
+            ..Playback::new(Arc::new(self.material()), comp)
         }
     }
 }

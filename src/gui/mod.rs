@@ -1,4 +1,4 @@
-//! The window. Each view reads the [`Editor`] and asks for changes through an [`Outbox`].
+//! The window. Each view reads the [`Editor`] and asks for changes through its [`Scene`].
 
 mod chrome;
 mod commands;
@@ -14,13 +14,14 @@ mod tests;
 mod tracks;
 mod words;
 
+use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
 use eframe::egui::{
-    CentralPanel, Context, Event, FocusDirection, Frame, Key, Margin, Panel, Popup, Theme, Ui,
-    ViewportCommand,
+    CentralPanel, Context, Event, FocusDirection, Frame, Key, Margin, Panel, Popup, Response,
+    Theme, Ui, ViewportCommand,
 };
 
 pub use launch::{has_display, run};
@@ -29,10 +30,10 @@ use crate::device::Player;
 use chrome::{banners, toolbar, welcome};
 use commands::actions::Action;
 use dialogs::{Dialog, FileChooser, FileRequest, Prompt};
-use draw::theme;
-use draw::theme::Colours;
+use draw::theme::{self, Colours};
 use layout::WindowLayout;
-use panels::{details, inspector};
+use panels::details::{self, TabView};
+use panels::inspector;
 
 use crate::editor::{Command, Editor, FileCommand, Leaving, Stored};
 
@@ -42,10 +43,6 @@ const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 const PLAYHEAD_INTERVAL: Duration = Duration::from_millis(30);
 /// The time between frames while an input is open, which brings sound as often.
 const INPUT_INTERVAL: Duration = Duration::from_millis(50);
-
-/// What the views ask for during a frame, carried out in order after it.
-#[derive(Default)]
-struct Outbox(Vec<Request>);
 
 /// Something that a view asks for.
 enum Request {
@@ -78,23 +75,25 @@ impl<T: Into<Command>> From<T> for Request {
     }
 }
 
-impl Outbox {
-    fn send(&mut self, request: impl Into<Request>) {
-        self.0.push(request.into());
-    }
-}
-
-/// All that a view may read.
+/// All that a view may read, and its way to ask for a change.
 #[derive(Clone, Copy)]
 struct Scene<'a> {
     editor: &'a Editor,
     layout: &'a WindowLayout,
     colours: &'static Colours,
+    outbox: &'a RefCell<Vec<Request>>,
 }
 
-impl<'a> Scene<'a> {
-    fn new(context: &Context, editor: &'a Editor, layout: &'a WindowLayout) -> Self {
-        Self { editor, layout, colours: Colours::of(context) }
+impl Scene<'_> {
+    /// Asks for a change, which is carried out in its turn once the views have been drawn.
+    fn send(self, request: impl Into<Request>) {
+        self.outbox.borrow_mut().push(request.into());
+    }
+
+    fn on_click(self, response: Response, request: impl Into<Request>) {
+        if response.clicked() {
+            self.send(request);
+        }
     }
 }
 
@@ -164,13 +163,20 @@ impl Window {
 
     /// Builds one frame.
     pub fn show(&mut self, ui: &mut Ui) {
-        let mut outbox = Outbox::default();
-        self.read_input(ui, &mut outbox);
-        outbox.0.drain(..).for_each(|request| self.carry_out(ui, request));
-        self.show_panels(ui, &mut outbox);
+        let (colours, outbox) = (Colours::of(ui), &RefCell::default());
+        self.read_input(ui, Scene { editor: &self.editor, layout: &self.layout, colours, outbox });
+        self.carry_out(ui, outbox.take());
+        self.show_panels(ui, outbox);
         let was_asking = self.is_asking();
-        self.show_dialogs(ui, &mut outbox);
-        outbox.0.drain(..).for_each(|request| self.carry_out(ui, request));
+        let scene = Scene { editor: &self.editor, layout: &self.layout, colours, outbox };
+        if self.chooser.is_open() {
+            self.chooser.show(ui, scene);
+        } else if let Some(work) = self.editor.work_at_risk() {
+            dialogs::ask_about_work(ui, scene, work);
+        } else {
+            self.dialog.take_if(|dialog| !dialog.show(ui, scene));
+        }
+        self.carry_out(ui, outbox.take());
         if was_asking && !self.is_asking() {
             // Or the closed dialog's field would swallow the next key.
             ui.memory_mut(|memory| memory.stop_text_input());
@@ -182,12 +188,12 @@ impl Window {
         self.dialog.is_some() || self.chooser.is_open() || self.editor.work_at_risk().is_some()
     }
 
-    fn read_input(&self, context: &Context, outbox: &mut Outbox) {
+    fn read_input(&self, context: &Context, scene: Scene) {
         let dropped: Vec<_> = context.input(|input| {
             input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect()
         });
         if !dropped.is_empty() {
-            outbox.send(FileCommand::Open(dropped));
+            scene.send(FileCommand::Open(dropped));
         }
         if self.is_asking() || context.text_edit_focused() || Popup::is_any_open(context) {
             return;
@@ -195,11 +201,8 @@ impl Window {
         // A control reached by Tab keeps the keys that work it, until Escape.
         let is_on_control = context.memory(|memory| memory.focused().is_some());
         let works_control = |event: &Event| {
-            use Key::{ArrowDown, ArrowLeft, ArrowRight, ArrowUp, Space};
-            matches!(
-                event,
-                Event::Key { key: Space | ArrowDown | ArrowLeft | ArrowRight | ArrowUp, .. }
-            )
+            let keys = [Key::Space, Key::ArrowDown, Key::ArrowLeft, Key::ArrowRight, Key::ArrowUp];
+            matches!(event, Event::Key { key, .. } if keys.contains(key))
         };
         let mut typed = String::new();
         context.input_mut(|input| {
@@ -213,45 +216,44 @@ impl Window {
                 }
                 // The rest of a bar number, typed within one frame.
                 _ if !typed.is_empty() => true,
-                (_, action) => action.map(|action| outbox.send(action)).is_none(),
+                (_, action) => action.map(|action| scene.send(action)).is_none(),
             });
         });
         if !typed.is_empty() && self.editor.score().is_some() {
-            outbox.send(Prompt::go_to(typed));
+            scene.send(Prompt::go_to(typed));
         }
-        if !is_on_control && !outbox.0.is_empty() {
+        if !is_on_control && !scene.outbox.borrow().is_empty() {
             context.memory_mut(|memory| memory.move_focus(FocusDirection::None));
         }
     }
 
-    fn show_panels(&mut self, ui: &mut Ui, outbox: &mut Outbox) {
-        let scene = Scene::new(ui, &self.editor, &self.layout);
-        let (colours, mut layout) = (scene.colours, self.layout.clone());
+    fn show_panels(&mut self, ui: &mut Ui, requests: &RefCell<Vec<Request>>) {
+        let (colours, mut layout) = (Colours::of(ui), self.layout.clone());
+        let scene = Scene { editor: &self.editor, layout: &self.layout, colours, outbox: requests };
         let bare = Frame::NONE.fill(colours.panel);
         let padded = bare.inner_margin(Margin::symmetric(10, 4));
-        Panel::top("toolbar").frame(padded).show(ui, |ui| toolbar::show(ui, scene, outbox));
-        recording::show_strip(ui, scene, outbox);
-        banners::show(ui, scene, outbox);
+        Panel::top("toolbar").frame(padded).show(ui, |ui| toolbar::show(ui, scene));
+        recording::show_strip(ui, scene);
+        banners::show(ui, scene);
         if self.editor.is_empty() {
             let canvas = Frame::NONE.fill(colours.canvas);
-            CentralPanel::default().frame(canvas).show(ui, |ui| welcome::show(ui, scene, outbox));
+            CentralPanel::default().frame(canvas).show(ui, |ui| welcome::show(ui, scene));
         } else {
             if layout.inspector {
                 let panel = Panel::right("inspector").frame(padded).size_range(230.0..=480.0);
                 let panel = panel.resizable(true).default_size(layout.inspector_width);
-                let shown = panel.show(ui, |ui| inspector::show(ui, scene, outbox));
+                let shown = panel.show(ui, |ui| inspector::show(ui, scene));
                 layout.inspector_width = shown.response.rect.width();
             }
             if self.editor.tab().is_some() {
                 let tallest = (ui.available_height() - tracks::LEAST_HEIGHT).max(190.0);
                 let panel = Panel::bottom("details").frame(bare).size_range(190.0..=tallest);
                 let panel = panel.resizable(true).default_size(layout.details_height);
-                let shown =
-                    panel.show(ui, |ui| self.details.show(ui, scene, &mut self.tracks, outbox));
+                let shown = panel.show(ui, |ui| self.details.show(ui, scene, &mut self.tracks));
                 layout.details_height = shown.response.rect.height();
             }
             CentralPanel::default().frame(bare).show(ui, |ui| {
-                self.tracks.show(ui, scene, &mut layout.roll_height, outbox);
+                self.tracks.show(ui, scene, &mut layout.roll_height);
             });
         }
         banners::show_reply(ui, scene, self.tracks.active_row_rect());
@@ -259,33 +261,22 @@ impl Window {
         self.layout = layout;
     }
 
-    fn show_dialogs(&mut self, ui: &mut Ui, outbox: &mut Outbox) {
-        let scene = Scene::new(ui, &self.editor, &self.layout);
-        if self.chooser.is_open() {
-            self.chooser.show(ui, outbox);
-        } else if let Some(work) = self.editor.work_at_risk() {
-            dialogs::ask_about_work(ui, scene, work, outbox);
-        } else {
-            self.dialog.take_if(|dialog| !dialog.show(ui, scene, outbox));
-        }
-    }
-
-    fn carry_out(&mut self, context: &Context, request: Request) {
-        // Showing costs changes nothing yet, and the job wakes the window.
-        if !matches!(request, Request::Command(Command::ShowCosts(_))) {
-            context.request_repaint();
-        }
-        match request {
-            Request::Command(command) => self.editor.apply(command),
-            Request::Action(action) => {
-                match action.request(Scene::new(context, &self.editor, &self.layout)) {
-                    Ok(request) => self.carry_out(context, request),
-                    Err(reason) => self.editor.tell_refusal(reason),
-                }
+    fn carry_out(&mut self, context: &Context, requests: Vec<Request>) {
+        for request in requests {
+            // Showing costs changes nothing yet, and the job wakes the window.
+            if !matches!(request, Request::Command(Command::ShowCosts(_))) {
+                context.request_repaint();
             }
-            Request::Dialog(dialog) => self.dialog = Some(dialog),
-            Request::Choose(request) => self.chooser.open(context, request, &self.editor),
-            Request::Window(change) => change(self),
+            match request {
+                Request::Command(command) => self.editor.apply(command),
+                Request::Action(action) => match action.request(&self.editor, &self.layout) {
+                    Ok(request) => self.carry_out(context, vec![request]),
+                    Err(reason) => self.editor.tell_refusal(reason),
+                },
+                Request::Dialog(dialog) => self.dialog = Some(dialog),
+                Request::Choose(request) => self.chooser.open(context, request, &self.editor),
+                Request::Window(change) => change(self),
+            }
         }
     }
 

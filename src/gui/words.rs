@@ -34,10 +34,6 @@ pub fn bars(label: String) -> String {
     format!("{} {label}", if label.contains('–') { "bars" } else { "bar" })
 }
 
-pub fn stars(rating: Option<u8>) -> String {
-    "★".repeat(rating.unwrap_or(0).into())
-}
-
 /// The channels that have names, with their numbers, which never end a line.
 pub fn tracks(names: &[String]) -> String {
     let named = (1..).zip(names).filter(|(_, name)| !name.is_empty());

@@ -49,7 +49,7 @@ struct Started<Key> {
 }
 
 impl<Key: PartialEq, Owner: 'static> Jobs<Key, Owner> {
-    /// Makes a queue in which `at_once` jobs take turns. With 0, no job runs unless a test steps it.
+    /// Makes a queue in which `at_once` jobs take turns. With 0, jobs run only when stepped.
     pub fn new(at_once: usize, wake: Wake) -> Self {
         let (started, waiting, in_turn) = (Vec::new(), VecDeque::new(), Vec::new());
         let (sender, results) = channel();

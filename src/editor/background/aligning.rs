@@ -219,7 +219,7 @@ impl Editor {
                 self.project.set_aligned(id, Arc::new(aligned));
                 self.document.alignments += 1;
                 self.refresh();
-                if self.selection.take == Some(id) && self.guide().is_some() {
+                if self.selection.take == Some(id) && self.transport.guide.is_some() {
                     self.renew_playback();
                 }
             }

@@ -57,21 +57,17 @@ impl Editor {
             });
         }
         self.background.costs.set_key(self.tile_inputs());
-        self.background.costs.ask(
-            &mut self.jobs,
-            JobKey::Costs,
-            |TileInputs(source, lane, tile), _| {
-                let cells = match source {
-                    CostSource::Published(matrix) => matrix.tile(tile),
-                    CostSource::Default(evidence, score) => {
-                        let shift =
-                            lane.as_ref().map(|lane| align::shift_of(evidence, lane.pass()));
-                        align::cost_tile(evidence, score, shift.unwrap_or(0), tile)
-                    }
-                };
-                Ok(Arc::new(CostTile { tile: tile.clone(), cells }))
-            },
-        );
+        self.background.costs.ask(&mut self.jobs, JobKey::Costs, |inputs, _| {
+            let TileInputs(source, lane, tile) = inputs;
+            let cells = match source {
+                CostSource::Published(matrix) => matrix.tile(tile),
+                CostSource::Default(evidence, score) => {
+                    let shift = lane.as_ref().map(|lane| align::shift_of(evidence, lane.pass()));
+                    align::cost_tile(evidence, score, shift.unwrap_or(0), tile)
+                }
+            };
+            Ok(Arc::new(CostTile { tile: tile.clone(), cells }))
+        });
     }
 
     fn matrix_inputs(&self) -> Option<MatrixInputs> {

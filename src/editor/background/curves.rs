@@ -116,23 +116,20 @@ impl Editor {
         require(!self.is_aligning(), "Let the takes align first")?;
         let project = self.project.clone();
         let viewpoint = self.viewpoint_over(self.selection.span.clone());
-        self.start_export(
-            JobKey::Export("Analyzing", folder.clone()),
-            folder,
-            move |folder, progress| {
-                let takes: Vec<_> =
-                    project.decisions.takes.iter().filter(|take| !take.hidden).collect();
-                let share = |index: usize| index as f32 / (takes.len() + 1) as f32;
-                let measured = takes.iter().enumerate().map(|(index, take)| {
-                    ops::measure(&project, take, &progress.step(share(index)..share(index + 1)))
-                });
-                let measured = measured.collect::<Result<Vec<_>>>()?;
-                let writing = progress.step(share(takes.len())..1.0);
-                let report =
-                    ops::export_analysis(&project, &measured, &viewpoint, (folder, &[]), &writing);
-                Ok(report?.outputs.len())
-            },
-        )
+        let job = JobKey::Export("Analyzing", folder.clone());
+        self.start_export(job, folder, move |folder, progress| {
+            let takes: Vec<_> =
+                project.decisions.takes.iter().filter(|take| !take.hidden).collect();
+            let share = |index: usize| index as f32 / (takes.len() + 1) as f32;
+            let measured = takes.iter().enumerate().map(|(index, take)| {
+                ops::measure(&project, take, &progress.step(share(index)..share(index + 1)))
+            });
+            let measured = measured.collect::<Result<Vec<_>>>()?;
+            let writing = progress.step(share(takes.len())..1.0);
+            let report =
+                ops::export_analysis(&project, &measured, &viewpoint, (folder, &[]), &writing);
+            Ok(report?.outputs.len())
+        })
     }
 
     fn import_beats(&mut self, path: PathBuf) -> Result<()> {
@@ -141,8 +138,9 @@ impl Editor {
         let work = move |_: &_| ImportedBeats::read(&project, &take, &path);
         self.start(job, work, move |editor, beats| {
             let beats = beats?;
-            editor
-                .edit("importing the beats", |all| take_mut(all, id).map(|it| beats.anchor(it)))?;
+            editor.try_edit("importing the beats", |all| {
+                take_mut(all, id).map(|it| beats.anchor(it))
+            })?;
             editor.tell(beats.words());
             Ok(())
         });

@@ -32,10 +32,10 @@ impl Editor {
         &self.presets.1
     }
 
-    /// The active take's method, unless the take stands in for a score and so is aligned to nothing.
+    /// The active take's method, unless the take stands in for a score and needs none.
     pub fn active_method(&self) -> Option<&Method> {
         let take = self.active_take()?;
-        self.decisions().align_inputs(take).stands_in.is_none().then_some(&take.method)
+        (!self.is_stand_in(take)).then_some(&take.method)
     }
 
     pub(in crate::editor) fn run_method(&mut self, command: MethodCommand) -> Result<()> {

@@ -65,10 +65,8 @@ impl Editor {
     }
 
     pub fn need_destination(&self) -> Result<Range<Seconds>> {
-        need(
-            self.points().destination.range(),
-            "Set an in point and an out point in the comp first",
-        )
+        let times = self.points().destination.range();
+        need(times, "Set an in point and an out point in the comp first")
     }
 
     /// The times of the comp that a cut would replace, and the clip that it would put there.
@@ -103,7 +101,7 @@ impl Editor {
         Ok(())
     }
 
-    /// The time of the playhead, or else just before the attack at the cursor or the selection's end.
+    /// The time of the playhead, or just before the attack at the cursor or a selection's end.
     fn comp_time_here(&self, edge: Edge) -> Result<Seconds> {
         let (view, cursor) = (self.need_comp()?, self.spot_at_cursor());
         let time = match (&self.selection.span, edge) {

@@ -44,7 +44,8 @@ impl Editor {
         let (cursor, whole) = (self.spot_at_cursor(), view.comp.duration());
         let heard = heard.map(|spot| view.comp_time_at(spot));
         self.comping.is_hearing_splice = false;
-        match self.selection.span.clone().or(self.selected_bars().filter(|_| self.is_looping())) {
+        match self.selection.span.clone().or(self.selected_bars().filter(|_| self.transport.looped))
+        {
             Some(span) => {
                 let start = view.comp_time_at(Spot { position: span.start, ..cursor });
                 let end = Some(view.comp_time_after(cursor.time_through, &span))

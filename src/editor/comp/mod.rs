@@ -19,7 +19,7 @@ pub use view::{CompView, Piece, Spot};
 
 use super::derived::{Derived, renew};
 use super::view::LaneInputs;
-use super::{Editor, GoCommand, JobKey, need, require};
+use super::{Editor, JobKey, need, require};
 use crate::comp::{Comp, Route, suggest_comp, swipe};
 use crate::error::Result;
 use crate::progress::Progress;
@@ -35,7 +35,7 @@ pub enum CompCommand {
     Delete,
     /// Shows the comp with this index in the project.
     Show(usize),
-    ShowNext,
+
     /// Makes playing, and in and out points, the comp's, at this time through (from 0).
     Enter(usize),
     Play,
@@ -69,14 +69,14 @@ pub(super) struct CompState {
     /// The key of the view: that of the lanes, and the comp that was chosen.
     inputs: Option<(Option<LaneInputs>, Option<usize>)>,
     /// Whether the comp, and not the active take, is what plays.
-    is_entered: bool,
+    pub is_entered: bool,
     /// The time through a repeat that the user has pointed at.
-    time_through: Option<usize>,
+    pub time_through: Option<usize>,
     /// The chosen splice, which stays chosen for as long as the cursor stays at this position.
     splice: Option<(usize, Quarters)>,
     is_hearing_splice: bool,
     points: Points,
-    suggestions: Option<Suggestions>,
+    pub suggestions: Option<Suggestions>,
     closeup: Derived<closeup::SpliceInputs, closeup::Closeup>,
 }
 
@@ -106,24 +106,14 @@ impl Editor {
             CompCommand::Rename(name) => self.rename_comp(name)?,
             CompCommand::Delete => {
                 let index = self.need_comp()?.index;
-                self.edit("deleting the comp", |decisions| {
-                    decisions.comps.remove(index);
-                    Ok(())
-                })?;
+                self.edit("deleting the comp", |decisions| drop(decisions.comps.remove(index)))?;
             }
             CompCommand::Show(index) => self.show_comp(index),
-            CompCommand::ShowNext => {
-                let shown = self.need_comp()?.index;
-                let all = || self.comps().map(|(index, _)| index);
-                let next = all().find(|index| *index > shown).or(all().next());
-                self.show_comp(next.unwrap_or(shown));
-            }
+
             CompCommand::Enter(time_through) => self.enter_comp(time_through),
             CompCommand::Play => self.switch_to_comp()?,
-            CompCommand::Suggest => self.suggest("the suggested comp", None)?,
-            CompCommand::Repeats(repeats) => {
-                self.suggest("the choice of repeats", Some(repeats))?
-            }
+            CompCommand::Suggest => self.suggest(None)?,
+            CompCommand::Repeats(repeats) => self.suggest(Some(repeats))?,
             CompCommand::Swipe => self.swipe()?,
             CompCommand::Lock(locked) => {
                 let (clip, _) = self.need_clip()?;
@@ -139,18 +129,6 @@ impl Editor {
 
     fn enter_comp(&mut self, time_through: usize) {
         (self.comping.is_entered, self.comping.time_through) = (true, Some(time_through));
-    }
-
-    /// Leaves the comp if `go` goes to a take.
-    pub(super) fn leave_comp_for(&mut self, go: &GoCommand) {
-        use GoCommand::*;
-        match go {
-            Pass(..) | Rows(_) | Time(..) | Times(..) | NextSlip | NextDoubt => {
-                self.comping.is_entered = false;
-            }
-            SelectNothing => (self.comping.suggestions, self.comping.time_through) = (None, None),
-            _ => {}
-        }
     }
 
     /// Makes the view of the shown comp, and the choices that point into it, fit the project.
@@ -178,6 +156,13 @@ impl Editor {
 
     pub fn need_comp(&self) -> Result<Arc<CompView>> {
         need(self.comp().cloned(), "There is no comp yet")
+    }
+
+    /// The index of the next comp of the shown score, round and round.
+    pub fn need_next_comp(&self) -> Result<usize> {
+        let shown = self.need_comp()?.index;
+        let others = self.comps().map(|(index, _)| index).filter(|index| *index != shown);
+        need(others.min_by_key(|index| *index < shown), "There is no other comp")
     }
 
     fn show_comp(&mut self, index: usize) {
@@ -213,12 +198,9 @@ impl Editor {
         if index.is_none() {
             self.comping.shown = Some(self.decisions().comps.len());
         }
-        self.edit(name, |decisions| {
-            match index {
-                Some(index) => decisions.comps[index] = comp.into(),
-                None => decisions.comps.push(comp.into()),
-            }
-            Ok(())
+        self.edit(name, |decisions| match index {
+            Some(index) => decisions.comps[index] = comp.into(),
+            None => decisions.comps.push(comp.into()),
         })
     }
 
@@ -253,10 +235,7 @@ impl Editor {
                 let is_current = now.comps == before.comps
                     && now.scores.get(comp.score) == before.scores.get(comp.score)
                     && comp.clips.iter().filter_map(|it| it.take).all(|it| now.take(it).is_some());
-                require(
-                    is_current,
-                    "The project was changed meanwhile, so the comp is left as it is",
-                )?;
+                require(is_current, "The project changed meanwhile, so the comp stays as it is")?;
                 editor.put_comp(name, index, comp)
             });
             editor.reply = None;
@@ -266,7 +245,8 @@ impl Editor {
         Ok(())
     }
 
-    fn suggest(&mut self, name: &'static str, repeats: Option<RepeatChoice>) -> Result<()> {
+    fn suggest(&mut self, repeats: Option<RepeatChoice>) -> Result<()> {
+        let name = if repeats.is_some() { "the choice of repeats" } else { "the suggested comp" };
         let (score, decisions) = (self.need_score()?, self.project.decisions.clone());
         self.rework_comp(name, move |mut comp, mut material, progress| {
             comp.set_route(match repeats {

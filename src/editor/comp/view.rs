@@ -48,6 +48,10 @@ impl Piece {
         self.stretch.clip
     }
 
+    fn at(&self, position: Quarters) -> Spot {
+        Spot { time_through: self.time_through, position }
+    }
+
     pub fn pass(&self) -> PassId {
         PassId { take: self.stretch.take, pass: self.stretch.pass }
     }
@@ -78,11 +82,9 @@ impl CompView {
             let later = pieces.partition_point(|piece| piece.clip() < clip);
             match (pieces[..later].last(), pieces.get(later)) {
                 (Some(last), next) if next.is_none_or(|next| next.clip() > clip) => {
-                    Spot { time_through: last.time_through, position: last.positions.end }
+                    last.at(last.positions.end)
                 }
-                (_, Some(next)) => {
-                    Spot { time_through: next.time_through, position: next.positions.start }
-                }
+                (_, Some(next)) => next.at(next.positions.start),
                 _ => Spot::default(),
             }
         };
@@ -137,21 +139,17 @@ impl CompView {
         self.comp_time_at(Spot { time_through, position: span.end - Score::SAME_POSITION })
     }
 
-    /// The spot at a time of the comp. For sound that is not on the route, it is where that was put.
+    /// The spot at a time of the comp. Sound that is not on the route is where it was put.
     pub fn spot_at(&self, comp_time: Seconds) -> Spot {
         let Some((clip, time)) = self.comp.clip_at(comp_time) else {
             return self.splices[self.comp.clips.len()];
         };
-        let mut spots =
-            self.pieces.iter().filter(|piece| piece.clip() == clip).filter_map(|piece| {
-                let take = self.material.take(piece.stretch.take).ok()?;
-                let position = take.alignment.passes.get(piece.stretch.pass)?.map.position_at(time);
-                let spot = Spot {
-                    time_through: piece.time_through,
-                    position: position.min(piece.positions.end),
-                };
-                (position >= piece.positions.start).then_some(spot)
-            });
+        let own = self.pieces.iter().filter(|piece| piece.clip() == clip);
+        let mut spots = own.filter_map(|piece| {
+            let take = self.material.take(piece.stretch.take).ok()?;
+            let position = take.alignment.passes.get(piece.stretch.pass)?.map.position_at(time);
+            (position >= piece.positions.start).then(|| piece.at(position.min(piece.positions.end)))
+        });
         spots.next_back().unwrap_or(self.splices[clip])
     }
 }

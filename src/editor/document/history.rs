@@ -8,7 +8,7 @@ use crate::take::TakeId;
 /// The number of edits that can be undone: more than anyone steps back through, and few enough to
 /// bound the memory, and the work of amending every step.
 const MOST_STEPS: usize = 1000;
-/// The number of steps that keep their alignments, so that undoing a correction is exact and instant.
+/// The number of steps that keep their alignments, which makes undo exact and instant.
 /// Older steps keep only the decisions, which are small.
 const STEPS_WITH_ALIGNMENTS: usize = 100;
 

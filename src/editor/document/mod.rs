@@ -65,6 +65,7 @@ pub enum WorkAtRisk {
 }
 
 /// Where the project is saved, and what is still to be saved.
+#[derive(Default)]
 pub(super) struct Document {
     path: Option<PathBuf>,
     /// The number of new alignments, which are worth saving too.
@@ -83,18 +84,8 @@ pub(super) struct Document {
 
 impl Document {
     pub fn new(recoveries: PathBuf) -> Self {
-        Self {
-            path: None,
-            alignments: 0,
-            saved: Some((Arc::default(), 0)),
-            next_save: None,
-            autosave_due: None,
-            abandoned: Recovery::abandoned(&recoveries),
-            recoveries,
-            recovery: None,
-            leaving: None,
-            has_quit: false,
-        }
+        let (saved, abandoned) = (Some((Arc::default(), 0)), Recovery::abandoned(&recoveries));
+        Self { saved, abandoned, recoveries, ..Self::default() }
     }
 
     pub fn note_urgent_change(&mut self) {
@@ -173,9 +164,7 @@ impl Editor {
             FileCommand::KeepAbandoned => self.document.abandoned = None,
             FileCommand::LeaveUnsaved => self.leave(),
             FileCommand::Stay => self.document.leaving = None,
-            FileCommand::DiscardAbandoned => {
-                Recovery::discard(&mut self.document.abandoned);
-            }
+            FileCommand::DiscardAbandoned => Recovery::discard(&mut self.document.abandoned),
         }
         Ok(())
     }
@@ -221,10 +210,7 @@ impl Editor {
             if let Some(path) = found.project {
                 return editor.run_file(FileCommand::Leave(Leaving::Open(path)));
             }
-            editor.edit("opening files", |decisions| {
-                found.add_to(decisions);
-                Ok(())
-            })
+            editor.edit("opening files", |decisions| drop(found.add_to(decisions)))
         });
     }
 
@@ -320,13 +306,9 @@ impl Editor {
             return Ok(());
         }
         let Document { recovery, recoveries, path, .. } = &mut self.document;
-        let recovery = match recovery {
-            Some(recovery) => recovery,
-            None => recovery.insert(
-                Recovery::create(recoveries, path.as_deref())
-                    .map_err(|error| Error::file(recoveries, error))?,
-            ),
-        };
+        let made =
+            recovery.take().map_or_else(|| Recovery::create(recoveries, path.as_deref()), Ok);
+        let recovery = recovery.insert(made.map_err(|error| Error::file(recoveries, error))?);
         let (project, path) = (self.project.clone(), recovery.project());
         self.remember_folders();
         let on_done = |_: &mut _, saved: Result<()>| saved.or_else(cannot_autosave);

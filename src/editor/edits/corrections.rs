@@ -11,14 +11,14 @@ use crate::time::{Quarters, Seconds};
 
 /// The furthest that a tap may be from the attack that it means.
 const TAP_REACH: Seconds = Seconds(0.08);
-/// The lead of a split before the cursor, so that none of the chord there is left to the first pass.
+/// The lead of a split before the cursor, which keeps the chord there out of the first pass.
 const BEFORE_ATTACK: Seconds = Seconds(0.06);
 
 /// A command that corrects the active take's alignment.
 #[derive(Debug, Clone, PartialEq)]
 pub enum CorrectCommand {
     /// Anchors `position` of the active pass at `time`, or at an attack within `reach` of it.
-    Anchor {
+    SetAnchor {
         position: Quarters,
         time: Seconds,
         reach: Seconds,
@@ -53,26 +53,23 @@ impl Editor {
     }
 
     pub(in crate::editor) fn run_correction(&mut self, command: CorrectCommand) -> Result<()> {
+        use CorrectCommand::*;
         match command {
-            CorrectCommand::Anchor { position, time, reach } => {
+            SetAnchor { position, time, reach } => {
                 self.anchor(position, self.snapped(time, reach), position)
             }
-            CorrectCommand::Mistaken { old, new } => {
-                self.anchor(new, self.need_lane()?.time_at(old), old)
-            }
-            CorrectCommand::Nudge(by) => self.nudge(by),
-            CorrectCommand::Tap => self.tap(),
-            CorrectCommand::Delete(time) => {
-                self.correct("deleting the correction", |corrections| {
-                    corrections.anchors.retain(|anchor| anchor.time != time);
-                    corrections.splits.retain(|split| *split != time);
-                    corrections.not_music.retain(|times| times.start != time);
-                    corrections.placements.retain(|placement| placement.times.start != time);
-                })
-            }
-            CorrectCommand::DeleteAnchorsHere => self.delete_anchors_here(),
-            CorrectCommand::Split => self.split(),
-            CorrectCommand::MovePass(Place { score, position }) => {
+            Mistaken { old, new } => self.anchor(new, self.need_lane()?.time_at(old), old),
+            Nudge(by) => self.nudge(by),
+            Tap => self.tap(),
+            Delete(time) => self.correct("deleting the correction", |corrections| {
+                corrections.anchors.retain(|anchor| anchor.time != time);
+                corrections.splits.retain(|split| *split != time);
+                corrections.not_music.retain(|times| times.start != time);
+                corrections.placements.retain(|placement| placement.times.start != time);
+            }),
+            DeleteAnchorsHere => self.delete_anchors_here(),
+            Split => self.split(),
+            MovePass(Place { score, position }) => {
                 let times = self.need_lane()?.claimed_times();
                 let middle = (times.start + times.end) * 0.5;
                 self.place("moving the pass", Placement { times, score, start: position })?;
@@ -82,7 +79,7 @@ impl Editor {
                 self.selection.span = None;
                 Ok(())
             }
-            CorrectCommand::OtherPlace => {
+            OtherPlace => {
                 let lane = self.need_lane()?;
                 let own = (lane.pass().score, lane.positions().start);
                 let mut others = lane.pass().alternatives.clone();
@@ -94,17 +91,15 @@ impl Editor {
                 let next = others.iter().find(|other| (other.score, other.position) > own);
                 let next =
                     need(next.or(others.first()), "This music stands nowhere else in the score");
-                self.run_correction(CorrectCommand::MovePass(*next?))
+                self.run_correction(MovePass(*next?))
             }
-            CorrectCommand::AddPass(start) => {
+            AddPass(start) => {
                 let (times, score) = (self.need_selected_times()?, self.selection.score);
                 self.place("adding the pass", Placement { times, score, start })
             }
-            CorrectCommand::DeletePass => {
-                self.silence("deleting the pass", self.need_lane()?.claimed_times())
-            }
-            CorrectCommand::NotMusic => self.silence("marking as not music", self.times_here()?),
-            CorrectCommand::Clear => self.correct("removing the corrections", |corrections| {
+            DeletePass => self.silence("deleting the pass", self.need_lane()?.claimed_times()),
+            NotMusic => self.silence("marking as not music", self.times_here()?),
+            Clear => self.correct("removing the corrections", |corrections| {
                 *corrections = Corrections::default()
             }),
         }
@@ -149,10 +144,8 @@ impl Editor {
 
     fn nudge(&mut self, by: Seconds) -> Result<()> {
         let (lane, cursor) = (self.need_lane()?, self.selection.cursor);
-        require(
-            lane.covers(&(cursor..cursor)),
-            &format!("{} does not reach this bar", lane.name()),
-        )?;
+        let elsewhere = format!("{} does not reach this bar", lane.name());
+        require(lane.covers(&(cursor..cursor)), &elsewhere)?;
         let line = lane.score.bar_at(cursor).start.max(lane.positions().start);
         // The alignment may not have caught up with the last nudge.
         let anchor =
@@ -190,10 +183,8 @@ impl Editor {
         let times = self.times_here()?;
         let margin = Seconds(1e-3);
         let is_here = |anchor: &Anchor| times.contains(&(anchor.time + margin));
-        require(
-            self.need_take()?.corrections.anchors.iter().any(is_here),
-            "There is no anchor here",
-        )?;
+        let is_any_here = self.need_take()?.corrections.anchors.iter().any(is_here);
+        require(is_any_here, "There is no anchor here")?;
         self.correct("deleting anchors", |corrections| corrections.anchors.retain(|a| !is_here(a)))
     }
 

@@ -42,7 +42,7 @@ impl Editor {
             MarkCommand::Remove if self.is_recording() => return self.unmark_live(),
             MarkCommand::AnnotateMoment(.., note) if note.trim().is_empty() => return Ok(()),
             MarkCommand::AnnotateMoment(take, moment, note) => {
-                return self.mark_moment("the note", take, moment, None, &note);
+                return self.mark_moment((take, moment), None, &note);
             }
             MarkCommand::Dismiss => return self.dismiss(),
             MarkCommand::Undismiss => {

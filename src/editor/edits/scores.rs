@@ -33,47 +33,40 @@ pub enum ScoreCommand {
 
 impl Editor {
     pub(in crate::editor) fn run_score(&mut self, command: ScoreCommand) -> Result<()> {
+        use ScoreCommand::*;
         let (id, cursor) = (self.selection.score, self.selection.cursor);
         match command {
-            ScoreCommand::Renumber(number) => self.change_score("renumbering", |score| {
+            Renumber(number) => self.change_score("renumbering", |score| {
                 Ok(score.renumbered(score.bar_index(cursor), number))
             }),
-            ScoreCommand::Pickup(beats) => self.change_score("the pickup", |score| {
+            Pickup(beats) => self.change_score("the pickup", |score| {
                 score.with_pickup(score.bars[0].metre.beat() * beats)
             }),
-            ScoreCommand::Absent { part, absent } => {
-                self.change_score("the part's absence", |score| {
-                    let mut score = score.clone();
-                    need(score.parts.get_mut(part), "The score has no such part")?.absent = absent;
-                    let plays = score.notes.iter().any(|note| !score.parts[note.part].absent);
-                    require(plays, "At least one part must play").map(|()| score)
-                })
-            }
-            ScoreCommand::Split => self.split_score(),
-            ScoreCommand::Move(by) => {
+            Absent { part, absent } => self.change_score("the part's absence", |score| {
+                let mut score = score.clone();
+                need(score.parts.get_mut(part), "The score has no such part")?.absent = absent;
+                let plays = score.notes.iter().any(|note| !score.parts[note.part].absent);
+                require(plays, "At least one part must play").map(|()| score)
+            }),
+            Split => self.split_score(),
+            Move(by) => {
                 let other = self.need_score_beside(by)?;
                 self.edit("moving the score", |decisions| {
-                    for entry in
-                        decisions.score_order.iter_mut().filter(|it| [id, other].contains(it))
-                    {
+                    let order = &mut decisions.score_order;
+                    for entry in order.iter_mut().filter(|it| [id, other].contains(it)) {
                         *entry = if *entry == id { other } else { id };
                     }
-                    Ok(())
                 })
             }
-            ScoreCommand::Replace(path) => self.replace_score(path),
-            ScoreCommand::Remove => {
+            Replace(path) => self.replace_score(path),
+            Remove => {
                 self.need_score()?;
-                self.edit("removing the score", |decisions| {
-                    decisions.scores[id].removed = true;
-                    Ok(())
-                })
+                self.edit("removing the score", |decisions| decisions.scores[id].removed = true)
             }
-            ScoreCommand::UseTake => {
+            UseTake => {
                 let take = self.need_take()?;
-                if self.is_stand_in(&take) {
-                    return refuse("This take is a score already. Play it and tap its bars.");
-                }
+                let advice = "This take is a score already. Play it and tap its bars.";
+                require(!self.is_stand_in(&take), advice)?;
                 self.stand_in(take, Vec::new());
                 Ok(())
             }
@@ -94,10 +87,8 @@ impl Editor {
 
     pub(in crate::editor) fn finish_tapping(&mut self) {
         let tapped = std::mem::take(&mut self.tapping).bars;
-        let Some(take) = tapped.last().and_then(|(id, _)| self.decisions().take(*id)).cloned()
-        else {
-            return;
-        };
+        let take = tapped.last().and_then(|(id, _)| self.decisions().take(*id));
+        let Some(take) = take.cloned() else { return };
         let Some((_, bars)) = self.decisions().align_inputs(&take).stands_in else { return };
         let tapped = tapped.iter().filter(|tap| tap.0 == take.id).map(|tap| tap.1).collect();
         self.stand_in(take, with_taps(bars, tapped));
@@ -117,14 +108,12 @@ impl Editor {
                     decisions.scores[id].replace(score);
                     carry(decisions, id, |at| (id, tempo.position_at(old.tempo.time_at(at))));
                     decisions.scores[id].origin = origin;
-                    Ok(())
                 });
             }
             editor.selection.score = editor.decisions().scores.len();
             editor.selection.own_time = false;
             editor.edit("using the take as the score", |decisions| {
                 decisions.add_score(score, origin);
-                Ok(())
             })
         });
     }
@@ -137,7 +126,6 @@ impl Editor {
         let (id, score) = (self.selection.score, change(&*self.need_score()?)?);
         self.edit(name, |decisions| {
             decisions.scores[id].replace(score);
-            Ok(())
         })
     }
 
@@ -160,7 +148,6 @@ impl Editor {
             decisions.scores[id].replace(first);
             let new = decisions.add_movement_after(id, second);
             carry(decisions, id, |at| if at < cut { (id, at) } else { (new, at - cut) });
-            Ok(())
         })
     }
 
@@ -173,7 +160,7 @@ impl Editor {
         };
         self.start(JobKey::ReplaceScore(id), work, move |editor, read| {
             let (correspondence, score, path) = read?;
-            editor.edit("replacing the score", |decisions| {
+            editor.try_edit("replacing the score", |decisions| {
                 // After an undo, the id may be that of another score, or of none.
                 let now = decisions.live_scores().any(|it| it.0 == id && Arc::ptr_eq(it.1, &shown));
                 require(now, "The score was changed meanwhile, and is not replaced")?;

@@ -31,42 +31,40 @@ pub enum TakeCommand {
 
 impl Editor {
     pub(in crate::editor) fn run_take(&mut self, command: TakeCommand) -> Result<()> {
+        use TakeCommand::*;
         match command {
-            TakeCommand::Rename(name) if name.trim().is_empty() => refuse("A take needs a name"),
-            TakeCommand::Rename(name) => {
-                self.change_take("renaming", |take| take.name = name.trim().into())
-            }
-            TakeCommand::Colour(colour) => {
-                self.change_take("the colour", |take| take.colour = colour)
-            }
-            TakeCommand::Rate(stars) => self.change_take("the rating", |take| {
+            Rename(name) if name.trim().is_empty() => refuse("A take needs a name"),
+            Rename(name) => self.change_take("renaming", |take| take.name = name.trim().into()),
+            Colour(colour) => self.change_take("the colour", |take| take.colour = colour),
+            Rate(stars) => self.change_take("the rating", |take| {
                 take.review.rating = (stars > 0).then_some(stars.min(5));
             }),
-            TakeCommand::Move(by) => self.move_take(by),
-            TakeCommand::Hide => self.leaving_take(|editor| {
+            Move(by) => self.move_take(by),
+            Hide => self.leaving_take(|editor| {
                 editor.change_take("hiding the take", |take| take.hidden = true)
             }),
-            TakeCommand::ShowAll => self.edit("showing the takes", |decisions| {
+            ShowAll => self.edit("showing the takes", |decisions| {
                 let hidden = decisions.takes.iter_mut().filter(|take| take.hidden);
                 hidden.for_each(|take| Arc::make_mut(take).hidden = false);
-                Ok(())
             }),
-            TakeCommand::Remove => {
+            Remove => {
                 let id = self.need_take()?.id;
-                self.leaving_take(|editor| editor.edit("removing the take", |all| remove(all, id)))
+                self.leaving_take(|editor| {
+                    editor.try_edit("removing the take", |all| remove(all, id))
+                })
             }
-            TakeCommand::JoinBeside => self.join(|own, next| {
+            JoinBeside => self.join(|own, next| {
                 let unlike = "The two takes are not split into the same number of files";
                 require(own.segments.len() == next.segments.len(), unlike)?;
                 own.segments.iter_mut().zip(next.segments).for_each(|(own, next)| own.extend(next));
                 Ok(())
             }),
-            TakeCommand::JoinAfter => self.join(|own, next| {
+            JoinAfter => self.join(|own, next| {
                 own.segments.extend(next.segments);
                 Ok(())
             }),
-            TakeCommand::Ungroup => self.ungroup(),
-            TakeCommand::AlignAgain => self.align_afresh(),
+            Ungroup => self.ungroup(),
+            AlignAgain => self.align_afresh(),
         }
     }
 
@@ -76,7 +74,7 @@ impl Editor {
         change: impl FnOnce(&mut Take),
     ) -> Result<()> {
         let id = self.need_take()?.id;
-        self.edit(name, |decisions| take_mut(decisions, id).map(change))
+        self.try_edit(name, |decisions| take_mut(decisions, id).map(change))
     }
 
     /// The nearest shown take above or below the active one.
@@ -100,7 +98,7 @@ impl Editor {
     fn move_take(&mut self, by: isize) -> Result<()> {
         let own = self.need_take()?.id;
         let Some(other) = self.neighbour(by).map(|take| take.id) else { return Ok(()) };
-        self.edit("moving the take", |decisions| {
+        self.try_edit("moving the take", |decisions| {
             let [own, other] = [own, other].map(|id| index_of(decisions, id));
             decisions.takes.swap(own?, other?);
             Ok(())
@@ -117,7 +115,7 @@ impl Editor {
         let work = move |_: &_| ops::new_take(name, source);
         self.start(JobKey::Regroup(id), work, move |editor, joined| {
             let joined = joined?;
-            editor.edit("joining the takes", |decisions| {
+            editor.try_edit("joining the takes", |decisions| {
                 remove(decisions, next.id)?;
                 take_over(decisions, id, joined)
             })
@@ -142,7 +140,7 @@ impl Editor {
         };
         self.start(JobKey::Regroup(id), work, move |editor, files| {
             let mut files = files?;
-            editor.edit("ungrouping", |decisions| {
+            editor.try_edit("ungrouping", |decisions| {
                 take_over(decisions, id, files.remove(0))?;
                 let (place, count) = (index_of(decisions, id)? + 1, decisions.takes.len());
                 for file in files {

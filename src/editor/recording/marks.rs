@@ -71,7 +71,7 @@ impl Editor {
 
     pub(in crate::editor) fn judge_live(&mut self, verdict: Verdict) -> Result<()> {
         let live = need(self.live(), "The take has not begun yet")?;
-        self.mark_moment("the mark", live.take, live.now(), Some(verdict), "")
+        self.mark_moment((live.take, live.now()), Some(verdict), "")
     }
 
     /// Removes the last mark: by now the music has moved on.
@@ -84,9 +84,7 @@ impl Editor {
 
     pub(in crate::editor) fn mark_moment(
         &mut self,
-        name: &'static str,
-        take: TakeId,
-        moment: Seconds,
+        (take, moment): (TakeId, Seconds),
         verdict: Option<Verdict>,
         note: &str,
     ) -> Result<()> {
@@ -105,7 +103,8 @@ impl Editor {
             });
             preview.pins.push(pin.clone());
         }
-        self.edit(name, |all| take_mut(all, take).map(|take| pin.put(&mut take.review.marks)))
+        let name = if verdict.is_some() { "the mark" } else { "the note" };
+        self.try_edit(name, |all| take_mut(all, take).map(|take| pin.put(&mut take.review.marks)))
     }
 
     /// Fits the marks of the preview at `index` to the bars that `alignment` has at their moments.
@@ -126,7 +125,7 @@ impl Editor {
         }
     }
 
-    /// Marks the dropouts as bad, so that they are saved with the take and comps steer clear of them.
+    /// Marks the dropouts as bad, so that they are saved with the take and comps avoid them.
     pub(super) fn mark_dropouts(&mut self, id: TakeId, dropouts: &[Dropout]) {
         let mark = |Dropout { times, lost }: &Dropout| Mark {
             times: (times.start - DROPOUT_MARGIN).max(Seconds(0.0))..times.end + DROPOUT_MARGIN,

@@ -94,7 +94,7 @@ impl Editor {
         self.is_rolling() || matches!(self.input(), InputState::Open(_, _, TakePhase::Ending(..)))
     }
 
-    /// Whether there is a take to stop. If not, the next may be asked for while one is still ending.
+    /// Whether there is a take to stop. If not, the next may be asked for while one is ending.
     pub fn is_rolling(&self) -> bool {
         use {InputState::*, TakePhase::*};
         matches!(self.input(), Opening(Some(_)) | Open(_, _, Rolling(_) | Ending(_, Some(_))))
@@ -174,14 +174,7 @@ impl Editor {
                     log::warn!("{cause}");
                     *input = Failed(cause.to_string());
                 }
-                (
-                    Event::Began(take, rolling),
-                    Open(_, _, Rolling(planned) | Ending(planned, _)),
-                ) => {
-                    let planned = planned.clone();
-                    self.begin_take(take, &planned, rolling);
-                }
-                (Event::Began(..), _) => {}
+                (Event::Began(take, rolling), _) => self.begin_take(take, rolling),
                 (Event::Ended(cause), input) => {
                     if let Open(_, _, phase) = input
                         && let Ending(_, waiting) = std::mem::replace(phase, Armed)
@@ -227,9 +220,7 @@ impl Editor {
 
     fn list_inputs(&mut self) {
         let work = |_: &_| Ok(device::inputs());
-        self.start(JobKey::Inputs, work, |editor, all| {
-            all.map(|all| editor.recording.inputs = all)
-        });
+        self.start(JobKey::Inputs, work, |it, all| all.map(|all| it.recording.inputs = all));
     }
 
     /// Gives the recorder a take, or lets the take wait until the input is open and free.
@@ -250,7 +241,9 @@ impl Editor {
         }
     }
 
-    fn begin_take(&mut self, new: NewTake, planned: &Decisions, rolling: Shared<Rolling>) {
+    fn begin_take(&mut self, new: NewTake, rolling: Shared<Rolling>) {
+        let InputState::Open(_, _, phase) = &self.recording.input else { return };
+        let (TakePhase::Rolling(planned) | TakePhase::Ending(planned, _)) = phase else { return };
         self.history.record("the recording", self.project.clone());
         let rate = new.rate;
         self.project.edit().takes_added = self.takes_ever_added();
@@ -277,9 +270,8 @@ impl Editor {
             self.take_has_grown(take, length);
         }
         match (cause, ended) {
-            (Some(cause), Some((.., time))) => self.report(format!(
-                "Recording stopped: {cause}. The {:.1} s until then are kept.",
-                time.0
+            (Some(cause), Some((.., Seconds(time)))) => self.report(format!(
+                "Recording stopped: {cause}. The {time:.1} s until then are kept."
             )),
             (Some(cause), None) => self.report(format!("Nothing was recorded: {cause}")),
             (None, _) => {}

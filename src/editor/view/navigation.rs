@@ -37,34 +37,46 @@ pub enum GoCommand {
     OnlyCovering(bool),
 }
 
+impl GoCommand {
+    /// The command that makes `lane` the active pass.
+    pub fn to(lane: &Lane) -> Self {
+        Self::Pass(lane.take.id, lane.times().start)
+    }
+}
+
 impl Editor {
     pub(in crate::editor) fn run_go(&mut self, command: GoCommand) -> Result<()> {
-        self.leave_comp_for(&command);
+        use GoCommand::*;
+        // Going to a take leaves the comp.
+        self.comping.is_entered &=
+            !matches!(command, Pass(..) | Rows(_) | Time(..) | Times(..) | NextSlip | NextDoubt);
         match command {
-            GoCommand::Position(position) => self.put_cursor(position),
-            GoCommand::Bars(count) => self.step_bars(count)?,
-            GoCommand::Span(span) => self.select(span),
-            GoCommand::Extend(count) => self.extend(count)?,
-            GoCommand::WholePass => self.select_pass()?,
-            GoCommand::SelectNothing => (self.selection.span, self.selection.times) = (None, None),
-            GoCommand::Pass(take, time) => self.choose(take, time),
-            GoCommand::Rows(count) => self.step_rows(count),
-            GoCommand::Time(take, time) => self.put_time(take, time),
-            GoCommand::Times(take, times) => self.select_times(take, times),
+            Position(position) => self.put_cursor(position),
+            Bars(count) => self.step_bars(count)?,
+            Span(span) => self.select(span),
+            Extend(count) => self.extend(count)?,
+            WholePass => self.select_pass()?,
+            SelectNothing => {
+                (self.selection.span, self.selection.times) = (None, None);
+                (self.comping.suggestions, self.comping.time_through) = (None, None);
+            }
+            Pass(take, time) => self.choose(take, time),
+            Rows(count) => self.step_rows(count),
+            Time(take, time) => self.put_time(take, time),
+            Times(take, times) => self.select_times(take, times),
             GoCommand::Score(id) => self.show_score(id),
-            GoCommand::NextDoubt => self
-                .next_in_lanes("No doubtful stretch in this score", |lane| {
-                    lane.doubts.iter().map(|doubt| doubt.start).collect()
-                }),
-            GoCommand::NextSlip => self.next_in_lanes("No slip in this score", |lane| {
+            NextDoubt => self.next_in_lanes("No doubtful stretch in this score", |lane| {
+                lane.doubts.iter().map(|doubt| doubt.start).collect()
+            }),
+            NextSlip => self.next_in_lanes("No slip in this score", |lane| {
                 lane.check.slips.iter().map(|slip| slip.position).collect()
             }),
-            GoCommand::NextGap => self.next_gap()?,
-            GoCommand::OwnTime(own_time) => {
+            NextGap => self.next_gap()?,
+            OwnTime(own_time) => {
                 self.selection.own_time = own_time;
                 (self.selection.span, self.selection.times) = (None, None);
             }
-            GoCommand::OnlyCovering(only) => self.selection.only_covering = only,
+            OnlyCovering(only) => self.selection.only_covering = only,
         }
         Ok(())
     }
@@ -77,22 +89,17 @@ impl Editor {
         score.find(typed).map_or_else(unknown, Ok)
     }
 
-    fn set_cursor(&mut self, position: Quarters) {
-        self.selection.cursor = position.max(Quarters(0.0));
-        (self.selection.span, self.selection.times) = (None, None);
+    pub(in crate::editor) fn put_cursor(&mut self, position: Quarters) {
+        self.select(position..position);
+    }
+
+    /// Puts the cursor at the start of `span`, and selects the span unless it is empty.
+    fn select(&mut self, span: Range<Quarters>) {
+        (self.selection.cursor, self.selection.times) = (span.start.max(Quarters(0.0)), None);
+        self.selection.span = Some(span).filter(|span| !span.is_empty() && !self.is_in_own_time());
         if let Some(lane) = self.active_lane().cloned() {
             self.activate(&lane);
         }
-    }
-
-    pub(in crate::editor) fn put_cursor(&mut self, position: Quarters) {
-        self.set_cursor(position);
-        self.resume_from_cursor();
-    }
-
-    fn select(&mut self, span: Range<Quarters>) {
-        self.set_cursor(span.start);
-        self.selection.span = (span.start < span.end && !self.is_in_own_time()).then_some(span);
         self.resume_from_cursor();
     }
 
@@ -106,28 +113,23 @@ impl Editor {
         Ok(())
     }
 
-    fn set_time(&mut self, take: TakeId, time: Seconds) {
-        (self.selection.span, self.selection.times) = (None, None);
-        let time = time.max(Seconds(0.0));
-        (self.selection.take, self.selection.time) = (Some(take), time);
-        if let Some((score, _)) = self.pass_at(time).filter(|at| at.0 != self.selection.score) {
+    fn put_time(&mut self, take: TakeId, time: Seconds) {
+        self.select_times(take, time..time);
+    }
+
+    /// Puts the cursor at the start of `times` in a take, and selects them unless they are empty.
+    fn select_times(&mut self, take: TakeId, times: Range<Seconds>) {
+        let time = times.start.max(Seconds(0.0));
+        (self.selection.take, self.selection.time, self.selection.span) = (Some(take), time, None);
+        if let Some((score, _)) = self.pass_at(time) {
             self.selection.score = score;
             self.refresh();
         }
         if let Some(lane) = self.active_lane() {
             self.selection.cursor = lane.position_at(time.within(&lane.times()));
         }
-    }
-
-    fn put_time(&mut self, take: TakeId, time: Seconds) {
-        self.set_time(take, time);
-        self.resume_from_cursor();
-    }
-
-    fn select_times(&mut self, take: TakeId, times: Range<Seconds>) {
-        self.set_time(take, times.start);
         let end = self.active_take().map_or(times.end, |take| times.end.min(self.duration(take)));
-        self.selection.times = Some(self.selection.time..end).filter(|times| !times.is_empty());
+        self.selection.times = Some(time..end).filter(|times| !times.is_empty());
         self.resume_from_cursor();
     }
 
@@ -204,7 +206,7 @@ impl Editor {
         self.stop();
         self.selection.score = id;
         self.refresh();
-        self.set_cursor(Quarters(0.0));
+        self.put_cursor(Quarters(0.0));
         if let (None, Some(first)) = (self.active_lane(), self.lanes.all.first().cloned()) {
             self.activate(&first);
         }

@@ -37,6 +37,10 @@ pub struct Lanes {
 }
 
 impl TrackRow {
+    pub fn lane(&self) -> Option<&Arc<Lane>> {
+        if let Self::Pass(lane) = self { Some(lane) } else { None }
+    }
+
     pub fn take(&self) -> &Arc<Take> {
         match self {
             Self::Pass(lane) => &lane.take,
@@ -63,10 +67,7 @@ impl Editor {
 
     /// The follower's passes that are shown.
     pub fn live_lanes(&self) -> impl Iterator<Item = &Arc<Lane>> {
-        self.rows().iter().filter_map(|row| match row {
-            TrackRow::Pass(lane) if lane.is_live => Some(lane),
-            _ => None,
-        })
+        self.rows().iter().filter_map(TrackRow::lane).filter(|lane| lane.is_live)
     }
 
     /// Refuses a command that needs a pass through the shown score, or a comp of it.

@@ -26,6 +26,13 @@ pub struct Selection {
     pub(in crate::editor) own_time: bool,
 }
 
+impl Selection {
+    /// Whether `position` lies in the selected range of the score.
+    pub fn spans(&self, position: Quarters) -> bool {
+        self.span.as_ref().is_some_and(|span| span.contains(&position))
+    }
+}
+
 impl Editor {
     pub fn selection(&self) -> &Selection {
         &self.selection
@@ -127,14 +134,8 @@ impl Editor {
         let lane = self.need_lane()?;
         let bar = lane.score.bar_at(self.position_here());
         let span = self.selection.span.clone().unwrap_or(bar.start..bar.end());
-        match lane.times_of(&span) {
-            times if times.start < times.end => Ok(times),
-            _ => refuse(format!(
-                "{} does not reach bar {}",
-                lane.name(),
-                lane.score.bars_label(span)
-            )),
-        }
+        let times = Some(lane.times_of(&span)).filter(|times| !times.is_empty());
+        need(times, &format!("{} does not reach bar {}", lane.name(), lane.score.bars_label(span)))
     }
 
     /// The score and position at a time of the active take, if a pass is there.

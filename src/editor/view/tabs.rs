@@ -6,7 +6,7 @@ use crate::analysis::Quantity;
 use crate::editor::Editor;
 use crate::error::Result;
 
-/// A tab of the panel beneath the tracks. As a command, it opens the tab, or closes it if it is open.
+/// A tab beneath the tracks. As a command, it opens the tab, or closes it if it is open.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Tab {

@@ -6,17 +6,14 @@ use eframe::egui::{
 };
 
 use crate::editor::{Command, Reply};
-use crate::gui::commands::actions::Action;
 use crate::gui::draw::{theme, widgets};
-use crate::gui::{Outbox, Scene, words};
+use crate::gui::{Action, Scene, words};
 
-pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
+pub fn show(ui: &mut Ui, scene: Scene) {
     let (editor, colours) = (scene.editor, scene.colours);
     if !editor.problems().is_empty() {
         banner(ui, scene, "problems", colours.bad, editor.problems(), |ui| {
-            if ui.button("Dismiss").clicked() {
-                outbox.send(Command::DismissProblems);
-            }
+            scene.on_click(ui.button("Dismiss"), Command::DismissProblems);
         });
     }
     if editor.meter().is_dead() {
@@ -28,15 +25,15 @@ pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
         let takes = words::count(editor.missing_takes(), "take", "takes");
         let text = format!("The files of {takes} are missing. Alignments and marks are kept.");
         banner(ui, scene, "missing", colours.doubt, &[text], |ui| {
-            widgets::button(ui, scene, Action::Relink, Action::Relink.name(), outbox);
+            widgets::button(ui, scene, Action::Relink, Action::Relink.name());
         });
     }
     if editor.score().is_none() && !editor.is_empty() && !editor.is_recording() {
         let text =
             "There is no score yet. Open one, or let the chosen take stand in for it.".into();
         banner(ui, scene, "no score", colours.accent, &[text], |ui| {
-            widgets::button(ui, scene, Action::UseAsScore, Action::UseAsScore.name(), outbox);
-            widgets::button(ui, scene, Action::Open, "Open a score…", outbox);
+            widgets::button(ui, scene, Action::UseAsScore, Action::UseAsScore.name());
+            widgets::button(ui, scene, Action::Open, "Open a score…");
         });
     }
 }

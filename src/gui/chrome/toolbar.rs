@@ -7,23 +7,23 @@ use eframe::egui::{
 use crate::editor::{FileCommand, GoCommand};
 use crate::gui::commands::actions::{Action, MENUS, Menu};
 use crate::gui::draw::{theme, widgets};
-use crate::gui::{Outbox, Scene, recording, words};
+use crate::gui::{Scene, recording, words};
 
 /// The widths, in points, below which the aids to listening and then the ways to arrange the rows
 /// are left to the menus, so that the readout has room.
 const WIDE: f32 = 1220.0;
 const NARROW: f32 = 1040.0;
 
-pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
+pub fn show(ui: &mut Ui, scene: Scene) {
     MenuBar::new().ui(ui, |ui| {
         ui.spacing_mut().button_padding.x = 6.0;
         ui.spacing_mut().item_spacing.x = 2.0;
         for menu in MENUS {
-            ui.menu_button(menu.name, |ui| items(ui, scene, menu, outbox));
+            ui.menu_button(menu.name, |ui| items(ui, scene, menu));
         }
         ui.spacing_mut().item_spacing.x = 6.0;
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            activity(ui, scene, outbox);
+            activity(ui, scene);
             recording::show_watch(ui, scene);
         });
     });
@@ -33,14 +33,14 @@ pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
     let row = vec2(ui.available_width(), 30.0);
     ui.allocate_ui_with_layout(row, Layout::left_to_right(Align::Center), |ui| {
         ui.spacing_mut().item_spacing.x = 4.0;
-        transport(ui, scene, outbox);
+        transport(ui, scene);
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            widgets::button(ui, scene, Action::Inspector, "Inspector", outbox);
-            widgets::button(ui, scene, Action::TempoTab, "Tempo", outbox);
-            widgets::button(ui, scene, Action::Matrix, "Matrix", outbox);
+            widgets::button(ui, scene, Action::Inspector, "Inspector");
+            widgets::button(ui, scene, Action::TempoTab, "Tempo");
+            widgets::button(ui, scene, Action::Matrix, "Matrix");
             if ui.content_rect().width() >= NARROW {
-                widgets::button(ui, scene, Action::OwnTime, "Own time", outbox);
-                widgets::button(ui, scene, Action::OnlyCovering, "Covering", outbox);
+                widgets::button(ui, scene, Action::OwnTime, "Own time");
+                widgets::button(ui, scene, Action::OnlyCovering, "Covering");
             }
             ui.add_space(8.0);
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| readout(ui, scene));
@@ -48,60 +48,59 @@ pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
     });
 }
 
-fn items(ui: &mut Ui, scene: Scene, menu: &Menu, outbox: &mut Outbox) {
+fn items(ui: &mut Ui, scene: Scene, menu: &Menu) {
     ui.spacing_mut().item_spacing.y = 1.0;
     for (index, group) in menu.groups.iter().enumerate() {
         if index > 0 {
             ui.separator();
         }
         for action in *group {
-            widgets::menu_item(ui, scene, *action, outbox);
+            widgets::menu_item(ui, scene, *action);
         }
         let recent = &scene.editor.settings().recent;
         if group.contains(&Action::Open) && !recent.is_empty() {
             let indent = RichText::new("✓").color(eframe::egui::Color32::TRANSPARENT);
-            ui.menu_button((indent, "Recent projects"), |ui| recent_projects(ui, scene, outbox));
+            ui.menu_button((indent, "Recent projects"), |ui| recent_projects(ui, scene));
         }
     }
 }
 
-pub fn recent_projects(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
+pub fn recent_projects(ui: &mut Ui, scene: Scene) {
     for path in &scene.editor.settings().recent {
         let button = Button::new(words::file_name(path)).frame_when_inactive(false);
-        if ui.add(button).on_hover_text(path.display().to_string()).clicked() {
-            outbox.send(FileCommand::Open(vec![path.clone()]));
-        }
+        let button = ui.add(button).on_hover_text(path.display().to_string());
+        scene.on_click(button, FileCommand::Open(vec![path.clone()]));
     }
 }
 
-fn activity(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
+fn activity(ui: &mut Ui, scene: Scene) {
     let Some((name, fraction)) = scene.editor.activity() else { return };
     if scene.editor.is_delivering() {
-        widgets::button(ui, scene, Action::CancelDelivery, "Cancel", outbox);
+        widgets::button(ui, scene, Action::CancelDelivery, "Cancel");
     } else if scene.editor.is_aligning() {
-        widgets::button(ui, scene, Action::CancelAligning, "Cancel", outbox);
+        widgets::button(ui, scene, Action::CancelAligning, "Cancel");
     }
     let bar = ProgressBar::new(fraction).desired_width(130.0).desired_height(6.0);
     ui.add(bar.fill(scene.colours.accent)).accessible_name("Progress");
     ui.weak(name);
 }
 
-fn transport(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
+fn transport(ui: &mut Ui, scene: Scene) {
     let playing = scene.editor.is_playing();
     let play = Button::new(if playing { "■  Stop" } else { "▶  Play" }).min_size(vec2(72.0, 22.0));
     ui.add_enabled_ui(!scene.editor.is_recording(), |ui| {
-        widgets::control(ui, scene, Action::PlayOrStop, play.selected(playing), outbox);
+        widgets::control(ui, scene, Action::PlayOrStop, play.selected(playing));
     });
-    recording::button(ui, scene, outbox);
-    widgets::button(ui, scene, Action::PlayInTurn, "In turn", outbox);
-    widgets::button(ui, scene, Action::Loop, "Loop", outbox);
+    recording::button(ui, scene);
+    widgets::button(ui, scene, Action::PlayInTurn, "In turn");
+    widgets::button(ui, scene, Action::Loop, "Loop");
     ui.add_space(8.0);
     if ui.content_rect().width() < WIDE {
         return;
     }
-    widgets::button(ui, scene, Action::MatchLoudness, "Match", outbox);
-    widgets::button(ui, scene, Action::HearScore, "Synth", outbox);
-    widgets::button(ui, scene, Action::HearClicks, "Clicks", outbox);
+    widgets::button(ui, scene, Action::MatchLoudness, "Match");
+    widgets::button(ui, scene, Action::HearScore, "Synth");
+    widgets::button(ui, scene, Action::HearClicks, "Clicks");
     ui.add_space(8.0);
 }
 
@@ -141,7 +140,7 @@ fn readout(ui: &mut Ui, scene: Scene) {
 }
 
 /// Shows the score's name, as a choice if there are several.
-pub fn score_choice(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
+pub fn score_choice(ui: &mut Ui, scene: Scene) {
     let (editor, Some(shown)) = (scene.editor, scene.editor.score()) else { return };
     if editor.decisions().live_scores().count() == 1 {
         ui.add(Label::new(RichText::new(&shown.name).font(theme::strong(13.0))).truncate());
@@ -153,6 +152,6 @@ pub fn score_choice(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
         widgets::choice(ui, "Shown score", width, &editor.selection().score, all, name);
     list.on_hover_text(Action::NextScore.tooltip(ui));
     if let Some(id) = picked {
-        outbox.send(GoCommand::Score(id));
+        scene.send(GoCommand::Score(id));
     }
 }

@@ -3,11 +3,10 @@
 use eframe::egui::{Align, Layout, Rect, RichText, Ui, UiBuilder, vec2};
 
 use super::toolbar;
-use crate::gui::commands::actions::Action;
 use crate::gui::draw::{theme, widgets};
-use crate::gui::{Outbox, Scene, launch};
+use crate::gui::{Action, Scene, launch};
 
-pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
+pub fn show(ui: &mut Ui, scene: Scene) {
     let column = Rect::from_center_size(ui.max_rect().center(), vec2(480.0, 380.0));
     let ui =
         &mut ui.new_child(UiBuilder::new().max_rect(column).layout(Layout::top_down(Align::Min)));
@@ -26,9 +25,9 @@ pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
     ui.add_space(14.0);
     ui.horizontal(|ui| {
         ui.spacing_mut().button_padding = vec2(14.0, 7.0);
-        widgets::button(ui, scene, Action::Open, "Open files…", outbox);
-        widgets::button(ui, scene, Action::OpenFolder, "Open a folder…", outbox);
-        widgets::button(ui, scene, Action::Shortcuts, "Keys and mouse", outbox);
+        widgets::button(ui, scene, Action::Open, "Open files…");
+        widgets::button(ui, scene, Action::OpenFolder, "Open a folder…");
+        widgets::button(ui, scene, Action::Shortcuts, "Keys and mouse");
     });
     ui.add_space(22.0);
     if scene.editor.settings().recent.is_empty() {
@@ -36,6 +35,6 @@ pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
     } else {
         widgets::heading(ui, "Recent projects");
         ui.spacing_mut().item_spacing.y = 0.0;
-        toolbar::recent_projects(ui, scene, outbox);
+        toolbar::recent_projects(ui, scene);
     }
 }

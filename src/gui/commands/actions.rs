@@ -23,7 +23,7 @@ use crate::error::Result;
 use crate::gui::comp::next_shape;
 use crate::gui::dialogs::{Dialog, FileRequest as Choose, Prompt};
 use crate::gui::draw::theme::TAKE_COLOURS;
-use crate::gui::{Request, Scene};
+use crate::gui::{Request, WindowLayout};
 use crate::take::Verdict;
 use crate::time::Seconds;
 
@@ -77,15 +77,15 @@ table! {
         PlayOrStop "Play or stop" (NONE Space): play_or_stop(e) => it;
         PlayInTurn "Play the selection from every pass" (SHIFT Space): e.need_passes()
             => Play::InTurn;
-        Loop "Loop the selection" (NONE L): ALWAYS, on e.is_looping() => Play::Loop(!on);
+        Loop "Loop the selection" (NONE L): ALWAYS, on e.transport().looped => Play::Loop(!on);
     } {
-        MatchLoudness "Match loudness" (NONE M): ALWAYS, on e.is_matching_loudness()
+        MatchLoudness "Match loudness" (NONE M): ALWAYS, on e.transport().match_loudness
             => Play::MatchLoudness(!on);
         HearScore "Hear the score in the right ear" (NONE H):
-            ALWAYS, on matches!(e.guide(), Some(Guide::Score { .. }))
+            ALWAYS, on matches!(e.transport().guide, Some(Guide::Score { .. }))
             => Play::Guide((!on).then(|| e.score_guide()));
         HearClicks "Hear beat clicks in the right ear" (NONE K):
-            ALWAYS, on e.guide() == Some(&Guide::Clicks)
+            ALWAYS, on e.transport().guide == Some(Guide::Clicks)
             => Play::Guide((!on).then_some(Guide::Clicks));
     } {
         SoundSettings "Sound settings…" (CTRL Comma): ALWAYS => Request::Window(|window| {
@@ -218,8 +218,7 @@ table! {
         CopyComp "Copy the comp": e.need_comp() => Comp::Duplicate;
         RenameComp "Rename the comp…": e.need_comp()
             => Prompt::text("Name of the comp", Comp::Rename).offering(&it.comp.name);
-        NextComp "Next comp" (SHIFT P): require(e.comps().count() > 1, "There is no other comp")
-            => Comp::ShowNext;
+        NextComp "Next comp" (SHIFT P): e.need_next_comp() => Comp::Show(it);
         DeleteComp "Delete the comp": e.need_comp() => Comp::Delete;
     } {
         Render "Render the comp…" (CTRL B): e.need_splice() => deliver(true, "wav");

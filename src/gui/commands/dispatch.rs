@@ -3,9 +3,9 @@
 use eframe::egui::{Context, Event, KeyboardShortcut};
 
 use super::actions::{Action, MENUS};
-use crate::editor::{Command, Tab};
+use crate::editor::{Command, Editor, Tab};
 use crate::error::Result;
-use crate::gui::{Request, Scene};
+use crate::gui::{Request, Scene, WindowLayout};
 
 /// A menu of the menu bar.
 pub struct Menu {
@@ -44,12 +44,11 @@ macro_rules! table {
                 match self { $($($(Self::$action => false $(|| $repeats)?,)+)+)+ }
             }
 
-            pub(super) fn switch(self, Scene { editor: $editor, layout: $layout, .. }: Scene) -> bool {
+            pub(super) fn switch(self, $editor: &Editor, $layout: &WindowLayout) -> bool {
                 match self { $($($(Self::$action => false $(|| $switch)?,)+)+)+ }
             }
 
-            pub(super) fn effect(self, scene: Scene) -> Result<Request> {
-                let ($editor, $on) = (scene.editor, self.switch(scene));
+            pub(super) fn effect(self, $editor: &Editor, $on: bool) -> Result<Request> {
                 Ok(match self { $($($(Self::$action => {
                     let $needed = $need?;
                     $effect.into()
@@ -72,26 +71,24 @@ impl Action {
     }
 
     /// What the action would do now, or else the reason why it is not on offer.
-    pub fn request(self, scene: Scene) -> Result<Request> {
-        let request = self.effect(scene)?;
-        if let Request::Command(command) = &request {
-            scene.editor.allows(command)?;
+    pub fn request(self, editor: &Editor, layout: &WindowLayout) -> Result<Request> {
+        match self.effect(editor, self.switch(editor, layout))? {
+            Request::Command(command) => editor.allows(&command).map(|()| command.into()),
+            request => Ok(request),
         }
-        Ok(request)
     }
 
     /// The tab that the action opens and closes, while it is on offer.
-    pub fn tab(self, scene: Scene) -> Option<Tab> {
-        if let Ok(Request::Command(Command::Tab(tab))) = self.effect(scene) {
-            Some(tab)
-        } else {
-            None
-        }
+    pub fn tab(self, editor: &Editor) -> Option<Tab> {
+        let Ok(Request::Command(Command::Tab(tab))) = self.effect(editor, false) else {
+            return None;
+        };
+        Some(tab)
     }
 
     /// Whether the action is a switch that is on.
-    pub fn is_on(self, scene: Scene) -> bool {
-        self.tab(scene).map_or(self.switch(scene), |tab| scene.editor.tab() == Some(tab))
+    pub fn is_on(self, Scene { editor, layout, .. }: Scene) -> bool {
+        self.switch(editor, layout) || self.tab(editor).is_some_and(|tab| editor.tab() == Some(tab))
     }
 
     /// The action's first key as this system writes it, or nothing.

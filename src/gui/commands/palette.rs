@@ -4,7 +4,7 @@ use eframe::egui::{Align, Button, Key, Label, Layout, Modifiers, RichText, Scrol
 
 use super::actions::{Action, MENUS};
 use crate::gui::draw::{theme, widgets};
-use crate::gui::{Outbox, Scene, dialogs};
+use crate::gui::{Scene, dialogs};
 
 const MOUSE: [(&str, &str); 11] = [
     ("Play from a bar", "Click a lane"),
@@ -29,14 +29,16 @@ pub struct Palette {
 
 impl Palette {
     /// Shows the palette, and returns whether it stays open.
-    pub fn show(&mut self, ui: &mut Ui, scene: Scene, outbox: &mut Outbox) -> bool {
+    pub fn show(&mut self, ui: &mut Ui, scene: Scene) -> bool {
         let [down, up, enter] = [Key::ArrowDown, Key::ArrowUp, Key::Enter]
             .map(|key| ui.input_mut(|input| input.consume_key(Modifiers::NONE, key)));
         if dialogs::field(ui, "Command", &mut self.query, None).changed() {
             self.chosen = 0;
         }
         let mut found = matching(&self.query);
-        found.retain(|action| action.request(scene).is_ok() && *action != Action::Palette);
+        found.retain(|action| {
+            action.request(scene.editor, scene.layout).is_ok() && *action != Action::Palette
+        });
         let moved = (self.chosen + usize::from(down)).saturating_sub(usize::from(up));
         self.chosen = moved.min(found.len().saturating_sub(1));
         let mut picked = found.get(self.chosen).copied().filter(|_| enter);
@@ -57,7 +59,7 @@ impl Palette {
                 ui.weak("No such command can be used now");
             }
         });
-        picked.map(|action| outbox.send(action)).is_none()
+        picked.map(|action| scene.send(action)).is_none()
     }
 }
 
@@ -111,7 +113,7 @@ pub fn shortcut_sheet(ui: &mut Ui) -> bool {
     dialogs::answers(ui, &["Close"]).is_none()
 }
 
-/// Chooses a column for each of `heights`. The tallest go first, so that the short ones can level them.
+/// Chooses a column for each of `heights`. The tallest go first, so that short ones can level them.
 fn evenly(heights: impl Iterator<Item = usize>, columns: usize) -> Vec<usize> {
     let mut heights: Vec<_> = heights.enumerate().collect();
     heights.sort_by_key(|(_, height)| std::cmp::Reverse(*height));

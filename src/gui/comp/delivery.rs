@@ -5,13 +5,12 @@ use eframe::egui::{Context, Grid, Ui};
 use crate::audio::SampleFormat::{Float, Int};
 use crate::editor::{CompCommand, Delivery};
 use crate::formats::daw::DawFormat;
-use crate::gui::dialogs::FileRequest;
 use crate::gui::draw::widgets;
-use crate::gui::{Outbox, Scene, dialogs, words};
+use crate::gui::{FileRequest, Scene, dialogs, words};
 use crate::ops::Microphones::{Apart, Monitor, Together};
 
 /// Shows the dialog, and returns whether it stays open.
-pub fn ask(context: &Context, scene: Scene, delivery: &mut Delivery, outbox: &mut Outbox) -> bool {
+pub fn ask(context: &Context, scene: Scene, delivery: &mut Delivery) -> bool {
     let title = if delivery.render.is_some() { "Render the comp" } else { "Export the comp" };
     dialogs::modal(context, title, 360.0, |ui| {
         let Some(view) = scene.editor.comp() else { return false };
@@ -48,10 +47,8 @@ pub fn ask(context: &Context, scene: Scene, delivery: &mut Delivery, outbox: &mu
             }
         });
         if scene.editor.decisions().live_scores().count() > 1 {
-            ui.checkbox(
-                &mut delivery.every_score,
-                "Also each other score's first comp, a file each",
-            );
+            let text = "Also each other score's first comp, a file each";
+            ui.checkbox(&mut delivery.every_score, text);
         }
         let sure = view.faults.iter().filter(|fault| fault.kind.is_sure()).count();
         if sure > 0 {
@@ -66,7 +63,7 @@ pub fn ask(context: &Context, scene: Scene, delivery: &mut Delivery, outbox: &mu
         if answer == Some(0) {
             let chosen = *delivery;
             let request = FileRequest::file(title, move |path| CompCommand::Deliver(chosen, path));
-            outbox.send(request.for_writing(chosen.extension));
+            scene.send(request.for_writing(chosen.extension));
         }
         answer.is_none()
     })

@@ -8,10 +8,9 @@ use crate::editor::{
     CompCommand, CompView, CutCommand, Ends, GoCommand, Points, RepeatChoice, SuggestCommand,
     Suggestions,
 };
-use crate::gui::commands::actions::Action;
 use crate::gui::draw::widgets;
 use crate::gui::panels::inspector::{list, notice, row, section};
-use crate::gui::{Outbox, Scene, words};
+use crate::gui::{Action, Scene, words};
 use crate::score::{JumpKind, Score};
 use crate::time::Seconds;
 
@@ -19,21 +18,21 @@ use crate::time::Seconds;
 const GOOD: f64 = 3.0;
 const FAIR: f64 = 8.0;
 
-pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
+pub fn show(ui: &mut Ui, scene: Scene) {
     let (editor, Some(score)) = (scene.editor, scene.editor.score()) else { return };
     if let Some(found) = editor.suggestions() {
-        section(ui, "Places to splice", |ui| suggestions(ui, scene, score, found, outbox));
+        section(ui, "Places to splice", |ui| suggestions(ui, scene, score, found));
     }
     let Points { source, destination, .. } = editor.points();
     if [source, destination] != [Ends::default(); 2] {
-        section(ui, "In and out points", |ui| points(ui, scene, outbox));
+        section(ui, "In and out points", |ui| points(ui, scene));
     }
     if let Some(view) = editor.comp() {
-        section(ui, "The comp", |ui| comp(ui, scene, score, view, outbox));
+        section(ui, "The comp", |ui| comp(ui, scene, score, view));
     }
 }
 
-fn suggestions(ui: &mut Ui, scene: Scene, score: &Score, all: &Suggestions, outbox: &mut Outbox) {
+fn suggestions(ui: &mut Ui, scene: Scene, score: &Score, all: &Suggestions) {
     let colours = scene.colours;
     let (editor, old) = (scene.editor, [all.from.id(), all.to.id()]);
     ui.horizontal(|ui| {
@@ -50,7 +49,7 @@ fn suggestions(ui: &mut Ui, scene: Scene, score: &Score, all: &Suggestions, outb
             // Choosing the other side's pass turns the splice round.
             let [from, to] = if new[0] == new[1] { [old[1], old[0]] } else { new };
             if [from, to] != old {
-                outbox.send(SuggestCommand::Between(from, to));
+                scene.send(SuggestCommand::Between(from, to));
             }
         }
     });
@@ -58,23 +57,27 @@ fn suggestions(ui: &mut Ui, scene: Scene, score: &Score, all: &Suggestions, outb
         let bars = words::bars(score.bars_label(all.region.clone()));
         return notice(ui, colours.doubt, &format!("The two share no place to cut in {bars}."));
     };
-    list(ui, "suggestions", all.splices.len(), |ui, index| {
-        let splice = &all.splices[index];
-        let (verdict, colour) = match splice.cost {
-            _ if all.keeps_slip(splice) => ("keeps a slip", colours.bad),
-            ..GOOD => ("good", colours.good),
-            GOOD..FAIR => ("fair", colours.doubt),
-            _ => ("poor", colours.bad),
-        };
-        let (rank, place) =
-            (RichText::new(format!("{}", index + 1)).weak(), place_of_cut(score, splice.position));
-        let verdict = RichText::new(verdict).color(colour);
-        let response = row(ui, index == all.chosen, rank, place, verdict);
-        let response = response.accessible_name(format!("Suggestion {}", index + 1));
-        if response.on_hover_text(splice.reasons()).clicked() {
-            outbox.send(SuggestCommand::Hear(index));
-        }
-    });
+    list(
+        ui,
+        "suggestions",
+        &Vec::from_iter(all.splices.iter().enumerate()),
+        |ui, &(index, splice)| {
+            let (verdict, colour) = match splice.cost {
+                _ if all.keeps_slip(splice) => ("keeps a slip", colours.bad),
+                ..GOOD => ("good", colours.good),
+                GOOD..FAIR => ("fair", colours.doubt),
+                _ => ("poor", colours.bad),
+            };
+            let (rank, place) = (
+                RichText::new(format!("{}", index + 1)).weak(),
+                place_of_cut(score, splice.position),
+            );
+            let verdict = RichText::new(verdict).color(colour);
+            let response = row(ui, index == all.chosen, rank, place, verdict);
+            let response = response.accessible_name(format!("Suggestion {}", index + 1));
+            scene.on_click(response.on_hover_text(splice.reasons()), SuggestCommand::Hear(index));
+        },
+    );
     for (word, reasons, colour) in
         [("For", &chosen.merits, colours.weak_text), ("Against", &chosen.faults, colours.doubt)]
     {
@@ -83,12 +86,12 @@ fn suggestions(ui: &mut Ui, scene: Scene, score: &Score, all: &Suggestions, outb
         }
     }
     ui.horizontal(|ui| {
-        widgets::button(ui, scene, Action::HearSplice, "Hear it", outbox);
-        widgets::button(ui, scene, Action::UseSuggestion, "Cut here", outbox);
+        widgets::button(ui, scene, Action::HearSplice, "Hear it");
+        widgets::button(ui, scene, Action::UseSuggestion, "Cut here");
     });
 }
 
-fn points(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
+fn points(ui: &mut Ui, scene: Scene) {
     let mut points = scene.editor.points();
     let take = points.take.and_then(|take| scene.editor.decisions().take(take));
     if let Some(take) = take {
@@ -110,22 +113,21 @@ fn points(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
         }
     });
     ui.horizontal(|ui| {
-        widgets::button(ui, scene, Action::CutIn, "Cut in", outbox);
-        widgets::button(ui, scene, Action::CutOut, "Delete", outbox);
-        widgets::button(ui, scene, Action::ClearPoints, "Clear", outbox);
+        widgets::button(ui, scene, Action::CutIn, "Cut in");
+        widgets::button(ui, scene, Action::CutOut, "Delete");
+        widgets::button(ui, scene, Action::ClearPoints, "Clear");
     });
     if points != scene.editor.points() {
-        outbox.send(CutCommand::Set(points));
+        scene.send(CutCommand::Set(points));
     }
 }
 
-fn comp(ui: &mut Ui, scene: Scene, score: &Score, view: &CompView, outbox: &mut Outbox) {
+fn comp(ui: &mut Ui, scene: Scene, score: &Score, view: &CompView) {
     let (colours, route) = (scene.colours, &view.comp.route);
     if view.faults.is_empty() {
         notice(ui, colours.weak_text, NO_FAULT);
     }
-    list(ui, "faults", view.faults.len(), |ui, index| {
-        let fault = &view.faults[index];
+    list(ui, "faults", &view.faults, |ui, fault| {
         let sign = match fault.kind {
             FaultKind::PossibleSlip => RichText::new("?").color(colours.doubt),
             FaultKind::NotChecked => RichText::new("–").color(colours.weak_text),
@@ -136,48 +138,47 @@ fn comp(ui: &mut Ui, scene: Scene, score: &Score, view: &CompView, outbox: &mut 
         if response.accessible_name(text).clicked() {
             let span = score.bars[fault.bars.start].start..score.bars[fault.bars.end - 1].end();
             let start = span.start.max(route.legs[fault.leg].start);
-            outbox.send(CompCommand::Enter(route.times_before(fault.leg, start)));
-            outbox.send(GoCommand::Span(span));
+            scene.send(CompCommand::Enter(route.times_before(fault.leg, start)));
+            scene.send(GoCommand::Span(span));
         }
     });
-    list(ui, "unwritten", view.unwritten.len(), |ui, index| {
-        let (time_through, music) = &view.unwritten[index];
+    list(ui, "unwritten", &view.unwritten, |ui, (time_through, music)| {
         let sign = RichText::new("+").color(colours.unwritten);
         let length = RichText::new(music.length_words()).color(colours.unwritten);
         let response =
             row(ui, false, sign, format!("Unwritten {}", music.place_words(score)), length);
         let about = format!("The comp keeps {}", music.words(score));
         if response.accessible_name(&about).on_hover_text(about).clicked() {
-            outbox.send(CompCommand::Enter(*time_through));
-            outbox.send(GoCommand::Position(score.bar_at(music.position()).start));
+            scene.send(CompCommand::Enter(*time_through));
+            scene.send(GoCommand::Position(score.bar_at(music.position()).start));
         }
     });
-    repeats(ui, score, route, outbox);
+    repeats(ui, scene, score, route);
     if scene.editor.decisions().live_scores().count() > 1 {
         ui.horizontal(|ui| {
             ui.weak("Silence after it");
             let unit = Unit { decimals: 1, speed: 0.02, range: 0.0..=600.0, ..TIME };
             if let Some(gap) = number(ui, "Gap before the next movement", view.comp.gap.0, unit) {
-                outbox.send(CompCommand::Gap(Seconds(gap)));
+                scene.send(CompCommand::Gap(Seconds(gap)));
             }
         });
     }
     ui.horizontal(|ui| {
-        widgets::button(ui, scene, Action::SuggestComp, "Suggest", outbox);
-        widgets::button(ui, scene, Action::Render, "Render…", outbox);
-        widgets::button(ui, scene, Action::ExportComp, "Export…", outbox);
+        widgets::button(ui, scene, Action::SuggestComp, "Suggest");
+        widgets::button(ui, scene, Action::Render, "Render…");
+        widgets::button(ui, scene, Action::ExportComp, "Export…");
     });
 }
 
-fn repeats(ui: &mut Ui, score: &Score, route: &Route, outbox: &mut Outbox) {
+fn repeats(ui: &mut Ui, scene: Scene, score: &Score, route: &Route) {
     let mut repeats: Vec<_> = score.jumps.iter().filter(|j| j.kind == JumpKind::Repeat).collect();
     repeats.dedup();
-    list(ui, "repeats", repeats.len(), |ui, index| {
-        let (jump, mut taken) = (repeats[index], route.takes(repeats[index]));
+    list(ui, "repeats", &repeats, |ui, jump| {
+        let mut taken = route.takes(jump);
         let name = format!("Repeat {}", words::bars(score.bars_label(jump.to..jump.from)));
         let hint = "The comp is suggested anew. Locked clips stay.";
         if ui.checkbox(&mut taken, name).on_hover_text(hint).changed() {
-            outbox.send(CompCommand::Repeats(RepeatChoice::One(jump.from, taken)));
+            scene.send(CompCommand::Repeats(RepeatChoice::One(jump.from, taken)));
         }
     });
 }

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use eframe::egui::{
-    Align, Color32, ComboBox, CursorIcon, Id, Layout, Painter, Pos2, Rangef, Rect, Role, Sense,
-    Shape, Stroke, StrokeKind, Ui, UiBuilder, WidgetInfo, pos2, vec2,
+    Align, Color32, ComboBox, Id, Layout, Painter, Pos2, Rangef, Rect, Shape, Stroke, StrokeKind,
+    Ui, UiBuilder, pos2, vec2,
 };
 
 use super::overlay;
@@ -12,12 +12,9 @@ use crate::comp::{Edge, FaultKind};
 use crate::editor::{
     CompCommand, CompView, Editor, GoCommand, Piece, PlayCommand, SpliceCommand, Spot, Tab,
 };
-use crate::gui::commands::actions::Action;
-use crate::gui::draw::axis::Axis;
-use crate::gui::draw::grid::Grid;
-use crate::gui::draw::{paint, theme, widgets};
+use crate::gui::draw::{Axis, Grid, paint, theme, widgets};
 use crate::gui::tracks::{header, ruler};
-use crate::gui::{Outbox, Scene, words};
+use crate::gui::{Action, Scene, words};
 use crate::score::Score;
 use crate::take::nth_time;
 use crate::time::{Quarters, Seconds};
@@ -37,34 +34,34 @@ pub fn height(editor: &Editor) -> f32 {
     editor.comp().map_or(EMPTY_HEIGHT, |view| rows(view))
 }
 
-pub fn show(ui: &mut Ui, scene: Scene, [head, body]: [Rect; 2], grid: &Grid, outbox: &mut Outbox) {
+pub fn show(ui: &mut Ui, scene: Scene, [head, body]: [Rect; 2], grid: &Grid) {
     let (editor, colours) = (scene.editor, scene.colours);
     let Some((score, view)) = editor.score().zip(editor.comp()) else {
         let (at, width) = (head.left_center() + vec2(12.0, 0.0), head.width());
         widgets::line(ui.painter(), at, width, "No comp yet", theme::body(), colours.weak_text);
-        return invite(ui, scene, body, outbox);
+        return invite(ui, scene, body);
     };
-    show_header(ui, scene, view, head, outbox);
+    show_header(ui, scene, view, head);
     if view.comp.clips.is_empty() {
-        return invite(ui, scene, body, outbox);
+        return invite(ui, scene, body);
     }
     grid.paint(&ui.painter_at(body), scene, body.y_range());
     let height = body.height() / view.times_through as f32;
     for time_through in 0..view.times_through {
         let top = body.top() + time_through as f32 * height;
         let rect = Rect::from_x_y_ranges(body.x_range(), top..=top + height);
-        CompRow { scene, score, view, time_through, rect, axis: grid.axis }.show(ui, outbox);
+        CompRow { scene, score, view, time_through, rect, axis: grid.axis }.show(ui);
     }
 }
 
-fn invite(ui: &mut Ui, scene: Scene, rect: Rect, outbox: &mut Outbox) {
+fn invite(ui: &mut Ui, scene: Scene, rect: Rect) {
     let ui = &mut widgets::row_in(ui, "no comp", rect.shrink2(vec2(8.0, 2.0)));
     ui.set_clip_rect(rect);
-    widgets::button(ui, scene, Action::SuggestComp, Action::SuggestComp.name(), outbox);
+    widgets::button(ui, scene, Action::SuggestComp, Action::SuggestComp.name());
     ui.weak("or Shift+drag over bars of a pass to put them in");
 }
 
-fn show_header(ui: &mut Ui, scene: Scene, view: &CompView, rect: Rect, outbox: &mut Outbox) {
+fn show_header(ui: &mut Ui, scene: Scene, view: &CompView, rect: Rect) {
     let (editor, colours) = (scene.editor, scene.colours);
     if editor.is_in_comp() {
         ui.painter().rect_filled(rect, 0, colours.selection());
@@ -75,17 +72,16 @@ fn show_header(ui: &mut Ui, scene: Scene, view: &CompView, rect: Rect, outbox: &
     let builder = UiBuilder::new().id_salt("comp header").max_rect(line);
     let ui = &mut ui.new_child(builder.layout(Layout::right_to_left(Align::Center)));
     ui.spacing_mut().item_spacing.x = 4.0;
-    widgets::button(ui, scene, Action::PlayComp, "▶", outbox);
+    widgets::button(ui, scene, Action::PlayComp, "▶");
     let choice = ComboBox::from_id_salt("comp").width(ui.available_width()).truncate();
     let choice = choice.selected_text(&view.comp.name).show_ui(ui, |ui| {
         for (index, comp) in editor.comps() {
-            if ui.selectable_label(index == view.index, &comp.name).clicked() {
-                outbox.send(CompCommand::Show(index));
-            }
+            let item = ui.selectable_label(index == view.index, &comp.name);
+            scene.on_click(item, CompCommand::Show(index));
         }
         ui.separator();
         for action in [Action::NewComp, Action::CopyComp, Action::RenameComp, Action::DeleteComp] {
-            widgets::menu_item(ui, scene, action, outbox);
+            widgets::menu_item(ui, scene, action);
         }
     });
     choice.response.accessible_name("Shown comp").on_hover_text(Action::NextComp.tooltip(ui));
@@ -120,7 +116,7 @@ struct CompRow<'a> {
 }
 
 impl CompRow<'_> {
-    fn show(&self, ui: &Ui, outbox: &mut Outbox) {
+    fn show(&self, ui: &Ui) {
         let (editor, view, painter) = (self.scene.editor, self.view, ui.painter_at(self.rect));
         let pieces = || view.pieces.iter().filter(|piece| piece.time_through == self.time_through);
         pieces().for_each(|piece| self.paint_piece(&painter, piece));
@@ -143,11 +139,11 @@ impl CompRow<'_> {
                 format!("{}{}", if is_chosen { "▶ " } else { "" }, nth_time(self.time_through + 1));
             widgets::tag(&painter, self.scene, self.rect.left_bottom() - vec2(0.0, 10.0), text);
         }
-        self.take_pointer(ui, outbox);
+        self.take_pointer(ui);
         for splice in
             (0..view.splices.len()).filter(|at| view.splices[*at].time_through == self.time_through)
         {
-            self.show_splice(ui, splice, outbox);
+            self.show_splice(ui, splice);
         }
     }
 
@@ -156,8 +152,7 @@ impl CompRow<'_> {
     }
 
     fn part(&self, span: &Range<Quarters>) -> Option<Rect> {
-        let x = self.axis.span(span.start.0, span.end.0)?;
-        Some(Rect::from_x_y_ranges(x, self.rect.y_range().shrink(3.0)))
+        self.axis.cut(self.rect.shrink2(vec2(0.0, 3.0)), span.start.0, span.end.0)
     }
 
     fn paint_piece(&self, painter: &Painter, piece: &Piece) {
@@ -172,11 +167,9 @@ impl CompRow<'_> {
             let time_at = |x| lane.time_at(Quarters(self.axis.value(x)));
             paint::waveform(painter, below.shrink2(vec2(0.0, 1.0)), peaks, colour, time_at);
         }
-        let facts = [
-            Some(lane.map_or_else(|| self.scene.clip_name(clip), |lane| lane.name())),
-            (clip.gain_db != 0.0).then(|| format!("{:+.1} dB", clip.gain_db)),
-        ];
-        let text = facts.into_iter().flatten().collect::<Vec<_>>().join("  ·  ");
+        let name = lane.map_or_else(|| self.scene.clip_name(clip), |lane| lane.name());
+        let text =
+            if clip.gain_db == 0.0 { name } else { format!("{name}  ·  {:+.1} dB", clip.gain_db) };
         let mut at = label.left_center() + vec2(10.0, 0.0);
         if clip.locked {
             paint_padlock(&painter.with_clip_rect(label), at + vec2(4.0, 0.0), colours.text);
@@ -219,10 +212,10 @@ impl CompRow<'_> {
     }
 
     /// Shows a splice as a bow tie, or as a plate for a clip that has no place in the score.
-    fn show_splice(&self, ui: &Ui, splice: usize, outbox: &mut Outbox) {
+    fn show_splice(&self, ui: &Ui, splice: usize) {
         let (view, colours, editor) = (self.view, self.scene.colours, self.scene.editor);
         let is_unscored = |clip: &usize| *clip < view.comp.clips.len() && view.is_unscored(*clip);
-        let (mut x, y) = (self.x(view.splices[splice]), self.rect.y_range().shrink(3.0));
+        let (x, y) = (self.x(view.splices[splice]), self.rect.y_range().shrink(3.0));
         let is_end = splice == 0 || splice == view.comp.clips.len();
         // Of several unscored clips in a row, as of room tone, the first stands for all.
         let follows_unscored = splice > 0 && is_unscored(&(splice - 1));
@@ -253,26 +246,25 @@ impl CompRow<'_> {
             painter.vline(x, y, (2.0, ink));
             let text = painter.layout_no_wrap(name.clone(), theme::small(), colours.text);
             let size = text.size() + vec2(8.0, 2.0);
-            x = x.min(self.rect.right() - size.x);
-            let plate = Rect::from_min_size(pos2(x, y.max - size.y), size);
+            let corner = pos2(x.min(self.rect.right() - size.x), y.max - size.y);
+            let plate = Rect::from_min_size(corner, size);
             painter.rect(plate, 2, colours.panel, (1.0, ink), StrokeKind::Inside);
             painter.galley(plate.min + vec2(4.0, 1.0), text, colours.text);
             (plate, name)
         };
-        let response = ui.interact(grip, Id::unique(("splice", splice)), Sense::CLICK);
-        response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_chosen, &name));
+        let response = widgets::hotspot(ui, grip, Id::unique(("splice", splice)), &name, is_chosen);
         if response.clicked() {
-            outbox.send(SpliceCommand::Choose(splice));
+            self.scene.send(SpliceCommand::Choose(splice));
             if editor.tab() != Some(Tab::Splice) {
-                outbox.send(Tab::Splice);
+                self.scene.send(Tab::Splice);
             }
         }
         let key = Action::HearSplice.shortcut_text(ui);
-        let response = response.on_hover_cursor(CursorIcon::PointingHand);
+
         response.on_hover_text(format!("{name}. Click to edit it; {key} then plays across it."));
     }
 
-    fn take_pointer(&self, ui: &Ui, outbox: &mut Outbox) {
+    fn take_pointer(&self, ui: &Ui) {
         let (scene, time_through) = (self.scene, self.time_through);
         let name = match time_through {
             0 => "Comp lane".into(),
@@ -280,8 +272,8 @@ impl CompRow<'_> {
         };
         let response = widgets::canvas(ui, self.rect, Id::unique(("comp", time_through)), &name);
         if let Some(span) = ruler::dragged_bars(ui, scene, &response, self.score, self.axis) {
-            outbox.send(CompCommand::Enter(time_through));
-            outbox.send(GoCommand::Span(span));
+            scene.send(CompCommand::Enter(time_through));
+            scene.send(GoCommand::Span(span));
         }
         if let Some(pointer) = response.interact_pointer_pos()
             && (response.clicked() || response.secondary_clicked())
@@ -291,19 +283,16 @@ impl CompRow<'_> {
             let clip = self.view.piece_from(under).map(|piece| piece.positions.start);
             let bar = ruler::bar_under(ui, self.score, self.axis, pointer.x).start;
             let position = clip.filter(|start| *start <= under.position).unwrap_or(bar).max(bar);
-            let is_selected =
-                scene.editor.selection().span.as_ref().is_some_and(|s| s.contains(&bar));
-            outbox.send(PlayCommand::Stop);
-            outbox.send(CompCommand::Enter(time_through));
-            if response.clicked() || !is_selected {
-                outbox.send(GoCommand::Position(position));
+
+            scene.send(PlayCommand::Stop);
+            scene.send(CompCommand::Enter(time_through));
+            if response.clicked() || !scene.editor.selection().spans(bar) {
+                scene.send(GoCommand::Position(position));
             }
-            if response.clicked() {
-                outbox.send(CompCommand::Play);
-            }
+            scene.on_click(response.clone(), CompCommand::Play);
         }
         use Action::*;
         let actions = [LockClip, SplitClip, ChangePause, InPoint, OutPoint, CutIn, CutOut];
-        header::menu(&response, scene, &actions, outbox);
+        header::menu(&response, scene, &actions);
     }
 }

@@ -1,33 +1,24 @@
 //! What comping lays over the takes: the parts in use, source points and suggested splices.
 
-use eframe::egui::{
-    Align2, CursorIcon, Id, Painter, Rangef, Rect, Role, Sense, Shape, Ui, WidgetInfo, pos2, vec2,
-};
+use eframe::egui::{Align2, Id, Painter, Rangef, Rect, Shape, Ui, pos2, vec2};
 
 use crate::comp::Edge;
 use crate::editor::{SuggestCommand, TrackRow};
-use crate::gui::draw::axis::Axis;
-use crate::gui::draw::theme;
-use crate::gui::{Outbox, Scene};
-use crate::take::PassId;
+use crate::gui::Scene;
+use crate::gui::draw::{Axis, theme, widgets};
 
 /// The radius of a suggestion's mark, in points.
 const DIAMOND: f32 = 9.0;
 
 /// Paints over the rows. `rect_of` gives the rectangle of any row, in sight or not.
-pub fn show(
-    ui: &Ui,
-    scene: Scene,
-    canvas: Rect,
-    axis: Axis,
-    rect_of: impl Fn(usize) -> Rect,
-    outbox: &mut Outbox,
-) {
+pub fn show(ui: &Ui, scene: Scene, canvas: Rect, axis: Axis, rect_of: impl Fn(usize) -> Rect) {
     let (editor, painter, points) = (scene.editor, ui.painter_at(canvas), scene.editor.points());
+    let pass_of = |row: &TrackRow| row.lane().map(|lane| lane.id());
     let rows = editor.rows().iter().enumerate().map(|(index, row)| (row, rect_of(index).y_range()));
     for (row, y) in rows.clone().filter(|(_, y)| y.intersects(canvas.y_range())) {
         let pieces = editor.comp().into_iter().flat_map(|view| &view.pieces);
-        let used = pieces.filter(|piece| is_of(row, piece.pass())).map(|piece| &piece.positions);
+        let used =
+            pieces.filter(|piece| pass_of(row) == Some(piece.pass())).map(|piece| &piece.positions);
         for x in used.filter_map(|span| axis.span(span.start.0, span.end.0)) {
             painter.hline(x, y.max - 3.5, (3.0, scene.colours.take(row.take().colour)));
         }
@@ -46,7 +37,7 @@ pub fn show(
     }
 
     let Some(found) = editor.suggestions() else { return };
-    let row_of = |pass| rows.clone().find(|(row, _)| is_of(row, pass)).map(|(_, y)| y);
+    let row_of = |pass| rows.clone().find(|(row, _)| pass_of(row) == Some(pass)).map(|(_, y)| y);
     let Some((from, to)) = row_of(found.from.id()).zip(row_of(found.to.id())) else { return };
     let border = if from.min < to.min { to.min } else { to.max };
     // Where marks would overlap, the chosen and then the better one is drawn.
@@ -75,18 +66,11 @@ pub fn show(
         }
 
         let grip = Rect::from_center_size(centre, vec2(2.0, 2.0) * DIAMOND).intersect(canvas);
-        let response = ui.interact(grip, Id::unique(("suggestion", index)), Sense::CLICK);
         let name = format!("Mark of suggestion {}", index + 1);
-        response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_chosen, &name));
-        let response = response.on_hover_cursor(CursorIcon::PointingHand);
-        if response.on_hover_text(splice.reasons()).clicked() {
-            outbox.send(SuggestCommand::Hear(index));
-        }
+        let response =
+            widgets::hotspot(ui, grip, Id::unique(("suggestion", index)), &name, is_chosen);
+        scene.on_click(response.on_hover_text(splice.reasons()), SuggestCommand::Hear(index));
     }
-}
-
-fn is_of(row: &TrackRow, pass: PassId) -> bool {
-    matches!(row, TrackRow::Pass(lane) if lane.id() == pass)
 }
 
 /// A bracket that opens toward what lies between the in point and the out point.

@@ -8,12 +8,9 @@ use super::waves::Waves;
 use super::{SHAPES, TIME, Unit, number, place_of_cut};
 use crate::comp::{Edge, Fade, FadeShape};
 use crate::editor::{CompView, SpliceCommand, SpliceSide};
-use crate::gui::commands::actions::Action;
-use crate::gui::draw::axis::Axis;
-use crate::gui::draw::{theme, widgets};
-use crate::gui::panels::details::TabView;
+use crate::gui::draw::{Axis, theme, widgets};
 use crate::gui::tracks::HEADER_WIDTH;
-use crate::gui::{Outbox, Scene};
+use crate::gui::{Action, Scene, TabView};
 use crate::time::Seconds;
 
 /// The height of the row of controls. Lengths here are in points.
@@ -44,7 +41,7 @@ enum Handle {
 }
 
 impl SpliceEditor {
-    pub fn show(&mut self, TabView { ui, scene, outbox, .. }: TabView) {
+    pub fn show(&mut self, TabView { ui, scene, .. }: TabView) {
         let (editor, all) = (scene.editor, ui.max_rect());
         let Some((view, splice)) = editor.comp().zip(editor.splice()) else {
             return widgets::explain(ui, all, "There is no splice to edit yet");
@@ -52,7 +49,7 @@ impl SpliceEditor {
         let (top, below) = all.split_top_bottom_at_y(all.top() + CONTROLS_HEIGHT);
         let (heads, canvas) = below.split_left_right_at_x(all.left() + HEADER_WIDTH);
         let row = &mut widgets::row_in(ui, "splice", top.shrink2(vec2(10.0, 0.0)));
-        controls(row, scene, view, splice, outbox);
+        controls(row, scene, view, splice);
 
         if ui.rect_contains_pointer(canvas) {
             let wheel = |input: &eframe::egui::InputState| {
@@ -65,9 +62,9 @@ impl SpliceEditor {
         let mut waves = Waves::new(scene, &view.comp, splice, canvas, axis);
         for edge in [Edge::Out, Edge::In] {
             let head = Rect::from_x_y_ranges(heads.x_range(), waves.side(edge).y_range());
-            side(ui, scene, view, (splice, edge), head, outbox);
+            side(ui, scene, view, splice, edge, head);
         }
-        let told = drag(ui, &mut waves, outbox);
+        let told = drag(ui, scene, &mut waves);
         waves.paint(&ui.painter_at(canvas));
         if let Some(text) = told {
             widgets::tag(ui.painter(), scene, canvas.left_top() + vec2(6.0, 32.0), text);
@@ -77,12 +74,12 @@ impl SpliceEditor {
     }
 }
 
-fn controls(ui: &mut Ui, scene: Scene, view: &CompView, splice: usize, outbox: &mut Outbox) {
+fn controls(ui: &mut Ui, scene: Scene, view: &CompView, splice: usize) {
     let (last, fade) = (view.comp.clips.len(), view.comp.fade(splice));
     let place =
         scene.editor.score().map(|score| place_of_cut(score, view.splices[splice].position));
-    widgets::button(ui, scene, Action::PreviousSplice, "←", outbox);
-    widgets::button(ui, scene, Action::NextSplice, "→", outbox);
+    widgets::button(ui, scene, Action::PreviousSplice, "←");
+    widgets::button(ui, scene, Action::NextSplice, "→");
     let title = match splice {
         0 => "Fade in".into(),
         _ if splice == last => "Fade out".into(),
@@ -90,13 +87,10 @@ fn controls(ui: &mut Ui, scene: Scene, view: &CompView, splice: usize, outbox: &
     };
     widgets::heading(ui, title);
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-        let close = ui.add(Button::new("×").frame_when_inactive(false));
-        let close = close.accessible_name("Close the splice editor");
-        if close.on_hover_text(Action::SpliceEditor.tooltip(ui)).clicked() {
-            outbox.send(Action::SpliceEditor);
-        }
-        widgets::button(ui, scene, Action::SuggestSplices, "Other places", outbox);
-        widgets::button(ui, scene, Action::HearSplice, "▶  Hear", outbox);
+        let close = Button::new("×").frame_when_inactive(false);
+        widgets::control(ui, scene, Action::SpliceEditor, close);
+        widgets::button(ui, scene, Action::SuggestSplices, "Other places");
+        widgets::button(ui, scene, Action::HearSplice, "▶  Hear");
         ui.add_space(12.0);
         let name = |shape: &FadeShape| match shape {
             FadeShape::KeepLevel => "Keep level".into(),
@@ -111,21 +105,14 @@ fn controls(ui: &mut Ui, scene: Scene, view: &CompView, splice: usize, outbox: &
         let length = number(ui, "Fade length", fade.length.0 * 1e3, unit);
         let changed = Fade { length: length.map_or(fade.length, |ms| Seconds(ms / 1e3)), shape };
         if changed != fade {
-            outbox.send(SpliceCommand::Fade(changed));
+            scene.send(SpliceCommand::Fade(changed));
         }
         ui.weak("Fade");
     });
 }
 
 /// Shows the take on one side, where it is cut, and its clip's gain.
-fn side(
-    ui: &mut Ui,
-    scene: Scene,
-    view: &CompView,
-    (splice, edge): (usize, Edge),
-    rect: Rect,
-    outbox: &mut Outbox,
-) {
+fn side(ui: &mut Ui, scene: Scene, view: &CompView, splice: usize, edge: Edge, rect: Rect) {
     let (index, word) =
         if edge == Edge::Out { (splice.wrapping_sub(1), "Outgoing") } else { (splice, "Incoming") };
     let Some(clip) = view.comp.clips.get(index) else { return };
@@ -143,19 +130,19 @@ fn side(
             (_, Edge::In) => ("cut", clip.times().start, 1.0),
         };
         if let Some(to) = number(ui, &format!("{word} {name}"), time.0, TIME) {
-            outbox.send(SpliceCommand::Shift(edge, (Seconds(to) - time) * sign));
+            scene.send(SpliceCommand::Shift(edge, (Seconds(to) - time) * sign));
         }
         let unit = Unit { suffix: " dB", decimals: 1, speed: 0.05, range: -60.0..=60.0 };
         if clip.take.is_some()
             && let Some(gain) = number(ui, &format!("{word} gain"), clip.gain_db.into(), unit)
         {
-            outbox.send(SpliceCommand::Gain(index, gain as f32));
+            scene.send(SpliceCommand::Gain(index, gain as f32));
         }
     });
 }
 
 /// Shows a drag in `waves` while it lasts, and says how far it has gone.
-fn drag(ui: &Ui, waves: &mut Waves, outbox: &mut Outbox) -> Option<String> {
+fn drag(ui: &Ui, scene: Scene, waves: &mut Waves) -> Option<String> {
     let (axis, rect) = (waves.axis, waves.rect);
     let response =
         widgets::canvas(ui, rect, Id::unique("splice waves"), "Both sides of the splice");
@@ -196,7 +183,7 @@ fn drag(ui: &Ui, waves: &mut Waves, outbox: &mut Outbox) -> Option<String> {
         }
     };
     if response.drag_stopped() {
-        outbox.send(command);
+        scene.send(command);
     }
     Some(told)
 }

@@ -7,8 +7,7 @@ use eframe::egui::{Align2, Mesh, Painter, Rangef, Rect, Shape, pos2};
 use crate::comp::{Clip, Comp, Edge, Fade};
 use crate::editor::SpliceSide;
 use crate::gui::Scene;
-use crate::gui::draw::axis::Axis;
-use crate::gui::draw::theme;
+use crate::gui::draw::{Axis, theme};
 use crate::time::Seconds;
 
 /// The height of the ruler, and the least distance between its ticks, in points.
@@ -64,11 +63,8 @@ impl<'a> Waves<'a> {
         let sides = [(Edge::Out, self.splice.wrapping_sub(1)), (Edge::In, self.splice)];
         let clips = sides.map(|(edge, clip)| Some((edge, self.comp.clips.get(clip)?)));
         // One scale for both, so that their levels can be compared.
-        let peaks = clips
-            .iter()
-            .flatten()
-            .filter_map(|(edge, clip)| Some(self.sound(*edge)?.peak * clip.gain() as f32));
-        let peak = peaks.fold(f32::EPSILON, f32::max);
+        let peak = |(edge, clip): &(_, &Clip)| Some(self.sound(*edge)?.peak * clip.gain() as f32);
+        let peak = clips.iter().flatten().filter_map(peak).fold(f32::EPSILON, f32::max);
         clips.iter().flatten().for_each(|(edge, clip)| self.paint_side(painter, *edge, clip, peak));
         painter.hline(self.rect.x_range(), self.side(Edge::In).top(), (1.0, colours.line));
 

@@ -8,10 +8,10 @@ use eframe::egui::Context;
 
 use super::file_browser::{FileAnswer, FileBrowser};
 use crate::editor::{Command, Editor, FileCommand};
-use crate::gui::{Outbox, dialogs};
+use crate::gui::{Scene, dialogs};
 use crate::project;
 
-/// The time within which nobody cancels. rfd answers alike for "cancelled" and "there is no dialog".
+/// The time within which nobody cancels. rfd answers alike for "cancelled" and "no dialog".
 const TOO_SOON_TO_CANCEL: Duration = Duration::from_millis(600);
 
 /// A request for paths, with the function that makes a command of them. It is given at least one.
@@ -119,7 +119,7 @@ impl FileChooser {
         self.open = Some((browser, (!self.lacks_system_dialog).then(|| in_thread(context, ask))));
     }
 
-    pub fn show(&mut self, context: &Context, outbox: &mut Outbox) {
+    pub fn show(&mut self, context: &Context, scene: Scene) {
         let Some((browser, system)) = &mut self.open else { return };
         let outcome = match system.as_ref().map(Receiver::try_recv) {
             None => browser.show(context),
@@ -142,8 +142,8 @@ impl FileChooser {
         };
         match outcome {
             FileAnswer::Undecided => return,
-            FileAnswer::Chosen(paths) => outbox.send((browser.request.command)(paths)),
-            FileAnswer::Cancelled => outbox.send(FileCommand::Stay),
+            FileAnswer::Chosen(paths) => scene.send((browser.request.command)(paths)),
+            FileAnswer::Cancelled => scene.send(FileCommand::Stay),
         }
         self.open = None;
     }

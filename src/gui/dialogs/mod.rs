@@ -15,10 +15,9 @@ use eframe::egui::{
 pub use file_chooser::{FileChooser, FileRequest};
 pub use prompt::Prompt;
 
-use super::commands::actions::Action;
 use super::commands::palette::{self, Palette};
 use super::draw::{theme, widgets};
-use super::{Outbox, Request, Scene, comp, words};
+use super::{Action, Request, Scene, comp, words};
 use crate::editor::{Delivery, FileCommand, Leaving, PlayCommand, RecordCommand, WorkAtRisk};
 use crate::time::Seconds;
 
@@ -34,18 +33,18 @@ pub enum Dialog {
 
 impl Dialog {
     /// Shows the dialog, and returns whether it stays open.
-    pub fn show(&mut self, context: &Context, scene: Scene, outbox: &mut Outbox) -> bool {
+    pub fn show(&mut self, context: &Context, scene: Scene) -> bool {
         match self {
-            Self::Ask(prompt) => prompt.show(context, scene, outbox),
+            Self::Ask(prompt) => prompt.show(context, scene),
             Self::Palette(palette) => {
-                modal(context, "Find a command", 480.0, |ui| palette.show(ui, scene, outbox))
+                modal(context, "Find a command", 480.0, |ui| palette.show(ui, scene))
             }
             Self::Shortcuts => {
                 let width = (context.content_rect().width() - 80.0).min(1180.0);
                 modal(context, Action::Shortcuts.name(), width, palette::shortcut_sheet)
             }
-            Self::Deliver(delivery) => comp::ask_about_delivery(context, scene, delivery, outbox),
-            Self::Sound => modal(context, "Sound settings", 440.0, |ui| sound(ui, scene, outbox)),
+            Self::Deliver(delivery) => comp::ask_about_delivery(context, scene, delivery),
+            Self::Sound => modal(context, "Sound settings", 440.0, |ui| sound(ui, scene)),
             Self::Log => modal(context, "The log", 440.0, log),
         }
     }
@@ -111,15 +110,16 @@ pub fn field(ui: &mut Ui, name: &str, text: &mut String, select: Option<Range<us
     ui.add(edit.return_key(None)).accessible_name(name)
 }
 
-fn sound(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) -> bool {
+fn sound(ui: &mut Ui, scene: Scene) -> bool {
     let settings = scene.editor.settings();
     Grid::new("sound").num_columns(2).spacing([16.0, 10.0]).show(ui, |ui| {
         ui.label("Output");
-        let names = [None].into_iter().chain(scene.editor.outputs().iter().cloned().map(Some));
+        let names =
+            [None].into_iter().chain(scene.editor.transport().outputs.iter().cloned().map(Some));
         let text = |name: &Option<String>| name.clone().unwrap_or("The system's choice".into());
         if let (Some(name), _) = widgets::choice(ui, "Output", 320.0, &settings.output, names, text)
         {
-            outbox.send(PlayCommand::Output(name));
+            scene.send(PlayCommand::Output(name));
         }
         ui.end_row();
 
@@ -129,23 +129,18 @@ fn sound(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) -> bool {
             ui.add(Slider::new(value, 0.0..=8.0).step_by(0.25).suffix(" s"))
         };
         if let Some(length) = widgets::settled(ui, "Pre-roll", settings.pre_roll.0, slider) {
-            outbox.send(PlayCommand::PreRoll(Seconds(length)));
+            scene.send(PlayCommand::PreRoll(Seconds(length)));
         }
         ui.end_row();
 
         ui.label("Synthesizer");
         ui.horizontal(|ui| {
             let font = settings.sound_font.as_deref();
-            if ui.radio(font.is_none(), "Built in").clicked() {
-                outbox.send(PlayCommand::SoundFont(None));
-            }
-            if ui
-                .radio(font.is_some(), font.map_or("A SoundFont…".into(), words::file_name))
-                .clicked()
-            {
-                let choose = |path| PlayCommand::SoundFont(Some(path));
-                outbox.send(FileRequest::file("Choose a SoundFont (.sf2)", choose));
-            }
+            scene.on_click(ui.radio(font.is_none(), "Built in"), PlayCommand::SoundFont(None));
+            let own =
+                ui.radio(font.is_some(), font.map_or("A SoundFont…".into(), words::file_name));
+            let choose = |path| PlayCommand::SoundFont(Some(path));
+            scene.on_click(own, FileRequest::file("Choose a SoundFont (.sf2)", choose));
         });
     });
     answers(ui, &["Done"]).is_none()
@@ -163,7 +158,7 @@ fn log(ui: &mut Ui) -> bool {
 }
 
 /// Asks what becomes of work that would be lost.
-pub fn ask_about_work(context: &Context, scene: Scene, work: WorkAtRisk, outbox: &mut Outbox) {
+pub fn ask_about_work(context: &Context, scene: Scene, work: WorkAtRisk) {
     use FileCommand::{DiscardAbandoned, KeepAbandoned, Leave, LeaveUnsaved, Stay, StopWriting};
     let escape = if matches!(work, WorkAtRisk::Abandoned(_)) { KeepAbandoned } else { Stay };
     let (title, text, mut choices): (_, String, Vec<(_, Request)>) = match work {
@@ -200,11 +195,11 @@ pub fn ask_about_work(context: &Context, scene: Scene, work: WorkAtRisk, outbox:
     let stays = modal(context, title, 400.0, |ui| {
         ui.label(text);
         if let Some(answer) = answers(ui, &choices.iter().map(|it| it.0).collect::<Vec<_>>()) {
-            outbox.send(choices.remove(answer).1);
+            scene.send(choices.remove(answer).1);
         }
         true
     });
     if !stays {
-        outbox.send(escape);
+        scene.send(escape);
     }
 }

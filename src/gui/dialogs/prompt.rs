@@ -8,8 +8,7 @@ use eframe::egui::{Align2, Color32, Context, Id, Key, Modal, Ui};
 use super::{answers, field, modal, show_modal};
 use crate::editor::{Command, Editor, GoCommand, MarkCommand, RecordCommand, need, require};
 use crate::error::{Error, Result};
-use crate::gui::commands::actions::Action;
-use crate::gui::{Outbox, Scene};
+use crate::gui::{Action, Scene};
 use crate::take::Place;
 
 type Parse = Box<dyn Fn(&Editor, &str) -> Result<Command>>;
@@ -86,9 +85,9 @@ impl Prompt {
     }
 
     /// Shows the prompt, and returns whether it stays open.
-    pub fn show(&mut self, context: &Context, scene: Scene, outbox: &mut Outbox) -> bool {
+    pub fn show(&mut self, context: &Context, scene: Scene) -> bool {
         if !self.is_in_corner {
-            return modal(context, self.title, 360.0, |ui| self.show_field(ui, scene, outbox));
+            return modal(context, self.title, 360.0, |ui| self.show_field(ui, scene));
         }
         let id = Id::unique("corner");
         let corner = Modal::default_area(id).anchor(Align2::RIGHT_BOTTOM, [-12.0, -12.0]);
@@ -99,20 +98,20 @@ impl Prompt {
         });
         let mut is_unanswered = true;
         let stays = show_modal(context, modal, self.title, 360.0, |ui| {
-            is_unanswered = self.show_field(ui, scene, outbox);
+            is_unanswered = self.show_field(ui, scene);
             is_unanswered && !stops
         });
         // The window looks usable, so a click on it must not cost the note.
         if !stays && is_unanswered && !is_cancelled {
-            self.submit(scene, outbox);
+            self.submit(scene);
         }
         if stops {
-            outbox.send(RecordCommand::Stop);
+            scene.send(RecordCommand::Stop);
         }
         stays
     }
 
-    fn show_field(&mut self, ui: &mut Ui, scene: Scene, outbox: &mut Outbox) -> bool {
+    fn show_field(&mut self, ui: &mut Ui, scene: Scene) -> bool {
         let select = if ui.is_sizing_pass() { self.select.clone() } else { self.select.take() };
         if field(ui, "Answer", &mut self.text, select).changed() {
             self.problem = None;
@@ -124,14 +123,14 @@ impl Prompt {
         }
         let answer = answers(ui, &["OK", "Cancel"]);
         if answer == Some(0) {
-            self.submit(scene, outbox);
+            self.submit(scene);
             return self.problem.is_some();
         }
         answer.is_none()
     }
 
-    fn submit(&mut self, scene: Scene, outbox: &mut Outbox) {
+    fn submit(&mut self, scene: Scene) {
         let command = (self.parse)(scene.editor, self.text.trim());
-        self.problem = command.map(|command| outbox.send(command)).err();
+        self.problem = command.map(|command| scene.send(command)).err();
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use eframe::egui::Rangef;
+use eframe::egui::{Rangef, Rect};
 
 use crate::score::Score;
 
@@ -23,7 +23,7 @@ impl Viewport {
     /// Shows all of `0..whole`.
     pub fn of(whole: f64) -> Self {
         let mut viewport = Self { start: 0.0, length: 1.0, whole: whole.max(Self::SHORTEST) };
-        viewport.show_all();
+        viewport.show(0.0..viewport.whole);
         viewport
     }
 
@@ -33,10 +33,6 @@ impl Viewport {
 
     pub fn length(&self) -> f64 {
         self.length
-    }
-
-    pub fn show_all(&mut self) {
-        self.show(0.0..self.whole);
     }
 
     pub fn show(&mut self, range: Range<f64>) {
@@ -135,6 +131,11 @@ impl Axis {
     pub fn span(&self, from: f64, to: f64) -> Option<Rangef> {
         let (from, to) = (from.max(self.start), to.min(self.end));
         (from < to).then(|| Rangef::new(self.point(from), self.point(to)).as_positive())
+    }
+
+    /// The part of `row` in which the visible part of `from..to` lies.
+    pub fn cut(&self, row: Rect, from: f64, to: f64) -> Option<Rect> {
+        self.span(from, to).map(|x| Rect::from_x_y_ranges(x, row.y_range()))
     }
 }
 

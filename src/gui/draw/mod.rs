@@ -5,3 +5,6 @@ pub mod grid;
 pub mod paint;
 pub mod theme;
 pub mod widgets;
+
+pub use axis::{Axis, Viewport};
+pub use grid::Grid;

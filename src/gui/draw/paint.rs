@@ -161,9 +161,9 @@ pub fn cursors(
 ) {
     let (colours, y) = (scene.colours, rect.y_range());
     if let Some(range) = selected
-        && let Some(x) = axis.span(range.start, range.end)
+        && let Some(part) = axis.cut(rect, range.start, range.end)
     {
-        painter.rect_filled(Rect::from_x_y_ranges(x, y), 0, colours.selection());
+        painter.rect_filled(part, 0, colours.selection());
         painter.vline(axis.point(range.end), y, (1.0, colours.accent));
     }
     painter.vline(axis.point(cursor), y, (1.0, colours.accent));

@@ -2,33 +2,30 @@
 
 use eframe::egui::text::{LayoutJob, TextWrapping};
 use eframe::egui::{
-    Align, Button, Color32, ComboBox, Direction, FontId, Id, Layout, Painter, Pos2, Rect, Response,
-    RichText, Role, Sense, TextWrapMode, Ui, UiBuilder, WidgetInfo, vec2,
+    Align, Button, Color32, ComboBox, CursorIcon, Direction, FontId, Id, Layout, Painter, Pos2,
+    Rect, Response, RichText, Role, Sense, TextWrapMode, Ui, UiBuilder, WidgetInfo, vec2,
 };
 
 use super::theme;
-use crate::gui::commands::actions::Action;
-use crate::gui::{Outbox, Scene};
+use crate::gui::{Action, Scene};
 use crate::time::Seconds;
 
 /// Shows a button for `action` under a short `label`, lit while the action's switch is on.
-pub fn button(ui: &mut Ui, scene: Scene, action: Action, label: &str, outbox: &mut Outbox) {
-    control(ui, scene, action, Button::new(label).selected(action.is_on(scene)), outbox);
+pub fn button(ui: &mut Ui, scene: Scene, action: Action, label: &str) {
+    control(ui, scene, action, Button::new(label).selected(action.is_on(scene)));
 }
 
 /// Shows any button for `action`, with its name and key, and if it is not on offer the reason.
-pub fn control(ui: &mut Ui, scene: Scene, action: Action, button: Button, outbox: &mut Outbox) {
-    let (tooltip, refusal) = (action.tooltip(ui), action.request(scene).err());
+pub fn control(ui: &mut Ui, scene: Scene, action: Action, button: Button) {
+    let (tooltip, refusal) = (action.tooltip(ui), action.request(scene.editor, scene.layout).err());
     let mut response = ui.add_enabled(refusal.is_none(), button).accessible_name(action.name());
     if let Some(reason) = refusal {
         response = response.on_disabled_hover_text(format!("{tooltip}\n{reason}"));
     }
-    if response.on_hover_text(tooltip).clicked() {
-        outbox.send(action);
-    }
+    scene.on_click(response.on_hover_text(tooltip), action);
 }
 
-pub fn menu_item(ui: &mut Ui, scene: Scene, action: Action, outbox: &mut Outbox) {
+pub fn menu_item(ui: &mut Ui, scene: Scene, action: Action) {
     let edit = match action {
         Action::Undo => scene.editor.need_undo().ok(),
         Action::Redo => scene.editor.need_redo().ok(),
@@ -38,11 +35,9 @@ pub fn menu_item(ui: &mut Ui, scene: Scene, action: Action, outbox: &mut Outbox)
     let tick = if action.is_on(scene) { scene.colours.accent } else { Color32::TRANSPARENT };
     let button = Button::new((RichText::new("✓").color(tick), name.as_str()));
     let button = button.shortcut_text(action.shortcut_text(ui));
-    let refusal = action.request(scene).err().map(|reason| reason.to_string());
+    let refusal = action.request(scene.editor, scene.layout).err().map(|reason| reason.to_string());
     let item = ui.add_enabled(refusal.is_none(), button).accessible_name(name);
-    if item.on_disabled_hover_text(refusal.unwrap_or_default()).clicked() {
-        outbox.send(action);
-    }
+    scene.on_click(item.on_disabled_hover_text(refusal.unwrap_or_default()), action);
 }
 
 /// Shows a list to choose from. Gives what was picked, and the response of the closed list.
@@ -105,6 +100,13 @@ pub fn canvas(ui: &Ui, rect: Rect, id: Id, name: &str) -> Response {
     let response = ui.interact(rect, id, Sense::CLICK | Sense::DRAG);
     response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, name));
     response
+}
+
+/// Makes something that is painted in `rect` a button with a name.
+pub fn hotspot(ui: &Ui, rect: Rect, id: Id, name: &str, is_chosen: bool) -> Response {
+    let response = ui.interact(rect, id, Sense::CLICK);
+    response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_chosen, name));
+    response.on_hover_cursor(CursorIcon::PointingHand)
 }
 
 /// Paints one line of text from `left_centre`, cut short with an ellipsis. Returns where it lies.

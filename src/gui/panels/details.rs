@@ -5,10 +5,9 @@ use eframe::egui::{Button, Ui, UiBuilder, vec2};
 use super::{curves, matrix};
 use crate::analysis::Quantity::{Lead, Loudness, Tempo, Time, Trace, Tuning};
 use crate::editor::Tab;
-use crate::gui::commands::actions::Action;
 use crate::gui::draw::widgets;
 use crate::gui::tracks::Tracks;
-use crate::gui::{Outbox, Scene, comp};
+use crate::gui::{Action, Scene, comp};
 
 /// The height of the row of tabs, in points.
 const TAB_HEIGHT: f32 = 30.0;
@@ -35,7 +34,6 @@ pub struct TabView<'a> {
     pub row: &'a mut Ui,
     pub scene: Scene<'a>,
     pub tracks: &'a mut Tracks,
-    pub outbox: &'a mut Outbox,
 }
 
 /// What the tabs remember from one frame to the next.
@@ -47,7 +45,7 @@ pub struct Details {
 }
 
 impl Details {
-    pub fn show(&mut self, ui: &mut Ui, scene: Scene, tracks: &mut Tracks, outbox: &mut Outbox) {
+    pub fn show(&mut self, ui: &mut Ui, scene: Scene, tracks: &mut Tracks) {
         let (all, open) = (ui.max_rect(), scene.editor.tab());
         let (top, body) = all.split_top_bottom_at_y(all.top() + TAB_HEIGHT);
         let row = &mut widgets::row_in(ui, "tabs", top.shrink2(vec2(8.0, 0.0)));
@@ -56,17 +54,17 @@ impl Details {
         for &(tab, name, _) in TABS {
             let button = row.add(Button::selectable(open == Some(tab), name));
             let button = button.accessible_name(format!("{name} tab")).on_hover_ui(|ui| {
-                let action = Action::all().find(|action| action.tab(scene) == Some(tab));
+                let action = Action::all().find(|action| action.tab(scene.editor) == Some(tab));
                 ui.label(action.map_or(name.into(), |action| action.tooltip(ui)));
             });
             if button.clicked() && open != Some(tab) {
-                outbox.send(tab);
+                scene.send(tab);
             }
         }
         let inner = &mut ui.new_child(UiBuilder::new().id_salt("tab").max_rect(body));
         inner.set_clip_rect(body);
         if let Some((_, _, show)) = TABS.iter().find(|(tab, ..)| open == Some(*tab)) {
-            show(TabView { ui: inner, row, scene, tracks, outbox }, self);
+            show(TabView { ui: inner, row, scene, tracks }, self);
         }
         ui.painter().hline(all.x_range(), body.top(), (1.0, scene.colours.line));
         ui.advance_cursor_after_rect(all);

@@ -7,9 +7,8 @@ use eframe::egui::{
 
 use crate::comp::Unwritten;
 use crate::editor::{CorrectCommand, GoCommand, Lane, TakeCommand, TakeState};
-use crate::gui::commands::actions::Action;
 use crate::gui::draw::{paint, theme, widgets};
-use crate::gui::{Outbox, Scene, words};
+use crate::gui::{Action, Scene, words};
 use crate::project::Take;
 use crate::take::{Corrections, Standing, Verdict, nth_time};
 
@@ -19,33 +18,33 @@ const ROWS_IN_SIGHT: usize = 8;
 const MOST_RANKED: usize = ROWS_IN_SIGHT;
 const ROW_HEIGHT: f32 = 22.0;
 
-pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
+pub fn show(ui: &mut Ui, scene: Scene) {
     let editor = scene.editor;
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         ui.add_space(4.0);
         for warning in editor.score().iter().flat_map(|score| &score.warnings) {
             notice(ui, scene.colours.doubt, warning);
         }
-        ranking(ui, scene, outbox);
-        crate::gui::comp::inspect(ui, scene, outbox);
+        ranking(ui, scene);
+        crate::gui::comp::inspect(ui, scene);
         if let Some(lane) = editor.active_lane() {
-            section(ui, "Pass", |ui| pass(ui, scene, lane, outbox));
+            section(ui, "Pass", |ui| pass(ui, scene, lane));
         }
         if let Some(take) = editor.active_take() {
-            section(ui, "Take", |ui| self::take(ui, scene, take, outbox));
+            section(ui, "Take", |ui| self::take(ui, scene, take));
             if !take.review.marks.is_empty() {
-                section(ui, "Marks", |ui| marks(ui, scene, take, outbox));
+                section(ui, "Marks", |ui| marks(ui, scene, take));
             }
             if take.corrections != Default::default() {
-                section(ui, "Corrections", |ui| corrections(ui, scene, take, outbox));
+                section(ui, "Corrections", |ui| corrections(ui, scene, take));
             }
-            super::method::inspect(ui, scene, outbox);
+            super::method::inspect(ui, scene);
         }
         let hidden = editor.decisions().takes.iter().filter(|take| take.hidden).count();
         if hidden > 0 {
             ui.separator();
             let label = format!("Show {}", words::count(hidden, "hidden take", "hidden takes"));
-            widgets::button(ui, scene, Action::ShowAll, &label, outbox);
+            widgets::button(ui, scene, Action::ShowAll, &label);
         }
     });
 }
@@ -68,19 +67,21 @@ pub fn row(ui: &mut Ui, lit: bool, sign: RichText, text: String, remark: RichTex
     ui.add(button.truncate().min_size(vec2(ui.available_width(), ROW_HEIGHT)))
 }
 
-pub fn list(ui: &mut Ui, name: &str, count: usize, mut show: impl FnMut(&mut Ui, usize)) {
+pub fn list<T>(ui: &mut Ui, name: &str, all: &[T], mut show: impl FnMut(&mut Ui, &T)) {
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
         // With no row cut in half, only the bar tells that there are more.
         ui.spacing_mut().scroll = eframe::egui::style::ScrollStyle::solid();
-        let height = ROW_HEIGHT * ROWS_IN_SIGHT.min(count) as f32;
+        let height = ROW_HEIGHT * ROWS_IN_SIGHT.min(all.len()) as f32;
         let area =
             ScrollArea::vertical().id_salt(name).max_height(height).min_scrolled_height(height);
-        area.show_rows(ui, ROW_HEIGHT, count, |ui, rows| rows.for_each(|index| show(ui, index)));
+        area.show_rows(ui, ROW_HEIGHT, all.len(), |ui, rows| {
+            all[rows].iter().for_each(|it| show(ui, it))
+        });
     });
 }
 
-fn ranking(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
+fn ranking(ui: &mut Ui, scene: Scene) {
     let (editor, colours) = (scene.editor, scene.colours);
     let Some((score, span)) = editor.score().zip(editor.selected_bars()) else {
         widgets::heading(ui, "No score");
@@ -99,8 +100,7 @@ fn ranking(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
             count => format!("{count} passes, best first"),
         });
     });
-    list(ui, "ranked", ranked.len().min(MOST_RANKED), |ui, index| {
-        let lane = &ranked[index];
+    list(ui, "ranked", &ranked[..ranked.len().min(MOST_RANKED)], |ui, lane| {
         let tally = lane.check.tally(&span);
         let (finding, found) = words::worst(&tally);
         let (remark, colour) = match tally.standing() {
@@ -109,39 +109,30 @@ fn ranking(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
             Standing::Partial => ("only in part".into(), colours.doubt),
             _ => (found, colours.finding(finding)),
         };
-        let is_active =
-            editor.active_lane().is_some_and(|active| std::sync::Arc::ptr_eq(active, lane));
+        let is_active = editor.active_lane().is_some_and(|active| active.id() == lane.id());
         let dot = RichText::new("●").size(10.0).color(colours.take(lane.take.colour));
         let times = lane.times_of(&span);
-        let about = format!(
-            "{}. {:.1} s {}",
-            words::sentence(&tally.words()),
-            (times.end - times.start).0,
-            words::stars(lane.take.review.rating)
-        );
+        let (length, stars) = (times.end - times.start, lane.take.review.rating.unwrap_or(0));
+        let (found, stars) = (words::sentence(&tally.words()), "★".repeat(stars.into()));
+        let about = format!("{found}. {:.1} s {stars}", length.0);
         let response = row(ui, is_active, dot, lane.name(), RichText::new(&remark).color(colour));
         let response = response.accessible_name(format!("{}: {remark}", lane.name()));
-        if response.on_hover_text(about).clicked() {
-            outbox.send(GoCommand::Pass(lane.take.id, lane.times().start));
-        }
+        scene.on_click(response.on_hover_text(about), GoCommand::to(lane));
     });
 }
 
-fn pass(ui: &mut Ui, scene: Scene, lane: &Lane, outbox: &mut Outbox) {
+fn pass(ui: &mut Ui, scene: Scene, lane: &Lane) {
     let (pass, times) = (lane.pass(), lane.times());
     /// The least drift that is heard as going flat or sharp, in cents.
     const DRIFT_WORTH_TELLING: f32 = 10.0;
-    let bars = [
-        Some(lane.score.bars_label(lane.positions())),
-        pass.time_through.map(|time| nth_time(time.into())),
-    ];
+    let nth = pass.time_through.map(|nth| format!(", {}", nth_time(nth.into())));
     let pitch = match pass.pitch.is_transposed() {
         true => format!("{:+} semitones", pass.pitch.semitones()),
         false => format!("A = {:.0} Hz", pass.pitch.a4_hz()),
     };
     let drift = pass.pitch.drift_cents;
     let facts = [
-        Some(("Bars", bars.into_iter().flatten().collect::<Vec<_>>().join(", "))),
+        Some(("Bars", lane.score.bars_label(lane.positions()) + &nth.unwrap_or_default())),
         Some(("Time", [times.start, times.end].map(|time| words::clock(time, 1)).join(" – "))),
         (!lane.score.stand_in).then(|| {
             ("Tempo", format!("{:.0} beats a minute", pass.tempo(&lane.score, lane.positions())))
@@ -174,16 +165,15 @@ fn pass(ui: &mut Ui, scene: Scene, lane: &Lane, outbox: &mut Outbox) {
             if place.score == pass.score { String::new() } else { format!(" of {}", score.name) };
         let button =
             Button::new(format!("Move to bar {}{other}", score.bar_at(place.position).number));
-        if ui.add(button.truncate()).on_hover_text(Action::OtherPlace.tooltip(ui)).clicked() {
-            outbox.send(CorrectCommand::MovePass(*place));
-        }
+        let button = ui.add(button.truncate()).on_hover_text(Action::OtherPlace.tooltip(ui));
+        scene.on_click(button, CorrectCommand::MovePass(*place));
     }
 }
 
-fn take(ui: &mut Ui, scene: Scene, take: &Take, outbox: &mut Outbox) {
+fn take(ui: &mut Ui, scene: Scene, take: &Take) {
     let (editor, colours) = (scene.editor, scene.colours);
     let name = Button::new(&take.name).truncate().frame_when_inactive(false);
-    widgets::control(ui, scene, Action::Rename, name, outbox);
+    widgets::control(ui, scene, Action::Rename, name);
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 0.0;
         let rating = take.review.rating.unwrap_or(0);
@@ -193,9 +183,8 @@ fn take(ui: &mut Ui, scene: Scene, take: &Take, outbox: &mut Outbox) {
             let star =
                 ui.add(Button::new(RichText::new(sign).size(15.0).color(colour)).frame(false));
             let star = star.accessible_name(words::count(stars.into(), "star", "stars"));
-            if star.on_hover_text(Action::RateHigher.tooltip(ui)).clicked() {
-                outbox.send(TakeCommand::Rate(if stars == rating { 0 } else { stars }));
-            }
+            let rate = TakeCommand::Rate(if stars == rating { 0 } else { stars });
+            scene.on_click(star.on_hover_text(Action::RateHigher.tooltip(ui)), rate);
         }
         ui.add_space(10.0);
         for (index, name) in theme::TAKE_COLOURS.iter().enumerate() {
@@ -206,9 +195,8 @@ fn take(ui: &mut Ui, scene: Scene, take: &Take, outbox: &mut Outbox) {
             if is_chosen || swatch.has_focus() {
                 ui.painter().circle_stroke(rect.center(), 7.0, (1.0, colours.text));
             }
-            if swatch.on_hover_text(format!("{name}. {}", Action::Recolour.tooltip(ui))).clicked() {
-                outbox.send(TakeCommand::Colour(index));
-            }
+            let swatch = swatch.on_hover_text(format!("{name}. {}", Action::Recolour.tooltip(ui)));
+            scene.on_click(swatch, TakeCommand::Colour(index));
         }
     });
     let (length, rate) = (words::clock(editor.duration(take), 0), f64::from(take.rate) / 1000.0);
@@ -217,10 +205,10 @@ fn take(ui: &mut Ui, scene: Scene, take: &Take, outbox: &mut Outbox) {
         notice(ui, colours.weak_text, &words::tracks(&take.slate.track_names));
     }
     let files: Vec<_> = take.files().collect();
-    list(ui, "files", files.len(), |ui, index| {
-        let name = RichText::new(words::file_name(files[index])).size(12.0).weak();
+    list(ui, "files", &files, |ui, file| {
+        let name = RichText::new(words::file_name(file)).size(12.0).weak();
         ui.horizontal(|ui| {
-            ui.add(Label::new(name).truncate()).on_hover_text(files[index].display().to_string())
+            ui.add(Label::new(name).truncate()).on_hover_text(file.display().to_string())
         });
     });
     if let TakeState::Failed(cause) = editor.state_of(take) {
@@ -231,12 +219,11 @@ fn take(ui: &mut Ui, scene: Scene, take: &Take, outbox: &mut Outbox) {
     }
 }
 
-fn marks(ui: &mut Ui, scene: Scene, take: &Take, outbox: &mut Outbox) {
+fn marks(ui: &mut Ui, scene: Scene, take: &Take) {
     let editor = scene.editor;
     let mut marks: Vec<_> = take.review.marks.iter().collect();
     marks.sort_by(|a, b| a.times.start.total_cmp(&b.times.start));
-    list(ui, "marks", marks.len(), |ui, index| {
-        let mark = marks[index];
+    list(ui, "marks", &marks, |ui, &mark| {
         let near = editor.lane_near(take.id, mark.times.start);
         let mut lanes = near.into_iter().chain(editor.live_lanes());
         let span = lanes.find_map(|lane| Some((lane, lane.marks().find(|own| own.0 == mark)?.1)));
@@ -249,8 +236,8 @@ fn marks(ui: &mut Ui, scene: Scene, take: &Take, outbox: &mut Outbox) {
         let text = if mark.note.is_empty() { verdict.into() } else { mark.note.clone() };
         let (sign, place) = (RichText::new(sign).color(colour), RichText::new(place).weak());
         if row(ui, false, sign, text, place).clicked() {
-            outbox.send(GoCommand::Time(take.id, mark.times.start));
-            outbox.send(match span.filter(|_| !editor.is_in_own_time()) {
+            scene.send(GoCommand::Time(take.id, mark.times.start));
+            scene.send(match span.filter(|_| !editor.is_in_own_time()) {
                 Some((_, span)) => GoCommand::Span(span),
                 None => GoCommand::Times(take.id, mark.times.clone()),
             });
@@ -259,7 +246,7 @@ fn marks(ui: &mut Ui, scene: Scene, take: &Take, outbox: &mut Outbox) {
 }
 
 /// Lists the take's corrections. A click goes to one; its cross deletes it.
-fn corrections(ui: &mut Ui, scene: Scene, take: &Take, outbox: &mut Outbox) {
+fn corrections(ui: &mut Ui, scene: Scene, take: &Take) {
     let Corrections { anchors, placements, splits, not_music } = &take.corrections;
     let mut all = Vec::from_iter(splits.iter().map(|time| (*time, "Split", None)));
     all.extend(anchors.iter().map(|it| (it.time, "Anchor at", Some((it.score, it.position)))));
@@ -268,21 +255,19 @@ fn corrections(ui: &mut Ui, scene: Scene, take: &Take, outbox: &mut Outbox) {
     );
     all.extend(not_music.iter().map(|times| (times.start, "Not music", None)));
     all.sort_by(|a, b| a.0.total_cmp(&b.0));
-    list(ui, "corrections", all.len(), |ui, index| {
-        let (time, kind, place) = all[index];
+    list(ui, "corrections", &all, |ui, &(time, kind, place)| {
         let label = place.map(|(id, at)| scene.editor.decisions().scores[id].score().label(at));
         let text = label.map_or(kind.into(), |label| format!("{kind} {label}"));
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 0.0;
             let cross = ui.add(Button::new("×").frame_when_inactive(false));
             let cross = cross.accessible_name(format!("Delete: {text}"));
-            if cross.on_hover_text("Delete this correction").clicked() {
-                outbox.send(CorrectCommand::Delete(time));
-            }
-            let clock = RichText::new(words::clock(time, 2)).weak();
-            if row(ui, false, RichText::new(""), text, clock).clicked() {
-                outbox.send(GoCommand::Time(take.id, time));
-            }
+            scene.on_click(
+                cross.on_hover_text("Delete this correction"),
+                CorrectCommand::Delete(time),
+            );
+            let line = row(ui, false, "".into(), text, RichText::new(words::clock(time, 2)).weak());
+            scene.on_click(line, GoCommand::Time(take.id, time));
         });
     });
 }

@@ -6,22 +6,21 @@ use super::inspector::{notice, section};
 use crate::align::Method;
 use crate::align::methods::{Allowed, KINDS, Setting};
 use crate::editor::MethodCommand;
-use crate::gui::dialogs::FileRequest;
 use crate::gui::draw::widgets;
-use crate::gui::{Outbox, Scene, words};
+use crate::gui::{FileRequest, Scene, words};
 
 /// The width of a setting's control, in points.
 const VALUE_WIDTH: f32 = 88.0;
 /// The length of a drag, in points, that goes through all of a number's range.
 const DRAG_POINTS: f64 = 300.0;
 
-pub fn inspect(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
+pub fn inspect(ui: &mut Ui, scene: Scene) {
     let Some(method) = scene.editor.active_method().filter(|_| scene.editor.score().is_some())
     else {
         return;
     };
     section(ui, "Method", |ui| {
-        chooser(ui, scene, method, outbox);
+        chooser(ui, scene, method);
         if !method.is_default() {
             notice(ui, scene.colours.weak_text, method.kind().about);
         }
@@ -41,10 +40,10 @@ pub fn inspect(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
             }
             for setting in method.kind().settings {
                 let label = ui.weak(setting.key).on_hover_text(setting.about);
-                let typed = ui.label_inputs_by(label.id, |ui| control(ui, method, setting, outbox));
+                let typed = ui.label_inputs_by(label.id, |ui| control(ui, scene, method, setting));
                 let pair = typed.map(|typed| format!("{}={typed}", setting.key));
                 if let Some(Ok(changed)) = pair.map(|pair| method.clone().with([pair])) {
-                    outbox.send(MethodCommand::Method(changed));
+                    scene.send(MethodCommand::Method(changed));
                 }
                 ui.end_row();
             }
@@ -52,7 +51,7 @@ pub fn inspect(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
     });
 }
 
-fn chooser(ui: &mut Ui, scene: Scene, method: &Method, outbox: &mut Outbox) {
+fn chooser(ui: &mut Ui, scene: Scene, method: &Method) {
     let presets = scene.editor.presets();
     let preset = presets.iter().find(|(_, own)| own.as_ref() == Ok(method));
     let preset = preset.filter(|_| *method != Method::of(method.kind()));
@@ -63,9 +62,8 @@ fn chooser(ui: &mut Ui, scene: Scene, method: &Method, outbox: &mut Outbox) {
     let choice = choice.selected_text(shown).show_ui(ui, |ui| {
         for kind in KINDS {
             let is_chosen = preset.is_none() && kind.name == method.name();
-            if ui.selectable_label(is_chosen, kind.name).on_hover_text(kind.about).clicked() {
-                outbox.send(MethodCommand::Method(Method::of(kind)));
-            }
+            let item = ui.selectable_label(is_chosen, kind.name).on_hover_text(kind.about);
+            scene.on_click(item, MethodCommand::Method(Method::of(kind)));
         }
         if !presets.is_empty() {
             ui.separator();
@@ -78,7 +76,7 @@ fn chooser(ui: &mut Ui, scene: Scene, method: &Method, outbox: &mut Outbox) {
             if button.on_hover_text(&about).on_disabled_hover_text(&about).clicked()
                 && let Ok(own) = own
             {
-                outbox.send(MethodCommand::Method(own.clone()));
+                scene.send(MethodCommand::Method(own.clone()));
             }
         }
     });
@@ -88,16 +86,16 @@ fn chooser(ui: &mut Ui, scene: Scene, method: &Method, outbox: &mut Outbox) {
     let was_near = ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or(key, false), is_near));
     choice.on_hover_text("How this take is aligned");
     if is_near && !was_near {
-        outbox.send(MethodCommand::ListPresets);
+        scene.send(MethodCommand::ListPresets);
     }
 }
 
 /// Gives the value that the user settles on, as it would be typed.
 fn control(
     ui: &mut Ui,
+    scene: Scene,
     method: &Method,
     setting: &'static Setting,
-    outbox: &mut Outbox,
 ) -> Option<String> {
     let Setting { key, allowed, about, .. } = *setting;
     let mut number = |low: f64, high: f64, decimals: usize| {
@@ -126,7 +124,7 @@ fn control(
                     file.map(|_| ui.small_button("×").on_hover_text("Use what is built in"));
                 if ui.add(button).on_hover_text(about).clicked() {
                     let choose = move |path| MethodCommand::File(key, path);
-                    outbox.send(FileRequest::file("Choose a file for the method", choose));
+                    scene.send(FileRequest::file("Choose a file for the method", choose));
                 }
                 clear.is_some_and(|clear| clear.clicked())
             });

@@ -6,9 +6,8 @@ use eframe::egui::{
 
 use crate::device::Level;
 use crate::editor::RecordCommand;
-use crate::gui::draw::axis::Axis;
-use crate::gui::draw::theme;
-use crate::gui::{Outbox, Scene};
+use crate::gui::Scene;
+use crate::gui::draw::{Axis, theme};
 
 /// The foot of the scale: the noise of a quiet hall. Levels here are decibels from full scale.
 const FLOOR_DB: f32 = -60.0;
@@ -20,7 +19,7 @@ const NUMBER_WIDTH: f32 = 14.0;
 /// The most channels that lie in two rows, with numbers. More lie in four, with none.
 const NUMBERED: usize = 16;
 
-pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
+pub fn show(ui: &mut Ui, scene: Scene) {
     let levels = scene.editor.meter().levels;
     let size = vec2((ui.available_width() * 0.4).min(360.0), 26.0);
     let (rect, response) = ui.allocate_exact_size(size, Sense::CLICK);
@@ -42,9 +41,7 @@ pub fn show(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
         }
         bar(ui.painter(), scene, cell.shrink(1.0), *level);
     }
-    if response.on_hover_text(about).clicked() {
-        outbox.send(RecordCommand::ClearPeaks);
-    }
+    scene.on_click(response.on_hover_text(about), RecordCommand::ClearPeaks);
 
     let loudest = levels.into_iter().max_by(|a, b| a.highest.total_cmp(&b.highest));
     let loudest = loudest.unwrap_or_default();

@@ -6,14 +6,13 @@ use eframe::egui::{
     Align, Button, Color32, Frame, Label, Layout, Margin, Panel, RichText, Ui, vec2,
 };
 
-use super::commands::actions::Action;
 use super::draw::widgets;
-use super::{Outbox, Scene, words};
+use super::{Action, Scene, words};
 use crate::device::InputChoice;
 use crate::editor::{InputState, RecordCommand};
 use crate::follow::State;
 
-pub fn show_strip(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
+pub fn show_strip(ui: &mut Ui, scene: Scene) {
     let editor = scene.editor;
     if *editor.input() == InputState::Closed {
         return;
@@ -22,30 +21,28 @@ pub fn show_strip(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
     Panel::top("input").frame(frame).show(ui, |ui| {
         let row = vec2(ui.available_width(), 28.0);
         ui.allocate_ui_with_layout(row, Layout::left_to_right(Align::Center), |ui| {
-            ui.add_enabled_ui(!editor.is_recording(), |ui| choices(ui, scene, outbox));
+            ui.add_enabled_ui(!editor.is_recording(), |ui| choices(ui, scene));
             if matches!(editor.input(), InputState::Open(..)) {
-                meter::show(ui, scene, outbox);
+                meter::show(ui, scene);
             }
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 if !editor.is_recording() {
-                    widgets::control(ui, scene, Action::Arm, Button::new("Close"), outbox);
-                    widgets::button(ui, scene, Action::RecordFrom, "From a bar…", outbox);
+                    widgets::control(ui, scene, Action::Arm, Button::new("Close"));
+                    widgets::button(ui, scene, Action::RecordFrom, "From a bar…");
                 }
-                ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-                    status(ui, scene, outbox)
-                });
+                ui.with_layout(Layout::left_to_right(Align::Center), |ui| status(ui, scene));
             });
         });
     });
 }
 
-pub fn button(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
+pub fn button(ui: &mut Ui, scene: Scene) {
     let (colours, is_on) = (scene.colours, scene.editor.is_rolling());
     let button = match is_on {
         true => Button::new(RichText::new("■  Stop").color(colours.canvas)).fill(colours.bad),
         false => Button::new((RichText::new("●").color(colours.bad), "Record")),
     };
-    widgets::control(ui, scene, Action::Record, button.min_size(vec2(76.0, 22.0)), outbox);
+    widgets::control(ui, scene, Action::Record, button.min_size(vec2(76.0, 22.0)));
 }
 
 /// What the follower makes of the take being recorded.
@@ -74,16 +71,14 @@ pub fn show_watch(ui: &mut Ui, scene: Scene) {
     ui.add(label.show_tooltip_when_elided(false)).on_hover_text(about);
 }
 
-fn choices(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
+fn choices(ui: &mut Ui, scene: Scene) {
     let (editor, chosen) = (scene.editor, &scene.editor.settings().input);
     let text = |name: &Option<String>| name.clone().unwrap_or("The system's input".into());
     let names = [None].into_iter().chain(editor.inputs().iter().cloned().map(Some));
     let (name, list) = widgets::choice(ui, "Input", 190.0, &chosen.name, names, text);
-    if list.on_hover_text("Input").clicked() {
-        outbox.send(RecordCommand::ListInputs);
-    }
+    scene.on_click(list.on_hover_text("Input"), RecordCommand::ListInputs);
     if let Some(name) = name {
-        outbox.send(RecordCommand::Input(InputChoice { name, ..InputChoice::default() }));
+        scene.send(RecordCommand::Input(InputChoice { name, ..InputChoice::default() }));
     }
     let InputState::Open(spec, offer, _) = editor.input() else { return };
     let text = |count: &usize| words::count(*count, "channel", "channels");
@@ -96,17 +91,15 @@ fn choices(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
     list.on_hover_text("Sample rate");
     if channels.is_some() || rate.is_some() {
         let (channels, rate) = (channels.or(chosen.channels), rate.or(chosen.rate));
-        outbox.send(RecordCommand::Input(InputChoice { channels, rate, ..chosen.clone() }));
+        scene.send(RecordCommand::Input(InputChoice { channels, rate, ..chosen.clone() }));
     }
 }
 
-fn status(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
+fn status(ui: &mut Ui, scene: Scene) {
     let (editor, colours) = (scene.editor, scene.colours);
     let (text, colour) = match (editor.input(), editor.dropped()) {
         (InputState::Failed(cause), _) => {
-            if ui.button("Try again").clicked() {
-                outbox.send(RecordCommand::Arm(true));
-            }
+            scene.on_click(ui.button("Try again"), RecordCommand::Arm(true));
             (cause.clone(), colours.bad)
         }
         (InputState::Opening(_), _) => ("Opening…".into(), colours.weak_text),
@@ -120,10 +113,8 @@ fn status(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
             let name = RichText::new(format!("Into “{}”", words::file_name(&folder))).weak();
             let button = ui.add(Button::new(name).truncate().frame_when_inactive(false));
             let about = format!("New takes go to {}. Click to change.", folder.display());
-            if button.accessible_name(Action::RecordInto.name()).on_hover_text(about).clicked() {
-                outbox.send(Action::RecordInto);
-            }
-            return;
+            let button = button.accessible_name(Action::RecordInto.name());
+            return scene.on_click(button.on_hover_text(about), Action::RecordInto);
         }
     };
     ui.add(Label::new(RichText::new(text).color(colour)).truncate());

@@ -3,34 +3,21 @@
 use eframe::egui::{Align2, Id, Rect, Response, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 
 use crate::editor::{GoCommand, Lane, TakeState, TrackRow};
-use crate::gui::commands::actions::Action;
 use crate::gui::draw::{theme, widgets};
-use crate::gui::{Outbox, Scene, words};
+use crate::gui::{Action, Scene, words};
 use crate::take::{Finding, Tally, nth_time};
 use crate::time::Seconds;
 
 /// The height, in points, below which a row has room for the name alone.
 const TWO_LINES: f32 = 40.0;
 
-pub fn show(
-    ui: &Ui,
-    scene: Scene,
-    row: &TrackRow,
-    rect: Rect,
-    is_active: bool,
-    outbox: &mut Outbox,
-) {
+pub fn show(ui: &Ui, scene: Scene, row: &TrackRow, rect: Rect, is_active: bool) {
     let (painter, colours, take) = (ui.painter_at(rect), scene.colours, row.take());
-    let (name, number, time, facts) = match row {
-        TrackRow::Pass(lane) => (lane.name(), lane.number(), lane.times().start, facts(lane)),
-        TrackRow::Take(take) => {
-            (take.name.clone(), None, Seconds(0.0), words::clock(scene.editor.duration(take), 0))
-        }
-    };
-    let tally = match row {
-        TrackRow::Pass(lane) if !lane.is_live => Some(lane.check.total()),
-        _ => None,
-    };
+    let (lane, state) = (row.lane(), scene.editor.state_of(take));
+    let name = lane.map_or(take.name.clone(), |lane| lane.name());
+    let facts = lane.map_or(words::clock(scene.editor.duration(take), 0), |lane| facts(lane));
+    let number = lane.and_then(|lane| lane.number());
+    let tally = lane.filter(|lane| !lane.is_live).map(|lane| lane.check.total());
     let about = tally.map_or(name.clone(), |tally| {
         format!("{name}: {facts}\n{}", words::sentence(&tally.words()))
     });
@@ -55,25 +42,19 @@ pub fn show(
     let title = widgets::line(&painter, pos2(left, y), room, &take.name, font, colours.text);
     painter.galley(title.right_top(), number, colours.weak_text);
     if rect.height() >= TWO_LINES {
-        let is_ambiguous =
-            matches!(row, TrackRow::Pass(lane) if !lane.pass().alternatives.is_empty());
-        let (facts, colour) = match (scene.editor.state_of(take), row) {
+        let is_ambiguous = lane.is_some_and(|lane| !lane.pass().alternatives.is_empty());
+        let (facts, colour) = match (&state, lane) {
             (TakeState::Recording, _) if is_active => {
                 (format!("● Recording · {facts}"), colours.bad)
             }
-            (TakeState::Aligning(_), TrackRow::Pass(_)) => ("Aligning…".into(), colours.weak_text),
-            (TakeState::Cancelled, TrackRow::Pass(_)) => {
-                ("Aligning was cancelled".into(), colours.doubt)
-            }
+            (TakeState::Aligning(_), Some(_)) => ("Aligning…".into(), colours.weak_text),
+            (TakeState::Cancelled, Some(_)) => ("Aligning was cancelled".into(), colours.doubt),
             (TakeState::Missing, _) => ("Files are missing".into(), colours.doubt),
-            (TakeState::Failed(_), TrackRow::Pass(_)) => {
-                ("Failed: see the inspector".into(), colours.bad)
-            }
+            (TakeState::Failed(_), Some(_)) => ("Failed: see the inspector".into(), colours.bad),
             _ => (facts, if is_ambiguous { colours.doubt } else { colours.weak_text }),
         };
         // What was found stays in sight, however long the facts.
-        let is_settled = matches!(scene.editor.state_of(take), TakeState::Ready);
-        let found = tally.filter(|_| is_settled).map(|tally| brief(&tally));
+        let found = tally.filter(|_| state == TakeState::Ready).map(|tally| brief(&tally));
         let (finding, found) = found.unwrap_or((Finding::NoneFound, String::new()));
         let (at, ink) = (pos2(right, y + 17.0), colours.finding(finding));
         let found = painter.text(at, Align2::RIGHT_CENTER, found, theme::small(), ink);
@@ -82,32 +63,30 @@ pub fn show(
     }
 
     if response.clicked() || response.secondary_clicked() {
-        outbox.send(GoCommand::Pass(take.id, time));
+        scene.send(GoCommand::Pass(take.id, lane.map_or(Seconds(0.0), |it| it.times().start)));
     }
     if response.double_clicked() {
-        outbox.send(Action::Rename);
+        scene.send(Action::Rename);
     }
     use Action::*;
     let actions = [Rename, Recolour, MoveUp, MoveDown, Hide, UseAsScore, AlignAgain, RemoveTake];
-    menu(&response.on_hover_text(about), scene, &actions, outbox);
+    menu(&response.on_hover_text(about), scene, &actions);
 }
 
-pub fn menu(response: &Response, scene: Scene, actions: &[Action], outbox: &mut Outbox) {
+pub fn menu(response: &Response, scene: Scene, actions: &[Action]) {
     response.context_menu(|ui| {
         ui.spacing_mut().item_spacing.y = 1.0;
-        actions.iter().for_each(|action| widgets::menu_item(ui, scene, *action, outbox));
+        actions.iter().for_each(|action| widgets::menu_item(ui, scene, *action));
     });
 }
 
 fn facts(lane: &Lane) -> String {
-    let facts = [
-        (!lane.pass().alternatives.is_empty()).then(|| "ambiguous".into()),
-        Some(match lane.pass().time_through.map(|time| nth_time(time.into())) {
-            Some(time) => format!("{} · {time}", lane.score.bars_label(lane.positions())),
-            None => words::bars(lane.score.bars_label(lane.positions())),
-        }),
-    ];
-    facts.into_iter().flatten().collect::<Vec<_>>().join(" · ")
+    let doubt = if lane.pass().alternatives.is_empty() { "" } else { "ambiguous · " };
+    let bars = lane.score.bars_label(lane.positions());
+    match lane.pass().time_through {
+        Some(time_through) => format!("{doubt}{bars} · {}", nth_time(time_through.into())),
+        None => format!("{doubt}{}", words::bars(bars)),
+    }
 }
 
 /// The worst that was found, in the few letters that a header has room for.

@@ -7,10 +7,8 @@ use eframe::egui::{Align2, CursorIcon, Id, Painter, Rect, Response, StrokeKind, 
 use super::{header, ruler, slips};
 use crate::comp::Unwritten;
 use crate::editor::{CorrectCommand, GoCommand, Lane, PlayCommand};
-use crate::gui::commands::actions::Action;
-use crate::gui::draw::axis::Axis;
-use crate::gui::draw::{paint, theme, widgets};
-use crate::gui::{Outbox, Scene, words};
+use crate::gui::draw::{Axis, paint, theme, widgets};
+use crate::gui::{Action, Scene, words};
 use crate::take::Obstacle;
 use crate::time::Quarters;
 
@@ -19,15 +17,7 @@ const GRIP: f32 = 4.0;
 /// The narrowest bar whose lines can be dragged. Less would leave no room to start a selection.
 const LEAST_BAR_TO_DRAG: f32 = 24.0;
 
-pub fn show(
-    ui: &Ui,
-    scene: Scene,
-    lane: &Lane,
-    rect: Rect,
-    axis: Axis,
-    is_active: bool,
-    outbox: &mut Outbox,
-) {
+pub fn show(ui: &Ui, scene: Scene, lane: &Lane, rect: Rect, axis: Axis, is_active: bool) {
     let (painter, clip) = (ui.painter_at(rect), rect.shrink2(vec2(0.0, 3.0)));
     paint_pass(&painter, scene, lane, clip, axis, is_active);
 
@@ -40,43 +30,39 @@ pub fn show(
 
     let id = Id::unique(("lane", lane.take.id, lane.number()));
     let response = widgets::canvas(ui, rect, id, &format!("Waveform of {}", lane.name()));
-    slips::in_lane(ui, scene, lane, clip, axis, outbox);
-    let choose = GoCommand::Pass(lane.take.id, lane.times().start);
+    slips::in_lane(ui, scene, lane, clip, axis);
+
     let held = widgets::drag(&response).map(|(from, _)| from).or(response.hover_pos());
     let swipes = ui.input(|input| input.modifiers.shift);
     let line = held
         .filter(|_| is_active && !swipes && !lane.is_live)
         .and_then(|at| line_near(lane, axis, at.x));
     if let Some(position) = line {
-        drag_line(ui, scene, lane, &response, axis, position, outbox);
+        drag_line(ui, scene, lane, &response, axis, position);
     } else if let Some(span) = ruler::dragged_bars(ui, scene, &response, &lane.score, axis) {
-        outbox.send(choose.clone());
-        outbox.send(GoCommand::Span(span));
+        scene.send(GoCommand::to(lane));
+        scene.send(GoCommand::Span(span));
         if swipes {
-            outbox.send(Action::Swipe);
+            scene.send(Action::Swipe);
         }
     }
 
-    let Some(pointer) = response.interact_pointer_pos().or(response.hover_pos()) else {
-        return menu(&response, scene, outbox);
-    };
+    use Action::*;
+    let marking = [Swipe, SuggestSplices, DismissSlip, MarkGood, MarkBad, Annotate, Unmark];
+    let correcting = [DeleteAnchors, SplitPass, OtherPlace, MovePass, NotMusic, DeletePass];
+    header::menu(&response, scene, &[&marking[..], &correcting].concat());
+    let Some(pointer) = response.interact_pointer_pos().or(response.hover_pos()) else { return };
     // A click on a bar line means the bar that it begins.
     let position = ruler::bar_under(ui, &lane.score, axis, pointer.x).start;
     let position = line.filter(|line| *line < lane.positions().end).unwrap_or(position);
     if response.clicked() && lane.covers(&(position..position)) {
-        outbox.send(PlayCommand::Stop);
-        outbox.send(choose);
-        outbox.send(GoCommand::Position(position));
-        outbox.send(PlayCommand::Play);
-    } else if response.clicked() {
-        outbox.send(choose);
-    } else if response.secondary_clicked() {
-        outbox.send(choose);
-        if !scene.editor.selection().span.as_ref().is_some_and(|span| span.contains(&position)) {
-            outbox.send(GoCommand::Position(position));
+        scene.play_in(lane, position, PlayCommand::Play);
+    } else if response.clicked() || response.secondary_clicked() {
+        scene.send(GoCommand::to(lane));
+        if response.secondary_clicked() && !scene.editor.selection().spans(position) {
+            scene.send(GoCommand::Position(position));
         }
     }
-    menu(&response, scene, outbox);
     let hint = line.map(|_| "Drag to where this beat really sounds".into());
     let music = unwritten.iter().find(|(place, _)| place.contains(pointer));
     let music = music.map(|(_, music)| music.words(&lane.score));
@@ -85,41 +71,23 @@ pub fn show(
     }
 }
 
-fn menu(response: &Response, scene: Scene, outbox: &mut Outbox) {
-    use Action::*;
-    let marking = [Swipe, SuggestSplices, DismissSlip, MarkGood, MarkBad, Annotate, Unmark];
-    let correcting = [DeleteAnchors, SplitPass, OtherPlace, MovePass, NotMusic, DeletePass];
-    header::menu(response, scene, &[&marking[..], &correcting].concat(), outbox);
-}
-
-fn paint_pass(
-    painter: &Painter,
-    scene: Scene,
-    lane: &Lane,
-    clip: Rect,
-    axis: Axis,
-    is_active: bool,
-) {
+fn paint_pass(painter: &Painter, scene: Scene, lane: &Lane, clip: Rect, axis: Axis, is_lit: bool) {
     let (colours, colour) = (scene.colours, scene.colours.take(lane.take.colour));
-    let part = |span: &Range<Quarters>| {
-        axis.span(span.start.0, span.end.0).map(|x| Rect::from_x_y_ranges(x, clip.y_range()))
-    };
+    let part = |span: &Range<Quarters>| axis.cut(clip, span.start.0, span.end.0);
     let Some(whole) = part(&lane.positions()) else {
         let label = words::bars(lane.score.bars_label(lane.positions()));
+        let (left, right) =
+            (clip.left_center() + vec2(8.0, 0.0), clip.right_center() - vec2(14.0, 0.0));
         let (at, anchor, text) = match lane.positions().start.0 < axis.visible().start {
-            true => {
-                (clip.left_center() + vec2(8.0, 0.0), Align2::LEFT_CENTER, format!("← {label}"))
-            }
-            false => {
-                (clip.right_center() - vec2(14.0, 0.0), Align2::RIGHT_CENTER, format!("{label} →"))
-            }
+            true => (left, Align2::LEFT_CENTER, format!("← {label}")),
+            false => (right, Align2::RIGHT_CENTER, format!("{label} →")),
         };
         painter.text(at, anchor, text, theme::small(), colours.weak_text);
         return;
     };
-    painter.rect_filled(whole, 3, colour.gamma_multiply(if is_active { 0.17 } else { 0.09 }));
+    painter.rect_filled(whole, 3, colour.gamma_multiply(if is_lit { 0.17 } else { 0.09 }));
     if let Some(peaks) = scene.editor.peaks(&lane.take) {
-        let colour = if is_active { colour } else { colour.gamma_multiply(0.7) };
+        let colour = if is_lit { colour } else { colour.gamma_multiply(0.7) };
         let time_at = |x| lane.time_at(Quarters(axis.value(x)));
         paint::waveform(painter, whole.shrink2(vec2(0.0, 2.0)), peaks, colour, time_at);
     }
@@ -127,7 +95,7 @@ fn paint_pass(
     for rect in lane.unheard.iter().filter_map(part) {
         paint::unchecked(painter, scene, rect.x_range(), rect.top() + 2.0);
     }
-    if is_active {
+    if is_lit {
         painter.rect_stroke(whole, 3, (1.0, colour.gamma_multiply(0.8)), StrokeKind::Inside);
     }
     for (mark, rect) in lane.marks().filter_map(|(mark, span)| Some((mark, part(&span)?))) {
@@ -156,7 +124,6 @@ fn drag_line(
     response: &Response,
     axis: Axis,
     position: Quarters,
-    outbox: &mut Outbox,
 ) {
     ui.set_cursor_icon(CursorIcon::ResizeHorizontal);
     let painter = ui.painter_at(response.rect);
@@ -169,7 +136,7 @@ fn drag_line(
     }
     if response.drag_stopped() && widgets::drag(response).is_some() {
         let reach = widgets::snapping_reach(ui, |points| time_at(x + points) - time_at(x));
-        outbox.send(CorrectCommand::Anchor { position, time: time_at(x), reach });
+        scene.send(CorrectCommand::SetAnchor { position, time: time_at(x), reach });
     }
 }
 
@@ -187,4 +154,14 @@ fn tooltip(lane: &Lane, axis: Axis, x: f32) -> Option<String> {
     let lines: Vec<_> =
         (marks.map(|(mark, _)| mark.note.clone())).chain(unchecked.map(String::from)).collect();
     (!lines.is_empty()).then(|| lines.join("\n"))
+}
+
+impl Scene<'_> {
+    /// Stops what is playing, and starts `sound` with the cursor at `position` of `lane`.
+    pub fn play_in(self, lane: &Lane, position: Quarters, sound: PlayCommand) {
+        self.send(PlayCommand::Stop);
+        self.send(GoCommand::to(lane));
+        self.send(GoCommand::Position(position));
+        self.send(sound);
+    }
 }

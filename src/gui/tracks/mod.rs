@@ -17,10 +17,8 @@ use eframe::egui::{
 pub use ruler::dragged_bars;
 
 use super::chrome::toolbar;
-use super::draw::axis::{Axis, Viewport};
-use super::draw::grid::Grid;
-use super::draw::{paint, widgets};
-use super::{Outbox, Scene, comp};
+use super::draw::{Axis, Grid, Viewport, paint, widgets};
+use super::{Scene, comp};
 use crate::editor::{Editor, TrackRow};
 use crate::project::ScoreId;
 use crate::time::Quarters;
@@ -46,7 +44,7 @@ pub struct Tracks {
     seconds: (Viewport, f64),
     /// The playhead or cursor as of the last frame.
     here: f64,
-    /// The active row as of the last frame, with the rows' height: a panel that opens must not hide it.
+    /// The last frame's active row, with the rows' height: a panel that opens must not hide it.
     active_row: Option<(usize, f32)>,
     active_row_rect: Option<Rect>,
 }
@@ -85,7 +83,7 @@ impl Tracks {
         }
     }
 
-    pub fn show(&mut self, ui: &mut Ui, scene: Scene, roll_height: &mut f32, outbox: &mut Outbox) {
+    pub fn show(&mut self, ui: &mut Ui, scene: Scene, roll_height: &mut f32) {
         let (editor, colours, all) = (scene.editor, scene.colours, ui.max_rect());
         let (headers, canvas) = all.split_left_right_at_x(all.left() + HEADER_WIDTH);
         let score = editor.score().filter(|_| !editor.is_in_own_time());
@@ -108,21 +106,21 @@ impl Tracks {
         let grid = if let Some(score) = score {
             let name = across(headers, overview).shrink2(vec2(10.0, 5.0));
             ui.scope_builder(UiBuilder::new().max_rect(name), |ui| {
-                ui.horizontal_centered(|ui| toolbar::score_choice(ui, scene, outbox));
+                ui.horizontal_centered(|ui| toolbar::score_choice(ui, scene));
             });
-            overview::summary(ui, scene, across(headers, ruler), outbox);
+            overview::summary(ui, scene, across(headers, ruler));
             overview::show(ui, scene, score, across(canvas, overview), &mut self.bars.0);
             let grid = Grid::of_bars(score, axis, BAR_NUMBER_WIDTH);
-            roll::parts(ui, scene, score, across(headers, roll), outbox);
-            roll::show(ui, scene, score, across(canvas, roll), &grid, outbox);
+            roll::parts(ui, scene, score, across(headers, roll));
+            roll::show(ui, scene, score, across(canvas, roll), &grid);
             let halves = [across(headers, edit), across(canvas, edit)];
-            comp::show_lane(ui, scene, halves, &grid, outbox);
+            comp::show_lane(ui, scene, halves, &grid);
             grid
         } else {
             Grid::of_seconds(axis)
         };
-        ruler::show(ui, scene, across(canvas, ruler), &grid, outbox);
-        self.show_rows(ui, scene, rows, &grid, outbox);
+        ruler::show(ui, scene, across(canvas, ruler), &grid);
+        self.show_rows(ui, scene, rows, &grid);
         paint_cursors(ui, scene, timed, axis);
 
         for y in [ruler.max, roll.max, edit.max] {
@@ -213,14 +211,7 @@ impl Tracks {
     }
 
     /// Shows the rows. Only those in sight are laid out.
-    fn show_rows(
-        &mut self,
-        ui: &mut Ui,
-        scene: Scene,
-        area: Rect,
-        grid: &Grid,
-        outbox: &mut Outbox,
-    ) {
+    fn show_rows(&mut self, ui: &mut Ui, scene: Scene, area: Rect, grid: &Grid) {
         let (rows, height) = (scene.editor.rows(), scene.layout.lane_height.max(1.0));
         let active = scene.editor.active_row();
         let place = active.map(|index| (index, area.height()));
@@ -252,18 +243,14 @@ impl Tracks {
             for (index, row) in shown {
                 let (head, body) = rect_of(index).split_left_right_at_x(canvas.left());
                 let is_active = active == Some(index);
-                header::show(ui, scene, row, head, is_active, outbox);
+                header::show(ui, scene, row, head, is_active);
                 match row {
-                    TrackRow::Pass(lane) => {
-                        lane::show(ui, scene, lane, body, grid.axis, is_active, outbox)
-                    }
-                    TrackRow::Take(take) => {
-                        timeline::show(ui, scene, take, body, grid.axis, outbox)
-                    }
+                    TrackRow::Pass(lane) => lane::show(ui, scene, lane, body, grid.axis, is_active),
+                    TrackRow::Take(take) => timeline::show(ui, scene, take, body, grid.axis),
                 }
                 ui.painter().hline(area.x_range(), body.bottom(), (1.0, scene.colours.line));
             }
-            comp::show_over_rows(ui, scene, canvas, grid.axis, rect_of, outbox);
+            comp::show_over_rows(ui, scene, canvas, grid.axis, rect_of);
         });
     }
 }

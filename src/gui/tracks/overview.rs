@@ -2,10 +2,8 @@
 
 use eframe::egui::{Button, Id, Mesh, Rangef, Rect, RichText, StrokeKind, Ui, UiBuilder, vec2};
 
-use crate::gui::commands::actions::Action;
-use crate::gui::draw::axis::{Axis, Viewport};
-use crate::gui::draw::widgets;
-use crate::gui::{Outbox, Scene, words};
+use crate::gui::draw::{Axis, Viewport, widgets};
+use crate::gui::{Action, Scene, words};
 use crate::score::Score;
 use crate::take::{BarCoverage, Standing};
 use crate::time::Quarters;
@@ -14,25 +12,21 @@ use crate::time::Quarters;
 const PLENTY: u32 = 3;
 
 /// Shows how many bars are still to be recorded, or else to be heard. A click goes to the next.
-pub fn summary(ui: &mut Ui, scene: Scene, rect: Rect, outbox: &mut Outbox) {
+pub fn summary(ui: &mut Ui, scene: Scene, rect: Rect) {
     let (editor, colours) = (scene.editor, scene.colours);
     let count = |holds: fn(&BarCoverage) -> bool| {
         editor.coverage().bars.iter().filter(|bar| holds(bar)).count()
     };
-    let (text, colour) = match (count(BarCoverage::needs_take), count(BarCoverage::needs_hearing)) {
+    let (lacking, to_hear) = (count(BarCoverage::needs_take), count(BarCoverage::needs_hearing));
+    let is_stand_in = editor.score().is_some_and(|score| score.stand_in);
+    let (text, colour) = match (lacking, to_hear) {
         (0, 0) if editor.coverage().is_all_marked_good() => {
             ("Every bar is marked good".into(), colours.good)
         }
         (0, 0) => ("No slip found in best passes".into(), colours.weak_text),
-        (0, _) if editor.score().is_some_and(|score| score.stand_in) => {
-            ("Notes are not checked".into(), colours.doubt)
-        }
-        (0, bars) => {
-            (format!("{} to check by ear", words::count(bars, "bar", "bars")), colours.doubt)
-        }
-        (bars, _) => {
-            (format!("{} a clean pass", words::count(bars, "bar lacks", "bars lack")), colours.bad)
-        }
+        (0, _) if is_stand_in => ("Notes are not checked".into(), colours.doubt),
+        (0, _) => (words::count(to_hear, "bar", "bars") + " to check by ear", colours.doubt),
+        _ => (words::count(lacking, "bar lacks", "bars lack") + " a clean pass", colours.bad),
     };
     let mut ui = ui.new_child(UiBuilder::new().max_rect(rect.translate(vec2(2.0, -2.0))));
     let button = Button::new(RichText::new(text).size(12.0).color(colour)).truncate();
@@ -40,9 +34,7 @@ pub fn summary(ui: &mut Ui, scene: Scene, rect: Rect, outbox: &mut Outbox) {
         ui.label(scene.editor.coverage_words());
         ui.weak(Action::NextGap.tooltip(ui));
     });
-    if response.clicked() {
-        outbox.send(Action::NextGap);
-    }
+    scene.on_click(response, Action::NextGap);
 }
 
 pub fn show(ui: &Ui, scene: Scene, score: &Score, rect: Rect, viewport: &mut Viewport) {

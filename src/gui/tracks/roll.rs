@@ -6,16 +6,14 @@ use eframe::egui::{
 
 use super::{ruler, slips};
 use crate::editor::ScoreCommand;
-use crate::gui::draw::axis::Axis;
-use crate::gui::draw::grid::Grid;
-use crate::gui::draw::{theme, widgets};
-use crate::gui::{Outbox, Scene, words};
+use crate::gui::draw::{Axis, Grid, theme, widgets};
+use crate::gui::{Scene, words};
 use crate::score::{JumpKind, Note, Score};
 
 /// The room beside the roll for the names of the octaves, in points.
 const KEYS_WIDTH: f32 = 26.0;
 
-pub fn show(ui: &Ui, scene: Scene, score: &Score, rect: Rect, grid: &Grid, outbox: &mut Outbox) {
+pub fn show(ui: &Ui, scene: Scene, score: &Score, rect: Rect, grid: &Grid) {
     let (painter, colours, axis) = (ui.painter_at(rect), scene.colours, grid.axis);
     let pitches = Axis::of_pitches(score, rect.bottom(), rect.top());
     let row =
@@ -55,8 +53,8 @@ pub fn show(ui: &Ui, scene: Scene, score: &Score, rect: Rect, grid: &Grid, outbo
     paint_jumps(ui, scene, score, rect, axis);
 
     let response = widgets::canvas(ui, rect, Id::unique("roll"), "Piano roll");
-    ruler::choose_bars(ui, scene, &response, score, axis, outbox);
-    slips::in_roll(ui, scene, rect, axis, pitches, outbox);
+    ruler::choose_bars(ui, scene, &response, score, axis);
+    slips::in_roll(ui, scene, rect, axis, pitches);
     let Some(pointer) = response.hover_pos() else { return };
     let mut notes = score.notes.iter().filter(is_visible);
     if let Some(note) = notes.find(|note| rect_of(note).expand(1.0).contains(pointer)) {
@@ -93,7 +91,7 @@ fn paint_jumps(ui: &Ui, scene: Scene, score: &Score, rect: Rect, axis: Axis) {
 }
 
 /// Lists the parts in their colours, each ticked while somebody plays it.
-pub fn parts(ui: &mut Ui, scene: Scene, score: &Score, rect: Rect, outbox: &mut Outbox) {
+pub fn parts(ui: &mut Ui, scene: Scene, score: &Score, rect: Rect) {
     let rect = rect.with_max_x(rect.right() - KEYS_WIDTH + 8.0).shrink2(vec2(10.0, 4.0));
     let mut ui = ui.new_child(UiBuilder::new().id_salt("parts").max_rect(rect));
     ui.style_mut().wrap_mode = Some(eframe::egui::TextWrapMode::Truncate);
@@ -111,7 +109,7 @@ pub fn parts(ui: &mut Ui, scene: Scene, score: &Score, rect: Rect, outbox: &mut 
                 RichText::new(&score.parts[part].name).size(12.0).color(scene.colours.part(part));
             let tick = ui.checkbox(&mut plays, name);
             if tick.on_hover_text("Untick a part that nobody plays").changed() {
-                outbox.send(ScoreCommand::Absent { part, absent: !plays });
+                scene.send(ScoreCommand::Absent { part, absent: !plays });
             }
         }
     });

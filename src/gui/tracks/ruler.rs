@@ -5,14 +5,12 @@ use std::ops::Range;
 use eframe::egui::{Align2, Id, Rangef, Rect, Response, Ui, pos2, vec2};
 
 use crate::editor::GoCommand;
-use crate::gui::draw::axis::Axis;
-use crate::gui::draw::grid::Grid;
-use crate::gui::draw::{theme, widgets};
-use crate::gui::{Outbox, Scene};
+use crate::gui::Scene;
+use crate::gui::draw::{Axis, Grid, theme, widgets};
 use crate::score::Score;
 use crate::time::{Quarters, Seconds};
 
-pub fn show(ui: &Ui, scene: Scene, rect: Rect, grid: &Grid, outbox: &mut Outbox) {
+pub fn show(ui: &Ui, scene: Scene, rect: Rect, grid: &Grid) {
     let (painter, colours, axis) = (ui.painter_at(rect), scene.colours, grid.axis);
     for tick in &grid.ticks {
         let height = if tick.label.is_some() { rect.height() - 5.0 } else { 5.0 };
@@ -28,14 +26,14 @@ pub fn show(ui: &Ui, scene: Scene, rect: Rect, grid: &Grid, outbox: &mut Outbox)
     match (scene.editor.score(), scene.editor.selection().take) {
         (Some(score), _) if !scene.editor.is_in_own_time() => {
             paint_rehearsal_marks(ui, scene, score, rect, axis);
-            choose_bars(ui, scene, &response, score, axis, outbox);
+            choose_bars(ui, scene, &response, score, axis);
         }
         (_, Some(take)) => {
             if let Some(time) = widgets::click(&response).map(|at| Seconds(axis.value(at.x))) {
-                outbox.send(GoCommand::Time(take, time));
+                scene.send(GoCommand::Time(take, time));
             }
             if let Some(times) = dragged_times(ui, scene, &response, axis) {
-                outbox.send(GoCommand::Times(take, times));
+                scene.send(GoCommand::Times(take, times));
             }
         }
         _ => {}
@@ -61,19 +59,12 @@ fn paint_rehearsal_marks(ui: &Ui, scene: Scene, score: &Score, rect: Rect, axis:
 }
 
 /// Lets a click put the cursor at a bar, and a drag select bars.
-pub fn choose_bars(
-    ui: &Ui,
-    scene: Scene,
-    response: &Response,
-    score: &Score,
-    axis: Axis,
-    outbox: &mut Outbox,
-) {
+pub fn choose_bars(ui: &Ui, scene: Scene, response: &Response, score: &Score, axis: Axis) {
     if let Some(at) = widgets::click(response) {
-        outbox.send(GoCommand::Position(bar_under(ui, score, axis, at.x).start));
+        scene.send(GoCommand::Position(bar_under(ui, score, axis, at.x).start));
     }
     if let Some(span) = dragged_bars(ui, scene, response, score, axis) {
-        outbox.send(GoCommand::Span(span));
+        scene.send(GoCommand::Span(span));
     }
 }
 
@@ -94,25 +85,20 @@ pub fn dragged_bars(
 ) -> Option<Range<Quarters>> {
     let (from, to) = widgets::drag(response)?;
     let [first, last] = [from.x.min(to.x), from.x.max(to.x)].map(|x| bar_under(ui, score, axis, x));
-    preview(ui, scene, response, axis.span(first.start.0, last.end.0));
+    preview(ui, scene, axis.cut(response.rect, first.start.0, last.end.0));
     response.drag_stopped().then_some(first.start..last.end)
 }
 
-pub fn dragged_times(
-    ui: &Ui,
-    scene: Scene,
-    response: &Response,
-    axis: Axis,
-) -> Option<Range<Seconds>> {
-    let (from, to) = widgets::drag(response)?;
+/// Shows the times while they are dragged over, and gives them once, at the end.
+pub fn dragged_times(ui: &Ui, scene: Scene, area: &Response, axis: Axis) -> Option<Range<Seconds>> {
+    let (from, to) = widgets::drag(area)?;
     let [start, end] = [from.x.min(to.x), from.x.max(to.x)].map(|x| axis.value(x));
-    preview(ui, scene, response, axis.span(start, end));
-    response.drag_stopped().then_some(Seconds(start)..Seconds(end))
+    preview(ui, scene, axis.cut(area.rect, start, end));
+    area.drag_stopped().then_some(Seconds(start)..Seconds(end))
 }
 
-fn preview(ui: &Ui, scene: Scene, response: &Response, x: Option<Rangef>) {
-    if let Some(x) = x {
-        let rect = Rect::from_x_y_ranges(x, response.rect.y_range());
+fn preview(ui: &Ui, scene: Scene, rect: Option<Rect>) {
+    if let Some(rect) = rect {
         ui.painter().rect_filled(rect, 0, scene.colours.accent.gamma_multiply(0.3));
     }
 }

@@ -1,20 +1,17 @@
 //! Slips and flaws, as signs in a lane and as notes in the piano roll. A click plays one.
 
-use eframe::egui::{
-    CursorIcon, Id, Rangef, Rect, Role, Sense, StrokeKind, Ui, WidgetInfo, pos2, vec2,
-};
+use eframe::egui::{Id, Rangef, Rect, StrokeKind, Ui, pos2, vec2};
 
-use crate::editor::{GoCommand, Lane, PlayCommand};
-use crate::gui::commands::actions::Action;
-use crate::gui::draw::axis::Axis;
-use crate::gui::{Outbox, Scene, words};
+use crate::editor::{Lane, PlayCommand};
+use crate::gui::draw::{Axis, widgets};
+use crate::gui::{Action, Scene, words};
 use crate::take::{Slip, SlipKind};
 
 /// The radius of a sign, in points.
 const RADIUS: f32 = 6.5;
 
 /// Shows a lane's slips. Those too near each other share a sign, a sure one's if any is sure.
-pub fn in_lane(ui: &Ui, scene: Scene, lane: &Lane, rect: Rect, axis: Axis, outbox: &mut Outbox) {
+pub fn in_lane(ui: &Ui, scene: Scene, lane: &Lane, rect: Rect, axis: Axis) {
     let x = |slip: &Slip| axis.point(slip.position.0);
     let mut rest =
         &lane.check.slips[lane.check.slips.partition_point(|slip| x(slip) < rect.left())..];
@@ -25,13 +22,13 @@ pub fn in_lane(ui: &Ui, scene: Scene, lane: &Lane, rect: Rect, axis: Axis, outbo
         let sign = Rect::from_center_size(centre, vec2(2.0, 2.0) * RADIUS);
         let worst = slips.iter().find(|slip| slip.is_sure()).unwrap_or(first);
         paint_sign(ui, scene, rect, sign, worst);
-        play_at_click(ui, lane, slips, sign, &lane.name(), outbox);
+        play_at_click(ui, scene, lane, slips, sign, &lane.name());
     }
 }
 
 /// Shows the active pass's slips in the piano roll. A wrong note is filled and a missed one hollow;
 /// a possible slip is only ringed. What is not written gets its sign.
-pub fn in_roll(ui: &Ui, scene: Scene, rect: Rect, axis: Axis, pitches: Axis, outbox: &mut Outbox) {
+pub fn in_roll(ui: &Ui, scene: Scene, rect: Rect, axis: Axis, pitches: Axis) {
     let Some(lane) = scene.editor.active_lane() else { return };
     let (painter, colours) = (ui.painter_at(rect), scene.colours);
     for slip in lane.check.slips.iter().filter(|slip| axis.visible().contains(&slip.position.0)) {
@@ -60,12 +57,12 @@ pub fn in_roll(ui: &Ui, scene: Scene, rect: Rect, axis: Axis, pitches: Axis, out
                 sign
             }
         };
-        play_at_click(ui, lane, &[*slip], place.intersect(rect), "the piano roll", outbox);
+        play_at_click(ui, scene, lane, &[*slip], place.intersect(rect), "the piano roll");
     }
 }
 
-/// Paints a cross for a written note, a plus for an extra one, and an exclamation mark for the rest:
-/// on a solid disc if it is sure, and in a thin ring if it is only possible.
+/// Paints a cross for a written note, a plus for an extra one, and an exclamation mark for the
+/// rest: on a solid disc if it is sure, and in a thin ring if it is only possible.
 fn paint_sign(ui: &Ui, scene: Scene, clip: Rect, sign: Rect, slip: &Slip) {
     let strokes = match slip.kind {
         SlipKind::Wrong | SlipKind::Missed => [[-2.6, -2.6, 2.6, 2.6], [-2.6, 2.6, 2.6, -2.6]],
@@ -85,19 +82,15 @@ fn paint_sign(ui: &Ui, scene: Scene, clip: Rect, sign: Rect, slip: &Slip) {
     }
 }
 
-fn play_at_click(ui: &Ui, lane: &Lane, slips: &[Slip], at: Rect, view: &str, outbox: &mut Outbox) {
+fn play_at_click(ui: &Ui, scene: Scene, lane: &Lane, slips: &[Slip], at: Rect, view: &str) {
     const MOST_LINES: usize = 6;
     let first = &slips[0];
     let which = (first.time.0.to_bits(), first.dismissal().pitch, first.kind as u8);
     let id = Id::unique((view, lane.id(), which));
-    let response = ui.interact(at, id, Sense::CLICK).on_hover_cursor(CursorIcon::PointingHand);
-    let name = || format!("{} in {view}", words::slip(lane, first));
-    response.widget_info(|| WidgetInfo::labeled(Role::Button, true, name()));
+    let name = format!("{} in {view}", words::slip(lane, first));
+    let response = widgets::hotspot(ui, at, id, &name, false);
     if response.clicked() {
-        outbox.send(PlayCommand::Stop);
-        outbox.send(GoCommand::Pass(lane.take.id, lane.times().start));
-        outbox.send(GoCommand::Position(first.position));
-        outbox.send(PlayCommand::Around(first.time));
+        scene.play_in(lane, first.position, PlayCommand::Around(first.time));
     }
     response.on_hover_ui(|ui| {
         for slip in slips.iter().take(MOST_LINES) {

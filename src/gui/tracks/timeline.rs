@@ -6,20 +6,18 @@ use eframe::egui::{Id, Label, ProgressBar, Rect, RichText, Ui, vec2};
 
 use super::{header, ruler, selected};
 use crate::editor::{Command, GoCommand, PlayCommand, TakeCommand, TakeState};
-use crate::gui::commands::actions::Action;
-use crate::gui::draw::axis::Axis;
-use crate::gui::draw::{paint, theme, widgets};
-use crate::gui::{Outbox, Scene, words};
+use crate::gui::draw::{Axis, paint, theme, widgets};
+use crate::gui::{Action, Scene, words};
 use crate::project::Take;
 use crate::time::Seconds;
 
 /// The room above the waveform for the names of the passes, in points.
 const LABEL_HEIGHT: f32 = 14.0;
 
-pub fn show(ui: &mut Ui, scene: Scene, take: &Take, rect: Rect, axis: Axis, outbox: &mut Outbox) {
+pub fn show(ui: &mut Ui, scene: Scene, take: &Take, rect: Rect, axis: Axis) {
     let editor = scene.editor;
     if !editor.is_in_own_time() || editor.peaks(take).is_none() {
-        return status(ui, scene, take, rect, outbox);
+        return status(ui, scene, take, rect);
     }
     paint_take(ui, scene, take, rect.shrink2(vec2(0.0, 3.0)), axis);
     if editor.selection().take == Some(take.id) {
@@ -30,30 +28,28 @@ pub fn show(ui: &mut Ui, scene: Scene, take: &Take, rect: Rect, axis: Axis, outb
     let name = format!("Timeline of {}", take.name);
     let response = widgets::canvas(ui, rect, Id::unique(("timeline", take.id)), &name);
     if let Some(times) = ruler::dragged_times(ui, scene, &response, axis) {
-        outbox.send(GoCommand::Times(take.id, times));
+        scene.send(GoCommand::Times(take.id, times));
     }
     if let Some(time) = response.interact_pointer_pos().map(|at| Seconds(axis.value(at.x))) {
         let is_selected = editor.selection().take == Some(take.id)
             && editor.selection().times.as_ref().is_some_and(|times| times.contains(&time));
         if response.clicked() || (response.secondary_clicked() && !is_selected) {
-            outbox.send(GoCommand::Time(take.id, time.min(editor.duration(take))));
+            scene.send(GoCommand::Time(take.id, time.min(editor.duration(take))));
         }
         if response.clicked() && !editor.is_playing() {
-            outbox.send(PlayCommand::Play);
+            scene.send(PlayCommand::Play);
         }
     }
     use Action::*;
     let actions = [MarkGood, MarkBad, Annotate, Unmark, AddPass, SplitPass, NotMusic, DeletePass];
-    header::menu(&response, scene, &actions, outbox);
+    header::menu(&response, scene, &actions);
 }
 
 fn paint_take(ui: &Ui, scene: Scene, take: &Take, rect: Rect, axis: Axis) {
     let (editor, colours, painter) = (scene.editor, scene.colours, ui.painter_at(rect));
     let Some(peaks) = editor.peaks(take) else { return };
     let colour = colours.take(take.colour);
-    let part = |times: &Range<Seconds>| {
-        axis.span(times.start.0, times.end.0).map(|x| Rect::from_x_y_ranges(x, rect.y_range()))
-    };
+    let part = |times: &Range<Seconds>| axis.cut(rect, times.start.0, times.end.0);
     let wave = |times: Range<Seconds>, colour| {
         if let Some(rect) = part(&times) {
             let rect = rect.with_min_y(rect.top() + LABEL_HEIGHT.min(rect.height() / 3.0));
@@ -63,14 +59,8 @@ fn paint_take(ui: &Ui, scene: Scene, take: &Take, rect: Rect, axis: Axis) {
     let name = |region: Rect, text: String| {
         if region.width() > 2.0 * LABEL_HEIGHT {
             let start = region.left_top() + vec2(4.0, LABEL_HEIGHT / 2.0);
-            widgets::line(
-                &painter,
-                start,
-                region.width() - 6.0,
-                text,
-                theme::small(),
-                colours.text,
-            );
+            let width = region.width() - 6.0;
+            widgets::line(&painter, start, width, text, theme::small(), colours.text);
         }
     };
     let between = colours.weak_text.gamma_multiply(0.6);
@@ -110,7 +100,7 @@ fn paint_take(ui: &Ui, scene: Scene, take: &Take, rect: Rect, axis: Axis) {
     }
 }
 
-fn status(ui: &mut Ui, scene: Scene, take: &Take, rect: Rect, outbox: &mut Outbox) {
+fn status(ui: &mut Ui, scene: Scene, take: &Take, rect: Rect) {
     let colours = scene.colours;
     ui.painter().rect_filled(rect.shrink2(vec2(0.0, 0.5)), 0, colours.canvas);
     let ui = &mut widgets::row_in(ui, &format!("{:?}", take.id), rect.shrink2(vec2(14.0, 2.0)));
@@ -121,9 +111,8 @@ fn status(ui: &mut Ui, scene: Scene, take: &Take, rect: Rect, outbox: &mut Outbo
             let bar = ProgressBar::new(*fraction).desired_width(200.0).desired_height(6.0);
             ui.add(bar.fill(colours.take(take.colour)))
                 .accessible_name(format!("Aligning {}", take.name));
-            if ui.button("Cancel").accessible_name(format!("Cancel {}", take.name)).clicked() {
-                outbox.send(Command::CancelAligning(Some(take.id)));
-            }
+            let cancel = ui.button("Cancel").accessible_name(format!("Cancel {}", take.name));
+            scene.on_click(cancel, Command::CancelAligning(Some(take.id)));
             (if *fraction > 0.0 { "Aligning…" } else { "Waiting its turn" }, colours.weak_text)
         }
         TakeState::Recording if scene.editor.is_in_own_time() => ("Recording…", colours.weak_text),
@@ -137,8 +126,8 @@ fn status(ui: &mut Ui, scene: Scene, take: &Take, rect: Rect, outbox: &mut Outbo
     if matches!(state, TakeState::Cancelled | TakeState::Failed(_))
         && ui.button("Try again").clicked()
     {
-        outbox.send(GoCommand::Pass(take.id, Seconds(0.0)));
-        outbox.send(TakeCommand::AlignAgain);
+        scene.send(GoCommand::Pass(take.id, Seconds(0.0)));
+        scene.send(TakeCommand::AlignAgain);
     }
     ui.add(Label::new(RichText::new(text).color(colour)).truncate());
 }

@@ -5,8 +5,8 @@ use eframe::egui::{Checkbox, Label, Rect, ScrollArea, Sense, TextWrapMode, Ui, U
 use super::{Style, plot};
 use crate::analysis::{Chart, Quantity};
 use crate::editor::{CompareCommand, Compared};
+use crate::gui::Scene;
 use crate::gui::draw::widgets;
-use crate::gui::{Outbox, Scene};
 
 /// The height of a row in points, and the width of its sample line.
 const ROW_HEIGHT: f32 = 20.0;
@@ -19,7 +19,6 @@ pub fn show(
     compared: &Compared,
     chart: &Chart,
     rect: Rect,
-    outbox: &mut Outbox,
 ) {
     let ui = &mut ui.new_child(UiBuilder::new().max_rect(rect.shrink2(vec2(10.0, 6.0))));
     ui.style_mut().wrap_mode = Some(TextWrapMode::Truncate);
@@ -47,7 +46,7 @@ pub fn show(
     let mut are_all = !lanes.iter().any(|lane| hidden.iter().any(|at| lane.holds(*at)));
     if ui.checkbox(&mut are_all, "All passes").on_hover_text("Tick or untick them all").changed() {
         let all = lanes.iter().map(|lane| lane.middle());
-        outbox.send(CompareCommand::Hide(all.filter(|_| !are_all).collect()));
+        scene.send(CompareCommand::Hide(all.filter(|_| !are_all).collect()));
     }
     rows.show_rows(ui, ROW_HEIGHT, lanes.len(), |ui, seen| {
         for (lane, index) in lanes[seen.clone()].iter().zip(seen) {
@@ -58,7 +57,7 @@ pub fn show(
                 if tick.on_hover_text("Draw this pass's curve").changed() {
                     let others = hidden.iter().copied().filter(|at| !lane.holds(*at));
                     let own = (!is_shown).then(|| lane.middle());
-                    outbox.send(CompareCommand::Hide(others.chain(own).collect()));
+                    scene.send(CompareCommand::Hide(others.chain(own).collect()));
                 }
                 swatch(ui, style(index));
 

@@ -9,11 +9,10 @@ use eframe::egui::{Button, Color32, Ui};
 pub use table::SummaryTable;
 
 use crate::analysis::{Chart, Detail, Quantity};
-use crate::editor::{CompareCommand, GoCommand, Lane, PlayCommand};
+use crate::editor::{CompareCommand, Lane, PlayCommand};
 use crate::gui::draw::{theme, widgets};
-use crate::gui::panels::details::TabView;
 use crate::gui::tracks::HEADER_WIDTH;
-use crate::gui::{Outbox, Scene};
+use crate::gui::{Scene, TabView};
 use crate::ops::Reference;
 use crate::time::Quarters;
 
@@ -38,9 +37,9 @@ impl Style {
     }
 }
 
-pub fn show(TabView { ui, row, scene, tracks, outbox }: TabView, quantity: Quantity) {
+pub fn show(TabView { ui, row, scene, tracks }: TabView, quantity: Quantity) {
     row.add_space(14.0);
-    options(row, scene, quantity, outbox);
+    options(row, scene, quantity);
     let (editor, all) = (scene.editor, ui.max_rect());
     let (side, canvas) = all.split_left_right_at_x(all.left() + HEADER_WIDTH);
     ui.painter().rect_filled(canvas, 0, scene.colours.canvas);
@@ -48,7 +47,7 @@ pub fn show(TabView { ui, row, scene, tracks, outbox }: TabView, quantity: Quant
     let Some(chart) = &compared.chart else {
         return widgets::explain(ui, canvas, "No take has a pass through this score yet");
     };
-    legend::show(ui, scene, quantity, compared, chart, side, outbox);
+    legend::show(ui, scene, quantity, compared, chart, side);
     if chart.curves.is_empty() {
         let reason = match quantity {
             Quantity::Lead => "No notes of different parts were heard together in this pass",
@@ -61,13 +60,13 @@ pub fn show(TabView { ui, row, scene, tracks, outbox }: TabView, quantity: Quant
             tracks.scroll_and_zoom(ui, editor, canvas, canvas.bottom());
         }
         let bars = tracks.visible_bars();
-        plot::Plot::new(scene, quantity, compared, chart, canvas, bars).show(ui, outbox);
+        plot::Plot::new(scene, quantity, compared, chart, canvas, bars).show(ui);
     }
     ui.painter().vline(canvas.left(), all.y_range(), (1.0, scene.colours.line));
 }
 
 /// Shows the choices of detail and reference that bear on `quantity`.
-fn options(ui: &mut Ui, scene: Scene, quantity: Quantity, outbox: &mut Outbox) {
+fn options(ui: &mut Ui, scene: Scene, quantity: Quantity) {
     let viewpoint = scene.editor.viewpoint();
     let details = [
         (Detail::Beat, "Beat", "A value for each beat"),
@@ -76,9 +75,7 @@ fn options(ui: &mut Ui, scene: Scene, quantity: Quantity, outbox: &mut Outbox) {
     ];
     for (detail, name, tip) in details.into_iter().filter(|_| quantity != Quantity::Time) {
         let button = Button::new(name).selected(viewpoint.detail == detail);
-        if ui.add(button).on_hover_text(tip).clicked() {
-            outbox.send(CompareCommand::Detail(detail));
-        }
+        scene.on_click(ui.add(button).on_hover_text(tip), CompareCommand::Detail(detail));
     }
     if matches!(quantity, Quantity::Lead | Quantity::Trace) {
         return;
@@ -104,17 +101,10 @@ fn options(ui: &mut Ui, scene: Scene, quantity: Quantity, outbox: &mut Outbox) {
     let (picked, list) = widgets::choice(ui, "Reference", 150.0, &chosen, all, text);
     list.on_hover_text("What the curves are set against");
     if let Some(reference) = picked {
-        outbox.send(CompareCommand::Against(reference));
+        scene.send(CompareCommand::Against(reference));
     }
 }
 
-fn activate(lane: &Lane, outbox: &mut Outbox) {
-    outbox.send(GoCommand::Pass(lane.take.id, lane.middle().1));
-}
-
-fn play(lane: &Lane, position: Quarters, outbox: &mut Outbox) {
-    outbox.send(PlayCommand::Stop);
-    activate(lane, outbox);
-    outbox.send(GoCommand::Position(position.max(lane.positions().start)));
-    outbox.send(PlayCommand::Play);
+fn play(scene: Scene, lane: &Lane, position: Quarters) {
+    scene.play_in(lane, position.max(lane.positions().start), PlayCommand::Play);
 }

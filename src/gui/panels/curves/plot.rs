@@ -10,11 +10,11 @@ use eframe::egui::{
 use super::{Style, play};
 use crate::analysis::{Chart, Curve, Point, Quantity};
 use crate::editor::{Compared, GoCommand, Lane};
+use crate::gui::Scene;
 use crate::gui::draw::axis::Axis;
 use crate::gui::draw::grid::Grid;
 use crate::gui::draw::{paint, theme, widgets};
 use crate::gui::tracks::dragged_bars;
-use crate::gui::{Outbox, Scene};
 use crate::time::Quarters;
 
 /// In points: the row of numbers along the foot, and the room that each number needs.
@@ -51,7 +51,7 @@ impl<'a> Plot<'a> {
         Self { scene, quantity, compared, chart, rect, across, up }
     }
 
-    pub fn show(&self, ui: &mut Ui, outbox: &mut Outbox) {
+    pub fn show(&self, ui: &mut Ui) {
         let painter = ui.painter_at(self.rect);
         self.paint_band(&painter);
         self.paint_grid(&painter);
@@ -67,7 +67,7 @@ impl<'a> Plot<'a> {
         if let Some(span) =
             score.and_then(|s| dragged_bars(ui, self.scene, &response, s, self.across))
         {
-            return outbox.send(GoCommand::Span(span));
+            return self.scene.send(GoCommand::Span(span));
         }
         let Some(pointer) = response.interact_pointer_pos().or(response.hover_pos()) else {
             return;
@@ -75,7 +75,7 @@ impl<'a> Plot<'a> {
         let near = self.near(pointer);
         let Some(&(index, point)) = near.first() else { return };
         if let Some(lane) = self.lane(&self.chart.curves[index]).filter(|_| response.clicked()) {
-            play(lane, point.position, outbox);
+            play(self.scene, lane, point.position);
         }
         painter.circle_filled(self.place(point), 3.5, self.style(index).colour);
         response.on_hover_ui_at_pointer(|ui| self.tell_values(ui, near));

@@ -6,19 +6,18 @@ use eframe::egui::{
     Align2, Id, Rangef, Rect, Role, ScrollArea, Sense, Ui, UiBuilder, WidgetInfo, pos2, vec2,
 };
 
-use super::{activate, play};
+use super::play;
 use crate::analysis::Summary;
-use crate::editor::Compared;
+use crate::editor::{Compared, GoCommand};
 use crate::gui::draw::{theme, widgets};
-use crate::gui::panels::details::TabView;
 use crate::gui::tracks::HEADER_WIDTH;
-use crate::gui::{Outbox, Scene, words};
+use crate::gui::{Scene, TabView, words};
 
 /// The height of a row in points, and the margin of a cell.
 const ROW_HEIGHT: f32 = 22.0;
 const PADDING: f32 = 10.0;
 
-/// The columns, each with its name, width in points and meaning. Those between the ends hold numbers.
+/// The columns, each with its name, width in points and meaning. The inner ones hold numbers.
 const COLUMNS: [(&str, f32, &str); 8] = [
     ("Pass", HEADER_WIDTH, "In the order of the tracks"),
     ("Bars", 70.0, "As much of the selection as the pass plays"),
@@ -38,7 +37,7 @@ pub struct SummaryTable {
 }
 
 impl SummaryTable {
-    pub fn show(&mut self, TabView { ui, scene, outbox, .. }: TabView) {
+    pub fn show(&mut self, TabView { ui, scene, .. }: TabView) {
         let (all, Some(compared)) = (ui.max_rect(), scene.editor.compared()) else { return };
         if compared.summaries.is_empty() {
             return widgets::explain(ui, all, "No pass plays these bars");
@@ -54,7 +53,7 @@ impl SummaryTable {
         ui.spacing_mut().item_spacing.y = 0.0;
         let area = ScrollArea::vertical().auto_shrink(false).min_scrolled_height(0.0);
         area.show_rows(ui, ROW_HEIGHT, rows.len(), |ui, seen| {
-            rows[seen].iter().for_each(|summary| show_row(ui, scene, compared, summary, outbox));
+            rows[seen].iter().for_each(|summary| show_row(ui, scene, compared, summary));
         });
     }
 
@@ -98,13 +97,7 @@ fn values(summary: &Summary) -> [Option<f64>; COLUMNS.len()] {
     ]
 }
 
-fn show_row(
-    ui: &mut Ui,
-    scene: Scene,
-    compared: &Compared,
-    summary: &Summary,
-    outbox: &mut Outbox,
-) {
+fn show_row(ui: &mut Ui, scene: Scene, compared: &Compared, summary: &Summary) {
     let lane = &compared.lanes[summary.subject];
     let number =
         |value: Option<f64>, unit| value.map(|x| format!("{x:.1}{unit}").replace('-', "−"));
@@ -133,9 +126,9 @@ fn show_row(
         write(ui, scene, row, column, text, true);
     }
     if response.double_clicked() {
-        play(lane, summary.span.start, outbox);
+        play(scene, lane, summary.span.start);
     } else if response.on_hover_text("Click to choose the pass, or twice to play it").clicked() {
-        activate(lane, outbox);
+        scene.send(GoCommand::to(lane));
     }
 }
 

@@ -7,8 +7,8 @@ use eframe::egui::{Color32, ColorImage, Rect, TextureHandle, TextureOptions, Ui,
 use super::Plane;
 use crate::align::Tile;
 use crate::editor::{Command, CostTile};
+use crate::gui::Scene;
 use crate::gui::draw::theme::Colours;
-use crate::gui::{Outbox, Scene};
 use crate::time::{Quarters, Seconds};
 
 const POINTS_PER_CELL: f32 = 1.5;
@@ -17,20 +17,13 @@ const MOST_CELLS: usize = 2048;
 
 #[derive(Default)]
 pub struct Heat {
-    /// The tile that is shown and its picture, with the colour of the canvas that it was painted for.
+    /// The shown tile and its picture, with the colour of the canvas that it was painted for.
     picture: Option<(Arc<CostTile>, Color32, TextureHandle)>,
 }
 
 impl Heat {
-    pub fn show(
-        &mut self,
-        ui: &Ui,
-        scene: Scene,
-        plane: Plane,
-        take_end: Seconds,
-        score_end: Quarters,
-        outbox: &mut Outbox,
-    ) {
+    pub fn show(&mut self, ui: &Ui, scene: Scene, plane: Plane, ends: (Seconds, Quarters)) {
+        let (take_end, score_end) = ends;
         let (times, positions) = (plane.times.visible(), plane.positions.visible());
         let cells = |points: f32| ((points / POINTS_PER_CELL) as usize).clamp(1, MOST_CELLS);
         let wanted = Tile {
@@ -42,7 +35,7 @@ impl Heat {
         let (painter, colours) = (ui.painter_at(plane.rect), scene.colours);
         painter.rect_filled(plane.rect, 0, colours.canvas);
         if scene.editor.costs().is_none_or(|costs| costs.tile != wanted) {
-            outbox.send(Command::ShowCosts(wanted));
+            scene.send(Command::ShowCosts(wanted));
         }
         let Some(costs) = scene.editor.costs() else { return };
         self.picture

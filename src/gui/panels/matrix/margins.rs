@@ -4,9 +4,7 @@ use eframe::egui::{Align2, Button, Mesh, Rangef, Rect, Ui, pos2, vec2};
 
 use super::Plane;
 use crate::gui::Scene;
-use crate::gui::draw::axis::Axis;
-use crate::gui::draw::grid::Grid;
-use crate::gui::draw::{paint, theme, widgets};
+use crate::gui::draw::{Axis, Grid, paint, theme, widgets};
 use crate::project::Take;
 use crate::score::Score;
 use crate::time::Seconds;
@@ -34,13 +32,8 @@ pub fn wants_whole_take(ui: &mut Ui, scene: Scene, all: Rect) -> bool {
 
 pub fn show(ui: &Ui, scene: Scene, take: &Take, score: &Score, all: Rect, plane: Plane) {
     bars(ui, scene, score, plane.rect.with_max_x(plane.rect.left()).with_min_x(all.left()), plane);
-    times(
-        ui,
-        scene,
-        take,
-        plane.rect.with_min_y(plane.rect.bottom()).with_max_y(all.bottom()),
-        plane,
-    );
+    let foot = plane.rect.with_min_y(plane.rect.bottom()).with_max_y(all.bottom());
+    times(ui, scene, take, foot, plane);
 }
 
 fn bars(ui: &Ui, scene: Scene, score: &Score, rect: Rect, plane: Plane) {

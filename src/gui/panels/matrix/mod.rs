@@ -8,12 +8,9 @@ use std::ops::Range;
 use eframe::egui::{CursorIcon, Id, Painter, Pos2, Rect, Response, Shape, Ui, pos2, vec2};
 
 use crate::editor::{CorrectCommand, GoCommand, Lane, PlayCommand};
-use crate::gui::draw::axis::{Axis, Viewport};
-use crate::gui::draw::{paint, widgets};
-use crate::gui::panels::details::TabView;
-use crate::gui::{Outbox, Scene};
+use crate::gui::draw::{Axis, Viewport, paint, widgets};
+use crate::gui::{Scene, TabView};
 use crate::project::{ScoreId, Take};
-use crate::score::Score;
 use crate::take::TakeId;
 use crate::time::{Quarters, Seconds};
 
@@ -58,7 +55,7 @@ impl Plane {
 }
 
 impl MatrixTab {
-    pub fn show(&mut self, TabView { ui, scene, tracks, outbox, .. }: TabView) {
+    pub fn show(&mut self, TabView { ui, scene, tracks, .. }: TabView) {
         let (editor, all, bars) = (scene.editor, ui.max_rect(), tracks.visible_bars());
         let aligned =
             editor.active_take().filter(|take| editor.project().alignment(take.id).is_some());
@@ -68,7 +65,7 @@ impl MatrixTab {
         let (left, bottom) = (vec2(margins::LEFT, 1.0), vec2(0.0, margins::BOTTOM));
         let rect = Rect::from_min_max(all.min + left, all.max - bottom);
         let response = widgets::canvas(ui, rect, Id::unique("matrix"), "Cost matrix of the take");
-        let view = self.fitted(scene, take, score, bars);
+        let view = self.fitted(scene, take, bars);
         view.scroll_and_zoom(ui, &response);
         let plane = view.plane(rect);
 
@@ -82,7 +79,7 @@ impl MatrixTab {
         if margins::wants_whole_take(ui, scene, all) {
             (view.times, view.positions) = (Viewport::of(take_end.0), Viewport::of(score_end.0));
         }
-        self.heat.show(ui, scene, plane, take_end, score_end, outbox);
+        self.heat.show(ui, scene, plane, (take_end, score_end));
         margins::show(ui, scene, take, score, all, plane);
         paint_paths(&painter, scene, plane);
         let selection = editor.selection().times.as_ref().map(|times| times.start.0..times.end.0);
@@ -92,22 +89,16 @@ impl MatrixTab {
         paint::cursors(&painter, scene, reach, plane.times, selection, cursor, playhead);
 
         if let Some((lane, position)) = grip {
-            drag_path(ui, scene, &response, plane, lane, position, outbox);
+            drag_path(ui, scene, &response, plane, lane, position);
         }
         if let Some(at) = widgets::click(&response) {
-            outbox.send(PlayCommand::Stop);
-            outbox.send(GoCommand::Time(take.id, Seconds(plane.times.value(at.x)).min(take_end)));
-            outbox.send(PlayCommand::PlayTake);
+            scene.send(PlayCommand::Stop);
+            scene.send(GoCommand::Time(take.id, Seconds(plane.times.value(at.x)).min(take_end)));
+            scene.send(PlayCommand::PlayTake);
         }
     }
 
-    fn fitted(
-        &mut self,
-        scene: Scene,
-        take: &Take,
-        score: &Score,
-        bars: Range<Quarters>,
-    ) -> &mut MatrixView {
+    fn fitted(&mut self, scene: Scene, take: &Take, bars: Range<Quarters>) -> &mut MatrixView {
         let (editor, lane) = (scene.editor, scene.editor.active_lane());
         let subject = MatrixSubject {
             take: take.id,
@@ -118,8 +109,8 @@ impl MatrixTab {
         };
         self.view.take_if(|view| view.subject != subject);
         self.view.get_or_insert_with(|| {
-            let (mut times, mut positions) =
-                (Viewport::of(subject.duration.0), Viewport::of(score.end().0));
+            let mut times = Viewport::of(subject.duration.0);
+            let mut positions = Viewport::of(editor.score().map_or(0.0, |score| score.end().0));
             if let Some(lane) = lane.filter(|_| !editor.is_in_own_time()) {
                 let own = lane.positions();
                 let both = own.start.max(subject.bars.start)..own.end.min(subject.bars.end);
@@ -203,7 +194,6 @@ fn drag_path(
     plane: Plane,
     lane: &Lane,
     held: Quarters,
-    outbox: &mut Outbox,
 ) {
     ui.set_cursor_icon(CursorIcon::Move);
     let mut position = held;
@@ -227,9 +217,9 @@ fn drag_path(
     if dragged.is_some() && response.drag_stopped() {
         let time_at = |x| Seconds(plane.times.value(x));
         let reach = widgets::snapping_reach(ui, |points| time_at(to.x + points) - time_at(to.x));
-        outbox.send(GoCommand::Pass(lane.take.id, lane.times().start));
-        outbox.send(match position == held {
-            true => CorrectCommand::Anchor { position, time: time_at(to.x), reach },
+        scene.send(GoCommand::to(lane));
+        scene.send(match position == held {
+            true => CorrectCommand::SetAnchor { position, time: time_at(to.x), reach },
             false => CorrectCommand::Mistaken { old: held, new: position },
         });
     }
