@@ -153,7 +153,7 @@ impl Args {
     /// The comp of each score, in the scores' order.
     fn comps(&self, project: &Project, material: &Material) -> Outcome<Vec<Comp>> {
         let mut comps = Vec::new();
-        for (id, score) in project.decisions.live_scores() {
+        for (id, score) in project.decisions.listed_scores() {
             let wanted = |comp: &Comp| {
                 comp.score == id && self.comp.as_ref().is_none_or(|name| *name == comp.name)
             };

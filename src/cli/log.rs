@@ -64,7 +64,7 @@ pub fn run(args: &Args) -> Outcome {
     } else {
         print_sheet(&batch, &report)?;
         print(|out| writeln!(out))?;
-        for (id, score) in batch.project.decisions.live_scores() {
+        for (id, score) in batch.project.decisions.listed_scores() {
             let left = batch.project.coverage(id).words(score, usize::MAX);
             print(|out| writeln!(out, "{}", printable(&format!("{}: {left}.", score.name))))?;
         }
@@ -73,7 +73,7 @@ pub fn run(args: &Args) -> Outcome {
 }
 
 fn bars_left(project: &Project) -> Vec<BarsLeft<'_>> {
-    let each = project.decisions.live_scores().map(|(id, score)| {
+    let each = project.decisions.listed_scores().map(|(id, score)| {
         let coverage = project.coverage(id);
         let numbers = |holds: fn(&BarCoverage) -> bool| {
             let bars = score.bars.iter().zip(&coverage.bars).filter(|(_, bar)| holds(bar));

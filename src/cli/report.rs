@@ -87,7 +87,7 @@ impl Report {
     /// A line for each take.
     pub fn print_summary(&self, batch: &Batch) -> Result<()> {
         let scores = batch.project.decisions.scores_by_id();
-        let several_scores = batch.project.decisions.live_scores().count() > 1;
+        let several_scores = batch.project.decisions.listed_scores().count() > 1;
         let row = |report: &TakeReport| {
             let alignment = report.id.and_then(|id| batch.project.alignment(id));
             let passes = alignment.map_or(&[][..], |alignment| &alignment.passes);

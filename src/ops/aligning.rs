@@ -75,7 +75,7 @@ fn align_with<E: Borrow<Evidence>>(
     let contents = Contents::of(&take.source);
     // The aligner numbers the scores that it is given; the project's ids have gaps, in any order.
     let (ids, scores): (Vec<ScoreId>, Vec<Arc<Score>>) =
-        project.decisions.live_scores().map(|(id, score)| (id, score.clone())).unzip();
+        project.decisions.listed_scores().map(|(id, score)| (id, score.clone())).unzip();
     let index_of = |id| ids.iter().position(|own| *own == id);
     let corrections = renumbered_corrections(&take.corrections, index_of);
 

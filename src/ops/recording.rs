@@ -13,7 +13,7 @@ const NAME: &str = "Take ";
 
 /// The folder for new takes: beside a saved project, or else under `music`, which nothing cleans.
 pub fn folder_for_takes(project: Option<&Path>, decisions: &Decisions, music: &Path) -> PathBuf {
-    match (project, decisions.live_scores().next()) {
+    match (project, decisions.listed_scores().next()) {
         (Some(project), _) => with_ending(&project.with_extension(""), " takes"),
         (None, score) => music.join(file_name(score.map_or("", |(_, score)| &score.name))),
     }

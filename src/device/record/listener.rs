@@ -34,7 +34,7 @@ impl Listener {
     pub fn spawn(plan: Plan, spec: Spec, rolling: Shared<Rolling>) -> Self {
         let (queue, queued) = sync_channel(MOST_QUEUED_SAMPLES.div_ceil(block_samples(spec)));
         // The take may be shown before the thread has begun.
-        rolling.lock().state = plan.decisions.live_scores().next().map(|_| State::Waiting);
+        rolling.lock().state = plan.decisions.listed_scores().next().map(|_| State::Waiting);
         std::thread::spawn(move || {
             // The take matters more than its lane, so recording goes on without the follower.
             if catch_panic(|| listen(&plan, spec, queued, &rolling)).is_err() {
@@ -61,7 +61,7 @@ fn blocks(queued: Receiver<Queued>, spec: Spec) -> impl Iterator<Item = Vec<f32>
 }
 
 fn listen(plan: &Plan, spec: Spec, queued: Receiver<Queued>, rolling: &Shared<Rolling>) {
-    let scores: Vec<_> = plan.decisions.live_scores().map(|(_, score)| score.clone()).collect();
+    let scores: Vec<_> = plan.decisions.listed_scores().map(|(_, score)| score.clone()).collect();
     // With no score to follow, the take is recorded all the same.
     let follower = Follower::new(&scores, plan.start, spec.rate, spec.channels);
     let mut follower = follower.ok().filter(|_| !scores.is_empty());

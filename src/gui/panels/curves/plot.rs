@@ -7,8 +7,8 @@ use eframe::egui::{Align2, Id, Mesh, Painter, Pos2, Rect, Shape, Stroke, Ui, pos
 use super::Style;
 use super::series::{DOT_RADIUS, DOT_SPACING, Series, doubtful, point_reached};
 use crate::analysis::{Curve, Point};
-use crate::editor::Go;
-use crate::gui::Outbox;
+use crate::editor::GoCommand;
+use crate::gui::Scene;
 use crate::gui::draw::axis::Axis;
 use crate::gui::draw::grid::Grid;
 use crate::gui::draw::{paint, theme, widgets};
@@ -38,7 +38,7 @@ impl<'a> Plot<'a> {
         Self { series, rect, across, up }
     }
 
-    pub fn show(&self, ui: &mut Ui, outbox: &mut Outbox) {
+    pub fn show(&self, ui: &mut Ui) {
         let (scene, painter) = (self.series.scene, ui.painter_at(self.rect));
         let Some(score) = scene.editor.score() else { return };
         self.paint_band(&painter);
@@ -51,10 +51,10 @@ impl<'a> Plot<'a> {
 
         let response = widgets::canvas(ui, self.rect, Id::unique("curves"), "Curves");
         if let Some(span) = dragged_bars(ui, scene, &response, score, self.across) {
-            outbox.send(Go::Span(span));
+            scene.send(GoCommand::Span(span));
         } else if let Some(pointer) = response.interact_pointer_pos().or(response.hover_pos()) {
             let place = |point: &Point| self.place(point);
-            self.series.point_at(&painter, response, self.near(pointer), place, outbox);
+            self.series.point_at(&painter, response, self.near(pointer), place);
         }
     }
 
