@@ -1,4 +1,4 @@
-//! Speed and memory: `cargo bench`, or `cargo bench -- project` for one module.
+//! Speed and memory: `cargo bench --features bench`, or `cargo bench --features bench -- project` for one module.
 
 mod align;
 mod audio;

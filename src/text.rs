@@ -1,4 +1,4 @@
-//! Text from users' files, and times as text.
+//! Text from users' files, and times and counts as text.
 
 use std::borrow::Cow;
 
@@ -41,6 +41,16 @@ pub fn xml_encoding(xml: &[u8]) -> Option<&'static Encoding> {
 pub fn number(text: &str) -> Option<f64> {
     let parsed = text.trim().parse().or_else(|_| text.trim().replace(',', ".").parse());
     parsed.ok().filter(|number: &f64| number.is_finite())
+}
+
+/// A number with its noun, as in "1 bar" or "2 bars".
+pub fn count(number: usize, one: &str, many: &str) -> String {
+    format!("{number} {}", if number == 1 { one } else { many })
+}
+
+/// Writes a label of bars as "bar 17" or "bars 7, 17–24".
+pub fn bars(label: String) -> String {
+    format!("{} {label}", if label.contains(['–', ',']) { "bars" } else { "bar" })
 }
 
 /// A time as "1:04.210" or "1:02:04.210", rounded to `decimals` places.

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 /// Where a take's sound is.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub struct Source {
     /// Stretches end to end (a recorder's split files), each of files side by side (microphones).
     pub segments: Vec<Vec<PathBuf>>,

@@ -189,16 +189,6 @@ fn print_summary(report: &Report) -> Result<()> {
             .map(Option::unwrap_or_default)
         })
     });
-    let header = [
-        "pass",
-        "score",
-        "bars",
-        "duration",
-        "tempo",
-        "variability",
-        "loudness",
-        "slips",
-        "most alike",
-    ];
+    let header = "pass|score|bars|duration|tempo|variability|loudness|slips|most alike";
     print_table(header, &rows.collect::<Vec<_>>())
 }

@@ -214,7 +214,7 @@ pub fn describe(comp: &Comp, material: &Material) -> Result<()> {
             [at, edit.from.clone(), edit.to.clone(), edit.take_name().into(), pass, start, end]
         })
         .collect();
-    print_table(["at", "from", "to", "take", "pass", "in", "out"], &rows)?;
+    print_table("at|from|to|take|pass|in|out", &rows)?;
     let (faults, stretches) = (faults(comp, material), layout(comp, material));
     let mut lines = Vec::from_iter(faults.is_empty().then(|| NO_FAULT.to_owned()));
     for fault in faults {

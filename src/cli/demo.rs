@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::inputs::Batch;
 use super::report::Report;
 use super::terminal::{print, watch};
-use super::{Outcome, comp, window};
+use super::{Outcome, comp};
 use crate::ops;
 
 /// Make synthetic takes of a minuet, align and comp them, and open the result
@@ -38,8 +38,9 @@ pub fn run(args: &Args) -> Outcome {
     print(|out| {
         writeln!(out, "\nThe score, the takes and the project are in {}", folder.display())
     })?;
-    if !args.no_window && window::is_possible() {
-        window::open(&[project_file])?;
+    #[cfg(feature = "gui")]
+    if !args.no_window && crate::gui::has_display() {
+        super::window::open(&[project_file])?;
     }
     Ok(())
 }

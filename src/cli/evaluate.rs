@@ -84,8 +84,8 @@ pub fn run(args: &Args) -> Outcome {
     if let Some(folder) = &args.out {
         let onsets: usize = cases.iter().map(|(_, truth)| truth.len()).sum();
         let name = args.list.file_stem().unwrap_or_default().display();
-        let takes = if cases.len() == 1 { "take" } else { "takes" };
-        evaluation.write(folder, &format!("{name}: {onsets} onsets in {} {takes}", cases.len()))?;
+        let takes = crate::text::count(cases.len(), "take", "takes");
+        evaluation.write(folder, &format!("{name}: {onsets} onsets in {takes}"))?;
     }
     let has_failed = evaluation.methods.iter().any(|method| method.figures.failed > 0);
     if has_failed { Err(Failure::Partly) } else { Ok(()) }
@@ -176,14 +176,12 @@ pub fn run_one(args: &OneArgs) -> Outcome {
 }
 
 fn print_figures(evaluation: &Evaluation, with_cases: bool) -> Result<()> {
-    const WIDTH: usize = 1 + Figures::COLUMNS.len();
-    let header: [_; WIDTH] =
-        std::array::from_fn(|at| at.checked_sub(1).map_or("method", |at| Figures::COLUMNS[at]));
+    let header = format!("method|{}", Figures::COLUMNS.join("|"));
     let row = |(label, take, figures): (&str, &str, &Figures)| {
         let name = if take.is_empty() { label.into() } else { format!("  {take}") };
         let mut cells = [name].into_iter().chain(figures.cells());
         std::array::from_fn(|_| cells.next().unwrap_or_default())
     };
     let rows = evaluation.rows().filter(|(_, take, _)| with_cases || take.is_empty());
-    print_table(header, &rows.map(row).collect::<Vec<_>>())
+    print_table::<{ 1 + Figures::COLUMNS.len() }>(&header, &rows.map(row).collect::<Vec<_>>())
 }

@@ -133,5 +133,5 @@ fn print_ranking(takes: &[IdentifiedTake], library: &str) -> Result<()> {
             rows.push([&take.take, answer, "", "", ""].map(String::from));
         }
     }
-    print_table(["take", "score", "bars", "of the take", "confidence"], &rows)
+    print_table("take|score|bars|of the take|confidence", &rows)
 }

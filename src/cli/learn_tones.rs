@@ -75,7 +75,7 @@ pub fn run(args: &Args) -> Outcome {
     let rows = sorted.sounds.iter().zip(pitches);
     let rows: Vec<_> =
         rows.map(|(path, pitch)| [pitch.to_string(), path.display().to_string()]).collect();
-    print_table(["pitch", "recording"], &rows)?;
+    print_table("pitch|recording", &rows)?;
     let count = learned.len();
     tell(
         "note",

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use serde::Serialize;
+use serde_json::{Value, json};
 
 use super::Outcome;
 use super::inputs::{Batch, InputArgs};
@@ -37,19 +38,10 @@ pub struct Args {
 
 /// The JSON output. `docs/command-line.md` describes its keys.
 #[derive(Serialize)]
-struct Sheet<'a> {
+struct Sheet {
     #[serde(flatten)]
     report: Report,
-    coverage: Vec<BarsLeft<'a>>,
-}
-
-/// The numbers of a score's bars that have no clean pass, by what they lack.
-#[derive(Serialize)]
-struct BarsLeft<'a> {
-    score: &'a str,
-    needs_take: Vec<&'a str>,
-    not_checked: Vec<&'a str>,
-    possible_slips: Vec<&'a str>,
+    coverage: Vec<Value>,
 }
 
 pub fn run(args: &Args) -> Outcome {
@@ -72,38 +64,27 @@ pub fn run(args: &Args) -> Outcome {
     batch.outcome()
 }
 
-fn bars_left(project: &Project) -> Vec<BarsLeft<'_>> {
+/// For each score, the numbers of the bars that have no clean pass, by what they lack.
+fn bars_left(project: &Project) -> Vec<Value> {
     let each = project.decisions.listed_scores().map(|(id, score)| {
         let coverage = project.coverage(id);
         let numbers = |holds: fn(&BarCoverage) -> bool| {
             let bars = score.bars.iter().zip(&coverage.bars).filter(|(_, bar)| holds(bar));
-            bars.map(|(bar, _)| bar.number.as_str()).collect()
+            bars.map(|(bar, _)| bar.number.as_str()).collect::<Vec<_>>()
         };
-        BarsLeft {
-            score: &score.name,
-            needs_take: numbers(BarCoverage::needs_take),
-            not_checked: numbers(|bar| bar.best == Some(Standing::NotChecked)),
-            possible_slips: numbers(|bar| bar.best == Some(Standing::PossibleSlip)),
-        }
+        json!({
+            "score": &score.name,
+            "needs_take": numbers(BarCoverage::needs_take),
+            "not_checked": numbers(|bar| bar.best == Some(Standing::NotChecked)),
+            "possible_slips": numbers(|bar| bar.best == Some(Standing::PossibleSlip)),
+        })
     });
     each.collect()
 }
 
 fn print_sheet(batch: &Batch, report: &Report) -> Result<()> {
-    let header = [
-        "take",
-        "pass",
-        "clock",
-        "start",
-        "score",
-        "bars",
-        "tempo",
-        "pitch",
-        "confidence",
-        "slips",
-        "remarks",
-    ];
-    let (scores, mut rows) = (batch.project.decisions.scores_by_id(), Vec::new());
+    let header = "take|pass|clock|start|score|bars|tempo|pitch|confidence|slips|remarks";
+    let (scores, mut rows) = (batch.project.decisions.scores_by_id(), Vec::<[_; 11]>::new());
     for take in &report.takes {
         let alignment = take.id.and_then(|id| batch.project.alignment(id));
         let passes = alignment.into_iter().flat_map(|alignment| &alignment.passes);
@@ -129,10 +110,8 @@ fn print_sheet(batch: &Batch, report: &Report) -> Result<()> {
             ]);
         }
         if take.passes.is_empty() {
-            let mut row = header.map(|_| String::new());
-            row[0].clone_from(&take.take);
-            row[header.len() - 1] = take.status.remark().into();
-            rows.push(row);
+            let row = rows.push_mut(Default::default());
+            (row[0], row[10]) = (take.take.clone(), take.status.remark().into());
         }
     }
     print_table(header, &rows)

@@ -84,7 +84,7 @@ pub fn run(args: &Args) -> Outcome {
                 own.about.into(),
             ]
         });
-        print_table(["  key", "default", "values", "meaning"], &rows.collect::<Vec<_>>())?;
+        print_table("  key|default|values|meaning", &rows.collect::<Vec<_>>())?;
     }
     for (name, loaded) in presets {
         let about = loaded.map_or_else(|fault| fault.to_string(), |method| method.to_string());

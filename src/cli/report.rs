@@ -128,7 +128,7 @@ impl Report {
                 remarks.join(", "),
             ]
         };
-        let header = ["take", "passes", "bars", "tempo", "pitch", "confidence", "remarks"];
+        let header = "take|passes|bars|tempo|pitch|confidence|remarks";
         print_table(header, &self.takes.iter().map(row).collect::<Vec<_>>())
     }
 }
@@ -155,20 +155,15 @@ impl TakeReport {
         let Some(aligned) = batch.project.aligned(take.id) else {
             return Self { status: TakeStatus::Skipped, ..report };
         };
-        let scores = batch.project.decisions.scores_by_id();
-        let recording = take.snapshot(Some(aligned.alignment.clone()), deviations.clone());
-        let passes = PassSummary::of_take(&scores, &recording, take.time_of_day);
+        let (scores, found) = (batch.project.decisions.scores_by_id(), &aligned.alignment);
+        let snapshot = take.snapshot(Some(found.clone()), deviations.clone());
+        let passes = PassSummary::of_take(&scores, &snapshot, take.time_of_day);
         Self {
             status: if passes.is_empty() { TakeStatus::NoPass } else { TakeStatus::Aligned },
             warnings: aligned.warnings.clone(),
-            duration: Some(aligned.alignment.duration.0),
+            duration: Some(found.duration.0),
             passes,
-            match_scores: aligned
-                .alignment
-                .passes
-                .iter()
-                .map(|own| own.match_scores.clone())
-                .collect(),
+            match_scores: found.passes.iter().map(|own| own.match_scores.clone()).collect(),
             ..report
         }
     }

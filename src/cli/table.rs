@@ -5,8 +5,9 @@ use unicode_width::UnicodeWidthStr;
 use super::terminal::{print, printable};
 use crate::error::Result;
 
-/// Lines up the columns, and leaves out those that have nothing in them.
-pub fn print_table<const N: usize>(header: [&str; N], rows: &[[String; N]]) -> Result<()> {
+/// Prints the columns that have anything in them, lined up. `header` has a `|` between names.
+pub fn print_table<const N: usize>(header: &str, rows: &[[String; N]]) -> Result<()> {
+    let header = Vec::from_iter(header.split('|')).try_into().expect("each column has a name");
     print(|out| out.write_all(laid_out(header, rows).as_bytes()))
 }
 

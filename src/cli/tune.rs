@@ -129,7 +129,7 @@ fn print_tuned(tuned: &Tuned, preset: &Path) -> Result<()> {
         row(format!("{easy_pairs} easy copies"), &|own| format!("{:.1}", own.easy_error_ms)),
         row(format!("{hard_pairs} hard copies"), &|own| format!("{:.1}", own.hard_error_ms)),
     ];
-    print_table(["mean error in ms", "best", "default"], &errors)?;
+    print_table("mean error in ms|best|default", &errors)?;
     let taus = best.confidences.iter().enumerate().map(|(index, kind)| {
         let word = |is_on, word| if is_on { word } else { "" };
         let name = [
@@ -143,7 +143,7 @@ fn print_tuned(tuned: &Tuned, preset: &Path) -> Result<()> {
         row(name.concat(), &tau)
     });
     print(|out| writeln!(out))?;
-    print_table(["Kendall's tau with the error", "best", "default"], &taus.collect::<Vec<_>>())?;
+    print_table("Kendall's tau with the error|best|default", &taus.collect::<Vec<_>>())?;
     print(|out| {
         writeln!(out, "\nThe best of {trials} trials: {}", printable(&best.method.to_string()))?;
         let others = as_good - 1;

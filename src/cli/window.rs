@@ -4,16 +4,6 @@ use std::path::PathBuf;
 
 use super::{Failure, Outcome};
 
-#[cfg(feature = "gui")]
-pub fn is_possible() -> bool {
-    crate::gui::has_display()
-}
-
-#[cfg(not(feature = "gui"))]
-pub fn is_possible() -> bool {
-    false
-}
-
 pub fn open(files: &[PathBuf]) -> Outcome {
     // A mistyped command looks like a file.
     if let Some(word) = files.first().filter(|path| !path.exists()) {

@@ -8,6 +8,7 @@ use super::suggest::source::SourcePass;
 use super::{Comp, Route, layout};
 use crate::score::Score;
 use crate::take::{Finding, Material, Verdict, nth_time};
+use crate::text::bars;
 
 /// Bars of a comp in which something is wrong, or of which Attacca can't say.
 #[derive(Debug, Clone, PartialEq)]
@@ -68,8 +69,7 @@ impl Fault {
             FaultKind::PossibleSlip => "possible slips",
             FaultKind::NotChecked => "not checked",
         };
-        let noun = if self.bars.len() == 1 { "bar" } else { "bars" };
-        format!("{noun} {}{time}: {what}", score.bars_label(span))
+        format!("{}{time}: {what}", bars(score.bars_label(span)))
     }
 }
 

@@ -47,16 +47,8 @@ pub fn layout(comp: &Comp, material: &Material) -> Vec<Stretch> {
             reached = route.along(leg, to);
             let positions = from.max(route.legs[leg].start)..to.min(route.legs[leg].end);
             let take_times = pass.map.time_at(positions.start)..pass.map.time_at(positions.end);
-            let take = take.id;
-            stretches.push(Stretch {
-                clip: index,
-                take,
-                pass: number,
-                leg,
-                positions,
-                take_times,
-                offset,
-            });
+            let (clip, take, pass) = (index, take.id, number);
+            stretches.push(Stretch { clip, take, pass, leg, positions, take_times, offset });
         }
     }
     stretches

@@ -17,6 +17,7 @@ use crate::align::methods::cqt::{KIND, SEARCH_SPACE};
 use crate::align::methods::{Allowed, Confidence};
 use crate::dsp::stats::{kendall_tau, mean, t_test};
 use crate::error::Result;
+use crate::ops::CODE_DIGEST;
 use crate::progress::Progress;
 use crate::project::Content;
 use crate::score::Score;
@@ -102,8 +103,7 @@ impl<'a> Tuning<'a> {
         }
         let music = scores.iter().map(|own| (&own.notes, &own.parts, &own.bars, &own.tempo));
         let sounds = plan.sound_font.and_then(|path| Content::of(path).ok());
-        let inputs =
-            (env!("CARGO_PKG_VERSION"), plan.seed, plan.copies, sounds, Vec::from_iter(music));
+        let inputs = (CODE_DIGEST, plan.seed, plan.copies, sounds, Vec::from_iter(music));
         let digest = blake3::hash(format!("{inputs:?}").as_bytes());
         let journal = Journal::open(journal, &digest.to_hex(), plan.afresh)?;
 

@@ -1,142 +1,105 @@
 //! A take's notes, bars and flaws as CSV. `docs/command-line.md` describes the columns.
 
 use std::io::{Result, Write};
-use std::ops::Range;
 use std::sync::Arc;
 
 use super::csv_text;
 use crate::score::Score;
-use crate::take::{Check, Finding, PlacedNote, Slip, SlipKind, TakeSnapshot, Timing};
+use crate::take::{Check, Finding, Pass, PlacedNote, Slip, SlipKind, TakeSnapshot, Timing};
 use crate::time::Quarters;
 
-const NOTE_COLUMNS: [&str; 15] = [
-    "score",
-    "pass",
-    "bar",
-    "beat",
-    "quarter",
-    "part",
-    "pitch",
-    "onset",
-    "end",
-    "status",
-    "timing",
-    "confidence",
-    "check",
-    "slip",
-    "slip_chance",
-];
-const BAR_COLUMNS: [&str; 13] = [
-    "score",
-    "pass",
-    "bar",
-    "quarter",
-    "start",
-    "end",
-    "tempo",
-    "slips",
-    "confidence",
-    "check",
-    "possible_slips",
-    "slip_chance",
-    "whole",
-];
-const FLAW_COLUMNS: [&str; 10] =
-    ["score", "pass", "bar", "beat", "quarter", "time", "kind", "pitch", "check", "chance"];
+/// Writes a table whose rows begin with a score and a pass, and go on with what `rows` gives.
+fn write_table<const N: usize>(
+    out: &mut dyn Write,
+    (scores, take): (&[Arc<Score>], &TakeSnapshot),
+    columns: &str,
+    rows: impl Fn(&Score, &Pass, &Check) -> Vec<[String; N]>,
+) -> Result<()> {
+    let mut table = csv::Writer::from_writer(out);
+    table.write_record(["score", "pass"].into_iter().chain(columns.split(',')))?;
+    for (number, pass) in (1..).zip(&take.alignment.passes) {
+        let score = &scores[pass.score];
+        let opening = [csv_text(&score.name).into_owned(), format!("{number}")];
+        for row in rows(score, pass, &take.check(score, pass)) {
+            table.write_record(opening.iter().chain(&row))?;
+        }
+    }
+    table.flush()
+}
 
-/// A row for each written note in each pass.
+/// The cells `bar`, `beat` and `quarter` of a position.
+pub(super) fn place_cells(score: &Score, position: Quarters) -> [String; 3] {
+    let bar = csv_text(&score.bar_at(position).number).into_owned();
+    [bar, format!("{:.3}", score.beat_at(position)), format!("{:.6}", position.0)]
+}
+
+/// Writes a row for each written note in each pass.
 pub fn write_notes(out: &mut dyn Write, scores: &[Arc<Score>], take: &TakeSnapshot) -> Result<()> {
-    let mut table = csv::Writer::from_writer(out);
-    table.write_record(NOTE_COLUMNS)?;
-    for (number, pass) in (1..).zip(&take.alignment.passes) {
-        let score = &scores[pass.score];
-        let check = take.check(score, pass);
-        for placed in &pass.notes {
+    let columns =
+        "bar,beat,quarter,part,pitch,onset,end,status,timing,confidence,check,slip,slip_chance";
+    write_table(out, (scores, take), columns, |score, pass, check| {
+        let rows = pass.notes.iter().map(|placed| {
             let note = &score.notes[placed.note];
-            let bar = score.bar_index(note.start);
-            let [status, finding, slip, chance] = note_check(score, &check, placed);
-            table.write_record([
-                &*csv_text(&score.name),
-                &format!("{number}"),
-                &csv_text(&score.bars[bar].number),
-                &format!("{:.3}", score.beat_at(note.start)),
-                &format!("{:.6}", note.start.0),
-                &csv_text(&score.parts[note.part].name),
-                &note.pitch.to_string(),
-                &format!("{:.4}", placed.onset.0),
-                &format!("{:.4}", placed.end.0),
-                &status,
-                timing_word(placed.timing),
-                &format!("{:.3}", check.confidence_at(note.start)),
-                &finding,
-                &slip,
-                &chance,
-            ])?;
-        }
-    }
-    table.flush()
+            let [bar, beat, quarter] = place_cells(score, note.start);
+            let (part, pitch) =
+                (csv_text(&score.parts[note.part].name).into(), note.pitch.to_string());
+            let [on, end] = [placed.onset, placed.end].map(|time| format!("{:.4}", time.0));
+            let [status, found, slip, chance] = note_check(score, check, placed);
+            let (timing, sure) = (
+                timing_word(placed.timing).into(),
+                format!("{:.3}", check.confidence_at(note.start)),
+            );
+            [bar, beat, quarter, part, pitch, on, end, status, timing, sure, found, slip, chance]
+        });
+        rows.collect()
+    })
 }
 
-/// A row for each bar, or part of a bar, in each pass.
+/// Writes a row for each bar, or part of a bar, in each pass.
 pub fn write_bars(out: &mut dyn Write, scores: &[Arc<Score>], take: &TakeSnapshot) -> Result<()> {
-    let mut table = csv::Writer::from_writer(out);
-    table.write_record(BAR_COLUMNS)?;
-    for (number, pass) in (1..).zip(&take.alignment.passes) {
-        let score = &scores[pass.score];
-        let covered = pass.map.positions();
-        let check = take.check(score, pass);
-        for checked in &check.bars {
-            let bar = &score.bars[checked.index];
-            let span: Range<Quarters> = bar.start.max(covered.start)..bar.end().min(covered.end);
-            let (slips, tally) = (check.slips_in(&checked.span), check.tally(&checked.span));
-            table.write_record([
-                &*csv_text(&score.name),
-                &format!("{number}"),
-                &csv_text(&bar.number),
-                &format!("{:.6}", span.start.0),
-                &format!("{:.4}", pass.map.time_at(span.start).0),
-                &format!("{:.4}", pass.map.time_at(span.end).0),
-                &format!("{:.1}", pass.tempo(score, span)),
-                &tally.sure_notes.to_string(),
-                &format!("{:.3}", checked.confidence),
-                tally.finding().key(),
-                &tally.possible.to_string(),
-                &chance_of_any(slips),
-                &tally.is_whole.to_string(),
-            ])?;
-        }
-    }
-    table.flush()
+    let columns =
+        "bar,quarter,start,end,tempo,slips,confidence,check,possible_slips,slip_chance,whole";
+    write_table(out, (scores, take), columns, |score, pass, check| {
+        let rows = check.bars.iter().map(|bar| {
+            let (covered, tally) = (pass.map.positions(), check.tally(&bar.span));
+            let span = bar.span.start.max(covered.start)..bar.span.end.min(covered.end);
+            [
+                csv_text(&score.bars[bar.index].number).into(),
+                format!("{:.6}", span.start.0),
+                format!("{:.4}", pass.map.time_at(span.start).0),
+                format!("{:.4}", pass.map.time_at(span.end).0),
+                format!("{:.1}", pass.tempo(score, span)),
+                tally.sure_notes.to_string(),
+                format!("{:.3}", bar.confidence),
+                tally.finding().key().into(),
+                tally.possible.to_string(),
+                chance_of_any(check.slips_in(&bar.span)),
+                tally.is_whole.to_string(),
+            ]
+        });
+        rows.collect()
+    })
 }
 
-/// A row for each extra note, noise or clipping in each pass.
+/// Writes a row for each extra note, noise or clipping in each pass.
 pub fn write_flaws(out: &mut dyn Write, scores: &[Arc<Score>], take: &TakeSnapshot) -> Result<()> {
-    let mut table = csv::Writer::from_writer(out);
-    table.write_record(FLAW_COLUMNS)?;
-    for (number, pass) in (1..).zip(&take.alignment.passes) {
-        let score = &scores[pass.score];
-        for flaw in take.check(score, pass).slips {
+    let columns = "bar,beat,quarter,time,kind,pitch,check,chance";
+    write_table(out, (scores, take), columns, |score, _, check| {
+        let rows = check.slips.iter().filter_map(|flaw| {
             let kind = match flaw.kind {
-                SlipKind::Wrong | SlipKind::Missed => continue,
-                SlipKind::Extra => "extra_note",
-                SlipKind::Noise => "noise",
-                SlipKind::Clipping => "clipping",
+                SlipKind::Wrong | SlipKind::Missed => return None,
+                SlipKind::Extra => "extra_note".into(),
+                SlipKind::Noise => "noise".into(),
+                SlipKind::Clipping => "clipping".into(),
             };
-            table.write_record([
-                &*csv_text(&score.name),
-                &format!("{number}"),
-                &csv_text(&score.bar_at(flaw.position).number),
-                &format!("{:.3}", score.beat_at(flaw.position)),
-                &format!("{:.6}", flaw.position.0),
-                &format!("{:.4}", flaw.time.0),
-                kind,
-                &flaw.pitch.map(|pitch| pitch.to_string()).unwrap_or_default(),
-                if flaw.is_sure() { Finding::Slip } else { Finding::PossibleSlip }.key(),
-                &chance_of_any(&[flaw]),
-            ])?;
-        }
-    }
-    table.flush()
+            let [bar, beat, quarter] = place_cells(score, flaw.position);
+            let pitch = flaw.pitch.map(|pitch| pitch.to_string()).unwrap_or_default();
+            let found = Finding::of(flaw.is_sure(), true, true).key().into();
+            let (time, chance) = (format!("{:.4}", flaw.time.0), chance_of_any(&[*flaw]));
+            Some([bar, beat, quarter, time, kind, pitch, found, chance])
+        });
+        rows.collect()
+    })
 }
 
 /// The cells `status`, `check`, `slip` and `slip_chance` of a note. Only a sure slip is its status.

@@ -4,20 +4,12 @@ use std::path::Path;
 
 use crate::editor::{Editor, Lane};
 use crate::take::{Finding, Slip, SlipKind, Standing, Tally};
+pub use crate::text::{bars, count};
 
 /// Names a pitch. Middle C is C4.
 pub fn pitch(midi: u8) -> String {
     const NAMES: [&str; 12] = ["C", "C♯", "D", "E♭", "E", "F", "F♯", "G", "A♭", "A", "B♭", "B"];
     format!("{}{}", NAMES[usize::from(midi % 12)], i32::from(midi / 12) - 1)
-}
-
-pub fn count(number: usize, one: &str, many: &str) -> String {
-    format!("{number} {}", if number == 1 { one } else { many })
-}
-
-/// Writes a label of bars as "bar 17" or "bars 17–24".
-pub fn bars(label: String) -> String {
-    format!("{} {label}", if label.contains('–') { "bars" } else { "bar" })
 }
 
 /// The channels that have names, with their numbers, which never end a line.

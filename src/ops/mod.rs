@@ -9,7 +9,6 @@ mod comp;
 mod demo;
 #[cfg(feature = "gui")]
 mod editing;
-mod features;
 mod following;
 mod identify;
 mod recording;
@@ -18,13 +17,13 @@ mod tables;
 #[cfg(feature = "gui")]
 mod watching;
 
-pub use aligning::{align_by, align_once, align_take, stand_in};
+pub use aligning::{align_by, align_once, align_take, evidence, stand_in};
 pub use analyze::{Measured, Reference, Viewpoint, export_analysis, measure};
 pub use annotations::{ImportedBeats, carry_labels};
 pub use batch::in_parallel;
+pub use cache::CODE_DIGEST;
 pub use comp::{Microphones, RenderOptions, export_comps, render_comps};
 pub use demo::{demo, demo_in};
-pub use features::evidence;
 pub use identify::{Library, Match};
 pub use recording::begin_take;
 pub use sorting::{Found, Sorted, read_scores, read_takes, sort_paths};

@@ -7,7 +7,6 @@ use crate::error::Result;
 use crate::files::{create_folder, resolved, with_ending};
 use crate::formats::file_name;
 use crate::project::{Decisions, NewTake};
-use crate::time::Samples;
 
 const NAME: &str = "Take ";
 
@@ -39,18 +38,7 @@ pub fn begin_take(
             && let Some(wave) = GrowingWave::create(&path, spec)?
         {
             let (source, rate) = (Source::file(path), spec.rate);
-            return Ok((
-                NewTake {
-                    name,
-                    source,
-                    contents: Default::default(),
-                    rate,
-                    length: Samples(0),
-                    time_of_day: None,
-                    slate: Default::default(),
-                },
-                wave,
-            ));
+            return Ok((NewTake { name, source, rate, ..NewTake::default() }, wave));
         }
     }
 }

@@ -32,13 +32,6 @@ impl KeptDeviations {
     }
 }
 
-/// The cache is no part of the document.
-impl PartialEq for KeptDeviations {
-    fn eq(&self, _: &Self) -> bool {
-        true
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use std::sync::Arc;

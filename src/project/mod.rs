@@ -5,7 +5,7 @@ mod content;
 mod decisions;
 mod deviations;
 mod file;
-#[cfg(feature = "bench")]
+#[cfg(any(test, feature = "bench"))]
 mod made_up;
 mod relink;
 mod score;
@@ -21,7 +21,7 @@ pub use decisions::Decisions;
 #[cfg(feature = "gui")]
 pub use file::Opened;
 pub use file::{autosave, open, save};
-#[cfg(feature = "bench")]
+#[cfg(any(test, feature = "bench"))]
 pub use made_up::made_up;
 pub use score::{ProjectScore, ScoreId, ScoreOrigin};
 pub use take::{NewTake, Slate, Take};
@@ -32,7 +32,7 @@ use crate::time::Samples;
 pub const EXTENSION: &str = "attacca";
 
 /// The decisions and the alignments. A clone shares nearly everything, so a job can take one along.
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default)]
 pub struct Project {
     /// All that the user decided. Undo swaps this and nothing else.
     pub decisions: Arc<Decisions>,

@@ -32,7 +32,7 @@ pub struct Take {
 }
 
 /// A recording whose headers were read, ready to be added to a project.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct NewTake {
     pub name: String,
     pub source: Source,

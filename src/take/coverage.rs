@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::{Check, Standing, joined};
 use crate::score::Score;
+use crate::text::bars;
 use crate::time::Quarters;
 
 /// The passes through each bar of one score.
@@ -62,11 +63,10 @@ impl Coverage {
     pub fn words(&self, score: &Score, most_named: usize) -> String {
         let tell = |opening: &str, spans: Vec<Range<Quarters>>| {
             let named = spans.iter().take(most_named).map(|span| score.bars_label(span.clone()));
-            let named = named.collect::<Vec<_>>().join(", ");
-            let bars = if named.contains(['–', ',']) { "bars" } else { "bar" };
+            let named = bars(named.collect::<Vec<_>>().join(", "));
             (!spans.is_empty()).then(|| match spans.len().saturating_sub(most_named) {
-                0 => format!("{opening} {bars} {named}"),
-                more => format!("{opening} {bars} {named} and {more} more"),
+                0 => format!("{opening} {named}"),
+                more => format!("{opening} {named} and {more} more"),
             })
         };
         let at_best = |standing| self.spans(score, |bar| bar.best == Some(standing));

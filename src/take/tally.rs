@@ -2,6 +2,7 @@
 
 use super::check::BarCheck;
 use super::{Slip, Verdict};
+use crate::text::count;
 
 /// What Attacca's own check found, from best to worst.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
@@ -112,25 +113,18 @@ impl Tally {
 
     /// Each thing that there is to say, the worst first, as in "2 slips" and "1 bar not checked".
     pub fn phrases(&self) -> Vec<(Finding, String)> {
-        let count = |number: usize, noun: &str| {
-            format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-        };
         let unchecked = match self.unchecked {
             all if all == self.bars => Some("not checked".into()),
             0 => None,
-            some => Some(format!("{} not checked", count(some, "bar"))),
+            some => Some(format!("{} not checked", count(some, "bar", "bars"))),
         };
+        let some = |number, one, many| (number > 0).then(|| count(number, one, many));
+        let is_clear = self.finding() == Finding::NoneFound;
         let phrases = [
-            (Finding::Slip, (self.sure > 0).then(|| count(self.sure, "slip"))),
+            (Finding::Slip, some(self.sure, "slip", "slips")),
             (Finding::NotChecked, unchecked),
-            (
-                Finding::PossibleSlip,
-                (self.possible > 0).then(|| count(self.possible, "possible slip")),
-            ),
-            (
-                Finding::NoneFound,
-                (self.finding() == Finding::NoneFound).then(|| "no slip found".into()),
-            ),
+            (Finding::PossibleSlip, some(self.possible, "possible slip", "possible slips")),
+            (Finding::NoneFound, is_clear.then(|| "no slip found".into())),
         ];
         phrases.into_iter().filter_map(|(finding, words)| Some((finding, words?))).collect()
     }

@@ -91,12 +91,6 @@ pub struct Evidence {
     pub flow: Flow,
 }
 
-/// A stamp of the release and the network's weights, by which stale evidence in a cache is known.
-fn maker() -> String {
-    let weights = blake3::hash(include_bytes!("weights.bin"));
-    format!("{} {weights}", env!("CARGO_PKG_VERSION"))
-}
-
 impl Evidence {
     pub fn ticks(&self) -> usize {
         2 * self.frames.len()
@@ -165,7 +159,7 @@ impl Evidence {
 
     /// The evidence as the cache keeps it: a line of JSON, and then the frames.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let header = (maker(), self.frames.len(), self);
+        let header = (self.frames.len(), self);
         let mut bytes = serde_json::to_vec(&header).expect("numbers and text always serialize");
         bytes.reserve_exact(1 + self.frames.len() * size_of::<EvidenceFrame>());
         bytes.push(b'\n');
@@ -178,16 +172,16 @@ impl Evidence {
         bytes
     }
 
-    /// Reads what `to_bytes` gave, unless another version wrote it. The cache checks for damage.
+    /// Reads what `to_bytes` gave. The cache checks for damage, and that this code wrote it.
     pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
         let (header, rows) = bytes.split_at(bytes.iter().position(|byte| *byte == b'\n')? + 1);
-        let (made_by, count, rest): (String, usize, Self) = serde_json::from_slice(header).ok()?;
+        let (count, rest): (usize, Self) = serde_json::from_slice(header).ok()?;
         let frames = rows.as_chunks::<{ size_of::<EvidenceFrame>() }>().0.iter().map(|bytes| {
             let (rows, level) = bytes.as_chunks::<KEYS>();
             EvidenceFrame { onsets: [rows[0], rows[1]], sounding: rows[2], level: level[0] }
         });
         let frames: Vec<EvidenceFrame> = frames.collect();
-        (frames.len() == count && made_by == maker()).then(|| Self {
+        (frames.len() == count).then(|| Self {
             background: Background::of(&frames),
             flow: Flow::of(&frames),
             frames,

@@ -49,13 +49,10 @@ fn a_cough_between_notes_is_flagged() {
 }
 
 #[test]
-fn evidence_survives_the_cache_unless_cut_short_or_of_another_version() {
-    let mut bytes = WHOLE.2.to_bytes();
+fn evidence_survives_the_cache_unless_cut_short() {
+    let bytes = WHOLE.2.to_bytes();
     assert!(Evidence::from_bytes(&bytes).as_ref() == Some(&WHOLE.2));
     assert!(Evidence::from_bytes(&bytes[..bytes.len() - 1]).is_none());
-    // The first digit of the version.
-    bytes[2] ^= 1;
-    assert!(Evidence::from_bytes(&bytes).is_none());
 }
 
 #[test]

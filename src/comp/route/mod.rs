@@ -77,8 +77,7 @@ impl Route {
     /// How far along the route `position` of a leg is.
     pub fn along(&self, leg: usize, position: Quarters) -> Quarters {
         let before = self.legs[..leg].iter().fold(0.0, |sum, leg| sum + (leg.end - leg.start).0);
-        let Range { start, end } = self.legs[leg];
-        Quarters(before) + (position.max(start).min(end) - start)
+        Quarters(before) + (position.within(&self.legs[leg]) - self.legs[leg].start)
     }
 
     /// Whether the route makes this jump.

@@ -202,11 +202,8 @@ fn played_chords<'a>(
     at: usize,
 ) -> impl Iterator<Item = (usize, &'a PlayedChord)> + use<'a> {
     let chord = search.steps[at].chord;
-    search
-        .sources
-        .iter()
-        .enumerate()
-        .filter_map(move |(index, source)| Some((index, source.played(chord)?)))
+    let sources = search.sources.iter().enumerate();
+    sources.filter_map(move |(index, source)| Some((index, source.played(chord)?)))
 }
 
 fn expected_slips(played: &PlayedChord) -> f64 {

@@ -31,12 +31,8 @@ pub fn opening(source: &SourcePass, chord: usize) -> Seconds {
 /// The `opening`, or an earlier start if music that was not aligned leads up to a take's first pass.
 pub fn beginning(source: &SourcePass, chord: usize, analysis: &mut CutAnalysis) -> Result<Seconds> {
     let opening = opening(source, chord);
-    let has_bad_mark = source
-        .take
-        .review
-        .marks
-        .iter()
-        .any(|mark| mark.verdict == Verdict::Bad && mark.times.start < opening);
+    let mut bad = source.take.review.marks.iter().filter(|mark| mark.verdict == Verdict::Bad);
+    let has_bad_mark = bad.any(|mark| mark.times.start < opening);
     // After an earlier pass, what sounds is that pass's decay.
     if source.before(chord).is_some() || earlier_playing(source).is_some() || has_bad_mark {
         return Ok(opening);

@@ -4,7 +4,7 @@ use std::io::{Result, Write};
 
 use crate::analysis::{Performance, Summary, leads};
 use crate::formats::csv_text;
-use crate::formats::tables::{chance_of_any, note_check, timing_word};
+use crate::formats::tables::{chance_of_any, note_check, place_cells, timing_word};
 use crate::time::Quarters;
 
 const PLACE_COLUMNS: [&str; 7] =
@@ -31,11 +31,8 @@ impl<'a> PassTable<'a> {
             (performance.index + 1).to_string(),
             performance.take.alignment.time_through(performance.index, position).to_string(),
             csv_text(&score.name).into_owned(),
-            csv_text(&score.bar_at(position).number).into_owned(),
-            number(score.beat_at(position), 3),
-            number(position.0, 6),
         ];
-        Ok(self.0.write_record(place.iter().chain(cells))?)
+        Ok(self.0.write_record(place.iter().chain(&place_cells(score, position)).chain(cells))?)
     }
 }
 
