@@ -11,7 +11,7 @@ use crate::time::Seconds;
 
 impl Editor {
     /// The spot of the playhead, or else of the cursor.
-    pub fn spot_here(&self) -> Spot {
+    pub(super) fn spot_here(&self) -> Spot {
         match self.comp().zip(self.comp_playhead()) {
             Some((view, time)) => view.spot_at(time),
             None => Spot { position: self.position_here(), ..self.spot_at_cursor() },

@@ -68,7 +68,7 @@ impl Editor {
         self.folders.watch.as_ref()
     }
 
-    pub(in crate::editor) fn next_look(&self) -> Option<Duration> {
+    pub(super) fn next_look(&self) -> Option<Duration> {
         // Until its edit list is written, a render looks like a take.
         let watch = self.watch().filter(|_| !self.is_delivering())?;
         Some(watch.due?.saturating_duration_since(Instant::now()))
@@ -86,7 +86,7 @@ impl Editor {
     }
 
     /// Takes up what the project that has just opened was doing.
-    pub(in crate::editor) fn recall_folders(&mut self) {
+    pub(super) fn recall_folders(&mut self) {
         let all = Stored::<Vec<Memory>>::load(self.folders.store.clone());
         let project = self.document.identity();
         if let Some(memory) = all.iter().find(|memory| memory.project == project) {

@@ -51,10 +51,7 @@ impl Editor {
 
     /// Amends the project by adding a take, which has the same id at every step. A step that
     /// refuses the change stays as it is.
-    pub(in crate::editor) fn amend_adding(
-        &mut self,
-        change: impl Fn(&mut Decisions) -> Result<()>,
-    ) {
+    pub(super) fn amend_adding(&mut self, change: impl Fn(&mut Decisions) -> Result<()>) {
         let takes_added = self.takes_ever_added();
         self.amend(|project| {
             let mut decisions = Decisions { takes_added, ..Decisions::clone(&project.decisions) };

@@ -127,7 +127,7 @@ impl Axis {
         (length * self.points_per_unit).abs() as f32
     }
 
-    /// Where the visible part of `from..to` lies.
+    /// The points between which the visible part of `from..to` lies.
     pub fn span(&self, from: f64, to: f64) -> Option<Rangef> {
         let (from, to) = (from.max(self.start), to.min(self.end));
         (from < to).then(|| Rangef::new(self.point(from), self.point(to)).as_positive())
