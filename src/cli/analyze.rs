@@ -147,7 +147,7 @@ fn paired<'a>(project: &Project, values: &'a [PathBuf]) -> Outcome<Vec<(Arc<Take
 
 fn spans(project: &Project, bars: &str) -> Outcome<HashMap<ScoreId, Range<Quarters>>> {
     let (first, last) = bars.split_once(['-', '–']).unwrap_or((bars, bars));
-    let spans = project.decisions.live_scores().map(|(id, score)| {
+    let spans = project.decisions.listed_scores().map(|(id, score)| {
         let span = score.find(first).zip(score.find(last)).filter(|(start, last)| start <= last);
         let missing = || Failure::Usage(format!("{} has no bars {bars}", score.name));
         span.map(|(start, last)| (id, start..score.bar_at(last).end())).ok_or_else(missing)
@@ -192,16 +192,6 @@ fn print_summary(report: &Report) -> Result<()> {
             .map(Option::unwrap_or_default)
         })
     });
-    let header = [
-        "pass",
-        "score",
-        "bars",
-        "duration",
-        "tempo",
-        "variability",
-        "loudness",
-        "slips",
-        "most alike",
-    ];
+    let header = "pass|score|bars|duration|tempo|variability|loudness|slips|most alike";
     print_table(header, &rows.collect::<Vec<_>>())
 }

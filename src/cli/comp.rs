@@ -157,7 +157,7 @@ impl Args {
     /// The comp of each score, in the scores' order.
     fn comps(&self, project: &Project, material: &Material) -> Outcome<Vec<Comp>> {
         let mut comps = Vec::new();
-        for (id, score) in project.decisions.live_scores() {
+        for (id, score) in project.decisions.listed_scores() {
             let mut own = project.decisions.comps.iter().filter(|comp| comp.score == id);
             let saved = match &self.comp {
                 Some(name) => own.find(|comp| comp.name == *name),
@@ -221,7 +221,7 @@ pub fn describe(comp: &Comp, material: &Material) -> Result<()> {
             [at, edit.from.clone(), edit.to.clone(), edit.take_name().into(), pass, start, end]
         })
         .collect();
-    print_table(["at", "from", "to", "take", "pass", "in", "out"], &rows)?;
+    print_table("at|from|to|take|pass|in|out", &rows)?;
     let (faults, stretches) = (faults(comp, material), layout(comp, material));
     let mut lines = Vec::from_iter(faults.is_empty().then(|| NO_FAULT.to_owned()));
     for fault in faults {

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use serde::Serialize;
+use serde_json::{Value, json};
 
 use super::Outcome;
 use super::inputs::{Batch, InputArgs};
@@ -37,21 +38,10 @@ pub struct Args {
 
 /// The JSON output. `docs/command-line.md` describes its keys.
 #[derive(Serialize)]
-struct Sheet<'a> {
+struct Sheet {
     #[serde(flatten)]
     report: Report,
-    coverage: Vec<BarsLeft<'a>>,
-}
-
-/// The numbers of a score's bars that have no clean pass, by what they lack.
-#[derive(Serialize)]
-struct BarsLeft<'a> {
-    score: &'a str,
-    needs_take: Vec<&'a str>,
-    not_checked: Vec<&'a str>,
-    possible_slips: Vec<&'a str>,
-    /// The bar and beat of each place at which every pass departs from the score.
-    misprint_or_mistake: Vec<String>,
+    coverage: Vec<Value>,
 }
 
 pub fn run(args: &Args) -> Outcome {
@@ -67,7 +57,7 @@ pub fn run(args: &Args) -> Outcome {
         print_sheet(&batch, &report)?;
         print(|out| writeln!(out))?;
         let material = batch.project.material();
-        for (id, score) in batch.project.decisions.live_scores() {
+        for (id, score) in batch.project.decisions.listed_scores() {
             let left = material.coverage(id).words(score, usize::MAX);
             print(|out| writeln!(out, "{}", printable(&format!("{}: {left}.", score.name))))?;
         }
@@ -75,44 +65,30 @@ pub fn run(args: &Args) -> Outcome {
     batch.outcome()
 }
 
-fn bars_left(project: &Project) -> Vec<BarsLeft<'_>> {
+/// For each score, the numbers of the bars that have no clean pass, by what they lack.
+fn bars_left(project: &Project) -> Vec<Value> {
     let material = project.material();
-    let each = project.decisions.live_scores().map(|(id, score)| {
+    let each = project.decisions.listed_scores().map(|(id, score)| {
         let coverage = material.coverage(id);
         let numbers = |holds: fn(&BarCoverage) -> bool| {
             let bars = score.bars.iter().zip(&coverage.bars).filter(|(_, bar)| holds(bar));
-            bars.map(|(bar, _)| bar.number.as_str()).collect()
+            bars.map(|(bar, _)| bar.number.as_str()).collect::<Vec<_>>()
         };
-        BarsLeft {
-            score: &score.name,
-            needs_take: numbers(BarCoverage::needs_take),
-            not_checked: numbers(|bar| bar.best == Some(Standing::NotChecked)),
-            possible_slips: numbers(|bar| bar.best == Some(Standing::PossibleSlip)),
-            misprint_or_mistake: coverage
-                .questions
-                .iter()
-                .map(|it| score.label(it.position))
-                .collect(),
-        }
+        let asked = coverage.questions.iter().map(|slip| score.label(slip.position));
+        json!({
+            "score": &score.name,
+            "needs_take": numbers(BarCoverage::needs_take),
+            "not_checked": numbers(|bar| bar.best == Some(Standing::NotChecked)),
+            "possible_slips": numbers(|bar| bar.best == Some(Standing::PossibleSlip)),
+            "misprint_or_mistake": Vec::from_iter(asked),
+        })
     });
     each.collect()
 }
 
 fn print_sheet(batch: &Batch, report: &Report) -> Result<()> {
-    let header = [
-        "take",
-        "pass",
-        "clock",
-        "start",
-        "score",
-        "bars",
-        "tempo",
-        "pitch",
-        "confidence",
-        "slips",
-        "remarks",
-    ];
-    let (scores, mut rows) = (batch.project.decisions.scores_by_id(), Vec::new());
+    let header = "take|pass|clock|start|score|bars|tempo|pitch|confidence|slips|remarks";
+    let (scores, mut rows) = (batch.project.decisions.scores_by_id(), Vec::<[_; 11]>::new());
     for take in &report.takes {
         let alignment = take.id.and_then(|id| batch.project.alignment(id));
         let passes = alignment.into_iter().flat_map(|alignment| &alignment.passes);
@@ -138,10 +114,8 @@ fn print_sheet(batch: &Batch, report: &Report) -> Result<()> {
             ]);
         }
         if take.passes.is_empty() {
-            let mut row = header.map(|_| String::new());
-            row[0].clone_from(&take.take);
-            row[header.len() - 1] = take.status.remark().into();
-            rows.push(row);
+            let row = rows.push_mut(Default::default());
+            (row[0], row[10]) = (take.take.clone(), take.status.remark().into());
         }
     }
     print_table(header, &rows)

@@ -87,7 +87,7 @@ impl Report {
     /// A line for each take.
     pub fn print_summary(&self, batch: &Batch) -> Result<()> {
         let scores = batch.project.decisions.scores_by_id();
-        let several_scores = batch.project.decisions.live_scores().count() > 1;
+        let several_scores = batch.project.decisions.listed_scores().count() > 1;
         let row = |report: &TakeReport| {
             let alignment = report.id.and_then(|id| batch.project.alignment(id));
             let passes = alignment.map_or(&[][..], |alignment| &alignment.passes);
@@ -128,7 +128,7 @@ impl Report {
                 remarks.join(", "),
             ]
         };
-        let header = ["take", "passes", "bars", "tempo", "pitch", "confidence", "remarks"];
+        let header = "take|passes|bars|tempo|pitch|confidence|remarks";
         print_table(header, &self.takes.iter().map(row).collect::<Vec<_>>())
     }
 }
@@ -155,20 +155,15 @@ impl TakeReport {
         let Some(aligned) = batch.project.aligned(take.id) else {
             return Self { status: TakeStatus::Skipped, ..report };
         };
-        let scores = batch.project.decisions.scores_by_id();
-        let recording = take.snapshot(Some(aligned.alignment.clone()), deviations.clone());
-        let passes = PassSummary::of_take(&scores, &recording, take.time_of_day);
+        let (scores, found) = (batch.project.decisions.scores_by_id(), &aligned.alignment);
+        let snapshot = take.snapshot(Some(found.clone()), deviations.clone());
+        let passes = PassSummary::of_take(&scores, &snapshot, take.time_of_day);
         Self {
             status: if passes.is_empty() { TakeStatus::NoPass } else { TakeStatus::Aligned },
             warnings: aligned.warnings.clone(),
-            duration: Some(aligned.alignment.duration.0),
+            duration: Some(found.duration.0),
             passes,
-            match_scores: aligned
-                .alignment
-                .passes
-                .iter()
-                .map(|own| own.match_scores.clone())
-                .collect(),
+            match_scores: found.passes.iter().map(|own| own.match_scores.clone()).collect(),
             ..report
         }
     }

@@ -1,29 +1,32 @@
 //! How the window is arranged, remembered from one start to the next.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::panels::details::Tab;
-use crate::editor::Stored;
+use crate::editor::{Stored, Tab};
 
-/// Lengths are in points.
+/// The arrangement of the window. Lengths are in points.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Layout {
+pub struct WindowLayout {
     pub size: [f32; 2],
     pub light: bool,
     pub follow_playhead: bool,
     pub inspector: bool,
     pub inspector_width: f32,
+    /// Whether a tab is to be opened at the next start, and which. Until then, ask the editor.
     pub details: bool,
     pub tab: Tab,
     pub details_height: f32,
     pub roll_height: f32,
     pub lane_height: f32,
+    /// What was last chosen in each list of the dialogs for rendering and exporting.
+    pub choices: BTreeMap<String, String>,
 }
 
-impl Default for Layout {
+impl Default for WindowLayout {
     fn default() -> Self {
         Self {
             size: [1280.0, 720.0],
@@ -36,16 +39,17 @@ impl Default for Layout {
             details_height: 270.0,
             roll_height: 170.0,
             lane_height: 60.0,
+            choices: BTreeMap::new(),
         }
     }
 }
 
-impl Layout {
+impl WindowLayout {
     pub fn stored(home: &Path) -> Stored<Self> {
         Stored::load(home.join("layout.json"))
     }
 
-    /// From one line of text to a waveform worth studying.
+    /// Scales the lanes' height, between one line of text and a waveform worth studying.
     pub fn scale_lanes(&mut self, factor: f32) {
         self.lane_height = (self.lane_height * factor).round().clamp(26.0, 200.0);
     }

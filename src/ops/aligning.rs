@@ -4,7 +4,7 @@ use std::borrow::Borrow;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::evidence;
+use super::cache::cached;
 use super::following::follow_take;
 use crate::align::methods::{self, Matrix, Signal};
 use crate::align::{self, Evidence, Method};
@@ -20,6 +20,12 @@ use crate::time::Seconds;
 const LISTENING_SHARE: f32 = 0.7;
 /// The same share beside a published method, which is slower.
 const SMALL_SHARE: f32 = 0.2;
+
+/// What the aligner hears in a take.
+pub fn evidence(source: &Source, progress: &Progress) -> Result<Evidence> {
+    let listen = || align::listen(source, progress);
+    cached(source, "evidence", Evidence::from_bytes, Evidence::to_bytes, listen)
+}
 
 /// Aligns a recording by any method alone, without the cache, and tells what was wrong with its
 /// files.
@@ -77,7 +83,7 @@ fn align_with<E: Borrow<Evidence>>(
     let inputs = project.decisions.align_inputs(take);
     // The aligner numbers the scores that it is given; the project's ids have gaps, in any order.
     let (ids, scores): (Vec<ScoreId>, Vec<Arc<Score>>) =
-        project.decisions.live_scores().map(|(id, score)| (id, score.clone())).unzip();
+        project.decisions.listed_scores().map(|(id, score)| (id, score.clone())).unzip();
     let index_of = |id| ids.iter().position(|own| *own == id);
     let corrections = renumbered_corrections(&take.corrections, index_of);
 

@@ -7,13 +7,12 @@ use crate::error::Result;
 use crate::files::{create_folder, resolved, with_ending};
 use crate::formats::file_name;
 use crate::project::{Decisions, NewTake};
-use crate::time::Samples;
 
 const NAME: &str = "Take ";
 
 /// The folder for new takes: beside a saved project, or else under `music`, which nothing cleans.
 pub fn folder_for_takes(project: Option<&Path>, decisions: &Decisions, music: &Path) -> PathBuf {
-    match (project, decisions.live_scores().next()) {
+    match (project, decisions.listed_scores().next()) {
         (Some(project), _) => with_ending(&project.with_extension(""), " takes"),
         (None, score) => music.join(file_name(score.map_or("", |(_, score)| &score.name))),
     }
@@ -39,18 +38,7 @@ pub fn begin_take(
             && let Some(wave) = GrowingWave::create(&path, spec)?
         {
             let (source, rate) = (Source::file(path), spec.rate);
-            return Ok((
-                NewTake {
-                    name,
-                    source,
-                    contents: Default::default(),
-                    rate,
-                    length: Samples(0),
-                    time_of_day: None,
-                    slate: Default::default(),
-                },
-                wave,
-            ));
+            return Ok((NewTake { name, source, rate, ..NewTake::default() }, wave));
         }
     }
 }

@@ -120,7 +120,7 @@ fn made_from(decisions: &Decisions, take: &Take) -> Value {
         "version": env!("CARGO_PKG_VERSION"),
         "code": CODE_DIGEST,
         "method": take.method,
-        "scores": Vec::from_iter(decisions.live_scores().map(score)),
+        "scores": Vec::from_iter(decisions.listed_scores().map(score)),
         "take": digest(&Vec::from_iter(take.files().map(|path| Content::of(path).ok()))),
         "corrections": digest(&(&take.corrections, &take.review)),
     })

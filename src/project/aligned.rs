@@ -34,7 +34,7 @@ pub struct Aligned {
 
 impl Decisions {
     pub fn align_inputs(&self, take: &Take) -> AlignInputs {
-        let stands_in = self.live_scores().find_map(|(id, _)| match &self.scores[id].origin {
+        let stands_in = self.listed_scores().find_map(|(id, _)| match &self.scores[id].origin {
             ScoreOrigin::Recording { take: recording, bar_starts } if *recording == take.id => {
                 Some((id, bar_starts.clone()))
             }
@@ -46,7 +46,7 @@ impl Decisions {
             // A take that is the score has nothing to be aligned to.
             method: if stands_in.is_some() { Method::default() } else { take.method.clone() },
             music: self
-                .live_scores()
+                .listed_scores()
                 .filter_map(|(id, _)| Some((id, self.scores[id].music()?)))
                 .collect(),
             stands_in,

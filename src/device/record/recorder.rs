@@ -25,7 +25,7 @@ pub struct Recorder {
 
 /// A take to record.
 pub struct Plan {
-    /// The project, whose scores are followed and numbered as `live_scores` gives them.
+    /// The project, whose scores are followed and numbered as `listed_scores` gives them.
     pub decisions: Arc<Decisions>,
     pub start: Option<Place>,
     pub folder: PathBuf,

@@ -5,22 +5,36 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use crate::project::Revision;
+
 const LOCK: &str = "lock";
 const PROJECT: &str = "autosave.attacca";
-/// Holds the path that the user saved the project to.
 const ORIGIN: &str = "origin";
+const REVISION: &str = "revision";
 
+/// The locked folder of one window's autosave.
 pub struct Recovery {
     folder: PathBuf,
     lock: File,
+    /// The path that the user saved the project to.
+    pub origin: Option<PathBuf>,
+    /// What that file held when the work began.
+    pub revision: Option<Revision>,
 }
 
 impl Recovery {
-    pub fn create(parent: &Path, origin: Option<&Path>) -> io::Result<Self> {
+    pub fn create(
+        parent: &Path,
+        origin: Option<&Path>,
+        revision: Option<Revision>,
+    ) -> io::Result<Self> {
         fs::create_dir_all(parent)?;
         let folder = tempfile::Builder::new().prefix("session-").tempdir_in(parent)?.keep();
         if let Some(origin) = origin.and_then(Path::to_str) {
             fs::write(folder.join(ORIGIN), origin)?;
+        }
+        if let Some(Revision(hash)) = revision {
+            fs::write(folder.join(REVISION), hash.as_bytes())?;
         }
         Self::lock(folder)
     }
@@ -38,22 +52,23 @@ impl Recovery {
     fn lock(folder: PathBuf) -> io::Result<Self> {
         let lock = File::create(folder.join(LOCK))?;
         lock.try_lock()?;
-        Ok(Self { folder, lock })
+        let origin = fs::read_to_string(folder.join(ORIGIN)).ok().map(PathBuf::from);
+        let hash = fs::read(folder.join(REVISION)).unwrap_or_default();
+        let revision = blake3::Hash::from_slice(&hash).ok().map(Revision);
+        Ok(Self { folder, lock, origin, revision })
     }
 
     pub fn project(&self) -> PathBuf {
         self.folder.join(PROJECT)
     }
 
-    pub fn origin(&self) -> Option<PathBuf> {
-        fs::read_to_string(self.folder.join(ORIGIN)).ok().map(PathBuf::from)
-    }
-
-    /// The work was saved, or given up.
-    pub fn discard(self) {
-        drop(self.lock);
-        // What can't be removed is offered once more, which harms nothing.
-        fs::remove_dir_all(self.folder).ok();
+    /// Deletes the autosave, if there is one: its work was saved, or given up.
+    pub fn discard(recovery: &mut Option<Self>) {
+        if let Some(Self { folder, lock, .. }) = recovery.take() {
+            drop(lock);
+            // What can't be removed is offered once more, which harms nothing.
+            fs::remove_dir_all(folder).ok();
+        }
     }
 }
 
@@ -64,14 +79,14 @@ mod tests {
     #[test]
     fn only_the_work_of_a_dead_window_is_offered() {
         let parent = tempfile::tempdir().unwrap();
-        let live = Recovery::create(parent.path(), Some(Path::new("/a/b.attacca"))).unwrap();
-        fs::write(live.project(), "work").unwrap();
+        let open = Recovery::create(parent.path(), Some(Path::new("/a/b.attacca")), None).unwrap();
+        fs::write(open.project(), "work").unwrap();
         assert!(Recovery::abandoned(parent.path()).is_none());
 
-        drop(live);
+        drop(open);
         let found = Recovery::abandoned(parent.path()).unwrap();
-        assert_eq!(found.origin(), Some("/a/b.attacca".into()));
-        found.discard();
+        assert_eq!(found.origin, Some("/a/b.attacca".into()));
+        Recovery::discard(&mut Some(found));
         assert!(Recovery::abandoned(parent.path()).is_none());
     }
 }

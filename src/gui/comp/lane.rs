@@ -3,66 +3,66 @@
 use std::ops::Range;
 
 use eframe::egui::{
-    Align, Color32, ComboBox, CursorIcon, Id, Layout, Painter, Pos2, Rangef, Rect, Role, Sense,
-    Shape, Stroke, StrokeKind, Ui, UiBuilder, WidgetInfo, pos2, vec2,
+    Align, Color32, ComboBox, Id, Layout, Painter, Pos2, Rangef, Rect, Shape, Stroke, StrokeKind,
+    Ui, UiBuilder, pos2, vec2,
 };
 
 use super::overlay;
 use crate::comp::{Edge, FaultKind};
-use crate::editor::{Audition, CompView, Comping, Editor, Go, Piece, Splicing, Spot};
-use crate::gui::commands::actions::Action;
-use crate::gui::draw::axis::Axis;
-use crate::gui::draw::grid::Grid;
-use crate::gui::draw::{paint, theme, widgets};
+use crate::editor::{
+    CompCommand, CompView, Editor, GoCommand, Piece, PlayCommand, SpliceCommand, Spot, Tab,
+};
+use crate::gui::draw::{Axis, Grid, paint, theme, widgets};
 use crate::gui::tracks::{header, ruler};
-use crate::gui::{Outbox, Scene, words};
+use crate::gui::{Action, Scene, words};
 use crate::score::Score;
 use crate::take::nth_time;
+use crate::text::clock;
 use crate::time::{Quarters, Seconds};
 
-/// Points, as are the other lengths here.
+/// The height of the lane while there is no comp. Lengths here are in points.
 const EMPTY_HEIGHT: f32 = 32.0;
 const ONE_ROW: f32 = 54.0;
 const EACH_OF_SEVERAL: f32 = 38.0;
-/// However many verses there are, the takes must stay in sight.
+/// The greatest height: however many verses there are, the takes must stay in sight.
 const TALLEST: f32 = 152.0;
 const LABEL_HEIGHT: f32 = 14.0;
 const SPLICE_RADIUS: f32 = 6.0;
 
 pub fn height(editor: &Editor) -> f32 {
-    let rows = |view: &CompView| (view.times as f32 * EACH_OF_SEVERAL).clamp(ONE_ROW, TALLEST);
+    let rows =
+        |view: &CompView| (view.times_through as f32 * EACH_OF_SEVERAL).clamp(ONE_ROW, TALLEST);
     editor.comp().map_or(EMPTY_HEIGHT, |view| rows(view))
 }
 
-pub fn show(ui: &mut Ui, scene: Scene, [head, body]: [Rect; 2], grid: &Grid, outbox: &mut Outbox) {
+pub fn show(ui: &mut Ui, scene: Scene, [head, body]: [Rect; 2], grid: &Grid) {
     let (editor, colours) = (scene.editor, scene.colours);
     let Some((score, view)) = editor.score().zip(editor.comp()) else {
         let (at, width) = (head.left_center() + vec2(12.0, 0.0), head.width());
         widgets::line(ui.painter(), at, width, "No comp yet", theme::body(), colours.weak_text);
-        return invite(ui, scene, body, outbox);
+        return invite(ui, scene, body);
     };
-    show_header(ui, scene, view, head, outbox);
+    show_header(ui, scene, view, head);
     if view.comp.clips.is_empty() {
-        return invite(ui, scene, body, outbox);
+        return invite(ui, scene, body);
     }
     grid.paint(&ui.painter_at(body), scene, body.y_range());
-    let height = body.height() / view.times as f32;
-    for time in 0..view.times {
-        let top = body.top() + time as f32 * height;
+    let height = body.height() / view.times_through as f32;
+    for time_through in 0..view.times_through {
+        let top = body.top() + time_through as f32 * height;
         let rect = Rect::from_x_y_ranges(body.x_range(), top..=top + height);
-        Row { scene, score, view, time, rect, axis: grid.axis }.show(ui, outbox);
+        CompRow { scene, score, view, time_through, rect, axis: grid.axis }.show(ui);
     }
 }
 
-fn invite(ui: &mut Ui, scene: Scene, rect: Rect, outbox: &mut Outbox) {
-    let builder = UiBuilder::new().id_salt("no comp").max_rect(rect.shrink2(vec2(8.0, 2.0)));
-    let ui = &mut ui.new_child(builder.layout(Layout::left_to_right(Align::Center)));
+fn invite(ui: &mut Ui, scene: Scene, rect: Rect) {
+    let ui = &mut widgets::row_in(ui, "no comp", rect.shrink2(vec2(8.0, 2.0)));
     ui.set_clip_rect(rect);
-    widgets::button(ui, scene, Action::SuggestComp, Action::SuggestComp.name(), outbox);
+    widgets::button(ui, scene, Action::SuggestComp, Action::SuggestComp.name());
     ui.weak("or Shift+drag over bars of a pass to put them in");
 }
 
-fn show_header(ui: &mut Ui, scene: Scene, view: &CompView, rect: Rect, outbox: &mut Outbox) {
+fn show_header(ui: &mut Ui, scene: Scene, view: &CompView, rect: Rect) {
     let (editor, colours) = (scene.editor, scene.colours);
     if editor.is_in_comp() {
         ui.painter().rect_filled(rect, 0, colours.selection());
@@ -73,23 +73,22 @@ fn show_header(ui: &mut Ui, scene: Scene, view: &CompView, rect: Rect, outbox: &
     let builder = UiBuilder::new().id_salt("comp header").max_rect(line);
     let ui = &mut ui.new_child(builder.layout(Layout::right_to_left(Align::Center)));
     ui.spacing_mut().item_spacing.x = 4.0;
-    widgets::button(ui, scene, Action::PlayComp, "▶", outbox);
+    widgets::button(ui, scene, Action::PlayComp, "▶");
     let choice = ComboBox::from_id_salt("comp").width(ui.available_width()).truncate();
     let choice = choice.selected_text(&view.comp.name).show_ui(ui, |ui| {
         for (index, comp) in editor.comps() {
-            if ui.selectable_label(index == view.index, &comp.name).clicked() {
-                outbox.send(Comping::Show(index));
-            }
+            let item = ui.selectable_label(index == view.index, &comp.name);
+            scene.on_click(item, CompCommand::Show(index));
         }
         ui.separator();
         for action in [Action::NewComp, Action::CopyComp, Action::RenameComp, Action::DeleteComp] {
-            widgets::menu_item(ui, scene, action, outbox);
+            widgets::menu_item(ui, scene, action);
         }
     });
     choice.response.accessible_name("Shown comp").on_hover_text(Action::NextComp.tooltip(ui));
 
     let splices = words::count(view.comp.clips.len().saturating_sub(1), "splice", "splices");
-    let facts = format!("{} · {splices} · ", words::clock(view.comp.duration(), 0));
+    let facts = format!("{} · {splices} · ", clock(view.comp.duration(), 0));
     let (painter, at) = (ui.painter_at(rect), line.left_bottom() + vec2(1.0, 12.0));
     let facts = widgets::line(&painter, at, line.width(), facts, theme::small(), colours.weak_text);
     let (state, colour) = match view.faults.iter().filter(|fault| fault.kind.is_sure()).count() {
@@ -106,47 +105,46 @@ fn paint_padlock(painter: &Painter, centre: Pos2, colour: Color32) {
     painter.rect_filled(Rect::from_center_size(centre + vec2(0.0, 2.0), vec2(8.0, 6.0)), 1, colour);
 }
 
-/// One time through.
+/// The row of the comp for one time through.
 #[derive(Clone, Copy)]
-struct Row<'a> {
+struct CompRow<'a> {
     scene: Scene<'a>,
     score: &'a Score,
     view: &'a CompView,
-    time: usize,
+    time_through: usize,
     rect: Rect,
     axis: Axis,
 }
 
-impl Row<'_> {
-    fn show(&self, ui: &Ui, outbox: &mut Outbox) {
+impl CompRow<'_> {
+    fn show(&self, ui: &Ui) {
         let (editor, view, painter) = (self.scene.editor, self.view, ui.painter_at(self.rect));
-        let pieces = || view.pieces.iter().filter(|piece| piece.time == self.time);
+        let pieces = || view.pieces.iter().filter(|piece| piece.time_through == self.time_through);
         pieces().for_each(|piece| self.paint_piece(&painter, piece));
         self.paint_faults(&painter);
-        for (_, music) in view.unwritten.iter().filter(|(time, _)| *time == self.time) {
-            paint::unwritten(
-                &painter,
-                self.scene,
-                self.rect.shrink2(vec2(0.0, 3.0)),
-                self.axis,
-                music,
-            );
+        for (_, music) in view.unwritten.iter().filter(|it| it.0 == self.time_through) {
+            let row = self.rect.shrink2(vec2(0.0, 3.0));
+            paint::unwritten(&painter, self.scene, row, self.axis, music);
         }
         let destination = editor.points().destination;
         for (edge, time) in [(Edge::In, destination.start), (Edge::Out, destination.end)] {
-            if let Some(spot) = time.map(|time| view.spot_at(time)).filter(|s| s.time == self.time)
+            if let Some(spot) =
+                time.map(|time| view.spot_at(time)).filter(|s| s.time_through == self.time_through)
             {
                 overlay::point(&painter, self.scene, self.x(spot), self.rect.y_range(), edge);
             }
         }
-        if view.times > 1 {
-            let is_chosen = editor.chosen_time() == Some(self.time);
-            let text = format!("{}{}", if is_chosen { "▶ " } else { "" }, nth_time(self.time + 1));
+        if view.times_through > 1 {
+            let is_chosen = editor.chosen_time_through() == Some(self.time_through);
+            let text =
+                format!("{}{}", if is_chosen { "▶ " } else { "" }, nth_time(self.time_through + 1));
             widgets::tag(&painter, self.scene, self.rect.left_bottom() - vec2(0.0, 10.0), text);
         }
-        self.take_pointer(ui, outbox);
-        for splice in (0..view.splices.len()).filter(|at| view.splices[*at].time == self.time) {
-            self.show_splice(ui, splice, outbox);
+        self.take_pointer(ui);
+        for splice in
+            (0..view.splices.len()).filter(|at| view.splices[*at].time_through == self.time_through)
+        {
+            self.show_splice(ui, splice);
         }
     }
 
@@ -155,8 +153,7 @@ impl Row<'_> {
     }
 
     fn part(&self, span: &Range<Quarters>) -> Option<Rect> {
-        let x = self.axis.span(span.start.0, span.end.0)?;
-        Some(Rect::from_x_y_ranges(x, self.rect.y_range().shrink(3.0)))
+        self.axis.cut(self.rect.shrink2(vec2(0.0, 3.0)), span.start.0, span.end.0)
     }
 
     fn paint_piece(&self, painter: &Painter, piece: &Piece) {
@@ -171,11 +168,9 @@ impl Row<'_> {
             let time_at = |x| lane.time_at(Quarters(self.axis.value(x)));
             paint::waveform(painter, below.shrink2(vec2(0.0, 1.0)), peaks, colour, time_at);
         }
-        let facts = [
-            Some(lane.map_or_else(|| self.scene.clip_name(clip), |lane| lane.name())),
-            (clip.gain_db != 0.0).then(|| format!("{:+.1} dB", clip.gain_db)),
-        ];
-        let text = facts.into_iter().flatten().collect::<Vec<_>>().join("  ·  ");
+        let name = lane.map_or_else(|| self.scene.clip_name(clip), |lane| lane.name());
+        let text =
+            if clip.gain_db == 0.0 { name } else { format!("{name}  ·  {:+.1} dB", clip.gain_db) };
         let mut at = label.left_center() + vec2(10.0, 0.0);
         if clip.locked {
             paint_padlock(&painter.with_clip_rect(label), at + vec2(4.0, 0.0), colours.text);
@@ -198,7 +193,8 @@ impl Row<'_> {
                 FaultKind::Skipped => bar.start.max(leg.end)..bar.end(),
                 _ => bar.start.max(leg.start)..bar.end().min(leg.end),
             });
-            let own = spans.filter(|span| route.times_before(fault.leg, span.start) == self.time);
+            let own =
+                spans.filter(|span| route.times_before(fault.leg, span.start) == self.time_through);
             if let Some(rect) = own.filter_map(|span| self.part(&span)).reduce(Rect::union) {
                 let colours = self.scene.colours;
                 let (x, foot) = (rect.x_range(), rect.bottom());
@@ -207,11 +203,8 @@ impl Row<'_> {
                     FaultKind::PossibleSlip => _ = painter.hline(x, foot, (2.0, colours.doubt)),
                     kind => {
                         let is_hole = matches!(kind, FaultKind::Missing | FaultKind::Skipped);
-                        paint::hatch(
-                            painter,
-                            rect,
-                            if is_hole { colours.weak_text } else { colours.bad },
-                        );
+                        let colour = if is_hole { colours.weak_text } else { colours.bad };
+                        paint::hatch(painter, rect, colour);
                         painter.hline(x, foot, (3.0, colours.bad));
                     }
                 }
@@ -219,11 +212,11 @@ impl Row<'_> {
         }
     }
 
-    /// A bow tie, or a plate for a clip that has no place in the score.
-    fn show_splice(&self, ui: &Ui, splice: usize, outbox: &mut Outbox) {
+    /// Shows a splice as a bow tie, or as a plate for a clip that has no place in the score.
+    fn show_splice(&self, ui: &Ui, splice: usize) {
         let (view, colours, editor) = (self.view, self.scene.colours, self.scene.editor);
         let is_unscored = |clip: &usize| *clip < view.comp.clips.len() && view.is_unscored(*clip);
-        let (mut x, y) = (self.x(view.splices[splice]), self.rect.y_range().shrink(3.0));
+        let (x, y) = (self.x(view.splices[splice]), self.rect.y_range().shrink(3.0));
         let is_end = splice == 0 || splice == view.comp.clips.len();
         // Of several unscored clips in a row, as of room tone, the first stands for all.
         let follows_unscored = splice > 0 && is_unscored(&(splice - 1));
@@ -231,7 +224,7 @@ impl Row<'_> {
         {
             return;
         }
-        let is_shown = editor.is_in_comp() || editor.is_inspecting_splice();
+        let is_shown = editor.is_in_comp() || editor.tab() == Some(Tab::Splice);
         let is_chosen = is_shown && editor.splice() == Some(splice);
         let (painter, ink) =
             (ui.painter_at(self.rect), if is_chosen { colours.accent } else { colours.text });
@@ -242,10 +235,8 @@ impl Row<'_> {
                 let wing = vec![centre, centre + vec2(reach, -reach), centre + vec2(reach, reach)];
                 painter.add(Shape::convex_polygon(wing, ink, Stroke::NONE));
             }
-            (
-                Rect::from_x_y_ranges(Rangef::point(x).expand(SPLICE_RADIUS), y),
-                format!("Splice {splice}"),
-            )
+            let grip = Rect::from_x_y_ranges(Rangef::point(x).expand(SPLICE_RADIUS), y);
+            (grip, format!("Splice {splice}"))
         } else if follows_unscored {
             return;
         } else {
@@ -256,56 +247,53 @@ impl Row<'_> {
             painter.vline(x, y, (2.0, ink));
             let text = painter.layout_no_wrap(name.clone(), theme::small(), colours.text);
             let size = text.size() + vec2(8.0, 2.0);
-            x = x.min(self.rect.right() - size.x);
-            let plate = Rect::from_min_size(pos2(x, y.max - size.y), size);
+            let corner = pos2(x.min(self.rect.right() - size.x), y.max - size.y);
+            let plate = Rect::from_min_size(corner, size);
             painter.rect(plate, 2, colours.panel, (1.0, ink), StrokeKind::Inside);
             painter.galley(plate.min + vec2(4.0, 1.0), text, colours.text);
             (plate, name)
         };
-        let response = ui.interact(grip, Id::unique(("splice", splice)), Sense::CLICK);
-        response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_chosen, &name));
+        let response = widgets::hotspot(ui, grip, Id::unique(("splice", splice)), &name, is_chosen);
         if response.clicked() {
-            outbox.send(Splicing::Choose(splice));
-            outbox.send(Splicing::Inspect(true));
+            self.scene.send(SpliceCommand::Choose(splice));
+            if editor.tab() != Some(Tab::Splice) {
+                self.scene.send(Tab::Splice);
+            }
         }
         let key = Action::HearSplice.shortcut_text(ui);
-        let response = response.on_hover_cursor(CursorIcon::PointingHand);
+
         response.on_hover_text(format!("{name}. Click to edit it; {key} then plays across it."));
     }
 
-    fn take_pointer(&self, ui: &Ui, outbox: &mut Outbox) {
-        let (scene, time) = (self.scene, self.time);
-        let name = if time == 0 {
-            "Comp lane".into()
-        } else {
-            format!("Comp lane, {}", nth_time(time + 1))
+    fn take_pointer(&self, ui: &Ui) {
+        let (scene, time_through) = (self.scene, self.time_through);
+        let name = match time_through {
+            0 => "Comp lane".into(),
+            _ => format!("Comp lane, {}", nth_time(time_through + 1)),
         };
-        let response = widgets::canvas(ui, self.rect, Id::unique(("comp", time)), &name);
+        let response = widgets::canvas(ui, self.rect, Id::unique(("comp", time_through)), &name);
         if let Some(span) = ruler::dragged_bars(ui, scene, &response, self.score, self.axis) {
-            outbox.send(Comping::Enter(time));
-            outbox.send(Go::Span(span));
+            scene.send(CompCommand::Enter(time_through));
+            scene.send(GoCommand::Span(span));
         }
         if let Some(pointer) = response.interact_pointer_pos()
             && (response.clicked() || response.secondary_clicked())
         {
             // Not before the clip that was clicked, which may begin within the bar.
-            let under = Spot { time, position: Quarters(self.axis.value(pointer.x)) };
+            let under = Spot { time_through, position: Quarters(self.axis.value(pointer.x)) };
             let clip = self.view.piece_from(under).map(|piece| piece.positions.start);
             let bar = ruler::bar_under(ui, self.score, self.axis, pointer.x).start;
             let position = clip.filter(|start| *start <= under.position).unwrap_or(bar).max(bar);
-            let is_selected =
-                scene.editor.selection().span.as_ref().is_some_and(|s| s.contains(&bar));
-            outbox.send(Audition::Stop);
-            outbox.send(Comping::Enter(time));
-            if response.clicked() || !is_selected {
-                outbox.send(Go::Position(position));
+
+            scene.send(PlayCommand::Stop);
+            scene.send(CompCommand::Enter(time_through));
+            if response.clicked() || !scene.editor.selection().spans(bar) {
+                scene.send(GoCommand::Position(position));
             }
-            if response.clicked() {
-                outbox.send(Comping::Play);
-            }
+            scene.on_click(response.clone(), CompCommand::Play);
         }
         use Action::*;
         let actions = [LockClip, SplitClip, ChangePause, InPoint, OutPoint, CutIn, CutOut];
-        header::menu(&response, scene, &actions, outbox);
+        header::menu(&response, scene, &actions);
     }
 }

@@ -2,37 +2,31 @@
 
 use eframe::egui::{Button, Id, Mesh, Rangef, Rect, RichText, StrokeKind, Ui, UiBuilder, vec2};
 
-use crate::gui::commands::actions::Action;
-use crate::gui::draw::axis::{Axis, Viewport};
-use crate::gui::draw::widgets;
-use crate::gui::{Outbox, Scene, words};
+use crate::gui::draw::{Axis, Viewport, widgets};
+use crate::gui::{Action, Scene, words};
 use crate::score::Score;
 use crate::take::{BarCoverage, Standing};
 use crate::time::Quarters;
 
-/// With so many clean passes to choose from, a bar is safe.
+/// The number of clean passes with which a bar is safe.
 const PLENTY: u32 = 3;
 
-/// How many bars are still to be recorded, or else to be heard. A click goes to the next of them.
-pub fn summary(ui: &mut Ui, scene: Scene, rect: Rect, outbox: &mut Outbox) {
+/// Shows how many bars are still to be recorded, or else to be heard. A click goes to the next.
+pub fn summary(ui: &mut Ui, scene: Scene, rect: Rect) {
     let (editor, colours) = (scene.editor, scene.colours);
     let count = |holds: fn(&BarCoverage) -> bool| {
         editor.coverage().bars.iter().filter(|bar| holds(bar)).count()
     };
-    let (text, colour) = match (count(BarCoverage::needs_take), count(BarCoverage::needs_hearing)) {
+    let (lacking, to_hear) = (count(BarCoverage::needs_take), count(BarCoverage::needs_hearing));
+    let is_stand_in = editor.score().is_some_and(|score| score.stand_in);
+    let (text, colour) = match (lacking, to_hear) {
         (0, 0) if editor.coverage().is_all_marked_good() => {
             ("Every bar is marked good".into(), colours.good)
         }
         (0, 0) => ("No slip found in best passes".into(), colours.weak_text),
-        (0, _) if editor.score().is_some_and(|score| score.stand_in) => {
-            ("Notes are not checked".into(), colours.doubt)
-        }
-        (0, bars) => {
-            (format!("{} to check by ear", words::count(bars, "bar", "bars")), colours.doubt)
-        }
-        (bars, _) => {
-            (format!("{} a clean pass", words::count(bars, "bar lacks", "bars lack")), colours.bad)
-        }
+        (0, _) if is_stand_in => ("Notes are not checked".into(), colours.doubt),
+        (0, _) => (words::count(to_hear, "bar", "bars") + " to check by ear", colours.doubt),
+        _ => (words::count(lacking, "bar lacks", "bars lack") + " a clean pass", colours.bad),
     };
     let mut ui = ui.new_child(UiBuilder::new().max_rect(rect.translate(vec2(2.0, -2.0))));
     let button = Button::new(RichText::new(text).size(12.0).color(colour)).truncate();
@@ -40,9 +34,7 @@ pub fn summary(ui: &mut Ui, scene: Scene, rect: Rect, outbox: &mut Outbox) {
         ui.label(scene.editor.coverage_words());
         ui.weak(Action::NextGap.tooltip(ui));
     });
-    if response.clicked() {
-        outbox.act(Action::NextGap);
-    }
+    scene.on_click(response, Action::NextGap);
 }
 
 pub fn show(ui: &Ui, scene: Scene, score: &Score, rect: Rect, viewport: &mut Viewport) {
@@ -78,11 +70,8 @@ pub fn show(ui: &Ui, scene: Scene, score: &Score, rect: Rect, viewport: &mut Vie
         }
     }
     painter.add(mesh);
-    painter.vline(
-        axis.point(scene.editor.position_here().0),
-        strip.y_range(),
-        (1.5, colours.playhead),
-    );
+    let here = axis.point(scene.editor.position_here().0);
+    painter.vline(here, strip.y_range(), (1.5, colours.playhead));
     if let Some(x) = axis.span(viewport.range().start, viewport.range().end) {
         let frame = Rect::from_x_y_ranges(x, strip.y_range()).expand(3.0);
         painter.rect_stroke(frame, 3, (1.0, colours.weak_text), StrokeKind::Inside);
@@ -99,9 +88,7 @@ pub fn show(ui: &Ui, scene: Scene, score: &Score, rect: Rect, viewport: &mut Vie
             (&score.bars[index].number, words::count(passes as usize, "pass", "passes"));
         let best =
             best.map(|best| format!(", {clean} clean.\nThe best {}.", words::standing(best)));
-        response.on_hover_text_at_pointer(format!(
-            "Bar {number}: {passes}{}",
-            best.unwrap_or_default()
-        ));
+        let text = format!("Bar {number}: {passes}{}", best.unwrap_or_default());
+        response.on_hover_text_at_pointer(text);
     }
 }

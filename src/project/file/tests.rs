@@ -225,7 +225,7 @@ fn each_bad_file_gets_its_own_message() {
         (good.replace("\"version\": ", "\"version\": 99"), "newer Attacca"),
         (good.replace("\"version\": ", "\"more\": 0, \"version\": 99"), "newer Attacca"),
         (good.replace("\"version\": 3", "\"version\": 1"), "no release wrote format 1"),
-        (good.replace("\"score_order\": [0]", "\"score_order\": [1]"), "order of the scores"),
+        (good.replace("\"score_order\": [", "\"score_order\": [0,"), "order of the scores"),
         (good.replace("\"part\":0", "\"part\":3"), "a note is in no part"),
         (good.replace("\"id\": 1", "\"id\": 0"), "another take has its id"),
     ] {

@@ -7,8 +7,8 @@ use eframe::egui::{Color32, Painter, Pos2, Response, RichText};
 use super::{Style, play};
 use crate::analysis::{Chart, Curve, Point, Quantity};
 use crate::editor::{Compared, Lane};
+use crate::gui::Scene;
 use crate::gui::draw::widgets;
-use crate::gui::{Outbox, Scene};
 use crate::time::Quarters;
 
 /// The radius of a marked point, and the spacing of a doubtful line's dots, in points.
@@ -57,13 +57,12 @@ impl Series<'_> {
         response: Response,
         mut near: Vec<(usize, &Point)>,
         place: impl Fn(&Point) -> Pos2,
-        outbox: &mut Outbox,
     ) {
         let Some((&(index, point), score)) = near.first().zip(self.scene.editor.score()) else {
             return;
         };
         if let Some(lane) = self.lane(&self.chart.curves[index]).filter(|_| response.clicked()) {
-            play(lane, point.position, outbox);
+            play(self.scene, lane, point.position);
         }
         painter.circle_filled(place(point), DOT_RADIUS, self.style(index).colour);
         near.sort_by(|a, b| b.1.y.total_cmp(&a.1.y));

@@ -7,7 +7,6 @@ use egui_plot::{Axis, AxisHints, GridInput, GridMark, Line, LineStyle, Plot, Poi
 
 use super::series::{DOT_RADIUS, DOT_SPACING, Series, doubtful, point_reached};
 use crate::analysis::{Curve, Point, Scale};
-use crate::gui::Outbox;
 use crate::gui::draw::theme;
 
 /// The most numbers along the tempo's axis, and along the loudness's.
@@ -16,7 +15,7 @@ const MOST_NUMBERS: [f64; 2] = [12.0, 7.0];
 const LEAST_SPAN: f64 = 1e-6;
 const HINT: &str = "Ctrl+wheel zooms; a double click fits";
 
-pub fn show(ui: &mut Ui, series: Series, across: &Scale, rect: Rect, outbox: &mut Outbox) {
+pub fn show(ui: &mut Ui, series: Series, across: &Scale, rect: Rect) {
     let Series { scene, chart, .. } = series;
     let heights = |point: &Point| [across.height(point.x), chart.up.height(point.y)];
     let points = chart.curves.iter().enumerate();
@@ -74,7 +73,7 @@ pub fn show(ui: &mut Ui, series: Series, across: &Scale, rect: Rect, outbox: &mu
         let place = |point: &Point| shown.transform.position_from_point(&heights(point).into());
         let distance = |point| place(point).distance(pointer);
         let nearest = points.min_by(|a, b| distance(a.1).total_cmp(&distance(b.1)));
-        series.point_at(&painter, response, Vec::from_iter(nearest), place, outbox);
+        series.point_at(&painter, response, Vec::from_iter(nearest), place);
     }
 }
 
