@@ -16,7 +16,7 @@ mod tests;
 mod write;
 
 pub use file::looks_like_audio;
-pub use find::{find_takes, natural_order};
+pub use find::find_takes;
 pub use metadata::{Metadata, shared_track_names};
 pub use monitor::monitor_mix;
 pub use pcm::Pipe;

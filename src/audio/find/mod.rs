@@ -9,8 +9,6 @@ mod signal;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-pub use names::natural_order;
-
 use super::{Source, looks_like_audio};
 use crate::error::{Error, Result};
 use crate::files::walk;

@@ -8,7 +8,7 @@ use std::sync::mpsc::Receiver;
 use eframe::egui::{Atom, Button, Context, Label, Rect, RichText, ScrollArea, Ui, vec2};
 
 use super::file_chooser::{FileRequest, PathKind, in_thread};
-use crate::audio::natural_order;
+use crate::files::natural_order;
 use crate::gui::{dialogs, words};
 
 const ROW_HEIGHT: f32 = 22.0;

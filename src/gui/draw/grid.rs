@@ -3,7 +3,7 @@
 use eframe::egui::{Painter, Rangef};
 
 use super::axis::Axis;
-use crate::gui::{Scene, words};
+use crate::gui::Scene;
 use crate::score::Score;
 use crate::text::clock;
 use crate::time::{Quarters, Seconds};

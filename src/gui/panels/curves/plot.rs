@@ -8,7 +8,6 @@ use super::Style;
 use super::series::{DOT_RADIUS, DOT_SPACING, Series, doubtful, point_reached};
 use crate::analysis::{Curve, Point};
 use crate::editor::GoCommand;
-use crate::gui::Scene;
 use crate::gui::draw::axis::Axis;
 use crate::gui::draw::grid::Grid;
 use crate::gui::draw::{paint, theme, widgets};
