@@ -105,10 +105,6 @@ impl Peaks {
         Self { rate, length, peak, levels, energy }
     }
 
-    pub fn rate(&self) -> u32 {
-        self.rate
-    }
-
     /// The take's true length, counted while reading.
     pub fn length(&self) -> Samples {
         self.length

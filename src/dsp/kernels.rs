@@ -13,6 +13,7 @@ impl Vectors {
     }
 
     /// The instructions that every processor of this kind has.
+    #[cfg(any(test, feature = "bench"))]
     pub fn portable() -> Self {
         Self(Level::baseline())
     }

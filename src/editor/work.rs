@@ -86,6 +86,7 @@ impl Editor {
         foreground.or_else(|| self.aligning_activity())
     }
 
+    #[cfg(any(test, feature = "bench"))]
     pub fn is_idle(&self) -> bool {
         !self.runs(|_| true)
     }

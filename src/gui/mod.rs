@@ -140,6 +140,7 @@ impl Window {
     }
 
     /// Whether no background work is left.
+    #[cfg(any(test, feature = "bench"))]
     pub fn is_idle(&self) -> bool {
         self.editor.is_idle() && !self.chooser.is_listing()
     }

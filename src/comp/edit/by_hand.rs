@@ -109,10 +109,16 @@ impl Comp {
         edits.filter(|edit| edit.times.is_empty())
     }
 
-    /// Drops the edits of sound that the comp no longer holds.
+    /// Drops the edits of sound and of splices that the comp no longer has.
     pub(in crate::comp) fn forget_lost_edits(&mut self) {
         let holds = |clip: &Clip, edit: &HandEdit| {
-            clip.take.is_some_and(|take| edit.touches(take, &clip.times()))
+            let Range { start, end } = clip.times();
+            let own = if edit.times.is_empty() {
+                [start..start, end..end]
+            } else {
+                [start..end, end..end]
+            };
+            clip.take.is_some_and(|take| own.iter().any(|times| edit.touches(take, times)))
         };
         self.by_hand.retain(|edit| self.clips.iter().any(|clip| holds(clip, edit)));
     }

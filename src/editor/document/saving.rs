@@ -7,7 +7,8 @@ use std::time::{Duration, Instant};
 use super::{Document, Recovery, WorkAtRisk};
 use crate::editor::{Editor, JobKey, refuse};
 use crate::error::{Error, Result};
-use crate::{files, ops};
+use crate::files::{identity, resolved};
+use crate::ops::{autosave, save, save_over};
 
 /// The most work that a crash can lose, beside the time that saving takes.
 const AUTOSAVE_DELAY: Duration = Duration::from_secs(2);
@@ -58,12 +59,12 @@ impl Editor {
             (self.project.clone(), self.document.path.clone(), self.document.revision);
         let work = move |_: &_| {
             // Any other file is one that the file dialog has asked about.
-            let is_own = own.is_some_and(|own| files::identity(&own) == files::identity(&path));
+            let is_own = own.is_some_and(|own| identity(&own) == identity(&path));
             let saved = match is_own && !replaces {
-                true => ops::save_over(&project, &path, knew),
-                false => ops::save(&project, &path),
+                true => save_over(&project, &path, knew),
+                false => save(&project, &path),
             };
-            saved.map(|revision| (files::resolved(&path), revision))
+            saved.map(|revision| (resolved(&path), revision))
         };
         self.start(JobKey::Save, work, |editor, result| {
             if matches!(result, Err(Error::Changed { .. })) {
@@ -110,7 +111,7 @@ impl Editor {
         let Some(path) = self.prepare_autosave()? else { return Ok(()) };
         let project = self.project.clone();
         let on_done = |_: &mut _, saved: Result<()>| saved.or_else(cannot_autosave);
-        self.start(JobKey::Autosave, move |_| ops::autosave(&project, &path), on_done);
+        self.start(JobKey::Autosave, move |_| autosave(&project, &path), on_done);
         Ok(())
     }
 
@@ -118,7 +119,7 @@ impl Editor {
     pub fn autosave_now(&mut self) {
         self.jobs.cancel(|job| *job == JobKey::Autosave);
         let saved = self.prepare_autosave().and_then(|path| match path {
-            Some(path) => ops::autosave(&self.project, &path),
+            Some(path) => autosave(&self.project, &path),
             None => Ok(()),
         });
         saved.or_else(cannot_autosave).unwrap_or_else(|error| self.report(error));

@@ -96,6 +96,7 @@ impl FileChooser {
         self.open.is_some()
     }
 
+    #[cfg(any(test, feature = "bench"))]
     pub fn is_listing(&self) -> bool {
         self.open.as_ref().is_some_and(|(browser, _)| browser.listing.is_some())
     }

@@ -1,6 +1,6 @@
 //! Notes stay where they were begun, dialogs keep their choices, and questions are answered once.
 
-use eframe::egui::{Key, Modifiers};
+use eframe::egui::{Key, Modifiers, Role};
 
 use super::studio::Studio;
 use crate::editor::GoCommand;
@@ -47,7 +47,8 @@ fn a_dialogs_lists_open_in_front_of_it_every_time_and_keep_their_choices() {
     for (modifiers, list, choices) in [render, export] {
         for choice in choices {
             studio.press_with(modifiers, Key::B);
-            studio.click(list);
+            studio.screen.get_by_role_and_label(Role::ComboBox, list).click();
+            studio.settle();
             // By the pointer, which reaches only what is in front.
             studio.click_at(studio.screen.get_by_label(choice).rect().center());
             studio.press(&[Key::Escape]);
@@ -65,9 +66,10 @@ pub fn misprinted() -> Studio {
     let note =
         crate::synth::demo::score().notes.partition_point(|it| it.start < super::day::bar(4));
     Studio::aligned_but(|take, alignment| {
-        for placed in alignment.passes.iter_mut().flat_map(|pass| &mut pass.notes) {
+        for (nth, placed) in alignment.passes.iter_mut().flat_map(|it| &mut it.notes).enumerate() {
             // The day's players are steadier than real ones, and would pass for copies.
-            placed.onset.0 += 0.02 * ((placed.note * (take + 2)) % 5) as f64;
+            placed.onset.0 +=
+                0.08 * fastrand::Rng::with_seed((1000 * take + nth) as u64).fork().f64();
             if placed.note == note {
                 (placed.status, placed.slip_chance) = (Status::Wrong, 1.0);
             }

@@ -3,6 +3,7 @@ use egui_kittest::kittest::Queryable;
 
 use super::day::bar;
 use super::studio::Studio;
+use crate::editor::Reply;
 use crate::gui::commands::actions::{Action, MENUS};
 
 #[test]
@@ -81,8 +82,8 @@ fn the_splice_editor_covers_the_open_tab_and_is_not_remembered() {
 #[test]
 fn the_key_of_an_action_that_is_not_on_offer_says_why() {
     let mut studio = Studio::aligned();
-    studio.press(&[Key::N]);
-    assert!(studio.shows("Mark the bars as good or bad first"));
+    studio.press(&[Key::PageDown]);
+    assert!(matches!(studio.editor().reply(), Some(Reply::Refused(why)) if studio.shows(why)));
     studio.press(&[Key::J]);
     assert!(studio.shows("There is no comp yet"));
 }
