@@ -167,3 +167,33 @@ fn a_hidden_take_is_not_suggested() {
     studio.material.takes[0].hidden = true;
     assert_eq!(takes(&again(&studio, &comp)), [1]);
 }
+
+#[test]
+fn any_edits_by_hand_outlast_a_suggestion_and_a_repeat_that_comes_and_goes() {
+    let (once, twice) = ([bars(0..24)], [bars(0..24), bars(20..24)]);
+    let (studio, plain) = day(24, &once);
+    let mut random = fastrand::Rng::with_seed(16);
+    for round in 0..12 {
+        let mut comp = plain.clone();
+        for _ in 0..5 {
+            let (bar, clip) = (random.u32(1..12), random.usize(..comp.clips.len()));
+            let (kind, amount) = (random.u8(..6), Seconds(0.3 * random.f64() - 0.1));
+            let at = before_note(&studio, &comp, 4 * bar as usize + 1);
+            comp = match kind {
+                0 | 1 => patched(&studio, &comp, 0, bar..bar + 1 + u32::from(kind)),
+                _ => by_hand(&studio, &comp, |comp| match kind {
+                    2 => comp.set_fade(clip, Fade::lasting(amount)),
+                    3 => comp.move_cut(&studio.material, clip, amount * 0.1),
+                    4 => comp.clips[clip].gain_db = -3.0,
+                    _ => comp.change_pause(at, Seconds(0.5), None),
+                }),
+            };
+        }
+        comp.heal();
+        assert_eq!(again(&studio, &comp).clips, comp.clips, "round {round}");
+        let back = rerouted(&studio, &rerouted(&studio, &comp, &twice), &once);
+        let (early, count) =
+            (|comp: &Comp| studio.heard(comp)[..72].to_vec(), comp.clips.len() - 1);
+        assert_eq!((early(&back), &back.clips[..count]), (early(&comp), &comp.clips[..count]));
+    }
+}
