@@ -229,7 +229,7 @@ mod device {
     pub fn follow<'a>(args: &Args, begin: impl Fn(u32, usize) -> Result<Session<'a>>) -> Outcome {
         let name = args.device.as_deref().map(|typed| named(typed, inputs())).transpose()?;
         let choice = InputChoice { name, channels: args.channels, rate: args.rate };
-        let (mut capture, _) = open_input(&choice, BLOCK)?;
+        let (mut capture, mut offer) = open_input(&choice, BLOCK)?;
         let mut session = begin(capture.spec().rate, capture.spec().channels)?;
         let mut was_dropping = false;
         loop {
@@ -247,6 +247,10 @@ mod device {
                 tell("warning", format!("about {:.1} s of input never arrived", loss.lost.0));
             }
             session.warn_if_mute();
+            // The players may be on channels that were not opened.
+            if let Some(shortfall) = offer.shortfall.take_if(|_| session.sound_at.is_none()) {
+                tell("note", shortfall);
+            }
         }
     }
 

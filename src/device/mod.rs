@@ -1,10 +1,12 @@
 //! Playing and recording through a sound card.
 
+mod awake;
 mod playback;
 mod record;
 #[cfg(test)]
 mod tests;
 
+pub use awake::WakeLock;
 #[cfg(test)]
 pub use playback::mock::MockOutput;
 pub use playback::output::outputs;

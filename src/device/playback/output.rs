@@ -29,11 +29,15 @@ pub fn outputs() -> Vec<String> {
     names(cpal::default_host().output_devices().into_iter().flatten())
 }
 
+/// The device's name, or none if it has gone, when its `to_string` would panic.
+pub fn name_of(device: &Device) -> Option<String> {
+    Some(device.description().ok()?.name().to_owned())
+}
+
 /// The names of `devices`, each once.
 pub fn names(devices: impl Iterator<Item = Device>) -> Vec<String> {
     let mut names: Vec<String> = Vec::new();
-    for device in devices {
-        let name = device.to_string();
+    for name in devices.filter_map(|device| name_of(&device)) {
         if !names.contains(&name) {
             names.push(name);
         }
@@ -47,7 +51,7 @@ pub fn connect(name: Option<&str>, clock: &Arc<AtomicU64>) -> Result<Connection>
     let device = match name {
         None => host.default_output_device(),
         Some(name) => (host.devices().into_iter().flatten())
-            .find(|device| device.to_string() == name && device.supports_output()),
+            .find(|device| name_of(device).as_deref() == Some(name) && device.supports_output()),
     };
     let refusal = |cause: &dyn std::fmt::Display| {
         Error::Refused(match name {

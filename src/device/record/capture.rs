@@ -74,6 +74,8 @@ pub struct InputStatus {
     pub overrun: AtomicBool,
     pub lost: AtomicBool,
     frames: AtomicU64,
+    /// The frame from which sound is outstanding, and how many frames are.
+    outstanding: [AtomicU64; 2],
 }
 
 impl InputStatus {
@@ -141,6 +143,14 @@ impl Capture {
         self.unreported.peek().ok().filter(|loss| loss.times.end <= now)?;
         let Dropout { times, lost } = self.unreported.pop().ok()?;
         Some(Dropout { times: times.start - now..times.end - now, lost })
+    }
+
+    /// The sound that is missing of late and may yet come, in times before now.
+    pub fn outstanding(&self) -> Option<Dropout> {
+        let seconds = |frames: &AtomicU64| Samples(frames.load(Relaxed)).seconds(self.spec.rate);
+        let [start, lost] = self.status.outstanding.each_ref().map(seconds);
+        let times = start - self.position().seconds(self.spec.rate)..Seconds(0.0);
+        (lost.0 > 0.0 && !times.is_empty()).then_some(Dropout { times, lost })
     }
 
     /// How much has been read, with the silence for what was dropped.
@@ -213,6 +223,10 @@ impl CaptureWriter {
         }
         if let Some(loss) = self.detector.note(length.seconds(rate), at) {
             let _ = self.unreported.push(loss);
+        }
+        let outstanding = self.detector.outstanding().map(|it| [it.times.start, it.lost]);
+        for (told, time) in self.status.outstanding.iter().zip(outstanding.unwrap_or_default()) {
+            told.store(Samples::at(time, rate).0, Relaxed);
         }
         self.status.frames.store(length.0 + frames.0, Relaxed);
         if !self.has_room(count) {

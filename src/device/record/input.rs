@@ -2,32 +2,31 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
-use std::sync::atomic::Ordering::Relaxed;
-use std::time::{Duration, Instant};
 
-use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
-use cpal::{
-    BufferSize, Device, ErrorKind, FromSample, InputCallbackInfo, SampleFormat as Format,
-    SizedSample, StreamConfig, SupportedStreamConfigRange as Mode,
-};
+use cpal::traits::{DeviceTrait, HostTrait};
+use cpal::{BufferSize, Device, StreamConfig};
 use serde::{Deserialize, Serialize};
 
-use crate::audio::{SampleFormat, Spec};
+use super::modes::{Mode, Modes, Words};
+#[cfg(target_os = "linux")]
+use super::packed;
+use super::stream::start;
 use crate::device::Capture;
-use crate::device::playback::output::names;
+use crate::device::playback::output::{name_of, names};
 use crate::error::{Error, Result};
 use crate::time::{Samples, Seconds};
 
-/// The rates that studios use, in hertz.
-const RATES: [u32; 6] = [44_100, 48_000, 88_200, 96_000, 176_400, 192_000];
-/// The count of channels up to which a sound server or a converter offers every one, since it makes
-/// up as many as it is asked for.
-const ANY_CHANNELS: usize = 32;
+/// The rate, in hertz, for a card that names none.
+const USUAL_RATE: u32 = 48_000;
+/// The rates that cards run at, in hertz.
+#[cfg(target_os = "linux")]
+const CARD_RATES: [u32; 9] =
+    [32_000, 44_100, 48_000, 88_200, 96_000, 176_400, 192_000, 352_800, 384_000];
 /// The plugins that ALSA lists as inputs, ahead of the real ones.
 const CONVERTERS: [&str; 6] = ["lavrate", "samplerate", "speexrate", "speex", "upmix", "vdownmix"];
-/// The formats that can be read, the best first.
-const FORMATS: [Format; 6] =
-    [Format::I32, Format::I24, Format::F32, Format::I16, Format::U16, Format::U8];
+
+/// The cause of a failure, in the system's words.
+type Cause = Box<dyn std::error::Error>;
 
 /// Which input to open, and how. The default is the system's own, with all its channels.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -44,6 +43,8 @@ pub struct InputChoice {
 pub struct Offer {
     pub channels: BTreeSet<usize>,
     pub rates: BTreeSet<u32>,
+    /// A sentence to show before a take, if the interface may have more than was opened.
+    pub shortfall: Option<String>,
 }
 
 /// The names of the inputs. Asking the system can take a second, so ask off the window's thread.
@@ -59,8 +60,8 @@ pub fn open_input(choice: &InputChoice, period: Seconds) -> Result<(Capture, Off
     // ALSA lists a card several times under one name: as it is, and through converters.
     let devices: Vec<_> = match &choice.name {
         None => host.default_input_device().into_iter().collect(),
-        Some(name) => (host.input_devices().into_iter().flatten())
-            .filter(|device| device.to_string() == *name)
+        Some(_) => (host.input_devices().into_iter().flatten())
+            .filter(|device| name_of(device) == choice.name)
             .collect(),
     };
     let mut cause = "it is not connected".to_owned();
@@ -71,10 +72,14 @@ pub fn open_input(choice: &InputChoice, period: Seconds) -> Result<(Capture, Off
             Err(error) => cause = error.to_string(),
         }
     }
-    inputs.sort_by_key(|input| Reverse(input.own_channels()));
+    #[cfg(target_os = "linux")]
+    if let (None, [usual]) = (&choice.name, &inputs[..]) {
+        inputs.extend(usual.wider_card(&host));
+    }
+    inputs.sort_by_key(|input| Reverse(input.modes.own_channels()));
     for input in inputs {
         match input.open(choice, period) {
-            Ok(capture) => return Ok((capture, input.offer())),
+            Ok(opened) => return Ok(opened),
             Err(error) => cause = error.to_string(),
         }
     }
@@ -86,148 +91,96 @@ pub fn open_input(choice: &InputChoice, period: Seconds) -> Result<(Capture, Off
 
 struct InputDevice {
     device: Device,
-    usual: StreamConfig,
-    modes: Vec<Mode>,
+    modes: Modes,
 }
 
 impl InputDevice {
     fn probe(device: Device) -> std::result::Result<Self, cpal::Error> {
-        let usual = device.default_input_config()?.config();
-        let modes = device.supported_input_configs()?;
-        let modes = modes.filter(|mode| FORMATS.contains(&mode.sample_format())).collect();
-        Ok(Self { device, usual, modes })
+        let modes = device.supported_input_configs()?.filter_map(|mode| {
+            Some(Mode {
+                channels: mode.channels().into(),
+                rates: mode.min_sample_rate()..=mode.max_sample_rate(),
+                words: Words::of(mode.sample_format())?,
+            })
+        });
+        let modes = Modes { all: modes.collect(), usual_channels: 2, usual_rate: USUAL_RATE };
+        let mut input = Self { device, modes };
+        #[cfg(target_os = "linux")]
+        input.add_packed_modes();
+        match (input.device.default_input_config(), input.modes.nearest_rate(USUAL_RATE)) {
+            (Ok(usual), _) => {
+                input.modes.usual_channels = usual.channels().into();
+                input.modes.usual_rate = usual.sample_rate();
+            }
+            (Err(_), Some(rate)) => input.modes.usual_rate = rate,
+            (Err(error), None) => return Err(error),
+        }
+        Ok(input)
     }
 
-    fn offer(&self) -> Offer {
-        let is_offered = |rate: &u32| self.modes.iter().any(|mode| runs_at(mode, *rate));
-        Offer {
-            channels: self.modes.iter().map(|mode| mode.channels().into()).collect(),
-            rates: RATES.into_iter().filter(is_offered).chain([self.usual.sample_rate]).collect(),
+    #[cfg(target_os = "linux")]
+    fn add_packed_modes(&mut self) {
+        // A converter has every format already.
+        let is_card = self.modes.all.is_empty() || self.modes.own_channels().is_some();
+        if let (true, Ok(id)) = (is_card, self.device.id()) {
+            let mode =
+                |(channels, rate)| Mode { channels, rates: rate..=rate, words: Words::Packed };
+            self.modes.all.extend(packed::modes(id.id(), &CARD_RATES).into_iter().map(mode));
         }
     }
 
-    fn own_channels(&self) -> Option<usize> {
-        own_channels(&self.offer().channels)
+    /// The card behind this converter, if it has more channels than the converter usually gives.
+    #[cfg(target_os = "linux")]
+    fn wider_card(&self, host: &cpal::Host) -> Option<Self> {
+        let id = self.device.id().ok()?;
+        let card = cpal::DeviceId::new(id.host(), packed::card_behind(id.id())?);
+        let card = Self::probe(host.device_by_id(&card)?).ok()?;
+        (card.modes.own_channels()? > self.modes.usual_channels).then_some(card)
     }
 
+    /// Opens the best mode that works. A card may list a format and a count that it can't combine.
     fn open(
         &self,
         choice: &InputChoice,
         period: Seconds,
-    ) -> std::result::Result<Capture, cpal::Error> {
-        let channels = choice.channels.or(self.own_channels());
-        let channels = channels.unwrap_or(self.usual.channels.into());
-        let rate = choice.rate.unwrap_or(self.usual.sample_rate);
-        let fits = |mode: &&Mode| usize::from(mode.channels()) == channels && runs_at(mode, rate);
-        let rank = |mode: &&Mode| FORMATS.iter().position(|known| *known == mode.sample_format());
-        let Some(mode) = self.modes.iter().filter(fits).min_by_key(rank) else {
-            let cause = format!("it does not give {channels} channels at {rate} Hz");
-            return Err(cpal::Error::with_message(ErrorKind::UnsupportedConfig, cause));
+    ) -> std::result::Result<(Capture, Offer), Cause> {
+        let rate = choice.rate.unwrap_or(self.modes.usual_rate);
+        let channels = choice.channels.or(self.modes.own_channels());
+        let channels = channels.unwrap_or(self.modes.usual_channels);
+        let mut cause: Cause = format!("it does not give {channels} channels at {rate} Hz").into();
+        for mode in self.modes.best_first(choice.channels, rate) {
+            match self.start(mode, rate, period) {
+                Ok(capture) => return Ok((capture, self.modes.offer(choice, mode, rate))),
+                Err(error) => cause = error,
+            }
+        }
+        Err(cause)
+    }
+
+    fn start(
+        &self,
+        mode: &Mode,
+        rate: u32,
+        period: Seconds,
+    ) -> std::result::Result<Capture, Cause> {
+        let start = match mode.words {
+            #[cfg(target_os = "linux")]
+            Words::Packed => {
+                return Ok(packed::start(self.device.id()?.id(), mode.channels, rate, period)?);
+            }
+            Words::U8 => start::<u8>,
+            Words::I16 => start::<i16>,
+            Words::U16 => start::<u16>,
+            Words::I24 => start::<cpal::I24>,
+            Words::I32 => start::<i32>,
+            Words::F32 => start::<f32>,
         };
         let open = |buffer_size| {
-            let config = StreamConfig { channels: mode.channels(), sample_rate: rate, buffer_size };
-            match mode.sample_format() {
-                Format::U8 => start::<u8>(&self.device, config, SampleFormat::Int(8)),
-                Format::I16 => start::<i16>(&self.device, config, SampleFormat::Int(16)),
-                Format::U16 => start::<u16>(&self.device, config, SampleFormat::Int(16)),
-                Format::I24 => start::<cpal::I24>(&self.device, config, SampleFormat::Int(24)),
-                // Converters fill no more than the upper 24 bits.
-                Format::I32 => start::<i32>(&self.device, config, SampleFormat::Int(24)),
-                _ => start::<f32>(&self.device, config, SampleFormat::Float),
-            }
+            let config =
+                StreamConfig { channels: mode.channels as u16, sample_rate: rate, buffer_size };
+            start(&self.device, config, mode.words.format())
         };
-        open(BufferSize::Fixed(Samples::at(period, rate).0 as u32))
-            .or_else(|_| open(BufferSize::Default))
-    }
-}
-
-/// The number of channels that the hardware has, if the offered counts tell.
-fn own_channels(offered: &BTreeSet<usize>) -> Option<usize> {
-    offered.last().copied().filter(|_| !(1..=ANY_CHANNELS).all(|count| offered.contains(&count)))
-}
-
-fn runs_at(mode: &Mode, rate: u32) -> bool {
-    (mode.min_sample_rate()..=mode.max_sample_rate()).contains(&rate)
-}
-
-fn start<T: SizedSample>(
-    device: &Device,
-    config: StreamConfig,
-    format: SampleFormat,
-) -> std::result::Result<Capture, cpal::Error>
-where
-    f32: FromSample<T>,
-{
-    let spec = Spec { rate: config.sample_rate, channels: config.channels.into(), format };
-    let (mut capture, mut writer) = Capture::unconnected(spec);
-    let status = writer.status.clone();
-    let on_error = move |error: cpal::Error| match error.kind() {
-        ErrorKind::Xrun => status.overrun.store(true, Relaxed),
-        // The system's fallback, such as a laptop's microphone, is no way to go on with a take.
-        ErrorKind::DeviceNotAvailable | ErrorKind::StreamInvalidated | ErrorKind::DeviceChanged => {
-            status.lost.store(true, Relaxed);
-        }
-        // No reason to end a take: if the sound stops too, the reader notices.
-        _ => {}
-    };
-    let (mut began, mut length, mut brake) = (None, Samples(0), Brake::default());
-    let on_data = move |data: &[T], info: &InputCallbackInfo| {
-        let at = Seconds(info.timestamp().capture.as_nanos() as f64 * 1e-9);
-        writer.take(data.iter().map(|sample| sample.to_sample()), at);
-        length.0 += (data.len() / spec.channels) as u64;
-        let elapsed = began.get_or_insert_with(Instant::now).elapsed();
-        if let Some(lead) = brake.wait(length.seconds(spec.rate), elapsed) {
-            std::thread::sleep(lead);
-        }
-    };
-    let stream = device.build_input_stream(config, on_data, on_error, None)?;
-    stream.play()?;
-    capture.stream = Some(Box::new(stream));
-    Ok(capture)
-}
-
-/// Holds back an input that has no clock, as ALSA's `null` and `file` have none. Only its callback
-/// can: a slower reader would lose its sound, and fill the disk with the silence that stands in.
-#[derive(Default)]
-struct Brake {
-    is_on: bool,
-}
-
-impl Brake {
-    /// How long the callback must wait: never, for an input that has a clock and so a deadline.
-    fn wait(&mut self, length: Seconds, elapsed: Duration) -> Option<Duration> {
-        /// A multiple of real time that no card reaches, even at 192 kHz while it claims 44.1.
-        const FASTEST: f64 = 5.0;
-        /// The most sound that a sound server may have in store as an input opens.
-        const HEAD_START: Seconds = Seconds(3.0);
-        let elapsed = Seconds(elapsed.as_secs_f64());
-        self.is_on |= length > HEAD_START + elapsed * FASTEST;
-        Duration::try_from_secs_f64((length - HEAD_START - elapsed).0).ok().filter(|_| self.is_on)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn only_an_input_with_no_clock_is_held_back() {
-        let mut brake = Brake::default();
-        assert_eq!(brake.wait(Seconds(86_490.0), Duration::from_secs(86_400)), None);
-        // A card that follows a word clock of 96 kHz while it claims 48 kHz.
-        assert_eq!(brake.wait(Seconds(120.0), Duration::from_secs(60)), None);
-        assert_eq!(brake.wait(Seconds(5.0), Duration::ZERO), Some(Duration::from_secs(2)));
-        assert_eq!(
-            brake.wait(Seconds(64.0), Duration::from_secs(60)),
-            Some(Duration::from_secs(1))
-        );
-    }
-
-    #[test]
-    fn a_card_gives_all_its_channels_and_a_sound_server_its_usual_ones() {
-        assert_eq!(own_channels(&[2, 8, 18].into()), Some(18));
-        assert_eq!(own_channels(&[64].into()), Some(64));
-        assert_eq!(own_channels(&(1..=8).collect()), Some(8));
-        assert_eq!(own_channels(&(1..=64).collect()), None);
+        let short = BufferSize::Fixed(Samples::at(period, rate).0 as u32);
+        Ok(open(short).or_else(|_| open(BufferSize::Default))?)
     }
 }

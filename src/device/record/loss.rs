@@ -13,6 +13,8 @@ const OPENING: Seconds = Seconds(2.0);
 const LONGEST_STEP: Seconds = Seconds(0.25);
 /// The least loss that is reported. Less may be the jitter of the time stamps.
 const LEAST_LOSS: Seconds = Seconds(0.1);
+/// The sound that must come in late before it is more than a callback or two that were held up.
+const LASTING: Seconds = Seconds(0.2);
 
 /// A stretch of sound in which input was dropped.
 #[derive(Debug, Clone, PartialEq)]
@@ -26,6 +28,8 @@ pub struct LossDetector {
     clock: Option<Seconds>,
     before: Option<Interval>,
     interval: Option<Interval>,
+    /// The stretch in which the stream has lagged without a break, and its least lag there.
+    lagging: Option<Dropout>,
 }
 
 #[derive(Clone, Copy)]
@@ -46,6 +50,23 @@ impl LossDetector {
         if time < OPENING {
             return None;
         }
+        let loss = self.judge(time, clock);
+        let usual = self.before.or(self.interval).map_or(clock - time, |it| it.least_lag);
+        let (lag, earlier) = (clock - time - usual, self.lagging.take().filter(|_| loss.is_none()));
+        let (start, lost) = earlier.map_or((time, lag), |it| (it.times.start, it.lost.min(lag)));
+        self.lagging = (lag >= LEAST_LOSS).then_some(Dropout { times: start..time, lost });
+        loss
+    }
+
+    /// What is missing now, too newly to tell whether it is lost or late. A take that ends here
+    /// lacks it either way.
+    pub fn outstanding(&self) -> Option<Dropout> {
+        let Dropout { times, lost } = self.lagging.clone()?;
+        let is_lasting = times.end - times.start >= LASTING;
+        is_lasting.then_some(Dropout { times: times.start - LONGEST_STEP..times.end, lost })
+    }
+
+    fn judge(&mut self, time: Seconds, clock: Seconds) -> Option<Dropout> {
         let (step, lag) = (clock - self.clock.replace(clock).unwrap_or(clock), clock - time);
         let fresh = Interval { start: time, lasted: Seconds(0.0), first_lag: lag, least_lag: lag };
         let interval = self.interval.get_or_insert(fresh);
@@ -82,6 +103,23 @@ mod tests {
             let slowly = |time: f64| time.max(start + 9.0 + (time - start) * 0.5);
             assert_eq!(found(|time| if time < start { time } else { slowly(time) }), []);
         }
+    }
+
+    #[test]
+    fn a_loss_is_outstanding_until_it_is_reported_and_jitter_never_is() {
+        let (mut detector, mut random) = (LossDetector::default(), fastrand::Rng::with_seed(1));
+        let mut is_reported = false;
+        for time in (0..400).map(|block| f64::from(block) * 0.05) {
+            let held_up = if (time - 7.0).abs() < 0.01 { 0.2 } else { 0.08 * random.f64() };
+            let clock = time + held_up + if time < 11.0 { 0.0 } else { 0.5 };
+            is_reported |= detector.note(Seconds(time), Seconds(clock)).is_some();
+            let holds_it = |it: Dropout| it.times.contains(&Seconds(11.0));
+            if !(11.0..11.3).contains(&time) {
+                let expected = (time > 11.0 && !is_reported).then_some(true);
+                assert_eq!(detector.outstanding().map(holds_it), expected, "{time}");
+            }
+        }
+        assert!(is_reported);
     }
 
     #[test]

@@ -32,7 +32,8 @@ impl Recorder {
             let (mut capture, writer) = Capture::unconnected(spec);
             capture.patience = Duration::MAX;
             *socket.lock().unwrap() = Some(writer);
-            Ok((capture, Offer { channels: [spec.channels].into(), rates: [spec.rate].into() }))
+            let (channels, rates) = ([spec.channels].into(), [spec.rate].into());
+            Ok((capture, Offer { channels, rates, shortfall: None }))
         }));
         (recorder, MockInput { spec, writer, clock: Seconds(0.0) })
     }

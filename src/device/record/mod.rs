@@ -7,5 +7,9 @@ pub mod loss;
 pub mod meter;
 #[cfg(test)]
 pub mod mock;
+pub mod modes;
+#[cfg(target_os = "linux")]
+pub mod packed;
 pub mod recorder;
+pub mod stream;
 pub mod thread;

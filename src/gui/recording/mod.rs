@@ -89,7 +89,7 @@ fn choices(ui: &mut Ui, scene: Scene, outbox: &mut Outbox) {
         outbox.send(Recording::ListInputs);
     }
     let mut choice = name.map(|name| InputChoice { name, ..InputChoice::default() });
-    if let Input::Open(Spec { rate, channels, .. }, Offer { channels: counts, rates }) =
+    if let Input::Open(Spec { rate, channels, .. }, Offer { channels: counts, rates, .. }) =
         editor.input()
     {
         let text = |count: &usize| words::count(*count, "channel", "channels");

@@ -8,7 +8,7 @@ use super::capture::CapturedBlock;
 use super::listener::Listener;
 use super::recorder::{Event, Plan, Rolling, Shared};
 use crate::audio::GrowingWave;
-use crate::device::{Capture, Dropout, InputChoice, Meter, Offer};
+use crate::device::{Capture, Dropout, InputChoice, Meter, Offer, WakeLock};
 use crate::error::{Error, Result, catch_panic};
 use crate::ops;
 use crate::project::NewTake;
@@ -32,6 +32,7 @@ pub struct RecordThread {
     meter: Shared<Meter>,
     capture: Option<Capture>,
     take: Option<OpenTake>,
+    stay_awake: Box<dyn Fn() -> WakeLock + Send>,
 }
 
 /// The take that is being written.
@@ -41,11 +42,13 @@ struct OpenTake {
     unannounced: Option<NewTake>,
     rolling: Shared<Rolling>,
     listener: Listener,
+    _awake: WakeLock,
 }
 
 impl RecordThread {
     pub fn new(connect: ConnectInput, events: Sender<Event>, meter: Shared<Meter>) -> Self {
-        Self { connect, events, meter, capture: None, take: None }
+        let stay_awake = Box::new(|| WakeLock::new("A take is being recorded"));
+        Self { connect, events, meter, capture: None, take: None, stay_awake }
     }
 
     /// Works until the recorder is dropped. A panic ends the take and closes the input.
@@ -87,7 +90,9 @@ impl RecordThread {
             RecorderCommand::Record(plan) => {
                 self.meter.lock().clear();
                 // Caught here and in `end`, since the window waits for an `Ended` whatever happens.
-                let begin = |capture| catch_panic(|| OpenTake::begin(plan, capture)).flatten();
+                let begin = |capture| {
+                    catch_panic(|| OpenTake::begin(plan, capture, (self.stay_awake)())).flatten()
+                };
                 match self.capture.as_ref().map(begin) {
                     Some(Ok(take)) => self.take = Some(take),
                     failed => self.tell(Event::Ended(failed.and_then(Result::err))),
@@ -100,11 +105,8 @@ impl RecordThread {
     fn step(&mut self) {
         let Some(capture) = &mut self.capture else { return };
         let rate = capture.spec().rate;
-        if let Some((Dropout { times, lost }, take)) =
-            capture.unreported_loss().zip(self.take.as_ref())
-        {
-            let now = take.wave.length().seconds(rate);
-            take.note(Dropout { times: now + times.start..now + times.end, lost });
+        if let Some((loss, take)) = capture.unreported_loss().zip(self.take.as_ref()) {
+            take.note_recent(loss, rate);
         }
         match capture.read() {
             Ok(CapturedBlock { samples: [], .. }) => {}
@@ -133,6 +135,11 @@ impl RecordThread {
         while self.take.is_some() && self.capture.as_ref().is_some_and(|it| it.position() < due) {
             self.step();
         }
+        if let (Some(take), Some(capture)) = (&self.take, &mut self.capture) {
+            for loss in [capture.unreported_loss(), capture.outstanding()].into_iter().flatten() {
+                take.note_recent(loss, capture.spec().rate);
+            }
+        }
         self.end(None);
     }
 
@@ -154,13 +161,13 @@ impl RecordThread {
 }
 
 impl OpenTake {
-    fn begin(plan: Plan, capture: &Capture) -> Result<Self> {
+    fn begin(plan: Plan, capture: &Capture, awake: WakeLock) -> Result<Self> {
         let spec = capture.spec();
         let (take, wave) = ops::begin_take(&plan.decisions, &plan.folder, spec)?;
         let rolling = Shared::<Rolling>::default();
         rolling.lock().input = (capture.status.clone(), capture.position());
         let listener = Listener::spawn(plan, spec, rolling.clone());
-        Ok(Self { wave, unannounced: Some(take), rolling, listener })
+        Ok(Self { wave, unannounced: Some(take), rolling, listener, _awake: awake })
     }
 
     fn write(&mut self, block: &CapturedBlock, rate: u32, events: &Sender<Event>) -> Result<()> {
@@ -178,6 +185,12 @@ impl OpenTake {
         Ok(())
     }
 
+    /// Notes a dropout whose times count from the end of the take so far.
+    fn note_recent(&self, Dropout { times, lost }: Dropout, rate: u32) {
+        let now = self.wave.length().seconds(rate);
+        self.note(Dropout { times: now + times.start..now + times.end, lost });
+    }
+
     fn note(&self, new: Dropout) {
         let mut rolling = self.rolling.lock();
         let dropouts = Arc::make_mut(&mut rolling.dropouts);
@@ -192,76 +205,4 @@ impl OpenTake {
 }
 
 #[cfg(test)]
-mod tests {
-    use std::sync::mpsc::channel;
-
-    use super::*;
-    use crate::audio::{Reader, SampleFormat, Spec};
-    use crate::time::Samples;
-
-    #[test]
-    fn what_a_stall_drops_just_before_the_stop_is_counted() {
-        let spec = Spec { rate: 8000, channels: 1, format: SampleFormat::Float };
-        let ((capture, mut writer), (events, told)) = (Capture::unconnected(spec), channel());
-        let mut recorder =
-            RecordThread::new(Box::new(|_| Err(Error::Cancelled)), events, Shared::default());
-        let folder = tempfile::tempdir().unwrap();
-        recorder.capture = Some(capture);
-        *recorder.meter.lock() = Meter::new(1);
-        let decisions = Arc::default();
-        recorder.handle(RecorderCommand::Record(Plan {
-            decisions,
-            start: None,
-            folder: folder.path().into(),
-        }));
-        let rolling = recorder.take.as_ref().unwrap().rolling.clone();
-        for second in 0..13 {
-            writer.take(std::iter::repeat_n(0.5, 8000), Seconds(second.into()));
-        }
-        assert_eq!(
-            (rolling.get().length, rolling.get().captured()),
-            (Samples(0), Samples(104_000))
-        );
-
-        let stopping = std::thread::spawn(move || recorder.handle(RecorderCommand::Stop));
-        assert!(matches!(told.recv(), Ok(Event::Began(..))));
-        writer.take(std::iter::empty(), Seconds(13.0));
-        stopping.join().unwrap();
-        let Rolling { length, dropouts, state, .. } = rolling.get();
-        assert_eq!((length, dropouts.len()), (Samples(104_000), 1));
-        assert_eq!(dropouts[0].times, Seconds(10.0)..Seconds(13.0));
-        assert_eq!(state, None, "there is no score to follow");
-    }
-
-    #[test]
-    fn a_panic_ends_the_take_with_its_cause_and_keeps_its_sound() {
-        let spec = Spec { rate: 8000, channels: 1, format: SampleFormat::Float };
-        let ((capture, mut writer), (events, told)) = (Capture::unconnected(spec), channel());
-        let (mut capture, meter, (commands, inbox)) = (Some(capture), Shared::default(), channel());
-        let connect: ConnectInput =
-            Box::new(move |_| Ok((capture.take().unwrap(), Offer::default())));
-        let recorder = RecordThread::new(connect, events, meter.clone());
-        let thread = std::thread::spawn(move || recorder.run(&inbox));
-        let folder = tempfile::tempdir().unwrap();
-        let plan = Plan { decisions: Arc::default(), start: None, folder: folder.path().into() };
-        commands.send(RecorderCommand::Open(InputChoice::default())).unwrap();
-        commands.send(RecorderCommand::Record(plan)).unwrap();
-        assert!(matches!(told.recv(), Ok(Event::Opened(..))));
-        writer.take(std::iter::repeat_n(0.5, 800), Seconds(0.0));
-        let Ok(Event::Began(take, _)) = told.recv() else { panic!("the take begins") };
-
-        // A meter with no channels divides by zero.
-        *meter.lock() = Meter::default();
-        writer.take(std::iter::repeat_n(0.5, 800), Seconds(0.1));
-        let Ok(Event::Ended(Some(cause))) = told.recv() else { panic!("the take ends") };
-        assert!(cause.to_string().contains("divide by zero"), "{cause}");
-        assert!(matches!(told.recv(), Ok(Event::Closed(_))));
-        assert_eq!(Reader::open(&take.source).unwrap().length(), Samples(800));
-
-        // The thread still answers, this time that opening the input panics.
-        commands.send(RecorderCommand::Open(InputChoice::default())).unwrap();
-        assert!(matches!(told.recv(), Ok(Event::Closed(_))));
-        drop(commands);
-        thread.join().unwrap();
-    }
-}
+mod tests;
