@@ -1,13 +1,18 @@
-//! FLAC, a block at a time through flacenc.
+//! FLAC, a block at a time through flacenc. Symphonia decodes each frame before it is written.
 
 use std::fmt::Display;
 use std::io::{self, Write};
 
 use flacenc::bitsink::ByteSink;
-use flacenc::component::{BitRepr, Stream, StreamInfo};
+use flacenc::component::{BitRepr, ChannelAssignment, Frame, Stream, StreamInfo};
 use flacenc::config;
 use flacenc::error::{Verified, Verify};
 use flacenc::source::{Context, Fill, FrameBuf};
+use symphonia::core::codecs::audio::well_known::CODEC_ID_FLAC;
+use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder, AudioDecoderOptions};
+use symphonia::core::packet::Packet;
+use symphonia::core::units::{Duration, Timestamp};
+use symphonia::default::codecs::FlacDecoder;
 
 use crate::audio::file::Cause;
 use crate::audio::{SampleFormat, Spec};
@@ -18,9 +23,16 @@ const BLOCK_FRAMES: usize = 4096;
 const MAX_RATE: u32 = 96_000;
 const MAX_CHANNELS: usize = 8;
 const MAX_BITS: u8 = 24;
+/// The bytes of a subframe's header.
+const SUBFRAME_HEADER_BYTES: usize = 1;
+/// The bytes before the stream's description: `fLaC`, and the header of its block.
+const BYTES_BEFORE_INFO: usize = 8;
 
 pub struct FlacEncoder {
     config: Verified<config::Encoder>,
+    /// The configuration that predicts nothing, and so stores the samples as they are.
+    verbatim: Verified<config::Encoder>,
+    decoder: FlacDecoder,
     info: StreamInfo,
     /// The block being encoded, and the running count and checksum.
     block: (FrameBuf, Context),
@@ -42,9 +54,19 @@ impl FlacEncoder {
             return refuse(format!("is written up to {MAX_RATE} Hz, not {rate}"));
         }
         let buffer = FrameBuf::with_size(channels, BLOCK_FRAMES)?;
+        let mut verbatim = config::Encoder::default();
+        let (stereo, coding) = (&mut verbatim.stereo_coding, &mut verbatim.subframe_coding);
+        (stereo.use_leftside, stereo.use_rightside, stereo.use_midside) = (false, false, false);
+        (coding.use_fixed, coding.use_lpc) = (false, false);
+        let info = StreamInfo::new(rate as usize, channels, bits.into())?;
+        let mut stream = AudioCodecParameters::new();
+        let description = &header(&info, true)?[BYTES_BEFORE_INFO..];
+        stream.for_codec(CODEC_ID_FLAC).with_extra_data(description.into());
         Ok(Self {
             config: config::Encoder::default().into_verified().map_err(|(_, cause)| cause)?,
-            info: StreamInfo::new(rate as usize, channels, bits.into())?,
+            verbatim: verbatim.into_verified().map_err(|(_, cause)| cause)?,
+            decoder: FlacDecoder::try_new(&stream, &AudioDecoderOptions::default())?,
+            info,
             block: (buffer, Context::new(bits.into(), channels)),
             pending: Vec::new(),
             blocks_written: 0,
@@ -72,26 +94,68 @@ impl FlacEncoder {
     }
 
     pub fn header(&self) -> io::Result<Vec<u8>> {
-        let mut info = self.info.clone();
-        // The short last block does not count.
-        info.set_block_sizes(BLOCK_FRAMES, BLOCK_FRAMES).map_err(failed)?;
-        if self.blocks_written == 0 {
-            info.set_frame_sizes(0, 0).map_err(failed)?;
-        }
-        bytes(&Stream::with_stream_info(info))
+        header(&self.info, self.blocks_written == 0)
     }
 
     fn encode_pending(&mut self, file: &mut impl Write) -> io::Result<()> {
         self.block.fill_interleaved(&self.pending).map_err(failed)?;
-        self.pending.clear();
-        let number = self.blocks_written;
-        let frame =
-            flacenc::encode_fixed_size_frame(&self.config, &self.block.0, number, &self.info);
-        let frame = frame.map_err(failed)?;
+        let frame = self.no_larger_than_verbatim(self.encode(&self.config)?)?;
+        let bytes = bytes(&frame)?;
+        self.verify(&bytes)?;
         self.info.update_frame_info(&frame);
         self.blocks_written += 1;
-        file.write_all(&bytes(&frame)?)
+        self.pending.clear();
+        file.write_all(&bytes)
     }
+
+    fn encode(&self, config: &Verified<config::Encoder>) -> io::Result<Frame> {
+        flacenc::encode_fixed_size_frame(config, &self.block.0, self.blocks_written, &self.info)
+            .map_err(failed)
+    }
+
+    /// The frame, with the samples as they are in place of any longer code for them. flacenc's Rice
+    /// parameter stops at 14, so loud treble of 24 bits can cost it thousands of bits a sample.
+    fn no_larger_than_verbatim(&self, frame: Frame) -> io::Result<Frame> {
+        let frames = self.pending.len() / self.info.channels();
+        let most = 8 * SUBFRAME_HEADER_BYTES + frames * self.info.bits_per_sample();
+        let mut subframes = (0..).map_while(|channel| frame.subframe(channel));
+        if subframes.all(|subframe| subframe.count_bits() <= most) {
+            return Ok(frame);
+        }
+        let plain = self.encode(&self.verbatim)?;
+        // A pair that is coded as mid and side stands or falls together.
+        if !matches!(frame.header().channel_assignment(), ChannelAssignment::Independent(_)) {
+            return Ok(std::cmp::min_by_key(frame, plain, Frame::count_bits));
+        }
+        let (header, plain) = plain.into_parts();
+        let pairs = frame.into_parts().1.into_iter().zip(plain);
+        let shorter =
+            pairs.map(|(one, other)| std::cmp::min_by_key(one, other, BitRepr::count_bits));
+        Frame::new(header, shorter).map_err(failed)
+    }
+
+    /// Fails unless `frame` decodes to the pending samples.
+    fn verify(&mut self, frame: &[u8]) -> io::Result<()> {
+        let packet = Packet::new(0, Timestamp::new(0), Duration::ZERO, frame);
+        let mut decoded = Vec::<i32>::new();
+        self.decoder.decode(&packet).map_err(failed)?.copy_to_vec_interleaved(&mut decoded);
+        // The decoder moves every depth to the top of the word.
+        let shift = 32 - self.info.bits_per_sample();
+        if decoded.iter().map(|word| word >> shift).ne(self.pending.iter().copied()) {
+            return Err(failed("a frame does not decode to its samples; write WAV instead"));
+        }
+        Ok(())
+    }
+}
+
+fn header(info: &StreamInfo, is_empty: bool) -> io::Result<Vec<u8>> {
+    let mut info = info.clone();
+    // The short last block does not count.
+    info.set_block_sizes(BLOCK_FRAMES, BLOCK_FRAMES).map_err(failed)?;
+    if is_empty {
+        info.set_frame_sizes(0, 0).map_err(failed)?;
+    }
+    bytes(&Stream::with_stream_info(info))
 }
 
 fn bytes(part: &impl BitRepr) -> io::Result<Vec<u8>> {
@@ -102,4 +166,54 @@ fn bytes(part: &impl BitRepr) -> io::Result<Vec<u8>> {
 
 fn failed(cause: impl Display) -> io::Error {
     io::Error::other(format!("the FLAC encoder failed: {cause}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_frame_is_larger_than_its_samples_and_each_quiet_channel_still_shrinks() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for (bits, channels) in
+            [8, 16, 24].into_iter().flat_map(|bits| [1, 2, 3, 8].map(|n| (bits, n)))
+        {
+            let spec = Spec { rate: 88_201, channels, format: SampleFormat::Int(bits) };
+            let mut encoder = FlacEncoder::new(spec).unwrap();
+            let mut size = |level: i32, loud: usize, is_hiss: bool| {
+                let word = |index: usize| match (index % channels < loud, is_hiss) {
+                    (false, _) => random.i32(-1..=1),
+                    (true, true) => random.i32(-level..level),
+                    (true, false) => [-level, level - 1][index / channels % 2] / random.i32(1..3),
+                };
+                let (words, mut frame) =
+                    (Vec::from_iter((0..BLOCK_FRAMES * channels).map(word)), Vec::new());
+                encoder.write(&words, &mut frame).unwrap();
+                frame.len()
+            };
+            // A frame's header and checksum take up to 18 bytes.
+            let verbatim = 18 + channels * (1 + BLOCK_FRAMES * usize::from(bits / 8));
+            for level in [1, 2, 4, 6].map(|below| 1 << (bits - below)) {
+                for is_hiss in [true, false] {
+                    assert!(size(level, channels, is_hiss) <= verbatim, "{spec:?} {level}");
+                    assert!(
+                        channels == 1 || size(level, 1, is_hiss) < verbatim * 3 / 4,
+                        "{spec:?}"
+                    );
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_frame_that_decodes_to_other_samples_is_not_written() {
+        let spec = Spec { rate: 48_000, channels: 1, format: SampleFormat::Int(24) };
+        let (mut encoder, mut frame) = (FlacEncoder::new(spec).unwrap(), Vec::new());
+        let words = Vec::from_iter(0..BLOCK_FRAMES as i32);
+        encoder.write(&words, &mut frame).unwrap();
+        encoder.pending = words;
+        assert!(encoder.verify(&frame).is_ok());
+        encoder.pending[4000] += 1;
+        assert!(encoder.verify(&frame).is_err());
+    }
 }
