@@ -34,6 +34,7 @@ pub fn resolved(path: &Path) -> PathBuf {
 }
 
 /// A path that is the same for every spelling of `path`, whether or not the file exists yet.
+/// Where the system can't tell, as on some of Windows's virtual drives, it is only made absolute.
 pub fn identity(path: &Path) -> PathBuf {
     fs::canonicalize(path).unwrap_or_else(|_| resolved(path))
 }

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::identity;
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 
@@ -33,7 +34,7 @@ pub fn walk(
     let mut stack: Vec<_> = paths.iter().rev().cloned().collect();
     while let Some(path) = stack.pop() {
         progress.check()?;
-        match fs::canonicalize(&path).map(|real| seen.insert(real)) {
+        match path.metadata().map(|_| seen.insert(identity(&path))) {
             Ok(false) => {}
             Ok(true) if !path.is_dir() => files.push(path),
             Ok(true) => match entries(&path, wanted) {
@@ -48,9 +49,9 @@ pub fn walk(
 
 /// The folders and the `wanted` files in `folder` itself, in natural order.
 fn entries(folder: &Path, wanted: fn(&Path) -> bool) -> std::io::Result<Vec<PathBuf>> {
-    let real = fs::canonicalize(folder)?;
+    let real = identity(folder);
     // A link to a folder above would bring in all that lies beside the one that was named.
-    let leads_up = |path: &Path| fs::canonicalize(path).is_ok_and(|to| real.starts_with(to));
+    let leads_up = |path: &Path| real.starts_with(identity(path));
     let mut entries = Vec::new();
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
@@ -75,4 +76,27 @@ pub fn natural_order(mut name: &str) -> Vec<(String, u128)> {
         name = rest;
     }
     key
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+
+    /// Windows can't tell the real path on some drives, and Linux can't where it is too long.
+    #[test]
+    fn files_are_found_where_the_system_cannot_tell_their_real_path() {
+        let root = tempfile::tempdir().unwrap();
+        let mut folder = root.path().to_owned();
+        for step in 0..18 {
+            let deeper = folder.join("d".repeat(250));
+            fs::create_dir(&deeper).unwrap();
+            folder = root.path().join(step.to_string());
+            std::os::unix::fs::symlink(deeper, &folder).unwrap();
+        }
+        let (take, mut errors) = (folder.join("take.wav"), Vec::new());
+        fs::write(&take, "sound").unwrap();
+        assert!(fs::canonicalize(&take).is_err());
+        let found = walk(&[folder, take.clone()], Path::is_file, &mut errors, &Progress::default());
+        assert_eq!((found.unwrap(), errors), (vec![take], Vec::new()));
+    }
 }

@@ -77,7 +77,7 @@ pub fn takes_in(folder: &Path, files: &[&Path], progress: &Progress) -> Result<V
             None => takes.push(FoundTake { name: stem(path), source: Source::file(path) }),
         }
     }
-    let folder = folder.canonicalize().unwrap_or_default();
+    let folder = crate::files::identity(folder);
     let folder = folder.file_name().unwrap_or_default().to_string_lossy();
     let mut track_sets = side_by_side(&folder, tracks, takes.is_empty(), progress)?;
     track_sets.sort_by_cached_key(|set| natural_order(&set.name));
