@@ -3,7 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::{Metadata, Spec, compressed, pcm};
+use super::{Metadata, Sample, Spec, compressed, pcm};
 use crate::error::{Error, Result};
 use crate::files::{has_extension, read_start};
 use crate::time::Samples;
@@ -48,6 +48,9 @@ pub trait Decoder: Send {
     /// Fills `interleaved`, and returns the frames read: fewer than fit only at the end.
     fn read(&mut self, interleaved: &mut [f32], warnings: &mut Warnings) -> io::Result<usize>;
 
+    /// Reads as `read` does, with every bit of a wide format. It is not asked for any other.
+    fn read_wide(&mut self, interleaved: &mut [f64], warnings: &mut Warnings) -> io::Result<usize>;
+
     fn seek(&mut self, frame: u64) -> io::Result<()>;
 }
 
@@ -82,6 +85,17 @@ impl SoundFile {
 
     pub fn read(&mut self, interleaved: &mut [f32], warnings: &mut Warnings) -> Result<usize> {
         naming(&self.path, warnings, |warnings| Ok(self.decoder.read(interleaved, warnings)?))
+    }
+
+    pub fn read_wide(&mut self, interleaved: &mut [f64], warnings: &mut Warnings) -> Result<usize> {
+        if self.header.spec.format.is_wide() {
+            let read = |warnings: &mut _| Ok(self.decoder.read_wide(interleaved, warnings)?);
+            return naming(&self.path, warnings, read);
+        }
+        let mut narrow = vec![0.0; interleaved.len()];
+        let frames = self.read(&mut narrow, warnings)?;
+        interleaved.iter_mut().zip(narrow).for_each(|(wide, narrow)| *wide = narrow.into());
+        Ok(frames)
     }
 
     pub fn seek(&mut self, frame: u64) -> Result<()> {
@@ -156,12 +170,12 @@ pub fn cut_short(frames: u64, rate: u32) -> String {
 }
 
 /// Silences whatever is no usable number.
-pub fn mend_floats(samples: &mut [f32], warnings: &mut Warnings) {
-    let usable = |sample: f32| sample.abs() <= LOUDEST_SAMPLE;
+pub fn mend_floats<S: Sample>(samples: &mut [S], warnings: &mut Warnings) {
+    let usable = |sample: S| sample.narrowed().abs() <= LOUDEST_SAMPLE;
     // No early exit, so that the check runs in vector instructions.
     if samples.iter().fold(true, |all, &sample| all & usable(sample)) {
         return;
     }
-    samples.iter_mut().filter(|sample| !usable(**sample)).for_each(|sample| *sample = 0.0);
+    samples.iter_mut().filter(|sample| !usable(**sample)).for_each(|sample| *sample = S::default());
     warnings.add("some samples are not valid numbers, and are read as silence");
 }

@@ -17,6 +17,8 @@ pub struct Metadata {
     pub take_name: Option<String>,
     /// A name for each channel, empty where the file names none.
     pub track_names: Vec<String>,
+    /// The number of the recorder's input on each channel, as far as the file tells.
+    pub inputs: Vec<Option<u16>>,
     /// The recorder's clock at the first sample, from midnight.
     pub time_of_day: Option<Seconds>,
 }
@@ -36,6 +38,7 @@ impl Metadata {
         Self {
             take_name: (!notes.take.is_empty()).then(|| name.trim().to_owned()),
             track_names: notes.tracks,
+            inputs: notes.inputs,
             time_of_day: stamp.map(|frames| Samples(frames).seconds(rate)),
         }
     }
@@ -56,6 +59,7 @@ struct RecorderNotes {
     scene: String,
     take: String,
     tracks: Vec<String>,
+    inputs: Vec<Option<u16>>,
     stamp: Option<u64>,
 }
 
@@ -67,7 +71,10 @@ impl RecorderNotes {
                 "SCENE" => self.scene = one_line(value),
                 "TAKE" => self.take = one_line(value),
                 // Numbered by the recorder's inputs, and listed in the file's order.
-                key if key.starts_with("TRK") => self.tracks.push(one_line(value)),
+                key if key.starts_with("TRK") => {
+                    self.tracks.push(one_line(value));
+                    self.inputs.push(key["TRK".len()..].parse().ok());
+                }
                 _ => {}
             }
         }
@@ -87,6 +94,10 @@ impl RecorderNotes {
             if let (1..=MAX_CHANNELS, Some(name)) = (number, field(track, "NAME")) {
                 self.tracks.resize(self.tracks.len().max(number), String::new());
                 self.tracks[number - 1] = name;
+            }
+            if let (1..=MAX_CHANNELS, Some(input)) = (number, field(track, "CHANNEL_INDEX")) {
+                self.inputs.resize(self.inputs.len().max(number), None);
+                self.inputs[number - 1] = input.parse().ok();
             }
         }
         let half = |which: &str| {

@@ -4,25 +4,31 @@ mod compressed;
 mod file;
 mod find;
 mod metadata;
+mod microphone;
 mod monitor;
 mod pcm;
 mod peaks;
 mod reader;
 mod resample;
+mod sample;
 mod source;
 mod spec;
 #[cfg(test)]
 mod tests;
 mod write;
 
-pub use file::looks_like_audio;
+pub use file::{is_recorder_format, looks_like_audio};
 pub use find::find_takes;
 pub use metadata::{Metadata, shared_track_names};
+pub use microphone::Microphone;
 pub use monitor::monitor_mix;
 pub use pcm::Pipe;
 pub use peaks::{Outline, Peaks};
 pub use reader::Reader;
 pub use resample::Resampler;
+pub use sample::Sample;
 pub use source::Source;
+#[cfg(target_os = "linux")]
+pub use spec::MAX_CHANNELS;
 pub use spec::{SampleFormat, Spec};
 pub use write::{GrowingWave, Writer};

@@ -1,19 +1,21 @@
 //! The stereo mix in which any number of microphones is heard.
 
+use super::Sample;
+
 /// Appends a stereo mix of `interleaved` to `stereo`.
 ///
 /// Mono and stereo pass unchanged. More channels are taken as left and right in turn, with an odd
 /// last one in the centre, and each side is their mean, so the mix clips only if a channel does.
-pub fn monitor_mix(interleaved: &[f32], channels: usize, stereo: &mut Vec<f32>) {
+pub fn monitor_mix<S: Sample>(interleaved: &[S], channels: usize, stereo: &mut Vec<S>) {
     match channels {
         1 => stereo.extend(interleaved.iter().flat_map(|&sample| [sample; 2])),
         2 => stereo.extend_from_slice(interleaved),
         _ => {
-            let gain = 1.0 / channels.div_ceil(2) as f32;
+            let gain = S::nearest(1.0 / channels.div_ceil(2) as f64);
             stereo.extend(interleaved.chunks_exact(channels).flat_map(|frame| {
                 let (pairs, odd) = frame.as_chunks::<2>();
-                let centre = [odd.first().copied().unwrap_or(0.0); 2];
-                let sum = pairs.iter().fold(centre, |[l, r], [left, right]| [l + left, r + right]);
+                let centre = [odd.first().copied().unwrap_or_default(); 2];
+                let sum = pairs.iter().fold(centre, |[l, r], &[left, right]| [l + left, r + right]);
                 sum.map(|side| side * gain)
             }));
         }

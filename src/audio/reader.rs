@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::file::{SoundFile, Warnings};
-use super::{Metadata, Source, Spec};
+use super::{Metadata, Microphone, Sample, Source, Spec};
 use crate::error::{Error, Result};
 use crate::time::Samples;
 
@@ -31,7 +31,7 @@ impl Reader {
                 let cause = "its rate or channels differ from those of the take's first file";
                 return Err(Error::file(&segment.files[0].path, cause));
             }
-            spec.format = spec.format.max(segment.spec.format);
+            spec.format = spec.format.and(segment.spec.format);
         }
         // Seeks depend on where each file really ends.
         let joins = segments.len() - 1;
@@ -52,13 +52,18 @@ impl Reader {
         self.spec.channels
     }
 
-    /// Rate, channels, and the deepest sample format among the files.
+    /// Rate, channels, and a sample format that holds all the files' samples.
     pub fn spec(&self) -> Spec {
         self.spec
     }
 
     pub fn metadata(&self) -> &Metadata {
         &self.metadata
+    }
+
+    /// The microphones of each stretch of files, in the take that is called `take_name`.
+    pub fn microphones(&self, take_name: &str) -> Vec<Vec<Microphone>> {
+        self.segments.iter().map(|segment| Microphone::all_in(&segment.files, take_name)).collect()
     }
 
     /// The length that the files state, or else the one that was counted as they were opened.
@@ -68,6 +73,11 @@ impl Reader {
 
     /// Fills `interleaved` with finite samples and returns the frames read: fewer only at the end.
     pub fn read(&mut self, interleaved: &mut [f32]) -> Result<usize> {
+        self.read_as(interleaved)
+    }
+
+    /// Reads as `read` does, in either precision.
+    pub fn read_as<S: Sample>(&mut self, interleaved: &mut [S]) -> Result<usize> {
         let channels = self.spec.channels;
         let wanted = interleaved.len() / channels;
         let mut done = 0;
@@ -113,7 +123,6 @@ struct Segment {
     /// Whether another segment follows, so that this one gives exactly `frames`.
     is_followed: bool,
     position: u64,
-    scratch: Vec<f32>,
 }
 
 impl Segment {
@@ -129,10 +138,10 @@ impl Segment {
                 return Err(Error::file(path, cause));
             }
             spec.channels += header.spec.channels;
-            spec.format = spec.format.max(header.spec.format);
+            spec.format = spec.format.and(header.spec.format);
             frames = frames.max(header.frames);
         }
-        Ok(Self { files, spec, frames, is_followed: false, position: 0, scratch: Vec::new() })
+        Ok(Self { files, spec, frames, is_followed: false, position: 0 })
     }
 
     fn metadata(&self) -> Metadata {
@@ -143,6 +152,8 @@ impl Segment {
             all.time_of_day = all.time_of_day.or(own.time_of_day);
             let names = own.track_names.into_iter().chain(std::iter::repeat(String::new()));
             all.track_names.extend(names.take(header.spec.channels));
+            let inputs = own.inputs.into_iter().chain(std::iter::repeat(None));
+            all.inputs.extend(inputs.take(header.spec.channels));
         }
         all
     }
@@ -152,37 +163,43 @@ impl Segment {
         self.files.iter_mut().try_for_each(|file| file.seek(frame))
     }
 
-    fn read(&mut self, interleaved: &mut [f32], warnings: &mut Warnings) -> Result<usize> {
+    fn read<S: Sample>(&mut self, interleaved: &mut [S], warnings: &mut Warnings) -> Result<usize> {
         let channels = self.spec.channels;
         let left = if self.is_followed { self.frames - self.position } else { u64::MAX };
         let wanted = left.min((interleaved.len() / channels) as u64) as usize;
         let interleaved = &mut interleaved[..wanted * channels];
         let mut done = 0;
         if let [file] = &mut self.files[..] {
-            done = file.read(interleaved, warnings)?;
+            done = S::read(file, interleaved, warnings)?;
         } else {
+            let mut scratch = Vec::new();
             for block in interleaved.chunks_mut(WEAVE_FRAMES * channels) {
-                done += self.weave(block, warnings)?;
+                done += self.weave(block, &mut scratch, warnings)?;
             }
         }
         if self.is_followed {
-            interleaved[done * channels..].fill(0.0);
+            interleaved[done * channels..].fill(S::default());
             done = wanted;
         }
         self.position += done as u64;
         Ok(done)
     }
 
-    fn weave(&mut self, block: &mut [f32], warnings: &mut Warnings) -> Result<usize> {
+    fn weave<S: Sample>(
+        &mut self,
+        block: &mut [S],
+        scratch: &mut Vec<S>,
+        warnings: &mut Warnings,
+    ) -> Result<usize> {
         let channels = self.spec.channels;
         let (mut longest, mut first_channel) = (0, 0);
         for file in &mut self.files {
             let width = file.header.spec.channels;
-            self.scratch.resize(block.len() / channels * width, 0.0);
-            let frames = file.read(&mut self.scratch, warnings)?;
-            self.scratch[frames * width..].fill(0.0);
+            scratch.resize(block.len() / channels * width, S::default());
+            let frames = S::read(file, scratch, warnings)?;
+            scratch[frames * width..].fill(S::default());
             for channel in 0..width {
-                let own = self.scratch.chunks_exact(width).map(|frame| frame[channel]);
+                let own = scratch.chunks_exact(width).map(|frame| frame[channel]);
                 for (frame, sample) in block.chunks_exact_mut(channels).zip(own) {
                     frame[first_channel + channel] = sample;
                 }

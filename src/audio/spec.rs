@@ -15,13 +15,32 @@ pub const MAX_HOURS: u64 = 24;
 pub enum SampleFormat {
     /// Integers of so many bits.
     Int(u8),
-    /// Floating point.
+    /// Floating point of 32 bits.
     Float,
+    /// Floating point of 64 bits.
+    Double,
 }
 
 impl SampleFormat {
     /// The depth that lossy files count as. They have none, and this holds all that can be heard.
     pub(super) const LOSSY: Self = Self::Int(24);
+
+    /// Whether the format has samples that no `f32` holds.
+    pub fn is_wide(self) -> bool {
+        match self {
+            Self::Int(bits) => u32::from(bits) > f32::MANTISSA_DIGITS,
+            Self::Float => false,
+            Self::Double => true,
+        }
+    }
+
+    /// The shallowest format that holds every sample of both.
+    pub fn and(self, other: Self) -> Self {
+        match self.max(other) {
+            Self::Float if self.min(other).is_wide() => Self::Double,
+            deeper => deeper,
+        }
+    }
 }
 
 impl fmt::Display for SampleFormat {
@@ -29,6 +48,7 @@ impl fmt::Display for SampleFormat {
         match self {
             Self::Int(bits) => write!(f, "{bits}-bit"),
             Self::Float => f.write_str("floating-point"),
+            Self::Double => f.write_str("64-bit floating-point"),
         }
     }
 }

@@ -128,6 +128,11 @@ pub fn run(args: &Args) -> Outcome {
         earlier.iter_mut().for_each(|comp| comp.gap = gap);
     }
     comps.iter().try_for_each(|comp| describe(comp, &material))?;
+    // An export that will be refused must stop the command before anything is written.
+    for out in &args.export {
+        let format = DawFormat::of(out)?;
+        comps.iter().try_for_each(|comp| format.text(comp, &material).map(drop))?;
+    }
     if let Some(out) = &args.out {
         let options = args.render_options();
         let written = watch("Rendering", |at| {

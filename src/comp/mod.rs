@@ -22,6 +22,7 @@ pub use layout::{Stretch, bar_lines, held_positions, layout};
 pub use model::{Clip, Comp, Fade, FadeShape};
 pub use render::Renderer;
 pub use render::stream::Mix;
+pub use render::wiring::Wiring;
 pub use route::Route;
 pub use suggest::candidate::LEAD;
 pub use suggest::splice::{Splice, suggest_splices};

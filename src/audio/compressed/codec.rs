@@ -116,6 +116,13 @@ impl Codec {
         }
         Ok(true)
     }
+
+    /// Gives the last packet's samples again, with every bit. A damaged packet has none.
+    pub fn copy_last_decoded(&self, samples: &mut Vec<f64>) {
+        if let Backend::Symphonia(decoder) = &self.backend {
+            decoder.last_decoded().copy_to_vec_interleaved(samples);
+        }
+    }
 }
 
 fn depth(parameters: &AudioCodecParameters) -> SampleFormat {
@@ -126,9 +133,8 @@ fn depth(parameters: &AudioCodecParameters) -> SampleFormat {
         bytes.get(start + 5).map(|&bits| bits.into())
     };
     let bits = match parameters.codec {
-        CODEC_ID_PCM_F32LE | CODEC_ID_PCM_F32BE | CODEC_ID_PCM_F64LE | CODEC_ID_PCM_F64BE => {
-            return SampleFormat::Float;
-        }
+        CODEC_ID_PCM_F32LE | CODEC_ID_PCM_F32BE => return SampleFormat::Float,
+        CODEC_ID_PCM_F64LE | CODEC_ID_PCM_F64BE => return SampleFormat::Double,
         CODEC_ID_PCM_ALAW | CODEC_ID_PCM_MULAW => Some(16),
         CODEC_ID_ALAC => alac_depth(),
         _ => parameters.bits_per_sample,

@@ -74,6 +74,8 @@ struct DecodedPacket {
     /// The frame of the first sample: negative within the encoder's delay.
     start: i64,
     samples: Vec<f32>,
+    /// The same samples with every bit, if the format is wide.
+    wide: Vec<f64>,
 }
 
 /// A decoder that lays packets at their times, so that a lost one leaves silence and no shift.
@@ -98,7 +100,7 @@ impl CompressedDecoder {
             let gap = self.block.start - self.position;
             if !more || gap > MAX_GAP_SECONDS * i64::from(spec.rate) {
                 self.stream.ended = true;
-                self.block = DecodedPacket { start: reached, samples: Vec::new() };
+                self.block = DecodedPacket { start: reached, ..DecodedPacket::default() };
                 if let Some(warning) = self.stream.timing.shortfall(reached, spec.rate) {
                     warnings.add(warning);
                 }
@@ -109,11 +111,17 @@ impl CompressedDecoder {
             }
             spec.check_length(self.block.start.max(0) as u64).map_err(io::Error::other)?;
             mend_floats(&mut self.block.samples, warnings);
+            mend_floats(&mut self.block.wide, warnings);
         }
         Ok(true)
     }
 
-    fn fill(&mut self, interleaved: &mut [f32], warnings: &mut Warnings) -> io::Result<usize> {
+    fn fill<S: Copy + Default>(
+        &mut self,
+        interleaved: &mut [S],
+        samples: fn(&DecodedPacket) -> &[S],
+        warnings: &mut Warnings,
+    ) -> io::Result<usize> {
         let channels = self.stream.spec.channels;
         let wanted = interleaved.len() / channels;
         let mut done = 0;
@@ -123,8 +131,8 @@ impl CompressedDecoder {
             let frames = (wanted - done).min((until - self.position) as usize);
             let out = &mut interleaved[done * channels..][..frames * channels];
             match offset {
-                Ok(at) => out.copy_from_slice(&self.block.samples[at * channels..][..out.len()]),
-                Err(_) => out.fill(0.0),
+                Ok(at) => out.copy_from_slice(&samples(&self.block)[at * channels..][..out.len()]),
+                Err(_) => out.fill(S::default()),
             }
             done += frames;
             self.position += frames as i64;
@@ -135,7 +143,11 @@ impl CompressedDecoder {
 
 impl Decoder for CompressedDecoder {
     fn read(&mut self, interleaved: &mut [f32], warnings: &mut Warnings) -> io::Result<usize> {
-        guarded(|| self.fill(interleaved, warnings))
+        guarded(|| self.fill(interleaved, |block| &block.samples, warnings))
+    }
+
+    fn read_wide(&mut self, interleaved: &mut [f64], warnings: &mut Warnings) -> io::Result<usize> {
+        guarded(|| self.fill(interleaved, |block| &block.wide, warnings))
     }
 
     fn seek(&mut self, frame: u64) -> io::Result<()> {

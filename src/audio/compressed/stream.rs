@@ -131,6 +131,10 @@ impl PacketStream {
         let frames = block.samples.len() / channels;
         self.counted = start + frames as i64;
         block.samples.truncate(self.timing.unpadded(&packet, start, frames) * channels);
+        if self.spec.format.is_wide() {
+            self.codec.copy_last_decoded(&mut block.wide);
+            block.wide.resize(block.samples.len(), 0.0);
+        }
         Ok(true)
     }
 

@@ -2,6 +2,7 @@
 
 use fearless_simd::{Level, dispatch};
 
+use crate::audio::SampleFormat;
 use crate::audio::file::{Cause, unsupported};
 
 /// The factor from integers to floats. All widths are first moved to the top of an `i32`.
@@ -37,6 +38,24 @@ impl Encoding {
         self.number == Number::Float
     }
 
+    /// The format of samples in which `bits` count.
+    pub fn format(self, bits: u32) -> SampleFormat {
+        match (self.number, self.bytes) {
+            (Number::Float, 4) => SampleFormat::Float,
+            (Number::Float, _) => SampleFormat::Double,
+            _ => SampleFormat::Int(bits as u8),
+        }
+    }
+
+    /// Decodes a wide format: 32-bit integers or 64-bit floats.
+    pub fn decode_wide(self, bytes: &[u8], samples: &mut [f64]) {
+        if self.is_float() {
+            self.each(bytes, samples, f64::from_le_bytes);
+        } else {
+            self.each(bytes, samples, |b| f64::from(i32::from_le_bytes(b)) * f64::from(SCALE));
+        }
+    }
+
     pub fn decode(self, bytes: &[u8], samples: &mut [f32]) {
         dispatch!(Level::new(), _ => self.convert(bytes, samples));
     }
@@ -59,7 +78,7 @@ impl Encoding {
 
     /// Fills `out` through `convert`, which gets each sample's bytes, the least significant first.
     #[inline(always)]
-    fn each<const N: usize>(self, bytes: &[u8], out: &mut [f32], convert: impl Fn([u8; N]) -> f32) {
+    fn each<const N: usize, S>(self, bytes: &[u8], out: &mut [S], convert: impl Fn([u8; N]) -> S) {
         let pairs = out.iter_mut().zip(bytes.as_chunks::<N>().0);
         if self.big_endian {
             for (out, bytes) in pairs {

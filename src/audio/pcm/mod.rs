@@ -17,7 +17,7 @@ use std::path::Path;
 use super::file::{
     Cause, Decoder, OpenedSound, SoundHeader, Warnings, cut_short, mend_floats, unsupported,
 };
-use super::{Metadata, SampleFormat, Spec};
+use super::{Metadata, Sample, Spec};
 use crate::time::Samples;
 use chunks::{Chunks, Data, Dialect};
 use encoding::Encoding;
@@ -78,9 +78,7 @@ pub fn open(
     let data = chunks.without_headers(data, start)?;
     let room = encoding.bytes as u32 * 8;
     let bits = if (8..room).contains(&bits) { bits } else { room };
-    let format =
-        if encoding.is_float() { SampleFormat::Float } else { SampleFormat::Int(bits as u8) };
-    let spec = Spec { rate, channels, format };
+    let spec = Spec { rate, channels, format: encoding.format(bits) };
     spec.check()?;
     let frames = data.bytes / (channels * encoding.bytes) as u64;
     match data.stated {
@@ -110,8 +108,13 @@ struct PcmDecoder {
     bytes: Vec<u8>,
 }
 
-impl Decoder for PcmDecoder {
-    fn read(&mut self, interleaved: &mut [f32], warnings: &mut Warnings) -> io::Result<usize> {
+impl PcmDecoder {
+    fn fill<S: Sample>(
+        &mut self,
+        interleaved: &mut [S],
+        decode: fn(Encoding, &[u8], &mut [S]),
+        warnings: &mut Warnings,
+    ) -> io::Result<usize> {
         let room = (interleaved.len() / self.channels) as u64;
         let frames = room.min(self.frames - self.position) as usize;
         let width = self.encoding.bytes;
@@ -124,13 +127,23 @@ impl Decoder for PcmDecoder {
                 }
                 _ => error,
             })?;
-            self.encoding.decode(bytes, block);
+            decode(self.encoding, bytes, block);
             if self.encoding.is_float() {
                 mend_floats(block, warnings);
             }
         }
         self.position += frames as u64;
         Ok(frames)
+    }
+}
+
+impl Decoder for PcmDecoder {
+    fn read(&mut self, interleaved: &mut [f32], warnings: &mut Warnings) -> io::Result<usize> {
+        self.fill(interleaved, Encoding::decode, warnings)
+    }
+
+    fn read_wide(&mut self, interleaved: &mut [f64], warnings: &mut Warnings) -> io::Result<usize> {
+        self.fill(interleaved, Encoding::decode_wide, warnings)
     }
 
     fn seek(&mut self, frame: u64) -> io::Result<()> {

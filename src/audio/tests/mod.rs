@@ -3,6 +3,7 @@
 mod compressed;
 mod find;
 mod lossy_files;
+mod microphones;
 mod mutation;
 mod pcm;
 mod pcm_files;
@@ -62,7 +63,7 @@ impl Folder {
 fn write(path: &Path, spec: Spec, samples: &[f32]) {
     let mut writer = Writer::create(path, spec, spec.format).unwrap();
     samples.chunks(777 * spec.channels).for_each(|block| writer.write(block).unwrap());
-    assert_eq!(writer.finish(), Ok(0));
+    writer.finish().unwrap();
 }
 
 fn rest(reader: &mut Reader) -> Vec<f32> {

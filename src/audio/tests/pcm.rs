@@ -7,7 +7,7 @@ use crate::time::Seconds;
 
 #[test]
 fn every_container_and_encoding_gives_the_same_samples() {
-    use SampleFormat::{Float, Int};
+    use SampleFormat::{Double, Float, Int};
     let sound = noise(2 * 1001, 8, 1);
     let little = |bytes| integers(&sound, bytes, false);
     let big = |bytes| integers(&sound, bytes, true);
@@ -22,7 +22,7 @@ fn every_container_and_encoding_gives_the_same_samples() {
         (wav(&format(1, 2, 20), &little(3)), Int(20)),
         (wav(&format(1, 2, 32), &little(4)), Int(32)),
         (wav(&format(3, 2, 32), &floats), Float),
-        (wav(&extensible(3, 2, 64, 64), &doubles), Float),
+        (wav(&extensible(3, 2, 64, 64), &doubles), Double),
         (wav(&extensible(1, 2, 32, 24), &little(4)), Int(24)),
         (rf64(b"RF64", &format(1, 2, 24), &little(3)), Int(24)),
         (rf64(b"BW64", &format(1, 2, 16), &little(2)), Int(16)),
@@ -118,6 +118,7 @@ fn a_recorders_notes_are_read() {
     let expected = |name: &str, tracks: [&str; 2]| Metadata {
         take_name: Some(name.into()),
         track_names: tracks.map(String::from).into(),
+        inputs: vec![Some(3), None],
         time_of_day: Some(Seconds(3600.0)),
     };
     assert_eq!(

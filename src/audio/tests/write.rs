@@ -27,13 +27,13 @@ fn a_round_trip_changes_no_bit() {
 }
 
 #[test]
-fn dither_keeps_what_is_below_the_last_bit_and_overloads_are_counted() {
+fn dither_keeps_what_is_below_the_last_bit_and_overloads_do_not_wrap() {
     let folder = Folder::new();
     let path = folder.path().join("out.wav");
     let mut writer = Writer::create(&path, spec(1, Int(16)), Int(24)).unwrap();
     writer.write(&[1.5, -1.5]).unwrap();
     writer.write(&[0.25 / 32768.0; 20_000]).unwrap();
-    assert_eq!(writer.finish(), Ok(2));
+    writer.finish().unwrap();
     let sound = rest(&mut Reader::open(&Source::file(&path)).unwrap());
     let steps: Vec<_> = sound.iter().map(|sample| sample * 32768.0).collect();
     assert_eq!(steps[..2], [32767.0, -32768.0]);

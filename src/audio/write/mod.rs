@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 pub use growing::GrowingWave;
 
 use super::file::Cause;
-use super::{SampleFormat, Spec};
+use super::{Sample, SampleFormat, Spec};
 use crate::error::{Error, Result};
 use crate::files::{Replacement, unwritable};
 use flac::FlacEncoder;
@@ -59,8 +59,8 @@ impl Writer {
         }
     }
 
-    /// Appends whole frames.
-    pub fn write(&mut self, interleaved: &[f32]) -> Result<()> {
+    /// Appends whole frames. Integers stop at full scale.
+    pub fn write<S: Sample>(&mut self, interleaved: &[S]) -> Result<()> {
         if !interleaved.len().is_multiple_of(self.channels) {
             return Err(Error::file(&self.path, "the sound to write ends within a frame"));
         }
@@ -72,12 +72,11 @@ impl Writer {
         .map_err(|cause| unwritable(&self.path, &cause))
     }
 
-    /// Puts the file in place, and returns how many samples were too loud for it and were clipped.
-    pub fn finish(mut self) -> Result<u64> {
+    /// Puts the file in place.
+    pub fn finish(mut self) -> Result<()> {
         self.complete().map_err(|cause| unwritable(&self.path, &cause))?;
         self.out.remember_as_own().map_err(|cause| unwritable(&self.path, &cause))?;
-        self.out.commit(true).map_err(|cause| unwritable(&self.path, &cause))?;
-        Ok(self.quantizer.clipped)
+        self.out.commit(true).map_err(|cause| unwritable(&self.path, &cause))
     }
 
     fn complete(&mut self) -> io::Result<()> {

@@ -25,6 +25,7 @@ impl WaveEncoder {
         let sample_bytes = match spec.format {
             SampleFormat::Int(bits) => usize::from(bits / 8),
             SampleFormat::Float => 4,
+            SampleFormat::Double => 8,
         };
         Self { spec, sample_bytes, data_bytes: 0, bytes: Vec::new(), trailer: Vec::new() }
     }
@@ -34,7 +35,8 @@ impl WaveEncoder {
     }
 
     pub fn write(&mut self, words: &[i32], file: &mut impl Write) -> io::Result<()> {
-        self.bytes.resize(words.len() * self.sample_bytes, 0);
+        // A 64-bit float comes as two words.
+        self.bytes.resize(words.len() * self.sample_bytes.min(4), 0);
         match self.sample_bytes {
             1 => {
                 self.bytes.iter_mut().zip(words).for_each(|(byte, word)| *byte = (word + 128) as u8)
@@ -67,7 +69,7 @@ impl WaveEncoder {
         let frames = data / (self.sample_bytes * self.spec.channels) as u64;
         let small = |size: u64| u32::try_from(size).unwrap_or(u32::MAX).to_le_bytes();
         let mut description = chunk(b"fmt ", &self.format());
-        if self.spec.format == SampleFormat::Float {
+        if self.spec.format >= SampleFormat::Float {
             description.extend(chunk(b"fact", &small(frames)));
         }
         // The word WAVE, and the headers of the first chunk and of the data.
@@ -84,7 +86,7 @@ impl WaveEncoder {
 
     fn format(&self) -> Vec<u8> {
         let Spec { rate, channels, format } = self.spec;
-        let tag: u16 = if format == SampleFormat::Float { 3 } else { 1 };
+        let tag: u16 = if format >= SampleFormat::Float { 3 } else { 1 };
         let (frame_bytes, bits) = (self.sample_bytes * channels, self.sample_bytes as u16 * 8);
         // Mono and stereo get the plain header, which every program reads.
         let extensible = channels > 2;
@@ -97,7 +99,7 @@ impl WaveEncoder {
             // The extension's size, the valid bits, and no loudspeaker positions: these are tracks.
             body.extend([22, bits, 0, 0, tag].map(u16::to_le_bytes).concat());
             body.extend(GUID_TAIL);
-        } else if format == SampleFormat::Float {
+        } else if format >= SampleFormat::Float {
             body.extend([0, 0]);
         }
         body

@@ -1,16 +1,19 @@
 //! The sound of a comp. Playback and export both read it from here.
 
 pub mod stream;
+pub mod wiring;
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::suggest::cut_analysis::correlation;
 use super::{Clip, Comp, Fade, FadeShape};
+use crate::audio::Sample;
 use crate::error::Result;
 use crate::take::{Material, TakeId};
 use crate::time::Samples;
-use stream::{Mix, TakeStream};
+use stream::{Mix, TakeStream, narrowed};
+use wiring::Wiring;
 
 /// The least correlation that a fade makes up for, by 6 dB. Opposite signals would need any gain.
 const LEAST_CORRELATION: f64 = -0.5;
@@ -65,7 +68,8 @@ impl FadeShape {
     }
 }
 
-pub struct Renderer {
+/// A reader of a comp's sound, from any frame.
+pub struct Renderer<S = f32> {
     material: Arc<Material>,
     clips: Vec<Clip>,
     placements: Vec<ClipFrames>,
@@ -74,17 +78,35 @@ pub struct Renderer {
     correlations: Vec<Option<f64>>,
     rate: u32,
     mix: Mix,
+    wiring: Wiring,
     position: i64,
     /// The open takes, each with the clip that last read it.
-    streams: Vec<(usize, TakeId, TakeStream)>,
-    layer: Vec<f32>,
+    streams: Vec<(usize, TakeId, TakeStream<S>)>,
+    layer: Vec<S>,
+    warnings: Vec<String>,
 }
 
 impl Renderer {
+    pub fn new(material: Arc<Material>, comp: &Comp, rate: u32, mix: Mix) -> Result<Self> {
+        let wiring = match mix {
+            Mix::Microphones(_) => Wiring::of_channels(comp, &material)?,
+            Mix::Monitor => Wiring::of_monitor(comp, &material),
+        };
+        Self::wired(material, comp, rate, mix, wiring)
+    }
+}
+
+impl<S: Sample> Renderer<S> {
     /// The most takes that are kept open, which is enough for a fade within a fade.
     const MOST_STREAMS: usize = 4;
 
-    pub fn new(material: Arc<Material>, comp: &Comp, rate: u32, mix: Mix) -> Result<Self> {
+    pub fn wired(
+        material: Arc<Material>,
+        comp: &Comp,
+        rate: u32,
+        mix: Mix,
+        wiring: Wiring,
+    ) -> Result<Self> {
         for id in comp.clips.iter().filter_map(|clip| clip.take) {
             material.take(id)?;
         }
@@ -97,10 +119,17 @@ impl Renderer {
             fade_out: (fade_out, comp.fade_out.shape),
             rate,
             mix,
+            wiring,
             position: 0,
             streams: Vec::new(),
             layer: Vec::new(),
+            warnings: Vec::new(),
         })
+    }
+
+    /// What was wrong with the takes' files in the sound that was read so far.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     pub fn length(&self) -> Samples {
@@ -119,13 +148,13 @@ impl Renderer {
     ///
     /// Each clip is faded in over the sum of those before it, so a cut within a fade is no special
     /// case, and outside fades a clip with no gain is copied bit for bit.
-    pub fn read(&mut self, interleaved: &mut [f32]) -> Result<usize> {
+    pub fn read(&mut self, interleaved: &mut [S]) -> Result<usize> {
         let channels = self.mix.channels();
         let frames =
             (interleaved.len() / channels).min((self.length().0 as i64 - self.position) as usize);
         let block = self.position..self.position + frames as i64;
         let out = &mut interleaved[..frames * channels];
-        out.fill(0.0);
+        out.fill(S::default());
         let covering = self.placements.iter().rposition(|clip| clip.fade.end <= block.start);
         for index in covering.unwrap_or(0)..self.placements.len() {
             let start = self.placements[index].fade.start.max(block.start);
@@ -137,21 +166,21 @@ impl Renderer {
         for (at, frame) in block.clone().zip(out.chunks_exact_mut(channels)) {
             if at >= fade.start {
                 let gain = shape.gains(share(fade, at), 0.0).0;
-                frame.iter_mut().for_each(|sample| *sample = (f64::from(*sample) * gain) as f32);
+                frame.iter_mut().for_each(|sample| *sample = sample.scaled(gain));
             }
         }
         self.position = block.end;
         Ok(frames)
     }
 
-    fn lay_over(&mut self, index: usize, start: i64, out: &mut [f32]) -> Result<()> {
+    fn lay_over(&mut self, index: usize, start: i64, out: &mut [S]) -> Result<()> {
         let (fade, shape) = (self.placements[index].fade.clone(), self.clips[index].fade.shape);
         if start >= fade.end {
             return self.read_clip(index, start, out);
         }
         let alike = if shape == FadeShape::KeepLevel { self.correlation(index)? } else { 0.0 };
         let mut layer = std::mem::take(&mut self.layer);
-        layer.resize(out.len(), 0.0);
+        layer.resize(out.len(), S::default());
         self.read_clip(index, start, &mut layer)?;
         let channels = self.mix.channels();
         let frames = out.chunks_exact_mut(channels).zip(layer.chunks_exact(channels));
@@ -162,7 +191,8 @@ impl Renderer {
             }
             let (outgoing, incoming) = shape.gains(share(&fade, at), alike);
             for (under, &over) in under.iter_mut().zip(over) {
-                *under = (f64::from(*under) * outgoing + f64::from(over) * incoming) as f32;
+                let [below, above]: [f64; 2] = [*under, over].map(S::into);
+                *under = S::nearest(below * outgoing + above * incoming);
             }
         }
         self.layer = layer;
@@ -178,16 +208,17 @@ impl Renderer {
         // The middle second of a long fade tells enough.
         let (fade, cut) = (&self.placements[splice].fade, self.placements[splice].frames.start);
         let frames = (fade.end - fade.start).min(self.rate.into());
-        let mut sides = [0; 2].map(|_| vec![0.0; frames as usize * self.mix.channels()]);
+        let mut sides = [0; 2].map(|_| vec![S::default(); frames as usize * self.mix.channels()]);
         self.read_clip(splice - 1, cut - frames / 2, &mut sides[0])?;
         self.read_clip(splice, cut - frames / 2, &mut sides[1])?;
-        Ok(*self.correlations[splice].insert(correlation(&sides[0], &sides[1])))
+        Ok(*self.correlations[splice]
+            .insert(correlation(&narrowed(&sides[0]), &narrowed(&sides[1]))))
     }
 
-    fn read_clip(&mut self, index: usize, start: i64, out: &mut [f32]) -> Result<()> {
+    fn read_clip(&mut self, index: usize, start: i64, out: &mut [S]) -> Result<()> {
         let clip = &self.clips[index];
         let Some(id) = clip.take else {
-            out.fill(0.0);
+            out.fill(S::default());
             return Ok(());
         };
         // Neighbours may sound together, so each needs a stream of its own.
@@ -195,14 +226,24 @@ impl Renderer {
         let open = self.streams.iter().position(|(user, ..)| *user == index);
         let mut stream = match open.or_else(|| self.streams.iter().position(free)) {
             Some(open) => self.streams.remove(open).2,
-            None => TakeStream::open(self.material.take(id)?, self.rate, self.mix)?,
+            None => TakeStream::wired(
+                self.material.take(id)?,
+                self.rate,
+                self.mix,
+                self.wiring.places(id),
+            )?,
         };
         stream.read(start + self.placements[index].to_take, out)?;
+        for warning in stream.warnings() {
+            if !self.warnings.contains(warning) {
+                self.warnings.push(warning.clone());
+            }
+        }
         self.streams.insert(0, (index, id, stream));
         self.streams.truncate(Self::MOST_STREAMS);
         if clip.gain_db != 0.0 {
             let gain = clip.gain();
-            out.iter_mut().for_each(|sample| *sample = (f64::from(*sample) * gain) as f32);
+            out.iter_mut().for_each(|sample| *sample = sample.scaled(gain));
         }
         Ok(())
     }

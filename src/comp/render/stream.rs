@@ -1,6 +1,6 @@
 //! A take's sound at any rate, from any sample.
 
-use crate::audio::{Reader, Resampler, monitor_mix};
+use crate::audio::{Reader, Resampler, Sample, monitor_mix};
 use crate::error::{Error, Result};
 use crate::take::TakeSnapshot;
 use crate::time::Samples;
@@ -30,22 +30,31 @@ impl Mix {
     }
 }
 
-pub struct TakeStream {
+pub struct TakeStream<S = f32> {
     reader: Reader,
     resampler: Option<Resampler>,
     /// The fewest frames of the take and of the output that last equally long.
     period: (u64, u64),
     channels: usize,
-    ready: Vec<f32>,
+    /// The place of each of the take's channels, or none if they keep their order.
+    places: Vec<usize>,
+    ready: Vec<S>,
     /// The output frame that `ready` begins with.
     ready_from: u64,
     ended: bool,
-    raw: Vec<f32>,
-    mixed: Vec<f32>,
+    raw: Vec<S>,
+    mixed: Vec<S>,
 }
 
 impl TakeStream {
     pub fn open(take: &TakeSnapshot, rate: u32, mix: Mix) -> Result<Self> {
+        Self::wired(take, rate, mix, &[])
+    }
+}
+
+impl<S: Sample> TakeStream<S> {
+    /// Opens a take whose channels go to `places`, before any mixing.
+    pub fn wired(take: &TakeSnapshot, rate: u32, mix: Mix, places: &[usize]) -> Result<Self> {
         let reader = Reader::open(&take.source)?;
         let (own, channels) = (reader.channels(), mix.channels());
         if mix != Mix::Monitor && own != channels && (own, channels) != (1, 2) {
@@ -63,17 +72,27 @@ impl TakeStream {
             period: ((reader.rate() / common).into(), (rate / common).into()),
             reader,
             channels,
+            places: if places.len() == own && !places.is_sorted() {
+                places.into()
+            } else {
+                Vec::new()
+            },
             ready: Vec::new(),
             ready_from: 0,
             ended: false,
-            raw: vec![0.0; BLOCK * own],
+            raw: vec![S::default(); BLOCK * own],
             mixed: Vec::new(),
         })
     }
 
+    /// What was wrong with the take's files so far.
+    pub fn warnings(&self) -> &[String] {
+        self.reader.warnings()
+    }
+
     /// Fills `out` from output frame `at`, with silence before the take and after it.
-    pub fn read(&mut self, at: i64, out: &mut [f32]) -> Result<()> {
-        out.fill(0.0);
+    pub fn read(&mut self, at: i64, out: &mut [S]) -> Result<()> {
+        out.fill(S::default());
         let before = (at.min(0).unsigned_abs() as usize * self.channels).min(out.len());
         let (out, at) = (&mut out[before..], at.max(0) as u64);
         let held = (self.ready.len() / self.channels) as u64;
@@ -106,8 +125,15 @@ impl TakeStream {
     }
 
     fn fetch(&mut self) -> Result<()> {
-        let (frames, own) = (self.reader.read(&mut self.raw)?, self.reader.channels());
+        let (frames, own) = (self.reader.read_as(&mut self.raw)?, self.reader.channels());
         self.ended = frames < BLOCK;
+        if !self.places.is_empty() {
+            self.mixed.clone_from(&self.raw);
+            for (placed, frame) in self.raw.chunks_exact_mut(own).zip(self.mixed.chunks_exact(own))
+            {
+                self.places.iter().zip(frame).for_each(|(&place, &sample)| placed[place] = sample);
+            }
+        }
         let mut block = &self.raw[..frames * own];
         if own != self.channels {
             self.mixed.clear();
@@ -117,14 +143,21 @@ impl TakeStream {
         match &mut self.resampler {
             None => self.ready.extend_from_slice(block),
             Some(resampler) => {
-                resampler.push(block, &mut self.ready);
+                let mut resampled = Vec::new();
+                resampler.push(&narrowed(block), &mut resampled);
                 if self.ended {
-                    resampler.finish(&mut self.ready);
+                    resampler.finish(&mut resampled);
                 }
+                self.ready.extend(resampled.into_iter().map(S::from));
             }
         }
         Ok(())
     }
+}
+
+/// The samples as `f32`, which is ample for sound that is filtered or measured.
+pub fn narrowed<S: Sample>(samples: &[S]) -> Vec<f32> {
+    samples.iter().map(|sample| sample.narrowed()).collect()
 }
 
 fn greatest_common_divisor(a: u32, b: u32) -> u32 {

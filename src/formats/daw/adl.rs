@@ -42,7 +42,8 @@ pub fn list(mut project: DawProject) -> Result<String> {
         }
         for item in &track.items {
             let source = 1 + sources.iter().take_while(|source| source.file != item.file).count();
-            let (from, to) = (channels(1, item.channels), channels(first, item.channels));
+            let from = channels(1 + item.channel.unwrap_or(0), item.channels);
+            let to = channels(first, item.channels);
             let times =
                 [item.heard.start + item.to_file, item.heard.start, item.heard.end].map(time);
             let mut entry = format!(

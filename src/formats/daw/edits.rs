@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
+use super::plain_path;
 use crate::comp::{Clip, Comp, held_positions, layout};
 use crate::error::Result;
 use crate::formats::csv_text;
@@ -59,7 +60,7 @@ pub fn write_edits(out: &mut dyn Write, edits: &[EditRow]) -> io::Result<()> {
         let file = edit.take.and_then(|take| take.source.files().next());
         let seconds = |time: Seconds| format!("{:.6}", time.0);
         table.write_record([
-            &*csv_text(&file.map(|file| file.to_string_lossy()).unwrap_or_default()),
+            &*csv_text(&file.map(|file| plain_path(&file.to_string_lossy())).unwrap_or_default()),
             &seconds(edit.clip.times().start),
             &seconds(edit.clip.times().end),
             &seconds(edit.times.start),

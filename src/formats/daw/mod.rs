@@ -10,6 +10,7 @@ mod project;
 mod reaper;
 #[cfg(test)]
 mod tests;
+mod tracks;
 
 use std::path::Path;
 
@@ -58,9 +59,9 @@ impl DawFormat {
         let project = || DawProject::of(comp, material);
         match self {
             Self::Reaper => reaper::document(&project()?),
-            Self::Samplitude => edl::list(&project()?),
+            Self::Samplitude => edl::list(&project()?.of_whole_files("a Samplitude EDL")?),
             Self::Aes31 => adl::list(project()?),
-            Self::OpenTimeline => Ok(otio::document(&project()?)),
+            Self::OpenTimeline => Ok(otio::document(&project()?.of_whole_files("OpenTimelineIO")?)),
             Self::AudacityLabels => labels::track(comp, material),
             Self::EditPlan => plan::page(comp, material),
         }
@@ -72,9 +73,20 @@ fn quoted(name: &str) -> String {
     format!("\"{}\"", name.replace(char::is_control, " ").replace('"', "''"))
 }
 
+/// A path as other programs spell it. Windows resolves one to `\\?\C:\day` or `\\?\UNC\server\share`.
+fn plain_path(path: &str) -> String {
+    match path.strip_prefix(r"\\?\") {
+        Some(rest) if rest.get(1..2) == Some(":") => rest.into(),
+        _ => path.strip_prefix(r"\\?\UNC\").map_or(path.into(), |share| format!(r"\\{share}")),
+    }
+}
+
 /// A path as text. It can't be altered as a name can, so one that a format can't hold is refused.
-fn path_text<'a>(path: &'a Path, format: &str, holds: impl Fn(&str) -> bool) -> Result<&'a str> {
-    let text = path.to_str().filter(|text| !text.contains(char::is_control) && holds(text));
+fn path_text(path: &Path, format: &str, holds: impl Fn(&str) -> bool) -> Result<String> {
+    let text = path
+        .to_str()
+        .map(plain_path)
+        .filter(|text| !text.contains(char::is_control) && holds(text));
     text.ok_or_else(|| Error::file(path, format!("{format} can't hold this name; rename the file")))
 }
 
@@ -88,11 +100,12 @@ fn file_url(path: &Path, host: &str) -> String {
         .remove(b'~')
         .remove(b'/')
         .remove(b':');
-    let path = percent_encode(path.as_os_str().as_encoded_bytes(), ESCAPED).to_string();
+    let plain = path.to_str().map(plain_path);
+    let bytes = plain.as_ref().map_or(path.as_os_str().as_encoded_bytes(), String::as_bytes);
+    let path = percent_encode(bytes, ESCAPED).to_string();
     if path.starts_with('/') {
         return format!("file://{host}{path}");
     }
-    // Windows spells a resolved path `\\?\C:\day` or `\\?\UNC\server\share`.
-    let path = path.replace("%5C", "/").replace("//%3F/UNC/", "//").replace("//%3F/", "");
+    let path = path.replace("%5C", "/");
     if path.starts_with("//") { format!("file:{path}") } else { format!("file://{host}/{path}") }
 }

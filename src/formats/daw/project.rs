@@ -4,9 +4,10 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::tracks::by_microphone;
 use crate::audio::{Reader, Source, shared_track_names};
-use crate::comp::{Comp, FadeShape, Mix, Renderer, Stretch, bar_lines, layout};
-use crate::error::Result;
+use crate::comp::{Comp, FadeShape, Mix, Renderer, Stretch, Wiring, bar_lines, layout};
+use crate::error::{Error, Result};
 use crate::score::Score;
 use crate::take::{Material, TakeSnapshot};
 use crate::time::Seconds;
@@ -21,7 +22,7 @@ const HANDLE: Seconds = Seconds(2.0);
 pub struct DawProject {
     pub title: String,
     pub rate: u32,
-    /// The comp's tracks, one for each file of a take, and then the muted lanes of the takes.
+    /// The comp's tracks, one for each file of a take or else for each microphone, and then the muted lanes of the takes.
     pub tracks: Vec<DawTrack>,
     pub markers: Vec<(i64, String)>,
 }
@@ -36,8 +37,13 @@ pub struct DawTrack {
 pub struct Item {
     pub name: String,
     pub file: PathBuf,
+    /// The one channel of the file that it plays, if it does not play them all.
+    pub channel: Option<usize>,
+    /// The number of channels that it plays.
     pub channels: usize,
-    /// A name for each channel, empty where the file names none.
+    /// The place of each of those among the microphones.
+    pub places: Vec<usize>,
+    /// A name for each of them, empty where the file names none.
     pub channel_names: Vec<String>,
     pub file_length: i64,
     /// The item's frames from cut to cut.
@@ -73,6 +79,21 @@ impl DawProject {
         Ok(project)
     }
 
+    /// The project, for a `format` in which an item plays all its file's channels.
+    pub fn of_whole_files(self, format: &str) -> Result<Self> {
+        let mut items = self.tracks.iter().flat_map(|track| &track.items);
+        match items.find(|item| item.channel.is_some()) {
+            Some(Item { file, .. }) => Err(Error::file(
+                file,
+                format!(
+                    "another take has its microphones in another order or in other files, which \
+                     {format} can't put right; export a REAPER project or an ADL"
+                ),
+            )),
+            None => Ok(self),
+        }
+    }
+
     pub fn seconds(&self, frames: i64) -> f64 {
         frames as f64 / f64::from(self.rate)
     }
@@ -94,6 +115,7 @@ impl DawProject {
 
     fn add_comp(&mut self, comp: &Comp, material: &Material) -> Result<()> {
         let (placements, fade_out) = comp.placements(self.rate);
+        let wiring = Wiring::of_tracks(comp, material)?;
         let mut renderer =
             Renderer::new(Arc::new(material.clone()), comp, self.rate, Mix::Monitor)?;
         let mut fades = Vec::new();
@@ -109,7 +131,7 @@ impl DawProject {
             frames: fade.end - fade.start,
             linear: *linear,
         };
-        let mut columns = Vec::new();
+        let mut items = Vec::new();
         for ((clip, placement), fades) in comp.clips.iter().zip(placements).zip(fades.windows(2)) {
             let Some(id) = clip.take else { continue };
             let take = material.take(id)?;
@@ -123,9 +145,9 @@ impl DawProject {
                 gain_db: clip.gain_db,
                 ..Item::default()
             };
-            self.spread(&whole, take, &mut columns)?;
+            items.extend(self.spread(&whole, take, wiring.places(id))?);
         }
-        self.add_tracks(&comp.name, false, columns);
+        self.add_tracks(&comp.name, false, items);
         Ok(())
     }
 
@@ -162,24 +184,20 @@ impl DawProject {
             let name = format!("{}, pass {}", take.name, numbers.start + 1);
             let to_file = -self.frame(offset);
             let whole = Item { name, cuts: heard.clone(), heard, to_file, ..Item::default() };
-            let mut columns = Vec::new();
-            self.spread(&whole, take, &mut columns)?;
-            self.add_tracks(&whole.name, true, columns);
+            let items = self.spread(&whole, take, &[])?;
+            self.add_tracks(&whole.name, true, items);
         }
         Ok(())
     }
 
-    /// Cuts an item of a whole take into one for each of the take's files that it touches.
-    fn spread(
-        &self,
-        whole: &Item,
-        take: &TakeSnapshot,
-        columns: &mut Vec<Vec<Item>>,
-    ) -> Result<()> {
-        let mut begun = 0;
+    /// Cuts an item of a whole take into one for each of the take's files that it touches. The
+    /// take's channels go to `places`, or keep their order if there are none.
+    fn spread(&self, whole: &Item, take: &TakeSnapshot, places: &[usize]) -> Result<Vec<Item>> {
+        let (mut items, mut begun) = (Vec::new(), 0);
         for files in &take.source.segments {
             let mut longest = 0;
-            for (column, file) in files.iter().enumerate() {
+            let mut places = (0..).map(|channel| *places.get(channel).unwrap_or(&channel));
+            for file in files {
                 let reader = Reader::open(&Source::file(file))?;
                 let channel_names = reader.metadata().track_names.clone();
                 let length = reader.length().seconds(reader.rate());
@@ -193,15 +211,17 @@ impl DawProject {
                     frames: (ramp.frames - by).clamp(0, heard.end - heard.start),
                     ..ramp
                 };
-                columns.resize_with(columns.len().max(column + 1), Vec::new);
+                let places = places.by_ref().take(channel_names.len()).collect();
                 if !heard.is_empty() {
-                    columns[column].push(Item {
+                    items.push(Item {
                         file: crate::files::resolved(file),
                         fade_in: shortened(whole.fade_in, heard.start - whole.heard.start),
                         fade_out: shortened(whole.fade_out, whole.heard.end - heard.end),
                         name: whole.name.clone(),
                         gain_db: whole.gain_db,
+                        channel: None,
                         channels: channel_names.len(),
+                        places,
                         channel_names,
                         file_length,
                         cuts,
@@ -212,10 +232,11 @@ impl DawProject {
             }
             begun += longest;
         }
-        Ok(())
+        Ok(items)
     }
 
-    fn add_tracks(&mut self, name: &str, muted: bool, columns: Vec<Vec<Item>>) {
+    fn add_tracks(&mut self, name: &str, muted: bool, items: Vec<Item>) {
+        let columns = by_microphone(items);
         let several = columns.len() > 1;
         for (number, items) in (1..).zip(columns) {
             let mut track = DawTrack { name: name.into(), muted, items };

@@ -27,14 +27,14 @@ pub fn document(project: &DawProject) -> Result<String> {
         lines.push(format!("    MUTESOLO {} 0 0", u8::from(track.muted)));
         lines.push(format!("    NCHAN {}", track.channels().next_multiple_of(2)));
         for item in &track.items {
-            lines.extend(item_lines(project, item)?.map(|line| format!("    {line}")));
+            lines.extend(item_lines(project, item)?.iter().map(|line| format!("    {line}")));
         }
         lines.push("  >".into());
     }
     Ok(lines.join("\n") + "\n>\n")
 }
 
-fn item_lines(project: &DawProject, item: &Item) -> Result<[String; 13]> {
+fn item_lines(project: &DawProject, item: &Item) -> Result<Vec<String>> {
     let path = path_text(&item.file, "REAPER", |text| !QUOTES.iter().all(|&q| text.contains(q)))?;
     let seconds = |frames| format!("{:.9}", project.seconds(frames));
     // Shape 0 is linear and shape 1 keeps the power.
@@ -49,7 +49,7 @@ fn item_lines(project: &DawProject, item: &Item) -> Result<[String; 13]> {
     ];
     let kind =
         kinds.iter().find(|kind| has_extension(&item.file, kind.0)).map_or("WAVE", |kind| kind.1);
-    Ok([
+    let mut lines = vec![
         "<ITEM".into(),
         format!("  POSITION {}", seconds(item.heard.start)),
         format!("  LENGTH {}", seconds(item.heard.end - item.heard.start)),
@@ -59,11 +59,16 @@ fn item_lines(project: &DawProject, item: &Item) -> Result<[String; 13]> {
         format!("  NAME {}", enclosed(&item.name)),
         format!("  VOLPAN {:.6} 0 1 -1", 10f64.powf(f64::from(item.gain_db) / 20.0)),
         format!("  SOFFS {}", seconds(item.heard.start + item.to_file)),
+    ];
+    // From 3 on, the mode plays one channel alone.
+    lines.extend(item.channel.map(|channel| format!("  CHANMODE {}", channel + 3)));
+    lines.extend([
         format!("  <SOURCE {kind}"),
-        format!("    FILE {}", enclosed(path)),
+        format!("    FILE {}", enclosed(&path)),
         "  >".into(),
         ">".into(),
-    ])
+    ]);
+    Ok(lines)
 }
 
 fn enclosed(text: &str) -> String {

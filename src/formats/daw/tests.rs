@@ -132,3 +132,37 @@ fn a_path_of_any_system_becomes_its_url() {
         assert_eq!(super::file_url(path.as_ref(), "localhost"), url);
     }
 }
+
+#[test]
+fn a_path_that_windows_resolved_is_written_as_programs_spell_it() {
+    for (resolved, plain) in [
+        (r"\\?\C:\day\a.wav", r"C:\day\a.wav"),
+        (r"\\?\UNC\server\share\a.wav", r"\\server\share\a.wav"),
+        // A volume with no letter has no other name.
+        (r"\\?\Volume{1}\a.wav", r"\\?\Volume{1}\a.wav"),
+        ("/day/a.wav", "/day/a.wav"),
+    ] {
+        assert_eq!(super::path_text(resolved.as_ref(), "", |_| true).unwrap(), plain);
+    }
+}
+
+#[test]
+fn files_in_another_order_go_to_their_microphones_tracks() {
+    let mut studio = Studio::new(score(1));
+    let mut clips = Vec::new();
+    for stems in [["a_Oboe", "a_Cello"], ["b_Cello", "b_Oboe"]] {
+        let files = stems.map(|stem| studio.path(&format!("{stem}.wav")));
+        let take = studio.record(&noise(1, 48_000), 48_000, 1);
+        for file in &files {
+            std::fs::copy(&take.source.segments[0][0], file).unwrap();
+        }
+        take.source = Source { segments: vec![files.into()] };
+        clips.push(Clip::within(take, Seconds(0.0)..Seconds(0.5)));
+    }
+    let project = super::DawProject::of(&Comp::of_clips(clips), &studio.material).unwrap();
+    let stems = project
+        .tracks
+        .iter()
+        .map(|track| Vec::from_iter(track.items.iter().map(|item| item.file.file_stem().unwrap())));
+    assert_eq!(Vec::from_iter(stems), [["a_Oboe", "b_Oboe"], ["a_Cello", "b_Cello"]]);
+}

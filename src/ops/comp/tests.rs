@@ -1,8 +1,9 @@
 use super::*;
-use crate::audio::Source;
+use crate::audio::{Reader, Source, Spec};
 use crate::comp::Clip;
 use crate::comp::fixture::{RATE, Studio, noise, score};
-use crate::time::Seconds;
+use crate::files::identity;
+use crate::time::{Samples, Seconds};
 
 /// A second of each of two takes with three microphones.
 fn edit() -> (Studio, Comp, [Vec<f32>; 2]) {
@@ -12,7 +13,7 @@ fn edit() -> (Studio, Comp, [Vec<f32>; 2]) {
     (studio, Comp::of_clips(vec![first, second]), sounds)
 }
 
-fn render(
+pub fn render(
     studio: &Studio,
     comps: &[Comp],
     name: &str,
@@ -26,7 +27,7 @@ fn render(
     Ok(render_from(&material, &inputs, comps, &out, options, &Progress::default())?.files)
 }
 
-fn read(path: &Path) -> (Spec, Vec<f32>) {
+pub fn read(path: &Path) -> (Spec, Vec<f32>) {
     let (mut reader, mut sound) = (Reader::open(&Source::file(path)).unwrap(), vec![0.0; 300_000]);
     let frames = reader.read(&mut sound).unwrap();
     sound.truncate(frames * reader.channels());
