@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Editor, require};
+use crate::device::WakeLock;
 use crate::error::{Error, Result};
 use crate::files::Replacing;
 use crate::jobs::Urgency;
@@ -123,7 +124,10 @@ impl Editor {
         self.need_no_loading()?;
         require(!self.is_running(&writing.job), "Another file is still being written")?;
         let (work, replacing) = (writing.work.clone(), Replacing::These(writing.replaces.clone()));
-        let work = move |progress: &_| work(&replacing, progress);
+        let work = move |progress: &_| {
+            let _awake = WakeLock::new("Writing files");
+            work(&replacing, progress)
+        };
         self.start(writing.job.clone(), work, |editor, written| {
             // Closing would take the message away.
             if !written.as_ref().is_ok_and(|(_, warnings)| warnings.is_empty()) {

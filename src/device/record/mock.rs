@@ -32,7 +32,11 @@ impl Recorder {
             let (mut capture, writer) = Capture::unconnected(spec);
             capture.patience = Duration::MAX;
             *socket.lock().unwrap() = Some(writer);
-            Ok((capture, Offer { channels: [spec.channels].into(), rates: [spec.rate].into() }))
+            let (channels, rates) = ([spec.channels].into(), [spec.rate].into());
+            // Like a shared input, it keeps its own channels whatever is asked of it.
+            let is_short = choice.channels.is_some_and(|wanted| wanted > spec.channels);
+            let shortfall = is_short.then(|| format!("only {} channels arrive", spec.channels));
+            Ok((capture, Offer { channels, rates, shortfall }))
         }));
         (recorder, MockInput { spec, writer, clock: Seconds(0.0) })
     }

@@ -7,8 +7,9 @@ use eframe::egui::{
 };
 
 use super::draw::widgets;
+use super::panels::inspector::notice;
 use super::{Action, Scene, words};
-use crate::device::InputChoice;
+use crate::device::{InputChoice, Offer};
 use crate::editor::{InputState, RecordCommand};
 use crate::follow::State;
 
@@ -33,6 +34,9 @@ pub fn show_strip(ui: &mut Ui, scene: Scene) {
                 ui.with_layout(Layout::left_to_right(Align::Center), |ui| status(ui, scene));
             });
         });
+        if let InputState::Open(_, Offer { shortfall: Some(shortfall), .. }, _) = editor.input() {
+            notice(ui, scene.colours.doubt, &words::sentence(shortfall));
+        }
     });
 }
 

@@ -3,7 +3,8 @@
 use eframe::egui::{Key, Modifiers, Role};
 
 use super::studio::Studio;
-use crate::editor::GoCommand;
+use crate::device::InputChoice;
+use crate::editor::{GoCommand, RecordCommand};
 use crate::take::{Status, Verdict};
 
 #[test]
@@ -94,4 +95,15 @@ fn what_every_pass_does_against_the_score_is_asked_once() {
         studio.press_with(Modifiers::COMMAND, Key::Z);
         assert!(studio.shows("Misprint or mistake?"));
     }
+}
+
+#[test]
+fn what_an_input_cannot_give_is_told_before_the_take() {
+    let mut studio = Studio::aligned();
+    studio
+        .editor_mut()
+        .apply(RecordCommand::Input(InputChoice { channels: Some(8), ..Default::default() }));
+    studio.editor_mut().apply(RecordCommand::Arm(true));
+    studio.wait_until(|studio| studio.shows("Only 3 channels arrive"));
+    assert!(!studio.editor().is_recording());
 }
