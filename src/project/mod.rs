@@ -5,7 +5,7 @@ mod content;
 mod decisions;
 mod deviations;
 mod file;
-#[cfg(feature = "bench")]
+#[cfg(any(test, feature = "bench"))]
 mod made_up;
 mod relink;
 mod score;
@@ -21,7 +21,7 @@ pub use decisions::Decisions;
 #[cfg(feature = "gui")]
 pub use file::Opened;
 pub use file::{Revision, autosave, open, save, save_over};
-#[cfg(feature = "bench")]
+#[cfg(any(test, feature = "bench"))]
 pub use made_up::made_up;
 pub use score::{ProjectScore, ScoreId, ScoreOrigin};
 pub use take::{NewTake, Slate, Take};
