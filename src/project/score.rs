@@ -59,6 +59,10 @@ impl MusicKey {
             numbers.extend([note.start.0, note.length.0]);
             numbers.extend([note.pitch, note.grace, absent.into()].map(f64::from));
         }
+        let optional = score.notes.iter().enumerate().filter(|(_, note)| !note.is_always_played());
+        for (index, note) in optional {
+            numbers.extend([index as f64, u8::from(note.is_optional).into(), note.times.0.into()]);
+        }
         numbers.extend(score.bars.iter().map(|bar| bar.end().0));
         numbers.extend(score.jumps.iter().flat_map(|jump| [jump.from.0, jump.to.0]));
         Self(blake3::hash(bytemuck::cast_slice(&numbers)))

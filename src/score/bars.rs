@@ -24,11 +24,24 @@ impl Score {
         format!("{}.{beat}", self.bar_at(position).number)
     }
 
-    /// The bars that `span` touches, as in "17–24" or "17".
-    pub(crate) fn bars_label(&self, span: Range<Quarters>) -> String {
+    /// The numbers of the bars that `span` touches, as in "17–24" or "17".
+    pub(crate) fn bar_numbers(&self, span: Range<Quarters>) -> String {
         let bars = self.bars_in(span);
         let (first, last) = (&self.bars[bars.start].number, &self.bars[bars.end - 1].number);
         if first == last { first.clone() } else { format!("{first}–{last}") }
+    }
+
+    /// The bars that `span` touches, with their movement if numbers restart: "17–24 (II)".
+    pub(crate) fn bars_label(&self, span: Range<Quarters>) -> String {
+        if !self.numbers_restart() {
+            return self.bar_numbers(span);
+        }
+        let bars = self.bars_in(span.clone());
+        let (first, last) = (&self.bars[bars.start], &self.bars[bars.end - 1]);
+        match [first, last].map(|bar| self.movement_numeral(self.movement_index(bar.start))) {
+            [from, to] if from == to => format!("{} ({from})", self.bar_numbers(span)),
+            [from, to] => format!("{} ({from})–{} ({to})", first.number, last.number),
+        }
     }
 
     /// The position of each beat in `span`, and whether it is the first of its bar.
@@ -44,40 +57,8 @@ impl Score {
         })
     }
 
-    /// The place that the user means by a bar number ("23", "bar 12a"), a bar and beat ("23.2") or
-    /// a rehearsal mark ("B"). A bar number wins over a mark, unless typed as "[12]" or "mark 12".
-    pub(crate) fn find(&self, typed: &str) -> Option<Quarters> {
-        let typed = typed.trim().to_lowercase();
-        let mark = |name: &str| {
-            let is_it = |mark: &String| mark.to_lowercase() == name.trim();
-            let bar = self.bars.iter().find(|bar| bar.rehearsal_mark.as_ref().is_some_and(is_it));
-            bar.map(|bar| bar.start)
-        };
-        let bracketed = typed.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
-        if let Some(name) = bracketed.or(typed.strip_prefix("mark ")) {
-            return mark(name);
-        }
-        let number = typed.strip_prefix("bar").unwrap_or(&typed).trim();
-        let bar = self.bars_numbered(number).next().map(|index| self.bars[index].start);
-        bar.or_else(|| mark(&typed)).or_else(|| self.find_beat(number))
-    }
-
-    fn find_beat(&self, typed: &str) -> Option<Quarters> {
-        let (number, beat) = typed.split_once(['.', ':', ' '])?;
-        let beat: f64 = beat.trim().parse().ok()?;
-        self.bars_numbered(number).find_map(|index| {
-            let bar = &self.bars[index];
-            let position = self.downbeat(index) + bar.metre.beat() * (beat - 1.0);
-            (bar.start..bar.end()).contains(&(position + Self::SAME_POSITION)).then_some(position)
-        })
-    }
-
-    fn bars_numbered(&self, number: &str) -> impl Iterator<Item = usize> {
-        (0..self.bars.len()).filter(move |&index| self.bars[index].number.to_lowercase() == number)
-    }
-
     /// Where a bar's first beat falls: before its start in a pickup, or in a split bar's second half.
-    fn downbeat(&self, index: usize) -> Quarters {
+    pub(super) fn downbeat(&self, index: usize) -> Quarters {
         let bar = &self.bars[index];
         let missing = bar.metre.length() - bar.length;
         let completes = |before: &Bar| before.length.distance(missing) < Self::SAME_POSITION;

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::{Bar, Metre, Note, Parsed, Part, Score, limits};
+use super::{Bar, Metre, Note, Parsed, Part, Score, Times, limits};
 use crate::time::{Quarters, Seconds, TimeMap};
 
 /// The tempo that MIDI and MusicXML assume where none is marked, in quarter notes a minute.
@@ -11,7 +11,7 @@ pub(super) const DEFAULT_TEMPO: f64 = 120.0;
 impl Note {
     /// An ordinary mezzo-forte note of the first part.
     pub(crate) fn new(start: Quarters, length: Quarters, pitch: u8) -> Self {
-        Self { start, length, pitch, velocity: 72, part: 0, grace: 0, ornament: None }
+        Self { start, length, pitch, velocity: 72, part: 0, grace: 0, ornament: None, is_optional: false, times: Times::default() }
     }
 }
 
@@ -61,16 +61,18 @@ impl Score {
         let parts = (1..=part_count)
             .map(|number| Part { name: format!("Part {number}"), program: 0, absent: false })
             .collect();
-        let (jumps, warnings) = (Vec::new(), Vec::new());
         Self {
             name: name.into(),
             parts,
             notes,
             bars,
             tempo,
-            jumps,
+            jumps: Vec::new(),
+            order: Vec::new(),
+            movements: Vec::new(),
+            headings: Vec::new(),
             stand_in: false,
-            warnings,
+            warnings: Vec::new(),
             answers: Vec::new(),
         }
     }
@@ -104,6 +106,10 @@ impl Draft {
         }
         limits::NOTES.check(notes.len())?;
         limits::BARS.check(bars.len())?;
+        // A score that is all in small notes means them.
+        if notes.iter().all(|note| !note.is_always_played()) {
+            notes.iter_mut().for_each(|note| (note.is_optional, note.times) = (false, Times::default()));
+        }
         let mut used: Vec<usize> = notes.iter().map(|note| note.part).collect();
         used.sort_unstable();
         used.dedup();

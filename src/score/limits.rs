@@ -17,6 +17,7 @@ pub const MIDI_EVENTS: Limit = Limit { most: 4_000_000, what: "MIDI events" };
 pub const XML_MARKUP: Limit = Limit { most: 6_000_000, what: "XML tags and attributes" };
 pub const XML_DEPTH: Limit = Limit { most: 64, what: "levels of XML elements" };
 pub const SIGNS: Limit = Limit { most: 2_000, what: "repeat, ending and jump signs" };
+pub const JUMPS_TAKEN: Limit = Limit { most: 10_000, what: "jumps in one performance" };
 pub const NOTES: Limit = Limit { most: 1_000_000, what: "notes" };
 pub const BARS: Limit = Limit { most: 50_000, what: "bars" };
 pub const MEASURES: Limit = Limit { most: 1_000_000, what: "bars in all parts together" };

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Answer, Bar, Jump, JumpKind, Note, Score};
+use super::{Answer, Bar, Heading, Jump, JumpKind, Note, Score};
 use crate::error::{Error, Result};
 use crate::time::{Quarters, Seconds, TimeMap};
 
@@ -96,6 +96,18 @@ impl Score {
             let (from, to) = (moved(jump.from), moved(jump.to));
             (is_ours && from != to).then_some(Jump { from, to, kind: jump.kind })
         };
+        let headings = |all: &[Heading]| -> Vec<Heading> {
+            let own = all.iter().filter(|it| (start..end).contains(&(it.start + Self::SAME_POSITION)));
+            own.map(|it| Heading { start: moved(it.start), name: it.name.clone() }).collect()
+        };
+        let mut movements = headings(&self.movements);
+        if movements.first().is_some_and(|first| first.start > Self::SAME_POSITION) {
+            let name = self.movements[self.movement_index(start)].name.clone();
+            movements.insert(0, Heading { start: Quarters(0.0), name });
+        }
+        if movements.len() < 2 {
+            movements.clear();
+        }
         let changes = self.tempo.points().iter().map(|point| point.1);
         let tempo_points = [start]
             .into_iter()
@@ -112,6 +124,9 @@ impl Score {
                 .collect(),
             tempo: TimeMap::through(tempo_points).unwrap_or_else(|| self.tempo.clone()),
             jumps: self.jumps.iter().filter_map(jump).collect(),
+            order: self.order.iter().filter_map(jump).collect(),
+            movements,
+            headings: headings(&self.headings),
             stand_in: self.stand_in,
             warnings: self.warnings.clone(),
             answers: (self.answers.iter().filter(|it| (start..end).contains(&it.position)))

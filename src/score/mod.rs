@@ -1,18 +1,22 @@
-//! Scores: notes, parts, bars and written repeats.
+//! Scores: notes, parts, bars, movements and written repeats.
 
 mod bars;
 mod build;
 mod carry;
+mod find;
 mod limits;
 mod mend;
 mod midi;
 mod model;
+mod movements;
 mod musicxml;
+mod order;
 mod read;
 #[cfg(any(test, fuzzing))]
 mod soundness;
 #[cfg(test)]
 mod tests;
+mod titles;
 
 use crate::error::Parsed;
 pub use model::*;

@@ -15,12 +15,25 @@ pub struct Score {
     pub(crate) tempo: TimeMap,
     /// The written jumps, in order of `from`.
     pub(crate) jumps: Vec<Jump>,
+    /// The jumps as the signs have them taken. Ask [`Score::jumps_in_order`].
+    pub(crate) order: Vec<Jump>,
+    /// The movements in order, the first at position 0. A score of one movement lists none.
+    pub(crate) movements: Vec<Heading>,
+    /// The titles of sections within movements, such as "Trio", in order.
+    pub(crate) headings: Vec<Heading>,
     /// Whether the notes were heard in a recording that stands in for a score, and not written.
     pub(crate) stand_in: bool,
     /// What the user should know about how the file was read.
     pub(crate) warnings: Vec<String>,
     /// What the user said of the notes in which every pass departs from the score.
     pub(crate) answers: Vec<Answer>,
+}
+
+/// The start of a movement or a section, with its title. A movement's may be empty.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Heading {
+    pub start: Quarters,
+    pub name: String,
 }
 
 /// The user's answer to "misprint or mistake?" for a written note, or for one that is added.
@@ -56,7 +69,15 @@ pub struct Note {
     /// The place among grace notes: 0 for an ordinary note, 1 for the last before it, and so on.
     pub grace: u8,
     pub ornament: Option<Ornament>,
+    /// Whether players may leave it out, as they may a small note.
+    pub is_optional: bool,
+    /// The times through at which it is played. With none named, it is played every time.
+    pub times: Times,
 }
+
+/// A set of times through a repeated passage. The lowest bit is the first time.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Times(pub u16);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Ornament {
@@ -85,8 +106,6 @@ pub struct Metre {
 }
 
 /// A written way on other than straight ahead: on reaching `from`, players may go on at `to`.
-///
-/// A repeat is listed once for each time that it is taken: twice for a passage played three times.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Jump {
     pub from: Quarters,
@@ -102,13 +121,43 @@ pub enum JumpKind {
     DaCapo,
     DalSegno,
     ToCoda,
-    /// A jump to the end of the score.
+    /// A jump from the end of a da capo or dal segno to what follows its sign, or to the end.
     Fine,
 }
 
 impl Note {
     pub fn end(&self) -> Quarters {
         self.start + self.length
+    }
+
+    /// Whether every performance has it, each time through.
+    pub fn is_always_played(&self) -> bool {
+        !self.is_optional && self.times.is_empty()
+    }
+}
+
+impl Times {
+    /// The most times through that count. More are taken as this many.
+    pub const MOST: usize = u16::BITS as usize;
+
+    /// The set with `time`, counted from 1.
+    pub fn with(self, time: usize) -> Self {
+        if (1..=Self::MOST).contains(&time) { Self(self.0 | 1 << (time - 1)) } else { self }
+    }
+
+    pub fn contains(self, time: usize) -> bool {
+        self.0 & Self::default().with(time).0 != 0
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0 == 0
+    }
+}
+
+impl Jump {
+    /// Whether it is a da capo or a dal segno.
+    pub fn is_return(&self) -> bool {
+        matches!(self.kind, JumpKind::DaCapo | JumpKind::DalSegno)
     }
 }
 

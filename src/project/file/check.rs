@@ -41,6 +41,11 @@ fn check_score(score: &Score) -> Checked {
     require(!score.bars.is_empty(), "it has no bar")?;
     require(score.bars.is_sorted_by_key(|bar| bar.start), "its bars are out of order")?;
     require(score.notes.is_sorted_by_key(|note| note.start), "its notes are out of order")?;
+    let starts = || score.movements.iter().map(|movement| movement.start);
+    require(
+        starts().is_sorted_by(|a, b| a < b) && starts().all(|at| at.0 >= 0.0 && at < score.end()),
+        "its movements are out of order",
+    )?;
     for bar in &score.bars {
         require(bar.metre.count > 0 && bar.metre.unit > 0, "a metre has a zero")?;
         require((0.0..LONGEST_BAR_QUARTERS).contains(&bar.length.0), "a bar's length is wrong")?;

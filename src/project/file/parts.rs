@@ -5,9 +5,19 @@ use std::ops::Range;
 use super::mirror::{Mirror, StoredTakeId, mirror};
 use crate::comp::{Clip, Comp, Fade, FadeShape, HandEdit};
 use crate::project::{Content, Slate};
-use crate::score::{Answer, Bar, Jump, JumpKind, Metre, Note, Ornament, Part, Score};
+use crate::score::{Answer, Bar, Heading, Jump, JumpKind, Metre, Note, Ornament, Part, Score, Times};
 use crate::take::{Anchor, Corrections, DismissedSlip, Mark, MarkKind, Placement, Review, Verdict};
 use crate::time::{Quarters, Samples, Seconds, TimeMap};
+
+impl Mirror<Times> for Vec<usize> {
+    fn of(own: &Times) -> Self {
+        (1..=Times::MOST).filter(|&time| own.contains(time)).collect()
+    }
+
+    fn restore(self) -> Times {
+        self.into_iter().fold(Times::default(), Times::with)
+    }
+}
 
 mirror! {
     struct StoredScore for Score {
@@ -17,10 +27,14 @@ mirror! {
         bars: Vec<StoredBar>,
         tempo: TimeMap,
         jumps: Vec<StoredJump>,
+        #[serde(default)] order: Vec<StoredJump>,
+        #[serde(default)] movements: Vec<StoredHeading>,
+        #[serde(default)] headings: Vec<StoredHeading>,
         stand_in: bool,
         warnings: Vec<String>,
         #[serde(default)] answers: Vec<StoredAnswer>,
     }
+    struct StoredHeading for Heading { start: Quarters, name: String }
     struct StoredAnswer for Answer { position: Quarters, pitch: u8, is_misprint: bool }
     struct StoredPart for Part { name: String, program: u8, absent: bool }
     struct StoredNote for Note {
@@ -31,6 +45,8 @@ mirror! {
         part: usize,
         grace: u8,
         ornament: Option<StoredOrnament>,
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")] is_optional: bool,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")] times: Vec<usize>,
     }
     enum StoredOrnament for Ornament { Trill, Tremolo, Arpeggio }
     struct StoredBar for Bar {

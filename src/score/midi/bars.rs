@@ -4,7 +4,7 @@ use crate::score::{Bar, Metre, Note, Parsed, Score, limits};
 use crate::time::Quarters;
 
 /// The distance from a bar line within which a time signature or a release means the bar line.
-const SLACK: Quarters = Quarters(0.03);
+pub const SLACK: Quarters = Quarters(0.03);
 
 /// Bars from 0 to the end of `notes`. A time signature always starts a bar.
 pub fn lay_out(mut metres: Vec<(Quarters, Metre)>, notes: &[Note]) -> Parsed<Vec<Bar>> {

@@ -32,6 +32,8 @@ pub struct MidiTrack<'a> {
 pub enum MidiEvent<'a> {
     Channel(u8, MidiMessage),
     Meta(u8, &'a [u8]),
+    /// A system-exclusive message, from the maker's number on.
+    SysEx(&'a [u8]),
 }
 
 const END_OF_TRACK: u8 = 0x2F;
@@ -150,7 +152,8 @@ fn read_events<'a>(
                     track.events.push((tick, MidiEvent::Meta(kind, counted_bytes(data)?)));
                 }
             }
-            0xF0 | 0xF7 => _ = counted_bytes(data)?,
+            0xF0 => track.events.push((tick, MidiEvent::SysEx(counted_bytes(data)?))),
+            0xF7 => _ = counted_bytes(data)?,
             0xF1 | 0xF3 => _ = data.split_off(..1)?,
             0xF2 => _ = data.split_off(..2)?,
             0xF4.. => {}

@@ -3,6 +3,7 @@
 mod bars;
 mod events;
 mod notes;
+mod setup;
 #[cfg(test)]
 pub(super) mod tests;
 
@@ -11,6 +12,8 @@ use events::{Division, MidiEvent, MidiFile, MidiTrack};
 use notes::Ensemble;
 
 use super::build::{DEFAULT_TEMPO, Draft, tidy_text};
+use super::movements::{self, Seam};
+use super::titles::Title;
 use super::{Metre, Parsed, Score, limits};
 use crate::text;
 use crate::time::{Quarters, Seconds, TimeMap};
@@ -19,6 +22,7 @@ use crate::time::{Quarters, Seconds, TimeMap};
 const TRACK_NAME: u8 = 0x03;
 const INSTRUMENT_NAME: u8 = 0x04;
 const MARKER: u8 = 0x06;
+const PORT: u8 = 0x21;
 const TEMPO: u8 = 0x51;
 const TIME_SIGNATURE: u8 = 0x58;
 
@@ -41,9 +45,11 @@ pub fn parse(bytes: &[u8], name: &str) -> Parsed<Score> {
         |bytes| Some(tidy_text(&text::decode(bytes, Some(encoding)))).filter(|it| !it.is_empty());
 
     let mut ensemble = Ensemble::default();
-    for track in &file.tracks {
+    let ports = ports(&file.tracks);
+    let setups = setup::of_ports(&file.tracks, &ports);
+    for (track, port) in file.tracks.iter().zip(&ports) {
         let name = |kind| metas([track], kind).find_map(|(_, bytes)| decode(bytes));
-        ensemble.add(track, name(TRACK_NAME).or_else(|| name(INSTRUMENT_NAME)), &position);
+        ensemble.add(track, &setups[port], name(TRACK_NAME).or_else(|| name(INSTRUMENT_NAME)), &position);
         limits::NOTES.check(ensemble.notes.len())?;
     }
     let Ensemble { parts, notes, key_switches, .. } = ensemble;
@@ -59,13 +65,26 @@ pub fn parse(bytes: &[u8], name: &str) -> Parsed<Score> {
         .filter_map(|(tick, data)| Some((position(tick), metre(data)?)))
         .collect();
     let bars = bars::lay_out(metres, &notes)?;
-    let tempi = tempi.iter().map(|&(tick, tempo)| (position(tick), tempo)).collect();
-    let mut score = Draft { parts, notes, bars, tempi, warnings }.finish(name)?;
+    let tempi: Vec<_> = tempi.iter().map(|&(tick, tempo)| (position(tick), tempo)).collect();
+    let mut score = Draft { parts, notes, bars, tempi: tempi.clone(), warnings }.finish(name)?;
 
+    let mut seams = vec![Seam::default(); score.bars.len()];
+    for change in tempi.windows(2).filter(|two| two[0].1 != two[1].1) {
+        let index = score.bar_index(change[1].0);
+        seams[index].changes_tempo |= score.bars[index].start.distance(change[1].0) < bars::SLACK;
+    }
+    if file.sequential {
+        // Each track is a piece of its own.
+        for (tick, _) in file.tracks.iter().filter_map(|track| track.events.first()) {
+            seams[score.bar_index(position(*tick))].has_final_bar_line = true;
+        }
+    }
     for (tick, data) in metas(&file.tracks, MARKER).filter(|marker| !marker.1.is_empty()) {
         let index = score.bar_index(position(tick));
         score.bars[index].rehearsal_mark = score.bars[index].rehearsal_mark.take().or(decode(data));
+        seams[index].titles.extend(decode(data).as_deref().and_then(Title::read));
     }
+    score.set_form(movements::openings(&score, &seams), &seams);
     if bars::ignored_by_notes(&score) {
         score.warnings.push(
             "the notes ignore the file's bar lines, so bar numbers will not match the printed \
@@ -74,6 +93,13 @@ pub fn parse(bytes: &[u8], name: &str) -> Parsed<Score> {
         );
     }
     Ok(score)
+}
+
+/// Each track's port, which has 16 channels of its own. A track that names none has the lowest named.
+fn ports(tracks: &[MidiTrack]) -> Vec<u8> {
+    let own = |track| metas([track], PORT).find_map(|(_, data)| data.first().copied());
+    let first = tracks.iter().filter_map(own).min().unwrap_or(0);
+    tracks.iter().map(|track| own(track).unwrap_or(first)).collect()
 }
 
 fn place_end_to_end(file: &mut MidiFile) {

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use midly::MidiMessage;
 
 use super::events::{MidiEvent, MidiTrack};
+use super::setup::{ChannelSetup, at};
 use crate::score::{Note, Part, limits};
 use crate::time::Quarters;
 
-const PERCUSSION_CHANNEL: u8 = 9;
 /// General MIDI's woodblock, from which on its programs are drums and sound effects.
 const FIRST_UNPITCHED_PROGRAM: u8 = 115;
 /// The length of a note that is never released.
@@ -22,8 +22,6 @@ pub struct Ensemble {
     pub parts: Vec<Part>,
     pub notes: Vec<Note>,
     pub key_switches: usize,
-    /// Each channel's first program, which may be set on a track other than its notes'.
-    programs: [Option<u8>; 16],
 }
 
 #[derive(Default)]
@@ -35,53 +33,62 @@ struct KeyEvents {
 
 #[derive(Default)]
 struct Channel {
+    /// The program with which the part begins.
     program: Option<u8>,
+    /// The track's own changes of program, with their ticks.
+    programs: Vec<(u64, u8)>,
     keys: BTreeMap<u8, KeyEvents>,
 }
 
 impl Ensemble {
-    /// Adds a part for each pitched channel of `track`.
+    /// Adds a part for each channel of `track` that has pitched notes. `setups` are its port's.
     pub fn add(
         &mut self,
         track: &MidiTrack,
+        setups: &[ChannelSetup; 16],
         name: Option<String>,
         position: impl Fn(u64) -> Quarters,
     ) {
-        let mut channels = channels(track);
-        for (&number, channel) in &mut channels {
-            let known = &mut self.programs[usize::from(number)];
-            channel.program = channel.program.or(*known);
-            *known = known.or(channel.program);
+        let mut parts = Vec::new();
+        for (number, mut channel) in channels(track) {
+            let setup = &setups[usize::from(number)];
             channel.keys.retain(|_, key| !key.presses.is_empty());
-        }
-        channels.retain(|&number, channel| {
-            let pitched = channel.program.unwrap_or(0) < FIRST_UNPITCHED_PROGRAM;
-            pitched && number != PERCUSSION_CHANNEL && !channel.keys.is_empty()
-        });
-        for (number, channel) in &channels {
-            let part = self.parts.len();
-            let name = match &name {
-                Some(name) if channels.len() == 1 => name.clone(),
-                Some(name) => format!("{name}, channel {}", number + 1),
-                None => format!("Part {}", part + 1),
+            // Tracks that share a channel each mean their own program.
+            let programs = if channel.programs.is_empty() { &setup.programs } else { &channel.programs };
+            let is_pitched = |tick: u64| {
+                let program = at(programs, tick).unwrap_or(0);
+                program < FIRST_UNPITCHED_PROGRAM && !setup.at(tick).is_drums
             };
-            self.parts.push(Part { name, program: channel.program.unwrap_or(0), absent: false });
-            let lowest = channel.lowest_played();
-            for (&pitch, key) in &channel.keys {
-                if pitch < lowest || !limits::PITCHES.contains(&pitch) {
-                    self.key_switches += key.presses.len();
-                    continue;
-                }
-                self.notes.extend(key.strokes().map(|(press, release, velocity)| {
+            let presses = channel.keys.values().flat_map(|key| &key.presses).map(|press| press.0);
+            let Some(first) = presses.filter(|&tick| is_pitched(tick)).min() else { continue };
+            let mut pitched = programs.iter().map(|it| it.1).filter(|it| *it < FIRST_UNPITCHED_PROGRAM);
+            channel.program = at(programs, first).or_else(|| pitched.next());
+            let (lowest, part) = (channel.lowest_played(), self.parts.len() + parts.len());
+            for (&key, events) in &channel.keys {
+                for (press, release, velocity) in events.strokes().filter(|it| is_pitched(it.0)) {
+                    let pitch = key.saturating_add_signed(setup.at(press).shift);
+                    if key < lowest || !limits::PITCHES.contains(&pitch) {
+                        self.key_switches += 1;
+                        continue;
+                    }
                     let start = position(press);
                     let length = match release {
                         Some(release) if release > press => position(release) - start,
                         Some(_) => SHORTEST_LENGTH,
                         None => UNENDED_LENGTH,
                     };
-                    Note { velocity, part, ..Note::new(start, length, pitch) }
-                }));
+                    self.notes.push(Note { velocity, part, ..Note::new(start, length, pitch) });
+                }
             }
+            parts.push((number, channel.program.unwrap_or(0)));
+        }
+        for &(number, program) in &parts {
+            let name = match &name {
+                Some(name) if parts.len() == 1 => name.clone(),
+                Some(name) => format!("{name}, channel {}", number + 1),
+                None => format!("Part {}", self.parts.len() + 1),
+            };
+            self.parts.push(Part { name, program, absent: false });
         }
     }
 }
@@ -98,11 +105,7 @@ fn channels(track: &MidiTrack) -> BTreeMap<u8, Channel> {
             MidiMessage::NoteOn { key, .. } | MidiMessage::NoteOff { key, .. } => {
                 channel.keys.entry(key.as_int()).or_default().releases.push(tick);
             }
-            MidiMessage::ProgramChange { program }
-                if channel.keys.is_empty() || channel.program.is_none() =>
-            {
-                channel.program = Some(program.as_int());
-            }
+            MidiMessage::ProgramChange { program } => channel.programs.push((tick, program.as_int())),
             _ => {}
         }
     }

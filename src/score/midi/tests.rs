@@ -201,3 +201,100 @@ fn names_come_back_from_each_encoding() {
     }
     assert_eq!(part_names([b" Viola\r\n\x1b\0".into()]), ["Viola"]);
 }
+
+/// The pitches of a second track that plays C and D on `channel`, from 0, after `setup`.
+fn pitches_after(channel: u8, setup: &[&[u8]]) -> Vec<u8> {
+    let on_channel = |byte: u8| if byte & 0xE0 == 0x80 { byte | channel } else { byte };
+    let notes: Vec<u8> = tune(&[60, 62]).into_iter().map(on_channel).collect();
+    // The setup stands on a track of its own, as it mostly does.
+    let setup: Vec<u8> = setup.iter().flat_map(|event| [&[0], *event].concat()).collect();
+    let score = read(&file(1, &[&[0, 0x9F, 100, 64], &notes, &setup]));
+    score.notes.iter().map(|note| note.pitch).filter(|pitch| *pitch < 90).collect()
+}
+
+fn sysex(body: &[u8]) -> Vec<u8> {
+    [&[0xF0, body.len() as u8 + 1], body, &[0xF7]].concat()
+}
+
+fn gs(address: [u8; 2], value: u8) -> Vec<u8> {
+    sysex(&[0x41, 0x10, 0x42, 0x12, 0x40, address[0], address[1], value, 0])
+}
+
+fn xg(address: [u8; 3], value: u8) -> Vec<u8> {
+    sysex(&[0x43, 0x10, 0x4C, address[0], address[1], address[2], value])
+}
+
+#[test]
+fn any_channel_may_be_made_drums_and_the_tenth_pitched() {
+    let (gs_reset, xg_reset) = (gs([0, 0x7F], 0), xg([0, 0, 0x7E], 0));
+    let cases: [(u8, &[&[u8]], bool); 13] = [
+        (10, &[&gs([0x1A, 0x15], 2)], false),
+        (2, &[&gs([0x13, 0x15], 1)], false),
+        (10, &[&xg_reset, &[0xBA, 0, 127], &[0xCA, 0]], false),
+        (10, &[&[0xBA, 0, 127]], false),
+        (10, &[&[0xBA, 0, 120]], false),
+        (10, &[&xg([8, 10, 7], 2)], false),
+        (10, &[&gs_reset, &[0xBA, 0, 127]], true),
+        (9, &[&gs([0x10, 0x15], 0)], true),
+        (9, &[&gs([0x10, 0x15], 0), &gs_reset], true),
+        (9, &[&xg([8, 9, 7], 0)], true),
+        (9, &[&xg_reset, &[0xB9, 0, 0]], true),
+        (9, &[&[0xB9, 0, 121]], true),
+        (9, &[&[0xB9, 0, 0], &[0xC9, 40]], false),
+    ];
+    for (channel, setup, is_pitched) in cases {
+        assert_eq!(!pitches_after(channel, setup).is_empty(), is_pitched, "{setup:02X?}");
+    }
+}
+
+#[test]
+fn a_transposed_channel_is_read_as_it_sounds() {
+    let (high, low, up) = ([0xB1, 101, 0], [0xB1, 100, 2], [0xB1, 6, 67]);
+    let cases: [(&[&[u8]], u8); 7] = [
+        (&[&high, &low, &up], 63),
+        (&[&low, &high, &[0xB1, 6, 52]], 48),
+        (&[&high, &[0xB1, 100, 0], &up], 60),
+        (&[&high, &low, &[0xB1, 99, 1], &up], 60),
+        (&[&gs([0x12, 0x16], 62)], 58),
+        (&[&xg([8, 1, 8], 65)], 61),
+        (&[&sysex(&[0x7F, 0x7F, 4, 4, 0, 63])], 59),
+    ];
+    for (setup, pitch) in cases {
+        assert_eq!(pitches_after(1, setup), [pitch, pitch + 2], "{setup:02X?}");
+    }
+}
+
+#[test]
+fn only_the_notes_under_an_unpitched_program_are_left_out() {
+    let (woodblock, flute) = (vec![0, 0xC0, 115], vec![0, 0xC0, 73]);
+    let track = [woodblock.clone(), tune(&[60]), flute, tune(&[62]), woodblock.clone(), tune(&[64])];
+    let score = read(&file(0, &[&track.concat()]));
+    assert_eq!((notes(&score), score.parts[0].program), (vec![(1.0, 1.0, 62)], 73));
+    let late = [tune(&[60]), woodblock, tune(&[62])].concat();
+    assert_eq!(notes(&read(&file(0, &[&late]))), [(0.0, 1.0, 60)]);
+}
+
+#[test]
+fn each_port_has_its_own_channels() {
+    let port = |number| vec![0, 0xFF, PORT, 1, number];
+    let drums = [port(0), vec![0, 0xB0, 0, 127], tune(&[38])].concat();
+    let score = read(&file(1, &[&drums, &[port(1), tune(&[60])].concat()]));
+    assert_eq!(notes(&score), [(0.0, 1.0, 60)]);
+}
+
+#[test]
+fn movements_are_found_by_titles_or_by_a_pause_before_new_music() {
+    let movements = |between: &[u8]| {
+        let opening = [&[0, 0xFF, TEMPO, 3, 0x07, 0xA1, 0x20][..], &tune(&[60; 11])].concat();
+        let score = read(&file(0, &[&[&opening, between, &tune(&[62; 6])].concat()]));
+        score.movements.iter().map(|it| (it.start.0, it.name.clone())).collect::<Vec<_>>()
+    };
+    let marker = |text: &str| [&[QUARTER, 0xFF, MARKER, text.len() as u8], text.as_bytes()].concat();
+    assert_eq!(movements(&marker("II. Adagio")), [(0.0, "".into()), (12.0, "II. Adagio".into())]);
+    assert_eq!(movements(&marker("B")), []);
+    assert_eq!(movements(&marker("Trio")), []);
+    let slower = [0, 0xFF, TEMPO, 3, 0x0F, 0x42, 0x40];
+    let change = |rest: u8| movements(&[&signature(rest * QUARTER, 3, 2)[..], &slower].concat());
+    assert_eq!(change(5)[1].0, 16.0);
+    assert_eq!(change(1), []);
+}

@@ -1,13 +1,16 @@
 //! Reading one part, measure by measure. Positions here count from the start of the measure.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::ops::Range;
 
 use roxmltree::Node;
 
+use super::harmonics;
+use super::heads::{self, NoteHead};
 use super::signs::{self, Sign};
 use super::xml::Element;
 use crate::score::build::tidy_text;
-use crate::score::{Metre, Note, Ornament, Parsed, limits};
+use crate::score::{Metre, Note, Parsed, limits};
 use crate::text::number;
 use crate::time::Quarters;
 
@@ -22,6 +25,9 @@ const DYNAMICS: [(&str, u8); 8] = [
     ("ff", 108),
     ("fff", 120),
 ];
+
+/// The most rests of a measure that are searched for one under a cue, which keeps reading linear.
+const MOST_RESTS: usize = 256;
 
 #[derive(Default)]
 pub struct Measure {
@@ -42,27 +48,27 @@ pub struct Measure {
     pub signs: Vec<(Option<Quarters>, Sign)>,
 }
 
-/// A note head, before ties are joined.
-#[derive(Clone)]
-pub struct NoteHead {
-    pub note: Note,
-    pub staff: u8,
-    pub tied_on: bool,
-    pub tied_back: bool,
-}
-
 /// A reader of one part, with what holds from one measure to the next.
 #[derive(Default)]
 pub struct PartReader {
     part: usize,
+    /// The General MIDI program, from 0.
+    program: u8,
     divisions: f64,
     velocity: u8,
     /// The transposition of each staff in semitones; the entry for no staff holds for all.
     transpositions: HashMap<Option<String>, f64>,
     /// Whether each staff has a percussion clef.
     unpitched: HashMap<String, bool>,
+    /// The staves that hold an ossia, cues or the same music in another notation.
+    alternative_staves: HashSet<u8>,
+    /// The staves that show slashes, or none for all, each with the voices that keep their notes.
+    slashes: HashMap<Option<u8>, Vec<String>>,
+    /// Whether note heads show the degrees of the scale, so that a diamond is no harmonic.
+    has_shape_notes: bool,
     pub out_of_range: usize,
-    pub cues: usize,
+    /// The number of notes on alternative staves.
+    pub alternatives: usize,
 }
 
 /// Where the reading of a measure stands.
@@ -72,11 +78,15 @@ struct Cursor {
     chord_start: Quarters,
     /// The first note of each grace chord since the last ordinary note.
     grace_chords: Vec<usize>,
+    /// The number of chords begun.
+    chords: usize,
+    /// The printed rests, with their staves.
+    rests: Vec<(u8, Range<Quarters>)>,
 }
 
 impl PartReader {
-    pub fn new(part: usize) -> Self {
-        Self { part, divisions: 1.0, velocity: 76, ..Self::default() }
+    pub fn new(part: usize, program: u8) -> Self {
+        Self { part, program, divisions: 1.0, velocity: 76, ..Self::default() }
     }
 
     /// Reads a measure. `heading` has its attributes and `music` its content; they may be one node.
@@ -88,7 +98,7 @@ impl PartReader {
             .filter(|n| n.starts_with(|c: char| c.is_ascii_digit()) || counts && !n.is_empty());
         for node in music.children() {
             match node.name() {
-                "attributes" => self.attributes(node, &mut measure)?,
+                "attributes" => self.attributes(node, cursor.now, &mut measure)?,
                 "note" => self.note(node, &mut cursor, &mut measure)?,
                 "backup" | "forward" => {
                     cursor.close_graces(&mut measure.notes);
@@ -114,10 +124,11 @@ impl PartReader {
             }
         }
         cursor.close_graces(&mut measure.notes);
+        self.finish(&cursor, &mut measure);
         Ok(measure)
     }
 
-    fn attributes(&mut self, node: Node, measure: &mut Measure) -> Parsed<()> {
+    fn attributes(&mut self, node: Node, now: Quarters, measure: &mut Measure) -> Parsed<()> {
         if node.has("divisions") {
             let divisions = node.number_of("divisions").filter(|&divisions| divisions > 0.0);
             self.divisions = divisions.ok_or("its divisions are not a positive number")?;
@@ -135,6 +146,10 @@ impl PartReader {
             let staff = clef.attribute("number").unwrap_or("1").to_owned();
             self.unpitched.insert(staff, clef.words_of("sign") == Some("percussion"));
         }
+        // Transposing parts have other keys, so one part speaks for all.
+        let key = node.child("key").and_then(|key| key.number_of("fifths")).filter(|_| self.part == 0);
+        measure.signs.extend(key.map(|sharps| (Some(now), Sign::Key(sharps as i8))));
+        self.staves(node);
         let rest = node.all("measure-style").find_map(|style| style.number_of("multiple-rest"));
         measure.rest_bars = measure.rest_bars.max(rest.unwrap_or(0.0) as usize);
         for style in node.all("measure-style") {
@@ -147,16 +162,34 @@ impl PartReader {
         Ok(())
     }
 
+    /// Notes what `attributes` say of staves whose notes are not played as they stand.
+    fn staves(&mut self, attributes: Node) {
+        let staff = |node: Node| node.attribute("number").and_then(number).map(|staff| staff as u8);
+        for details in attributes.all("staff-details") {
+            let staff = staff(details).unwrap_or(1);
+            match details.words_of("staff-type") {
+                Some("ossia" | "editorial" | "cue" | "alternate") => self.alternative_staves.insert(staff),
+                Some(_) => self.alternative_staves.remove(&staff),
+                None => false,
+            };
+        }
+        for style in attributes.all("measure-style") {
+            let Some(slash) = style.child("slash") else { continue };
+            if slash.attribute("type") == Some("stop") {
+                self.slashes.retain(|own, _| staff(style).is_some() && *own != staff(style));
+            } else {
+                let spared = slash.all("except-voice").map(|voice| voice.words().to_owned());
+                self.slashes.insert(staff(style), spared.collect());
+            }
+        }
+    }
+
     fn direction(&mut self, node: Node, now: Quarters, measure: &mut Measure) {
         let marks =
             node.descendants().filter(|n| n.name() == "dynamics").flat_map(|n| n.children());
         let mut velocities = marks.filter_map(|mark| DYNAMICS.iter().find(|d| d.0 == mark.name()));
         self.velocity = velocities.next().map_or(self.velocity, |dynamic| dynamic.1);
-        measure.signs.extend(signs::of_direction(node).into_iter().map(|sign| match sign {
-            Sign::DaCapo | Sign::DalSegno | Sign::ToCoda | Sign::Fine => (None, sign),
-            Sign::Coda if now > Quarters(0.0) => (None, sign),
-            _ => (Some(now), sign),
-        }));
+        measure.signs.extend(signs::of_direction(node).into_iter().map(|sign| (Some(now), sign)));
     }
 
     fn note(&mut self, node: Node, cursor: &mut Cursor, measure: &mut Measure) -> Parsed<()> {
@@ -168,6 +201,7 @@ impl PartReader {
             } else {
                 cursor.close_graces(&mut measure.notes);
             }
+            cursor.chords += 1;
             cursor.chord_start = cursor.now;
             cursor.now += length;
             let fills = |rest: Node| rest.attribute("measure") == Some("yes") || !node.has("type");
@@ -178,34 +212,55 @@ impl PartReader {
                 measure.filled = measure.filled.max(cursor.now);
             }
         }
+        let staff = node.number_of("staff").unwrap_or(1.0) as u8;
+        if node.has("rest") && !node.has("cue") && node.attribute("print-object") != Some("no") {
+            cursor.rests.push((staff, cursor.chord_start..cursor.now));
+        }
+        self.has_shape_notes |= heads::is_shape_note(node);
         let Some(pitch) = self.sounding_pitch(node)? else { return Ok(()) };
-        let notations = || node.all("notations").flat_map(|notations| notations.descendants());
-        let ties = || node.all("tie").chain(notations().filter(|mark| mark.name() == "tied"));
-        let tied =
-            |way| ties().any(|tie| [Some(way), Some("continue")].contains(&tie.attribute("type")));
         let note = Note {
             velocity: self.velocity,
             part: self.part,
             grace: is_grace.into(),
-            ornament: notations().find_map(ornament),
             ..Note::new(cursor.chord_start, length, pitch)
         };
-        let staff = node.number_of("staff").unwrap_or(1.0) as u8;
-        measure.notes.push(NoteHead {
-            note,
-            staff,
-            tied_on: tied("start"),
-            tied_back: tied("stop"),
-        });
+        let head = NoteHead { chord: cursor.chords, ..NoteHead::read(node, note, staff) };
+        if self.alternative_staves.contains(&staff) {
+            self.alternatives += 1;
+        } else if !self.is_slashed(node, staff) && !heads::is_silent(node, &head) {
+            measure.notes.push(head);
+        }
         Ok(())
     }
 
-    /// A note's sounding pitch, or none for a rest, a cue or a drum.
-    fn sounding_pitch(&mut self, note: Node) -> Parsed<Option<u8>> {
+    /// Whether a note is shown as a slash, so that its pitch is only a place on the staff.
+    fn is_slashed(&self, note: Node, staff: u8) -> bool {
+        let spared = self.slashes.get(&Some(staff)).or(self.slashes.get(&None));
+        let voice = note.words_of("voice").unwrap_or("1");
+        spared.is_some_and(|voices| !voices.iter().any(|spared| spared == voice))
+    }
+
+    /// Leaves in `measure` only what sounds, at the pitch at which it does.
+    fn finish(&mut self, cursor: &Cursor, measure: &mut Measure) {
+        // Small notes above the player's own rest are another player's.
+        let is_rested = |head: &NoteHead| {
+            let mut rests = cursor.rests.iter().take(MOST_RESTS);
+            rests.any(|rest| rest.0 == head.staff && rest.1.contains(&head.note.start))
+        };
+        measure.notes.retain(|head| !(head.is_cue && is_rested(head)));
+        if !self.has_shape_notes {
+            harmonics::sound(&mut measure.notes, self.program);
+        }
+        let all = measure.notes.len();
+        measure.notes.retain(|head| limits::PITCHES.contains(&head.note.pitch));
+        self.out_of_range += all - measure.notes.len();
+    }
+
+    /// A note's pitch after transposition, or none for a rest or a drum.
+    fn sounding_pitch(&self, note: Node) -> Parsed<Option<u8>> {
         let staff = note.words_of("staff").unwrap_or("1");
-        self.cues += usize::from(note.has("cue") && note.has("pitch"));
-        let is_played = !note.has("cue") && self.unpitched.get(staff) != Some(&true);
-        let Some(pitch) = note.child("pitch").filter(|_| is_played) else { return Ok(None) };
+        let is_pitched = self.unpitched.get(staff) != Some(&true);
+        let Some(pitch) = note.child("pitch").filter(|_| is_pitched) else { return Ok(None) };
         let step = pitch.words_of("step").filter(|step| step.len() == 1);
         let step = step.and_then(|step| "C D EF G A B".find(&step.to_ascii_uppercase()));
         let (step, octave) =
@@ -213,10 +268,7 @@ impl PartReader {
         let of_staff = self.transpositions.get(&Some(staff.to_owned()));
         let shift = of_staff.or(self.transpositions.get(&None)).unwrap_or(&0.0);
         let alter = pitch.number_of("alter").unwrap_or(0.0);
-        let sounding = (12.0 * (octave + 1.0) + step as f64 + alter + shift).round() as u8;
-        let in_range = limits::PITCHES.contains(&sounding);
-        self.out_of_range += usize::from(!in_range);
-        Ok(in_range.then_some(sounding))
+        Ok(Some((12.0 * (octave + 1.0) + step as f64 + alter + shift).round() as u8))
     }
 
     fn duration(&self, node: Node) -> Parsed<Quarters> {
@@ -253,14 +305,4 @@ fn metre(time: Node) -> Option<Metre> {
     let count: f64 = fractions.iter().map(|(count, own_unit)| count * unit / own_unit).sum();
     let is_sane = (1.0..=256.0).contains(&count) && unit <= 256.0;
     is_sane.then_some(Metre { count: count.round() as u16, unit: unit as u16 })
-}
-
-fn ornament(mark: Node) -> Option<Ornament> {
-    match mark.name() {
-        "trill-mark" | "wavy-line" | "shake" | "haydn" => Some(Ornament::Trill),
-        name if name.ends_with("mordent") || name.ends_with("turn") => Some(Ornament::Trill),
-        "tremolo" => Some(Ornament::Tremolo),
-        "arpeggiate" => Some(Ornament::Arpeggio),
-        _ => None,
-    }
 }

@@ -1,21 +1,28 @@
 //! Reading MusicXML.
 
 mod bar_repeats;
-mod jumps;
+mod form;
+mod harmonics;
+mod heads;
 mod measure;
+#[cfg(test)]
+mod note_tests;
 mod parts;
 mod signs;
 #[cfg(test)]
 pub(super) mod tests;
 mod ties;
+mod words;
 mod xml;
 
+use form::Page;
+use heads::NoteHead;
 use measure::Measure;
 use signs::Sign;
 pub use xml::unpack;
 
 use super::build::Draft;
-use super::{Bar, Metre, Parsed, Score, limits};
+use super::{Bar, Metre, Parsed, Score};
 use crate::time::Quarters;
 
 /// The steps in a quarter to which positions are rounded, so that sums of tuplets meet exactly. It
@@ -35,37 +42,39 @@ pub fn parse(bytes: &[u8], name: &str) -> Parsed<Score> {
     let (mut heads, mut tempi, mut signs) = (Vec::new(), Vec::new(), Vec::new());
     for (index, measure) in measures.into_iter().flat_map(|part| part.into_iter().enumerate()) {
         let bar = &mut bars[index];
-        heads.extend(measure.notes.into_iter().map(|mut head| {
-            head.note.start = rounded(bar.start + head.note.start);
-            head
-        }));
+        heads.extend(measure.notes.into_iter().map(|head| (index, head)));
         for (offset, sign) in measure.signs {
             let position = rounded(bar.start + offset.unwrap_or(bar.length).min(bar.length));
             match sign {
                 Sign::Tempo(tempo) => tempi.push((position, tempo)),
                 Sign::Rehearsal(mark) => _ = bar.rehearsal_mark.get_or_insert(mark),
-                sign => merge(&mut signs, position, sign),
+                sign => signs.push((index, position, sign)),
             }
-            limits::SIGNS.check(signs.len())?;
         }
     }
-
-    let endings = signs.iter().filter(|sign| matches!(sign.1, Sign::EndingStart { .. }));
-    let notes = ties::join(heads, &endings.map(|sign| sign.0).collect::<Vec<_>>());
+    let page = Page::new(&bars, signs)?;
+    let mut heads = heads.into_iter().map(|(bar, head)| placed(head, &bars[bar], &page)).collect();
+    heads::drop_doubled_cues(&mut heads);
+    let notes = ties::join(heads, &page);
 
     let mut score = Draft { parts, notes, bars, tempi, warnings }.finish(name)?;
-    let mut warnings = std::mem::take(&mut score.warnings);
-    let jumps = jumps::resolve(&signs, &score, &mut warnings);
-    Ok(Score { jumps, warnings, ..score })
+    form::resolve(&page, &mut score)?;
+    Ok(score)
 }
 
-/// Keeps `signs` in order, and each once, though every part repeats it.
-fn merge(signs: &mut Vec<(Quarters, Sign)>, position: Quarters, sign: Sign) {
-    let after = signs.partition_point(|known| known.0 <= position);
-    let mut here = signs[..after].iter().rev().take_while(|known| known.0 == position);
-    if !here.any(|known| known.1 == sign) {
-        signs.insert(after, (position, sign));
+/// The head at its position in the score. A grace note at the end of `bar` that leads to no note
+/// becomes a short one before the bar line.
+fn placed(mut head: NoteHead, bar: &Bar, page: &Page) -> NoteHead {
+    /// The length of such a note: a thirty-second.
+    const AFTER_GRACE: Quarters = Quarters(0.125);
+    let (note, end) = (&mut head.note, rounded(bar.end()));
+    note.start = rounded(bar.start + note.start);
+    let leads_nowhere = head.follows_note || page.is_turn(end) || page.is_landing(end);
+    if note.grace > 0 && note.start >= end && leads_nowhere {
+        note.start = rounded((end - AFTER_GRACE * f64::from(note.grace)).max(bar.start));
+        (note.length, note.grace, note.is_optional) = (AFTER_GRACE, 0, true);
     }
+    head
 }
 
 /// The bars, each as long as its longest part whatever the metre says, as in a pickup or cadenza.

@@ -19,10 +19,10 @@ pub fn read(root: Node, warnings: &mut Vec<String>) -> Parsed<Vec<(Part, Vec<Mea
     let entries = root.all("part-list").flat_map(|list| list.all("score-part"));
     let listed: HashMap<_, _> = entries.map(|entry| (entry.attribute("id"), entry)).collect();
     let (mut parts, mut out_of_range, mut measure_count) = (Vec::new(), 0, 0);
-    let (mut head_count, mut cues, mut blank) = (0, 0, None);
+    let (mut head_count, mut alternatives, mut blank) = (0, 0, None);
     for (index, (id, cells)) in cells(root)?.into_iter().enumerate() {
         let part = describe(listed.get(&id).copied(), index);
-        let mut reader = PartReader::new(index);
+        let mut reader = PartReader::new(index, part.program);
         let (mut measures, mut bar_repeats) = (Vec::new(), BarRepeats::default());
         for (heading, music) in cells {
             let measure = reader.read(heading, music);
@@ -46,16 +46,14 @@ pub fn read(root: Node, warnings: &mut Vec<String>) -> Parsed<Vec<(Part, Vec<Mea
         measure_count += measures.len();
         limits::MEASURES.check(measure_count)?;
         out_of_range += reader.out_of_range;
-        cues += reader.cues;
+        alternatives += reader.alternatives;
         parts.push((part, measures));
     }
     if out_of_range > 0 {
         warnings.push(format!("notes beyond the piano's range, left out: {out_of_range}"));
     }
-    if cues > 0 {
-        warnings.push(format!(
-            "cue notes, left out: {cues}. If they are played, export them at full size"
-        ));
+    if alternatives > 0 {
+        warnings.push(format!("notes on ossia, cue and alternate staves, left out: {alternatives}"));
     }
     warnings.extend(blank.map(|place| {
         format!(

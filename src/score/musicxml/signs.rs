@@ -1,81 +1,122 @@
-//! What bar lines and directions say: repeats, jumps, rehearsal marks and tempi.
+//! What bar lines and directions say: repeats, jumps, titles, rehearsal marks and tempi.
 
 use roxmltree::Node;
 
+use super::words;
 use super::xml::Element;
+use crate::score::Times;
 use crate::score::build::tidy_text;
+use crate::score::titles::Title;
 use crate::text::number;
 
-/// The most times through that count. More are taken as this many.
-const MOST_TIMES: usize = 16;
+/// The most characters of a direction that are read for signs. Longer ones are prose.
+const LONGEST_WORDS: usize = 400;
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Sign {
     RepeatStart,
-    RepeatEnd {
-        times: usize,
-    },
-    /// The start of a bracket that names `times` times through.
-    EndingStart {
-        times: usize,
-    },
-    EndingStop,
-    /// An ending such as "1, 3", which takes turns with another.
-    Interleaved,
+    RepeatEnd(RepeatSign),
+    /// The start of an ending's bracket, with the times through that it names.
+    EndingStart(Times),
+    EndingStop(Times),
     FinalBarLine,
-    Segno,
+    DoubleBarLine,
+    /// A fermata over a bar line, which is the old way to write *Fine*.
+    Fermata,
+    Segno(Mark),
     /// Either the place to leave from or the coda itself: only the order tells.
-    Coda,
-    ToCoda,
-    DaCapo,
-    DalSegno,
-    Fine,
+    Coda(Mark),
+    ToCoda(Mark),
+    Fine(Mark),
+    Return(ReturnSign),
+    /// Words beside a da capo that ask for the trio and the da capo once more.
+    TrioAgain,
+    Title(Title),
+    /// A key signature, in sharps.
+    Key(i8),
     Rehearsal(String),
     /// A tempo in quarter notes a minute.
     Tempo(f64),
 }
 
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct RepeatSign {
+    /// How often the passage is played.
+    pub count: usize,
+    /// Whether it is repeated after a da capo or dal segno too.
+    pub after_jump: bool,
+}
+
+/// What a file's playback says of a sign.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Mark {
+    /// The name that pairs it with another sign. None for a sign that is only printed.
+    pub name: Option<String>,
+    pub times: Times,
+}
+
+/// A da capo or a dal segno.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct ReturnSign {
+    pub is_to_segno: bool,
+    pub mark: Mark,
+    pub goal: Option<Goal>,
+    /// The dance that it names, as in "Menuetto da capo".
+    pub dance: Option<usize>,
+    pub with_repeats: bool,
+    pub is_twice: bool,
+}
+
+/// The sign up to which a return says to play.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Goal {
+    Fine,
+    Coda,
+    Segno,
+}
+
 pub fn of_barline(barline: Node) -> Vec<Sign> {
     let mut signs = Vec::new();
     if let Some(ending) = barline.child("ending") {
-        let numbers = ending.attribute("number").unwrap_or_default();
-        let times = times_named(numbers);
-        if ending.attribute("type") == Some("start") {
-            signs.push(Sign::EndingStart { times: times.len().max(1) });
-            let has_gap = times.windows(2).any(|pair| pair[1] > pair[0] + 1);
-            signs.extend(has_gap.then_some(Sign::Interleaved));
-        } else {
-            signs.push(Sign::EndingStop);
-        }
+        let stated = times(ending.attribute("number").unwrap_or_default());
+        // A program that can't tell the number still has what is printed.
+        let times = if stated.is_empty() { times(ending.words()) } else { stated };
+        let opens = ending.attribute("type") == Some("start");
+        signs.push(if opens { Sign::EndingStart(times) } else { Sign::EndingStop(times) });
     }
-    match barline.child("repeat") {
-        Some(repeat) if repeat.attribute("direction") == Some("forward") => {
-            signs.push(Sign::RepeatStart);
+    signs.extend(match (barline.child("repeat"), barline.words_of("bar-style")) {
+        (Some(repeat), _) if repeat.attribute("direction") == Some("forward") => {
+            Some(Sign::RepeatStart)
         }
-        Some(repeat) => {
-            let times = repeat.attribute("times").and_then(number).unwrap_or(2.0) as usize;
-            signs.push(Sign::RepeatEnd { times: times.clamp(2, MOST_TIMES) });
+        (Some(repeat), _) => {
+            let count = repeat.attribute("times").and_then(number).unwrap_or(2.0) as usize;
+            let after_jump = repeat.attribute("after-jump") == Some("yes");
+            Some(Sign::RepeatEnd(RepeatSign { count: count.clamp(2, Times::MOST), after_jump }))
         }
-        None if barline.words_of("bar-style") == Some("light-heavy") => {
-            signs.push(Sign::FinalBarLine);
-        }
-        None => {}
-    }
-    signs.extend(barline.children().filter_map(of_symbol));
+        (None, Some("light-heavy")) => Some(Sign::FinalBarLine),
+        (None, Some("light-light" | "heavy-heavy")) => Some(Sign::DoubleBarLine),
+        _ => None,
+    });
+    signs.extend(barline.has("fermata").then_some(Sign::Fermata));
+    let mark = |kind| {
+        let name = barline.attribute(kind).map(String::from);
+        (name.is_some() || barline.has(kind)).then(|| Mark { name, ..Mark::default() })
+    };
+    signs.extend(mark("segno").map(Sign::Segno));
+    signs.extend(mark("coda").map(Sign::Coda));
     signs
 }
 
 /// The times through in "1, 2" or "1.-3.".
-fn times_named(numbers: &str) -> Vec<usize> {
-    let mut times: Vec<usize> = Vec::new();
-    for (index, stretch) in numbers.split(['-', '–']).enumerate() {
+pub fn times(numbers: &str) -> Times {
+    let (mut times, mut last) = (Times::default(), None);
+    for stretch in numbers.split(['-', '–']) {
         let named = stretch.split(|c: char| !c.is_ascii_digit()).filter_map(|n| n.parse().ok());
-        let mut named = named.map(|time: usize| time.min(MOST_TIMES)).peekable();
-        if let (1.., Some(&first), Some(&last)) = (index, times.last(), named.peek()) {
-            times.extend(first + 1..last);
+        let mut from = last;
+        for time in named.map(|time: usize| time.min(Times::MOST)) {
+            times = (from.take().unwrap_or(time).min(time)..=time).fold(times, Times::with);
+            last = Some(time);
         }
-        times.extend(named);
-        times.truncate(MOST_TIMES);
     }
     times
 }
@@ -84,27 +125,38 @@ fn times_named(numbers: &str) -> Vec<usize> {
 pub fn of_direction(direction: Node) -> Vec<Sign> {
     let played = |name| direction.descendants().find_map(|node| sound(node, name));
     let printed = || direction.all("direction-type").flat_map(|kind| kind.children());
-    let jumps = [
-        ("segno", Sign::Segno),
-        ("coda", Sign::Coda),
-        ("tocoda", Sign::ToCoda),
-        ("dacapo", Sign::DaCapo),
-        ("dalsegno", Sign::DalSegno),
-        ("fine", Sign::Fine),
+    let texts = printed().filter(|node| matches!(node.name(), "words" | "symbol"));
+    let text = texts.map(Element::words).collect::<Vec<_>>().join(" ");
+    let text = if text.len() <= LONGEST_WORDS { text.as_str() } else { "" };
+    let mark = |name| {
+        let name = played(name).filter(|value| *value != "no")?.to_owned();
+        Some(Mark { name: Some(name), times: times(played("time-only").unwrap_or_default()) })
+    };
+    let back = |is_to_segno: bool| {
+        move |mark| Sign::Return(ReturnSign { is_to_segno, mark, ..words::details(text) })
+    };
+    let sounded = [
+        mark("segno").map(Sign::Segno),
+        mark("coda").map(Sign::Coda),
+        mark("tocoda").map(Sign::ToCoda),
+        mark("fine").map(Sign::Fine),
+        mark("dacapo").map(back(false)),
+        mark("dalsegno").map(back(true)),
     ];
-    let mut signs: Vec<Sign> = jumps
-        .into_iter()
-        .filter(|(name, _)| played(*name).is_some_and(|value| value != "no"))
-        .map(|(_, sign)| sign)
-        .collect();
+    let mut signs: Vec<Sign> = sounded.into_iter().flatten().collect();
     if signs.is_empty() {
-        let words: String = printed().filter(|n| n.name() == "words").map(Element::words).collect();
-        signs.extend(of_words(&words).or_else(|| printed().find_map(of_symbol)));
+        signs.extend(words::sign(text).or_else(|| printed().find_map(of_symbol)));
     }
+    let rehearsal = printed().find(|node| node.name() == "rehearsal").map(Element::words);
+    if signs.iter().all(|sign| matches!(sign, Sign::Segno(_) | Sign::Coda(_))) {
+        // Titles are often typed as rehearsal marks, but a mark of one letter is none.
+        let texts = [Some(text), rehearsal.filter(|mark| mark.len() > 1)];
+        signs.extend(texts.into_iter().flatten().filter_map(Title::read).map(Sign::Title));
+    }
+    signs.extend(mark("forward-repeat").map(|_| Sign::RepeatStart));
     let tempo = played("tempo").and_then(number).or_else(|| printed().find_map(metronome));
     signs.extend(tempo.filter(|&tempo| tempo > 0.0).map(Sign::Tempo));
-    let mark = printed().find(|node| node.name() == "rehearsal").map(|n| tidy_text(n.words()));
-    signs.extend(mark.filter(|mark| !mark.is_empty()).map(Sign::Rehearsal));
+    signs.extend(rehearsal.map(tidy_text).filter(|mark| !mark.is_empty()).map(Sign::Rehearsal));
     signs
 }
 
@@ -114,32 +166,8 @@ fn sound<'a>(node: Node<'a, 'a>, attribute: &str) -> Option<&'a str> {
 
 fn of_symbol(node: Node) -> Option<Sign> {
     match node.name() {
-        "segno" => Some(Sign::Segno),
-        "coda" => Some(Sign::Coda),
-        _ => None,
-    }
-}
-
-/// The jump that words mean. Sibelius and Dorico often write one as words alone.
-fn of_words(words: &str) -> Option<Sign> {
-    let words = words.to_lowercase().replace("d. ", "d.");
-    let letters: String = words.chars().filter(char::is_ascii_alphabetic).collect();
-    let says = |short: &str, long: &str| {
-        let bare = short.replace('.', "");
-        let abbreviated = words.split([' ', '(']).any(|word| {
-            word == bare
-                || word
-                    .strip_prefix(short)
-                    .is_some_and(|rest| !rest.starts_with(char::is_alphabetic))
-        });
-        abbreviated || letters.contains(long)
-    };
-    match letters.as_str() {
-        "fine" => Some(Sign::Fine),
-        "coda" => Some(Sign::Coda),
-        "tocoda" | "alcoda" | "allacoda" => Some(Sign::ToCoda),
-        _ if says("d.c", "dacapo") => Some(Sign::DaCapo),
-        _ if says("d.s", "dalsegno") => Some(Sign::DalSegno),
+        "segno" => Some(Sign::Segno(Mark::default())),
+        "coda" => Some(Sign::Coda(Mark::default())),
         _ => None,
     }
 }

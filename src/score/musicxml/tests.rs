@@ -9,30 +9,30 @@ use crate::time::Seconds;
 
 const OPENING: &str = "<attributes><divisions>6</divisions>
     <time><beats>2</beats><beat-type>4</beat-type></time></attributes>";
-const START: &str = r#"<barline location="left"><repeat direction="forward"/></barline>"#;
-const BACK: &str = r#"<barline><repeat direction="backward"/></barline>"#;
-const TIE_ON: &str = r#"<tie type="start"/>"#;
-const TIE_BACK: &str = r#"<tie type="stop"/>"#;
+pub(super) const START: &str = r#"<barline location="left"><repeat direction="forward"/></barline>"#;
+pub(super) const BACK: &str = r#"<barline><repeat direction="backward"/></barline>"#;
+pub(super) const TIE_ON: &str = r#"<tie type="start"/>"#;
+pub(super) const TIE_BACK: &str = r#"<tie type="stop"/>"#;
 
 /// A note of the fourth octave; `duration` is in sixths of a quarter.
-fn note(step: char, duration: u32, more: &str) -> String {
+pub(super) fn note(step: char, duration: u32, more: &str) -> String {
     let pitch = format!("<pitch><step>{step}</step><octave>4</octave></pitch>");
     format!("<note>{more}{pitch}<duration>{duration}</duration></note>")
 }
 
-fn full(step: char) -> String {
+pub(super) fn full(step: char) -> String {
     note(step, 12, "")
 }
 
-fn direction(content: &str) -> String {
+pub(super) fn direction(content: &str) -> String {
     format!("<direction><direction-type>{content}</direction-type></direction>")
 }
 
-fn words(text: &str) -> String {
+pub(super) fn words(text: &str) -> String {
     direction(&format!("<words>{text}</words>"))
 }
 
-fn ending(numbers: &str, music: &str) -> String {
+pub(super) fn ending(numbers: &str, music: &str) -> String {
     let bracket = |side, kind| {
         format!(
             r#"<barline location="{side}"><ending number="{numbers}" type="{kind}"/></barline>"#
@@ -42,7 +42,7 @@ fn ending(numbers: &str, music: &str) -> String {
 }
 
 /// Measures in 2/4, numbered from 1 unless one begins with its own attributes and a `>`.
-fn part(measures: &[String]) -> String {
+pub(super) fn part(measures: &[String]) -> String {
     let measure = |(index, music): (usize, &String)| {
         let own = music.split_once('>').filter(|_| !music.starts_with('<'));
         let numbered = format!(r#"number="{}""#, index + 1);
@@ -58,7 +58,7 @@ fn part(measures: &[String]) -> String {
     )
 }
 
-fn document(parts: &str) -> String {
+pub(super) fn document(parts: &str) -> String {
     format!(
         r#"<?xml version="1.0" encoding="UTF-8"?>
 <!DOCTYPE score-partwise PUBLIC "-//Recordare//DTD MusicXML 4.0 Partwise//EN" "partwise.dtd">
@@ -91,15 +91,15 @@ pub fn archive(entries: &[(&str, &[u8])]) -> Vec<u8> {
     writer.finish().unwrap().into_inner()
 }
 
-fn read(bytes: impl AsRef<[u8]>) -> Score {
+pub(super) fn read(bytes: impl AsRef<[u8]>) -> Score {
     Score::from_bytes(bytes.as_ref(), "test").unwrap()
 }
 
-fn of(measures: &[String]) -> Score {
+pub(super) fn of(measures: &[String]) -> Score {
     read(document(&part(measures)))
 }
 
-fn notes(score: &Score) -> Vec<(f64, f64, u8)> {
+pub(super) fn notes(score: &Score) -> Vec<(f64, f64, u8)> {
     score.notes.iter().map(|note| (note.start.0, note.length.0, note.pitch)).collect()
 }
 
@@ -196,11 +196,12 @@ fn voices_chords_tuplets_and_changing_divisions_keep_their_places() {
 }
 
 #[test]
-fn transposing_parts_sound_and_cues_and_drums_do_not() {
+fn transposing_parts_sound_and_hidden_cues_and_drums_do_not() {
     let bass_clarinet = "<attributes><transpose><chromatic>-2</chromatic>
         <octave-change>-1</octave-change></transpose></attributes>";
     let drum = "<note><unpitched/><duration>6</duration></note>";
-    let score = of(&[note('C', 6, "<cue/>") + drum, bass_clarinet.to_owned() + &full('D')]);
+    let cue = note('C', 6, "<cue/>").replace("<note>", r#"<note print-object="no">"#);
+    let score = of(&[cue + drum, bass_clarinet.to_owned() + &full('D')]);
     assert_eq!(notes(&score), [(2.0, 2.0, 48)]);
 }
 
@@ -236,9 +237,9 @@ fn a_unison_that_is_tied_in_both_voices_is_one_note() {
 #[test]
 fn music_that_an_export_may_have_hidden_is_told() {
     let blank = "<forward><duration>12</duration></forward>";
-    let score = of(&[full('C'), blank.into(), blank.into(), note('D', 12, "<cue/>"), full('E')]);
-    let [cues, blank] = &score.warnings[..] else { panic!("{:?}", score.warnings) };
-    assert!(cues.starts_with("cue notes, left out: 1.") && blank.starts_with("bar 2 of Flûte has"));
+    let score = of(&[full('C'), blank.into(), blank.into(), full('E')]);
+    let [blank] = &score.warnings[..] else { panic!("{:?}", score.warnings) };
+    assert!(blank.starts_with("bar 2 of Flûte has"));
 }
 
 #[test]
@@ -257,7 +258,8 @@ fn a_repeat_with_no_opening_goes_back_to_the_last_section() {
     use JumpKind::*;
     let thrice = BACK.replace("/>", r#" times="3"/>"#);
     let score = of(&[full('C') + BACK, full('D') + &thrice, START.to_owned() + &full('E')]);
-    assert_eq!(jumps(&score), [(Repeat, 2., 0.), (Repeat, 4., 2.), (Repeat, 4., 2.)]);
+    assert_eq!(jumps(&score), [(Repeat, 2., 0.), (Repeat, 4., 2.)]);
+    assert_eq!(score.order, [0, 1, 1].map(|index| score.jumps[index]));
     let (first, second) = (ending("1", &(full('D') + BACK)), ending("2", &full('E')));
     let score = of(&[full('C'), first, second, full('F') + BACK]);
     assert_eq!(jumps(&score), [(Ending, 2., 4.), (Repeat, 4., 0.), (Repeat, 8., 6.)]);
@@ -272,17 +274,13 @@ fn a_repeat_within_a_repeat_leaves_the_outer_one_open() {
 }
 
 #[test]
-fn an_ending_counts_its_times_and_one_that_takes_turns_is_told() {
+fn an_ending_counts_its_times() {
     let with = |numbers| of(&[full('C'), ending(numbers, &(full('D') + BACK)), full('E')]);
     for (numbers, returns) in [("1", 1), ("1, 2", 2), ("1.-3.", 3), ("1–3, 4", 4), ("1-999", 16)]
     {
         let score = with(numbers);
-        assert_eq!((score.jumps.len() - 1, score.warnings.len()), (returns, 0), "{numbers}");
+        assert_eq!((score.order.len() - 1, score.warnings.len()), (returns, 0), "{numbers}");
     }
-    assert_eq!(
-        with("1, 3").warnings,
-        ["the endings from bar 2 take turns, but are read one by one"]
-    );
 }
 
 #[test]
