@@ -20,7 +20,7 @@ pub struct Pass {
     pub(crate) score: usize,
     /// Time against position, from the first onset to the end of the last chord.
     pub(crate) map: TimeMap,
-    /// Every written note of the pass, in the score's order.
+    /// The written notes of the pass, in the score's order, less the optional ones that it leaves out.
     pub(crate) notes: Vec<PlacedNote>,
     /// For each bar that the pass touches, the chance that its start is right to within 100 ms.
     pub(crate) bar_confidence: Vec<f32>,

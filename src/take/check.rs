@@ -57,6 +57,7 @@ pub enum Obstacle {
 impl Check {
     pub fn of(score: &Score, pass: &Pass, review: &Review, deviations: &SharedDeviations) -> Self {
         let is_played = |note: &&Note| !score.parts.get(note.part).is_some_and(|part| part.absent);
+        let is_wanted = |note: &&Note| is_played(note) && note.is_always_played();
         let covered = pass.map.positions();
         let marks: Vec<_> = (review.marks.iter())
             .filter_map(|mark| Some((mark.verdict, marked_span(score, pass, mark)?)))
@@ -89,11 +90,11 @@ impl Check {
         let bars = bars.collect();
         let before = pass.notes.first().and_then(|first| {
             let start = score.notes[first.note].start - Score::SAME_POSITION;
-            score.notes[..first.note].iter().filter(is_played).rfind(|note| note.start < start)
+            score.notes[..first.note].iter().filter(is_wanted).rfind(|note| note.start < start)
         });
         let after = pass.notes.last().and_then(|last| {
             let start = score.notes[last.note].start + Score::SAME_POSITION;
-            score.notes[last.note..].iter().filter(is_played).find(|note| note.start > start)
+            score.notes[last.note..].iter().filter(is_wanted).find(|note| note.start > start)
         });
         let lacks = [before, after].map(|note| note.map(|note| note.start));
         let mut check = Self { slips: slips(score, pass, review, deviations), bars, lacks };

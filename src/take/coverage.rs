@@ -55,7 +55,8 @@ impl Coverage {
         let checks = Vec::from_iter(checks);
         let mut bars =
             vec![BarCoverage { is_rest: true, ..BarCoverage::default() }; score.bars.len()];
-        for note in score.notes.iter().filter(|note| !score.parts[note.part].absent) {
+        let present = score.notes.iter().filter(|note| !score.parts[note.part].absent);
+        for note in present.filter(|note| !note.is_optional) {
             bars[score.bar_index(note.start)].is_rest = false;
         }
         for checked in checks.iter().flat_map(|check| &check.bars) {

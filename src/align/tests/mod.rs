@@ -2,6 +2,7 @@
 
 mod corrections;
 mod loose;
+mod optional;
 mod passes;
 mod sound;
 mod whole;

@@ -11,6 +11,7 @@ mod confidence;
 mod finish;
 mod from_path;
 mod notes;
+mod optional;
 mod pass;
 mod runs;
 mod unwritten;

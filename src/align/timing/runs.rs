@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::optional;
 use crate::align::chords::Chords;
 use crate::align::features::evidence::TICK;
 use crate::score::Score;
@@ -16,8 +17,8 @@ const BREATH: Seconds = Seconds(1.0);
 const ODD_CHORD: usize = 25;
 const MOST_ALTERNATIVES: usize = 8;
 
-/// Numbers the runs and the times through, and closes the gaps within a run. No run goes on
-/// through a split or a stretch that the user said is not music.
+/// Numbers the runs and the times through, closes the gaps within a run, and settles which notes were
+/// due. No run goes on through a split or a stretch that the user said is not music.
 pub fn link(passes: &mut [Pass], scores: &[Arc<Score>], corrections: &Corrections) {
     let mut run = 0;
     for index in 0..passes.len() {
@@ -50,6 +51,7 @@ pub fn link(passes: &mut [Pass], scores: &[Arc<Score>], corrections: &Correction
             }
             pass.time_through = (spans.len() > 1).then_some(time);
         }
+        optional::settle(run, scores);
     }
 }
 

@@ -26,7 +26,8 @@ impl CutChords {
         let (mut list, mut sounding) = (Vec::<CutChord>::new(), Vec::<Quarters>::new());
         let mut of_note = Vec::with_capacity(score.notes.len());
         for note in &score.notes {
-            if score.parts.get(note.part).is_some_and(|part| part.absent) {
+            let is_absent = score.parts.get(note.part).is_some_and(|part| part.absent);
+            if is_absent || !note.is_always_played() {
                 of_note.push(None);
                 continue;
             }
@@ -44,7 +45,7 @@ impl CutChords {
         Self { list, of_note }
     }
 
-    /// The chord that a written note is in; none for a note of an absent part.
+    /// The chord that a written note is in; none for a note that not every performance has.
     pub fn of_note(&self, note: usize) -> Option<usize> {
         *self.of_note.get(note)?
     }

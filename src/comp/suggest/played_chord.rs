@@ -78,7 +78,8 @@ impl PlayedChord {
                 }
             }
         }
-        for flaw in check.slips.iter().filter(|slip| slip.note.is_none()) {
+        let is_in_no_chord = |slip: &&Slip| slip.note.and_then(|it| chords.of_note(it)).is_none();
+        for flaw in check.slips.iter().filter(is_in_no_chord) {
             count_flaw(&mut played_chords, flaw);
         }
         Some((range, played_chords))
