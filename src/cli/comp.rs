@@ -11,7 +11,7 @@ use super::table::print_table;
 use super::terminal::{print, printable, tell, watch};
 use super::{Failure, Force, Outcome};
 use crate::audio::SampleFormat;
-use crate::comp::{Comp, NO_FAULT, Route, Unwritten, faults, layout, reroute, suggest_comp};
+use crate::comp::{Comp, NO_FAULT, Route, Row, Unwritten, faults, layout, reroute, suggest_comp};
 use crate::error::{Error, Result};
 use crate::files::{Outputs, has_extension, identity, unwritable};
 use crate::formats::daw::{DawFormat, edits};
@@ -25,6 +25,7 @@ const EXAMPLES: &str = "\
 Examples:
   attacca comp sonata.mid takes/ --out edit.wav
   attacca comp minuet.mxl takes/ --repeats all --out edit.flac --export edit.rpp
+  attacca comp minuet.mxl takes/ --route "A A B Trio A B" --out edit.wav
   attacca comp album.attacca --out cd.wav --microphones monitor --rate 44100 --depth 16 --gap 3
 
 A project's own comps are used, the chosen one of each score. A score with none gets a suggestion.
@@ -57,6 +58,10 @@ pub struct Args {
     /// Take these repeats; the rest of a comp stays as it is [default: played]
     #[arg(long)]
     repeats: Option<RepeatsArg>,
+    /// Play these sections in this order, as in "A A B", by the names that are printed without this
+    /// option, or by bars, as in "1-8 1-24". Give it once for each score
+    #[arg(long, value_name = "SECTIONS", conflicts_with = "repeats")]
+    route: Vec<String>,
     /// How to write the channels
     #[arg(long, default_value = "together")]
     microphones: Channels,
@@ -157,7 +162,11 @@ impl Args {
     /// The comp of each score, in the scores' order.
     fn comps(&self, project: &Project, material: &Material) -> Outcome<Vec<Comp>> {
         let mut comps = Vec::new();
-        for (id, score) in project.decisions.live_scores() {
+        let scores = project.decisions.live_scores().count();
+        if ![0, scores].contains(&self.route.len()) {
+            return Err(Failure::Usage(format!("give --route once for each score: there are {scores}")));
+        }
+        for (nth, (id, score)) in project.decisions.live_scores().enumerate() {
             let mut own = project.decisions.comps.iter().filter(|comp| comp.score == id);
             let saved = match &self.comp {
                 Some(name) => own.find(|comp| comp.name == *name),
@@ -178,6 +187,11 @@ impl Args {
                 RepeatsArg::All => Route::written(score, |_| true),
                 RepeatsArg::None => Route::written(score, |_| false),
             });
+            let typed = self.route.get(nth).map(|text| {
+                let row = Row::of(score, &comp.route, &Route::played(material, id));
+                row.parse(text, score).map_err(|error| Failure::Usage(format!("{}: {error}", score.name)))
+            });
+            let route = route.or(typed.transpose()?);
             let is_suggested = self.suggest || comp.clips.is_empty() && route.is_none();
             if let Some(route) = route {
                 comp = watch("Choosing", |progress| reroute(&comp, route, material, progress))?;
@@ -213,6 +227,11 @@ pub fn describe(comp: &Comp, material: &Material) -> Result<()> {
     let score = material.score(comp.score)?;
     let title = printable(&format!("{}: {}", score.name, comp.name));
     print(|out| writeln!(out, "{title}, {}", clock(comp.duration(), 3)))?;
+    let row = Row::of(score, &comp.route, &Route::played(material, comp.score));
+    if row.sections.len() > 1 || row.items.len() > 1 {
+        let [text, legend] = [row.text(score), row.legend(score)].map(|it| printable(&it));
+        print(|out| writeln!(out, "Route: {text}\nSections: {legend}"))?;
+    }
     let rows: Vec<_> = (edits(comp, material)?.iter())
         .map(|edit| {
             let times = [edit.times.start, edit.clip.times().start, edit.clip.times().end];

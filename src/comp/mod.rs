@@ -23,6 +23,7 @@ pub use model::{Clip, Comp, Fade, FadeShape};
 pub use render::Renderer;
 pub use render::stream::Mix;
 pub use route::Route;
+pub use route::row::{Row, RowEdit};
 pub use suggest::candidate::LEAD;
 pub use suggest::splice::{Splice, suggest_splices};
 pub use suggest::{reroute, suggest_comp};

@@ -1,6 +1,8 @@
 //! The order in which the finished piece goes through the written bars.
 
 pub mod played;
+pub mod row;
+mod sections;
 
 use std::ops::Range;
 
@@ -18,45 +20,46 @@ pub(super) fn same(a: Quarters, b: Quarters) -> bool {
 }
 
 impl Route {
-    /// Follows the signs, taking each repeat for which `wanted` holds, but none after a da capo.
+    /// Follows the signs, taking each repeat for which `wanted` holds.
     pub fn written(score: &Score, wanted: impl Fn(&Jump) -> bool) -> Self {
-        let jumps = &score.jumps;
-        let mut spent: Vec<bool> =
-            jumps.iter().map(|jump| jump.kind == JumpKind::Repeat && !wanted(jump)).collect();
-        let (mut legs, mut start, mut returned) = (Vec::new(), Quarters(0.0), false);
-        loop {
-            let repeats_left_in = |ending: &Jump| {
-                jumps.iter().zip(&spent).any(|(jump, spent)| {
-                    let within = ending.from < jump.from && jump.from <= ending.to;
-                    jump.kind == JumpKind::Repeat && within && !spent
-                })
-            };
-            let open = |&(index, jump): &(usize, &Jump)| match jump.kind {
-                JumpKind::Repeat => !spent[index] && !returned,
-                JumpKind::DaCapo | JumpKind::DalSegno => !spent[index],
-                JumpKind::Ending => jump.to > jump.from && (returned || !repeats_left_in(jump)),
-                JumpKind::ToCoda | JumpKind::Fine => jump.to > jump.from && returned,
-            };
-            // At one bar line a repeat comes first, and of two ways forward the longer.
-            let order = |jump: &Jump| (jump.from, jump.kind != JumpKind::Repeat, -jump.to.0);
-            let next = (jumps.iter().enumerate().filter(|(_, jump)| jump.from >= start))
-                .filter(open)
-                .reduce(|best, other| if order(other.1) < order(best.1) { other } else { best });
-            let end = next.map_or(score.end(), |(_, jump)| jump.from);
-            if end > start {
-                legs.push(start..end);
+        let (mut legs, mut start) = (Vec::<Range<Quarters>>::new(), Quarters(0.0));
+        // The legs before the last da capo or dal segno, which no repeat goes back over.
+        let mut settled = 0;
+        for jump in score.jumps_in_order().iter() {
+            if jump.kind == JumpKind::Repeat && !wanted(jump) {
+                // The time through that ends here goes, with its first ending and inner repeats.
+                while start > jump.to && legs.len() > settled {
+                    start = legs.pop().map_or(start, |leg| leg.start);
+                }
+                continue;
             }
-            let Some((index, jump)) = next else { return Self { legs } };
-            spent[index] = true;
-            returned |= matches!(jump.kind, JumpKind::DaCapo | JumpKind::DalSegno);
+            legs.push(start..jump.from);
             start = jump.to;
+            if jump.is_return() {
+                settled = legs.len();
+            }
         }
+        legs.push(start..score.end());
+        let mut route = Self::default();
+        for leg in legs {
+            route.push(leg);
+        }
+        route
+    }
+
+    /// The part of the route that lies in `span`.
+    fn within(&self, span: &Range<Quarters>) -> Self {
+        let mut route = Self::default();
+        for leg in &self.legs {
+            route.push(leg.start.max(span.start)..leg.end.min(span.end));
+        }
+        route
     }
 
     /// Goes on through `span`: in the last leg if it follows straight on, or else after a jump.
     pub(super) fn push(&mut self, span: Range<Quarters>) {
         match self.legs.last_mut() {
-            _ if span.end <= span.start => {}
+            _ if span.end <= span.start + Score::SAME_POSITION => {}
             Some(last) if same(last.end, span.start) => last.end = span.end,
             _ => self.legs.push(span),
         }

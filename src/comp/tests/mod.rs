@@ -7,5 +7,6 @@ mod editing;
 mod keeping;
 mod mending;
 mod repeats;
+mod routes;
 mod sound;
 mod whole;
