@@ -25,7 +25,7 @@ const EXAMPLES: &str = "\
 Examples:
   attacca comp sonata.mid takes/ --out edit.wav
   attacca comp minuet.mxl takes/ --repeats all --out edit.flac --export edit.rpp
-  attacca comp minuet.mxl takes/ --route "A A B Trio A B" --out edit.wav
+  attacca comp minuet.mxl takes/ --route \"A A B Trio A B\" --out edit.wav
   attacca comp album.attacca --out cd.wav --microphones monitor --rate 44100 --depth 16 --gap 3
 
 A project's own comps are used, the chosen one of each score. A score with none gets a suggestion.
@@ -162,11 +162,11 @@ impl Args {
     /// The comp of each score, in the scores' order.
     fn comps(&self, project: &Project, material: &Material) -> Outcome<Vec<Comp>> {
         let mut comps = Vec::new();
-        let scores = project.decisions.live_scores().count();
+        let scores = project.decisions.listed_scores().count();
         if ![0, scores].contains(&self.route.len()) {
             return Err(Failure::Usage(format!("give --route once for each score: there are {scores}")));
         }
-        for (nth, (id, score)) in project.decisions.live_scores().enumerate() {
+        for (nth, (id, score)) in project.decisions.listed_scores().enumerate() {
             let mut own = project.decisions.comps.iter().filter(|comp| comp.score == id);
             let saved = match &self.comp {
                 Some(name) => own.find(|comp| comp.name == *name),
@@ -240,7 +240,7 @@ pub fn describe(comp: &Comp, material: &Material) -> Result<()> {
             [at, edit.from.clone(), edit.to.clone(), edit.take_name().into(), pass, start, end]
         })
         .collect();
-    print_table(["at", "from", "to", "take", "pass", "in", "out"], &rows)?;
+    print_table("at|from|to|take|pass|in|out", &rows)?;
     let (faults, stretches) = (faults(comp, material), layout(comp, material));
     let mut lines = Vec::from_iter(faults.is_empty().then(|| NO_FAULT.to_owned()));
     for fault in faults {

@@ -64,7 +64,7 @@ impl InputArgs {
                 Arc::make_mut(take).method.clone_from(&method);
             }
         }
-        if batch.project.decisions.live_scores().next().is_none() {
+        if batch.project.decisions.listed_scores().next().is_none() {
             return Err(Failure::Usage("name a score: a MIDI or MusicXML file".into()));
         }
         if batch.project.decisions.takes.is_empty() && batch.unreadable.is_empty() {

@@ -4,38 +4,12 @@ use std::path::Path;
 
 use crate::editor::{Editor, Lane};
 use crate::take::{Finding, Slip, SlipKind, Standing, Tally};
-use crate::time::Seconds;
+pub use crate::text::{bars, count};
 
-/// "1:04.210", or "1:02:04.210", with `decimals` places.
-pub fn clock(time: Seconds, decimals: usize) -> String {
-    let scale = 10u64.pow(decimals as u32);
-    let ticks = (time.0 * scale as f64).round() as u64;
-    let (hours, minutes, seconds) =
-        (ticks / scale / 3600, ticks / scale / 60 % 60, ticks / scale % 60);
-    let whole = match hours {
-        0 => format!("{minutes}:{seconds:02}"),
-        _ => format!("{hours}:{minutes:02}:{seconds:02}"),
-    };
-    if decimals == 0 { whole } else { format!("{whole}.{:0decimals$}", ticks % scale) }
-}
-
-/// Middle C is C4.
+/// Names a pitch. Middle C is C4.
 pub fn pitch(midi: u8) -> String {
     const NAMES: [&str; 12] = ["C", "C♯", "D", "E♭", "E", "F", "F♯", "G", "A♭", "A", "B♭", "B"];
     format!("{}{}", NAMES[usize::from(midi % 12)], i32::from(midi / 12) - 1)
-}
-
-pub fn count(number: usize, one: &str, many: &str) -> String {
-    format!("{number} {}", if number == 1 { one } else { many })
-}
-
-/// "bar 17" or "bars 17–24".
-pub fn bars(label: String) -> String {
-    format!("{} {label}", if label.contains('–') { "bars" } else { "bar" })
-}
-
-pub fn stars(rating: Option<u8>) -> String {
-    "★".repeat(rating.unwrap_or(0).into())
 }
 
 /// The channels that have names, with their numbers, which never end a line.
@@ -62,7 +36,11 @@ pub fn slip(lane: &Lane, slip: &Slip) -> String {
         SlipKind::Noise => "A noise".into(),
         SlipKind::Clipping => "Clipping".into(),
     };
-    let doubt = if slip.is_sure() { "" } else { "Possible: " };
+    let doubt = match slip.is_open {
+        true => "In every pass: ",
+        false if slip.is_sure() => "",
+        false => "Possible: ",
+    };
     format!("{doubt}{what} at {}", lane.score.label(slip.position))
 }
 
@@ -89,20 +67,8 @@ pub fn standing(standing: Standing) -> &'static str {
     }
 }
 
-/// With a capital first letter.
+/// Gives a text a capital first letter.
 pub fn sentence(text: &str) -> String {
     let mut letters = text.chars();
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn rounding_carries_into_minutes_and_hours() {
-        assert_eq!(clock(Seconds(64.21), 3), "1:04.210");
-        assert_eq!(clock(Seconds(59.9996), 3), "1:00.000");
-        assert_eq!(clock(Seconds(3599.7), 0), "1:00:00");
-    }
 }

@@ -37,7 +37,7 @@ impl Decisions {
     }
 
     /// The scores that were not removed, in their order.
-    pub fn live_scores(&self) -> impl Iterator<Item = (ScoreId, &Arc<Score>)> {
+    pub fn listed_scores(&self) -> impl Iterator<Item = (ScoreId, &Arc<Score>)> {
         let kept = self.score_order.iter().filter(|id| !self.scores[**id].removed);
         kept.map(|&id| (id, self.scores[id].score()))
     }

@@ -32,7 +32,7 @@ use crate::time::Samples;
 pub const EXTENSION: &str = "attacca";
 
 /// The decisions and the alignments. A clone shares nearly everything, so a job can take one along.
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default)]
 pub struct Project {
     /// All that the user decided. Undo swaps this and nothing else.
     pub decisions: Arc<Decisions>,
@@ -96,7 +96,12 @@ impl Project {
 
     /// The scores and takes as comping and playback see them.
     pub fn material(&self) -> Material {
-        let (takes, deviations) = (self.decisions.takes.iter(), self.deviations());
+        self.material_judged_by(&self.deviations())
+    }
+
+    /// The material with the given deviations, for a thread that can't wait for the true ones.
+    pub fn material_judged_by(&self, deviations: &Arc<SharedDeviations>) -> Material {
+        let takes = self.decisions.takes.iter();
         let takes =
             takes.map(|take| take.snapshot(self.alignment(take.id).cloned(), deviations.clone()));
         Material { scores: self.decisions.scores_by_id(), takes: takes.collect() }
@@ -111,7 +116,7 @@ impl Project {
     /// Whether there is a score, and the take has no alignment made from the present decisions.
     pub fn needs_aligning(&self, take: &Take) -> bool {
         let made_from = self.aligned.get(&take.id).map(|aligned| &aligned.inputs);
-        self.decisions.live_scores().next().is_some()
+        self.decisions.listed_scores().next().is_some()
             && made_from != Some(&self.decisions.align_inputs(take))
     }
 }

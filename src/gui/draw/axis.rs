@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use eframe::egui::Rangef;
+use eframe::egui::{Rangef, Rect};
 
 use crate::score::Score;
 
@@ -15,7 +15,7 @@ pub struct Viewport {
 }
 
 impl Viewport {
-    /// A quarter of a beat or of a second: as close as a waveform's peaks are worth seeing.
+    /// The shortest view, in quarters or seconds: as close as a waveform's peaks are worth seeing.
     const SHORTEST: f64 = 0.25;
     /// The share of the view that is left clear beside whatever is shown.
     const MARGIN: f64 = 0.02;
@@ -23,7 +23,7 @@ impl Viewport {
     /// Shows all of `0..whole`.
     pub fn of(whole: f64) -> Self {
         let mut viewport = Self { start: 0.0, length: 1.0, whole: whole.max(Self::SHORTEST) };
-        viewport.show_all();
+        viewport.show(0.0..viewport.whole);
         viewport
     }
 
@@ -33,10 +33,6 @@ impl Viewport {
 
     pub fn length(&self) -> f64 {
         self.length
-    }
-
-    pub fn show_all(&mut self) {
-        self.show(0.0..self.whole);
     }
 
     pub fn show(&mut self, range: Range<f64>) {
@@ -99,7 +95,7 @@ pub struct Axis {
 }
 
 impl Axis {
-    /// `to` may lie before `from`, for an axis that runs up the screen.
+    /// Lays `values` between two points. `to` may lie before `from`, for an axis that runs upward.
     pub fn new(values: Range<f64>, from: f32, to: f32) -> Self {
         let points = if from == to { 1.0 } else { f64::from(to - from) };
         let points_per_unit = points / (values.end - values.start);
@@ -131,10 +127,15 @@ impl Axis {
         (length * self.points_per_unit).abs() as f32
     }
 
-    /// Where the visible part of `from..to` lies.
+    /// The points between which the visible part of `from..to` lies.
     pub fn span(&self, from: f64, to: f64) -> Option<Rangef> {
         let (from, to) = (from.max(self.start), to.min(self.end));
         (from < to).then(|| Rangef::new(self.point(from), self.point(to)).as_positive())
+    }
+
+    /// The part of `row` in which the visible part of `from..to` lies.
+    pub fn cut(&self, row: Rect, from: f64, to: f64) -> Option<Rect> {
+        self.span(from, to).map(|x| Rect::from_x_y_ranges(x, row.y_range()))
     }
 }
 

@@ -3,13 +3,14 @@
 use eframe::egui::{Painter, Rangef};
 
 use super::axis::Axis;
-use crate::gui::{Scene, words};
+use crate::gui::Scene;
 use crate::score::Score;
+use crate::text::clock;
 use crate::time::{Quarters, Seconds};
 
-/// Points between lines, below which they would only be noise.
+/// The distance between lines, in points, below which they would only be noise.
 const LEAST_LINE_GAP: f32 = 12.0;
-/// Points that a time needs for its label.
+/// The room that a time needs for its label, in points.
 const CLOCK_WIDTH: f32 = 72.0;
 
 pub struct Grid {
@@ -19,13 +20,13 @@ pub struct Grid {
 
 pub struct Tick {
     pub point: f32,
-    /// A bar line, or a labelled time.
+    /// Whether it is a bar line, or a labelled time.
     pub is_strong: bool,
     pub label: Option<String>,
 }
 
 impl Grid {
-    /// Bar numbers are at least `label_room` points apart.
+    /// Makes the grid of bars and beats, whose numbers are at least `label_room` points apart.
     pub fn of_bars(score: &Score, axis: Axis, label_room: f32) -> Self {
         let visible = Quarters(axis.visible().start)..Quarters(axis.visible().end);
         let bar_width = axis.points(score.end().0 / score.bars.len() as f64);
@@ -71,7 +72,7 @@ impl Grid {
         let decimals = usize::from(step < 1.0) + usize::from(step < 0.1);
         let tick = |count: u64| {
             let time = count as f64 * step;
-            let label = Some(words::clock(Seconds(time), decimals));
+            let label = Some(clock(Seconds(time), decimals));
             Tick { point: axis.point(time), is_strong: true, label }
         };
         let counts = (axis.visible().start / step) as u64..=(axis.visible().end / step) as u64;

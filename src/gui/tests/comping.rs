@@ -27,8 +27,8 @@ impl Studio {
     }
 
     /// The take that the comp has in the middle of a bar.
-    pub fn source_of(&self, time: usize, number: usize) -> String {
-        let spot = Spot { time, position: bar(number) + Quarters(1.5) };
+    pub fn source_of(&self, time_through: usize, number: usize) -> String {
+        let spot = Spot { time_through, position: bar(number) + Quarters(1.5) };
         let piece = self.editor().comp().unwrap().piece_from(spot).unwrap();
         self.editor().lane_of(piece.pass()).unwrap().take.name.clone()
     }
@@ -60,11 +60,15 @@ fn a_suggested_comp_avoids_the_slip_lists_what_it_lacks_and_plays_from_a_click()
 }
 
 #[test]
-fn swiped_bars_go_in_and_outlast_a_new_suggestion_only_if_locked() {
+fn swiped_bars_go_in_and_outlast_a_new_suggestion_until_released() {
     let mut studio = Studio::comped();
     studio.swipe("Alpha", 6, 8);
     assert_eq!([2, 6, 8].map(|bar| studio.source_of(0, bar)), ["Bravo", "Alpha", "Alpha"]);
     assert!(studio.shows("bar 7: a slip"));
+    let swiped = studio.comp().clips.clone();
+    studio.press_with(Modifiers::SHIFT, Key::W);
+    assert_eq!(studio.comp().clips, swiped);
+    studio.command(Action::ReleaseClip);
     studio.press_with(Modifiers::SHIFT, Key::W);
     assert_eq!(studio.source_of(0, 7), "Bravo");
 
@@ -117,7 +121,7 @@ fn a_repeat_is_ticked_and_each_time_through_takes_its_own_swipe() {
     studio.swipe("Alpha", 3, 4);
     assert_eq!([0, 1].map(|time| studio.source_of(time, 3)), ["Bravo", "Alpha"]);
     studio.command(Action::RepeatsNone);
-    assert_eq!(studio.editor().comp().unwrap().times, 1);
+    assert_eq!(studio.editor().comp().unwrap().times_through, 1);
 }
 
 #[test]

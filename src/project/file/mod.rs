@@ -22,7 +22,7 @@ const PASSES_EXTENSION: &str = "passes";
 
 /// What a project's file held when this program last read or wrote it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Revision(blake3::Hash);
+pub struct Revision(pub blake3::Hash);
 
 impl Revision {
     fn of(bytes: &[u8]) -> Self {

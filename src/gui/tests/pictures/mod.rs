@@ -115,6 +115,11 @@ fn a_comp_and_its_splice() {
 }
 
 #[test]
+fn a_question_about_a_misprint() {
+    check(&mut filmed(super::safety::misprinted()), "question");
+}
+
+#[test]
 fn the_cost_matrix() {
     let mut studio = filmed(Studio::aligned());
     studio.press(&[Key::A]);
