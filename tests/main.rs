@@ -13,5 +13,6 @@ mod limits;
 mod methods;
 mod projects;
 mod reports;
+mod routes;
 mod safety;
 mod studio;

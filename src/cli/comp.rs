@@ -164,7 +164,9 @@ impl Args {
         let mut comps = Vec::new();
         let scores = project.decisions.listed_scores().count();
         if ![0, scores].contains(&self.route.len()) {
-            return Err(Failure::Usage(format!("give --route once for each score: there are {scores}")));
+            return Err(Failure::Usage(format!(
+                "give --route once for each score: there are {scores}"
+            )));
         }
         for (nth, (id, score)) in project.decisions.listed_scores().enumerate() {
             let mut own = project.decisions.comps.iter().filter(|comp| comp.score == id);
@@ -188,8 +190,9 @@ impl Args {
                 RepeatsArg::None => Route::written(score, |_| false),
             });
             let typed = self.route.get(nth).map(|text| {
-                let row = Row::of(score, &comp.route, &Route::played(material, id));
-                row.parse(text, score).map_err(|error| Failure::Usage(format!("{}: {error}", score.name)))
+                let row = Row::in_terms_of(score, &comp.route, &Route::played(material, id));
+                row.parse(text, score)
+                    .map_err(|error| Failure::Usage(format!("{}: {error}", score.name)))
             });
             let route = route.or(typed.transpose()?);
             let is_suggested = self.suggest || comp.clips.is_empty() && route.is_none();
@@ -227,7 +230,7 @@ pub fn describe(comp: &Comp, material: &Material) -> Result<()> {
     let score = material.score(comp.score)?;
     let title = printable(&format!("{}: {}", score.name, comp.name));
     print(|out| writeln!(out, "{title}, {}", clock(comp.duration(), 3)))?;
-    let row = Row::of(score, &comp.route, &Route::played(material, comp.score));
+    let row = Row::in_terms_of(score, &comp.route, &Route::played(material, comp.score));
     if row.sections.len() > 1 || row.items.len() > 1 {
         let [text, legend] = [row.text(score), row.legend(score)].map(|it| printable(&it));
         print(|out| writeln!(out, "Route: {text}\nSections: {legend}"))?;

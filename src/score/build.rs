@@ -11,7 +11,17 @@ pub(super) const DEFAULT_TEMPO: f64 = 120.0;
 impl Note {
     /// An ordinary mezzo-forte note of the first part.
     pub(crate) fn new(start: Quarters, length: Quarters, pitch: u8) -> Self {
-        Self { start, length, pitch, velocity: 72, part: 0, grace: 0, ornament: None, is_optional: false, times: Times::default() }
+        Self {
+            start,
+            length,
+            pitch,
+            velocity: 72,
+            part: 0,
+            grace: 0,
+            ornament: None,
+            is_optional: false,
+            times: Times::default(),
+        }
     }
 }
 
@@ -108,7 +118,9 @@ impl Draft {
         limits::BARS.check(bars.len())?;
         // A score that is all in small notes means them.
         if notes.iter().all(|note| !note.is_always_played()) {
-            notes.iter_mut().for_each(|note| (note.is_optional, note.times) = (false, Times::default()));
+            notes
+                .iter_mut()
+                .for_each(|note| (note.is_optional, note.times) = (false, Times::default()));
         }
         let mut used: Vec<usize> = notes.iter().map(|note| note.part).collect();
         used.sort_unstable();

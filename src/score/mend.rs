@@ -97,7 +97,8 @@ impl Score {
             (is_ours && from != to).then_some(Jump { from, to, kind: jump.kind })
         };
         let headings = |all: &[Heading]| -> Vec<Heading> {
-            let own = all.iter().filter(|it| (start..end).contains(&(it.start + Self::SAME_POSITION)));
+            let own =
+                all.iter().filter(|it| (start..end).contains(&(it.start + Self::SAME_POSITION)));
             own.map(|it| Heading { start: moved(it.start), name: it.name.clone() }).collect()
         };
         let mut movements = headings(&self.movements);

@@ -71,8 +71,8 @@ impl Seam {
         let pause = score.marked_duration(released.min(next)..next);
         let (has_tempo, changes_metre) = (self.has(TitleKind::Tempo), bar.metre != before.metre);
         let is_closed = self.has_final_bar_line || restarts;
-        let is_titled =
-            self.has(TitleKind::Movement) || self.has(TitleKind::Numeral) && (has_tempo || is_closed);
+        let is_titled = self.has(TitleKind::Movement)
+            || self.has(TitleKind::Numeral) && (has_tempo || is_closed);
         let is_parted = self.has_double_bar_line || changes_metre || stops;
         if is_titled && (is_closed || is_parted && !is_held_over) {
             return Some(Certainty::Titled);
@@ -121,7 +121,8 @@ pub fn openings(score: &Score, seams: &[Seam]) -> Vec<Opening> {
             (struck, released) = (Some(note.start), released.max(note.end()));
         }
         let (Some(last), Some(next)) = (struck, notes.peek()) else { continue };
-        if let Some(certainty) = seams[index].certainty(score, index, (last, released, next.start)) {
+        if let Some(certainty) = seams[index].certainty(score, index, (last, released, next.start))
+        {
             openings.push(opening(index, certainty));
             struck = None;
         }

@@ -27,7 +27,9 @@ impl Score {
         let mut ends = self.jumps.iter().flat_map(|jump| [jump.from, jump.to]);
         assert!(ends.all(|at| at.0 >= 0.0 && at <= self.end() + Self::SAME_POSITION));
         assert!(self.order.iter().all(|jump| self.jumps.contains(jump)));
-        assert!(self.movements.len() != 1 && self.movements.first().is_none_or(|it| it.start.0 == 0.0));
+        assert!(
+            self.movements.len() != 1 && self.movements.first().is_none_or(|it| it.start.0 == 0.0)
+        );
         assert!(self.movements.windows(2).all(|pair| pair[0].start < pair[1].start));
     }
 }

@@ -26,9 +26,12 @@ fn small_notes_are_neither_missed_nor_extra() {
     let first = play(&bare, 0..4, PlayingStyle::default());
     let straight_on = play(&bare, 6..10, at(first.map.times().end));
     let small = score.notes.len() - bare.notes.len();
-    for (played, heard) in [(vec![&whole], small), (vec![&with_rest], 0), (vec![&first, &straight_on], 0)] {
+    for (played, heard) in
+        [(vec![&whole], small), (vec![&with_rest], 0), (vec![&first, &straight_on], 0)]
+    {
         let found = passes(&hear(&played), &score);
-        let notes = || found.iter().flat_map(|pass| &pass.notes).map(|placed| &score.notes[placed.note]);
+        let notes =
+            || found.iter().flat_map(|pass| &pass.notes).map(|placed| &score.notes[placed.note]);
         assert_eq!(sure_slips(&score, &found), 0);
         assert_eq!(notes().filter(|note| !note.is_optional).count(), bare.notes.len());
         let listed = notes().filter(|note| note.is_optional).count();

@@ -19,14 +19,18 @@ pub fn settle(run: &mut [Pass], scores: &[Arc<Score>]) {
             };
             // A take that goes through a passage only once may mean either time.
             note.is_always_played()
-                || !note.is_optional && count(spans.len()) > 1 && note.times.contains(count(index) + 1)
+                || !note.is_optional
+                    && count(spans.len()) > 1
+                    && note.times.contains(count(index) + 1)
         };
         let has_listened = pass.notes.iter().any(|placed| placed.status != Status::Unchecked);
         let is_left_out = |placed: &PlacedNote| match placed.status {
             Status::Wrong | Status::Missed => true,
             Status::Unchecked => has_listened && placed.timing == Timing::Interpolated,
             // Its pitch sounds, but for a note that is marked silent this time that is too little.
-            Status::Played => !score.notes[placed.note].is_optional && placed.timing == Timing::Interpolated,
+            Status::Played => {
+                !score.notes[placed.note].is_optional && placed.timing == Timing::Interpolated
+            }
         };
         if pass.notes.iter().any(|placed| is_due(placed) || !is_left_out(placed)) {
             pass.notes.retain(|placed| is_due(placed) || !is_left_out(placed));

@@ -3,6 +3,7 @@
 pub mod played;
 pub mod row;
 mod sections;
+mod text;
 
 use std::ops::Range;
 
@@ -40,20 +41,21 @@ impl Route {
             }
         }
         legs.push(start..score.end());
+        Self::through(legs)
+    }
+
+    /// The route through `spans`, of which those that follow straight on make one leg.
+    fn through(spans: impl IntoIterator<Item = Range<Quarters>>) -> Self {
         let mut route = Self::default();
-        for leg in legs {
-            route.push(leg);
+        for span in spans {
+            route.push(span);
         }
         route
     }
 
     /// The part of the route that lies in `span`.
     fn within(&self, span: &Range<Quarters>) -> Self {
-        let mut route = Self::default();
-        for leg in &self.legs {
-            route.push(leg.start.max(span.start)..leg.end.min(span.end));
-        }
-        route
+        Self::through(self.legs.iter().map(|leg| leg.start.max(span.start)..leg.end.min(span.end)))
     }
 
     /// Goes on through `span`: in the last leg if it follows straight on, or else after a jump.

@@ -65,7 +65,9 @@ fn spans(score: &Score, ways: &[Way]) -> Vec<Range<Quarters>> {
     let mut spans = score.movement_spans();
     spans.dedup_by(|later, earlier| {
         let line = later.start - Score::SAME_POSITION;
-        let crosses = |two: &[Range<Quarters>]| two[1].start < line && two[0].end > later.start + Score::SAME_POSITION;
+        let crosses = |two: &[Range<Quarters>]| {
+            two[1].start < line && two[0].end > later.start + Score::SAME_POSITION
+        };
         let is_crossed = ways.iter().any(|way| way.route.legs.windows(2).any(crosses));
         if is_crossed {
             earlier.end = later.end;
@@ -90,12 +92,8 @@ impl Way {
                 (legs[later - 1].end, legs[later].start) = (jump.from, jump.to);
             }
         }
-        let mut route = Route::default();
-        for leg in legs {
-            route.push(leg);
-        }
         Self {
-            route,
+            route: Route::through(legs),
             held: run.iter().map(|source| source.chords.clone()).collect(),
             is_ambiguous: run.iter().all(|source| !source.pass.alternatives.is_empty()),
         }
@@ -103,7 +101,8 @@ impl Way {
 
     /// The part of the way that lies in `span`, which has `chords`; none if it plays none of them.
     fn within(&self, span: &Range<Quarters>, chords: &Range<usize>) -> Option<Self> {
-        let held = self.held.iter().map(|held| held.start.max(chords.start)..held.end.min(chords.end));
+        let held =
+            self.held.iter().map(|held| held.start.max(chords.start)..held.end.min(chords.end));
         let held: Vec<_> = held.filter(|held| !held.is_empty()).collect();
         let route = self.route.within(span);
         (!held.is_empty() && !route.legs.is_empty()).then_some(Self { route, held, ..*self })
@@ -132,7 +131,8 @@ impl Ways<'_> {
     fn favourite(&self) -> Option<Route> {
         let complete = (0..self.all.len()).filter(|&way| self.is_complete(way));
         let routes: Vec<(usize, Route)> = complete.map(|way| (way, self.continued(way))).collect();
-        let votes = |route: &Route| routes.iter().filter(|other| self.agree(&other.1, route)).count();
+        let votes =
+            |route: &Route| routes.iter().filter(|other| self.agree(&other.1, route)).count();
         let (way, route) = routes.iter().max_by_key(|(_, route)| {
             let length: usize = route.legs.iter().map(|leg| self.chords.within(leg).len()).sum();
             let twins = routes.iter().filter(|other| other.1 == *route).count();
@@ -143,9 +143,11 @@ impl Ways<'_> {
 
     /// Whether two routes jump alike. With no sign to go by, alignments turn a little apart.
     fn agree(&self, a: &Route, b: &Route) -> bool {
-        let is_near = |a: Quarters, b: Quarters| a.distance(b) < self.score.bar_at(a).metre.length();
+        let is_near =
+            |a: Quarters, b: Quarters| a.distance(b) < self.score.bar_at(a).metre.length();
         let mut pairs = a.legs.iter().zip(&b.legs);
-        a.legs.len() == b.legs.len() && pairs.all(|(a, b)| is_near(a.start, b.start) && is_near(a.end, b.end))
+        a.legs.len() == b.legs.len()
+            && pairs.all(|(a, b)| is_near(a.start, b.start) && is_near(a.end, b.end))
     }
 
     fn longest(&self) -> Option<Route> {
@@ -185,11 +187,14 @@ impl Ways<'_> {
         let last = way.held.iter().rposition(|held| self.is_near(held.end - 1, self.own.end - 1));
         let Some(back) = last.and_then(|last| way.held.get(last + 1)) else { return false };
         let lands = |jump: &&Jump| {
-            self.chords.before(jump.from) >= self.own.end && self.chords.before(jump.to) == back.start
+            self.chords.before(jump.from) >= self.own.end
+                && self.chords.before(jump.to) == back.start
         };
-        let is_at_sign = self.jumps.iter().flat_map(|jump| [jump.from, jump.to]).any(|at| {
-            self.is_near(way.last_chord(), self.chords.before(at).max(1) - 1)
-        });
+        let is_at_sign = self
+            .jumps
+            .iter()
+            .flat_map(|jump| [jump.from, jump.to])
+            .any(|at| self.is_near(way.last_chord(), self.chords.before(at).max(1) - 1));
         let is_plausible = match self.jumps.iter().filter(lands).map(Jump::is_return).max() {
             // To stop in the midst of a written repeat or da capo is to break off.
             Some(is_return) => is_return && is_at_sign,
@@ -198,12 +203,16 @@ impl Ways<'_> {
         let mut others = self.all.iter().enumerate().filter(|(other, _)| *other != index);
         is_plausible
             && (others.any(|(_, other)| self.agree(&other.route, &way.route))
-                || self.jumps.is_empty() && self.is_near(back.start, self.own.start) && !self.has_whole_way())
+                || self.jumps.is_empty()
+                    && self.is_near(back.start, self.own.start)
+                    && !self.has_whole_way())
     }
 
     /// Whether any way runs from the first bar to the last.
     fn has_whole_way(&self) -> bool {
-        self.all.iter().any(|way| self.is_near(way.held[0].start, self.own.start) && self.ends_as_written(way))
+        self.all
+            .iter()
+            .any(|way| self.is_near(way.held[0].start, self.own.start) && self.ends_as_written(way))
     }
 
     /// How many jumps look like accidents: those against the score's signs, or in a score with no
@@ -255,12 +264,8 @@ impl Ways<'_> {
         if let Some(first) = tail.first_mut() {
             first.start = first.start.max(end);
         }
-        let mut route = Route::default();
         let tail = tail.into_iter().take_while(is_wanted);
-        for span in head.into_iter().chain(own.route.legs.iter().cloned()).chain(tail) {
-            route.push(span);
-        }
-        route
+        Route::through(head.into_iter().chain(own.route.legs.iter().cloned()).chain(tail))
     }
 
     /// The route without the skips whose every chord its run lacks and other runs have.

@@ -22,24 +22,32 @@ pub struct RowItem {
     /// Index into the sections.
     pub section: usize,
     /// Index of its ending, unless that is the one that leads to the next item.
-    ending: Option<usize>,
+    pub(super) ending: Option<usize>,
 }
 
 /// A change to a row. Places are indices into its items.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq)]
 pub enum RowEdit {
     Remove(usize),
     Repeat(usize),
     /// Takes the item at `from` out, and puts it back so that it is at `to`.
-    Move { from: usize, to: usize },
-    Insert { at: usize, section: usize },
+    Move {
+        from: usize,
+        to: usize,
+    },
+    /// Adds a section, or any other positions, after an item. With none given, they go where the
+    /// route first reaches their end, or else in the score's order.
+    Insert {
+        span: Range<Quarters>,
+        after: Option<usize>,
+    },
 }
 
 impl Row {
-    /// The row of `route`. The sections of `played`, the route of the takes, are on offer too in a
-    /// score with no signs, so that they stay while the row is edited.
-    pub fn of(score: &Score, route: &Route, played: &Route) -> Self {
-        let routes = if score.jumps.is_empty() { &[played, route][..] } else { &[route] };
+    /// The row of `route`. In a score with no signs it also has the sections of `earlier`, such as
+    /// the route of the takes, so that they keep their names while the row is edited.
+    pub fn of(score: &Score, route: &Route, earlier: &Route) -> Self {
+        let routes = if score.jumps.is_empty() { &[earlier, route][..] } else { &[route] };
         let cuts = Cuts::of(score, routes);
         let pieces = cuts.pieces(route);
         let mut row = Self { sections: cuts.sections(&pieces), items: Vec::new() };
@@ -74,8 +82,13 @@ impl Row {
     }
 
     pub fn route(&self) -> Route {
+        self.route_of(self.items.len())
+    }
+
+    /// The route as far as the first `count` items go.
+    fn route_of(&self, count: usize) -> Route {
         let mut route = Route::default();
-        for (item, usual) in self.items.iter().zip(self.usual_endings()) {
+        for (item, usual) in self.items.iter().zip(self.usual_endings()).take(count) {
             let section = &self.sections[item.section];
             route.push(section.body.clone());
             if let Some(ending) = item.ending.or(usual) {
@@ -90,19 +103,61 @@ impl Row {
         let (mut row, count) = (self.clone(), self.items.len());
         let plain = |section| RowItem { section, ending: None };
         match edit {
-            RowEdit::Remove(_) if count == 1 => return refuse("a route needs at least one section"),
+            RowEdit::Remove(_) if count == 1 => {
+                return refuse("a route needs at least one section");
+            }
             RowEdit::Remove(at) if at < count => _ = row.items.remove(at),
-            RowEdit::Repeat(at) if at < count => row.items.insert(at, plain(self.items[at].section)),
+            RowEdit::Repeat(at) if at < count => {
+                row.items.insert(at, plain(self.items[at].section))
+            }
             RowEdit::Move { from, to } if from < count && to < count => {
                 let item = row.items.remove(from);
                 row.items.insert(to, plain(item.section));
             }
-            RowEdit::Insert { at, section } if at <= count && section < self.sections.len() => {
+            RowEdit::Insert { span, after } if after.is_none_or(|after| after < count) => {
+                let Some(section) = self.sections.iter().position(|it| it.span() == span) else {
+                    return Ok(self.with_bars(span, after));
+                };
+                let at = after.map_or_else(|| self.place_of(section), |after| after + 1);
                 row.items.insert(at, plain(section));
             }
             _ => return refuse("the route has no such section"),
         }
         Ok(row.route())
+    }
+
+    /// The place for a section: after its first time, or else before the first that follows it.
+    fn place_of(&self, section: usize) -> usize {
+        let own = self.items.iter().position(|item| item.section == section).map(|at| at + 1);
+        own.or(self.items.iter().position(|item| item.section > section))
+            .unwrap_or(self.items.len())
+    }
+
+    /// The route with `span`, which is no section, put in as [`RowEdit::Insert`] says.
+    fn with_bars(&self, span: Range<Quarters>, after: Option<usize>) -> Route {
+        let mut legs = self.route().legs;
+        let reaches = |leg: &Range<Quarters>| {
+            leg.start < span.end && span.end <= leg.end + Score::SAME_POSITION
+        };
+        let place = match after {
+            Some(after) => {
+                let head = self.route_of(after + 1).legs;
+                head.last().map(|last| (head.len() - 1, last.end))
+            }
+            None => legs.iter().position(reaches).map(|leg| (leg, span.end)),
+        };
+        if let Some((leg, cut)) = place {
+            let Range { start, end } = legs[leg];
+            legs.splice(leg..=leg, [start..cut, span, cut..end]);
+        } else {
+            let later = legs.iter().position(|leg| leg.start >= span.end);
+            legs.insert(later.unwrap_or(legs.len()), span);
+        }
+        Route::through(legs)
+    }
+
+    pub fn section(&self, index: usize) -> &Section {
+        &self.sections[self.items[index].section]
     }
 
     /// The name of the item at `index`. An ending other than the usual one follows a stop: "A.2".
@@ -127,106 +182,8 @@ impl Row {
         });
         each.collect()
     }
-
-    /// The row as it is typed. In a score of several movements, their numerals come before their
-    /// sections: "I: A A B  II: A".
-    pub fn text(&self, score: &Score) -> String {
-        let each = self.by_movement().into_iter().map(|(movement, items)| {
-            let numeral = (!score.movements.is_empty()).then(|| score.movement_numeral(movement) + ":");
-            numeral.into_iter().chain(items.map(|index| self.name(index))).collect::<Vec<_>>().join(" ")
-        });
-        each.collect::<Vec<_>>().join("  ")
-    }
-
-    /// Each section with its bars, as in "A 1–8, B 9–24", or "I: A 1–8; II: A 1–16".
-    pub fn legend(&self, score: &Score) -> String {
-        let movements = self.sections.chunk_by(|a, b| a.movement == b.movement).map(|sections| {
-            let each = sections.iter().map(|it| format!("{} {}", it.name, score.bar_numbers(it.span())));
-            let list = each.collect::<Vec<_>>().join(", ");
-            match score.movements.is_empty() {
-                true => list,
-                false => format!("{}: {list}", score.movement_title(sections[0].movement)),
-            }
-        });
-        movements.collect::<Vec<_>>().join("; ")
-    }
-
-    /// The route that `text` gives in this row's names, or in bars such as "9-16". A heading alone,
-    /// as "Trio" for "Trio-A Trio-B", plays its sections once. Movements that it does not name
-    /// stay as they are.
-    pub fn parse(&self, text: &str, score: &Score) -> Result<Route> {
-        let mut row = Self { sections: self.sections.clone(), items: Vec::new() };
-        let (mut movement, mut named) = (score.movements.is_empty().then_some(0), Vec::new());
-        let spaced = text.replace(':', ": ");
-        let words = spaced.split(|c: char| c.is_whitespace() || ",;|".contains(c));
-        for word in words.filter(|word| !word.is_empty()) {
-            if let Some(numeral) = word.strip_suffix(':') {
-                let is_it = |index: &usize| score.movement_numeral(*index).eq_ignore_ascii_case(numeral);
-                movement = (0..score.movements.len().max(1)).find(is_it);
-                named.push(movement.ok_or_else(|| self.unknown("movement", numeral, score))?);
-                continue;
-            }
-            let Some(movement) = movement else {
-                return refuse(format!("say which movement “{word}” is in, as in “{}”", self.text(score)));
-            };
-            row.add(word, movement, score).ok_or_else(|| self.unknown("section", word, score))?;
-        }
-        let is_blank = named.is_empty() && row.items.is_empty();
-        if !score.movements.is_empty() {
-            for (movement, items) in self.by_movement().into_iter().filter(|it| !named.contains(&it.0)) {
-                let later = row.items.iter().position(|it| row.sections[it.section].movement > movement);
-                let at = later.unwrap_or(row.items.len());
-                row.items.splice(at..at, self.items[items].iter().copied());
-            }
-        }
-        if is_blank || row.items.is_empty() {
-            return refuse("a route needs at least one section");
-        }
-        Ok(row.route())
-    }
-
-    /// Adds the items that `word` names in a movement.
-    fn add(&mut self, word: &str, movement: usize, score: &Score) -> Option<()> {
-        let is_typed = |name: &str, typed: &str| name.to_lowercase() == typed.to_lowercase();
-        let own = || (0..self.sections.len()).filter(|&at| self.sections[at].movement == movement);
-        let (name, ending) = word.split_once('.').map_or((word, None), |it| (it.0, Some(it.1)));
-        if let Some(section) = own().find(|&at| is_typed(&self.sections[at].name, name)) {
-            let endings = 0..self.sections[section].endings.len();
-            let index = |typed: &str| typed.parse::<usize>().ok()?.checked_sub(1).filter(|it| endings.contains(it));
-            let ending = match ending {
-                Some(typed) => Some(index(typed)?),
-                None => None,
-            };
-            self.items.push(RowItem { section, ending });
-            return Some(());
-        }
-        let is_under = |&at: &usize| self.sections[at].name.split_once('-').is_some_and(|it| is_typed(it.0, word));
-        let mut sections: Vec<usize> = own().filter(is_under).collect();
-        if sections.is_empty() {
-            let body = typed_bars(word, movement, score)?;
-            let (name, repeats_from) = (String::new(), body.start);
-            sections.push(self.sections.len());
-            self.sections.push(Section { name, movement, body, endings: Vec::new(), repeats_from });
-        }
-        self.items.extend(sections.into_iter().map(|section| RowItem { section, ending: None }));
-        Some(())
-    }
-
-    fn unknown(&self, what: &str, name: &str, score: &Score) -> Error {
-        Error::Refused(format!("there is no {what} “{name}”. The sections are {}", self.legend(score)))
-    }
 }
 
-/// The positions of "9-16" or "9" in a movement.
-fn typed_bars(word: &str, movement: usize, score: &Score) -> Option<Range<Quarters>> {
-    let span = score.movement_spans().swap_remove(movement);
-    let bars = &score.bars[score.bars_in(span)];
-    let (first, last) = word.split_once(['-', '–']).unwrap_or((word, word));
-    let start = bars.iter().find(|bar| bar.number.eq_ignore_ascii_case(first))?.start;
-    let end = bars.iter().rfind(|bar| bar.number.eq_ignore_ascii_case(last))?.end();
-    (start < end).then_some(start..end)
-}
-
-fn refuse<T>(reason: impl Into<String>) -> Result<T> {
+pub(super) fn refuse<T>(reason: impl Into<String>) -> Result<T> {
     Err(Error::Refused(reason.into()))
 }

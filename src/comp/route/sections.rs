@@ -44,7 +44,8 @@ impl<'a> Cuts<'a> {
         let titles = score.movements.iter().chain(&score.headings).map(|heading| heading.start);
         let jumps = score.jumps.iter().flat_map(|jump| [jump.from, jump.to]);
         let written = [Quarters(0.0), score.end()].into_iter().chain(titles).chain(jumps);
-        let mut list: Vec<Quarters> = written.filter(|at| *at <= score.end() + Score::SAME_POSITION).collect();
+        let mut list: Vec<Quarters> =
+            written.filter(|at| *at <= score.end() + Score::SAME_POSITION).collect();
         list.sort_by(Quarters::total_cmp);
         list.dedup_by(|a, b| same(*a, *b));
         let mut cuts = Self { score, list };
@@ -73,7 +74,9 @@ impl<'a> Cuts<'a> {
     /// The pieces that `route` goes through, each as the index of the cut that it begins at.
     pub fn pieces(&self, route: &Route) -> Vec<usize> {
         let legs = route.legs.iter();
-        legs.filter_map(|leg| Some(self.index(leg.start)?..self.index(leg.end)?)).flatten().collect()
+        legs.filter_map(|leg| Some(self.index(leg.start)?..self.index(leg.end)?))
+            .flatten()
+            .collect()
     }
 
     pub fn piece(&self, index: usize) -> Range<Quarters> {
@@ -86,7 +89,8 @@ impl<'a> Cuts<'a> {
         let (mut sections, mut index) = (Vec::new(), 0);
         while index + 1 < self.list.len() {
             let body = self.piece(index);
-            let (endings, repeats_from) = self.endings(index, pieces).unwrap_or((Vec::new(), body.start));
+            let (endings, repeats_from) =
+                self.endings(index, pieces).unwrap_or((Vec::new(), body.start));
             index += 1 + endings.iter().filter(|ending| ending.start < ending.end).count();
             let movement = self.score.movement_index(body.start);
             sections.push(Section { name: String::new(), movement, body, endings, repeats_from });
@@ -102,10 +106,14 @@ impl<'a> Cuts<'a> {
         let (score, first) = (self.score, body + 1);
         let leaving = |kind, index: usize| {
             let from = self.list.get(index).copied();
-            score.jumps.iter().filter(move |it| it.kind == kind && from.is_some_and(|at| same(at, it.from)))
+            score
+                .jumps
+                .iter()
+                .filter(move |it| it.kind == kind && from.is_some_and(|at| same(at, it.from)))
         };
         let repeat = leaving(JumpKind::Repeat, first + 1).next()?;
-        let targets: Vec<_> = leaving(JumpKind::Ending, first).map(|jump| self.index(jump.to)).collect();
+        let targets: Vec<_> =
+            leaving(JumpKind::Ending, first).map(|jump| self.index(jump.to)).collect();
         let last = first + targets.len();
         if targets.is_empty() || !(first + 1..=last).all(|cut| targets.contains(&Some(cut))) {
             return None;
@@ -118,8 +126,9 @@ impl<'a> Cuts<'a> {
         }
         // What others jump to, or has a title, is no part of this section.
         let start = self.list[last];
-        let is_entered = score.jumps.iter().any(|it| it.kind != JumpKind::Ending && same(it.to, start))
-            || score.movements.iter().chain(&score.headings).any(|it| same(it.start, start));
+        let is_entered =
+            score.jumps.iter().any(|it| it.kind != JumpKind::Ending && same(it.to, start))
+                || score.movements.iter().chain(&score.headings).any(|it| same(it.start, start));
         let is_short = last + 1 < self.list.len()
             && !is_entered
             && score.bars_in(self.piece(last)).len() <= longest + LONGER_BARS;
@@ -141,7 +150,11 @@ fn name(sections: &mut [Section], score: &Score) {
     let earliest_coda = sections[0].body.start + Score::SAME_POSITION;
     let heading = |section: &Section| {
         let begun = |at: Quarters| start < at && at < section.body.start + Score::SAME_POSITION;
-        let leap = score.jumps.iter().filter(|it| it.kind == JumpKind::ToCoda && it.to > earliest_coda).map(|it| (it.to, "Coda"));
+        let leap = score
+            .jumps
+            .iter()
+            .filter(|it| it.kind == JumpKind::ToCoda && it.to > earliest_coda)
+            .map(|it| (it.to, "Coda"));
         let titles = score.headings.iter().map(|it| (it.start, it.name.as_str()));
         leap.chain(titles).filter(|it| begun(it.0)).max_by(|a, b| a.0.total_cmp(&b.0))
     };
@@ -151,7 +164,11 @@ fn name(sections: &mut [Section], score: &Score) {
         let stem = title.map(|title| {
             let mut stems_to_try = (2..).map(|nth| format!("{title}{nth}"));
             let is_free = |stem: &String| !stems.iter().any(|it| it.eq_ignore_ascii_case(stem));
-            if is_free(&title) { title.clone() } else { stems_to_try.find(is_free).unwrap_or_default() }
+            if is_free(&title) {
+                title.clone()
+            } else {
+                stems_to_try.find(is_free).unwrap_or_default()
+            }
         });
         let is_alone = run.len() == 1;
         for (index, section) in run.iter_mut().enumerate() {
@@ -171,10 +188,11 @@ fn short_name(heading: &str) -> String {
     let mut words = heading.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
     // A title may begin with "Quasi" or the like, but its name has at least three letters.
     let first = words.find(|word| word.chars().count() > 2 && !word.eq_ignore_ascii_case("quasi"));
-    let count = words.next().map(|word| match NUMERALS.iter().position(|numeral| *numeral == word) {
-        Some(index) => (index + 1).to_string(),
-        None => word.chars().take_while(char::is_ascii_digit).collect(),
-    });
+    let count =
+        words.next().map(|word| match NUMERALS.iter().position(|numeral| *numeral == word) {
+            Some(index) => (index + 1).to_string(),
+            None => word.chars().take_while(char::is_ascii_digit).collect(),
+        });
     format!("{}{}", first.unwrap_or("Part"), count.unwrap_or_default())
 }
 

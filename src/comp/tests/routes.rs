@@ -1,4 +1,5 @@
 //! The route that takes agree on, and the route as a row of sections.
+#![expect(clippy::single_range_in_vec_init, reason = "a route may have one leg")]
 
 use std::ops::Range;
 
@@ -18,14 +19,24 @@ fn heading(bar: u32, name: &str) -> Heading {
 
 fn with_jumps(mut score: Score, jumps: &[(u32, u32, JumpKind)]) -> Score {
     let line = |bar: u32| bars(bar..bar).start;
-    score.jumps = jumps.iter().map(|&(from, to, kind)| Jump { from: line(from), to: line(to), kind }).collect();
+    score.jumps = jumps
+        .iter()
+        .map(|&(from, to, kind)| Jump { from: line(from), to: line(to), kind })
+        .collect();
     score
 }
 
 /// A minuet of 4 bars, and 4 with two endings of a bar each; then a trio of twice 3 bars.
 fn minuet() -> Score {
     use JumpKind::*;
-    let jumps = [(4, 0, Repeat), (8, 9, Ending), (9, 4, Repeat), (10, 16, Fine), (13, 10, Repeat), (16, 0, DaCapo)];
+    let jumps = [
+        (4, 0, Repeat),
+        (8, 9, Ending),
+        (9, 4, Repeat),
+        (10, 16, Fine),
+        (13, 10, Repeat),
+        (16, 0, DaCapo),
+    ];
     Score { headings: vec![heading(10, "Trio")], ..with_jumps(score(16), &jumps) }
 }
 
@@ -44,7 +55,10 @@ fn played(score: Score, takes: &[&[Range<u32>]]) -> Route {
 #[test]
 fn takes_that_agree_overrule_the_signs_or_the_lack_of_them() {
     let da_capo = [0..16, 0..6];
-    let wrong_fine = with_jumps(score(16), &[(10, 16, JumpKind::Fine), (16, 0, JumpKind::DaCapo), (6, 0, JumpKind::Repeat)]);
+    let wrong_fine = with_jumps(
+        score(16),
+        &[(10, 16, JumpKind::Fine), (16, 0, JumpKind::DaCapo), (6, 0, JumpKind::Repeat)],
+    );
     for score in [score(16), minuet(), wrong_fine] {
         let expected = if score.headings.is_empty() { da_capo.clone() } else { [0..16, 4..10] };
         assert_eq!(played(score, &[&expected, &expected, &[0..16]]), route(&expected));
@@ -100,7 +114,12 @@ fn a_row_names_the_sections_and_takes_the_endings_with_them() {
         assert_eq!(row.parse(typed, &score).unwrap(), route(legs), "{typed}");
     }
     assert_eq!(row_of(&score, &route(&[4..9, 13..16])).text(&score), "B.1 Trio-B");
-    for (typed, words) in [("A C", "no section “C”. The sections are A 1–4"), ("B.3", "“B.3”"), ("9-3", "“9-3”"), (" ", "at least one")] {
+    for (typed, words) in [
+        ("A C", "no section “C”. The sections are A 1–4"),
+        ("B.3", "“B.3”"),
+        ("9-3", "“9-3”"),
+        (" ", "at least one"),
+    ] {
         let error = row.parse(typed, &score).unwrap_err().to_string();
         assert!(error.contains(words), "{error}");
     }
@@ -110,11 +129,14 @@ fn a_row_names_the_sections_and_takes_the_endings_with_them() {
 fn a_section_is_removed_repeated_moved_or_put_in() {
     let score = minuet();
     let row = row_of(&score, &route(&[0..9, 4..8, 9..13]));
+    let insert = |span, after| RowEdit::Insert { span: bars(span), after };
     for (edit, text, legs) in [
         (RowEdit::Remove(2), "A B Trio-A", &[0..8, 9..13][..]),
         (RowEdit::Repeat(0), "A A B B Trio-A", &[0..4, 0..9, 4..8, 9..13]),
         (RowEdit::Move { from: 3, to: 2 }, "A B Trio-A B", &[0..8, 9..13, 4..8, 9..10]),
-        (RowEdit::Insert { at: 4, section: 3 }, "A B B Trio-A Trio-B", &[0..9, 4..8, 9..16]),
+        (insert(13..16, None), "A B B Trio-A Trio-B", &[0..9, 4..8, 9..16]),
+        (insert(0..4, Some(2)), "A B B A Trio-A", &[0..9, 4..8, 9..10, 0..4, 10..13]),
+        (insert(2..4, None), "A B B C C Trio-A", &[0..4, 2..9, 4..8, 9..13]),
     ] {
         let edited = row.edited(edit).unwrap();
         assert_eq!((row_of(&score, &edited).text(&score), edited), (text.into(), route(legs)));

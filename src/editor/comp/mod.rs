@@ -20,7 +20,7 @@ pub use view::{CompView, Piece, Spot};
 use super::derived::{Derived, renew};
 use super::view::LaneInputs;
 use super::{Editor, JobKey, need, require};
-use crate::comp::{Comp, Route, reroute, suggest_comp, swipe};
+use crate::comp::{Comp, Route, RowEdit, reroute, suggest_comp, swipe};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::take::Material;
@@ -42,6 +42,7 @@ pub enum CompCommand {
     Suggest,
     /// Changes the route, and leaves the rest of the comp as it is.
     Repeats(RepeatChoice),
+    EditRoute(RowEdit),
     /// Puts in the selected bars of the active pass.
     Swipe,
     /// Locks or unlocks the clip that is here.
@@ -59,8 +60,6 @@ pub enum RepeatChoice {
     Played,
     All,
     None,
-    /// Takes or leaves the written repeat that ends here, and keeps the others as they are.
-    One(Quarters, bool),
 }
 
 /// The shown comp, and what the user has chosen in it.
@@ -115,6 +114,12 @@ impl Editor {
             CompCommand::Play => self.switch_to_comp()?,
             CompCommand::Suggest => self.suggest(None)?,
             CompCommand::Repeats(repeats) => self.suggest(Some(repeats))?,
+            CompCommand::EditRoute(edit) => {
+                let route = self.need_comp()?.row.edited(edit)?;
+                self.rework_comp("the change of route", |comp, material, progress| {
+                    reroute(&comp, route, &material, progress)
+                })?;
+            }
             CompCommand::Swipe => self.swipe()?,
             CompCommand::Lock(locked) => {
                 let (clip, _) = self.need_clip()?;
@@ -146,8 +151,10 @@ impl Editor {
         let chosen = self.decisions().chosen_comp(self.selection.score);
         let view = self.comps().find(|(index, _)| Some(*index) == chosen).map(|(index, comp)| {
             let material = self.material();
-            let kept = self.comp().filter(|view| view.index == index && view.fits(comp, &material));
-            kept.cloned().unwrap_or_else(|| Arc::new(CompView::new(index, comp.clone(), material)))
+            let last = self.comp().filter(|view| view.index == index);
+            let kept = last.filter(|view| view.fits(comp, &material));
+            let new = || CompView::new(index, comp.clone(), material, last.map(Arc::as_ref));
+            kept.cloned().unwrap_or_else(|| Arc::new(new()))
         });
         let old = std::mem::replace(&mut self.comping.view, view.clone());
         self.drop_stale_suggestions();
@@ -277,9 +284,6 @@ impl Editor {
                 Some(RepeatChoice::Played) => Route::played(&material, comp.score),
                 Some(RepeatChoice::All) => Route::written(&score, |_| true),
                 Some(RepeatChoice::None) => Route::written(&score, |_| false),
-                Some(RepeatChoice::One(end, taken)) => Route::written(&score, |jump| {
-                    if jump.from == end { taken } else { comp.route.takes(jump) }
-                }),
             };
             reroute(&comp, route, &material, progress)
         })

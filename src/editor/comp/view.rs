@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::comp::{Comp, Fault, Stretch, Unwritten, faults, layout};
+use crate::comp::{Comp, Fault, Route, Row, Stretch, Unwritten, faults, layout};
 use crate::score::Score;
 use crate::take::{Material, PassId};
 use crate::time::{Quarters, Seconds};
@@ -25,6 +25,9 @@ pub struct CompView {
     pub unwritten: Vec<(usize, Unwritten)>,
     /// The most times that the route goes through any bar.
     pub times_through: usize,
+    pub row: Row,
+    /// The route with the most jumps that the comp has had. Its sections stay in the row of a score with no signs.
+    jumping_route: Route,
 }
 
 /// A place on the route.
@@ -58,7 +61,13 @@ impl Piece {
 }
 
 impl CompView {
-    pub(super) fn new(index: usize, comp: Arc<Comp>, material: Material) -> Self {
+    /// The view of `comp`. `last` is that of the same comp before it changed.
+    pub(super) fn new(
+        index: usize,
+        comp: Arc<Comp>,
+        material: Material,
+        last: Option<&Self>,
+    ) -> Self {
         let route = &comp.route;
         let mut turns: Vec<_> = route.legs.iter().flat_map(|leg| [leg.start, leg.end]).collect();
         turns.sort_by(|a, b| a.total_cmp(b));
@@ -92,7 +101,24 @@ impl CompView {
         let times = route.legs.iter().map(|leg| route.legs_through(leg.start).count()).max();
         let times_through = times.unwrap_or(1).max(1);
         let faults = faults(&comp, &material);
-        Self { index, material, pieces, splices, faults, unwritten, times_through, comp }
+        let score = &material.scores[comp.score];
+        let last = last.filter(|last| Arc::ptr_eq(&last.material.scores[last.comp.score], score));
+        let earlier = last.map_or(route, |last| &last.jumping_route);
+        let row = Row::of(score, route, earlier);
+        let jumping_route =
+            if route.legs.len() >= earlier.legs.len() { route } else { earlier }.clone();
+        Self {
+            index,
+            material,
+            pieces,
+            splices,
+            faults,
+            unwritten,
+            times_through,
+            row,
+            jumping_route,
+            comp,
+        }
     }
 
     /// Whether this is still the view of `comp`. A rating or a name, or a change to a take that the

@@ -86,7 +86,7 @@ impl Editor {
         let score = self.need_score()?;
         let all = score.bars_label(Quarters(0.0)..score.end());
         let unknown = || refuse(format!("No bar or mark “{}”. The bars are {all}.", typed.trim()));
-        score.find(typed).map_or_else(unknown, Ok)
+        score.find_near(typed, self.selection.cursor).map_or_else(unknown, Ok)
     }
 
     pub(in crate::editor) fn put_cursor(&mut self, position: Quarters) {

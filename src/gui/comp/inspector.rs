@@ -3,15 +3,14 @@
 use eframe::egui::{Grid, RichText, Ui};
 
 use super::{TIME, Unit, number, place_of_cut};
-use crate::comp::{Edge, FaultKind, NO_FAULT, Route};
+use crate::comp::{Edge, FaultKind, NO_FAULT};
 use crate::editor::{
-    CompCommand, CompView, CutCommand, Ends, GoCommand, Points, RepeatChoice, SuggestCommand,
-    Suggestions,
+    CompCommand, CompView, CutCommand, Ends, GoCommand, Points, SuggestCommand, Suggestions,
 };
 use crate::gui::draw::widgets;
 use crate::gui::panels::inspector::{list, notice, row, section};
 use crate::gui::{Action, Scene, words};
-use crate::score::{JumpKind, Score};
+use crate::score::Score;
 use crate::time::Seconds;
 
 /// The costs of a splice up to which it is called good, and fair.
@@ -29,6 +28,7 @@ pub fn show(ui: &mut Ui, scene: Scene) {
     }
     if let Some(view) = editor.comp() {
         section(ui, "The comp", |ui| comp(ui, scene, score, view));
+        section(ui, "Route", |ui| super::route::show(ui, scene, score, &view.row));
     }
 }
 
@@ -153,7 +153,6 @@ fn comp(ui: &mut Ui, scene: Scene, score: &Score, view: &CompView) {
             scene.send(GoCommand::Position(score.bar_at(music.position()).start));
         }
     });
-    repeats(ui, scene, score, route);
     if scene.editor.decisions().listed_scores().count() > 1 {
         ui.horizontal(|ui| {
             ui.weak("Silence after it");
@@ -167,18 +166,5 @@ fn comp(ui: &mut Ui, scene: Scene, score: &Score, view: &CompView) {
         widgets::button(ui, scene, Action::SuggestComp, "Suggest");
         widgets::button(ui, scene, Action::Render, "Render…");
         widgets::button(ui, scene, Action::ExportComp, "Export…");
-    });
-}
-
-fn repeats(ui: &mut Ui, scene: Scene, score: &Score, route: &Route) {
-    let mut repeats: Vec<_> = score.jumps.iter().filter(|j| j.kind == JumpKind::Repeat).collect();
-    repeats.dedup();
-    list(ui, "repeats", &repeats, |ui, jump| {
-        let mut taken = route.takes(jump);
-        let name = format!("Repeat {}", words::bars(score.bars_label(jump.to..jump.from)));
-        let hint = "The rest of the comp stays as it is.";
-        if ui.checkbox(&mut taken, name).on_hover_text(hint).changed() {
-            scene.send(CompCommand::Repeats(RepeatChoice::One(jump.from, taken)));
-        }
     });
 }

@@ -4,6 +4,7 @@ mod delivery;
 mod inspector;
 mod lane;
 mod overlay;
+mod route;
 mod splice;
 mod waves;
 

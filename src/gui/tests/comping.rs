@@ -1,5 +1,3 @@
-use std::sync::Arc;
-
 use eframe::egui::{Event, Key, Modifiers};
 
 use super::audition::found_in;
@@ -9,8 +7,6 @@ use crate::audio::{Reader, Source};
 use crate::comp::Comp;
 use crate::editor::Spot;
 use crate::gui::commands::actions::Action;
-use crate::ops;
-use crate::project::Aligned;
 use crate::score::{Jump, JumpKind};
 use crate::time::{Quarters, Seconds};
 
@@ -97,23 +93,13 @@ fn comps_are_copied_named_chosen_and_deleted() {
 }
 
 #[test]
-fn a_repeat_is_ticked_and_each_time_through_takes_its_own_swipe() {
-    let mut studio = Studio::empty();
-    let path = day::write_project(&studio.path("day"), |_, _| {});
-    let old = ops::open(&path).unwrap().project;
-    let (mut project, mut score) = (old.clone(), crate::synth::demo::score());
-    score.jumps.push(Jump { from: bar(9), to: bar(1), kind: JumpKind::Repeat });
-    project.edit().scores[0].replace(score);
-    for take in &old.decisions.takes {
-        let (inputs, known) = (project.decisions.align_inputs(take), old.aligned(take.id).unwrap());
-        project.set_aligned(take.id, Arc::new(Aligned { inputs, ..Aligned::clone(known) }));
-    }
-    ops::save(&project, &path).unwrap();
-    studio.drop_files(&[path]);
-    studio.click("Suggest a comp");
+fn a_repeat_is_added_and_each_time_through_takes_its_own_swipe() {
+    let repeat = Jump { from: bar(9), to: bar(1), kind: JumpKind::Repeat };
+    let mut studio = Studio::comped_with(|score| score.jumps.push(repeat));
     let once = studio.comp().duration();
 
-    studio.click("Repeat bars 1–8");
+    studio.click("A, bars 1–8, first time");
+    studio.click("Repeat the section");
     let longer = studio.comp().duration() - once;
     assert!((longer - (true_time(1, 9) - true_time(1, 1))).0.abs() < 2.0, "{longer:?}");
     studio.click_at(studio.in_bar("Comp lane, second time", 3));

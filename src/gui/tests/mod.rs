@@ -10,6 +10,7 @@ mod opening;
 mod pictures;
 mod projects;
 mod recording;
+mod routing;
 mod safety;
 mod scores;
 mod slips;

@@ -5,7 +5,9 @@ use std::ops::Range;
 use super::mirror::{Mirror, StoredTakeId, mirror};
 use crate::comp::{Clip, Comp, Fade, FadeShape, HandEdit};
 use crate::project::{Content, Slate};
-use crate::score::{Answer, Bar, Heading, Jump, JumpKind, Metre, Note, Ornament, Part, Score, Times};
+use crate::score::{
+    Answer, Bar, Heading, Jump, JumpKind, Metre, Note, Ornament, Part, Score, Times,
+};
 use crate::take::{Anchor, Corrections, DismissedSlip, Mark, MarkKind, Placement, Review, Verdict};
 use crate::time::{Quarters, Samples, Seconds, TimeMap};
 

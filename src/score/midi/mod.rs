@@ -49,7 +49,12 @@ pub fn parse(bytes: &[u8], name: &str) -> Parsed<Score> {
     let setups = setup::of_ports(&file.tracks, &ports);
     for (track, port) in file.tracks.iter().zip(&ports) {
         let name = |kind| metas([track], kind).find_map(|(_, bytes)| decode(bytes));
-        ensemble.add(track, &setups[port], name(TRACK_NAME).or_else(|| name(INSTRUMENT_NAME)), &position);
+        ensemble.add(
+            track,
+            &setups[port],
+            name(TRACK_NAME).or_else(|| name(INSTRUMENT_NAME)),
+            &position,
+        );
         limits::NOTES.check(ensemble.notes.len())?;
     }
     let Ensemble { parts, notes, key_switches, .. } = ensemble;

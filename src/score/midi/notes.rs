@@ -54,14 +54,16 @@ impl Ensemble {
             let setup = &setups[usize::from(number)];
             channel.keys.retain(|_, key| !key.presses.is_empty());
             // Tracks that share a channel each mean their own program.
-            let programs = if channel.programs.is_empty() { &setup.programs } else { &channel.programs };
+            let programs =
+                if channel.programs.is_empty() { &setup.programs } else { &channel.programs };
             let is_pitched = |tick: u64| {
                 let program = at(programs, tick).unwrap_or(0);
                 program < FIRST_UNPITCHED_PROGRAM && !setup.at(tick).is_drums
             };
             let presses = channel.keys.values().flat_map(|key| &key.presses).map(|press| press.0);
             let Some(first) = presses.filter(|&tick| is_pitched(tick)).min() else { continue };
-            let mut pitched = programs.iter().map(|it| it.1).filter(|it| *it < FIRST_UNPITCHED_PROGRAM);
+            let mut pitched =
+                programs.iter().map(|it| it.1).filter(|it| *it < FIRST_UNPITCHED_PROGRAM);
             channel.program = at(programs, first).or_else(|| pitched.next());
             let (lowest, part) = (channel.lowest_played(), self.parts.len() + parts.len());
             for (&key, events) in &channel.keys {
@@ -105,7 +107,9 @@ fn channels(track: &MidiTrack) -> BTreeMap<u8, Channel> {
             MidiMessage::NoteOn { key, .. } | MidiMessage::NoteOff { key, .. } => {
                 channel.keys.entry(key.as_int()).or_default().releases.push(tick);
             }
-            MidiMessage::ProgramChange { program } => channel.programs.push((tick, program.as_int())),
+            MidiMessage::ProgramChange { program } => {
+                channel.programs.push((tick, program.as_int()))
+            }
             _ => {}
         }
     }

@@ -71,7 +71,10 @@ pub fn of_ports(tracks: &[MidiTrack], ports: &[u8]) -> BTreeMap<u8, [ChannelSetu
     for (track, port) in tracks.iter().zip(ports) {
         let sets_up = |event: &&(u64, MidiEvent)| match event.1 {
             MidiEvent::Channel(_, message) => {
-                matches!(message, MidiMessage::Controller { .. } | MidiMessage::ProgramChange { .. })
+                matches!(
+                    message,
+                    MidiMessage::Controller { .. } | MidiMessage::ProgramChange { .. }
+                )
             }
             MidiEvent::SysEx(_) => true,
             MidiEvent::Meta(..) => false,
@@ -83,7 +86,9 @@ pub fn of_ports(tracks: &[MidiTrack], ports: &[u8]) -> BTreeMap<u8, [ChannelSetu
 
 fn follow(mut events: Vec<&(u64, MidiEvent)>) -> [ChannelSetup; 16] {
     // A reset is meant to come first, on whichever track it stands.
-    events.sort_by_key(|event| (event.0, !matches!(event.1, MidiEvent::SysEx(data) if reset(data).is_some())));
+    events.sort_by_key(|event| {
+        (event.0, !matches!(event.1, MidiEvent::SysEx(data) if reset(data).is_some()))
+    });
     let mut synthesizer = Synthesizer::new(Mode::General);
     let mut setups: [ChannelSetup; 16] = std::array::from_fn(|channel| ChannelSetup {
         programs: Vec::new(),
@@ -137,7 +142,10 @@ impl Synthesizer {
 
     fn voice(&self, channel: usize) -> Voice {
         let ChannelState { is_drums, coarse_tuning, key_shift, .. } = self.channels[channel];
-        Voice { is_drums, shift: coarse_tuning.saturating_add(key_shift).saturating_add(self.master_shift) }
+        Voice {
+            is_drums,
+            shift: coarse_tuning.saturating_add(key_shift).saturating_add(self.master_shift),
+        }
     }
 
     fn control(&mut self, channel: usize, controller: u8, value: u8) {

@@ -267,7 +267,8 @@ fn a_transposed_channel_is_read_as_it_sounds() {
 #[test]
 fn only_the_notes_under_an_unpitched_program_are_left_out() {
     let (woodblock, flute) = (vec![0, 0xC0, 115], vec![0, 0xC0, 73]);
-    let track = [woodblock.clone(), tune(&[60]), flute, tune(&[62]), woodblock.clone(), tune(&[64])];
+    let track =
+        [woodblock.clone(), tune(&[60]), flute, tune(&[62]), woodblock.clone(), tune(&[64])];
     let score = read(&file(0, &[&track.concat()]));
     assert_eq!((notes(&score), score.parts[0].program), (vec![(1.0, 1.0, 62)], 73));
     let late = [tune(&[60]), woodblock, tune(&[62])].concat();
@@ -289,7 +290,8 @@ fn movements_are_found_by_titles_or_by_a_pause_before_new_music() {
         let score = read(&file(0, &[&[&opening, between, &tune(&[62; 6])].concat()]));
         score.movements.iter().map(|it| (it.start.0, it.name.clone())).collect::<Vec<_>>()
     };
-    let marker = |text: &str| [&[QUARTER, 0xFF, MARKER, text.len() as u8], text.as_bytes()].concat();
+    let marker =
+        |text: &str| [&[QUARTER, 0xFF, MARKER, text.len() as u8], text.as_bytes()].concat();
     assert_eq!(movements(&marker("II. Adagio")), [(0.0, "".into()), (12.0, "II. Adagio".into())]);
     assert_eq!(movements(&marker("B")), []);
     assert_eq!(movements(&marker("Trio")), []);

@@ -51,9 +51,12 @@ fn sounding(mut chord: Vec<NoteHead>, program: u8) -> Vec<NoteHead> {
     if has(&chord, Role::Sounding) {
         chord.retain(|head| !matches!(head.role, Some(Role::Base | Role::Touching)));
         // Beside a sounding pitch, the stopped note is often left unmarked.
-        let tops: Vec<u8> = chord.iter().filter(|it| it.role.is_some()).map(|it| it.note.pitch).collect();
+        let tops: Vec<u8> =
+            chord.iter().filter(|it| it.role.is_some()).map(|it| it.note.pitch).collect();
         let is_base = |head: &NoteHead| {
-            NODES.iter().any(|node| node.1 > 12 && tops.contains(&head.note.pitch.saturating_add(node.1)))
+            NODES
+                .iter()
+                .any(|node| node.1 > 12 && tops.contains(&head.note.pitch.saturating_add(node.1)))
         };
         chord.retain(|head| head.role.is_some() || !is_base(head));
         return chord;
@@ -73,14 +76,16 @@ fn sounding(mut chord: Vec<NoteHead>, program: u8) -> Vec<NoteHead> {
         } else {
             let is_shown = |other: &NoteHead| {
                 let above = other.note.pitch.saturating_sub(touched);
-                other.role.is_none() && NODES.iter().any(|node| above > 0 && node.1 - node.0 == above)
+                other.role.is_none()
+                    && NODES.iter().any(|node| above > 0 && node.1 - node.0 == above)
             };
             if chord.iter().any(is_shown) {
                 continue;
             }
             // The file does not say which string is meant, so the pitch is a guess.
             let on_string = |node: &(u8, u8)| {
-                let open = touched.checked_sub(node.0).filter(|it| open_strings(program).contains(it))?;
+                let open =
+                    touched.checked_sub(node.0).filter(|it| open_strings(program).contains(it))?;
                 Some(open + node.1)
             };
             head.note.pitch = NODES.iter().find_map(on_string).unwrap_or(touched);

@@ -44,9 +44,9 @@ impl NoteHead {
         let notations = || node.all("notations").flat_map(|notations| notations.descendants());
         let attribute = |child, name| node.child(child).and_then(|child| child.attribute(name));
         let (tie_on, tie_back) = ties(node);
-        let is_sometimes_tied = node.all("tie").any(|tie| {
-            tie.attribute("type") == Some("stop") && tie.has_attribute("time-only")
-        });
+        let is_sometimes_tied = node
+            .all("tie")
+            .any(|tie| tie.attribute("type") == Some("stop") && tie.has_attribute("time-only"));
         let is_optional = node.has("cue")
             || note.grace == 0 && attribute("type", "size") == Some("cue") && !is_hidden(node)
             || attribute("notehead", "parentheses") == Some("yes")
@@ -97,7 +97,9 @@ fn is_hidden(note: Node) -> bool {
 /// Whether nobody plays a note: one that is muted, a slash, or a cue that is not even printed.
 pub fn is_silent(node: Node, head: &NoteHead) -> bool {
     let is_muted = node.attribute("dynamics").and_then(number) == Some(0.0);
-    is_muted && head.tie_back != Tie::Firm || head.is_cue && is_hidden(node) || node.words_of("notehead") == Some("slash")
+    is_muted && head.tie_back != Tie::Firm
+        || head.is_cue && is_hidden(node)
+        || node.words_of("notehead") == Some("slash")
 }
 
 /// Whether a note's head is one of the shapes that only hymnals use.

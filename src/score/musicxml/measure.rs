@@ -147,7 +147,8 @@ impl PartReader {
             self.unpitched.insert(staff, clef.words_of("sign") == Some("percussion"));
         }
         // Transposing parts have other keys, so one part speaks for all.
-        let key = node.child("key").and_then(|key| key.number_of("fifths")).filter(|_| self.part == 0);
+        let key =
+            node.child("key").and_then(|key| key.number_of("fifths")).filter(|_| self.part == 0);
         measure.signs.extend(key.map(|sharps| (Some(now), Sign::Key(sharps as i8))));
         self.staves(node);
         let rest = node.all("measure-style").find_map(|style| style.number_of("multiple-rest"));
@@ -168,7 +169,9 @@ impl PartReader {
         for details in attributes.all("staff-details") {
             let staff = staff(details).unwrap_or(1);
             match details.words_of("staff-type") {
-                Some("ossia" | "editorial" | "cue" | "alternate") => self.alternative_staves.insert(staff),
+                Some("ossia" | "editorial" | "cue" | "alternate") => {
+                    self.alternative_staves.insert(staff)
+                }
                 Some(_) => self.alternative_staves.remove(&staff),
                 None => false,
             };

@@ -34,7 +34,11 @@ fn a_tie_joins_only_the_notes_that_it_is_between() {
     ];
     for (marks, starts) in cases {
         let score = of(&marks.clone().map(|marks| note('C', 12, &marks)));
-        assert_eq!(score.notes.iter().map(|it| it.start.0).collect::<Vec<_>>(), starts, "{marks:?}");
+        assert_eq!(
+            score.notes.iter().map(|it| it.start.0).collect::<Vec<_>>(),
+            starts,
+            "{marks:?}"
+        );
     }
 }
 
@@ -108,13 +112,16 @@ fn a_harmonic_is_one_note_at_the_pitch_that_sounds() {
         let marks = match role {
             "" => String::new(),
             "diamond" => "<notehead>diamond</notehead>".into(),
-            _ => format!("<notations><technical><harmonic><{role}-pitch/></harmonic></technical></notations>"),
+            _ => format!(
+                "<notations><technical><harmonic><{role}-pitch/></harmonic></technical></notations>"
+            ),
         };
         let chord = if index > 0 { "<chord/>" } else { "" };
         let alter = format!("<alter>{}</alter><octave>", i32::from(pitch) - 60);
         note('C', 12, &(chord.to_owned() + &marks)).replace("<octave>", &alter)
     };
-    let cases: [(&[(u8, &str)], &[u8]); 11] = [
+    type Heads = &'static [(u8, &'static str)];
+    let cases: [(Heads, &[u8]); 11] = [
         (&[(57, "base"), (62, "touching"), (81, "sounding")], &[81]),
         (&[(57, "base"), (62, "touching")], &[81]),
         (&[(57, "base"), (64, "touching")], &[76]),

@@ -53,7 +53,8 @@ pub fn read(root: Node, warnings: &mut Vec<String>) -> Parsed<Vec<(Part, Vec<Mea
         warnings.push(format!("notes beyond the piano's range, left out: {out_of_range}"));
     }
     if alternatives > 0 {
-        warnings.push(format!("notes on ossia, cue and alternate staves, left out: {alternatives}"));
+        warnings
+            .push(format!("notes on ossia, cue and alternate staves, left out: {alternatives}"));
     }
     warnings.extend(blank.map(|place| {
         format!(

@@ -9,7 +9,8 @@ use crate::time::Seconds;
 
 const OPENING: &str = "<attributes><divisions>6</divisions>
     <time><beats>2</beats><beat-type>4</beat-type></time></attributes>";
-pub(super) const START: &str = r#"<barline location="left"><repeat direction="forward"/></barline>"#;
+pub(super) const START: &str =
+    r#"<barline location="left"><repeat direction="forward"/></barline>"#;
 pub(super) const BACK: &str = r#"<barline><repeat direction="backward"/></barline>"#;
 pub(super) const TIE_ON: &str = r#"<tie type="start"/>"#;
 pub(super) const TIE_BACK: &str = r#"<tie type="stop"/>"#;

@@ -102,7 +102,11 @@ impl Key<'_> {
             (Tie::Firm | Tie::Chained, Tie::Loose) => reaches(index, ADJACENT),
             // Some files leave out a tie's end; in a unison it then goes to the first head.
             (Tie::Firm, _) => {
-                note.grace == 0 && !note.is_optional && !has_tie_end && !page.is_turn(note.start) && reaches(index, ADJACENT)
+                note.grace == 0
+                    && !note.is_optional
+                    && !has_tie_end
+                    && !page.is_turn(note.start)
+                    && reaches(index, ADJACENT)
             }
             _ => false,
         };
@@ -119,7 +123,8 @@ impl Key<'_> {
     fn unjoined(&self, head: &NoteHead, next_start: Option<Quarters>) -> (Note, bool) {
         let start = head.note.start;
         // Its tie comes from the bar before the first ending, or before the leap to the coda.
-        let is_tied = head.tie_back == Tie::Firm || head.tie_back == Tie::Loose && self.is_tied_to_ending;
+        let is_tied =
+            head.tie_back == Tie::Firm || head.tie_back == Tie::Loose && self.is_tied_to_ending;
         let is_held_over = is_tied && self.page.is_landing(start);
         // A grace note that is tied to its main note is the same stroke.
         let is_anticipation = head.tie_on == Tie::Firm && next_start == Some(start);

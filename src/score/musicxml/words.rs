@@ -31,7 +31,9 @@ pub fn sign(text: &str) -> Option<Sign> {
     let is_aside = |word: &str| is_among(word, "del* du de des la after dopo last second* 2*");
     let says_again = |word: &String| is_among(word, "ancora again nochmal* encore");
     match bare[..] {
-        [first, ref rest @ ..] if is_among(first, FINE) && rest.first().is_none_or(|it| is_aside(it)) => {
+        [first, ref rest @ ..]
+            if is_among(first, FINE) && rest.first().is_none_or(|it| is_aside(it)) =>
+        {
             Some(Sign::Fine(Mark::default()))
         }
         ["coda", ref rest @ ..] if is_label(rest) => Some(Sign::Coda(Mark::default())),
@@ -53,7 +55,9 @@ fn details_in(words: &[String]) -> ReturnSign {
     let has = |list: &str| words.iter().any(|word| is_among(word, list));
     let goal = match () {
         () if has(FINE) => Some(Goal::Fine),
-        () if find(words, AL_SEGNO).is_some() && find(words, DA_CAPO).is_some() => Some(Goal::Segno),
+        () if find(words, AL_SEGNO).is_some() && find(words, DA_CAPO).is_some() => {
+            Some(Goal::Segno)
+        }
         () if has("coda") => Some(Goal::Coda),
         () => None,
     };
@@ -69,9 +73,8 @@ fn details_in(words: &[String]) -> ReturnSign {
 fn return_in(words: &[String], has_stops: bool) -> Option<ReturnSign> {
     let (da_capo, dal_segno) = (find(words, DA_CAPO), find(words, DAL_SEGNO));
     // "Cresc. sin al segno" sends nobody anywhere.
-    let al_segno = find(words, AL_SEGNO).filter(|&at| {
-        !words[..at].iter().any(|word| is_among(word, "sin sino fino bis jusqu up"))
-    });
+    let al_segno = find(words, AL_SEGNO)
+        .filter(|&at| !words[..at].iter().any(|word| is_among(word, "sin sino fino bis jusqu up")));
     let at = [da_capo, dal_segno, al_segno].into_iter().flatten().min()?;
     let before = words[..at].iter().rfind(|word| !is_among(word, "the il le dem"));
     let is_remark = before.is_some_and(|word| is_among(word, REMARKS))
@@ -103,7 +106,8 @@ fn words(text: &str) -> Vec<String> {
 fn find(words: &[String], phrases: &str) -> Option<usize> {
     (0..words.len()).find(|&at| {
         phrases.split('|').any(|phrase| {
-            let is_there = |(nth, wanted)| words.get(at + nth).is_some_and(|it: &String| is_among(it, wanted));
+            let is_there =
+                |(nth, wanted)| words.get(at + nth).is_some_and(|it: &String| is_among(it, wanted));
             phrase.split(' ').enumerate().all(is_there)
         })
     })

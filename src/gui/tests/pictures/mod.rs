@@ -115,6 +115,14 @@ fn a_comp_and_its_splice() {
 }
 
 #[test]
+fn the_route() {
+    let mut studio = filmed(super::routing::minuet());
+    studio.command(crate::gui::Action::RepeatsAll);
+    studio.click("B, bars 5–12, second time");
+    check(&mut studio, "route");
+}
+
+#[test]
 fn a_question_about_a_misprint() {
     check(&mut filmed(super::safety::misprinted()), "question");
 }

@@ -39,10 +39,14 @@ fn is_in_repeat(page: &Page, position: Quarters) -> bool {
     let opened = within(&page.repeat_starts, page.span.start..position).last();
     let is_closed_later = opened.is_some_and(|&(start, ())| {
         let close = page.repeat_ends.iter().find(|end| end.0 > start);
-        close.is_some_and(|it| it.0 > position && between(&page.repeat_starts, start..it.0).is_empty())
+        close.is_some_and(|it| {
+            it.0 > position && between(&page.repeat_starts, start..it.0).is_empty()
+        })
     });
     // After a da capo, a sign that was left open is only a misprint.
-    let has_ended = opened.is_some_and(|it| !between(&page.returns, it.0..position + Score::SAME_POSITION).is_empty());
+    let has_ended = opened.is_some_and(|it| {
+        !between(&page.returns, it.0..position + Score::SAME_POSITION).is_empty()
+    });
     is_closed_later && !has_ended || stands(&page.ending_starts, position)
 }
 
@@ -78,6 +82,8 @@ fn reaches_before(page: &Page, (from, sign): (Quarters, &ReturnSign), opening: &
         _ if has_two_halves || names_dance(own) => false,
         Certainty::Likely => true,
         Certainty::Clear => is_awaited || !is_bare,
-        Certainty::Titled => is_awaited && sign.goal == Some(Goal::Fine) || names_dance(spent..start),
+        Certainty::Titled => {
+            is_awaited && sign.goal == Some(Goal::Fine) || names_dance(spent..start)
+        }
     }
 }

@@ -88,14 +88,17 @@ impl Page {
         let repeats = page.repeat_starts.len() + page.repeat_ends.len();
         let endings = page.ending_starts.len() + page.ending_stops.len();
         let marks = [&page.segnos, &page.codas, &page.leaps, &page.fines].map(Vec::len);
-        limits::SIGNS.check(repeats + endings + marks.iter().sum::<usize>() + page.returns.len())?;
+        limits::SIGNS
+            .check(repeats + endings + marks.iter().sum::<usize>() + page.returns.len())?;
         Ok(page)
     }
 
     fn tidy(&mut self) {
         let lines = [&mut self.final_lines, &mut self.double_lines, &mut self.fermatas];
         lines.into_iter().chain([&mut self.repeat_starts]).for_each(tidy);
-        [&mut self.segnos, &mut self.codas, &mut self.leaps, &mut self.fines].into_iter().for_each(tidy);
+        [&mut self.segnos, &mut self.codas, &mut self.leaps, &mut self.fines]
+            .into_iter()
+            .for_each(tidy);
         [&mut self.ending_starts, &mut self.ending_stops].into_iter().for_each(tidy);
         self.ending_starts.dedup_by_key(|start| start.0);
         tidy(&mut self.keys);
@@ -141,7 +144,9 @@ impl Page {
                 Sign::Fine(mark) => self.fines.push((self.fine(own, *at, mark), mark.clone())),
                 Sign::TrioAgain => {
                     let first = self.returns.partition_point(|it| it.0 <= own.start);
-                    if let Some((_, sign)) = self.returns.get_mut(first).filter(|it| it.0 <= own.end) {
+                    if let Some((_, sign)) =
+                        self.returns.get_mut(first).filter(|it| it.0 <= own.end)
+                    {
                         sign.is_twice = true;
                     }
                 }

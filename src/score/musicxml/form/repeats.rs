@@ -28,7 +28,8 @@ pub fn pair(page: &Page, groups: &mut [Group]) -> Vec<Repeat> {
     let mut outer: Vec<Quarters> = Vec::new();
     let mut since = page.span.start;
     for (from, sign) in ends {
-        let closes = |group: &Group| group.endings.iter().any(|it| it.repeats && it.span.end == from);
+        let closes =
+            |group: &Group| group.endings.iter().any(|it| it.repeats && it.span.end == from);
         let group = groups.iter().position(closes);
         let sibling = repeats.iter().rfind(|other| group.is_some() && other.group == group);
         let body_end = group.map_or(from, |group| groups[group].span().start);
@@ -81,7 +82,8 @@ fn imply_repeats(page: &Page, group: &mut Group) -> Vec<(Quarters, RepeatSign)> 
     let mut signs = Vec::new();
     for ending in earlier.iter_mut().filter(|ending| !ending.repeats && !is_returned_to) {
         let span = ending.span.clone();
-        let has_return = stands(&page.returns, span.end) || !between(&page.returns, span).is_empty();
+        let has_return =
+            stands(&page.returns, span.end) || !between(&page.returns, span).is_empty();
         if !has_return {
             ending.repeats = true;
             if !stands(&page.repeat_ends, ending.span.end) {

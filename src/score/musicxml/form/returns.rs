@@ -46,7 +46,8 @@ pub fn settle(
     let bar = |end: Quarters| score.bars_label(end - Score::SAME_POSITION * 2.0..end);
     for (from, sign) in &movement.signs {
         let Some(jump) = movement.jump(*from, sign) else {
-            warnings.push(format!("the dal segno in bar {} has no segno, and is left out", bar(*from)));
+            warnings
+                .push(format!("the dal segno in bar {} has no segno, and is left out", bar(*from)));
             continue;
         };
         let exit = movement.marked_exit(jump, sign, &returns).or_else(|| {
@@ -164,7 +165,8 @@ impl Movement<'_> {
     /// A *Fine* at `end`, less the upbeat to the next section, if the music from `start` has one
     /// and the last bar is not divided.
     fn before_upbeat(&self, end: Quarters, start: Quarters) -> Quarters {
-        let (first, last) = (self.score.bar_at(start), self.score.bar_at(end - Score::SAME_POSITION * 2.0));
+        let (first, last) =
+            (self.score.bar_at(start), self.score.bar_at(end - Score::SAME_POSITION * 2.0));
         let upbeat = first.end() - start;
         let is_undivided = rounded(last.end()) == end && last.length == last.metre.length();
         let is_only_printed = self.page.fines.iter().all(|it| it.0 != end || it.1.name.is_none());
@@ -180,17 +182,20 @@ impl Movement<'_> {
         let (page, passed) = (self.page, jump.to..jump.from);
         let codas = within(&page.codas, self.sequel(jump.from));
         let leaps = between(&page.leaps, passed.clone());
-        let is_used = |at: Quarters| earlier.iter().any(|it| it.exit.is_some_and(|it| it.from == at));
+        let is_used =
+            |at: Quarters| earlier.iter().any(|it| it.exit.is_some_and(|it| it.from == at));
         // The first of two coda signs is the place to leave from.
         let last_bar = self.score.bar_at(jump.from - Score::SAME_POSITION * 2.0).start;
-        let symbol = between(&page.codas, jump.to..last_bar + Score::SAME_POSITION).iter().rfind(|it| {
-            let is_expected = !codas.is_empty() || sign.goal == Some(Goal::Coda);
-            is_expected && !stands(&self.signs, it.0)
-        });
-        let (from, mark) = (leaps.iter().find(|leap| named(codas, &leap.1).is_some() && !is_used(leap.0)))
-            .or_else(|| leaps.iter().find(|leap| !is_used(leap.0)))
-            .or(leaps.last())
-            .or(symbol)?;
+        let symbol =
+            between(&page.codas, jump.to..last_bar + Score::SAME_POSITION).iter().rfind(|it| {
+                let is_expected = !codas.is_empty() || sign.goal == Some(Goal::Coda);
+                is_expected && !stands(&self.signs, it.0)
+            });
+        let (from, mark) =
+            (leaps.iter().find(|leap| named(codas, &leap.1).is_some() && !is_used(leap.0)))
+                .or_else(|| leaps.iter().find(|leap| !is_used(leap.0)))
+                .or(leaps.last())
+                .or(symbol)?;
         let to = named(codas, mark).or(codas.first().map(|coda| coda.0)).unwrap_or(jump.from);
         Some(Jump { from: *from, to, kind: JumpKind::ToCoda })
     }
@@ -216,7 +221,9 @@ impl Movement<'_> {
         let mut changes = between(&page.keys, passed.clone()).iter().map(|key| key.0);
         let change = changes.find(|&at| is_away && page.is_close(at));
         // Otherwise the first half has half of the strains.
-        let close = |repeat: &Repeat| repeat.group.map_or(repeat.jump.from, |it| self.groups[it].span().end);
+        let close = |repeat: &Repeat| {
+            repeat.group.map_or(repeat.jump.from, |it| self.groups[it].span().end)
+        };
         let mut closes: Vec<Quarters> = self.repeats.iter().map(close).collect();
         closes.retain(|&at| jump.to < at && at < jump.from);
         closes.dedup();

@@ -22,7 +22,9 @@ fn xml(sign: &str) -> (String, bool) {
         (_, "[") => (line("left", &bracket(rest, "start")), true),
         (_, "]") => (line("right", &bracket(rest, "stop")), false),
         (_, "#") => attributes(format!("<key><fifths>{rest}</fifths></key>")),
-        (_, "/") => attributes(format!("<time><beats>{rest}</beats><beat-type>8</beat-type></time>")),
+        (_, "/") => {
+            attributes(format!("<time><beats>{rest}</beats><beat-type>8</beat-type></time>"))
+        }
         (_, "\"") => (words(rest), true),
         (_, "'") => (words(rest), false),
         (_, "<") => (format!("<sound {rest}/>"), true),
@@ -33,7 +35,8 @@ fn xml(sign: &str) -> (String, bool) {
 /// A score of `length` bars. In `signs`, `;` parts the bars and `&` the signs of one bar. `"` puts
 /// words at its start and `'` at its end; `<` does so for a sound; `=` counts the bars afresh.
 fn piece(length: usize, signs: &str) -> Score {
-    let mut bars = vec![[String::new(), note('C', 6, "") + &note('D', 6, ""), String::new()]; length];
+    let mut bars =
+        vec![[String::new(), note('C', 6, "") + &note('D', 6, ""), String::new()]; length];
     let mut restarts = vec![0];
     for (bar, signs) in signs.split("; ").filter_map(|entry| entry.split_once(' ')) {
         let index = bar.parse::<usize>().unwrap() - 1;
@@ -147,13 +150,22 @@ fn playback_marks_pair_by_name_and_say_which_times() {
 
 #[test]
 fn jumps_are_read_in_four_languages_and_remarks_are_not() {
-    let route = |fine: &str, back: &str| played(&piece(8, &format!("2 segno; 4 '{fine}; 8 '{back}")));
+    let route =
+        |fine: &str, back: &str| played(&piece(8, &format!("2 segno; 4 '{fine}; 8 '{back}")));
     for fine in ["Fine.", "Il Fine", "Fin", "(FINE)", "Ende", "Schluß", "Fine del Menuetto"] {
         assert_eq!(route(fine, "D.C."), "1-8 1-4", "{fine}");
     }
     for back in [
-        "M.D.C.", "Men. D.C.", "M. D. C. senza replica", "Min.D.C", "DC al Fine", "Dacapo",
-        "Von vorn bis zum Schluss", "Vom Anfang", "On reprend au commencement", "\u{1D10A}",
+        "M.D.C.",
+        "Men. D.C.",
+        "M. D. C. senza replica",
+        "Min.D.C",
+        "DC al Fine",
+        "Dacapo",
+        "Von vorn bis zum Schluss",
+        "Vom Anfang",
+        "On reprend au commencement",
+        "\u{1D10A}",
     ] {
         assert_eq!(route("Fine", back), "1-8 1-4", "{back}");
     }
@@ -204,8 +216,15 @@ fn movements_are_named_and_their_bars_are_found() {
     assert_eq!(titles, ["I. Allegro", "II. Menuetto", "III"]);
     let bar = |position: Option<Quarters>| position.map(|it| it.0 / 2.0 + 1.0);
     for (typed, found) in [
-        ("2", 2.0), ("6", 10.0), ("II 2", 6.0), ("ii:2.2", 6.5), ("III", 13.0), ("3 (III)", 15.0),
-        ("Menuetto 3", 7.0), ("trio", 9.0), ("Trio 2", 10.0),
+        ("2", 2.0),
+        ("6", 10.0),
+        ("II 2", 6.0),
+        ("ii:2.2", 6.5),
+        ("III", 13.0),
+        ("3 (III)", 15.0),
+        ("Menuetto 3", 7.0),
+        ("trio", 9.0),
+        ("Trio 2", 10.0),
     ] {
         assert_eq!(bar(score.find(typed)), Some(found), "{typed}");
     }
@@ -220,8 +239,28 @@ fn movements_are_named_and_their_bars_are_found() {
 #[test]
 fn any_signs_give_a_route_that_ends_and_never_runs_backwards() {
     const SIGNS: [&str; 22] = [
-        "|:", ":|", ":|!", "||", "|.", "segno", "coda", "coda$", "[1", "[2", "[1,3", "]1", "]2", "]",
-        "=", "\"Trio", "\"Menuetto", "'Fine", "'D.C.", "'D.S. al Coda", "'To Coda", "'M.D.C. con rep.",
+        "|:",
+        ":|",
+        ":|!",
+        "||",
+        "|.",
+        "segno",
+        "coda",
+        "coda$",
+        "[1",
+        "[2",
+        "[1,3",
+        "]1",
+        "]2",
+        "]",
+        "=",
+        "\"Trio",
+        "\"Menuetto",
+        "'Fine",
+        "'D.C.",
+        "'D.S. al Coda",
+        "'To Coda",
+        "'M.D.C. con rep.",
     ];
     for seed in 0..2000 {
         let mut random = fastrand::Rng::with_seed(seed);

@@ -46,7 +46,12 @@ impl<'a> Walk<'a> {
         let endings = self.groups.iter().flat_map(|group| &group.endings);
         let mut places: Vec<Quarters> = (endings.flat_map(|it| [it.span.start, it.span.end]))
             .chain(self.repeats.iter().map(|repeat| repeat.jump.from))
-            .chain(self.returns.iter().flat_map(|it| [it.jump].into_iter().chain(it.exit)).map(|it| it.from))
+            .chain(
+                self.returns
+                    .iter()
+                    .flat_map(|it| [it.jump].into_iter().chain(it.exit))
+                    .map(|it| it.from),
+            )
             .chain(self.leaps.iter().map(|leap| leap.0.from))
             .collect();
         places.sort_by(Quarters::total_cmp);
@@ -81,7 +86,8 @@ impl<'a> Walk<'a> {
     }
 
     fn is_in_force(&self, repeat: &Repeat) -> bool {
-        self.returning.is_none_or(|index| self.returns[index].with_repeats || repeat.sign.after_jump)
+        self.returning
+            .is_none_or(|index| self.returns[index].with_repeats || repeat.sign.after_jump)
     }
 
     fn is_due(&self, index: usize) -> bool {
@@ -182,7 +188,8 @@ impl<'a> Walk<'a> {
         // A lone first ending has the music after it for a second.
         let last = &group.endings[group.endings.len() - 1];
         let is_spent = |it: &Return| holds(last, it.jump.from);
-        let goes_back = last.repeats || group.endings.len() == 1 && self.returns.iter().any(is_spent);
+        let goes_back =
+            last.repeats || group.endings.len() == 1 && self.returns.iter().any(is_spent);
         let to = match chosen {
             Some(ending) => ending.span.start,
             None if goes_back => last.span.end,
