@@ -24,6 +24,7 @@ pub use render::Renderer;
 pub use render::stream::Mix;
 pub use render::wiring::Wiring;
 pub use route::Route;
+pub use route::row::{Row, RowEdit};
 pub use suggest::candidate::LEAD;
 pub use suggest::splice::{Splice, suggest_splices};
 pub use suggest::{reroute, suggest_comp};
