@@ -179,3 +179,22 @@ fn ctrl_c_ends_with_130_and_leaves_only_whole_files() {
         }
     }
 }
+
+#[test]
+fn grouped_files_are_told_and_a_click_among_them_is_not_listened_to() {
+    let studio = Studio::new();
+    studio.record("day/Air_Main_T001.wav", 100.0);
+    let length = (studio.read("day/Air_Main_T001.wav").len() - wav(&[]).len()) / 2;
+    let clicks =
+        (0..length).map(|frame| if frame % 7000 < 200 { 0.9 * (frame as f64).sin() } else { 0.0 });
+    studio.write("day/Air_Click_T001.wav", &wav(&clicks.collect::<Vec<_>>()));
+    let (_, told) = studio.ends(0, "align piece.mid day --out both");
+    assert!(
+        told.contains("note: Air_T001 is one take, of Air_Click_T001.wav + Air_Main"),
+        "{told}"
+    );
+    assert!(told.contains("note: channel 1 is a click"), "{told}");
+    studio.run("align piece.mid day/Air_Main_T001.wav --out alone");
+    let onsets = |name| Vec::from_iter(studio.table(name).iter().map(|note| number(note, "onset")));
+    assert_eq!(onsets("both/Air_T001.notes.csv"), onsets("alone/Air_Main_T001.notes.csv"));
+}

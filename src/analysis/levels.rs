@@ -61,7 +61,7 @@ struct Excerpt {
 
 impl Excerpt {
     fn open(take: &TakeSnapshot) -> Result<Self> {
-        let reader = Reader::open(&take.source)?;
+        let reader = Reader::of_music(&take.source)?;
         let length = (Samples::at(WINDOW, reader.rate()).0 as usize).next_multiple_of(256);
         let sides = [vec![0.0; length], vec![0.0; length]];
         Ok(Self { reader, spectrum: PowerSpectrum::new(length), sides, end: 0 })

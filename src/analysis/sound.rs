@@ -34,7 +34,7 @@ impl Sound {
     /// Mono and stereo are measured as they are, and more channels as they are monitored.
     pub fn measure(source: &Source, cents: Vec<f32>, progress: &Progress) -> Result<Self> {
         let refusal = |cause| Error::Refused(format!("loudness can't be measured: {cause}"));
-        let mut reader = Reader::open(source)?;
+        let mut reader = Reader::of_music(source)?;
         let (rate, channels) = (reader.rate(), reader.channels());
         let length = reader.length().0 as f32;
         let mut meter = EbuR128::new(channels.min(2) as u32, rate, Mode::M).map_err(refusal)?;

@@ -161,6 +161,14 @@ pub fn unsupported(format: &str) -> Cause {
     format!("{format} is not supported; convert the file to WAV or FLAC").into()
 }
 
+/// The warning for a file of `count` sound tracks, of which that at index `chosen` is read.
+pub fn other_tracks(count: usize, chosen: usize) -> String {
+    format!(
+        "of its {count} sound tracks only number {} is read; export any other as WAV",
+        chosen + 1
+    )
+}
+
 /// The warning for a file that holds less than its header promises.
 pub fn cut_short(frames: u64, rate: u32) -> String {
     format!(

@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 
+use super::ixml;
 use super::spec::MAX_CHANNELS;
 use crate::text::{decode, xml_encoding};
 use crate::time::{Samples, Seconds};
 
 // Byte ranges within `bext`.
 const DESCRIPTION: Range<usize> = 0..256;
+const DATE: Range<usize> = 320..330;
 const TIME_REFERENCE: Range<usize> = 338..346;
 
 /// A recorder's notes on a take.
@@ -21,6 +23,10 @@ pub struct Metadata {
     pub inputs: Vec<Option<u16>>,
     /// The recorder's clock at the first sample, from midnight.
     pub time_of_day: Option<Seconds>,
+    /// The digits of the date on which the file was made, or none.
+    pub date: String,
+    /// The mark that the recorder gives all files of one recording, and no other.
+    pub family: Option<String>,
 }
 
 impl Metadata {
@@ -30,7 +36,8 @@ impl Metadata {
         // Each text ends at its first zero.
         let description = bext.get(DESCRIPTION).and_then(|it| it.split(|&byte| byte == 0).next());
         notes.read_description(&decode(description.unwrap_or_default(), None));
-        notes.read_ixml(decode(ixml, xml_encoding(ixml)).split('\0').next().unwrap_or_default());
+        notes.read_ixml(&ixml::document(&decode(ixml, xml_encoding(ixml))));
+        let date = bext.get(DATE).unwrap_or_default().iter().filter(|byte| byte.is_ascii_digit());
         let stamp = bext.get(TIME_REFERENCE).and_then(|bytes| bytes.try_into().ok());
         // Programs that keep no clock write zero.
         let stamp = stamp.map(u64::from_le_bytes).filter(|&frames| frames > 0).or(notes.stamp);
@@ -40,6 +47,8 @@ impl Metadata {
             track_names: notes.tracks,
             inputs: notes.inputs,
             time_of_day: stamp.map(|frames| Samples(frames).seconds(rate)),
+            date: date.map(|&digit| char::from(digit)).collect(),
+            family: notes.family,
         }
     }
 }
@@ -61,6 +70,7 @@ struct RecorderNotes {
     tracks: Vec<String>,
     inputs: Vec<Option<u16>>,
     stamp: Option<u64>,
+    family: Option<String>,
 }
 
 impl RecorderNotes {
@@ -80,15 +90,14 @@ impl RecorderNotes {
         }
     }
 
-    fn read_ixml(&mut self, xml: &str) {
-        let Ok(document) = roxmltree::Document::parse(xml.trim()) else { return };
-        let root = document.root_element();
+    fn read_ixml(&mut self, root: &str) {
+        // Some programs fill the field with zeros.
+        self.family = field(root, "FAMILY_UID").filter(|uid| uid.contains(|c| c != '0'));
         if let Some(take) = field(root, "TAKE") {
             self.take = take;
             self.scene = field(root, "SCENE").unwrap_or_default();
         }
-        let tracks = root.descendants().filter(|node| node.has_tag_name("TRACK"));
-        for (order, track) in tracks.enumerate() {
+        for (order, track) in ixml::elements(root, "TRACK").enumerate() {
             let number = field(track, "INTERLEAVE_INDEX").and_then(|index| index.parse().ok());
             let number = number.unwrap_or(order + 1);
             if let (1..=MAX_CHANNELS, Some(name)) = (number, field(track, "NAME")) {
@@ -101,7 +110,7 @@ impl RecorderNotes {
             }
         }
         let half = |which: &str| {
-            let speed = root.children().find(|node| node.has_tag_name("SPEED"))?;
+            let speed = ixml::elements(root, "SPEED").next()?;
             let digits = field(speed, &format!("TIMESTAMP_SAMPLES_SINCE_MIDNIGHT_{which}"))?;
             digits.parse::<u32>().ok().map(u64::from)
         };
@@ -109,9 +118,8 @@ impl RecorderNotes {
     }
 }
 
-fn field(parent: roxmltree::Node, name: &str) -> Option<String> {
-    let value = parent.children().find(|node| node.has_tag_name(name))?.text()?;
-    Some(one_line(value)).filter(|value| !value.is_empty())
+fn field(xml: &str, name: &str) -> Option<String> {
+    Some(one_line(&ixml::text(xml, name)?)).filter(|value| !value.is_empty())
 }
 
 fn one_line(value: &str) -> String {

@@ -3,9 +3,12 @@
 mod compressed;
 mod file;
 mod find;
+mod guide;
+mod ixml;
 mod metadata;
 mod microphone;
 mod monitor;
+mod movie;
 mod pcm;
 mod peaks;
 mod reader;
@@ -13,12 +16,14 @@ mod resample;
 mod sample;
 mod source;
 mod spec;
+mod spliced;
 #[cfg(test)]
 mod tests;
 mod write;
 
 pub use file::{is_recorder_format, looks_like_audio};
-pub use find::find_takes;
+pub use find::{Apart, find_takes};
+pub use guide::Guide;
 pub use metadata::{Metadata, shared_track_names};
 pub use microphone::Microphone;
 pub use monitor::monitor_mix;

@@ -86,7 +86,7 @@ impl Outline {
 impl Peaks {
     /// The peaks of a take, for which all of it is read.
     pub fn measure(source: &Source, progress: &Progress) -> Result<Self> {
-        let mut reader = Reader::open(source)?;
+        let mut reader = Reader::of_music(source)?;
         let mut outline = Outline::new(reader.rate(), reader.channels());
         let expected = reader.length().0 as f32;
         let mut block = vec![0.0; BLOCK_BINS * outline.bin_samples()];

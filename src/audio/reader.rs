@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::file::{SoundFile, Warnings};
+use super::guide::{Guide, guides_among};
 use super::{Metadata, Microphone, Sample, Source, Spec};
 use crate::error::{Error, Result};
 use crate::time::Samples;
@@ -42,6 +43,29 @@ impl Reader {
         let limits = spec.check().and(spec.check_length(reader.length().0));
         limits.map_err(|cause| Error::file(&source.segments[0][0], cause))?;
         Ok(reader)
+    }
+
+    /// Opens a take for listening: its time code and its click are left out.
+    pub fn of_music(source: &Source) -> Result<Self> {
+        let mut reader = Self::open(source)?;
+        reader.leave_out_guides();
+        Ok(reader)
+    }
+
+    /// The guide on each channel of the take's files, if it holds one.
+    pub fn guides(&self) -> Vec<Option<Guide>> {
+        guides_among(&self.segments[0].files)
+    }
+
+    /// Reads only the channels of music from here on, and tells which those are.
+    pub fn leave_out_guides(&mut self) -> Vec<bool> {
+        let is_music: Vec<_> = self.guides().iter().map(Option::is_none).collect();
+        let left_out: Vec<_> = (0..is_music.len()).filter(|&channel| !is_music[channel]).collect();
+        self.spec.channels = is_music.len() - left_out.len();
+        for segment in &mut self.segments {
+            (segment.spec.channels, segment.left_out) = (self.spec.channels, left_out.clone());
+        }
+        is_music
     }
 
     pub fn rate(&self) -> u32 {
@@ -123,6 +147,8 @@ struct Segment {
     /// Whether another segment follows, so that this one gives exactly `frames`.
     is_followed: bool,
     position: u64,
+    /// The channels of the files that are not read.
+    left_out: Vec<usize>,
 }
 
 impl Segment {
@@ -141,7 +167,7 @@ impl Segment {
             spec.format = spec.format.and(header.spec.format);
             frames = frames.max(header.frames);
         }
-        Ok(Self { files, spec, frames, is_followed: false, position: 0 })
+        Ok(Self { files, spec, frames, is_followed: false, position: 0, left_out: Vec::new() })
     }
 
     fn metadata(&self) -> Metadata {
@@ -149,6 +175,7 @@ impl Segment {
         for SoundFile { header, .. } in &self.files {
             let own = header.metadata.clone();
             all.take_name = all.take_name.or(own.take_name);
+            (all.family, all.date) = (all.family.or(own.family), all.date.max(own.date));
             all.time_of_day = all.time_of_day.or(own.time_of_day);
             let names = own.track_names.into_iter().chain(std::iter::repeat(String::new()));
             all.track_names.extend(names.take(header.spec.channels));
@@ -169,7 +196,7 @@ impl Segment {
         let wanted = left.min((interleaved.len() / channels) as u64) as usize;
         let interleaved = &mut interleaved[..wanted * channels];
         let mut done = 0;
-        if let [file] = &mut self.files[..] {
+        if let ([file], []) = (&mut self.files[..], &self.left_out[..]) {
             done = S::read(file, interleaved, warnings)?;
         } else {
             let mut scratch = Vec::new();
@@ -192,17 +219,19 @@ impl Segment {
         warnings: &mut Warnings,
     ) -> Result<usize> {
         let channels = self.spec.channels;
-        let (mut longest, mut first_channel) = (0, 0);
+        let (mut longest, mut first_channel, mut place) = (0, 0, 0);
         for file in &mut self.files {
             let width = file.header.spec.channels;
             scratch.resize(block.len() / channels * width, S::default());
             let frames = S::read(file, scratch, warnings)?;
             scratch[frames * width..].fill(S::default());
-            for channel in 0..width {
+            for channel in (0..width).filter(|own| !self.left_out.contains(&(first_channel + own)))
+            {
                 let own = scratch.chunks_exact(width).map(|frame| frame[channel]);
                 for (frame, sample) in block.chunks_exact_mut(channels).zip(own) {
-                    frame[first_channel + channel] = sample;
+                    frame[place] = sample;
                 }
+                place += 1;
             }
             longest = longest.max(frames);
             first_channel += width;

@@ -181,7 +181,7 @@ fn read_score(path: &Path) -> Result<Arc<Score>> {
 }
 
 fn follow_file<'a>(path: &Path, begin: impl Fn(u32, usize) -> Result<Session<'a>>) -> Outcome {
-    let mut reader = Reader::open(&Source::file(path))?;
+    let mut reader = Reader::of_music(&Source::file(path))?;
     let (rate, channels) = (reader.rate(), reader.channels());
     let mut session = begin(rate, channels)?;
     let mut block = vec![0.0; Samples::at(BLOCK, rate).0 as usize * channels];

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
+use super::inputs::read_takes;
 use super::report::{bars_covered, text};
 use super::table::print_table;
 use super::terminal::{print_json, tell, watch, watch_parts};
@@ -69,7 +70,7 @@ pub fn run(args: &Args) -> Outcome {
     if library.is_empty() {
         return Err(Error::file(&args.scores, "holds no score that can be read").into());
     }
-    let takes = watch("Reading", |at| ops::read_takes(&sorted.sounds, &mut sorted.problems, at))?;
+    let takes = read_takes(&mut sorted)?;
     let results = watch_parts("Identifying", takes.len(), |parts| {
         ops::in_parallel(&takes, |index, take| library.identify(&take.source, &parts[index]))
     })?;

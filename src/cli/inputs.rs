@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::files::resolved;
 use crate::ops::{self, Found, Sorted};
 use crate::progress::Progress;
-use crate::project::{Aligned, Project, Revision, ScoreOrigin, Take};
+use crate::project::{Aligned, NewTake, Project, Revision, ScoreOrigin, Take};
 use crate::take::TakeId;
 
 #[derive(clap::Args)]
@@ -89,8 +89,8 @@ impl InputArgs {
         let stands_in =
             sorted.scores.is_empty() && sorted.projects.is_empty() && !self.score.is_dir();
         let scores = ops::read_scores(&sorted.scores).into_iter().collect::<Result<_>>()?;
-        let mut problems = sorted.problems;
-        let mut takes = watch("Reading", |at| ops::read_takes(&sorted.sounds, &mut problems, at))?;
+        let mut takes = read_takes(&mut sorted)?;
+        let problems = sorted.problems;
         if stands_in {
             let holds_first = |files: &Vec<PathBuf>| files.contains(&first);
             let Some(at) =
@@ -101,8 +101,17 @@ impl InputArgs {
             };
             takes[..=at].rotate_right(1);
         }
-        Ok((Found { project: sorted.projects.pop(), scores, takes, problems }, stands_in))
+        let project = sorted.projects.pop();
+        Ok((Found { project, scores, takes, problems, notes: Vec::new() }, stands_in))
     }
+}
+
+/// Groups the sound files into takes, and tells what was grouped and what was left out.
+pub fn read_takes(sorted: &mut Sorted) -> Result<Vec<NewTake>> {
+    let Sorted { sounds, problems, notes, .. } = sorted;
+    let takes = watch("Reading", |at| ops::read_takes(sounds, problems, notes, at))?;
+    notes.lines(&takes).iter().for_each(|line| tell("note", line));
+    Ok(takes)
 }
 
 impl Batch {

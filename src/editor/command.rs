@@ -26,6 +26,7 @@ macro_rules! commands {
             /// Names the part of the active take's cost matrix that is in sight.
             ShowCosts(Tile),
             DismissProblems,
+            DismissNotes,
         }
 
         $(impl From<$group> for Command {
@@ -44,6 +45,7 @@ macro_rules! commands {
                     Command::CancelAligning(take) => self.cancel_aligning(take),
                     Command::ShowCosts(tile) => self.background.tile = Some(tile),
                     Command::DismissProblems => self.problems.clear(),
+                    Command::DismissNotes => self.notes.clear(),
                 }
                 Ok(())
             }
@@ -87,7 +89,8 @@ impl Editor {
         match command {
             Correct(_) | Score(_) | Comp(_) | Cut(_) | Splice(_) | Suggest(_) => false,
             Redo | Watch(_) | CancelAligning(_) | Tab(_) | ShowCosts(_) => true,
-            DismissProblems | Method(Me::Method(_) | Me::File(..) | Me::ListPresets) => true,
+            DismissProblems | DismissNotes => true,
+            Method(Me::Method(_) | Me::File(..) | Me::ListPresets) => true,
             Undo => self.project.growing.is_some_and(|take| self.history.began_with(take)),
             File(F::Relink(_)) => false,
             File(F::Open(_) | F::Save(_) | F::Export(_) | F::Leave(_) | F::LeaveUnsaved) => true,

@@ -70,6 +70,8 @@ pub struct Editor {
     reply: Option<Reply>,
     /// The failures of work that belongs to no take. They stay until dismissed.
     problems: Vec<String>,
+    /// How the files that came last were made into takes. It stays until dismissed.
+    notes: Vec<String>,
 }
 
 impl Editor {
@@ -100,6 +102,7 @@ impl Editor {
             jobs: Jobs::new(at_once, wake),
             reply: None,
             problems: Vec::new(),
+            notes: Vec::new(),
         }
     }
 
@@ -149,6 +152,10 @@ impl Editor {
 
     pub fn problems(&self) -> &[String] {
         &self.problems
+    }
+
+    pub fn notes(&self) -> &[String] {
+        &self.notes
     }
 
     /// Replies that a command was not carried out, and why.

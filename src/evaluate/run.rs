@@ -41,7 +41,8 @@ impl CaseRun {
         let began = Instant::now();
         let scores = [Arc::new(Score::read(score)?)];
         let mut found = ops::Sorted::of(&[take.into()], progress)?;
-        let takes = ops::read_takes(&found.sounds, &mut found.problems, progress)?;
+        let takes =
+            ops::read_takes(&found.sounds, &mut found.problems, &mut found.notes, progress)?;
         found.problems.into_iter().try_for_each(Err)?;
         let [take] = &takes[..] else {
             return Err(Error::file(take, format!("holds {} takes; a case has one", takes.len())));

@@ -18,7 +18,7 @@ pub fn follow_take(
     corrections: &Corrections,
     progress: &Progress,
 ) -> Result<(Alignment, Vec<String>)> {
-    let mut reader = Reader::open(source)?;
+    let mut reader = Reader::of_music(source)?;
     let channels = reader.channels();
     let expected = reader.length().0.max(1) as f32;
     let mut follower = Follower::new(scores, None, reader.rate(), channels)?;

@@ -11,6 +11,7 @@ mod demo;
 mod editing;
 mod following;
 mod identify;
+mod notes;
 mod recording;
 mod sorting;
 mod tables;

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::analyze::TEMPO_MAP_ENDING;
 use super::comp::edit_list_of;
 use super::in_parallel;
+use super::notes::{Notes, Remark};
 use super::tables::MIDI_ENDING;
 use crate::audio::{Metadata, Reader, Source, find_takes, looks_like_audio};
 use crate::error::{Error, Result};
@@ -26,6 +27,7 @@ pub struct Sorted {
     pub scores_in_folders: Vec<PathBuf>,
     pub sounds: Vec<PathBuf>,
     pub problems: Vec<Error>,
+    pub notes: Notes,
 }
 
 /// What a drop of files holds.
@@ -36,6 +38,8 @@ pub struct Found {
     pub takes: Vec<NewTake>,
     /// Files that can't be used; the others are here all the same.
     pub problems: Vec<Error>,
+    /// What was grouped into takes and what was left out, for the user to check.
+    pub notes: Vec<String>,
 }
 
 /// Reads the scores among `paths`, and the headers of the takes. Fails only when cancelled.
@@ -54,7 +58,13 @@ pub fn sort_paths(paths: &[PathBuf], progress: &Progress) -> Result<Found> {
             Err(problem) => found.problems.push(problem),
         }
     }
-    found.takes = read_takes(&sorted.sounds, &mut found.problems, progress)?;
+    if found.project.is_some() {
+        for sound in sorted.sounds.drain(..) {
+            sorted.notes.add(&sound, Remark::LeftOut("a project was opened at the same time"));
+        }
+    }
+    found.takes = read_takes(&sorted.sounds, &mut found.problems, &mut sorted.notes, progress)?;
+    found.notes = sorted.notes.lines(&found.takes);
     Ok(found)
 }
 
@@ -98,8 +108,12 @@ impl Sorted {
             let path = resolved(&path);
             if is_score_in_folder(&path) {
                 self.scores_in_folders.push(path);
-            } else if looks_like_audio(&path) && !edit_list_of(&path).is_file() {
-                self.sounds.push(path);
+            } else if looks_like_audio(&path) {
+                if edit_list_of(&path).is_file() {
+                    self.notes.add(&path, Remark::RENDER);
+                } else {
+                    self.sounds.push(path);
+                }
             }
         }
         if before == self.sounds.len() + self.scores_in_folders.len() {
@@ -122,6 +136,7 @@ pub fn read_scores(paths: &[PathBuf]) -> Vec<Result<(PathBuf, Score)>> {
 pub fn read_takes(
     sounds: &[PathBuf],
     problems: &mut Vec<Error>,
+    notes: &mut Notes,
     progress: &Progress,
 ) -> Result<Vec<NewTake>> {
     let mut found = find_takes(sounds, problems, progress)?;
@@ -132,12 +147,20 @@ pub fn read_takes(
     }
     let takes = in_parallel(&found, |_, take| {
         progress.check()?;
-        read_headers(take.name.clone(), take.source.clone())
+        let reader = Reader::open(&take.source)?;
+        Ok((described(take.name.clone(), take.source.clone(), &reader), reader.guides()))
     });
     progress.check()?;
-    let takes =
-        takes.into_iter().filter_map(|take| take.map_err(|cause| problems.push(cause)).ok());
-    Ok(named_as_slated(takes.collect()))
+    let mut readable = Vec::new();
+    for (found, take) in found.iter().zip(takes) {
+        let Ok((take, guides)) = take.map_err(|cause| problems.push(cause)) else { continue };
+        let guides = (0..).zip(guides).filter_map(|(at, guide)| Some(Remark::Guide(at, guide?)));
+        for remark in guides.chain(found.apart.map(Remark::Apart)) {
+            notes.add(&found.source.segments[0][0], remark);
+        }
+        readable.push(take);
+    }
+    Ok(named_as_slated(readable))
 }
 
 /// A slated name that stands twice, as on copies and on files split by hand, tells nothing apart.
@@ -166,12 +189,12 @@ pub(super) fn name_with_folder(name: &mut String, source: &Source) {
 
 /// Reads the headers of `source`.
 pub fn new_take(name: String, source: Source) -> Result<NewTake> {
-    Ok(read_headers(name, source)?.0)
+    let reader = Reader::open(&source)?;
+    Ok(described(name, source, &reader).0)
 }
 
 /// A take as its headers describe it, and the recorder's own name for it.
-fn read_headers(name: String, source: Source) -> Result<(NewTake, Option<String>)> {
-    let reader = Reader::open(&source)?;
+fn described(name: String, source: Source, reader: &Reader) -> (NewTake, Option<String>) {
     let Metadata { take_name, mut track_names, time_of_day, .. } = reader.metadata().clone();
     if track_names.iter().all(String::is_empty) {
         track_names.clear();
@@ -181,7 +204,7 @@ fn read_headers(name: String, source: Source) -> Result<(NewTake, Option<String>
     let is_number = |name: &str| name.bytes().all(|byte| byte.is_ascii_digit());
     let slated = take_name.map(|name| if is_number(&name) { format!("Take {name}") } else { name });
     let contents = Contents::of(&source);
-    Ok((NewTake { name, source, contents, rate, length, time_of_day, slate }, slated))
+    (NewTake { name, source, contents, rate, length, time_of_day, slate }, slated)
 }
 
 /// Our own exports are no scores, nor are the PDFs and recorders' XML files beside the takes.

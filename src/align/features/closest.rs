@@ -1,5 +1,5 @@
 //! Finding the closest microphones of a take. A hall pair only blurs the notes that a spot
-//! microphone tells, and a click tells none, so such channels are turned down for listening.
+//! microphone tells, so such channels are turned down for listening.
 
 use super::Extractor;
 use super::evidence::Odds;

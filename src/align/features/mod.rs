@@ -42,7 +42,7 @@ const SECOND_SAMPLES: usize = RATE as usize;
 
 /// Works out a take's evidence, reading its sound once. This is most of the work of aligning it.
 pub fn listen(source: &Source, progress: &Progress) -> Result<Evidence> {
-    let mut mono = Mono::of_closest(Reader::open(source)?)?;
+    let mut mono = Mono::of_closest(Reader::of_music(source)?)?;
 
     let mut extractor = Extractor::new();
     let mut sound = mono.next(BATCH_SECONDS * SECOND_SAMPLES / 2)?;

@@ -13,6 +13,7 @@ use super::opus::{self, Opus};
 use crate::audio::file::{Cause, Warnings, unsupported};
 use crate::audio::{SampleFormat, Spec};
 
+pub const CHANGES: &str = "the rate or the channels change within the file";
 const AAC_FRAMES: usize = 1024;
 /// The highest rate of HE-AAC's core, in hertz: it runs at half the rate of its sound.
 const HIGHEST_HE_AAC_CORE_RATE: u32 = 24_000;
@@ -20,6 +21,16 @@ const HIGHEST_HE_AAC_CORE_RATE: u32 = 24_000;
 const LOSSY_PRE_ROLL: i64 = 16_384;
 const LOSSY: [AudioCodecId; 5] =
     [CODEC_ID_MP1, CODEC_ID_MP2, CODEC_ID_MP3, CODEC_ID_AAC, CODEC_ID_VORBIS];
+/// For three to eight channels of ALAC, where the decoder puts each stored one: it takes them for
+/// speakers, with the centre first.
+const ALAC_PLACES: [&[usize]; 6] = [
+    &[2, 0, 1],
+    &[2, 0, 1, 3],
+    &[2, 0, 1, 3, 4],
+    &[2, 0, 1, 4, 5, 3],
+    &[2, 0, 1, 5, 6, 4, 3],
+    &[2, 4, 5, 0, 1, 6, 7, 3],
+];
 
 pub struct Codec {
     backend: Backend,
@@ -27,6 +38,8 @@ pub struct Codec {
     /// The size of every packet, for codecs that keep to one.
     packet_frames: Option<usize>,
     is_reset: bool,
+    /// The decoded channel that each one is taken from, or none if their order is right.
+    order: &'static [usize],
 }
 
 enum Backend {
@@ -44,7 +57,13 @@ impl Codec {
             let opus = Box::new(Opus::new(parameters)?);
             let (spec, backend) = (opus.spec, Backend::Opus(opus));
             return Ok((
-                Self { backend, pre_roll: opus::PRE_ROLL, packet_frames: None, is_reset: true },
+                Self {
+                    backend,
+                    pre_roll: opus::PRE_ROLL,
+                    packet_frames: None,
+                    is_reset: true,
+                    order: &[],
+                },
                 spec,
             ));
         }
@@ -72,7 +91,15 @@ impl Codec {
         };
         let pre_roll = if lossy { LOSSY_PRE_ROLL } else { 0 };
         let backend = Backend::Symphonia(decoder);
-        Ok((Self { backend, pre_roll, packet_frames, is_reset: true }, spec))
+        Ok((Self { backend, pre_roll, packet_frames, is_reset: true, order: &[] }, spec))
+    }
+
+    /// Gives the channels in the order in which they are stored, as a recording's microphones are.
+    pub fn keep_stored_order(&mut self, channels: usize) {
+        if matches!(&self.backend, Backend::Symphonia(it) if it.codec_params().codec == CODEC_ID_ALAC)
+        {
+            self.order = ALAC_PLACES.iter().find(|it| it.len() == channels).unwrap_or(&self.order);
+        }
     }
 
     /// How long a packet is, where that can be told without decoding it.
@@ -108,11 +135,12 @@ impl Codec {
         let Ok(decoded) = decoder.decode(packet) else { return Ok(false) };
         if (decoded.spec().rate(), decoded.spec().channels().count()) != (spec.rate, spec.channels)
         {
-            return Err(io::Error::other("the rate or the channels change within the file"));
+            return Err(io::Error::other(CHANGES));
         }
         // Vorbis makes no sound until it has two packets to overlap.
         if !(is_first && is_vorbis) {
             decoded.copy_to_vec_interleaved(samples);
+            reorder(samples, self.order);
         }
         Ok(true)
     }
@@ -121,7 +149,15 @@ impl Codec {
     pub fn copy_last_decoded(&self, samples: &mut Vec<f64>) {
         if let Backend::Symphonia(decoder) = &self.backend {
             decoder.last_decoded().copy_to_vec_interleaved(samples);
+            reorder(samples, self.order);
         }
+    }
+}
+
+fn reorder<S: Copy>(samples: &mut Vec<S>, order: &[usize]) {
+    if !order.is_empty() {
+        let frames = samples.chunks_exact(order.len());
+        *samples = frames.flat_map(|frame| order.iter().map(|&place| frame[place])).collect();
     }
 }
 

@@ -1,13 +1,15 @@
 //! Compressed sound, through Symphonia, on a timeline that starts at the first real sample.
 
+mod chain;
 mod codec;
-mod mp4;
+mod flac;
 mod opus;
 mod stream;
 mod timing;
 mod track;
 
 use std::io;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::Metadata;
@@ -41,7 +43,8 @@ pub fn recognizes(start: &[u8]) -> bool {
     const PICTURES: [&[u8]; 6] = [b"heic", b"heix", b"mif1", b"msf1", b"avif", b"crx "];
     // MPEG layer 2 or 3, or ADTS. Layer 1 would take in UTF-16's byte-order mark.
     let frame = matches!(start, [0xff, second, ..] if second & 0xe0 == 0xe0 && second & 6 != 6);
-    let movie = mp4::recognizes(start) && !PICTURES.contains(&start.get(8..12).unwrap_or_default());
+    let movie = super::movie::recognizes(start)
+        && !PICTURES.contains(&start.get(8..12).unwrap_or_default());
     frame || movie || SIGNATURES.iter().any(|signature| start.starts_with(signature))
 }
 
@@ -52,7 +55,19 @@ pub fn open(path: &Path, start: &[u8], warnings: &mut Warnings) -> Result<Opened
         let unknown = "this is not sound in a known format, or its header is destroyed";
         return Err(unreadable_video(path).map_or(unknown.into(), unsupported));
     }
-    let mut stream = guarded(|| PacketStream::open(path, warnings).map_err(io::Error::other))?;
+    let mut links = chain::links(path)?.into_iter().map(|link| open_link(path, &link, warnings));
+    let first = links.next().expect("a file is at least one link")?;
+    let others: Vec<_> = links.map(Result::ok).collect();
+    Ok(if others.is_empty() { first } else { chain::joined(first, others, warnings) })
+}
+
+fn open_link(
+    path: &Path,
+    link: &Range<u64>,
+    warnings: &mut Warnings,
+) -> Result<OpenedSound, Cause> {
+    let mut stream =
+        guarded(|| PacketStream::open(path, link, warnings).map_err(io::Error::other))?;
     let frames = match stream.timing.frames {
         None => guarded(|| stream.count_frames(path))?,
         Some(stated) => stated,

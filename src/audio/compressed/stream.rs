@@ -2,22 +2,24 @@
 
 use std::fs::File;
 use std::io;
+use std::ops::Range;
 use std::path::Path;
 
 use symphonia::core::errors::Error;
 use symphonia::core::formats::probe::Hint;
-use symphonia::core::formats::well_known::{FORMAT_ID_ISOMP4, FORMAT_ID_OGG};
+use symphonia::core::formats::well_known::{FORMAT_ID_CAF, FORMAT_ID_ISOMP4, FORMAT_ID_OGG};
 use symphonia::core::formats::{FormatReader, SeekMode, SeekTo};
 use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 use symphonia::core::packet::Packet;
 use symphonia::core::units::Timestamp;
 
 use super::codec::Codec;
-use super::mp4::Movie;
 use super::timing::{FARTHEST, PacketTiming, ogg_is_whole};
-use super::{DecodedPacket, track};
-use crate::audio::Spec;
+use super::{DecodedPacket, chain, flac, track};
 use crate::audio::file::{Cause, Warnings};
+use crate::audio::movie::Movie;
+use crate::audio::spliced::{Piece, Spliced};
+use crate::audio::{Spec, pcm};
 
 pub const DAMAGED: &str = "the file is damaged; what can't be decoded is read as silence";
 const SKIPPED: &str = "the file is damaged; sound is lost there, so all later times may be early";
@@ -35,28 +37,38 @@ pub struct PacketStream {
     pub spec: Spec,
     pub timing: PacketTiming,
     pub ended: bool,
+    /// The bytes of the file that hold this stream.
+    link: Range<u64>,
     forward_only: bool,
     /// Where the next block starts, by the count of frames.
     counted: i64,
 }
 
 impl PacketStream {
-    pub fn open(path: &Path, warnings: &mut Warnings) -> Result<Self, Cause> {
+    pub fn open(path: &Path, link: &Range<u64>, warnings: &mut Warnings) -> Result<Self, Cause> {
         // A movie that is cut short opens only if the reader can't see where it ends.
-        Self::open_as(path, false, warnings)
-            .or_else(|fault| Self::open_as(path, true, warnings).map_err(|_| fault))
+        Self::open_as(path, link, false, warnings)
+            .or_else(|fault| Self::open_as(path, link, true, warnings).map_err(|_| fault))
     }
 
-    fn open_as(path: &Path, forward_only: bool, warnings: &mut Warnings) -> Result<Self, Cause> {
-        let mut container = open_container(path, forward_only)?;
+    fn open_as(
+        path: &Path,
+        link: &Range<u64>,
+        forward_only: bool,
+        warnings: &mut Warnings,
+    ) -> Result<Self, Cause> {
+        let mut container = open_container(path, link, forward_only)?;
         let format = container.format_info().format;
         let movie = if format == FORMAT_ID_ISOMP4 { Movie::read(path)? } else { Movie::default() };
         let (track, mut parameters) = track::choose(&*container, &movie, warnings)?;
         let packets = std::iter::from_fn(|| container.next_packet().ok().flatten());
         let first =
             packets.take(MAX_FAILURES).find(|packet| packet.track_id == track.id).ok_or(UNKNOWN)?;
-        track::mend(&mut parameters, &track, &movie, &first);
-        let (codec, spec) = Codec::new(&parameters, warnings)?;
+        track::mend(&mut parameters, &first);
+        let (mut codec, spec) = Codec::new(&parameters, warnings)?;
+        if format == FORMAT_ID_CAF && !pcm::caf_names_speakers(&File::open(path)?)? {
+            codec.keep_stored_order(spec.channels);
+        }
         if format == FORMAT_ID_OGG && !ogg_is_whole(path)? {
             warnings.add("the file is cut short; what it holds is read");
         }
@@ -78,6 +90,7 @@ impl PacketStream {
             spec,
             timing,
             ended: false,
+            link: link.clone(),
             forward_only,
             counted,
         })
@@ -162,7 +175,8 @@ impl PacketStream {
     }
 
     fn rewind(&mut self, path: &Path) -> io::Result<()> {
-        self.container = open_container(path, self.forward_only).map_err(io::Error::other)?;
+        self.container =
+            open_container(path, &self.link, self.forward_only).map_err(io::Error::other)?;
         self.codec.reset();
         (self.first, self.ended, self.counted) = (None, false, self.timing.first_frame);
         Ok(())
@@ -181,7 +195,7 @@ impl PacketStream {
                 Err(Error::IoError(error)) if error.raw_os_error().is_some() => return Err(error),
                 Err(Error::IoError(_)) => break,
                 Err(Error::ResetRequired) => {
-                    warnings.add("several recordings are chained here; only the first is read");
+                    warnings.add(chain::REST_UNREAD);
                     break;
                 }
                 Err(_) => {
@@ -195,8 +209,32 @@ impl PacketStream {
     }
 }
 
-fn open_container(path: &Path, forward_only: bool) -> Result<Box<dyn FormatReader>, Cause> {
-    let file = File::open(path)?;
+impl MediaSource for Spliced {
+    fn is_seekable(&self) -> bool {
+        true
+    }
+
+    fn byte_len(&self) -> Option<u64> {
+        Some(self.length())
+    }
+}
+
+/// The file without what real encoders write and Symphonia stumbles over.
+fn mended(path: &Path, link: &Range<u64>) -> io::Result<Spliced> {
+    let mut file = File::open(path)?;
+    let pieces = match flac::mended(&mut file)? {
+        None => pcm::mended_caf(&file)?,
+        pieces => pieces,
+    };
+    Ok(Spliced::new(file, pieces.unwrap_or(vec![Piece::File(link.clone())])))
+}
+
+fn open_container(
+    path: &Path,
+    link: &Range<u64>,
+    forward_only: bool,
+) -> Result<Box<dyn FormatReader>, Cause> {
+    let file = mended(path, link)?;
     let source: Box<dyn MediaSource> =
         if forward_only { Box::new(ReadOnlySource::new(file)) } else { Box::new(file) };
     let bytes = MediaSourceStream::new(source, Default::default());

@@ -10,9 +10,9 @@ use symphonia::core::formats::well_known::*;
 use symphonia::core::formats::{FormatReader, Track};
 use symphonia::core::packet::Packet;
 
-use super::mp4::Movie;
 use super::{LENGTH_SLACK, opus};
 use crate::audio::file::{Warnings, cut_short};
+use crate::audio::movie::{HAS_CUTS, Movie};
 
 /// A frame beyond any take, yet safe to add to.
 pub const FARTHEST: i64 = 1 << 48;
@@ -74,7 +74,7 @@ impl PacketTiming {
                 frames = shorter.filter(|_| edit.steady && !unstated);
                 end = Padding::Edited;
                 if edit.has_cuts {
-                    warnings.add("the cuts in the movie's edit list are ignored");
+                    warnings.add(HAS_CUTS);
                 }
             }
             FORMAT_ID_MP1 | FORMAT_ID_MP2 | FORMAT_ID_MP3 | FORMAT_ID_ADTS => {

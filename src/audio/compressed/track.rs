@@ -6,8 +6,8 @@ use symphonia::core::codecs::audio::{AudioCodecParameters, CODEC_ID_NULL_AUDIO};
 use symphonia::core::formats::{FormatReader, Track, TrackFlags};
 use symphonia::core::packet::Packet;
 
-use super::mp4::Movie;
-use crate::audio::file::{Cause, Warnings};
+use crate::audio::file::{Cause, Warnings, other_tracks};
+use crate::audio::movie::Movie;
 
 /// The track that a player would choose, unless its codec is unknown and another's is not.
 pub fn choose(
@@ -28,24 +28,12 @@ pub fn choose(
     match all.len() {
         0 => return Err("the file has no sound track".into()),
         1 => {}
-        count => warnings.add(format!(
-            "of its {count} sound tracks only number {} is read; export any other as WAV",
-            chosen + 1
-        )),
+        count => warnings.add(other_tracks(count, chosen)),
     }
     Ok(all.swap_remove(chosen))
 }
 
-pub fn mend(parameters: &mut AudioCodecParameters, track: &Track, movie: &Movie, first: &Packet) {
-    if movie.has_big_endian_samples(track.id) {
-        parameters.codec = match parameters.codec {
-            CODEC_ID_PCM_S24LE => CODEC_ID_PCM_S24BE,
-            CODEC_ID_PCM_S32LE => CODEC_ID_PCM_S32BE,
-            CODEC_ID_PCM_F32LE => CODEC_ID_PCM_F32BE,
-            CODEC_ID_PCM_F64LE => CODEC_ID_PCM_F64BE,
-            other => other,
-        };
-    }
+pub fn mend(parameters: &mut AudioCodecParameters, first: &Packet) {
     // In MP4, only an MP3's own frames tell its channels (ISO 11172-3, 2.4.2.3).
     if let (CODEC_ID_MP3, None, Some(mode)) =
         (parameters.codec, &parameters.channels, first.data.get(3))

@@ -1,234 +1,129 @@
-//! Which files of one folder are one take. Names, lengths and clocks suggest; the sound decides.
+//! Which files of one folder lie side by side in a take. Hints are tried in turn, the surest first,
+//! and each may add files to the sets that the earlier ones made.
 
-use std::cell::OnceCell;
-use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::collections::{BTreeMap, HashSet};
 
-use super::FoundTake;
-use super::join::{Join, join};
-use super::likeness::{Excerpts, Likeness};
-use super::names::{self, Succession};
-use crate::audio::Source;
-use crate::audio::file::{SoundFile, SoundHeader, Warnings, is_recorder_format};
-use crate::audio::spec::MAX_CHANNELS;
+use super::confirm::{Proof, confirm};
+use super::names::{self, Reading};
+use super::track::{TrackFile, TrackSet};
 use crate::error::Result;
-use crate::files::natural_order;
 use crate::progress::Progress;
-use crate::time::Samples;
 
 /// Seconds by which the lengths of files that are named as tracks may differ.
 const TRACK_LENGTH_SLACK: f64 = 1.0;
-/// Seconds by which a part's time stamp may be off: one frame of the slowest timecode.
-const STAMP_SLACK: f64 = 1.0 / 23.0;
-/// The sizes in bytes at which recorders start a new file.
-const SPLIT_SIZES: [u64; 6] =
-    [1 << 30, 1 << 31, 1 << 32, 1_000_000_000, 2_000_000_000, 4_000_000_000];
-/// The share of such a size that a file has when it is full.
-const FULL: f64 = 0.98;
 
-/// The number of tracks that are compared first. If no two belong together, the rest are not read.
-const PROBED_TRACKS: usize = 6;
+/// The ways to read a take's number in a name. The last takes the whole folder for the take.
+const READINGS: [fn(&TrackFile) -> Option<Reading>; 5] = [
+    |file| names::by_take_number(&file.base),
+    |file| names::by_count(&file.base),
+    |file| match file.track.as_ref().filter(|_| file.base.ends_with(names::is_digit)) {
+        Some(track) => Some((file.base.clone(), track.clone())),
+        None => names::by_start(&file.base),
+    },
+    |file| names::by_last_number(&file.base),
+    |file| Some((String::new(), file.stem.clone())),
+];
 
-pub struct TrackFile {
-    pub path: PathBuf,
-    pub header: SoundHeader,
-    stem: String,
+/// The pairs of tracks that some take has, each with the index of the reading that names them.
+pub type TrackPairs = HashSet<(usize, String, String)>;
+
+/// The files of one folder, as far as they are grouped.
+pub struct Folder {
+    pub name: String,
+    pub sets: Vec<TrackSet>,
 }
 
-impl TrackFile {
-    fn open(path: &Path) -> Option<Self> {
-        let file =
-            is_recorder_format(path).then(|| SoundFile::open(path, &mut Warnings::default()));
-        Some(Self { path: path.to_owned(), header: file?.ok()?.header, stem: stem(path) })
-    }
-
-    fn seconds(&self) -> f64 {
-        Samples(self.header.frames).seconds(self.header.spec.rate).0
-    }
-
-    fn is_full(&self) -> bool {
-        let size = self.path.metadata().map_or(0, |metadata| metadata.len());
-        SPLIT_SIZES.iter().any(|&limit| (FULL..=1.0).contains(&(size as f64 / limit as f64)))
-    }
-}
-
-/// Tracks that were recorded together, and are read side by side.
-struct TrackSet {
-    name: String,
-    tracks: Vec<TrackFile>,
-}
-
-/// How much a hint leaves for the sound to prove.
-#[derive(Clone, Copy, PartialEq)]
-enum Hint {
-    /// A name that only tracks have.
-    Strong,
-    /// A name that versions of one file might have too, so the sounds must be alike, yet no copies.
-    Weak,
-}
-
-pub fn takes_in(folder: &Path, files: &[&Path], progress: &Progress) -> Result<Vec<FoundTake>> {
-    let (mut takes, mut tracks) = (Vec::new(), Vec::new());
-    for &path in files {
-        progress.check()?;
-        let may_be_grouped = files.len() > 1 && !names::is_numbered_take(&stem(path));
-        match may_be_grouped.then(|| TrackFile::open(path)).flatten() {
-            Some(track) => tracks.push(track),
-            None => takes.push(FoundTake { name: stem(path), source: Source::file(path) }),
-        }
-    }
-    let folder = crate::files::identity(folder);
-    let folder = folder.file_name().unwrap_or_default().to_string_lossy();
-    let mut track_sets = side_by_side(&folder, tracks, takes.is_empty(), progress)?;
-    track_sets.sort_by_cached_key(|set| natural_order(&set.name));
-    for parts in track_sets.chunk_by(|one, next| progress.check().is_ok() && continues(one, next)) {
-        let name = match parts {
-            [first, second, ..] => names::whole(&first.name, &second.name),
-            _ => &parts[0].name,
+impl Folder {
+    /// Groups `files`. They are `alone` if the folder holds no other sound.
+    pub fn new(
+        name: String,
+        files: Vec<TrackFile>,
+        alone: bool,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let is_one_length = files.windows(2).all(|it| it[0].header.frames == it[1].header.frames);
+        let sets = files.into_iter().map(|file| TrackSet(vec![file])).collect();
+        let mut folder = Self { name, sets };
+        let mut merge = |proof, slack, key: &dyn Fn(&TrackFile) -> Option<String>| {
+            folder.merge(proof, slack, key, progress)
         };
-        let paths = |part: &TrackSet| part.tracks.iter().map(|track| track.path.clone()).collect();
-        let source = Source { segments: parts.iter().map(paths).collect() };
-        takes.push(FoundTake { name: name.to_owned(), source });
-    }
-    progress.check().map(|()| takes)
-}
-
-fn side_by_side(
-    folder: &str,
-    mut tracks: Vec<TrackFile>,
-    alone: bool,
-    progress: &Progress,
-) -> Result<Vec<TrackSet>> {
-    // The recorder's own mix goes first, where the monitor mix takes it for left and right.
-    tracks
-        .sort_by_cached_key(|track| (track.header.spec.channels != 2, natural_order(&track.stem)));
-    let mut track_sets = Vec::new();
-    let one_length = tracks.windows(2).all(|pair| pair[0].header.frames == pair[1].header.frames);
-    let folder_hint = if names::is_numbered_take(folder) { Hint::Strong } else { Hint::Weak };
-    let stems: Vec<_> = tracks.iter().map(|track| &*track.stem).collect();
-    let is_one_take =
-        alone && one_length && (folder_hint == Hint::Strong || !names::are_a_series(&stems));
-    type Name<'a> = &'a dyn Fn(&TrackFile) -> Option<String>;
-    let hints: [(Hint, Name); 4] = [
-        (folder_hint, &|_| is_one_take.then(|| folder.to_owned())),
-        (Hint::Strong, &|track| Some(names::take_and_track(&track.stem)?.0)),
-        (Hint::Weak, &|track| names::shared_part(&track.stem)),
-        (Hint::Weak, &|track| Some(track.header.metadata.time_of_day?.0.to_string())),
-    ];
-    // Tracks that are named as such are not left to the folder's weaker hint.
-    let named = tracks.iter().all(|track| names::take_and_track(&track.stem).is_some());
-    for (hint, name) in &hints[usize::from(named)..] {
-        let mut sets: BTreeMap<_, Vec<TrackFile>> = BTreeMap::new();
-        for track in std::mem::take(&mut tracks) {
-            // One name in two formats is a copy.
-            let extension = track.path.extension().map(|extension| extension.to_ascii_lowercase());
-            sets.entry(name(&track).map(|name| (name, extension))).or_default().push(track);
+        merge(Proof::Notes, f64::INFINITY, &|file| file.notes().family.clone())?;
+        merge(Proof::Notes, TRACK_LENGTH_SLACK, &|file| file.notes().take_name.clone())?;
+        merge(Proof::TrackNames, TRACK_LENGTH_SLACK, &|file| {
+            file.track.as_ref().map(|_| file.base.clone())
+        })?;
+        merge(Proof::TrackNames, TRACK_LENGTH_SLACK, &|file| {
+            Some(names::by_program(&file.base)?.0)
+        })?;
+        for reading in &READINGS[..READINGS.len() - 1] {
+            merge(Proof::Number, 0.0, &|file| Some(reading(file)?.0))?;
         }
-        tracks = sets.remove(&None).unwrap_or_default();
-        for set in sets.into_values() {
-            progress.check()?;
-            let (together, apart) = confirm(set, *hint);
-            tracks.extend(apart);
-            if !together.is_empty() {
-                track_sets
-                    .push(TrackSet { name: common_name(&together, folder), tracks: together });
+        merge(Proof::Stamp, 0.0, &TrackFile::moment)?;
+        merge(Proof::Waves, 0.0, &|file| Some(file.notes().time_of_day?.0.to_string()))?;
+        let firsts = folder.sets.iter().map(|set| &set.0[0]);
+        let stems =
+            Vec::from_iter(firsts.map(|it| if it.base.is_empty() { &*it.stem } else { &*it.base }));
+        if names::is_numbered_take(&folder.name) {
+            folder.merge(Proof::TakeFolder, 0.0, &|_| Some(String::new()), progress)?;
+        } else if alone && is_one_length && !names::are_a_series(&stems) {
+            folder.merge(Proof::Waves, 0.0, &|_| Some(String::new()), progress)?;
+        }
+        Ok(folder)
+    }
+
+    /// Adds the pairs of tracks that the takes here have.
+    pub fn tell_pairs(&self, pairs: &mut TrackPairs) {
+        for (index, reading) in READINGS.iter().enumerate() {
+            for set in &self.sets {
+                let read: Vec<_> = set.0.iter().filter_map(reading).collect();
+                for (take, track) in &read {
+                    let others = read.iter().filter(|other| other.0 == *take && other.1 != *track);
+                    pairs.extend(others.map(|other| (index, track.clone(), other.1.clone())));
+                }
             }
         }
     }
-    let single = |track: TrackFile| TrackSet { name: track.stem.clone(), tracks: vec![track] };
-    Ok(track_sets.into_iter().chain(tracks.into_iter().map(single)).collect())
-}
 
-/// Parts `tracks` into those that were recorded together, if any were, and the rest.
-fn confirm(tracks: Vec<TrackFile>, hint: Hint) -> (Vec<TrackFile>, Vec<TrackFile>) {
-    let slack = if hint == Hint::Strong { TRACK_LENGTH_SLACK } else { 0.0 };
-    let matches = |one: &TrackFile, other: &TrackFile| {
-        one.header.spec.rate == other.header.spec.rate
-            && (one.seconds() - other.seconds()).abs() <= slack
-            && (hint == Hint::Strong || one.header.spec.format == other.header.spec.format)
-    };
-    let partners = |one: &TrackFile| tracks.iter().filter(|other| matches(one, other)).count();
-    let model =
-        tracks.iter().filter(|_| tracks.len() <= MAX_CHANNELS).max_by_key(|one| partners(one));
-    let Some(model) = model.filter(|model| partners(model) > 1) else {
-        return (Vec::new(), tracks);
-    };
-    let excerpts: Vec<_> = tracks.iter().map(|_| OnceCell::new()).collect();
-    let heard = |index: usize| {
-        excerpts[index]
-            .get_or_init(|| Excerpts::read(&tracks[index], model.header.frames).ok())
-            .as_ref()
-    };
-    // A silent track is no link between others, since it contradicts nothing.
-    let links = |one: usize, other: usize| {
-        let pair = heard(one).filter(|one| !one.is_silent()).zip(heard(other));
-        match pair.map(|(one, other)| one.likeness(other)) {
-            Some(Likeness::Together) => true,
-            Some(Likeness::Copy | Likeness::Silent) => hint == Hint::Strong,
-            Some(Likeness::Apart) | None => false,
+    /// Groups files that are named as those of another take are, whatever they hold.
+    pub fn follow(&mut self, pairs: &TrackPairs, progress: &Progress) -> Result<()> {
+        for (index, reading) in READINGS.iter().enumerate().filter(|_| !pairs.is_empty()) {
+            let are_paired = |one: &TrackFile, other: &TrackFile| {
+                let tracks = reading(one).zip(reading(other));
+                tracks.is_some_and(|(one, other)| pairs.contains(&(index, one.1, other.1)))
+            };
+            let key = |file: &TrackFile| Some(reading(file)?.0);
+            self.merge(Proof::Pattern(&are_paired), 0.0, &key, progress)?;
         }
-    };
-    let mut outside: Vec<_> =
-        (0..tracks.len()).filter(|&index| matches(model, &tracks[index])).collect();
-    let probed = &outside[..outside.len().min(PROBED_TRACKS)];
-    let first = probed
-        .iter()
-        .copied()
-        .find(|&one| probed.iter().any(|&other| one != other && links(one, other)));
-    // A far microphone may resemble only a nearer one, so the set grows link by link.
-    let (mut members, mut next) = (Vec::from_iter(first), 0);
-    outside.retain(|&index| Some(index) != first);
-    while let Some(&member) = members.get(next) {
-        members.extend(outside.extract_if(.., |other| links(member, *other)));
-        next += 1;
+        Ok(())
     }
-    let mut indices = 0..;
-    tracks.into_iter().partition(|_| indices.next().is_some_and(|index| members.contains(&index)))
-}
 
-fn common_name(tracks: &[TrackFile], folder: &str) -> String {
-    let shared = |name: &dyn Fn(&str) -> Option<String>| {
-        let first = name(&tracks[0].stem).filter(|name| !name.is_empty())?;
-        tracks.iter().all(|track| name(&track.stem).as_ref() == Some(&first)).then_some(first)
-    };
-    shared(&|stem| Some(names::take_and_track(stem)?.0))
-        .or_else(|| shared(&names::shared_part))
-        .or_else(|| tracks[0].header.metadata.take_name.clone())
-        .unwrap_or_else(|| folder.to_owned())
-}
-
-/// Whether `next` is the following part of the same recording.
-fn continues(one: &TrackSet, next: &TrackSet) -> bool {
-    let pairs = || one.tracks.iter().zip(&next.tracks);
-    let (first, second) = (&one.tracks[0], &next.tracks[0]);
-    if one.tracks.len() != next.tracks.len()
-        || pairs().any(|(one, next)| one.header.spec != next.header.spec)
-        || names::is_numbered_take(&next.name)
-    {
-        return false;
+    /// Merges those sets with one `key`, and lengths within `slack` seconds, that have the `proof`.
+    fn merge(
+        &mut self,
+        proof: Proof,
+        slack: f64,
+        key: &dyn Fn(&TrackFile) -> Option<String>,
+        progress: &Progress,
+    ) -> Result<()> {
+        let mut hinted: BTreeMap<_, Vec<TrackSet>> = BTreeMap::new();
+        for set in std::mem::take(&mut self.sets) {
+            // One name in two formats is a copy.
+            let extension = set.0[0].path.extension().map(|it| it.to_ascii_lowercase());
+            let key =
+                set.0.iter().find_map(key).map(|it| (it, extension, set.0[0].header.spec.rate));
+            hinted.entry(key).or_default().push(set);
+        }
+        self.sets = hinted.remove(&None).unwrap_or_default();
+        for mut sets in hinted.into_values() {
+            sets.sort_by_key(|set| set.0[0].header.frames);
+            while !sets.is_empty() {
+                progress.check()?;
+                let is_gap =
+                    |pair: &[TrackSet]| pair[1].0[0].seconds() - pair[0].0[0].seconds() > slack;
+                let start = sets.windows(2).rposition(is_gap).map_or(0, |gap| gap + 1);
+                self.sets.extend(confirm(sets.split_off(start), proof));
+            }
+        }
+        Ok(())
     }
-    // Some recorders give every part the first one's stamp, which says nothing.
-    let stamps = first.header.metadata.time_of_day.zip(second.header.metadata.time_of_day);
-    let gap = stamps
-        .filter(|(one, next)| one != next)
-        .map(|(one, next)| (next - one).0 - first.seconds());
-    let on_time = gap.map(|gap| (gap + STAMP_SLACK).rem_euclid(24.0 * 3600.0) <= 2.0 * STAMP_SLACK);
-    let succession = names::succession(&one.name, &next.name);
-    let full = one.tracks.iter().any(TrackFile::is_full);
-    // A clock that runs only while recording makes separate takes look consecutive too.
-    let needed = match (on_time, succession) {
-        (Some(false), _) => return false,
-        (Some(true), Some(Succession::Part)) => Join::Unclear,
-        (Some(true), _) | (None, Some(_)) if full => Join::Unclear,
-        (Some(true), _) | (None, Some(Succession::Part)) => Join::Smooth,
-        (None, Some(Succession::Counted)) => Join::Seamless,
-        (None, _) => return false,
-    };
-    let joins = pairs().map(|(one, next)| join(one, next).unwrap_or(Join::Broken));
-    let joins: Vec<_> = joins.collect();
-    !joins.contains(&Join::Broken) && joins.iter().any(|&join| join >= needed)
-}
-
-fn stem(path: &Path) -> String {
-    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }

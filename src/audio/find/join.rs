@@ -1,7 +1,7 @@
 //! Whether one file's sound carries straight on in another.
 
-use super::group::TrackFile;
 use super::signal::{ORDER, SILENCE, error_filter, mono, power, prediction_errors};
+use super::track::TrackFile;
 use crate::audio::{Reader, Source};
 use crate::error::Result;
 

@@ -1,7 +1,7 @@
 //! Whether two files' sound was recorded at the same time.
 
-use super::group::TrackFile;
 use super::signal::{ORDER, SILENCE, error_filter, mono, power, prediction_errors, quick_dot};
+use super::track::TrackFile;
 use crate::audio::{Reader, Source};
 use crate::dsp::stats::correlation;
 use crate::error::Result;
@@ -23,16 +23,16 @@ const LEAST_CORRELATION: f64 = 0.3;
 const LEAST_SIGNIFICANCE: f64 = 5.0;
 /// The correlation from which two waveforms are one signal, not two microphones.
 const COPY_CORRELATION: f64 = 0.995;
+/// The correlation that a file keeps with its source when it is denoised or equalized.
+const VERSION_CORRELATION: f64 = 0.9;
+/// The rise in level that marks an event, as a logarithm: 4 dB. The noise of a room stays below it.
+const EVENT_RISE: f64 = 0.92;
+/// The most steps that rise so far in room tone, where someone may always stir.
+const STIRRING: f64 = 0.004;
+/// A power of −30 dB, above which a sound without attacks is legato playing, and no room tone.
+const LOUDEST_ROOM: f64 = 1e-3;
 /// The step between the samples that are kept for that comparison.
 const COPY_STRIDE: usize = 61;
-
-pub enum Likeness {
-    /// Two microphones on one performance.
-    Together,
-    Copy,
-    Silent,
-    Apart,
-}
 
 /// A little of a file, enough to compare it with others.
 pub struct Excerpts {
@@ -75,22 +75,30 @@ impl Excerpts {
         self.samples.is_empty() || power(&self.samples) < SILENCE
     }
 
-    pub fn likeness(&self, other: &Self) -> Likeness {
+    /// Whether nothing happens in it, so that it can neither agree with another file nor differ.
+    pub fn is_uneventful(&self) -> bool {
+        let events = self.rises.iter().filter(|&&rise| rise > EVENT_RISE).count();
+        let is_still = events as f64 <= STIRRING * self.rises.len() as f64;
+        self.is_silent() || is_still && power(&self.samples) < LOUDEST_ROOM
+    }
+
+    pub fn is_copy_of(&self, other: &Self) -> bool {
+        self.correlation(other) > COPY_CORRELATION
+    }
+
+    pub fn is_version_of(&self, other: &Self) -> bool {
+        self.correlation(other) > VERSION_CORRELATION
+    }
+
+    fn correlation(&self, other: &Self) -> f64 {
         if self.is_silent() || other.is_silent() {
-            return Likeness::Silent;
+            return 0.0;
         }
-        if correlation(&self.samples, &other.samples).abs() > COPY_CORRELATION {
-            return Likeness::Copy;
-        }
-        if self.rises_with(other) || self.shares_waves_with(other) {
-            Likeness::Together
-        } else {
-            Likeness::Apart
-        }
+        correlation(&self.samples, &other.samples).abs()
     }
 
     /// Whether the levels rise together, as those of close microphones do even with little spill.
-    fn rises_with(&self, other: &Self) -> bool {
+    pub fn rises_with(&self, other: &Self) -> bool {
         let (one, other) = (&self.rises, &other.rises);
         // Neighbouring steps overlap, so only half of them are independent.
         let needed = LEAST_CORRELATION.max(LEAST_SIGNIFICANCE / (one.len() as f64 / 2.0).sqrt());
@@ -100,7 +108,7 @@ impl Excerpts {
     }
 
     /// Whether the waveforms agree, as those of far microphones do where the hall smooths attacks.
-    fn shares_waves_with(&self, other: &Self) -> bool {
+    pub fn shares_waves_with(&self, other: &Self) -> bool {
         let (one, other) = (&self.surprise, &other.surprise);
         let needed = (WAVE_SIGNIFICANCE * (one.len() as f64).sqrt()) as f32;
         let agrees = |lag| {

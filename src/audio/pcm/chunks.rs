@@ -1,9 +1,10 @@
 //! The walk through a file of tagged chunks, as they really are: unpadded, cut short or missized.
 
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, SeekFrom};
+use std::io::{self, BufReader};
 
 use crate::audio::file::Cause;
+use crate::audio::spliced::bytes_at;
 
 /// The most of a header chunk that is read. None that is used comes near it.
 const MAX_BODY_BYTES: u64 = 1 << 20;
@@ -112,9 +113,32 @@ impl Chunks {
         self.bytes_at(chunk.start, chunk.size.min(MAX_BODY_BYTES))
     }
 
+    /// The chunk of samples with the size that the file bears out, among those that it may have.
+    ///
+    /// RF64 states a `large` size, and not every program sets the small one to −1 beside it, or
+    /// fills in the large one. Past 4 GB, some recorders let a plain WAV's size wrap round.
+    pub fn with_true_size(&mut self, chunk: Chunk, large: Option<u64>) -> io::Result<Chunk> {
+        let available = self.length - chunk.start;
+        let is_stated = chunk.size != u64::from(u32::MAX);
+        let small = Some(chunk.size + (available.saturating_sub(chunk.size) >> 32 << 32));
+        for size in [large, small.filter(|_| is_stated)].into_iter().flatten() {
+            let sized = Chunk { size, ..chunk };
+            let is_followed = match self.chunk_after(sized)? {
+                Some(next) => self.is_genuine(next)?,
+                None => false,
+            };
+            // One byte may be padding.
+            if is_followed || available.checked_sub(size).is_some_and(|rest| rest <= 1) {
+                return Ok(sized);
+            }
+        }
+        let size = large.filter(|&large| large > 0 || !is_stated).unwrap_or(chunk.size);
+        Ok(Chunk { size, ..chunk })
+    }
+
     /// Checks the size of the chunk of samples against the file, and goes on after its true end.
     ///
-    /// A recorder writes the size last, or every few seconds; and past 4 GB some let it wrap round.
+    /// A recorder writes the size last, or every few seconds.
     pub fn data(&mut self, chunk: Chunk) -> io::Result<Data> {
         let Chunk { start, size, .. } = chunk;
         let available = self.length - start;
@@ -164,6 +188,10 @@ impl Chunks {
         let end = chunk.start + chunk.size;
         let padding = chunk.size.wrapping_neg() % self.dialect.geometry().3;
         let padded = self.chunk_at(end + padding)?;
+        // CAF has no padding, but libsndfile writes some.
+        if self.dialect == Dialect::Caf && padded.is_none() {
+            return self.chunk_at(end + end % 2);
+        }
         // Some programs leave out the padding after a chunk of odd size.
         if padding > 0 && !padded.is_some_and(|next| self.fits(next)) {
             return Ok(self.chunk_at(end)?.filter(|next| self.fits(*next)).or(padded));
@@ -205,10 +233,7 @@ impl Chunks {
     }
 
     fn bytes_at(&mut self, position: u64, count: u64) -> io::Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        self.file.seek(SeekFrom::Start(position))?;
-        self.file.by_ref().take(count).read_to_end(&mut bytes)?;
-        Ok(bytes)
+        bytes_at(&mut self.file, position, count)
     }
 }
 

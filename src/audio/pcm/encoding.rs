@@ -17,7 +17,7 @@ pub enum Number {
 }
 
 /// How one sample is stored.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Encoding {
     number: Number,
     pub bytes: usize,

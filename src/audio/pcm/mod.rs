@@ -1,4 +1,4 @@
-//! Uncompressed sound: the WAV family, AIFF and CAF.
+//! Uncompressed sound: the WAV family, AIFF, CAF and movies.
 //!
 //! Symphonia has no RF64 or Wave64, stops at 26 channels, and trusts lengths that recorders get
 //! wrong, so these headers are read here.
@@ -7,11 +7,12 @@ mod aiff;
 mod caf;
 mod chunks;
 mod encoding;
+mod movie;
 mod pipe;
 mod wave;
 
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, SeekFrom};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use super::file::{
@@ -19,6 +20,7 @@ use super::file::{
 };
 use super::{Metadata, Sample, Spec};
 use crate::time::Samples;
+pub use caf::{mended as mended_caf, names_speakers as caf_names_speakers};
 use chunks::{Chunks, Data, Dialect};
 use encoding::Encoding;
 pub use pipe::Pipe;
@@ -27,6 +29,7 @@ pub use pipe::Pipe;
 const BLOCK_BYTES: usize = 1 << 16;
 
 /// How a header says that the samples are stored.
+#[derive(Clone, Copy, PartialEq)]
 struct PcmFormat {
     rate: u32,
     channels: usize,
@@ -59,6 +62,9 @@ pub fn open(
     start: &[u8],
     warnings: &mut Warnings,
 ) -> Result<Option<OpenedSound>, Cause> {
+    if super::movie::recognizes(start) {
+        return movie::open(path, warnings);
+    }
     let Some(dialect) = dialect(start) else { return Ok(None) };
     let mut chunks = Chunks::new(File::open(path)?, dialect)?;
     let (mut bext, mut ixml) = (Vec::new(), Vec::new());
@@ -90,15 +96,20 @@ pub fn open(
         )),
         None => {}
     }
-    let (file, start, bytes) = (chunks.into_file(), data.start, Vec::new());
+    let (file, start, bytes) = (Box::new(chunks.into_file()), data.start, Vec::new());
     let mut decoder = PcmDecoder { file, start, frames, position: 0, channels, encoding, bytes };
     decoder.seek(0)?;
     let metadata = Metadata::parse(&bext, &ixml, rate);
     Ok(Some((SoundHeader { spec, frames, metadata }, Box::new(decoder))))
 }
 
+/// The bytes that hold the samples: a file, or the tracks of a movie.
+trait Bytes: Read + Seek + Send {}
+
+impl<T: Read + Seek + Send> Bytes for T {}
+
 struct PcmDecoder {
-    file: BufReader<File>,
+    file: Box<dyn Bytes>,
     /// Where in the file the first frame is.
     start: u64,
     frames: u64,

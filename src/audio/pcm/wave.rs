@@ -1,6 +1,6 @@
 //! The header of WAV, Broadcast WAV, RF64 and BW64 (EBU Tech 3306) and Sony's Wave64.
 
-use super::chunks::{Chunk, Chunks, Dialect, required};
+use super::chunks::{Chunks, Dialect, required};
 use super::encoding::{Encoding, Number};
 use super::{PcmFormat, PcmHeader};
 use crate::audio::file::Cause;
@@ -23,8 +23,8 @@ pub(super) fn header(
             b"ds64" => large_size = Some(dialect.number(&chunks.body(chunk)?, 8, 8)?),
             b"fmt " if format.is_none() => format = Some(chunks.body(chunk)?),
             b"data" if data.is_none() => {
-                let size = large_size.filter(|_| chunk.size == u64::from(u32::MAX));
-                data = Some(chunks.data(Chunk { size: size.unwrap_or(chunk.size), ..chunk })?);
+                let chunk = chunks.with_true_size(chunk, large_size)?;
+                data = Some(chunks.data(chunk)?);
             }
             b"bext" => *bext = chunks.body(chunk)?,
             b"iXML" => *ixml = chunks.body(chunk)?,

@@ -5,10 +5,10 @@ use super::*;
 use crate::audio::find_takes;
 use crate::progress::Progress;
 
-const FRAMES: usize = 12 * RATE as usize;
+pub const FRAMES: usize = 12 * RATE as usize;
 
 /// Ringing notes in a rhythm of its own.
-fn performance(seed: u64) -> Vec<f32> {
+pub fn performance(seed: u64) -> Vec<f32> {
     let (mut random, mut sound, mut onset) = (fastrand::Rng::with_seed(seed), vec![0.0; FRAMES], 0);
     while onset < FRAMES {
         let pitch = TAU * (200.0 + 600.0 * random.f32()) / RATE as f32;
@@ -21,7 +21,7 @@ fn performance(seed: u64) -> Vec<f32> {
 }
 
 /// As heard from `distance` frames away, with an echo and a little hiss.
-fn microphone(sound: &[f32], distance: usize) -> Vec<f32> {
+pub fn microphone(sound: &[f32], distance: usize) -> Vec<f32> {
     let earlier = |index: usize, by| index.checked_sub(by).map_or(0.0, |index| sound[index]);
     let heard =
         |(index, hiss)| earlier(index, distance) - 0.4 * earlier(index, 3 * distance) + 1e-4 * hiss;
@@ -29,7 +29,7 @@ fn microphone(sound: &[f32], distance: usize) -> Vec<f32> {
 }
 
 /// Each take as `name: file+file|file+file`.
-fn takes(folder: &Folder) -> Vec<String> {
+pub fn takes(folder: &Folder) -> Vec<String> {
     let mut errors = Vec::new();
     let found = find_takes(&[folder.path().to_owned()], &mut errors, &Progress::default()).unwrap();
     assert_eq!(errors, []);
@@ -44,7 +44,7 @@ fn takes(folder: &Folder) -> Vec<String> {
     found.iter().map(|take| format!("{}: {}", take.name, parts(&take.source))).collect()
 }
 
-fn takes_among(files: &[(&str, &[f32])]) -> Vec<String> {
+pub fn takes_among(files: &[(&str, &[f32])]) -> Vec<String> {
     let folder = Folder::new();
     for (name, sound) in files {
         folder.sound(name, 1, sound);
@@ -109,7 +109,9 @@ fn plain_takes_copies_and_other_performances_stay_apart() {
     for files in [
         [("take1.wav", sound), ("take2.wav", far)],
         [("Sonata_1.wav", sound), ("Sonata_2.wav", far)],
-        [("a_Tr1.wav", sound), ("a_Tr2.wav", other)],
+        [("Anna_01.wav", sound), ("Ben_01.wav", other)],
+        [("Track01.wav", sound), ("Track02.wav", other)],
+        [("Aria_T001.wav", sound), ("Gigue_T001.wav", other)],
         [("a_Tr1.wav", sound), ("a_Tr2.wav", &far[..FRAMES / 2])],
         [("Take 1/a.wav", sound), ("Take 1/b.wav", other)],
         [("song.wav", sound), ("song copy.wav", sound)],

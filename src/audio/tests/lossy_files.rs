@@ -7,7 +7,7 @@ pub const AAC_LC: &[u8] = &[0x12, 0x08];
 const INDEX_ROOM: usize = 1000;
 
 /// Packs (value, width) fields, the most significant bit first.
-fn bits(fields: &[(u32, u32)]) -> Vec<u8> {
+pub fn bits(fields: &[(u32, u32)]) -> Vec<u8> {
     let spread =
         |&(value, width): &(u32, u32)| (0..width).rev().map(move |bit| (value >> bit & 1) as u8);
     let bits: Vec<_> = fields.iter().flat_map(spread).collect();

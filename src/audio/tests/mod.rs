@@ -1,13 +1,16 @@
 //! Tests on whole files, all made here byte by byte.
 
 mod compressed;
+mod containers;
 mod find;
+mod guides;
 mod lossy_files;
 mod microphones;
 mod mutation;
 mod pcm;
 mod pcm_files;
 mod peaks;
+mod recorders;
 mod takes;
 mod write;
 

@@ -1,6 +1,7 @@
 //! Damaged files of every form: an error or finite samples, never a panic or a hang.
 
 use super::compressed::flac;
+use super::containers::{alac, description, movie};
 use super::lossy_files::*;
 use super::pcm_files::*;
 use super::*;
@@ -33,6 +34,9 @@ fn mutated_files_are_read_or_refused() {
         mp3(3, Some((576, 600))),
         Mp4 { edit: Some((50, 1024)), itunes_tag: Some(" 0 840 0 99"), ..Mp4::default() }
             .bytes(4, AAC_LC),
+        movie(&vec![(description(b"sowt", 0, 4, 16, &[]), bytes.clone()); 2], 6, true),
+        opus(&noise(1920, 16, 4)).repeat(2),
+        alac(2, &noise(100, 16, 3), false, &[0]),
     ];
     let rounds = std::env::var("ATTACCA_MUTATIONS").map_or(300, |count| count.parse().unwrap());
     let (folder, mut random) = (Folder::new(), fastrand::Rng::with_seed(7));
@@ -43,6 +47,7 @@ fn mutated_files_are_read_or_refused() {
             (0..random.u8(1..4)).for_each(|_| mutate(&mut file, &mut random));
             let Ok(mut reader) = folder.open(&file) else { continue };
             opened += 1;
+            assert!(reader.guides().contains(&None));
             let mut block = vec![0.0; 2000];
             for place in [0, random.u64(..3000), random.u64(..)] {
                 if reader.seek(Samples(place)).and_then(|()| reader.read(&mut block)).is_ok() {

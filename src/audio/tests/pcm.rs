@@ -120,6 +120,8 @@ fn a_recorders_notes_are_read() {
         track_names: tracks.map(String::from).into(),
         inputs: vec![Some(3), None],
         time_of_day: Some(Seconds(3600.0)),
+        date: "20240517".into(),
+        family: None,
     };
     assert_eq!(
         metadata(&[notes.clone(), ixml()]),

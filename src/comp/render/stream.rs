@@ -17,7 +17,7 @@ const RUN_UP: u64 = 4096;
 pub enum Mix {
     /// This many microphones, untouched. A mono take goes to both sides of a stereo pair.
     Microphones(usize),
-    /// Stereo, whatever the take has.
+    /// The music in stereo, whatever channels the take has.
     Monitor,
 }
 
@@ -55,7 +55,13 @@ impl TakeStream {
 impl<S: Sample> TakeStream<S> {
     /// Opens a take whose channels go to `places`, before any mixing.
     pub fn wired(take: &TakeSnapshot, rate: u32, mix: Mix, places: &[usize]) -> Result<Self> {
-        let reader = Reader::open(&take.source)?;
+        let (mut reader, mut places) = (Reader::open(&take.source)?, places.to_vec());
+        if mix == Mix::Monitor {
+            let mut is_music = reader.leave_out_guides().into_iter();
+            places.retain(|_| is_music.next() == Some(true));
+            let rank = |place| places.iter().filter(|&other| other < place).count();
+            places = places.iter().map(rank).collect();
+        }
         let (own, channels) = (reader.channels(), mix.channels());
         if mix != Mix::Monitor && own != channels && (own, channels) != (1, 2) {
             return Err(Error::Refused(format!(
@@ -72,11 +78,7 @@ impl<S: Sample> TakeStream<S> {
             period: ((reader.rate() / common).into(), (rate / common).into()),
             reader,
             channels,
-            places: if places.len() == own && !places.is_sorted() {
-                places.into()
-            } else {
-                Vec::new()
-            },
+            places: if places.len() == own && !places.is_sorted() { places } else { Vec::new() },
             ready: Vec::new(),
             ready_from: 0,
             ended: false,

@@ -150,6 +150,10 @@ impl Editor {
 
     fn take_in(&mut self, news: News) {
         news.problems.iter().for_each(|problem| self.report(problem));
+        // Those of the last files take the place of the ones before, or a day would pile them up.
+        if !news.notes.is_empty() {
+            self.notes = news.notes;
+        }
         self.folders.known.retain(|file| !news.forgotten.contains(file));
         if !news.renamed.is_empty() {
             self.folders.known.extend(news.renamed.iter().map(|(_, new)| new.clone()));

@@ -177,7 +177,10 @@ impl Editor {
             }
             FileCommand::StopWriting => self.jobs.cancel(JobKey::is_writing),
             FileCommand::Relink(folder) => self.relink(folder),
-            FileCommand::Leave(leaving) => self.document.leaving = Some(leaving),
+            FileCommand::Leave(leaving) => {
+                self.notes.clear();
+                self.document.leaving = Some(leaving);
+            }
             FileCommand::KeepAbandoned => self.document.abandoned = None,
             FileCommand::LeaveUnsaved => self.leave(),
             FileCommand::Stay => {
@@ -203,8 +206,10 @@ impl Editor {
         self.start(job, work, |editor, found| {
             let found = found?;
             found.problems.iter().for_each(|problem| editor.report(problem));
+            editor.notes.clone_from(&found.notes);
             if let Some(path) = found.project {
-                return editor.run_file(FileCommand::Leave(Leaving::Open(path)));
+                editor.document.leaving = Some(Leaving::Open(path));
+                return Ok(());
             }
             editor.edit("opening files", |decisions| drop(found.add_to(decisions)))
         });

@@ -109,3 +109,14 @@ fn an_anchor_holds_in_a_score_that_was_moved() {
         assert_eq!(lane.time_at(anchor.position), anchor.time);
     }
 }
+
+#[test]
+fn what_was_grouped_on_opening_is_shown_until_it_is_dismissed() {
+    let mut editor = Bench::empty();
+    let files = ["Z1_Tr1.wav", "Z1_Tr2.wav"].map(|name| editor.path(name));
+    files.iter().for_each(|file| day::write_sound(file, &[0.0; 800]));
+    editor.finish(FileCommand::Open(files.into()));
+    assert_eq!(editor.notes(), ["Z1 is one take, of Z1_Tr1.wav + Z1_Tr2.wav"]);
+    editor.finish(Command::DismissNotes);
+    assert_eq!(editor.notes(), [""; 0]);
+}

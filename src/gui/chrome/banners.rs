@@ -16,6 +16,11 @@ pub fn show(ui: &mut Ui, scene: Scene) {
             scene.on_click(ui.button("Dismiss"), Command::DismissProblems);
         });
     }
+    if !editor.notes().is_empty() {
+        banner(ui, scene, "notes", colours.accent, editor.notes(), |ui| {
+            scene.on_click(ui.button("Got it"), Command::DismissNotes);
+        });
+    }
     if editor.meter().is_dead() {
         let text = "The input gives only zeros. Check that it is not muted, and that the system \
                     lets Attacca use the microphone.";

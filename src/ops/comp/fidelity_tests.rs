@@ -181,3 +181,14 @@ fn damage_that_is_met_in_the_midst_of_a_take_is_reported() {
     let [warning] = &written.unwrap().warnings[..] else { panic!("one warning") };
     assert!(warning.contains("take 0.wav: some samples are not valid"), "{warning}");
 }
+
+#[test]
+fn a_click_stays_in_a_render_of_all_microphones_and_out_of_the_monitor_mix() {
+    let mut studio = Studio::new(score(1));
+    let clips = [["Click", "Vn", "Vla"], ["Vla", "Vn", "Click"]].map(|it| miked(&mut studio, &it));
+    let comps = [Comp::of_clips(clips.into())];
+    let heard =
+        |name, microphones| middles(&render(&studio, &comps, name, with(microphones)).unwrap()[0]);
+    assert_eq!(heard("all.wav", Microphones::Together), [[0.3125, 0.125, 0.1875]; 2]);
+    assert_eq!(heard("monitor.wav", Microphones::Monitor), [[0.125, 0.1875]; 2]);
+}

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
 use super::comp::edit_list_of;
+use super::notes::{Notes, Remark};
 use super::sorting::{name_with_folder, new_take, read_takes};
 use crate::audio::looks_like_audio;
 use crate::error::{Error, Result};
@@ -85,6 +86,8 @@ pub struct News {
     /// The count of files that have yet to stop growing.
     pub growing: usize,
     pub problems: Vec<Error>,
+    /// What was grouped into the new takes and what was left out, for the user to check.
+    pub notes: Vec<String>,
 }
 
 impl Watcher {
@@ -134,7 +137,11 @@ impl Watcher {
                 }
             }
         }
-        files.retain(|file| !known.contains(file) && !edit_list_of(file).is_file());
+        files.retain(|file| !known.contains(file));
+        let mut notes = Notes::default();
+        for render in files.extract_if(.., |file| edit_list_of(file).is_file()) {
+            notes.add(&render, Remark::RENDER);
+        }
         if !files.is_empty() {
             // Renamed while nobody was watching. The same name alone is no proof.
             let mut found = project.find_missing(&files, progress)?;
@@ -144,10 +151,17 @@ impl Watcher {
         }
         let mut problems = Vec::new();
         let grown: Vec<_> = news.grown.iter().map(|(take, _)| *take).collect();
-        news.takes = new_takes(project, &files, &grown, &mut problems, progress)?;
+        news.takes = new_takes(project, &files, &grown, &mut problems, &mut notes, progress)?;
         let is_small = |path: &Path| path.metadata().is_ok_and(|it| it.len() < HEADER_BYTES);
-        problems.retain(|told| !matches!(told, Error::File { path, .. } if is_small(path)));
-        news.problems.extend(problems);
+        for problem in problems {
+            match problem {
+                Error::File { path, .. } if is_small(&path) => {
+                    notes.add(&path, Remark::LeftOut("it holds no sound that can be read yet"));
+                }
+                problem => news.problems.push(problem),
+            }
+        }
+        news.notes = notes.lines(&news.takes);
         Ok(news)
     }
 
@@ -218,6 +232,7 @@ fn new_takes(
     files: &[PathBuf],
     grown: &[TakeId],
     problems: &mut Vec<Error>,
+    notes: &mut Notes,
     progress: &Progress,
 ) -> Result<Vec<NewTake>> {
     let decisions = &project.decisions;
@@ -234,7 +249,7 @@ fn new_takes(
             && take.files().all(|file| file.is_file())
     });
     let all: Vec<_> = open.flat_map(|take| take.files()).chain(files).cloned().collect();
-    let mut takes = read_takes(&all, problems, progress)?;
+    let mut takes = read_takes(&all, problems, notes, progress)?;
     takes.retain(|new| {
         let holds_any =
             |files: &[&PathBuf]| new.source.files().any(|own| files.iter().any(|it| *it == own));
@@ -248,7 +263,7 @@ fn new_takes(
             && (!new.holds_all_of(old) || is_shifted && old.has_timed_decisions())
     };
     if takes.iter().any(|new| decisions.takes.iter().any(|old| spoils(new, old))) {
-        takes = read_takes(files, problems, progress)?;
+        takes = read_takes(files, problems, notes, progress)?;
     }
     for new in &mut takes {
         let mut others = decisions.takes.iter().filter(|old| !new.holds_all_of(old));

@@ -111,6 +111,10 @@ fn strays_renders_and_the_take_being_recorded_stay_out() {
         panic!("one problem, told once")
     };
     assert!(problem.to_string().contains("broken.wav"));
+    let [render, armed] = &all.iter().flat_map(|news| &news.notes).collect::<Vec<_>>()[..] else {
+        panic!("two notes, told once")
+    };
+    assert!(render.ends_with("edit.wav") && armed.ends_with("armed.wav"), "{render} {armed}");
 }
 
 #[test]
@@ -214,6 +218,15 @@ fn microphones_that_joined_apart_come_together_as_they_grow() {
     assert_eq!(session.joining(5).len(), 2);
     session.write("ZOOM0001_Tr1.wav", 1, 4);
     assert_eq!(session.joining(5), [("ZOOM0001".into(), 2)]);
+}
+
+#[test]
+fn what_joins_as_one_take_is_told() {
+    let mut session = Session::new();
+    session.write("ZOOM0001_Tr1.wav", 1, 2);
+    session.write("ZOOM0001_Tr2.wav", 2, 2);
+    let notes: Vec<_> = (0..10).flat_map(|_| session.look().notes).collect();
+    assert_eq!(notes, ["ZOOM0001 is one take, of ZOOM0001_Tr1.wav + ZOOM0001_Tr2.wav"]);
 }
 
 #[cfg(unix)]

@@ -81,7 +81,7 @@ impl Signal<'_> {
     ) -> Result<(Seconds, Vec<String>)> {
         match self {
             Self::Take(source) => {
-                let mut mono = Mono::new(Reader::open(source)?)?;
+                let mut mono = Mono::new(Reader::of_music(source)?)?;
 
                 while !mono.ended {
                     hear(&mono.next(BATCH_SAMPLES)?);

@@ -1,10 +1,19 @@
-//! What Symphonia ignores in an MP4 or QuickTime file: the edit list (ISO 14496-12, 8.6.6), which
-//! tracks are switched on, and the byte order of uncompressed sound.
+//! The index of an MP4 or QuickTime file, for what Symphonia ignores or refuses in it: the edit
+//! list (ISO 14496-12, 8.6.6), which tracks are switched on, and uncompressed sound.
+
+mod samples;
 
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io;
+use std::ops::Range;
 use std::path::Path;
 
+use super::spec::MAX_CHANNELS;
+use super::spliced::bytes_at;
+
+pub const HAS_CUTS: &str = "the movie's edit list has cuts; what they leave out is read too";
+/// The most sound tracks that are looked at: one more than a take has room for.
+const MAX_TRACKS: usize = MAX_CHANNELS + 1;
 /// The most of an index that is read. That of a day's video fits several times over.
 const MAX_INDEX_BYTES: u64 = 256 << 20;
 const ITUNES_TAG: &[u8] = b"iTunSMPB";
@@ -30,7 +39,11 @@ pub struct Movie(Vec<u8>);
 
 impl Movie {
     pub fn read(path: &Path) -> io::Result<Self> {
-        read_index(&mut File::open(path)?).map(Self)
+        let mut file = File::open(path)?;
+        let Some((_, body)) = outer_boxes(&mut file, b"moov", 1)?.pop() else {
+            return Ok(Self::default());
+        };
+        bytes_at(&mut file, body.start, (body.end - body.start).min(MAX_INDEX_BYTES)).map(Self)
     }
 
     pub fn edit(&self, id: u32, rate: u32) -> EditList {
@@ -41,37 +54,52 @@ impl Movie {
         child(self.track(id), &[b"tkhd"]).and_then(|it| it.get(3)).is_some_and(|it| it & 1 == 1)
     }
 
-    /// Whether a track is big-endian, as QuickTime's wider samples are unless `enda` denies it.
-    pub fn has_big_endian_samples(&self, id: u32) -> bool {
-        let entry =
-            child(self.track(id), &[b"mdia", b"minf", b"stbl", b"stsd"]).unwrap_or_default();
-        let is_wide = matches!(entry.get(12..16), Some(b"in24" | b"in32" | b"fl32" | b"fl64"));
-        is_wide && !entry.windows(6).any(|bytes| bytes == b"enda\0\x01")
+    /// The numbers of the tracks that hold sound.
+    pub fn sound_tracks(&self) -> Vec<u32> {
+        let is_sound = |track: &&[u8]| {
+            child(track, &[b"mdia", b"hdlr"]).is_some_and(|it| it.get(8..12) == Some(b"soun"))
+        };
+        boxes(&self.0, b"trak").filter(is_sound).filter_map(id_of).take(MAX_TRACKS).collect()
+    }
+
+    /// The name of a track's codec, and the description that follows it.
+    pub fn description(&self, id: u32) -> Option<([u8; 4], &[u8])> {
+        let entry = child(self.track(id), &[b"mdia", b"minf", b"stbl", b"stsd"])?.get(8..)?;
+        let (name, header, size) = box_header(entry)?;
+        Some((name, entry.get(header..usize::try_from(size).ok()?)?))
+    }
+
+    /// The ticks a second in which a track counts time.
+    pub fn time_scale(&self, id: u32) -> Option<u64> {
+        field_after_dates(child(self.track(id), &[b"mdia", b"mdhd"])?)
     }
 
     fn track(&self, id: u32) -> &[u8] {
-        let id_of = |track| child(track, &[b"tkhd"]).and_then(field_after_dates);
-        boxes(&self.0, b"trak").find(|track| id_of(track) == Some(id.into())).unwrap_or_default()
+        boxes(&self.0, b"trak").find(|track| id_of(track) == Some(id)).unwrap_or_default()
     }
 }
 
-/// The body of the `moov` box, or nothing.
-fn read_index(file: &mut File) -> io::Result<Vec<u8>> {
+fn id_of(track: &[u8]) -> Option<u32> {
+    field_after_dates(child(track, &[b"tkhd"])?)?.try_into().ok()
+}
+
+/// The first `most` of the file's own boxes called `wanted`: where each starts, and its body.
+fn outer_boxes(
+    file: &mut File,
+    wanted: &[u8; 4],
+    most: usize,
+) -> io::Result<Vec<(u64, Range<u64>)>> {
     let (mut position, length) = (0u64, file.metadata()?.len());
-    let mut bytes = Vec::new();
-    while position < length {
-        file.seek(SeekFrom::Start(position))?;
-        file.take(16).read_to_end(&mut bytes)?;
-        let Some((name, header, size)) = box_header(&bytes) else { break };
-        bytes.clear();
-        if &name == b"moov" {
-            file.seek(SeekFrom::Start(position + header as u64))?;
-            file.take((size - header as u64).min(MAX_INDEX_BYTES)).read_to_end(&mut bytes)?;
-            return Ok(bytes);
+    let mut found = Vec::new();
+    while position < length && found.len() < most {
+        let Some((name, header, size)) = box_header(&bytes_at(file, position, 16)?) else { break };
+        let end = position.saturating_add(size);
+        if &name == wanted {
+            found.push((position, position + header as u64..end));
         }
-        position = position.saturating_add(size);
+        position = end;
     }
-    Ok(Vec::new())
+    Ok(found)
 }
 
 fn parse(movie: &[u8], track: &[u8], rate: u32) -> EditList {
@@ -131,7 +159,8 @@ fn field_after_dates(header: &[u8]) -> Option<u64> {
     number(header, if *header.first()? == 1 { 20 } else { 12 }, 4)
 }
 
-fn child<'a>(parent: &'a [u8], path: &[&'static [u8; 4]]) -> Option<&'a [u8]> {
+/// The body of the first box down `path`.
+pub fn child<'a>(parent: &'a [u8], path: &[&'static [u8; 4]]) -> Option<&'a [u8]> {
     path.iter().try_fold(parent, |parent, name| boxes(parent, name).next())
 }
 
@@ -158,6 +187,7 @@ fn box_header(bytes: &[u8]) -> Option<([u8; 4], usize, u64)> {
     (size >= header as u64).then_some((*bytes.get(4..)?.first_chunk()?, header, size))
 }
 
-fn number(bytes: &[u8], at: usize, size: usize) -> Option<u64> {
+/// The big-endian number of `size` bytes at `at`.
+pub fn number(bytes: &[u8], at: usize, size: usize) -> Option<u64> {
     Some(bytes.get(at..at + size)?.iter().fold(0, |number, &byte| number << 8 | u64::from(byte)))
 }
