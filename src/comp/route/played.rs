@@ -180,12 +180,18 @@ impl Ways<'_> {
         ends_near(self.own.end) || way.route.legs.len() > 1 && self.jumps.iter().any(is_fine)
     }
 
+    /// The chords of the pass with which a way goes back after it has last played the last bar.
+    fn last_return<'w>(&self, way: &'w Way) -> Option<&'w Range<usize>> {
+        let last =
+            way.held.iter().rposition(|held| self.is_near(held.end - 1, self.own.end - 1))?;
+        way.held.get(last + 1)
+    }
+
     /// Whether a way plays to the last bar, goes back as for a da capo, and ends where no sign says
     /// to. It may have broken off, so another way has to agree, unless there are no signs at all.
     fn ends_after_return(&self, index: usize) -> bool {
         let way = &self.all[index];
-        let last = way.held.iter().rposition(|held| self.is_near(held.end - 1, self.own.end - 1));
-        let Some(back) = last.and_then(|last| way.held.get(last + 1)) else { return false };
+        let Some(back) = self.last_return(way) else { return false };
         let lands = |jump: &&Jump| {
             self.chords.before(jump.from) >= self.own.end
                 && self.chords.before(jump.to) == back.start
@@ -254,10 +260,12 @@ impl Ways<'_> {
             false => reaching(last),
         };
         let mut tail = plain[from.unwrap_or(plain.len())..].to_vec();
-        // A complete performance that leaves out the da capo means to.
-        if !self.ends_as_written(own) && self.is_complete(way) {
+        // Only a written return says what a performance that has gone back still lacks.
+        let follows_signs = own.has_returned(self.score) && self.ends_as_written(own);
+        if self.is_complete(way) && self.last_return(own).is_some() && !follows_signs {
             tail.clear();
         } else if self.is_complete(way) {
+            // A complete performance that leaves out the da capo means to.
             let forward = tail.windows(2).take_while(|two| two[0].end <= two[1].start).count();
             tail.truncate(forward + 1);
         }

@@ -14,8 +14,10 @@ use crate::take::nth_time;
 use crate::time::Quarters;
 
 /// The least size of a chip, and the gap between two, in points.
-const CHIP: [f32; 2] = [26.0, 22.0];
+const CHIP: [f32; 2] = [22.0, 22.0];
 const GAP: f32 = 3.0;
+/// The room on either side of a name, in points: little, so that a minuet fits on one line.
+const CHIP_PADDING: f32 = 5.0;
 /// The height from which the list of sections to add scrolls, in points.
 const MENU_HEIGHT: f32 = 360.0;
 
@@ -42,9 +44,11 @@ pub fn show(ui: &mut Ui, scene: Scene, score: &Score, row: &Row) {
         }
         ui.horizontal_wrapped(|ui| {
             ui.spacing_mut().item_spacing = vec2(GAP, GAP);
+            ui.spacing_mut().button_padding.x = CHIP_PADDING;
             items.for_each(|index| view.chip(ui, index));
         });
     }
+    ui.add_space(GAP);
     ui.horizontal(|ui| {
         view.add_menu(ui);
         for (label, name, edit) in view.edits(view.chosen) {
@@ -94,8 +98,16 @@ impl RouteRow<'_> {
         let (name, section) = (self.row.name(index), self.row.section(index));
         let time = self.row.times_before(index);
         let about = format!("{name}, {}, {}", self.bars(section.span()), nth_time(time + 1));
+        // An outline tells a section from the buttons that change it.
+        let (colours, is_chosen) = (self.scene.colours, self.chosen == Some(index));
+        let (fill, outline) = match is_chosen {
+            true => (ui.visuals().selection.bg_fill, colours.accent),
+            false => (colours.canvas, colours.bar_line),
+        };
         let chip = Button::new(RichText::new(name).font(theme::strong(12.0)))
-            .selected(self.chosen == Some(index))
+            .selected(is_chosen)
+            .fill(fill)
+            .stroke((1.0, outline))
             .min_size(CHIP.into())
             .sense(Sense::click_and_drag());
         let hint = format!("{about}\nClick to select it, or drag it to another place.");

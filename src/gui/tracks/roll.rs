@@ -65,9 +65,16 @@ pub fn show(ui: &Ui, scene: Scene, score: &Score, rect: Rect, grid: &Grid) {
     }
 }
 
-/// Paints the repeat signs, and the words for the other jumps.
+/// Paints the titles of movements and sections, the repeat signs, and the words for other jumps.
 fn paint_jumps(ui: &Ui, scene: Scene, score: &Score, rect: Rect, axis: Axis) {
     let (painter, colour) = (ui.painter_at(rect), scene.colours.weak_text);
+    let movements = score.movements.iter().enumerate();
+    let titles = movements.map(|(index, movement)| (movement.start, score.movement_title(index)));
+    for (start, title) in titles.chain(score.headings.iter().map(|it| (it.start, it.name.clone())))
+    {
+        let corner = pos2(axis.point(start.0) + 12.0, rect.top() + 3.0);
+        painter.text(corner, Align2::LEFT_TOP, title, theme::small(), scene.colours.text);
+    }
     for jump in &score.jumps {
         let (from, to) = (axis.point(jump.from.0), axis.point(jump.to.0));
         let word = match jump.kind {
