@@ -114,7 +114,9 @@ pub fn plain_words(text: &str) -> Vec<String> {
         'ù' | 'ú' | 'ü' => 'u',
         other => other,
     };
-    let text: String = text.to_lowercase().replace('ß', "ss").chars().map(plain).collect();
+    let is_accent = |c: char| ('\u{300}'..='\u{36F}').contains(&c);
+    let text = text.to_lowercase().replace('ß', "ss").replace(is_accent, "");
+    let text: String = text.chars().map(plain).collect();
     let words = text.split(|c: char| !c.is_alphanumeric());
     words.filter(|word| !word.is_empty()).map(String::from).collect()
 }
@@ -155,7 +157,10 @@ mod tests {
             (Some(Movement), "III. Menuetto|2. Satz|No. 4|II Adagio|Bourrée I"),
             (Some(Trio), "Trio.|TRIO II|Menuet 2|Gavotte II|Maggiore|Quasi Trio"),
             (Some(Variation), "Var. 3|Variatio 12|Double"),
-            (Some(Tempo), "Allegro ma non tanto|Tempo di Minuetto|Molto adagio|Sehr mäßig"),
+            (
+                Some(Tempo),
+                "Allegro ma non tanto|Tempo di Minuetto|Molto adagio|Sehr mäßig|Mode\u{301}re\u{301}",
+            ),
             (Some(Numeral), "IV|II."),
             (Some(Coda), "Coda"),
             (None, "dolce|Più allegro|double stop|Tempo|2nd time only|min. 3 players|"),

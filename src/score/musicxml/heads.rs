@@ -96,7 +96,9 @@ fn is_hidden(note: Node) -> bool {
 
 /// Whether nobody plays a note: one that is muted, a slash, or a cue that is not even printed.
 pub fn is_silent(node: Node, head: &NoteHead) -> bool {
-    let is_muted = node.attribute("dynamics").and_then(number) == Some(0.0);
+    // An ornament is muted so that hidden notes can sound for it, and the players still play it.
+    let is_muted =
+        node.attribute("dynamics").and_then(number) == Some(0.0) && head.note.ornament.is_none();
     is_muted && head.tie_back != Tie::Firm
         || head.is_cue && is_hidden(node)
         || node.words_of("notehead") == Some("slash")

@@ -77,6 +77,8 @@ fn muted_notes_and_slashes_keep_their_time_and_do_not_sound() {
         style("stop", "") + &with(r#"print-object="no""#, full('G')),
     ]);
     assert_eq!(notes(&score), [(6., 2., 65), (8., 2., 67)]);
+    let trill = note('A', 12, "<notations><ornaments><trill-mark/></ornaments></notations>");
+    assert_eq!(notes(&of(&[with(r#"dynamics="0""#, trill)])), [(0., 2., 69)]);
 }
 
 #[test]
