@@ -1,13 +1,15 @@
 //! Knowing a click track: the very same short, bright sounds on a steady beat, and nothing between.
 //! A drum rings longer, and no player strikes twice alike.
 
-use super::peak;
+use super::{LEAST_PEAK, peak};
 use crate::dsp::stats::dot;
 
 /// How often the level is measured: every 5 ms.
 const STEPS_PER_SECOND: u32 = 200;
 /// The share of the highest peak below which nothing sounds: −36 dB.
 const SILENT: f32 = 0.016;
+/// The share that the hiss of an analogue input may reach beside a quiet click: −20 dB.
+const HISS: f32 = 0.1;
 /// The most steps that a click lasts, and the fewest silent ones that part two.
 const LONGEST_STEPS: usize = 22;
 const GAP_STEPS: usize = 4;
@@ -23,8 +25,8 @@ const LEVEL_SLACK: f32 = 0.03;
 /// The share by which a beat may differ from the one before, and the share of beats that keep to it.
 const BEAT_SLACK: f64 = 0.2;
 const STEADY_SHARE: f64 = 0.75;
-/// The fewest beats that must have one before them to compare with.
-const LEAST_BEATS: usize = 4;
+/// The fewest beats that must keep to it.
+const LEAST_BEATS: usize = 3;
 
 /// The clicks that have been heard on one channel.
 #[derive(Default)]
@@ -79,7 +81,8 @@ pub fn is_sparse(sound: &[f32], rate: u32) -> bool {
 
 /// The step at which each burst of sound starts, or none if one of them lasts longer than a click.
 fn bursts(sound: &[f32], step: usize) -> Option<Vec<usize>> {
-    let least = SILENT * peak(sound);
+    let highest = peak(sound);
+    let least = LEAST_PEAK.clamp(SILENT * highest, HISS * highest);
     let (mut starts, mut last) = (Vec::new(), None);
     for (index, _) in sound.chunks(step).enumerate().filter(|(_, sound)| peak(sound) > least) {
         if last.replace(index).is_none_or(|last| index - last > GAP_STEPS) {

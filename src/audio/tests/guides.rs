@@ -94,6 +94,9 @@ fn clicks_are_known_at_any_tempo_and_when_it_changes() {
     for beat in tempos {
         assert_eq!(guide_in(&clicks(FAST, LENGTH, beat)), Some(Guide::Click), "{}", beat(1));
     }
+    let quiet = clicks(FAST, LENGTH, |_| 0.5).into_iter().zip(noise(LENGTH, 16, 2));
+    let quiet: Vec<_> = quiet.map(|(click, hiss)| 0.08 * click + 8e-4 * hiss).collect();
+    assert_eq!(guide_in(&quiet), Some(Guide::Click));
 }
 
 #[test]
