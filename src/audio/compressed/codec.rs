@@ -132,6 +132,14 @@ impl Codec {
             Backend::Opus(opus) => return Ok(opus.decode(&packet.data, samples)),
         };
         let is_vorbis = decoder.codec_params().codec == CODEC_ID_VORBIS;
+        // The difference of a 32-bit pair has 33 bits, and Symphonia would give other sound.
+        let is_difference = packet.data.get(3).is_some_and(|&layout| layout >= 0x80);
+        if decoder.codec_params().codec == CODEC_ID_FLAC
+            && spec.format == SampleFormat::Int(32)
+            && is_difference
+        {
+            return Err(io::Error::other(unsupported("32-bit FLAC in joint stereo")));
+        }
         let Ok(decoded) = decoder.decode(packet) else { return Ok(false) };
         if (decoded.spec().rate(), decoded.spec().channels().count()) != (spec.rate, spec.channels)
         {

@@ -70,6 +70,9 @@ pub fn mended(file: &mut File) -> io::Result<Option<Vec<Piece>>> {
         {
             return Err(io::Error::other(CHANGES));
         }
+        if !first.is_variable && first.samples < LEAST_BLOCK && last.number > first.number {
+            return Err(io::Error::other(unsupported("FLAC with blocks of under 16 samples")));
+        }
         // Before there was a flag for it, blocks of varying size were numbered by their samples.
         if !first.is_variable
             && last.number > 1
