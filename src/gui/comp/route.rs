@@ -136,26 +136,25 @@ impl RouteRow<'_> {
 
     /// The list of what can be added: after the chosen item, or else where the score has it.
     fn add_menu(&self, ui: &mut Ui) {
-        let (row, editor) = (self.row, self.scene.editor);
-        let movement = self.score.movement_index(editor.selection().cursor);
-        let is_played = |own: usize| row.by_movement().iter().any(|it| it.0 == own);
-        let selected = editor.selection().span.clone().filter(|_| self.chosen.is_none());
-        let each =
-            row.sections.iter().filter(|it| it.movement == movement || !is_played(it.movement));
-        let sections = each.map(|it| (it.name.clone(), it.span()));
-        let offers: Vec<_> = selected
-            .map(|span| ("The selection".into(), span))
-            .into_iter()
-            .chain(sections)
-            .collect();
+        let offer = |ui: &mut Ui, name: &str, span: Range<Quarters>| {
+            let bars = self.bars(span.clone());
+            let item = Button::new(name).right_text(RichText::new(&bars).weak());
+            let item = ui.add(item).accessible_name(format!("Add {name}, {bars}"));
+            self.on_click(&item, Some(RowEdit::Insert { span, after: self.chosen }));
+        };
+        let selected = self.scene.editor.selection().span.clone().filter(|_| self.chosen.is_none());
         let menu = ui.menu_button("+", |ui| {
             ScrollArea::vertical().max_height(MENU_HEIGHT).show(ui, |ui| {
-                for (name, span) in offers {
-                    let bars = self.bars(span.clone());
-                    let item = Button::new(name.as_str()).right_text(RichText::new(&bars).weak());
-                    let item = ui.add(item).accessible_name(format!("Add {name}, {bars}"));
-                    let after = self.chosen;
-                    self.on_click(&item, Some(RowEdit::Insert { span, after }));
+                if let Some(span) = selected {
+                    offer(ui, "The selection", span);
+                }
+                for sections in self.row.sections.chunk_by(|a, b| a.movement == b.movement) {
+                    if !self.score.movements.is_empty() {
+                        ui.weak(self.score.movement_title(sections[0].movement));
+                    }
+                    for section in sections {
+                        offer(ui, &section.name, section.span());
+                    }
                 }
             });
         });

@@ -119,6 +119,7 @@ fn the_route() {
     let mut studio = filmed(super::routing::minuet());
     studio.command(crate::gui::Action::RepeatsAll);
     studio.click("B, bars 5–12, second time");
+    studio.click("Pass");
     check(&mut studio, "route");
 }
 
