@@ -1,7 +1,6 @@
 //! Projects on the command line.
 
 use std::fs;
-use std::process::Stdio;
 
 use crate::studio::{Studio, json, number};
 
@@ -64,27 +63,41 @@ fn a_project_is_added_to_but_never_replaced() {
 }
 
 #[test]
+fn files_that_the_project_holds_in_another_grouping_are_not_added_again() {
+    let studio = Studio::new();
+    studio.record("takes/Aria_03.L.wav", 120.0);
+    fs::copy(studio.path("takes/Aria_03.L.wav"), studio.path("takes/Aria_03.R.wav")).unwrap();
+    let takes = |project: &str| json(studio.read(project))["takes"].as_array().unwrap().len();
+    studio.run("align piece.mid takes --project together.attacca");
+    assert_eq!(takes("together.attacca"), 1);
+
+    studio.run("align piece.mid takes/Aria_03.L.wav --project apart.attacca");
+    studio.run("align apart.attacca takes/Aria_03.R.wav --project apart.attacca");
+    studio.run("align apart.attacca takes --project apart.attacca");
+    assert_eq!(takes("apart.attacca"), 2);
+}
+
+#[test]
+#[cfg(unix)]
 fn a_kill_in_the_middle_of_saving_loses_nothing() {
+    use std::os::unix::process::ExitStatusExt;
+
     let studio = with_project();
-    // A long name makes each save last long enough to be caught.
     edit(&studio, |project| project["takes"][0]["name"] = "long ".repeat(1 << 20).into());
     let save = "align day/day.attacca --project day/day.attacca";
     studio.run(save);
     let saved = studio.read("day/day.attacca");
     let drafts = || fs::read_dir(studio.path("day")).unwrap().count() - 2;
-    for _ in 0..100 {
-        let before = drafts();
-        let mut child = studio.command(save).stdout(Stdio::null()).spawn().unwrap();
-        while drafts() == before && child.try_wait().unwrap().is_none() {
-            std::thread::yield_now();
-        }
-        child.kill().unwrap();
-        child.wait().unwrap();
-        assert!(studio.read("day/day.attacca") == saved);
-        if drafts() == 3 {
-            break;
-        }
-    }
-    assert_eq!(drafts(), 3, "too few kills fell within a save");
+
+    // The system kills a program whose file passes this size, which the long name makes it do.
+    let script = format!("ulimit -c 0 && ulimit -f 2000 && exec \"$0\" {save}");
+    let mut killed = std::process::Command::new("sh");
+    killed.args(["-c", &script, env!("CARGO_BIN_EXE_attacca")]).current_dir(studio.path(""));
+    killed.env("HOME", studio.path(".home")).env("XDG_CACHE_HOME", studio.path(".cache"));
+    assert!(killed.output().unwrap().status.signal().is_some());
+    assert!(studio.read("day/day.attacca") == saved);
+    assert_eq!(drafts(), 1);
+
     studio.run(save);
+    assert_eq!(drafts(), 0);
 }

@@ -77,8 +77,23 @@ impl Found {
                 decisions.add_score(score.clone(), origin);
             }
         }
-        self.takes.iter().map(|take| decisions.add_take(take.clone())).collect()
+        let add = |take: &NewTake| {
+            regrouped(decisions, &take.source)
+                .unwrap_or_else(|| vec![decisions.add_take(take.clone())])
+        };
+        self.takes.iter().flat_map(add).collect()
     }
+}
+
+/// The takes that together hold just the files of `source`, in another order or grouping. Adding
+/// it would put one performance into the project twice.
+fn regrouped(decisions: &Decisions, source: &Source) -> Option<Vec<TakeId>> {
+    let files: HashSet<&Path> = source.files().collect();
+    let within =
+        || decisions.takes.iter().filter(|it| it.source.files().all(|f| files.contains(f)));
+    let held: HashSet<&Path> = within().flat_map(|take| take.source.files()).collect();
+    let is_known = within().any(|take| take.source == *source);
+    (held == files && !is_known).then(|| within().map(|take| take.id).collect())
 }
 
 impl Sorted {
