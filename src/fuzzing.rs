@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use crate::align::methods::{Presets, Tones};
 use crate::audio::{Metadata, Pipe, Reader, Source};
+use crate::comp::{Route, Row};
 use crate::formats::{analysis, write_bars, write_flaws, write_midi, write_notes};
 use crate::score::Score;
 use crate::time::{Samples, Seconds};
@@ -67,6 +68,18 @@ pub fn score(bytes: &[u8]) {
     }
 }
 
+/// A typed route is refused, or goes forward through stretches of the score.
+pub fn route(bytes: &[u8]) {
+    let score = include_bytes!("../fuzz/seeds/score/musicxml/partwise.musicxml");
+    let score = Score::from_bytes(score, "input").unwrap();
+    let played = Route::written(&score, |_| true);
+    let row = Row::in_terms_of(&score, &played, &played);
+    if let Ok(route) = row.parse(&String::from_utf8_lossy(bytes), &score) {
+        assert!(!route.legs.is_empty());
+        assert!(route.legs.iter().all(|leg| leg.start < leg.end && leg.end <= score.end()));
+    }
+}
+
 /// Labels, a list of cases and true onsets are refused, or hold usable times.
 pub fn table(bytes: &[u8]) {
     let (_folder, path) = file(bytes);
@@ -115,6 +128,7 @@ mod tests {
             ("method", method),
             ("notes", notes),
             ("score", score),
+            ("route", route),
             ("table", table),
             ("project", project),
         ];
