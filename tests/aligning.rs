@@ -193,7 +193,7 @@ fn grouped_files_are_told_and_a_click_among_them_is_not_listened_to() {
         told.contains("note: Air_T001 is one take, of Air_Click_T001.wav + Air_Main"),
         "{told}"
     );
-    assert!(told.contains("note: channel 1 is a click"), "{told}");
+    assert!(told.contains("note: Channel 1 is a click"), "{told}");
     studio.run("align piece.mid day/Air_Main_T001.wav --out alone");
     let onsets = |name| Vec::from_iter(studio.table(name).iter().map(|note| number(note, "onset")));
     assert_eq!(onsets("both/Air_T001.notes.csv"), onsets("alone/Air_Main_T001.notes.csv"));

@@ -59,13 +59,13 @@ impl Notes {
             }
         }
         let remarks = subjects.into_iter().map(|(remark, subjects)| match remark {
-            Remark::Apart(reason) => format!("kept apart, since {reason}: {}", list(&subjects)),
+            Remark::Apart(reason) => format!("Kept apart, since {reason}: {}", list(&subjects)),
             Remark::Guide(channel, guide) => format!(
-                "channel {} is {guide}, and is neither aligned nor monitored, in {}",
+                "Channel {} is {guide}, and is neither aligned nor monitored, in {}",
                 channel + 1,
                 list(&subjects)
             ),
-            Remark::LeftOut(reason) => format!("left out, since {reason}: {}", subjects.join(", ")),
+            Remark::LeftOut(reason) => format!("Left out, since {reason}: {}", subjects.join(", ")),
         });
         alike.iter().map(|(_, takes)| grouping(takes)).chain(remarks).collect()
     }
@@ -146,11 +146,11 @@ mod tests {
                 "Z001 is one take, of Z001_Tr1.wav + Z001_Tr2.wav; likewise Z002, Z020 and 16 \
                  between them",
                 "Z009 is one take, of Z009_Tr1.wav + Z009_Tr4.wav",
-                "kept apart, since the take's other tracks differ in length, rate, file type or \
+                "Kept apart, since the take's other tracks differ in length, rate, file type or \
                  time stamp: Z020_Tr3.wav",
-                "channel 1 is a click, and is neither aligned nor monitored, in Aria_T021",
+                "Channel 1 is a click, and is neither aligned nor monitored, in Aria_T021",
                 &format!(
-                    "left out, since an edit list beside it marks a render: {}",
+                    "Left out, since an edit list beside it marks a render: {}",
                     render.display()
                 ),
             ]
