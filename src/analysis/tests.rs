@@ -6,7 +6,7 @@ use super::*;
 use crate::audio::{SampleFormat, Source, Spec, Writer};
 use crate::progress::Progress;
 use crate::score::{Bar, Metre, Part, Score};
-use crate::take::{Alignment, Pass, Pitch, PlacedNote, Status, TakeId, TakeSnapshot, Timing};
+use crate::take::{Alignment, Pass, PlacedNote, Status, TakeId, TakeSnapshot, Timing};
 use crate::time::{Quarters, Samples, Seconds, TimeMap};
 
 pub const BEATS: usize = 32;
@@ -33,19 +33,9 @@ pub fn pass(score: &Score, beats: Range<usize>, start: f64, length: impl Fn(usiz
         trace: None,
     });
     Pass {
-        score: 0,
         notes: notes.collect(),
         bar_confidence: vec![1.0; score.bars_in(map.positions()).len()],
-        map,
-        confidence: 1.0,
-        run: 0,
-        time_through: None,
-        pitch: Pitch { cents: 0.0, drift_cents: 0.0 },
-        pace: 1.0,
-        alternatives: Vec::new(),
-        match_scores: Default::default(),
-        flaws: Vec::new(),
-        unwritten: Vec::new(),
+        ..Pass::along(0, map.clone())
     }
 }
 

@@ -9,7 +9,7 @@ use crate::progress::Progress;
 use crate::project::{Aligned, Project};
 use crate::score::Score;
 use crate::synth::{self, Mistake, PlayingStyle, SimulatedPass, demo};
-use crate::take::{Alignment, Pass, Pitch, PlacedNote, Status, Timing};
+use crate::take::{Alignment, Pass, PlacedNote, Status, Timing};
 use crate::time::{Quarters, Seconds};
 
 pub const RATE: u32 = 16_000;
@@ -131,18 +131,10 @@ fn true_pass(take: &Played, run: usize, played: &SimulatedPass) -> Pass {
         status: if is_wrong(note) { Status::Wrong } else { Status::Played },
     };
     Pass {
-        score: 0,
         notes: played.truth.iter().map(placed).collect(),
         bar_confidence: vec![0.95; score.bars_in(played.map.positions()).len()],
-        map: played.map.clone(),
         confidence: 0.95,
         run,
-        time_through: None,
-        pitch: Pitch { cents: 0.0, drift_cents: 0.0 },
-        pace: 1.0,
-        alternatives: Vec::new(),
-        match_scores: Default::default(),
-        flaws: Vec::new(),
-        unwritten: Vec::new(),
+        ..Pass::along(0, played.map.clone())
     }
 }
