@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::editor::{Editor, Lane};
+pub use crate::files::file_name;
 use crate::take::{Finding, Slip, SlipKind, Standing, Tally};
 pub use crate::text::{bars, count};
 
@@ -16,10 +17,6 @@ pub fn pitch(midi: u8) -> String {
 pub fn tracks(names: &[String]) -> String {
     let named = (1..).zip(names).filter(|(_, name)| !name.is_empty());
     named.map(|(number, name)| format!("{number}\u{a0}{name}")).collect::<Vec<_>>().join(" · ")
-}
-
-pub fn file_name(path: &Path) -> String {
-    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
 }
 
 pub fn project_name(editor: &Editor) -> String {

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use crate::audio::{Apart, Guide};
+use crate::files::file_name;
 use crate::project::NewTake;
 
 /// The most names in a list that may be shortened.
@@ -49,7 +50,9 @@ impl Notes {
             let take = takes.iter().find(|take| take.source.segments[0][0] == *path);
             let subject = match (remark, take) {
                 (Remark::LeftOut(_), None) => path.display().to_string(),
-                (Remark::Apart(_), Some(take)) if take.source.files().count() == 1 => name(path),
+                (Remark::Apart(_), Some(take)) if take.source.files().count() == 1 => {
+                    file_name(path)
+                }
                 (Remark::Guide(..), Some(take)) => take.name.clone(),
                 _ => continue,
             };
@@ -79,14 +82,16 @@ fn pattern(take: &NewTake) -> Vec<Vec<Vec<u8>>> {
     };
     let own = runs(take.slate.file_stem.as_ref().unwrap_or(&take.name));
     let is_count = |run: &Vec<u8>| run[0].is_ascii_digit() && (run.len() > 1 || own.contains(run));
-    let plain = |path: &PathBuf| runs(&name(path)).into_iter().filter(|it| !is_count(it)).flatten();
+    let plain =
+        |path: &PathBuf| runs(&file_name(path)).into_iter().filter(|it| !is_count(it)).flatten();
     let segment = |files: &Vec<PathBuf>| files.iter().map(|it| plain(it).collect()).collect();
     take.source.segments.iter().map(segment).collect()
 }
 
 /// The line for takes of one pattern, which spells out the first.
 fn grouping(takes: &[&NewTake]) -> String {
-    let beside = |files: &Vec<PathBuf>| Vec::from_iter(files.iter().map(|it| name(it))).join(" + ");
+    let beside =
+        |files: &Vec<PathBuf>| Vec::from_iter(files.iter().map(|it| file_name(it))).join(" + ");
     let files = Vec::from_iter(takes[0].source.segments.iter().map(beside)).join(", then ");
     let line = format!("{} is one take, of {files}", takes[0].name);
     match Vec::from_iter(takes[1..].iter().map(|take| take.name.clone())) {
@@ -102,10 +107,6 @@ fn list(names: &[String]) -> String {
         }
         _ => names.join(", "),
     }
-}
-
-fn name(path: &Path) -> String {
-    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
 #[cfg(test)]
