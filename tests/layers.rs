@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 /// A module may use only those after it.
 const ORDER: &[&str] = &[
     "api", "cli", "gui", "editor", "jobs", "device", "evaluate", "ops", "formats", "project",
-    "analysis", "comp", "follow", "align", "take", "synth", "score", "audio", "dsp", "text",
-    "time", "files", "logging", "progress", "error",
+    "analysis", "comp", "follow", "align", "take", "synth", "pages", "notation", "score", "audio",
+    "dsp", "text", "time", "files", "logging", "progress", "error",
 ];
 
 /// Crates, and the only modules that may use them.
@@ -21,6 +21,8 @@ const CONFINED: &[(&str, &[&str])] = &[
     ("midly", &["formats", "synth", "score"]),
     ("ebur128", &["analysis"]),
     ("symphonia", &["audio"]),
+    ("hayro", &["pages"]),
+    ("pdf_writer", &["formats"]),
     ("rustfft", &["dsp"]),
     ("realfft", &["dsp"]),
 ];
