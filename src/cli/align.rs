@@ -107,7 +107,7 @@ fn run_once(args: &Args) -> Outcome {
 
     if let Some(path) = &args.project {
         watch("Saving", |_| {
-            ops::save_over(&batch.project, path, batch.revision.filter(|_| is_opened(path, &batch)))
+            ops::save_over(&batch.project, path, batch.digest.filter(|_| is_opened(path, &batch)))
         })?;
     }
     let report = Report::of(&batch, &tables);

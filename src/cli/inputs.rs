@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::files::resolved;
 use crate::ops::{self, Found, Sorted};
 use crate::progress::Progress;
-use crate::project::{Aligned, NewTake, Project, Revision, ScoreOrigin, Take};
+use crate::project::{Aligned, FileDigest, NewTake, Project, ScoreOrigin, Take};
 use crate::take::TakeId;
 
 #[derive(clap::Args)]
@@ -31,7 +31,7 @@ pub struct Batch {
     /// The file that it was opened from, if any.
     pub project_file: Option<PathBuf>,
     /// What that file held.
-    pub revision: Option<Revision>,
+    pub digest: Option<FileDigest>,
     /// Files that never became takes.
     pub unreadable: Vec<Error>,
     pub failed: HashMap<TakeId, Error>,
@@ -126,7 +126,7 @@ impl Batch {
         Ok(Self {
             project: opened.project,
             project_file,
-            revision: opened.revision,
+            digest: opened.digest,
             unreadable: Vec::new(),
             failed: HashMap::new(),
         })

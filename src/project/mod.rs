@@ -20,7 +20,7 @@ pub use content::{Content, Contents, FileState};
 pub use decisions::Decisions;
 #[cfg(feature = "gui")]
 pub use file::Opened;
-pub use file::{Revision, autosave, open, save, save_over};
+pub use file::{FileDigest, autosave, open, save, save_over};
 #[cfg(any(test, feature = "bench"))]
 pub use made_up::made_up;
 pub use score::{ProjectScore, ScoreId, ScoreOrigin};

@@ -19,7 +19,7 @@ use super::{Editor, JobKey, require};
 use crate::error::Result;
 use crate::files;
 use crate::ops::{self, Opened};
-use crate::project::{self, Decisions, Project, Revision};
+use crate::project::{self, Decisions, FileDigest, Project};
 use recovery::Recovery;
 
 /// A command about the project's files.
@@ -81,7 +81,7 @@ pub(super) struct Document {
     /// The decisions and that number as they were saved. Recovered work has none.
     saved: Option<(Arc<Decisions>, u64)>,
     /// What the file held when it was last opened or saved.
-    revision: Option<Revision>,
+    digest: Option<FileDigest>,
     /// Whether a save was refused because the file holds something else.
     is_outdated: bool,
     /// The renders and exports that wait for leave to replace files.
@@ -239,12 +239,12 @@ impl Editor {
         // The project keeps its deviations, so that its first lanes need not wait for them.
         let work = move |_: &_| ops::open(&path).inspect(|it| drop(it.project.deviations()));
         self.start(JobKey::Load, work, |editor, opened| {
-            let Opened { project, missing, warnings, revision } = opened?;
+            let Opened { project, missing, warnings, digest } = opened?;
             let source = |id| project.decisions.take(id).map(|take| take.source.clone());
             let missing = missing.into_iter().filter_map(source).collect();
             editor.replace_project(project, origin.clone());
             editor.background.missing = missing;
-            editor.document.revision = recovery.as_ref().map_or(revision, |it| it.revision);
+            editor.document.digest = recovery.as_ref().map_or(digest, |it| it.digest);
             if recovery.is_some() {
                 (editor.document.saved, editor.document.recovery) = (None, recovery);
             }

@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::project::Revision;
+use crate::project::FileDigest;
 
 const LOCK: &str = "lock";
 const PROJECT: &str = "autosave.attacca";
@@ -19,21 +19,21 @@ pub struct Recovery {
     /// The path that the user saved the project to.
     pub origin: Option<PathBuf>,
     /// What that file held when the work began.
-    pub revision: Option<Revision>,
+    pub digest: Option<FileDigest>,
 }
 
 impl Recovery {
     pub fn create(
         parent: &Path,
         origin: Option<&Path>,
-        revision: Option<Revision>,
+        digest: Option<FileDigest>,
     ) -> io::Result<Self> {
         fs::create_dir_all(parent)?;
         let folder = tempfile::Builder::new().prefix("session-").tempdir_in(parent)?.keep();
         if let Some(origin) = origin.and_then(Path::to_str) {
             fs::write(folder.join(ORIGIN), origin)?;
         }
-        if let Some(Revision(hash)) = revision {
+        if let Some(FileDigest(hash)) = digest {
             fs::write(folder.join(REVISION), hash.as_bytes())?;
         }
         Self::lock(folder)
@@ -54,8 +54,8 @@ impl Recovery {
         lock.try_lock()?;
         let origin = fs::read_to_string(folder.join(ORIGIN)).ok().map(PathBuf::from);
         let hash = fs::read(folder.join(REVISION)).unwrap_or_default();
-        let revision = blake3::Hash::from_slice(&hash).ok().map(Revision);
-        Ok(Self { folder, lock, origin, revision })
+        let digest = blake3::Hash::from_slice(&hash).ok().map(FileDigest);
+        Ok(Self { folder, lock, origin, digest })
     }
 
     pub fn project(&self) -> PathBuf {

@@ -56,7 +56,7 @@ impl Editor {
     fn save(&mut self, path: PathBuf, replaces: bool) {
         let saved = (self.project.decisions.clone(), self.document.alignments);
         let (project, own, knew) =
-            (self.project.clone(), self.document.path.clone(), self.document.revision);
+            (self.project.clone(), self.document.path.clone(), self.document.digest);
         let work = move |_: &_| {
             // Any other file is one that the file dialog has asked about.
             let is_own = own.is_some_and(|own| identity(&own) == identity(&path));
@@ -64,15 +64,15 @@ impl Editor {
                 true => save_over(&project, &path, knew),
                 false => save(&project, &path),
             };
-            saved.map(|revision| (resolved(&path), revision))
+            saved.map(|digest| (resolved(&path), digest))
         };
         self.start(JobKey::Save, work, |editor, result| {
             if matches!(result, Err(Error::Changed { .. })) {
                 editor.document.is_outdated = true;
                 return Ok(());
             }
-            let (path, revision) = result.inspect_err(|_| editor.document.leaving = None)?;
-            editor.document.revision = Some(revision);
+            let (path, digest) = result.inspect_err(|_| editor.document.leaving = None)?;
+            editor.document.digest = Some(digest);
             editor.tell(format!("Saved {}", path.display()));
             (editor.document.path, editor.document.saved) = (Some(path.clone()), Some(saved));
             editor.drop_recovery();
@@ -97,10 +97,10 @@ impl Editor {
             self.drop_recovery();
             return Ok(None);
         }
-        let Document { recovery, recoveries, path, revision, .. } = &mut self.document;
+        let Document { recovery, recoveries, path, digest, .. } = &mut self.document;
         let made = recovery
             .take()
-            .map_or_else(|| Recovery::create(recoveries, path.as_deref(), *revision), Ok);
+            .map_or_else(|| Recovery::create(recoveries, path.as_deref(), *digest), Ok);
         let recovery = recovery.insert(made.map_err(|error| Error::file(recoveries, error))?);
         let path = recovery.project();
         self.remember_folders();

@@ -22,9 +22,9 @@ const PASSES_EXTENSION: &str = "passes";
 
 /// What a project's file held when this program last read or wrote it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Revision(pub blake3::Hash);
+pub struct FileDigest(pub blake3::Hash);
 
-impl Revision {
+impl FileDigest {
     fn of(bytes: &[u8]) -> Self {
         Self(blake3::hash(bytes))
     }

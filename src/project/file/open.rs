@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::Revision;
+use super::FileDigest;
 use super::check::check;
 use super::location::{FoundFile, Location, Presence};
 use super::migrate::migrate;
@@ -27,7 +27,7 @@ const LIMIT_BYTES: u64 = 1 << 30;
 pub struct Opened {
     pub project: Project,
     /// What the file held, to give to `save_over`.
-    pub revision: Option<Revision>,
+    pub digest: Option<FileDigest>,
     /// Takes with a file that is not there. They keep their alignments, and can be relinked.
     pub missing: Vec<TakeId>,
     /// What was wrong, each naming its file.
@@ -35,9 +35,9 @@ pub struct Opened {
 }
 
 pub fn open(path: &Path) -> Result<Opened> {
-    let (mut stored, revision) = parse(path)?;
+    let (mut stored, digest) = parse(path)?;
     migrate(&mut stored);
-    let mut opened = Opened { revision: Some(revision), ..Opened::default() };
+    let mut opened = Opened { digest: Some(digest), ..Opened::default() };
     let (folder, saved_at) =
         (super::folder_of(path), path.metadata().and_then(|it| it.modified()).ok());
     let mut decisions = Decisions {
@@ -85,7 +85,7 @@ pub fn open(path: &Path) -> Result<Opened> {
     Ok(opened)
 }
 
-fn parse(path: &Path) -> Result<(StoredProject, Revision)> {
+fn parse(path: &Path) -> Result<(StoredProject, FileDigest)> {
     let unreadable = |cause| Error::file(path, cause);
     let mut file = File::open(path).map_err(unreadable)?.take(LIMIT_BYTES);
     if file.get_ref().metadata().map_err(unreadable)?.len() > LIMIT_BYTES {
@@ -93,7 +93,7 @@ fn parse(path: &Path) -> Result<(StoredProject, Revision)> {
     }
     let mut bytes = Vec::new();
     file.read_to_end(&mut bytes).map_err(unreadable)?;
-    let revision = Revision::of(&bytes);
+    let digest = FileDigest::of(&bytes);
     let text = crate::text::decode(&bytes, None);
     let bytes = text.as_bytes();
 
@@ -112,7 +112,7 @@ fn parse(path: &Path) -> Result<(StoredProject, Revision)> {
             Err(damaged(path, format!("no release wrote format {}", header.version)))
         }
         _ if !names_format() => Err(Error::file(path, "is not an Attacca project")),
-        _ => parsed.map(|stored| (stored, revision)).map_err(|fault| damaged(path, fault)),
+        _ => parsed.map(|stored| (stored, digest)).map_err(|fault| damaged(path, fault)),
     }
 }
 

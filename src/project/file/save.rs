@@ -12,20 +12,20 @@ use super::pass::StoredPass;
 use super::schema::{
     FORMAT, StoredAlignment, StoredOrigin, StoredProject, StoredScoreEntry, StoredTake, VERSION,
 };
-use super::{PASSES_EXTENSION, Revision, passes_file};
+use super::{FileDigest, PASSES_EXTENSION, passes_file};
 use crate::error::{Error, Result};
 use crate::files::{Outputs, Replacing, has_extension, write_durably};
 use crate::project::{Aligned, FileState, Project, ProjectScore, ScoreOrigin, Take};
 
 /// Replaces the file in one step, whatever it holds. After any failure it is as it was.
-pub fn save(project: &Project, path: &Path) -> Result<Revision> {
+pub fn save(project: &Project, path: &Path) -> Result<FileDigest> {
     save_if(project, path, |_| true)
 }
 
 /// Saves only if the file still holds what this program `knew`, or does not exist.
-pub fn save_over(project: &Project, path: &Path, knew: Option<Revision>) -> Result<Revision> {
+pub fn save_over(project: &Project, path: &Path, knew: Option<FileDigest>) -> Result<FileDigest> {
     save_if(project, path, |path| {
-        fs::read(path).map_or(!path.exists(), |now| Some(Revision::of(&now)) == knew)
+        fs::read(path).map_or(!path.exists(), |now| Some(FileDigest::of(&now)) == knew)
     })
 }
 
@@ -33,7 +33,7 @@ fn save_if(
     project: &Project,
     path: &Path,
     may_replace: impl Fn(&Path) -> bool,
-) -> Result<Revision> {
+) -> Result<FileDigest> {
     Outputs::new(project.decisions.input_files(), &Replacing::Anything).check([path])?;
     let text = text_of(&stored_project(project, path, false));
     let _turn = take_turn(path);
@@ -41,7 +41,7 @@ fn save_if(
         return Err(Error::Changed { path: path.to_owned() });
     }
     write_durably(path, |file| file.write_all(&text))?;
-    Ok(Revision::of(&text))
+    Ok(FileDigest::of(&text))
 }
 
 /// Waits until no other program is saving beside `path`, and keeps them waiting while the result

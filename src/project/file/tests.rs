@@ -383,14 +383,14 @@ fn a_save_does_not_replace_what_another_program_saved() {
     let (_root, path, mut project) = saved();
     let opened = open(&path).unwrap();
     project.edit().takes.pop();
-    let theirs = save_over(&project, &path, opened.revision).unwrap();
-    for knew in [opened.revision, None] {
+    let theirs = save_over(&project, &path, opened.digest).unwrap();
+    for knew in [opened.digest, None] {
         assert_eq!(
             save_over(&opened.project, &path, knew),
             Err(Error::Changed { path: path.clone() })
         );
     }
-    assert_eq!(open(&path).unwrap().revision, Some(theirs));
+    assert_eq!(open(&path).unwrap().digest, Some(theirs));
 }
 
 #[test]
