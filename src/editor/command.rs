@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::{
     CompCommand, CompareCommand, CorrectCommand, CutCommand, Editor, FileCommand, GoCommand,
     MarkCommand, MethodCommand, PlayCommand, RecordCommand, ScoreCommand, SpliceCommand,
-    SuggestCommand, Tab, TakeCommand, require,
+    SuggestCommand, Tab, TakeCommand, Workspace, require,
 };
 use crate::align::Tile;
 use crate::error::Result;
@@ -69,6 +69,7 @@ commands! {
     Splice(SpliceCommand) => run_splice,
     Suggest(SuggestCommand) => run_suggest,
     Tab(Tab) => toggle_tab,
+    Workspace(Workspace) => enter_workspace,
 }
 
 impl Editor {
@@ -89,7 +90,7 @@ impl Editor {
         match command {
             Correct(_) | Score(_) | Comp(_) | Cut(_) | Splice(_) | Suggest(_) => false,
             Redo | Watch(_) | CancelAligning(_) | Tab(_) | ShowCosts(_) => true,
-            DismissProblems | DismissNotes => true,
+            Workspace(_) | DismissProblems | DismissNotes => true,
             Method(Me::Method(_) | Me::File(..) | Me::ListPresets) => true,
             Undo => self.project.growing.is_some_and(|take| self.history.began_with(take)),
             File(F::Relink(_)) => false,

@@ -30,7 +30,7 @@ pub use document::{FileCommand, Leaving, Settings, Stored, WorkAtRisk};
 pub use edits::{CorrectCommand, MarkCommand, ScoreCommand, TakeCommand};
 pub use recording::{InputState, RecordCommand};
 pub use transport::PlayCommand;
-pub use view::{GoCommand, Lane, Selection, Tab, TrackRow};
+pub use view::{GoCommand, Lane, Selection, Tab, TrackRow, Workspace};
 
 use crate::device::Player;
 use crate::error::{Error, Result};
@@ -53,6 +53,7 @@ pub struct Editor {
     snapshot: refresh::ProjectSnapshot,
     history: document::UndoHistory,
     selection: Selection,
+    workspace: Workspace,
     tabs: view::Tabs,
     lanes: view::Lanes,
     transport: transport::Transport,
@@ -87,6 +88,7 @@ impl Editor {
             snapshot: Default::default(),
             history: Default::default(),
             selection: Selection::default(),
+            workspace: Workspace::default(),
             tabs: Default::default(),
             lanes: Default::default(),
             transport: transport::Transport::new(player),
@@ -112,7 +114,9 @@ impl Editor {
         if !matches!(command, Command::ShowCosts(_) | Command::File(FileCommand::CheckFiles)) {
             self.reply = None;
         }
-        if let Err(error) = self.allows(&command).and_then(|()| self.run(command)) {
+        let workspace = Workspace::needed_by(&command).unwrap_or(self.workspace);
+        let allowed = self.allows(&command).and_then(|()| self.enter_workspace(workspace));
+        if let Err(error) = allowed.and_then(|()| self.run(command)) {
             self.tell_refusal(error);
         }
         self.save_if_due();

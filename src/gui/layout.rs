@@ -5,13 +5,15 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::editor::{Stored, Tab};
+use crate::editor::{Stored, Tab, Workspace};
 
 /// The arrangement of the window. Lengths are in points.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct WindowLayout {
     pub size: [f32; 2],
+    /// The workspace to begin in at the next start. Until then, ask the editor.
+    pub workspace: Workspace,
     pub light: bool,
     pub follow_playhead: bool,
     pub inspector: bool,
@@ -30,6 +32,7 @@ impl Default for WindowLayout {
     fn default() -> Self {
         Self {
             size: [1280.0, 720.0],
+            workspace: Workspace::default(),
             light: false,
             follow_playhead: true,
             inspector: true,

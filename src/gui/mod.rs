@@ -119,6 +119,7 @@ impl Window {
         let waker = context.clone();
         let mut editor =
             Editor::new(home.into(), player, Arc::new(move || waker.request_repaint()));
+        editor.apply(stored_layout.workspace);
         if stored_layout.details {
             editor.apply(stored_layout.tab);
         }
@@ -298,6 +299,7 @@ impl Window {
         }
         context.set_theme(if self.layout.light { Theme::Light } else { Theme::Dark });
         self.layout.size = (context.viewport_rect().size() * context.zoom_factor()).into();
+        self.layout.workspace = self.editor.workspace();
         let tab = self.editor.lasting_tab();
         (self.layout.details, self.layout.tab) = (tab.is_some(), tab.unwrap_or_default());
         if !context.input(|input| input.pointer.any_down()) {

@@ -5,6 +5,7 @@ mod navigation;
 mod rows;
 mod selection;
 mod tabs;
+mod workspace;
 
 pub use lane::Lane;
 pub use navigation::GoCommand;
@@ -13,3 +14,4 @@ pub(super) use rows::{LaneInputs, Lanes};
 pub use selection::Selection;
 pub use tabs::Tab;
 pub(super) use tabs::Tabs;
+pub use workspace::Workspace;

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Workspace;
 use crate::analysis::Quantity;
 use crate::editor::Editor;
 use crate::error::Result;
@@ -17,11 +18,30 @@ pub enum Tab {
     Splice,
 }
 
+impl Tab {
+    /// Whether the tab is among those that a workspace offers. A key opens any tab anywhere.
+    pub fn is_in(self, workspace: Workspace) -> bool {
+        match self {
+            Self::Chart(Quantity::Tempo | Quantity::Loudness) => workspace != Workspace::Recording,
+            Self::Alignment | Self::Chart(_) | Self::Table => workspace == Workspace::Study,
+            _ => workspace == Workspace::Editing,
+        }
+    }
+}
+
 /// The open tab. The splice editor only covers another, which comes back when it closes.
 #[derive(Default)]
 pub struct Tabs {
     lasting: Option<Tab>,
     pub is_covered: bool,
+}
+
+impl Tabs {
+    /// Closes the tabs that belong to other workspaces.
+    pub(super) fn keep_those_of(&mut self, workspace: Workspace) {
+        self.lasting.take_if(|tab| !tab.is_in(workspace));
+        self.is_covered &= Tab::Splice.is_in(workspace);
+    }
 }
 
 impl Editor {

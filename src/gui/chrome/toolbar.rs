@@ -4,24 +4,28 @@ use eframe::egui::{
     Align, Button, Frame, Label, Layout, Margin, MenuBar, ProgressBar, RichText, Sense, Ui, vec2,
 };
 
-use crate::editor::{FileCommand, GoCommand};
-use crate::gui::commands::actions::{Action, MENUS, Menu};
+use crate::editor::{FileCommand, GoCommand, Workspace};
+use crate::gui::commands::actions::{Action, Menu};
 use crate::gui::draw::{theme, widgets};
 use crate::gui::{Scene, recording, words};
 use crate::text::clock;
 
 /// The widths, in points, below which the aids to listening and then the ways to arrange the rows
 /// are left to the menus, so that the readout has room.
-const WIDE: f32 = 1220.0;
-const NARROW: f32 = 1040.0;
+const WIDE: f32 = 1140.0;
+const NARROW: f32 = 960.0;
+/// Where the switch between workspaces begins: beyond the widest menus, so that it never moves.
+const WORKSPACES_AT: f32 = 420.0;
 
 pub fn show(ui: &mut Ui, scene: Scene) {
     MenuBar::new().ui(ui, |ui| {
         ui.spacing_mut().button_padding.x = 6.0;
         ui.spacing_mut().item_spacing.x = 2.0;
-        for menu in MENUS {
+        for menu in Menu::bar(scene.editor.workspace()) {
             ui.menu_button(menu.name, |ui| items(ui, scene, menu));
         }
+        ui.add_space((WORKSPACES_AT - ui.min_rect().width()).max(12.0));
+        workspaces(ui, scene);
         ui.spacing_mut().item_spacing.x = 6.0;
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             activity(ui, scene);
@@ -60,10 +64,34 @@ fn items(ui: &mut Ui, scene: Scene, menu: &Menu) {
         }
         let recent = &scene.editor.settings().recent;
         if group.contains(&Action::Open) && !recent.is_empty() {
-            let indent = RichText::new("✓").color(eframe::egui::Color32::TRANSPARENT);
-            ui.menu_button((indent, "Recent projects"), |ui| recent_projects(ui, scene));
+            submenu(ui, "Recent projects", |ui| recent_projects(ui, scene));
         }
     }
+    for (index, menu) in menu.submenus().enumerate() {
+        if index == 0 {
+            ui.separator();
+        }
+        submenu(ui, menu.name, |ui| items(ui, scene, menu));
+    }
+}
+
+fn submenu(ui: &mut Ui, name: &str, content: impl FnOnce(&mut Ui)) {
+    let indent = RichText::new("✓").color(eframe::egui::Color32::TRANSPARENT);
+    ui.menu_button((indent, name), content).response.accessible_name(format!("{name} submenu"));
+}
+
+/// Shows the switch between the workspaces.
+fn workspaces(ui: &mut Ui, scene: Scene) {
+    Frame::NONE.fill(scene.colours.canvas).corner_radius(4).show(ui, |ui| {
+        ui.spacing_mut().button_padding.x = 12.0;
+        for (action, name) in [
+            (Action::RecordingWorkspace, "Recording"),
+            (Action::EditingWorkspace, "Editing"),
+            (Action::StudyWorkspace, "Study"),
+        ] {
+            widgets::control(ui, scene, action, Button::selectable(action.is_on(scene), name));
+        }
+    });
 }
 
 pub fn recent_projects(ui: &mut Ui, scene: Scene) {
@@ -92,16 +120,21 @@ fn transport(ui: &mut Ui, scene: Scene) {
     ui.add_enabled_ui(!scene.editor.is_recording(), |ui| {
         widgets::control(ui, scene, Action::PlayOrStop, play.selected(playing));
     });
-    recording::button(ui, scene);
+    let workspace = scene.editor.workspace();
+    if workspace == Workspace::Recording || scene.editor.is_recording() {
+        recording::button(ui, scene);
+    }
     widgets::button(ui, scene, Action::PlayInTurn, "In turn");
     widgets::button(ui, scene, Action::Loop, "Loop");
     ui.add_space(8.0);
-    if ui.content_rect().width() < WIDE {
+    if ui.content_rect().width() < WIDE || workspace == Workspace::Recording {
         return;
     }
     widgets::button(ui, scene, Action::MatchLoudness, "Match");
-    widgets::button(ui, scene, Action::HearScore, "Synth");
-    widgets::button(ui, scene, Action::HearClicks, "Clicks");
+    if workspace == Workspace::Study {
+        widgets::button(ui, scene, Action::HearScore, "Synth");
+        widgets::button(ui, scene, Action::HearClicks, "Clicks");
+    }
     ui.add_space(8.0);
 }
 

@@ -1,5 +1,8 @@
 //! The one table of commands, which feeds the menus, the keys, the palette and the shortcut sheet.
 //!
+//! A menu reads `"Name" (home) { rows }…`, with a line between its groups of rows. Its keys work in
+//! every workspace, wherever its home is.
+//!
 //! A row reads `Action "name" (keys)… [REPEATS]: need [, on switch] => effect;`. The need is a
 //! `Result`, whose error says why the action is not on offer; the effect reads its value as `it`.
 //! During a take, an effect is on offer only if `Editor::allows` it. An effect that is a `Tab` is a
@@ -7,11 +10,13 @@
 
 use eframe::egui::{Key, KeyboardShortcut, Modifiers};
 
+use super::dispatch::Home::{Everywhere, In, Under};
 pub use super::dispatch::Menu;
 use super::dispatch::table;
 use crate::analysis::Quantity::{Lead, Loudness, Tempo, Time, Trace, Tuning};
 use crate::comp::{Edge, Fade};
 use crate::device::Guide;
+use crate::editor::Workspace::{Editing, Recording, Study};
 use crate::editor::{
     Command, CompCommand as Comp, CompareCommand as Compare, CorrectCommand as Correct,
     CutCommand as Cut, Delivery, Editor, FileCommand as File, GoCommand as Go, InputState, Leaving,
@@ -47,7 +52,7 @@ const LANE_STEP: f32 = 1.25;
 
 table! {
     |e, layout, it, on|
-    "File" {
+    "File" (Everywhere) {
         New "New project" (CTRL N): ALWAYS => File::Leave(Leaving::New);
         Open "Open scores, takes or a project…" (CTRL O): ALWAYS
             => Choose::files("Open scores, takes or a project", File::Open);
@@ -64,7 +69,7 @@ table! {
     } {
         Quit "Quit" (CTRL Q): ALWAYS => File::Leave(Leaving::Quit);
     }
-    "Edit" {
+    "Edit" (Everywhere) {
         Undo "Undo" (CTRL Z) REPEATS: e.need_undo() => Command::Undo;
         Redo "Redo" (CTRL_SHIFT Z) (CTRL Y) REPEATS: e.need_redo() => Command::Redo;
     } {
@@ -73,7 +78,7 @@ table! {
         SelectPass "Select the whole pass" (CTRL A): e.need_lane() => Go::WholePass;
         SelectNothing "Select nothing" (NONE Escape): ALWAYS => Go::SelectNothing;
     }
-    "Play" {
+    "Play" (Everywhere) {
         PlayOrStop "Play or stop" (NONE Space): play_or_stop(e) => it;
         PlayInTurn "Play the selection from every pass" (SHIFT Space): e.need_passes()
             => Play::InTurn;
@@ -93,7 +98,7 @@ table! {
             window.editor.apply(Play::ListOutputs);
         });
     }
-    "Record" {
+    "Record" (In(Recording)) {
         Record "Record a take, or stop" (NONE F9): ALWAYS
             => if e.is_rolling() { Record::Stop } else { Record::Start(None) };
         RecordFrom "Record from a bar…" (SHIFT F9): e.need_no_take().and(e.need_score())
@@ -110,7 +115,7 @@ table! {
         StopWatching "Stop watching": require(e.watch().is_some(), "No folder is watched")
             => Command::Watch(None);
     }
-    "Go" {
+    "Go" (Under("Play")) {
         GoTo "Go to a bar or rehearsal mark…" (CTRL G) (NONE Slash): e.need_score()
             => Prompt::go_to(String::new());
         PreviousBar "Previous bar" (NONE ArrowLeft) REPEATS: ALWAYS => Go::Bars(-1);
@@ -126,7 +131,7 @@ table! {
         NextSlip "Next slip" (NONE S): e.need_score() => Go::NextSlip;
         NextGap "Next bars with no clean pass" (NONE U): e.need_score() => Go::NextGap;
     }
-    "Mark" {
+    "Mark" (Under("Take")) {
         MarkGood "Mark as good" (NONE G): e.need_take() => Mark::Judge(Verdict::Good);
         MarkBad "Mark as bad" (NONE B): e.need_take() => Mark::Judge(Verdict::Bad);
         Annotate "Write a note here…" (NONE N): Prompt::note(e) => it;
@@ -152,7 +157,7 @@ table! {
         RateLower "Rate the take lower" (SHIFT R): e.need_take()
             => Take::Rate(it.review.stars().saturating_sub(1).max(1));
     }
-    "Take" {
+    "Take" (Everywhere) {
         Rename "Rename the take…" (NONE F2): e.need_take()
             => Prompt::text("Name of the take", Take::Rename).offering(&it.name);
         Recolour "Next colour" (NONE C): e.need_take()
@@ -175,7 +180,7 @@ table! {
             require(e.is_aligning(), "No take is being aligned") => Command::CancelAligning(None);
         RemoveTake "Remove the take": e.need_take() => Take::Remove;
     }
-    "Correct" {
+    "Correct" (In(Study)) {
         Tap "Tap a beat" (NONE T): e.need_lane() => Correct::Tap;
         AnchorEarlier "Move this bar line earlier" (NONE Comma) REPEATS: e.need_lane()
             => Correct::Nudge(EARLIER);
@@ -198,7 +203,7 @@ table! {
             require(e.need_take()?.corrections != Default::default(), "The take has no correction")
             => Correct::Clear;
     }
-    "Comp" {
+    "Comp" (In(Editing)) {
         SuggestComp "Suggest a comp" (SHIFT W): e.need_passes() => Comp::Suggest;
         Swipe "Put the selected bars in the comp" (NONE W): e.need_lane() => Comp::Swipe;
         LockClip "Lock the clip" (SHIFT L):
@@ -213,18 +218,6 @@ table! {
         RepeatsAll "Take every repeat": e.need_passes() => Comp::Repeats(RepeatChoice::All);
         RepeatsNone "Take no repeat": e.need_passes() => Comp::Repeats(RepeatChoice::None);
     } {
-        InPoint "Set the in point" (NONE OpenBracket): e.need_passes() => Cut::Mark(Edge::In);
-        OutPoint "Set the out point" (NONE CloseBracket): e.need_passes() => Cut::Mark(Edge::Out);
-        CutIn "Cut the source into the comp" (NONE Q): e.need_cut() => Cut::Cut;
-        CutOut "Delete between the comp's points" (SHIFT Q): e.need_destination() => Cut::Delete;
-        ClearPoints "Clear the in and out points":
-            require(e.points() != Default::default(), "No point is set")
-            => Cut::Set(Default::default());
-        ChangePause "Change the pause here…": e.need_splice()
-            => Prompt::number("Seconds to add to the pause", |by| Cut::Pause(Seconds(by)))
-                .hint("Below 0 shortens it. Source points, if set, give the room tone.")
-                .offering("0.5");
-    } {
         NewComp "New comp": e.need_score() => Comp::New;
         CopyComp "Copy the comp": e.need_comp() => Comp::Duplicate;
         RenameComp "Rename the comp…": e.need_comp()
@@ -237,7 +230,20 @@ table! {
         CancelDelivery "Cancel rendering": require(e.is_delivering(), "Nothing is being rendered")
             => Comp::CancelDelivery;
     }
-    "Splice" {
+    "Cut" (Under("Comp")) {
+        InPoint "Set the in point" (NONE OpenBracket): e.need_passes() => Cut::Mark(Edge::In);
+        OutPoint "Set the out point" (NONE CloseBracket): e.need_passes() => Cut::Mark(Edge::Out);
+        CutIn "Cut the source into the comp" (NONE Q): e.need_cut() => Cut::Cut;
+        CutOut "Delete between the comp's points" (SHIFT Q): e.need_destination() => Cut::Delete;
+        ClearPoints "Clear the in and out points":
+            require(e.points() != Default::default(), "No point is set")
+            => Cut::Set(Default::default());
+        ChangePause "Change the pause here…": e.need_splice()
+            => Prompt::number("Seconds to add to the pause", |by| Cut::Pause(Seconds(by)))
+                .hint("Below 0 shortens it. Source points, if set, give the room tone.")
+                .offering("0.5");
+    }
+    "Splice" (Under("Comp")) {
         HearSplice "Play across the splice" (NONE J):
             e.need_suggestion().map(drop).or(e.need_splice().map(drop)) => Splice::Hear;
         NextSplice "Next splice" (SHIFT J): e.need_splice() => Splice::Step(1);
@@ -273,7 +279,7 @@ table! {
         SplitClip "Split the clip here": e.need_splice() => Cut::Split;
         HealClips "Join clips that run on": e.need_splice() => Cut::Heal;
     }
-    "Score" {
+    "Score" (Under("Edit")) {
         Renumber "Renumber from this bar…": e.need_score()
             => Prompt::number("Number of this bar", Score::Renumber)
                 .hint("The bars after it count on from here")
@@ -291,7 +297,7 @@ table! {
             => Choose::file("Choose the corrected score", Score::Replace);
         RemoveScore "Remove the score": e.need_score() => Score::Remove;
     }
-    "Analyze" {
+    "Analyze" (In(Study)) {
         TempoTab "Tempo curves" (NONE E): e.need_score() => Tab::Chart(Tempo);
         LoudnessTab "Loudness curves" (SHIFT E): e.need_score() => Tab::Chart(Loudness);
         TuningTab "Tuning curves": e.need_score() => Tab::Chart(Tuning);
@@ -308,7 +314,13 @@ table! {
         ExportAnalysis "Export the analysis…" (ALT E): e.need_lane()
             => Choose::folder("Export the analysis to a folder", Compare::Export);
     }
-    "View" {
+    "View" (Everywhere) {
+        RecordingWorkspace "Recording workspace" (CTRL Num1): ALWAYS, on e.workspace() == Recording
+            => Recording;
+        EditingWorkspace "Editing workspace" (CTRL Num2): ALWAYS, on e.workspace() == Editing
+            => Editing;
+        StudyWorkspace "Study workspace" (CTRL Num3): ALWAYS, on e.workspace() == Study => Study;
+    } {
         ZoomIn "Zoom in" (NONE Plus) (NONE Equals) (SHIFT Plus) (SHIFT Equals) REPEATS: ALWAYS
             => Request::Window(|w| w.tracks.zoom(&w.editor, ZOOM_STEP));
         ZoomOut "Zoom out" (NONE Minus) REPEATS: ALWAYS
@@ -334,7 +346,7 @@ table! {
         LightTheme "Light theme": ALWAYS, on layout.light
             => Request::Window(|w| w.layout.light ^= true);
     }
-    "Help" {
+    "Help" (Everywhere) {
         Palette "Find a command…" (CTRL P): ALWAYS => Dialog::Palette(Default::default());
         Shortcuts "Keys and mouse" (NONE F1): ALWAYS => Dialog::Shortcuts;
         ShowLog "Where the log is…": ALWAYS => Dialog::Log;

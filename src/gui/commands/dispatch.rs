@@ -3,20 +3,32 @@
 use eframe::egui::{Context, Event, KeyboardShortcut};
 
 use super::actions::{Action, MENUS};
-use crate::editor::{Command, Editor, Tab};
+use crate::editor::{Command, Editor, Tab, Workspace};
 use crate::error::Result;
 use crate::gui::{Request, Scene, WindowLayout};
 
-/// A menu of the menu bar.
+/// Where a menu is found.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Home {
+    /// In the menu bar of every workspace.
+    Everywhere,
+    /// In the menu bar of one workspace.
+    In(Workspace),
+    /// At the foot of the menu with this name.
+    Under(&'static str),
+}
+
+/// A menu or a submenu.
 pub struct Menu {
     pub name: &'static str,
+    pub home: Home,
     /// The actions, in groups with a line between them.
     pub groups: &'static [&'static [Action]],
 }
 
 /// Makes [`Action`] and [`MENUS`] from the table. Its first line names what the rows may read.
 macro_rules! table {
-    (|$editor:ident, $layout:ident, $needed:ident, $on:ident| $($menu:literal $({$(
+    (|$editor:ident, $layout:ident, $needed:ident, $on:ident| $($menu:literal ($home:expr) $({$(
         $action:ident $name:literal $(($modifiers:ident $key:ident))* $($repeats:ident)?:
         $need:expr $(, on $switch:expr)? => $effect:expr;
     )+})+)+) => {
@@ -25,7 +37,7 @@ macro_rules! table {
         pub enum Action { $($($($action,)+)+)+ }
 
         pub const MENUS: &[Menu] =
-            &[$(Menu { name: $menu, groups: &[$(&[$(Action::$action),+]),+] }),+];
+            &[$(Menu { name: $menu, home: $home, groups: &[$(&[$(Action::$action),+]),+] }),+];
 
         #[allow(unused_variables, clippy::let_unit_value, reason = "few rows read every name")]
         impl Action {
@@ -60,6 +72,16 @@ macro_rules! table {
 pub(super) use table;
 
 impl Menu {
+    /// The menus of a workspace's menu bar.
+    pub fn bar(workspace: Workspace) -> impl Iterator<Item = &'static Self> {
+        let homes = [Home::Everywhere, Home::In(workspace)];
+        MENUS.iter().filter(move |menu| homes.contains(&menu.home))
+    }
+
+    pub fn submenus(&self) -> impl Iterator<Item = &'static Self> {
+        MENUS.iter().filter(|menu| menu.home == Home::Under(self.name))
+    }
+
     pub fn actions(&self) -> impl Iterator<Item = Action> {
         self.groups.iter().flat_map(|group| group.iter().copied())
     }
@@ -120,6 +142,16 @@ impl Action {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn every_menu_can_be_reached_and_no_bar_has_more_than_eight() {
+        let tops = || Workspace::ALL.into_iter().flat_map(Menu::bar);
+        for menu in MENUS {
+            let mut reached = tops().flat_map(|top| top.submenus().chain([top]));
+            assert!(reached.any(|other| other.name == menu.name), "{}", menu.name);
+        }
+        assert!(Workspace::ALL.iter().all(|workspace| Menu::bar(*workspace).count() <= 8));
+    }
 
     #[test]
     fn no_two_actions_share_a_key_or_a_name() {

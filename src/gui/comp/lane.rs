@@ -11,6 +11,7 @@ use super::overlay;
 use crate::comp::{Edge, FaultKind};
 use crate::editor::{
     CompCommand, CompView, Editor, GoCommand, Piece, PlayCommand, SpliceCommand, Spot, Tab,
+    Workspace,
 };
 use crate::gui::draw::{Axis, Grid, paint, theme, widgets};
 use crate::gui::tracks::{header, ruler};
@@ -30,6 +31,9 @@ const LABEL_HEIGHT: f32 = 14.0;
 const SPLICE_RADIUS: f32 = 6.0;
 
 pub fn height(editor: &Editor) -> f32 {
+    if editor.workspace() != Workspace::Editing {
+        return 0.0;
+    }
     let rows =
         |view: &CompView| (view.times_through as f32 * EACH_OF_SEVERAL).clamp(ONE_ROW, TALLEST);
     editor.comp().map_or(EMPTY_HEIGHT, |view| rows(view))
@@ -37,6 +41,9 @@ pub fn height(editor: &Editor) -> f32 {
 
 pub fn show(ui: &mut Ui, scene: Scene, [head, body]: [Rect; 2], grid: &Grid) {
     let (editor, colours) = (scene.editor, scene.colours);
+    if editor.workspace() != Workspace::Editing {
+        return;
+    }
     let Some((score, view)) = editor.score().zip(editor.comp()) else {
         let (at, width) = (head.left_center() + vec2(12.0, 0.0), head.width());
         widgets::line(ui.painter(), at, width, "No comp yet", theme::body(), colours.weak_text);

@@ -3,7 +3,7 @@
 use eframe::egui::{Align2, Id, Painter, Rangef, Rect, Shape, Ui, pos2, vec2};
 
 use crate::comp::Edge;
-use crate::editor::{SuggestCommand, TrackRow};
+use crate::editor::{SuggestCommand, TrackRow, Workspace};
 use crate::gui::Scene;
 use crate::gui::draw::{Axis, theme, widgets};
 
@@ -13,6 +13,9 @@ const DIAMOND: f32 = 9.0;
 /// Paints over the rows. `rect_of` gives the rectangle of any row, in sight or not.
 pub fn show(ui: &Ui, scene: Scene, canvas: Rect, axis: Axis, rect_of: impl Fn(usize) -> Rect) {
     let (editor, painter, points) = (scene.editor, ui.painter_at(canvas), scene.editor.points());
+    if editor.workspace() != Workspace::Editing {
+        return;
+    }
     let pass_of = |row: &TrackRow| row.lane().map(|lane| lane.id());
     let rows = editor.rows().iter().enumerate().map(|(index, row)| (row, rect_of(index).y_range()));
     for (row, y) in rows.clone().filter(|(_, y)| y.intersects(canvas.y_range())) {

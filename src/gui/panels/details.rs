@@ -51,7 +51,8 @@ impl Details {
         let row = &mut widgets::row_in(ui, "tabs", top.shrink2(vec2(8.0, 0.0)));
         row.set_clip_rect(top);
         row.spacing_mut().item_spacing.x = 2.0;
-        for &(tab, name, _) in TABS {
+        let is_offered = |tab: Tab| tab.is_in(scene.editor.workspace()) || open == Some(tab);
+        for &(tab, name, _) in TABS.iter().filter(|(tab, ..)| is_offered(*tab)) {
             let button = row.add(Button::selectable(open == Some(tab), name));
             let button = button.accessible_name(format!("{name} tab")).on_hover_ui(|ui| {
                 let action = Action::all().find(|action| action.tab(scene.editor) == Some(tab));

@@ -6,7 +6,7 @@ use eframe::egui::{
 };
 
 use crate::comp::Unwritten;
-use crate::editor::{CorrectCommand, GoCommand, Lane, TakeCommand, TakeState};
+use crate::editor::{CorrectCommand, GoCommand, Lane, TakeCommand, TakeState, Workspace};
 use crate::gui::draw::{paint, theme, widgets};
 use crate::gui::{Action, Scene, words};
 use crate::project::Take;
@@ -28,7 +28,9 @@ pub fn show(ui: &mut Ui, scene: Scene) {
         }
         ranking(ui, scene);
         super::questions::inspect(ui, scene);
-        crate::gui::comp::inspect(ui, scene);
+        if editor.workspace() == Workspace::Editing {
+            crate::gui::comp::inspect(ui, scene);
+        }
         if let Some(lane) = editor.active_lane() {
             section(ui, "Pass", |ui| pass(ui, scene, lane));
         }
@@ -40,7 +42,9 @@ pub fn show(ui: &mut Ui, scene: Scene) {
             if take.corrections != Default::default() {
                 section(ui, "Corrections", |ui| corrections(ui, scene, take));
             }
-            super::method::inspect(ui, scene);
+            if editor.workspace() == Workspace::Study {
+                super::method::inspect(ui, scene);
+            }
         }
         let hidden = editor.decisions().takes.iter().filter(|take| take.hidden).count();
         if hidden > 0 {

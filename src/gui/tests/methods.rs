@@ -12,6 +12,7 @@ fn a_preset_realigns_one_take_shows_its_own_matrix_and_is_undone_and_saved() {
     let mut studio = Studio::aligned();
     let method = Method::named("chroma").unwrap().with(["frame=0.05"]).unwrap();
     Presets::within(&studio.path("home")).save("fine".as_ref(), &method).unwrap();
+    studio.press_with(Modifiers::COMMAND, Key::Num3);
     studio.press(&[Key::A]);
     let (before, costs) = (studio.lane().pass().clone(), studio.editor().costs().unwrap().clone());
 

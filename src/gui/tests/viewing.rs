@@ -3,8 +3,8 @@ use egui_kittest::kittest::Queryable;
 
 use super::day::bar;
 use super::studio::Studio;
-use crate::editor::Reply;
-use crate::gui::commands::actions::{Action, MENUS};
+use crate::editor::{Reply, Tab, Workspace};
+use crate::gui::commands::actions::{Action, Menu};
 
 #[test]
 fn zooming_keeps_the_bar_under_the_pointer_and_the_view_follows_the_playhead() {
@@ -45,12 +45,23 @@ fn the_layout_is_remembered() {
 fn every_action_is_in_its_menu_and_every_dialog_opens_and_closes() {
     let mut studio = Studio::aligned();
     studio.press(&[Key::I]);
-    for menu in MENUS {
-        studio.click(menu.name);
+    let has_all = |studio: &Studio, menu: &Menu| {
         for action in menu.actions() {
             assert!(studio.screen.query_all_by_label(action.name()).next().is_some(), "{action:?}");
         }
-        studio.press(&[Key::Escape]);
+    };
+    for workspace in Workspace::ALL {
+        studio.editor_mut().apply(workspace);
+        studio.settle();
+        for menu in Menu::bar(workspace) {
+            studio.click(menu.name);
+            has_all(&studio, menu);
+            for submenu in menu.submenus() {
+                studio.click(&format!("{} submenu", submenu.name));
+                has_all(&studio, submenu);
+            }
+            studio.press(&[Key::Escape]);
+        }
     }
     for (modifiers, key, text) in [
         (Modifiers::NONE, Key::F1, "Next doubtful stretch"),
@@ -62,6 +73,21 @@ fn every_action_is_in_its_menu_and_every_dialog_opens_and_closes() {
         studio.press(&[Key::Escape]);
         assert!(!studio.shows(text), "{text}");
     }
+}
+
+#[test]
+fn each_workspace_shows_its_own_tools_and_a_key_leads_to_the_one_that_it_needs() {
+    let mut studio = Studio::aligned();
+    studio.press(&[Key::A]);
+    assert!(studio.shows("Suggest a comp") && !studio.shows("Trace tab"));
+    studio.press_with(Modifiers::COMMAND, Key::Num3);
+    assert!(!studio.shows("Suggest a comp") && studio.shows("Trace tab"));
+    assert_eq!(studio.editor().tab(), Some(Tab::Alignment));
+    studio.press_with(Modifiers::SHIFT, Key::W);
+    assert!(studio.shows("Comp lane") && studio.editor().tab().is_none());
+    studio.click("Recording workspace");
+    assert!(studio.shows("Record a take") && !studio.shows("Comp lane"));
+    assert_eq!(studio.restarted().editor().workspace(), Workspace::Recording);
 }
 
 #[test]

@@ -131,6 +131,7 @@ fn a_question_about_a_misprint() {
 #[test]
 fn the_cost_matrix() {
     let mut studio = filmed(Studio::aligned());
+    studio.click("Study workspace");
     studio.press(&[Key::A]);
     check(&mut studio, "matrix");
 }
@@ -145,6 +146,7 @@ fn the_tempo_curves() {
 fn traced() -> Studio {
     let mut studio = filmed(Studio::aligned());
     studio.select(9, 16);
+    studio.click("Study workspace");
     studio.press(&[Key::E]);
     studio.click("Trace tab");
     studio
