@@ -275,7 +275,7 @@ pub fn describe(comp: &Comp, material: &Material) -> Result<()> {
         lines.push(format!(
             "Kept {}, at {}",
             music.words(score),
-            clock(music.times.start + stretch.offset, 3)
+            clock(stretch.comp_time(music.times.start), 3)
         ));
     }
     lines.dedup();

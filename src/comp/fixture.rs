@@ -195,11 +195,11 @@ impl Studio {
         let mut heard = Vec::new();
         for (index, clip) in comp.clips.iter().enumerate() {
             let Some(id) = clip.take else { continue };
-            let offset = comp.start_of(index) - clip.times().start;
+            let in_comp = |time| comp.start_of(index) + clip.time_into(time);
             let passes = &self.material.take(id).unwrap().alignment.passes;
             let notes = passes.iter().flat_map(|pass| &pass.notes);
             let within = notes.filter(|placed| clip.times().contains(&placed.onset));
-            heard.extend(within.map(|placed| (id.0, placed.note, placed.onset + offset)));
+            heard.extend(within.map(|placed| (id.0, placed.note, in_comp(placed.onset))));
         }
         heard
     }

@@ -18,8 +18,10 @@ pub struct Stretch {
     pub leg: usize,
     pub positions: Range<Quarters>,
     pub take_times: Range<Seconds>,
-    /// What to add to a time in the take to get the time in the comp.
-    pub offset: Seconds,
+    /// The time of the comp at which the take would begin, if the clip reached back so far.
+    origin: Seconds,
+    /// The clip's speed.
+    speed: f64,
 }
 
 /// The comp's stretches in playing order. Pauses, and sound that is off the route, have none.
@@ -27,7 +29,8 @@ pub fn layout(comp: &Comp, material: &Material) -> Vec<Stretch> {
     let (mut stretches, route) = (Vec::new(), &comp.route);
     let (mut clip_start, mut reached) = (Seconds(0.0), Quarters(0.0));
     for (index, clip) in comp.clips.iter().enumerate() {
-        let (times, offset) = (clip.times(), clip_start - clip.times().start);
+        let (times, speed) = (clip.times(), clip.speed());
+        let origin = clip_start + clip.time_into(Seconds(0.0));
         clip_start += clip.duration();
         let Some(take) = clip.take.and_then(|id| material.take(id).ok()) else { continue };
         let passes = passes_heard(take, comp.score, &times);
@@ -48,7 +51,7 @@ pub fn layout(comp: &Comp, material: &Material) -> Vec<Stretch> {
             let positions = from.max(route.legs[leg].start)..to.min(route.legs[leg].end);
             let take_times = pass.map.time_at(positions.start)..pass.map.time_at(positions.end);
             let (clip, take, pass) = (index, take.id, number);
-            stretches.push(Stretch { clip, take, pass, leg, positions, take_times, offset });
+            stretches.push(Stretch { clip, take, pass, leg, positions, take_times, origin, speed });
         }
     }
     stretches
@@ -76,10 +79,15 @@ fn passes_heard<'a>(
 }
 
 impl Stretch {
+    /// When a time of the stretch's take comes in the comp.
+    pub fn comp_time(&self, take_time: Seconds) -> Seconds {
+        self.origin + Seconds(take_time.0 / self.speed)
+    }
+
     /// When `position` comes in the comp, if this stretch has it.
     pub fn comp_time_at(&self, material: &Material, position: Quarters) -> Option<Seconds> {
         let pass = material.take(self.take).ok()?.alignment.passes.get(self.pass)?;
-        self.positions.contains(&position).then(|| pass.map.time_at(position) + self.offset)
+        self.positions.contains(&position).then(|| self.comp_time(pass.map.time_at(position)))
     }
 }
 

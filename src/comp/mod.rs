@@ -1,7 +1,9 @@
 //! The edit: routes, clips and splices, and the sound that they make.
 
+mod clip;
 mod edit;
 mod faults;
+mod fit;
 #[cfg(test)]
 pub mod fixture;
 mod layout;
@@ -13,13 +15,15 @@ mod suggest;
 mod tests;
 mod unwritten;
 
+pub use clip::{Clip, GainRamp};
 pub use edit::Edge;
 pub use edit::adopt::adopt;
 pub use edit::by_hand::HandEdit;
 pub use edit::swipe::swipe;
 pub use faults::{Fault, FaultKind, NO_FAULT, faults};
+pub use fit::{Fit, mixed};
 pub use layout::{Stretch, bar_lines, held_positions, layout};
-pub use model::{Clip, Comp, Fade, FadeShape};
+pub use model::{Comp, Fade, FadeShape};
 pub use render::Renderer;
 pub use render::stream::Mix;
 pub use render::wiring::Wiring;

@@ -1,10 +1,8 @@
 //! The edit as it is saved.
 
-use std::ops::Range;
-
-use super::{HandEdit, Route};
-use crate::take::{Material, TakeId, TakeSnapshot};
-use crate::time::{Samples, Seconds};
+use super::{Clip, HandEdit, Route};
+use crate::take::Material;
+use crate::time::Seconds;
 
 /// A sequence of clips along a route through one score.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -17,29 +15,12 @@ pub struct Comp {
     pub clips: Vec<Clip>,
     /// The fade at the end, which lies within the last clip.
     pub fade_out: Fade,
-    /// Silence after the comp in its file, before the next movement.
+    /// The room tone after the comp in its file, before the next movement.
     pub gap: Seconds,
     /// What the user made by hand, which every later suggestion keeps.
     pub by_hand: Vec<HandEdit>,
     /// Whether it is the one of its score's comps that shows, plays and renders.
     pub is_chosen: bool,
-}
-
-/// A range of a take's samples, aligned or not, or a pause.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Clip {
-    /// The clip's take; none for a pause of digital silence.
-    pub take: Option<TakeId>,
-    /// Samples a second that `samples` counts in: the take's own.
-    pub rate: u32,
-    pub samples: Range<Samples>,
-    pub gain_db: f32,
-    /// A suggested comp keeps this clip.
-    pub locked: bool,
-    /// The crossfade centred on the splice into this clip; for the first clip, a fade within it.
-    pub fade: Fade,
-    /// The earliest leg of the route that the clip can lie on: tells a second time from a first.
-    pub leg: usize,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -74,53 +55,6 @@ impl Default for Fade {
     /// A fade of 35 ms, which classical editors start from.
     fn default() -> Self {
         Self { length: Seconds(0.035), shape: FadeShape::KeepLevel }
-    }
-}
-
-impl Clip {
-    /// The rate that pauses count in. At this one a pause is exact to a fraction of a sample.
-    const PAUSE_RATE: u32 = 1_000_000;
-
-    /// A clip of `times` of a take whose rate is `rate`, with the default fade.
-    pub fn of(take: TakeId, rate: u32, times: Range<Seconds>) -> Self {
-        let samples = Samples::at(times.start, rate)..Samples::at(times.end.max(times.start), rate);
-        Self {
-            take: Some(take),
-            rate,
-            samples,
-            gain_db: 0.0,
-            locked: false,
-            fade: Fade::default(),
-            leg: 0,
-        }
-    }
-
-    /// A clip of as much of `times` as the take holds.
-    pub fn within(take: &TakeSnapshot, times: Range<Seconds>) -> Self {
-        let end = take.duration();
-        Self::of(take.id, take.rate, times.start.min(end)..times.end.min(end))
-    }
-
-    pub fn pause(length: Seconds) -> Self {
-        Self { take: None, ..Self::of(TakeId(0), Self::PAUSE_RATE, Seconds(0.0)..length) }
-    }
-
-    /// Where the clip lies in its take.
-    pub fn times(&self) -> Range<Seconds> {
-        self.samples.start.seconds(self.rate)..self.samples.end.seconds(self.rate)
-    }
-
-    pub fn duration(&self) -> Seconds {
-        Samples(self.frames()).seconds(self.rate)
-    }
-
-    pub fn frames(&self) -> u64 {
-        self.samples.end.0.saturating_sub(self.samples.start.0)
-    }
-
-    /// The factor that the samples are multiplied by.
-    pub fn gain(&self) -> f64 {
-        10f64.powf(f64::from(self.gain_db) / 20.0)
     }
 }
 
@@ -160,7 +94,7 @@ impl Comp {
         let mut start = Seconds(0.0);
         for (index, clip) in self.clips.iter().enumerate() {
             if time < start + clip.duration() {
-                return Some((index, clip.times().start + (time - start).max(Seconds(0.0))));
+                return Some((index, clip.take_time_at((time - start).max(Seconds(0.0)))));
             }
             start += clip.duration();
         }

@@ -1,13 +1,17 @@
 //! Transforms, statistics, and kernels in the vector instructions that the processor has.
 
 mod constant_q;
+mod detuning;
 mod kernels;
 mod least_squares;
 mod spectrum;
 pub mod stats;
+mod varispeed;
 
 pub use constant_q::{ConstantQ, hertz_of};
+pub use detuning::cents_apart;
 pub use kernels::{Vectors, fast_dot, fast_ln, smear, sum_of_pairs, vectorized, weighted_rows};
 pub use least_squares::{Cholesky, non_negative_least_squares};
 pub use rustfft::num_complex::Complex32;
 pub use spectrum::{Bands, PowerSpectrum};
+pub use varispeed::Varispeed;

@@ -23,8 +23,8 @@ use std::time::Instant;
 pub use background::{CompareCommand, Compared, CostTile, MethodCommand, TakeState};
 pub use command::Command;
 pub use comp::{
-    CompCommand, CompView, CutCommand, Delivery, Ends, Piece, Points, RepeatChoice, SpliceCommand,
-    SpliceSide, Spot, SuggestCommand, Suggestions,
+    CompCommand, CompView, CutCommand, Delivery, Ends, Matching, Piece, Points, RepeatChoice,
+    SpliceCommand, SpliceSide, Spot, SuggestCommand, Suggestions,
 };
 pub use document::{FileCommand, Leaving, Settings, Stored, WorkAtRisk};
 pub use edits::{CorrectCommand, MarkCommand, ScoreCommand, TakeCommand};

@@ -66,7 +66,7 @@ impl Comp {
     }
 
     /// Lets the next suggestion change a clip again: it forgets the edits in the clip and at its
-    /// splices, and takes off its lock, its gain and the shapes of its fades.
+    /// splices, and takes off its lock, its gain, its tuning and the shapes of its fades.
     pub fn release(&mut self, index: usize) {
         for splice in [index, index + 1] {
             for (take, time) in self.splice_sides(splice).0.into_iter().flatten() {
@@ -77,7 +77,8 @@ impl Comp {
             }
         }
         let Some(clip) = self.clips.get_mut(index) else { return };
-        (clip.locked, clip.gain_db) = (false, 0.0);
+        clip.locked = false;
+        clip.adjust_like(None);
         let (take, times) = (clip.take, clip.times());
         self.by_hand.retain(|edit| take.is_none_or(|take| !edit.touches(take, &times)));
     }
@@ -86,7 +87,7 @@ impl Comp {
     pub fn is_by_hand(&self, index: usize) -> bool {
         let clip = &self.clips[index];
         clip.take.is_none_or(|take| self.edits_at(take, clip.times()).next().is_some())
-            || clip.gain_db != 0.0
+            || clip.is_adjusted()
             || clip.fade != Fade::default()
     }
 

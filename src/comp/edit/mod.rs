@@ -83,8 +83,8 @@ impl Comp {
         self.clips.splice(first..end, source.into_iter().filter(|clip| clip.frames() > 0));
     }
 
-    /// Makes the pause at `time` of the comp longer or shorter. Silence is put in only where the
-    /// clip there is a pause already, or where there is no `room_tone` to fill with.
+    /// Makes the pause at `time` of the comp longer or shorter. It is filled with the user's own
+    /// `room_tone`, unless there is none or the clip there is a pause already.
     pub fn change_pause(&mut self, time: Seconds, by: Seconds, room_tone: Option<&Clip>) {
         if by < Seconds(0.0) {
             return self.replace(time + by * 0.5..time - by * 0.5, None);
@@ -110,11 +110,14 @@ impl Comp {
         if splice == 0 || splice >= self.clips.len() {
             return;
         }
-        let outgoing = leeway(material, &self.clips[splice - 1], Edge::Out);
-        let incoming = leeway(material, &self.clips[splice], Edge::In);
-        let by = by.max(outgoing.start.max(incoming.start)).min(outgoing.end.min(incoming.end));
-        self.shift(material, splice - 1, Edge::Out, by);
-        self.shift(material, splice, Edge::In, by);
+        let sides = [(splice - 1, Edge::Out), (splice, Edge::In)];
+        let by = sides.iter().fold(by, |by, &(clip, edge)| {
+            let clip = &self.clips[clip];
+            Seconds((by * clip.speed()).within(&leeway(material, clip, edge)).0 / clip.speed())
+        });
+        for (clip, edge) in sides {
+            self.shift(material, clip, edge, by * self.clips[clip].speed());
+        }
     }
 
     /// Moves one edge of a clip within its take, which changes the timing across the splice.
@@ -145,7 +148,7 @@ impl Comp {
         self.clips.retain(|clip| clip.frames() > 0);
         self.clips.dedup_by(|next, clip| {
             let alike =
-                (clip.take, clip.gain_db, clip.locked) == (next.take, next.gain_db, next.locked);
+                (clip.take, clip.locked) == (next.take, next.locked) && clip.is_adjusted_like(next);
             let goes_on = alike && clip.take.is_some() && clip.samples.end == next.samples.start;
             if goes_on {
                 clip.samples.end = next.samples.end;

@@ -63,15 +63,15 @@ pub fn swipe(
     let (from, start, before) = around.way_in(&source, first, &mut analysis)?;
     let (to, end, after, fade_out) = match around.splice(&source, last, false, &mut analysis)? {
         Some((old, splice)) => {
-            let early = (comp.start_of(old.clip) - (splice.enter.1 + old.offset)).max(Seconds(0.0));
-            (splice.enter.1 + old.offset + early, splice.leave.1 + early, None, None)
+            let early = (comp.start_of(old.clip) - old.comp_time(splice.enter.1)).max(Seconds(0.0));
+            (old.comp_time(splice.enter.1) + early, splice.leave.1 + early, None, None)
         }
         None => {
             let (end, fade) = closing(&source, steps[last].chord, &mut analysis)?;
             match (last + 1..steps.len()).find_map(|step| Some((step, around.heard(step)?))) {
                 None => (comp.duration(), end, None, Some(fade)),
                 Some((step, (old, old_source))) => {
-                    let resume = opening(old_source, steps[step].chord) + old.offset;
+                    let resume = old.comp_time(opening(old_source, steps[step].chord));
                     (resume.max(comp.start_of(old.clip)), end, Some(last + 1..step), None)
                 }
             }
@@ -116,7 +116,7 @@ impl<'a> Around<'a> {
     ) -> Result<(Seconds, Seconds, Option<Range<usize>>)> {
         if let Some((old, splice)) = self.splice(source, first, true, analysis)? {
             // Past the old clip's end the cut would leave a sliver of the next one.
-            let leave = splice.leave.1 + old.offset;
+            let leave = old.comp_time(splice.leave.1);
             let late = (leave - self.comp.start_of(old.clip + 1)).max(Seconds(0.0));
             return Ok((leave - late, splice.enter.1 - late, None));
         }
@@ -130,7 +130,7 @@ impl<'a> Around<'a> {
     /// When a stretch ends in the comp: with its clip, unless that runs on into another pass.
     fn end_of(&self, old: &Stretch) -> Seconds {
         match self.stretches.iter().any(|next| next.clip == old.clip && next.pass > old.pass) {
-            true => old.take_times.end + old.offset,
+            true => old.comp_time(old.take_times.end),
             false => self.comp.start_of(old.clip + 1),
         }
     }

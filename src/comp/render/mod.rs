@@ -11,7 +11,7 @@ use super::{Clip, Comp, Fade, FadeShape};
 use crate::audio::Sample;
 use crate::error::Result;
 use crate::take::{Material, TakeId};
-use crate::time::Samples;
+use crate::time::{Samples, Seconds};
 use stream::{Mix, TakeStream, narrowed};
 use wiring::Wiring;
 
@@ -23,7 +23,7 @@ const LEAST_CORRELATION: f64 = -0.5;
 pub struct ClipFrames {
     /// The frames from one cut to the next.
     pub frames: Range<i64>,
-    /// What to add to a frame of the comp to get the frame of the take.
+    /// What to add to a frame of the comp to get the frame of the take, at the clip's tuning.
     pub to_take: i64,
     /// The fade into this clip.
     pub fade: Range<i64>,
@@ -36,8 +36,9 @@ impl Comp {
         let mut end = 0;
         let mut placements: Vec<ClipFrames> = (self.clips.iter())
             .map(|clip| {
+                let Range { start, end: last } = clip.tuned_samples();
                 let [from, to] =
-                    [clip.times().start, clip.times().end].map(|t| Samples::at(t, rate).0 as i64);
+                    [start, last].map(|at| Samples::at(at.seconds(clip.rate), rate).0 as i64);
                 let (start, length) = (end, frames_of(clip.fade));
                 end += (to - from).max(0);
                 let fade = start - length / 2..start - length / 2 + length;
@@ -147,7 +148,7 @@ impl<S: Sample> Renderer<S> {
     /// Fills `interleaved` and returns the frames rendered: fewer only at the end.
     ///
     /// Each clip is faded in over the sum of those before it, so a cut within a fade is no special
-    /// case, and outside fades a clip with no gain is copied bit for bit.
+    /// case, and outside fades a clip that is not adjusted is copied bit for bit.
     pub fn read(&mut self, interleaved: &mut [S]) -> Result<usize> {
         let channels = self.mix.channels();
         let frames =
@@ -233,7 +234,8 @@ impl<S: Sample> Renderer<S> {
                 self.wiring.places(id),
             )?,
         };
-        stream.read(start + self.placements[index].to_take, out)?;
+        let first = start + self.placements[index].to_take;
+        stream.read_at_speed(clip.speed(), first, out)?;
         for warning in stream.warnings() {
             if !self.warnings.contains(warning) {
                 self.warnings.push(warning.clone());
@@ -241,9 +243,12 @@ impl<S: Sample> Renderer<S> {
         }
         self.streams.insert(0, (index, id, stream));
         self.streams.truncate(Self::MOST_STREAMS);
-        if clip.gain_db != 0.0 {
-            let gain = clip.gain();
-            out.iter_mut().for_each(|sample| *sample = sample.scaled(gain));
+        if clip.is_adjusted() {
+            let (gain_at, step) = (clip.gains(), Seconds(clip.speed() / f64::from(self.rate)));
+            for (at, frame) in (first..).zip(out.chunks_exact_mut(self.mix.channels())) {
+                let gain = gain_at(step * at as f64);
+                frame.iter_mut().for_each(|sample| *sample = sample.scaled(gain));
+            }
         }
         Ok(())
     }

@@ -1,6 +1,7 @@
 //! A take's sound at any rate, from any sample.
 
 use crate::audio::{Reader, Resampler, Sample, monitor_mix};
+use crate::dsp::Varispeed;
 use crate::error::{Error, Result};
 use crate::take::TakeSnapshot;
 use crate::time::Samples;
@@ -44,6 +45,8 @@ pub struct TakeStream<S = f32> {
     ended: bool,
     raw: Vec<S>,
     mixed: Vec<S>,
+    /// The interpolator for the speed that was last asked for.
+    varispeed: Option<Varispeed>,
 }
 
 impl TakeStream {
@@ -84,6 +87,7 @@ impl<S: Sample> TakeStream<S> {
             ended: false,
             raw: vec![S::default(); BLOCK * own],
             mixed: Vec::new(),
+            varispeed: None,
         })
     }
 
@@ -112,6 +116,23 @@ impl<S: Sample> TakeStream<S> {
         let wanted = self.ready.get(behind * self.channels..).unwrap_or_default();
         let count = wanted.len().min(out.len());
         out[..count].copy_from_slice(&wanted[..count]);
+        Ok(())
+    }
+
+    /// Reads as `read` does, from the take as it sounds at `speed`.
+    pub fn read_at_speed(&mut self, speed: f64, at: i64, out: &mut [S]) -> Result<()> {
+        if speed == 1.0 {
+            return self.read(at, out);
+        }
+        let known = self.varispeed.take().filter(|known| known.speed() == speed);
+        let varispeed = known.unwrap_or_else(|| Varispeed::new(speed));
+        let frames = varispeed.input_for(at..at + (out.len() / self.channels) as i64);
+        let mut input = vec![S::default(); (frames.end - frames.start) as usize * self.channels];
+        self.read(frames.start, &mut input)?;
+        let mut played = vec![0.0; out.len()];
+        varispeed.read(at, &narrowed(&input), self.channels, &mut played);
+        out.iter_mut().zip(played).for_each(|(out, sample)| *out = sample.into());
+        self.varispeed = Some(varispeed);
         Ok(())
     }
 

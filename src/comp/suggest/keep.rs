@@ -2,7 +2,7 @@
 //!
 //! Each chord that the user had a hand in is held, so that the path takes it from the same sound.
 //! From one such chord to the next the old comp is then put back to the sample, with its splices,
-//! fades, gains, pauses and inserted clips.
+//! fades, gains, tunings, pauses and inserted clips.
 
 use std::ops::Range;
 
@@ -78,7 +78,7 @@ impl<'a> Keeping<'a> {
             let chosen = old.edits_at(chord.take, chord.onset..chord.onset).map(grip_of).max();
             let grip = [
                 (clip.locked || is_settled).then_some(Grip::Locked),
-                (clip.gain_db != 0.0).then_some(Grip::UnlessMarked),
+                clip.is_adjusted().then_some(Grip::UnlessMarked),
                 chosen,
                 this.passages[at].grip,
                 this.passages[at + 1].grip,
@@ -224,12 +224,12 @@ impl<'a> Keeping<'a> {
         let (mut clips, mut from) = (Vec::new(), (0, comp.clips[0].samples.start));
         let suggested = |from, to| {
             let mut clips = between(comp, from, to);
-            // What is left of a clip with a gain, up to the new splice beside it, keeps the gain.
+            // What is left of a clip, up to the new splice beside it, keeps its gain and tuning.
             for clip in &mut clips {
                 let middle = Samples(clip.samples.start.0 + clip.frames() / 2);
                 let mut old = self.old.clips.iter().filter(|old| old.take == clip.take);
                 let own = old.find(|old| old.samples.contains(&middle) && old.leg <= clip.leg);
-                clip.gain_db = own.map_or(0.0, |old| old.gain_db);
+                clip.adjust_like(own);
             }
             clips
         };
@@ -255,7 +255,7 @@ impl<'a> Keeping<'a> {
             (_, None) => comp.clips.len(),
             (Some(last), Some(next)) if last.clip != next.clip => next.clip,
             (_, Some(next)) => {
-                let into_clip = next.onset - comp.clips[next.clip].times().start;
+                let into_clip = comp.clips[next.clip].time_into(next.onset);
                 comp.split(comp.start_of(next.clip) + into_clip - LEAD)
             }
         };

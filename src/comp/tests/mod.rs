@@ -4,6 +4,7 @@ mod checking;
 mod choosing;
 mod deviations;
 mod editing;
+mod fitting;
 mod keeping;
 mod mending;
 mod repeats;

@@ -88,7 +88,7 @@ fn notes_in_comp(
 ) -> Vec<TimedNote> {
     let (material, mut all, mut start) = (&playback.material, Vec::new(), Seconds(0.0));
     for clip in &playback.comp.clips {
-        let (times, offset) = (clip.times(), start - clip.times().start);
+        let (times, clip_start) = (clip.times(), start);
         start += clip.duration();
         let Some(take) = clip.take.and_then(|id| material.take(id).ok()) else { continue };
         for pass in &take.alignment.passes {
@@ -97,8 +97,9 @@ fn notes_in_comp(
             let within =
                 of_pass(score, pass).into_iter().filter(|note| times.contains(&note.start));
             all.extend(within.map(|note| TimedNote {
-                start: note.start + offset,
-                end: note.end.min(times.end) + offset,
+                start: clip_start + clip.time_into(note.start),
+                end: clip_start + clip.time_into(note.end.min(times.end)),
+                pitch: note.pitch + clip.cents / 100.0,
                 ..note
             }));
         }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::CompView;
-use crate::comp::{Clip, Comp, Fade, Mix, Renderer};
+use crate::comp::{Clip, Fit, Mix, Renderer, mixed};
 use crate::editor::derived::{Inputs, Same};
 use crate::editor::{Editor, JobKey, Tab};
 use crate::error::Result;
@@ -20,6 +20,8 @@ pub struct Closeup {
     pub sides: [Option<SpliceSide>; 2],
     /// How alike the two sides are, from -1 to 1.
     pub correlation: f64,
+    /// What the outgoing and the incoming clip need, to fit their neighbours.
+    pub fits: [Fit; 2],
 }
 
 impl SpliceInputs {
@@ -35,9 +37,11 @@ impl SpliceInputs {
             side.map(|(take, cut)| SpliceSide::around(&material, take, cut)).transpose()
         };
         let sides = [read(outgoing, |c| c.times().end)?, read(incoming, |c| c.times().start)?];
+        let fit = |clip| Fit::of(&view.comp, &material, clip);
+        let fits = [splice.checked_sub(1).map_or(Ok(Fit::default()), fit)?, fit(*splice)?];
         let mut whole = Renderer::new(material, &view.comp, view.comp.rate(), Mix::Monitor)?;
         let correlation = if incoming.is_some() { whole.correlation(*splice)? } else { 0.0 };
-        Ok(Closeup { sides, correlation })
+        Ok(Closeup { sides, correlation, fits })
     }
 }
 
@@ -61,12 +65,9 @@ impl SpliceSide {
 
     fn around(material: &Arc<Material>, take: TakeId, cut: Seconds) -> Result<Self> {
         let times = (cut - Self::REACH).max(Seconds(0.0))..cut + Self::REACH;
-        let clip = Clip { fade: Fade::NONE, ..Clip::within(material.take(take)?, times) };
-        let (start, rate, length) = (clip.times().start, clip.rate, clip.frames() as usize);
-        let comp = Comp { clips: vec![clip], fade_out: Fade::NONE, ..Comp::default() };
-        let mut frames = vec![[0.0; 2]; length];
-        Renderer::new(material.clone(), &comp, rate, Mix::Monitor)?
-            .read(frames.as_flattened_mut())?;
+        let take = material.take(take)?;
+        let (start, rate) = (Clip::within(take, times.clone()).times().start, take.rate);
+        let frames = mixed(material, take, times, rate)?;
         let peak = frames.as_flattened().iter().fold(0.0, |peak, sample| sample.abs().max(peak));
         Ok(Self { start, rate, frames, peak })
     }

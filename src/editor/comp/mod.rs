@@ -13,7 +13,7 @@ use std::sync::Arc;
 pub use closeup::SpliceSide;
 pub use cutting::{CutCommand, Ends, Points};
 pub use delivery::Delivery;
-pub use splicing::SpliceCommand;
+pub use splicing::{Matching, SpliceCommand};
 pub use suggestions::{SuggestCommand, Suggestions};
 pub use view::{CompView, Piece, Spot};
 

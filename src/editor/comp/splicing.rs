@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::CompView;
 use crate::comp::{Clip, Edge, Fade};
-use crate::editor::{Editor, need};
+use crate::editor::{Editor, need, require};
 use crate::error::Result;
 use crate::time::Seconds;
 
@@ -24,6 +24,20 @@ pub enum SpliceCommand {
     Fade(Fade),
     /// Sets the gain of the clip with this index, in decibels.
     Gain(usize, f32),
+    /// Sets the decibels by which the gain of the clip with this index rises up to its end.
+    Ramp(usize, f32),
+    /// Sets the cents by which the clip with this index is sharpened.
+    Tuning(usize, f32),
+    /// Makes the clip with this index fit its neighbours.
+    Match(usize, Matching),
+}
+
+/// What of a clip is matched to its neighbours.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Matching {
+    Level,
+    Tuning,
+    Both,
 }
 
 impl Editor {
@@ -95,13 +109,53 @@ impl Editor {
                 let (splice, _) = self.hold_splice()?;
                 self.change_comp("the fade", |comp, _| comp.set_fade(splice, fade))?;
             }
-            SpliceCommand::Gain(clip, gain) => self.change_comp("the clip's gain", |comp, _| {
-                if let Some(clip) = comp.clips.get_mut(clip) {
+            SpliceCommand::Gain(clip, gain) => {
+                self.change_clip("the clip's gain", clip, |clip| {
                     clip.gain_db = gain.clamp(-LARGEST_GAIN_DB, LARGEST_GAIN_DB);
-                }
+                })?
+            }
+            SpliceCommand::Ramp(clip, by) => self.change_clip("the clip's ramp", clip, |clip| {
+                let start = clip.end_gains_db()[0];
+                clip.set_end_gains_db([
+                    start,
+                    (start + by).clamp(-LARGEST_GAIN_DB, LARGEST_GAIN_DB),
+                ]);
             })?,
+            SpliceCommand::Tuning(clip, cents) => {
+                self.change_clip("the clip's tuning", clip, |clip| {
+                    clip.cents = cents.clamp(-Clip::MOST_CENTS, Clip::MOST_CENTS);
+                })?
+            }
+            SpliceCommand::Match(clip, matching) => self.match_clip(clip, matching)?,
         }
         Ok(())
+    }
+
+    fn change_clip(
+        &mut self,
+        name: &'static str,
+        index: usize,
+        change: impl FnOnce(&mut Clip),
+    ) -> Result<()> {
+        self.change_comp(name, |comp, _| {
+            if let Some(clip) = comp.clips.get_mut(index) {
+                change(clip);
+            }
+        })
+    }
+
+    fn match_clip(&mut self, clip: usize, matching: Matching) -> Result<()> {
+        self.need_comp()?;
+        self.edit_comp_in_job("matching the clip", move |comp, material| {
+            let mut comp = comp.clone();
+            let level = matching != Matching::Tuning && comp.fit_level(material, clip)?;
+            let tuning = matching != Matching::Level && comp.fit_tuning(material, clip)?;
+            require(
+                level || tuning,
+                "No neighbour's take has this clip's music to compare it with",
+            )?;
+            Ok(comp)
+        })
     }
 
     /// Keeps the splice chosen wherever it is moved. Gives its index and that of the fade out.

@@ -2,7 +2,8 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use super::project::{DawProject, Ramp};
+use super::item::Ramp;
+use super::project::DawProject;
 use super::{file_url, quoted};
 use crate::error::{Error, Result};
 

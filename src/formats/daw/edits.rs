@@ -10,8 +10,19 @@ use crate::formats::csv_text;
 use crate::take::{Material, TakeSnapshot};
 use crate::time::Seconds;
 
-const COLUMNS: [&str; 9] =
-    ["take", "start", "end", "comp_start", "fade", "gain_db", "pass", "from", "to"];
+const COLUMNS: [&str; 11] = [
+    "take",
+    "start",
+    "end",
+    "comp_start",
+    "fade",
+    "gain_db",
+    "pass",
+    "from",
+    "to",
+    "end_gain_db",
+    "cents",
+];
 
 /// One clip of a comp, described for people.
 pub struct EditRow<'a> {
@@ -59,16 +70,19 @@ pub fn write_edits(out: &mut dyn Write, edits: &[EditRow]) -> io::Result<()> {
     for edit in edits {
         let file = edit.take.and_then(|take| take.source.files().next());
         let seconds = |time: Seconds| format!("{:.6}", time.0);
+        let [gain_db, end_gain_db] = edit.clip.end_gains_db();
         table.write_record([
             &*csv_text(&file.map(|file| plain_path(&file.to_string_lossy())).unwrap_or_default()),
             &seconds(edit.clip.times().start),
             &seconds(edit.clip.times().end),
             &seconds(edit.times.start),
             &seconds(edit.clip.fade.length),
-            &edit.clip.gain_db.to_string(),
+            &gain_db.to_string(),
             &edit.pass.map(|pass| pass.to_string()).unwrap_or_default(),
             &csv_text(&edit.from),
             &csv_text(&edit.to),
+            &end_gain_db.to_string(),
+            &edit.clip.cents.to_string(),
         ])?;
     }
     table.flush()

@@ -1,6 +1,7 @@
 //! The edit decision list of Samplitude and Sequoia, which counts in samples.
 
-use super::project::{DawProject, Ramp};
+use super::item::Ramp;
+use super::project::DawProject;
 use super::{path_text, quoted};
 use crate::error::Result;
 

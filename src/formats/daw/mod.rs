@@ -3,6 +3,7 @@
 mod adl;
 mod edits;
 mod edl;
+mod item;
 mod labels;
 mod otio;
 mod plan;
@@ -59,8 +60,11 @@ impl DawFormat {
         let project = || DawProject::of(comp, material);
         match self {
             Self::Reaper => reaper::document(&project()?),
-            Self::Samplitude => edl::list(&project()?.of_whole_files("a Samplitude EDL")?),
-            Self::Aes31 => adl::list(project()?),
+            Self::Samplitude => {
+                let name = "a Samplitude EDL";
+                edl::list(&project()?.of_whole_files(name)?.at_recorded_speed(name)?)
+            }
+            Self::Aes31 => adl::list(project()?.at_recorded_speed("an ADL")?),
             Self::OpenTimeline => Ok(otio::document(&project()?.of_whole_files("OpenTimelineIO")?)),
             Self::AudacityLabels => labels::track(comp, material),
             Self::EditPlan => plan::page(comp, material),

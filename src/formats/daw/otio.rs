@@ -3,7 +3,8 @@
 use serde_json::{Value, json};
 
 use super::file_url;
-use super::project::{DawProject, DawTrack, Item};
+use super::item::Item;
+use super::project::{DawProject, DawTrack};
 
 pub fn document(project: &DawProject) -> String {
     let clock = Clock(project.rate.into());
@@ -43,10 +44,18 @@ fn children(track: &DawTrack, clock: Clock) -> Vec<Value> {
                 previous.map_or(item.fade_in.frames - before, |last| last.heard.end - reached);
             children.push(clock.transition(before, after.max(0)));
         }
+        let warp = (item.cents != 0.0).then(|| {
+            json!({
+                "OTIO_SCHEMA": "LinearTimeWarp.1", "name": "tuning",
+                "effect_name": "LinearTimeWarp", "time_scalar": item.speed(),
+            })
+        });
+        let first = item.in_file(cuts.start).round() as i64;
         children.push(json!({
             "OTIO_SCHEMA": "Clip.1",
+            "effects": Vec::from_iter(warp),
             "name": item.name,
-            "source_range": clock.range(cuts.start + item.to_file, cuts.end - cuts.start),
+            "source_range": clock.range(first, cuts.end - cuts.start),
             "media_reference": {
                 "OTIO_SCHEMA": "ExternalReference.1",
                 "target_url": file_url(&item.file, ""),

@@ -43,7 +43,7 @@ pub fn page(comp: &Comp, material: &Material) -> Result<String> {
             clock(times.end, 3),
             clock(edit.times.start, 3),
             format!("{:.0} ms", 1000.0 * clip.fade.length.0),
-            if clip.gain_db == 0.0 { String::new() } else { format!("{:+.1} dB", clip.gain_db) },
+            clip.adjustment_words(),
             notes.join("; "),
         ];
         page +=

@@ -1,15 +1,16 @@
 //! A comp as a DAW sees it: tracks of items, each from one file, and markers.
 
 use std::ops::Range;
-use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::item::{Item, Ramp};
 use super::tracks::by_microphone;
 use crate::audio::{Reader, Source, shared_track_names};
 use crate::comp::{Comp, FadeShape, Mix, Renderer, Stretch, Wiring, bar_lines, layout};
 use crate::error::{Error, Result};
 use crate::score::Score;
 use crate::take::{Material, TakeSnapshot};
+use crate::text::clock;
 use crate::time::Seconds;
 
 /// The correlation from which a linear fade keeps the level better than one of equal power: each is
@@ -31,36 +32,6 @@ pub struct DawTrack {
     pub name: String,
     pub muted: bool,
     pub items: Vec<Item>,
-}
-
-#[derive(Clone, Default)]
-pub struct Item {
-    pub name: String,
-    pub file: PathBuf,
-    /// The one channel of the file that it plays, if it does not play them all.
-    pub channel: Option<usize>,
-    /// The number of channels that it plays.
-    pub channels: usize,
-    /// The place of each of those among the microphones.
-    pub places: Vec<usize>,
-    /// A name for each of them, empty where the file names none.
-    pub channel_names: Vec<String>,
-    pub file_length: i64,
-    /// The item's frames from cut to cut.
-    pub cuts: Range<i64>,
-    /// The item's frames with its fades.
-    pub heard: Range<i64>,
-    /// What to add to a frame of the timeline to get the frame of the file.
-    pub to_file: i64,
-    pub fade_in: Ramp,
-    pub fade_out: Ramp,
-    pub gain_db: f32,
-}
-
-#[derive(Clone, Copy, Default)]
-pub struct Ramp {
-    pub frames: i64,
-    pub linear: bool,
 }
 
 impl DawProject {
@@ -90,6 +61,20 @@ impl DawProject {
                      {format} can't put right; export a REAPER project or an ADL"
                 ),
             )),
+            None => Ok(self),
+        }
+    }
+
+    /// The project, for a `format` that plays every file at its own speed.
+    pub fn at_recorded_speed(self, format: &str) -> Result<Self> {
+        match self.tracks.iter().flat_map(|track| &track.items).find(|item| item.cents != 0.0) {
+            Some(item) => Err(Error::Refused(format!(
+                "the clip of {} at {} is tuned by {:+.1} cents, which {format} can't say; export a \
+                 REAPER project or OpenTimelineIO, or set the clip's tuning to 0",
+                item.name,
+                clock(Seconds(self.seconds(item.cuts.start)), 1),
+                item.cents,
+            ))),
             None => Ok(self),
         }
     }
@@ -142,10 +127,12 @@ impl DawProject {
                 to_file: placement.to_take,
                 fade_in: ramp(&fades[0]),
                 fade_out: ramp(&fades[1]),
-                gain_db: clip.gain_db,
+                cents: clip.cents,
                 ..Item::default()
             };
-            items.extend(self.spread(&whole, take, wiring.places(id))?);
+            for part in whole.at_levels_of(clip, self.rate) {
+                items.extend(self.spread(&part, take, wiring.places(id))?);
+            }
         }
         self.add_tracks(&comp.name, false, items);
         Ok(())
@@ -177,8 +164,8 @@ impl DawProject {
                 })
             };
             let (start, end) = (run[0].map.times().start, run[run.len() - 1].map.times().end);
-            let offset =
-                used.map(|stretch| stretch.offset).or_else(meeting).unwrap_or(HANDLE - start);
+            let offset = used.map(|it| it.comp_time(it.take_times.start) - it.take_times.start);
+            let offset = offset.or_else(meeting).unwrap_or(HANDLE - start);
             let heard =
                 self.frame(start - HANDLE + offset).max(0)..self.frame(end + HANDLE + offset);
             let name = format!("{}, pass {}", take.name, numbers.start + 1);
@@ -202,9 +189,10 @@ impl DawProject {
                 let channel_names = reader.metadata().track_names.clone();
                 let length = reader.length().seconds(reader.rate());
                 let (file_length, to_file) = (self.frame(length), whole.to_file - begun);
-                longest = longest.max(file_length);
+                let tuned_length = self.frame(Seconds(length.0 / whole.speed()));
+                longest = longest.max(tuned_length);
                 let within = |span: &Range<i64>| {
-                    span.start.max(-to_file)..span.end.min(file_length - to_file)
+                    span.start.max(-to_file)..span.end.min(tuned_length - to_file)
                 };
                 let (cuts, heard) = (within(&whole.cuts), within(&whole.heard));
                 let shortened = |ramp: Ramp, by: i64| Ramp {
@@ -219,6 +207,7 @@ impl DawProject {
                         fade_out: shortened(whole.fade_out, whole.heard.end - heard.end),
                         name: whole.name.clone(),
                         gain_db: whole.gain_db,
+                        cents: whole.cents,
                         channel: None,
                         channels: channel_names.len(),
                         places,

@@ -1,7 +1,8 @@
 //! REAPER's project file.
 
+use super::item::{Item, Ramp};
 use super::path_text;
-use super::project::{DawProject, Item, Ramp};
+use super::project::DawProject;
 use crate::error::Result;
 use crate::files::has_extension;
 
@@ -58,8 +59,12 @@ fn item_lines(project: &DawProject, item: &Item) -> Result<Vec<String>> {
         format!("  FADEOUT {}", fade(item.fade_out)),
         format!("  NAME {}", enclosed(&item.name)),
         format!("  VOLPAN {:.6} 0 1 -1", 10f64.powf(f64::from(item.gain_db) / 20.0)),
-        format!("  SOFFS {}", seconds(item.heard.start + item.to_file)),
+        format!("  SOFFS {:.9}", item.in_file(item.heard.start) / f64::from(project.rate)),
     ];
+    if item.cents != 0.0 {
+        // The second field lets the pitch follow the speed.
+        lines.push(format!("  PLAYRATE {:.12} 0 0 -1", item.speed()));
+    }
     // From 3 on, the mode plays one channel alone.
     lines.extend(item.channel.map(|channel| format!("  CHANMODE {}", channel + 3)));
     lines.extend([

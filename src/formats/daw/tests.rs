@@ -166,3 +166,37 @@ fn files_in_another_order_go_to_their_microphones_tracks() {
         .map(|track| Vec::from_iter(track.items.iter().map(|item| item.file.file_stem().unwrap())));
     assert_eq!(Vec::from_iter(stems), [["a_Oboe", "b_Oboe"], ["a_Cello", "b_Cello"]]);
 }
+
+#[test]
+fn a_ramp_is_a_linear_crossfade_of_a_clip_with_itself() {
+    let (studio, mut comp) = two_clips();
+    comp.clips[1].set_end_gains_db([-6.0, 0.0]);
+    let project = super::DawProject::of(&comp, &studio.material).unwrap();
+    let [_, first, second] = &project.tracks[0].items[..] else { panic!("three items") };
+    assert_eq!((first.to_file, first.heard.end), (second.to_file, 46_320));
+    assert_eq!((second.heard.start, second.fade_in.frames), (24_480, 21_840));
+    assert!(first.fade_out.linear && second.fade_in.linear);
+    for frame in [24_480, 30_000, 46_320] {
+        let share = f64::from(frame - 24_480) / 21_840.0;
+        let [from, to] = [first, second].map(|it| 10f64.powf(f64::from(it.gain_db) / 20.0));
+        let wanted = comp.clips[1].gain_at(Seconds(f64::from(frame - 12_000) / 48_000.0));
+        assert!((from * (1.0 - share) + to * share - wanted).abs() < 1e-6);
+    }
+}
+
+#[test]
+fn a_tuned_clip_is_played_faster_or_else_refused_by_name() {
+    let mut edit = two_clips();
+    edit.1.clips[1].cents = 100.0;
+    // The clip is samples 11326 to 33979 of the faster take, and its fade begins 480 earlier.
+    let reaper = ["PLAYRATE 1.059463094359 0 0 -1", "LENGTH 0.481937500", "SOFFS 0.239394515"];
+    assert_holds(&lines(DawFormat::Reaper, &edit), &reaper);
+    let text = |format: DawFormat| format.text(&edit.1, &edit.0.material);
+    let document: Value = serde_json::from_str(&text(DawFormat::OpenTimeline).unwrap()).unwrap();
+    let clip = &document["tracks"]["children"][0]["children"][3];
+    assert_eq!(clip["effects"][0]["time_scalar"], edit.1.clips[1].speed());
+    assert_eq!(clip["source_range"]["duration"]["value"], 22_653.0);
+    for format in [DawFormat::Samplitude, DawFormat::Aes31] {
+        assert!(text(format).unwrap_err().to_string().contains("at 0:00.5 is tuned by +100.0"));
+    }
+}

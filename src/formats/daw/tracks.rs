@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::project::Item;
+use super::item::Item;
 
 /// The items of each track. A file stays whole, unless the takes have their microphones in
 /// different orders or files; each channel is then an item of its own.

@@ -20,7 +20,7 @@ use crate::editor::Workspace::{Editing, Recording, Study};
 use crate::editor::{
     Command, CompCommand as Comp, CompareCommand as Compare, CorrectCommand as Correct,
     CutCommand as Cut, Delivery, Editor, FileCommand as File, GoCommand as Go, InputState, Leaving,
-    MarkCommand as Mark, PlayCommand as Play, RecordCommand as Record, RepeatChoice,
+    MarkCommand as Mark, Matching, PlayCommand as Play, RecordCommand as Record, RepeatChoice,
     ScoreCommand as Score, SpliceCommand as Splice, SuggestCommand as Suggest, Tab,
     TakeCommand as Take, require,
 };
@@ -275,6 +275,10 @@ table! {
             => Splice::Gain(it.0, it.1.gain_db + GAIN_STEP_DB);
         Quieter "Make the clip quieter": e.need_clip()
             => Splice::Gain(it.0, it.1.gain_db - GAIN_STEP_DB);
+        MatchLevel "Match the clip's level to its neighbours" (ALT L): e.need_clip()
+            => Splice::Match(it.0, Matching::Level);
+        MatchTuning "Match the clip's tuning to its neighbours" (ALT T): e.need_clip()
+            => Splice::Match(it.0, Matching::Tuning);
     } {
         SplitClip "Split the clip here": e.need_splice() => Cut::Split;
         HealClips "Join clips that run on": e.need_splice() => Cut::Heal;

@@ -5,7 +5,7 @@ use eframe::egui::{
 };
 
 use super::waves::Waves;
-use super::{SHAPES, TIME, Unit, number, place_of_cut};
+use super::{SHAPES, TIME, Unit, fit, number, place_of_cut};
 use crate::comp::{Edge, Fade, FadeShape};
 use crate::editor::{CompView, SpliceCommand, SpliceSide};
 use crate::gui::draw::{Axis, theme, widgets};
@@ -66,6 +66,11 @@ impl SpliceEditor {
         }
         let told = drag(ui, scene, &mut waves);
         waves.paint(&ui.painter_at(canvas));
+        for (edge, index) in [(Edge::Out, splice.wrapping_sub(1)), (Edge::In, splice)] {
+            if let Some(clip) = view.comp.clips.get(index).filter(|clip| clip.take.is_some()) {
+                fit::show(ui, scene, (index, clip), edge, waves.side(edge));
+            }
+        }
         if let Some(text) = told {
             widgets::tag(ui.painter(), scene, canvas.left_top() + vec2(6.0, 32.0), text);
         }
@@ -133,10 +138,11 @@ fn side(ui: &mut Ui, scene: Scene, view: &CompView, splice: usize, edge: Edge, r
             scene.send(SpliceCommand::Shift(edge, (Seconds(to) - time) * sign));
         }
         let unit = Unit { suffix: " dB", decimals: 1, speed: 0.05, range: -60.0..=60.0 };
+        let here = clip.end_gains_db()[usize::from(edge == Edge::Out)];
         if clip.take.is_some()
-            && let Some(gain) = number(ui, &format!("{word} gain"), clip.gain_db.into(), unit)
+            && let Some(gain) = number(ui, &format!("{word} gain"), here.into(), unit)
         {
-            scene.send(SpliceCommand::Gain(index, gain as f32));
+            scene.send(SpliceCommand::Gain(index, gain as f32 - (here - clip.gain_db)));
         }
     });
 }

@@ -63,7 +63,9 @@ impl<'a> Waves<'a> {
         let sides = [(Edge::Out, self.splice.wrapping_sub(1)), (Edge::In, self.splice)];
         let clips = sides.map(|(edge, clip)| Some((edge, self.comp.clips.get(clip)?)));
         // One scale for both, so that their levels can be compared.
-        let peak = |(edge, clip): &(_, &Clip)| Some(self.sound(*edge)?.peak * clip.gain() as f32);
+        let peak = |&(edge, clip): &(_, &Clip)| {
+            Some(self.sound(edge)?.peak * clip.gain_at(cut_of(clip, edge)) as f32)
+        };
         let peak = clips.iter().flatten().filter_map(peak).fold(f32::EPSILON, f32::max);
         clips.iter().flatten().for_each(|(edge, clip)| self.paint_side(painter, *edge, clip, peak));
         painter.hline(self.rect.x_range(), self.side(Edge::In).top(), (1.0, colours.line));
@@ -111,11 +113,11 @@ impl<'a> Waves<'a> {
             || (0..rect.width() as usize).map(|column| rect.left().round() + column as f32);
         let colour = self.scene.clip_colour(clip);
         if let Some(sound) = self.sound(edge) {
-            let cut = if edge == Edge::Out { clip.times().end } else { clip.times().start };
+            let cut = cut_of(clip, edge);
             let shift =
                 self.shifted.filter(|(own, _)| *own == edge).unwrap_or((edge, Seconds(0.0)));
-            let time_at = |x| cut - shift.1 + Seconds(self.axis.value(x));
-            let scale = (rect.height() / 2.0 - 3.0) * clip.gain() as f32 / peak;
+            let time_at = |x| cut - shift.1 + Seconds(self.axis.value(x)) * clip.speed();
+            let scale = (rect.height() / 2.0 - 3.0) * clip.gain_at(cut) as f32 / peak;
             let mut mesh = Mesh::default();
             for x in columns() {
                 let Some((low, high)) = sound.between(time_at(x), time_at(x + 1.0)) else {
@@ -136,4 +138,9 @@ impl<'a> Waves<'a> {
         painter
             .add(Shape::line(curve.collect(), (1.0, self.scene.colours.text.gamma_multiply(0.7))));
     }
+}
+
+/// The time of its take at which a clip has this edge.
+fn cut_of(clip: &Clip, edge: Edge) -> Seconds {
+    if edge == Edge::Out { clip.times().end } else { clip.times().start }
 }

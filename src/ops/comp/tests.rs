@@ -46,7 +46,10 @@ fn the_file_is_its_sources_bit_for_bit_outside_the_fades() {
         assert!(sound[96..47_160] == sounds[0][96..47_160]);
         assert!(sound[48_840..94_320] == sounds[1][24_840..70_320]);
         let list = std::fs::read_to_string(studio.path("x.edits.csv")).unwrap();
-        assert!(list.ends_with("take 1.wav,0.500000,1.500000,1.000000,0.035000,0,,,\n"), "{list}");
+        assert!(
+            list.ends_with("take 1.wav,0.500000,1.500000,1.000000,0.035000,0,,,,0,0\n"),
+            "{list}"
+        );
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use crate::comp::{Comp, Fade};
+use crate::comp::{Clip, Comp, Fade};
 use crate::project::{Decisions, Take};
 use crate::score::Score;
 
@@ -74,6 +74,8 @@ fn check_take(take: &Take, scores: usize) -> Checked {
 fn check_comp(comp: &Comp, scores: usize) -> Checked {
     require(comp.score < scores.max(1), "it is of no score")?;
     require(comp.clips.iter().all(|clip| clip.rate > 0), "a clip's rate is zero")?;
+    let is_tuned_within_reach = |clip: &Clip| clip.cents.abs() <= Clip::MOST_CENTS;
+    require(comp.clips.iter().all(is_tuned_within_reach), "a clip's tuning is wrong")?;
     let mut fades = comp.clips.iter().map(|clip| clip.fade).chain([comp.fade_out]);
     require(
         fades.all(|fade| (0.0..=Fade::LONGEST.0).contains(&fade.length.0)),

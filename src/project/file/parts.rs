@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::mirror::{Mirror, StoredTakeId, mirror};
-use crate::comp::{Clip, Comp, Fade, FadeShape, HandEdit};
+use crate::comp::{Clip, Comp, Fade, FadeShape, GainRamp, HandEdit};
 use crate::project::{Content, Slate};
 use crate::score::{
     Answer, Bar, Heading, Jump, JumpKind, Metre, Note, Ornament, Part, Score, Times,
@@ -83,10 +83,13 @@ mirror! {
         rate: u32,
         samples: Range<Samples>,
         gain_db: f32,
+        #[serde(default, skip_serializing_if = "Option::is_none")] ramp: Option<StoredGainRamp>,
+        #[serde(default)] cents: f32,
         locked: bool,
         fade: StoredFade,
         #[serde(default)] leg: usize,
     }
+    struct StoredGainRamp for GainRamp { samples: Range<Samples>, change_db: f32 }
     struct StoredFade for Fade { length: Seconds, shape: StoredFadeShape }
     enum StoredFadeShape for FadeShape { KeepLevel, EqualPower, Linear }
 
