@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::audio::{Reader, monitor_mix};
+use crate::audio::{Reader, even_mix};
 use crate::dsp::PowerSpectrum;
 use crate::error::Result;
 use crate::progress::Progress;
@@ -75,7 +75,7 @@ impl Excerpt {
             let frames = length.min((end - self.end) as usize);
             let (mut block, mut stereo) = (vec![0.0; frames * channels], Vec::new());
             self.reader.read(&mut block)?;
-            monitor_mix(&block, channels, &mut stereo);
+            even_mix(&block, channels, &mut stereo);
             for (channel, side) in self.sides.iter_mut().enumerate() {
                 side.drain(..frames);
                 side.extend(stereo.iter().skip(channel).step_by(2));

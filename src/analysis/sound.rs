@@ -5,7 +5,7 @@ use std::ops::Range;
 use ebur128::{EbuR128, Mode};
 use serde::{Deserialize, Serialize};
 
-use crate::audio::{Reader, Source, monitor_mix};
+use crate::audio::{Reader, Source, even_mix};
 use crate::dsp::stats::try_mean;
 use crate::error::{Error, Result};
 use crate::progress::Progress;
@@ -47,7 +47,7 @@ impl Sound {
                 return Ok(Self { powers, cents });
             }
             stereo.clear();
-            monitor_mix(&block, channels, &mut stereo);
+            even_mix(&block, channels, &mut stereo);
             meter.add_frames_f32(if channels > 2 { &stereo } else { &block }).map_err(refusal)?;
             let loudness = meter.loudness_window(STEP_MILLISECONDS).map_err(refusal)?;
             powers.push(10f64.powf((loudness - UNIT_POWER) / 10.0) as f32);

@@ -1,13 +1,14 @@
 //! Decoding and writing sound.
 
 mod compressed;
+mod even_mix;
 mod file;
 mod find;
 mod guide;
 mod ixml;
 mod metadata;
 mod microphone;
-mod monitor;
+mod mixer;
 mod movie;
 mod pcm;
 mod peaks;
@@ -21,12 +22,13 @@ mod spliced;
 mod tests;
 mod write;
 
+pub use even_mix::even_mix;
 pub use file::{is_recorder_format, looks_like_audio};
 pub use find::{Apart, find_takes};
 pub use guide::Guide;
 pub use metadata::{Metadata, shared_track_names};
 pub use microphone::Microphone;
-pub use monitor::monitor_mix;
+pub use mixer::{Balance, Levels, Mixer, Setup, Strip, StripChange};
 pub use pcm::Pipe;
 pub use peaks::{Outline, Peaks};
 pub use reader::Reader;
@@ -36,4 +38,4 @@ pub use source::Source;
 #[cfg(target_os = "linux")]
 pub use spec::MAX_CHANNELS;
 pub use spec::{SampleFormat, Spec};
-pub use write::{GrowingWave, Writer};
+pub use write::{GrowingWave, OPUS_RATE, Tags, Writer};

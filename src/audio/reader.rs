@@ -90,6 +90,12 @@ impl Reader {
         self.segments.iter().map(|segment| Microphone::all_in(&segment.files, take_name)).collect()
     }
 
+    /// The microphones at the take's start, less its guides.
+    pub fn music_microphones(&self, take_name: &str) -> Vec<Microphone> {
+        let all = Microphone::all_in(&self.segments[0].files, take_name).into_iter();
+        all.zip(self.guides()).filter(|(_, guide)| guide.is_none()).map(|(own, _)| own).collect()
+    }
+
     /// The length that the files state, or else the one that was counted as they were opened.
     pub fn length(&self) -> Samples {
         Samples(self.segments.iter().map(|segment| segment.frames).sum())

@@ -8,9 +8,10 @@ use clap::builder::ArgGroup;
 
 use super::inputs::InputArgs;
 use super::table::print_table;
+use super::tag::Tag;
 use super::terminal::{print, printable, tell, watch};
 use super::{Failure, Force, Outcome};
-use crate::audio::SampleFormat;
+use crate::audio::{OPUS_RATE, SampleFormat};
 use crate::comp::{Comp, NO_FAULT, Route, Row, Unwritten, faults, layout, reroute, suggest_comp};
 use crate::error::{Error, Result};
 use crate::files::{Outputs, has_extension, identity, unwritable};
@@ -27,6 +28,7 @@ Examples:
   attacca comp minuet.mxl takes/ --repeats all --out edit.flac --export edit.rpp
   attacca comp minuet.mxl takes/ --route \"A A B Trio A B\" --out edit.wav
   attacca comp album.attacca --out cd.wav --microphones monitor --rate 44100 --depth 16 --gap 3
+  attacca comp album.attacca --out listen.opus --tag \"artist=The Trio\"
 
 A project's own comps are used, the chosen one of each score. A score with none gets a suggestion.
 Several scores give numbered files. Faults are listed as warnings, and bars to check by ear
@@ -42,7 +44,7 @@ const LONGEST_GAP: f64 = 600.0;
 pub struct Args {
     #[command(flatten)]
     inputs: InputArgs,
-    /// Write the sound to X.wav or X.flac, and the list of clips to X.edits.csv
+    /// Write the sound to X.wav or X.flac, or a small stereo listening copy to X.opus, and the list of clips to X.edits.csv
     #[arg(long, value_name = "FILE", value_parser = sound_path)]
     out: Option<PathBuf>,
     /// Write the edit for another program: .rpp (REAPER), .edl (Samplitude, Sequoia), .adl (AES31),
@@ -62,16 +64,19 @@ pub struct Args {
     /// option, or by bars, as in "1-8 1-24". Give it once for each score
     #[arg(long, value_name = "SECTIONS", conflicts_with = "repeats")]
     route: Vec<String>,
-    /// How to write the channels
-    #[arg(long, default_value = "together")]
-    microphones: Channels,
+    /// How to write the channels [default: together]
+    #[arg(long)]
+    microphones: Option<Channels>,
     /// Samples a second [default: the takes' highest]
     #[arg(long, value_name = "HZ", value_parser = clap::value_parser!(u32).range(8000..=384_000))]
     rate: Option<u32>,
     /// Bits a sample; dithered if fewer than the takes have [default: the takes' deepest]
     #[arg(long)]
     depth: Option<Depth>,
-    /// Silence after each movement but the last
+    /// Tag the sound with a title, album, artist, composer, track or comment. May be given several times
+    #[arg(long, value_name = "NAME=TEXT", requires = "out", value_parser = Tag::parse)]
+    tag: Vec<Tag>,
+    /// Room tone after each movement but the last
     #[arg(long, value_name = "SECONDS", value_parser = gap)]
     gap: Option<Seconds>,
     #[command(flatten)]
@@ -94,7 +99,7 @@ enum Channels {
     Together,
     /// A mono file for each
     Apart,
-    /// The stereo monitor mix
+    /// The mixer's stereo mix
     Monitor,
 }
 
@@ -109,7 +114,8 @@ enum Depth {
 
 fn sound_path(text: &str) -> std::result::Result<PathBuf, &'static str> {
     let path = PathBuf::from(text);
-    has_extension(&path, &["wav", "flac"]).then_some(path).ok_or("end the name in .wav or .flac")
+    let is_known = has_extension(&path, &["wav", "flac", "opus"]);
+    is_known.then_some(path).ok_or("end the name in .wav, .flac or .opus")
 }
 
 fn export_path(text: &str) -> Result<PathBuf> {
@@ -122,6 +128,7 @@ fn gap(text: &str) -> std::result::Result<Seconds, String> {
 }
 
 pub fn run(args: &Args) -> Outcome {
+    let options = args.render_options()?;
     let mut batch = args.inputs.read()?;
     let (named, replacing) = (args.out.iter().chain(&args.export), args.force.replacing());
     named.clone().try_for_each(|path| check_folder(path))?;
@@ -139,9 +146,12 @@ pub fn run(args: &Args) -> Outcome {
         comps.iter().try_for_each(|comp| format.text(comp, &material).map(drop))?;
     }
     if let Some(out) = &args.out {
-        let options = args.render_options();
+        let mut tags = ops::usual_tags(&material, &comps, out);
+        for tags in &mut tags {
+            args.tag.iter().for_each(|tag| tag.set_in(tags));
+        }
         let written = watch("Rendering", |at| {
-            ops::render_comps(project, &comps, out, options, &replacing, at)
+            ops::render_tagged_comps(project, &comps, &tags, out, options, &replacing, at)
         })?;
         written.warnings.iter().for_each(|warning| tell("warning", warning));
         announce(&written.files)?;
@@ -216,8 +226,18 @@ impl Args {
         }
     }
 
-    fn render_options(&self) -> RenderOptions {
-        let microphones = match self.microphones {
+    fn render_options(&self) -> Outcome<RenderOptions> {
+        let is_multitrack = matches!(self.microphones, Some(Channels::Together | Channels::Apart));
+        if self.out.as_deref().is_some_and(RenderOptions::is_listening_copy)
+            && (is_multitrack
+                || self.rate.is_some_and(|rate| rate != OPUS_RATE)
+                || self.depth.is_some())
+        {
+            let advice =
+                "Opus is the stereo mix at 48 kHz: leave out --microphones, --rate and --depth";
+            return Err(Failure::Usage(advice.into()));
+        }
+        let microphones = match self.microphones.unwrap_or(Channels::Together) {
             Channels::Together => Microphones::Together,
             Channels::Apart => Microphones::Apart,
             Channels::Monitor => Microphones::Monitor,
@@ -227,7 +247,7 @@ impl Args {
             Depth::TwentyFour => SampleFormat::Int(24),
             Depth::Float => SampleFormat::Float,
         });
-        RenderOptions { microphones, rate: self.rate, format }
+        Ok(RenderOptions { microphones, rate: self.rate, format })
     }
 }
 

@@ -14,6 +14,7 @@ mod manuals;
 mod methods;
 mod report;
 mod table;
+mod tag;
 mod terminal;
 mod transcribe;
 mod tune;

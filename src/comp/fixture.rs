@@ -52,7 +52,7 @@ pub struct Studio {
 
 impl Studio {
     pub fn new(score: Score) -> Self {
-        let material = Material { scores: vec![Arc::new(score)], takes: Vec::new() };
+        let material = Material { scores: vec![Arc::new(score)], ..Material::default() };
         Self { folder: tempfile::tempdir().unwrap(), material }
     }
 

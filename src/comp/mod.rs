@@ -9,6 +9,7 @@ pub mod fixture;
 mod layout;
 mod model;
 mod render;
+mod room_tone;
 mod route;
 mod suggest;
 #[cfg(test)]
@@ -27,6 +28,7 @@ pub use model::{Comp, Fade, FadeShape};
 pub use render::Renderer;
 pub use render::stream::Mix;
 pub use render::wiring::Wiring;
+pub use room_tone::room_tone_after;
 pub use route::Route;
 pub use route::row::{Row, RowEdit};
 pub use suggest::candidate::LEAD;

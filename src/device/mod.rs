@@ -7,11 +7,12 @@ mod record;
 mod tests;
 
 pub use awake::WakeLock;
+pub use playback::meters::Meters;
 #[cfg(test)]
 pub use playback::mock::MockOutput;
 pub use playback::output::outputs;
 pub use playback::player::Player;
-pub use playback::{Guide, Playback, Playhead};
+pub use playback::{Guide, Playback, Playhead, Speed};
 pub use record::capture::Capture;
 pub use record::input::{InputChoice, Offer, inputs, open_input};
 pub use record::loss::Dropout;

@@ -1,8 +1,9 @@
 use std::sync::Arc;
 
+use super::playback::callback::StereoFrame;
 use super::playback::feeder::Feeder;
-use super::playback::mixer::StereoFrame;
-use super::{Guide, Playback, Player};
+use super::{Guide, Playback, Player, Speed};
+use crate::audio::{Mixer, StripChange};
 use crate::comp::fixture::{RATE, Studio, bars, noise, score};
 use crate::comp::{Clip, Comp};
 use crate::take::TakeId;
@@ -130,4 +131,54 @@ fn a_panic_in_the_feeder_stops_playback_with_a_message() {
         }
         assert!(player.take_message().unwrap().contains("driver") && player.playhead().is_none());
     }
+}
+
+#[test]
+fn slow_playing_keeps_the_playhead_the_sound_and_the_guide_together() {
+    let mut studio = Studio::new(score(1));
+    studio.play(&[bars(0..1)], &[]);
+    // The first note is at one second.
+    for (speed, due, reached) in [(Speed::Half, 9600, 1.3), (Speed::ThreeQuarters, 6400, 1.6)] {
+        let (mut player, mut output) = Player::mock(RATE);
+        player.play(Playback { speed, guide: Some(Guide::Clicks), ..take(&studio, 0, 0.7) });
+        let heard = output.pull(19_200);
+        assert!(player.playhead().unwrap().take_time.distance(Seconds(reached)).0 < 1e-9);
+        for (ear, leeway) in [(0, 240), (1, 100)] {
+            let loudest = heard[..due + 800].iter().fold(0.0, |peak, it| it[ear].abs().max(peak));
+            let first = heard.iter().position(|frame| frame[ear].abs() > 0.3 * loudest).unwrap();
+            assert!(first.abs_diff(due) < leeway, "{first} in ear {ear} at {speed:?}");
+        }
+    }
+}
+
+#[test]
+fn a_slow_loop_comes_round_in_time() {
+    let ((studio, _), (mut player, mut output)) = (noisy(), Player::mock(RATE));
+    player.play(Playback { looped: true, speed: Speed::Half, ..take(&studio, 0, 2.75) });
+    assert!(output.pull(SECOND).last().unwrap()[0] != 0.0);
+    assert_eq!(player.playhead().unwrap().take_time, Seconds(0.25));
+}
+
+#[test]
+fn a_change_of_the_mix_neither_breaks_nor_swells_and_the_meters_show_what_is_heard() {
+    let (mut studio, (mut player, mut output)) = (Studio::new(score(1)), Player::mock(RATE));
+    let sound = noise(1, 2 * SECOND);
+    let frames =
+        sound.iter().enumerate().map(|(at, &x)| [x, if at < SECOND { 0.125 } else { 0.5 }]);
+    studio.record(&Vec::from_iter(frames.flatten()), RATE, 2);
+    player.play(take(&studio, 0, 0.0));
+    output.pull(SECOND / 2);
+    assert!((0.1..=0.125).contains(&player.meters().mix[1]), "the feeder is a second ahead");
+
+    let mut mixer = Mixer::clone(&studio.material.mixer_for(|_| true));
+    mixer.setups[0].change(1, StripChange::Pair(false));
+    mixer.setups[0].change(1, StripChange::Mute(true));
+    let before = player.meters();
+    player.remix(mixer);
+    assert_eq!(player.meters(), before);
+    let heard = output.pull(SECOND);
+    assert!(heard.iter().zip(&sound[SECOND / 2..]).all(|(frame, x)| (frame[0] - x).abs() < 1e-6));
+    assert!(heard[0][1] > 0.12 && heard[300][1] == 0.0);
+    let meters = player.meters();
+    assert!(meters.mix[1] < 0.005 && (0.25..=0.5).contains(&meters.microphones.peaks[1]));
 }

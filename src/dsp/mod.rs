@@ -4,6 +4,8 @@ mod constant_q;
 mod detuning;
 mod kernels;
 mod least_squares;
+#[cfg(feature = "device")]
+mod slowing;
 mod spectrum;
 pub mod stats;
 mod varispeed;
@@ -13,5 +15,7 @@ pub use detuning::cents_apart;
 pub use kernels::{Vectors, fast_dot, fast_ln, smear, sum_of_pairs, vectorized, weighted_rows};
 pub use least_squares::{Cholesky, non_negative_least_squares};
 pub use rustfft::num_complex::Complex32;
+#[cfg(feature = "device")]
+pub use slowing::Slower;
 pub use spectrum::{Bands, PowerSpectrum};
 pub use varispeed::Varispeed;

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use super::{
     CompCommand, CompareCommand, CorrectCommand, CutCommand, Editor, FileCommand, GoCommand,
-    MarkCommand, MethodCommand, PlayCommand, RecordCommand, ScoreCommand, SpliceCommand,
-    SuggestCommand, Tab, TakeCommand, Workspace, require,
+    MarkCommand, MethodCommand, MixerCommand, PlayCommand, RecordCommand, ScoreCommand,
+    SpliceCommand, SuggestCommand, Tab, TakeCommand, Workspace, require,
 };
 use crate::align::Tile;
 use crate::error::Result;
@@ -68,6 +68,7 @@ commands! {
     Cut(CutCommand) => run_cut,
     Splice(SpliceCommand) => run_splice,
     Suggest(SuggestCommand) => run_suggest,
+    Mixer(MixerCommand) => run_mixer,
     Tab(Tab) => toggle_tab,
     Workspace(Workspace) => enter_workspace,
 }
@@ -106,7 +107,8 @@ impl Editor {
             Go(G::NextGap | G::OwnTime(_) | G::OnlyCovering(_)) => true,
             Play(P::Play | P::PlayTake | P::Around(_) | P::InTurn) => false,
             Play(P::Stop | P::Loop(_) | P::MatchLoudness(_) | P::Guide(_) | P::PreRoll(_)) => true,
-            Play(P::SoundFont(_) | P::Output(_) | P::ListOutputs) => true,
+            Mixer(_) => false,
+            Play(P::Speed(_) | P::SoundFont(_) | P::Output(_) | P::ListOutputs) => true,
             Record(R::Start(_)) => !self.is_rolling(),
             Record(R::Arm(_) | R::Input(_)) => false,
             Record(R::ListInputs | R::ClearPeaks | R::Folder(_) | R::Stop) => true,

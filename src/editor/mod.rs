@@ -6,6 +6,7 @@ mod comp;
 mod derived;
 mod document;
 mod edits;
+mod mixing;
 mod recording;
 mod refresh;
 #[cfg(test)]
@@ -28,6 +29,7 @@ pub use comp::{
 };
 pub use document::{FileCommand, Leaving, Settings, Stored, WorkAtRisk};
 pub use edits::{CorrectCommand, MarkCommand, ScoreCommand, TakeCommand};
+pub use mixing::{MixerChange, MixerCommand};
 pub use recording::{InputState, RecordCommand};
 pub use transport::PlayCommand;
 pub use view::{GoCommand, Lane, Selection, Tab, TrackRow, Workspace};
@@ -65,6 +67,7 @@ pub struct Editor {
     background: background::Background,
     presets: background::PresetList,
     comping: comp::CompState,
+    mixing: mixing::Mixing,
     document: document::Document,
     settings: Stored<Settings>,
     jobs: Jobs<JobKey, Self>,
@@ -99,6 +102,7 @@ impl Editor {
             background: Default::default(),
             presets: background::PresetList::new(&home),
             comping: Default::default(),
+            mixing: Default::default(),
             document: document::Document::new(home.join("recovery")),
             settings,
             jobs: Jobs::new(at_once, wake),

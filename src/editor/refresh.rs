@@ -38,6 +38,8 @@ impl Editor {
         self.refresh_deviations(has_changed);
         self.refresh_costs();
         self.refresh_comparison();
+        self.refresh_mixer(has_changed);
         self.refresh_closeup();
+        self.refresh_room_tone();
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::{Editor, JobKey, Lane, need, require};
 use crate::comp::{Clip, Comp};
-use crate::device::{self, Guide, Playback, Player, Playhead};
+use crate::device::{self, Guide, Meters, Playback, Player, Playhead, Speed};
 use crate::error::Result;
 use crate::project::Take;
 use crate::take::TakeId;
@@ -35,6 +35,7 @@ pub enum PlayCommand {
     Loop(bool),
     MatchLoudness(bool),
     Guide(Option<Guide>),
+    Speed(Speed),
     PreRoll(Seconds),
     SoundFont(Option<PathBuf>),
     Output(Option<String>),
@@ -57,6 +58,7 @@ pub struct Transport {
     pub looped: bool,
     pub match_loudness: bool,
     pub guide: Option<Guide>,
+    pub speed: Speed,
     /// The names of the outputs, as they were last listed.
     pub outputs: Vec<String>,
 }
@@ -82,8 +84,19 @@ pub(super) enum Excerpt {
 
 impl Transport {
     pub fn new(player: Player) -> Self {
-        let outputs = Vec::new();
-        Self { player, playing: None, looped: false, match_loudness: false, guide: None, outputs }
+        Self {
+            player,
+            playing: None,
+            looped: false,
+            match_loudness: false,
+            guide: None,
+            speed: Speed::Full,
+            outputs: Vec::new(),
+        }
+    }
+
+    pub fn meters(&self) -> Meters {
+        self.player.meters()
     }
 }
 
@@ -131,6 +144,7 @@ impl Editor {
             PlayCommand::Loop(looped) => self.transport.looped = looped,
             PlayCommand::MatchLoudness(matched) => self.transport.match_loudness = matched,
             PlayCommand::Guide(guide) => self.transport.guide = guide,
+            PlayCommand::Speed(speed) => self.transport.speed = speed,
             PlayCommand::PreRoll(length) => self.settings.change(|all| all.pre_roll = length)?,
             PlayCommand::SoundFont(path) => {
                 if let Some(Guide::Score { sound_font }) = &mut self.transport.guide {
@@ -202,6 +216,12 @@ impl Editor {
         };
         let playback = self.playback(playing, comp, playhead.comp_time);
         self.transport.player.switch(playback);
+    }
+
+    pub(super) fn hear_changed_mixer(&mut self) {
+        if self.is_playing() {
+            self.transport.player.remix(self.mixer().soloed());
+        }
     }
 
     pub(super) fn follow_playback(&mut self) {
@@ -356,11 +376,14 @@ impl Editor {
         use NowPlaying::{Clips, Onward};
         let runs_on =
             matches!(playing, Onward(_) | Clips(_, Excerpt::Comp { may_loop: false, .. }));
+        // A comp that plays to its end goes on into its gap, as its file does.
+        let comp = if runs_on { comp.with_gap() } else { comp };
         Playback {
+            speed: self.transport.speed,
             from: from.max(Seconds(0.0)),
             looped: self.transport.looped && !runs_on,
             guide: self.transport.guide.clone(),
-            ..Playback::new(Arc::new(self.material()), comp)
+            ..Playback::new(self.material_to_hear(), comp)
         }
     }
 }

@@ -44,6 +44,8 @@ pub(super) enum JobKey {
     Costs,
     Compare,
     Closeup,
+    Microphones,
+    RoomTone,
 }
 
 /// The reply of a render or an export, and its warnings.

@@ -206,6 +206,7 @@ impl Window {
         if self.is_asking() || context.text_edit_focused() || Popup::is_any_open(context) {
             return;
         }
+        self.details.mixer.read_keys(context, scene);
         // A control reached by Tab keeps the keys that work it, until Escape.
         let is_on_control = context.memory(|memory| memory.focused().is_some());
         let works_control = |event: &Event| {

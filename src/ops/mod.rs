@@ -23,7 +23,9 @@ pub use analyze::{Drafts, Measured, Reference, Viewpoint, export_analysis, measu
 pub use annotations::{ImportedBeats, carry_labels};
 pub use batch::in_parallel;
 pub use cache::CODE_DIGEST;
-pub use comp::{Microphones, RenderOptions, export_comps, render_comps};
+pub use comp::{
+    Microphones, RenderOptions, export_comps, render_comps, render_tagged_comps, usual_tags,
+};
 pub use demo::{demo, demo_in};
 pub use identify::{Library, Match};
 pub use recording::begin_take;

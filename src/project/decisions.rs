@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::{NewTake, ProjectScore, ScoreId, ScoreOrigin, Take};
+use crate::audio::Mixer;
 use crate::comp::Comp;
 use crate::score::Score;
 use crate::take::TakeId;
@@ -18,6 +19,8 @@ pub struct Decisions {
     /// The takes, in the order that the user sees them.
     pub takes: Vec<Arc<Take>>,
     pub comps: Vec<Arc<Comp>>,
+    /// The mixer, which has no strip until the user changes one.
+    pub mixer: Arc<Mixer>,
     /// How many takes were ever added, so that no id is given twice.
     pub takes_added: u32,
 }

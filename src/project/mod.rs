@@ -104,7 +104,11 @@ impl Project {
         let takes = self.decisions.takes.iter();
         let takes =
             takes.map(|take| take.snapshot(self.alignment(take.id).cloned(), deviations.clone()));
-        Material { scores: self.decisions.scores_by_id(), takes: takes.collect() }
+        Material {
+            scores: self.decisions.scores_by_id(),
+            takes: takes.collect(),
+            mixer: self.decisions.mixer.clone(),
+        }
     }
 
     /// What nearly every pass of the aligned takes does alike.

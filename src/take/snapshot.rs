@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Alignment, Review, SharedDeviations, TakeId};
-use crate::audio::Source;
+use crate::audio::{Microphone, Mixer, Source, is_recorder_format};
 use crate::error::{Error, Result};
 use crate::score::Score;
 use crate::time::{Samples, Seconds};
@@ -13,6 +13,7 @@ use crate::time::{Samples, Seconds};
 pub struct Material {
     pub scores: Vec<Arc<Score>>,
     pub takes: Vec<TakeSnapshot>,
+    pub mixer: Arc<Mixer>,
 }
 
 /// One take, as comping and playback see it.
@@ -36,6 +37,19 @@ impl Material {
     pub fn take(&self, id: TakeId) -> Result<&TakeSnapshot> {
         let found = self.takes.iter().find(|take| take.id == id);
         found.ok_or_else(|| Error::Refused("a clip's take is no longer in the project".into()))
+    }
+
+    /// The mixer, with strips for the microphones of the `chosen` takes too, so that none changes
+    /// sides from one take to the next. It opens their files.
+    pub fn mixer_for(&self, chosen: impl Fn(TakeId) -> bool) -> Arc<Mixer> {
+        // Other files name no microphone, and may be slow to open.
+        let can_name = |take: &&TakeSnapshot| take.source.files().any(is_recorder_format);
+        let takes = self.takes.iter().filter(|take| chosen(take.id)).filter(can_name);
+        // A take that can't be read is reported when it is to be heard.
+        let all = takes.filter_map(|take| Microphone::of_music(&take.source, &take.name).ok());
+        let mut mixer = Mixer::clone(&self.mixer);
+        mixer.include(Vec::from_iter(all).iter().map(Vec::as_slice));
+        Arc::new(mixer)
     }
 
     pub fn score(&self, index: usize) -> Result<&Score> {

@@ -8,12 +8,14 @@ use flacenc::component::{BitRepr, ChannelAssignment, Frame, Stream, StreamInfo};
 use flacenc::config;
 use flacenc::error::{Verified, Verify};
 use flacenc::source::{Context, Fill, FrameBuf};
+use lofty::tag::TagType;
 use symphonia::core::codecs::audio::well_known::CODEC_ID_FLAC;
 use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder, AudioDecoderOptions};
 use symphonia::core::packet::Packet;
 use symphonia::core::units::{Duration, Timestamp};
 use symphonia::default::codecs::FlacDecoder;
 
+use super::Tags;
 use crate::audio::file::Cause;
 use crate::audio::{SampleFormat, Spec};
 
@@ -27,6 +29,9 @@ const MAX_BITS: u8 = 24;
 const SUBFRAME_HEADER_BYTES: usize = 1;
 /// The bytes before the stream's description: `fLaC`, and the header of its block.
 const BYTES_BEFORE_INFO: usize = 8;
+/// The flag in a block's first byte that says it is the last, and the type of a block of comments.
+const LAST_BLOCK: u8 = 0x80;
+const COMMENTS: u8 = 4;
 
 pub struct FlacEncoder {
     config: Verified<config::Encoder>,
@@ -38,6 +43,8 @@ pub struct FlacEncoder {
     block: (FrameBuf, Context),
     pending: Vec<i32>,
     blocks_written: usize,
+    /// The block of tags with its header, if there are any.
+    comments: Vec<u8>,
 }
 
 impl FlacEncoder {
@@ -70,7 +77,19 @@ impl FlacEncoder {
             block: (buffer, Context::new(bits.into(), channels)),
             pending: Vec::new(),
             blocks_written: 0,
+            comments: Vec::new(),
         })
+    }
+
+    pub fn tagged(mut self, tags: &Tags) -> Result<Self, Cause> {
+        let body = tags.encoded(TagType::VorbisComments)?;
+        let [0, size @ ..] = u32::try_from(body.len()).unwrap_or(u32::MAX).to_be_bytes() else {
+            return Err("FLAC can't hold tags of more than 16 MB".into());
+        };
+        if !body.is_empty() {
+            self.comments = [&[LAST_BLOCK | COMMENTS], &size[..], &body].concat();
+        }
+        Ok(self)
     }
 
     pub fn write(&mut self, mut words: &[i32], file: &mut impl Write) -> io::Result<()> {
@@ -94,7 +113,12 @@ impl FlacEncoder {
     }
 
     pub fn header(&self) -> io::Result<Vec<u8>> {
-        header(&self.info, self.blocks_written == 0)
+        let mut bytes = header(&self.info, self.blocks_written == 0)?;
+        if !self.comments.is_empty() {
+            bytes[b"fLaC".len()] &= !LAST_BLOCK;
+            bytes.extend(&self.comments);
+        }
+        Ok(bytes)
     }
 
     fn encode_pending(&mut self, file: &mut impl Write) -> io::Result<()> {

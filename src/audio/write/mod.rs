@@ -2,23 +2,28 @@
 
 mod flac;
 mod growing;
+mod opus;
 mod quantize;
+mod tags;
 mod wave;
 
 use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 
 pub use growing::GrowingWave;
+pub use opus::OPUS_RATE;
+pub use tags::Tags;
 
 use super::file::Cause;
 use super::{Sample, SampleFormat, Spec};
 use crate::error::{Error, Result};
 use crate::files::{Replacement, unwritable};
 use flac::FlacEncoder;
+use opus::OpusEncoder;
 use quantize::Quantizer;
 use wave::WaveEncoder;
 
-/// A writer of WAV or FLAC. Whatever is at the path stays until `finish` succeeds.
+/// A writer of WAV, FLAC or Opus. Whatever is at the path stays until `finish` succeeds.
 pub struct Writer {
     path: PathBuf,
     out: Replacement,
@@ -30,17 +35,26 @@ pub struct Writer {
 enum Encoder {
     Wave(WaveEncoder),
     Flac(Box<FlacEncoder>),
+    Opus(Box<OpusEncoder>),
 }
 
 impl Writer {
     /// Begins a file in its extension's format, with dither only if `source` is deeper than it.
     ///
     /// Integer depths are rounded up to whole bytes.
-    pub fn create(path: &Path, mut spec: Spec, source: SampleFormat) -> Result<Self> {
+    pub fn create(path: &Path, spec: Spec, source: SampleFormat) -> Result<Self> {
+        Self::tagged(path, spec, source, &Tags::default())
+    }
+
+    /// Begins a file as `create` does, with these tags.
+    pub fn tagged(path: &Path, mut spec: Spec, source: SampleFormat, tags: &Tags) -> Result<Self> {
         if let SampleFormat::Int(bits) = &mut spec.format {
             *bits = (*bits).clamp(8, 32).next_multiple_of(8);
         }
-        let encoder = Encoder::new(path, spec).map_err(|cause| Error::file(path, cause))?;
+        let encoder = Encoder::new(path, spec, tags).map_err(|cause| Error::file(path, cause))?;
+        if let Encoder::Opus(_) = encoder {
+            spec.format = SampleFormat::Float;
+        }
         let mut writer = Self {
             path: path.to_owned(),
             out: Replacement::of(path).map_err(|cause| unwritable(path, &cause))?,
@@ -68,6 +82,7 @@ impl Writer {
         match &mut self.encoder {
             Encoder::Wave(wave) => wave.write(words, &mut self.out.file),
             Encoder::Flac(flac) => flac.write(words, &mut self.out.file),
+            Encoder::Opus(opus) => opus.write(words, &mut self.out.file),
         }
         .map_err(|cause| unwritable(&self.path, &cause))
     }
@@ -83,6 +98,7 @@ impl Writer {
         match &mut self.encoder {
             Encoder::Wave(wave) => wave.finish(&mut self.out.file)?,
             Encoder::Flac(flac) => flac.finish(&mut self.out.file)?,
+            Encoder::Opus(opus) => opus.finish(&mut self.out.file)?,
         }
         self.out.file.rewind()?;
         self.write_header()
@@ -93,18 +109,21 @@ impl Writer {
         let header = match &self.encoder {
             Encoder::Wave(wave) => wave.header(),
             Encoder::Flac(flac) => flac.header()?,
+            Encoder::Opus(_) => Vec::new(),
         };
         self.out.file.write_all(&header)
     }
 }
 
 impl Encoder {
-    fn new(path: &Path, spec: Spec) -> std::result::Result<Self, Cause> {
+    fn new(path: &Path, spec: Spec, tags: &Tags) -> std::result::Result<Self, Cause> {
         spec.check()?;
         match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-            Some("wav") => Ok(Self::Wave(WaveEncoder::new(spec))),
-            Some("flac") => Ok(Self::Flac(Box::new(FlacEncoder::new(spec)?))),
-            _ => Err("sound is written as WAV or FLAC; end the name in .wav or .flac".into()),
+            Some("wav") => Ok(Self::Wave(WaveEncoder::new(spec).tagged(tags)?)),
+            Some("flac") => Ok(Self::Flac(Box::new(FlacEncoder::new(spec)?.tagged(tags)?))),
+            Some("opus") => Ok(Self::Opus(Box::new(OpusEncoder::new(spec, tags)?))),
+            _ => Err("sound is written as Opus, WAV or FLAC; end the name in .opus, .wav or .flac"
+                .into()),
         }
     }
 }

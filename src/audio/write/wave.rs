@@ -2,6 +2,10 @@
 
 use std::io::{self, Write};
 
+use lofty::tag::TagType;
+
+use super::Tags;
+use crate::audio::file::Cause;
 use crate::audio::{SampleFormat, Spec};
 use crate::time::Samples;
 
@@ -30,8 +34,19 @@ impl WaveEncoder {
         Self { spec, sample_bytes, data_bytes: 0, bytes: Vec::new(), trailer: Vec::new() }
     }
 
+    /// Adds the tags twice, since some players read only RIFF's own list, and others only ID3.
+    pub fn tagged(mut self, tags: &Tags) -> Result<Self, Cause> {
+        self.trailer.extend(tags.encoded(TagType::RiffInfo)?);
+        let mut id3 = tags.encoded(TagType::Id3v2)?;
+        if !id3.is_empty() {
+            id3.resize(id3.len().next_multiple_of(2), 0);
+            self.trailer.extend(chunk(b"id3 ", &id3));
+        }
+        Ok(self)
+    }
+
     pub fn set_ixml(&mut self, xml: &str) {
-        self.trailer = chunk(b"iXML", [xml, &" "[..xml.len() % 2]].concat().as_bytes());
+        self.trailer.extend(chunk(b"iXML", [xml, &" "[..xml.len() % 2]].concat().as_bytes()));
     }
 
     pub fn write(&mut self, words: &[i32], file: &mut impl Write) -> io::Result<()> {

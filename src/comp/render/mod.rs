@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::suggest::cut_analysis::correlation;
 use super::{Clip, Comp, Fade, FadeShape};
-use crate::audio::Sample;
+use crate::audio::{Levels, Mixer, Sample};
 use crate::error::Result;
 use crate::take::{Material, TakeId};
 use crate::time::{Samples, Seconds};
@@ -80,6 +80,7 @@ pub struct Renderer<S = f32> {
     rate: u32,
     mix: Mix,
     wiring: Wiring,
+    mixer: Arc<Mixer>,
     position: i64,
     /// The open takes, each with the clip that last read it.
     streams: Vec<(usize, TakeId, TakeStream<S>)>,
@@ -91,7 +92,7 @@ impl Renderer {
     pub fn new(material: Arc<Material>, comp: &Comp, rate: u32, mix: Mix) -> Result<Self> {
         let wiring = match mix {
             Mix::Microphones(_) => Wiring::of_channels(comp, &material)?,
-            Mix::Monitor => Wiring::of_monitor(comp, &material),
+            Mix::Monitor => Wiring::default(),
         };
         Self::wired(material, comp, rate, mix, wiring)
     }
@@ -112,7 +113,13 @@ impl<S: Sample> Renderer<S> {
             material.take(id)?;
         }
         let (placements, fade_out) = comp.placements(rate);
+        let is_used = |take| comp.clips.iter().any(|clip| clip.take == Some(take));
+        let mixer = match mix == Mix::Monitor && material.mixer.setups.is_empty() {
+            true => material.mixer_for(is_used),
+            false => material.mixer.clone(),
+        };
         Ok(Self {
+            mixer,
             material,
             clips: comp.clips.clone(),
             correlations: vec![None; placements.len()],
@@ -133,12 +140,14 @@ impl<S: Sample> Renderer<S> {
         &self.warnings
     }
 
-    pub fn length(&self) -> Samples {
-        Samples(self.fade_out.0.end as u64)
+    /// The microphones' levels in the take that was read last, if more of it was mixed since the
+    /// last call.
+    pub fn take_levels(&mut self) -> Option<Levels> {
+        self.streams.first_mut()?.2.take_levels()
     }
 
-    pub fn position(&self) -> Samples {
-        Samples(self.position as u64)
+    pub fn length(&self) -> Samples {
+        Samples(self.fade_out.0.end as u64)
     }
 
     pub fn seek(&mut self, to: Samples) {
@@ -227,12 +236,13 @@ impl<S: Sample> Renderer<S> {
         let open = self.streams.iter().position(|(user, ..)| *user == index);
         let mut stream = match open.or_else(|| self.streams.iter().position(free)) {
             Some(open) => self.streams.remove(open).2,
-            None => TakeStream::wired(
-                self.material.take(id)?,
-                self.rate,
-                self.mix,
-                self.wiring.places(id),
-            )?,
+            None => {
+                let (take, places) = (self.material.take(id)?, self.wiring.places(id));
+                match self.mix {
+                    Mix::Microphones(count) => TakeStream::wired(take, self.rate, count, places)?,
+                    Mix::Monitor => TakeStream::mixed(take, self.rate, &self.mixer)?,
+                }
+            }
         };
         let first = start + self.placements[index].to_take;
         stream.read_at_speed(clip.speed(), first, out)?;

@@ -1,6 +1,6 @@
 //! A take's sound at any rate, from any sample.
 
-use crate::audio::{Reader, Resampler, Sample, monitor_mix};
+use crate::audio::{Balance, Levels, Mixer, Reader, Resampler, Sample, even_mix};
 use crate::dsp::Varispeed;
 use crate::error::{Error, Result};
 use crate::take::TakeSnapshot;
@@ -18,7 +18,7 @@ const RUN_UP: u64 = 4096;
 pub enum Mix {
     /// This many microphones, untouched. A mono take goes to both sides of a stereo pair.
     Microphones(usize),
-    /// The music in stereo, whatever channels the take has.
+    /// The music in stereo, as the mixer mixes it.
     Monitor,
 }
 
@@ -39,9 +39,12 @@ pub struct TakeStream<S = f32> {
     channels: usize,
     /// The place of each of the take's channels, or none if they keep their order.
     places: Vec<usize>,
+    balance: Option<Balance<S>>,
     ready: Vec<S>,
     /// The output frame that `ready` begins with.
     ready_from: u64,
+    /// The output frame from which the resampler and the delays have had all that they need.
+    settled_from: u64,
     ended: bool,
     raw: Vec<S>,
     mixed: Vec<S>,
@@ -50,45 +53,64 @@ pub struct TakeStream<S = f32> {
 }
 
 impl TakeStream {
-    pub fn open(take: &TakeSnapshot, rate: u32, mix: Mix) -> Result<Self> {
-        Self::wired(take, rate, mix, &[])
+    /// Opens a take in the even mix, for measuring.
+    pub fn even(take: &TakeSnapshot, rate: u32) -> Result<Self> {
+        Self::new(Reader::of_music(&take.source)?, rate, 2)
     }
 }
 
 impl<S: Sample> TakeStream<S> {
-    /// Opens a take whose channels go to `places`, before any mixing.
-    pub fn wired(take: &TakeSnapshot, rate: u32, mix: Mix, places: &[usize]) -> Result<Self> {
-        let (mut reader, mut places) = (Reader::open(&take.source)?, places.to_vec());
-        if mix == Mix::Monitor {
-            let mut is_music = reader.leave_out_guides().into_iter();
-            places.retain(|_| is_music.next() == Some(true));
-            let rank = |place| places.iter().filter(|&other| other < place).count();
-            places = places.iter().map(rank).collect();
-        }
-        let (own, channels) = (reader.channels(), mix.channels());
-        if mix != Mix::Monitor && own != channels && (own, channels) != (1, 2) {
+    /// Opens a take whose channels go to `places` among so many, untouched.
+    pub fn wired(
+        take: &TakeSnapshot,
+        rate: u32,
+        channels: usize,
+        places: &[usize],
+    ) -> Result<Self> {
+        let reader = Reader::open(&take.source)?;
+        let own = reader.channels();
+        if own != channels && (own, channels) != (1, 2) {
             return Err(Error::Refused(format!(
                 "{} has {own} channels and another take has {channels}: only the monitor mix can \
                  join them",
                 take.name
             )));
         }
+        let places = if places.len() == own && !places.is_sorted() { places } else { &[] };
+        Ok(Self { places: places.to_vec(), ..Self::new(reader, rate, channels)? })
+    }
+
+    /// Opens a take in stereo, as `mixer` mixes it.
+    pub fn mixed(take: &TakeSnapshot, rate: u32, mixer: &Mixer) -> Result<Self> {
+        let reader = Reader::of_music(&take.source)?;
+        let balance = Balance::new(mixer, &reader.music_microphones(&take.name), reader.rate());
+        Ok(Self { balance: Some(balance), ..Self::new(reader, rate, 2)? })
+    }
+
+    fn new(reader: Reader, rate: u32, channels: usize) -> Result<Self> {
         let resampler =
             (reader.rate() != rate).then(|| Resampler::new(reader.rate(), rate, channels));
         let common = greatest_common_divisor(reader.rate(), rate);
         Ok(Self {
             resampler: resampler.transpose()?,
             period: ((reader.rate() / common).into(), (rate / common).into()),
+            raw: vec![S::default(); BLOCK * reader.channels()],
             reader,
             channels,
-            places: if places.len() == own && !places.is_sorted() { places } else { Vec::new() },
+            places: Vec::new(),
+            balance: None,
             ready: Vec::new(),
             ready_from: 0,
+            settled_from: 0,
             ended: false,
-            raw: vec![S::default(); BLOCK * own],
             mixed: Vec::new(),
             varispeed: None,
         })
+    }
+
+    /// The microphones' levels in what was mixed since the last call, if anything was.
+    pub fn take_levels(&mut self) -> Option<Levels> {
+        self.balance.as_mut()?.take_levels()
     }
 
     /// What was wrong with the take's files so far.
@@ -102,7 +124,9 @@ impl<S: Sample> TakeStream<S> {
         let before = (at.min(0).unsigned_abs() as usize * self.channels).min(out.len());
         let (out, at) = (&mut out[before..], at.max(0) as u64);
         let held = (self.ready.len() / self.channels) as u64;
-        if at < self.ready_from || at > self.ready_from + held + HISTORY as u64 {
+        if at < self.ready_from.max(self.settled_from)
+            || at > self.ready_from + held + HISTORY as u64
+        {
             self.seek(at)?;
         }
         let mut behind = (at - self.ready_from) as usize;
@@ -141,7 +165,13 @@ impl<S: Sample> TakeStream<S> {
             resampler.reset();
             RUN_UP
         });
+        let delay = self.balance.as_mut().map_or(0, |balance| {
+            balance.reset();
+            balance.run_up()
+        });
+        let run_up = run_up + (delay * self.period.1).div_ceil(self.period.0);
         let periods = to.saturating_sub(run_up) / self.period.1;
+        self.settled_from = to;
         self.ready.clear();
         (self.ready_from, self.ended) = (periods * self.period.1, false);
         self.reader.seek(Samples(periods * self.period.0))
@@ -158,9 +188,13 @@ impl<S: Sample> TakeStream<S> {
             }
         }
         let mut block = &self.raw[..frames * own];
-        if own != self.channels {
+        if let Some(balance) = &mut self.balance {
             self.mixed.clear();
-            monitor_mix(block, own, &mut self.mixed);
+            balance.mix(block, &mut self.mixed);
+            block = &self.mixed;
+        } else if own != self.channels {
+            self.mixed.clear();
+            even_mix(block, own, &mut self.mixed);
             block = &self.mixed;
         }
         match &mut self.resampler {

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::HashMap;
 
-use crate::audio::{Microphone, Reader, is_recorder_format};
+use crate::audio::{Microphone, Reader};
 use crate::comp::Comp;
 use crate::error::{Error, Result};
 use crate::take::{Material, TakeId, TakeSnapshot};
@@ -41,23 +41,6 @@ impl Wiring {
     /// The wiring of a DAW's tracks, on which a take may lack some of the microphones.
     pub fn of_tracks(comp: &Comp, material: &Material) -> Result<Self> {
         Self::of(comp, material, "They can't share the tracks of an export", |_, _| true)
-    }
-
-    /// The wiring of the monitor mix, which joins any takes. Those that have the same microphones
-    /// get the same order, so that none changes sides.
-    pub fn of_monitor(comp: &Comp, material: &Material) -> Self {
-        // Other files name no microphone, and may be slow to open.
-        let can_name = |take: &&TakeSnapshot| take.source.files().any(is_recorder_format);
-        let (used, mut setups) = (used_takes(comp, material), Vec::<Self>::new());
-        for take in used.iter().copied().filter(|_| used.len() > 1).filter(can_name) {
-            // A take that can't be read is reported when it is to be heard.
-            let Ok(Miked { microphones, .. }) = Miked::open(take) else { continue };
-            let mut alike = setups.iter_mut().filter(|it| it.channels() == microphones.len());
-            if !alike.any(|setup| setup.connect(take.id, &microphones)) {
-                setups.push_mut(Self::default()).connect(take.id, &microphones);
-            }
-        }
-        Self { places: setups.into_iter().flat_map(|it| it.places).collect(), ..Self::default() }
     }
 
     fn of(

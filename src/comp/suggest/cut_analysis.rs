@@ -5,7 +5,7 @@ use std::collections::hash_map::Entry;
 use std::ops::Range;
 
 use super::candidate::Factor;
-use crate::comp::render::stream::{Mix, TakeStream};
+use crate::comp::render::stream::TakeStream;
 use crate::error::Result;
 use crate::take::{TakeId, TakeSnapshot};
 use crate::time::{Samples, Seconds};
@@ -26,7 +26,7 @@ const RELATED: f32 = 0.2;
 
 pub type StereoFrame = [f32; 2];
 
-/// Reads short excerpts of takes' monitor mixes, keeping their files open.
+/// Reads short excerpts of takes' even mixes, keeping their files open.
 #[derive(Default)]
 pub struct CutAnalysis {
     streams: HashMap<(TakeId, u32), TakeStream>,
@@ -50,7 +50,7 @@ impl CutAnalysis {
         }
         let stream = match self.streams.entry((take.id, rate)) {
             Entry::Occupied(open) => open.into_mut(),
-            Entry::Vacant(slot) => slot.insert(TakeStream::open(take, rate, Mix::Monitor)?),
+            Entry::Vacant(slot) => slot.insert(TakeStream::even(take, rate)?),
         };
         let mut frames = vec![[0.0; 2]; Samples::at(times.end - times.start, rate).0 as usize];
         stream.read((times.start.0 * f64::from(rate)).round() as i64, frames.as_flattened_mut())?;

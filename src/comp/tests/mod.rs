@@ -8,6 +8,7 @@ mod fitting;
 mod keeping;
 mod mending;
 mod repeats;
+mod room_tone;
 mod routes;
 mod sound;
 mod whole;

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use rtrb::{Producer, RingBuffer};
 
-use super::mixer::{BufferedPlayback, PlaybackStatus, StereoFrame};
+use super::callback::{BufferedPlayback, Handover, PlaybackStatus, StereoFrame};
 use super::output::Connection;
 use super::source::{FontCache, PlaybackSource};
 use crate::device::Playback;
@@ -23,7 +23,7 @@ const REFILL: Duration = Duration::from_millis(50);
 const LINGER: Duration = Duration::from_secs(5);
 
 pub enum PlayerCommand {
-    Play { playback: Playback, status: Arc<PlaybackStatus>, due: Option<u64> },
+    Play { playback: Playback, status: Arc<PlaybackStatus>, handover: Handover },
     Stop,
     Output(Option<String>),
 }
@@ -107,9 +107,9 @@ impl Feeder {
         match command {
             // Overtaken by a later command while a key was held down.
             PlayerCommand::Play { status, .. } if status.over.load(Relaxed) => {}
-            PlayerCommand::Play { playback, status, due } => {
+            PlayerCommand::Play { playback, status, handover } => {
                 self.playing = Some(status.clone());
-                if let Err(error) = self.start(playback, status, due) {
+                if let Err(error) = self.start(playback, status, handover) {
                     self.fail(&error);
                 }
             }
@@ -125,7 +125,7 @@ impl Feeder {
         &mut self,
         playback: Playback,
         status: Arc<PlaybackStatus>,
-        due: Option<u64>,
+        handover: Handover,
     ) -> Result<()> {
         let connection = match self.connection.take().filter(|open| !open.lost.load(Relaxed)) {
             Some(open) => open,
@@ -136,7 +136,7 @@ impl Feeder {
         let (ring, frames) = RingBuffer::new((rate as usize).max(4 * BLOCK));
         status.rate.store(rate, Relaxed);
         self.supply = Some((source, ring));
-        if self.send(Some(BufferedPlayback::new(frames, status, due, rate))) {
+        if self.send(Some(BufferedPlayback::new(frames, status, handover, rate))) {
             return Ok(());
         }
         self.connection = None;
@@ -157,6 +157,10 @@ impl Feeder {
         let mut block = [[0.0; 2]; BLOCK];
         let frames = source.read(&mut block)?;
         let _ = ring.push_partial_slice(&block[..frames]);
+        if let Some(status) = &self.playing {
+            let ((start, peaks), heard) = (source.last_peaks(), status.frames.load(Relaxed));
+            status.meters.note(start, peaks, heard, status.rate.load(Relaxed));
+        }
         if frames == 0 {
             self.supply = None;
         }

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
+use super::callback::{Callback, StereoFrame};
 use super::feeder::{ConnectOutput, Feeder};
-use super::mixer::{Mixer, StereoFrame};
 use super::output::Connection;
 use crate::device::Player;
 use crate::error::Error;
@@ -17,7 +17,7 @@ const PERIOD: usize = 256;
 
 pub struct MockOutput {
     feeder: Feeder,
-    mixer: Rc<RefCell<Option<Mixer>>>,
+    callback: Rc<RefCell<Option<Callback>>>,
     unplugged: Arc<AtomicBool>,
 }
 
@@ -25,18 +25,18 @@ impl Player {
     /// A player whose time passes only in `MockOutput::pull`.
     pub fn mock(rate: u32) -> (Self, MockOutput) {
         let (player, channels) = Self::unfed();
-        let mixer = Rc::new(RefCell::new(None));
+        let callback = Rc::new(RefCell::new(None));
         let unplugged = Arc::new(AtomicBool::new(false));
-        let (socket, lost) = (mixer.clone(), unplugged.clone());
+        let (socket, lost) = (callback.clone(), unplugged.clone());
         let connect: ConnectOutput = Box::new(move |_, clock| {
             if lost.load(Relaxed) {
                 return Err(Error::Refused("Can't play, as no sound output is connected".into()));
             }
-            let (mixer, handle) = Mixer::new(clock.clone());
-            socket.replace(Some(mixer));
+            let (callback, handle) = Callback::new(clock.clone());
+            socket.replace(Some(callback));
             Ok(Connection { rate, handle, lost: lost.clone(), _stream: Box::new(()) })
         });
-        (player, MockOutput { feeder: Feeder::new(channels, connect), mixer, unplugged })
+        (player, MockOutput { feeder: Feeder::new(channels, connect), callback, unplugged })
     }
 }
 
@@ -54,14 +54,14 @@ impl MockOutput {
     /// What the listener hears next, while the feeder waits for a slow disk.
     pub fn pull_unfed(&mut self, frames: usize) -> Vec<StereoFrame> {
         let mut heard = vec![[0.0; 2]; frames];
-        if let Some(mixer) = self.mixer.borrow_mut().as_mut() {
-            mixer.fill(&mut heard);
+        if let Some(callback) = self.callback.borrow_mut().as_mut() {
+            callback.fill(&mut heard);
         }
         heard
     }
 
     pub fn unplug(&mut self) {
         self.unplugged.store(true, Relaxed);
-        self.mixer.replace(None);
+        self.callback.replace(None);
     }
 }

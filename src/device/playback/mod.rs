@@ -1,7 +1,8 @@
 //! What to play, and where playing has come to.
 
+pub mod callback;
 pub mod feeder;
-pub mod mixer;
+pub mod meters;
 #[cfg(test)]
 pub mod mock;
 pub mod output;
@@ -27,6 +28,40 @@ pub struct Playback {
     pub looped: bool,
     /// The guide that is heard in the right ear, with the takes in the left.
     pub guide: Option<Guide>,
+    pub speed: Speed,
+}
+
+/// How fast the music goes by. Its pitch stays as it is.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Speed {
+    #[default]
+    Full,
+    ThreeQuarters,
+    Half,
+}
+
+impl Speed {
+    /// The next slower speed, and after the slowest the full one.
+    pub fn next(self) -> Self {
+        match self {
+            Self::Full => Self::ThreeQuarters,
+            Self::ThreeQuarters => Self::Half,
+            Self::Half => Self::Full,
+        }
+    }
+
+    fn quarters(self) -> usize {
+        match self {
+            Self::Full => 4,
+            Self::ThreeQuarters => 3,
+            Self::Half => 2,
+        }
+    }
+
+    /// The seconds of music that are heard in a second.
+    fn factor(self) -> f64 {
+        self.quarters() as f64 / 4.0
+    }
 }
 
 /// A way to hear the alignment.
@@ -52,7 +87,7 @@ pub struct Playhead {
 impl Playback {
     /// A playback of the whole comp, once.
     pub fn new(material: Arc<Material>, comp: Comp) -> Self {
-        Self { material, comp, from: Seconds(0.0), looped: false, guide: None }
+        Self { material, comp, from: Seconds(0.0), looped: false, guide: None, speed: Speed::Full }
     }
 
     /// The time at which playing begins: `from`, kept within the comp.

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{BufferSize, Device, ErrorKind, FromSample, SampleFormat, SizedSample, StreamConfig};
 
-use super::mixer::{Mixer, MixerHandle};
+use super::callback::{Callback, CallbackHandle};
 use crate::error::{Error, Result};
 
 /// The callbacks a second. Two periods are in flight, so a click is heard within some 20 ms.
@@ -19,7 +19,7 @@ const CHUNK: usize = 512;
 /// An open output. Dropping it closes the device.
 pub struct Connection {
     pub rate: u32,
-    pub handle: MixerHandle,
+    pub handle: CallbackHandle,
     pub lost: Arc<AtomicBool>,
     pub _stream: Box<dyn Any>,
 }
@@ -81,7 +81,7 @@ fn start<T: SizedSample + FromSample<f32>>(
     config: StreamConfig,
     clock: &Arc<AtomicU64>,
 ) -> std::result::Result<Connection, cpal::Error> {
-    let (mut mixer, handle) = Mixer::new(clock.clone());
+    let (mut callback, handle) = Callback::new(clock.clone());
     let (rate, channels) = (config.sample_rate, usize::from(config.channels));
     let lost = Arc::new(AtomicBool::new(false));
     let alarm = lost.clone();
@@ -91,19 +91,23 @@ fn start<T: SizedSample + FromSample<f32>>(
             alarm.store(true, Relaxed);
         }
     };
-    let on_data = move |data: &mut [T], _: &_| write(&mut mixer, data, channels);
+    let on_data = move |data: &mut [T], _: &_| write(&mut callback, data, channels);
     let stream = device.build_output_stream(config, on_data, on_error, None)?;
     stream.play()?;
     Ok(Connection { rate, handle, lost, _stream: Box::new(stream) })
 }
 
-fn write<T: SizedSample + FromSample<f32>>(mixer: &mut Mixer, data: &mut [T], channels: usize) {
+fn write<T: SizedSample + FromSample<f32>>(
+    callback: &mut Callback,
+    data: &mut [T],
+    channels: usize,
+) {
     // Conversion to 24 bits wraps around at 1.0 itself.
     let sample = |value: f32| T::from_sample(value.clamp(-1.0, 1.0 - f32::EPSILON));
     let mut frames = [[0.0; 2]; CHUNK];
     for chunk in data.chunks_mut(CHUNK * channels) {
         let frames = &mut frames[..chunk.len() / channels];
-        mixer.fill(frames);
+        callback.fill(frames);
         for (out, &mut [left, right]) in chunk.chunks_exact_mut(channels).zip(frames) {
             out.fill(T::EQUILIBRIUM);
             match out {

@@ -5,11 +5,17 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
+use super::callback::{Handover, PlaybackStatus};
 use super::feeder::{Feeder, FeederChannels, PlayerCommand};
-use super::mixer::PlaybackStatus;
 use super::output;
-use crate::device::{Playback, Playhead};
+use crate::audio::Mixer;
+use crate::device::{Meters, Playback, Playhead, Speed};
+use crate::take::Material;
 use crate::time::{Samples, Seconds};
+
+/// The least time between two changes of the mix: often enough to follow a fader, and long enough
+/// for the feeder to get ahead again.
+const REMIX_AFTER: Seconds = Seconds(0.08);
 
 pub struct Player {
     commands: Sender<PlayerCommand>,
@@ -36,14 +42,42 @@ impl Player {
 
     /// Starts `playback`, with a crossfade from whatever is playing.
     pub fn play(&mut self, playback: Playback) {
-        self.start(playback, None);
+        self.start(playback, Handover::default());
     }
 
     /// Plays as `play` does, where `playback.from` is the place that matches the playhead now. The
     /// time that it takes to open the files is skipped, so the music goes on in time.
     pub fn switch(&mut self, playback: Playback) {
         let due = self.playhead().map(|_| self.clock.load(Relaxed));
-        self.start(playback, due);
+        self.start(playback, Handover { due, is_same_sound: false });
+    }
+
+    /// Goes on with `mixer`, with no break. While the last change is too new it does nothing, so
+    /// call it again.
+    pub fn remix(&mut self, mixer: Mixer) {
+        let (Some((playback, status)), Some(playhead)) = (&self.current, self.playhead()) else {
+            return;
+        };
+        let due = Some(self.clock.load(Relaxed));
+        if *playback.material.mixer == mixer || played(status) < REMIX_AFTER {
+            return;
+        }
+        let material = Material { mixer: Arc::new(mixer), ..Material::clone(&playback.material) };
+        let (from, is_same_sound) = (playhead.comp_time, playback.speed == Speed::Full);
+        let playback = Playback { material: Arc::new(material), from, ..playback.clone() };
+        let shown = self.meters();
+        self.start(playback, Handover { due, is_same_sound });
+        if let Some((_, status)) = &self.current {
+            status.meters.begin_with(shown);
+        }
+    }
+
+    /// The levels of what is sounding, which are all zero when nothing plays.
+    pub fn meters(&self) -> Meters {
+        let sounding = self.current.as_ref().filter(|(_, status)| !status.over.load(Relaxed));
+        sounding.map_or_else(Meters::default, |(_, status)| {
+            status.meters.read(status.frames.load(Relaxed), status.rate.load(Relaxed).max(1))
+        })
     }
 
     pub fn stop(&mut self) {
@@ -64,9 +98,8 @@ impl Player {
     /// The place that is sounding, or none when nothing plays.
     pub fn playhead(&self) -> Option<Playhead> {
         let (playback, status) = self.current.as_ref().filter(|(_, s)| !s.over.load(Relaxed))?;
-        let played = Samples(status.frames.load(Relaxed)).seconds(status.rate.load(Relaxed).max(1));
         let length = playback.comp.duration();
-        let mut comp_time = playback.start() + played;
+        let mut comp_time = playback.start() + played(status) * playback.speed.factor();
         if playback.looped && length > Seconds(0.0) {
             comp_time.0 %= length.0;
         }
@@ -79,11 +112,11 @@ impl Player {
         self.messages.try_recv().ok()
     }
 
-    fn start(&mut self, playback: Playback, due: Option<u64>) {
+    fn start(&mut self, playback: Playback, handover: Handover) {
         self.forget();
         let status = Arc::<PlaybackStatus>::default();
         self.current = Some((playback.clone(), status.clone()));
-        if self.commands.send(PlayerCommand::Play { playback, status, due }).is_err() {
+        if self.commands.send(PlayerCommand::Play { playback, status, handover }).is_err() {
             self.current = None;
         }
     }
@@ -93,6 +126,11 @@ impl Player {
         status.over.store(true, Relaxed);
         Some(playback)
     }
+}
+
+/// The time for which a playback has sounded.
+fn played(status: &PlaybackStatus) -> Seconds {
+    Samples(status.frames.load(Relaxed)).seconds(status.rate.load(Relaxed).max(1))
 }
 
 impl Default for Player {

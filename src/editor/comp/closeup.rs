@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::CompView;
+use crate::audio::Mixer;
 use crate::comp::{Clip, Fit, Mix, Renderer, mixed};
 use crate::editor::derived::{Inputs, Same};
 use crate::editor::{Editor, JobKey, Tab};
@@ -10,9 +11,9 @@ use crate::error::Result;
 use crate::take::{Material, TakeId};
 use crate::time::Seconds;
 
-/// The key of a closeup: a comp, and the index of one of its splices.
+/// The key of a closeup: a comp, the index of one of its splices, and the project's mixer.
 #[derive(Clone, PartialEq)]
-pub(super) struct SpliceInputs(Same<CompView>, usize);
+pub(super) struct SpliceInputs(Same<CompView>, usize, Same<Mixer>);
 
 /// The sound on both sides of a splice.
 pub struct Closeup {
@@ -30,8 +31,8 @@ impl SpliceInputs {
     }
 
     fn read(&self) -> Result<Closeup> {
-        let (Self(view, splice), [outgoing, incoming]) = (self, self.clips());
-        let material = Arc::new(view.material.clone());
+        let (Self(view, splice, mixer), [outgoing, incoming]) = (self, self.clips());
+        let material = Arc::new(Material { mixer: mixer.0.clone(), ..view.material.clone() });
         let read = |clip: Option<&Clip>, cut: fn(&Clip) -> Seconds| {
             let side = clip.and_then(|clip| Some((clip.take?, cut(clip))));
             side.map(|(take, cut)| SpliceSide::around(&material, take, cut)).transpose()
@@ -89,7 +90,8 @@ impl Editor {
 
     pub(in crate::editor) fn refresh_closeup(&mut self) {
         let splice = (self.tab() == Some(Tab::Splice)).then(|| self.need_splice().ok()).flatten();
-        self.comping.closeup.set_key(splice.map(|(view, splice)| SpliceInputs(Same(view), splice)));
+        let mixer = Same(self.decisions().mixer.clone());
+        self.comping.closeup.set_key(splice.map(|(view, at)| SpliceInputs(Same(view), at, mixer)));
         self.comping.closeup.ask(&mut self.jobs, JobKey::Closeup, |splice, _| splice.read());
     }
 }

@@ -28,7 +28,7 @@ impl Editor {
     pub(super) fn deliver(&mut self, delivery: Delivery, path: PathBuf) -> Result<()> {
         let shown = self.need_comp()?.comp.score;
         let is_named = match delivery.render {
-            Some(_) => has_extension(&path, &["wav", "flac"]),
+            Some(_) => has_extension(&path, &["wav", "flac", "opus"]),
             None => DawFormat::of(&path).is_ok(),
         };
         let path =

@@ -4,6 +4,7 @@ mod closeup;
 mod cutting;
 mod delivery;
 mod listening;
+mod room_tone;
 mod splicing;
 mod suggestions;
 mod view;
@@ -78,6 +79,7 @@ pub(super) struct CompState {
     points: Points,
     pub suggestions: Option<Suggestions>,
     closeup: Derived<closeup::SpliceInputs, closeup::Closeup>,
+    room_tone: Derived<room_tone::Pauses, ()>,
 }
 
 impl Editor {

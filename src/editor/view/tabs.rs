@@ -16,6 +16,7 @@ pub enum Tab {
     Chart(Quantity),
     Table,
     Splice,
+    Mixer,
 }
 
 impl Tab {

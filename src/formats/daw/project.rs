@@ -39,7 +39,7 @@ impl DawProject {
         let (rate, score) = (comp.rate(), material.score(comp.score)?);
         let title = format!("{}: {}", score.name, comp.name);
         let mut project = Self { title, rate, tracks: Vec::new(), markers: Vec::new() };
-        project.add_comp(comp, material)?;
+        project.add_comp(&comp.with_gap().with_room_tone(material), material)?;
         let stretches = layout(comp, material);
         for take in &material.takes {
             project.add_lanes(take, comp.score, material, &stretches)?;

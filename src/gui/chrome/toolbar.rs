@@ -4,6 +4,7 @@ use eframe::egui::{
     Align, Button, Frame, Label, Layout, Margin, MenuBar, ProgressBar, RichText, Sense, Ui, vec2,
 };
 
+use crate::device::Speed;
 use crate::editor::{FileCommand, GoCommand, Workspace};
 use crate::gui::commands::actions::{Action, Menu};
 use crate::gui::draw::{theme, widgets};
@@ -126,6 +127,15 @@ fn transport(ui: &mut Ui, scene: Scene) {
     }
     widgets::button(ui, scene, Action::PlayInTurn, "In turn");
     widgets::button(ui, scene, Action::Loop, "Loop");
+    // These change all that is heard, so they show for as long as they are on.
+    match scene.editor.transport().speed {
+        Speed::Full => {}
+        Speed::ThreeQuarters => widgets::button(ui, scene, Action::Slow, "¾ speed"),
+        Speed::Half => widgets::button(ui, scene, Action::Slow, "½ speed"),
+    }
+    if scene.editor.has_solo() {
+        widgets::button(ui, scene, Action::EndSolo, "Solo");
+    }
     ui.add_space(8.0);
     if ui.content_rect().width() < WIDE || workspace == Workspace::Recording {
         return;

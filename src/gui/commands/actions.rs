@@ -15,13 +15,13 @@ pub use super::dispatch::Menu;
 use super::dispatch::table;
 use crate::analysis::Quantity::{Lead, Loudness, Tempo, Time, Trace, Tuning};
 use crate::comp::{Edge, Fade};
-use crate::device::Guide;
+use crate::device::{Guide, Speed};
 use crate::editor::Workspace::{Editing, Recording, Study};
 use crate::editor::{
     Command, CompCommand as Comp, CompareCommand as Compare, CorrectCommand as Correct,
     CutCommand as Cut, Delivery, Editor, FileCommand as File, GoCommand as Go, InputState, Leaving,
-    MarkCommand as Mark, Matching, PlayCommand as Play, RecordCommand as Record, RepeatChoice,
-    ScoreCommand as Score, SpliceCommand as Splice, SuggestCommand as Suggest, Tab,
+    MarkCommand as Mark, Matching, MixerCommand, PlayCommand as Play, RecordCommand as Record,
+    RepeatChoice, ScoreCommand as Score, SpliceCommand as Splice, SuggestCommand as Suggest, Tab,
     TakeCommand as Take, require,
 };
 use crate::error::Result;
@@ -92,6 +92,16 @@ table! {
         HearClicks "Hear beat clicks in the right ear" (NONE K):
             ALWAYS, on e.transport().guide == Some(Guide::Clicks)
             => Play::Guide((!on).then_some(Guide::Clicks));
+        Slow "Play slowly: ¾ speed, ½ speed, or full speed again" (ALT S):
+            ALWAYS, on e.transport().speed != Speed::Full
+            => Play::Speed(e.transport().speed.next());
+    } {
+        Mixer "Mixer" (SHIFT M): e.need_score() => Tab::Mixer;
+        EndSolo "End the solo" (ALT M): require(e.has_solo(), "No microphone is soloed"),
+            on e.has_solo() => MixerCommand::EndSolo;
+        ResetMixer "Reset the mixer":
+            require(!e.decisions().mixer.setups.is_empty(), "The mixer is as it started")
+            => MixerCommand::Reset;
     } {
         SoundSettings "Sound settings…" (CTRL Comma): ALWAYS => Request::Window(|window| {
             window.dialog = Some(Dialog::Sound);

@@ -18,18 +18,25 @@ pub fn ask(context: &Context, scene: Scene, delivery: &mut Delivery) -> bool {
         ui.weak(format!("“{}”, {}", view.comp.name, clock(view.comp.duration(), 0)));
         ui.add_space(4.0);
         Grid::new("delivery").num_columns(2).spacing([16.0, 8.0]).show(ui, |ui| {
-            if let Some(options) = &mut delivery.render {
+            if delivery.render.is_some() {
                 choice(
                     ui,
                     (scene, title),
                     "Format",
                     &mut delivery.extension,
-                    &[("wav", "WAV"), ("flac", "FLAC")],
+                    &[
+                        ("wav", "WAV"),
+                        ("flac", "FLAC"),
+                        ("opus", "Opus: a small copy of the stereo mix"),
+                    ],
                 );
+            }
+            if let Some(options) = delivery.render.as_mut().filter(|_| delivery.extension != "opus")
+            {
                 let microphones = [
                     (Together, "All in one file"),
                     (Apart, "A file for each"),
-                    (Monitor, "The stereo monitor mix"),
+                    (Monitor, "The mixer's stereo mix"),
                 ];
                 choice(ui, (scene, title), "Microphones", &mut options.microphones, &microphones);
                 let rates = [
@@ -48,7 +55,7 @@ pub fn ask(context: &Context, scene: Scene, delivery: &mut Delivery) -> bool {
                     (Some(Float), "32-bit float"),
                 ];
                 choice(ui, (scene, title), "Depth", &mut options.format, &depths);
-            } else {
+            } else if delivery.render.is_none() {
                 let formats = DawFormat::ALL.map(|(_, name, extension)| (extension, name));
                 choice(ui, (scene, title), "Format", &mut delivery.extension, &formats);
             }

@@ -1,13 +1,14 @@
 //! A clip's ramp and tuning in the splice editor, and the offer to match it to its neighbours.
 
-use eframe::egui::{Align, Frame, Layout, Rect, Ui, UiBuilder, vec2};
+use eframe::egui::{Align, Frame, Layout, Rect, RichText, Ui, UiBuilder, vec2};
 
 use super::{Unit, number};
 use crate::comp::{Clip, Edge};
 use crate::editor::{Matching, SpliceCommand};
+use crate::gui::words::sentence;
 use crate::gui::{Action, Scene};
 
-/// The height of the row of controls, in points.
+/// The height of a row of controls, in points.
 const HEIGHT: f32 = 26.0;
 
 /// Shows the controls for the clip on one side of the splice, over the part of its waveform
@@ -17,10 +18,18 @@ pub fn show(ui: &mut Ui, scene: Scene, (index, clip): (usize, &Clip), edge: Edge
         Edge::Out => ("Outgoing", Layout::right_to_left(Align::Center)),
         Edge::In => ("Incoming", Layout::left_to_right(Align::Center)),
     };
-    let row = rect.shrink2(vec2(4.0, 0.0)).with_min_y(rect.top() + 2.0);
-    let row = row.with_max_y(row.top() + HEIGHT);
-    let ui =
-        &mut ui.new_child(UiBuilder::new().id_salt(("fit", word)).max_rect(row).layout(layout));
+    let inner = rect.shrink2(vec2(4.0, 2.0));
+    let mut row = |name: &str, rect: Rect| {
+        ui.new_child(UiBuilder::new().id_salt((name, word)).max_rect(rect).layout(layout))
+    };
+    offer(
+        &mut row("offer", inner.with_min_y(inner.bottom() - HEIGHT)),
+        scene,
+        (index, clip),
+        edge,
+        word,
+    );
+    let ui = &mut row("fit", inner.with_max_y(inner.top() + HEIGHT));
     Frame::new().fill(scene.colours.panel).corner_radius(3).inner_margin(2).show(ui, |ui| {
         let [start, end] = clip.end_gains_db();
         let unit = Unit { suffix: " dB ramp", decimals: 1, speed: 0.05, range: -60.0..=60.0 };
@@ -32,7 +41,6 @@ pub fn show(ui: &mut Ui, scene: Scene, (index, clip): (usize, &Clip), edge: Edge
         if let Some(cents) = number(ui, &format!("{word} tuning"), clip.cents.into(), unit) {
             scene.send(SpliceCommand::Tuning(index, cents as f32));
         }
-        offer(ui, scene, (index, clip), edge, word);
     });
 }
 
@@ -46,12 +54,11 @@ fn offer(ui: &mut Ui, scene: Scene, (index, clip): (usize, &Clip), edge: Edge, w
         (None, Some(tuning)) => (Matching::Tuning, tuning),
         (None, None) => return,
     };
-    let text = crate::gui::words::sentence(&format!("{words}: Match"));
-    let button = ui.button(eframe::egui::RichText::new(text).color(scene.colours.doubt));
+    let text = sentence(&format!("{words}: Match"));
+    let button = ui.button(RichText::new(text).color(scene.colours.doubt));
     let [level, tuning] = [Action::MatchLevel, Action::MatchTuning].map(|it| it.tooltip(ui));
-    let about = format!(
-        "The clip against its neighbours, in the same music.\nFor the incoming clip:\n{level}\n{tuning}"
-    );
+    let keys = format!("For the incoming clip:\n{level}\n{tuning}");
+    let about = format!("The clip against its neighbours, in the same music.\n{keys}");
     let button = button.accessible_name(format!("Match the {} clip", word.to_lowercase()));
     scene.on_click(button.on_hover_text(about), SpliceCommand::Match(index, matching));
 }

@@ -155,7 +155,7 @@ fn comp(ui: &mut Ui, scene: Scene, score: &Score, view: &CompView) {
     });
     if scene.editor.decisions().listed_scores().count() > 1 {
         ui.horizontal(|ui| {
-            ui.weak("Silence after it");
+            ui.weak("Room tone after it");
             let unit = Unit { decimals: 1, speed: 0.02, range: 0.0..=600.0, ..TIME };
             if let Some(gap) = number(ui, "Gap before the next movement", view.comp.gap.0, unit) {
                 scene.send(CompCommand::Gap(Seconds(gap)));

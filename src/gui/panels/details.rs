@@ -2,7 +2,7 @@
 
 use eframe::egui::{Button, Ui, UiBuilder, vec2};
 
-use super::{curves, matrix};
+use super::{curves, matrix, mixer};
 use crate::analysis::Quantity::{Lead, Loudness, Tempo, Time, Trace, Tuning};
 use crate::editor::Tab;
 use crate::gui::draw::widgets;
@@ -25,6 +25,7 @@ const TABS: &[(Tab, &str, ShowTab)] = &[
     (Tab::Chart(Trace), "Trace", |view, _| curves::show(view, Trace)),
     (Tab::Table, "Table", |view, all| all.table.show(view)),
     (Tab::Splice, "Splice", |view, all| all.splice.show(view)),
+    (Tab::Mixer, "Mixer", |view, all| all.mixer.show(view)),
 ];
 
 /// What a tab draws in and with.
@@ -42,6 +43,7 @@ pub struct Details {
     matrix: matrix::MatrixTab,
     table: curves::SummaryTable,
     splice: comp::SpliceEditor,
+    pub mixer: mixer::MixerTab,
 }
 
 impl Details {

@@ -5,4 +5,5 @@ pub mod details;
 pub mod inspector;
 mod matrix;
 mod method;
+mod mixer;
 mod questions;

@@ -6,6 +6,7 @@ mod comping;
 mod correcting;
 mod marking;
 mod methods;
+mod mixing;
 mod opening;
 mod pictures;
 mod projects;

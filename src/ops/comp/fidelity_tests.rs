@@ -2,7 +2,7 @@
 
 use super::tests::{read, render};
 use super::*;
-use crate::audio::{Reader, Source, Spec, Writer};
+use crate::audio::{Mixer, Reader, Source, Spec, StripChange, Writer};
 use crate::comp::fixture::{RATE, Studio, score};
 use crate::comp::{Clip, Fade, FadeShape};
 use crate::formats::track_list;
@@ -12,7 +12,7 @@ use SampleFormat::{Double, Float, Int};
 const FRAMES: usize = RATE as usize;
 
 /// A clip of a new take of one second, whose channels have `names`.
-fn clip(studio: &mut Studio, names: &[&str], format: SampleFormat, sound: &[f64]) -> Clip {
+pub fn clip(studio: &mut Studio, names: &[&str], format: SampleFormat, sound: &[f64]) -> Clip {
     let take = studio.record(&vec![0.0; sound.len()], RATE, names.len());
     let spec = Spec { rate: RATE, channels: names.len(), format };
     let mut writer = Writer::create(&take.source.segments[0][0], spec, format).unwrap();
@@ -25,18 +25,18 @@ fn clip(studio: &mut Studio, names: &[&str], format: SampleFormat, sound: &[f64]
 }
 
 /// A clip in which each microphone has a steady level that its name's length tells.
-fn miked(studio: &mut Studio, names: &[&str]) -> Clip {
+pub fn miked(studio: &mut Studio, names: &[&str]) -> Clip {
     let frame = Vec::from_iter(names.iter().map(|name| name.len() as f64 / 16.0));
     clip(studio, names, Int(16), &frame.repeat(FRAMES))
 }
 
 /// The frame in the middle of each second.
-fn middles(path: &Path) -> Vec<Vec<f32>> {
+pub fn middles(path: &Path) -> Vec<Vec<f32>> {
     let (spec, sound) = read(path);
     sound.chunks(spec.channels).skip(FRAMES / 2).step_by(FRAMES).map(Vec::from).collect()
 }
 
-fn with(microphones: Microphones) -> RenderOptions {
+pub fn with(microphones: Microphones) -> RenderOptions {
     RenderOptions { microphones, ..RenderOptions::default() }
 }
 
@@ -54,7 +54,13 @@ fn a_microphone_keeps_its_channel_its_file_and_its_side_in_every_movement() {
     let files = render(&studio, &comps, "each.wav", with(Microphones::Apart)).unwrap();
     assert_eq!(middles(&files[1]), [[levels[1]]; 2]);
 
-    let sides = [10.0 / 32.0, 11.0 / 32.0];
+    let mut mixer = Mixer::clone(&studio.material.mixer_for(|_| true));
+    mixer.setups[0].set_gain_db(0.0);
+    for (strip, pan) in [-1.0, 1.0, 1.0].into_iter().enumerate() {
+        mixer.setups[0].change(strip, StripChange::Pan(pan));
+    }
+    studio.material.mixer = Arc::new(mixer);
+    let sides = [4.0 / 16.0, 11.0 / 16.0];
     let files = render(&studio, &comps, "mix.wav", with(Microphones::Monitor)).unwrap();
     assert_eq!([middles(&files[0]), middles(&files[2])].concat(), [sides; 3]);
     let played = studio.sound_of(&comps[0], RATE, crate::comp::Mix::Monitor);
@@ -177,7 +183,8 @@ fn damage_that_is_met_in_the_midst_of_a_take_is_reported() {
     let comps = [Comp::of_clips(vec![clip(&mut studio, &[""], Float, &sound)])];
     let (material, out) = (Arc::new(studio.material.clone()), studio.path("x.wav"));
     let (outputs, options) = (Outputs::new([""; 0], &Replacing::Nothing), RenderOptions::default());
-    let written = render_from(&material, &outputs, &comps, &out, options, &Progress::default());
+    let written =
+        render_from(&material, &outputs, (&comps, &[]), &out, options, &Progress::default());
     let [warning] = &written.unwrap().warnings[..] else { panic!("one warning") };
     assert!(warning.contains("take 0.wav: some samples are not valid"), "{warning}");
 }

@@ -6,7 +6,7 @@ mod render;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::audio::SampleFormat;
+use crate::audio::{OPUS_RATE, SampleFormat, Tags};
 use crate::comp::Comp;
 use crate::error::{Error, Result};
 use crate::files::{Outputs, Replacing, has_extension, with_ending, write_output};
@@ -25,7 +25,7 @@ pub enum Microphones {
     Together,
     /// A mono file for each.
     Apart,
-    /// The stereo monitor mix.
+    /// The mixer's stereo mix, with no solo.
     Monitor,
 }
 
@@ -36,6 +36,17 @@ pub struct RenderOptions {
     pub rate: Option<u32>,
     /// The sample format; by default the deepest among the takes used.
     pub format: Option<SampleFormat>,
+}
+
+impl RenderOptions {
+    /// The options of an Opus file, whatever was asked for.
+    const LISTENING_COPY: Self =
+        Self { microphones: Microphones::Monitor, rate: Some(OPUS_RATE), format: None };
+
+    /// Whether a render to `out` is a listening copy, which has no options.
+    pub fn is_listening_copy(out: &Path) -> bool {
+        has_extension(out, &["opus"])
+    }
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -54,8 +65,37 @@ pub fn render_comps(
     replacing: &Replacing,
     progress: &Progress,
 ) -> Result<Rendered> {
+    let tags = usual_tags(&project.material(), comps, out);
+    render_tagged_comps(project, comps, &tags, out, options, replacing, progress)
+}
+
+/// Renders as `render_comps` does, with the given tags for each comp, in any format.
+pub fn render_tagged_comps(
+    project: &Project,
+    comps: &[Comp],
+    tags: &[Tags],
+    out: &Path,
+    options: RenderOptions,
+    replacing: &Replacing,
+    progress: &Progress,
+) -> Result<Rendered> {
     let outputs = Outputs::new(project.decisions.input_files(), replacing);
-    render_from(&Arc::new(project.material()), &outputs, comps, out, options, progress)
+    render_from(&project.material(), &outputs, (comps, tags), out, options, progress)
+}
+
+/// The tags that each comp's file gets unasked: in a listening copy its score's name, its own name
+/// and its number among several, and otherwise none.
+pub fn usual_tags(material: &Material, comps: &[Comp], out: &Path) -> Vec<Tags> {
+    let tags = |(number, comp): (u32, &Comp)| match material.score(comp.score) {
+        Ok(score) if RenderOptions::is_listening_copy(out) => Tags {
+            title: score.name.clone(),
+            track: (comps.len() > 1).then_some(number),
+            comment: comp.name.clone(),
+            ..Tags::default()
+        },
+        _ => Tags::default(),
+    };
+    (1..).zip(comps).map(tags).collect()
 }
 
 /// Writes each comp in the format that `out`'s extension names: see `DawFormat::ALL`.
@@ -77,24 +117,33 @@ pub fn export_comps(
 }
 
 fn render_from(
-    material: &Arc<Material>,
+    material: &Material,
     outputs: &Outputs,
-    comps: &[Comp],
+    (comps, tags): (&[Comp], &[Tags]),
     out: &Path,
     options: RenderOptions,
     progress: &Progress,
 ) -> Result<Rendered> {
     outputs.check(Some(out).filter(|out| outputs.is_input(out)))?;
     let (paths, mut written) = (movement_paths(material, comps, out)?, Rendered::default());
-    let may_float = options.format.is_none() && has_extension(out, &["wav"]);
-    let movement = |comp: &Comp| Movement { comp: comp.clone(), format: options.format };
-    let mut movements: Vec<_> = comps.iter().map(movement).collect();
+    let is_lossy = RenderOptions::is_listening_copy(out);
+    let options = if is_lossy { RenderOptions::LISTENING_COPY } else { options };
+    let is_mix = options.microphones == Microphones::Monitor;
+    let mixer = material.mixer_for(|_| is_mix);
+    let material = &Arc::new(Material { mixer, ..material.clone() });
+    // A mix is for listening, and a player would clip the floats that a DAW turns down.
+    let may_float = options.format.is_none() && has_extension(out, &["wav"]) && !is_mix;
+    let movement = |(nth, comp): (usize, &Comp)| Movement {
+        comp: comp.clone(),
+        format: options.format,
+        tags: tags.get(nth).cloned().unwrap_or_default(),
+    };
+    let mut movements: Vec<_> = comps.iter().enumerate().map(movement).collect();
     let share = |index: usize| index as f32 / comps.len() as f32;
     loop {
         let (planned, mut renders) = (movements.clone(), Vec::new());
-        for (Movement { comp, format }, path) in planned.iter().zip(&paths) {
-            let options = RenderOptions { format: *format, ..options };
-            renders.push(Render::plan(material, comp, path, options, &renders)?);
+        for (movement, path) in planned.iter().zip(&paths) {
+            renders.push(Render::plan(material, movement, path, options, &renders)?);
         }
         outputs.check(renders.iter().flat_map(Render::files))?;
         let mut found = Vec::new();
@@ -138,5 +187,7 @@ fn tagged(path: &Path, tag: &str) -> PathBuf {
 
 #[cfg(test)]
 mod fidelity_tests;
+#[cfg(test)]
+mod mixing_tests;
 #[cfg(test)]
 mod tests;

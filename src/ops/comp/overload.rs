@@ -3,12 +3,14 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use crate::audio::{Sample, SampleFormat};
+use crate::audio::{Sample, SampleFormat, Tags};
 use crate::comp::{Comp, FadeShape};
 use crate::text::clock;
 
 /// The step in which a render is turned down, in decibels: a figure that is easy to note and undo.
 const STEP_DB: f64 = 0.1;
+/// The highest sample of a lossy file, at -2 dB, since the decoded sound overshoots.
+const LOSSY_CEILING: f64 = 0.794;
 
 /// Where a comp's sound goes beyond full scale.
 pub struct Overload {
@@ -18,6 +20,9 @@ pub struct Overload {
     splices: BTreeSet<usize>,
     /// Whether any other sound does.
     is_elsewhere: bool,
+    /// The highest sample that fits.
+    ceiling: f64,
+    /// The highest sample found, over the ceiling.
     peak: f64,
 }
 
@@ -26,18 +31,27 @@ pub struct Overload {
 pub struct Movement {
     pub comp: Comp,
     pub format: Option<SampleFormat>,
+    pub tags: Tags,
 }
 
 impl Overload {
-    pub fn new(comp: &Comp, rate: u32) -> Self {
+    pub fn new(comp: &Comp, rate: u32, is_lossy: bool) -> Self {
         let fades = comp.placements(rate).0.into_iter().map(|clip| clip.fade).enumerate().skip(1);
         let swells = fades.filter(|&(clip, _)| comp.clips[clip].fade.shape != FadeShape::Linear);
-        Self { swells: swells.collect(), splices: BTreeSet::new(), is_elsewhere: false, peak: 1.0 }
+        let ceiling = if is_lossy { LOSSY_CEILING } else { 1.0 };
+        Self {
+            swells: swells.collect(),
+            splices: BTreeSet::new(),
+            is_elsewhere: false,
+            ceiling,
+            peak: 1.0,
+        }
     }
 
     /// Notes what is too loud in a block that begins at frame `start`.
     pub fn measure<S: Sample>(&mut self, start: i64, interleaved: &[S], channels: usize) {
-        let levels = interleaved.iter().map(|&sample| f64::abs(sample.into())).enumerate();
+        let scale = 1.0 / self.ceiling;
+        let levels = interleaved.iter().map(|&it| scale * f64::abs(it.into())).enumerate();
         for (index, level) in levels.filter(|&(_, level)| level > 1.0) {
             let frame = start + (index / channels) as i64;
             let mut swells = self.swells.iter().filter(|swell| swell.1.contains(&frame)).peekable();
@@ -80,5 +94,7 @@ pub fn make_room(
         }
     }
     let remedy = if may_float { "written in floating point" } else { "turned down by as much" };
-    vec![format!("the sound goes {over_db:.1} dB over full scale, so it is {remedy}")]
+    let is_lossy = found.iter().any(|(overload, _)| overload.ceiling < 1.0);
+    let limit = if is_lossy { "what Opus holds without clipping" } else { "full scale" };
+    vec![format!("the sound goes {over_db:.1} dB over {limit}, so it is {remedy}")]
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::overload::Overload;
+use super::overload::{Movement, Overload};
 use super::{Microphones, RenderOptions, Rendered, edit_list_of, tagged};
 use crate::audio::{Reader, Sample, SampleFormat, Spec, Writer, shared_track_names};
 use crate::comp::{Comp, Mix, Renderer, Wiring};
@@ -21,6 +21,8 @@ const BLOCK: usize = 1 << 14;
 /// One comp's files, opened but not yet in place.
 pub struct Render<'a> {
     comp: &'a Comp,
+    /// The comp with its gap and its room tone.
+    heard: Comp,
     spec: Spec,
     mix: Mix,
     wiring: Wiring,
@@ -34,21 +36,29 @@ impl<'a> Render<'a> {
     /// Opens the files, with the microphones in the order that the `earlier` movements have them.
     pub fn plan(
         material: &Material,
-        comp: &'a Comp,
+        Movement { comp, format, tags }: &'a Movement,
         path: &Path,
         options: RenderOptions,
         earlier: &[Self],
     ) -> Result<Self> {
-        let mut wiring = match (options.microphones, Wiring::of_channels(comp, material)) {
-            (Microphones::Monitor, Err(_)) => Wiring::of_monitor(comp, material),
-            (_, wiring) => wiring?,
-        };
+        let heard = comp.with_gap().with_room_tone(material);
+        let mut wiring = Wiring::default();
+        if options.microphones != Microphones::Monitor {
+            // The music sets the order of the channels, whichever take the room tone is from.
+            let of_music = Wiring::of_channels(comp, material)?;
+            wiring = Wiring::of_channels(&heard, material)?;
+            wiring.follow(&of_music);
+        }
         for movement in earlier {
             if wiring.follow(&movement.wiring) {
                 break;
             }
         }
         let mut warnings = Vec::new();
+        if heard.has_pause() && heard == comp.with_gap() {
+            let cause = "the takes hold no room tone, so the pauses and the gap are silent";
+            warnings.push(Error::file(path, cause).to_string());
+        }
         let (names, deepest) = survey(material, comp, &wiring, &mut warnings)?;
         let channels = wiring.channels().max(1);
         let (mix, sounds) = match options.microphones {
@@ -62,9 +72,9 @@ impl<'a> Render<'a> {
         let spec = Spec {
             rate: options.rate.unwrap_or(comp.rate()),
             channels: mix.channels() / sounds.len(),
-            format: options.format.unwrap_or(deepest),
+            format: format.unwrap_or(deepest),
         };
-        let writers = sounds.iter().map(|path| Writer::create(path, spec, deepest));
+        let writers = sounds.iter().map(|path| Writer::tagged(path, spec, deepest, tags));
         let mut writers = writers.collect::<Result<Vec<_>>>()?;
         for (writer, names) in writers.iter_mut().zip(names.chunks(spec.channels)) {
             if let Some(xml) = track_list(names).filter(|_| mix != Mix::Monitor) {
@@ -72,7 +82,7 @@ impl<'a> Render<'a> {
             }
         }
         let list = edit_list_of(&sounds[0]);
-        let render = Self { comp, spec, mix, wiring, writers, sounds, list, warnings };
+        let render = Self { comp, heard, spec, mix, wiring, writers, sounds, list, warnings };
         render.refuse_to_hide_a_take(material)?;
         Ok(render)
     }
@@ -114,16 +124,17 @@ impl<'a> Render<'a> {
     ) -> Result<Overload> {
         let (rate, channels, wiring) = (self.spec.rate, self.mix.channels(), self.wiring.clone());
         let mut renderer =
-            Renderer::<S>::wired(material.clone(), self.comp, rate, self.mix, wiring)?;
-        let length = renderer.length().0 + Samples::at(self.comp.gap, rate).0;
-        let mut overload = Overload::new(self.comp, rate);
+            Renderer::<S>::wired(material.clone(), &self.heard, rate, self.mix, wiring)?;
+        let length = renderer.length().0;
+        let is_lossy = RenderOptions::is_listening_copy(&self.sounds[0]);
+        let mut overload = Overload::new(self.comp, rate, is_lossy);
         let (mut block, mut single) = (Vec::new(), Vec::<S>::new());
         for done in (0..length).step_by(BLOCK) {
             progress.report(done as f32 / length as f32)?;
             block.clear();
             block.resize((length - done).min(BLOCK as u64) as usize * channels, S::default());
             renderer.read(&mut block)?;
-            if matches!(self.spec.format, SampleFormat::Int(_)) {
+            if is_lossy || matches!(self.spec.format, SampleFormat::Int(_)) {
                 overload.measure(done as i64, &block, channels);
             }
             if let [writer] = &mut self.writers[..] {

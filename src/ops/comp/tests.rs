@@ -24,7 +24,7 @@ pub fn render(
         &Replacing::Nothing,
     );
     let (material, out) = (Arc::new(studio.material.clone()), studio.path(name));
-    Ok(render_from(&material, &inputs, comps, &out, options, &Progress::default())?.files)
+    Ok(render_from(&material, &inputs, (comps, &[]), &out, options, &Progress::default())?.files)
 }
 
 pub fn read(path: &Path) -> (Spec, Vec<f32>) {
@@ -106,7 +106,7 @@ fn renders_among_the_takes_are_no_takes_and_hide_none() {
     let inputs = Outputs::new([studio.path("take 0.wav")], &Replacing::Nothing);
     let render = |name, microphones| {
         let options = RenderOptions { microphones, ..RenderOptions::default() };
-        render_from(&material, &inputs, &comps, &studio.path(name), options, &progress)
+        render_from(&material, &inputs, (&comps, &[]), &studio.path(name), options, &progress)
     };
     render("op. 1.wav", Microphones::Together).unwrap();
     render("apart.flac", Microphones::Apart).unwrap();

@@ -27,6 +27,7 @@ pub fn check(project: &Decisions) -> Result<(), String> {
             .and(check_take(take, scores))
             .map_err(|fault| format!("take {}: {fault}", take.name))?;
     }
+    require(project.mixer.is_valid(), "a setting of the mixer is wrong")?;
     for comp in &project.comps {
         check_comp(comp, scores).map_err(|fault| format!("comp {}: {fault}", comp.name))?;
     }

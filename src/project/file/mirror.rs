@@ -72,6 +72,7 @@ macro_rules! convert {
 }
 
 convert!(bool, u8, u16, u32, u64, usize, f32, String);
+convert!([Option<String>; 5]);
 convert!(Seconds, Quarters, Range<Seconds>, Range<Samples>, TimeMap);
 convert!(Vec<Range<Quarters>>: Route, |route| route.legs.clone(), |legs| Route { legs });
 convert!(StoredTakeId: TakeId, |id| Self(id.0), |stored| TakeId(stored.0));

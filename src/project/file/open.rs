@@ -14,7 +14,7 @@ use super::schema::{
     FORMAT, OLDEST_VERSION, StoredAlignment, StoredHeader, StoredOrigin, StoredProject,
     StoredScoreEntry, VERSION,
 };
-use crate::audio::Source;
+use crate::audio::{Mixer, Source};
 use crate::error::{Error, Result};
 use crate::project::{Aligned, Contents, Decisions, Project, ProjectScore, ScoreOrigin, Take};
 use crate::take::{Alignment, TakeId};
@@ -45,6 +45,7 @@ pub fn open(path: &Path) -> Result<Opened> {
         score_order: stored.score_order,
         takes: Vec::new(),
         comps: stored.comps.into_iter().map(|comp| Arc::new(comp.restore())).collect(),
+        mixer: Arc::new(Mixer { setups: stored.mixer.restore() }),
         takes_added: stored.takes_added,
     };
     let mut alignments = Vec::new();

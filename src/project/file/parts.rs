@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::mirror::{Mirror, StoredTakeId, mirror};
+use crate::audio::{Microphone, Setup, Strip};
 use crate::comp::{Clip, Comp, Fade, FadeShape, GainRamp, HandEdit};
 use crate::project::{Content, Slate};
 use crate::score::{
@@ -92,6 +93,20 @@ mirror! {
     struct StoredGainRamp for GainRamp { samples: Range<Samples>, change_db: f32 }
     struct StoredFade for Fade { length: Seconds, shape: StoredFadeShape }
     enum StoredFadeShape for FadeShape { KeepLevel, EqualPower, Linear }
+
+    struct StoredSetup for Setup { strips: Vec<StoredStrip>, gain_db: f32 }
+    struct StoredStrip for Strip {
+        microphone: StoredMicrophone,
+        name: String,
+        gain_db: f32,
+        pan: f32,
+        delay: Seconds,
+        is_muted: bool,
+        is_solo: bool,
+        is_inverted: bool,
+        partner: Option<usize>,
+    }
+    struct StoredMicrophone for Microphone { description: String, labels: [Option<String>; 5] }
 
     #[derive(PartialEq)]
     struct StoredContent for Content { bytes: u64, hash: String }

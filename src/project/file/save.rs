@@ -94,6 +94,7 @@ fn stored_project(project: &Project, path: &Path, passes_apart: bool) -> StoredP
         takes_added: decisions.takes_added,
         takes: takes.collect(),
         comps: decisions.comps.iter().map(|comp| Mirror::of(&**comp)).collect(),
+        mixer: Mirror::of(&decisions.mixer.setups),
         scores: decisions.scores.iter().map(|score| stored_score(score, &folder)).collect(),
         score_order: decisions.score_order.clone(),
     }

@@ -3,7 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::location::Location;
-use super::parts::{StoredComp, StoredCorrections, StoredReview, StoredScore, StoredSlate};
+use super::parts::{
+    StoredComp, StoredCorrections, StoredReview, StoredScore, StoredSetup, StoredSlate,
+};
 use super::pass::StoredPass;
 use crate::align::Method;
 use crate::project::ScoreId;
@@ -30,6 +32,8 @@ pub struct StoredProject {
     pub takes_added: u32,
     pub takes: Vec<StoredTake>,
     pub comps: Vec<StoredComp>,
+    #[serde(default)]
+    pub mixer: Vec<StoredSetup>,
     pub scores: Vec<StoredScoreEntry>,
     #[serde(default)]
     pub score_order: Vec<ScoreId>,

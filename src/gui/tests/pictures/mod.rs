@@ -115,6 +115,26 @@ fn a_comp_and_its_splice() {
 }
 
 #[test]
+fn the_mixer() {
+    let mut studio = filmed(super::mixing::miked(&["Main L", "Main R", "Violin", "Cello"]));
+    studio.press(&[Key::Space, Key::ArrowUp, Key::ArrowUp, Key::M]);
+    studio.listen(0.3);
+    check(&mut studio, "mixer");
+}
+
+#[test]
+fn the_mixer_of_an_orchestra() {
+    let names = "Decca L,Decca C,Decca R,Out L,Out R,Hall L,Hall R,Violin 1,Violin 2,Viola,Cello,\
+        Double basses at the back,Flute,Oboe,Clarinet,Bassoon,Horn,Trumpet,Trombone,Timpani,\
+        Percussion,Harp,Piano L,Piano R";
+    let mut studio =
+        filmed(in_light_theme(super::mixing::miked(&Vec::from_iter(names.split(',')))));
+    studio.press(&[Key::Space, Key::S]);
+    studio.listen(0.3);
+    check(&mut studio, "mixer-light");
+}
+
+#[test]
 fn the_route() {
     let mut studio = filmed(super::routing::minuet());
     studio.command(crate::gui::Action::RepeatsAll);

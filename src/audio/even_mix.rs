@@ -1,4 +1,4 @@
-//! The stereo mix in which any number of microphones is heard.
+//! The stereo mix in which takes are measured. It is the same however the mixer is set.
 
 use super::Sample;
 
@@ -6,7 +6,7 @@ use super::Sample;
 ///
 /// Mono and stereo pass unchanged. More channels are taken as left and right in turn, with an odd
 /// last one in the centre, and each side is their mean, so the mix clips only if a channel does.
-pub fn monitor_mix<S: Sample>(interleaved: &[S], channels: usize, stereo: &mut Vec<S>) {
+pub fn even_mix<S: Sample>(interleaved: &[S], channels: usize, stereo: &mut Vec<S>) {
     match channels {
         1 => stereo.extend(interleaved.iter().flat_map(|&sample| [sample; 2])),
         2 => stereo.extend_from_slice(interleaved),
@@ -30,7 +30,7 @@ mod tests {
     fn pairs_keep_their_sides_and_an_odd_channel_is_central() {
         let mix = |frame: &[f32]| {
             let mut stereo = Vec::new();
-            monitor_mix(frame, frame.len(), &mut stereo);
+            even_mix(frame, frame.len(), &mut stereo);
             stereo
         };
         assert_eq!(mix(&[0.5]), [0.5, 0.5]);

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
 
 use rtrb::{Consumer, Producer, RingBuffer};
 
+use super::meters::MeterLog;
 use crate::time::{Samples, Seconds};
 
 pub type StereoFrame = [f32; 2];
@@ -24,14 +25,24 @@ pub struct PlaybackStatus {
     /// The device's sample rate, or zero until it is open.
     pub rate: AtomicU32,
     pub over: AtomicBool,
+    /// The levels, which the callback leaves alone.
+    pub meters: MeterLog,
+}
+
+/// How a playback takes over from the one before.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Handover {
+    /// The clock's reading that the first frame belongs to, if it must keep time with the other.
+    pub due: Option<u64>,
+    /// Whether the two are nearly the same sound, so that a fade of equal power would swell.
+    pub is_same_sound: bool,
 }
 
 /// One playback's ring buffer. A seek makes a new one, so nothing stale is ever heard.
 pub struct BufferedPlayback {
     frames: Consumer<StereoFrame>,
     status: Arc<PlaybackStatus>,
-    /// The clock's reading that the first frame belongs to, if it must keep time with another.
-    due: Option<u64>,
+    handover: Handover,
     rate: u32,
     level: f32,
     step: f32,
@@ -41,10 +52,10 @@ impl BufferedPlayback {
     pub fn new(
         frames: Consumer<StereoFrame>,
         status: Arc<PlaybackStatus>,
-        due: Option<u64>,
+        handover: Handover,
         rate: u32,
     ) -> Self {
-        Self { frames, status, due, rate, level: 0.0, step: 0.0 }
+        Self { frames, status, handover, rate, level: 0.0, step: 0.0 }
     }
 
     fn ramp(&self, length: Seconds) -> f32 {
@@ -52,7 +63,7 @@ impl BufferedPlayback {
     }
 
     fn lateness(&self, now: u64) -> usize {
-        self.due.map_or(0, |due| now.saturating_sub(due) as usize)
+        self.handover.due.map_or(0, |due| now.saturating_sub(due) as usize)
     }
 
     /// Whether it can take over without a gap, or never will be more able to.
@@ -78,6 +89,7 @@ impl BufferedPlayback {
             let Ok(frame) = self.frames.pop() else { break };
             self.level = (self.level + self.step).clamp(0.0, 1.0);
             let gain = (self.level * std::f32::consts::FRAC_PI_2).sin();
+            let gain = if self.handover.is_same_sound { gain * gain } else { gain };
             *sum = [sum[0] + gain * frame[0], sum[1] + gain * frame[1]];
             played += 1;
         }
@@ -88,7 +100,7 @@ impl BufferedPlayback {
 }
 
 /// The callback's state: the playbacks that sound, and its queues to and from the feeder.
-pub struct Mixer {
+pub struct Callback {
     /// The playbacks to start, with none for a stop.
     commands: Consumer<Option<BufferedPlayback>>,
     finished: Producer<BufferedPlayback>,
@@ -97,21 +109,21 @@ pub struct Mixer {
     clock: Arc<AtomicU64>,
 }
 
-/// The feeder's ends of a mixer's queues.
-pub struct MixerHandle {
+/// The feeder's ends of a callback's queues.
+pub struct CallbackHandle {
     pub commands: Producer<Option<BufferedPlayback>>,
     /// The playbacks that have ended, which come back to be freed off the audio thread.
     pub finished: Consumer<BufferedPlayback>,
 }
 
-impl Mixer {
-    pub fn new(clock: Arc<AtomicU64>) -> (Self, MixerHandle) {
+impl Callback {
+    pub fn new(clock: Arc<AtomicU64>) -> (Self, CallbackHandle) {
         let (send, commands) = RingBuffer::new(MOST_PLAYBACKS);
         // The feeder empties this before each command, so every playback alive has room in it.
         let (finished, receive) = RingBuffer::new(2 * MOST_PLAYBACKS + 1);
-        let mixer =
+        let callback =
             Self { commands, finished, playbacks: Vec::with_capacity(MOST_PLAYBACKS), clock };
-        (mixer, MixerHandle { commands: send, finished: receive })
+        (callback, CallbackHandle { commands: send, finished: receive })
     }
 
     pub fn fill(&mut self, out: &mut [StereoFrame]) {
@@ -131,7 +143,12 @@ impl Mixer {
             if command.as_ref().is_some_and(|playback| !playback.is_ready(now, frames)) {
                 return;
             }
+            let is_same_sound = command.as_ref().is_some_and(|next| next.handover.is_same_sound);
             for playback in &mut self.playbacks {
+                // Another curve would make a step in a fade that is under way.
+                if playback.level == 1.0 {
+                    playback.handover.is_same_sound = is_same_sound;
+                }
                 playback.step = -playback.ramp(CROSSFADE);
             }
             if let Ok(Some(mut playback)) = self.commands.pop() {

@@ -1,12 +1,16 @@
 //! Which microphone each channel of a take is, and which of another take's is the same one.
 
+mod names;
+
 use std::cmp::Reverse;
 
 use super::file::SoundFile;
-
-/// Words that say only that a track's number or name follows.
-const TRACK_WORDS: [&str; 9] =
-    ["track", "trk", "tr", "channel", "chan", "ch", "mic", "input", "in"];
+use super::{Reader, Source};
+use crate::error::Result;
+use names::{
+    are_distinct, channel_tag, common_words, file_tags, is_number, label, track_number, without,
+    words,
+};
 
 /// The kinds of label that can tell a channel from the others of its take.
 #[derive(Clone, Copy)]
@@ -45,15 +49,27 @@ const COMPARISONS: [(Label, Label, bool); 13] = {
 };
 
 /// What is known of the microphone on one channel.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Microphone {
     /// The words by which the user knows it.
     pub description: String,
-    /// Its label of each kind, if it has one.
-    labels: [Option<String>; 5],
+    /// Its label of each kind, if it has one. Projects store them in this order.
+    pub labels: [Option<String>; 5],
 }
 
 impl Microphone {
+    /// The channels of music of the take that is called `take_name`.
+    pub fn of_music(source: &Source, take_name: &str) -> Result<Vec<Self>> {
+        Ok(Reader::open(source)?.music_microphones(take_name))
+    }
+
+    /// The channels of one file whose tracks have these names.
+    #[cfg(test)]
+    pub fn named(names: &[&str]) -> Vec<Self> {
+        let channels = names.iter().map(|name| Channel { name, input: None, file: None });
+        Self::labelled(&Vec::from_iter(channels), &[])
+    }
+
     /// The channels of `files`, which lie side by side in the take called `take_name`.
     pub(super) fn all_in(files: &[SoundFile], take_name: &str) -> Vec<Self> {
         let stem = |file: &SoundFile| file.path.file_stem().map(|it| it.to_string_lossy().into());
@@ -102,6 +118,47 @@ impl Microphone {
             Self { description, labels }
         };
         (1..).zip(channels).map(microphone).collect()
+    }
+
+    /// The words that tell it from its take's other microphones, in lower case and in no order.
+    pub(super) fn name_words(&self) -> impl Iterator<Item = &str> {
+        let label = self.label(Label::Name).or(self.label(Label::File));
+        label.unwrap_or_default().split_whitespace()
+    }
+
+    /// The number of its track, its file or its input.
+    pub(super) fn number(&self) -> Option<u64> {
+        let labels = [Label::TrackNumber, Label::File, Label::Input];
+        labels.into_iter().find_map(|kind| self.label(kind)?.parse().ok())
+    }
+
+    /// A name that suits it in every take, unless nothing but its place tells it from the others.
+    pub(super) fn name(&self) -> Option<String> {
+        if self.label(Label::Name).is_some()
+            && self.label(Label::Name) == self.label(Label::FullName)
+        {
+            return Some(self.description.clone());
+        }
+        let mut words = Vec::from_iter(self.name_words());
+        if words.iter().all(|word| is_number(word)) {
+            return self.number().map(|number| format!("Track {number}"));
+        }
+        words.sort_by_key(|word| (word.len() == 1 && !is_number(word), is_number(word)));
+        let capital = |word: &&str| {
+            let (first, rest) = word.split_at(word.ceil_char_boundary(1));
+            first.to_uppercase() + rest
+        };
+        Some(Vec::from_iter(words.iter().map(capital)).join(" "))
+    }
+
+    /// Whether something positive says that the two are the same microphone.
+    pub(super) fn shares_a_label(&self, other: &Self) -> bool {
+        let mut pairs = COMPARISONS.iter().map(|it| (self.label(it.0), other.label(it.1)));
+        pairs.any(|(own, others)| own.is_some() && own == others)
+    }
+
+    fn label(&self, kind: Label) -> Option<&str> {
+        self.labels[kind as usize].as_deref()
     }
 
     /// Takes on the kinds of label that it lacks from `same`, which is this microphone too.
@@ -157,107 +214,4 @@ fn comparisons(these: &[Microphone], known: &[Microphone]) -> Vec<(usize, usize)
     let counting =
         all.into_iter().filter(|&(own, others, always)| always || is_shared(own, others));
     counting.map(|(own, others, _)| (own, others)).collect()
-}
-
-/// The words that tell each file from the others, and the words that all the files share.
-fn file_tags(stems: &[String]) -> (Vec<Vec<String>>, Vec<String>) {
-    // A DAW counts each track's files on their own, so `Violin_03` may go with `Cello_02`, and
-    // some recorders count all their files through: `MONO-004`, `MONO-005`.
-    fn uncounted(stem: &str) -> Option<&str> {
-        let start = stem.trim_end_matches(|c: char| c.is_ascii_digit());
-        (stem.len() - start.len() >= 2).then_some(start)
-    }
-    let starts: Option<Vec<_>> = stems.iter().map(|stem| uncounted(stem)).collect();
-    let is_counted = starts.as_ref().is_some_and(|starts| {
-        let is_long = |(stem, start): (&String, &&str)| {
-            stem.len() - start.len() > 2 && !start.contains(|c: char| c.is_ascii_digit())
-        };
-        let names_track = |start: &&str| words(start).last().is_some_and(|it| is_track_word(it));
-        !starts.iter().any(names_track)
-            && (are_distinct(starts) || stems.iter().zip(starts).all(is_long))
-    });
-    let all: Vec<_> = stems.iter().map(|stem| words(stem)).collect();
-    let shared = common_words(&all);
-    let telling = match starts.filter(|_| is_counted) {
-        Some(starts) => starts.into_iter().map(words).collect(),
-        None => all,
-    };
-    let telling: Vec<_> = telling.iter().map(|words| without_take_number(words)).collect();
-    let common = common_words(&telling);
-    (telling.into_iter().map(|words| without(words, &common)).collect(), shared)
-}
-
-/// The words, less any number that follows `take`.
-fn without_take_number(words: &[String]) -> Vec<String> {
-    let counts_takes = |at: usize| at > 0 && words[at - 1] == "take" && is_number(&words[at]);
-    (0..words.len()).filter(|&at| !counts_takes(at)).map(|at| words[at].clone()).collect()
-}
-
-/// The label of one channel of a file. `Tr1_2`, `Tr12` and `LR` name both channels of a pair.
-fn channel_tag(tag: &[String], channel: usize, width: usize) -> Option<String> {
-    let tag: Vec<_> = tag.iter().filter(|word| !is_track_word(word)).cloned().collect();
-    match &tag[..] {
-        _ if width == 1 => label(tag),
-        [word] if word.chars().count() == width => word.chars().nth(channel).map(String::from),
-        _ if tag.len() == width && tag.iter().all(|it| is_number(it)) => Some(tag[channel].clone()),
-        _ => {
-            let side = if width == 2 { ["l", "r"][channel].into() } else { format!("#{channel}") };
-            (!tag.is_empty()).then(|| [tag, vec![side]].concat()).and_then(label)
-        }
-    }
-}
-
-/// The number in a name such as `Tr3` or `Input 03`.
-fn track_number(name: &[String]) -> Option<String> {
-    let [word, number] = name else { return None };
-    (is_track_word(word) && is_number(number)).then(|| number.clone())
-}
-
-/// The words and numbers of a name, whatever their case, their separators and their leading zeros.
-fn words(name: &str) -> Vec<String> {
-    let letters: Vec<char> = name.to_lowercase().chars().collect();
-    let class = |c: &char| (c.is_ascii_digit(), c.is_alphanumeric());
-    let runs = letters.chunk_by(|a, b| class(a) == class(b)).filter(|run| run[0].is_alphanumeric());
-    let plain = |word: String| match &*word {
-        "left" | "right" => word[..1].to_owned(),
-        _ => word.parse::<u64>().map_or(word, |number| number.to_string()),
-    };
-    runs.map(String::from_iter).map(plain).collect()
-}
-
-/// The words as one label, in which their order does not count.
-fn label(mut words: Vec<String>) -> Option<String> {
-    words.sort();
-    Some(words.join(" ")).filter(|label| !label.is_empty())
-}
-
-/// The words that every name has, each as often as every name has it.
-fn common_words(names: &[Vec<String>]) -> Vec<String> {
-    let both = |common: Vec<String>, name: &Vec<String>| {
-        let lacking = without(common.clone(), name);
-        without(common, &lacking)
-    };
-    names.iter().fold(names.first().cloned().unwrap_or_default(), both)
-}
-
-/// `words` less one of each of `unwanted`.
-fn without(mut words: Vec<String>, unwanted: &[String]) -> Vec<String> {
-    for word in unwanted {
-        if let Some(at) = words.iter().position(|own| own == word) {
-            words.remove(at);
-        }
-    }
-    words
-}
-
-fn are_distinct<T: PartialEq>(all: &[T]) -> bool {
-    all.iter().enumerate().all(|(index, one)| !all[..index].contains(one))
-}
-
-fn is_track_word(word: &str) -> bool {
-    TRACK_WORDS.contains(&word)
-}
-
-fn is_number(word: &str) -> bool {
-    word.bytes().all(|byte| byte.is_ascii_digit())
 }
