@@ -46,6 +46,7 @@ mod gui;
 mod jobs;
 mod logging;
 mod ops;
+mod pages;
 mod progress;
 mod project;
 mod score;

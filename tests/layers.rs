@@ -23,6 +23,7 @@ const CONFINED: &[(&str, &[&str])] = &[
     ("symphonia", &["audio"]),
     ("hayro", &["pages"]),
     ("pdf_writer", &["formats"]),
+    ("fontique", &["formats"]),
     ("rustfft", &["dsp"]),
     ("realfft", &["dsp"]),
 ];

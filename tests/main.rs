@@ -11,6 +11,7 @@ mod library;
 #[cfg(target_os = "linux")]
 mod limits;
 mod methods;
+mod pages;
 mod projects;
 mod reports;
 mod routes;

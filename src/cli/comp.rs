@@ -48,7 +48,8 @@ pub struct Args {
     #[arg(long, value_name = "FILE", value_parser = sound_path)]
     out: Option<PathBuf>,
     /// Write the edit for another program: .rpp (REAPER), .edl (Samplitude, Sequoia), .adl (AES31),
-    /// .otio, .txt (Audacity labels) or .html (a plan to print). May be given several times
+    /// .otio, .txt (Audacity labels), .pdf (the marked score, on any PDF that is named among the
+    /// takes) or .html (its table alone). May be given several times
     #[arg(long, value_name = "FILE", value_parser = export_path)]
     export: Vec<PathBuf>,
     /// Use the project's comps of this name
@@ -157,7 +158,9 @@ pub fn run(args: &Args) -> Outcome {
         announce(&written.files)?;
     }
     for out in &args.export {
-        announce(&ops::export_comps(project, &comps, out, &replacing)?)?;
+        announce(&watch("Exporting", |at| {
+            ops::export_comps(project, &comps, out, &replacing, at)
+        })?)?;
     }
     batch.outcome()
 }

@@ -18,7 +18,7 @@ use crate::take::TakeId;
 pub struct InputArgs {
     /// A MIDI or MusicXML file, a recording that stands in for one, or a project
     score: PathBuf,
-    /// Recordings, folders of them, or further scores
+    /// Recordings, folders of them, further scores, or a PDF of the music
     #[arg(value_name = "TAKE")]
     takes: Vec<PathBuf>,
     #[command(flatten)]
@@ -81,6 +81,11 @@ impl InputArgs {
             return Err(Failure::Usage("name only one project".into()));
         }
         let first = resolved(&self.score);
+        // A PDF in the score's place is read as a score, whose refusal says what to do.
+        let named = sorted.scores.first().filter(|path| **path == first).cloned();
+        sorted.scores.drain(..usize::from(named.is_some()));
+        let editions = watch("Reading", |progress| sorted.read_editions(progress))?;
+        sorted.scores.splice(..0, named);
         // A score that happens to lie among the takes is used only for want of another.
         if self.score.is_dir() || sorted.scores.is_empty() && sorted.projects.is_empty() {
             let wanted = !sorted.sounds.contains(&first);
@@ -102,7 +107,7 @@ impl InputArgs {
             takes[..=at].rotate_right(1);
         }
         let project = sorted.projects.pop();
-        Ok((Found { project, scores, takes, problems, notes: Vec::new() }, stands_in))
+        Ok((Found { project, scores, takes, editions, problems, notes: Vec::new() }, stands_in))
     }
 }
 

@@ -12,6 +12,7 @@ mod learn_tones;
 mod log;
 mod manuals;
 mod methods;
+mod pages;
 mod report;
 mod table;
 mod tag;
@@ -53,7 +54,7 @@ Exit status: 0 if all went well, 1 if a file failed, 2 for wrong usage, 130 afte
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
-    /// Scores, takes, folders or a project to open in the window
+    /// Scores, takes, folders, a PDF of the music or a project to open in the window
     files: Vec<PathBuf>,
 }
 
@@ -65,6 +66,8 @@ enum Command {
     Comp(comp::Args),
     Analyze(analyze::Args),
     Identify(identify::Args),
+    Pages(pages::Args),
+    ReadPdf(pages::ReadArgs),
     Methods(methods::Args),
     LearnTones(learn_tones::Args),
     Transcribe(transcribe::Args),
@@ -117,6 +120,8 @@ pub fn run_program() -> ExitCode {
         Some(Command::Comp(args)) => comp::run(&args),
         Some(Command::Log(args)) => log::run(&args),
         Some(Command::Identify(args)) => identify::run(&args),
+        Some(Command::Pages(args)) => pages::run(&args),
+        Some(Command::ReadPdf(args)) => pages::read(&args),
         Some(Command::Methods(args)) => methods::run(&args),
         Some(Command::LearnTones(args)) => learn_tones::run(&args),
         Some(Command::Transcribe(args)) => transcribe::run(&args),

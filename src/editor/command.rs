@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use super::{
     CompCommand, CompareCommand, CorrectCommand, CutCommand, Editor, FileCommand, GoCommand,
-    MarkCommand, MethodCommand, MixerCommand, PlayCommand, RecordCommand, ScoreCommand,
-    SpliceCommand, SuggestCommand, Tab, TakeCommand, Workspace, require,
+    MarkCommand, MethodCommand, MixerCommand, PageCommand, PlayCommand, RecordCommand,
+    ScoreCommand, SpliceCommand, SuggestCommand, Tab, TakeCommand, Workspace, require,
 };
 use crate::align::Tile;
 use crate::error::Result;
@@ -69,6 +69,7 @@ commands! {
     Splice(SpliceCommand) => run_splice,
     Suggest(SuggestCommand) => run_suggest,
     Mixer(MixerCommand) => run_mixer,
+    Page(PageCommand) => run_page,
     Tab(Tab) => toggle_tab,
     Workspace(Workspace) => enter_workspace,
 }
@@ -98,6 +99,9 @@ impl Editor {
             File(F::Open(_) | F::Save(_) | F::Export(_) | F::Leave(_) | F::LeaveUnsaved) => true,
             File(F::Replace | F::CheckFiles) => true,
             File(F::Stay | F::StopWriting | F::KeepAbandoned | F::DiscardAbandoned) => true,
+            Page(PageCommand::Play(_) | PageCommand::Choose(_) | PageCommand::Remove) => false,
+            Page(PageCommand::Show(..) | PageCommand::Line(_) | PageCommand::Number(_)) => true,
+            Page(PageCommand::ForgetCorrections) => true,
             Go(G::Rows(_)) => false,
             Go(G::Pass(take, _) | G::Time(take, _) | G::Times(take, _)) => {
                 self.project.growing == Some(*take)

@@ -66,8 +66,9 @@ impl<Key: Inputs, T: Send + Sync + 'static> Derived<Key, T> {
         }
         let is_of_every_take = matches!(job, JobKey::Peaks(_) | JobKey::Loudness(_));
         let urgency = if is_of_every_take { Urgency::InTurn } else { Urgency::Now };
-        // What makes these fail is told in the take's row.
-        let is_quiet = matches!(job, JobKey::Peaks(_) | JobKey::Evidence | JobKey::Matrix);
+        // What makes these fail is told in the take's row, or in the page view.
+        let is_quiet = matches!(job, JobKey::Peaks(_) | JobKey::Evidence | JobKey::Matrix)
+            || matches!(job, JobKey::FindBars(_) | JobKey::NumberBars(_));
         let (inputs, answer) = (key.clone(), Arc::new(OnceLock::new()));
         let slot = answer.clone();
         let on_done = move |editor: &mut Editor, result: Result<T>| {

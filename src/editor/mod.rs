@@ -5,6 +5,7 @@ mod command;
 mod comp;
 mod derived;
 mod document;
+mod edition;
 mod edits;
 mod mixing;
 mod recording;
@@ -28,6 +29,7 @@ pub use comp::{
     SpliceCommand, SpliceSide, Spot, SuggestCommand, Suggestions,
 };
 pub use document::{FileCommand, Leaving, Settings, Stored, WorkAtRisk};
+pub use edition::{EditionView, PageCommand};
 pub use edits::{CorrectCommand, MarkCommand, ScoreCommand, TakeCommand};
 pub use mixing::{MixerChange, MixerCommand};
 pub use recording::{InputState, RecordCommand};
@@ -68,6 +70,7 @@ pub struct Editor {
     presets: background::PresetList,
     comping: comp::CompState,
     mixing: mixing::Mixing,
+    editions: edition::Editions,
     document: document::Document,
     settings: Stored<Settings>,
     jobs: Jobs<JobKey, Self>,
@@ -103,6 +106,7 @@ impl Editor {
             presets: background::PresetList::new(&home),
             comping: Default::default(),
             mixing: Default::default(),
+            editions: Default::default(),
             document: document::Document::new(home.join("recovery")),
             settings,
             jobs: Jobs::new(at_once, wake),
@@ -115,7 +119,10 @@ impl Editor {
     /// Carries out a command, or leaves the reason why not as the reply.
     pub fn apply(&mut self, command: impl Into<Command>) {
         let command = command.into();
-        if !matches!(command, Command::ShowCosts(_) | Command::File(FileCommand::CheckFiles)) {
+        let is_unasked = matches!(command, Command::Page(PageCommand::Show(..)));
+        if !is_unasked
+            && !matches!(command, Command::ShowCosts(_) | Command::File(FileCommand::CheckFiles))
+        {
             self.reply = None;
         }
         let workspace = Workspace::needed_by(&command).unwrap_or(self.workspace);

@@ -41,5 +41,6 @@ impl Editor {
         self.refresh_mixer(has_changed);
         self.refresh_closeup();
         self.refresh_room_tone();
+        self.refresh_editions();
     }
 }

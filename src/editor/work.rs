@@ -46,6 +46,9 @@ pub(super) enum JobKey {
     Closeup,
     Microphones,
     RoomTone,
+    FindBars(PathBuf),
+    NumberBars(PathBuf),
+    DrawPage(usize),
 }
 
 /// The reply of a render or an export, and its warnings.
@@ -79,6 +82,7 @@ impl Editor {
                 JobKey::Comp | JobKey::Splices => "Finding splices",
                 JobKey::Loudness(_) => "Measuring loudness",
                 JobKey::Matrix => "Drawing the cost matrix",
+                JobKey::FindBars(_) => "Finding the bars",
                 JobKey::Relink(_) => "Looking for files",
                 JobKey::Regroup(_) => "Regrouping",
                 JobKey::StandIn(_) | JobKey::ReplaceScore(_) => "Reading the score",

@@ -4,6 +4,7 @@ pub mod analysis;
 pub mod daw;
 mod escaping;
 mod ixml;
+pub mod marked;
 mod midi;
 mod plot;
 pub mod reading;

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::pages::PagesLayout;
 use crate::editor::{Stored, Tab, Workspace};
 
 /// The arrangement of the window. Lengths are in points.
@@ -18,6 +19,7 @@ pub struct WindowLayout {
     pub follow_playhead: bool,
     pub inspector: bool,
     pub inspector_width: f32,
+    pub pages: PagesLayout,
     /// Whether a tab is to be opened at the next start, and which. Until then, ask the editor.
     pub details: bool,
     pub tab: Tab,
@@ -37,6 +39,7 @@ impl Default for WindowLayout {
             follow_playhead: true,
             inspector: true,
             inspector_width: 264.0,
+            pages: PagesLayout::default(),
             details: false,
             tab: Tab::default(),
             details_height: 270.0,

@@ -7,6 +7,7 @@ mod dialogs;
 mod draw;
 mod launch;
 mod layout;
+mod pages;
 mod panels;
 mod recording;
 #[cfg(test)]
@@ -106,6 +107,7 @@ pub struct Window {
     stored_layout: Stored<WindowLayout>,
     tracks: tracks::Tracks,
     details: details::Details,
+    pages: pages::Pages,
     dialog: Option<Dialog>,
     chooser: FileChooser,
     title: String,
@@ -129,6 +131,7 @@ impl Window {
             stored_layout,
             tracks: Default::default(),
             details: Default::default(),
+            pages: Default::default(),
             dialog: None,
             chooser: FileChooser::default(),
             title: String::new(),
@@ -244,7 +247,9 @@ impl Window {
         Panel::top("toolbar").frame(padded).show(ui, |ui| toolbar::show(ui, scene));
         recording::show_strip(ui, scene);
         banners::show(ui, scene);
+        let mut pages = std::mem::take(&mut self.pages);
         if self.editor.is_empty() {
+            pages.show(ui, scene, &mut layout.pages, |own| self.read_input(own, scene));
             let canvas = Frame::NONE.fill(colours.canvas);
             CentralPanel::default().frame(canvas).show(ui, |ui| welcome::show(ui, scene));
         } else {
@@ -254,6 +259,7 @@ impl Window {
                 let shown = panel.show(ui, |ui| inspector::show(ui, scene));
                 layout.inspector_width = shown.response.rect.width();
             }
+            pages.show(ui, scene, &mut layout.pages, |own| self.read_input(own, scene));
             if self.editor.tab().is_some() {
                 let tallest = (ui.available_height() - tracks::LEAST_HEIGHT).max(190.0);
                 let panel = Panel::bottom("details").frame(bare).size_range(190.0..=tallest);
@@ -267,7 +273,7 @@ impl Window {
         }
         banners::show_reply(ui, scene, self.tracks.active_row_rect());
         banners::show_drop_target(ui, scene);
-        self.layout = layout;
+        (self.layout, self.pages) = (layout, pages);
     }
 
     fn carry_out(&mut self, context: &Context, requests: Vec<Request>) {

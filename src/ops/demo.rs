@@ -29,13 +29,14 @@ pub fn demo(progress: &Progress) -> Result<PathBuf> {
     Ok(project_file)
 }
 
-/// Makes the demo in `folder`, replacing no file there, and gives the path of its project.
+/// Makes the demo in `folder`, replacing no file there, and gives the path of its project. A PDF
+/// there that is named as the score is becomes its edition.
 pub fn demo_in(folder: &Path, progress: &Progress) -> Result<PathBuf> {
     let takes = day::takes();
     let take_file = |take: &DemoTake| folder.join(format!("{}.wav", take.name));
     let score_file = folder.join(day::SCORE_FILE_NAME);
     let project_file = resolved(&folder.join(PROJECT_FILE_NAME));
-    let inputs: Vec<_> = takes.iter().map(take_file).chain([score_file.clone()]).collect();
+    let mut inputs: Vec<_> = takes.iter().map(take_file).chain([score_file.clone()]).collect();
     if let Some(taken) = inputs.iter().chain([&project_file]).find(|path| path.exists()) {
         return Err(Error::file(taken, "exists already; choose another folder"));
     }
@@ -51,6 +52,7 @@ pub fn demo_in(folder: &Path, progress: &Progress) -> Result<PathBuf> {
     });
     rendered.into_iter().collect::<Result<Vec<_>>>()?;
 
+    inputs.extend(Some(score_file.with_extension("pdf")).filter(|edition| edition.is_file()));
     let found = sort_paths(&inputs, &progress.step(RENDERING))?;
     if let Some(problem) = found.problems.first() {
         return Err(problem.clone());

@@ -12,6 +12,7 @@ mod editing;
 mod following;
 mod identify;
 mod notes;
+mod pages;
 mod recording;
 mod sorting;
 mod tables;
@@ -28,6 +29,7 @@ pub use comp::{
 };
 pub use demo::{demo, demo_in};
 pub use identify::{Library, Match};
+pub use pages::{draw_page, find_pages, serve_pdf};
 pub use recording::begin_take;
 pub use sorting::{Found, Sorted, read_scores, read_takes, sort_paths};
 pub use tables::TableFiles;

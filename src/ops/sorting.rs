@@ -7,12 +7,13 @@ use super::analyze::TEMPO_MAP_ENDING;
 use super::comp::edit_list_of;
 use super::in_parallel;
 use super::notes::{Notes, Remark};
+use super::pages::{check_edition, looks_like_edition};
 use super::tables::MIDI_ENDING;
 use crate::audio::{Metadata, Reader, Source, find_takes, looks_like_audio};
 use crate::error::{Error, Result};
 use crate::files::{files_in, has_extension, resolved};
 use crate::progress::Progress;
-use crate::project::{self, Contents, Decisions, NewTake, ScoreOrigin, Slate};
+use crate::project::{self, Contents, Decisions, Edition, NewTake, ScoreOrigin, Slate};
 use crate::score::{Score, looks_like_score};
 use crate::take::TakeId;
 
@@ -36,6 +37,7 @@ pub struct Found {
     pub project: Option<PathBuf>,
     pub scores: Vec<(PathBuf, Score)>,
     pub takes: Vec<NewTake>,
+    pub editions: Vec<Edition>,
     /// Files that can't be used; the others are here all the same.
     pub problems: Vec<Error>,
     /// What was grouped into takes and what was left out, for the user to check.
@@ -45,9 +47,10 @@ pub struct Found {
 /// Reads the scores among `paths`, and the headers of the takes. Fails only when cancelled.
 pub fn sort_paths(paths: &[PathBuf], progress: &Progress) -> Result<Found> {
     let mut sorted = Sorted::of(paths, progress)?;
+    let editions = sorted.read_editions(progress)?;
     let mut projects = sorted.projects.into_iter();
     let mut found =
-        Found { project: projects.next(), problems: sorted.problems, ..Found::default() };
+        Found { project: projects.next(), editions, problems: sorted.problems, ..Found::default() };
     found
         .problems
         .extend(projects.map(|path| Error::file(path, "only one project opens at a time")));
@@ -59,8 +62,8 @@ pub fn sort_paths(paths: &[PathBuf], progress: &Progress) -> Result<Found> {
         }
     }
     if found.project.is_some() {
-        for sound in sorted.sounds.drain(..) {
-            sorted.notes.add(&sound, Remark::LeftOut("a project was opened at the same time"));
+        for path in sorted.sounds.drain(..).chain(found.editions.drain(..).map(|it| it.path)) {
+            sorted.notes.add(&path, Remark::LeftOut("a project was opened at the same time"));
         }
     }
     found.takes = read_takes(&sorted.sounds, &mut found.problems, &mut sorted.notes, progress)?;
@@ -69,7 +72,7 @@ pub fn sort_paths(paths: &[PathBuf], progress: &Progress) -> Result<Found> {
 }
 
 impl Found {
-    /// Adds the scores and takes that the project does not hold yet, and gives the takes' ids.
+    /// Adds what the project does not hold yet, and gives the takes' ids.
     pub fn add_to(&self, decisions: &mut Decisions) -> Vec<TakeId> {
         for (path, score) in &self.scores {
             let origin = ScoreOrigin::File(path.clone());
@@ -77,6 +80,7 @@ impl Found {
                 decisions.add_score(score.clone(), origin);
             }
         }
+        self.editions.iter().for_each(|edition| decisions.add_edition(edition));
         let add = |take: &NewTake| {
             regrouped(decisions, &take.source)
                 .unwrap_or_else(|| vec![decisions.add_take(take.clone())])
@@ -106,7 +110,9 @@ impl Sorted {
                 Ok(found) if found.is_dir() => sorted.add_folder(&path, progress)?,
                 Ok(found) if !found.is_file() => sorted.refuse(&path, "is not an ordinary file"),
                 _ if has_extension(&path, &[project::EXTENSION]) => sorted.projects.push(path),
-                _ if looks_like_score(&path) => sorted.scores.push(path),
+                _ if looks_like_score(&path) || looks_like_edition(&path) => {
+                    sorted.scores.push(path)
+                }
                 _ => sorted.sounds.push(path),
             }
         }
@@ -115,6 +121,18 @@ impl Sorted {
             list.retain(|path| seen.insert(path.clone()));
         }
         Ok(sorted)
+    }
+
+    /// Takes the PDFs from among the scores, as editions. Those that don't open become problems.
+    pub fn read_editions(&mut self, progress: &Progress) -> Result<Vec<Edition>> {
+        let mut editions = Vec::new();
+        for path in self.scores.extract_if(.., |path| looks_like_edition(path)) {
+            match check_edition(&path, progress) {
+                Ok(()) => editions.push(Edition::new(&path)),
+                Err(problem) => self.problems.push(problem),
+            }
+        }
+        progress.check().map(|()| editions)
     }
 
     fn add_folder(&mut self, folder: &Path, progress: &Progress) -> Result<()> {

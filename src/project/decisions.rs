@@ -4,7 +4,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::{NewTake, ProjectScore, ScoreId, ScoreOrigin, Take};
+use super::{Edition, NewTake, ProjectScore, ScoreId, ScoreOrigin, Take};
 use crate::audio::Mixer;
 use crate::comp::Comp;
 use crate::score::Score;
@@ -21,6 +21,8 @@ pub struct Decisions {
     pub comps: Vec<Arc<Comp>>,
     /// The mixer, which has no strip until the user changes one.
     pub mixer: Arc<Mixer>,
+    /// The user's own PDFs of the music.
+    pub editions: Vec<Arc<Edition>>,
     /// How many takes were ever added, so that no id is given twice.
     pub takes_added: u32,
 }
@@ -104,6 +106,7 @@ impl Decisions {
 
     /// The files that the project was made from, which nothing may write to.
     pub fn input_files(&self) -> impl Iterator<Item = &PathBuf> {
-        self.score_files().into_iter().chain(self.takes.iter().flat_map(|take| take.files()))
+        let takes = self.takes.iter().flat_map(|take| take.files());
+        self.score_files().into_iter().chain(takes).chain(self.editions.iter().map(|it| &it.path))
     }
 }

@@ -4,6 +4,7 @@ mod aligned;
 mod content;
 mod decisions;
 mod deviations;
+mod edition;
 mod file;
 #[cfg(any(test, feature = "bench"))]
 mod made_up;
@@ -18,6 +19,7 @@ use std::sync::Arc;
 pub use aligned::{AlignInputs, Aligned};
 pub use content::{Content, Contents, FileState};
 pub use decisions::Decisions;
+pub use edition::Edition;
 #[cfg(feature = "gui")]
 pub use file::Opened;
 pub use file::{FileDigest, autosave, open, save, save_over};

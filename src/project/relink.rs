@@ -17,6 +17,8 @@ impl Project {
         progress: &Progress,
     ) -> Result<Vec<(PathBuf, PathBuf)>> {
         let files = self.decisions.takes.iter().flat_map(|take| self.files_of(take));
+        let files =
+            files.chain(self.decisions.editions.iter().map(|it| (&it.path, it.state.as_ref())));
         let missing: BTreeMap<_, _> = files.filter(|(path, _)| !path.is_file()).collect();
         let sizes: Vec<_> =
             candidates.iter().map(|path| path.metadata().ok().map(|file| file.len())).collect();
@@ -45,7 +47,7 @@ impl Project {
         files.any(|(path, content)| path == file && content.is_some())
     }
 
-    /// Points the takes from each old path to the new one, keeping their alignments.
+    /// Points the takes and editions from each old path to the new one, keeping their alignments.
     pub fn relink(&mut self, moves: &[(PathBuf, PathBuf)]) {
         let follow = |source: &mut Source| {
             for path in source.segments.iter_mut().flatten() {
@@ -56,6 +58,11 @@ impl Project {
         };
         for take in &mut self.edit().takes {
             follow(&mut Arc::make_mut(take).source);
+        }
+        for edition in &mut self.edit().editions {
+            if let Some((_, new)) = moves.iter().find(|(old, _)| *old == edition.path) {
+                Arc::make_mut(edition).path.clone_from(new);
+            }
         }
         for aligned in self.aligned.values_mut() {
             follow(&mut Arc::make_mut(aligned).inputs.source);

@@ -45,7 +45,9 @@ impl Editor {
                     ops::render_comps(&project, &comps, &path, options, replacing, progress)
                         .map(|written| (written.files, written.warnings))?
                 }
-                None => (ops::export_comps(&project, &comps, &path, replacing)?, Vec::new()),
+                None => {
+                    (ops::export_comps(&project, &comps, &path, replacing, progress)?, Vec::new())
+                }
             };
             let first = files.first().unwrap_or(&path).display();
             let more =

@@ -211,6 +211,7 @@ impl Editor {
                 editor.document.leaving = Some(Leaving::Open(path));
                 return Ok(());
             }
+            found.editions.iter().for_each(|edition| editor.choose_edition(edition));
             editor.edit("opening files", |decisions| drop(found.add_to(decisions)))
         });
     }
@@ -266,6 +267,7 @@ impl Editor {
         self.background = Default::default();
         self.lanes = Default::default();
         self.comping = Default::default();
+        self.editions = Default::default();
         self.problems.clear();
         (self.lanes.deviations, self.project) = (project.deviations(), project);
         self.recording.previews.clear();

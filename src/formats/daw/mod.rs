@@ -18,6 +18,7 @@ use std::path::Path;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 
 pub use edits::{edits, write_edits};
+pub use plan::Plan;
 
 use crate::comp::Comp;
 use crate::error::{Error, Result};
@@ -33,17 +34,19 @@ pub enum DawFormat {
     OpenTimeline,
     AudacityLabels,
     EditPlan,
+    MarkedScore,
 }
 
 impl DawFormat {
     /// Every format, with its name and its extension.
-    pub const ALL: [(Self, &str, &str); 6] = [
+    pub const ALL: [(Self, &str, &str); 7] = [
         (Self::Reaper, "REAPER project", "rpp"),
         (Self::Samplitude, "Samplitude or Sequoia EDL", "edl"),
         (Self::Aes31, "AES31 ADL for Pyramix", "adl"),
         (Self::OpenTimeline, "OpenTimelineIO", "otio"),
         (Self::AudacityLabels, "Audacity labels", "txt"),
-        (Self::EditPlan, "edit plan to print", "html"),
+        (Self::MarkedScore, "marked score to print", "pdf"),
+        (Self::EditPlan, "edit plan as a table", "html"),
     ];
 
     /// The format that the path's extension names.
@@ -55,7 +58,7 @@ impl DawFormat {
         })
     }
 
-    /// The text of the whole file.
+    /// The text of the whole file. That of the marked score is its table, to which `ops` adds the music.
     pub fn text(self, comp: &Comp, material: &Material) -> Result<String> {
         let project = || DawProject::of(comp, material);
         match self {
@@ -67,7 +70,7 @@ impl DawFormat {
             Self::Aes31 => adl::list(project()?.at_recorded_speed("an ADL")?),
             Self::OpenTimeline => Ok(otio::document(&project()?.of_whole_files("OpenTimelineIO")?)),
             Self::AudacityLabels => labels::track(comp, material),
-            Self::EditPlan => plan::page(comp, material),
+            Self::EditPlan | Self::MarkedScore => Ok(Plan::of(comp, material)?.html()),
         }
     }
 }

@@ -20,9 +20,9 @@ use crate::editor::Workspace::{Editing, Recording, Study};
 use crate::editor::{
     Command, CompCommand as Comp, CompareCommand as Compare, CorrectCommand as Correct,
     CutCommand as Cut, Delivery, Editor, FileCommand as File, GoCommand as Go, InputState, Leaving,
-    MarkCommand as Mark, Matching, MixerCommand, PlayCommand as Play, RecordCommand as Record,
-    RepeatChoice, ScoreCommand as Score, SpliceCommand as Splice, SuggestCommand as Suggest, Tab,
-    TakeCommand as Take, require,
+    MarkCommand as Mark, Matching, MixerCommand, PageCommand as Page, PlayCommand as Play,
+    RecordCommand as Record, RepeatChoice, ScoreCommand as Score, SpliceCommand as Splice,
+    SuggestCommand as Suggest, Tab, TakeCommand as Take, require,
 };
 use crate::error::Result;
 use crate::gui::comp::next_shape;
@@ -64,7 +64,8 @@ table! {
         SaveAs "Save as…" (CTRL_SHIFT S): need_save_target(e) => it;
         Export "Export alignments…" (CTRL E): e.need_score().and(e.need_take())
             => Choose::folder("Export the alignments to a folder", File::Export);
-        Relink "Find missing files…": require(e.missing_takes() > 0, "No file is missing")
+        Relink "Find missing files…":
+            require(e.missing_takes() > 0 || e.lacks_an_edition(), "No file is missing")
             => Choose::folder("Look for the missing files in a folder", File::Relink);
     } {
         Quit "Quit" (CTRL Q): ALWAYS => File::Leave(Leaving::Quit);
@@ -359,6 +360,17 @@ table! {
             => Request::Window(|w| w.layout.follow_playhead ^= true);
         LightTheme "Light theme": ALWAYS, on layout.light
             => Request::Window(|w| w.layout.light ^= true);
+    }
+    "Edition" (Under("View")) {
+        ShowPages "Pages" (SHIFT I): e.need_edition(), on layout.pages.is_shown
+            => Request::Window(|w| w.layout.pages.is_shown ^= true);
+        PagesApart "Pages in their own window": e.need_edition(), on layout.pages.is_apart
+            => Request::Window(|w| w.layout.pages.is_apart ^= true);
+    } {
+        CorrectPages "Correct the pages' bars": e.need_edition(), on layout.pages.is_correcting
+            => Request::Window(|w| w.layout.pages.is_correcting ^= true);
+        ForgetPages "Forget the pages' corrections": e.need_edition() => Page::ForgetCorrections;
+        RemoveEdition "Remove the edition": e.need_edition() => Page::Remove;
     }
     "Help" (Everywhere) {
         Palette "Find a command…" (CTRL P): ALWAYS => Dialog::Palette(Default::default());

@@ -96,6 +96,10 @@ const LIGHT: Colours = Colours {
     parts: rgbs![0x5273a5, 0xa07d3d, 0x43866e, 0x8a62a1, 0x788438, 0x3c8595],
 };
 
+/// The colours of what is drawn on an edition's pages, which are white in both themes.
+pub const ON_PAPER: Colours = LIGHT;
+pub const HIGHLIGHTER: Color32 = DARK.doubt;
+
 impl Colours {
     pub fn of(context: &Context) -> &'static Self {
         if context.theme() == Theme::Dark { &DARK } else { &LIGHT }

@@ -8,6 +8,7 @@ mod marking;
 mod methods;
 mod mixing;
 mod opening;
+mod pages;
 mod pictures;
 mod projects;
 mod recording;

@@ -104,14 +104,17 @@ pub fn export_comps(
     comps: &[Comp],
     out: &Path,
     replacing: &Replacing,
+    progress: &Progress,
 ) -> Result<Vec<PathBuf>> {
     let material = project.material();
     let (format, paths) = (DawFormat::of(out)?, movement_paths(&material, comps, out)?);
     Outputs::new(project.decisions.input_files(), replacing).check(&paths)?;
-    let texts =
-        comps.iter().map(|comp| format.text(comp, &material)).collect::<Result<Vec<_>>>()?;
-    for (text, path) in texts.iter().zip(&paths) {
-        write_output(path, |file| file.write_all(text.as_bytes()))?;
+    let bytes = |comp| match format {
+        DawFormat::MarkedScore => super::pages::marked_score(project, comp, progress),
+        _ => format.text(comp, &material).map(String::into_bytes),
+    };
+    for (bytes, path) in comps.iter().map(bytes).collect::<Result<Vec<_>>>()?.iter().zip(&paths) {
+        write_output(path, |file| file.write_all(bytes))?;
     }
     Ok(paths)
 }

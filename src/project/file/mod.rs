@@ -1,6 +1,7 @@
 //! The `.attacca` file.
 
 mod check;
+mod edition;
 mod indent;
 mod location;
 mod migrate;

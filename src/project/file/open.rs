@@ -40,7 +40,9 @@ pub fn open(path: &Path) -> Result<Opened> {
     let mut opened = Opened { digest: Some(digest), ..Opened::default() };
     let (folder, saved_at) =
         (super::folder_of(path), path.metadata().and_then(|it| it.modified()).ok());
+    let editions = stored.editions.into_iter().map(|it| it.restore(&folder, &mut opened.warnings));
     let mut decisions = Decisions {
+        editions: editions.map(Arc::new).collect(),
         scores: stored.scores.into_iter().map(|score| project_score(score, &folder)).collect(),
         score_order: stored.score_order,
         takes: Vec::new(),

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use serde::Serialize;
 
+use super::edition::StoredEdition;
 use super::indent::Indenter;
 use super::location::Location;
 use super::mirror::Mirror;
@@ -97,6 +98,7 @@ fn stored_project(project: &Project, path: &Path, passes_apart: bool) -> StoredP
         mixer: Mirror::of(&decisions.mixer.setups),
         scores: decisions.scores.iter().map(|score| stored_score(score, &folder)).collect(),
         score_order: decisions.score_order.clone(),
+        editions: decisions.editions.iter().map(|it| StoredEdition::of(it, &folder)).collect(),
     }
 }
 

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::edition::StoredEdition;
 use super::location::Location;
 use super::parts::{
     StoredComp, StoredCorrections, StoredReview, StoredScore, StoredSetup, StoredSlate,
@@ -37,6 +38,8 @@ pub struct StoredProject {
     pub scores: Vec<StoredScoreEntry>,
     #[serde(default)]
     pub score_order: Vec<ScoreId>,
+    #[serde(default)]
+    pub editions: Vec<StoredEdition>,
 }
 
 #[derive(Serialize, Deserialize)]

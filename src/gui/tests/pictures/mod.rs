@@ -100,6 +100,14 @@ fn the_empty_window() {
 }
 
 #[test]
+fn an_edition_beside_the_takes() {
+    let mut studio = filmed(Studio::aligned());
+    studio.drop_edition();
+    studio.select(5, 6);
+    check(&mut studio, "pages");
+}
+
+#[test]
 fn the_tracks_in_both_themes() {
     let mut studio = filmed(Studio::aligned());
     studio.select(5, 8);
