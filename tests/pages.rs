@@ -63,7 +63,7 @@ fn the_marked_score_is_the_user_s_page_and_never_replaces_it() {
     assert!(marked.len() == 12 && marked.iter().all(|row| number(row, "page") == 1.0));
     studio.ends(1, "comp piece.mid part.pdf take.wav --export part.pdf --force");
     assert_eq!(studio.read("part.pdf"), ruled(3));
-    assert!(studio.ends(1, "align part.pdf take.wav").1.contains("pictures of notes"));
+    assert!(studio.ends(1, "log part.pdf take.wav").1.contains("pictures of notes"));
 }
 
 #[test]

@@ -150,8 +150,9 @@ impl Graph {
                     break;
                 }
             }
-            // What is left of the system may be signatures for the next.
-            let cost: f32 = lines[from..].iter().map(|line| line.odds.max(0.0)).sum();
+            // What is left of the system may be signatures for the next. Its lines count twice,
+            // since leaving out a bar also spares the cost of fitting it.
+            let cost: f32 = lines[from..].iter().map(|line| 2.0 * line.odds.max(0.0)).sum();
             if cost <= MOST_AGAINST {
                 links.push(Link { to: first + lines.len() + 1, cost, cell: None, is_again: false });
             }

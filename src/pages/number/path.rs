@@ -260,7 +260,8 @@ impl<'a> Search<'a> {
     ) {
         let own = &self.graph.cells[cell];
         let cost = |is_usual| if is_usual { USUAL_ODD_BAR } else { ODD_BAR };
-        if self.is_seam(next) {
+        // With no score to ask, only the lines' looks cut the bars.
+        if self.is_seam(next) && own.is_likeliest {
             pass(Move::Outside, next..next, OUTSIDE);
         }
         // The bars after one that the user numbered count on from it.

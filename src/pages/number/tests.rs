@@ -170,3 +170,13 @@ fn other_music_of_the_same_length_is_unsure() {
     let found = bars(&[page(&[12, 2, 12, 2, 12, 2, 2, 12, 14, 2, 12, 2])], &[&score(&TUNE)]);
     assert!(found.iter().all(|bar| bar.doubt.is_some() || bar.held.is_empty()), "{}", told(&found));
 }
+
+#[test]
+fn a_lone_staff_s_bars_are_all_kept_however_ill_they_fit() {
+    let mut page = page(&TUNE[..8]);
+    for system in &mut page.systems {
+        system.notes.clear();
+        system.lines.iter_mut().for_each(|line| (line.odds, line.sign) = (3.0, Sign::default()));
+    }
+    assert_eq!(bars(&[page], &[&score(&[4; 12])]).len(), 8);
+}
