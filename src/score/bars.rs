@@ -58,7 +58,7 @@ impl Score {
     }
 
     /// Where a bar's first beat falls: before its start in a pickup, or in a split bar's second half.
-    pub(super) fn downbeat(&self, index: usize) -> Quarters {
+    pub(crate) fn downbeat(&self, index: usize) -> Quarters {
         let bar = &self.bars[index];
         let missing = bar.metre.length() - bar.length;
         let completes = |before: &Bar| before.length.distance(missing) < Self::SAME_POSITION;

@@ -84,6 +84,7 @@ impl Score {
             stand_in: false,
             warnings: Vec::new(),
             answers: Vec::new(),
+            source: None,
         }
     }
 
@@ -155,7 +156,7 @@ pub(super) fn tempo_map(mut tempi: Vec<(Quarters, f64)>) -> TimeMap {
 }
 
 /// A name from a file as one short line, without control characters.
-pub(super) fn tidy_text(text: &str) -> String {
+pub fn tidy_text(text: &str) -> String {
     const MOST_CHARACTERS: usize = 100;
     let words = text.split(|c: char| c.is_whitespace() || c.is_control());
     let line = words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ");

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Answer, Bar, Heading, Jump, JumpKind, Note, Score};
+use super::{Answer, Bar, Heading, Jump, JumpKind, Note, Score, ScoreSource};
 use crate::error::{Error, Result};
 use crate::time::{Quarters, Seconds, TimeMap};
 
@@ -133,6 +133,7 @@ impl Score {
             answers: (self.answers.iter().filter(|it| (start..end).contains(&it.position)))
                 .map(|answer| Answer { position: moved(answer.position), ..*answer })
                 .collect(),
+            source: self.source.clone().map(|it| ScoreSource { start: it.start + start, ..it }),
         }
     }
 }

@@ -14,10 +14,14 @@ mod order;
 mod read;
 #[cfg(any(test, fuzzing))]
 mod soundness;
+mod source;
 #[cfg(test)]
 mod tests;
 mod titles;
 
 use crate::error::Parsed;
+pub use build::tidy_text;
 pub use model::*;
+pub use musicxml::{Address, Element, WrittenScore};
 pub use read::looks_like_score;
+pub use source::{PackedFile, ScoreSource, Written};

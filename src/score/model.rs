@@ -1,5 +1,6 @@
 use std::ops::Range;
 
+use super::ScoreSource;
 use crate::time::{Quarters, Seconds, TimeMap};
 
 /// A piece of music as written, with its repeats folded.
@@ -27,6 +28,8 @@ pub struct Score {
     pub(crate) warnings: Vec<String>,
     /// What the user said of the notes in which every pass departs from the score.
     pub(crate) answers: Vec<Answer>,
+    /// The file that it was read from. A stand-in has none, and nor has a score of the first release.
+    pub(crate) source: Option<ScoreSource>,
 }
 
 /// The start of a movement or a section, with its title. A movement's may be empty.

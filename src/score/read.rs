@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use super::{Parsed, Score, limits, midi, musicxml};
+use super::{Parsed, Score, ScoreSource, limits, midi, musicxml};
 use crate::error::{Error, Result};
 use crate::files::{has_extension, read_start};
 
 /// The bytes that tell a file's kind: enough to pass an XML declaration and comments.
-const HEAD_BYTES: usize = 8192;
+pub(super) const HEAD_BYTES: usize = 8192;
 
 const FROM_PDF: &str = "a PDF holds pictures of notes, not notes. Export MusicXML or MIDI from \
     the notation program, or let a recording stand in as the score";
@@ -79,14 +79,15 @@ fn read_file(path: &Path) -> Parsed<Score> {
 /// The score in `bytes`, named after `path`.
 fn parse(bytes: &[u8], path: &Path) -> Parsed<Score> {
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
-    match format(&bytes[..bytes.len().min(HEAD_BYTES)], path) {
+    let score = match format(&bytes[..bytes.len().min(HEAD_BYTES)], path) {
         ScoreFormat::Midi => midi::parse(bytes, &name),
         ScoreFormat::MusicXml => musicxml::parse(bytes, &name),
         ScoreFormat::Archive => musicxml::parse(&musicxml::unpack(bytes)?, &name),
         ScoreFormat::Foreign(advice) => Err(advice),
         ScoreFormat::Unknown if bytes.is_empty() => Err("the file is empty".into()),
         ScoreFormat::Unknown => Err("this is not a MIDI or MusicXML score".into()),
-    }
+    }?;
+    Ok(Score { source: Some(ScoreSource::of(bytes)), ..score })
 }
 
 fn format(head: &[u8], path: &Path) -> ScoreFormat {

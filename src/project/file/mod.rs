@@ -11,6 +11,7 @@ mod parts;
 mod pass;
 mod save;
 mod schema;
+mod sources;
 #[cfg(test)]
 mod tests;
 
@@ -20,6 +21,7 @@ pub use open::{Opened, open};
 pub use save::{autosave, save, save_over};
 
 const PASSES_EXTENSION: &str = "passes";
+const SOURCE_EXTENSION: &str = "source";
 
 /// What a project's file held when this program last read or wrote it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -34,6 +36,11 @@ impl FileDigest {
 /// The file beside an autosave that holds one alignment's passes.
 fn passes_file(autosave: &Path, stamp: u64) -> PathBuf {
     autosave.with_file_name(format!("{stamp:016x}.{PASSES_EXTENSION}"))
+}
+
+/// The file beside an autosave that holds one source of its scores.
+fn source_file(autosave: &Path, stamp: u64) -> PathBuf {
+    passes_file(autosave, stamp).with_extension(SOURCE_EXTENSION)
 }
 
 /// The folder that a project's relative paths start from.

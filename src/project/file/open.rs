@@ -17,6 +17,7 @@ use super::schema::{
 use crate::audio::{Mixer, Source};
 use crate::error::{Error, Result};
 use crate::project::{Aligned, Contents, Decisions, Project, ProjectScore, ScoreOrigin, Take};
+use crate::score::{PackedFile, Score};
 use crate::take::{Alignment, TakeId};
 
 /// The largest file that is read: ten times that of 200 whole takes of a 20,000-note score.
@@ -40,10 +41,15 @@ pub fn open(path: &Path) -> Result<Opened> {
     let mut opened = Opened { digest: Some(digest), ..Opened::default() };
     let (folder, saved_at) =
         (super::folder_of(path), path.metadata().and_then(|it| it.modified()).ok());
+    let sources: Vec<_> = stored.sources.into_iter().map(|source| source.restore(path)).collect();
     let editions = stored.editions.into_iter().map(|it| it.restore(&folder, &mut opened.warnings));
     let mut decisions = Decisions {
         editions: editions.map(Arc::new).collect(),
-        scores: stored.scores.into_iter().map(|score| project_score(score, &folder)).collect(),
+        scores: stored
+            .scores
+            .into_iter()
+            .map(|score| project_score(score, &folder, &sources))
+            .collect(),
         score_order: stored.score_order,
         takes: Vec::new(),
         comps: stored.comps.into_iter().map(|comp| Arc::new(comp.restore())).collect(),
@@ -156,14 +162,19 @@ impl Opened {
     }
 }
 
-fn project_score(stored: StoredScoreEntry, folder: &Path) -> ProjectScore {
+fn project_score(
+    stored: StoredScoreEntry,
+    folder: &Path,
+    sources: &[Option<Arc<PackedFile>>],
+) -> ProjectScore {
     let origin = match stored.origin {
         StoredOrigin::File(location) => ScoreOrigin::File(location.find(folder, None).path),
         StoredOrigin::Recording { take, bar_starts } => {
             ScoreOrigin::Recording { take: TakeId(take), bar_starts }
         }
     };
-    let mut score = ProjectScore::new(stored.score.restore(), origin);
+    let source = stored.excerpt.and_then(|excerpt| excerpt.restore(sources));
+    let mut score = ProjectScore::new(Score { source, ..stored.score.restore() }, origin);
     score.removed = stored.removed;
     score
 }

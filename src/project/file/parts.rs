@@ -7,7 +7,7 @@ use crate::audio::{Microphone, Setup, Strip};
 use crate::comp::{Clip, Comp, Fade, FadeShape, GainRamp, HandEdit};
 use crate::project::{Content, Slate};
 use crate::score::{
-    Answer, Bar, Heading, Jump, JumpKind, Metre, Note, Ornament, Part, Score, Times,
+    Answer, Bar, Heading, Jump, JumpKind, Metre, Note, Ornament, Part, Score, ScoreSource, Times,
 };
 use crate::take::{Anchor, Corrections, DismissedSlip, Mark, MarkKind, Placement, Review, Verdict};
 use crate::time::{Quarters, Samples, Seconds, TimeMap};
@@ -19,6 +19,20 @@ impl Mirror<Times> for Vec<usize> {
 
     fn restore(self) -> Times {
         self.into_iter().fold(Times::default(), Times::with)
+    }
+}
+
+/// The place of a score's source, which is stored beside the scores since movements share it.
+#[derive(Default)]
+pub struct StoredApart;
+
+impl Mirror<Option<ScoreSource>> for StoredApart {
+    fn of(_: &Option<ScoreSource>) -> Self {
+        Self
+    }
+
+    fn restore(self) -> Option<ScoreSource> {
+        None
     }
 }
 
@@ -36,6 +50,7 @@ mirror! {
         stand_in: bool,
         warnings: Vec<String>,
         #[serde(default)] answers: Vec<StoredAnswer>,
+        #[serde(skip)] source: StoredApart,
     }
     struct StoredHeading for Heading { start: Quarters, name: String }
     struct StoredAnswer for Answer { position: Quarters, pitch: u8, is_misprint: bool }

@@ -13,10 +13,12 @@ use super::pass::StoredPass;
 use super::schema::{
     FORMAT, StoredAlignment, StoredOrigin, StoredProject, StoredScoreEntry, StoredTake, VERSION,
 };
-use super::{FileDigest, PASSES_EXTENSION, passes_file};
+use super::sources::{self, StoredExcerpt, StoredSource};
+use super::{FileDigest, PASSES_EXTENSION, SOURCE_EXTENSION, passes_file, source_file};
 use crate::error::{Error, Result};
 use crate::files::{Outputs, Replacing, has_extension, write_durably};
 use crate::project::{Aligned, FileState, Project, ProjectScore, ScoreOrigin, Take};
+use crate::score::PackedFile;
 
 /// Replaces the file in one step, whatever it holds. After any failure it is as it was.
 pub fn save(project: &Project, path: &Path) -> Result<FileDigest> {
@@ -56,7 +58,7 @@ fn take_turn(path: &Path) -> Option<File> {
 }
 
 /// Saves into a folder of the program's own. The passes are nearly all of a project and seldom
-/// change, so each take's go into a file beside `path`, which is written once.
+/// change, so each take's go into a file beside `path`, which is written once. So does each source.
 pub fn autosave(project: &Project, path: &Path) -> Result<()> {
     let mut used = Vec::new();
     for take in &project.decisions.takes {
@@ -66,10 +68,16 @@ pub fn autosave(project: &Project, path: &Path) -> Result<()> {
             write_durably(file, |out| out.write_all(&text_of(&stored_passes(aligned))))?;
         }
     }
+    for source in sources::distinct(&project.decisions.scores) {
+        let file = used.push_mut(source_file(path, sources::stamp(source)));
+        if !file.exists() {
+            write_durably(file, |out| out.write_all(source.bytes()))?;
+        }
+    }
     write_durably(path, |out| out.write_all(&text_of(&stored_project(project, path, true))))?;
     let beside = fs::read_dir(super::folder_of(path)).into_iter().flatten().flatten();
     for file in beside.map(|entry| path.with_file_name(entry.file_name())) {
-        if has_extension(&file, &[PASSES_EXTENSION]) && !used.contains(&file) {
+        if has_extension(&file, &[PASSES_EXTENSION, SOURCE_EXTENSION]) && !used.contains(&file) {
             fs::remove_file(file).ok();
         }
     }
@@ -88,6 +96,7 @@ fn stored_project(project: &Project, path: &Path, passes_apart: bool) -> StoredP
     let (decisions, folder) = (&project.decisions, super::folder_of(path));
     let takes =
         decisions.takes.iter().map(|take| stored_take(project, take, &folder, passes_apart));
+    let sources = sources::distinct(&decisions.scores);
     StoredProject {
         format: FORMAT.into(),
         version: VERSION,
@@ -96,20 +105,31 @@ fn stored_project(project: &Project, path: &Path, passes_apart: bool) -> StoredP
         takes: takes.collect(),
         comps: decisions.comps.iter().map(|comp| Mirror::of(&**comp)).collect(),
         mixer: Mirror::of(&decisions.mixer.setups),
-        scores: decisions.scores.iter().map(|score| stored_score(score, &folder)).collect(),
+        scores: decisions
+            .scores
+            .iter()
+            .map(|score| stored_score(score, &folder, &sources))
+            .collect(),
         score_order: decisions.score_order.clone(),
         editions: decisions.editions.iter().map(|it| StoredEdition::of(it, &folder)).collect(),
+        sources: sources.iter().map(|file| StoredSource::of(file, passes_apart)).collect(),
     }
 }
 
-fn stored_score(entry: &ProjectScore, folder: &Path) -> StoredScoreEntry {
+fn stored_score(entry: &ProjectScore, folder: &Path, sources: &[&PackedFile]) -> StoredScoreEntry {
     let origin = match &entry.origin {
         ScoreOrigin::File(path) => StoredOrigin::File(Location::of(path, folder, None)),
         ScoreOrigin::Recording { take, bar_starts } => {
             StoredOrigin::Recording { take: take.0, bar_starts: bar_starts.clone() }
         }
     };
-    StoredScoreEntry { origin, removed: entry.removed, score: Mirror::of(&**entry.score()) }
+    let excerpt = StoredExcerpt::of(entry, sources);
+    StoredScoreEntry {
+        origin,
+        removed: entry.removed,
+        excerpt,
+        score: Mirror::of(&**entry.score()),
+    }
 }
 
 fn stored_take(project: &Project, take: &Take, folder: &Path, passes_apart: bool) -> StoredTake {

@@ -8,6 +8,7 @@ use super::parts::{
     StoredComp, StoredCorrections, StoredReview, StoredScore, StoredSetup, StoredSlate,
 };
 use super::pass::StoredPass;
+use super::sources::{StoredExcerpt, StoredSource};
 use crate::align::Method;
 use crate::project::ScoreId;
 use crate::time::{Samples, Seconds};
@@ -40,6 +41,8 @@ pub struct StoredProject {
     pub score_order: Vec<ScoreId>,
     #[serde(default)]
     pub editions: Vec<StoredEdition>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub sources: Vec<StoredSource>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -47,6 +50,8 @@ pub struct StoredProject {
 pub struct StoredScoreEntry {
     pub origin: StoredOrigin,
     pub removed: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub excerpt: Option<StoredExcerpt>,
     pub score: StoredScore,
 }
 

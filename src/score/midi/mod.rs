@@ -25,8 +25,10 @@ const MARKER: u8 = 0x06;
 const PORT: u8 = 0x21;
 const TEMPO: u8 = 0x51;
 const TIME_SIGNATURE: u8 = 0x58;
+const KEY_SIGNATURE: u8 = 0x59;
 
-pub fn parse(bytes: &[u8], name: &str) -> Parsed<Score> {
+/// The file's tracks, and its tempi in order.
+fn open(bytes: &[u8]) -> Parsed<(MidiFile<'_>, Vec<(u64, f64)>)> {
     let mut file = events::split(bytes)?;
     if file.sequential {
         place_end_to_end(&mut file);
@@ -34,6 +36,20 @@ pub fn parse(bytes: &[u8], name: &str) -> Parsed<Score> {
     let mut tempi: Vec<(u64, f64)> =
         metas(&file.tracks, TEMPO).filter_map(|(tick, data)| Some((tick, tempo(data)?))).collect();
     tempi.sort_by_key(|change| change.0);
+    Ok((file, tempi))
+}
+
+/// The key signatures of all tracks, in sharps.
+pub fn keys(bytes: &[u8]) -> Parsed<Vec<(Quarters, i8)>> {
+    let (file, tempi) = open(bytes)?;
+    let position = clock(file.division, &tempi);
+    let keys = metas(&file.tracks, KEY_SIGNATURE)
+        .filter_map(|(tick, data)| Some((position(tick), data.first()?.cast_signed())));
+    Ok(keys.filter(|key| (-7..=7).contains(&key.1)).collect())
+}
+
+pub fn parse(bytes: &[u8], name: &str) -> Parsed<Score> {
+    let (file, tempi) = open(bytes)?;
     let position = clock(file.division, &tempi);
 
     // MIDI does not say how its text is encoded.

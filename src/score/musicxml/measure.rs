@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
-use roxmltree::Node;
+use roxmltree::{Node, NodeId};
 
 use super::harmonics;
 use super::heads::{self, NoteHead};
@@ -31,6 +31,8 @@ const MOST_RESTS: usize = 256;
 
 #[derive(Default)]
 pub struct Measure {
+    /// The element that holds its music.
+    pub node: Option<NodeId>,
     /// The number as printed, or none if the measure does not count.
     pub number: Option<String>,
     pub metre: Option<Metre>,
@@ -92,6 +94,7 @@ impl PartReader {
     /// Reads a measure. `heading` has its attributes and `music` its content; they may be one node.
     pub fn read(&mut self, heading: Node, music: Node) -> Parsed<Measure> {
         let (mut measure, mut cursor) = (Measure::default(), Cursor::default());
+        measure.node = Some(music.id());
         let counts = heading.attribute("implicit") != Some("yes");
         let printed = heading.attribute("text").or(heading.attribute("number")).map(tidy_text);
         measure.number = printed

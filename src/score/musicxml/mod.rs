@@ -13,13 +13,15 @@ mod signs;
 pub(super) mod tests;
 mod ties;
 mod words;
+mod written;
 mod xml;
 
 use form::Page;
 use heads::NoteHead;
 use measure::Measure;
 use signs::Sign;
-pub use xml::unpack;
+pub use written::{Address, WrittenScore, with_written};
+pub use xml::{Element, unpack};
 
 use super::build::Draft;
 use super::{Bar, Metre, Parsed, Score};

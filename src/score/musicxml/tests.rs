@@ -92,8 +92,9 @@ pub fn archive(entries: &[(&str, &[u8])]) -> Vec<u8> {
     writer.finish().unwrap().into_inner()
 }
 
+/// The score without its source, which differs however a file is spelled.
 pub(super) fn read(bytes: impl AsRef<[u8]>) -> Score {
-    Score::from_bytes(bytes.as_ref(), "test").unwrap()
+    Score { source: None, ..Score::from_bytes(bytes.as_ref(), "test").unwrap() }
 }
 
 pub(super) fn of(measures: &[String]) -> Score {
