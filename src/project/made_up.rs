@@ -15,9 +15,24 @@ const RATE: u32 = 48_000;
 /// Each take is one whole pass through a score of two-note chords in quavers, and has a file of a
 /// few bytes in `folder`.
 pub fn made_up(folder: &Path, takes: usize, notes: usize, seed: u64) -> Project {
+    made_up_in_parts(folder, takes, notes, 1, seed)
+}
+
+/// The same for a score in so many parts. If there are several, each chord has a note in each.
+pub fn made_up_in_parts(
+    folder: &Path,
+    takes: usize,
+    notes: usize,
+    parts: usize,
+    seed: u64,
+) -> Project {
+    let (size, pitches) = if parts > 1 { (parts, 60..80) } else { (2, 40..90) };
     let mut random = fastrand::Rng::with_seed(seed);
     let position = |chord: usize| Quarters(chord as f64 / 2.0);
-    let note = |index| Note::new(position(index / 2), Quarters(0.5), random.u8(40..90));
+    let note = |index| Note {
+        part: index % parts,
+        ..Note::new(position(index / size), Quarters(0.5), random.u8(pitches.clone()))
+    };
     let tempo = TimeMap::through([(Seconds(0.0), Quarters(0.0)), (Seconds(0.5), Quarters(1.0))]);
     let tempo = tempo.expect("the points rise");
     let score = Score::from_notes("Study", (0..notes).map(note).collect(), Vec::new(), tempo);
@@ -31,19 +46,24 @@ pub fn made_up(folder: &Path, takes: usize, notes: usize, seed: u64) -> Project 
         // In whole microseconds, as a project file keeps them.
         let mut time =
             |chord: usize| Seconds((chord * 250_000 + random.usize(..40_000)) as f64 / 1e6);
-        let points: Vec<_> = (0..=notes / 2).map(|chord| (time(chord), position(chord))).collect();
+        let points: Vec<_> =
+            (0..=notes / size).map(|chord| (time(chord), position(chord))).collect();
         let map = TimeMap::through(points).expect("the points rise");
         let placed = (0..notes).map(|note| PlacedNote {
             note,
-            onset: time(note / 2),
-            end: time(note / 2 + 1),
+            onset: time(note / size),
+            end: time(note / size + 1),
             timing: [Timing::Heard, Timing::Interpolated, Timing::User][note % 3],
             status: [Status::Wrong, Status::Missed]
                 .get(note % 400)
                 .copied()
                 .unwrap_or(Status::Played),
             slip_chance: f32::from(note % 400 < 2),
-            trace: Some(Trace { own: if note % 400 < 2 { 0 } else { 9 }, rival: 0 }),
+            trace: Some(Trace {
+                own: if note % 400 < 2 { 0 } else { 9 },
+                rival: 0,
+                rival_interval: 0,
+            }),
         });
         let duration = map.times().end;
         let pass = Pass {

@@ -24,7 +24,7 @@ pub use edition::Edition;
 pub use file::Opened;
 pub use file::{FileDigest, autosave, open, save, save_over};
 #[cfg(any(test, feature = "bench"))]
-pub use made_up::made_up;
+pub use made_up::*;
 pub use score::{ProjectScore, ScoreId, ScoreOrigin};
 pub use take::{NewTake, Slate, Take};
 

@@ -150,11 +150,13 @@ pub struct PlacedNote {
 }
 
 /// What was heard where a note was due, in tenths of a sure onset. Takes are compared by it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Trace {
     pub own: u8,
     /// The strength of the clearest unwritten note within a tone.
     pub rival: u8,
+    /// The semitones up to that note, or 0 if it is too faint to be named.
+    pub rival_interval: i8,
 }
 
 impl PlacedNote {

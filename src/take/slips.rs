@@ -18,6 +18,8 @@ pub struct Slip {
     pub position: Quarters,
     /// The pitch as it is written, or as it would be. None for a noise or clipping.
     pub pitch: Option<u8>,
+    /// The pitch that was heard instead of a wrong note, if it was clear.
+    pub heard: Option<u8>,
     /// Index into the score's notes. None for a flaw.
     pub note: Option<usize>,
     /// The chance that it is really there; at least `POSSIBLE_SLIP`.
@@ -51,6 +53,7 @@ impl Slip {
             time: flaw.time,
             position,
             pitch,
+            heard: None,
             note: None,
             chance: flaw.chance,
             is_open: false,
@@ -107,7 +110,19 @@ pub fn slips(
         let (kind, chance) = deviations.traces.judge(pass.score, placed);
         let note = score.notes.get(placed.note)?;
         let (time, position, pitch) = (placed.onset, note.start, Some(note.pitch));
-        Some(Slip { kind, time, position, pitch, note: Some(placed.note), chance, is_open: false })
+        let interval = placed.trace.map(|trace| trace.rival_interval);
+        let interval = interval.filter(|interval| *interval != 0 && kind == SlipKind::Wrong);
+        let heard = interval.map(|interval| note.pitch.saturating_add_signed(interval));
+        Some(Slip {
+            kind,
+            time,
+            position,
+            pitch,
+            heard,
+            note: Some(placed.note),
+            chance,
+            is_open: false,
+        })
     });
     let is_dismissed = |slip: &Slip| {
         review.dismissed_slips.iter().any(|dismissed| {

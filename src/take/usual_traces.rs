@@ -45,7 +45,11 @@ impl UsualTraces {
         let usual = |[own, rival]: [[u32; TENTHS]; 2]| {
             let passes: u32 = own.iter().sum();
             (passes > 1).then(|| UsualTrace {
-                middle: Trace { own: nth(own, passes / 2), rival: nth(rival, (passes - 1) / 2) },
+                middle: Trace {
+                    own: nth(own, passes / 2),
+                    rival: nth(rival, (passes - 1) / 2),
+                    rival_interval: 0,
+                },
                 // Of two passes the other is the middle too, and one witness must not count twice.
                 faintest: if passes > 2 { nth(own, (passes / 4).max(1)) } else { 0 },
             })
@@ -107,15 +111,19 @@ mod tests {
             (pass.notes[3].trace, pass.notes[3].slip_chance) = (Some(*trace), 0.2);
             pass
         };
-        let passes: Vec<Pass> =
-            [Trace { own: 1, rival: 9 }].iter().chain(others).map(with).collect();
+        let passes: Vec<Pass> = [Trace { own: 1, rival: 9, rival_interval: 0 }]
+            .iter()
+            .chain(others)
+            .map(with)
+            .collect();
         UsualTraces::of(&passes.iter().collect::<Vec<_>>()).judge(0, &passes[0].notes[3])
     }
 
     #[test]
     fn a_doubt_becomes_a_sure_wrong_note_where_other_passes_are_clear() {
         for others in [2, 5] {
-            let (kind, chance) = judged(&vec![Trace { own: 9, rival: 0 }; others]);
+            let (kind, chance) =
+                judged(&vec![Trace { own: 9, rival: 0, rival_interval: 0 }; others]);
             assert!(kind == SlipKind::Wrong && chance >= SURE_SLIP, "{kind:?} {chance}");
         }
     }
@@ -123,7 +131,9 @@ mod tests {
     #[test]
     fn it_stays_a_doubt_with_fewer_witnesses_and_where_other_passes_sound_the_same() {
         assert_eq!(judged(&[]).1, 0.2);
-        assert!((0.5..SURE_SLIP).contains(&judged(&[Trace { own: 9, rival: 0 }]).1));
-        assert!(judged(&[Trace { own: 2, rival: 8 }; 3]).1 < POSSIBLE_SLIP);
+        assert!(
+            (0.5..SURE_SLIP).contains(&judged(&[Trace { own: 9, rival: 0, rival_interval: 0 }]).1)
+        );
+        assert!(judged(&[Trace { own: 2, rival: 8, rival_interval: 0 }; 3]).1 < POSSIBLE_SLIP);
     }
 }

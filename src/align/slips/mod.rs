@@ -52,9 +52,14 @@ pub fn check(heard: &HeardNotes, index: usize, note: &NoteOnset, trust: f32) -> 
 /// What was heard where that note was due, unless it is free or may be misplaced.
 pub fn trace(heard: &HeardNotes, index: usize, note: &NoteOnset, trust: f32) -> Option<Trace> {
     let tenths = |strength: f32| ((10.0 * strength) as u8).min(9);
-    let rival = heard.instead(index, note, signs::NEIGHBOURS).0;
-    (trust >= TRUSTED && !heard.is_free(index, note.pitch))
-        .then(|| Trace { own: tenths(note.strength), rival: tenths(rival) })
+    let (rival, pitch) = heard.instead(index, note, signs::NEIGHBOURS);
+    let is_named = rival >= STRUCK && note.strength < BEYOND_DOUBT;
+    let rival_interval = if is_named { (pitch - i32::from(note.pitch)) as i8 } else { 0 };
+    (trust >= TRUSTED && !heard.is_free(index, note.pitch)).then(|| Trace {
+        own: tenths(note.strength),
+        rival: tenths(rival),
+        rival_interval,
+    })
 }
 
 /// The notes that were played and are not written, nor played for a written one.

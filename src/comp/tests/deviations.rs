@@ -42,7 +42,7 @@ fn one_pass_that_plays_what_is_written_shows_the_others_wrong() {
 #[test]
 fn a_pass_that_was_not_checked_or_barely_heard_shows_nothing() {
     let mut studio = day(4, 5, 1.0);
-    studio.passes(4)[0].notes[0].trace = Some(Trace { own: 2, rival: 0 });
+    studio.passes(4)[0].notes[0].trace = Some(Trace { own: 2, rival: 0, rival_interval: 0 });
     assert_eq!(left(&mut studio)[1], [Wrong]);
     fixture::uncheck(&mut studio.passes(4)[0], 0..16);
     assert_eq!(left(&mut studio)[1], [Wrong, Extra]);

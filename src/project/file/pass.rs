@@ -54,6 +54,9 @@ pub struct StoredPass {
     /// Each note's trace as two digits, or `NO_TRACE`. Empty where no note has one.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     traces: String,
+    /// The notes whose traces name a rival: each one's row in the columns, and the semitones up to it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    rivals: Vec<(usize, i8)>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -87,6 +90,8 @@ impl StoredPass {
             percent: Some(percent(flaw.chance)).filter(|&percent| percent < 100),
         };
         let has_traces = notes.iter().any(|it| it.trace.is_some());
+        let rivals =
+            notes.iter().enumerate().filter_map(|(row, it)| Some((row, it.trace?.rival_interval)));
         let mut slip_percents: Vec<u8> = notes.iter().map(|it| percent(it.slip_chance)).collect();
         if notes.iter().zip(&slip_percents).all(|(it, &own)| own == certain_percent(it.status)) {
             slip_percents.clear();
@@ -115,6 +120,7 @@ impl StoredPass {
             statuses: notes.iter().map(|placed| letter(&STATUSES, placed.status)).collect(),
             slip_percents,
             traces: notes.iter().filter(|_| has_traces).flat_map(|it| digits(it.trace)).collect(),
+            rivals: rivals.filter(|rival| rival.1 != 0).collect(),
         }
     }
 
@@ -159,6 +165,9 @@ impl StoredPass {
                 trace: trace(*self.traces.as_bytes().as_chunks().0.get(row).unwrap_or(&NO_TRACE))?,
             });
         }
+        for (row, interval) in self.rivals {
+            notes.get_mut(row)?.trace.as_mut()?.rival_interval = interval;
+        }
         let flaws = self.flaws.into_iter().map(|StoredFlaw { time, kind, percent }| {
             Some(Flaw { time, kind: kind.restore(), chance: chance(percent.unwrap_or(100))? })
         });
@@ -193,7 +202,7 @@ fn trace(digits: [u8; 2]) -> Option<Option<Trace>> {
     match digits {
         NO_TRACE => Some(None),
         [own @ b'0'..=b'9', rival @ b'0'..=b'9'] => {
-            Some(Some(Trace { own: own - b'0', rival: rival - b'0' }))
+            Some(Some(Trace { own: own - b'0', rival: rival - b'0', rival_interval: 0 }))
         }
         _ => None,
     }
