@@ -9,7 +9,7 @@ use crate::comp::{Route, Row};
 use crate::formats::{analysis, write_bars, write_flaws, write_midi, write_notes};
 use crate::score::Score;
 use crate::time::{Samples, Seconds};
-use crate::{evaluate, project};
+use crate::{evaluate, notation, project};
 
 fn file(bytes: &[u8]) -> (tempfile::TempDir, PathBuf) {
     let folder = tempfile::tempdir().unwrap();
@@ -61,10 +61,14 @@ pub fn notes(bytes: &[u8]) {
     assert!(names.all(|name| !name.contains(char::is_control)));
 }
 
-/// A score is refused, or keeps the model's promises however it is mended.
+/// A score is refused, or keeps the model's promises and can be engraved however it is mended.
 pub fn score(bytes: &[u8]) {
     if let Ok(score) = Score::from_bytes(bytes, "input") {
         score.assert_sound_when_mended(bytes.len() % score.bars.len());
+        notation::assert_engraves(&score);
+        if let Ok(mended) = score.with_pickup(score.bars[0].metre.length() * 0.25) {
+            notation::assert_engraves(&mended);
+        }
     }
 }
 

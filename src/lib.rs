@@ -45,6 +45,7 @@ mod gui;
 #[cfg(feature = "gui")]
 mod jobs;
 mod logging;
+mod notation;
 mod ops;
 mod pages;
 mod progress;

@@ -59,6 +59,9 @@ pub fn demo_in(folder: &Path, progress: &Progress) -> Result<PathBuf> {
     }
     let mut project = Project::default();
     let ids = found.add_to(project.edit());
+    for entry in &mut project.edit().scores {
+        entry.replace(day::in_edition(entry.score()));
+    }
     let aligning = progress.step(ALIGNING);
     let aligned = in_parallel(&ids, |nth, &id| {
         align_take(&project, id, &aligning.step(share(nth)..share(nth + 1)))

@@ -3,12 +3,12 @@
 use midly::{Format, Header, MetaMessage, MidiMessage, Smf, Timing, TrackEvent, TrackEventKind};
 
 const TICKS_PER_EIGHTH: u32 = 240;
-const QUARTERS_A_MINUTE: u32 = 116;
+pub const QUARTERS_A_MINUTE: u32 = 116;
 /// The rehearsal marks, with the bars at which they stand.
 const REHEARSAL_MARKS: [(u32, &str); 3] = [(9, "A"), (17, "B"), (25, "C")];
 
 // A note is an eighth long unless a count of eighths follows its colon; a plus joins a chord.
-const RIGHT_HAND: &str = "
+pub const RIGHT_HAND: &str = "
     D5:2 G4 A4 B4 C5 | D5:2 G4:2 G4:2 | E5:2 C5 D5 E5 F#5 | G5:2 G4:2 G4:2 |
     C5:2 D5 C5 B4 A4 | B4:2 C5 B4 A4 G4 | F#4:2 G4 A4 B4 G4 | B4:2 A4:4 |
     D5:2 G4 A4 B4 C5 | D5:2 G4:2 G4:2 | E5:2 C5 D5 E5 F#5 | G5:2 G4:2 G4:2 |
@@ -17,7 +17,7 @@ const RIGHT_HAND: &str = "
     A4 B4 C#5 D5 E5 F#5 | G5:2 F#5:2 E5:2 | F#5:2 A4:2 C#5:2 | D5:6 |
     D5:2 G4 F#4 G4:2 | E5:2 G4 F#4 G4:2 | D5:2 C5:2 B4:2 | A4 G4 F#4 G4 A4:2 |
     D4 E4 F#4 G4 A4 B4 | C5:2 B4:2 A4:2 | B4 D5 G4:2 F#4:2 | B3+D4+G4:6";
-const LEFT_HAND: &str = "
+pub const LEFT_HAND: &str = "
     G3+B3+D4:4 A3:2 | B3:6 | C4:6 | B3:6 |
     A3:6 | G3:6 | D4:2 B3:2 G3:2 | D4:2 D3 C4 B3 A3 |
     B3:4 A3:2 | G3:2 B3:2 G3:2 | C4:6 | B3:2 C4 B3 A3 G3 |

@@ -1,5 +1,6 @@
 //! A short recording day that never happened: five synthetic takes of a minuet.
 
+mod edition;
 mod minuet;
 
 use std::ops::RangeInclusive;
@@ -7,7 +8,7 @@ use std::ops::RangeInclusive;
 pub use minuet::score_file;
 
 use super::{Hall, Mistake, PlayingStyle, SimulatedPass, perform, render};
-use crate::score::Score;
+use crate::score::{Score, ScoreSource};
 use crate::time::Seconds;
 
 /// What to call the file that holds [`score_file`].
@@ -42,6 +43,11 @@ pub struct DemoTake {
 
 pub fn score() -> Score {
     Score::from_bytes(&score_file(), SCORE_FILE_NAME).expect("the demo's score is a valid file")
+}
+
+/// `score`, which was read from [`score_file`], with the marks of an edition for its notation.
+pub fn in_edition(score: &Score) -> Score {
+    Score { source: Some(ScoreSource::of(edition::musicxml().as_bytes())), ..score.clone() }
 }
 
 /// The takes as played; quick, since nothing is rendered yet.
