@@ -67,6 +67,14 @@ fn the_marked_score_is_the_user_s_page_and_never_replaces_it() {
 }
 
 #[test]
+fn with_no_pdf_the_marked_score_is_on_pages_of_our_own() {
+    let studio = Studio::new();
+    studio.record("take.wav", 120.0);
+    studio.run("comp piece.mid take.wav --export marked.pdf");
+    assert_eq!(rows(studio.run("pages marked.pdf --csv").as_bytes()).len(), 12);
+}
+
+#[test]
 fn a_pdf_that_would_take_the_program_down_is_refused() {
     let studio = Studio::new();
     let deflated = |bytes: &[u8], times: usize| {

@@ -1,5 +1,6 @@
 //! The user's edition: finding its bars, drawing its pages, and marking an edit on them.
 
+mod engraved;
 mod reader;
 #[cfg(test)]
 mod tests;
@@ -71,7 +72,8 @@ pub fn draw_page(
     Ok(picture.turned(turns))
 }
 
-/// The PDF of a comp's marked score, on the edition that shows the most of its score.
+/// The PDF of a comp's marked score, on the edition that shows the most of its score, or else on
+/// pages of our own.
 pub fn marked_score(project: &Project, comp: &Comp, progress: &Progress) -> Result<Vec<u8>> {
     let scores = project.decisions.barred_scores();
     let scores: Vec<_> = scores.iter().map(|(id, score)| (*id, &**score)).collect();
@@ -89,7 +91,10 @@ pub fn marked_score(project: &Project, comp: &Comp, progress: &Progress) -> Resu
         }
     }
     let Some((edition, found, bars)) = best else {
-        return marked::marked_score(comp, &project.material(), []);
+        let score = project.decisions.scores.get(comp.score);
+        let sheets = score.map(|it| engraved::sheets(it.score(), comp, progress)).transpose()?;
+        let sheets = sheets.into_iter().flatten().map(Ok);
+        return marked::marked_score(comp, &project.material(), sheets);
     };
     let pages: Vec<_> = bars.chunk_by(|a, b| a.page == b.page).collect();
     let sheets = pages.iter().enumerate().map(|(done, bars)| {
