@@ -4,19 +4,25 @@ use std::cell::RefCell;
 use std::fs;
 use std::time::Duration;
 
-use attacca::bench::{Window, made_up, save};
+use attacca::bench::{Window, made_up_in_parts, save};
 use divan::Bencher;
-use eframe::egui::{Context, Event, Key, Modifiers, Pos2, RawInput, Rect, pos2};
+use eframe::egui::{
+    Context, Event, Key, Modifiers, MouseWheelSource, MouseWheelUnit, Pos2, RawInput, Rect,
+    TouchPhase, pos2, vec2,
+};
 
 const TAKES: usize = 200;
 const NOTES: usize = 20_000;
 /// The made-up takes' own rate and length.
 const RATE: u32 = 48_000;
 const SECONDS: u32 = 2_501;
+/// The staves of an orchestra that plays the same notes, and the length of its takes.
+const STAVES: usize = 20;
+const ORCHESTRA_SECONDS: u32 = 251;
 
 thread_local! {
     /// Shared by the zooms, since reading the waveforms takes a while.
-    static DAY: RefCell<Day> = RefCell::new(Day::open());
+    static DAY: RefCell<Day> = RefCell::new(Day::open(1, SECONDS));
 }
 
 /// Each step magnifies 1.6 times: from all 1,250 bars down to a quarter of a beat.
@@ -25,6 +31,7 @@ fn frame_at_zoom(bencher: Bencher, steps: usize) {
     DAY.with_borrow_mut(|day| {
         day.frame(vec![press(Modifiers::SHIFT, Key::Z)]);
         day.frame(vec![press(Modifiers::NONE, Key::Equals); steps]);
+        day.settle();
         bencher.bench_local(|| day.frame(Vec::new()));
     });
 }
@@ -40,6 +47,34 @@ fn frame_with_an_edit(bencher: Bencher) {
     });
 }
 
+/// A frame that scrolls the notation of 20 staves, in which every part has every quaver.
+#[divan::bench(sample_count = 200)]
+fn frame_scrolling_notation(bencher: Bencher) {
+    let mut day = Day::open(STAVES, ORCHESTRA_SECONDS);
+    let wheel = Event::MouseWheel {
+        unit: MouseWheelUnit::Point,
+        delta: vec2(-12.0, 0.0),
+        phase: TouchPhase::Move,
+        source: MouseWheelSource::Trackpad,
+        modifiers: Modifiers::NONE,
+    };
+    let events = [Event::PointerMoved(pos2(900.0, 300.0)), wheel];
+    bencher.bench_local(|| day.frame(vec![events.clone()]));
+}
+
+/// From asking for the notation of those 20 staves until it shows.
+#[divan::bench(sample_count = 10)]
+fn notation_shows(bencher: Bencher) {
+    let mut day = Day::open(STAVES, ORCHESTRA_SECONDS);
+    bencher.bench_local(|| {
+        // Hiding it drops all that was engraved.
+        for _ in 0..2 {
+            day.frame(vec![press(Modifiers::SHIFT, Key::N)]);
+            day.settle();
+        }
+    });
+}
+
 struct Day {
     context: Context,
     window: Window,
@@ -47,11 +82,11 @@ struct Day {
 }
 
 impl Day {
-    fn open() -> Self {
+    fn open(parts: usize, seconds: u32) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        let project = made_up(folder.path(), TAKES, NOTES, 1);
+        let project = made_up_in_parts(folder.path(), TAKES, NOTES, parts, 1);
         let (sound, path) = (folder.path().join("noise"), folder.path().join("day.attacca"));
-        fs::write(&sound, noise()).unwrap();
+        fs::write(&sound, noise(seconds)).unwrap();
         for take in (0..TAKES).map(|number| folder.path().join(format!("{number}.wav"))) {
             fs::remove_file(&take).unwrap();
             fs::hard_link(&sound, take).unwrap();
@@ -62,11 +97,20 @@ impl Day {
         let context = Context::default();
         let mut window = Window::new(&context, folder.path(), Default::default());
         window.open(vec![path]);
-        while !window.is_idle() {
-            std::thread::sleep(Duration::from_millis(5));
-            window.update(&context);
+        let mut day = Self { context, window, _folder: folder };
+        day.settle();
+        day
+    }
+
+    /// Runs frames until no job is left, and no frame asks for another.
+    fn settle(&mut self) {
+        for _ in 0..4 {
+            self.frame(Vec::new());
+            while !self.window.is_idle() {
+                std::thread::sleep(Duration::from_millis(1));
+                self.window.update(&self.context);
+            }
         }
-        Self { context, window, _folder: folder }
     }
 
     fn frame(&mut self, events: Vec<[Event; 2]>) -> usize {
@@ -94,8 +138,8 @@ fn press(modifiers: Modifiers, key: Key) -> [Event; 2] {
 }
 
 /// A WAV file of one channel in eight bits.
-fn noise() -> Vec<u8> {
-    let frames = RATE * SECONDS;
+fn noise(seconds: u32) -> Vec<u8> {
+    let frames = RATE * seconds;
     let format = [16, 0x0001_0001, RATE, RATE, 0x0008_0001].map(u32::to_le_bytes).concat();
     let sizes = [frames + 36, frames].map(u32::to_le_bytes);
     let mut file = [b"RIFF", &sizes[0][..], b"WAVEfmt ", &format, b"data", &sizes[1]].concat();

@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use super::{
     CompCommand, CompareCommand, CorrectCommand, CutCommand, Editor, FileCommand, GoCommand,
-    MarkCommand, MethodCommand, MixerCommand, PageCommand, PlayCommand, RecordCommand,
-    ScoreCommand, SpliceCommand, SuggestCommand, Tab, TakeCommand, Workspace, require,
+    MarkCommand, MethodCommand, MixerCommand, NotationView, PageCommand, PlayCommand,
+    RecordCommand, ScoreCommand, SpliceCommand, SuggestCommand, Tab, TakeCommand, Workspace,
+    require,
 };
 use crate::align::Tile;
 use crate::error::Result;
@@ -25,6 +26,8 @@ macro_rules! commands {
             CancelAligning(Option<TakeId>),
             /// Names the part of the active take's cost matrix that is in sight.
             ShowCosts(Tile),
+            /// Says what notation the window shows, if any.
+            Engrave(Option<NotationView>),
             DismissProblems,
             DismissNotes,
         }
@@ -44,6 +47,7 @@ macro_rules! commands {
                     Command::Watch(folder) => self.watch_folder(folder),
                     Command::CancelAligning(take) => self.cancel_aligning(take),
                     Command::ShowCosts(tile) => self.background.tile = Some(tile),
+                    Command::Engrave(view) => self.background.notation.view = view,
                     Command::DismissProblems => self.problems.clear(),
                     Command::DismissNotes => self.notes.clear(),
                 }
@@ -91,7 +95,7 @@ impl Editor {
         use {MarkCommand as M, MethodCommand as Me, RecordCommand as R, TakeCommand as T};
         match command {
             Correct(_) | Score(_) | Comp(_) | Cut(_) | Splice(_) | Suggest(_) => false,
-            Redo | Watch(_) | CancelAligning(_) | Tab(_) | ShowCosts(_) => true,
+            Redo | Watch(_) | CancelAligning(_) | Tab(_) | ShowCosts(_) | Engrave(_) => true,
             Workspace(_) | DismissProblems | DismissNotes => true,
             Method(Me::Method(_) | Me::File(..) | Me::ListPresets) => true,
             Undo => self.project.growing.is_some_and(|take| self.history.began_with(take)),

@@ -22,7 +22,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
-pub use background::{CompareCommand, Compared, CostTile, MethodCommand, TakeState};
+pub use background::{CompareCommand, Compared, CostTile, MethodCommand, NotationView, TakeState};
 pub use command::Command;
 pub use comp::{
     CompCommand, CompView, CutCommand, Delivery, Ends, Matching, Piece, Points, RepeatChoice,
@@ -119,7 +119,8 @@ impl Editor {
     /// Carries out a command, or leaves the reason why not as the reply.
     pub fn apply(&mut self, command: impl Into<Command>) {
         let command = command.into();
-        let is_unasked = matches!(command, Command::Page(PageCommand::Show(..)));
+        let is_unasked =
+            matches!(command, Command::Page(PageCommand::Show(..)) | Command::Engrave(_));
         if !is_unasked
             && !matches!(command, Command::ShowCosts(_) | Command::File(FileCommand::CheckFiles))
         {

@@ -36,6 +36,7 @@ impl Editor {
             self.stop_if_take_is_gone();
         }
         self.refresh_deviations(has_changed);
+        self.refresh_notation();
         self.refresh_costs();
         self.refresh_comparison();
         self.refresh_mixer(has_changed);

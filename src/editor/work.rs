@@ -49,6 +49,9 @@ pub(super) enum JobKey {
     FindBars(PathBuf),
     NumberBars(PathBuf),
     DrawPage(usize),
+    Music,
+    System,
+    Timeline,
 }
 
 /// The reply of a render or an export, and its warnings.

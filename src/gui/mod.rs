@@ -268,7 +268,7 @@ impl Window {
                 layout.details_height = shown.response.rect.height();
             }
             CentralPanel::default().frame(bare).show(ui, |ui| {
-                self.tracks.show(ui, scene, &mut layout.roll_height);
+                self.tracks.show(ui, scene, &mut layout);
             });
         }
         banners::show_reply(ui, scene, self.tracks.active_row_rect());

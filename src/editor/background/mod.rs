@@ -5,6 +5,7 @@ mod costs;
 mod curves;
 mod deviations;
 mod methods;
+mod notation;
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
@@ -14,6 +15,7 @@ pub use costs::CostTile;
 pub use curves::{CompareCommand, Compared};
 pub use methods::MethodCommand;
 pub(super) use methods::PresetList;
+pub use notation::NotationView;
 
 use super::derived::Derived;
 use crate::align::methods::Matrix;
@@ -40,4 +42,5 @@ pub(super) struct Background {
     costs: Derived<costs::TileInputs, Arc<CostTile>>,
     viewpoint: Viewpoint,
     comparison: Derived<curves::ComparisonInputs, Compared>,
+    pub notation: notation::NotationWork,
 }

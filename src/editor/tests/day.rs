@@ -9,7 +9,7 @@ use crate::progress::Progress;
 use crate::project::{Aligned, Project};
 use crate::score::Score;
 use crate::synth::{self, Mistake, PlayingStyle, SimulatedPass, demo};
-use crate::take::{Alignment, Pass, PlacedNote, Status, Timing};
+use crate::take::{Alignment, Pass, PlacedNote, Status, Timing, Trace};
 use crate::time::{Quarters, Seconds};
 
 pub const RATE: u32 = 16_000;
@@ -96,6 +96,9 @@ pub fn write_project(folder: &Path, alter: impl Fn(usize, &mut Alignment)) -> Pa
     let mut project = Project::default();
     let ids =
         ops::sort_paths(&write_files(folder), &Progress::default()).unwrap().add_to(project.edit());
+    for entry in &mut project.edit().scores {
+        entry.replace(demo::in_edition(entry.score()));
+    }
     for (index, (id, take)) in ids.into_iter().zip(&*TAKES).enumerate() {
         let passes =
             take.passes.iter().enumerate().map(|(run, played)| true_pass(take, run, played));
@@ -127,7 +130,7 @@ fn true_pass(take: &Played, run: usize, played: &SimulatedPass) -> Pass {
         end: played.map.time_at(score.notes[note].end()),
         timing: Timing::Heard,
         slip_chance: f32::from(is_wrong(note)),
-        trace: None,
+        trace: is_wrong(note).then_some(Trace { own: 0, rival: 9, rival_interval: 1 }),
         status: if is_wrong(note) { Status::Wrong } else { Status::Played },
     };
     Pass {

@@ -349,6 +349,21 @@ table! {
         ShorterLanes "Shorter lanes" (CTRL ArrowUp): ALWAYS
             => Request::Window(|w| w.layout.scale_lanes(1.0 / LANE_STEP));
     } {
+        Notation "Notation" (SHIFT N): ALWAYS, on layout.notation
+            => Request::Window(|w| w.layout.notation ^= true);
+        PianoRoll "Piano roll": ALWAYS, on layout.roll
+            => Request::Window(|w| w.layout.roll ^= true);
+        ZoomToRead "Zoom to read the notation":
+            require(e.notation().is_some(), "No notation is shown")
+            => Request::Window(|w| w.tracks.zoom_to_read());
+        ConcertPitch "Transposing parts at concert pitch": ALWAYS, on layout.concert_pitch
+            => Request::Window(|w| w.layout.concert_pitch ^= true);
+        HideEmptyStaves "Hide empty staves": ALWAYS, on layout.hide_empty_staves
+            => Request::Window(|w| w.layout.hide_empty_staves ^= true);
+        AllParts "Show all parts":
+            require(e.notation_view().is_some_and(|it| !it.hidden.is_empty()), "No part is hidden")
+            => Request::Window(|w| w.tracks.notation.show_all_parts());
+    } {
         OnlyCovering "Only passes that cover the selection" (NONE F):
             e.need_score(), on e.selection().only_covering => Go::OnlyCovering(!on);
         OwnTime "Takes in their own time" (NONE V): e.need_score(), on e.is_in_own_time()

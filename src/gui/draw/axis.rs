@@ -46,6 +46,11 @@ impl Viewport {
         self.set(fixed - (fixed - self.start) * length / self.length, length);
     }
 
+    /// Shows `length` from where the view begins.
+    pub fn resize(&mut self, length: f64) {
+        self.set(self.start, length);
+    }
+
     pub fn scroll(&mut self, by: f64) {
         self.set(self.start + by, self.length);
     }
@@ -111,7 +116,12 @@ impl Axis {
     }
 
     pub fn point(&self, value: f64) -> f32 {
-        (self.origin + (value - self.start) * self.points_per_unit) as f32
+        self.exact_point(value) as f32
+    }
+
+    /// The point of a value that may lie too far out of sight for an f32 to be exact.
+    pub fn exact_point(&self, value: f64) -> f64 {
+        self.origin + (value - self.start) * self.points_per_unit
     }
 
     pub fn value(&self, point: f32) -> f64 {

@@ -7,7 +7,7 @@ use eframe::egui::{
     TextStyle, Theme, vec2,
 };
 
-use crate::take::Finding;
+use crate::take::{Finding, Slip};
 
 /// The colours of one theme.
 pub struct Colours {
@@ -35,7 +35,8 @@ pub struct Colours {
     /// The colour of a middling match in the cost matrix.
     pub heat: Color32,
     takes: [Color32; TAKE_COLOURS.len()],
-    parts: [Color32; 6],
+    /// The parts' colours, in three rounds of six hues that differ in depth.
+    parts: [Color32; 18],
 }
 
 /// The names of the takes' colours, after Okabe and Ito: colour-blind readers can tell them apart.
@@ -70,7 +71,10 @@ const DARK: Colours = Colours {
     unwritten: rgb(0xb99cff),
     heat: rgb(0x4a4f86),
     takes: rgbs![0x62b6e8, 0xe6a23c, 0x35b893, 0xd58cb5, 0xd9d05b, 0x7c93f0, 0xe57b45, 0xa9b1bd],
-    parts: rgbs![0x9fb8dc, 0xd8bf94, 0x93c7b4, 0xc3a6d4, 0xbcc58c, 0x8fc3cf],
+    parts: rgbs![
+        0x9fb8dc, 0xd8bf94, 0x81cdb2, 0xcfaae0, 0xaec588, 0x75cad9, 0xe26a6e, 0x8d85ed, 0x41ae61,
+        0xda7827, 0xd06db2, 0x14a3d5, 0xefdd71, 0x5af6ee, 0xffcebd, 0xe0d2fd, 0xcbdbfd, 0xfecbd9
+    ],
 };
 
 const LIGHT: Colours = Colours {
@@ -93,7 +97,10 @@ const LIGHT: Colours = Colours {
     unwritten: rgb(0x7146c9),
     heat: rgb(0x9fa6d6),
     takes: rgbs![0x2a8cc7, 0xc47f00, 0x008c67, 0xb85c91, 0x948a00, 0x3f57c4, 0xc9530a, 0x69727f],
-    parts: rgbs![0x5273a5, 0xa07d3d, 0x43866e, 0x8a62a1, 0x788438, 0x3c8595],
+    parts: rgbs![
+        0x5273a5, 0xa07d3d, 0x278a6e, 0x8e65a0, 0x6a823c, 0x128696, 0xe14754, 0x7e6ef2, 0x03a14a,
+        0xc9690c, 0xcc4da9, 0x1292c0, 0x584e05, 0x085955, 0x842b02, 0x5a358c, 0x264698, 0x85204a
+    ],
 };
 
 /// The colours of what is drawn on an edition's pages, which are white in both themes.
@@ -120,6 +127,10 @@ impl Colours {
             Finding::PossibleSlip | Finding::NotChecked => self.doubt,
             Finding::NoneFound => self.weak_text,
         }
+    }
+
+    pub fn slip(&self, slip: &Slip) -> Color32 {
+        if slip.is_sure() { self.bad } else { self.doubt }
     }
 
     /// The tint that is laid over whatever is selected.

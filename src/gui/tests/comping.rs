@@ -207,6 +207,7 @@ fn a_recording_stands_in_for_the_score_of_a_comp() {
     let files = day::write_files(&studio.path("day"));
     studio.drop_files(&files[1..3]);
     studio.command(Action::UseAsScore);
+    studio.command(Action::ZoomToAll);
     studio.press_with(Modifiers::SHIFT, Key::W);
     let own = studio.comp().clips[0].take;
     let mut others = studio.editor().rows().iter().zip(studio.rows());

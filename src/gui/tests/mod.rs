@@ -7,6 +7,7 @@ mod correcting;
 mod marking;
 mod methods;
 mod mixing;
+mod notation;
 mod opening;
 mod pages;
 mod pictures;

@@ -61,6 +61,14 @@ impl Studio {
         studio
     }
 
+    /// With the day's project open at the zoom that it opens at, which shows its notation.
+    pub fn as_it_opens() -> Self {
+        let mut studio = Self::empty();
+        studio.let_go_of(&[day::write_project(&studio.path("day"), |_, _| {})]);
+        studio.settle();
+        studio
+    }
+
     /// Ends the program with no chance to tidy up, and starts it again.
     pub fn restarted(self) -> Self {
         drop(self.screen);
@@ -79,6 +87,7 @@ impl Studio {
             }
             None => {
                 let (player, recorder) = devices.take().unwrap();
+                ui.add_plugin(super::pictures::raster::Textures::default());
                 let window = state.insert(Window::new(ui, &home, player));
                 window.editor.use_mocks(recorder, music.clone());
                 window.chooser.lacks_system_dialog = true;
@@ -144,8 +153,11 @@ impl Studio {
     /// Lets dialogs appear and all jobs finish.
     pub fn settle(&mut self) {
         self.screen.run_steps(2);
-        self.wait_until(|studio| studio.window().is_idle());
-        self.screen.run_steps(2);
+        // A view may ask for more work once it has seen the last job's result.
+        for _ in 0..2 {
+            self.wait_until(|studio| studio.window().is_idle());
+            self.screen.run_steps(2);
+        }
     }
 
     pub fn let_go_of(&mut self, paths: &[PathBuf]) {
@@ -154,8 +166,12 @@ impl Studio {
         self.screen.step();
     }
 
+    /// Opens files, and zooms out so that every bar can be pointed at.
     pub fn drop_files(&mut self, paths: &[PathBuf]) {
         self.let_go_of(paths);
+        self.settle();
+        let window = self.screen.state_mut().as_mut().unwrap();
+        window.tracks.zoom(&window.editor, f64::MIN_POSITIVE);
         self.settle();
     }
 

@@ -13,7 +13,7 @@ fn zooming_keeps_the_bar_under_the_pointer_and_the_view_follows_the_playhead() {
     studio.screen.hover_at(at);
     studio.screen.event(Event::Zoom(8.0));
     studio.settle();
-    assert!(studio.in_bar("Piano roll", 12).distance(at) < 0.1);
+    assert!((studio.in_bar("Piano roll", 12).x - at.x).abs() < 0.1);
     assert!(!studio.window().tracks.visible_bars().contains(&bar(16)));
 
     studio.click_at(studio.in_bar("Waveform of Alpha", 13));

@@ -1,40 +1,36 @@
-//! The overview, the ruler, the piano roll and the rows beneath it, all on one axis.
+//! The overview, the ruler, the notation, the piano roll and the rows beneath them, all on one axis.
 
 pub(super) mod header;
 mod lane;
+mod notation;
 mod overview;
 mod roll;
 pub(super) mod ruler;
 mod slips;
 mod timeline;
+mod viewing;
 
 use std::ops::Range;
 
-use eframe::egui::{
-    CursorIcon, Id, PointerButton, Rangef, Rect, ScrollArea, Sense, Ui, UiBuilder, vec2,
-};
+use eframe::egui::{CursorIcon, Id, Rangef, Rect, ScrollArea, Sense, Ui, UiBuilder, vec2};
 
 pub use ruler::dragged_bars;
 
 use super::chrome::toolbar;
 use super::draw::{Axis, Grid, Viewport, paint, widgets};
-use super::{Scene, comp};
+use super::{Scene, WindowLayout, comp};
 use crate::editor::{Editor, TrackRow};
 use crate::project::ScoreId;
 use crate::time::Quarters;
+use notation::{Heights, NotationStrip};
 
 /// The width of the rows' headers. Lengths here are in points.
 pub const HEADER_WIDTH: f32 = 188.0;
 const OVERVIEW_HEIGHT: f32 = 32.0;
 const RULER_HEIGHT: f32 = 22.0;
-const LEAST_ROLL_HEIGHT: f32 = 48.0;
 const BAR_NUMBER_WIDTH: f32 = 34.0;
 /// The height that a panel below must leave: the rulers, a low piano roll, the comp and two lanes.
 pub const LEAST_HEIGHT: f32 = 264.0;
-/// The number of bars that a long score opens on, so that single notes can be made out.
-const BARS_AT_FIRST: usize = 40;
-/// The seconds by which the view of a take that is being recorded widens at a time.
-const ROOM_TO_GROW: f64 = 60.0;
 
 /// The centre of the window, and the part of the score or the takes that it shows.
 pub struct Tracks {
@@ -47,12 +43,24 @@ pub struct Tracks {
     /// The last frame's active row, with the rows' height: a panel that opens must not hide it.
     active_row: Option<(usize, f32)>,
     active_row_rect: Option<Rect>,
+    pub notation: NotationStrip,
+    /// The length of a view that is to give way to one in which notation can be read, unless the
+    /// user zooms before that has been engraved.
+    unread: Option<f64>,
 }
 
 impl Default for Tracks {
     fn default() -> Self {
         let (bars, seconds) = ((Viewport::of(1.0), None), (Viewport::of(1.0), 0.0));
-        Self { bars, seconds, here: 0.0, active_row: None, active_row_rect: None }
+        Self {
+            bars,
+            seconds,
+            here: 0.0,
+            active_row: None,
+            active_row_rect: None,
+            notation: Default::default(),
+            unread: None,
+        }
     }
 }
 
@@ -83,24 +91,44 @@ impl Tracks {
         }
     }
 
-    pub fn show(&mut self, ui: &mut Ui, scene: Scene, roll_height: &mut f32) {
+    pub fn zoom_to_read(&mut self) {
+        self.unread = Some(self.bars.0.length());
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, scene: Scene, layout: &mut WindowLayout) {
         let (editor, colours, all) = (scene.editor, scene.colours, ui.max_rect());
         let (headers, canvas) = all.split_left_right_at_x(all.left() + HEADER_WIDTH);
         let score = editor.score().filter(|_| !editor.is_in_own_time());
         let strip = |top: f32, height: f32| Rangef::new(top, top + height);
         let overview = strip(all.top(), if score.is_some() { OVERVIEW_HEIGHT } else { 0.0 });
         let ruler = strip(overview.max, RULER_HEIGHT);
-        let tallest_roll = ((all.bottom() - ruler.max) * 0.42).max(LEAST_ROLL_HEIGHT);
-        let roll = strip(ruler.max, score.map_or(0.0, |_| roll_height.min(tallest_roll)));
         let across = |rect: Rect, y: Rangef| Rect::from_x_y_ranges(rect.x_range(), y);
-        let edit = strip(roll.max, score.map_or(0.0, |_| comp::lane_height(editor)));
-        let rows = across(all, Rangef::new(edit.max + 1.0, all.bottom()));
         let timed = canvas.with_min_y(ruler.min);
+        let edit_height = score.map_or(0.0, |_| comp::lane_height(editor));
+        let system = score.and(editor.notation()).map(|notation| notation.0);
+        let share = |system| {
+            let room = all.bottom() - ruler.max - edit_height;
+            score.map_or_else(Heights::default, |_| Heights::share(room, scene.layout, system))
+        };
+        let readable = |axis| system.filter(|system| !notation::is_smear(system, axis));
 
         self.fit(editor);
+        self.fit_notation(editor, [canvas.width(), share(system).notation]);
         self.follow(scene);
-        self.scroll_and_zoom(ui, editor, canvas, rows.top());
+        let shown = readable(self.viewport(editor).along(canvas.x_range()));
+        let heights = share(shown);
+        let music = strip(ruler.max, heights.notation);
+        // Over staves that scroll, the wheel is theirs.
+        let scrolls = shown.is_some_and(|system| notation::overflows(system, heights.notation))
+            && ui.rect_contains_pointer(across(all, music));
+        let rows_top = if scrolls { music.min } else { music.max + heights.roll + edit_height };
+        self.scroll_and_zoom(ui, editor, canvas, rows_top);
         let axis = self.viewport(editor).along(canvas.x_range());
+        let heights = share(readable(axis));
+        let music = strip(ruler.max, heights.notation);
+        let roll = strip(music.max, heights.roll);
+        let edit = strip(roll.max, edit_height);
+        let rows = across(all, Rangef::new(edit.max + 1.0, all.bottom()));
 
         ui.painter().rect_filled(canvas.with_min_y(ruler.max), 0, colours.canvas);
         let grid = if let Some(score) = score {
@@ -111,8 +139,18 @@ impl Tracks {
             overview::summary(ui, scene, across(headers, ruler));
             overview::show(ui, scene, score, across(canvas, overview), &mut self.bars.0);
             let grid = Grid::of_bars(score, axis, BAR_NUMBER_WIDTH);
-            roll::parts(ui, scene, score, across(headers, roll));
-            roll::show(ui, scene, score, across(canvas, roll), &grid);
+            if music.span() > 0.0 {
+                self.notation.show(ui, scene, score, across(all, music), axis);
+            }
+            self.notation.ask(scene);
+            if roll.span() > 0.0 {
+                let hidden = self.notation.hidden_parts(editor);
+                roll::parts(ui, scene, score, across(headers, roll));
+                roll::show(ui, scene, score, across(canvas, roll), &grid, &hidden);
+                if music.span() == 0.0 && share(system).notation > 0.0 {
+                    roll::offer_notation(ui, scene, across(canvas, roll));
+                }
+            }
             let halves = [across(headers, edit), across(canvas, edit)];
             comp::show_lane(ui, scene, halves, &grid);
             grid
@@ -123,90 +161,22 @@ impl Tracks {
         self.show_rows(ui, scene, rows, &grid);
         paint_cursors(ui, scene, timed, axis);
 
-        for y in [ruler.max, roll.max, edit.max] {
+        for y in [ruler.max, music.max, roll.max, edit.max] {
             ui.painter().hline(all.x_range(), y, (1.0, colours.line));
         }
-        ui.painter().vline(canvas.left(), all.y_range(), (1.0, colours.line));
-        if score.is_some() {
-            let edge = across(all, Rangef::point(roll.max).expand(2.0));
-            let edge = ui.interact(edge, Id::unique("roll edge"), Sense::DRAG);
-            if let Some((_, to)) = widgets::drag(&edge.on_hover_cursor(CursorIcon::ResizeVertical))
-            {
-                *roll_height = (to.y - roll.min).clamp(LEAST_ROLL_HEIGHT, tallest_roll);
-            }
+        // The staves run on from the headers into the music.
+        for y in [all.top()..=music.min, music.max..=all.bottom()] {
+            ui.painter().vline(canvas.left(), y, (1.0, colours.line));
         }
-    }
-
-    fn viewport(&mut self, editor: &Editor) -> &mut Viewport {
-        if editor.is_in_own_time() { &mut self.seconds.0 } else { &mut self.bars.0 }
-    }
-
-    /// Starts afresh when what is shown has changed its length.
-    fn fit(&mut self, editor: &Editor) {
-        let shown = editor.score().map(|score| (editor.selection().score, score.end()));
-        if let Some(score) = editor.score().filter(|_| shown != self.bars.1) {
-            let end = score.bars.get(BARS_AT_FIRST).map_or(score.end(), |bar| bar.start);
-            self.bars.0 = Viewport::of(score.end().0);
-            self.bars.0.show(0.0..end.0);
-            self.here = f64::NAN;
+        if let Some((system, height)) =
+            system.zip(dragged_height(ui, "notation edge", across(all, music)))
+        {
+            layout.notation_height =
+                Some(height.min(heights.most).max(notation::least_height(system)));
         }
-        self.bars.1 = shown;
-        if editor.is_in_own_time() {
-            let lengths = editor.rows().iter().map(|row| editor.duration(row.take()).0);
-            let mut longest = lengths.fold(1.0, f64::max);
-            if editor.is_recording() {
-                longest = (longest / ROOM_TO_GROW).ceil() * ROOM_TO_GROW;
-            }
-            if longest != self.seconds.1 {
-                self.seconds = (Viewport::of(longest), longest);
-            }
-        }
-    }
-
-    /// Keeps the cursor or playhead in sight, unless the user has scrolled away while listening.
-    fn follow(&mut self, scene: Scene) {
-        /// The least jump, in quarters or seconds: more than playing covers in a frame.
-        const JUMP: f64 = 2.0;
-        let editor = scene.editor;
-        let live = editor.hearing().filter(|_| editor.is_recording());
-        let here = match (editor.is_in_own_time(), live) {
-            (true, _) => editor.time_here().0,
-            // While the musicians pause, the view stays where they stopped.
-            (false, Some(live)) if live.position.is_none() => return,
-            (false, _) => editor.position_here().0,
-        };
-        // A pre-roll does not turn the page back.
-        let selected = selected(editor).filter(|_| live.is_none());
-        let here = selected.map_or(here, |range| here.max(range.start));
-        let before = std::mem::replace(&mut self.here, here);
-        let viewport = self.viewport(editor);
-        let is_watched =
-            viewport.range().contains(&before) || !(0.0..JUMP).contains(&(here - before));
-        let is_moving = editor.is_playing() || live.is_some();
-        if here != before && (!is_moving || (scene.layout.follow_playhead && is_watched)) {
-            if live.is_some() { viewport.lead(here) } else { viewport.reveal(here) }
-        }
-    }
-
-    /// Lets the mouse scroll and zoom. Above the rows, even the plain wheel scrolls sideways.
-    pub fn scroll_and_zoom(&mut self, ui: &Ui, editor: &Editor, canvas: Rect, rows_top: f32) {
-        let Some(pointer) = ui.pointer_hover_pos().filter(|_| ui.rect_contains_pointer(canvas))
-        else {
-            return;
-        };
-        let (zoom, points) = ui.input(|input| {
-            let wheel = input.smooth_scroll_delta();
-            let is_panning = input.pointer.button_down(PointerButton::Middle);
-            let panned = if is_panning { input.pointer.delta().x } else { 0.0 };
-            let turned = if pointer.y < rows_top { wheel.y } else { 0.0 };
-            (input.zoom_delta(), wheel.x + panned + turned)
-        });
-        let viewport = self.viewport(editor);
-        if zoom != 1.0 {
-            viewport.zoom(zoom.into(), viewport.along(canvas.x_range()).value(pointer.x));
-        }
-        if points != 0.0 {
-            viewport.scroll(-f64::from(points / canvas.width()) * viewport.length());
+        if let Some(height) = dragged_height(ui, "roll edge", across(all, roll)) {
+            layout.roll_height =
+                height.min(heights.most - heights.notation).max(notation::LEAST_ROLL);
         }
     }
 
@@ -253,6 +223,14 @@ impl Tracks {
             comp::show_over_rows(ui, scene, canvas, grid.axis, rect_of);
         });
     }
+}
+
+/// The height to which the lower edge of `strip` is being dragged.
+fn dragged_height(ui: &Ui, name: &str, strip: Rect) -> Option<f32> {
+    let edge = Rect::from_x_y_ranges(strip.x_range(), Rangef::point(strip.bottom()).expand(2.0));
+    let edge = (strip.height() > 0.0).then(|| ui.interact(edge, Id::unique(name), Sense::DRAG))?;
+    let (_, to) = widgets::drag(&edge.on_hover_cursor(CursorIcon::ResizeVertical))?;
+    Some(to.y - strip.top())
 }
 
 /// The selection, in the unit of the axis.

@@ -1,19 +1,21 @@
 //! The piano roll, coloured by part, with the active pass's slips.
 
 use eframe::egui::{
-    Align2, Id, Mesh, Rangef, Rect, RichText, ScrollArea, StrokeKind, Ui, UiBuilder, pos2, vec2,
+    Align2, Button, Id, Mesh, Rangef, Rect, RichText, ScrollArea, StrokeKind, Ui, UiBuilder, pos2,
+    vec2,
 };
 
 use super::{ruler, slips};
 use crate::editor::ScoreCommand;
 use crate::gui::draw::{Axis, Grid, theme, widgets};
-use crate::gui::{Scene, words};
+use crate::gui::{Action, Scene, words};
 use crate::score::{JumpKind, Note, Score};
 
 /// The room beside the roll for the names of the octaves, in points.
 const KEYS_WIDTH: f32 = 26.0;
 
-pub fn show(ui: &Ui, scene: Scene, score: &Score, rect: Rect, grid: &Grid) {
+/// Shows the notes of all parts but the `hidden`.
+pub fn show(ui: &Ui, scene: Scene, score: &Score, rect: Rect, grid: &Grid, hidden: &[usize]) {
     let (painter, colours, axis) = (ui.painter_at(rect), scene.colours, grid.axis);
     let pitches = Axis::of_pitches(score, rect.bottom(), rect.top());
     let row =
@@ -41,8 +43,11 @@ pub fn show(ui: &Ui, scene: Scene, score: &Score, rect: Rect, grid: &Grid) {
         let y = Rangef::new(y.min.round(), y.min.round() + y.span().round().max(1.0));
         Rect::from_x_y_ranges(x.intersection(rect.x_range().expand(8.0)), y)
     };
-    let is_visible =
-        |note: &&Note| note.end().0 >= axis.visible().start && note.start.0 <= axis.visible().end;
+    let is_visible = |note: &&Note| {
+        note.end().0 >= axis.visible().start
+            && note.start.0 <= axis.visible().end
+            && !hidden.contains(&note.part)
+    };
     let mut mesh = Mesh::default();
     for note in score.notes.iter().filter(is_visible) {
         let is_absent = score.parts.get(note.part).is_some_and(|part| part.absent);
@@ -63,6 +68,14 @@ pub fn show(ui: &Ui, scene: Scene, score: &Score, rect: Rect, grid: &Grid) {
         let text = format!("{} at {} · {part}", words::pitch(note.pitch), score.label(note.start));
         response.on_hover_text_at_pointer(text);
     }
+}
+
+/// Offers, in the roll's corner, to zoom in until the notation can be read.
+pub fn offer_notation(ui: &mut Ui, scene: Scene, rect: Rect) {
+    let corner = Rect::from_min_max(rect.right_bottom() - vec2(140.0, 24.0), rect.right_bottom());
+    let ui = &mut widgets::row_in(ui, "offer", corner);
+    let button = Button::new(RichText::new("Zoom in for notation").font(theme::small()));
+    widgets::control(ui, scene, Action::ZoomToRead, button);
 }
 
 /// Paints the titles of movements and sections, the repeat signs, and the words for other jumps.

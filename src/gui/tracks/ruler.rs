@@ -19,7 +19,11 @@ pub fn show(ui: &Ui, scene: Scene, rect: Rect, grid: &Grid) {
         if let Some(label) = &tick.label {
             let colour = if tick.is_strong { colours.text } else { colours.weak_text };
             let start = pos2(tick.point + 4.0, rect.center().y);
-            painter.text(start, Align2::LEFT_CENTER, label, theme::small(), colour);
+            let text = painter.layout_no_wrap(label.clone(), theme::small(), colour);
+            let place = Align2::LEFT_CENTER.anchor_size(start, text.size());
+            if rect.contains_rect(place) {
+                painter.galley(place.min, text, colour);
+            }
         }
     }
     let response = widgets::canvas(ui, rect, Id::unique("ruler"), "Ruler");

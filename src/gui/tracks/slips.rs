@@ -1,6 +1,6 @@
 //! Slips and flaws, as signs in a lane and as notes in the piano roll. A click plays one.
 
-use eframe::egui::{Id, Rangef, Rect, StrokeKind, Ui, pos2, vec2};
+use eframe::egui::{Id, Pos2, Rangef, Rect, StrokeKind, Ui, pos2, vec2};
 
 use crate::editor::{Lane, PlayCommand};
 use crate::gui::draw::{Axis, widgets};
@@ -50,15 +50,18 @@ pub fn in_roll(ui: &Ui, scene: Scene, rect: Rect, axis: Axis, pitches: Axis) {
                 }
                 note.expand(3.0)
             }
-            None => {
-                let centre = pos2(x, rect.y_range().shrink(RADIUS + 2.0).clamp(y));
-                let sign = Rect::from_center_size(centre, vec2(2.0, 2.0) * RADIUS);
-                paint_sign(ui, scene, rect, sign, slip);
-                sign
-            }
+            None => sign_at(ui, scene, rect, pos2(x, y), slip),
         };
         play_at_click(ui, scene, lane, &[*slip], place.intersect(rect), "the piano roll");
     }
+}
+
+/// Paints a slip's sign as near to `at` as `rect` allows, and gives its place.
+pub fn sign_at(ui: &Ui, scene: Scene, rect: Rect, at: Pos2, slip: &Slip) -> Rect {
+    let centre = pos2(at.x, rect.y_range().shrink(RADIUS + 2.0).clamp(at.y));
+    let sign = Rect::from_center_size(centre, vec2(2.0, 2.0) * RADIUS);
+    paint_sign(ui, scene, rect, sign, slip);
+    sign
 }
 
 /// Paints a cross for a written note, a plus for an extra one, and an exclamation mark for the
@@ -82,7 +85,7 @@ fn paint_sign(ui: &Ui, scene: Scene, clip: Rect, sign: Rect, slip: &Slip) {
     }
 }
 
-fn play_at_click(ui: &Ui, scene: Scene, lane: &Lane, slips: &[Slip], at: Rect, view: &str) {
+pub fn play_at_click(ui: &Ui, scene: Scene, lane: &Lane, slips: &[Slip], at: Rect, view: &str) {
     const MOST_LINES: usize = 6;
     let first = &slips[0];
     let which = (first.time.0.to_bits(), first.dismissal().pitch, first.kind as u8);
@@ -94,7 +97,9 @@ fn play_at_click(ui: &Ui, scene: Scene, lane: &Lane, slips: &[Slip], at: Rect, v
     }
     response.on_hover_ui(|ui| {
         for slip in slips.iter().take(MOST_LINES) {
-            ui.label(format!("{} ({})", words::slip(lane, slip), words::chance(slip)));
+            let heard =
+                slip.heard.map(|it| format!(", heard as {}", words::pitch(it))).unwrap_or_default();
+            ui.label(format!("{}{heard} ({})", words::slip(lane, slip), words::chance(slip)));
         }
         let key = Action::DismissSlip.shortcut_text(ui);
         ui.weak(format!("Click to hear it. {key} then dismisses a false alarm."));

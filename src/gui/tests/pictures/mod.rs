@@ -5,7 +5,7 @@
 //! `target/pictures/`, and run `ATTACCA_RENEW_PICTURES=1 cargo test --lib pictures`.
 
 mod compare;
-mod raster;
+pub mod raster;
 
 use eframe::egui::epaint::{ClippedShape, TextShape};
 use eframe::egui::{Color32, ColorImage, Event, Key, Modifiers, Role, Shape, vec2};
@@ -25,7 +25,6 @@ const OVERHANG: f32 = 1.0;
 fn filmed(mut studio: Studio) -> Studio {
     studio.screen.set_size(SIZE.map(|side| (side + 2 * MARGIN) as f32).into());
     studio.settle();
-    studio.screen.ctx.add_plugin(raster::Textures::default());
     studio
 }
 
@@ -113,6 +112,16 @@ fn the_tracks_in_both_themes() {
     studio.select(5, 8);
     check(&mut studio, "tracks");
     check(&mut in_light_theme(studio), "tracks-light");
+}
+
+#[test]
+fn the_notation_in_both_themes() {
+    let mut studio = filmed(Studio::comped());
+    studio.select(5, 5);
+    studio.press(&[Key::G, Key::Escape]);
+    studio.command(crate::gui::Action::ZoomToRead);
+    check(&mut studio, "notation");
+    check(&mut in_light_theme(studio), "notation-light");
 }
 
 #[test]
