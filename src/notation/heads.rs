@@ -11,11 +11,15 @@ use super::signs;
 use crate::time::Quarters;
 
 /// A note that was heard and is not written, as it would be.
-pub struct Unwritten {
+pub struct HeardHead {
     /// The middle of its head's left edge.
     pub at: Point,
     pub head: char,
     pub accidental: Option<char>,
+    /// The name of the pitch that sounded, as in "G♯4".
+    pub name: String,
+    /// The spaces from its place to the next note on its staff.
+    pub room: f64,
 }
 
 impl super::model::Instrument {
@@ -38,6 +42,14 @@ impl Engraving {
         if playing.is_empty() { (1..self.rows.len()).collect() } else { playing }
     }
 
+    /// The x of a line that divides the music just before `position`: a bar line, if one is there.
+    pub fn x_before(&self, position: Quarters) -> f64 {
+        /// The room between the line and a head.
+        const GAP: f64 = 0.4;
+        let bar = self.spacing.bar_at(ticks(position));
+        (self.spacing.x_before(ticks(position)) - GAP).max(bar.left)
+    }
+
     /// The written head that `item` of `row` shows, with its chord.
     pub fn head(&self, row: usize, item: &Item) -> Option<(&Chord, &Head)> {
         let Role::Head(chord, head) = item.role else { return None };
@@ -47,7 +59,7 @@ impl Engraving {
 
     /// How the MIDI pitch `heard` would be written at `position`, on the one of `rows` whose notes
     /// around there are most like it. None if they have no note nearby.
-    pub fn unwritten(&self, rows: &[usize], position: Quarters, heard: u8) -> Option<Unwritten> {
+    pub fn heard_head(&self, rows: &[usize], position: Quarters, heard: u8) -> Option<HeardHead> {
         /// The spaces to either side in which notes are looked at.
         const REACH: f64 = 16.0;
         let (position, x) = (ticks(position), self.spacing.x(ticks(position)));
@@ -64,7 +76,14 @@ impl Engraving {
         let pitch = Pitch::spelled(key, near(key, i32::from(sharps) + 2));
         let is_plain =
             pitch.alter == alter_in_key(pitch.step, sharps) && pitch.step != like.pitch.step;
-        Some(Unwritten {
+        let is_transposed = (key - i32::from(heard)) % 12 != 0;
+        let sounding = if is_transposed { near(heard.into(), 2) } else { pitch.fifths() };
+        let later = self.rows[row].items_in(x..x + REACH).filter(|item| item.bounds.left > x + 0.5);
+        let mut notes =
+            later.filter(|it| matches!(it.role, Role::Head(..) | Role::Accidental | Role::Rest));
+        Some(HeardHead {
+            name: Pitch::spelled(heard.into(), sounding).name(),
+            room: notes.next().map_or(REACH, |next| next.bounds.left - x),
             at: Point { x, dx: 0.0, row, y: staff.y_of(pitch.step, position) },
             head: signs::BLACK_HEAD,
             accidental: (!is_plain).then(|| signs::accidental(pitch.alter)),

@@ -71,15 +71,7 @@ impl Music {
         let source = score.source.as_ref()?;
         let music = source.read(|written| match written {
             Written::MusicXml(written) => xml::read(score, written, source.start, in_c),
-            Written::MidiKeys(mut keys) => {
-                // Of the keys before the score begins, only the last holds.
-                let begun = keys.iter().map(|key| key.0).filter(|at| *at <= source.start);
-                let from = begun.reduce(crate::time::Quarters::max).unwrap_or_default();
-                keys.retain(|key| key.0 >= from && key.0 - source.start < score.end());
-                let keys: Vec<_> =
-                    keys.into_iter().map(|key| (key.0 - source.start, key.1)).collect();
-                Some(infer::infer(score, &keys, in_c))
-            }
+            Written::Midi(written) => Some(infer::from_midi(score, written, source.start, in_c)),
         });
         Some(music.ok()??.settled())
     }

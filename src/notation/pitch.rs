@@ -54,6 +54,14 @@ impl Pitch {
         12 * (self.step.div_euclid(7) + 1) + letter + i32::from(self.alter)
     }
 
+    /// Its name, in which middle C is "C4".
+    pub fn name(self) -> String {
+        let letter = char::from(b"CDEFGAB"[self.step.rem_euclid(7) as usize]);
+        let accidental =
+            if self.alter < 0 { "♭" } else { "♯" }.repeat(self.alter.unsigned_abs().into());
+        format!("{letter}{accidental}{}", self.step.div_euclid(7))
+    }
+
     /// The place on the line of fifths: 0 for C, 1 for G, -2 for B flat.
     pub fn fifths(self) -> i32 {
         (2 * self.step + 1).rem_euclid(7) - 1 + 7 * i32::from(self.alter)

@@ -177,9 +177,13 @@ pub fn beam(bars: &[WrittenBar], voice: &mut [Chord], next: &mut usize) {
     groups.extend(graces.chunk_by(lead_to_one).map(<[usize]>::to_vec));
     for group in groups {
         *next += 1;
+        // Thirty-seconds show their eighths, by one beam between them.
+        let is_fine = group.iter().any(|&index| voice[index].value.flags() > 2);
         for &index in &group {
-            voice[index].beam = (group.len() > 1).then_some(*next);
-            voice[index].joining_beams = None;
+            let chord = &mut voice[index];
+            let at = chord.start - bars[bar_index(bars, chord.start)].downbeat;
+            chord.beam = (group.len() > 1).then_some(*next);
+            chord.joining_beams = (is_fine && chord.grace == 0 && at % EIGHTH == 0).then_some(1);
         }
     }
 }

@@ -21,6 +21,7 @@ mod titles;
 
 use crate::error::Parsed;
 pub use build::tidy_text;
+pub use midi::WrittenMidi;
 pub use model::*;
 pub use musicxml::{Address, Element, WrittenScore};
 pub use read::looks_like_score;

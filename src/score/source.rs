@@ -8,6 +8,7 @@ use flate2::Compression;
 use flate2::read::ZlibDecoder;
 use flate2::write::ZlibEncoder;
 
+use super::midi::WrittenMidi;
 use super::musicxml::{self, WrittenScore};
 use super::{Parsed, limits, midi};
 use crate::time::Quarters;
@@ -29,8 +30,7 @@ pub struct PackedFile {
 /// What a source tells beyond the score's notes.
 pub enum Written<'a> {
     MusicXml(&'a WrittenScore<'a>),
-    /// The key signatures of all tracks of a MIDI file, in sharps.
-    MidiKeys(Vec<(Quarters, i8)>),
+    Midi(WrittenMidi),
 }
 
 impl ScoreSource {
@@ -49,7 +49,7 @@ impl ScoreSource {
         let mut unpacker = ZlibDecoder::new(&self.file.bytes[..]).take(limits::BYTES.most as u64);
         unpacker.read_to_end(&mut bytes).map_err(|error| error.to_string())?;
         if midi::header_offset(&bytes[..bytes.len().min(super::read::HEAD_BYTES)]).is_some() {
-            return Ok(use_it(Written::MidiKeys(midi::keys(&bytes)?)));
+            return Ok(use_it(Written::Midi(midi::written(&bytes)?)));
         }
         if bytes.starts_with(b"PK") {
             bytes = musicxml::unpack(&bytes)?;

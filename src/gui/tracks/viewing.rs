@@ -10,8 +10,6 @@ use crate::time::Quarters;
 
 /// The number of bars that a long score opens on, so that single notes can be made out.
 const BARS_AT_FIRST: usize = 40;
-/// The number of bars that notation opens on at least, if small staves can hold them.
-const BARS_TO_READ: f64 = 3.0;
 /// The seconds by which the view of a take that is being recorded widens at a time.
 const ROOM_TO_GROW: f64 = 60.0;
 
@@ -23,8 +21,8 @@ impl Tracks {
         if self.unread.take() == Some(viewport.length()) && size[1] > 0.0 {
             let (range, here) = (viewport.range(), editor.position_here());
             let place = if range.contains(&here.0) { here } else { Quarters(range.start) };
-            let wanted = BARS_TO_READ * score.bar_at(place).metre.length().0;
-            viewport.resize(notation::reading_length(system, size, place, wanted));
+            let bar = score.bar_at(place).metre.length();
+            viewport.resize(notation::reading_length(system, size, place, bar));
             viewport.reveal(place.0);
         }
     }

@@ -12,6 +12,8 @@ use crate::notation::signs;
 
 /// The room between a mark and what it stands on.
 const GAP: f64 = 0.4;
+/// The size of a staccato dot. The font's own is lost on a screen.
+const STACCATO_SIZE: f64 = 1.3;
 const FINGERING_SIZE: f64 = 1.5;
 /// The font's size for a tuplet's number, and the length of its bracket's hooks.
 const TUPLET_SIZE: f64 = 3.3;
@@ -36,6 +38,7 @@ impl Engraver<'_> {
                 close.into_iter().filter(|sign| chord.marks.contains(&Mark::Articulation(*sign)))
             {
                 let is_small = sign == signs::STACCATO || sign == signs::TENUTO;
+                let size = if sign == signs::STACCATO { STACCATO_SIZE * size } else { size };
                 let sign = if is_above { sign } else { signs::inverted(sign) };
                 let ink = font::ink(sign).placed(0.0, 0.0, size);
                 let edge = self.edges[index - self.chords.start][side];

@@ -3,7 +3,7 @@
 use super::Engraver;
 use super::ties::arch;
 use crate::notation::item::{Point, Role, Shape, bezier};
-use crate::notation::model::{Chord, Slur};
+use crate::notation::model::{Chord, Head, Slur};
 use crate::notation::setting::{MIDDLE, toward};
 
 /// The room between a slur and what it passes over, and between its end and its note.
@@ -84,6 +84,19 @@ impl<'a> Engraver<'a> {
         let (way, leaves) = (toward(is_above), index < other);
         let edge = self.edges[index - self.chords.start][usize::from(!is_above)];
         let inward = if leaves { 1.0 } else { -1.0 };
+        // From a grace note it goes to the nearest head, however the stem points (Gould, page 130).
+        let apart = |head: &&Head| ((head.set.y - far.outer(is_above)).abs() * 2.0) as u8;
+        let is_graced = !leaves
+            && far.grace > 0
+            && chord.grace == 0
+            && far.start == chord.start
+            && far.staff == chord.staff;
+        if let Some(head) = chord.heads.iter().min_by_key(apart).filter(|_| is_graced && !is_above)
+        {
+            let is_free = head.set.y == chord.outer(false) && chord.set.is_up;
+            let (dx, dy) = if is_free { (0.4, 0.9) } else { (-0.2, 0.6) };
+            return self.point(chord, head.set.dx + dx, head.set.y + dy);
+        }
         if !chord.has_stem() || chord.set.is_up != is_above {
             let head =
                 &chord.heads.get(if is_above { 0 } else { chord.heads.len().saturating_sub(1) });
@@ -140,13 +153,16 @@ impl<'a> Engraver<'a> {
             }
             None => way * self.sheet(ends[0]).edge(from, to, is_above),
         };
+        let is_of_graces = self.slurred(slur).all(|it| it.1.grace > 0 || it.0 == slur.ends[1]);
+        // A slur from one grace note is too short to go round anything.
+        let margin = if is_of_graces { 2.0 * MARGIN } else { MARGIN };
         let count = (2.0 * length).clamp(4.0, SAMPLES);
         let obstacles = (1..count as usize).filter_map(|nth| {
             let t = nth as f64 / count;
             let share = bezier([0.0, shoulder, 1.0 - shoulder, 1.0], t);
             let (x, half) = (left + share * length, 0.6 * length / count);
             let (from, to) =
-                ((x - half).max(left + MARGIN), (x + half).min(left + length - MARGIN));
+                ((x - half).max(left + margin), (x + half).min(left + length - margin));
             (from <= to).then(|| (t, share, edge(from, to) + CLEARANCE))
         });
         // On one staff it never slopes so steeply as to look like a line.

@@ -22,6 +22,8 @@ const PLAIN: [(Ticks, f64); 10] = [
 ];
 const DOTTED: [(Ticks, f64); 8] =
     [(1, 0.0), (3, 0.4), (6, 1.6), (2, 3.0), (12, 5.0), (9, 7.0), (18, 10.0), (24, 11.0)];
+/// The highest cost of a division that free playing is written in.
+const PLAIN_ENOUGH: f64 = 4.5;
 /// The cost of two chords' falling on one place, and the most that one chord's distance costs.
 const MERGING: f64 = 4.0;
 const OUTLIER: f64 = 9.0;
@@ -37,6 +39,9 @@ const GRACE: Ticks = QUARTER * 14 / 100;
 pub struct Grid {
     beats: Vec<Beat>,
     is_played: bool,
+    /// Whether the notes' lengths and finer rhythms mean little, as in a stand-in or in playing that
+    /// ignores the beats. They are then written as one plain line of chords.
+    is_free: bool,
 }
 
 pub struct Beat {
@@ -86,7 +91,16 @@ impl Grid {
         let is_exact =
             |time: Ticks| [8, 6].iter().any(|it| off_grid(time, QUARTER / it) < QUARTER / 200);
         let exact = score.notes.iter().filter(|note| is_exact(ticks(note.start))).count();
-        Self { beats, is_played: 5 * exact < 3 * score.notes.len() }
+        let is_near =
+            |time: Ticks| [2, 3, 4].iter().any(|it| off_grid(time, QUARTER / it) < QUARTER / 25);
+        let near = score.notes.iter().filter(|note| is_near(ticks(note.start))).count();
+        // By chance alone, about half of all notes are near one of those places.
+        let is_played = 5 * exact < 3 * score.notes.len();
+        Self {
+            beats,
+            is_played,
+            is_free: score.stand_in || is_played && 5 * near < 3 * score.notes.len(),
+        }
     }
 
     pub fn beat_index(&self, position: Ticks) -> usize {
@@ -112,7 +126,9 @@ impl Grid {
                 }
             })
             .collect();
-        self.find_graces(score, &mut onsets);
+        if !self.is_free {
+            self.find_graces(score, &mut onsets);
+        }
         let mut mains: Vec<&mut Onset> = onsets.iter_mut().filter(|it| it.grace == 0).collect();
         let mut last = 1;
         for beat in mains.chunk_by_mut(|a, b| self.beat_index(a.time) == self.beat_index(b.time)) {
@@ -133,8 +149,16 @@ impl Grid {
                 continue;
             }
             leads_to = Some(onset.start);
+            let later = mains.get(mains.partition_point(|other| other.start <= onset.start));
+            let longest = onset.notes.iter().map(|&note| ticks(score.notes[note].end())).max();
             for &note in onset.notes {
-                let end = self.release(onset, ticks(score.notes[note].end()), &mains);
+                let own = ticks(score.notes[note].end());
+                let mut end =
+                    self.release(onset, longest.filter(|_| self.is_free).unwrap_or(own), &mains);
+                if let Some(next) = later.filter(|next| self.is_free && next.start < end + QUARTER)
+                {
+                    end = next.start;
+                }
                 strokes.push(Stroke { start: onset.start, end, notes: vec![note], grace: 0 });
             }
         }
@@ -197,7 +221,11 @@ impl Grid {
                 + onsets.iter().map(|it| strain(distance(it))).sum::<f64>()
         };
         let choices = if beat.length() == QUARTER { &PLAIN[..] } else { &DOTTED };
-        let parts = choices.iter().min_by(|a, b| cost(a).total_cmp(&cost(b))).map_or(1, |it| it.0);
+        let is_plain = |it: &&(Ticks, f64)| {
+            it.1 <= PLAIN_ENOUGH && (beat.length() / it.0) % (QUARTER / 8) == 0
+        };
+        let choices = choices.iter().filter(|choice| !self.is_free || is_plain(choice));
+        let parts = choices.min_by(|a, b| cost(a).total_cmp(&cost(b))).map_or(1, |it| it.0);
         for onset in onsets {
             onset.step = beat.length() / parts;
             onset.start = beat.snap(onset.time, onset.step);

@@ -127,6 +127,9 @@ impl<'a> Line<'a> {
             24..=31 if low >= 36 => OCTAVE_DOWN,
             32..=39 | 43 if low < 40 => DOUBLE_BASS,
             41 if low >= 48 => VIOLA,
+            // A section of strings that has no name shows by its range which it is.
+            44 | 45 | 48..=51 if low < 36 => DOUBLE_BASS,
+            44 | 45 | 48..=51 if (48..55).contains(&low) && (56..67).contains(&middle) => VIOLA,
             42 | 57 | 70 if middle < 64 => CELLO,
             72 if middle >= 79 => OCTAVE_UP,
             _ if self.is_named("tenor") && middle < 66 => OCTAVE_DOWN,

@@ -10,6 +10,7 @@ mod grid;
 mod hands;
 mod instruments;
 mod keys;
+mod lyrics;
 mod spelling;
 mod voices;
 mod write;
@@ -18,7 +19,7 @@ use super::form;
 use super::model::{Instrument, Music, Staff};
 use super::pitch::Interval;
 use super::rhythm::{Ticks, ticks};
-use crate::score::Score;
+use crate::score::{Score, WrittenMidi};
 use crate::time::Quarters;
 
 /// Notes that are struck together and released together.
@@ -29,6 +30,20 @@ struct Stroke {
     /// Indices into the score's notes, from the top down.
     notes: Vec<usize>,
     grace: u8,
+}
+
+/// The music of `score`, which begins at `start` in a MIDI file, with that file's keys and lyrics.
+pub fn from_midi(score: &Score, file: WrittenMidi, start: Quarters, in_c: bool) -> Music {
+    // Of the keys before the score begins, only the last holds.
+    let begun = file.keys.iter().map(|key| key.0).filter(|at| *at <= start);
+    let holding = begun.reduce(Quarters::max).unwrap_or_default()..start + score.end();
+    let keys = file.keys.iter().filter(|key| holding.contains(&key.0));
+    let mut music = infer(score, &Vec::from_iter(keys.map(|key| (key.0 - start, key.1))), in_c);
+    for track in file.lyrics {
+        let own = track.into_iter().filter(|it| (start..holding.end).contains(&it.0));
+        lyrics::add(&mut music, &Vec::from_iter(own.map(|(at, text)| (at - start, text))));
+    }
+    music
 }
 
 /// The music of `score`. `stated` are the key signatures of its file, which may be wrong or absent.

@@ -3,6 +3,7 @@
 use super::{CLEF_CHANGE, Column, STEM_LENGTH, STEM_WIDTH, accidentals, toward};
 use crate::notation::font::{self, Bounds};
 use crate::notation::model::{Chord, Head, Instrument, Mark, WrittenBar, bar_index};
+use crate::notation::pitch::Pitch;
 
 /// The distances from a head to its first dot, and from one dot to the next.
 const DOT_GAP: f64 = 0.35;
@@ -110,10 +111,17 @@ fn set_heads(chord: &mut Chord) {
         heads.reverse();
     }
     let mut last: Option<f64> = None;
+    let mut before: Option<(Pitch, f64)> = None;
     for head in heads {
+        // A pitch that is struck twice at once has one head.
+        if let Some((_, dx)) = before.filter(|before| before.0 == head.pitch) {
+            (head.set.dx, head.set.is_shared) = (dx, true);
+            continue;
+        }
         let is_displaced = last.is_some_and(|y| (y - head.set.y).abs() < 0.75);
         head.set.dx = if is_displaced { -toward(is_up) * (width - overlap) } else { 0.0 };
         last = (!is_displaced).then_some(head.set.y);
+        before = Some((head.pitch, head.set.dx));
     }
 }
 
@@ -228,7 +236,7 @@ fn share_head(upper: &mut Chord, lower: &mut Chord) -> bool {
         && above.pitch == below.pitch
         && sizes[0] == sizes[1]
         && above.set.dx == below.set.dx;
-    [above, below][shorter].set.is_shared = shares;
+    [above, below][shorter].set.is_shared |= shares;
     shares
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{MIDDLE, toward};
+use super::{MIDDLE, STEM_LENGTH, toward};
 use crate::notation::font;
 use crate::notation::model::{Chord, Instrument, Stem, WrittenBar, bar_index};
 
@@ -87,7 +87,21 @@ fn direct_bar(chords: &mut [&mut Chord], has_one_line: bool) {
         let over = others.iter().filter(|other| is_over(chord.voice, other.voice)).count();
         let mut set = chord.set.clone();
         set.has_company = !others.is_empty();
-        set.is_up = match chord.stem {
+        // A stem that runs into the other voice's, as after crossing staves, is turned round.
+        let wrong_way = if over == 0 { Stem::Up } else { Stem::Down };
+        let runs_into = |other: &&Chord| {
+            let way = toward(wrong_way == Stem::Up);
+            let distance =
+                way * (other.outer(wrong_way == Stem::Down) - chord.outer(wrong_way == Stem::Up));
+            other.stem == wrong_way
+                && chord.beam.is_some()
+                && (0.0..STEM_LENGTH + 1.0).contains(&distance)
+        };
+        let is_turned = chord.stem == wrong_way
+            && (over == 0 || over == others.len())
+            && others.iter().any(runs_into);
+        let stem = if is_turned { Stem::Free } else { chord.stem };
+        set.is_up = match stem {
             Stem::Up if !chord.is_rest() => true,
             Stem::Down if !chord.is_rest() => false,
             _ if set.has_company && (over == 0 || over == others.len()) => over > 0,
@@ -103,7 +117,7 @@ fn direct_bar(chords: &mut [&mut Chord], has_one_line: bool) {
             set.rest_y =
                 rest_height(chord, set.is_up, if is_shared { &[] } else { &others }, has_one_line);
         }
-        chords[index].set = set;
+        (chords[index].set, chords[index].stem) = (set, stem);
     }
 }
 
@@ -140,14 +154,16 @@ fn direct_beam(chords: &mut [Chord], beam: &[usize]) {
         own().filter(move |it| it.stem == stem).map(move |it| it.outer(stem == Stem::Up))
     };
     let (low, high) = (nearest(Stem::Up).reduce(f64::min), nearest(Stem::Down).reduce(f64::max));
+    let is_stated = own().all(|chord| chord.stem != Stem::Free);
     let is_up = match (low, high) {
-        (Some(low), Some(high)) if low - high >= KNEE && own().all(|it| it.stem != Stem::Free) => {
+        (Some(low), Some(high)) if low - high >= KNEE && is_stated => {
             return;
         }
-        (Some(_), None) => true,
-        (None, Some(_)) => false,
+        (Some(_), None) if is_stated => true,
+        (None, Some(_)) if is_stated => false,
         _ => own()
-            .find(|it| it.set.has_company || it.grace > 0)
+            .filter(|it| it.set.has_company || it.grace > 0)
+            .min_by_key(|it| it.stem != Stem::Free)
             .map_or_else(|| is_up_alone(own()), |it| it.set.is_up),
     };
     for &index in beam {

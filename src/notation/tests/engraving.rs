@@ -125,3 +125,14 @@ fn any_notes_are_engraved_and_each_keeps_a_head() {
         assert_engraves(&score);
     }
 }
+
+#[test]
+fn a_heard_pitch_is_spelled_for_the_key_and_stands_on_the_staff_of_its_neighbours() {
+    let system = system(&demo::score());
+    let heard = |pitch| system.plain.engraving.heard_head(&[1, 2], quarters(0), pitch).unwrap();
+    let told = [68, 54].map(heard).map(|it| (it.name, it.at.row, it.at.y, it.accidental));
+    assert_eq!(
+        told,
+        [("G♯4".into(), 1, 3.0, Some(signs::accidental(1))), ("F♯3".into(), 2, 1.0, None)]
+    );
+}

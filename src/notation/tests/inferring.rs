@@ -122,3 +122,28 @@ fn the_score_s_jumps_become_repeat_signs_and_endings() {
     let is_ending = |kind: &&DirectionKind| matches!(kind, DirectionKind::Ending { .. });
     assert_eq!(music.directions.iter().map(|it| &it.kind).filter(is_ending).count(), 2);
 }
+
+#[test]
+fn a_stand_in_is_one_plain_line_whatever_its_notes_ring_on_for() {
+    let heard =
+        [(0.02, 2.7, 72), (0.97, 0.3, 74), (1.53, 1.9, 76), (2.01, 1.9, 77), (2.04, 0.4, 69)];
+    let score = Score { stand_in: true, ..Score::sketch(heard) };
+    assert_eq!(voices(&music(&score)), ["C5/4 D5/8 E5/8 A4+F5/2"]);
+}
+
+#[test]
+fn a_file_s_lyrics_stand_under_their_notes_however_it_joins_syllables() {
+    for syllables in [["A", "ve ", "Ma"], ["A-", "ve", "Ma"], ["A", "ve", " Ma"]] {
+        let sung = |text: &str| {
+            let lyric = [0, 0xff, 5, text.len() as u8];
+            [&lyric, text.as_bytes(), b"\0\x90\x48\x50\x60\x80\x48\0"].concat()
+        };
+        let track = [&syllables.map(sung).concat()[..], b"\0\xff\x2f\0"].concat();
+        let header = b"MThd\0\0\0\x06\0\0\0\x01\0\x60MTrk\0\0\0";
+        let file = [header, &[track.len() as u8][..], &track].concat();
+        let music = music(&Score::from_bytes(&file, "test").unwrap());
+        let lyrics = music.instruments[0].chords.iter().flat_map(|chord| &chord.lyrics);
+        let told = Vec::from_iter(lyrics.map(|it| (&it.text[..], it.has_hyphen)));
+        assert_eq!(told, [("A", true), ("ve", false), ("Ma", false)]);
+    }
+}

@@ -7,7 +7,6 @@ mod reading;
 use std::sync::Arc;
 
 use super::model::{Chord, Music};
-use super::pitch::Pitch;
 use super::{System, signs};
 use crate::progress::Progress;
 use crate::score::Score;
@@ -52,17 +51,17 @@ fn system(score: &Score) -> System {
         .unwrap()
 }
 
-fn name(pitch: Pitch) -> String {
-    let accidental = ["bb", "b", "", "#", "x"][(pitch.alter + 2) as usize];
-    format!("{}{accidental}{}", &"CDEFGAB"[(pitch.step % 7) as usize..][..1], pitch.step / 7)
-}
-
 /// A chord as in "C4+E4/8.~t": its heads, its value, a tie, and "t" in a tuplet or "g" as a grace.
 fn tell(chord: &Chord) -> String {
     if chord.filler == Some(signs::rest(0, true)) {
         return "R".into();
     }
-    let heads: Vec<String> = chord.heads.iter().rev().map(|head| name(head.pitch)).collect();
+    let heads: Vec<String> = chord
+        .heads
+        .iter()
+        .rev()
+        .map(|head| head.pitch.name().replace('♭', "b").replace('♯', "#"))
+        .collect();
     let heads = if chord.is_rest() { "r".into() } else { heads.join("+") };
     let flags = [
         (chord.heads.iter().any(|head| head.set.tied_to.is_some()), "~"),

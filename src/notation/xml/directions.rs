@@ -92,8 +92,15 @@ impl PartReader<'_> {
     }
 
     pub fn dynamics(&mut self, node: Node, position: Ticks, staff: usize, side: Option<bool>) {
-        for mark in node.children().filter(|mark| mark.is_element() && self.bar.end > 1) {
-            let text = if mark.name() == "other-dynamics" { mark.words() } else { mark.name() };
+        let marks = node.children().filter(|mark| mark.is_element() && self.bar.end > 1);
+        let marks =
+            marks.map(|it| if it.name() == "other-dynamics" { it.words() } else { it.name() });
+        let mut texts: Vec<String> = marks.map(String::from).collect();
+        // Some programs write an "sf" letter by letter.
+        if signs::dynamic(&texts.concat()).is_some() {
+            texts = vec![texts.concat()];
+        }
+        for text in &texts {
             let words = || DirectionKind::Words(tidy_text(text), Style::Italic);
             let kind = signs::dynamic(text).map_or_else(words, DirectionKind::Dynamic);
             let (span, is_above) = (position..position, side == Some(true));

@@ -11,19 +11,19 @@ const SAME: Ticks = QUARTER / 100;
 /// The most by which a grace note at the end of a bar was moved to be played.
 const GRACE_REACH: Ticks = QUARTER;
 
-/// Gives each head its note. Returns whether most heads have one, as they do if the source is
+/// Gives each head its note. Returns whether most are paired, as they do if the source is
 /// the score's own.
 pub fn link(music: &mut Music, score: &Score) -> bool {
     let mut by_key = HashMap::<(usize, u8), Vec<usize>>::new();
     for (index, note) in score.notes.iter().enumerate() {
         by_key.entry((note.part, note.pitch)).or_default().push(index);
     }
-    let mut balance = 0;
+    let (mut heads, mut linked) = (0, 0);
     for instrument in &mut music.instruments {
         for chord in &mut instrument.chords {
             let Some(part) = instrument.staves[chord.staff].part else { continue };
             for head in &mut chord.heads {
-                balance -= 1;
+                heads += 1;
                 let Some(notes) = by_key.get(&(part, head.sounding)) else { continue };
                 let start = |index: usize| ticks(score.notes[index].start);
                 let begun = notes.partition_point(|&index| start(index) <= chord.start + SAME);
@@ -37,9 +37,10 @@ pub fn link(music: &mut Music, score: &Score) -> bool {
                         _ => start(index) >= chord.start - GRACE_REACH,
                     })
                 });
-                balance += 2 * i64::from(head.note.is_some());
+                linked += usize::from(head.note.is_some());
             }
         }
     }
-    balance > 0
+    // Slashes are heads with no note, and an ornament that is played out has notes with no head.
+    2 * linked > heads.min(score.notes.len())
 }

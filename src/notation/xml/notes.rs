@@ -194,7 +194,9 @@ impl PartReader<'_> {
             _ => return,
         };
         let number = node.attribute("number").unwrap_or("1").to_owned();
-        let end = SlurEnd { chord, position, voice, is_start, is_above: placement(node) };
+        // The edition's side suits the written notes, whose stems may turn at concert pitch.
+        let is_above = placement(node).filter(|_| !self.has_transposed);
+        let end = SlurEnd { chord, position, voice, is_start, is_above };
         let (open, bar) = (&mut self.voices.slurs, &self.bar);
         let answers = |(own, other): &(String, SlurEnd)| {
             let is_in_order = match is_start {

@@ -21,6 +21,7 @@ use crate::time::{Quarters, Seconds, TimeMap};
 // Kinds of meta event.
 const TRACK_NAME: u8 = 0x03;
 const INSTRUMENT_NAME: u8 = 0x04;
+const LYRIC: u8 = 0x05;
 const MARKER: u8 = 0x06;
 const PORT: u8 = 0x21;
 const TEMPO: u8 = 0x51;
@@ -39,13 +40,28 @@ fn open(bytes: &[u8]) -> Parsed<(MidiFile<'_>, Vec<(u64, f64)>)> {
     Ok((file, tempi))
 }
 
-/// The key signatures of all tracks, in sharps.
-pub fn keys(bytes: &[u8]) -> Parsed<Vec<(Quarters, i8)>> {
+/// What a MIDI file says that only its notation needs.
+#[derive(Default)]
+pub struct WrittenMidi {
+    /// The key signatures of all tracks, in sharps.
+    pub keys: Vec<(Quarters, i8)>,
+    /// The syllables of each track that has any, with the spaces around them.
+    pub lyrics: Vec<Vec<(Quarters, String)>>,
+}
+
+pub fn written(bytes: &[u8]) -> Parsed<WrittenMidi> {
     let (file, tempi) = open(bytes)?;
     let position = clock(file.division, &tempi);
     let keys = metas(&file.tracks, KEY_SIGNATURE)
         .filter_map(|(tick, data)| Some((position(tick), data.first()?.cast_signed())));
-    Ok(keys.filter(|key| (-7..=7).contains(&key.1)).collect())
+    let encoding = text::guess_encoding(metas(&file.tracks, LYRIC).map(|lyric| lyric.1));
+    let syllable = |(tick, data)| (position(tick), text::decode(data, Some(encoding)).into_owned());
+    let lyrics =
+        file.tracks.iter().map(|track| Vec::from_iter(metas([track], LYRIC).map(syllable)));
+    Ok(WrittenMidi {
+        keys: keys.filter(|key| (-7..=7).contains(&key.1)).collect(),
+        lyrics: lyrics.filter(|track| !track.is_empty()).collect(),
+    })
 }
 
 pub fn parse(bytes: &[u8], name: &str) -> Parsed<Score> {

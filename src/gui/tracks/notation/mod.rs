@@ -109,10 +109,10 @@ impl NotationStrip {
             frame.stack(&rows, &stack, top);
             let view = View { scene, score, engraving, frame, xs, canvas, axis };
             view.music(ui, &mut self.atlases[0]);
+            over::splices(&ui.painter_at(canvas), &view);
             let names = view.signatures(ui, &mut self.atlases[1], rect.with_max_x(canvas.left()));
             parts::names(ui, scene, engraving, &view.frame, names, &mut self.hidden);
         });
-        over::splices(&ui.painter_at(canvas), scene, canvas, axis);
         if engraving.music.instruments.len() > 1 {
             parts::menu(ui, scene, &engraving.music, rect, &mut self.hidden);
         }

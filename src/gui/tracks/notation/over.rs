@@ -1,22 +1,31 @@
 //! What lies over the music: the active pass's slips and marks, and the comp's splices.
 
-use eframe::egui::{Align2, Painter, Rect, Shape, Ui, pos2, vec2};
+use eframe::egui::{Align2, Color32, Painter, Pos2, Rect, Shape, Ui, pos2, vec2};
 
 use super::ink::{Ink, pos};
+use super::view::View;
 use crate::editor::Lane;
+use crate::gui::Scene;
 use crate::gui::draw::{Axis, paint, theme};
 use crate::gui::tracks::slips;
-use crate::gui::{Scene, words};
 use crate::notation::{Engraving, Frame};
+use crate::score::Score;
 use crate::take::{Slip, SlipKind};
+use crate::time::Quarters;
 
 /// The size of a note that was heard and is not written, where a written one's is 1.
 const HEARD_SIZE: f64 = 0.8;
+/// The room that a head takes, in staff spaces.
+const HEAD_ROOM: f64 = 1.3;
+/// The most slips in sight that are named in words.
+const MOST_NAMED: usize = 8;
 
 /// A slip in sight, with the row and the place of its written head once that has been drawn.
 pub struct SlipInSight<'a> {
     pub slip: &'a Slip,
     pub head: Option<(usize, Rect)>,
+    /// The name of the pitch that was heard, as its staff spells it.
+    pub heard: Option<String>,
 }
 
 /// Draws the notes that were heard instead of, or besides, the written ones. Gives each slip that
@@ -35,13 +44,19 @@ pub fn heard_notes(
             (SlipKind::Wrong, Some((row, _))) => (std::slice::from_ref(row), it.slip.heard),
             _ => continue,
         };
-        let Some(note) = pitch.and_then(|it_| engraving.unwritten(rows, it.slip.position, it_))
-        else {
+        let position = it.slip.position;
+        let Some(note) = pitch.and_then(|pitch| engraving.heard_head(rows, position, pitch)) else {
             continue;
         };
         let ([mut x, y], space) = (frame.spot(note.at), frame.space);
+        it.heard = Some(note.name);
         if let Some((_, head)) = it.head {
-            x = f64::from(head.right()) + space * if note.accidental.is_some() { 1.3 } else { 0.4 };
+            let gap = if note.accidental.is_some() { 1.8 } else { 0.9 };
+            // In a crowded bar the name alone tells it.
+            if note.room < gap + 2.0 * HEAD_ROOM {
+                continue;
+            }
+            x = f64::from(head.right()) + gap * space;
         }
         ink.colour = scene.colours.slip(it.slip);
         frame.sign(ink, note.head, [x, y], HEARD_SIZE);
@@ -60,27 +75,25 @@ pub fn heard_notes(
 /// Rings each slip's head, names the pitch that was heard, and lets a click play it.
 pub fn slips(ui: &Ui, scene: Scene, lane: &Lane, rect: Rect, axis: Axis, all: &[SlipInSight]) {
     let painter = ui.painter_at(rect);
-    for &SlipInSight { slip, head } in all {
+    for &SlipInSight { slip, head, ref heard } in all {
         let colour = scene.colours.slip(slip);
         let place = match head {
             Some((_, head)) => {
                 let radius = 0.5 * head.width() + 4.0;
                 let fill = colour.gamma_multiply(if slip.is_sure() { 0.2 } else { 0.0 });
                 painter.circle(head.center(), radius, fill, (1.0, colour));
-                let word = match slip.kind {
-                    SlipKind::Wrong => slip
-                        .heard
-                        .map_or("wrong".into(), |it| format!("heard {}", words::pitch(it))),
-                    SlipKind::Missed => "missed".into(),
-                    _ => "extra".into(),
+                let word = match (slip.kind, heard) {
+                    (SlipKind::Wrong, Some(name)) => format!("heard {name}"),
+                    (SlipKind::Extra, Some(name)) => format!("extra {name}"),
+                    (SlipKind::Missed, _) => "missed".into(),
+                    _ => "wrong".into(),
                 };
                 // With many in sight their words would hide the music.
-                if slip.is_sure() && all.len() <= 8 {
+                if slip.is_sure() && all.len() <= MOST_NAMED {
                     plate(&painter, scene, head.center() + vec2(0.0, radius + 2.0), word, colour);
                 }
                 Rect::from_center_size(head.center(), vec2(2.0, 2.0) * radius)
             }
-            None if slip.note.is_some() => continue,
             None => {
                 slips::sign_at(ui, scene, rect, pos2(axis.point(slip.position.0), rect.top()), slip)
             }
@@ -99,13 +112,7 @@ pub fn slips(ui: &Ui, scene: Scene, lane: &Lane, rect: Rect, axis: Axis, all: &[
 }
 
 /// Paints a few words on a plate that hangs from `top`, if all of it can be seen.
-fn plate(
-    painter: &Painter,
-    scene: Scene,
-    top: eframe::egui::Pos2,
-    text: String,
-    colour: eframe::egui::Color32,
-) {
+fn plate(painter: &Painter, scene: Scene, top: Pos2, text: String, colour: Color32) {
     let text = painter.layout_no_wrap(text, theme::strong(10.0), scene.colours.canvas);
     let rect = Align2::CENTER_TOP.anchor_size(top, text.size() + vec2(6.0, 0.0));
     if painter.clip_rect().contains_rect(rect) {
@@ -129,17 +136,26 @@ pub fn marks(painter: &Painter, scene: Scene, rect: Rect, axis: Axis) {
 }
 
 /// Paints a broken line at each splice of the comp, under the name of the take that comes in.
-pub fn splices(painter: &Painter, scene: Scene, rect: Rect, axis: Axis) {
+pub fn splices(painter: &Painter, view: &View) {
+    /// The most by which a cut comes before the note that it is shown at.
+    const LEAD: Quarters = Quarters(0.5);
     /// The least distance between two splices that are both named, in points.
     const NAME_ROOM: f32 = 56.0;
-    let Some(view) = scene.editor.comp() else { return };
-    let clips = view.comp.clips.iter().zip(&view.splices).skip(1);
+    let View { scene, score, engraving, ref frame, canvas: rect, axis, .. } = *view;
+    let Some(comp) = scene.editor.comp() else { return };
+    let clips = comp.comp.clips.iter().zip(&comp.splices).skip(1);
     let mut named = Vec::<f32>::new();
     for (clip, spot) in clips.filter(|(_, spot)| axis.visible().contains(&spot.position.0)) {
         let Some(take) = clip.take.and_then(|take| scene.editor.decisions().take(take)) else {
             continue;
         };
-        let (x, colour) = (axis.point(spot.position.0), scene.colours.take(take.colour));
+        // Heads stand a little after their times, so the line goes by them and not by the axis.
+        let next =
+            score.notes.partition_point(|it| it.start < spot.position - Score::SAME_POSITION);
+        let next =
+            score.notes.get(next).map(|note| note.start).filter(|at| *at - spot.position < LEAD);
+        let x = frame.x(engraving.x_before(next.unwrap_or(spot.position))) as f32;
+        let colour = scene.colours.take(take.colour);
         let ends = [pos2(x, rect.top()), pos2(x, rect.bottom())];
         painter.extend(Shape::dashed_line(&ends, (1.5, colour), 5.0, 3.0));
         if named.iter().all(|other| (other - x).abs() > NAME_ROOM) {

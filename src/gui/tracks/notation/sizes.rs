@@ -8,9 +8,10 @@ use crate::time::Quarters;
 
 /// The distance between staff lines, in points: the least that can be read, and the most.
 const SPACES: RangeInclusive<f32> = 4.0..=12.0;
-/// The distance that the strip has room for until the user drags its edge, and that a score opens at.
+/// The distance that the strip has room for until the user drags its edge.
 const USUAL_SPACE: f32 = 7.0;
-const OPENING_SPACE: f32 = 6.0;
+/// The distances that a score may open at, each with the number of bars that it must then show.
+const OPENING: [(f32, f64); 3] = [(USUAL_SPACE, 6.0), (6.0, 3.0), (5.0, 0.0)];
 /// The share of the room that music needs, below which it is a smear.
 const SMEAR: f32 = 0.8;
 /// The room under the staves for the marks' notes.
@@ -90,19 +91,16 @@ pub fn space(system: &System, height: f32, position: Quarters, quarter: f32, pix
 }
 
 /// The quarter notes that a view of this size shows when the music at `position` reads well. Dense
-/// music takes smaller staves, so as to show `wanted` quarters if it can.
+/// music takes smaller staves, so as to show more than a bar or two of `bar` quarters.
 pub fn reading_length(
     system: &System,
     [width, height]: [f32; 2],
     position: Quarters,
-    wanted: f64,
+    bar: Quarters,
 ) -> f64 {
-    let density = system.reading_density(position);
-    let for_wanted = (f64::from(width) / wanted / density) as f32;
-    let space = space_in(system, height)
-        .min(OPENING_SPACE)
-        .min(for_wanted)
-        .floor()
-        .max(*SPACES.start() + 1.0);
-    f64::from(width / space.min(space_in(system, height).floor())) / density
+    let largest = space_in(system, height).floor();
+    let length =
+        |space: f32| f64::from(width / space.min(largest)) / system.reading_density(position);
+    let enough = OPENING.iter().find(|(space, bars)| length(*space) >= bars * bar.0);
+    length(enough.unwrap_or(&OPENING[OPENING.len() - 1]).0)
 }

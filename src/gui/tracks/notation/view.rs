@@ -62,7 +62,8 @@ impl View<'_> {
         let playhead = scene.editor.hearing().and_then(|heard| heard.position);
         let slips = lane.iter().flat_map(|lane| &lane.check.slips);
         let slips = slips.filter(|slip| axis.visible().contains(&slip.position.0));
-        let mut slips: Vec<_> = slips.map(|slip| SlipInSight { slip, head: None }).collect();
+        let mut slips: Vec<_> =
+            slips.map(|slip| SlipInSight { slip, head: None, heard: None }).collect();
         let mut nearest: Option<(f32, Pos2, &Note)> = None;
 
         let painter = ui.painter_at(*canvas);
