@@ -7,6 +7,7 @@ use crate::align::methods::{Presets, Tones};
 use crate::audio::{Metadata, Pipe, Reader, Source};
 use crate::comp::{Route, Row};
 use crate::formats::{analysis, write_bars, write_flaws, write_midi, write_notes};
+use crate::revision::Reading;
 use crate::score::Score;
 use crate::time::{Samples, Seconds};
 use crate::{evaluate, notation, project};
@@ -84,6 +85,23 @@ pub fn route(bytes: &[u8]) {
     }
 }
 
+/// A listener's list gives remarks of one line, each within the score or with the reason why not.
+pub fn remarks(bytes: &[u8]) {
+    let example = include_bytes!("../tests/data/version-3.attacca");
+    let (_folder, path) = file(example);
+    let project = project::open(&path).unwrap().project;
+    let (decisions, material) = (&project.decisions, project.material());
+    let reading = Reading::new(&decisions.revisions[0], decisions.movements(), &material);
+    for remark in reading.remarks(&crate::text::decode(bytes, None), 0).unwrap_or_default() {
+        assert!(!remark.text.is_empty() && !remark.text.contains(char::is_control));
+        assert_eq!(remark.passage.is_none(), !remark.obstacle.is_empty());
+        if let Some(passage) = remark.passage {
+            assert!(passage.span.start <= passage.position && passage.position <= passage.span.end);
+            assert!(passage.position <= material.scores[passage.score].end());
+        }
+    }
+}
+
 /// Labels, a list of cases and true onsets are refused, or hold usable times.
 pub fn table(bytes: &[u8]) {
     let (_folder, path) = file(bytes);
@@ -133,6 +151,7 @@ mod tests {
             ("notes", notes),
             ("score", score),
             ("route", route),
+            ("remarks", remarks),
             ("table", table),
             ("project", project),
         ];

@@ -50,6 +50,7 @@ mod ops;
 mod pages;
 mod progress;
 mod project;
+mod revision;
 mod score;
 mod synth;
 mod take;

@@ -65,6 +65,17 @@ pub fn clock(time: Seconds, decimals: usize) -> String {
     if decimals == 0 { whole } else { format!("{whole}.{:0decimals$}", ticks % scale) }
 }
 
+/// The time that `text` gives in the form of [`clock`].
+pub fn read_clock(text: &str) -> Option<Seconds> {
+    let (larger, seconds) = text.trim().rsplit_once(':')?;
+    // "23:2" is a bar and its beat.
+    let has_two_digits = seconds.bytes().take_while(u8::is_ascii_digit).count() == 2;
+    let seconds = number(seconds).filter(|seconds| has_two_digits && *seconds < 60.0)?;
+    let (hours, minutes) = larger.split_once(':').unwrap_or(("0", larger));
+    let [hours, minutes] = [hours, minutes].map(|part| part.parse::<u16>().ok().map(f64::from));
+    Some(Seconds(3600.0 * hours? + 60.0 * minutes? + seconds))
+}
+
 /// A time as "00:03:27", for tables: the whole seconds of `clock`, with every leading zero.
 pub fn padded_clock(time: Seconds) -> String {
     const ZERO: &str = "00:00:00";
@@ -99,6 +110,14 @@ pub mod tests {
             assert_eq!(decode(&bytes, xml_encoding(&bytes)), xml);
         }
         assert_eq!(decode(&utf16(xml), Some(WINDOWS_1251)), xml);
+    }
+
+    #[test]
+    fn a_clock_is_read_back_and_a_bar_and_beat_is_no_time() {
+        let read = [" 0:40", "1:04.25", "1:04,25", "1:00:05", "23:2", "1:75", "13", "-1:00"]
+            .map(read_clock);
+        let times = [40.0, 64.25, 64.25, 3605.0].map(|time| Some(Seconds(time)));
+        assert_eq!(read, [times, [None; 4]].concat()[..]);
     }
 
     #[test]

@@ -47,6 +47,8 @@ pub struct Comparison<'a> {
     pub score: &'a Score,
     /// All of them make up the mean and the band.
     pub performances: &'a [Performance],
+    /// The comp's legs, which get curves over the others' and count in neither mean nor band.
+    pub comp: &'a [Performance],
     /// Indices of those that get a curve.
     pub shown: Vec<usize>,
     pub span: Range<Quarters>,
@@ -67,8 +69,9 @@ pub struct Chart {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Curve {
     pub name: String,
-    /// Index into the performances, or for a lead into the parts.
+    /// Index into the performances and then the comp's legs, or for a lead into the parts.
     pub subject: usize,
+    pub is_of_comp: bool,
     pub colour: usize,
     pub points: Vec<Point>,
     /// Where each fermata or breath is that the curve passes over, and the curve's height there.
@@ -101,8 +104,9 @@ impl Comparison<'_> {
     pub fn chart(&self, quantity: Quantity) -> Chart {
         let detail = if quantity == Quantity::Time { Detail::Beat } else { self.detail };
         let cells = Cells::of(self.score, detail);
-        let rows =
-            |row: &dyn Fn(&Performance) -> CellValues| self.performances.iter().map(row).collect();
+        let rows = |row: &dyn Fn(&Performance) -> CellValues| {
+            self.performances.iter().chain(self.comp).map(row).collect()
+        };
         let reference = match self.against {
             Against::Pass(index) => self.performances[index].name(),
             _ => "the mean".into(),
@@ -136,8 +140,9 @@ impl Comparison<'_> {
         let all =
             rows.iter().enumerate().map(|(index, row)| self.curve(&cells, row, index, quantity));
         let mut curves: Vec<_> = all.collect();
-        let band = band(&curves, &cells);
-        curves.retain(|curve| self.shown.contains(&curve.subject) && !curve.points.is_empty());
+        let band = band(&curves[..self.performances.len()], &cells);
+        let is_shown = |curve: &Curve| curve.is_of_comp || self.shown.contains(&curve.subject);
+        curves.retain(|curve| is_shown(curve) && !curve.points.is_empty());
         Chart {
             up: Scale::new(name, unit, quantity == Quantity::Tempo),
             across: None,
@@ -150,7 +155,9 @@ impl Comparison<'_> {
         match self.against {
             Against::Pass(index) => rows[index].clone(),
             _ => (0..rows.first().map_or(0, Vec::len))
-                .map(|cell| try_mean(rows.iter().filter_map(|row| row[cell])))
+                .map(|cell| {
+                    try_mean(rows[..self.performances.len()].iter().filter_map(|row| row[cell]))
+                })
                 .collect(),
         }
     }
@@ -196,7 +203,8 @@ impl Comparison<'_> {
     }
 
     fn curve(&self, cells: &Cells, row: &CellValues, subject: usize, quantity: Quantity) -> Curve {
-        let performance = &self.performances[subject];
+        let leg = subject.checked_sub(self.performances.len());
+        let performance = leg.map_or_else(|| &self.performances[subject], |leg| &self.comp[leg]);
         let points = self.points(cells, row).map(|(span, point)| Point {
             is_doubtful: performance.beats_in(&span).iter().any(|beat| beat.is_doubtful()),
             // Time has been gained once the beat is over.
@@ -216,7 +224,7 @@ impl Comparison<'_> {
         let is_alone = self.performances.iter().all(|other| other.take.id == performance.take.id);
         let (name, colour) =
             (performance.name(), performance.colour + if is_alone { subject } else { 0 });
-        Curve { name, subject, colour, holds: holds.collect(), points }
+        Curve { name, subject, is_of_comp: leg.is_some(), colour, holds: holds.collect(), points }
     }
 
     fn leads(&self, cells: &Cells) -> Chart {
@@ -229,7 +237,8 @@ impl Comparison<'_> {
                 let is_doubtful = beats.peek().is_some() && beats.all(|beat| beat.is_doubtful());
                 Point { is_doubtful, ..point }
             });
-            Curve { name, subject, colour: subject, points: points.collect(), holds: Vec::new() }
+            let (points, holds) = (points.collect(), Vec::new());
+            Curve { name, subject, is_of_comp: false, colour: subject, points, holds }
         });
         let curves = curves.filter(|curve| !curve.points.is_empty()).collect();
         let up = Scale::new("Lead over the other notes".into(), "ms", false);
@@ -272,8 +281,13 @@ fn band(curves: &[Curve], cells: &Cells) -> Vec<Vec<[f64; 3]>> {
 impl Chart {
     /// How many earlier curves have this one's colour in a palette of `colours`.
     pub fn namesakes(&self, index: usize, colours: usize) -> usize {
-        let own = self.curves[index].colour % colours;
-        self.curves[..index].iter().filter(|curve| curve.colour % colours == own).count()
+        let colour = |curve: &Curve| (!curve.is_of_comp).then_some(curve.colour % colours);
+        let (own, earlier) = (&self.curves[index], self.curves[..index].iter());
+        // The comp's legs need telling apart only where they go through the same bars.
+        let meets = |other: &Curve| {
+            !own.is_of_comp || other.points.iter().any(|it| it.x == own.points[0].x)
+        };
+        earlier.filter(|other| colour(other) == colour(own) && meets(other)).count()
     }
 
     /// What the upright axis must show. Doubtful values may be wild, and count only if all are.

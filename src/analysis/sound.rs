@@ -6,9 +6,11 @@ use ebur128::{EbuR128, Mode};
 use serde::{Deserialize, Serialize};
 
 use crate::audio::{Reader, Source, even_mix};
+use crate::comp::Comp;
 use crate::dsp::stats::try_mean;
 use crate::error::{Error, Result};
 use crate::progress::Progress;
+use crate::take::TakeId;
 use crate::time::{Samples, Seconds};
 
 /// Short against any beat.
@@ -52,6 +54,20 @@ impl Sound {
             let loudness = meter.loudness_window(STEP_MILLISECONDS).map_err(refusal)?;
             powers.push(10f64.powf((loudness - UNIT_POWER) / 10.0) as f32);
         }
+    }
+
+    /// The loudness of a comp, put together from that of its takes. It has no tuning.
+    pub fn of_comp<'a>(comp: &Comp, of_take: impl Fn(TakeId) -> Option<&'a Self>) -> Self {
+        let mut powers = Vec::new();
+        for (index, clip) in comp.clips.iter().enumerate() {
+            let (start, sound) = (comp.start_of(index), clip.take.and_then(&of_take));
+            while STEP * (powers.len() as f64 + 0.5) < start + clip.duration() {
+                let time = clip.take_time_at(STEP * (powers.len() as f64 + 0.5) - start);
+                let power = sound.and_then(|sound| sound.powers.get((time / STEP) as usize));
+                powers.push(power.map_or(0.0, |power| power * clip.gain_at(time).powi(2) as f32));
+            }
+        }
+        Self { powers, cents: Vec::new() }
     }
 
     /// The loudness in LUFS over `times`, or over 400 ms from their start if longer. None in silence.

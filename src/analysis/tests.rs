@@ -64,7 +64,7 @@ fn played(length: impl Fn(usize) -> f64) -> Performance {
 fn chart(all: &[Performance], quantity: Quantity, detail: Detail, against: Against) -> Chart {
     let (score, shown) = (&*all[0].score, (0..all.len()).collect());
     let span = Quarters(0.0)..score.end();
-    Comparison { score, performances: all, shown, span, detail, against }.chart(quantity)
+    Comparison { score, performances: all, comp: &[], shown, span, detail, against }.chart(quantity)
 }
 
 pub fn is_near(value: f64, expected: f64, tolerance: f64) -> bool {

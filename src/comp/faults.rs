@@ -37,7 +37,7 @@ impl FaultKind {
         !matches!(self, Self::PossibleSlip | Self::NotChecked)
     }
 
-    fn of(played: Option<&PlayedChord>) -> Option<Self> {
+    pub(super) fn of(played: Option<&PlayedChord>) -> Option<Self> {
         let Some(played) = played else { return Some(Self::Missing) };
         match (played.verdict, played.finding()) {
             (Some(Verdict::Bad), _) => Some(Self::MarkedBad),

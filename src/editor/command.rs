@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::{CheckCommand, ListCommand, MendCommand, RemarkCommand, RevisionCommand};
 use super::{
     CompCommand, CompareCommand, CorrectCommand, CutCommand, Editor, FileCommand, GoCommand,
     MarkCommand, MethodCommand, MixerCommand, NotationView, PageCommand, PlayCommand,
@@ -74,6 +75,11 @@ commands! {
     Suggest(SuggestCommand) => run_suggest,
     Mixer(MixerCommand) => run_mixer,
     Page(PageCommand) => run_page,
+    Mend(MendCommand) => run_mend,
+    Check(CheckCommand) => run_check,
+    List(ListCommand) => run_list,
+    Remark(RemarkCommand) => run_remark,
+    Revision(RevisionCommand) => run_revision,
     Tab(Tab) => toggle_tab,
     Workspace(Workspace) => enter_workspace,
 }
@@ -95,6 +101,7 @@ impl Editor {
         use {MarkCommand as M, MethodCommand as Me, RecordCommand as R, TakeCommand as T};
         match command {
             Correct(_) | Score(_) | Comp(_) | Cut(_) | Splice(_) | Suggest(_) => false,
+            Mend(_) | Check(_) | List(_) | Remark(_) | Revision(_) => false,
             Redo | Watch(_) | CancelAligning(_) | Tab(_) | ShowCosts(_) | Engrave(_) => true,
             Workspace(_) | DismissProblems | DismissNotes => true,
             Method(Me::Method(_) | Me::File(..) | Me::ListPresets) => true,
@@ -112,6 +119,7 @@ impl Editor {
             }
             Go(G::Position(_) | G::Bars(_) | G::Span(_) | G::Extend(_) | G::WholePass) => true,
             Go(G::SelectNothing | G::Score(_) | G::NextDoubt | G::NextSlip) => true,
+            Go(G::Notes(_) | G::ExtendByNotes(_)) => true,
             Go(G::NextGap | G::OwnTime(_) | G::OnlyCovering(_)) => true,
             Play(P::Play | P::PlayTake | P::Around(_) | P::InTurn) => false,
             Play(P::Stop | P::Loop(_) | P::MatchLoudness(_) | P::Guide(_) | P::PreRoll(_)) => true,
@@ -126,7 +134,7 @@ impl Editor {
             Mark(M::Judge(_) | M::Remove | M::Annotate(..) | M::AnnotateMoment(..)) => true,
             Mark(M::Dismiss | M::Undismiss) => true,
             Compare(C::Detail(_) | C::Against(_) | C::Hide(_) | C::Export(_)) => true,
-            Compare(C::ImportBeats(_) | C::CarryLabels(_)) => true,
+            Compare(C::ImportBeats(_) | C::ExportFigure(_) | C::CarryLabels(_)) => true,
         }
     }
 }

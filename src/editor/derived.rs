@@ -64,8 +64,8 @@ impl<Key: Inputs, T: Send + Sync + 'static> Derived<Key, T> {
         if self.asked[0].as_ref().is_some_and(is_on_its_way) {
             return;
         }
-        let is_of_every_take = matches!(job, JobKey::Peaks(_) | JobKey::Loudness(_));
-        let urgency = if is_of_every_take { Urgency::InTurn } else { Urgency::Now };
+        let is_one_of_many = matches!(job, JobKey::Peaks(_) | JobKey::Loudness(_));
+        let urgency = if is_one_of_many { Urgency::InTurn } else { Urgency::Now };
         // What makes these fail is told in the take's row, or in the page view.
         let is_quiet = matches!(job, JobKey::Peaks(_) | JobKey::Evidence | JobKey::Matrix)
             || matches!(job, JobKey::FindBars(_) | JobKey::NumberBars(_));

@@ -10,6 +10,7 @@ mod edits;
 mod mixing;
 mod recording;
 mod refresh;
+mod revise;
 #[cfg(test)]
 pub mod tests;
 mod transport;
@@ -25,14 +26,16 @@ use std::time::Instant;
 pub use background::{CompareCommand, Compared, CostTile, MethodCommand, NotationView, TakeState};
 pub use command::Command;
 pub use comp::{
-    CompCommand, CompView, CutCommand, Delivery, Ends, Matching, Piece, Points, RepeatChoice,
-    SpliceCommand, SpliceSide, Spot, SuggestCommand, Suggestions,
+    CheckCommand, CompCommand, CompView, CutCommand, Delivery, Ends, KeptFault, Matching,
+    MendCommand, MendPlace, Piece, Points, RepeatChoice, SpliceCommand, SpliceSide, Spot,
+    SuggestCommand, Suggestions,
 };
 pub use document::{FileCommand, Leaving, Settings, Stored, WorkAtRisk};
 pub use edition::{EditionView, PageCommand};
 pub use edits::{CorrectCommand, MarkCommand, ScoreCommand, TakeCommand};
 pub use mixing::{MixerChange, MixerCommand};
 pub use recording::{InputState, RecordCommand};
+pub use revise::{ListCommand, ListDraft, RemarkCommand, RevisionCommand, Sent};
 pub use transport::PlayCommand;
 pub use view::{GoCommand, Lane, Selection, Tab, TrackRow, Workspace};
 
@@ -71,6 +74,7 @@ pub struct Editor {
     comping: comp::CompState,
     mixing: mixing::Mixing,
     editions: edition::Editions,
+    revising: revise::Revising,
     document: document::Document,
     settings: Stored<Settings>,
     jobs: Jobs<JobKey, Self>,
@@ -107,6 +111,7 @@ impl Editor {
             comping: Default::default(),
             mixing: Default::default(),
             editions: Default::default(),
+            revising: Default::default(),
             document: document::Document::new(home.join("recovery")),
             settings,
             jobs: Jobs::new(at_once, wake),

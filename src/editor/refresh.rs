@@ -43,5 +43,9 @@ impl Editor {
         self.refresh_closeup();
         self.refresh_room_tone();
         self.refresh_editions();
+        self.refresh_mending();
+        self.refresh_checking();
+        self.refresh_list();
+        self.refresh_revisions();
     }
 }

@@ -80,6 +80,8 @@ pub(super) enum Excerpt {
     Moment,
     /// The comp, from this time of it.
     Comp { start: Seconds, may_loop: bool },
+    /// A version other than the comp, or a checkpoint, from this time of it.
+    Version { start: Seconds },
 }
 
 impl Transport {
@@ -177,7 +179,8 @@ impl Editor {
 
     pub(super) fn stop_if_take_is_gone(&mut self) {
         let is_gone = |id| self.decisions().take(id).is_none_or(|take| take.hidden);
-        if self.comp_playhead().is_none() && self.hearing().is_some_and(|h| is_gone(h.take)) {
+        let is_edit = self.comp_playhead().is_some() || self.version_playhead().is_some();
+        if !is_edit && self.hearing().is_some_and(|h| is_gone(h.take)) {
             self.stop();
         }
     }
@@ -225,10 +228,17 @@ impl Editor {
     }
 
     pub(super) fn follow_playback(&mut self) {
-        if let Some(message) = self.transport.player.take_message() {
+        let playhead = self.transport.player.playhead();
+        let message = self.transport.player.take_message();
+        let has_failed = message.is_some();
+        if let Some(message) = message {
             self.tell_refusal(message);
         }
-        match (&self.transport.playing, self.transport.player.playhead()) {
+        match (&self.transport.playing, playhead) {
+            (Some(NowPlaying::Clips(_, Excerpt::Version { .. })), None) if !has_failed => {
+                self.stop();
+                self.finish_checkpoint();
+            }
             (Some(_), None) => self.stop(),
             (Some(NowPlaying::InTurn(lanes)), Some(playhead)) => {
                 if let Some(lane) = lanes.get(playhead.clip).cloned() {
@@ -285,11 +295,14 @@ impl Editor {
 
     /// The time that the comp has come to, if that is what is playing.
     pub fn comp_playhead(&self) -> Option<Seconds> {
-        let Some(NowPlaying::Clips(_, Excerpt::Comp { start, .. })) = &self.transport.playing
-        else {
-            return None;
-        };
-        Some(*start + self.transport.player.playhead()?.comp_time)
+        let (Excerpt::Comp { start, .. }, played) = self.excerpt_played()? else { return None };
+        Some(start + played)
+    }
+
+    /// What the playing clips are cut from, and how far they have played.
+    pub(super) fn excerpt_played(&self) -> Option<(Excerpt, Seconds)> {
+        let Some(NowPlaying::Clips(_, excerpt)) = &self.transport.playing else { return None };
+        Some((*excerpt, self.transport.player.playhead()?.comp_time))
     }
 
     fn carry_on_at(&mut self, time: Seconds) {

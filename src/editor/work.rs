@@ -10,6 +10,7 @@ use crate::files::Replacing;
 use crate::jobs::Urgency;
 use crate::progress::Progress;
 use crate::project::ScoreId;
+use crate::revision::Revision;
 use crate::take::TakeId;
 
 /// The key of a job. A job replaces any with the same key, so two share a key only if the later
@@ -32,6 +33,11 @@ pub(super) enum JobKey {
     Deliver,
     Comp,
     Splices,
+    Mend,
+    Checkpoints,
+    ReadList,
+    ListPreview,
+    AddRemarks,
     Presets,
     Outputs,
     Inputs,
@@ -62,6 +68,8 @@ type WritingWork = dyn Fn(&Replacing, &Progress) -> Result<Wrote> + Send + Sync;
 pub(super) struct Writing {
     job: JobKey,
     work: Arc<WritingWork>,
+    /// The revision that is frozen once the files are written.
+    revision: Option<Revision>,
     /// The files in its way that are not Attacca's own.
     pub replaces: Vec<PathBuf>,
 }
@@ -82,7 +90,7 @@ impl Editor {
                 JobKey::Save => "Saving",
                 JobKey::Export(kind, _) => kind,
                 JobKey::Deliver => "Writing the comp",
-                JobKey::Comp | JobKey::Splices => "Finding splices",
+                JobKey::Comp | JobKey::Splices | JobKey::Mend => "Finding splices",
                 JobKey::Loudness(_) => "Measuring loudness",
                 JobKey::Matrix => "Drawing the cost matrix",
                 JobKey::FindBars(_) => "Finding the bars",
@@ -126,7 +134,17 @@ impl Editor {
         job: JobKey,
         work: impl Fn(&Replacing, &Progress) -> Result<Wrote> + Send + Sync + 'static,
     ) -> Result<()> {
-        self.write(Writing { job, work: Arc::new(work), replaces: Vec::new() })
+        self.start_sending(job, None, work)
+    }
+
+    /// As [`Self::start_writing`], for files that are `revision`.
+    pub(super) fn start_sending(
+        &mut self,
+        job: JobKey,
+        revision: Option<Revision>,
+        work: impl Fn(&Replacing, &Progress) -> Result<Wrote> + Send + Sync + 'static,
+    ) -> Result<()> {
+        self.write(Writing { job, work: Arc::new(work), revision, replaces: Vec::new() })
     }
 
     pub(super) fn write(&mut self, mut writing: Writing) -> Result<()> {
@@ -149,6 +167,7 @@ impl Editor {
             }
             let (reply, warnings) = written?;
             warnings.iter().for_each(|warning| editor.report(warning));
+            writing.revision.map_or(Ok(()), |revision| editor.freeze(revision))?;
             editor.tell(reply);
             Ok(())
         });

@@ -10,6 +10,7 @@ mod layout;
 mod pages;
 mod panels;
 mod recording;
+mod revise;
 #[cfg(test)]
 mod tests;
 mod tracks;
@@ -36,7 +37,7 @@ use layout::WindowLayout;
 use panels::details::{self, TabView};
 use panels::inspector;
 
-use crate::editor::{Command, Editor, FileCommand, Leaving, Stored};
+use crate::editor::{Command, Delivery, Editor, FileCommand, Leaving, ListCommand, Stored};
 
 /// The time between frames while a progress bar shows.
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
@@ -69,6 +70,7 @@ macro_rules! requests {
 
 requests! {
     Action => Self::Action, Dialog => Self::Dialog, FileRequest => Self::Choose,
+    Delivery => |delivery| Self::Dialog(Dialog::Deliver(delivery)),
     Prompt => |prompt| Self::Dialog(Dialog::Ask(prompt))
 }
 
@@ -184,6 +186,8 @@ impl Window {
             self.chooser.show(ui, scene);
         } else if let Some(work) = self.editor.work_at_risk() {
             dialogs::ask_about_work(ui, scene, work);
+        } else if let Some(draft) = self.editor.list_draft() {
+            revise::list::ask(ui, scene, draft);
         } else {
             self.dialog.take_if(|dialog| !dialog.show(ui, scene));
         }
@@ -196,7 +200,9 @@ impl Window {
     }
 
     fn is_asking(&self) -> bool {
-        self.dialog.is_some() || self.chooser.is_open() || self.editor.work_at_risk().is_some()
+        let is_editor_asking =
+            self.editor.work_at_risk().is_some() || self.editor.list_draft().is_some();
+        self.dialog.is_some() || self.chooser.is_open() || is_editor_asking
     }
 
     fn read_input(&self, context: &Context, scene: Scene) {
@@ -213,7 +219,8 @@ impl Window {
         // A control reached by Tab keeps the keys that work it, until Escape.
         let is_on_control = context.memory(|memory| memory.focused().is_some());
         let works_control = |event: &Event| {
-            let keys = [Key::Space, Key::ArrowDown, Key::ArrowLeft, Key::ArrowRight, Key::ArrowUp];
+            use Key::{ArrowDown, ArrowLeft, ArrowRight, ArrowUp, Enter, Space};
+            let keys = [Space, Enter, ArrowDown, ArrowLeft, ArrowRight, ArrowUp];
             matches!(event, Event::Key { key, .. } if keys.contains(key))
         };
         let mut typed = String::new();
@@ -226,12 +233,16 @@ impl Window {
                     }
                     false
                 }
+                (Event::Paste(text), _) => {
+                    scene.send(ListCommand::Begin(text.clone()));
+                    false
+                }
                 // The rest of a bar number, typed within one frame.
                 _ if !typed.is_empty() => true,
                 (_, action) => action.map(|action| scene.send(action)).is_none(),
             });
         });
-        if !typed.is_empty() && self.editor.score().is_some() {
+        if !typed.is_empty() && !self.editor.is_empty() {
             scene.send(Prompt::go_to(typed));
         }
         if !is_on_control && !scene.outbox.borrow().is_empty() {

@@ -11,7 +11,9 @@ use super::{TableFiles, evidence};
 use crate::analysis::{Against, Comparison, Detail, Performance, Quantity, Sound, note_levels};
 use crate::audio::Source;
 use crate::error::{Error, Result};
-use crate::files::{Outputs, Replacing, create_folder, unwritable, with_ending, write_output};
+use crate::files::{
+    Outputs, Replacing, create_folder, has_extension, unwritable, with_ending, write_output,
+};
 use crate::formats::analysis::{self as formats, Layer, Report};
 use crate::formats::{figure, file_name};
 use crate::progress::Progress;
@@ -66,6 +68,7 @@ impl Viewpoint {
         Some(Comparison {
             score: &first.score,
             performances,
+            comp: &[],
             shown: (0..performances.len()).filter(is_shown).collect(),
             span: span.unwrap_or(Quarters(0.0)..first.score.end()),
             detail: self.detail,
@@ -157,6 +160,29 @@ impl Drafts {
         };
         self.files.into_iter().map(write).collect()
     }
+}
+
+/// Writes one figure, as PNG if the path ends so and otherwise as SVG. Gives the file's path.
+pub fn export_figure(
+    project: &Project,
+    (comparison, quantity): (&Comparison, Quantity),
+    out: &Path,
+    replacing: &Replacing,
+) -> Result<PathBuf> {
+    let chart = comparison.chart(quantity);
+    if chart.curves.is_empty() {
+        return Err(Error::Refused("the figure has no curve".into()));
+    }
+    let figure = figure(&chart, comparison.score, &comparison.span);
+    let path =
+        if has_extension(out, &["png", "svg"]) { out.into() } else { with_ending(out, ".svg") };
+    Outputs::new(project.decisions.input_files(), replacing).check([&path])?;
+    let is_png = has_extension(&path, &["png"]);
+    write_output(
+        &path,
+        |file| if is_png { figure.write_png(file) } else { figure.write_svg(file) },
+    )?;
+    Ok(path)
 }
 
 /// Adds tables, layers, tempo maps, figures and the report to `files`.

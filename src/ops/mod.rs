@@ -14,13 +14,16 @@ mod identify;
 mod notes;
 mod pages;
 mod recording;
+mod revision;
 mod sorting;
 mod tables;
 #[cfg(feature = "gui")]
 mod watching;
 
 pub use aligning::{align_by, align_once, align_take, evidence, stand_in};
-pub use analyze::{Drafts, Measured, Reference, Viewpoint, export_analysis, measure};
+pub use analyze::{
+    Drafts, Measured, Reference, Viewpoint, export_analysis, export_figure, measure,
+};
 pub use annotations::{ImportedBeats, carry_labels};
 pub use batch::in_parallel;
 pub use cache::CODE_DIGEST;
@@ -31,6 +34,7 @@ pub use demo::{demo, demo_in};
 pub use identify::{Library, Match};
 pub use pages::{draw_page, find_pages, serve_pdf};
 pub use recording::begin_take;
+pub use revision::{render_revision, write_changes};
 pub use sorting::{Found, Sorted, read_scores, read_takes, sort_paths};
 pub use tables::TableFiles;
 #[cfg(feature = "gui")]

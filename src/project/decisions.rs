@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use super::{Edition, NewTake, ProjectScore, ScoreId, ScoreOrigin, Take};
 use crate::audio::Mixer;
-use crate::comp::Comp;
+use crate::comp::{Comp, Listened};
+use crate::revision::Revision;
 use crate::score::Score;
 use crate::take::TakeId;
 
@@ -23,6 +24,10 @@ pub struct Decisions {
     pub mixer: Arc<Mixer>,
     /// The user's own PDFs of the music.
     pub editions: Vec<Arc<Edition>>,
+    /// The edits that were sent, in the order of their numbers.
+    pub revisions: Vec<Arc<Revision>>,
+    /// The splices and slips that were heard, in any comp.
+    pub listened: Vec<Listened>,
     /// How many takes were ever added, so that no id is given twice.
     pub takes_added: u32,
 }
@@ -88,9 +93,13 @@ impl Decisions {
         }
     }
 
-    /// The first comp that has a clip of the take.
-    pub fn comp_using(&self, take: TakeId) -> Option<&Arc<Comp>> {
-        self.comps.iter().find(|comp| comp.clips.iter().any(|clip| clip.take == Some(take)))
+    /// The name of the first comp or revision that has a clip of the take, as in "Revision 2".
+    pub fn edit_using(&self, take: TakeId) -> Option<String> {
+        let uses = |comp: &Comp| comp.clips.iter().any(|clip| clip.take == Some(take));
+        let comp = self.comps.iter().find(|comp| uses(comp));
+        let sent = self.revisions.iter().find(|revision| revision.comps.iter().any(uses));
+        let name = comp.map(|comp| format!("The comp “{}”", comp.name));
+        name.or(sent.map(|revision| format!("Revision {}", revision.number)))
     }
 
     /// What the scores were made from: their files, or those of the takes that stand in.

@@ -9,6 +9,7 @@ mod file;
 #[cfg(any(test, feature = "bench"))]
 mod made_up;
 mod relink;
+mod revisions;
 mod score;
 mod take;
 
@@ -25,6 +26,7 @@ pub use file::Opened;
 pub use file::{FileDigest, autosave, open, save, save_over};
 #[cfg(any(test, feature = "bench"))]
 pub use made_up::*;
+pub use revisions::RemarkId;
 pub use score::{ProjectScore, ScoreId, ScoreOrigin};
 pub use take::{NewTake, Slate, Take};
 

@@ -44,6 +44,13 @@ impl Score {
         }
     }
 
+    /// The positions from the last attack at or before `position` to the next attack.
+    pub(crate) fn chord_span(&self, position: Quarters) -> Range<Quarters> {
+        let begun = self.notes.partition_point(|note| note.start <= position + Self::SAME_POSITION);
+        let start = self.notes[..begun].last().map_or(Quarters(0.0), |note| note.start);
+        start..self.notes.get(begun).map_or(self.end(), |note| note.start)
+    }
+
     /// The position of each beat in `span`, and whether it is the first of its bar.
     pub(crate) fn beats(&self, span: Range<Quarters>) -> impl Iterator<Item = (Quarters, bool)> {
         self.bars_in(span.clone()).flat_map(move |index| {

@@ -17,7 +17,7 @@ mod soundness;
 mod source;
 #[cfg(test)]
 mod tests;
-mod titles;
+pub mod titles;
 
 use crate::error::Parsed;
 pub use build::tidy_text;

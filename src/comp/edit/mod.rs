@@ -4,6 +4,7 @@
 
 pub mod adopt;
 pub mod by_hand;
+pub mod mend;
 pub mod swipe;
 
 use std::ops::Range;

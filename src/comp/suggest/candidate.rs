@@ -36,6 +36,10 @@ pub enum Factor {
     SplitsUnwritten,
     /// The alignment of one take stumbles, so the cut may fall anywhere in the music.
     Stumble,
+    /// One side is a pause.
+    Pause,
+    /// How much later the next attack comes than either take has it; negative if it is early.
+    Late(Seconds),
     /// The incoming take's tempo over the outgoing one's.
     Tempo(f64),
     Cents(f64),
@@ -61,6 +65,8 @@ impl Factor {
             Self::NearUnwritten => 8.0,
             // Music would be lost or heard twice, which is worse than several slips.
             Self::SplitsUnwritten | Self::Stumble => 300.0,
+            Self::Pause => 2.0,
+            Self::Late(by) => (by.0.abs() / (MOST_COMPROMISE.0 * 1.5)).min(12.0),
             Self::Tempo(ratio) => ratio.ln().abs() / 0.1,
             Self::Cents(cents) => cents.abs() / 10.0,
             Self::LevelDb(db) | Self::ReverberationDb(db) => db.abs() / 4.0,
@@ -94,6 +100,14 @@ impl Factor {
             Self::NearUnwritten => "unwritten music is near".into(),
             Self::SplitsUnwritten => "unwritten music is lost or heard twice".into(),
             Self::Stumble => "the alignment stumbles".into(),
+            Self::Pause => "a pause was put in".into(),
+            Self::Late(by) => {
+                format!(
+                    "the next note is {:.0} ms {}",
+                    1e3 * by.0.abs(),
+                    pick(by.0, "late", "early")
+                )
+            }
             Self::Tempo(_) if !self.is_fault() => "same tempo".into(),
             Self::Tempo(ratio) => {
                 let percent = 100.0 * (ratio - 1.0);

@@ -8,7 +8,7 @@ use super::turn::{mend_turn, own_notes};
 use crate::comp::Route;
 use crate::comp::unwritten::middle;
 use crate::score::Score;
-use crate::take::{Pass, TakeSnapshot, Verdict, marked_span};
+use crate::take::{Pass, PassId, TakeSnapshot, Verdict, marked_span};
 use crate::time::{Quarters, Seconds};
 
 /// Where unwritten music begins and ends is vague by about this much, and differs between takes.
@@ -76,6 +76,10 @@ impl<'a> SourcePass<'a> {
     /// Splits sources that are in order of time into their runs.
     pub fn runs(sources: &[Self]) -> impl Iterator<Item = &[Self]> {
         sources.chunk_by(|_, next| next.run_before.is_some())
+    }
+
+    pub fn id(&self) -> PassId {
+        PassId { take: self.take.id, pass: self.number }
     }
 
     pub fn shares_run(&self, other: &Self) -> bool {

@@ -7,6 +7,7 @@ mod editing;
 mod fitting;
 mod keeping;
 mod mending;
+mod repairing;
 mod repeats;
 mod room_tone;
 mod routes;

@@ -4,10 +4,12 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::analysis::{Chart, Detail, Quantity, Sound, Summary, summaries};
+use crate::analysis::{
+    Chart, Comparison, Detail, Performance, Quantity, Sound, Summary, summaries,
+};
 use crate::editor::derived::{Inputs, Same};
 use crate::editor::edits::take_mut;
-use crate::editor::{Editor, JobKey, Lane, Tab, require};
+use crate::editor::{CompView, Editor, JobKey, Lane, Tab, Workspace, need, require};
 use crate::error::Result;
 use crate::ops::{self, Drafts, ImportedBeats, Reference, Viewpoint};
 use crate::project::{Project, ScoreId};
@@ -23,6 +25,8 @@ pub enum CompareCommand {
     Hide(Vec<(TakeId, Seconds)>),
     /// Writes the analysis into a folder, over the selection if there is one.
     Export(PathBuf),
+    /// Writes the figure of the open chart, over the selection if there is one.
+    ExportFigure(PathBuf),
     /// Makes anchors of the beats in a file that was made on the active take.
     ImportBeats(PathBuf),
     /// Carries the labels in such a file to the other takes, into a folder beside it.
@@ -47,6 +51,8 @@ pub(super) struct ComparisonInputs {
     lanes: Vec<(Same<Lane>, Option<Same<Sound>>)>,
     /// The one lane that counts, for the parts' leads.
     only: Option<usize>,
+    /// The comp, if it gets curves of its own.
+    comp: Option<Same<CompView>>,
 }
 
 impl Inputs for ComparisonInputs {
@@ -75,6 +81,7 @@ impl Editor {
             CompareCommand::Against(reference) => self.background.viewpoint.reference = reference,
             CompareCommand::Hide(passes) => self.background.viewpoint.hidden = passes,
             CompareCommand::Export(folder) => self.export_analysis(folder)?,
+            CompareCommand::ExportFigure(path) => self.export_figure(path)?,
             CompareCommand::ImportBeats(path) => self.import_beats(path)?,
             CompareCommand::CarryLabels(path) => self.carry_labels(path)?,
         }
@@ -82,7 +89,7 @@ impl Editor {
     }
 
     pub(in crate::editor) fn refresh_comparison(&mut self) {
-        use Quantity::{Lead, Tempo, Time, Trace};
+        use Quantity::{Lead, Loudness, Tempo, Time, Trace};
         let Some(tab @ (Tab::Chart(_) | Tab::Table)) = self.tab() else {
             return self.background.comparison.set_key(None);
         };
@@ -102,8 +109,19 @@ impl Editor {
             self.viewpoint_over(self.selection.span.clone().filter(|_| is_of_selection));
         let only = self.active_lane_index().filter(|_| tab == Tab::Chart(Lead));
         let (project, score) = (self.snapshot.project.clone(), self.selection.score);
+        let has_comp =
+            matches!(tab, Tab::Chart(Tempo | Loudness)) && self.workspace() == Workspace::Editing;
+        let comp = self.comp().filter(|_| has_comp).cloned().map(Same);
         let comparison = &mut self.background.comparison;
-        comparison.set_key(Some(ComparisonInputs { project, score, tab, viewpoint, lanes, only }));
+        comparison.set_key(Some(ComparisonInputs {
+            project,
+            score,
+            tab,
+            viewpoint,
+            lanes,
+            only,
+            comp,
+        }));
         comparison.ask(&mut self.jobs, JobKey::Compare, |inputs, _| Ok(inputs.compare()));
     }
 
@@ -130,6 +148,31 @@ impl Editor {
             ops::export_analysis(&project, &measured, &viewpoint, &mut files, &writing)?;
             files.write()
         })
+    }
+
+    /// The quantity of the open chart.
+    pub fn need_chart(&self) -> Result<Quantity> {
+        let quantity =
+            if let Some(Tab::Chart(quantity)) = self.tab() { Some(quantity) } else { None };
+        need(quantity, "Open a chart first")
+    }
+
+    fn export_figure(&mut self, path: PathBuf) -> Result<()> {
+        let quantity = self.need_chart()?;
+        require(!self.is_measuring_sound(), "Let the takes be measured first")?;
+        let shown = need(self.background.comparison.key(), "Open a chart first")?;
+        let viewpoint = self.viewpoint_over(self.selection.span.clone());
+        let inputs = ComparisonInputs { viewpoint, ..shown.clone() };
+        self.start_writing(
+            JobKey::Export("Drawing the figure", path.clone()),
+            move |replacing, _| {
+                let written = inputs.with_comparison(|comparison| {
+                    ops::export_figure(&inputs.project, (comparison, quantity), &path, replacing)
+                });
+                let path = need(written, "No take has a pass through this score yet")??;
+                Ok((format!("Wrote {}", path.display()), Vec::new()))
+            },
+        )
     }
 
     fn import_beats(&mut self, path: PathBuf) -> Result<()> {
@@ -165,6 +208,29 @@ impl Editor {
 
 impl ComparisonInputs {
     fn compare(&self) -> Compared {
+        let lanes = self.lanes.iter().map(|(lane, _)| lane.0.clone()).collect();
+        let found = self.with_comparison(|comparison| match self.tab {
+            Tab::Chart(quantity) => (Some(comparison.chart(quantity)), Vec::new()),
+            _ => (None, summaries(comparison.performances, &comparison.span)),
+        });
+        let (chart, summaries) = found.unwrap_or_default();
+        Compared { lanes, chart, summaries }
+    }
+
+    /// The comp's legs, each as a pass.
+    fn legs(&self) -> Option<Vec<Performance>> {
+        let view = self.comp.as_ref()?;
+        let of_take = |id| self.lanes.iter().find(|it| it.0.take.id == id)?.1.as_deref();
+        let (take, sound) =
+            (Arc::new(view.as_take()?), Arc::new(Sound::of_comp(&view.comp, of_take)));
+        let score = &view.material.scores[self.score];
+        let leg =
+            |index| Performance::new(take.clone(), index, 0, score.clone(), Some(sound.clone()));
+        Some((0..take.alignment.passes.len()).map(leg).collect())
+    }
+
+    /// What `read` makes of the comparison; none if there is no pass.
+    fn with_comparison<T>(&self, read: impl FnOnce(&Comparison) -> T) -> Option<T> {
         let takes = self.lanes.chunk_by(|a, b| a.0.take.id == b.0.take.id).map(|lanes| &lanes[0]);
         let deviations = self.project.deviations();
         let passes = takes.flat_map(|(lane, sound)| {
@@ -172,17 +238,11 @@ impl ComparisonInputs {
             ops::performances(&self.project, &lane.take, deviations.clone(), sound)
         });
         let performances: Vec<_> = passes.filter(|one| one.pass().score == self.score).collect();
-        let lanes = self.lanes.iter().map(|(lane, _)| lane.0.clone()).collect();
-        let mut compared = Compared { lanes, chart: None, summaries: Vec::new() };
-        if let Some(mut comparison) = self.viewpoint.compare(&performances) {
-            if let Some(only) = self.only {
-                comparison.shown = vec![only];
-            }
-            match self.tab {
-                Tab::Chart(quantity) => compared.chart = Some(comparison.chart(quantity)),
-                _ => compared.summaries = summaries(&performances, &comparison.span),
-            }
+        let legs = self.legs().unwrap_or_default();
+        let mut comparison = Comparison { comp: &legs, ..self.viewpoint.compare(&performances)? };
+        if let Some(only) = self.only {
+            comparison.shown = vec![only];
         }
-        compared
+        Some(read(&comparison))
     }
 }

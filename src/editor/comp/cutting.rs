@@ -19,7 +19,8 @@ pub enum CutCommand {
     Mark(Edge),
     Set(Points),
     /// Puts the source in the destination's place. With no destination out point it is inserted,
-    /// and with no source out point it is as long as the destination.
+    /// and with no source out point it is as long as the destination. With no destination at all
+    /// it takes the place of the same music.
     Cut,
     Delete,
     /// Makes the pause here longer, with the source as room tone if there is one, or shorter.
@@ -73,8 +74,19 @@ impl Editor {
     pub fn need_cut(&self) -> Result<(Range<Seconds>, Clip)> {
         let (view, Points { source, destination, .. }) = (self.need_comp()?, self.points());
         let empty = view.comp.clips.is_empty().then_some(Seconds(0.0));
-        let start = need(destination.start.or(empty), "Set an in point in the comp first")?;
-        let place = destination.range().unwrap_or(start..start);
+        let place = match destination.start.or(empty) {
+            Some(start) => destination.range().unwrap_or(start..start),
+            None => {
+                let source = self.points().take.zip(source.range());
+                let (take, times) =
+                    need(source, "Set an in point and an out point in a take first")?;
+                let alignment = self.project.alignment(take).map(|it| &**it);
+                let same = alignment
+                    .and_then(|it| view.same_music(it, &times, self.chosen_time_through()));
+                need(same, "The comp does not have that music. Set an in point in the comp.")?
+            }
+        };
+        let start = place.start;
         let as_long = source.start.map(|from| from..from + (place.end - place.start));
         let clip = self.source_clip(source.range().or(as_long));
         let clip = need(clip, "Set an in point and an out point in a take first")?;
@@ -110,7 +122,8 @@ impl Editor {
             (None, _) => view.comp_time_at(cursor),
         };
         let cut = if time < view.comp.duration() { (time - LEAD).max(Seconds(0.0)) } else { time };
-        Ok(self.comp_playhead().unwrap_or(cut))
+        let chosen = self.comp_times().map(|it| if edge == Edge::In { it.start } else { it.end });
+        Ok(self.comp_playhead().or(chosen).unwrap_or(cut))
     }
 
     fn mark_point(&mut self, edge: Edge) -> Result<()> {

@@ -3,21 +3,58 @@
 use std::path::PathBuf;
 
 use crate::comp::Comp;
-use crate::editor::{Editor, JobKey};
+use crate::editor::{Editor, JobKey, require};
 use crate::error::Result;
 use crate::files::{has_extension, with_ending};
 use crate::formats::daw::DawFormat;
 use crate::ops::{self, RenderOptions};
+use crate::revision::Revision;
 
 /// The user's choices for a render or an export of the comp.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Delivery {
+    /// The title of its dialog, under which the choices are remembered.
+    pub title: &'static str,
     /// The options of a render. With none, the edit is exported and not its sound.
     pub render: Option<RenderOptions>,
     /// The extension for a name that has none of its own.
     pub extension: &'static str,
     /// Whether the other scores' chosen comps are written too, a file each.
     pub every_score: bool,
+    /// Whether the render is for someone, so that it is frozen as a revision.
+    pub is_revision: bool,
+}
+
+impl Delivery {
+    pub fn export() -> Self {
+        Self {
+            title: "Export the comp",
+            render: None,
+            extension: "rpp",
+            every_score: false,
+            is_revision: false,
+        }
+    }
+
+    pub fn render() -> Self {
+        Self {
+            title: "Render the comp",
+            render: Some(RenderOptions::default()),
+            extension: "wav",
+            is_revision: true,
+            ..Self::export()
+        }
+    }
+
+    /// A small file of each movement, to send.
+    pub fn listening_copies() -> Self {
+        Self {
+            title: "Render a revision to send",
+            extension: "opus",
+            every_score: true,
+            ..Self::render()
+        }
+    }
 }
 
 impl Editor {
@@ -25,8 +62,36 @@ impl Editor {
         self.is_running(&JobKey::Deliver)
     }
 
+    /// The comps that a delivery writes.
+    fn delivered_comps(&self, delivery: &Delivery) -> Result<Vec<Comp>> {
+        let shown = &self.need_comp()?.comp;
+        Ok(if delivery.every_score {
+            self.decisions().chosen_comps()
+        } else {
+            vec![Comp::clone(shown)]
+        })
+    }
+
+    /// The revision that a delivery would be, if it is one.
+    pub fn revision_for(&self, delivery: &Delivery) -> Option<Revision> {
+        let comps = self.delivered_comps(delivery).ok().filter(|_| delivery.is_revision)?;
+        Some(self.decisions().revision_of(comps))
+    }
+
+    /// Keeps a revision whose files have been written.
+    pub(in crate::editor) fn freeze(&mut self, revision: Revision) -> Result<()> {
+        self.try_edit("the revision", |decisions| {
+            let mut takes = revision.comps.iter().flat_map(|comp| &comp.clips).filter_map(|clip| clip.take);
+            let is_whole = takes.all(|take| decisions.take(take).is_some())
+                && revision.comps.iter().all(|comp| comp.score < decisions.scores.len());
+            require(is_whole, "The files were written, but their takes have left the project, so no revision is kept")?;
+            decisions.freeze(revision);
+            Ok(())
+        })
+    }
+
     pub(super) fn deliver(&mut self, delivery: Delivery, path: PathBuf) -> Result<()> {
-        let shown = self.need_comp()?.comp.score;
+        let (comps, revision) = (self.delivered_comps(&delivery)?, self.revision_for(&delivery));
         let is_named = match delivery.render {
             Some(_) => has_extension(&path, &["wav", "flac", "opus"]),
             None => DawFormat::of(&path).is_ok(),
@@ -34,17 +99,18 @@ impl Editor {
         let path =
             if is_named { path } else { with_ending(&path, &format!(".{}", delivery.extension)) };
         let project = self.project.clone();
-        let scores = project.decisions.listed_scores().map(|(id, _)| id);
-        let scores = scores.filter(|&id| id == shown || delivery.every_score);
-        let chosen = scores.filter_map(|id| project.decisions.chosen_comp(id));
-        let comps: Vec<_> =
-            chosen.map(|index| Comp::clone(&project.decisions.comps[index])).collect();
-        self.start_writing(JobKey::Deliver, move |replacing, progress| {
+        self.start_sending(JobKey::Deliver, revision.clone(), move |replacing, progress| {
             let (files, warnings) = match delivery.render {
-                Some(options) => {
-                    ops::render_comps(&project, &comps, &path, options, replacing, progress)
-                        .map(|written| (written.files, written.warnings))?
+                Some(options) => match &revision {
+                    Some(sent) => {
+                        let sent = Revision { comps: comps.clone(), ..sent.clone() };
+                        ops::render_revision(&project, &sent, &path, options, replacing, progress)
+                    }
+                    None => {
+                        ops::render_comps(&project, &comps, &path, options, replacing, progress)
+                    }
                 }
+                .map(|written| (written.files, written.warnings))?,
                 None => {
                     (ops::export_comps(&project, &comps, &path, replacing, progress)?, Vec::new())
                 }
@@ -52,7 +118,12 @@ impl Editor {
             let first = files.first().unwrap_or(&path).display();
             let more =
                 (files.len() > 1).then(|| format!(" and {} more beside it", files.len() - 1));
-            Ok((format!("Wrote {first}{}", more.unwrap_or_default()), warnings))
+            let number =
+                revision.as_ref().map(|sent| format!(". That is revision {}.", sent.number));
+            Ok((
+                format!("Wrote {first}{}{}", more.unwrap_or_default(), number.unwrap_or_default()),
+                warnings,
+            ))
         })
     }
 }

@@ -1,17 +1,31 @@
 //! Playing the comp, and where in it the user is.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::Spot;
-use crate::comp::{Comp, Fade};
+use crate::comp::{Comp, Fade, Timeline};
 use crate::editor::Editor;
 use crate::editor::transport::{CONTEXT, Excerpt, LEAD_IN};
 use crate::error::Result;
 use crate::time::Seconds;
 
+/// An edit that is played in the comp's stead: a revision, or the comp with an alternative in it.
+#[derive(Clone)]
+pub struct Version {
+    pub name: String,
+    pub timeline: Arc<Timeline>,
+}
+
 impl Editor {
+    /// The version that is playing, and the time that it has come to.
+    pub fn version_playhead(&self) -> Option<(&Version, Seconds)> {
+        let (Excerpt::Version { start }, played) = self.excerpt_played()? else { return None };
+        Some((self.comping.version.as_ref()?, start + played))
+    }
+
     /// The spot of the playhead, or else of the cursor.
-    pub(super) fn spot_here(&self) -> Spot {
+    pub(in crate::editor) fn spot_here(&self) -> Spot {
         match self.comp().zip(self.comp_playhead()) {
             Some((view, time)) => view.spot_at(time),
             None => Spot { position: self.position_here(), ..self.spot_at_cursor() },
@@ -33,7 +47,7 @@ impl Editor {
         self.need_splice()?;
         let heard = self.hearing().and_then(|heard| heard.position).map(|_| self.spot_here());
         self.comping.is_entered = true;
-        (self.selection.own_time, self.selection.times) = (false, None);
+        self.selection.times = None;
         self.play_comp_from(heard);
         Ok(())
     }
@@ -44,6 +58,16 @@ impl Editor {
         let (cursor, whole) = (self.spot_at_cursor(), view.comp.duration());
         let heard = heard.map(|spot| view.comp_time_at(spot));
         self.comping.is_hearing_splice = false;
+        match self.comp_times() {
+            Some(times) if !times.is_empty() => {
+                let start = times.start - self.settings.pre_roll.max(LEAD_IN);
+                return self.play_excerpt(&view.comp, start..times.end, heard);
+            }
+            Some(times) if !self.transport.looped => {
+                return self.play_whole(&view.comp, heard.unwrap_or(times.start - LEAD_IN));
+            }
+            _ => {}
+        }
         match self.selection.span.clone().or(self.selected_bars().filter(|_| self.transport.looped))
         {
             Some(span) => {
@@ -84,16 +108,45 @@ impl Editor {
     }
 
     fn play_excerpt(&mut self, comp: &Comp, times: Range<Seconds>, from: Option<Seconds>) {
-        let (mut part, start) = (comp.clone(), times.start.max(Seconds(0.0)));
-        if times.end < comp.duration() {
-            part.replace(times.end..comp.duration(), None);
-            part.fade_out = Fade::lasting(LEAD_IN);
-        }
-        if start > Seconds(0.0) {
-            part.replace(Seconds(0.0)..start, None);
-            part.set_fade(0, Fade::lasting(LEAD_IN * 0.5));
-        }
-        let from = from.filter(|from| times.contains(from)).unwrap_or(start) - start;
+        let (part, start, from) = excerpt(comp, times, from);
         self.play_clips(part, from, Excerpt::Comp { start, may_loop: true });
     }
+
+    /// Plays `times` of the comp, with the music around them.
+    pub(in crate::editor) fn play_comp_around(&mut self, times: Range<Seconds>) {
+        let Some(view) = self.comp().cloned() else { return };
+        self.comping.is_hearing_splice = false;
+        self.play_excerpt(&view.comp, times.start - CONTEXT..times.end + CONTEXT, None);
+    }
+
+    /// Plays `times` of a version, with the music around them.
+    pub(super) fn play_version_around(&mut self, version: Version, times: Range<Seconds>) {
+        self.play_version(version, times.start - CONTEXT..times.end + CONTEXT, None);
+    }
+
+    /// Plays `times` of a version. It begins at `from`, if that is among them.
+    pub(in crate::editor) fn play_version(
+        &mut self,
+        version: Version,
+        times: Range<Seconds>,
+        from: Option<Seconds>,
+    ) {
+        let (part, start, from) = excerpt(&version.timeline.comp, times, from);
+        (self.comping.version, self.comping.is_checking) = (Some(version), false);
+        self.play_clips(part, from, Excerpt::Version { start });
+    }
+}
+
+/// The part of a comp in `times`, the time at which it begins, and where `from` lies in it.
+fn excerpt(comp: &Comp, times: Range<Seconds>, from: Option<Seconds>) -> (Comp, Seconds, Seconds) {
+    let (mut part, start) = (comp.clone(), times.start.max(Seconds(0.0)));
+    if times.end < comp.duration() {
+        part.replace(times.end..comp.duration(), None);
+        part.fade_out = Fade::lasting(LEAD_IN);
+    }
+    if start > Seconds(0.0) {
+        part.replace(Seconds(0.0)..start, None);
+        part.set_fade(0, Fade::lasting(LEAD_IN * 0.5));
+    }
+    (part, start, from.filter(|from| times.contains(from)).unwrap_or(start) - start)
 }

@@ -1,27 +1,35 @@
 //! The comps of the shown score: keeping, choosing and filling them.
 
+mod checking;
+mod clock;
 mod closeup;
 mod cutting;
 mod delivery;
 mod listening;
+mod mending;
 mod room_tone;
 mod splicing;
 mod suggestions;
 mod view;
 
+use std::ops::Range;
 use std::sync::Arc;
 
+pub use checking::CheckCommand;
 pub use closeup::SpliceSide;
 pub use cutting::{CutCommand, Ends, Points};
 pub use delivery::Delivery;
+pub use listening::Version;
+pub use mending::{MendCommand, MendPlace};
 pub use splicing::{Matching, SpliceCommand};
-pub use suggestions::{SuggestCommand, Suggestions};
-pub use view::{CompView, Piece, Spot};
+pub use suggestions::{KeptFault, SuggestCommand, Suggestions};
+pub use view::CompView;
 
 use super::derived::{Derived, renew};
 use super::view::LaneInputs;
 use super::{Editor, JobKey, need, require};
-use crate::comp::{Comp, Route, RowEdit, reroute, suggest_comp, swipe};
+use crate::comp::{Comp, Route, RowEdit, reroute, suggest_comp, swipe, swipe_notes};
+pub use crate::comp::{Piece, Spot};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::take::Material;
@@ -39,6 +47,8 @@ pub enum CompCommand {
 
     /// Makes playing, and in and out points, the comp's, at this time through (from 0).
     Enter(usize),
+    /// Puts the cursor at a time of the comp, and selects up to another.
+    Times(Range<Seconds>),
     Play,
     Suggest,
     /// Changes the route, and leaves the rest of the comp as it is.
@@ -76,6 +86,12 @@ pub(super) struct CompState {
     /// The chosen splice, which stays chosen for as long as the cursor stays at this position.
     splice: Option<(usize, Quarters)>,
     is_hearing_splice: bool,
+    times: Option<clock::ChosenTimes>,
+    /// The other edit that was played last, and whether that was a checkpoint of the comp.
+    version: Option<Version>,
+    is_checking: bool,
+    pub mending: mending::Mending,
+    checking: checking::Checking,
     points: Points,
     pub suggestions: Option<Suggestions>,
     closeup: Derived<closeup::SpliceInputs, closeup::Closeup>,
@@ -94,7 +110,7 @@ impl Editor {
     }
 
     pub fn is_in_comp(&self) -> bool {
-        self.comping.is_entered && self.comp().is_some() && !self.is_in_own_time()
+        self.comping.is_entered && self.comp().is_some()
     }
 
     pub(super) fn run_comp(&mut self, command: CompCommand) -> Result<()> {
@@ -113,6 +129,7 @@ impl Editor {
             CompCommand::Show(index) => self.show_comp(index)?,
 
             CompCommand::Enter(time_through) => self.enter_comp(time_through),
+            CompCommand::Times(times) => self.select_comp_times(times)?,
             CompCommand::Play => self.switch_to_comp()?,
             CompCommand::Suggest => self.suggest(None)?,
             CompCommand::Repeats(repeats) => self.suggest(Some(repeats))?,
@@ -141,7 +158,7 @@ impl Editor {
         Ok(())
     }
 
-    fn enter_comp(&mut self, time_through: usize) {
+    pub(super) fn enter_comp(&mut self, time_through: usize) {
         (self.comping.is_entered, self.comping.time_through) = (true, Some(time_through));
     }
 
@@ -165,7 +182,7 @@ impl Editor {
             self.comping.splice = None;
         }
         if old != new {
-            self.comping.points.destination = Ends::default();
+            (self.comping.points.destination, self.comping.times) = (Ends::default(), None);
             self.hear_changed_comp();
         }
     }
@@ -294,9 +311,14 @@ impl Editor {
     fn swipe(&mut self) -> Result<()> {
         let (lane, span) = (self.need_lane()?, self.selected_bars().unwrap_or_default());
         let (pass, leg) = (lane.id(), self.leg_at(span.start));
-        self.edit_comp_in_job("putting bars in the comp", move |comp, material| {
-            swipe(comp, material, pass, span, leg)
-        })
+        let bars = &lane.score.bars[lane.score.bars_in(span.clone())];
+        // A selected pass may begin and end anywhere, and is still meant as bars.
+        let is_of_bars =
+            span == (bars[0].start..bars[bars.len() - 1].end()) || span == lane.positions();
+        let name =
+            if is_of_bars { "putting bars in the comp" } else { "putting notes in the comp" };
+        let swipe = if is_of_bars { swipe } else { swipe_notes };
+        self.edit_comp_in_job(name, move |comp, material| swipe(comp, material, pass, span, leg))
     }
 
     /// The leg of the route at `position`, if the user has pointed at one of several times through.

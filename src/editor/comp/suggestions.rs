@@ -8,7 +8,8 @@ use crate::comp::{Splice, adopt, suggest_splices};
 use crate::editor::transport::{CONTEXT, Excerpt};
 use crate::editor::{Editor, JobKey, Lane, need};
 use crate::error::Result;
-use crate::take::PassId;
+use crate::score::Score;
+use crate::take::{PassId, Slip, Verdict};
 use crate::time::{Quarters, Seconds};
 
 /// The number of bars that are searched on either side, if none are selected.
@@ -30,22 +31,51 @@ pub enum SuggestCommand {
     Use,
 }
 
+/// What a place to splice would leave in the comp, from the least grave.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum KeptFault {
+    PossibleSlip,
+    /// The place of an open remark, as the comp has it now.
+    Remark,
+    BadMark,
+    Slip,
+}
+
 /// The suggested splices from one pass to another, within a region.
 #[derive(Debug)]
 pub struct Suggestions {
     pub from: Arc<Lane>,
     pub to: Arc<Lane>,
     pub region: Range<Quarters>,
-    /// The splices: the best first, and those that keep a slip last.
+    /// The splices: the best first, and those that keep a fault last.
     pub splices: Vec<Splice>,
     pub chosen: usize,
+    /// The places of the open remarks, each with a pass that the comp has there.
+    remarked: Vec<(PassId, Range<Quarters>)>,
 }
 
 impl Suggestions {
-    /// Whether either pass has a sure slip on its own side of `splice`, within the region.
-    pub fn keeps_slip(&self, splice: &Splice) -> bool {
-        self.from.check.tally(&(self.region.start..splice.position)).sure > 0
-            || self.to.check.tally(&(splice.position..self.region.end)).sure > 0
+    /// The worst that either pass keeps on its own side of `splice`, within the region.
+    pub fn kept_fault(&self, splice: &Splice) -> Option<KeptFault> {
+        let (before, after) =
+            (self.region.start..splice.position, splice.position..self.region.end);
+        let meets = |a: &Range<Quarters>, b: &Range<Quarters>| {
+            a.start.max(b.start) + Score::SAME_POSITION < a.end.min(b.end)
+        };
+        let of_side = |lane: &Lane, side: &Range<Quarters>| {
+            let slips = lane.check.slips_in(side);
+            let is_bad =
+                lane.marks().any(|(mark, span)| mark.verdict == Verdict::Bad && meets(&span, side));
+            let sure = slips.iter().any(Slip::is_sure).then_some(KeptFault::Slip);
+            sure.or(is_bad.then_some(KeptFault::BadMark))
+                .or(slips.first().map(|_| KeptFault::PossibleSlip))
+        };
+        let is_remarked = self.remarked.iter().any(|(pass, span)| {
+            *pass == self.from.id() && meets(span, &before)
+                || *pass == self.to.id() && meets(span, &after)
+        });
+        let remark = is_remarked.then_some(KeptFault::Remark);
+        of_side(&self.from, &before).max(of_side(&self.to, &after)).max(remark)
     }
 }
 
@@ -162,11 +192,25 @@ impl Editor {
         let lanes = self.lane_of(from).cloned().zip(self.lane_of(to).cloned());
         let ((from, to), project) =
             (need(lanes, "Show the hidden take first")?, self.project.clone());
+        let passages = self.open_passages();
+        let pieces = self.comp().into_iter().flat_map(|view| &view.pieces);
+        let remarked: Vec<_> = (pieces.flat_map(|piece| {
+            let own = passages
+                .iter()
+                .filter(|it| it.time_through.is_none_or(|time| time == piece.time_through));
+            own.map(|it| {
+                (
+                    piece.pass(),
+                    it.span.start.max(piece.positions.start)..it.span.end.min(piece.positions.end),
+                )
+            })
+        }))
+        .collect();
         let work = move |_: &_| {
             let mut ranked =
                 suggest_splices(&project.material(), from.id(), to.id(), region.clone())?;
-            let found = Suggestions { from, to, region, splices: Vec::new(), chosen: 0 };
-            ranked.sort_by_key(|splice| found.keeps_slip(splice));
+            let found = Suggestions { from, to, region, splices: Vec::new(), chosen: 0, remarked };
+            ranked.sort_by_key(|splice| found.kept_fault(splice));
             ranked.truncate(MOST_SHOWN);
             Ok(Suggestions { splices: ranked, ..found })
         };

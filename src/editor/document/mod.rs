@@ -268,6 +268,7 @@ impl Editor {
         self.lanes = Default::default();
         self.comping = Default::default();
         self.editions = Default::default();
+        self.revising = Default::default();
         self.problems.clear();
         (self.lanes.deviations, self.project) = (project.deviations(), project);
         self.recording.previews.clear();

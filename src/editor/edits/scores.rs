@@ -239,8 +239,21 @@ fn carry(decisions: &mut Decisions, score: ScoreId, to: impl Fn(Quarters) -> (Sc
             (*id, *position) = to(*position);
         }
     }
-    for comp in decisions.comps.iter_mut().filter(|comp| comp.score == score) {
-        let comp = Arc::make_mut(comp);
+    let mut comps = Vec::from_iter(
+        decisions.comps.iter_mut().filter(|it| it.score == score).map(Arc::make_mut),
+    );
+    for revision in decisions.revisions.iter_mut().map(Arc::make_mut) {
+        comps.extend(revision.comps.iter_mut().filter(|comp| comp.score == score));
+        let passages = revision.remarks.iter_mut().filter_map(|remark| remark.passage.as_mut());
+        for passage in passages.filter(|passage| passage.score == score) {
+            let (id, position) = to(passage.position);
+            let (before, after) =
+                (passage.position - passage.span.start, passage.span.end - passage.position);
+            (passage.score, passage.position) = (id, position);
+            passage.span = (position - before).max(Quarters(0.0))..position + after;
+        }
+    }
+    for comp in comps {
         // A comp stays with the movement that it begins in.
         comp.score = comp.route.legs.first().map_or(score, |leg| to(leg.start).0);
         let last = decisions.scores[comp.score].score().end();

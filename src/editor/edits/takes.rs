@@ -165,8 +165,8 @@ pub fn take_mut(decisions: &mut Decisions, id: TakeId) -> Result<&mut Take> {
 }
 
 fn remove(decisions: &mut Decisions, id: TakeId) -> Result<()> {
-    if let Some(comp) = decisions.comp_using(id) {
-        return refuse(format!("The comp “{}” uses this take. Hide it instead.", comp.name));
+    if let Some(edit) = decisions.edit_using(id) {
+        return refuse(format!("{edit} uses this take. Hide it instead."));
     }
     decisions.takes.remove(index_of(decisions, id)?);
     Ok(())

@@ -11,8 +11,7 @@ fn rendering(name: &str) -> Bench {
     let mut editor = Bench::aligned();
     editor.finish(CompCommand::Suggest);
     editor.finish(FileCommand::Save(editor.path("day/day.attacca")));
-    let delivery =
-        Delivery { render: Some(Default::default()), extension: "wav", every_score: false };
+    let delivery = Delivery { is_revision: false, ..Delivery::render() };
     editor.begin(CompCommand::Deliver(delivery, editor.path(name)));
     editor
 }

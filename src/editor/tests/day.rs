@@ -100,8 +100,11 @@ pub fn write_project(folder: &Path, alter: impl Fn(usize, &mut Alignment)) -> Pa
         entry.replace(demo::in_edition(entry.score()));
     }
     for (index, (id, take)) in ids.into_iter().zip(&*TAKES).enumerate() {
-        let passes =
-            take.passes.iter().enumerate().map(|(run, played)| true_pass(take, run, played));
+        let passes = take
+            .passes
+            .iter()
+            .enumerate()
+            .map(|(run, played)| true_pass(&demo::score(), &take.slips, run, played));
         let duration = Seconds(take.sound.len() as f64 / f64::from(RATE));
         let mut alignment = Alignment { passes: passes.collect(), duration };
         alter(index, &mut alignment);
@@ -121,9 +124,9 @@ pub fn write_project(folder: &Path, alter: impl Fn(usize, &mut Alignment)) -> Pa
     path
 }
 
-fn true_pass(take: &Played, run: usize, played: &SimulatedPass) -> Pass {
-    let score = demo::score();
-    let is_wrong = |note| take.slips.iter().any(|slip| slip.note == note);
+/// A pass as it was played.
+pub fn true_pass(score: &Score, slips: &[Mistake], run: usize, played: &SimulatedPass) -> Pass {
+    let is_wrong = |note| slips.iter().any(|slip| slip.note == note);
     let placed = |&(note, onset): &(usize, Seconds)| PlacedNote {
         note,
         onset,

@@ -10,8 +10,7 @@ use crate::editor::{
 use crate::ops;
 
 fn render(editor: &mut Bench, name: &str) {
-    let delivery =
-        Delivery { render: Some(Default::default()), extension: "wav", every_score: false };
+    let delivery = Delivery { is_revision: false, ..Delivery::render() };
     editor.finish(CompCommand::Deliver(delivery, editor.path(name)));
 }
 

@@ -17,9 +17,12 @@ const STEP_IN_OWN_TIME: Seconds = Seconds(2.0);
 pub enum GoCommand {
     Position(Quarters),
     Bars(isize),
+    /// Moves the cursor by notes.
+    Notes(isize),
     Span(Range<Quarters>),
     /// Moves the end of the selection by bars.
     Extend(isize),
+    ExtendByNotes(isize),
     WholePass,
     SelectNothing,
     /// Activates the pass nearest to a time of a take, at the same place in the music.
@@ -55,10 +58,14 @@ impl Editor {
             Bars(count) => self.step_bars(count)?,
             Span(span) => self.select(span),
             Extend(count) => self.extend(count)?,
+            Notes(count) => self
+                .put_cursor(chord_beside(&*self.need_score()?, self.position_here(), count).start),
+            ExtendByNotes(count) => self.extend_by_notes(count)?,
             WholePass => self.select_pass()?,
             SelectNothing => {
                 (self.selection.span, self.selection.times) = (None, None);
                 (self.comping.suggestions, self.comping.time_through) = (None, None);
+                self.comping.mending.place = None;
             }
             Pass(take, time) => self.choose(take, time),
             Rows(count) => self.step_rows(count),
@@ -134,7 +141,13 @@ impl Editor {
     }
 
     fn step_bars(&mut self, count: isize) -> Result<()> {
-        if self.is_in_own_time() {
+        if let Some(cursor) =
+            self.comp_cursor().filter(|_| self.is_in_own_time() && self.is_in_comp())
+        {
+            let time = self.comp_playhead().unwrap_or(cursor) + STEP_IN_OWN_TIME * count as f64;
+            let time = time.min(self.need_comp()?.comp.duration());
+            self.select_comp_times(time..time)?;
+        } else if self.is_in_own_time() {
             let take = self.need_take()?;
             let time = self.time_here() + STEP_IN_OWN_TIME * count as f64;
             self.put_time(take.id, time.min(self.duration(&take)));
@@ -146,7 +159,25 @@ impl Editor {
         Ok(())
     }
 
+    fn extend_by_notes(&mut self, count: isize) -> Result<()> {
+        let score = self.need_score()?;
+        let span =
+            self.selection.span.clone().map_or(score.chord_span(self.position_here()), |span| {
+                let last = chord_beside(&score, span.end - Score::SAME_POSITION * 2.0, count);
+                span.start.min(last.start)..last.end.max(score.chord_span(span.start).end)
+            });
+        self.select(span);
+        Ok(())
+    }
+
     fn extend(&mut self, count: isize) -> Result<()> {
+        if let Some(cursor) =
+            self.comp_cursor().filter(|_| self.is_in_own_time() && self.is_in_comp())
+        {
+            let end =
+                self.comp_times().map_or(cursor, |it| it.end) + STEP_IN_OWN_TIME * count as f64;
+            return self.select_comp_times(cursor.min(end)..cursor.max(end));
+        }
         if self.is_in_own_time() {
             let time = self.selection.time;
             let times = self.selection.times.clone().unwrap_or(time..time);
@@ -240,6 +271,12 @@ impl Editor {
         }
         Ok(())
     }
+}
+
+/// The chord after the one that sounds at `position` (positive), or the one before it.
+fn chord_beside(score: &Score, position: Quarters, by: isize) -> Range<Quarters> {
+    let own = score.chord_span(position);
+    score.chord_span(if by < 0 { own.start - Score::SAME_POSITION * 2.0 } else { own.end })
 }
 
 fn step(index: usize, by: isize, count: usize) -> usize {

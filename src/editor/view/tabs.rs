@@ -17,6 +17,9 @@ pub enum Tab {
     Table,
     Splice,
     Mixer,
+    Mend,
+    Checks,
+    Revisions,
 }
 
 impl Tab {
@@ -54,6 +57,10 @@ impl Editor {
     /// The tab to open at the next start.
     pub fn lasting_tab(&self) -> Option<Tab> {
         self.tabs.lasting
+    }
+
+    pub(in crate::editor) fn open_tab(&mut self, tab: Tab) {
+        (self.tabs.lasting, self.tabs.is_covered) = (Some(tab), false);
     }
 
     pub(in crate::editor) fn toggle_tab(&mut self, tab: Tab) -> Result<()> {

@@ -21,10 +21,11 @@ impl Workspace {
 
     /// The workspace without which the result of `command` could not be seen.
     pub(in crate::editor) fn needed_by(command: &Command) -> Option<Self> {
-        use Command::{Comp, Cut, Record, Splice, Suggest};
+        use Command::{Check, Comp, Cut, List, Mend, Record, Remark, Revision, Splice, Suggest};
         match command {
             Record(RecordCommand::Start(_) | RecordCommand::Arm(true)) => Some(Self::Recording),
             Comp(_) | Cut(_) | Splice(_) | Suggest(_) => Some(Self::Editing),
+            Mend(_) | Check(_) | List(_) | Remark(_) | Revision(_) => Some(Self::Editing),
             _ => None,
         }
     }

@@ -88,7 +88,8 @@ pub fn figure(chart: &Chart, score: &Score, span: &Range<Quarters>) -> Drawing {
 }
 
 fn style(chart: &Chart, index: usize) -> (Colour, &'static [f32]) {
-    let colour = PALETTE[chart.curves[index].colour % PALETTE.len()];
+    let curve = &chart.curves[index];
+    let colour = if curve.is_of_comp { INK } else { PALETTE[curve.colour % PALETTE.len()] };
     (colour, DASHES[chart.namesakes(index, PALETTE.len()) % DASHES.len()])
 }
 

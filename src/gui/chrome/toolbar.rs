@@ -25,7 +25,7 @@ pub fn show(ui: &mut Ui, scene: Scene) {
         for menu in Menu::bar(scene.editor.workspace()) {
             ui.menu_button(menu.name, |ui| items(ui, scene, menu));
         }
-        ui.add_space((WORKSPACES_AT - ui.min_rect().width()).max(12.0));
+        ui.add_space((ui.max_rect().left() + WORKSPACES_AT - ui.cursor().left()).max(12.0));
         workspaces(ui, scene);
         ui.spacing_mut().item_spacing.x = 6.0;
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
@@ -169,8 +169,18 @@ fn readout(ui: &mut Ui, scene: Scene) {
             ui.weak("bar");
             figure(ui, bar, 48.0);
         }
-        let Some(take) = editor.active_take() else { return };
-        figure(ui, clock(editor.time_here(), 3), 84.0);
+        let edit = editor.edit_clock();
+        if let Some((name, time)) = edit {
+            figure(ui, clock(time, 3), 84.0);
+            ui.add(Label::new(name).truncate())
+                .on_hover_text("The clock shows the time in its file");
+        }
+        // In an edit, the take matters only while it sounds.
+        let is_meant = edit.is_none() || editor.hearing().is_some() && ui.available_width() > 80.0;
+        let Some(take) = editor.active_take().filter(|_| is_meant) else { return };
+        if edit.is_none() {
+            figure(ui, clock(editor.time_here(), 3), 84.0);
+        }
         let (dot, _) = ui.allocate_exact_size(vec2(8.0, 8.0), Sense::hover());
         ui.painter().circle_filled(dot.center(), 4.0, colours.take(take.colour));
         let name = editor.active_lane().map_or(take.name.clone(), |lane| lane.name());

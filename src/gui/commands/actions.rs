@@ -18,6 +18,10 @@ use crate::comp::{Edge, Fade};
 use crate::device::{Guide, Speed};
 use crate::editor::Workspace::{Editing, Recording, Study};
 use crate::editor::{
+    CheckCommand as Check, ListCommand as List, MendCommand as Mend, RemarkCommand as Remark,
+    RevisionCommand as Revision,
+};
+use crate::editor::{
     Command, CompCommand as Comp, CompareCommand as Compare, CorrectCommand as Correct,
     CutCommand as Cut, Delivery, Editor, FileCommand as File, GoCommand as Go, InputState, Leaving,
     MarkCommand as Mark, Matching, MixerCommand, PageCommand as Page, PlayCommand as Play,
@@ -29,6 +33,7 @@ use crate::gui::comp::next_shape;
 use crate::gui::dialogs::{Dialog, FileRequest as Choose, Prompt};
 use crate::gui::draw::theme::TAKE_COLOURS;
 use crate::gui::{Request, WindowLayout};
+use crate::revision::Outcome;
 use crate::take::Verdict;
 use crate::time::Seconds;
 
@@ -76,6 +81,10 @@ table! {
     } {
         SelectForward "Select a bar further" (SHIFT ArrowRight) REPEATS: ALWAYS => Go::Extend(1);
         SelectBack "Select a bar back" (SHIFT ArrowLeft) REPEATS: ALWAYS => Go::Extend(-1);
+        SelectNoteForward "Select a note further" (CTRL_SHIFT ArrowRight) REPEATS: e.need_score()
+            => Go::ExtendByNotes(1);
+        SelectNoteBack "Select a note back" (CTRL_SHIFT ArrowLeft) REPEATS: e.need_score()
+            => Go::ExtendByNotes(-1);
         SelectPass "Select the whole pass" (CTRL A): e.need_lane() => Go::WholePass;
         SelectNothing "Select nothing" (NONE Escape): ALWAYS => Go::SelectNothing;
     }
@@ -127,10 +136,12 @@ table! {
             => Command::Watch(None);
     }
     "Go" (Under("Play")) {
-        GoTo "Go to a bar or rehearsal mark…" (CTRL G) (NONE Slash): e.need_score()
-            => Prompt::go_to(String::new());
+        GoTo "Go to a bar, a mark or a time…" (CTRL G) (NONE Slash):
+            e.need_score().map(drop).or(e.need_take().map(drop)) => Prompt::go_to(String::new());
         PreviousBar "Previous bar" (NONE ArrowLeft) REPEATS: ALWAYS => Go::Bars(-1);
         NextBar "Next bar" (NONE ArrowRight) REPEATS: ALWAYS => Go::Bars(1);
+        PreviousNote "Previous note" (CTRL ArrowLeft) REPEATS: e.need_score() => Go::Notes(-1);
+        NextNote "Next note" (CTRL ArrowRight) REPEATS: e.need_score() => Go::Notes(1);
         FirstBar "First bar" (NONE Home): e.need_score() => Go::Position(Default::default());
     } {
         PreviousPass "Previous pass" (NONE ArrowUp) REPEATS: ALWAYS => Go::Rows(-1);
@@ -216,7 +227,7 @@ table! {
     }
     "Comp" (In(Editing)) {
         SuggestComp "Suggest a comp" (SHIFT W): e.need_passes() => Comp::Suggest;
-        Swipe "Put the selected bars in the comp" (NONE W): e.need_lane() => Comp::Swipe;
+        Swipe "Put the selection in the comp" (NONE W): e.need_lane() => Comp::Swipe;
         LockClip "Lock the clip" (SHIFT L):
             e.need_clip(), on e.need_clip().is_ok_and(|(_, clip)| clip.locked) => Comp::Lock(!on);
         ReleaseClip "Leave the clip to suggestions": e.need_clip().and_then(|(index, clip)| {
@@ -236,8 +247,8 @@ table! {
         NextComp "Next comp" (SHIFT P): e.need_next_comp() => Comp::Show(it);
         DeleteComp "Delete the comp": e.need_comp() => Comp::Delete;
     } {
-        Render "Render the comp…" (CTRL B): e.need_splice() => deliver(true, "wav");
-        ExportComp "Export the comp…" (CTRL_SHIFT B): e.need_splice() => deliver(false, "rpp");
+        Render "Render the comp…" (CTRL B): e.need_splice() => Delivery::render();
+        ExportComp "Export the comp…" (CTRL_SHIFT B): e.need_splice() => Delivery::export();
         CancelDelivery "Cancel rendering": require(e.is_delivering(), "Nothing is being rendered")
             => Comp::CancelDelivery;
     }
@@ -294,6 +305,42 @@ table! {
         SplitClip "Split the clip here": e.need_splice() => Cut::Split;
         HealClips "Join clips that run on": e.need_splice() => Cut::Heal;
     }
+    "Revise" (In(Editing)) {
+        SendRevision "Render a revision to send…" (CTRL_SHIFT R): e.need_splice()
+            => Delivery::listening_copies();
+        PasteList "Paste a listener's list…" (CTRL L): e.need_an_edit()
+            => List::Begin(String::new());
+    } {
+        NextRemark "Next open remark" (SHIFT N): e.need_remarks() => Remark::Step(1);
+        PreviousRemark "Previous remark" (ALT N): e.need_remarks() => Remark::Step(-1);
+        Mend "Mend this, or play the next alternative" (SHIFT X): e.need_splice() => Mend::Find;
+        Accept "Take the alternative, or tick the check" (NONE Enter): accept(e) => it;
+        MendTab "Remarks and alternatives" (CTRL M): e.need_score() => Tab::Mend;
+    } {
+        FinishRemark "Close the remark as done…" (SHIFT Enter): e.need_remark()
+            => Prompt::text("Done: what was done", |text| Remark::Close(Outcome::Done, text))
+                .hint("Your answer goes into the change list").offering(&it.1.answer);
+        LeaveRemark "Close the remark as left…" (CTRL Enter): e.need_remark()
+            => Prompt::text("Left as it is: why", |text| Remark::Close(Outcome::Left, text))
+                .hint("Your answer goes into the change list");
+        ReopenRemark "Open the remark again":
+            require(e.need_remark()?.1.outcome != Outcome::Open, "The remark is open")
+            => Remark::Close(Outcome::Open, String::new());
+        PlaceRemark "Place the remark here" (CTRL_SHIFT N): e.need_remark() => Remark::PlaceHere;
+        DeleteRemark "Delete the remark": e.need_remark() => Remark::Delete;
+    } {
+        PlayChecks "Play through the splices and slips" (SHIFT C): e.need_splice()
+            => Check::PlayThrough;
+        ChecksTab "List of splices and slips": e.need_score() => Tab::Checks;
+    } {
+        RevisionsTab "Compare revisions": e.need_score() => Tab::Revisions;
+        NextChange "Next change between revisions" (SHIFT D): e.need_revisions()
+            => Revision::Go(None);
+        SwitchRevision "Hear the other revision" (SHIFT A): e.need_revisions() => Revision::Switch;
+        WriteChanges "Write the change list…": e.need_revisions()
+            => Choose::file("Write the change list", Revision::WriteChanges)
+                .for_writing("txt").named_with(" changes".into());
+    }
     "Score" (Under("Edit")) {
         Renumber "Renumber from this bar…": e.need_score()
             => Prompt::number("Number of this bar", Score::Renumber)
@@ -326,7 +373,10 @@ table! {
         CarryLabels "Carry the take's labels to the others…": e.need_lane()
             => Choose::file("Choose labels from Sonic Visualiser or Audacity",
                 Compare::CarryLabels);
-        ExportAnalysis "Export the analysis…" (ALT E): e.need_lane()
+        ExportFigure "Export this figure…": e.need_chart()
+            => Choose::file("Export the figure (SVG or PNG)", Compare::ExportFigure)
+                .for_writing("svg").named_with(format!(" {it:?}").to_lowercase());
+        ExportAnalysis "Export all tables and figures…" (ALT E): e.need_lane()
             => Choose::folder("Export the analysis to a folder", Compare::Export);
     }
     "View" (Everywhere) {
@@ -366,7 +416,7 @@ table! {
     } {
         OnlyCovering "Only passes that cover the selection" (NONE F):
             e.need_score(), on e.selection().only_covering => Go::OnlyCovering(!on);
-        OwnTime "Takes in their own time" (NONE V): e.need_score(), on e.is_in_own_time()
+        OwnTime "Takes and comp in their own time" (NONE V): e.need_score(), on e.is_in_own_time()
             => Go::OwnTime(!on);
         Matrix "Cost matrix" (NONE A): e.need_score() => Tab::Alignment;
         Inspector "Inspector" (NONE I): ALWAYS, on layout.inspector
@@ -413,10 +463,12 @@ fn fade(editor: &Editor) -> Result<Fade> {
     editor.need_splice().map(|(view, splice)| view.comp.fade(splice))
 }
 
-fn deliver(renders: bool, extension: &'static str) -> Dialog {
-    Dialog::Deliver(Delivery {
-        render: renders.then(Default::default),
-        extension,
-        every_score: false,
-    })
+fn accept(editor: &Editor) -> Result<Command> {
+    match editor.tab() {
+        Some(Tab::Checks) => {
+            require(editor.current_checkpoint().is_some(), "Hear a splice or a slip first")?;
+            Ok(Check::Tick.into())
+        }
+        _ => editor.need_alternative().map(|_| Mend::Take.into()),
+    }
 }

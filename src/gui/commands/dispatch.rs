@@ -92,6 +92,12 @@ impl Action {
         MENUS.iter().flat_map(Menu::actions)
     }
 
+    /// Whether the action is in the menus of a workspace.
+    pub fn is_in(self, workspace: Workspace) -> bool {
+        let mut menus = Menu::bar(workspace).flat_map(|top| top.submenus().chain([top]));
+        menus.any(|menu| menu.actions().any(|action| action == self))
+    }
+
     /// What the action would do now, or else the reason why it is not on offer.
     pub fn request(self, editor: &Editor, layout: &WindowLayout) -> Result<Request> {
         match self.effect(editor, self.switch(editor, layout))? {

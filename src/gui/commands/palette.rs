@@ -6,17 +6,18 @@ use super::actions::{Action, MENUS};
 use crate::gui::draw::{theme, widgets};
 use crate::gui::{Scene, dialogs};
 
-const MOUSE: [(&str, &str); 11] = [
+const MOUSE: [(&str, &str); 12] = [
     ("Play from a bar", "Click a lane"),
-    ("Play from a point", "Alt+click"),
+    ("Play from a point", "Ctrl+click"),
     ("Select bars", "Drag"),
-    ("Put bars in the comp", "Shift+drag"),
+    ("Select notes", "Zoom in, drag"),
+    ("Put them in the comp", "Shift+drag"),
     ("Set an anchor", "Zoom in, drag a bar line"),
-    ("… without snapping", "Alt+drag"),
+    ("… without snapping", "Ctrl+drag"),
     ("Zoom", "Ctrl+wheel"),
     ("Scroll sideways", "Shift+wheel"),
     ("Pan", "Middle drag"),
-    ("Go to a bar", "Type its number"),
+    ("Go to a bar or a time", "Type it"),
     ("… or to a rehearsal mark", "/"),
 ];
 

@@ -12,7 +12,7 @@ use crate::text::clock;
 
 /// Shows the dialog, and returns whether it stays open.
 pub fn ask(context: &Context, scene: Scene, delivery: &mut Delivery) -> bool {
-    let title = if delivery.render.is_some() { "Render the comp" } else { "Export the comp" };
+    let title = delivery.title;
     dialogs::modal(context, title, 360.0, |ui| {
         let Some(view) = scene.editor.comp() else { return false };
         ui.weak(format!("“{}”, {}", view.comp.name, clock(view.comp.duration(), 0)));
@@ -64,6 +64,17 @@ pub fn ask(context: &Context, scene: Scene, delivery: &mut Delivery) -> bool {
                 choice(ui, (scene, title), "Movements", &mut delivery.every_score, &scores);
             }
         });
+        if delivery.render.is_some() {
+            let number = scene
+                .editor
+                .revision_for(&Delivery { is_revision: true, ..*delivery })
+                .map_or(1, |it| it.number);
+            let keep = ui.checkbox(
+                &mut delivery.is_revision,
+                format!("It is for someone: keep it as revision {number}"),
+            );
+            keep.on_hover_text("Remarks on a revision find their bars, whatever you edit later");
+        }
         let sure = view.faults.iter().filter(|fault| fault.kind.is_sure()).count();
         if sure > 0 {
             let faults = words::count(sure, "fault", "faults");
@@ -77,7 +88,10 @@ pub fn ask(context: &Context, scene: Scene, delivery: &mut Delivery) -> bool {
         if answer == Some(0) {
             let chosen = *delivery;
             let request = FileRequest::file(title, move |path| CompCommand::Deliver(chosen, path));
-            scene.send(request.for_writing(chosen.extension));
+            let number =
+                scene.editor.revision_for(delivery).map(|sent| format!(" rev {}", sent.number));
+            scene
+                .send(request.for_writing(chosen.extension).named_with(number.unwrap_or_default()));
         }
         answer.is_none()
     })

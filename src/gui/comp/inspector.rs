@@ -2,20 +2,17 @@
 
 use eframe::egui::{Grid, RichText, Ui};
 
-use super::{TIME, Unit, number, place_of_cut};
+use super::{TIME, Unit, grade, number, place_of_cut};
 use crate::comp::{Edge, FaultKind, NO_FAULT};
 use crate::editor::{
-    CompCommand, CompView, CutCommand, Ends, GoCommand, Points, SuggestCommand, Suggestions,
+    CompCommand, CompView, CutCommand, Ends, GoCommand, KeptFault, Points, SuggestCommand,
+    Suggestions,
 };
 use crate::gui::draw::widgets;
 use crate::gui::panels::inspector::{list, notice, row, section};
 use crate::gui::{Action, Scene, words};
 use crate::score::Score;
 use crate::time::Seconds;
-
-/// The costs of a splice up to which it is called good, and fair.
-const GOOD: f64 = 3.0;
-const FAIR: f64 = 8.0;
 
 pub fn show(ui: &mut Ui, scene: Scene) {
     let (editor, Some(score)) = (scene.editor, scene.editor.score()) else { return };
@@ -62,11 +59,12 @@ fn suggestions(ui: &mut Ui, scene: Scene, score: &Score, all: &Suggestions) {
         "suggestions",
         &Vec::from_iter(all.splices.iter().enumerate()),
         |ui, &(index, splice)| {
-            let (verdict, colour) = match splice.cost {
-                _ if all.keeps_slip(splice) => ("keeps a slip", colours.bad),
-                ..GOOD => ("good", colours.good),
-                GOOD..FAIR => ("fair", colours.doubt),
-                _ => ("poor", colours.bad),
+            let (verdict, colour) = match all.kept_fault(splice) {
+                Some(KeptFault::Slip) => ("keeps a slip", colours.bad),
+                Some(KeptFault::BadMark) => ("keeps a bad mark", colours.bad),
+                Some(KeptFault::Remark) => ("keeps the remark", colours.bad),
+                Some(KeptFault::PossibleSlip) => ("may keep a slip", colours.doubt),
+                None => grade(scene, splice.cost),
             };
             let (rank, place) = (
                 RichText::new(format!("{}", index + 1)).weak(),
@@ -135,7 +133,9 @@ fn comp(ui: &mut Ui, scene: Scene, score: &Score, view: &CompView) {
         };
         let text = fault.words(score, route);
         let response = row(ui, false, sign, words::sentence(&text), RichText::new(""));
-        if response.accessible_name(text).clicked() {
+        let response = response.accessible_name(text);
+        crate::gui::tracks::header::menu(&response, scene, &[Action::Mend, Action::PlayInTurn]);
+        if response.clicked() || response.secondary_clicked() {
             let span = score.bars[fault.bars.start].start..score.bars[fault.bars.end - 1].end();
             let start = span.start.max(route.legs[fault.leg].start);
             scene.send(CompCommand::Enter(route.times_before(fault.leg, start)));

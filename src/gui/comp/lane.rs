@@ -7,8 +7,8 @@ use eframe::egui::{
     Ui, UiBuilder, pos2, vec2,
 };
 
-use super::overlay;
-use crate::comp::{Edge, FaultKind};
+use super::{overlay, own_time};
+use crate::comp::{Clip, Edge, FaultKind};
 use crate::editor::{
     CompCommand, CompView, Editor, GoCommand, Piece, PlayCommand, SpliceCommand, Spot, Tab,
     Workspace,
@@ -24,15 +24,37 @@ use crate::time::{Quarters, Seconds};
 /// The height of the lane while there is no comp. Lengths here are in points.
 const EMPTY_HEIGHT: f32 = 32.0;
 const ONE_ROW: f32 = 54.0;
+const IN_OWN_TIME: f32 = 68.0;
 const EACH_OF_SEVERAL: f32 = 38.0;
 /// The greatest height: however many verses there are, the takes must stay in sight.
 const TALLEST: f32 = 152.0;
-const LABEL_HEIGHT: f32 = 14.0;
+pub(super) const LABEL_HEIGHT: f32 = 14.0;
 const SPLICE_RADIUS: f32 = 6.0;
+/// What a right click on a clip offers.
+pub(super) const MENU: &[Action] = {
+    use Action::*;
+    &[
+        Mend,
+        PlaceRemark,
+        MatchLevel,
+        MatchTuning,
+        LockClip,
+        ReleaseClip,
+        SplitClip,
+        ChangePause,
+        InPoint,
+        OutPoint,
+        CutIn,
+        CutOut,
+    ]
+};
 
 pub fn height(editor: &Editor) -> f32 {
-    if editor.workspace() != Workspace::Editing {
+    if editor.workspace() != Workspace::Editing || editor.score().is_none() {
         return 0.0;
+    }
+    if editor.is_in_own_time() {
+        return editor.need_splice().map_or(0.0, |_| IN_OWN_TIME);
     }
     let rows =
         |view: &CompView| (view.times_through as f32 * EACH_OF_SEVERAL).clamp(ONE_ROW, TALLEST);
@@ -41,7 +63,7 @@ pub fn height(editor: &Editor) -> f32 {
 
 pub fn show(ui: &mut Ui, scene: Scene, [head, body]: [Rect; 2], grid: &Grid) {
     let (editor, colours) = (scene.editor, scene.colours);
-    if editor.workspace() != Workspace::Editing {
+    if body.height() == 0.0 {
         return;
     }
     let Some((score, view)) = editor.score().zip(editor.comp()) else {
@@ -54,6 +76,9 @@ pub fn show(ui: &mut Ui, scene: Scene, [head, body]: [Rect; 2], grid: &Grid) {
         return invite(ui, scene, body);
     }
     grid.paint(&ui.painter_at(body), scene, body.y_range());
+    if editor.is_in_own_time() {
+        return own_time::show(ui, scene, view, body, grid.axis);
+    }
     let height = body.height() / view.times_through as f32;
     for time_through in 0..view.times_through {
         let top = body.top() + time_through as f32 * height;
@@ -107,6 +132,83 @@ fn show_header(ui: &mut Ui, scene: Scene, view: &CompView, rect: Rect) {
     widgets::line(&painter, facts.right_center(), room, state, theme::small(), colour);
 }
 
+/// Paints the band along the top of a clip, with `name` and what is set for the clip.
+pub(super) fn paint_label(painter: &Painter, scene: Scene, clip: &Clip, name: String, rect: Rect) {
+    let (colours, label) = (scene.colours, rect.with_max_y(rect.top() + LABEL_HEIGHT));
+    painter.rect_filled(label, 3, colours.canvas.lerp_to_gamma(scene.clip_colour(clip), 0.42));
+    let text =
+        if clip.is_adjusted() { format!("{name}  ·  {}", clip.adjustment_words()) } else { name };
+    let mut at = label.left_center() + vec2(10.0, 0.0);
+    if clip.locked {
+        paint_padlock(&painter.with_clip_rect(label), at + vec2(4.0, 0.0), colours.text);
+        at.x += 12.0;
+    }
+    let room = label.right() - 8.0 - at.x;
+    if room > LABEL_HEIGHT {
+        widgets::line(painter, at, room, text, theme::small(), colours.text);
+    }
+}
+
+/// Paints the sign of an open remark, which stands on `foot`.
+pub(super) fn paint_remark(painter: &Painter, scene: Scene, foot: Pos2) {
+    let corners = vec![foot - vec2(0.0, 10.0), foot + vec2(6.0, 0.0), foot - vec2(6.0, 0.0)];
+    painter.add(Shape::convex_polygon(corners, scene.colours.doubt, (1.0, scene.colours.canvas)));
+}
+
+fn is_chosen(scene: Scene, splice: usize) -> bool {
+    let editor = scene.editor;
+    (editor.is_in_comp() || editor.tab() == Some(Tab::Splice)) && editor.splice() == Some(splice)
+}
+
+/// Paints a splice, and gives the area that takes its clicks.
+pub(super) fn paint_bow_tie(
+    painter: &Painter,
+    scene: Scene,
+    splice: usize,
+    x: f32,
+    y: Rangef,
+) -> Rect {
+    let (width, ink) = if is_chosen(scene, splice) {
+        (2.0, scene.colours.accent)
+    } else {
+        (1.0, scene.colours.text)
+    };
+    let centre = pos2(x, y.min + LABEL_HEIGHT / 2.0);
+    painter.vline(x, y, (width, ink));
+    for reach in [-SPLICE_RADIUS, SPLICE_RADIUS] {
+        let wing = vec![centre, centre + vec2(reach, -reach), centre + vec2(reach, reach)];
+        painter.add(Shape::convex_polygon(wing, ink, Stroke::NONE));
+    }
+    Rect::from_x_y_ranges(Rangef::point(x).expand(SPLICE_RADIUS), y)
+}
+
+/// Lets a click on `grip` open a splice in its editor, and a right click offer what can be done.
+pub(super) fn splice_handle(ui: &Ui, scene: Scene, splice: usize, grip: Rect, name: &str) {
+    let response =
+        widgets::hotspot(ui, grip, Id::unique(("splice", splice)), name, is_chosen(scene, splice));
+    if response.clicked() || response.secondary_clicked() {
+        scene.send(SpliceCommand::Choose(splice));
+    }
+    if response.clicked() && scene.editor.tab() != Some(Tab::Splice) {
+        scene.send(Tab::Splice);
+    }
+    use Action::*;
+    let actions = [
+        HearSplice,
+        SpliceEditor,
+        SuggestSplices,
+        LongerFade,
+        ShorterFade,
+        FadeShape,
+        MatchLevel,
+        MatchTuning,
+        ChangePause,
+    ];
+    header::menu(&response, scene, &actions);
+    let key = HearSplice.shortcut_text(ui);
+    response.on_hover_text(format!("{name}. Click to edit it; {key} then plays across it."));
+}
+
 fn paint_padlock(painter: &Painter, centre: Pos2, colour: Color32) {
     painter.circle_stroke(centre - vec2(0.0, 2.0), 2.2, (1.2, colour));
     painter.rect_filled(Rect::from_center_size(centre + vec2(0.0, 2.0), vec2(8.0, 6.0)), 1, colour);
@@ -132,6 +234,31 @@ impl CompRow<'_> {
         for (_, music) in view.unwritten.iter().filter(|it| it.0 == self.time_through) {
             let row = self.rect.shrink2(vec2(0.0, 3.0));
             paint::unwritten(&painter, self.scene, row, self.axis, music);
+        }
+        let remarked = editor.open_passages().into_iter();
+        for passage in
+            remarked.filter(|it| it.time_through.is_none_or(|time| time == self.time_through))
+        {
+            if view.comp.route.legs_through(passage.position).count() > self.time_through {
+                paint_remark(
+                    &painter,
+                    self.scene,
+                    pos2(self.x(passage.spot()), self.rect.bottom() - 3.0),
+                );
+            }
+        }
+        let changes =
+            editor.compared_revisions().into_iter().flat_map(|compared| &compared.changes);
+        for change in changes.filter(|change| change.time_through == self.time_through) {
+            let x = Rangef::new(
+                self.axis.point(change.span.start.0),
+                self.axis.point(change.span.end.0),
+            );
+            painter.hline(
+                x.expand(1.5),
+                self.rect.bottom() - 3.0,
+                (4.0, self.scene.colours.accent),
+            );
         }
         let destination = editor.points().destination;
         for (edge, time) in [(Edge::In, destination.start), (Edge::Out, destination.end)] {
@@ -167,26 +294,15 @@ impl CompRow<'_> {
         let (Some(rect), editor) = (self.part(&piece.positions), self.scene.editor) else { return };
         let (clip, colours) = (&self.view.comp.clips[piece.clip()], self.scene.colours);
         let colour = self.scene.clip_colour(clip);
-        let (label, below) = rect.split_top_bottom_at_y(rect.top() + LABEL_HEIGHT);
         painter.rect_filled(rect, 3, colours.canvas.lerp_to_gamma(colour, 0.2));
-        painter.rect_filled(label, 3, colours.canvas.lerp_to_gamma(colour, 0.42));
         let lane = editor.lane_of(piece.pass());
         if let Some((lane, peaks)) = lane.and_then(|lane| Some((lane, editor.peaks(&lane.take)?))) {
             let time_at = |x| lane.time_at(Quarters(self.axis.value(x)));
-            paint::waveform(painter, below.shrink2(vec2(0.0, 1.0)), peaks, colour, time_at);
+            let below = rect.with_min_y(rect.top() + LABEL_HEIGHT).shrink2(vec2(0.0, 1.0));
+            paint::waveform(painter, below, peaks, colour, time_at);
         }
         let name = lane.map_or_else(|| self.scene.clip_name(clip), |lane| lane.name());
-        let text =
-            if clip.gain_db == 0.0 { name } else { format!("{name}  ·  {:+.1} dB", clip.gain_db) };
-        let mut at = label.left_center() + vec2(10.0, 0.0);
-        if clip.locked {
-            paint_padlock(&painter.with_clip_rect(label), at + vec2(4.0, 0.0), colours.text);
-            at.x += 12.0;
-        }
-        let room = label.right() - 8.0 - at.x;
-        if room > LABEL_HEIGHT {
-            widgets::line(painter, at, room, text, theme::small(), colours.text);
-        }
+        paint_label(painter, self.scene, clip, name, rect);
         if editor.is_in_comp() && editor.clip_here() == Some(piece.clip()) {
             painter.rect_stroke(rect, 3, (1.0, colour), StrokeKind::Inside);
         }
@@ -221,7 +337,7 @@ impl CompRow<'_> {
 
     /// Shows a splice as a bow tie, or as a plate for a clip that has no place in the score.
     fn show_splice(&self, ui: &Ui, splice: usize) {
-        let (view, colours, editor) = (self.view, self.scene.colours, self.scene.editor);
+        let (view, colours) = (self.view, self.scene.colours);
         let is_unscored = |clip: &usize| *clip < view.comp.clips.len() && view.is_unscored(*clip);
         let (x, y) = (self.x(view.splices[splice]), self.rect.y_range().shrink(3.0));
         let is_end = splice == 0 || splice == view.comp.clips.len();
@@ -231,19 +347,11 @@ impl CompRow<'_> {
         {
             return;
         }
-        let is_shown = editor.is_in_comp() || editor.tab() == Some(Tab::Splice);
-        let is_chosen = is_shown && editor.splice() == Some(splice);
+        let is_chosen = is_chosen(self.scene, splice);
         let (painter, ink) =
             (ui.painter_at(self.rect), if is_chosen { colours.accent } else { colours.text });
         let (grip, name) = if !is_unscored(&splice) {
-            let centre = pos2(x, y.min + LABEL_HEIGHT / 2.0);
-            painter.vline(x, y, (if is_chosen { 2.0 } else { 1.0 }, ink));
-            for reach in [-SPLICE_RADIUS, SPLICE_RADIUS] {
-                let wing = vec![centre, centre + vec2(reach, -reach), centre + vec2(reach, reach)];
-                painter.add(Shape::convex_polygon(wing, ink, Stroke::NONE));
-            }
-            let grip = Rect::from_x_y_ranges(Rangef::point(x).expand(SPLICE_RADIUS), y);
-            (grip, format!("Splice {splice}"))
+            (paint_bow_tie(&painter, self.scene, splice, x, y), format!("Splice {splice}"))
         } else if follows_unscored {
             return;
         } else {
@@ -260,16 +368,7 @@ impl CompRow<'_> {
             painter.galley(plate.min + vec2(4.0, 1.0), text, colours.text);
             (plate, name)
         };
-        let response = widgets::hotspot(ui, grip, Id::unique(("splice", splice)), &name, is_chosen);
-        if response.clicked() {
-            self.scene.send(SpliceCommand::Choose(splice));
-            if editor.tab() != Some(Tab::Splice) {
-                self.scene.send(Tab::Splice);
-            }
-        }
-        let key = Action::HearSplice.shortcut_text(ui);
-
-        response.on_hover_text(format!("{name}. Click to edit it; {key} then plays across it."));
+        splice_handle(ui, self.scene, splice, grip, &name);
     }
 
     fn take_pointer(&self, ui: &Ui) {
@@ -299,8 +398,6 @@ impl CompRow<'_> {
             }
             scene.on_click(response.clone(), CompCommand::Play);
         }
-        use Action::*;
-        let actions = [LockClip, SplitClip, ChangePause, InPoint, OutPoint, CutIn, CutOut];
-        header::menu(&response, scene, &actions);
+        header::menu(&response, scene, MENU);
     }
 }

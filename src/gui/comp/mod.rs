@@ -5,13 +5,14 @@ mod fit;
 mod inspector;
 mod lane;
 mod overlay;
+mod own_time;
 mod route;
 mod splice;
 mod waves;
 
 use std::ops::RangeInclusive;
 
-use eframe::egui::{DragValue, Ui};
+use eframe::egui::{Color32, DragValue, Ui};
 
 pub use delivery::ask as ask_about_delivery;
 pub use inspector::show as inspect;
@@ -38,14 +39,25 @@ impl Scene<'_> {
         take.map_or("Pause".into(), |take| take.name.clone())
     }
 
-    fn clip_colour(&self, clip: &Clip) -> eframe::egui::Color32 {
+    fn clip_colour(&self, clip: &Clip) -> Color32 {
         let take = clip.take.and_then(|take| self.editor.decisions().take(take));
         take.map_or(self.colours.weak_text, |take| self.colours.take(take.colour))
     }
 }
 
+/// What to call a splice of this cost, and in which colour.
+pub fn grade(scene: Scene, cost: f64) -> (&'static str, Color32) {
+    const GOOD: f64 = 3.0;
+    const FAIR: f64 = 8.0;
+    match cost {
+        ..GOOD => ("good", scene.colours.good),
+        GOOD..FAIR => ("fair", scene.colours.doubt),
+        _ => ("poor", scene.colours.bad),
+    }
+}
+
 /// Names the first note that is heard after a cut at `position`, as in "before 21.3½".
-fn place_of_cut(score: &Score, position: Quarters) -> String {
+pub fn place_of_cut(score: &Score, position: Quarters) -> String {
     const PARTS: [(f64, &str); 6] =
         [(0.0, ""), (0.25, "¼"), (1.0 / 3.0, "⅓"), (0.5, "½"), (2.0 / 3.0, "⅔"), (0.75, "¾")];
     let next = score.notes.partition_point(|note| note.start < position - Score::SAME_POSITION);

@@ -18,6 +18,8 @@ const TOO_SOON_TO_CANCEL: Duration = Duration::from_millis(600);
 pub struct FileRequest {
     pub(super) title: &'static str,
     pub(super) kind: PathKind,
+    /// What follows the project's name in the name that is offered for a new file.
+    suffix: String,
     command: Box<dyn Fn(Vec<PathBuf>) -> Command>,
 }
 
@@ -33,7 +35,8 @@ pub(super) enum PathKind {
 
 impl FileRequest {
     pub fn files(title: &'static str, to: fn(Vec<PathBuf>) -> FileCommand) -> Self {
-        Self { title, kind: PathKind::Files, command: Box::new(move |paths| to(paths).into()) }
+        let command = Box::new(move |paths| to(paths).into());
+        Self { title, kind: PathKind::Files, suffix: String::new(), command }
     }
 
     pub fn file<C: Into<Command>>(
@@ -41,7 +44,7 @@ impl FileRequest {
         to: impl Fn(PathBuf) -> C + 'static,
     ) -> Self {
         let command = Box::new(move |mut paths: Vec<_>| to(paths.remove(0)).into());
-        Self { title, kind: PathKind::File, command }
+        Self { title, kind: PathKind::File, suffix: String::new(), command }
     }
 
     pub fn folder<C: Into<Command> + 'static>(title: &'static str, to: fn(PathBuf) -> C) -> Self {
@@ -51,6 +54,10 @@ impl FileRequest {
     /// Makes a request for a file into one for a file to be written.
     pub fn for_writing(self, extension: &'static str) -> Self {
         Self { kind: PathKind::NewFile(extension), ..self }
+    }
+
+    pub fn named_with(self, suffix: String) -> Self {
+        Self { suffix, ..self }
     }
 }
 
@@ -111,7 +118,7 @@ impl FileChooser {
         };
         let FileRequest { title, kind, .. } = request;
         let name = if let PathKind::NewFile(ending) = kind {
-            format!("{stem}.{ending}")
+            format!("{stem}{}.{ending}", request.suffix)
         } else {
             String::new()
         };

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use eframe::egui::{Align2, Color32, Context, Id, Key, Modal, Ui};
 
 use super::{answers, field, modal, show_modal};
-use crate::editor::{Command, Editor, GoCommand, MarkCommand, RecordCommand, need, require};
+use crate::editor::{Command, Editor, MarkCommand, RecordCommand, need, require};
 use crate::error::{Error, Result};
 use crate::gui::{Action, Scene};
 use crate::take::Place;
@@ -67,7 +67,8 @@ impl Prompt {
     /// Asks for a place to go to. Typing goes on after `text`.
     pub fn go_to(text: String) -> Self {
         let select = Some(text.chars().count()..text.chars().count());
-        Self { text, select, ..Self::place("Go to", |place| GoCommand::Position(place.position)) }
+        let hint = "A bar (23), a beat (23.2), a mark (B), a time (0:40), or a range (13-16)";
+        Self { text, select, ..Self::new("Go to", Box::new(Editor::go_to_typed)).hint(hint) }
     }
 
     /// Asks for a note on the place that is meant now, whatever plays by the time it is typed.

@@ -40,6 +40,11 @@ impl Viewport {
         self.set(range.start - length * Self::MARGIN, length * (1.0 + 2.0 * Self::MARGIN));
     }
 
+    /// Shows exactly `range`, with no margin.
+    pub fn keep(&mut self, range: Range<f64>) {
+        self.set(range.start, range.end - range.start);
+    }
+
     /// Magnifies by `factor`, leaving `fixed` where it is on the screen.
     pub fn zoom(&mut self, factor: f64, fixed: f64) {
         let length = self.allowed(self.length / factor);

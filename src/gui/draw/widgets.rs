@@ -158,10 +158,14 @@ pub fn tag(painter: &Painter, scene: Scene, left_centre: Pos2, text: String) {
     painter.galley(rect.min, text, scene.colours.text);
 }
 
-/// The furthest that a dropped anchor moves to an attack, given how long some points last. With
-/// Alt held it does not move.
+/// Whether a key is held that turns snapping off: Ctrl, or Alt where the desktop leaves it free.
+pub fn is_snapping_off(ui: &Ui) -> bool {
+    ui.input(|input| input.modifiers.command || input.modifiers.alt)
+}
+
+/// The furthest that a dropped anchor moves to an attack, given how long some points last.
 pub fn snapping_reach(ui: &Ui, lasting: impl FnOnce(f32) -> Seconds) -> Seconds {
     const POINTS: f32 = 8.0;
     const LONGEST: Seconds = Seconds(0.25);
-    if ui.input(|input| input.modifiers.alt) { Seconds(0.0) } else { lasting(POINTS).min(LONGEST) }
+    if is_snapping_off(ui) { Seconds(0.0) } else { lasting(POINTS).min(LONGEST) }
 }

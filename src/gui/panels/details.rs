@@ -7,7 +7,7 @@ use crate::analysis::Quantity::{Lead, Loudness, Tempo, Time, Trace, Tuning};
 use crate::editor::Tab;
 use crate::gui::draw::widgets;
 use crate::gui::tracks::Tracks;
-use crate::gui::{Action, Scene, comp};
+use crate::gui::{Action, Scene, comp, revise};
 
 /// The height of the row of tabs, in points.
 const TAB_HEIGHT: f32 = 30.0;
@@ -16,6 +16,10 @@ type ShowTab = fn(TabView, &mut Details);
 
 /// Each tab, with its name and the function that draws it.
 const TABS: &[(Tab, &str, ShowTab)] = &[
+    (Tab::Mend, "Mend", |view, _| revise::remarks::show(view)),
+    (Tab::Splice, "Splice", |view, all| all.splice.show(view)),
+    (Tab::Checks, "Checks", |view, _| revise::checks::show(view)),
+    (Tab::Revisions, "Revisions", |view, _| revise::revisions::show(view)),
     (Tab::Alignment, "Alignment", |view, all| all.matrix.show(view)),
     (Tab::Chart(Tempo), "Tempo", |view, _| curves::show(view, Tempo)),
     (Tab::Chart(Loudness), "Loudness", |view, _| curves::show(view, Loudness)),
@@ -24,7 +28,6 @@ const TABS: &[(Tab, &str, ShowTab)] = &[
     (Tab::Chart(Lead), "Lead", |view, _| curves::show(view, Lead)),
     (Tab::Chart(Trace), "Trace", |view, _| curves::show(view, Trace)),
     (Tab::Table, "Table", |view, all| all.table.show(view)),
-    (Tab::Splice, "Splice", |view, all| all.splice.show(view)),
     (Tab::Mixer, "Mixer", |view, all| all.mixer.show(view)),
 ];
 

@@ -1,6 +1,7 @@
 //! Each task, driven through the window with keys and mouse, and heard through a mock sound card.
 
 mod audition;
+mod clock;
 mod comparing;
 mod comping;
 mod correcting;
@@ -13,10 +14,12 @@ mod pages;
 mod pictures;
 mod projects;
 mod recording;
+mod revising;
 mod routing;
 mod safety;
 mod scores;
 mod slips;
+mod sonata;
 mod splicing;
 mod studio;
 mod viewing;

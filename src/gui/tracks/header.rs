@@ -74,10 +74,13 @@ pub fn show(ui: &Ui, scene: Scene, row: &TrackRow, rect: Rect, is_active: bool) 
     menu(&response.on_hover_text(about), scene, &actions);
 }
 
+/// Gives a view the menu of its right click: those of `actions` that can be used there and then.
 pub fn menu(response: &Response, scene: Scene, actions: &[Action]) {
     response.context_menu(|ui| {
         ui.spacing_mut().item_spacing.y = 1.0;
-        actions.iter().for_each(|action| widgets::menu_item(ui, scene, *action));
+        let is_usable = |action: &&Action| action.request(scene.editor, scene.layout).is_ok();
+        let offered = actions.iter().filter(|action| action.is_in(scene.editor.workspace()));
+        offered.filter(is_usable).for_each(|action| widgets::menu_item(ui, scene, *action));
     });
 }
 

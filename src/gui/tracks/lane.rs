@@ -48,7 +48,19 @@ pub fn show(ui: &Ui, scene: Scene, lane: &Lane, rect: Rect, axis: Axis, is_activ
     }
 
     use Action::*;
-    let marking = [Swipe, SuggestSplices, DismissSlip, MarkGood, MarkBad, Annotate, Unmark];
+    let marking = [
+        Swipe,
+        Mend,
+        SuggestSplices,
+        InPoint,
+        OutPoint,
+        CutIn,
+        DismissSlip,
+        MarkGood,
+        MarkBad,
+        Annotate,
+        Unmark,
+    ];
     let correcting = [DeleteAnchors, SplitPass, OtherPlace, MovePass, NotMusic, DeletePass];
     header::menu(&response, scene, &[&marking[..], &correcting].concat());
     let Some(pointer) = response.interact_pointer_pos().or(response.hover_pos()) else { return };

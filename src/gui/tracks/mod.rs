@@ -104,7 +104,7 @@ impl Tracks {
         let ruler = strip(overview.max, RULER_HEIGHT);
         let across = |rect: Rect, y: Rangef| Rect::from_x_y_ranges(rect.x_range(), y);
         let timed = canvas.with_min_y(ruler.min);
-        let edit_height = score.map_or(0.0, |_| comp::lane_height(editor));
+        let edit_height = comp::lane_height(editor);
         let system = score.and(editor.notation()).map(|notation| notation.0);
         let share = |system| {
             let room = all.bottom() - ruler.max - edit_height;
@@ -151,12 +151,11 @@ impl Tracks {
                     roll::offer_notation(ui, scene, across(canvas, roll));
                 }
             }
-            let halves = [across(headers, edit), across(canvas, edit)];
-            comp::show_lane(ui, scene, halves, &grid);
             grid
         } else {
             Grid::of_seconds(axis)
         };
+        comp::show_lane(ui, scene, [across(headers, edit), across(canvas, edit)], &grid);
         ruler::show(ui, scene, across(canvas, ruler), &grid);
         self.show_rows(ui, scene, rows, &grid);
         paint_cursors(ui, scene, timed, axis);
@@ -237,7 +236,9 @@ fn dragged_height(ui: &Ui, name: &str, strip: Rect) -> Option<f32> {
 fn selected(editor: &Editor) -> Option<Range<f64>> {
     let selection = editor.selection();
     match editor.is_in_own_time() {
-        true => selection.times.as_ref().map(|times| times.start.0..times.end.0),
+        true => (selection.times.clone().or(editor.comp_times()))
+            .filter(|times| !times.is_empty())
+            .map(|times| times.start.0..times.end.0),
         false => selection.span.as_ref().map(|span| span.start.0..span.end.0),
     }
 }

@@ -4,11 +4,15 @@ use std::ops::Range;
 
 use eframe::egui::{Align2, Id, Rangef, Rect, Response, Ui, pos2, vec2};
 
-use crate::editor::GoCommand;
-use crate::gui::Scene;
+use super::header;
+use crate::editor::{CompCommand, GoCommand};
 use crate::gui::draw::{Axis, Grid, theme, widgets};
+use crate::gui::{Action, Scene};
 use crate::score::Score;
 use crate::time::{Quarters, Seconds};
+
+/// The width of a bar, in points, from which the pointer takes its single notes.
+const BAR_FOR_NOTES: f32 = 120.0;
 
 pub fn show(ui: &Ui, scene: Scene, rect: Rect, grid: &Grid) {
     let (painter, colours, axis) = (ui.painter_at(rect), scene.colours, grid.axis);
@@ -31,6 +35,33 @@ pub fn show(ui: &Ui, scene: Scene, rect: Rect, grid: &Grid) {
         (Some(score), _) if !scene.editor.is_in_own_time() => {
             paint_rehearsal_marks(ui, scene, score, rect, axis);
             choose_bars(ui, scene, &response, score, axis);
+            let under = response.interact_pointer_pos().filter(|_| response.secondary_clicked());
+            let under = under.map(|at| bar_under(ui, score, axis, at.x).start);
+            if let Some(position) = under.filter(|at| !scene.editor.selection().spans(*at)) {
+                scene.send(GoCommand::Position(position));
+            }
+            use Action::*;
+            header::menu(
+                &response,
+                scene,
+                &[
+                    PlayInTurn,
+                    Loop,
+                    ZoomToSelection,
+                    RecordFrom,
+                    Mend,
+                    PlaceRemark,
+                    Renumber,
+                    SplitScore,
+                ],
+            );
+        }
+        _ if scene.editor.is_in_comp() => {
+            let clicked = widgets::click(&response).map(|at| Seconds(axis.value(at.x)));
+            let dragged = dragged_times(ui, scene, &response, axis);
+            if let Some(times) = dragged.or(clicked.map(|time| time..time)) {
+                scene.send(CompCommand::Times(times));
+            }
         }
         (_, Some(take)) => {
             if let Some(time) = widgets::click(&response).map(|at| Seconds(axis.value(at.x))) {
@@ -72,11 +103,19 @@ pub fn choose_bars(ui: &Ui, scene: Scene, response: &Response, score: &Score, ax
     }
 }
 
-/// The bar under the pointer, or with Alt held the very point.
+/// The bar under the pointer; zoomed in, the note; or with snapping off, the very point.
 pub fn bar_under(ui: &Ui, score: &Score, axis: Axis, x: f32) -> Range<Quarters> {
     let position = Quarters(axis.value(x).clamp(0.0, score.end().0));
     let bar = score.bar_at(position);
-    if ui.input(|input| input.modifiers.alt) { position..position } else { bar.start..bar.end() }
+    if widgets::is_snapping_off(ui) {
+        position..position
+    } else if axis.points(bar.metre.length().0) < BAR_FOR_NOTES {
+        bar.start..bar.end()
+    } else {
+        // A note that is held over a bar line counts in each bar.
+        let chord = score.chord_span(position);
+        chord.start.max(bar.start)..chord.end.min(bar.end())
+    }
 }
 
 /// Shows the bars while they are dragged over, and gives them once, at the end.

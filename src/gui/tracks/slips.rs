@@ -95,6 +95,12 @@ pub fn play_at_click(ui: &Ui, scene: Scene, lane: &Lane, slips: &[Slip], at: Rec
     if response.clicked() {
         scene.play_in(lane, first.position, PlayCommand::Around(first.time));
     }
+    if response.secondary_clicked() {
+        scene.play_in(lane, first.position, PlayCommand::Stop);
+    }
+    let actions =
+        [Action::Mend, Action::DismissSlip, Action::Misprint, Action::Mistake, Action::MarkBad];
+    super::header::menu(&response, scene, &actions);
     response.on_hover_ui(|ui| {
         for slip in slips.iter().take(MOST_LINES) {
             let heard =

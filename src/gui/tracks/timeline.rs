@@ -20,7 +20,7 @@ pub fn show(ui: &mut Ui, scene: Scene, take: &Take, rect: Rect, axis: Axis) {
         return status(ui, scene, take, rect);
     }
     paint_take(ui, scene, take, rect.shrink2(vec2(0.0, 3.0)), axis);
-    if editor.selection().take == Some(take.id) {
+    if editor.selection().take == Some(take.id) && !editor.is_in_comp() {
         let (cursor, playhead) =
             (editor.selection().time.0, editor.hearing().map(|heard| heard.time.0));
         paint::cursors(&ui.painter_at(rect), scene, rect, axis, selected(editor), cursor, playhead);
@@ -41,7 +41,10 @@ pub fn show(ui: &mut Ui, scene: Scene, take: &Take, rect: Rect, axis: Axis) {
         }
     }
     use Action::*;
-    let actions = [MarkGood, MarkBad, Annotate, Unmark, AddPass, SplitPass, NotMusic, DeletePass];
+    let actions = [
+        MarkGood, MarkBad, Annotate, Unmark, InPoint, OutPoint, CutIn, AddPass, SplitPass,
+        NotMusic, DeletePass,
+    ];
     header::menu(&response, scene, &actions);
 }
 

@@ -44,12 +44,18 @@ impl Tracks {
         self.bars.1 = shown;
         if editor.is_in_own_time() {
             let lengths = editor.rows().iter().map(|row| editor.duration(row.take()).0);
-            let mut longest = lengths.fold(1.0, f64::max);
+            let mut longest =
+                lengths.chain(editor.comp().map(|view| view.comp.duration().0)).fold(1.0, f64::max);
             if editor.is_recording() {
                 longest = (longest / ROOM_TO_GROW).ceil() * ROOM_TO_GROW;
             }
             if longest != self.seconds.1 {
+                // An edit changes the comp's length, and must not lose the place that was zoomed to.
+                let (seen, before) = (self.seconds.0.range(), self.seconds.1);
                 self.seconds = (Viewport::of(longest), longest);
+                if seen.end - seen.start < before {
+                    self.seconds.0.keep(seen);
+                }
             }
         }
     }
@@ -61,7 +67,7 @@ impl Tracks {
         let editor = scene.editor;
         let live = editor.hearing().filter(|_| editor.is_recording());
         let here = match (editor.is_in_own_time(), live) {
-            (true, _) => editor.time_here().0,
+            (true, _) => editor.edit_clock().map_or(editor.time_here(), |(_, time)| time).0,
             // While the musicians pause, the view stays where they stopped.
             (false, Some(live)) if live.position.is_none() => return,
             (false, _) => editor.position_here().0,

@@ -244,7 +244,7 @@ fn new_takes(
     let open = decisions.takes.iter().filter(|take| {
         (recent.contains(&take.id) || grown.contains(&take.id))
             && project.growing != Some(take.id)
-            && decisions.comp_using(take.id).is_none()
+            && decisions.edit_using(take.id).is_none()
             && decisions.align_inputs(take).stands_in.is_none()
             && take.files().all(|file| file.is_file())
     });

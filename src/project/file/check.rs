@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use crate::comp::{Clip, Comp, Fade};
 use crate::project::{Decisions, Take};
+use crate::revision::Revision;
 use crate::score::Score;
 
 /// The length that no written bar reaches, even an unmeasured one. The bound keeps lists of beats finite.
@@ -30,6 +31,12 @@ pub fn check(project: &Decisions) -> Result<(), String> {
     require(project.mixer.is_valid(), "a setting of the mixer is wrong")?;
     for comp in &project.comps {
         check_comp(comp, scores).map_err(|fault| format!("comp {}: {fault}", comp.name))?;
+    }
+    let revisions = &project.revisions;
+    require(revisions.is_sorted_by(|a, b| a.number < b.number), "its revisions are out of order")?;
+    for revision in revisions {
+        check_revision(revision, scores)
+            .map_err(|fault| format!("revision {}: {fault}", revision.number))?;
     }
     Ok(())
 }
@@ -70,6 +77,16 @@ fn check_take(take: &Take, scores: usize) -> Checked {
     let anchors = take.corrections.anchors.iter().map(|anchor| anchor.score);
     let mut named = anchors.chain(take.corrections.placements.iter().map(|pass| pass.score));
     require(named.all(|score| score < scores), "a correction is in no score")
+}
+
+fn check_revision(revision: &Revision, scores: usize) -> Checked {
+    require(revision.comps.iter().all(|comp| comp.score < scores), "a comp is of no score")?;
+    revision.comps.iter().try_for_each(|comp| check_comp(comp, scores))?;
+    let mut passages = revision.remarks.iter().filter_map(|remark| remark.passage.as_ref());
+    let is_sound = |it: &crate::revision::Passage| {
+        it.score < scores && it.span.start <= it.span.end && it.time_through < Some(usize::MAX)
+    };
+    require(passages.all(is_sound), "a remark is at no place")
 }
 
 fn check_comp(comp: &Comp, scores: usize) -> Checked {

@@ -73,7 +73,7 @@ macro_rules! convert {
 
 convert!(bool, u8, u16, u32, u64, usize, f32, String);
 convert!([Option<String>; 5]);
-convert!(Seconds, Quarters, Range<Seconds>, Range<Samples>, TimeMap);
+convert!(Seconds, Quarters, Range<Seconds>, Range<Quarters>, Range<Samples>, TimeMap);
 convert!(Vec<Range<Quarters>>: Route, |route| route.legs.clone(), |legs| Route { legs });
 convert!(StoredTakeId: TakeId, |id| Self(id.0), |stored| TakeId(stored.0));
 convert!({T, S: Mirror<T>} Option<S>: Option<T>, |own| own.as_ref().map(S::of), |it| it.map(S::restore));

@@ -9,6 +9,7 @@ mod mirror;
 mod open;
 mod parts;
 mod pass;
+mod revisions;
 mod save;
 mod schema;
 mod sources;

@@ -54,6 +54,8 @@ pub fn open(path: &Path) -> Result<Opened> {
         takes: Vec::new(),
         comps: stored.comps.into_iter().map(|comp| Arc::new(comp.restore())).collect(),
         mixer: Arc::new(Mixer { setups: stored.mixer.restore() }),
+        revisions: stored.revisions.into_iter().map(|it| Arc::new(it.restore())).collect(),
+        listened: stored.listened.restore(),
         takes_added: stored.takes_added,
     };
     let mut alignments = Vec::new();

@@ -8,6 +8,7 @@ use super::parts::{
     StoredComp, StoredCorrections, StoredReview, StoredScore, StoredSetup, StoredSlate,
 };
 use super::pass::StoredPass;
+use super::revisions::{StoredListened, StoredRevision};
 use super::sources::{StoredExcerpt, StoredSource};
 use crate::align::Method;
 use crate::project::ScoreId;
@@ -36,6 +37,10 @@ pub struct StoredProject {
     pub comps: Vec<StoredComp>,
     #[serde(default)]
     pub mixer: Vec<StoredSetup>,
+    #[serde(default)]
+    pub revisions: Vec<StoredRevision>,
+    #[serde(default)]
+    pub listened: Vec<StoredListened>,
     pub scores: Vec<StoredScoreEntry>,
     #[serde(default)]
     pub score_order: Vec<ScoreId>,

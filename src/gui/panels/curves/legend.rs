@@ -42,6 +42,12 @@ pub fn show(
         return;
     }
 
+    if let Some(curve) = chart.curves.iter().find(|curve| curve.is_of_comp) {
+        ui.horizontal(|ui| {
+            swatch(ui, style(curve.subject));
+            widgets::heading(ui, &curve.name);
+        });
+    }
     let (lanes, hidden) = (&compared.lanes, &scene.editor.viewpoint().hidden);
     let mut are_all = !lanes.iter().any(|lane| hidden.iter().any(|at| lane.holds(*at)));
     if ui.checkbox(&mut are_all, "All passes").on_hover_text("Tick or untick them all").changed() {

@@ -6,7 +6,7 @@ mod series;
 mod table;
 mod trace;
 
-use eframe::egui::{Button, Color32, Ui};
+use eframe::egui::{Button, Color32, Ui, vec2};
 
 pub use table::SummaryTable;
 
@@ -14,13 +14,16 @@ use crate::analysis::{Chart, Detail, Quantity};
 use crate::editor::{CompareCommand, Lane, PlayCommand};
 use crate::gui::draw::{theme, widgets};
 use crate::gui::tracks::HEADER_WIDTH;
-use crate::gui::{Scene, TabView};
+use crate::gui::{Action, Scene, TabView};
 use crate::ops::Reference;
 use crate::time::Quarters;
 
 /// The lengths of dash and gap in points, for curves that share a colour.
 const DASHES: [Option<(f32, f32)>; 4] =
     [None, Some((9.0, 4.0)), Some((18.0, 4.0)), Some((5.0, 5.0))];
+
+/// The room that the options need beside the tabs, in points.
+const OPTIONS_WIDTH: f32 = 420.0;
 
 #[derive(Clone, Copy)]
 struct Style {
@@ -31,7 +34,11 @@ struct Style {
 impl Style {
     fn of(scene: Scene, quantity: Quantity, chart: &Chart, index: usize) -> Self {
         let (colours, own) = (scene.colours, chart.curves[index].colour);
-        let colour = if quantity == Quantity::Lead { colours.part(own) } else { colours.take(own) };
+        let colour = match quantity {
+            Quantity::Lead => colours.part(own),
+            _ if chart.curves[index].is_of_comp => colours.text,
+            _ => colours.take(own),
+        };
         Self {
             colour,
             dashes: DASHES[chart.namesakes(index, theme::TAKE_COLOURS.len()) % DASHES.len()],
@@ -40,9 +47,18 @@ impl Style {
 }
 
 pub fn show(TabView { ui, row, scene, tracks }: TabView, quantity: Quantity) {
-    row.add_space(14.0);
-    options(row, scene, quantity);
-    let (editor, all) = (scene.editor, ui.max_rect());
+    // The row of tabs is full where the window is narrow, so the options then get a row of their own.
+    let (editor, mut all) = (scene.editor, ui.max_rect());
+    if row.available_width() >= OPTIONS_WIDTH {
+        row.add_space(14.0);
+        options(row, scene, quantity);
+    } else {
+        let (top, rest) = all.split_top_bottom_at_y(all.top() + 28.0);
+        let own = &mut widgets::row_in(ui, "options", top.shrink2(vec2(10.0, 0.0)));
+        own.spacing_mut().item_spacing.x = 2.0;
+        options(own, scene, quantity);
+        all = rest;
+    }
     let (side, canvas) = all.split_left_right_at_x(all.left() + HEADER_WIDTH);
     ui.painter().rect_filled(canvas, 0, scene.colours.canvas);
     let Some(compared) = editor.compared() else { return };
@@ -81,9 +97,15 @@ fn options(ui: &mut Ui, scene: Scene, quantity: Quantity) {
         let button = Button::new(name).selected(viewpoint.detail == detail);
         scene.on_click(ui.add(button).on_hover_text(tip), CompareCommand::Detail(detail));
     }
-    if matches!(quantity, Quantity::Lead | Quantity::Trace) {
-        return;
+    if !matches!(quantity, Quantity::Lead | Quantity::Trace) {
+        reference(ui, scene, quantity);
     }
+    ui.add_space(8.0);
+    widgets::button(ui, scene, Action::ExportFigure, "Export…");
+}
+
+fn reference(ui: &mut Ui, scene: Scene, quantity: Quantity) {
+    let viewpoint = scene.editor.viewpoint();
     let lanes = scene.editor.compared().map_or(&[][..], |compared| &compared.lanes);
     let of = |lane: &Lane| Reference::Pass(lane.take.id, lane.middle().1);
     let lane_at = |take, time| lanes.iter().find(|lane| lane.holds((take, time)));

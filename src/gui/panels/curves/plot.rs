@@ -8,10 +8,11 @@ use super::Style;
 use super::series::{DOT_RADIUS, DOT_SPACING, Series, doubtful, point_reached};
 use crate::analysis::{Curve, Point};
 use crate::editor::GoCommand;
+use crate::gui::Action;
 use crate::gui::draw::axis::Axis;
 use crate::gui::draw::grid::Grid;
 use crate::gui::draw::{paint, theme, widgets};
-use crate::gui::tracks::dragged_bars;
+use crate::gui::tracks::{dragged_bars, header};
 use crate::score::Score;
 use crate::time::Quarters;
 
@@ -45,10 +46,16 @@ impl<'a> Plot<'a> {
         for (index, width) in self.series.back_to_front() {
             self.paint_curve(&painter, index, width);
         }
+        self.paint_splices(&painter);
         self.paint_cursors(&painter);
         self.paint_numbers(&painter);
 
         let response = widgets::canvas(ui, self.rect, Id::unique("curves"), "Curves");
+        header::menu(
+            &response,
+            scene,
+            &[Action::Mend, Action::ExportFigure, Action::ExportAnalysis],
+        );
         if let Some(span) = dragged_bars(ui, scene, &response, score, self.across) {
             scene.send(GoCommand::Span(span));
         } else if let Some(pointer) = response.interact_pointer_pos().or(response.hover_pos()) {
@@ -144,6 +151,19 @@ impl<'a> Plot<'a> {
         }
     }
 
+    /// Marks the comp's splices along the foot, so that a lurch can be traced to one.
+    fn paint_splices(&self, painter: &Painter) {
+        let (scene, has_comp) =
+            (self.series.scene, self.series.chart.curves.iter().any(|it| it.is_of_comp));
+        let Some(view) = scene.editor.comp().filter(|_| has_comp) else { return };
+        for spot in view.splices.iter().take(view.comp.clips.len()).skip(1) {
+            let x = self.across.point(spot.position.0);
+            let ends = [pos2(x, self.rect.top()), pos2(x, self.rect.bottom() - FOOT)];
+            painter.extend(Shape::dashed_line(&ends, (1.0, scene.colours.weak_text), 3.0, 3.0));
+            paint::diamond(painter, scene, x, ends[1].y);
+        }
+    }
+
     fn paint_cursors(&self, painter: &Painter) {
         let (scene, selection) = (self.series.scene, self.series.scene.editor.selection());
         let selected = selection.span.as_ref().map(|span| span.start.0..span.end.0);
@@ -157,7 +177,10 @@ impl<'a> Plot<'a> {
         let distance = |point: &Point| self.place(point).distance(pointer);
         let position = Quarters(self.across.value(pointer.x));
         let each = self.series.chart.curves.iter().enumerate().filter_map(|(index, curve)| {
-            let plays = self.series.lane(curve)?.positions().contains(&position);
+            let plays = match curve.is_of_comp {
+                true => position.0 <= curve.points.last()?.x + 1.0,
+                false => self.series.lane(curve)?.positions().contains(&position),
+            };
             Some((index, point_reached(curve, position).filter(|_| plays)?))
         });
         let mut near: Vec<_> = each.collect();

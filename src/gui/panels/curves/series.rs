@@ -42,9 +42,13 @@ impl Series<'_> {
         both.is_some_and(|(own, active)| active.holds(own.middle()))
     }
 
-    /// Each curve's index and line width. The active pass is drawn last, and boldest.
+    /// Each curve's index and line width. The active pass is bold, and the comp lies over all.
     pub fn back_to_front(&self) -> Vec<(usize, f32)> {
-        let width = |curve| if self.is_active(curve) { 2.2 } else { 1.2 };
+        let width = |curve: &Curve| match self.is_active(curve) {
+            _ if curve.is_of_comp => 2.6,
+            true => 2.2,
+            false => 1.2,
+        };
         let mut widths: Vec<(_, f32)> = self.chart.curves.iter().map(width).enumerate().collect();
         widths.sort_by(|a, b| a.1.total_cmp(&b.1));
         widths

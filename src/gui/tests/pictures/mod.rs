@@ -152,6 +152,28 @@ fn the_mixer_of_an_orchestra() {
 }
 
 #[test]
+fn a_list_its_remarks_and_the_checks() {
+    let mut studio = filmed(Studio::sent());
+    studio.paste(super::revising::LIST);
+    check(&mut studio, "list");
+    studio.press_with(Modifiers::COMMAND, Key::Enter);
+    for is_mended in [false, true, true] {
+        studio.press_with(Modifiers::SHIFT, Key::N);
+        studio.press(if is_mended { &[Key::Enter] } else { &[] });
+    }
+    studio.press_with(Modifiers::SHIFT, Key::N);
+    studio.press(&[Key::Space]);
+    check(&mut studio, "mend");
+    studio.click("Checks tab");
+    studio.click("Tick 1");
+    studio.press(&[Key::V]);
+    check(&mut studio, "checks");
+    studio.press(&[Key::V]);
+    studio.click("Revisions tab");
+    check(&mut in_light_theme(studio), "revisions-light");
+}
+
+#[test]
 fn the_route() {
     let mut studio = filmed(super::routing::minuet());
     studio.command(crate::gui::Action::RepeatsAll);
@@ -175,7 +197,7 @@ fn the_cost_matrix() {
 
 #[test]
 fn the_tempo_curves() {
-    let mut studio = filmed(in_light_theme(Studio::aligned()));
+    let mut studio = filmed(in_light_theme(Studio::comped()));
     studio.press(&[Key::E]);
     check(&mut studio, "tempo-light");
 }
