@@ -18,6 +18,7 @@
 // What only the window calls is unused without it. The default build still finds dead code.
 #![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
 
+mod album;
 mod align;
 mod analysis;
 #[warn(missing_docs)]

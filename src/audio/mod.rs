@@ -38,4 +38,4 @@ pub use source::Source;
 #[cfg(target_os = "linux")]
 pub use spec::MAX_CHANNELS;
 pub use spec::{SampleFormat, Spec};
-pub use write::{GrowingWave, OPUS_RATE, Tags, Writer};
+pub use write::{Broadcast, GrowingWave, OPUS_RATE, Quantizer, Tags, Writer};

@@ -305,7 +305,7 @@ pub fn describe(comp: &Comp, material: &Material) -> Result<()> {
     print(|out| lines.iter().try_for_each(|line| writeln!(out, "{}", printable(line))))
 }
 
-fn announce(files: &[PathBuf]) -> Result<()> {
+pub fn announce(files: &[PathBuf]) -> Result<()> {
     let name = |file: &PathBuf| printable(&file.to_string_lossy());
     print(|out| files.iter().try_for_each(|file| writeln!(out, "Wrote {}", name(file))))
 }

@@ -1,5 +1,6 @@
 //! The command line.
 
+mod album;
 mod align;
 mod analyze;
 mod comp;
@@ -41,6 +42,8 @@ Examples:
       List what was played in each take
   attacca comp sonata.mid takes/ --out edit.wav
       Join the best passes into one performance
+  attacca album sonatas.attacca --out album
+      Write the tracks, a cue sheet and a report; with --cd, a DDP set
   attacca analyze sonata.mid takes/ --out study
       Compare tempo, loudness and timing in tables and figures
   attacca follow sonata.mid
@@ -64,6 +67,7 @@ enum Command {
     Align(align::Args),
     Log(log::Args),
     Comp(comp::Args),
+    Album(album::Args),
     Analyze(analyze::Args),
     Identify(identify::Args),
     Pages(pages::Args),
@@ -118,6 +122,7 @@ pub fn run_program() -> ExitCode {
         Some(Command::Align(args)) => align::run(&args),
         Some(Command::Analyze(args)) => analyze::run(&args),
         Some(Command::Comp(args)) => comp::run(&args),
+        Some(Command::Album(args)) => album::run(&args),
         Some(Command::Log(args)) => log::run(&args),
         Some(Command::Identify(args)) => identify::run(&args),
         Some(Command::Pages(args)) => pages::run(&args),

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{CheckCommand, ListCommand, MendCommand, RemarkCommand, RevisionCommand};
+use super::{AlbumCommand, CheckCommand, ListCommand, MendCommand, RemarkCommand, RevisionCommand};
 use super::{
     CompCommand, CompareCommand, CorrectCommand, CutCommand, Editor, FileCommand, GoCommand,
     MarkCommand, MethodCommand, MixerCommand, NotationView, PageCommand, PlayCommand,
@@ -80,6 +80,7 @@ commands! {
     List(ListCommand) => run_list,
     Remark(RemarkCommand) => run_remark,
     Revision(RevisionCommand) => run_revision,
+    Album(AlbumCommand) => run_album,
     Tab(Tab) => toggle_tab,
     Workspace(Workspace) => enter_workspace,
 }
@@ -101,7 +102,7 @@ impl Editor {
         use {MarkCommand as M, MethodCommand as Me, RecordCommand as R, TakeCommand as T};
         match command {
             Correct(_) | Score(_) | Comp(_) | Cut(_) | Splice(_) | Suggest(_) => false,
-            Mend(_) | Check(_) | List(_) | Remark(_) | Revision(_) => false,
+            Mend(_) | Check(_) | List(_) | Remark(_) | Revision(_) | Album(_) => false,
             Redo | Watch(_) | CancelAligning(_) | Tab(_) | ShowCosts(_) | Engrave(_) => true,
             Workspace(_) | DismissProblems | DismissNotes => true,
             Method(Me::Method(_) | Me::File(..) | Me::ListPresets) => true,

@@ -43,6 +43,12 @@ impl<Key: Inputs, T: Send + Sync + 'static> Derived<Key, T> {
         self.result()?.as_ref().ok()
     }
 
+    /// Whether the answer is that for the key itself.
+    pub fn is_up_to_date(&self) -> bool {
+        let latest = self.asked[0].as_ref().filter(|asked| self.key.as_ref() == Some(&asked.key));
+        latest.is_some_and(|asked| asked.answer.get().is_some())
+    }
+
     /// Sets the inputs, and drops the answers and jobs that don't fit them.
     pub fn set_key(&mut self, key: Option<Key>) {
         for asked in &mut self.asked {
@@ -64,7 +70,8 @@ impl<Key: Inputs, T: Send + Sync + 'static> Derived<Key, T> {
         if self.asked[0].as_ref().is_some_and(is_on_its_way) {
             return;
         }
-        let is_one_of_many = matches!(job, JobKey::Peaks(_) | JobKey::Loudness(_));
+        let is_one_of_many =
+            matches!(job, JobKey::Peaks(_) | JobKey::Loudness(_) | JobKey::TrackLevels(..));
         let urgency = if is_one_of_many { Urgency::InTurn } else { Urgency::Now };
         // What makes these fail is told in the take's row, or in the page view.
         let is_quiet = matches!(job, JobKey::Peaks(_) | JobKey::Evidence | JobKey::Matrix)

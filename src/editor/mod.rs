@@ -1,5 +1,6 @@
 //! The application without a window: views read an [`Editor`] and send it [`Command`]s.
 
+mod album;
 mod background;
 mod command;
 mod comp;
@@ -23,6 +24,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
+pub use album::AlbumCommand;
 pub use background::{CompareCommand, Compared, CostTile, MethodCommand, NotationView, TakeState};
 pub use command::Command;
 pub use comp::{
@@ -75,6 +77,7 @@ pub struct Editor {
     mixing: mixing::Mixing,
     editions: edition::Editions,
     revising: revise::Revising,
+    album: album::AlbumState,
     document: document::Document,
     settings: Stored<Settings>,
     jobs: Jobs<JobKey, Self>,
@@ -112,6 +115,7 @@ impl Editor {
             mixing: Default::default(),
             editions: Default::default(),
             revising: Default::default(),
+            album: Default::default(),
             document: document::Document::new(home.join("recovery")),
             settings,
             jobs: Jobs::new(at_once, wake),

@@ -47,5 +47,6 @@ impl Editor {
         self.refresh_checking();
         self.refresh_list();
         self.refresh_revisions();
+        self.refresh_album();
     }
 }

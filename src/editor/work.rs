@@ -12,6 +12,7 @@ use crate::progress::Progress;
 use crate::project::ScoreId;
 use crate::revision::Revision;
 use crate::take::TakeId;
+use crate::time::Quarters;
 
 /// The key of a job. A job replaces any with the same key, so two share a key only if the later
 /// makes the earlier pointless.
@@ -38,6 +39,9 @@ pub(super) enum JobKey {
     ReadList,
     ListPreview,
     AddRemarks,
+    Programme,
+    /// Measuring the track of the movement that begins at a position of a score.
+    TrackLevels(ScoreId, Quarters),
     Presets,
     Outputs,
     Inputs,
@@ -89,9 +93,9 @@ impl Editor {
                 JobKey::Open(_) | JobKey::Load => "Opening",
                 JobKey::Save => "Saving",
                 JobKey::Export(kind, _) => kind,
-                JobKey::Deliver => "Writing the comp",
+                JobKey::Deliver => "Writing",
                 JobKey::Comp | JobKey::Splices | JobKey::Mend => "Finding splices",
-                JobKey::Loudness(_) => "Measuring loudness",
+                JobKey::Loudness(_) | JobKey::TrackLevels(..) => "Measuring loudness",
                 JobKey::Matrix => "Drawing the cost matrix",
                 JobKey::FindBars(_) => "Finding the bars",
                 JobKey::Relink(_) => "Looking for files",

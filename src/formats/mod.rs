@@ -1,11 +1,13 @@
 //! Other programs' formats.
 
+pub mod album;
 pub mod analysis;
 pub mod daw;
 mod escaping;
 mod ixml;
 pub mod marked;
 mod midi;
+mod page;
 mod plot;
 pub mod reading;
 mod sheet;

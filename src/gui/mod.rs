@@ -1,5 +1,6 @@
 //! The window. Each view reads the [`Editor`] and asks for changes through its [`Scene`].
 
+mod album;
 mod chrome;
 mod commands;
 mod comp;

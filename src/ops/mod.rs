@@ -1,5 +1,6 @@
 //! The blocking calls that the window and the command line share.
 
+mod album;
 mod aligning;
 mod analyze;
 mod annotations;
@@ -20,6 +21,7 @@ mod tables;
 #[cfg(feature = "gui")]
 mod watching;
 
+pub use album::{AlbumOptions, measure_comp, write_album};
 pub use aligning::{align_by, align_once, align_take, evidence, stand_in};
 pub use analyze::{
     Drafts, Measured, Reference, Viewpoint, export_analysis, export_figure, measure,

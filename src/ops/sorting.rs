@@ -142,7 +142,7 @@ impl Sorted {
             if is_score_in_folder(&path) {
                 self.scores_in_folders.push(path);
             } else if looks_like_audio(&path) {
-                if edit_list_of(&path).is_file() {
+                if edit_list_of(&path).is_file() || super::album::is_of_an_album(&path) {
                     self.notes.add(&path, Remark::RENDER);
                 } else {
                     self.sounds.push(path);

@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::{Edition, NewTake, ProjectScore, ScoreId, ScoreOrigin, Take};
+use crate::album::{Album, AlbumTrack, Programme};
 use crate::audio::Mixer;
 use crate::comp::{Comp, Listened};
 use crate::revision::Revision;
 use crate::score::Score;
-use crate::take::TakeId;
+use crate::take::{Material, TakeId};
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Decisions {
@@ -28,6 +29,7 @@ pub struct Decisions {
     pub revisions: Vec<Arc<Revision>>,
     /// The splices and slips that were heard, in any comp.
     pub listened: Vec<Listened>,
+    pub album: Arc<Album>,
     /// How many takes were ever added, so that no id is given twice.
     pub takes_added: u32,
 }
@@ -100,6 +102,16 @@ impl Decisions {
         let sent = self.revisions.iter().find(|revision| revision.comps.iter().any(uses));
         let name = comp.map(|comp| format!("The comp “{}”", comp.name));
         name.or(sent.map(|revision| format!("Revision {}", revision.number)))
+    }
+
+    /// A track for each movement, in the album's order.
+    pub fn album_tracks(&self) -> Vec<AlbumTrack> {
+        self.album.arranged(&self.movements())
+    }
+
+    /// The album as it sounds with these comps, of which there is at most one for each score.
+    pub fn programme_of(&self, comps: &[Comp], material: &Material) -> Programme {
+        Programme::of(&self.album, &self.movements(), comps, material)
     }
 
     /// What the scores were made from: their files, or those of the takes that stand in.

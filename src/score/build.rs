@@ -73,6 +73,7 @@ impl Score {
             .collect();
         Self {
             name: name.into(),
+            credits: Default::default(),
             parts,
             notes,
             bars,

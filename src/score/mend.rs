@@ -109,6 +109,13 @@ impl Score {
         if movements.len() < 2 {
             movements.clear();
         }
+        let index = self.movement_index(start);
+        let is_titled = self.movements.get(index).is_some_and(|own| own.start == start);
+        let title = if is_titled {
+            self.movement_title(index)
+        } else {
+            format!("{} ({movement})", self.name)
+        };
         let changes = self.tempo.points().iter().map(|point| point.1);
         let tempo_points = [start]
             .into_iter()
@@ -117,6 +124,7 @@ impl Score {
             .map(|at| -> (Seconds, Quarters) { (self.marked_duration(start..at), at - start) });
         Self {
             name: format!("{} ({movement})", self.name),
+            credits: self.credits.of_movement(title),
             parts: self.parts.clone(),
             notes: self.notes[notes].iter().map(note).collect(),
             bars: self.bars[bars]

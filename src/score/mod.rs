@@ -3,6 +3,7 @@
 mod bars;
 mod build;
 mod carry;
+mod credits;
 mod find;
 mod limits;
 mod mend;
@@ -21,6 +22,7 @@ pub mod titles;
 
 use crate::error::Parsed;
 pub use build::tidy_text;
+pub use credits::Credits;
 pub use midi::WrittenMidi;
 pub use model::*;
 pub use musicxml::{Address, Element, WrittenScore};

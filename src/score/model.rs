@@ -1,12 +1,13 @@
 use std::ops::Range;
 
-use super::ScoreSource;
+use super::{Credits, ScoreSource};
 use crate::time::{Quarters, Seconds, TimeMap};
 
 /// A piece of music as written, with its repeats folded.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Score {
     pub(crate) name: String,
+    pub(crate) credits: Credits,
     pub(crate) parts: Vec<Part>,
     /// The pitched notes in order of start, then grace notes as they are played, then pitch.
     pub(crate) notes: Vec<Note>,

@@ -1,5 +1,6 @@
 //! Writing sound, whole or not at all.
 
+mod broadcast;
 mod flac;
 mod growing;
 mod opus;
@@ -10,8 +11,10 @@ mod wave;
 use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 
+pub use broadcast::Broadcast;
 pub use growing::GrowingWave;
 pub use opus::OPUS_RATE;
+pub use quantize::Quantizer;
 pub use tags::Tags;
 
 use super::file::Cause;
@@ -20,7 +23,6 @@ use crate::error::{Error, Result};
 use crate::files::{Replacement, unwritable};
 use flac::FlacEncoder;
 use opus::OpusEncoder;
-use quantize::Quantizer;
 use wave::WaveEncoder;
 
 /// A writer of WAV, FLAC or Opus. Whatever is at the path stays until `finish` succeeds.
@@ -47,11 +49,29 @@ impl Writer {
     }
 
     /// Begins a file as `create` does, with these tags.
-    pub fn tagged(path: &Path, mut spec: Spec, source: SampleFormat, tags: &Tags) -> Result<Self> {
+    pub fn tagged(path: &Path, spec: Spec, source: SampleFormat, tags: &Tags) -> Result<Self> {
+        Self::begin(path, (spec, source), tags, None)
+    }
+
+    /// Begins a tagged file for samples that are at its depth already. A WAV gets a `bext` chunk.
+    pub fn broadcast(path: &Path, spec: Spec, tags: &Tags, broadcast: &Broadcast) -> Result<Self> {
+        Self::begin(path, (spec, spec.format), tags, Some(broadcast))
+    }
+
+    fn begin(
+        path: &Path,
+        (mut spec, source): (Spec, SampleFormat),
+        tags: &Tags,
+        broadcast: Option<&Broadcast>,
+    ) -> Result<Self> {
         if let SampleFormat::Int(bits) = &mut spec.format {
             *bits = (*bits).clamp(8, 32).next_multiple_of(8);
         }
-        let encoder = Encoder::new(path, spec, tags).map_err(|cause| Error::file(path, cause))?;
+        let mut encoder =
+            Encoder::new(path, spec, tags).map_err(|cause| Error::file(path, cause))?;
+        if let (Encoder::Wave(wave), Some(broadcast)) = (&mut encoder, broadcast) {
+            wave.set_broadcast(broadcast, tags);
+        }
         if let Encoder::Opus(_) = encoder {
             spec.format = SampleFormat::Float;
         }

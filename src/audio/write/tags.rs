@@ -12,20 +12,32 @@ pub struct Tags {
     pub album: String,
     pub artist: String,
     pub composer: String,
+    pub album_artist: String,
+    pub work: String,
+    pub isrc: String,
+    pub barcode: String,
+    /// The track's number, and how many the album has.
     pub track: Option<u32>,
+    pub tracks: Option<u32>,
     pub comment: String,
 }
 
 impl Tags {
     /// The tags that are not empty. A zero would end the text early in some formats.
     fn items(&self) -> impl Iterator<Item = (ItemKey, String)> {
-        let track = self.track.map(|number| number.to_string()).unwrap_or_default();
+        let [track, tracks] =
+            [self.track, self.tracks].map(|it| it.map(|it| it.to_string()).unwrap_or_default());
         let all = [
             (ItemKey::TrackTitle, &self.title),
             (ItemKey::AlbumTitle, &self.album),
             (ItemKey::TrackArtist, &self.artist),
             (ItemKey::Composer, &self.composer),
             (ItemKey::TrackNumber, &track),
+            (ItemKey::TrackTotal, &tracks),
+            (ItemKey::AlbumArtist, &self.album_artist),
+            (ItemKey::Work, &self.work),
+            (ItemKey::Isrc, &self.isrc),
+            (ItemKey::Barcode, &self.barcode),
             (ItemKey::Comment, &self.comment),
         ];
         let all = all.map(|(key, text)| (key, text.replace('\0', " ")));

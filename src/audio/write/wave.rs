@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use lofty::tag::TagType;
 
 use super::Tags;
+use super::broadcast::{Broadcast, axml};
 use crate::audio::file::Cause;
 use crate::audio::{SampleFormat, Spec};
 use crate::time::Samples;
@@ -20,7 +21,8 @@ pub struct WaveEncoder {
     sample_bytes: usize,
     data_bytes: u64,
     bytes: Vec<u8>,
-    /// The chunks after the sound.
+    /// The chunks before the format, and those after the sound.
+    leader: Vec<u8>,
     trailer: Vec<u8>,
 }
 
@@ -31,7 +33,8 @@ impl WaveEncoder {
             SampleFormat::Float => 4,
             SampleFormat::Double => 8,
         };
-        Self { spec, sample_bytes, data_bytes: 0, bytes: Vec::new(), trailer: Vec::new() }
+        let [bytes, leader, trailer] = [const { Vec::new() }; 3];
+        Self { spec, sample_bytes, data_bytes: 0, bytes, leader, trailer }
     }
 
     /// Adds the tags twice, since some players read only RIFF's own list, and others only ID3.
@@ -46,7 +49,15 @@ impl WaveEncoder {
     }
 
     pub fn set_ixml(&mut self, xml: &str) {
-        self.trailer.extend(chunk(b"iXML", [xml, &" "[..xml.len() % 2]].concat().as_bytes()));
+        self.trailer.extend(xml_chunk(b"iXML", xml));
+    }
+
+    /// Makes the file a broadcast one. It must come before the first header is written.
+    pub fn set_broadcast(&mut self, broadcast: &Broadcast, tags: &Tags) {
+        self.leader = chunk(b"bext", &broadcast.bext(&tags.title));
+        if !tags.isrc.is_empty() {
+            self.trailer.extend(xml_chunk(b"axml", &axml(&tags.isrc)));
+        }
     }
 
     pub fn write(&mut self, words: &[i32], file: &mut impl Write) -> io::Result<()> {
@@ -83,7 +94,7 @@ impl WaveEncoder {
         let data = self.data_bytes;
         let frames = data / (self.sample_bytes * self.spec.channels) as u64;
         let small = |size: u64| u32::try_from(size).unwrap_or(u32::MAX).to_le_bytes();
-        let mut description = chunk(b"fmt ", &self.format());
+        let mut description = [self.leader.clone(), chunk(b"fmt ", &self.format())].concat();
         if self.spec.format >= SampleFormat::Float {
             description.extend(chunk(b"fact", &small(frames)));
         }
@@ -123,6 +134,10 @@ impl WaveEncoder {
 
 fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
     [id, &(body.len() as u32).to_le_bytes(), body].concat()
+}
+
+fn xml_chunk(id: &[u8; 4], xml: &str) -> Vec<u8> {
+    chunk(id, [xml, &" "[..xml.len() % 2]].concat().as_bytes())
 }
 
 fn pack<const N: usize>(words: &[i32], bytes: &mut [u8]) {

@@ -269,6 +269,7 @@ impl Editor {
         self.comping = Default::default();
         self.editions = Default::default();
         self.revising = Default::default();
+        self.album = Default::default();
         self.problems.clear();
         (self.lanes.deviations, self.project) = (project.deviations(), project);
         self.recording.previews.clear();

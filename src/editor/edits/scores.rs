@@ -239,6 +239,11 @@ fn carry(decisions: &mut Decisions, score: ScoreId, to: impl Fn(Quarters) -> (Sc
             (*id, *position) = to(*position);
         }
     }
+    for track in
+        Arc::make_mut(&mut decisions.album).tracks.iter_mut().filter(|it| it.score == score)
+    {
+        (track.score, track.start) = to(track.start);
+    }
     let mut comps = Vec::from_iter(
         decisions.comps.iter_mut().filter(|it| it.score == score).map(Arc::make_mut),
     );

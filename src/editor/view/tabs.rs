@@ -20,6 +20,7 @@ pub enum Tab {
     Mend,
     Checks,
     Revisions,
+    Album,
 }
 
 impl Tab {

@@ -13,13 +13,14 @@ use eframe::egui::{Key, KeyboardShortcut, Modifiers};
 use super::dispatch::Home::{Everywhere, In, Under};
 pub use super::dispatch::Menu;
 use super::dispatch::table;
+use crate::album::AlbumTrack;
 use crate::analysis::Quantity::{Lead, Loudness, Tempo, Time, Trace, Tuning};
 use crate::comp::{Edge, Fade};
 use crate::device::{Guide, Speed};
 use crate::editor::Workspace::{Editing, Recording, Study};
 use crate::editor::{
-    CheckCommand as Check, ListCommand as List, MendCommand as Mend, RemarkCommand as Remark,
-    RevisionCommand as Revision,
+    AlbumCommand as Album, CheckCommand as Check, ListCommand as List, MendCommand as Mend,
+    RemarkCommand as Remark, RevisionCommand as Revision,
 };
 use crate::editor::{
     Command, CompCommand as Comp, CompareCommand as Compare, CorrectCommand as Correct,
@@ -52,6 +53,8 @@ const LATER: Seconds = Seconds(0.01);
 const EARLIER: Seconds = Seconds(-LATER.0);
 /// The step of a clip's gain: about the least change of level that can be heard.
 const GAIN_STEP_DB: f32 = 0.5;
+/// The step of a gap between two tracks: about the least change that is felt.
+const GAP_STEP: Seconds = Seconds(0.25);
 const ZOOM_STEP: f64 = 1.6;
 const LANE_STEP: f32 = 1.25;
 
@@ -74,6 +77,25 @@ table! {
             => Choose::folder("Look for the missing files in a folder", File::Relink);
     } {
         Quit "Quit" (CTRL Q): ALWAYS => File::Leave(Leaving::Quit);
+    }
+    "Album" (Under("File")) {
+        AlbumTab "Arrange the album" (CTRL_SHIFT A): e.need_score() => Tab::Album;
+        WriteAlbum "Write the album…": e.need_album() => Dialog::Album(Default::default());
+    } {
+        NextTrack "Next track" (ALT PageDown): e.need_album_track() => Album::Step(1);
+        PreviousTrack "Previous track" (ALT PageUp): e.need_album_track() => Album::Step(-1);
+        TrackEarlier "Move the track earlier": e.need_album_track() => Album::Move(-1);
+        TrackLater "Move the track later": e.need_album_track() => Album::Move(1);
+        LeaveOutTrack "Leave the track out":
+            e.need_album_track(), on e.need_album_track().is_ok_and(|it| it.1.is_left_out)
+            => Album::SetTrack(AlbumTrack { is_left_out: !on, ..it.1 });
+    } {
+        HearGap "Play the track's end into the next" (ALT G): e.need_album() => Album::HearGap;
+        LongerGap "Longer gap" (ALT Period): e.need_album() => Album::ChangeGap(GAP_STEP);
+        ShorterGap "Shorter gap" (ALT Comma): e.need_album() => Album::ChangeGap(GAP_STEP * -1.0);
+        Attacca "Go on attacca":
+            e.need_album_track(), on e.need_album_track().is_ok_and(|it| it.1.is_attacca)
+            => Album::SetTrack(AlbumTrack { is_attacca: !on, gap: None, ..it.1 });
     }
     "Edit" (Everywhere) {
         Undo "Undo" (CTRL Z) REPEATS: e.need_undo() => Command::Undo;

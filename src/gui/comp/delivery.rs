@@ -10,6 +10,15 @@ use crate::gui::{FileRequest, Request, Scene, dialogs, words};
 use crate::ops::Microphones::{Apart, Monitor, Together};
 use crate::text::clock;
 
+pub const RATES: [(Option<u32>, &str); 6] = [
+    (None, "As recorded"),
+    (Some(44_100), "44.1 kHz"),
+    (Some(48_000), "48 kHz"),
+    (Some(88_200), "88.2 kHz"),
+    (Some(96_000), "96 kHz"),
+    (Some(192_000), "192 kHz"),
+];
+
 /// Shows the dialog, and returns whether it stays open.
 pub fn ask(context: &Context, scene: Scene, delivery: &mut Delivery) -> bool {
     let title = delivery.title;
@@ -39,15 +48,7 @@ pub fn ask(context: &Context, scene: Scene, delivery: &mut Delivery) -> bool {
                     (Monitor, "The mixer's stereo mix"),
                 ];
                 choice(ui, (scene, title), "Microphones", &mut options.microphones, &microphones);
-                let rates = [
-                    (None, "As recorded"),
-                    (Some(44_100), "44.1 kHz"),
-                    (Some(48_000), "48 kHz"),
-                    (Some(88_200), "88.2 kHz"),
-                    (Some(96_000), "96 kHz"),
-                    (Some(192_000), "192 kHz"),
-                ];
-                choice(ui, (scene, title), "Rate", &mut options.rate, &rates);
+                choice(ui, (scene, title), "Rate", &mut options.rate, &RATES);
                 let depths = [
                     (None, "As recorded"),
                     (Some(Int(16)), "16 bits"),
@@ -98,7 +99,7 @@ pub fn ask(context: &Context, scene: Scene, delivery: &mut Delivery) -> bool {
 }
 
 /// A list of a dialog, which starts from what was chosen in it last time.
-fn choice<T: Copy + PartialEq>(
+pub fn choice<T: Copy + PartialEq>(
     ui: &mut Ui,
     (scene, dialog): (Scene, &str),
     name: &str,

@@ -14,7 +14,7 @@ use std::ops::RangeInclusive;
 
 use eframe::egui::{Color32, DragValue, Ui};
 
-pub use delivery::ask as ask_about_delivery;
+pub use delivery::{RATES, ask as ask_about_delivery, choice};
 pub use inspector::show as inspect;
 pub use lane::{height as lane_height, show as show_lane};
 pub use overlay::show as show_over_rows;
@@ -68,18 +68,18 @@ pub fn place_of_cut(score: &Score, position: Quarters) -> String {
 }
 
 /// How a number is shown and dragged.
-struct Unit {
-    suffix: &'static str,
-    decimals: usize,
+pub struct Unit {
+    pub suffix: &'static str,
+    pub decimals: usize,
     /// The change for each point dragged.
-    speed: f64,
-    range: RangeInclusive<f64>,
+    pub speed: f64,
+    pub range: RangeInclusive<f64>,
 }
 
-const TIME: Unit = Unit { suffix: " s", decimals: 3, speed: 0.001, range: 0.0..=1e6 };
+pub const TIME: Unit = Unit { suffix: " s", decimals: 3, speed: 0.001, range: 0.0..=1e6 };
 
 /// Shows a number to drag or type. Gives the new value once, at the end, to make one step of undo.
-fn number(ui: &mut Ui, name: &str, value: f64, unit: Unit) -> Option<f64> {
+pub fn number(ui: &mut Ui, name: &str, value: f64, unit: Unit) -> Option<f64> {
     let new = widgets::settled(ui, name, value, |ui, shown| {
         let field = DragValue::new(shown).suffix(unit.suffix).fixed_decimals(unit.decimals);
         let field = field.speed(unit.speed).range(unit.range).clamp_existing_to_range(false);

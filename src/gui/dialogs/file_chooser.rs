@@ -47,7 +47,10 @@ impl FileRequest {
         Self { title, kind: PathKind::File, suffix: String::new(), command }
     }
 
-    pub fn folder<C: Into<Command> + 'static>(title: &'static str, to: fn(PathBuf) -> C) -> Self {
+    pub fn folder<C: Into<Command>>(
+        title: &'static str,
+        to: impl Fn(PathBuf) -> C + 'static,
+    ) -> Self {
         Self { kind: PathKind::Folder, ..Self::file(title, to) }
     }
 

@@ -28,6 +28,7 @@ pub enum Dialog {
     Shortcuts,
     Sound,
     Deliver(Delivery),
+    Album(crate::ops::AlbumOptions),
     Log,
 }
 
@@ -44,6 +45,7 @@ impl Dialog {
                 modal(context, Action::Shortcuts.name(), width, palette::shortcut_sheet)
             }
             Self::Deliver(delivery) => comp::ask_about_delivery(context, scene, delivery),
+            Self::Album(options) => super::album::ask_about_writing(context, scene, options),
             Self::Sound => modal(context, "Sound settings", 440.0, |ui| sound(ui, scene)),
             Self::Log => modal(context, "The log", 440.0, log),
         }

@@ -3,6 +3,7 @@
 pub mod axis;
 pub mod grid;
 pub mod paint;
+pub mod rows;
 pub mod theme;
 pub mod widgets;
 

@@ -7,7 +7,7 @@ use crate::analysis::Quantity::{Lead, Loudness, Tempo, Time, Trace, Tuning};
 use crate::editor::Tab;
 use crate::gui::draw::widgets;
 use crate::gui::tracks::Tracks;
-use crate::gui::{Action, Scene, comp, revise};
+use crate::gui::{Action, Scene, album, comp, revise};
 
 /// The height of the row of tabs, in points.
 const TAB_HEIGHT: f32 = 30.0;
@@ -29,6 +29,7 @@ const TABS: &[(Tab, &str, ShowTab)] = &[
     (Tab::Chart(Trace), "Trace", |view, _| curves::show(view, Trace)),
     (Tab::Table, "Table", |view, all| all.table.show(view)),
     (Tab::Mixer, "Mixer", |view, all| all.mixer.show(view)),
+    (Tab::Album, "Album", |view, _| album::show(view)),
 ];
 
 /// What a tab draws in and with.

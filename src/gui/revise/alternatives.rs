@@ -2,11 +2,10 @@
 
 use eframe::egui::{Align, Color32, Label, Layout, Rect, RichText, Ui};
 
-use super::rows;
 use crate::comp::{Alternative, FaultKind};
 use crate::editor::MendCommand;
 use crate::gui::comp::grade;
-use crate::gui::draw::{theme, widgets};
+use crate::gui::draw::{rows, theme, widgets};
 use crate::gui::{Action, Scene, words};
 use crate::take::nth_time;
 

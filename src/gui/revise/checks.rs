@@ -2,11 +2,10 @@
 
 use eframe::egui::{Align, Color32, Label, Layout, RichText};
 
-use super::rows;
 use crate::comp::{Attention, Checkpoint, Subject};
 use crate::editor::{CheckCommand, CompView};
 use crate::gui::comp::{grade, place_of_cut};
-use crate::gui::draw::widgets;
+use crate::gui::draw::{rows, widgets};
 use crate::gui::{Action, Scene, TabView, words};
 use crate::text::clock;
 

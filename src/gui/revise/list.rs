@@ -4,9 +4,9 @@ use eframe::egui::{
     Align, Button, Context, Id, Key, Layout, Modifiers, Rect, ScrollArea, TextEdit, Ui, vec2,
 };
 
-use super::{rows, sent_name};
+use super::sent_name;
 use crate::editor::{ListCommand, ListDraft};
-use crate::gui::draw::widgets;
+use crate::gui::draw::{rows, widgets};
 use crate::gui::{FileRequest, Scene, dialogs, words};
 
 const EXAMPLE: &str =

@@ -5,7 +5,6 @@ pub mod checks;
 pub mod list;
 pub mod remarks;
 pub mod revisions;
-mod rows;
 
 use crate::editor::Sent;
 

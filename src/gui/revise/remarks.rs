@@ -2,9 +2,9 @@
 
 use eframe::egui::{Align, Label, Layout, Rect, Ui};
 
-use super::{alternatives, rows};
+use super::alternatives;
 use crate::editor::RemarkCommand;
-use crate::gui::draw::widgets;
+use crate::gui::draw::{rows, widgets};
 use crate::gui::tracks::header;
 use crate::gui::{Action, Scene, TabView, words};
 use crate::revision::{Movement, Outcome, Remark};

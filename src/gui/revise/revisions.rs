@@ -2,9 +2,9 @@
 
 use eframe::egui::{Align, Button, Layout};
 
-use super::{rows, sent_name};
+use super::sent_name;
 use crate::editor::RevisionCommand;
-use crate::gui::draw::widgets;
+use crate::gui::draw::{rows, widgets};
 use crate::gui::{Action, TabView, words};
 use crate::text::clock;
 

@@ -1,5 +1,6 @@
 //! Each task, driven through the window with keys and mouse, and heard through a mock sound card.
 
+mod album;
 mod audition;
 mod clock;
 mod comparing;

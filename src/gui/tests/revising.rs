@@ -41,14 +41,20 @@ impl Studio {
         self.press_with(Modifiers::SHIFT, key);
     }
 
-    /// The sonata with a comp of each movement, sent as WAV files named `first`.
-    pub fn sent() -> Self {
+    /// The sonata with a comp of each movement.
+    pub fn edited() -> Self {
         let mut studio = Self::empty();
         studio.drop_files(&[sonata::write_project(&studio.path("day"))]);
         for _ in 0..3 {
             studio.shift(Key::W);
             studio.press(&[Key::PageDown]);
         }
+        studio
+    }
+
+    /// The same, sent as WAV files named `first`.
+    pub fn sent() -> Self {
+        let mut studio = Self::edited();
         studio.send("first");
         studio
     }

@@ -17,6 +17,7 @@ use crate::project::Project;
 use crate::take::Material;
 use overload::{Movement, make_room};
 use render::Render;
+pub(super) use render::survey;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Microphones {

@@ -167,7 +167,7 @@ impl<'a> Render<'a> {
 }
 
 /// The channels' names, and the format that holds all the takes used, which must all be there.
-fn survey(
+pub(in crate::ops) fn survey(
     material: &Material,
     comp: &Comp,
     wiring: &Wiring,

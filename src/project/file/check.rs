@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use crate::album::{Album, barcode, isrc};
 use crate::comp::{Clip, Comp, Fade};
 use crate::project::{Decisions, Take};
 use crate::revision::Revision;
@@ -32,6 +33,7 @@ pub fn check(project: &Decisions) -> Result<(), String> {
     for comp in &project.comps {
         check_comp(comp, scores).map_err(|fault| format!("comp {}: {fault}", comp.name))?;
     }
+    check_album(&project.album).map_err(|fault| format!("the album: {fault}"))?;
     let revisions = &project.revisions;
     require(revisions.is_sorted_by(|a, b| a.number < b.number), "its revisions are out of order")?;
     for revision in revisions {
@@ -77,6 +79,17 @@ fn check_take(take: &Take, scores: usize) -> Checked {
     let anchors = take.corrections.anchors.iter().map(|anchor| anchor.score);
     let mut named = anchors.chain(take.corrections.placements.iter().map(|pass| pass.score));
     require(named.all(|score| score < scores), "a correction is in no score")
+}
+
+fn check_album(album: &Album) -> Checked {
+    let gaps = album.tracks.iter().filter_map(|track| track.gap);
+    let mut gaps = gaps.chain([album.lead_in, album.lead_out]);
+    require(
+        gaps.all(|gap| (0.0..=Album::LONGEST_GAP.0).contains(&gap.0)),
+        "a gap's length is wrong",
+    )?;
+    require(barcode(&album.barcode).is_ok(), "its barcode is wrong")?;
+    require(album.tracks.iter().all(|track| isrc(&track.isrc).is_ok()), "an ISRC is wrong")
 }
 
 fn check_revision(revision: &Revision, scores: usize) -> Checked {

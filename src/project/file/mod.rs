@@ -1,5 +1,6 @@
 //! The `.attacca` file.
 
+mod album;
 mod check;
 mod edition;
 mod indent;

@@ -56,6 +56,7 @@ pub fn open(path: &Path) -> Result<Opened> {
         mixer: Arc::new(Mixer { setups: stored.mixer.restore() }),
         revisions: stored.revisions.into_iter().map(|it| Arc::new(it.restore())).collect(),
         listened: stored.listened.restore(),
+        album: Arc::new(stored.album.restore()),
         takes_added: stored.takes_added,
     };
     let mut alignments = Vec::new();

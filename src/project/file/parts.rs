@@ -7,7 +7,8 @@ use crate::audio::{Microphone, Setup, Strip};
 use crate::comp::{Clip, Comp, Fade, FadeShape, GainRamp, HandEdit};
 use crate::project::{Content, Slate};
 use crate::score::{
-    Answer, Bar, Heading, Jump, JumpKind, Metre, Note, Ornament, Part, Score, ScoreSource, Times,
+    Answer, Bar, Credits, Heading, Jump, JumpKind, Metre, Note, Ornament, Part, Score, ScoreSource,
+    Times,
 };
 use crate::take::{Anchor, Corrections, DismissedSlip, Mark, MarkKind, Placement, Review, Verdict};
 use crate::time::{Quarters, Samples, Seconds, TimeMap};
@@ -39,6 +40,7 @@ impl Mirror<Option<ScoreSource>> for StoredApart {
 mirror! {
     struct StoredScore for Score {
         name: String,
+        #[serde(default)] credits: StoredCredits,
         parts: Vec<StoredPart>,
         notes: Vec<StoredNote>,
         bars: Vec<StoredBar>,
@@ -52,6 +54,8 @@ mirror! {
         #[serde(default)] answers: Vec<StoredAnswer>,
         #[serde(skip)] source: StoredApart,
     }
+    #[derive(Default)]
+    struct StoredCredits for Credits { work: String, title: String, composer: String }
     struct StoredHeading for Heading { start: Quarters, name: String }
     struct StoredAnswer for Answer { position: Quarters, pitch: u8, is_misprint: bool }
     struct StoredPart for Part { name: String, program: u8, absent: bool }

@@ -112,6 +112,7 @@ fn stored_project(project: &Project, path: &Path, passes_apart: bool) -> StoredP
             .collect(),
         revisions: decisions.revisions.iter().map(|it| Mirror::of(&**it)).collect(),
         listened: Mirror::of(&decisions.listened),
+        album: Mirror::of(&*decisions.album),
         score_order: decisions.score_order.clone(),
         editions: decisions.editions.iter().map(|it| StoredEdition::of(it, &folder)).collect(),
         sources: sources.iter().map(|file| StoredSource::of(file, passes_apart)).collect(),

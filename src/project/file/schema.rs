@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::album::StoredAlbum;
 use super::edition::StoredEdition;
 use super::location::Location;
 use super::parts::{
@@ -41,6 +42,8 @@ pub struct StoredProject {
     pub revisions: Vec<StoredRevision>,
     #[serde(default)]
     pub listened: Vec<StoredListened>,
+    #[serde(default)]
+    pub album: StoredAlbum,
     pub scores: Vec<StoredScoreEntry>,
     #[serde(default)]
     pub score_order: Vec<ScoreId>,

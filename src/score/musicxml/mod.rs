@@ -1,6 +1,7 @@
 //! Reading MusicXML.
 
 mod bar_repeats;
+mod credits;
 mod form;
 mod harmonics;
 mod heads;
@@ -34,8 +35,11 @@ const STEPS: f64 = 691_891_200.0;
 pub fn parse(bytes: &[u8], name: &str) -> Parsed<Score> {
     let text = xml::decode(bytes);
     let mut warnings = Vec::new();
+    let tree = xml::tree(&text)?;
+    let credits = credits::read(tree.root_element());
     let (parts, measures): (Vec<_>, Vec<_>) =
-        parts::read(xml::tree(&text)?.root_element(), &mut warnings)?.into_iter().unzip();
+        parts::read(tree.root_element(), &mut warnings)?.into_iter().unzip();
+    drop(tree);
     let mut bars = lay_out(&measures);
     if measures.iter().any(|part| part.len() != bars.len()) {
         warnings.push("the parts have different numbers of bars, and may be out of step".into());
@@ -61,7 +65,7 @@ pub fn parse(bytes: &[u8], name: &str) -> Parsed<Score> {
 
     let mut score = Draft { parts, notes, bars, tempi, warnings }.finish(name)?;
     form::resolve(&page, &mut score)?;
-    Ok(score)
+    Ok(Score { credits, ..score })
 }
 
 /// The head at its position in the score. A grace note at the end of `bar` that leads to no note

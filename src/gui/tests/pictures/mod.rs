@@ -174,6 +174,15 @@ fn a_list_its_remarks_and_the_checks() {
 }
 
 #[test]
+fn the_album() {
+    let mut studio = filmed(Studio::edited());
+    studio.click("Album tab");
+    studio.click("attacca");
+    studio.press(&[Key::Space]);
+    check(&mut studio, "album");
+}
+
+#[test]
 fn the_route() {
     let mut studio = filmed(super::routing::minuet());
     studio.command(crate::gui::Action::RepeatsAll);

@@ -3,8 +3,8 @@
 use eframe::egui::style::ScrollStyle;
 use eframe::egui::{Color32, Id, Rect, Response, ScrollArea, Sense, Ui, UiBuilder, pos2, vec2};
 
+use super::{theme, widgets};
 use crate::gui::Scene;
-use crate::gui::draw::{theme, widgets};
 
 /// The height of a row, and of the controls above a list. Lengths here are in points.
 const ROW_HEIGHT: f32 = 22.0;
