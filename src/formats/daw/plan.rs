@@ -3,14 +3,9 @@
 use super::edits::edits;
 use crate::comp::{Comp, Unwritten, faults, layout};
 use crate::error::Result;
-use crate::formats::xml_text;
+use crate::formats::page::{list, page, table};
 use crate::take::Material;
 use crate::text::clock;
-
-const STYLE: &str = "body{font:11pt sans-serif;margin:2em}h1{font-size:16pt}h2{font-size:12pt}\
-table{border-collapse:collapse;width:100%;font-variant-numeric:tabular-nums}tr{break-inside:avoid}\
-th,td{border-bottom:1px solid #999;padding:.4em .6em;text-align:left;vertical-align:top}\
-td:last-child{width:25%}@media print{body{margin:0}}";
 
 /// The words of an edit plan.
 pub struct Plan {
@@ -72,25 +67,8 @@ impl Plan {
     }
 
     pub fn html(&self) -> String {
-        let (title, summary) = (xml_text(&self.title), &self.summary);
-        let mut page = format!(
-            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\"/>\n<title>{title}</title>\n\
-             <style>{STYLE}</style>\n</head>\n<body>\n<h1>{title}</h1>\n\
-             <p>{summary}</p>\n<table>\n<thead><tr><th>{}</th></tr></thead>\n",
-            Self::COLUMNS.join("</th><th>"),
-        );
-        for cells in &self.rows {
-            let cells = cells.each_ref().map(|cell| xml_text(cell));
-            page += &format!("<tr><td>{}</td></tr>\n", cells.join("</td><td>"));
-        }
-        page += "</table>\n";
-        for (heading, items) in &self.lists {
-            let items: Vec<String> = items.iter().map(|item| xml_text(item)).collect();
-            page += &format!(
-                "<h2>{heading}</h2>\n<ul>\n<li>{}</li>\n</ul>\n",
-                items.join("</li>\n<li>")
-            );
-        }
-        page + "</body>\n</html>\n"
+        let clips = table(Self::COLUMNS, self.rows.iter().cloned());
+        let lists = self.lists.iter().map(|(heading, items)| list(heading, items));
+        page(&self.title, &format!("<p>{}</p>\n{clips}{}", self.summary, String::from_iter(lists)))
     }
 }
