@@ -42,10 +42,29 @@ fn track_names_reach_the_render_and_the_daw() {
     slate(&studio, "a.wav", "day/ZOOM0001_Tr2.wav", "7", "");
     studio.run("comp piece.mid day --out edit.wav --export edit.rpp");
     let reaper = String::from_utf8(studio.read("edit.rpp")).unwrap();
-    assert!(reaper.contains(", Oboe & horn\"") && reaper.contains(", microphone 2\""), "{reaper}");
+    assert!(
+        reaper.contains("NAME \"Oboe & horn\"") && reaper.contains("NAME \"Track 2\""),
+        "{reaper}"
+    );
     let report = json(studio.run("log piece.mid edit.wav --json"));
     assert_eq!(report["takes"][0]["tracks"], json(r#"["Oboe & horn", ""]"#));
     assert_eq!(report["takes"][0]["warnings"], json("[]"));
+}
+
+#[test]
+fn an_album_is_exported_beside_its_tracks_or_collected_into_a_new_folder() {
+    let studio = Studio::new();
+    studio.record("a.wav", 120.0);
+    studio.run("album piece.mid a.wav --out master --export master/album.txt");
+    assert!(studio.read("master/album.txt").starts_with(b"0.000000\t"));
+    studio.run("album piece.mid a.wav --export send/album.rpp --collect --handles 5");
+    let reaper = String::from_utf8(studio.read("send/album.rpp")).unwrap();
+    let files = reaper.lines().filter_map(|line| line.trim().strip_prefix("FILE "));
+    let files = Vec::from_iter(files.map(|file| file.trim_matches('"')));
+    assert!(!files.is_empty() && reaper.contains("\"Track 1: "), "{reaper}");
+    for file in files {
+        assert!(file.starts_with("sounds/") && studio.path("send").join(file).is_file(), "{file}");
+    }
 }
 
 #[cfg(target_os = "linux")]

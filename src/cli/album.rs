@@ -1,15 +1,18 @@
 //! `attacca album`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
+use clap::builder::ArgGroup;
 
+use super::export::{self, ExportArgs};
 use super::inputs::InputArgs;
 use super::table::print_table;
 use super::terminal::{print, printable, tell, watch};
 use super::{Force, Outcome};
 use crate::comp::{Comp, faults, suggest_comp};
-use crate::ops::{self, AlbumOptions};
+use crate::ops::{self, AlbumOptions, Scope};
+use crate::project::Project;
 use crate::text::clock;
 
 const EXAMPLES: &str = "\
@@ -17,6 +20,7 @@ Examples:
   attacca album sonatas.attacca --out album
   attacca album sonatas.attacca --out download --format flac
   attacca album sonatas.attacca --out master --cd
+  attacca album sonatas.attacca --export send/album.ardour --collect
 
 The folder gets a tagged file for each track, one continuous file with its cue sheet, and a report.
 The order, gaps, titles and codes are set in the window's Album tab. An album that was never
@@ -25,24 +29,27 @@ arranged has the movements in order, and a score with no comp gets a suggestion.
 /// Write the album: its tracks, a cue sheet, a report, and for a CD a DDP set
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
+#[command(group(ArgGroup::new("outputs").args(["out", "export"]).required(true).multiple(true)))]
 pub struct Args {
     #[command(flatten)]
     inputs: InputArgs,
     /// The folder to write to
     #[arg(long, value_name = "DIR")]
-    out: PathBuf,
+    out: Option<PathBuf>,
     /// The kind of the sound files
-    #[arg(long, default_value = "wav")]
+    #[arg(long, default_value = "wav", requires = "out")]
     format: Format,
     /// Make a CD master: 44.1 kHz and 16 bits, with a DDP 2.0 set
-    #[arg(long, conflicts_with_all = ["rate", "depth"])]
+    #[arg(long, requires = "out", conflicts_with_all = ["rate", "depth"])]
     cd: bool,
     /// Samples a second [default: the takes' highest]
-    #[arg(long, value_name = "HZ", value_parser = clap::value_parser!(u32).range(8000..=384_000))]
+    #[arg(long, requires = "out", value_name = "HZ", value_parser = clap::value_parser!(u32).range(8000..=384_000))]
     rate: Option<u32>,
     /// Bits a sample [default: 24]
-    #[arg(long, value_parser = ["16", "24"])]
+    #[arg(long, requires = "out", value_parser = ["16", "24"])]
     depth: Option<String>,
+    #[command(flatten)]
+    exports: ExportArgs,
     #[command(flatten)]
     force: Force,
 }
@@ -55,7 +62,9 @@ enum Format {
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let batch = args.inputs.aligned()?;
+    let (mut batch, replacing) = (args.inputs.read()?, args.force.replacing());
+    args.exports.check(&batch.project, args.out.as_deref(), &replacing)?;
+    batch.align_pending()?;
     let (project, material) = (&batch.project, batch.project.material());
     let mut comps = project.decisions.chosen_comps();
     for (id, score) in project.decisions.listed_scores() {
@@ -74,6 +83,13 @@ pub fn run(args: &Args) -> Outcome {
             }
         }
     }
+    let planned = args.exports.plan(project, Scope::Album, &comps, &replacing)?;
+    args.out.as_deref().map(|folder| write(args, project, &comps, folder)).transpose()?;
+    export::write(planned)?;
+    batch.outcome()
+}
+
+fn write(args: &Args, project: &Project, comps: &[Comp], folder: &Path) -> Outcome {
     let has_16_bits = args.depth.as_deref() == Some("16");
     let options = AlbumOptions {
         is_flac: args.format == Format::Flac,
@@ -82,7 +98,7 @@ pub fn run(args: &Args) -> Outcome {
         has_16_bits,
     };
     let album = watch("Writing", |progress| {
-        ops::write_album(project, &comps, &args.out, options, &args.force.replacing(), progress)
+        ops::write_album(project, comps, folder, options, &args.force.replacing(), progress)
     })?;
     album.written.warnings.iter().for_each(|warning| tell("warning", warning));
     let (title, length) = (printable(&album.programme.title), album.programme.length().seconds());
@@ -102,5 +118,5 @@ pub fn run(args: &Args) -> Outcome {
     );
     print_table("track|title|start|length|loudness|true peak", &Vec::from_iter(rows))?;
     super::comp::announce(&album.written.files)?;
-    batch.outcome()
+    Ok(())
 }

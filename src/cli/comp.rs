@@ -1,11 +1,11 @@
 //! `attacca comp`.
 
-use std::io::ErrorKind;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::ValueEnum;
 use clap::builder::ArgGroup;
 
+use super::export::{self, ExportArgs, check_folder};
 use super::inputs::InputArgs;
 use super::table::print_table;
 use super::tag::Tag;
@@ -14,9 +14,9 @@ use super::{Failure, Force, Outcome};
 use crate::audio::{OPUS_RATE, SampleFormat};
 use crate::comp::{Comp, NO_FAULT, Route, Row, Unwritten, faults, layout, reroute, suggest_comp};
 use crate::error::{Error, Result};
-use crate::files::{Outputs, has_extension, identity, unwritable};
-use crate::formats::daw::{DawFormat, edits};
-use crate::ops::{self, Microphones, RenderOptions};
+use crate::files::{Outputs, has_extension};
+use crate::formats::daw::edits;
+use crate::ops::{self, Microphones, RenderOptions, Scope};
 use crate::project::Project;
 use crate::take::Material;
 use crate::text::clock;
@@ -28,11 +28,12 @@ Examples:
   attacca comp minuet.mxl takes/ --repeats all --out edit.flac --export edit.rpp
   attacca comp minuet.mxl takes/ --route \"A A B Trio A B\" --out edit.wav
   attacca comp album.attacca --out cd.wav --microphones monitor --rate 44100 --depth 16 --gap 3
+  attacca comp album.attacca --export send/album.ardour --collect
   attacca comp album.attacca --out listen.opus --tag \"artist=The Trio\"
 
 A project's own comps are used, the chosen one of each score. A score with none gets a suggestion.
-Several scores give numbered files. Faults are listed as warnings, and bars to check by ear
-after the clips.";
+Several scores give numbered renders, and one project of the album. Faults are listed as warnings,
+and bars to check by ear after the clips.";
 
 /// The longest gap between movements, in seconds. No album waits longer.
 const LONGEST_GAP: f64 = 600.0;
@@ -47,11 +48,8 @@ pub struct Args {
     /// Write the sound to X.wav or X.flac, or a small stereo listening copy to X.opus, and the list of clips to X.edits.csv
     #[arg(long, value_name = "FILE", value_parser = sound_path)]
     out: Option<PathBuf>,
-    /// Write the edit for another program: .rpp (REAPER), .edl (Samplitude, Sequoia), .adl (AES31),
-    /// .otio, .txt (Audacity labels), .pdf (the marked score, on any PDF that is named among the
-    /// takes) or .html (its table alone). May be given several times
-    #[arg(long, value_name = "FILE", value_parser = export_path)]
-    export: Vec<PathBuf>,
+    #[command(flatten)]
+    exports: ExportArgs,
     /// Use the project's comps of this name
     #[arg(long, value_name = "NAME")]
     comp: Option<String>,
@@ -119,10 +117,6 @@ fn sound_path(text: &str) -> std::result::Result<PathBuf, &'static str> {
     is_known.then_some(path).ok_or("end the name in .wav, .flac or .opus")
 }
 
-fn export_path(text: &str) -> Result<PathBuf> {
-    DawFormat::of(text.as_ref()).map(|_| text.into())
-}
-
 fn gap(text: &str) -> std::result::Result<Seconds, String> {
     let seconds = text.parse().ok().filter(|seconds| (0.0..=LONGEST_GAP).contains(seconds));
     seconds.map(Seconds).ok_or(format!("give 0 to {LONGEST_GAP} seconds"))
@@ -131,9 +125,10 @@ fn gap(text: &str) -> std::result::Result<Seconds, String> {
 pub fn run(args: &Args) -> Outcome {
     let options = args.render_options()?;
     let mut batch = args.inputs.read()?;
-    let (named, replacing) = (args.out.iter().chain(&args.export), args.force.replacing());
-    named.clone().try_for_each(|path| check_folder(path))?;
-    Outputs::new(batch.project.decisions.input_files(), &replacing).check(named)?;
+    let replacing = args.force.replacing();
+    args.out.as_deref().map(check_folder).transpose()?;
+    Outputs::new(batch.project.decisions.input_files(), &replacing).check(&args.out)?;
+    args.exports.check(&batch.project, None, &replacing)?;
     batch.align_pending()?;
     let (project, material) = (&batch.project, batch.project.material());
     let mut comps = args.comps(project, &material)?;
@@ -141,11 +136,7 @@ pub fn run(args: &Args) -> Outcome {
         earlier.iter_mut().for_each(|comp| comp.gap = gap);
     }
     comps.iter().try_for_each(|comp| describe(comp, &material))?;
-    // An export that will be refused must stop the command before anything is written.
-    for out in &args.export {
-        let format = DawFormat::of(out)?;
-        comps.iter().try_for_each(|comp| format.text(comp, &material).map(drop))?;
-    }
+    let planned = args.exports.plan(project, Scope::Comps, &comps, &replacing)?;
     if let Some(out) = &args.out {
         let mut tags = ops::usual_tags(&material, &comps, out);
         for tags in &mut tags {
@@ -157,23 +148,8 @@ pub fn run(args: &Args) -> Outcome {
         written.warnings.iter().for_each(|warning| tell("warning", warning));
         announce(&written.files)?;
     }
-    for out in &args.export {
-        announce(&watch("Exporting", |at| {
-            ops::export_comps(project, &comps, out, &replacing, at)
-        })?)?;
-    }
+    export::write(planned)?;
     batch.outcome()
-}
-
-/// Refuses an output that has no place to go, before the long work of aligning.
-fn check_folder(path: &Path) -> Result<()> {
-    if path.is_dir() {
-        return Err(Error::file(path, "can't be written: it is a folder"));
-    }
-    if !identity(path).parent().is_some_and(Path::is_dir) {
-        return Err(unwritable(path, &ErrorKind::NotFound.into()));
-    }
-    Ok(())
 }
 
 impl Args {

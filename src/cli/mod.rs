@@ -6,6 +6,7 @@ mod analyze;
 mod comp;
 mod demo;
 mod evaluate;
+mod export;
 mod follow;
 mod identify;
 mod inputs;

@@ -10,6 +10,7 @@ mod comp;
 mod demo;
 #[cfg(feature = "gui")]
 mod editing;
+mod export;
 mod following;
 mod identify;
 mod notes;
@@ -29,10 +30,9 @@ pub use analyze::{
 pub use annotations::{ImportedBeats, carry_labels};
 pub use batch::in_parallel;
 pub use cache::CODE_DIGEST;
-pub use comp::{
-    Microphones, RenderOptions, export_comps, render_comps, render_tagged_comps, usual_tags,
-};
+pub use comp::{Microphones, RenderOptions, render_comps, render_tagged_comps, usual_tags};
 pub use demo::{demo, demo_in};
+pub use export::{Export, Scope};
 pub use identify::{Library, Match};
 pub use pages::{draw_page, find_pages, serve_pdf};
 pub use recording::begin_take;

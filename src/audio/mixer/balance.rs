@@ -99,7 +99,7 @@ impl Setup {
     ///
     /// A pan keeps the power, so the centre is 3 dB down on each side. A mono take has no other
     /// microphone to be balanced against, and comes out of both sides as it is.
-    pub(super) fn gains(&self, strip: &Strip) -> [f64; 2] {
+    pub fn gains(&self, strip: &Strip) -> [f64; 2] {
         let level = 10f64.powf(f64::from(self.gain_db + strip.gain_db) / 20.0);
         let sign = if strip.is_inverted { -1.0 } else { 1.0 };
         [-strip.pan, strip.pan].map(|towards| {

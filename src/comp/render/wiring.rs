@@ -27,28 +27,13 @@ impl Wiring {
     /// The wiring of a render, in which every take must feed every channel. A mono take may feed
     /// both sides of a pair, unless it is known to be another microphone than either.
     pub fn of_channels(comp: &Comp, material: &Material) -> Result<Self> {
-        Self::of(comp, material, "Only the monitor mix can join them", |wiring, own| {
-            match (own, &wiring.microphones[..]) {
-                ([_], pair @ [_, _]) => {
-                    let is_another = |side| Microphone::places(own, side)[0].is_none();
-                    !pair.chunks(1).any(is_another)
-                }
-                (own, all) => own.len() == all.len(),
+        let fills = |wiring: &Self, own: &[Microphone]| match (own, &wiring.microphones[..]) {
+            ([_], pair @ [_, _]) => {
+                let is_another = |side| Microphone::places(own, side)[0].is_none();
+                !pair.chunks(1).any(is_another)
             }
-        })
-    }
-
-    /// The wiring of a DAW's tracks, on which a take may lack some of the microphones.
-    pub fn of_tracks(comp: &Comp, material: &Material) -> Result<Self> {
-        Self::of(comp, material, "They can't share the tracks of an export", |_, _| true)
-    }
-
-    fn of(
-        comp: &Comp,
-        material: &Material,
-        advice: &str,
-        fills: fn(&Self, &[Microphone]) -> bool,
-    ) -> Result<Self> {
+            (own, all) => own.len() == all.len(),
+        };
         let takes = used_takes(comp, material).into_iter().map(Miked::open);
         let mut takes = takes.collect::<Result<Vec<_>>>()?;
         takes.sort_by_key(|take| Reverse(take.microphones.len()));
@@ -57,11 +42,7 @@ impl Wiring {
             let is_full = index == 0 || fills(&wiring, &next.microphones);
             if !(is_full && wiring.connect(next.take.id, &next.microphones)) {
                 let differs = |earlier: &&Miked| earlier.places_of(next).contains(&None);
-                return Err(takes[..index]
-                    .iter()
-                    .find(differs)
-                    .unwrap_or(&takes[0])
-                    .refusal(next, advice));
+                return Err(takes[..index].iter().find(differs).unwrap_or(&takes[0]).refusal(next));
             }
         }
         Ok(wiring)
@@ -132,7 +113,7 @@ impl<'a> Miked<'a> {
         Microphone::places(&other.microphones, &self.microphones)
     }
 
-    fn refusal(&self, other: &Self, advice: &str) -> Error {
+    fn refusal(&self, other: &Self) -> Error {
         let only = |one: &Self, other: &Self| {
             let pairs = one.microphones.iter().zip(other.places_of(one));
             let lone = pairs.filter(|(_, place)| place.is_none());
@@ -141,7 +122,7 @@ impl<'a> Miked<'a> {
                 .then(|| format!("; only {} has {}", one.take.name, names.join(", ")))
         };
         Error::Refused(format!(
-            "{} and {} have different microphones{}{}. {advice}",
+            "{} and {} have different microphones{}{}. Only the monitor mix can join them",
             self.take.name,
             other.take.name,
             only(self, other).unwrap_or_default(),

@@ -6,8 +6,8 @@ use crate::comp::Comp;
 use crate::editor::{Editor, JobKey, require};
 use crate::error::Result;
 use crate::files::{has_extension, with_ending};
-use crate::formats::daw::DawFormat;
-use crate::ops::{self, RenderOptions};
+use crate::formats::daw::{DawFormat, ExportOptions};
+use crate::ops::{self, Export, RenderOptions, Scope};
 use crate::revision::Revision;
 
 /// The user's choices for a render or an export of the comp.
@@ -19,10 +19,12 @@ pub struct Delivery {
     pub render: Option<RenderOptions>,
     /// The extension for a name that has none of its own.
     pub extension: &'static str,
-    /// Whether the other scores' chosen comps are written too, a file each.
+    /// Whether the other scores' chosen comps are written too. An export is then of the album.
     pub every_score: bool,
     /// Whether the render is for someone, so that it is frozen as a revision.
     pub is_revision: bool,
+    /// The options of an export.
+    pub export: ExportOptions,
 }
 
 impl Delivery {
@@ -31,8 +33,9 @@ impl Delivery {
             title: "Export the comp",
             render: None,
             extension: "rpp",
-            every_score: false,
+            every_score: true,
             is_revision: false,
+            export: ExportOptions::default(),
         }
     }
 
@@ -41,6 +44,7 @@ impl Delivery {
             title: "Render the comp",
             render: Some(RenderOptions::default()),
             extension: "wav",
+            every_score: false,
             is_revision: true,
             ..Self::export()
         }
@@ -60,6 +64,12 @@ impl Delivery {
 impl Editor {
     pub fn is_delivering(&self) -> bool {
         self.is_running(&JobKey::Deliver)
+    }
+
+    /// Whose times an export has. One movement alone is no album.
+    pub fn export_scope(&self, delivery: &Delivery) -> Scope {
+        let is_album = delivery.every_score && self.decisions().movements().len() > 1;
+        if is_album { Scope::Album } else { Scope::Comps }
     }
 
     /// The comps that a delivery writes.
@@ -98,9 +108,9 @@ impl Editor {
         };
         let path =
             if is_named { path } else { with_ending(&path, &format!(".{}", delivery.extension)) };
-        let project = self.project.clone();
+        let (project, scope) = (self.project.clone(), self.export_scope(&delivery));
         self.start_sending(JobKey::Deliver, revision.clone(), move |replacing, progress| {
-            let (files, warnings) = match delivery.render {
+            let written = match delivery.render {
                 Some(options) => match &revision {
                     Some(sent) => {
                         let sent = Revision { comps: comps.clone(), ..sent.clone() };
@@ -109,12 +119,14 @@ impl Editor {
                     None => {
                         ops::render_comps(&project, &comps, &path, options, replacing, progress)
                     }
-                }
-                .map(|written| (written.files, written.warnings))?,
+                },
                 None => {
-                    (ops::export_comps(&project, &comps, &path, replacing, progress)?, Vec::new())
+                    let (options, early) = (delivery.export, progress.step(0.0..0.1));
+                    Export::plan(&project, &comps, scope, &[&path], options, replacing, &early)?
+                        .write(&progress.step(0.1..1.0))
                 }
-            };
+            }?;
+            let (files, warnings) = (written.files, written.warnings);
             let first = files.first().unwrap_or(&path).display();
             let more =
                 (files.len() > 1).then(|| format!(" and {} more beside it", files.len() - 1));

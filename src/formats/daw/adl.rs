@@ -2,20 +2,20 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use super::item::Ramp;
-use super::project::DawProject;
-use super::{file_url, quoted};
+use super::item::{Item, Ramp, decibels};
+use super::project::{DawProject, source_number, sources};
+use super::{Abilities, quoted};
 use crate::error::{Error, Result};
 
+/// A reader that passes over the list of mutes would play all lanes at once.
+pub const CAN: Abilities = Abilities { picks_channels: true, has_lanes: false, ..Abilities::BASIC };
 /// Time code frames a second. At 25 a frame is a whole number of samples at every rate.
 const FRAME_RATE: i64 = 25;
 /// Each rate, and the character between frames and samples that tells it.
 const RATE_SIGNS: [(u32, char); 5] =
     [(32_000, '='), (44_100, '|'), (48_000, '/'), (88_200, '@'), (96_000, '*')];
 
-pub fn list(mut project: DawProject) -> Result<String> {
-    // An ADL has no muted track, so the takes' lanes would all sound at once.
-    project.tracks.retain(|track| !track.muted);
+pub fn list(project: &DawProject) -> Result<String> {
     let rate = project.rate;
     let sign =
         RATE_SIGNS.iter().find(|known| known.0 == rate).map(|known| known.1).ok_or_else(|| {
@@ -24,53 +24,44 @@ pub fn list(mut project: DawProject) -> Result<String> {
             ))
         })?;
     let time = |frames| time_code(frames, rate.into(), sign);
-    let sources = project.sources();
-    let (mut index, mut tracks, mut events) = (Vec::new(), Vec::new(), Vec::new());
-    for (number, source) in (1..).zip(&sources) {
-        let (url, length) = (file_url(&source.file, "localhost"), time(source.file_length));
-        let name = ascii(&source.name);
-        index
-            .push(format!("(Index) {number:04} (F) \"URL:{url}\" _ {} {length} {name} N", time(0)));
-    }
-    // An ADL's track is one channel.
-    for track in &project.tracks {
-        let first = tracks.len() + 1;
-        let names = track.channel_names();
-        for channel in 0..track.channels() {
-            let own = names.get(channel).filter(|own| names.len() > 1 && !own.is_empty());
-            let name = own.map_or(track.name.clone(), |own| format!("{}, {own}", track.name));
-            tracks.push(format!("(Track) {} {}", first + channel, ascii(&name)));
-        }
-        for item in &track.items {
-            let source = 1 + sources.iter().take_while(|source| source.file != item.file).count();
-            let from = channels(1 + item.channel.unwrap_or(0), item.channels);
-            let to = channels(first, item.channels);
-            let times =
-                [item.heard.start + item.to_file, item.heard.start, item.heard.end].map(time);
+    let (sources, start) = (sources(&project.tracks), time(0));
+    let index = Vec::from_iter((1..).zip(&sources).map(|(number, source)| {
+        // Readers take the URL for a plain path, and decode no escape.
+        let (url, length) = (source.file.raw_url("localhost"), time(source.file.length));
+        let name = quoted(&source.excerpt.name);
+        format!("(Index) {number:04} (F) \"URL:{url}\" _ {start} {length} {name} N")
+    }));
+    let [mut tracks, mut events, mut faders, mut pans, mut mutes] = [const { Vec::new() }; 5];
+    for (number, track) in (1..).zip(&project.tracks) {
+        tracks.push(format!("(Track) {number} {}", quoted(&track.name)));
+        faders.push(format!("(FP) {number} {start} {:.2}", decibels(track.gain)));
+        pans.push(format!("(PP) {number} {start} {:.1} 0.0", 100.0 * track.pan));
+        mutes.push(format!("(MP) {number} {start} {}", if track.is_muted { 'M' } else { 'U' }));
+        for item @ Item { excerpt, .. } in &track.items {
+            let (source, heard) = (source_number(&sources, item), &excerpt.heard);
+            let times = [heard.start + excerpt.to_source, heard.start, heard.end].map(time);
             let mut entry = format!(
-                "(Entry) {:04} (Cut) I {source:04} {from} {to} {} _",
+                "(Entry) {:04} (Cut) I {source:04} {} {number} {} _",
                 events.len() + 1,
+                item.channel + 1,
                 times.join(" ")
             );
-            for (keyword, ramp, rising) in
-                [("Infade", item.fade_in, true), ("Outfade", item.fade_out, false)]
-            {
-                if ramp.frames > 0 {
-                    entry += &format!(
-                        "\r\n\t\t({keyword}) {} {}",
-                        time(ramp.frames),
-                        shape(ramp, rising)
-                    );
-                }
+            let fades = [
+                ("Infade", excerpt.rise(), shape(&excerpt.fade_in, true)),
+                ("Outfade", excerpt.fall(), shape(&excerpt.fade_out, false)),
+            ];
+            for (keyword, frames, shape) in fades.into_iter().filter(|fade| fade.1 > 0) {
+                entry += &format!("\r\n\t\t({keyword}) {} {shape}", time(frames));
             }
-            if item.gain_db != 0.0 {
-                entry += &format!("\r\n\t\t(Gain) _ {:.2}", item.gain_db);
+            if excerpt.gain != 1.0 {
+                entry += &format!("\r\n\t\t(Gain) _ {:.2}", decibels(excerpt.gain));
             }
-            events.push(format!("{entry}\r\n\t\t(Rem) NAME {}", ascii(&item.name)));
+            events.push(format!("{entry}\r\n\t\t(Rem) NAME {}", quoted(&excerpt.name)));
         }
     }
-    let marks =
-        project.markers.iter().map(|(at, name)| format!("(MK) 0 {} _ {}", time(*at), ascii(name)));
+    let marks = project.markers.iter().map(|marker| {
+        format!("(MK) 0 {} _ {}", time(project.frame(marker.times.start)), quoted(&marker.name))
+    });
     let version = vec![
         "(ADL_ID) \"06,64,43,52,01,01,01,04,01,02,03,04\"".into(),
         format!("(ADL_UID) {}", uid(&(index.concat() + &events.concat()))),
@@ -79,7 +70,7 @@ pub fn list(mut project: DawProject) -> Result<String> {
         format!("(VER_CRTR) {}", env!("CARGO_PKG_VERSION")),
     ];
     let project = vec![
-        format!("(PROJ_TITLE) {}", ascii(&project.title)),
+        format!("(PROJ_TITLE) {}", quoted(&project.title)),
         "(PROJ_ORIGINATOR) \"Attacca\"".into(),
     ];
     let sequence = vec![
@@ -87,7 +78,7 @@ pub fn list(mut project: DawProject) -> Result<String> {
         format!("(SEQ_FRAME_RATE) {FRAME_RATE}"),
         "(SEQ_ADL_LEVEL) 1".into(),
         "(SEQ_CLEAN) FALSE".into(),
-        format!("(SEQ_DEST_START) {}", time(0)),
+        format!("(SEQ_DEST_START) {start}"),
     ];
     let sections = [
         ("VERSION", version),
@@ -96,6 +87,9 @@ pub fn list(mut project: DawProject) -> Result<String> {
         ("TRACKLIST", tracks),
         ("SOURCE_INDEX", index),
         ("EVENT_LIST", events),
+        ("FADER_LIST", faders),
+        ("PAN_LIST", pans),
+        ("MUTE_LIST", mutes),
         ("MARK_LIST", marks.collect()),
     ];
     let sections = sections
@@ -114,26 +108,17 @@ pub(super) fn time_code(samples: i64, rate: i64, sign: char) -> String {
     )
 }
 
-fn channels(first: usize, count: usize) -> String {
-    if count == 1 { first.to_string() } else { format!("{first}~{}", first + count - 1) }
-}
-
 /// A fade's shape. A curve is given by its level in dB after each quarter of its length.
-fn shape(ramp: Ramp, rising: bool) -> String {
+fn shape(ramp: &Ramp, rising: bool) -> String {
     let level = |share: f64| {
         let share = if rising { share } else { 1.0 - share };
-        format!("{:.2}", 20.0 * (share * FRAC_PI_2).sin().log10())
+        format!("{:.2}", decibels((share * FRAC_PI_2).sin()))
     };
-    if ramp.linear {
+    if ramp.is_linear() {
         "LIN _ _ _".into()
     } else {
         format!("CURVE {}", [0.25, 0.5, 0.75].map(level).join(" "))
     }
-}
-
-/// A name in quotes, with a question mark for each letter outside the format's ASCII.
-fn ascii(name: &str) -> String {
-    quoted(&name.replace(|c: char| !c.is_ascii(), "?"))
 }
 
 /// An identifier in the shape of a UUID, which is the same for the same edit.

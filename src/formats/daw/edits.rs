@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
-use super::plain_path;
+use super::paths::plain_path;
 use crate::comp::{Clip, Comp, held_positions, layout};
 use crate::error::Result;
 use crate::formats::csv_text;

@@ -1,9 +1,9 @@
 //! The edit decision list of Samplitude and Sequoia, which counts in samples.
 
-use super::item::Ramp;
-use super::project::DawProject;
-use super::{path_text, quoted};
-use crate::error::Result;
+use super::item::{Item, decibels};
+use super::project::{DawProject, source_number, sources};
+use super::quoted;
+use super::tracks::DawTrack;
 
 const COLUMNS: [&str; 2] = [
     "#Source Track Play-In     Play-Out    Record-In   Record-Out  Vol(dB)  MT LK FadeIn       %     CurveType    FadeOut      %     CurveType    Name",
@@ -12,8 +12,9 @@ const COLUMNS: [&str; 2] = [
 /// The type of a plain position marker.
 const MARKER: u8 = 106;
 
-pub fn list(project: &DawProject) -> Result<String> {
-    let sources = project.sources();
+pub fn list(project: &DawProject) -> String {
+    let tracks = project.flat_tracks();
+    let sources = sources(&tracks);
     let mut lines = vec![
         "Samplitude EDL File Format Version 1.5".to_owned(),
         format!("Title: {}", quoted(&project.title)),
@@ -23,37 +24,47 @@ pub fn list(project: &DawProject) -> Result<String> {
         format!("Source Table Entries: {}", sources.len()),
     ];
     for (number, source) in (1..).zip(&sources) {
-        let path = path_text(&source.file, "a Samplitude EDL", |text| !text.contains('"'))?;
-        lines.push(format!("{number:4} \"{path}\""));
+        lines.push(format!("{number:4} \"{}\"", source.file.path));
     }
-    let fade = |ramp: Ramp| format!("{:12} {:5} {:12}", ramp.frames, 0, "\"*default\"");
-    for (number, track) in (1..).zip(&project.tracks) {
+    let fade = |frames: i64| format!("{frames:12} {:5} {:12}", 0, "\"*default\"");
+    for (number, track) in (1..).zip(&tracks) {
         lines.push(String::new());
         lines.push(format!(
             "Track {number}: {} Solo: 0 Mute: {}",
-            quoted(&track.name),
-            u8::from(track.muted)
+            quoted(&name_with_pan(track)),
+            u8::from(track.is_muted)
         ));
         lines.extend(COLUMNS.map(String::from));
-        for item in &track.items {
-            let source = 1 + sources.iter().take_while(|source| source.file != item.file).count();
-            let (start, end) = (item.heard.start, item.heard.end);
+        // A track has no fader here, so its gain is added to that of each item.
+        let [left, right] = track.side_gains();
+        for item @ Item { excerpt, .. } in &track.items {
+            let source = source_number(&sources, item);
+            let (start, end) = (excerpt.heard.start, excerpt.heard.end);
             lines.push(format!(
                 "{source:7} {number:5} {start:11} {end:11} {:11} {:11} {:8.2}  0  0 {} {} {}",
-                start + item.to_file,
-                end + item.to_file,
-                item.gain_db,
-                fade(item.fade_in),
-                fade(item.fade_out),
-                quoted(&item.name),
+                start + excerpt.to_source,
+                end + excerpt.to_source,
+                decibels(excerpt.gain * left.max(right)),
+                fade(excerpt.rise()),
+                fade(excerpt.fall()),
+                quoted(&excerpt.name),
             ));
         }
     }
     lines.extend(["", "Markerlist:"].map(String::from));
     lines.push("#Play-In     Type-ID CP EM ISRC           Name".into());
     lines.push("#----------- ------- -- -- -------------- ----".into());
-    for (frame, name) in &project.markers {
-        lines.push(format!("{frame:12} {MARKER:7} {:20} {}", "", quoted(name)));
+    for marker in &project.markers {
+        let frame = project.frame(marker.times.start);
+        lines.push(format!("{frame:12} {MARKER:7} {:20} {}", "", quoted(&marker.name)));
     }
-    Ok(lines.join("\r\n") + "\r\n")
+    lines.join("\r\n") + "\r\n"
+}
+
+/// A track's name, with the pan that the engineer must set by hand.
+fn name_with_pan(track: &DawTrack) -> String {
+    match (100.0 * track.pan).round() {
+        0.0 => track.name.clone(),
+        pan => format!("{} (pan {} {})", track.name, if pan < 0.0 { 'L' } else { 'R' }, pan.abs()),
+    }
 }

@@ -2,12 +2,13 @@
 
 use eframe::egui::{Context, Grid, Ui};
 
+use super::export;
 use crate::audio::SampleFormat::{Float, Int};
 use crate::editor::{CompCommand, Delivery};
-use crate::formats::daw::DawFormat;
 use crate::gui::draw::widgets;
 use crate::gui::{FileRequest, Request, Scene, dialogs, words};
 use crate::ops::Microphones::{Apart, Monitor, Together};
+use crate::ops::Scope;
 use crate::text::clock;
 
 pub const RATES: [(Option<u32>, &str); 6] = [
@@ -24,7 +25,12 @@ pub fn ask(context: &Context, scene: Scene, delivery: &mut Delivery) -> bool {
     let title = delivery.title;
     dialogs::modal(context, title, 360.0, |ui| {
         let Some(view) = scene.editor.comp() else { return false };
-        ui.weak(format!("“{}”, {}", view.comp.name, clock(view.comp.duration(), 0)));
+        let is_album =
+            delivery.render.is_none() && scene.editor.export_scope(delivery) == Scope::Album;
+        ui.weak(match is_album {
+            true => "Every movement, as the Album tab arranges them".into(),
+            false => format!("“{}”, {}", view.comp.name, clock(view.comp.duration(), 0)),
+        });
         ui.add_space(4.0);
         Grid::new("delivery").num_columns(2).spacing([16.0, 8.0]).show(ui, |ui| {
             if delivery.render.is_some() {
@@ -56,15 +62,17 @@ pub fn ask(context: &Context, scene: Scene, delivery: &mut Delivery) -> bool {
                     (Some(Float), "32-bit float"),
                 ];
                 choice(ui, (scene, title), "Depth", &mut options.format, &depths);
-            } else if delivery.render.is_none() {
-                let formats = DawFormat::ALL.map(|(_, name, extension)| (extension, name));
-                choice(ui, (scene, title), "Format", &mut delivery.extension, &formats);
             }
-            if scene.editor.decisions().listed_scores().count() > 1 {
+            if delivery.render.is_none() {
+                export::choices(ui, scene, delivery);
+            } else if scene.editor.decisions().listed_scores().count() > 1 {
                 let scores = [(false, "This one"), (true, "All, a file each")];
                 choice(ui, (scene, title), "Movements", &mut delivery.every_score, &scores);
             }
         });
+        if delivery.render.is_none() {
+            export::explain(ui, delivery, is_album);
+        }
         if delivery.render.is_some() {
             let number = scene
                 .editor
@@ -79,7 +87,8 @@ pub fn ask(context: &Context, scene: Scene, delivery: &mut Delivery) -> bool {
         let sure = view.faults.iter().filter(|fault| fault.kind.is_sure()).count();
         if sure > 0 {
             let faults = words::count(sure, "fault", "faults");
-            ui.colored_label(scene.colours.bad, format!("It has {faults}: see the inspector."));
+            let comp = if is_album { "The comp that shows" } else { "It" };
+            ui.colored_label(scene.colours.bad, format!("{comp} has {faults}: see the inspector."));
         }
         if view.faults.len() > sure {
             let places = words::count(view.faults.len() - sure, "place is", "places are");

@@ -1,6 +1,7 @@
 //! Comping in the window: the lane, the splice editor, and their parts of the inspector.
 
 mod delivery;
+mod export;
 mod fit;
 mod inspector;
 mod lane;

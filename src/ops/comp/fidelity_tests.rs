@@ -97,26 +97,6 @@ fn a_take_whose_parts_have_other_microphones_is_refused() {
 }
 
 #[test]
-fn a_track_in_a_daw_keeps_its_microphone() {
-    let mut studio = Studio::new(score(1));
-    let names = [["Oboe", "Cello"], ["Cello", "Oboe"], ["Oboe", "Horn"]];
-    let [first, second, third] = names.map(|names| miked(&mut studio, &names));
-    let export = |format: DawFormat, other: &Clip| {
-        format.text(&Comp::of_clips(vec![first.clone(), other.clone()]), &studio.material)
-    };
-    let reaper = export(DawFormat::Reaper, &second).unwrap();
-    let telling = |line: &&str| line.starts_with("CHANMODE") || line.starts_with("NAME \",");
-    assert_eq!(
-        Vec::from_iter(reaper.lines().map(str::trim).filter(telling)).join(" "),
-        r#"NAME ", Oboe" CHANMODE 3 CHANMODE 4 NAME ", Cello" CHANMODE 4 CHANMODE 3"#
-    );
-    for format in [DawFormat::Samplitude, DawFormat::OpenTimeline] {
-        assert!(export(format, &second).unwrap_err().to_string().contains("another order"));
-    }
-    assert!(export(DawFormat::Reaper, &third).unwrap_err().to_string().contains("has Horn"));
-}
-
-#[test]
 fn wide_samples_come_out_bit_for_bit_beside_any_others() {
     let mut random = fastrand::Rng::with_seed(1);
     let mut noise = |format| -> Vec<f64> {

@@ -9,6 +9,7 @@ use super::*;
 use crate::audio::{Mixer, StripChange};
 use crate::comp::fixture::{RATE, Studio, noise, score};
 use crate::comp::{Clip, Mix, Renderer};
+use crate::formats::daw::DawFormat;
 use crate::time::{Samples, Seconds};
 
 fn set(studio: &mut Studio, changes: impl IntoIterator<Item = (usize, StripChange)>) {

@@ -1,4 +1,4 @@
-//! Writing a comp's sound, and handing it to other editors.
+//! Writing a comp's sound.
 
 mod overload;
 mod render;
@@ -9,8 +9,7 @@ use std::sync::Arc;
 use crate::audio::{OPUS_RATE, SampleFormat, Tags};
 use crate::comp::Comp;
 use crate::error::{Error, Result};
-use crate::files::{Outputs, Replacing, has_extension, with_ending, write_output};
-use crate::formats::daw::DawFormat;
+use crate::files::{Outputs, Replacing, has_extension, with_ending};
 use crate::formats::file_name;
 use crate::progress::Progress;
 use crate::project::Project;
@@ -99,27 +98,6 @@ pub fn usual_tags(material: &Material, comps: &[Comp], out: &Path) -> Vec<Tags> 
     (1..).zip(comps).map(tags).collect()
 }
 
-/// Writes each comp in the format that `out`'s extension names: see `DawFormat::ALL`.
-pub fn export_comps(
-    project: &Project,
-    comps: &[Comp],
-    out: &Path,
-    replacing: &Replacing,
-    progress: &Progress,
-) -> Result<Vec<PathBuf>> {
-    let material = project.material();
-    let (format, paths) = (DawFormat::of(out)?, movement_paths(&material, comps, out)?);
-    Outputs::new(project.decisions.input_files(), replacing).check(&paths)?;
-    let bytes = |comp| match format {
-        DawFormat::MarkedScore => super::pages::marked_score(project, comp, progress),
-        _ => format.text(comp, &material).map(String::into_bytes),
-    };
-    for (bytes, path) in comps.iter().map(bytes).collect::<Result<Vec<_>>>()?.iter().zip(&paths) {
-        write_output(path, |file| file.write_all(bytes))?;
-    }
-    Ok(paths)
-}
-
 fn render_from(
     material: &Material,
     outputs: &Outputs,
@@ -164,7 +142,12 @@ fn render_from(
     }
 }
 
-fn movement_paths(material: &Material, comps: &[Comp], out: &Path) -> Result<Vec<PathBuf>> {
+/// The file of each comp: `out`, or numbered files if there are several.
+pub(super) fn movement_paths(
+    material: &Material,
+    comps: &[Comp],
+    out: &Path,
+) -> Result<Vec<PathBuf>> {
     let path = |(number, comp): (usize, &Comp)| {
         if comp.clips.is_empty() {
             return Err(Error::Refused(format!("the comp “{}” has no clip yet", comp.name)));

@@ -258,6 +258,18 @@ fn a_dialog() {
 }
 
 #[test]
+fn the_choices_of_an_export() {
+    let mut studio = filmed(Studio::comped());
+    studio.press_with(Modifiers::COMMAND | Modifiers::SHIFT, Key::B);
+    for (list, choice) in [("Format", "OpenTimelineIO"), ("Sound", "Collect it, to be sent")] {
+        studio.screen.get_by_role_and_label(Role::ComboBox, list).click();
+        studio.settle();
+        studio.click_at(studio.screen.get_by_label(choice).rect().center());
+    }
+    check(&mut studio, "export");
+}
+
+#[test]
 fn a_clipped_label_or_a_hidden_lane_fails_and_rounding_does_not() {
     let mut studio = filmed(Studio::aligned());
     let whole = shapes(&mut studio);
