@@ -1,5 +1,5 @@
 //! Aligning a minute of stereo: the whole, each stage, and decoding alone, which is the floor.
-//! The two hottest kernels run beside their scalar forms.
+//! The kernel of the fine search runs beside its scalar form.
 
 use std::hint::black_box;
 use std::sync::{Arc, LazyLock};
@@ -107,33 +107,6 @@ fn move_an_anchor(bencher: Bencher) {
     let corrections = Corrections { anchors, ..Corrections::default() };
     bench_take(bencher, |take| {
         realign(&take.evidence, &take.scores, &previous, &corrections, time..time).unwrap()
-    });
-}
-
-#[divan::bench(args = ["best", "portable", "scalar"])]
-fn network_kernel(bencher: Bencher, instructions: &str) {
-    let (input, weights) = (vec![0.5_f32; 96 * 96], [[0.25; 4]; 96]);
-    let starts: Vec<usize> = (0..96).map(|row| 96 * row).collect();
-    let (mut out, vectors) = ([[0.0; 96]; 4], vectors(instructions));
-    bencher.bench_local(|| {
-        if instructions != "scalar" {
-            return weighted_rows(
-                vectors,
-                black_box(&input),
-                &starts,
-                &weights,
-                black_box(&mut out),
-            );
-        }
-        for (row, out) in black_box(&mut out).iter_mut().enumerate() {
-            for (column, out) in out.iter_mut().enumerate() {
-                *out += starts
-                    .iter()
-                    .zip(&weights)
-                    .map(|(start, weight)| weight[row] * input[start + column])
-                    .sum::<f32>();
-            }
-        }
     });
 }
 

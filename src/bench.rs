@@ -15,7 +15,7 @@ pub mod comping {
 
 pub mod aligning {
     pub use crate::align::{Evidence, align, listen, planting, realign, stages};
-    pub use crate::dsp::{Vectors, smear, weighted_rows};
+    pub use crate::dsp::{Vectors, smear};
     pub use crate::follow::Follower;
     pub use crate::score::Score;
     pub use crate::synth::demo;

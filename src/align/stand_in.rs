@@ -108,6 +108,7 @@ fn end_of(evidence: &Evidence, onset: &Onset) -> usize {
     let from = onset.tick + SHORTEST_NOTE;
     let again = evidence.onsets(onset.key, from as isize..(onset.tick + LONGEST_NOTE) as isize);
     let held = again
+        .into_iter()
         .zip(from..)
         .take_while(|&(again, tick)| again < 0.1 && evidence.sounding(onset.key, tick) > 0.3);
     from + held.count()

@@ -5,9 +5,12 @@ use fearless_simd::{Level, dispatch, prelude::*};
 
 /// A choice of vector instructions.
 #[derive(Debug, Clone, Copy)]
-pub struct Vectors(Level);
+pub struct Vectors(pub(super) Level);
 
 impl Vectors {
+    /// Whether this kind of processor multiplies pairs of 16-bit integers faster than floats.
+    pub const FAVOUR_PAIRS: bool = cfg!(target_arch = "x86_64");
+
     pub fn best() -> Self {
         Self(Level::new())
     }
@@ -93,18 +96,43 @@ pub fn smear(vectors: Vectors, values: &[f64], kernel: &[f64], out: &mut [f64]) 
 
 #[inline(always)]
 fn smear_in<S: Simd>(simd: S, values: &[f64], kernel: &[f64], out: &mut [f64]) {
+    // Most values are zero, at both ends.
+    let first = values.iter().position(|value| *value != 0.0).unwrap_or(0);
+    let end = values.iter().rposition(|value| *value != 0.0).map_or(0, |last| last + 1);
+    let (kernel, values) = (&kernel[values.len() - end..], &values[first..end]);
     let len = S::f64s::LEN;
-    for (offset, &value) in values.iter().rev().enumerate().filter(|(_, value)| **value != 0.0) {
-        let weight = S::f64s::splat(simd, value);
-        let mut terms = kernel[offset..][..out.len()].chunks_exact(len);
-        let mut sums = out.chunks_exact_mut(len);
-        for (sum, term) in (&mut sums).zip(&mut terms) {
-            let before = S::f64s::from_slice(simd, sum);
-            S::f64s::from_slice(simd, term).mul_add(weight, before).store_slice(sum);
+    let mut done = 0;
+    while done + 4 * len <= out.len() {
+        smear_vectors::<S, 4>(simd, values, &kernel[done..], &mut out[done..]);
+        done += 4 * len;
+    }
+    while done + len <= out.len() {
+        smear_vectors::<S, 1>(simd, values, &kernel[done..], &mut out[done..]);
+        done += len;
+    }
+    for (out, at) in out[done..].iter_mut().zip(done..) {
+        *out += values.iter().rev().zip(&kernel[at..]).map(|(a, b)| a * b).sum::<f64>();
+    }
+}
+
+/// Smears into the first `COUNT` vectors of `out`, whose sums stay in registers.
+#[inline(always)]
+fn smear_vectors<S: Simd, const COUNT: usize>(
+    simd: S,
+    values: &[f64],
+    kernel: &[f64],
+    out: &mut [f64],
+) {
+    let len = S::f64s::LEN;
+    let mut sums = [S::f64s::splat(simd, 0.0); COUNT];
+    for (&value, terms) in values.iter().rev().zip(kernel.windows(COUNT * len)) {
+        for (at, sum) in sums.iter_mut().enumerate() {
+            let terms = S::f64s::from_slice(simd, &terms[at * len..][..len]);
+            *sum = terms.mul_add(S::f64s::splat(simd, value), *sum);
         }
-        for (sum, term) in sums.into_remainder().iter_mut().zip(terms.remainder()) {
-            *sum += value * term;
-        }
+    }
+    for (out, sum) in out.chunks_exact_mut(len).zip(sums) {
+        (S::f64s::from_slice(simd, out) + sum).store_slice(out);
     }
 }
 
@@ -148,7 +176,7 @@ mod tests {
 
     impl Vectors {
         /// The fallback, and every wider choice that this processor can run.
-        fn all() -> Vec<Self> {
+        pub fn all() -> Vec<Self> {
             let mut levels = vec![Self::portable().0, Level::new()];
             #[cfg(target_arch = "x86_64")]
             levels.extend(Level::new().as_avx2().map(Level::Avx2));
@@ -178,9 +206,12 @@ mod tests {
     #[test]
     fn smear_matches_the_textbook_convolution_in_all_instructions() {
         let wide = |values: Vec<f32>| values.into_iter().map(f64::from).collect::<Vec<_>>();
-        let (values, kernel) = (wide(noise(13, 3)), wide(noise(13 + 37 - 1, 4)));
+        let (mut values, kernel) = (wide(noise(13, 3)), wide(noise(13 + 43 - 1, 4)));
+        for zero in [0, 1, 5, 12] {
+            values[zero] = 0.0;
+        }
         for vectors in Vectors::all() {
-            let mut out = [0.0; 37];
+            let mut out = [0.0; 43];
             smear(vectors, &values, &kernel, &mut out);
             for (j, found) in out.iter().enumerate() {
                 let wanted: f64 = (0..13).map(|i| values[i] * kernel[j + 12 - i]).sum();

@@ -1,7 +1,10 @@
 //! Transforms, statistics, and kernels in the vector instructions that the processor has.
 
 mod constant_q;
+mod convolution;
+mod decimator;
 mod detuning;
+mod eight_spectra;
 mod kernels;
 mod least_squares;
 #[cfg(feature = "device")]
@@ -11,8 +14,11 @@ pub mod stats;
 mod varispeed;
 
 pub use constant_q::{ConstantQ, hertz_of};
+pub use convolution::{BLOCK, Cell, Pair, STRIDE, Sums};
+pub use decimator::Decimator;
 pub use detuning::cents_apart;
-pub use kernels::{Vectors, fast_dot, fast_ln, smear, sum_of_pairs, vectorized, weighted_rows};
+pub use eight_spectra::{Lanes, PowerSpectra, WINDOWS};
+pub use kernels::{Vectors, fast_dot, fast_ln, smear, sum_of_pairs, vectorized};
 pub use least_squares::{Cholesky, non_negative_least_squares};
 pub use rustfft::num_complex::Complex32;
 #[cfg(feature = "device")]

@@ -1,12 +1,13 @@
 //! Short-time power spectra, and their pooling into bands.
 
 use std::f32::consts::TAU;
+use std::ops::Range;
 use std::sync::Arc;
 
 use realfft::{RealFftPlanner, RealToComplex};
 use rustfft::num_complex::Complex32;
 
-use super::fast_dot;
+use super::{Lanes, fast_dot};
 
 /// Zeros after the last bin, so that a band can always be read in whole blocks of eight.
 const BLOCK: usize = 8;
@@ -68,29 +69,46 @@ impl PowerSpectrum {
 
 /// Triangular bands over the bins of a power spectrum.
 pub struct Bands {
-    /// Each band's first bin, and its weights in whole blocks.
-    bands: Vec<(usize, Vec<f32>)>,
+    /// Each band's bins, and where its weights start.
+    bands: Vec<(Range<usize>, usize)>,
+    /// The weights of one band after another, each in whole blocks.
+    weights: Vec<f32>,
 }
 
 impl Bands {
     /// Makes the bands from `shapes`, which gives each band's centre and half its width, in bins.
     pub fn triangular(shapes: impl Iterator<Item = (f32, f32)>, bins: usize) -> Self {
+        let mut weights = Vec::with_capacity(4 * bins);
         let bands = shapes.map(|(centre, reach)| {
             let end = ((centre + reach).ceil() as usize).min(bins);
-            let first = ((centre - reach).ceil() as usize).min(end);
-            let weight = |bin: usize| (1.0 - (bin as f32 - centre).abs() / reach).max(0.0);
-            let mut weights: Vec<f32> = (first..end).map(weight).collect();
+            let (first, start) = (((centre - reach).ceil() as usize).min(end), weights.len());
+            let weight = |bin: i32| (1.0 - (bin as f32 - centre).abs() / reach).max(0.0);
+            weights.extend((first as i32..end as i32).map(weight));
             weights.resize(weights.len().next_multiple_of(BLOCK), 0.0);
-            (first, weights)
+            (first..end, start)
         });
-        Self { bands: bands.collect() }
+        Self { bands: bands.collect(), weights }
+    }
+
+    /// The root of the power in each band, for each lane of `power`.
+    #[inline(always)]
+    pub fn magnitudes_by_lane(&self, power: &[Lanes], out: &mut [Lanes]) {
+        for (out, (bins, start)) in out.iter_mut().zip(&self.bands) {
+            let mut sums = Lanes::default();
+            for (power, weight) in power[bins.clone()].iter().zip(&self.weights[*start..]) {
+                sums.iter_mut().zip(power).for_each(|(sum, power)| *sum += weight * power);
+            }
+            *out = sums;
+        }
+        out.as_flattened_mut().iter_mut().for_each(|out| *out = out.sqrt());
     }
 
     /// The root of the power in each band.
     #[inline(always)]
     pub fn magnitudes(&self, power: &[f32], out: &mut [f32]) {
-        for (out, (first, weights)) in out.iter_mut().zip(&self.bands) {
-            *out = fast_dot(weights, &power[*first..]);
+        for (out, (bins, start)) in out.iter_mut().zip(&self.bands) {
+            let weights = &self.weights[*start..][..bins.len().next_multiple_of(BLOCK)];
+            *out = fast_dot(weights, &power[bins.start..]);
         }
         out.iter_mut().for_each(|out| *out = out.sqrt());
     }
@@ -122,5 +140,8 @@ mod tests {
         let mut out = [0.0; 3];
         bands.magnitudes(&power, &mut out);
         assert_eq!(out, [3.0, 3.0, 0.0]);
+        let mut lanes = [Lanes::default(); 3];
+        bands.magnitudes_by_lane(&Vec::from_iter(power.iter().map(|bin| [*bin; _])), &mut lanes);
+        assert_eq!(lanes, out.map(|band| [band; _]));
     }
 }

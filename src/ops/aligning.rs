@@ -4,7 +4,7 @@ use std::borrow::Borrow;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::cache::cached;
+use super::cache::cached_stream;
 use super::following::follow_take;
 use crate::align::methods::{self, Matrix, Signal};
 use crate::align::{self, Evidence, Method};
@@ -24,7 +24,7 @@ const SMALL_SHARE: f32 = 0.2;
 /// What the aligner hears in a take.
 pub fn evidence(source: &Source, progress: &Progress) -> Result<Evidence> {
     let listen = || align::listen(source, progress);
-    cached(source, "evidence", Evidence::from_bytes, Evidence::to_bytes, listen)
+    cached_stream(source, "evidence", &Evidence::read, &Evidence::write, listen)
 }
 
 /// Aligns a recording by any method alone, without the cache, and tells what was wrong with its

@@ -3,7 +3,7 @@
 //! It is safe to delete at any moment, and work goes on without it: no failure here is an error.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, BufRead, BufReader, Read, Seek, Write};
 use std::path::PathBuf;
 use std::time::SystemTime;
 
@@ -40,20 +40,37 @@ impl Cache {
     }
 
     pub fn get(&self, name: &str) -> Option<Vec<u8>> {
-        let path = self.path(name);
-        let mut bytes = fs::read(&path).ok()?;
-        let digest = bytes.split_off(bytes.len().checked_sub(blake3::OUT_LEN)?);
+        all_bytes(&mut self.open(name).ok()?).ok()
+    }
+
+    /// Opens an entry, once its digest has shown it to be whole.
+    fn open(&self, name: &str) -> io::Result<impl BufRead> {
+        let (path, mut hasher) = (self.path(name), blake3::Hasher::new());
+        let (mut file, mut digest) = (File::open(&path)?, [0; blake3::OUT_LEN]);
+        let length = file.metadata()?.len().saturating_sub(digest.len() as u64);
+        hasher.update_reader((&file).take(length))?;
+        file.read_exact(&mut digest)?;
+        if hasher.finalize() != digest {
+            return Err(io::ErrorKind::InvalidData.into());
+        }
         // An entry's date is that of its last use.
-        let file = File::options().append(true).open(&path);
-        file.and_then(|file| file.set_modified(SystemTime::now())).ok();
-        (blake3::hash(&bytes) == *digest.as_slice()).then_some(bytes)
+        let dated = File::options().append(true).open(&path);
+        dated.and_then(|file| file.set_modified(SystemTime::now())).ok();
+        file.rewind()?;
+        Ok(BufReader::new(file.take(length)))
     }
 
     pub fn put(&self, name: &str, bytes: &[u8]) {
+        self.fill(name, &|out| out.write_all(bytes));
+    }
+
+    fn fill(&self, name: &str, write: &dyn Fn(&mut dyn Write) -> io::Result<()>) {
         create_folder(&self.folder).ok();
-        let digest = blake3::hash(bytes);
-        let fill =
-            |file: &mut dyn Write| file.write_all(bytes).and(file.write_all(digest.as_bytes()));
+        let fill = |file: &mut dyn Write| {
+            let mut out = Digesting(file, blake3::Hasher::new());
+            write(&mut out)?;
+            out.0.write_all(out.1.finalize().as_bytes())
+        };
         write_whole(&self.path(name), fill).ok();
         self.trim().ok();
     }
@@ -78,6 +95,24 @@ impl Cache {
     }
 }
 
+/// A writer that keeps a digest of what passes through it.
+struct Digesting<'a>(&'a mut dyn Write, blake3::Hasher);
+
+impl Write for Digesting<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes).inspect(|&count| _ = self.1.update(&bytes[..count]))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+fn all_bytes(input: &mut dyn BufRead) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    input.read_to_end(&mut bytes).map(|_| bytes)
+}
+
 /// What `work_out` gives for a take's sound: from the cache if it is there, and put there if not.
 pub fn cached<T>(
     source: &Source,
@@ -86,14 +121,28 @@ pub fn cached<T>(
     to_bytes: fn(&T) -> Vec<u8>,
     work_out: impl FnOnce() -> Result<T>,
 ) -> Result<T> {
+    let read = |input: &mut dyn BufRead| {
+        from_bytes(&all_bytes(input)?).ok_or(io::ErrorKind::InvalidData.into())
+    };
+    cached_stream(source, kind, &read, &|fresh, out| out.write_all(&to_bytes(fresh)), work_out)
+}
+
+/// The same for a result that is too large to be held as bytes.
+pub fn cached_stream<T>(
+    source: &Source,
+    kind: &str,
+    read: &dyn Fn(&mut dyn BufRead) -> io::Result<T>,
+    write: &dyn Fn(&T, &mut dyn Write) -> io::Result<()>,
+    work_out: impl FnOnce() -> Result<T>,
+) -> Result<T> {
     let Some((cache, name)) = Cache::of_user().zip(entry_name(source, kind)) else {
         return work_out();
     };
-    if let Some(kept) = cache.get(&name).and_then(|bytes| from_bytes(&bytes)) {
+    if let Ok(kept) = cache.open(&name).and_then(|mut entry| read(&mut entry)) {
         return Ok(kept);
     }
     let fresh = work_out()?;
-    cache.put(&name, &to_bytes(&fresh));
+    cache.fill(&name, &|out| write(&fresh, out));
     Ok(fresh)
 }
 

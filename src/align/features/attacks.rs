@@ -1,10 +1,9 @@
 //! The notes that stand out of the evidence, with no score to say what to expect.
 
-use rayon::prelude::*;
-
-use super::evidence::{Evidence, KEYS, TICK, tick_at};
-use crate::time::Seconds;
 use std::ops::Range;
+
+use super::evidence::{Evidence, KEYS, ONSET_AREA, Odds, TICK, tick_at};
+use crate::time::Seconds;
 
 /// An onset is the highest point within this many ticks, and its strength is the sum over them.
 const REACH: usize = 4;
@@ -15,8 +14,8 @@ const TOGETHER: usize = 4;
 /// An onset this strong needs no help from the sounding notes, which are taken every so many ticks.
 const CLEAR: f32 = 0.6;
 const HARMONY_TICKS: usize = 30;
-/// Ticks that one core looks through at a time.
-const BLOCK: usize = 1024;
+/// Ticks that are looked through at a time.
+const BLOCK: usize = 256;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Onset {
@@ -28,30 +27,46 @@ pub struct Onset {
 
 /// The onsets within `ticks`, in order of time.
 pub fn onsets(evidence: &Evidence, ticks: Range<usize>) -> Vec<Onset> {
-    let blocks = ticks.clone().into_par_iter().step_by(BLOCK).flat_map_iter(|first| {
-        let (mut found, mut row) = (Vec::new(), Vec::new());
+    let count = |odds: u8| Odds::chances()[usize::from(odds)] / ONSET_AREA;
+    let is_faint = |odds: &u8| count(*odds) * (2 * REACH + 1) as f32 <= LEAST_STRENGTH;
+    let faint = (0..u8::MAX).take_while(is_faint).last().unwrap_or(0);
+    let (mut found, mut rows) = (Vec::new(), Vec::new());
+    for first in ticks.clone().step_by(BLOCK) {
         let end = ticks.end.min(first + BLOCK);
-        for key in 0..KEYS {
-            row.clear();
-            row.extend(
-                evidence.onsets(key, first as isize - REACH as isize..(end + REACH) as isize),
-            );
-            for (offset, near) in row.windows(2 * REACH + 1).enumerate() {
-                let top = near[REACH];
-                if top * near.len() as f32 > LEAST_STRENGTH
-                    && near[..REACH].iter().all(|before| *before < top)
-                    && near[REACH..].iter().all(|after| *after <= top)
-                {
-                    let strength = near.iter().sum::<f32>().min(1.0);
-                    found.push(Onset { tick: first + offset, key, strength });
+        rows.clear();
+        rows.resize(end - first + 2 * REACH, [0; KEYS]);
+        let near = first.saturating_sub(REACH)..end + REACH;
+        evidence.onsets.each(near, |tick, row| rows[tick + REACH - first] = *row);
+        for (tick, near) in (first..).zip(rows.array_windows()) {
+            let heights = heights(near, faint);
+            if heights == [0; KEYS] {
+                continue;
+            }
+            for key in (0..KEYS).filter(|&key| heights[key] > 0) {
+                let strength = near.iter().map(|row| count(row[key])).sum::<f32>().min(1.0);
+                if strength >= LEAST_STRENGTH {
+                    found.push(Onset { tick, key, strength });
                 }
             }
         }
-        found.retain(|onset| onset.strength >= LEAST_STRENGTH);
-        found.sort_by_key(|onset| onset.tick);
-        found
-    });
-    blocks.collect()
+    }
+    found
+}
+
+/// For each key, how far the middle row stands above `faint` and those before it, and no lower than
+/// those after it. That is 0 where it is no peak.
+fn heights(near: &[[u8; KEYS]; 2 * REACH + 1], faint: u8) -> [u8; KEYS] {
+    let mut rivals = [faint; KEYS];
+    for (before, after) in near[..REACH].iter().zip(&near[REACH + 1..]) {
+        for key in 0..KEYS {
+            rivals[key] = rivals[key].max(before[key]).max(after[key].saturating_sub(1));
+        }
+    }
+    rivals
+        .iter_mut()
+        .zip(&near[REACH])
+        .for_each(|(rival, top)| *rival = top.saturating_sub(*rival));
+    rivals
 }
 
 /// Onsets grouped into the attacks of chords.

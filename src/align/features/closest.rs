@@ -1,11 +1,11 @@
 //! Finding the closest microphones of a take. A hall pair only blurs the notes that a spot
 //! microphone tells, so such channels are turned down for listening.
 
-use super::Extractor;
 use super::evidence::Odds;
-use super::mono::Polarity;
-use super::spectra::RATE;
-use crate::audio::{Reader, Resampler};
+use super::hear;
+use super::mono::{Polarity, RateChange};
+use super::spectra::FRAME_SAMPLES;
+use crate::audio::Reader;
 use crate::error::Result;
 use crate::time::Samples;
 
@@ -48,10 +48,11 @@ pub fn gains(reader: &mut Reader) -> Result<Vec<f32>> {
 fn clarity(block: &[f32], rate: u32, gains: Vec<f32>) -> Result<f32> {
     let (mut mixed, mut sound) = (Vec::new(), Vec::new());
     Polarity::with_gains(gains).mix(block, &mut mixed);
-    let mut resampler = Resampler::new(rate, RATE, 1)?;
-    resampler.push(&mixed, &mut sound);
-    let mut extractor = Extractor::new();
-    extractor.hear(&sound, true);
-    let odds = extractor.frames.iter().flat_map(|frame| frame.onsets.as_flattened());
-    Ok(odds.map(|odds| Odds::chances()[usize::from(*odds)].powi(3)).sum())
+    RateChange::quick(rate)?.push(&mixed, &mut sound);
+    let (frames, mut sum) = (sound.len() / FRAME_SAMPLES, 0.0);
+    hear(&mut [sound].into_iter(), frames, &mut |frame| {
+        let odds = frame.onsets.as_flattened().iter();
+        sum += odds.map(|odds| Odds::chances()[usize::from(*odds)].powi(3)).sum::<f32>();
+    });
+    Ok(sum)
 }

@@ -1,12 +1,14 @@
 //! What was heard in a take, whatever its score.
 
+use std::io::{self, BufRead, Write};
 use std::ops::Range;
 use std::sync::LazyLock;
 
 use serde::{Deserialize, Serialize};
 
-use super::background::Background;
-use super::flow::Flow;
+use super::background::{Background, GrowingBackground};
+use super::flow::{Flow, GrowingFlow};
+use super::spool::Spool;
 use crate::time::Seconds;
 
 /// The MIDI pitch of a piano's lowest key, and the number of its keys.
@@ -18,6 +20,8 @@ pub const FRAMES_A_SECOND: usize = 50;
 /// The chances at the ticks around one certain onset add up to this: the network was taught a bell
 /// curve one tick wide.
 pub const ONSET_AREA: f32 = 2.5;
+/// The frames that stay in memory: twenty minutes, or 18 MB. Later ones are spooled to a file.
+pub(super) const KEPT_FRAMES: usize = 20 * 60 * FRAMES_A_SECOND;
 
 /// The key that sounds `pitch` moved by `shift` semitones.
 pub fn key_of(pitch: u8, shift: i32) -> Option<usize> {
@@ -71,11 +75,24 @@ impl EvidenceFrame {
     pub const QUIETEST: f32 = 1e-10;
 }
 
-/// The odds of each note's starting and sounding throughout a take: 48 MB an hour.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+/// The odds of each key, at one tick or frame after another.
+type OddsRows = Spool<KEYS>;
+
+fn no_onsets() -> OddsRows {
+    Spool::new(2 * KEPT_FRAMES)
+}
+
+fn none_sounding() -> OddsRows {
+    Spool::new(KEPT_FRAMES)
+}
+
+/// The odds of each note's starting and sounding throughout a take.
+#[derive(Debug, Serialize, Deserialize)]
 pub struct Evidence {
-    #[serde(skip)]
-    pub frames: Vec<EvidenceFrame>,
+    #[serde(skip, default = "no_onsets")]
+    pub(super) onsets: OddsRows,
+    #[serde(skip, default = "none_sounding")]
+    pub(super) sounding: OddsRows,
     /// For each second, how far the keys lie from those of A = 440 Hz.
     pub cents: Vec<f32>,
     /// When the noise between partials leaps, and when the converter clips.
@@ -84,35 +101,82 @@ pub struct Evidence {
     pub duration: Seconds,
     /// What was wrong with the take's files.
     pub warnings: Vec<String>,
-    /// The background and the flow follow from the frames.
     #[serde(skip)]
     pub background: Background,
-    #[serde(skip)]
     pub flow: Flow,
+}
+
+/// The evidence of the frames so far.
+pub struct Gatherer {
+    onsets: OddsRows,
+    sounding: OddsRows,
+    background: GrowingBackground,
+    flow: GrowingFlow,
+}
+
+impl Gatherer {
+    pub fn new() -> Self {
+        let (background, flow) = Default::default();
+        Self { onsets: no_onsets(), sounding: none_sounding(), background, flow }
+    }
+
+    pub fn push(&mut self, frame: &EvidenceFrame) {
+        frame.onsets.iter().for_each(|row| self.onsets.push(row));
+        self.sounding.push(&frame.sounding);
+        self.background.push(frame);
+        self.flow.push(frame);
+    }
+
+    /// The evidence, with only what follows from its frames.
+    pub fn finish(self) -> Evidence {
+        Evidence {
+            duration: TICK * self.onsets.len() as f64,
+            onsets: self.onsets,
+            sounding: self.sounding,
+            cents: Vec::new(),
+            bursts: Vec::new(),
+            clipping: Vec::new(),
+            warnings: Vec::new(),
+            background: self.background.finish(),
+            flow: self.flow.finish(),
+        }
+    }
 }
 
 impl Evidence {
     pub fn ticks(&self) -> usize {
-        2 * self.frames.len()
+        self.onsets.len()
     }
 
     /// The expected number of onsets of `key` at each of `ticks`; none outside the take.
-    pub fn onsets(&self, key: usize, ticks: Range<isize>) -> impl Iterator<Item = f32> {
-        let chances = &*CHANCES;
-        ticks.map(move |tick| match self.frames.get((tick >> 1) as usize) {
-            Some(frame) => chances[usize::from(frame.onsets[tick as usize & 1][key])] / ONSET_AREA,
-            None => 0.0,
-        })
+    pub fn onsets(&self, key: usize, ticks: Range<isize>) -> Vec<f32> {
+        let mut found = vec![0.0; ticks.len()];
+        self.add_onsets(key, ticks.start, 1.0, &mut found);
+        found
+    }
+
+    /// Adds those numbers, times `weight`, to `sums`: one for each tick from `first`.
+    pub fn add_onsets(&self, key: usize, first: isize, weight: f32, sums: &mut [f32]) {
+        let (chances, weight) = (&*CHANCES, weight / ONSET_AREA);
+        let ticks = first.max(0) as usize..sums.len().saturating_add_signed(first);
+        self.onsets.each(ticks, |tick, row| {
+            sums[(tick as isize - first) as usize] += weight * chances[usize::from(row[key])];
+        });
+    }
+
+    /// The expected number of onsets of `key` within `ticks`.
+    pub fn onsets_of(&self, key: usize, ticks: Range<usize>) -> f32 {
+        let (chances, mut sum) = (&*CHANCES, 0.0);
+        self.onsets.each(ticks, |_, row| sum += chances[usize::from(row[key])]);
+        sum / ONSET_AREA
     }
 
     /// The expected number of onsets of each key within `ticks`.
     pub fn onsets_within(&self, ticks: Range<usize>) -> [f32; KEYS] {
         let (chances, mut sums) = (&*CHANCES, [0.0; KEYS]);
-        for tick in ticks.start..ticks.end.min(self.ticks()) {
-            for (sum, odds) in sums.iter_mut().zip(&self.frames[tick / 2].onsets[tick % 2]) {
-                *sum += chances[usize::from(*odds)];
-            }
-        }
+        self.onsets.each(ticks, |_, row| {
+            sums.iter_mut().zip(row).for_each(|(sum, odds)| *sum += chances[usize::from(*odds)]);
+        });
         sums.map(|sum| sum / ONSET_AREA)
     }
 
@@ -129,12 +193,12 @@ impl Evidence {
             pick: impl Fn(u8, u8) -> u8,
         ) -> [u8; KEYS] {
             let mut picked = [start; KEYS];
-            for tick in ticks.start..ticks.end.min(evidence.ticks()) {
-                let row = &evidence.frames[tick / 2].onsets[tick % 2];
-                for (picked, odds) in picked.iter_mut().zip(row) {
-                    *picked = pick(*picked, *odds);
-                }
-            }
+            evidence.onsets.each(ticks, |_, row| {
+                picked
+                    .iter_mut()
+                    .zip(row)
+                    .for_each(|(picked, odds)| *picked = pick(*picked, *odds));
+            });
             picked
         }
         let before = over(self, ticks.start.saturating_sub(SHOULDER)..ticks.start, 0, u8::max);
@@ -147,45 +211,32 @@ impl Evidence {
 
     /// The chance that `key` sounds at `tick`.
     pub fn sounding(&self, key: usize, tick: usize) -> f32 {
-        self.frames.get(tick / 2).map_or(0.0, |frame| CHANCES[usize::from(frame.sounding[key])])
+        self.sounding.get(tick / 2, |row| CHANCES[usize::from(row[key])]).unwrap_or(0.0)
     }
 
     /// The chance that each key sounds at `tick`.
     pub fn all_sounding(&self, tick: usize) -> [f32; KEYS] {
-        let (chances, frame) =
-            (&*CHANCES, self.frames.get(tick / 2).unwrap_or(&EvidenceFrame::SILENT));
-        frame.sounding.map(|odds| chances[usize::from(odds)])
+        let (chances, row) = (&*CHANCES, self.sounding.get(tick / 2, |row| *row));
+        row.unwrap_or([0; KEYS]).map(|odds| chances[usize::from(odds)])
     }
 
-    /// The evidence as the cache keeps it: a line of JSON, and then the frames.
-    pub fn to_bytes(&self) -> Vec<u8> {
-        let header = (self.frames.len(), self);
-        let mut bytes = serde_json::to_vec(&header).expect("numbers and text always serialize");
-        bytes.reserve_exact(1 + self.frames.len() * size_of::<EvidenceFrame>());
-        bytes.push(b'\n');
-        for frame in &self.frames {
-            bytes.extend_from_slice(frame.onsets.as_flattened());
-            bytes.extend_from_slice(&frame.sounding);
-            bytes.push(frame.level);
-        }
-
-        bytes
+    /// Writes the evidence as the cache keeps it: a line of JSON, and then the rows.
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        out.write_all(&serde_json::to_vec(self)?)?;
+        out.write_all(b"\n")?;
+        self.onsets.write(out)?;
+        self.sounding.write(out)?;
+        self.background.blocks.write(out)
     }
 
-    /// Reads what `to_bytes` gave. The cache checks for damage, and that this code wrote it.
-    pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
-        let (header, rows) = bytes.split_at(bytes.iter().position(|byte| *byte == b'\n')? + 1);
-        let (count, rest): (usize, Self) = serde_json::from_slice(header).ok()?;
-        let frames = rows.as_chunks::<{ size_of::<EvidenceFrame>() }>().0.iter().map(|bytes| {
-            let (rows, level) = bytes.as_chunks::<KEYS>();
-            EvidenceFrame { onsets: [rows[0], rows[1]], sounding: rows[2], level: level[0] }
-        });
-        let frames: Vec<EvidenceFrame> = frames.collect();
-        (frames.len() == count).then(|| Self {
-            background: Background::of(&frames),
-            flow: Flow::of(&frames),
-            frames,
-            ..rest
-        })
+    /// Reads what `write` wrote. The cache checks for damage, and that this code wrote it.
+    pub fn read(input: &mut dyn BufRead) -> io::Result<Self> {
+        let mut header = Vec::new();
+        input.read_until(b'\n', &mut header)?;
+        let mut evidence: Self = serde_json::from_slice(&header)?;
+        evidence.onsets.read(input)?;
+        evidence.sounding.read(input)?;
+        evidence.background.blocks.read(input)?;
+        Ok(evidence)
     }
 }

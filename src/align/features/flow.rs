@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 use super::evidence::{EvidenceFrame, Odds};
 
 /// An onset with this chance at one tick is someone playing.
@@ -16,33 +18,48 @@ const FORGOTTEN: f32 = 0.04;
 const SHORTEST_FRAMES: usize = 10;
 
 /// The stretches of a take in which someone plays, in ticks.
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Flow {
     /// The stretches, in order and with rests between them.
     stretches: Vec<Range<usize>>,
 }
 
-impl Flow {
-    pub fn of(frames: &[EvidenceFrame]) -> Self {
-        let (mut stretches, mut peak) = (Vec::new(), 0.0_f32);
+/// The flow of the frames so far.
+#[derive(Default)]
+pub struct GrowingFlow {
+    flow: Flow,
+    frames: usize,
+    /// The fading peak of the level since the last clear onset.
+    peak: f32,
+    /// The frame at which the present sound began, and whether it has had a clear onset.
+    began: usize,
+    has_onset: bool,
+}
+
+impl GrowingFlow {
+    pub fn push(&mut self, frame: &EvidenceFrame) {
         let highest =
             |odds: &[u8]| Odds::chances()[usize::from(odds.iter().fold(0, |a, b| a.max(*b)))];
-        let (mut began, mut has_onset) = (0, false);
-        for (index, frame) in frames.iter().chain([&EvidenceFrame::SILENT]).enumerate() {
-            let is_struck = highest(frame.onsets.as_flattened()) > CLEAR_ONSET;
-            let level = f32::from(frame.level);
-            peak = if is_struck { level } else { level.max(peak - FORGOTTEN) };
-            has_onset |= is_struck;
-            if !is_struck && (highest(&frame.sounding) < SOUNDING || level < peak - DIED_AWAY) {
-                if has_onset || index >= began + SHORTEST_FRAMES {
-                    stretches.push(2 * began..2 * index);
-                }
-                (began, has_onset) = (index + 1, false);
+        let is_struck = highest(frame.onsets.as_flattened()) > CLEAR_ONSET;
+        let level = f32::from(frame.level);
+        self.peak = if is_struck { level } else { level.max(self.peak - FORGOTTEN) };
+        self.has_onset |= is_struck;
+        if !is_struck && (highest(&frame.sounding) < SOUNDING || level < self.peak - DIED_AWAY) {
+            if self.has_onset || self.frames >= self.began + SHORTEST_FRAMES {
+                self.flow.stretches.push(2 * self.began..2 * self.frames);
             }
+            (self.began, self.has_onset) = (self.frames + 1, false);
         }
-        Self { stretches }
+        self.frames += 1;
     }
 
+    pub fn finish(mut self) -> Flow {
+        self.push(&EvidenceFrame::SILENT);
+        self.flow
+    }
+}
+
+impl Flow {
     /// For how many ticks nobody has played at `tick`; before the first note, for ever.
     pub fn rest_at(&self, tick: usize) -> usize {
         let begun = self.stretches.partition_point(|stretch| stretch.start <= tick);
@@ -96,7 +113,9 @@ mod tests {
                 (frame.sounding[40], frame.level) = (u8::MAX, (150.0 - fading * age as f32) as u8);
             }
         }
-        Flow::of(&frames)
+        let mut flow = GrowingFlow::default();
+        frames.iter().for_each(|frame| flow.push(frame));
+        flow.finish()
     }
 
     #[test]

@@ -26,7 +26,7 @@ const LEVEL_MEMORY: f32 = 0.98;
 /// A sudden sound is measured against this share of itself.
 const LEAST_LEVEL: f32 = 0.3;
 
-static NETWORK: LazyLock<Network> = LazyLock::new(|| {
+static NETWORK: LazyLock<Network<f32>> = LazyLock::new(|| {
     let (near, far) = ([-7, -5, -4, -3, -2, -1, 0], [-16, -12, -9, -7, -5, -3, -2, -1, 0]);
     let frames: [&[isize]; 3] = [&[-4, -3, -2, -1, 0], &near, &far];
     Network::read(include_bytes!("live_weights.bin"), frames, AGES.len() + 1)
@@ -62,7 +62,7 @@ pub struct LiveExtractor {
     cents: f32,
     /// Fading sums of the loudness, and of one.
     level: (f32, f32),
-    stream: NetworkRun,
+    stream: NetworkRun<f32>,
 }
 
 impl LiveExtractor {

@@ -4,10 +4,11 @@ use super::spectra::RATE;
 use super::{closest, noises};
 use crate::audio::{Reader, Resampler};
 use crate::dsp::stats::dot;
+use crate::dsp::{Decimator, Vectors, vectorized};
 use crate::error::Result;
 use crate::time::{Samples, Seconds};
 
-const BLOCK_FRAMES: usize = 16_384;
+const BLOCK_FRAMES: usize = 8192;
 /// Polarity is judged from one frame in this many.
 const POLARITY_STEP: usize = 61;
 /// The corner of the filter that removes a DC offset, in radians a second: about 5 Hz.
@@ -20,7 +21,7 @@ pub struct Mono {
     read: Samples,
     pub ended: bool,
     pub clipping: Vec<Seconds>,
-    resampler: Resampler,
+    rate_change: RateChange,
     polarity: Polarity,
     block: Vec<f32>,
     mixed: Vec<f32>,
@@ -28,10 +29,23 @@ pub struct Mono {
 }
 
 impl Mono {
+    /// Opens an even mix, with all that the new rate can hold.
     pub fn new(reader: Reader) -> Result<Self> {
-        Ok(Self {
-            resampler: Resampler::new(reader.rate(), RATE, 1)?,
-            polarity: Polarity::new(reader.channels()),
+        let (rate_change, channels) = (RateChange::exact(reader.rate())?, reader.channels());
+        Ok(Self::with(reader, rate_change, Polarity::new(channels)))
+    }
+
+    /// Opens a mix for the network's bands, with the distant microphones turned down.
+    pub fn of_closest(mut reader: Reader) -> Result<Self> {
+        let (rate_change, gains) =
+            (RateChange::quick(reader.rate())?, closest::gains(&mut reader)?);
+        Ok(Self::with(reader, rate_change, Polarity::with_gains(gains)))
+    }
+
+    fn with(reader: Reader, rate_change: RateChange, polarity: Polarity) -> Self {
+        Self {
+            rate_change,
+            polarity,
             block: vec![0.0; BLOCK_FRAMES * reader.channels()],
             mixed: Vec::new(),
             filter: DcFilter::new(RATE),
@@ -39,13 +53,7 @@ impl Mono {
             ended: false,
             clipping: Vec::new(),
             reader,
-        })
-    }
-
-    /// Opens a mix with the distant microphones turned down.
-    pub fn of_closest(mut reader: Reader) -> Result<Self> {
-        let polarity = Polarity::with_gains(closest::gains(&mut reader)?);
-        Ok(Self { polarity, ..Self::new(reader)? })
+        }
     }
 
     /// The length of what has been read so far.
@@ -60,22 +68,60 @@ impl Mono {
 
     /// Reads at least `count` more samples, unless the take ends first.
     pub fn next(&mut self, count: usize) -> Result<Vec<f32>> {
-        let mut sound = Vec::with_capacity(count + 2 * BLOCK_FRAMES);
+        let mut sound = Vec::with_capacity(count + BLOCK_FRAMES);
         while sound.len() < count && !self.ended {
             let frames = self.reader.read(&mut self.block)?;
             let (channels, rate) = (self.reader.channels(), self.reader.rate());
             let block = &self.block[..frames * channels];
-            noises::clipping(block, channels, self.read, rate, &mut self.clipping);
+            vectorized(
+                Vectors::best(),
+                #[inline(always)]
+                || {
+                    noises::clipping(block, channels, self.read, rate, &mut self.clipping);
+                    self.polarity.mix(block, &mut self.mixed);
+                },
+            );
             self.read.0 += frames as u64;
-            self.polarity.mix(block, &mut self.mixed);
-            self.resampler.push(&self.mixed, &mut sound);
+            self.rate_change.push(&self.mixed, &mut sound);
             self.ended = frames < BLOCK_FRAMES;
             if self.ended {
-                self.resampler.finish(&mut sound);
+                self.rate_change.finish(&mut sound);
             }
         }
         self.filter.apply(&mut sound);
         Ok(sound)
+    }
+}
+
+/// A change of one channel to the rate of the spectra.
+pub enum RateChange {
+    Exact(Box<Resampler>),
+    /// One that is right only up to 7 kHz, where the network's bands end.
+    Quick(Decimator),
+}
+
+impl RateChange {
+    fn exact(from: u32) -> Result<Self> {
+        Ok(Self::Exact(Box::new(Resampler::new(from, RATE, 1)?)))
+    }
+
+    /// The quick change, at the rates that have one.
+    pub fn quick(from: u32) -> Result<Self> {
+        Decimator::new(from, RATE).map_or_else(|| Self::exact(from), |it| Ok(Self::Quick(it)))
+    }
+
+    pub fn push(&mut self, sound: &[f32], out: &mut Vec<f32>) {
+        match self {
+            Self::Exact(resampler) => resampler.push(sound, out),
+            Self::Quick(decimator) => decimator.push(sound, out),
+        }
+    }
+
+    fn finish(&mut self, out: &mut Vec<f32>) {
+        match self {
+            Self::Exact(resampler) => resampler.finish(out),
+            Self::Quick(decimator) => decimator.finish(out),
+        }
     }
 }
 
@@ -93,10 +139,22 @@ impl DcFilter {
     pub fn apply(&mut self, sound: &mut [f32]) {
         let Some(&first) = sound.first() else { return };
         let (mut input, mut output) = self.last.unwrap_or((first, 0.0));
-        for sample in sound {
-            // The tiny term keeps digital silence from decaying into slow subnormal numbers.
-            output = (*sample - input + 1e-18) + self.pole * output;
-            input = std::mem::replace(sample, output);
+        // The tiny term keeps digital silence from decaying into slow subnormal numbers.
+        let mut change = |sample: f32| sample - std::mem::replace(&mut input, sample) + 1e-18;
+        let powers = [1, 2, 3, 4].map(|power| self.pole.powi(power));
+        // Four samples wait only once for the output before them.
+        let (fours, rest) = sound.as_chunks_mut::<4>();
+        for four in fours {
+            let mut own = 0.0;
+            for (sample, power) in four.iter_mut().zip(powers) {
+                own = change(*sample) + self.pole * own;
+                *sample = own + power * output;
+            }
+            output = four[3];
+        }
+        for sample in rest {
+            output = change(*sample) + self.pole * output;
+            *sample = output;
         }
         self.last = Some((input, output));
     }
@@ -119,6 +177,7 @@ impl Polarity {
         Self { sums: vec![(0.0, 0.0); gains.len()], loudest: 0, gains }
     }
 
+    #[inline(always)]
     pub fn mix(&mut self, block: &[f32], out: &mut Vec<f32>) {
         let channels = self.sums.len();
         // Differences between frames, which a DC offset doesn't reach.
@@ -139,12 +198,20 @@ impl Polarity {
             self.loudest = louder;
             self.sums.fill((0.0, 0.0));
         }
-        out.clear();
-        if let [left, right] = signs[..] {
-            out.extend(block.as_chunks().0.iter().map(|[one, other]| left * one + right * other));
-        } else {
-            out.extend(block.chunks_exact(channels).map(|frame| dot(frame, &signs)));
+        out.resize(block.len() / channels, 0.0);
+        let limited = |sample: f32| sample.clamp(-LOUDEST_SAMPLE, LOUDEST_SAMPLE);
+        match signs[..] {
+            [only] => out.iter_mut().zip(block).for_each(|(out, one)| *out = limited(only * one)),
+            [left, right] => {
+                for (out, [one, other]) in out.iter_mut().zip(block.as_chunks().0) {
+                    *out = limited(left * one + right * other);
+                }
+            }
+            _ => {
+                for (out, frame) in out.iter_mut().zip(block.chunks_exact(channels)) {
+                    *out = limited(dot(frame, &signs));
+                }
+            }
         }
-        out.iter_mut().for_each(|sample| *sample = sample.clamp(-LOUDEST_SAMPLE, LOUDEST_SAMPLE));
     }
 }

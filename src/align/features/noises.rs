@@ -1,5 +1,7 @@
 //! Sounds that are no notes: clipping, and bursts of noise such as a cough or a knock.
 
+use std::collections::VecDeque;
+
 use super::evidence::TICK;
 use super::spectra::Spectrum;
 use crate::dsp::fast_ln;
@@ -18,6 +20,7 @@ const BEFORE: std::ops::Range<usize> = 5..15;
 const LASTING: usize = 3;
 
 /// Adds to `found` the times at which a channel of `block` sticks at full scale for three samples.
+#[inline(always)]
 pub fn clipping(
     block: &[f32],
     channels: usize,
@@ -40,21 +43,37 @@ pub fn clipping(
 }
 
 /// The logarithm of the level between the notes' partials.
-pub fn hiss(spectrum: &Spectrum) -> f32 {
-    let valley = |band: usize| fast_ln(spectrum[0][band].min(spectrum[1][band]) + 1e-9);
-    mean_f32(HISS_BANDS.map(valley))
+fn hiss(spectrum: &Spectrum) -> f32 {
+    let mut valleys = [0.0; HISS_BANDS.end - HISS_BANDS.start];
+    for (valley, band) in valleys.iter_mut().zip(HISS_BANDS) {
+        *valley = fast_ln(spectrum[0][band].min(spectrum[1][band]) + 1e-9);
+    }
+    mean_f32(valleys)
 }
 
-/// When the hiss, given for each frame, leaps. The attack of a note does that too.
-pub fn bursts(hiss: &[f32]) -> Vec<Seconds> {
-    let mut found: Vec<Seconds> = Vec::new();
-    for frame in BEFORE.end..hiss.len().saturating_sub(LASTING) {
-        let before = mean_f32(&hiss[frame - BEFORE.end..frame - BEFORE.start]);
-        let time = TICK * (2 * frame) as f64;
-        let is_new = found.last().is_none_or(|last| time - *last > TICK * (2 * BEFORE.end) as f64);
-        if is_new && hiss[frame..frame + LASTING].iter().all(|hiss| hiss - before > RISE) {
-            found.push(time);
+/// A watch for when the hiss leaps. The attack of a note does that too.
+#[derive(Default)]
+pub struct Bursts {
+    frames: usize,
+    /// The hiss of the last few frames.
+    recent: VecDeque<f32>,
+    pub found: Vec<Seconds>,
+}
+
+impl Bursts {
+    /// Takes the next frame.
+    pub fn push(&mut self, spectrum: &Spectrum) {
+        self.frames += 1;
+        self.recent.push_back(hiss(spectrum));
+        if self.recent.len() < BEFORE.end + LASTING {
+            return;
         }
+        let before = mean_f32(self.recent.range(..BEFORE.len()));
+        let (time, apart) = (TICK * (2 * (self.frames - LASTING)) as f64, 2 * BEFORE.end);
+        let is_new = self.found.last().is_none_or(|last| time - *last > TICK * apart as f64);
+        if is_new && self.recent.range(BEFORE.end..).all(|hiss| hiss - before > RISE) {
+            self.found.push(time);
+        }
+        self.recent.pop_front();
     }
-    found
 }

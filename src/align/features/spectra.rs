@@ -2,7 +2,7 @@
 //! `training/features.py` computes the same.
 
 use super::evidence::LOWEST_PITCH;
-use crate::dsp::{Bands, PowerSpectrum, Vectors, fast_dot, fast_ln, vectorized};
+use crate::dsp::{Bands, Lanes, PowerSpectra, Vectors, WINDOWS, fast_dot, fast_ln, vectorized};
 
 /// The rate of analysis, in Hz. Little above 7 kHz tells one note from another.
 pub const RATE: u32 = 16_000;
@@ -18,37 +18,46 @@ pub const LEVEL_REACH: usize = 50;
 /// One frame: the long window on each pitch and between pitches, and the short one at each tick.
 pub type Spectrum = [[f32; BANDS]; 4];
 
-#[derive(Clone)]
 pub struct Analyser {
-    pub long: PowerSpectrum,
-    short: PowerSpectrum,
+    pub long: PowerSpectra,
+    short: PowerSpectra,
 }
 
 impl Analyser {
     pub fn new() -> Self {
-        Self { long: PowerSpectrum::new(LONG_WINDOW), short: PowerSpectrum::new(SHORT_WINDOW) }
+        Self { long: PowerSpectra::new(LONG_WINDOW), short: PowerSpectra::new(SHORT_WINDOW) }
     }
 
     /// Magnitudes of the frames from the one centred half a long window into `sound`.
     pub fn measure(&mut self, vectors: Vectors, sound: &[f32], cents: f32, out: &mut [Spectrum]) {
         let Pools { on, between, short } = Pools::new(RATE, [LONG_WINDOW, SHORT_WINDOW], cents);
-        vectorized(
-            vectors,
-            #[inline(always)]
-            || {
-                for (frame, out) in out.iter_mut().enumerate() {
-                    let centre = LONG_WINDOW / 2 + frame * FRAME_SAMPLES;
-                    let power = self.long.around(sound, centre);
-                    on.magnitudes(power, &mut out[0]);
-                    between.magnitudes(power, &mut out[1]);
-                    for tick in 0..2 {
-                        let power = self.short.around(sound, centre + tick * TICK_SAMPLES);
-                        short.magnitudes(power, &mut out[2 + tick]);
-                    }
-                }
-            },
-        );
+        for (group, out) in out.chunks_mut(WINDOWS).enumerate() {
+            let (sound, count) = (&sound[group * WINDOWS * FRAME_SAMPLES..], out.len());
+            let power = self.long.of(vectors, sound, FRAME_SAMPLES, count);
+            fill_row(vectors, &on, power, 0, out);
+            fill_row(vectors, &between, power, 1, out);
+            for tick in 0..2 {
+                let start = (LONG_WINDOW - SHORT_WINDOW) / 2 + tick * TICK_SAMPLES;
+                let power = self.short.of(vectors, &sound[start..], FRAME_SAMPLES, count);
+                fill_row(vectors, &short, power, 2 + tick, out);
+            }
+        }
     }
+}
+
+/// Fills one row of each of `out` with the bands of its lane of `power`.
+fn fill_row(vectors: Vectors, bands: &Bands, power: &[Lanes], row: usize, out: &mut [Spectrum]) {
+    vectorized(
+        vectors,
+        #[inline(always)]
+        || {
+            let mut magnitudes = [Lanes::default(); BANDS];
+            bands.magnitudes_by_lane(power, &mut magnitudes);
+            for (lane, out) in out.iter_mut().take(WINDOWS).enumerate() {
+                out[row].iter_mut().zip(&magnitudes).for_each(|(out, band)| *out = band[lane]);
+            }
+        },
+    );
 }
 
 /// The bands of each row of a `Spectrum`.

@@ -17,5 +17,7 @@ pub fn spectra(vectors: Vectors, seconds: usize) {
 
 pub fn network(vectors: Vectors, seconds: usize) {
     let input = |_| black_box([[0.5; BANDS]; 4]);
-    super::network::run(vectors, 0..seconds * FRAMES_A_SECOND, input, |odds| _ = black_box(odds));
+    super::network::run(vectors, seconds * FRAMES_A_SECOND, &input, &mut |odds| {
+        _ = black_box(odds)
+    });
 }

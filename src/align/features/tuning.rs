@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use crate::dsp::{Complex32, PowerSpectrum};
+use crate::dsp::{Complex32, PowerSpectra, Vectors, WINDOWS};
 
 use super::spectra::{FRAME_SAMPLES, LONG_WINDOW, RATE};
 
@@ -29,15 +29,22 @@ const FRESH_START: f32 = 4.0;
 pub type Partials = [f32; 2 * BINS.end];
 
 /// The mean `direction` over `frames` frames.
-pub fn estimate(spectrum: &mut PowerSpectrum, sound: &[f32], frames: usize) -> Complex32 {
+pub fn estimate(
+    vectors: Vectors,
+    spectra: &mut PowerSpectra,
+    sound: &[f32],
+    frames: usize,
+) -> Complex32 {
     let (mut mean, cycles) = (Complex32::ZERO, frames / (SPECTRA * FRAME_STEP));
-    for cycle in 0..cycles {
-        let mut power = [0.0; 2 * BINS.end];
-        for frame in (cycle * SPECTRA..(cycle + 1) * SPECTRA).map(|index| index * FRAME_STEP) {
-            let one = spectrum.around(sound, LONG_WINDOW / 2 + frame * FRAME_SAMPLES);
-            power.iter_mut().zip(one).for_each(|(sum, power)| *sum += power);
+    let hop = FRAME_STEP * FRAME_SAMPLES;
+    for first in (0..cycles * SPECTRA).step_by(WINDOWS) {
+        let count = WINDOWS.min(cycles * SPECTRA - first);
+        let lanes = spectra.of(vectors, &sound[first * hop..], hop, count);
+        for cycle in 0..count / SPECTRA {
+            let sum = |bin: usize| lanes[bin].as_chunks::<SPECTRA>().0[cycle].iter().sum();
+            let power = std::array::from_fn(sum);
+            mean += direction(&power, RATE as f32 / LONG_WINDOW as f32) / cycles as f32;
         }
-        mean += direction(&power, RATE as f32 / LONG_WINDOW as f32) / cycles as f32;
     }
     mean
 }
@@ -74,15 +81,12 @@ pub struct Tuner {
 }
 
 impl Tuner {
-    /// The tuning of the next seconds, from an estimate for each.
-    pub fn follow(&mut self, estimates: &[Complex32]) -> Vec<f32> {
-        let each = (0..estimates.len()).map(|second| {
-            self.past = self.past * MEMORY + estimates[second];
-            let later = estimates[second + 1..].iter().rev();
-            let future = later.fold(Complex32::ZERO, |sum, estimate| (sum + estimate) * MEMORY);
-            self.turn_to((self.past + future) * (1.0 - MEMORY) / (1.0 + MEMORY), 1.0)
-        });
-        each.collect()
+    /// The tuning of the next second, from its estimate and those of some seconds after it.
+    pub fn follow(&mut self, estimates: &[Complex32]) -> f32 {
+        self.past = self.past * MEMORY + estimates[0];
+        let later = estimates[1..].iter().rev();
+        let future = later.fold(Complex32::ZERO, |sum, estimate| (sum + estimate) * MEMORY);
+        self.turn_to((self.past + future) * (1.0 - MEMORY) / (1.0 + MEMORY), 1.0)
     }
 
     /// The tuning from the past alone, given an estimate of the last `seconds`.
@@ -118,9 +122,9 @@ mod tests {
                 phase = (phase + 880.0 * (cents / 1200.0).exp2() / 16e3).fract();
                 (TAU * phase).sin()
             });
-            let heard =
-                estimate(&mut PowerSpectrum::new(LONG_WINDOW), &sound.collect::<Vec<_>>(), 50);
-            let cents = Tuner::default().follow(&[heard; 4])[1];
+            let (sound, spectra) = (Vec::from_iter(sound), &mut PowerSpectra::new(LONG_WINDOW));
+            let cents =
+                Tuner::default().follow(&[estimate(Vectors::best(), spectra, &sound, 50); 4]);
             assert!((cents + 23.0).abs() < 1.0 + swing / 6.0, "{cents} with {swing}");
         }
     }
@@ -130,7 +134,8 @@ mod tests {
         let sinking =
             (0..=100).map(|cents| Complex32::from_polar(0.5, -TAU * cents as f32 / 100.0));
         let estimates: Vec<_> = sinking.chain([Complex32::ZERO; 30]).collect();
-        let cents = Tuner::default().follow(&estimates);
+        let mut tuner = Tuner::default();
+        let cents = Vec::from_iter((0..=130).map(|second| tuner.follow(&estimates[second..])));
         assert!((cents[80] + 80.0).abs() < 1.0);
         assert!((cents[130] + 96.0).abs() < 3.0);
     }

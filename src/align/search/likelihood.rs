@@ -46,9 +46,22 @@ pub fn class_of(key: usize) -> usize {
 
 /// The sums of `keys` by pitch class.
 pub fn folded(keys: &[f32; KEYS]) -> [f32; CLASSES] {
-    let mut classes = [0.0; CLASSES];
-    keys.iter().enumerate().for_each(|(key, value)| classes[class_of(key)] += value);
-    classes
+    let (mut sums, (octaves, rest)) = ([0.0; CLASSES], keys.as_chunks::<CLASSES>());
+    for octave in octaves {
+        sums.iter_mut().zip(octave).for_each(|(sum, value)| *sum += value);
+    }
+    sums.iter_mut().zip(rest).for_each(|(sum, value)| *sum += value);
+    std::array::from_fn(|class| sums[(class + CLASSES - class_of(0)) % CLASSES])
+}
+
+/// For each key, the value of its pitch class.
+pub fn unfolded(classes: &[f32; CLASSES]) -> [f32; KEYS] {
+    let (mut keys, octave): (_, [f32; CLASSES]) =
+        ([0.0; KEYS], std::array::from_fn(|key| classes[class_of(key)]));
+    let (octaves, rest) = keys.as_chunks_mut();
+    octaves.fill(octave);
+    rest.copy_from_slice(&octave[..KEYS % CLASSES]);
+    keys
 }
 
 /// Each key's log-likelihoods at one moment.
@@ -67,8 +80,8 @@ pub struct KeyLikelihoods {
 
 /// The keys' log-likelihoods, indexed by pitch plus `MARGIN`.
 pub struct Likelihoods {
-    onsets: [f32; SLOTS],
-    exact_onsets: [f32; SLOTS],
+    /// Those of an onset that is free, of one whose class is spent, and of one that is spent itself.
+    onsets: [[f32; SLOTS]; 3],
     sounding: [f32; SLOTS],
     sounding_classes: [f32; SLOTS],
     excuses: [f32; SLOTS],
@@ -76,6 +89,7 @@ pub struct Likelihoods {
 }
 
 impl Likelihoods {
+    #[inline]
     pub fn new(keys: KeyLikelihoods) -> Self {
         let slots = |keys: [f32; KEYS]| {
             let mut slots = [0.0; SLOTS];
@@ -88,9 +102,12 @@ impl Likelihoods {
             slots[..2 * MARGIN + CLASSES].as_chunks_mut().0.fill(classes);
             slots
         };
+        let (onsets, mut spent) = (slots(keys.onsets), [SPENT; SLOTS]);
+        for (spent, &onset) in spent.iter_mut().zip(&onsets) {
+            *spent = if onset < SPENT { onset } else { SPENT };
+        }
         Self {
-            onsets: slots(keys.onsets),
-            exact_onsets: slots(keys.exact_onsets),
+            onsets: [onsets, slots(keys.exact_onsets), spent],
             sounding: slots(keys.sounding),
             sounding_classes: octaves(keys.sounding_classes),
             excuses: slots(keys.excuses),
@@ -99,21 +116,21 @@ impl Likelihoods {
     }
 
     /// The likelihood that `chord` starts here. The onsets of `spent` pitches can't count again.
+    #[inline]
     pub fn strike(&self, chord: &Chord, shift: i32, spent: Pitches) -> f32 {
-        let likelihood = |(&pitch, weight): (&u8, &f32)| {
+        let mut sum = 0.0;
+        for (&pitch, weight) in chord.struck.iter().zip(&chord.weights) {
             let slot = slot(pitch, shift);
-            let likelihood = match BITS[slot].map(|bit| spent & bit != 0) {
-                [true, _] => self.onsets[slot].min(SPENT),
-                [_, true] => self.exact_onsets[slot],
-                _ => self.onsets[slot],
-            };
-            weight * likelihood
-        };
-        chord.struck.iter().zip(&chord.weights).map(likelihood).sum()
+            let [own, class] = BITS[slot];
+            let kind = (2 * usize::from(spent & own != 0)).max(usize::from(spent & class != 0));
+            sum += weight * self.onsets[kind][slot];
+        }
+        sum
     }
 
     /// The likelihood that `chord` sounds here: the cosine of heard and written notes, and that of
     /// their classes.
+    #[inline]
     pub fn hold(&self, chord: &Chord, shift: i32) -> f32 {
         let cosine = |pitches: &[u8], heard: &[f32; SLOTS]| {
             let sum: f32 = pitches.iter().map(|&pitch| heard[slot(pitch, shift)]).sum();
@@ -123,10 +140,12 @@ impl Likelihoods {
     }
 
     /// What `chord` is excused for the onsets that it allows, other than the `claimed` ones.
+    #[inline]
     pub fn excuse(&self, chord: &Chord, shift: i32, claimed: Pitches) -> f32 {
         let unclaimed = |pitches: &[u8], kind: usize, excuses: &[f32; SLOTS]| -> f32 {
-            let slots = pitches.iter().map(|&pitch| slot(pitch, shift));
-            slots.filter(|&slot| claimed & BITS[slot][kind] == 0).map(|slot| excuses[slot]).sum()
+            // A product, as no processor could predict a branch here.
+            let each = pitches.iter().map(|&pitch| slot(pitch, shift));
+            each.map(|slot| f32::from(claimed & BITS[slot][kind] == 0) * excuses[slot]).sum()
         };
         unclaimed(&chord.allowed, 0, &self.excuses)
             + unclaimed(&chord.harmony, 1, &self.excused_classes)

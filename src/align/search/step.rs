@@ -5,12 +5,11 @@
 
 use std::array::from_fn;
 
-use super::likelihood::{CLASSES, KeyLikelihoods, Likelihoods, Pitches, bit, class_of, folded};
+use super::likelihood::{CLASSES, KeyLikelihoods, Likelihoods, Pitches, bit, folded, unfolded};
 use crate::align::chords::Chord;
 use crate::align::features::background::KeyMeans;
 use crate::align::features::evidence::{Evidence, KEYS, LOWEST_PITCH, ONSET_AREA, TICK};
 use crate::dsp::fast_ln;
-use crate::dsp::stats::{dot, mean_f32};
 
 pub const STEP_TICKS: usize = 4;
 pub const STEP_SECONDS: f32 = 0.04;
@@ -71,14 +70,14 @@ impl Observation {
     /// only pitch classes are heard.
     pub fn trusting(evidence: &Evidence, index: usize, trust: f32) -> Self {
         let centre = index * STEP_TICKS;
-        let usual = evidence.background.at(centre);
+        let usual = &evidence.background.at(centre);
         let counts = evidence.onsets_within(centre.saturating_sub(STEP_TICKS)..centre + STEP_TICKS);
         let class_counts = folded(&counts);
         let (exact_onsets, onsets) = struck(&counts, &class_counts, usual, trust);
         // Each onset is heard in two steps, and its partials seem like more onsets of its class.
         let shares = class_counts.map(|count| OTHER_ONSETS * 0.5 / count.max(1.0).sqrt());
-        let chance: [f32; KEYS] =
-            from_fn(|key| shares[class_of(key)] * counts[key] * onsets[key].max(0.0));
+        let shares = unfolded(&shares);
+        let chance: [f32; KEYS] = from_fn(|key| shares[key] * counts[key] * onsets[key].max(0.0));
         // Half of an onset is excused for its key being allowed, and half for its harmony.
         let excuses = chance.map(|likelihood| 0.5 * likelihood);
 
@@ -101,7 +100,7 @@ impl Observation {
                 excuses,
                 excused_classes,
             }),
-            other: chance.iter().sum::<f32>() + other_keys + other_classes,
+            other: sum(&chance) + other_keys + other_classes,
             lingering: (0..KEYS)
                 .filter(|&key| lingering[key])
                 .fold(0, |set, key| set | bit((key + LOWEST_PITCH) as u8, 0)),
@@ -147,8 +146,11 @@ fn struck(
     });
     let odds: [f32; KEYS] =
         from_fn(|key| UNHEARD + trust * AT_ITS_KEY * counts[key] / (CHANCE_ONSET[0] + rates[key]));
-    let any: [f32; KEYS] = from_fn(|key| odds[key] + class_odds[class_of(key)]);
-    (odds.map(fast_ln), any.map(fast_ln))
+    let (mut exact, mut any) = (odds, unfolded(&class_odds));
+    for key in 0..KEYS {
+        (exact[key], any[key]) = (fast_ln(odds[key]), fast_ln(odds[key] + any[key]));
+    }
+    (exact, any)
 }
 
 /// Each key's or class's likelihood of sounding, and that of other music. Their mean is taken off,
@@ -161,9 +163,28 @@ fn held<const N: usize>(
 ) -> ([f32; N], f32) {
     let length = dot(heard, heard).sqrt();
     let steadiness = dot(heard, usual) / (length * dot(usual, usual).sqrt()).max(1e-6);
-    let (mean, scale) = (mean_f32(heard), worth / length.max(CLEARLY_SOUNDING));
+    let (mean, scale) = (sum(heard) / N as f32, worth / length.max(CLEARLY_SOUNDING));
     let likelihoods = heard.map(|chance| scale * (chance - mean));
-    let loudest = likelihoods.iter().fold(0.0, |most: f32, it| most.max(*it));
+    let loudest = in_fours(&likelihoods, |most, it| if it > most { it } else { most });
     let best = dot(&likelihoods, &likelihoods).sqrt().min(FULLEST * loudest);
     (likelihoods, best * (other + OTHER_STEADY * steadiness.powi(4)))
+}
+
+/// Joins zero and the values of all keys or classes by `join`, in a form that compiles to vectors.
+#[inline(always)]
+fn in_fours<const N: usize>(values: &[f32; N], join: impl Fn(f32, f32) -> f32) -> f32 {
+    const { assert!(N.is_multiple_of(4)) };
+    let mut lanes = [0.0; 4];
+    for four in values.as_chunks::<4>().0 {
+        lanes = from_fn(|lane| join(lanes[lane], four[lane]));
+    }
+    join(join(lanes[0], lanes[2]), join(lanes[1], lanes[3]))
+}
+
+fn sum<const N: usize>(values: &[f32; N]) -> f32 {
+    in_fours(values, |sum, value| sum + value)
+}
+
+fn dot<const N: usize>(one: &[f32; N], other: &[f32; N]) -> f32 {
+    sum::<N>(&from_fn(|at| one[at] * other[at]))
 }

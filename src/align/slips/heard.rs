@@ -84,9 +84,9 @@ impl<'a> HeardNotes<'a> {
 
     /// The expected number of onsets of `pitch` within `reach` ticks of `tick`.
     pub fn onsets(&self, pitch: i32, tick: f64, reach: f64) -> f32 {
-        let ticks = (tick - reach).round() as isize..(tick + reach).round() as isize + 1;
+        let ticks = (tick - reach).round() as usize..((tick + reach).round() + 1.0) as usize;
         key_of(0, pitch + self.fine.shift)
-            .map_or(0.0, |key| self.fine.evidence.onsets(key, ticks).sum())
+            .map_or(0.0, |key| self.fine.evidence.onsets_of(key, ticks))
     }
 
     pub fn is_written(&self, pitch: i32, tick: f64, reach: f64) -> bool {

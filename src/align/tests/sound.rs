@@ -50,9 +50,12 @@ fn a_cough_between_notes_is_flagged() {
 
 #[test]
 fn evidence_survives_the_cache_unless_cut_short() {
-    let bytes = WHOLE.2.to_bytes();
-    assert!(Evidence::from_bytes(&bytes).as_ref() == Some(&WHOLE.2));
-    assert!(Evidence::from_bytes(&bytes[..bytes.len() - 1]).is_none());
+    let mut bytes = Vec::new();
+    WHOLE.2.write(&mut bytes).unwrap();
+    let (read, mut again) = (Evidence::read(&mut &bytes[..]).unwrap(), Vec::new());
+    read.write(&mut again).unwrap();
+    assert!(again == bytes && passes(&read, &WHOLE.0) == passes(&WHOLE.2, &WHOLE.0));
+    assert!(Evidence::read(&mut &bytes[..bytes.len() - 1]).is_err());
 }
 
 #[test]

@@ -96,8 +96,7 @@ impl FineSearch<'_> {
     pub fn onsets(&self, chord: &Chord, pitch: u8, ticks: Range<isize>) -> Vec<f32> {
         let mut sums = vec![0.0; ticks.len()];
         for (key, weight) in self.voicing.of(self.chords, chord, pitch).keys(pitch, self.shift) {
-            let each = sums.iter_mut().zip(self.evidence.onsets(key, ticks.clone()));
-            each.for_each(|(sum, onset)| *sum += weight * onset);
+            self.evidence.add_onsets(key, ticks.start, weight, &mut sums);
         }
         sums
     }
@@ -220,13 +219,17 @@ impl FineSearch<'_> {
         if ending.is_empty() || beginning.is_empty() {
             return;
         }
-        let mut sum = 0.0;
+        let (mut sum, mut change) = (0.0, 0.0);
         for (tick, odds) in window.clone().zip(log_odds) {
             let mean = |keys: &[usize]| {
                 mean_f32(keys.iter().map(|&key| self.evidence.sounding(key, tick as usize)))
             };
+            // Both ticks of a frame sound alike.
+            if tick % 2 == 0 || tick == window.start {
+                change = SUSTAIN * (mean(&ending) - mean(&beginning));
+            }
             *odds += sum;
-            sum += SUSTAIN * (mean(&ending) - mean(&beginning));
+            sum += change;
         }
     }
 
@@ -239,14 +242,19 @@ impl FineSearch<'_> {
         let repeated = chord.struck.iter().filter(|pitch| before.struck.contains(pitch)).count();
         let too_quick = QUICKEST_REPEAT.min(0.7 * expected);
         let stutter = 0.03_f32.powf((repeated as f32).powf(WITNESSES)).max(1e-12);
-        let odds = (gaps.start as i32..gaps.end as i32).map(|gap| {
-            let gap = gap as f32;
-            let surprise = fast_ln((gap.max(0.0) + SLACK) / (expected + SLACK)) / spread;
-            let odds = 1.0 / (1.0 + surprise * surprise);
-            let allowed = if gap < too_quick { stutter } else { 1.0 };
-            if gap < 0.0 { 0.0 } else { f64::from(odds * odds * allowed) }
-        });
-        odds.collect()
+        let mut odds = vec![0.0; gaps.len()];
+        // No chord comes before the one before it.
+        let first = gaps.start.max(0);
+        let forward = &mut odds[gaps.len().min((first - gaps.start) as usize)..];
+        let (scale, stiffness) = (1.0 / (expected + SLACK), 1.0 / spread);
+        for (nth, out) in forward.iter_mut().enumerate() {
+            let gap = (first as i32 + nth as i32) as f32;
+            let surprise = fast_ln((gap + SLACK) * scale) * stiffness;
+            let (root, allowed) =
+                (1.0 + surprise * surprise, if gap < too_quick { stutter } else { 1.0 });
+            *out = f64::from(allowed / (root * root));
+        }
+        odds
     }
 
     /// The greater `surprise` of the gaps on either side of the chord at `index`.
@@ -291,7 +299,7 @@ impl FineSearch<'_> {
 /// The product of two sets of odds, with the largest at 1 and the negligible at 0.
 fn weighed(mut odds: Vec<f64>, weights: &[f64]) -> Vec<f64> {
     odds.iter_mut().zip(weights).for_each(|(odds, weight)| *odds *= weight);
-    let scale = 1.0 / odds.iter().fold(1e-300, |most: f64, odds| most.max(*odds));
+    let scale = 1.0 / odds.iter().fold(1e-300, |most, &odds| if odds > most { odds } else { most });
     odds.iter_mut()
         .for_each(|odds| *odds = if *odds * scale > 1e-14 { *odds * scale } else { 0.0 });
     odds

@@ -1,7 +1,7 @@
 //! How a take differs from its score, learned voice by voice: which voices are heard at all, and
 //! which in another octave.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
 use crate::align::chords::{Chord, Chords};
 use crate::align::features::evidence::{Evidence, key_of};
@@ -41,7 +41,7 @@ impl VoiceOctaves {
 }
 
 pub struct Voicing {
-    voices: HashMap<PartVoice, VoiceOctaves>,
+    voices: BTreeMap<PartVoice, VoiceOctaves>,
 }
 
 fn voice_of(chords: &Chords, chord: &Chord, pitch: u8) -> PartVoice {
@@ -53,23 +53,25 @@ fn voice_of(chords: &Chords, chord: &Chord, pitch: u8) -> PartVoice {
 
 impl Voicing {
     pub fn learn(evidence: &Evidence, chords: &Chords, rough: &RoughPass) -> Self {
-        let mut sums: HashMap<PartVoice, (f32, VoiceOctaves)> = HashMap::new();
+        let mut sums: BTreeMap<PartVoice, (f32, VoiceOctaves)> = BTreeMap::new();
         for (chord, &tick) in chords.list[rough.chords()].iter().zip(&rough.ticks) {
             let tick = tick as usize;
-            let onsets = evidence.onsets_within(tick.saturating_sub(NEAR)..tick + NEAR + 1);
+            let onsets = |key| evidence.onsets_of(key, tick.saturating_sub(NEAR)..tick + NEAR + 1);
             for &pitch in &chord.struck {
                 let heard = |by: i32| {
                     key_of(pitch, rough.variant.shift + by)
-                        .map_or(0.0, |key| (2.0 * onsets[key]).min(1.0))
+                        .map_or(0.0, |key| (2.0 * onsets(key)).min(1.0))
                 };
                 let assumed =
                     (ASSUMED, VoiceOctaves { as_written: ASSUMED, ..VoiceOctaves::AS_WRITTEN });
                 let (count, sum) = sums.entry(voice_of(chords, chord, pitch)).or_insert(assumed);
                 *count += 1.0;
-                sum.as_written += heard(0);
+                let own = heard(0);
+                sum.as_written += own;
                 for (sum, by) in sum.octaves.iter_mut().zip(OCTAVES) {
-                    if chord.struck.iter().all(|&other| i32::from(other) != i32::from(pitch) + by) {
-                        *sum += (heard(by) - heard(0)).max(0.0);
+                    let is_other = |&other: &u8| i32::from(other) != i32::from(pitch) + by;
+                    if own < 1.0 && chord.struck.iter().all(is_other) {
+                        *sum += (heard(by) - own).max(0.0);
                     }
                 }
             }

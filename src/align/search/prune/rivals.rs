@@ -136,9 +136,10 @@ pub fn trust_in_octaves(looseness: f32) -> f32 {
 pub fn looseness(evidence: &Evidence, chords: &Chords, rough: &RoughPass, shift: i32) -> f32 {
     let (mut heard, mut written) = (0.0, 0.0);
     for (chord, &tick) in chords.list[rough.chords()].iter().zip(&rough.ticks) {
-        let onsets = evidence.onsets_within((tick as usize).saturating_sub(6)..tick as usize + 7);
+        let near = (tick as usize).saturating_sub(6)..tick as usize + 7;
         let keys = chord.struck.iter().filter_map(|&pitch| key_of(pitch, shift));
-        heard += keys.map(|key| (2.0 * onsets[key]).min(1.0)).sum::<f32>();
+        heard +=
+            keys.map(|key| (2.0 * evidence.onsets_of(key, near.clone())).min(1.0)).sum::<f32>();
         written += chord.struck.len() as f32;
     }
     1.0 - heard / written
