@@ -1,12 +1,12 @@
 //! A quick local alignment of heard attacks against every chord of a score (Smith and Waterman's,
 //! forgetful, in 16-bit vectors). It tells the tracker where a pass may be.
 
+use fearless_simd::{Level, dispatch, i16x32, prelude::*};
 use rayon::prelude::*;
 
 use crate::align::chords::Chords;
 use crate::align::features::attacks::Onset;
 use crate::align::features::evidence::LOWEST_PITCH;
-use crate::dsp::{Vectors, vectorized};
 use crate::error::Result;
 use crate::progress::Progress;
 
@@ -23,6 +23,11 @@ const SKIP: i16 = 7;
 const STAY: i16 = 6;
 /// Zeros before the first chord, for the steps that look back.
 const BACK: usize = 3;
+/// Chords that are scored at a time, in registers. Tables are padded to whole runs.
+const RUN: usize = 2 * HALF;
+const HALF: usize = 32;
+/// The penalty of the padding, which no attack outweighs.
+const NO_CHORD: i16 = 8000;
 /// Seeds are picked at every few attacks.
 const SEED_STEP: usize = 4;
 /// The least score of a seed: about three notes in a row.
@@ -31,6 +36,8 @@ const SEEDS_A_STEP: usize = 10;
 /// Attacks that one core scans at a time, and those before them that it needs to warm up.
 const BLOCK: usize = 512;
 const WARM_UP: usize = 32;
+
+type Run = [i16; RUN];
 
 /// An index from each pitch to the chords that strike it.
 pub struct PitchTable {
@@ -41,8 +48,9 @@ pub struct PitchTable {
 
 impl PitchTable {
     pub fn new(chords: impl ExactSizeIterator<Item = impl Iterator<Item = u8>>) -> Self {
-        let count = chords.len();
-        let mut table = Self { rows: vec![Vec::new(); 256], penalties: vec![0; count] };
+        let count = chords.len().next_multiple_of(RUN);
+        let mut table = Self { rows: vec![Vec::new(); 256], penalties: vec![0; chords.len()] };
+        table.penalties.resize(count, NO_CHORD);
         for (index, pitches) in chords.enumerate() {
             for pitch in pitches.map(usize::from) {
                 for octave in (pitch % 12..128).step_by(12) {
@@ -66,55 +74,54 @@ impl PitchTable {
     }
 
     /// Calls `look` at every few attacks with the attack's index, the best score of an alignment
-    /// that ends there, and that score for each chord.
+    /// that ends there, and that score for each chord and for the padding.
     pub fn scan(&self, attacks: &[&[Onset]], shift: i32, mut look: impl FnMut(usize, i16, &[i16])) {
-        let count = self.penalties.len();
-        let (mut before, mut now) = (vec![0_i16; BACK + count], vec![0_i16; BACK + count]);
-        let mut gains = vec![0_i16; count];
-        vectorized(
-            Vectors::best(),
-            #[inline(always)]
-            || {
-                for (index, attack) in attacks.iter().enumerate() {
-                    self.fill_gains(attack, shift, &mut gains);
-                    step(&before, &gains, &mut now[BACK..]);
-                    if index % SEED_STEP == SEED_STEP - 1 || index + 1 == attacks.len() {
-                        look(index, highest(&now), &now[BACK..]);
-                    }
-                    std::mem::swap(&mut before, &mut now);
-                }
-            },
-        );
-    }
-
-    #[inline(always)]
-    fn fill_gains(&self, attack: &[Onset], shift: i32, gains: &mut [i16]) {
-        // At most 16 notes count, which keeps every sum far from overflowing.
-        let attack = &attack[..attack.len().min(16)];
-        let weight = |onset: &Onset| 1 + (2.9 * onset.strength) as i16;
-        let heard = HEARD * attack.iter().map(weight).sum::<i16>();
-        for (gain, penalty) in gains.iter_mut().zip(&self.penalties) {
-            *gain = (2 - heard).wrapping_sub(*penalty);
-        }
-        for onset in attack {
-            let (pitch, weight) = ((onset.key + LOWEST_PITCH) as i32 - shift, weight(onset));
-            for (gain, holds) in gains.iter_mut().zip(&self.rows[pitch as usize]) {
-                *gain = gain.wrapping_add(weight.wrapping_mul(*holds));
+        let (mut scores, mut heard) = (vec![0_i16; BACK + self.penalties.len()], Vec::new());
+        for (index, attack) in attacks.iter().enumerate() {
+            // At most 16 notes count, which keeps every sum far from overflowing.
+            heard.clear();
+            heard.extend(attack.iter().take(16).map(|onset| {
+                let row = &self.rows[((onset.key + LOWEST_PITCH) as i32 - shift) as usize];
+                (1 + (2.9 * onset.strength) as i16, row.as_chunks().0)
+            }));
+            let best = dispatch!(Level::new(), simd => self.step(simd, &heard, &mut scores));
+            if index % SEED_STEP == SEED_STEP - 1 || index + 1 == attacks.len() {
+                look(index, best, &scores[BACK..]);
             }
         }
     }
-}
 
-#[inline(always)]
-fn step(before: &[i16], gains: &[i16], now: &mut [i16]) {
-    let count = now.len();
-    let (third, second, first) = (&before[..count], &before[1..][..count], &before[2..][..count]);
-    let (same, gains) = (&before[BACK..][..count], &gains[..count]);
-    for i in 0..count {
-        let skipping = second[i].wrapping_sub(SKIP).max(third[i].wrapping_sub(2 * SKIP));
-        let moving = first[i].max(skipping).wrapping_add(gains[i]);
-        let best = moving.max(same[i].wrapping_add(gains[i] >> 1).wrapping_sub(STAY)).max(0);
-        now[i] = best.wrapping_sub(best >> 4);
+    /// Moves `scores` on by an attack, and gives the highest. `heard` has each note's weight and row.
+    #[inline(always)]
+    fn step<S: Simd>(&self, simd: S, heard: &[(i16, &[Run])], scores: &mut [i16]) -> i16 {
+        let base = i16x32::splat(simd, 2 - HEARD * heard.iter().map(|note| note.0).sum::<i16>());
+        let zero = i16x32::splat(simd, 0);
+        let mut tops = zero;
+        macro_rules! load {
+            ($values:expr, $from:expr) => {
+                i16x32::from_slice(simd, &$values[$from..][..HALF])
+            };
+        }
+        // From the last chord back, so that each still finds the old scores of those before it.
+        for (run, penalties) in self.penalties.as_chunks::<RUN>().0.iter().enumerate().rev() {
+            let (mut early, mut late) = (base - load!(penalties, 0), base - load!(penalties, HALF));
+            for &(weight, row) in heard {
+                if let Some(holds) = row.get(run) {
+                    early += load!(holds, 0) * weight;
+                    late += load!(holds, HALF) * weight;
+                }
+            }
+            let scores = &mut scores[run * RUN..][..BACK + RUN];
+            for (at, gains) in [(HALF, late), (0, early)] {
+                let skipping = load!(scores, at + 1).max(load!(scores, at) - SKIP) - SKIP;
+                let moving = load!(scores, at + 2).max(skipping) + gains;
+                let best = moving.max(load!(scores, at + BACK) + (gains >> 1) - STAY).max(zero);
+                let faded = best - (best >> 4);
+                faded.store_slice(&mut scores[at + BACK..][..HALF]);
+                tops = tops.max(faded);
+            }
+        }
+        tops.reduce_max()
     }
 }
 
@@ -175,7 +182,7 @@ fn highest(scores: &[i16]) -> i16 {
 /// The highest few scores of at least `least`, one from any 16 chords.
 fn peaks(scores: &[i16], least: i16) -> Vec<(usize, i16)> {
     let mut found = Vec::new();
-    for (group, scores) in scores.chunks(16).enumerate() {
+    for (group, scores) in scores.as_chunks::<16>().0.iter().enumerate() {
         let top = highest(scores);
         if top >= least {
             let at = scores.iter().position(|score| *score == top);
@@ -190,6 +197,34 @@ fn peaks(scores: &[i16], least: i16) -> Vec<(usize, i16)> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_scores_match_the_textbook_recurrence_across_runs() {
+        let mut random = fastrand::Rng::with_seed(2);
+        let tune: Vec<u8> = (0..2 * RUN + 9).map(|_| random.u8(60..66)).collect();
+        let table = PitchTable::new(tune.iter().map(|pitch| [*pitch].into_iter()));
+        let key = |chord: usize| {
+            usize::from(tune[chord] + u8::from(chord.is_multiple_of(7))) - LOWEST_PITCH
+        };
+        let onset = |chord| Onset { tick: 0, key: key(chord), strength: 0.5 };
+        let heard: Vec<Onset> = (RUN - 30..RUN + 10).map(onset).collect();
+        let mut wanted = vec![0; BACK + tune.len()];
+        for onset in &heard {
+            let next = wanted.windows(BACK + 1).zip(&tune).map(|(old, &pitch)| {
+                let holds = i16::from(usize::from(pitch) == onset.key + LOWEST_PITCH) * HOLDS;
+                let gain = 2 * (holds - HEARD);
+                let moving = old[2].max(old[1] - SKIP).max(old[0] - 2 * SKIP) + gain;
+                let best = moving.max(old[3] + gain / 2 - STAY).max(0);
+                best - best / 16
+            });
+            wanted = [0; BACK].into_iter().chain(next).collect();
+        }
+        let mut last = (0, Vec::new());
+        table.scan(&Vec::from_iter(heard.chunks(1)), 0, |_, best, all| last = (best, all.to_vec()));
+        wanted.resize(BACK + 3 * RUN, 0);
+        assert_eq!(last, (highest(&wanted), wanted[BACK..].to_vec()));
+        assert!(last.0 > LEAST_SEED);
+    }
 
     #[test]
     fn a_transposed_excerpt_with_a_note_missing_is_found_among_scores() {

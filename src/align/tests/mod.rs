@@ -63,7 +63,7 @@ fn hear_channels(interleaved: &[f32], channels: usize) -> Evidence {
     listen(&Source::file(path), &Progress::default()).unwrap()
 }
 
-fn hear(passes: &[&SimulatedPass]) -> Evidence {
+pub fn hear(passes: &[&SimulatedPass]) -> Evidence {
     hear_channels(&sound_of(passes), 1)
 }
 

@@ -2,17 +2,21 @@
 //! this music". Passes begin and end with a penalty, so jumps and repeats need no signs.
 //!
 //! A `token` is the best path to one chord, and carries its `tempo`. Tokens come in from `no_music`
-//! at the open `entries`, and the `trail` keeps their history. `carry` searches with no jump.
+//! at the open `entries`, and the `trail` keeps their history. A long take is tracked as a `relay`.
+//! `carry` searches with no jump.
 
 mod carry;
 mod entries;
 mod no_music;
+mod relay;
 mod tempo;
 mod token;
 mod trail;
 
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::scan::Variant;
 use super::step::{Observation, STEP_TICKS};
@@ -25,6 +29,7 @@ use entries::Entries;
 pub use entries::{Entry, behind_seeds};
 pub use no_music::BEGIN;
 use no_music::{NEW_PITCH, NoMusic};
+use relay::Pacing;
 use token::{Claims, Here, Token};
 use trail::{Trail, TrailEvent};
 
@@ -46,8 +51,10 @@ const LEAST_ENTRY: f32 = 0.7;
 /// A pass thrives while it leads and has fallen by less than this. The beam is then narrower, and
 /// only the jumps that cost no more than the last of these are tried.
 const THRIVING: f32 = 1.5;
-const THRIVING_BEAM: f32 = 28.0;
+const THRIVING_BEAM: f32 = 21.0;
 const LIKELY_JUMP: f32 = 19.0;
+/// Steps between reports of progress.
+const REPORT_STEPS: usize = 256;
 
 /// A pass as the coarse search has it.
 #[derive(Debug, Clone, PartialEq)]
@@ -111,20 +118,37 @@ struct Tracker<'a> {
     lead: f64,
 }
 
-impl CoarseSearch<'_> {
+impl<'a> CoarseSearch<'a> {
     pub fn run(self, progress: &Progress) -> Result<Vec<RoughPass>> {
-        let mut tracker = Tracker {
-            scores: self.scores,
-            variants: BTreeMap::new(),
-            no_music: NoMusic::new(),
-            trail: Trail::new(),
-            lead: 0.0,
+        Ok(self.run_at(Pacing::USUAL, progress)?.0)
+    }
+
+    /// The passes, and how many trackers had a part in them.
+    fn run_at(&self, pacing: Pacing, progress: &Progress) -> Result<(Vec<RoughPass>, usize)> {
+        let done = AtomicUsize::new(0);
+        let report = || {
+            progress.report(done.fetch_add(REPORT_STEPS, Relaxed) as f32 / self.steps.len() as f32)
         };
-        let (mut entries, mut constraints) =
-            (Entries::new(self.entries, !self.is_one_pass), self.constraints.iter().peekable());
-        for index in self.steps.clone() {
-            if index % 256 == 0 {
-                progress.report((index - self.steps.start) as f32 / self.steps.len() as f32)?;
+        let advance = |tracker: &mut Tracker<'a>, steps| self.track(tracker, steps, &report);
+        let (path, trackers) = relay::best_path(self, pacing, &advance)?;
+        Ok((rough_passes(path), trackers))
+    }
+
+    /// Takes `tracker` through `steps`.
+    fn track(
+        &self,
+        tracker: &mut Tracker,
+        steps: Range<usize>,
+        report: &dyn Fn() -> Result<()>,
+    ) -> Result<()> {
+        let is_near = |it: &&Entry| it.steps.start < steps.end && steps.start < it.steps.end;
+        let entries = self.entries.iter().filter(is_near).cloned().collect();
+        let mut entries = Entries::new(entries, !self.is_one_pass);
+        let constraints = self.constraints.iter().skip_while(|it| it.step < steps.start);
+        let mut constraints = constraints.peekable();
+        for index in steps.clone() {
+            if index % REPORT_STEPS == 0 {
+                report()?;
             }
             let observed = Observation::at(self.evidence, index);
             let is_forced = constraints.peek().is_some_and(|constraint| constraint.step <= index);
@@ -150,15 +174,25 @@ impl CoarseSearch<'_> {
             }
             tracker.narrow(self.is_one_pass);
         }
-        if self.is_one_pass {
-            tracker.no_music.weight = f32::NEG_INFINITY;
-        }
-        tracker.let_leave(0.0);
-        Ok(rough_passes(tracker.trail.path_to(tracker.no_music.node)))
+        Ok(())
     }
 }
 
-impl Tracker<'_> {
+impl<'a> Tracker<'a> {
+    fn new(scores: &'a [Chords<'a>]) -> Self {
+        let (no_music, trail) = (NoMusic::new(), Trail::new());
+        Self { scores, variants: BTreeMap::new(), no_music, trail, lead: 0.0 }
+    }
+
+    /// The best path, which ends with the last step.
+    fn finish(&mut self, is_one_pass: bool) -> Vec<TrailEvent> {
+        if is_one_pass {
+            self.no_music.weight = f32::NEG_INFINITY;
+        }
+        self.let_leave(0.0);
+        self.trail.path_to(self.no_music.node)
+    }
+
     fn advance(
         &mut self,
         observed: &Observation,
@@ -183,7 +217,7 @@ impl Tracker<'_> {
         for (&variant, tokens) in &mut self.variants {
             let here = Here { chords: &self.scores[variant.score], variant, observed, index };
             let mut arrivals = Vec::new();
-            let terms_at = self.no_music.entry_terms(self.scores, here);
+            let terms_at = LazyCell::new(|| self.no_music.entry_terms(self.scores, here));
             for chord in open.remove(&variant).into_iter().flatten().flatten() {
                 let terms = terms_at(chord);
                 if terms.penalty > ceiling {
@@ -227,7 +261,8 @@ impl Tracker<'_> {
     }
 
     fn best(&self) -> f32 {
-        self.tokens().fold(f32::NEG_INFINITY, |best, token| best.max(token.weight))
+        let higher = |best, token: &Token| if token.weight > best { token.weight } else { best };
+        self.tokens().fold(f32::NEG_INFINITY, higher)
     }
 
     /// Ends the best token's pass, if that betters the path that `NoMusic` has.
@@ -271,9 +306,13 @@ impl Tracker<'_> {
         self.no_music.weight -= best;
         self.lead += f64::from(best);
         if self.trail.is_overgrown() {
-            let nodes = self.variants.values_mut().flatten().map(|token| &mut token.node);
-            self.trail.prune(nodes.chain([&mut self.no_music.node]).collect());
+            self.prune_trail();
         }
+    }
+
+    fn prune_trail(&mut self) {
+        let nodes = self.variants.values_mut().flatten().map(|token| &mut token.node);
+        self.trail.prune(nodes.chain([&mut self.no_music.node]).collect());
     }
 }
 
@@ -289,10 +328,6 @@ fn moved_on(
     let (variant, step) = (here.variant, here.index);
     let mut moved = Vec::with_capacity(tokens.len() + 16);
     let (mut tokens, mut arrivals) = (tokens.iter().peekable(), arrivals.iter().peekable());
-    let better = |a: Option<Token>, b: Option<Token>| match (a, b) {
-        (Some(a), Some(b)) => Some(if b.weight > a.weight { b } else { a }),
-        _ => a.or(b),
-    };
     let mut coming: Option<Token> = None;
     loop {
         let next = [coming.as_ref(), tokens.peek().copied(), arrivals.peek().copied()];
@@ -301,22 +336,32 @@ fn moved_on(
         };
         let mut entering = coming.take();
         while let Some(arrival) = arrivals.next_if(|token| token.chord == chord) {
-            entering = better(entering, Some(*arrival));
+            if entering.as_ref().is_none_or(|other| arrival.weight > other.weight) {
+                entering = Some(*arrival);
+            }
         }
-        let staying = tokens.next_if(|token| token.chord == chord).copied();
-        let mut entering = entering.filter(|new| staying.is_none_or(|old| new.weight > old.weight));
+        let staying = tokens.next_if(|token| token.chord == chord);
+        entering.take_if(|new| staying.is_some_and(|old| new.weight <= old.weight));
         if let Some(token) = &mut entering {
             let event = TrailEvent::Chord { variant, chord: chord as u32, step };
             token.node = trail.add(event, token.node);
         }
         if chord + 1 < here.chords.list.len() {
             let marked = here.chords.gap_before(chord + 1) as f32;
-            let onward = |token: Option<Token>| token?.go_on(here, chord + 1, marked, least);
-            coming = better(onward(staying), onward(entering));
+            // A token that does not beat the one that is there already is not worth working out.
+            let there = tokens.peek().filter(|token| token.chord == chord + 1);
+            let least = there.map_or(least, |token| token.weight.max(least));
+            coming = staying.and_then(|token| token.go_on(here, chord + 1, marked, least));
+            let least = coming.as_ref().map_or(least, |token| token.weight);
+            if let Some(token) = &entering
+                && let Some(next) = token.go_on(here, chord + 1, marked, least)
+                && coming.is_none_or(|other| next.weight > other.weight)
+            {
+                coming = Some(next);
+            }
         }
-        if let Some(mut token) = entering.or(staying) {
-            token.stay(here);
-            moved.push(token);
+        if let Some(token) = entering.as_ref().or(staying) {
+            moved.push_mut(*token).stay(here);
         }
     }
 }

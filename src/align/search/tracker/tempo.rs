@@ -71,11 +71,15 @@ impl Tempo {
         Self { recent: Sums { played: 0.3 * self.usual(), marked: 0.3 }, trust: 0.5, ..self }
     }
 
-    /// The penalty for taking `played` seconds over `marked` ones, and the tempo after that.
+    /// The penalty for taking `played` seconds over `marked` ones.
+    pub fn surprise(self, played: f32, marked: f32) -> f32 {
+        let surprise = fast_ln((played + SLACK) / (self.expected(marked) + SLACK)) / SPREAD;
+        STIFFNESS * fast_ln(1.0 + surprise * surprise * (self.trust + 0.1))
+    }
+
+    /// The penalty for the tempo that those seconds lead to, and that tempo.
     pub fn after(self, played: f32, marked: f32) -> (f32, Self) {
-        let expected = self.expected(marked);
-        let surprise = fast_ln((played + SLACK) / (expected + SLACK)) / SPREAD;
-        let mut penalty = STIFFNESS * fast_ln(1.0 + surprise * surprise * (self.trust + 0.1));
+        let (expected, mut penalty) = (self.expected(marked), 0.0);
         // A pause is not a tempo.
         let played = played.min((expected + SLACK) * (2.0 + 6.0 * (1.0 - self.trust)));
         let next = Self {
@@ -100,7 +104,10 @@ mod tests {
 
     /// The penalty for the last of 40 chords a quarter of a second apart, all played at `pace`.
     fn settled_penalty(pace: f32) -> f32 {
-        let each = |(_, tempo): (f32, Tempo), _| tempo.after(0.25 * pace, 0.25);
+        let each = |(_, tempo): (f32, Tempo), _| {
+            let (strain, next) = tempo.after(0.25 * pace, 0.25);
+            (tempo.surprise(0.25 * pace, 0.25) + strain, next)
+        };
         (0..40).fold((0.0, Tempo::default()), each).0
     }
 

@@ -74,8 +74,9 @@ pub struct Here<'a> {
 }
 
 impl Token {
-    fn share(&self, here: Here) -> f32 {
-        if here.index < self.credit.1 { self.credit.0 } else { 1.0 }
+    /// The share of its evidence that counts at `step`.
+    pub fn share_at(&self, step: u32) -> f32 {
+        if step < self.credit.1 { self.credit.0 } else { 1.0 }
     }
 
     /// Adds the likelihood of staying in its chord for this step.
@@ -83,8 +84,9 @@ impl Token {
         let (chord, observed) = (&here.chords.list[self.chord], here.observed);
         let claimed = self.claims.this_step | self.claims.last_step;
         let before = self.weight;
-        self.weight +=
-            self.share(here) * observed.stay(chord, here.variant.shift, claimed) - EACH_STEP;
+        self.weight += self.share_at(here.index)
+            * observed.stay(chord, here.variant.shift, claimed)
+            - EACH_STEP;
         let steps = here.index - self.began;
         let marked = || here.chords.length_of(self.chord) as f32;
         if observed.rest == 0.0
@@ -130,13 +132,18 @@ impl Token {
         let unheard = lost + UNHEARD_MEMORY * (self.unheard - lost);
         let distinct = (self.tempo.usual() * marked / BLURRED.0).clamp(BLURRED.1, 1.0);
         let charged = distinct * (1.0 - (FORGIVEN.0 * self.unheard).min(FORGIVEN.1));
-        let weight = self.weight + self.share(here) * (strike + lost * (1.0 - charged));
+        let weight = self.weight + self.share_at(here.index) * (strike + lost * (1.0 - charged));
         if weight < least {
             return None;
         }
-        let (penalty, tempo) =
-            self.tempo.after((here.index - self.began) as f32 * STEP_SECONDS, marked);
-        let penalty = self.share(here) * penalty;
+        let (played, share) =
+            ((here.index - self.began) as f32 * STEP_SECONDS, self.share_at(here.index));
+        let surprise = self.tempo.surprise(played, marked);
+        if weight - share * surprise < least {
+            return None;
+        }
+        let (strain, tempo) = self.tempo.after(played, marked);
+        let penalty = share * (surprise + strain);
         (weight - penalty >= least).then(|| {
             let claims = self.claims.with(notes, here.variant.shift);
             Self {

@@ -20,7 +20,7 @@ pub struct Trail {
 
 impl Trail {
     pub const ROOT: NodeId = 0;
-    const LEAST_PRUNED: usize = 1 << 17;
+    const LEAST_PRUNED: usize = 1 << 14;
 
     pub fn new() -> Self {
         Self {
@@ -44,6 +44,22 @@ impl Trail {
         }
         path.reverse();
         path
+    }
+
+    /// The last chord that began before `step` on the way to `node`, or else the root.
+    pub fn chord_before(&self, mut node: NodeId, step: u32) -> NodeId {
+        loop {
+            match self.events[node as usize] {
+                (TrailEvent::Chord { step: began, .. }, _) if began < step => return node,
+                _ if node == Self::ROOT => return node,
+                (_, before) => node = before,
+            }
+        }
+    }
+
+    /// Gives back the memory of what was pruned.
+    pub fn shrink(&mut self) {
+        self.events.shrink_to_fit();
     }
 
     pub fn is_overgrown(&self) -> bool {
