@@ -14,6 +14,9 @@ use crate::time::{Quarters, Seconds, TimeMap};
 const HOLD: f64 = 1.7;
 /// How many beats or long chords on each side tell the tempo around a hold.
 const NEIGHBOURS: usize = 4;
+/// A chord that is no further than this before the next only leads to it. It is a grace note that
+/// is written out, or the short note of a dotted rhythm, and is played as freely.
+const LEADING: Quarters = Quarters(0.13);
 
 #[derive(Debug, Clone)]
 pub struct Performance {
@@ -66,12 +69,7 @@ impl Performance {
         sound: Option<Arc<Sound>>,
     ) -> Self {
         let (pass, next) = (&take.alignment.passes[index], take.alignment.passes.get(index + 1));
-        let points = pass.map.points();
-        let onsets = points.iter().map(|&(time, position)| {
-            let onsets = chord_at(&score, pass, position).map(|placed| placed.onset.0);
-            (median(onsets).map_or(time, Seconds), position)
-        });
-        let map = TimeMap::through(onsets).unwrap_or_else(|| pass.map.clone());
+        let map = played_map(&score, pass);
         let Range { start, end } = pass.map.positions();
         let last_chord = pass.notes.last().map_or(start, |placed| score.notes[placed.note].start);
         let runs_on = next.is_some_and(|next| next.run == pass.run);
@@ -171,6 +169,30 @@ impl Performance {
             }
         }
     }
+}
+
+/// The map through the median onset of each chord of `pass` that tells of the tempo.
+fn played_map(score: &Score, pass: &Pass) -> TimeMap {
+    let points = pass.map.points();
+    let tells = |index: &usize| {
+        let position = points[*index].1;
+        let is_here = |beat: (Quarters, bool)| beat.0.distance(position) < Score::SAME_POSITION;
+        *index == 0
+            || points.get(index + 1).is_none_or(|next| next.1 - position > LEADING)
+            || score.beats(position..position + LEADING).any(is_here)
+            || chord_at(score, pass, position).any(|placed| placed.timing == Timing::User)
+    };
+    let points = Vec::from_iter((0..points.len()).filter(tells).map(|index| points[index]));
+    let onsets = points.iter().enumerate().map(|(index, &(time, position))| {
+        // Notes that a long appoggiatura holds back until the next chord don't take the beat along.
+        let is_in_turn = |onset: &Seconds| {
+            points[..index].last().is_none_or(|before| before.0 < *onset)
+                && points.get(index + 1).is_none_or(|after| *onset < after.0)
+        };
+        let onsets = chord_at(score, pass, position).map(|placed| placed.onset.0);
+        (median(onsets).map(Seconds).filter(is_in_turn).unwrap_or(time), position)
+    });
+    TimeMap::through(onsets).unwrap_or_else(|| pass.map.clone())
 }
 
 fn notes_in<'a>(score: &Score, pass: &'a Pass, span: &Range<Quarters>) -> &'a [PlacedNote] {

@@ -102,6 +102,30 @@ fn a_fermata_makes_no_spike_but_a_slower_section_is_a_tempo() {
 }
 
 #[test]
+fn neither_a_late_grace_note_nor_a_long_appoggiatura_moves_a_beat() {
+    // Grace notes lead to beats 4 and 10, and beat 9 has no note. Beat 6 is late, and starts a run.
+    let starts =
+        (0..16).filter(|beat| *beat != 9).map(f64::from).chain([3.875, 6.125, 9.875, 12.5]);
+    let mut starts = Vec::from_iter(starts);
+    starts.sort_by(f64::total_cmp);
+    let score = Score::sketch(starts.iter().map(|&start| (start, 0.125, 60)));
+    let mut pass = pass(&score, 0..16, 0.0, |_| 0.5);
+    let points = starts.iter().chain(&[16.0]).map(|&start| (Seconds(start / 2.0), Quarters(start)));
+    pass.map = TimeMap::through(points).unwrap();
+    for (placed, start) in pass.notes.iter_mut().zip(starts) {
+        let late = [(3.875, 0.07), (6.0, 0.03), (6.125, 0.03), (9.875, -0.2), (12.0, 0.3)]
+            .into_iter()
+            .find(|it| it.0 == start);
+        placed.onset += Seconds(late.map_or(0.0, |late| late.1));
+    }
+    let beats = performance(&score, vec![pass]).beats;
+    for (nth, beat) in beats.iter().enumerate() {
+        let due = nth as f64 / 2.0 + if nth == 6 { 0.03 } else { 0.0 };
+        assert!(is_near(beat.times.start.0, due, 1e-6), "{beat:?}");
+    }
+}
+
+#[test]
 fn the_last_beat_has_a_tempo_only_where_a_repeat_runs_on() {
     let score = score();
     let mut passes = vec![pass(&score, 0..16, 1.0, |_| 0.5), pass(&score, 0..16, 9.0, |_| 0.5)];

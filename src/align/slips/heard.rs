@@ -33,10 +33,9 @@ impl<'a> HeardNotes<'a> {
         let span = written.first().zip(written.last());
         let span =
             span.map_or(0..0, |(a, b)| (a.tick - TOGETHER) as usize..(b.tick + TOGETHER) as usize);
-        let heard = onsets(fine.evidence, span).into_iter().map(|onset| NoteOnset {
-            pitch: ((onset.key + LOWEST_PITCH) as i32 - fine.shift) as u8,
-            tick: onset.tick as f64,
-            strength: onset.strength,
+        let heard = onsets(fine.evidence, span).into_iter().map(|onset| {
+            let pitch = ((onset.key + LOWEST_PITCH) as i32 - fine.shift) as u8;
+            NoteOnset::new(pitch, onset.tick as f64, onset.strength)
         });
         let is_stray = |heard: &NoteOnset| {
             !near(&written, heard.tick, TOGETHER).iter().any(|note| note.pitch == heard.pitch)

@@ -37,6 +37,31 @@ fn a_cadenza_stays_inside_its_pass_as_unwritten_music() {
 }
 
 #[test]
+fn a_bass_that_comes_early_and_a_melody_that_comes_late_keep_their_own_onsets() {
+    let score = piece(21, 8);
+    let mut played = play(&score, 0..8, PlayingStyle { pace: 0.5, ..PlayingStyle::default() });
+    let mut moved = Vec::new();
+    for (note, (index, onset)) in played.notes.iter_mut().zip(&mut played.truth) {
+        let is_bass = score.notes[*index].pitch < 60;
+        let by = match (score.notes[*index].start.0, is_bass) {
+            (4.0 | 16.0, true) => Seconds(-0.26),
+            (10.0 | 24.0, false) => Seconds(0.24),
+            _ => continue,
+        };
+        (note.start, *onset) = (note.start + by, *onset + by);
+        moved.push(note.start);
+    }
+    let pass = only_pass(&[&played], &score);
+    assert_eq!(moved.len(), 4);
+    for (note, onset) in played.truth {
+        let placed = pass.notes.iter().find(|placed| placed.note == note).unwrap();
+        if moved.iter().any(|time| time.distance(onset).0 < 0.3) {
+            assert!(placed.onset.distance(onset).0 < 0.03, "{placed:?} for {onset:?}");
+        }
+    }
+}
+
+#[test]
 fn a_lead_in_and_an_ending_that_are_not_written_belong_to_the_pass() {
     let (score, lead_in) = (piece(11, 8), improvised(3, Seconds(0.5)));
     let written = play(&score, 0..8, at(lead_in.map.times().end));

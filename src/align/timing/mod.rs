@@ -1,9 +1,9 @@
 //! From rough passes to finished ones: the time of each chord and note, and how far to trust it.
 //!
 //! `finish` goes through a take's passes. For each, `pass` bends it through its `anchors`, learns its
-//! `voicing`, finds its `chord_times`, places its `notes` and gives it a `confidence`. Then
-//! `unwritten` finds what the score lacks, and `runs` links the passes. `from_path` serves the
-//! published methods instead.
+//! `voicing`, finds its `chord_times`, places its `notes`, moves some to their own `strokes`, and
+//! gives it a `confidence`. Then `unwritten` finds what the score lacks, and `runs` links the
+//! passes. `from_path` serves the published methods instead.
 
 mod anchors;
 mod chord_times;
@@ -14,6 +14,7 @@ mod notes;
 mod optional;
 mod pass;
 mod runs;
+mod strokes;
 mod unwritten;
 mod voicing;
 

@@ -1,7 +1,12 @@
 //! Each note's own onset, near its chord's.
 
-use super::chord_times::{ChordTime, FineSearch};
+use rayon::prelude::*;
 
+use super::chord_times::{ChordTime, FineSearch};
+use super::strokes;
+
+/// A note with less evidence than this takes its time from its chord and the tempo.
+pub const HEARD: f32 = 0.15;
 /// Ticks either way within which a note is looked for: a rolled chord, or a bass before its melody.
 const REACH: f64 = 30.0;
 /// Most notes lie within about this many ticks of their chord; the odds fall off as this power of
@@ -24,12 +29,21 @@ pub struct NoteOnset {
     pub tick: f64,
     /// Roughly the chance that a note of this pitch starts here, by the sound alone.
     pub strength: f32,
+    /// The tick of a lower note whose partial may hide it. That is its onset if it was played, but
+    /// says nothing of whether it was.
+    pub hidden_at: Option<f64>,
+}
+
+impl NoteOnset {
+    pub fn new(pitch: u8, tick: f64, strength: f32) -> Self {
+        Self { pitch, tick, strength, hidden_at: None }
+    }
 }
 
 /// For each chord of `fine`, its struck pitches.
 pub fn place(fine: &FineSearch, timed: &[ChordTime]) -> Vec<Vec<NoteOnset>> {
     let chords = &fine.chords.list[fine.first..][..timed.len()];
-    let each = chords.iter().enumerate().map(|(index, chord)| {
+    let each = chords.par_iter().enumerate().map(|(index, chord)| {
         let due = timed[index].tick;
         let placed = chord.struck.iter().map(|&pitch| {
             // An onset nearer to another chord with this pitch is that chord's.
@@ -53,11 +67,13 @@ pub fn place(fine: &FineSearch, timed: &[ChordTime]) -> Vec<Vec<NoteOnset>> {
             };
             let (offset, strength) =
                 likeliest(&onsets, sounding, (due - ticks.start as f64) as f32);
-            NoteOnset { pitch, tick: (ticks.start as f64 + f64::from(offset)).max(0.0), strength }
+            NoteOnset::new(pitch, (ticks.start as f64 + f64::from(offset)).max(0.0), strength)
         });
         placed.collect()
     });
-    each.collect()
+    let mut placed: Vec<Vec<NoteOnset>> = each.collect();
+    strokes::find(fine, timed, &mut placed);
+    placed
 }
 
 /// The median of where the onset lies among `onsets`, if it is expected at `due`, and the
@@ -69,14 +85,15 @@ fn likeliest(onsets: &[f32], sounding: impl Fn(usize) -> f32, due: f32) -> (f32,
         let prior = 1.0 / (1.0 + ((tick as f32 - due) / SPREAD).powi(2)).powf(TAIL);
         prior * (onsets[tick] + FLOOR) * (not_sounding + sounding(tick))
     };
-    let (mut tick, mut rest) = (0, (0..onsets.len()).map(odds).sum::<f32>() / 2.0);
-    while tick + 1 < onsets.len() && rest > odds(tick) {
-        rest -= odds(tick);
+    let odds: Vec<f32> = (0..onsets.len()).map(odds).collect();
+    let (mut tick, mut rest) = (0, odds.iter().sum::<f32>() / 2.0);
+    while tick + 1 < onsets.len() && rest > odds[tick] {
+        rest -= odds[tick];
         tick += 1;
     }
     let strength: f32 =
         onsets[tick.saturating_sub(WIDTH)..onsets.len().min(tick + WIDTH + 1)].iter().sum();
-    (tick as f32 + rest / odds(tick) - 0.5, strength.min(1.0))
+    (tick as f32 + rest / odds[tick] - 0.5, strength.min(1.0))
 }
 
 #[cfg(test)]

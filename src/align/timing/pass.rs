@@ -2,8 +2,11 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::anchors::bend_through;
 use super::chord_times::{ChordTime, FineSearch};
+use super::notes::HEARD;
 use super::voicing::Voicing;
 use super::{confidence, notes};
 use crate::align::chords::Chords;
@@ -17,8 +20,6 @@ use crate::score::Score;
 use crate::take::{Anchor, Pass, Pitch, PlacedNote, Timing};
 use crate::time::{Quarters, Seconds, TimeMap};
 
-/// A note with less evidence than this takes its time from its chord and the tempo.
-const HEARD: f32 = 0.15;
 /// A last chord lasts as long as it sounds, up to this many times its written length.
 const LONGEST_FERMATA: f64 = 3.0;
 /// Seconds at either end of a pass whose tunings are compared.
@@ -55,31 +56,34 @@ pub fn finish_pass(
     let map = map(&fine, &rough, room.end, anchors)?;
     let around = slips::HeardNotes::of(&fine, &rough.ticks, &placed);
     let trust = confidence::of_chords(&fine, &timed, &placed);
-    let mut found = Vec::new();
-    for (index, chord) in chords.list[rough.chords()].iter().enumerate() {
+    let found = chords.list[rough.chords()].par_iter().enumerate().map(|(index, chord)| {
         let anchor = anchors.iter().find(|anchor| chord.is_at(anchor.position));
         let trusted = confidence::around(&trust, index);
-        for &note in &chord.notes {
+        let notes = chord.notes.iter().map(|&note| {
             let written = &chords.score.notes[note];
             let at = placed[index].iter().position(|placed| placed.pitch == written.pitch)?;
             let heard = placed[index][at];
             let (status, slip_chance) = slips::check(&around, index, &heard, trusted);
             let trace = slips::trace(&around, index, &heard, trusted);
+            let time = TICK * heard.hidden_at.unwrap_or(heard.tick);
             let (onset, timing) = match anchor {
                 Some(anchor) => (anchor.time, Timing::User),
-                None if heard.strength >= HEARD => (TICK * heard.tick, Timing::Heard),
-                None => (TICK * heard.tick, Timing::Interpolated),
+                None if heard.strength >= HEARD => (time, Timing::Heard),
+                None => (time, Timing::Interpolated),
             };
             let onset = onset.max(TICK * room.start).min(map.times().end);
             let end = map.time_at(written.end()).min(map.times().end).max(onset + TICK);
-            found.push(PlacedNote { note, onset, end, timing, status, slip_chance, trace });
-        }
-    }
+            Some(PlacedNote { note, onset, end, timing, status, slip_chance, trace })
+        });
+        notes.collect()
+    });
+    let (found, flaws): (Option<Vec<Vec<PlacedNote>>>, _) =
+        rayon::join(|| found.collect(), || slips::extra_notes(&around));
     let bar_confidence = confidence::of_bars(chords, rough.chords(), &trust, &map, anchors);
     let mut pass = Pass {
         pitch: pitch(evidence, rough.variant.shift, map.times()),
-        flaws: slips::extra_notes(&around),
-        ..bare_pass((rough.variant.score, chords.score), map, found, bar_confidence)
+        flaws,
+        ..bare_pass((rough.variant.score, chords.score), map, found?.concat(), bar_confidence)
     };
     pass.flaws.extend(slips::noises(evidence, &pass));
     pass.flaws.sort_by(|a, b| a.time.total_cmp(&b.time));
