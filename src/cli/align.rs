@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::inputs::{Batch, InputArgs};
 use super::report::Report;
@@ -80,6 +80,8 @@ fn run_once(args: &Args) -> Outcome {
     )?;
     // The window opens a project's takes again, so only those are worth a place in the cache.
     let use_cache = args.project.is_some() || batch.project_file.is_some();
+    // A lone take has only its own passes to be compared with, so its tables are right at once.
+    let written_with: OnceLock<Arc<SharedDeviations>> = OnceLock::new();
     batch.align(&wanted, |project, take, progress| {
         let aligned = match project.aligned(take.id).filter(|_| !project.needs_aligning(take)) {
             Some(saved) => saved.clone(),
@@ -87,10 +89,12 @@ fn run_once(args: &Args) -> Outcome {
             None => Arc::new(ops::align_once(project, take, progress)?),
         };
         if let Some(files) = tables.get(&take.id) {
-            files.write_as_done(
-                &decisions,
-                &take.snapshot(Some(aligned.alignment.clone()), Arc::default()),
-            )?;
+            let deviations = written_with.get_or_init(|| match decisions.takes.len() {
+                1 => SharedDeviations::of(&Vec::from_iter(&aligned.alignment.passes)).into(),
+                _ => Arc::default(),
+            });
+            let snapshot = take.snapshot(Some(aligned.alignment.clone()), deviations.clone());
+            files.write_as_done(&decisions, &snapshot)?;
         }
         Ok(aligned)
     })?;
@@ -99,7 +103,7 @@ fn run_once(args: &Args) -> Outcome {
     for take in wanted.iter().filter(|take| !batch.failed.contains_key(&take.id)) {
         let take = material.take(take.id)?;
         if let Some(files) = tables.get(&take.id)
-            && *take.deviations != SharedDeviations::default()
+            && written_with.get() != Some(&take.deviations)
         {
             files.write_as_done(&decisions, take)?;
         }

@@ -83,17 +83,23 @@ impl TableFiles {
     pub fn write(&self, scores: &[Arc<Score>], take: &TakeSnapshot) -> Result<()> {
         // If it can't be removed, neither can the tables be replaced.
         std::fs::remove_file(&self.inputs).ok();
-        write_output(&self.notes, |file| write_notes(file, scores, take))?;
-        write_output(&self.bars, |file| write_bars(file, scores, take))?;
-        write_output(&self.flaws, |file| write_flaws(file, scores, take))?;
-        write_output(&self.midi, |file| write_midi(file, scores, &take.alignment))
+        let notes = || write_output(&self.notes, |file| write_notes(file, scores, take));
+        let others = || {
+            write_output(&self.bars, |file| write_bars(file, scores, take))?;
+            write_output(&self.flaws, |file| write_flaws(file, scores, take))?;
+            write_output(&self.midi, |file| write_midi(file, scores, &take.alignment))
+        };
+        let (notes, others) = rayon::join(notes, others);
+        notes.and(others)
     }
 
     /// Writes the tables of an alignment that is up to date, so that `are_done` knows them.
     pub fn write_as_done(&self, decisions: &Decisions, take: &TakeSnapshot) -> Result<()> {
-        self.write(&decisions.scores_by_id(), take)?;
-        let Some(take) = decisions.take(take.id) else { return Ok(()) };
-        write_output(&self.inputs, |file| writeln!(file, "{:#}", made_from(decisions, take)))
+        let inputs = || decisions.take(take.id).map(|take| made_from(decisions, take));
+        let (written, inputs) = rayon::join(|| self.write(&decisions.scores_by_id(), take), inputs);
+        written?;
+        let Some(inputs) = inputs else { return Ok(()) };
+        write_output(&self.inputs, |file| writeln!(file, "{inputs:#}"))
     }
 
     /// Whether all are there, made from what they would be made from now.
