@@ -4,7 +4,7 @@ pub use crate::audio::{Peaks, Reader, Resampler, SampleFormat, Source, Spec, Wri
 #[cfg(feature = "gui")]
 pub use crate::gui::Window;
 pub use crate::progress::Progress;
-pub use crate::project::{made_up, made_up_in_parts, open, save};
+pub use crate::project::{add_made_up_comp, autosave, made_up, made_up_in_parts, open, save};
 
 pub mod comping {
     pub use crate::audio::{SampleFormat, Source, Spec, Writer};

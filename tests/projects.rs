@@ -27,7 +27,13 @@ fn a_moved_project_keeps_its_alignment_and_needs_no_score_file() {
     };
     // No aligner would find this onset, so it can only come from the file.
     edit(&studio, |project| {
-        project["takes"][0]["alignment"]["passes"][0]["onset_steps_us"][0] = 1_234_500.into();
+        let pass = &mut project["takes"][0]["alignment"]["passes"][0];
+        let columns = json(
+            r#"{"packed": null, "rivals": [], "bar_confidence": [1], "map_quarters": [0, 4],
+                "map_steps_us": [1234500, 2000000], "note_steps": [0], "onset_steps_us": [1234500],
+                "lengths_us": [500000], "timings": "h", "statuses": "p"}"#,
+        );
+        pass.as_object_mut().unwrap().extend(columns.as_object().unwrap().clone());
     });
     fs::rename(studio.path("day"), studio.path("moved")).unwrap();
     fs::remove_file(studio.path("piece.mid")).unwrap();

@@ -115,7 +115,7 @@ fn align_with<E: Borrow<Evidence>>(
         };
         (found, evidence.warnings.clone())
     };
-    let alignment = Arc::new(renumbered(found, |index| ids[index]));
+    let alignment = Arc::new(renumbered(found, |index| ids[index]).rounded(&corrections.anchors));
     Ok(Aligned { inputs, alignment, warnings, contents })
 }
 

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::{Aligned, Contents, NewTake, Project, ScoreOrigin, Slate};
 use crate::audio::Source;
+use crate::comp::{Clip, Comp};
 use crate::score::{Note, Score};
 use crate::take::{Alignment, Pass, Pitch, PlacedNote, Status, Timing, Trace};
 use crate::time::{Quarters, Samples, Seconds, TimeMap};
@@ -43,7 +44,6 @@ pub fn made_up_in_parts(
     for number in 0..takes {
         let path = folder.join(format!("{number}.wav"));
         fs::write(&path, format!("take {number}")).expect("the file can be written");
-        // In whole microseconds, as a project file keeps them.
         let mut time =
             |chord: usize| Seconds((chord * 250_000 + random.usize(..40_000)) as f64 / 1e6);
         let points: Vec<_> =
@@ -84,10 +84,23 @@ pub fn made_up_in_parts(
             slate: Slate { file_stem: None, track_names: vec!["Hall".into()] },
         });
         let inputs = project.decisions.align_inputs(&project.decisions.takes[number]);
-        let alignment = Arc::new(Alignment { passes: vec![pass], duration });
+        let alignment = Arc::new(Alignment { passes: vec![pass], duration }.rounded(&[]));
         let contents = Contents::of(&inputs.source);
         let aligned = Aligned { inputs, alignment, warnings: Vec::new(), contents };
         project.set_aligned(id, Arc::new(aligned));
     }
     project
+}
+
+/// Gives a made-up project a comp that goes on to the next take every so many `bars`.
+pub fn add_made_up_comp(project: &mut Project, bars: usize) {
+    let material = project.material();
+    let stretches = material.scores[0].bars.chunks(bars).zip(material.takes.iter().cycle());
+    let clips = stretches.map(|(bars, take)| {
+        let ends = [bars[0].start, bars[bars.len() - 1].end()];
+        let [start, end] = ends.map(|position| take.alignment.passes[0].map.time_at(position));
+        Clip::of(take.id, RATE, start..end)
+    });
+    let comp = Comp { clips: clips.collect(), ..Comp::new("Comp 1", &material, 0) };
+    project.edit().comps.push(comp.into());
 }

@@ -65,6 +65,11 @@ impl Project {
         self.aligned(take).map(|aligned| &aligned.alignment)
     }
 
+    /// The take's latest alignment, even if its sound or the scores have changed since.
+    pub fn last_found(&self, take: TakeId) -> Option<&Alignment> {
+        self.aligned.get(&take).map(|aligned| &*aligned.alignment)
+    }
+
     pub fn set_aligned(&mut self, take: TakeId, aligned: Arc<Aligned>) {
         self.aligned.insert(take, aligned);
         self.stamps.insert(take, fastrand::u64(..));

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use super::Anchor;
 use crate::time::{Quarters, Seconds, TimeMap};
 
 /// A take's passes, in order of time and never overlapping. A take of talk has none.
@@ -42,6 +43,32 @@ pub struct Pass {
     pub(crate) unwritten: Vec<Range<Seconds>>,
     /// A published method's own measures of how well take and score match, by name.
     pub(crate) match_scores: BTreeMap<String, f64>,
+}
+
+impl Alignment {
+    /// The same with times in tenths of a millisecond, and confidences in thousandths. No aligner
+    /// knows them better, and the further digits would be half of a project's file. The
+    /// user's `anchors` stay exact.
+    pub(crate) fn rounded(mut self, anchors: &[Anchor]) -> Self {
+        const STEPS_A_SECOND: f64 = 1e4;
+        let round = |time: Seconds| match anchors.iter().any(|anchor| anchor.time == time) {
+            true => time,
+            false => Seconds((time.0 * STEPS_A_SECOND).round() / STEPS_A_SECOND),
+        };
+        for pass in &mut self.passes {
+            let points = pass.map.points().iter().scan(Seconds(-1e9), |last, point| {
+                let (own, next) = (round(point.0), round(*last + Seconds(1.0 / STEPS_A_SECOND)));
+                *last = if own > *last { own } else { next };
+                Some((*last, point.1))
+            });
+            pass.map = TimeMap::through(points).expect("the points were kept apart");
+            for note in &mut pass.notes {
+                (note.onset, note.end) = (round(note.onset), round(note.end));
+            }
+            pass.bar_confidence.iter_mut().for_each(|it| *it = (*it * 1e3).round() / 1e3);
+        }
+        self
+    }
 }
 
 impl Pass {

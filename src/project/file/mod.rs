@@ -1,12 +1,15 @@
 //! The `.attacca` file.
 
 mod album;
+mod autosave;
 mod check;
+mod columns;
 mod edition;
 mod indent;
 mod location;
 mod migrate;
 mod mirror;
+mod notes;
 mod open;
 mod parts;
 mod pass;
@@ -19,11 +22,9 @@ mod tests;
 
 use std::path::{Path, PathBuf};
 
+pub use autosave::autosave;
 pub use open::{Opened, open};
-pub use save::{autosave, save, save_over};
-
-const PASSES_EXTENSION: &str = "passes";
-const SOURCE_EXTENSION: &str = "source";
+pub use save::{save, save_over};
 
 /// What a project's file held when this program last read or wrote it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -33,16 +34,6 @@ impl FileDigest {
     fn of(bytes: &[u8]) -> Self {
         Self(blake3::hash(bytes))
     }
-}
-
-/// The file beside an autosave that holds one alignment's passes.
-fn passes_file(autosave: &Path, stamp: u64) -> PathBuf {
-    autosave.with_file_name(format!("{stamp:016x}.{PASSES_EXTENSION}"))
-}
-
-/// The file beside an autosave that holds one source of its scores.
-fn source_file(autosave: &Path, stamp: u64) -> PathBuf {
-    passes_file(autosave, stamp).with_extension(SOURCE_EXTENSION)
 }
 
 /// The folder that a project's relative paths start from.

@@ -1,15 +1,19 @@
 //! Reading a project file.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::FileDigest;
+use super::autosave::{gather, read_list};
 use super::check::check;
 use super::location::{FoundFile, Location, Presence};
 use super::migrate::migrate;
 use super::mirror::Mirror;
+use super::notes;
 use super::schema::{
     FORMAT, OLDEST_VERSION, StoredAlignment, StoredHeader, StoredOrigin, StoredProject,
     StoredScoreEntry, VERSION,
@@ -20,7 +24,7 @@ use crate::project::{Aligned, Contents, Decisions, Project, ProjectScore, ScoreO
 use crate::score::{PackedFile, Score};
 use crate::take::{Alignment, TakeId};
 
-/// The largest file that is read: ten times that of 200 whole takes of a 20,000-note score.
+/// The largest file that is read: many times that of 200 whole takes of a 20,000-note score.
 const LIMIT_BYTES: u64 = 1 << 30;
 
 /// A project that was read, and what has become of its files.
@@ -37,6 +41,14 @@ pub struct Opened {
 
 pub fn open(path: &Path) -> Result<Opened> {
     let (mut stored, digest) = parse(path)?;
+    gather(&mut stored, path).ok_or_else(|| damaged(path, "a part of the autosave is lost"))?;
+    for entry in &mut stored.scores {
+        if let Some(packed) = entry.packed_notes.take() {
+            let fault =
+                || damaged(path, format!("the notes of {} can't be read", entry.score.name));
+            entry.score.notes = notes::unpack(&packed).ok_or_else(fault)?;
+        }
+    }
     migrate(&mut stored);
     let mut opened = Opened { digest: Some(digest), ..Opened::default() };
     let (folder, saved_at) =
@@ -85,10 +97,12 @@ pub fn open(path: &Path) -> Result<Opened> {
         alignments.push(stored.alignment.filter(|_| changed.is_empty()));
     }
     check(&decisions).map_err(|fault| damaged(path, fault))?;
-    for (take, alignment) in decisions.takes.iter().zip(alignments) {
-        let Some(alignment) = alignment else { continue };
+    let stored = decisions.takes.par_iter().zip(alignments);
+    let restored =
+        stored.filter_map(|(take, stored)| Some((take, restore(&decisions, take, stored?, path))));
+    for (take, aligned) in restored.collect::<Vec<_>>() {
         // An alignment can be made again, so a damaged one need not keep the user from their work.
-        match restore(&decisions, take, alignment, path) {
+        match aligned {
             Some(aligned) => opened.project.set_aligned(take.id, Arc::new(aligned)),
             None => opened.warn(path, &format!("the alignment of {} is damaged", take.name)),
         }
@@ -189,11 +203,10 @@ fn restore(
     path: &Path,
 ) -> Option<Aligned> {
     if let Some(stamp) = stored.passes_stamp {
-        stored.passes =
-            serde_json::from_slice(&fs::read(super::passes_file(path, stamp)).ok()?).ok()?;
+        stored.passes = read_list(path, stamp)?;
     }
     let scores: Vec<_> = decisions.scores.iter().map(|entry| entry.score().as_ref()).collect();
-    let passes = stored.passes.into_iter().map(|pass| pass.restore(&scores));
+    let passes = stored.passes.into_iter().map(|pass| pass.unpacked()?.restore(&scores));
     let alignment = Alignment { passes: passes.collect::<Option<_>>()?, duration: stored.duration };
     let mut inputs = decisions.align_inputs(take);
     inputs.music.retain(|id, _| stored.searched.contains(id));

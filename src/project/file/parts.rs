@@ -42,7 +42,7 @@ mirror! {
         name: String,
         #[serde(default)] credits: StoredCredits,
         parts: Vec<StoredPart>,
-        notes: Vec<StoredNote>,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")] notes: Vec<StoredNote>,
         bars: Vec<StoredBar>,
         tempo: TimeMap,
         jumps: Vec<StoredJump>,

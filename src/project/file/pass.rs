@@ -1,10 +1,12 @@
 //! A pass in columns of small whole numbers: a day's takes hold millions of notes.
 
 use std::collections::BTreeMap;
+use std::mem::take;
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::columns::{self, steps, sums};
 use super::mirror::{Mirror, mirror};
 use crate::score::Score;
 use crate::take::{Flaw, FlawKind, Pass, Pitch, Place, PlacedNote, Status, Timing, Trace};
@@ -39,14 +41,22 @@ pub struct StoredPass {
     unwritten: Vec<Range<Seconds>>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     match_scores: BTreeMap<String, f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     bar_confidence: Vec<f32>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     map_quarters: Vec<Quarters>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     map_steps_us: Vec<i64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     note_steps: Vec<i64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     onset_steps_us: Vec<i64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     lengths_us: Vec<i64>,
     /// A letter a note.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
     timings: String,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
     statuses: String,
     /// Each note's chance of a slip. Empty where every slip is certain, and no other note suspect.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -57,6 +67,9 @@ pub struct StoredPass {
     /// The notes whose traces name a rival: each one's row in the columns, and the semitones up to it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     rivals: Vec<(usize, i8)>,
+    /// The columns from `bar_confidence` to `traces`, in their place.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    packed: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -121,7 +134,63 @@ impl StoredPass {
             slip_percents,
             traces: notes.iter().filter(|_| has_traces).flat_map(|it| digits(it.trace)).collect(),
             rivals: rivals.filter(|rival| rival.1 != 0).collect(),
+            packed: None,
         }
+    }
+
+    /// The same pass with its columns packed.
+    pub fn packed(mut self) -> Self {
+        let bytes = |bytes: Vec<u8>| bytes.into_iter().map(i64::from).collect();
+        let quarters = take(&mut self.map_quarters).into_iter();
+        self.packed = Some(columns::pack(&[
+            take(&mut self.bar_confidence).into_iter().map(|it| it.to_bits().into()).collect(),
+            steps(quarters.map(|position| position.0.to_bits().cast_signed())),
+            take(&mut self.map_steps_us),
+            take(&mut self.note_steps),
+            take(&mut self.onset_steps_us),
+            take(&mut self.lengths_us),
+            bytes(take(&mut self.timings).into()),
+            bytes(take(&mut self.statuses).into()),
+            bytes(take(&mut self.slip_percents)),
+            bytes(take(&mut self.traces).into()),
+        ]));
+        self
+    }
+
+    /// The same pass with its columns spelled out; none if they are damaged.
+    pub fn unpacked(mut self) -> Option<Self> {
+        let Some(packed) = self.packed.take() else { return Some(self) };
+        let [
+            confidence,
+            quarters,
+            map,
+            notes,
+            onsets,
+            lengths,
+            timings,
+            statuses,
+            percents,
+            traces,
+        ] = columns::unpack(&packed)?;
+        let bytes = |column: Vec<i64>| Vec::from_iter(column.into_iter().map(|it| it as u8));
+        let letters = |column| String::from_utf8(bytes(column)).ok();
+        let confidence = confidence.into_iter().map(|bits| f32::from_bits(bits as u32));
+        let position = |bits: i64| Quarters(f64::from_bits(bits.cast_unsigned()));
+        Some(Self {
+            bar_confidence: confidence
+                .map(|it| it.is_finite().then_some(it))
+                .collect::<Option<_>>()?,
+            map_quarters: sums(&quarters).map(position).collect(),
+            map_steps_us: map,
+            note_steps: notes,
+            onset_steps_us: onsets,
+            lengths_us: lengths,
+            timings: letters(timings)?,
+            statuses: letters(statuses)?,
+            slip_percents: bytes(percents),
+            traces: letters(traces)?,
+            ..self
+        })
     }
 
     /// Says of every note that it was not checked.
@@ -230,17 +299,6 @@ fn ticks(time: Seconds) -> i64 {
 
 fn seconds(ticks: i64) -> Seconds {
     Seconds(ticks as f64 / TICKS_A_SECOND)
-}
-
-fn steps(values: impl Iterator<Item = i64>) -> Vec<i64> {
-    values.scan(0, |last, value| Some(value - std::mem::replace(last, value))).collect()
-}
-
-fn sums(steps: &[i64]) -> impl Iterator<Item = i64> {
-    steps.iter().scan(0i64, |sum, step| {
-        *sum = sum.saturating_add(*step);
-        Some(*sum)
-    })
 }
 
 fn letter<T: PartialEq>(table: &[(T, u8)], value: T) -> char {

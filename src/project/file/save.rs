@@ -3,22 +3,33 @@
 use std::fs::{self, File};
 use std::path::Path;
 
+use rayon::prelude::*;
 use serde::Serialize;
 
+use super::FileDigest;
 use super::edition::StoredEdition;
 use super::indent::Indenter;
 use super::location::Location;
 use super::mirror::Mirror;
+use super::notes;
+use super::parts::StoredScore;
 use super::pass::StoredPass;
 use super::schema::{
     FORMAT, StoredAlignment, StoredOrigin, StoredProject, StoredScoreEntry, StoredTake, VERSION,
 };
 use super::sources::{self, StoredExcerpt, StoredSource};
-use super::{FileDigest, PASSES_EXTENSION, SOURCE_EXTENSION, passes_file, source_file};
 use crate::error::{Error, Result};
-use crate::files::{Outputs, Replacing, has_extension, write_durably};
+use crate::files::{Outputs, Replacing, write_durably};
 use crate::project::{Aligned, FileState, Project, ProjectScore, ScoreOrigin, Take};
 use crate::score::PackedFile;
+
+/// How a project is stored.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Form {
+    OneFile,
+    /// As an autosave, whose passes and sources are in files of their own.
+    InParts,
+}
 
 /// Replaces the file in one step, whatever it holds. After any failure it is as it was.
 pub fn save(project: &Project, path: &Path) -> Result<FileDigest> {
@@ -38,7 +49,7 @@ fn save_if(
     may_replace: impl Fn(&Path) -> bool,
 ) -> Result<FileDigest> {
     Outputs::new(project.decisions.input_files(), &Replacing::Anything).check([path])?;
-    let text = text_of(&stored_project(project, path, false));
+    let text = text_of(&stored_project(project, path, Form::OneFile));
     let _turn = take_turn(path);
     if !may_replace(path) {
         return Err(Error::Changed { path: path.to_owned() });
@@ -57,34 +68,7 @@ fn take_turn(path: &Path) -> Option<File> {
     lock.ok().filter(|lock| lock.lock().is_ok())
 }
 
-/// Saves into a folder of the program's own. The passes are nearly all of a project and seldom
-/// change, so each take's go into a file beside `path`, which is written once. So does each source.
-pub fn autosave(project: &Project, path: &Path) -> Result<()> {
-    let mut used = Vec::new();
-    for take in &project.decisions.takes {
-        let Some(aligned) = project.aligned(take.id) else { continue };
-        let file = used.push_mut(passes_file(path, project.stamps[&take.id]));
-        if !file.exists() {
-            write_durably(file, |out| out.write_all(&text_of(&stored_passes(aligned))))?;
-        }
-    }
-    for source in sources::distinct(&project.decisions.scores) {
-        let file = used.push_mut(source_file(path, sources::stamp(source)));
-        if !file.exists() {
-            write_durably(file, |out| out.write_all(source.bytes()))?;
-        }
-    }
-    write_durably(path, |out| out.write_all(&text_of(&stored_project(project, path, true))))?;
-    let beside = fs::read_dir(super::folder_of(path)).into_iter().flatten().flatten();
-    for file in beside.map(|entry| path.with_file_name(entry.file_name())) {
-        if has_extension(&file, &[PASSES_EXTENSION, SOURCE_EXTENSION]) && !used.contains(&file) {
-            fs::remove_file(file).ok();
-        }
-    }
-    Ok(())
-}
-
-fn text_of(stored: &impl Serialize) -> Vec<u8> {
+pub fn text_of(stored: &impl Serialize) -> Vec<u8> {
     let mut json = serde_json::Serializer::with_formatter(Vec::new(), Indenter::default());
     stored.serialize(&mut json).expect("numbers and text always serialize");
     let mut text = json.into_inner();
@@ -92,10 +76,9 @@ fn text_of(stored: &impl Serialize) -> Vec<u8> {
     text
 }
 
-fn stored_project(project: &Project, path: &Path, passes_apart: bool) -> StoredProject {
+pub fn stored_project(project: &Project, path: &Path, form: Form) -> StoredProject {
     let (decisions, folder) = (&project.decisions, super::folder_of(path));
-    let takes =
-        decisions.takes.iter().map(|take| stored_take(project, take, &folder, passes_apart));
+    let takes = decisions.takes.par_iter().map(|take| stored_take(project, take, &folder, form));
     let sources = sources::distinct(&decisions.scores);
     StoredProject {
         format: FORMAT.into(),
@@ -108,18 +91,24 @@ fn stored_project(project: &Project, path: &Path, passes_apart: bool) -> StoredP
         scores: decisions
             .scores
             .iter()
-            .map(|score| stored_score(score, &folder, &sources))
+            .map(|score| stored_score(score, &folder, &sources, form))
             .collect(),
         revisions: decisions.revisions.iter().map(|it| Mirror::of(&**it)).collect(),
         listened: Mirror::of(&decisions.listened),
         album: Mirror::of(&*decisions.album),
         score_order: decisions.score_order.clone(),
         editions: decisions.editions.iter().map(|it| StoredEdition::of(it, &folder)).collect(),
-        sources: sources.iter().map(|file| StoredSource::of(file, passes_apart)).collect(),
+        sources: sources.iter().map(|file| StoredSource::of(file, form)).collect(),
+        parts: None,
     }
 }
 
-fn stored_score(entry: &ProjectScore, folder: &Path, sources: &[&PackedFile]) -> StoredScoreEntry {
+fn stored_score(
+    entry: &ProjectScore,
+    folder: &Path,
+    sources: &[&PackedFile],
+    form: Form,
+) -> StoredScoreEntry {
     let origin = match &entry.origin {
         ScoreOrigin::File(path) => StoredOrigin::File(Location::of(path, folder, None)),
         ScoreOrigin::Recording { take, bar_starts } => {
@@ -127,20 +116,19 @@ fn stored_score(entry: &ProjectScore, folder: &Path, sources: &[&PackedFile]) ->
         }
     };
     let excerpt = StoredExcerpt::of(entry, sources);
-    StoredScoreEntry {
-        origin,
-        removed: entry.removed,
-        excerpt,
-        score: Mirror::of(&**entry.score()),
-    }
+    let mut score: StoredScore = Mirror::of(&**entry.score());
+    // An autosave goes through the notes each time, and seldom has to write them.
+    let packed_notes =
+        (form == Form::OneFile).then(|| notes::pack(&std::mem::take(&mut score.notes)));
+    StoredScoreEntry { origin, removed: entry.removed, excerpt, score, packed_notes }
 }
 
-fn stored_take(project: &Project, take: &Take, folder: &Path, passes_apart: bool) -> StoredTake {
+fn stored_take(project: &Project, take: &Take, folder: &Path, form: Form) -> StoredTake {
     let mut locations = project.files_of(take).map(|(path, known)| {
         // A take that has grown is not known by its content until it is aligned.
         let state = known.cloned().or_else(|| FileState::of(path).ok());
         // A project of the first release has no hashes of whole files. An autosave can't wait for them.
-        let is_due = !passes_apart && project.aligned(take.id).is_some();
+        let is_due = form == Form::OneFile && project.aligned(take.id).is_some();
         let state = state.map(|state| if is_due { state.with_whole_hash(path) } else { state });
         Location::of(path, folder, state.filter(|_| project.growing != Some(take.id)))
     });
@@ -161,7 +149,7 @@ fn stored_take(project: &Project, take: &Take, folder: &Path, passes_apart: bool
         method: take.method.clone(),
         alignment: project
             .aligned(take.id)
-            .map(|found| stored_alignment(project, take, found, passes_apart)),
+            .map(|found| stored_alignment(project, take, found, form)),
     }
 }
 
@@ -169,8 +157,9 @@ fn stored_alignment(
     project: &Project,
     take: &Take,
     aligned: &Aligned,
-    passes_apart: bool,
+    form: Form,
 ) -> StoredAlignment {
+    let passes_apart = form == Form::InParts;
     let made_from = &aligned.inputs;
     let searched = made_from.music.keys().filter(|&&id| aligned.searched(&project.decisions, id));
     StoredAlignment {
@@ -185,6 +174,6 @@ fn stored_alignment(
     }
 }
 
-fn stored_passes(aligned: &Aligned) -> Vec<StoredPass> {
-    aligned.alignment.passes.iter().map(StoredPass::of).collect()
+pub fn stored_passes(aligned: &Aligned) -> Vec<StoredPass> {
+    aligned.alignment.passes.iter().map(|pass| StoredPass::of(pass).packed()).collect()
 }

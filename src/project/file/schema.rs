@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::album::StoredAlbum;
+use super::autosave::StoredParts;
 use super::edition::StoredEdition;
 use super::location::Location;
 use super::parts::{
@@ -51,6 +52,9 @@ pub struct StoredProject {
     pub editions: Vec<StoredEdition>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub sources: Vec<StoredSource>,
+    /// In an autosave, where the long lists are instead.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub parts: Option<StoredParts>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -61,6 +65,9 @@ pub struct StoredScoreEntry {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub excerpt: Option<StoredExcerpt>,
     pub score: StoredScore,
+    /// The score's notes, in place of its own list.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub packed_notes: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]

@@ -1,12 +1,13 @@
 //! The files that the scores were read from, each stored once however many movements it has.
 
-use std::fs;
 use std::path::Path;
 use std::sync::Arc;
 
 use data_encoding::BASE64;
 use serde::{Deserialize, Serialize};
 
+use super::autosave::{read_part, stamp};
+use super::save::Form;
 use crate::project::ProjectScore;
 use crate::score::{PackedFile, ScoreSource};
 use crate::time::Quarters;
@@ -39,21 +40,19 @@ pub fn distinct(scores: &[ProjectScore]) -> Vec<&PackedFile> {
     files
 }
 
-/// The number by which an autosave names `file`.
-pub fn stamp(file: &PackedFile) -> u64 {
-    u64::from_be_bytes(file.digest().as_bytes().as_chunks().0[0])
-}
-
 impl StoredSource {
-    pub fn of(file: &PackedFile, is_apart: bool) -> Self {
-        if is_apart { Self::Stamp(stamp(file)) } else { Self::Packed(BASE64.encode(file.bytes())) }
+    pub fn of(file: &PackedFile, form: Form) -> Self {
+        match form {
+            Form::OneFile => Self::Packed(BASE64.encode(file.bytes())),
+            Form::InParts => Self::Stamp(stamp(file.digest())),
+        }
     }
 
     /// The file; none if it is damaged, which only leaves the notation to be inferred.
     pub fn restore(self, project_file: &Path) -> Option<Arc<PackedFile>> {
         let bytes = match self {
             Self::Packed(text) => BASE64.decode(text.as_bytes()).ok(),
-            Self::Stamp(stamp) => fs::read(super::source_file(project_file, stamp)).ok(),
+            Self::Stamp(stamp) => read_part(project_file, stamp),
         };
         Some(Arc::new(PackedFile::new(bytes?)))
     }
@@ -72,6 +71,8 @@ impl StoredExcerpt {
 
 #[cfg(test)]
 mod tests {
+    use std::fs;
+
     use super::*;
     use crate::project::file::{autosave, open, save};
     use crate::project::{Project, ScoreOrigin};
@@ -111,7 +112,7 @@ mod tests {
         let (project, path) = (in_two_movements(folder.path()), folder.path().join("a.attacca"));
         let files = || fs::read_dir(folder.path()).unwrap().count();
         autosave(&project, &path).unwrap();
-        assert!(files() == 2 && !fs::read_to_string(&path).unwrap().contains("packed"));
+        assert!(files() == 4 && !fs::read_to_string(&path).unwrap().contains("packed"));
         assert_eq!(sources(&open(&path).unwrap().project), sources(&project));
         autosave(&Project::default(), &path).unwrap();
         assert_eq!(files(), 1);

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
+use super::pass::StoredPass;
 use super::schema::VERSION;
-use super::{autosave, open, save, save_over};
+use super::{autosave, notes, open, save, save_over};
 use crate::comp::{Clip, Comp};
 use crate::error::Error;
 use crate::progress::Progress;
-use crate::project::{Aligned, Contents, Project, ScoreOrigin, made_up};
+use crate::project::{Aligned, Contents, Project, ScoreOrigin, add_made_up_comp, made_up};
 use crate::score::Score;
 use crate::take::{
     Anchor, DismissedSlip, Flaw, FlawKind, Mark, Pass, Placement, SURE_SLIP, Status, TakeId,
@@ -26,6 +27,27 @@ fn saved() -> (tempfile::TempDir, PathBuf, Project) {
     let project = made_up(&folder, 2, 8, 1);
     save(&project, &folder.join("day.attacca")).unwrap();
     (root, folder.join("day.attacca"), project)
+}
+
+/// A project's file with all that is packed in its plain form.
+fn spelled_out(path: &Path) -> Value {
+    // Through text, which gives an `f32` no more digits than the file has.
+    fn json(value: impl serde::Serialize) -> Value {
+        serde_json::from_str(&serde_json::to_string(&value).unwrap()).unwrap()
+    }
+    let mut stored: Value = serde_json::from_slice(&fs::read(path).unwrap()).unwrap();
+    for entry in stored["scores"].as_array_mut().unwrap() {
+        if let Some(packed) = entry.as_object_mut().unwrap().remove("packed_notes") {
+            entry["score"]["notes"] = json(notes::unpack(packed.as_str().unwrap()).unwrap());
+        }
+    }
+    let takes = stored["takes"].as_array_mut().unwrap().iter_mut();
+    let passes = takes.filter_map(|take| take.pointer_mut("/alignment/passes")?.as_array_mut());
+    for pass in passes.flatten().filter(|pass| pass.get("packed").is_some()) {
+        let packed: StoredPass = serde_json::from_str(&pass.to_string()).unwrap();
+        *pass = json(packed.unpacked().unwrap());
+    }
+    stored
 }
 
 fn decide_at_random(project: &mut Project, random: &mut fastrand::Rng) {
@@ -137,18 +159,21 @@ fn a_file_is_saved_with_what_it_held_when_it_was_aligned() {
 }
 
 #[test]
-fn an_autosave_writes_only_the_alignments_that_are_new() {
-    let (root, _, mut project) = saved();
+fn an_autosave_writes_only_what_is_new() {
+    let root = tempfile::tempdir().unwrap();
+    let mut project = made_up(&root.path().canonicalize().unwrap().join("day"), 40, 2_000, 1);
+    add_made_up_comp(&mut project, 4);
     let path = root.path().join("autosave.attacca");
     let parts = || -> Vec<PathBuf> {
         let files = fs::read_dir(root.path()).unwrap().map(|entry| entry.unwrap().path());
-        files.filter(|file| file.extension().is_some_and(|it| it == "passes")).collect()
+        files.filter(|file| file.extension().is_some_and(|it| it == "part")).collect()
     };
     autosave(&project, &path).unwrap();
-    assert!(!fs::read_to_string(&path).unwrap().contains("onset_steps_us"));
+    assert!(path.metadata().unwrap().len() < 1_000);
     // A blank at the end is harmless, and would not outlast writing the file again.
-    for part in parts() {
-        fs::write(&part, fs::read_to_string(&part).unwrap() + " ").unwrap();
+    let before = parts();
+    for part in &before {
+        fs::write(part, fs::read_to_string(part).unwrap() + " ").unwrap();
     }
     let mut realigned = Aligned::clone(project.aligned(FIRST).unwrap());
     Arc::make_mut(&mut realigned.alignment).passes[0].pace = 2.0;
@@ -156,13 +181,34 @@ fn an_autosave_writes_only_the_alignments_that_are_new() {
     project.edit().take_mut(TakeId(1)).unwrap().review.rating = Some(5);
     autosave(&project, &path).unwrap();
 
-    let is_kept = |part: &&PathBuf| fs::read(part).unwrap().ends_with(b" ");
-    assert_eq!((parts().len(), parts().iter().filter(is_kept).count()), (2, 1));
+    // One take's passes, and the part that lists both takes.
+    let is_new = |part: &&PathBuf| !fs::read(part).unwrap().ends_with(b" ");
+    assert_eq!((parts().len(), parts().iter().filter(is_new).count()), (before.len(), 2));
     let opened = open(&path).unwrap().project;
     assert_eq!(opened.decisions, project.decisions);
     for take in [FIRST, TakeId(1)] {
         assert_eq!(opened.alignment(take), project.alignment(take));
     }
+    parts().iter().for_each(|part| fs::remove_file(part).unwrap());
+    assert!(open(&path).unwrap_err().to_string().contains("a part of the autosave is lost"));
+}
+
+#[test]
+fn a_note_of_a_pass_takes_under_six_bytes() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("day.attacca");
+    save(&made_up(folder.path(), 10, 10_000, 1), &path).unwrap();
+    assert!(path.metadata().unwrap().len() < 6 * 100_000);
+}
+
+#[test]
+fn damage_to_a_packed_pass_costs_only_that_alignment() {
+    let (_root, path, _) = saved();
+    let text = fs::read_to_string(&path).unwrap();
+    fs::write(&path, text.replacen(r#""packed":""#, r#""packed":"AAAA"#, 1)).unwrap();
+    let opened = open(&path).unwrap();
+    assert!(opened.warnings[0].contains("the alignment of Take 0 is damaged"));
+    assert_eq!([FIRST, TakeId(1)].map(|id| opened.project.alignment(id).is_some()), [false, true]);
 }
 
 #[test]
@@ -218,7 +264,7 @@ fn a_path_that_is_not_unicode_survives() {
 #[test]
 fn each_bad_file_gets_its_own_message() {
     let (_root, path, _) = saved();
-    let good = fs::read_to_string(&path).unwrap();
+    let (good, plain) = (fs::read_to_string(&path).unwrap(), spelled_out(&path).to_string());
     for (text, message) in [
         (String::new(), "not an Attacca project"),
         (good[..good.len() / 2].to_owned(), "damaged"),
@@ -226,7 +272,8 @@ fn each_bad_file_gets_its_own_message() {
         (good.replace("\"version\": ", "\"more\": 0, \"version\": 99"), "newer Attacca"),
         (good.replace("\"version\": 3", "\"version\": 1"), "no release wrote format 1"),
         (good.replace("\"score_order\": [", "\"score_order\": [0,"), "order of the scores"),
-        (good.replace("\"part\":0", "\"part\":3"), "a note is in no part"),
+        (plain.replace("\"part\":0", "\"part\":3"), "a note is in no part"),
+        (good.replace("_notes\": \"", "_notes\": \"AAAA"), "the notes of Study can't be read"),
         (good.replace("\"id\": 1", "\"id\": 0"), "another take has its id"),
     ] {
         fs::write(&path, text).unwrap();
@@ -238,7 +285,7 @@ fn each_bad_file_gets_its_own_message() {
 #[test]
 fn whatever_opens_after_a_changed_digit_can_be_saved_and_has_sound_indices() {
     let (_root, path, _) = saved();
-    let good = fs::read(&path).unwrap();
+    let good = spelled_out(&path).to_string().into_bytes();
     let digits: Vec<_> = (0..good.len()).filter(|&at| good[at].is_ascii_digit()).collect();
     let mut random = fastrand::Rng::with_seed(2);
     for _ in 0..200 {
@@ -289,7 +336,7 @@ fn stored_and_saved(version: u32) -> [Value; 2] {
     let opened = open(&path).unwrap();
     assert_eq!(opened.warnings, [""; 0]);
     save(&opened.project, &path).unwrap();
-    [example(version), path].map(|path| serde_json::from_slice(&fs::read(path).unwrap()).unwrap())
+    [example(version), path].map(|path| spelled_out(&path))
 }
 
 #[test]
