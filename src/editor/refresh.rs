@@ -29,8 +29,10 @@ impl Editor {
         self.refresh_lanes();
         self.refresh_comp();
         self.refresh_evidence();
-        if has_changed {
+        if self.has_shown_score_changed() || has_changed {
             self.refresh_takes();
+        }
+        if has_changed {
             self.schedule_autosave();
             self.remember_folders();
             self.stop_if_take_is_gone();

@@ -77,8 +77,18 @@ impl<Key: PartialEq, Owner: 'static> Jobs<Key, Owner> {
             Urgency::Now if self.at_once > 0 => self.spawn(ticket, body),
             _ => self.waiting.push_back((ticket, body)),
         }
-        self.take_turns();
+        if self.waiting.len() == 1 {
+            self.take_turns();
+        }
         progress
+    }
+
+    /// Puts the jobs that wait in the order of `rank`. Those of one rank keep their order.
+    pub fn reorder<Rank: Ord>(&mut self, rank: impl Fn(&Key) -> Rank) {
+        // Tickets only rise, so the started jobs are in their order.
+        let find = |ticket: &u64| self.started.binary_search_by_key(ticket, |job| job.ticket).ok();
+        let rank = |ticket| find(&ticket).map(|at| rank(&self.started[at].key));
+        self.waiting.make_contiguous().sort_by_cached_key(|(ticket, _)| rank(*ticket));
     }
 
     /// Stops the matching jobs. Nothing more is heard of them.
@@ -93,11 +103,12 @@ impl<Key: PartialEq, Owner: 'static> Jobs<Key, Owner> {
         self.started.retain(|job| job.progress.check().is_ok());
         while let Ok((ticket, on_done)) = self.results.try_recv() {
             self.in_turn.retain(|running| *running != ticket);
-            self.take_turns();
             if self.started.extract_if(.., |job| job.ticket == ticket).next().is_some() {
                 return Some(on_done);
             }
         }
+        // Only now, since what has finished may have changed what should come next.
+        self.take_turns();
         None
     }
 

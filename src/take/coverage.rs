@@ -13,6 +13,8 @@ pub struct Coverage {
     pub bars: Vec<BarCoverage>,
     /// The deviations of every pass that the user has yet to answer for, each once, in order.
     pub questions: Vec<Slip>,
+    /// For each bar, the number of passes of each standing.
+    counts: Vec<[u32; Standing::ALL.len()]>,
 }
 
 /// The passes through one bar.
@@ -60,20 +62,40 @@ impl Coverage {
         for note in present.filter(|note| !note.is_optional) {
             bars[score.bar_index(note.start)].is_rest = false;
         }
-        for checked in checks.iter().flat_map(|check| &check.bars) {
-            let (bar, standing) = (&mut bars[checked.index], checked.standing);
-            bar.passes += 1;
-            bar.clean += u32::from(standing.is_clean());
-            bar.best = Some(bar.best.map_or(standing, |best| best.min(standing)));
-        }
-        let mut questions: Vec<Slip> = Vec::new();
-        for slip in checks.iter().flat_map(|check| &check.slips).filter(|slip| slip.is_open) {
-            if !questions.iter().any(|asked| slip.is_at(asked.position, asked.pitch)) {
-                questions.push(*slip);
+        let counts = vec![Default::default(); bars.len()];
+        let mut coverage = Self { bars, questions: Vec::new(), counts };
+        coverage.change(&[], &checks, checks.iter().copied());
+        coverage
+    }
+
+    /// Counts the `new` passes in place of those that are `gone`, which leaves `all`.
+    pub fn change<'a>(
+        &mut self,
+        gone: &[&Check],
+        new: &[&Check],
+        all: impl Iterator<Item = &'a Check>,
+    ) {
+        for (checks, step) in [(gone, -1), (new, 1)] {
+            for checked in checks.iter().flat_map(|check| &check.bars) {
+                let count = &mut self.counts[checked.index][checked.standing as usize];
+                *count = count.saturating_add_signed(step);
             }
         }
-        questions.sort_by(|a, b| a.position.total_cmp(&b.position));
-        Self { bars, questions }
+        for (bar, counts) in self.bars.iter_mut().zip(&self.counts) {
+            let found = || Standing::ALL.into_iter().zip(counts).filter(|found| *found.1 > 0);
+            bar.passes = counts.iter().sum();
+            bar.clean = found().filter(|found| found.0.is_clean()).map(|found| found.1).sum();
+            bar.best = found().next().map(|found| found.0);
+        }
+        if gone.iter().chain(new).flat_map(|check| &check.slips).any(|slip| slip.is_open) {
+            self.questions.clear();
+            for slip in all.flat_map(|check| &check.slips).filter(|slip| slip.is_open) {
+                if !self.questions.iter().any(|asked| slip.is_at(asked.position, asked.pitch)) {
+                    self.questions.push(*slip);
+                }
+            }
+            self.questions.sort_by(|a, b| a.position.total_cmp(&b.position));
+        }
     }
 
     /// The stretches that must be played again, or with none, those that need hearing.

@@ -49,6 +49,11 @@ pub enum Standing {
 }
 
 impl Standing {
+    pub const ALL: [Self; 7] = {
+        use Standing::*;
+        [MarkedGood, NoneFound, PossibleSlip, NotChecked, Partial, Slip, MarkedBad]
+    };
+
     /// Whether the pass is a clean one: whole, and marked good or checked with no slip found.
     pub fn is_clean(self) -> bool {
         self <= Self::NoneFound

@@ -1,12 +1,14 @@
 //! Keeping every take's waveform and alignment up to date, in the background.
 
+use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::order::order_of_work;
 use crate::align::Evidence;
 use crate::analysis::Sound;
 use crate::audio::Peaks;
-use crate::editor::derived::{Derived, Inputs};
+use crate::editor::derived::{Derived, Inputs, renew};
 use crate::editor::{Editor, JobKey};
 use crate::error::{Error, Result};
 use crate::jobs::Urgency;
@@ -134,7 +136,8 @@ impl Editor {
         if !self.is_aligning() {
             self.background.aligned_in_batch = 0;
         }
-        for take in &decisions.takes {
+        let order = order_of_work(&self.project, self.selection.score);
+        for take in order.iter().filter_map(|id| decisions.take(*id)) {
             let files = self.files_of(take);
             let work = self.background.takes.entry(take.id).or_default();
             work.loudness.set_key(files.clone());
@@ -146,6 +149,16 @@ impl Editor {
                 self.align(take, false);
             }
         }
+        let places: HashMap<_, _> = order.into_iter().zip(0..).collect();
+        self.jobs.reorder(|job| match job {
+            JobKey::Peaks(take) | JobKey::Align(take) => places.get(take),
+            _ => None,
+        });
+    }
+
+    /// Whether another score is shown than when this was last asked.
+    pub(in crate::editor) fn has_shown_score_changed(&mut self) -> bool {
+        renew(&mut self.background.favoured, self.selection.score)
     }
 
     /// Keeps the active take's evidence at hand, since corrections snap and realign at once.

@@ -47,7 +47,7 @@ impl Editor {
         }
         deviations.ask(&mut self.jobs, JobKey::Deviations, |Alignments(_, project, score), _| {
             let deviations = project.deviations();
-            Ok((deviations.clone(), Lane::all_of(project, *score, &deviations, &[])))
+            Ok((deviations.clone(), Lane::all_of(project, *score, &deviations, &[], usize::MAX)))
         });
     }
 }

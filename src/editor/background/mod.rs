@@ -6,6 +6,7 @@ mod curves;
 mod deviations;
 mod methods;
 mod notation;
+mod order;
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
@@ -22,6 +23,7 @@ use crate::align::methods::Matrix;
 use crate::align::{Evidence, Tile};
 use crate::audio::Source;
 use crate::ops::Viewpoint;
+use crate::project::ScoreId;
 use crate::take::TakeId;
 
 /// The answers of the background jobs, and the few choices that steer them.
@@ -32,6 +34,8 @@ pub(super) struct Background {
     pub missing: HashSet<Source>,
     /// The number of takes aligned since there was last none to align.
     aligned_in_batch: usize,
+    /// The score whose takes were last put first.
+    favoured: Option<ScoreId>,
     /// The evidence of the active take alone, since it is large.
     evidence: Derived<aligning::TakeFiles, Arc<Evidence>>,
     deviations: Derived<deviations::Alignments, deviations::Judged>,

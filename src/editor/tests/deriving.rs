@@ -7,9 +7,10 @@ use super::day::{TAKES, bar};
 use crate::align::Tile;
 use crate::analysis::Quantity;
 use crate::editor::{
-    Command, CompCommand, CorrectCommand, GoCommand, JobKey, MarkCommand, ScoreCommand, Tab,
-    TakeCommand,
+    Command, CompCommand, CorrectCommand, FileCommand, GoCommand, JobKey, MarkCommand,
+    ScoreCommand, Tab, TakeCommand,
 };
+use crate::project::{made_up, save};
 use crate::take::Verdict;
 use crate::time::Seconds;
 
@@ -106,4 +107,22 @@ fn a_job_that_panics_is_reported_with_its_text() {
     editor.start(JobKey::Presets, |_| panic!("on purpose"), |_, done| done);
     editor.settle();
     assert!(editor.problems()[0].contains("on purpose"));
+}
+
+#[test]
+fn a_job_checks_the_lanes_of_a_large_day_and_an_edit_recounts_only_its_own() {
+    let mut editor = Bench::empty();
+    let path = editor.path("large.attacca");
+    save(&made_up(&editor.path("large"), 8, 10_000, 1), &path).unwrap();
+    editor.begin(FileCommand::Open(vec![path]));
+    while editor.step_job(|job| matches!(job, JobKey::Open(_) | JobKey::Load)) {}
+    let waiting = |editor: &Bench| editor.lanes.all.iter().filter(|it| it.is_waiting).count();
+    assert_eq!((editor.rows().len(), waiting(&editor), editor.is_checking_lanes()), (8, 3, true));
+
+    assert!(editor.step_job(|job| *job == JobKey::CheckLanes));
+    for command in [MarkCommand::Judge(Verdict::Bad).into(), Command::Undo, Command::Redo] {
+        editor.begin(command);
+        assert_eq!((waiting(&editor), editor.is_checking_lanes()), (0, false));
+        assert_eq!(*editor.coverage(), editor.project().material().coverage(0));
+    }
 }

@@ -26,16 +26,20 @@ pub struct Lane {
     pub unheard: Vec<Range<Quarters>>,
     /// Whether the pass is the follower's, which is only shown: nothing is judged or cut by it.
     pub is_live: bool,
+    /// Whether its check is empty because a job has yet to make it.
+    pub is_waiting: bool,
 }
 
 impl Lane {
     /// Makes the lanes of a score for the takes that are not hidden. Any of `known` is used again
-    /// whose take, alignment and score are as they were.
+    /// whose take, alignment and score are as they were. Once `most_notes` have been checked, the
+    /// other lanes are left waiting.
     pub(in crate::editor) fn all_of(
         project: &Project,
         id: ScoreId,
         deviations: &SharedDeviations,
         known: &[Arc<Self>],
+        mut most_notes: usize,
     ) -> Vec<Arc<Self>> {
         let mut lanes = Vec::new();
         for take in project.decisions.takes.iter().filter(|take| !take.hidden) {
@@ -43,16 +47,20 @@ impl Lane {
             for (index, pass) in alignment.passes.iter().enumerate().filter(|it| it.1.score == id) {
                 let score = project.decisions.scores[id].score();
                 let known = known.iter().find(|lane| {
-                    (Arc::ptr_eq(&lane.take, take) && lane.index == index)
+                    (Arc::ptr_eq(&lane.take, take) && lane.index == index && !lane.is_waiting)
                         && Arc::ptr_eq(&lane.alignment, alignment)
                         && Arc::ptr_eq(&lane.score, score)
                 });
                 lanes.push(known.cloned().unwrap_or_else(|| {
+                    let bare = Self { is_live: false, ..Self::live(take, score, alignment, index) };
+                    if most_notes == 0 {
+                        return Arc::new(Self { is_waiting: true, ..bare });
+                    }
+                    most_notes = most_notes.saturating_sub(pass.notes.len());
                     let check = Check::of(score, pass, &take.review, deviations);
                     let [doubts, unheard] =
                         [Obstacle::Doubt, Obstacle::Unheard].map(|it| check.hindered_by(it, pass));
-                    let bare = Self::live(take, score, alignment, index);
-                    Arc::new(Self { check, doubts, unheard, is_live: false, ..bare })
+                    Arc::new(Self { check, doubts, unheard, ..bare })
                 }));
             }
         }
@@ -75,6 +83,7 @@ impl Lane {
             doubts: Vec::new(),
             unheard: Vec::new(),
             is_live: true,
+            is_waiting: false,
         }
     }
 
@@ -106,6 +115,12 @@ impl Lane {
     /// The time of `position`, or of the nearer end of the pass.
     pub fn time_at(&self, position: Quarters) -> Seconds {
         self.pass().map.time_at(position.within(&self.positions()))
+    }
+
+    /// A function like `time_at`, for going through many positions in order.
+    pub fn walker(&self) -> impl FnMut(Quarters) -> Seconds {
+        let (mut walker, own) = (self.pass().map.walker(), self.positions());
+        move |position| walker(position.within(&own))
     }
 
     pub fn position_at(&self, time: Seconds) -> Quarters {

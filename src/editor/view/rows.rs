@@ -1,14 +1,20 @@
 //! The lanes of the shown score, and the rows in which the window lists them.
 
+use std::cell::RefCell;
+use std::collections::HashSet;
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::editor::derived::{Same, renew};
-use crate::editor::{Editor, Lane, require};
+use crate::editor::derived::{Derived, Inputs, Same, renew};
+use crate::editor::{Editor, JobKey, Lane, require};
 use crate::error::Result;
 use crate::project::{Project, ScoreId, Take};
+use crate::score::Score;
 use crate::take::{Alignment, Coverage, SharedDeviations};
 use crate::time::{Quarters, Seconds};
+
+/// The notes that the window's thread checks in one go, which takes about a millisecond.
+const NOTES_AT_ONCE: usize = 50_000;
 
 /// A line of the track list.
 #[derive(Debug, Clone)]
@@ -21,8 +27,13 @@ pub enum TrackRow {
 /// The key of the lanes: the project, the shown score, and the deviations that judge them.
 pub type LaneInputs = (Same<Project>, ScoreId, Same<SharedDeviations>);
 
+impl Inputs for LaneInputs {}
+
 /// What else the rows depend on: own time, the bars that they must cover, and the follower's paths.
 type RowInputs = (bool, Option<Range<Quarters>>, Vec<Same<Alignment>>);
+
+/// A span, and the lanes that cover it, best first.
+type Ranking = (Range<Quarters>, Vec<Arc<Lane>>);
 
 /// All that is derived from the passes through the shown score.
 #[derive(Default)]
@@ -31,9 +42,41 @@ pub struct Lanes {
     pub all: Vec<Arc<Lane>>,
     pub deviations: Arc<SharedDeviations>,
     pub inputs: Option<LaneInputs>,
+    /// All lanes as a job checks them, while some are waiting.
+    checked: Derived<LaneInputs, Vec<Arc<Lane>>>,
     coverage: Coverage,
+    /// The score and the lanes that the coverage has counted.
+    counted: (Option<Same<Score>>, Vec<Arc<Lane>>),
+    /// The last ranking, which views ask for in every frame.
+    ranking: RefCell<Option<Ranking>>,
     rows: Vec<TrackRow>,
     row_inputs: Option<RowInputs>,
+}
+
+impl Lanes {
+    /// Makes the lanes fit their inputs, with as little work here as can be. Any that are left
+    /// waiting have to be asked for.
+    fn remake(&mut self, inputs: LaneInputs, score: Option<Same<Score>>) {
+        let (project, id, deviations) = &inputs;
+        self.checked.set_key(Some(inputs.clone()));
+        let known = self.checked.get().unwrap_or(&self.all);
+        self.all = Lane::all_of(project, *id, deviations, known, NOTES_AT_ONCE);
+        self.checked.set_key(self.all.iter().any(|lane| lane.is_waiting).then_some(inputs));
+        self.ranking.take();
+
+        if self.counted.0 != score {
+            self.coverage = score.as_ref().map(|it| Coverage::of(it, [])).unwrap_or_default();
+            self.counted = (score, Vec::new());
+        }
+        let [gone, new] =
+            [(&self.counted.1, &self.all), (&self.all, &self.counted.1)].map(|(these, those)| {
+                let those: HashSet<_> = those.iter().map(Arc::as_ptr).collect();
+                let own = these.iter().filter(|lane| !those.contains(&Arc::as_ptr(lane)));
+                Vec::from_iter(own.map(|lane| &lane.check))
+            });
+        self.coverage.change(&gone, &new, self.all.iter().map(|lane| &lane.check));
+        self.counted.1.clone_from(&self.all);
+    }
 }
 
 impl TrackRow {
@@ -59,6 +102,11 @@ impl Editor {
         &self.lanes.coverage
     }
 
+    /// Whether the coverage lacks passes that a job is still checking.
+    pub fn is_checking_lanes(&self) -> bool {
+        self.lanes.checked.key().is_some()
+    }
+
     /// What is left to do in the shown score, on one line.
     pub fn coverage_words(&self) -> String {
         const MOST_NAMED: usize = 12;
@@ -78,10 +126,14 @@ impl Editor {
 
     /// The passes that cover `span`, best first.
     pub fn ranked(&self, span: &Range<Quarters>) -> Vec<Arc<Lane>> {
-        let covering = self.lanes.all.iter().filter(|lane| lane.covers(span));
-        let mut ranked: Vec<_> = covering.cloned().collect();
-        ranked.sort_by_cached_key(|lane| lane.rank(span));
-        ranked
+        let known = self.lanes.ranking.take().filter(|known| known.0 == *span);
+        let ranking = known.unwrap_or_else(|| {
+            let covering = self.lanes.all.iter().filter(|lane| lane.covers(span));
+            let mut ranked: Vec<_> = covering.cloned().collect();
+            ranked.sort_by_cached_key(|lane| lane.rank(span));
+            (span.clone(), ranked)
+        });
+        self.lanes.ranking.borrow_mut().insert(ranking).1.clone()
     }
 
     /// Makes the lanes and rows fit the project, and the selection fit them.
@@ -97,13 +149,14 @@ impl Editor {
             (self.lanes.all, self.lanes.deviations) = (lanes.clone(), deviations.clone());
         }
         let (shown, deviations) = (self.selection.score, Same(self.lanes.deviations.clone()));
-        let inputs = (self.snapshot.project.clone(), shown, deviations.clone());
-        let has_changed = renew(&mut self.lanes.inputs, inputs);
+        let inputs = (self.snapshot.project.clone(), shown, deviations);
+        let has_changed =
+            renew(&mut self.lanes.inputs, inputs.clone()) || self.lanes.checked.get().is_some();
         if has_changed {
-            self.lanes.all = Lane::all_of(&self.project, shown, &deviations, &self.lanes.all);
-            let checks = self.lanes.all.iter().map(|lane| &lane.check);
-            self.lanes.coverage =
-                self.score().map(|it| Coverage::of(it, checks)).unwrap_or_default();
+            self.lanes.remake(inputs, self.score().cloned().map(Same));
+            self.lanes.checked.ask(&mut self.jobs, JobKey::CheckLanes, |inputs, _| {
+                Ok(Lane::all_of(&inputs.0, inputs.1, &inputs.2, &[], usize::MAX))
+            });
             if self.score().is_none_or(|score| self.selection.cursor >= score.end()) {
                 (self.selection.cursor, self.selection.span) = (Quarters(0.0), None);
             }

@@ -20,6 +20,7 @@ pub fn summary(ui: &mut Ui, scene: Scene, rect: Rect) {
     let (lacking, to_hear) = (count(BarCoverage::needs_take), count(BarCoverage::needs_hearing));
     let is_stand_in = editor.score().is_some_and(|score| score.stand_in);
     let (text, colour) = match (lacking, to_hear) {
+        _ if editor.is_checking_lanes() => ("Looking for slips…".into(), colours.weak_text),
         (0, 0) if editor.coverage().is_all_marked_good() => {
             ("Every bar is marked good".into(), colours.good)
         }
