@@ -115,9 +115,18 @@ impl Peaks {
         self.peak
     }
 
-    /// The lowest and highest sample in the bins that the stretch touches; zeros outside the take.
-    pub fn between(&self, from: Seconds, to: Seconds) -> (f32, f32) {
-        let Range { mut start, mut end } = self.touched(from, to, bin_frames(self.rate));
+    /// The root mean square of the 50 ms blocks that the stretch touches; zero outside the take.
+    pub fn rms(&self, from: Seconds, to: Seconds) -> f32 {
+        self.rms_of(self.touched(from, to))
+    }
+
+    /// The lowest and highest sample in the bins that the stretch touches, and its `rms`.
+    pub fn outline(&self, from: Seconds, to: Seconds) -> ((f32, f32), f32) {
+        let bins = self.touched(from, to);
+        (self.extremes_of(bins.clone()), self.rms_of(bins))
+    }
+
+    fn extremes_of(&self, Range { mut start, mut end }: Range<usize>) -> (f32, f32) {
         if start == end {
             return (0.0, 0.0);
         }
@@ -137,23 +146,23 @@ impl Peaks {
         (low * low.abs() * self.peak, high * high.abs() * self.peak)
     }
 
-    /// The root mean square of the 50 ms blocks that the stretch touches; zero outside the take.
-    pub fn rms(&self, from: Seconds, to: Seconds) -> f32 {
-        let block_frames = BLOCK_BINS as u64 * bin_frames(self.rate);
-        let blocks = self.touched(from, to, block_frames);
-        if blocks.is_empty() {
+    fn rms_of(&self, bins: Range<usize>) -> f32 {
+        if bins.is_empty() {
             return 0.0;
         }
+        let block_frames = BLOCK_BINS as u64 * bin_frames(self.rate);
+        let blocks = bins.start / BLOCK_BINS..bins.end.div_ceil(BLOCK_BINS);
         let frame = |block: usize| (block as u64 * block_frames).min(self.length.0);
         let frames = frame(blocks.end) - frame(blocks.start);
         ((self.energy[blocks.end] - self.energy[blocks.start]) / frames as f64).sqrt() as f32
     }
 
-    /// Which of the take's stretches of `frames` each are touched: one at least, unless outside.
-    fn touched(&self, from: Seconds, to: Seconds, frames: u64) -> Range<usize> {
+    /// The finest bins that a stretch touches: one at least, unless it is outside the take.
+    fn touched(&self, from: Seconds, to: Seconds) -> Range<usize> {
+        let frames = bin_frames(self.rate);
         let start = Samples::at(from, self.rate).0 / frames;
         let end = Samples::at(to, self.rate).0.div_ceil(frames).max(start.saturating_add(1));
-        let end = if to.0 < 0.0 { 0 } else { end.min(self.length.0.div_ceil(frames)) };
+        let end = if to.0 < 0.0 { 0 } else { end.min(self.levels[0].len() as u64) };
         start.min(end) as usize..end as usize
     }
 

@@ -41,8 +41,22 @@ impl TimeMap {
     }
 
     pub fn time_at(&self, position: Quarters) -> Seconds {
-        let (from, to) = self.piece(|point| point.1 <= position);
-        from.0 + (to.0 - from.0) * ((position - from.1) / (to.1 - from.1))
+        time_between(self.piece(|point| point.1 <= position), position)
+    }
+
+    /// A function that gives what `time_at` does, and is quicker if each position is a little
+    /// further on than the last.
+    pub fn walker(&self) -> impl FnMut(Quarters) -> Seconds {
+        let (points, mut next) = (&self.points, self.points.len() - 1);
+        move |position| {
+            if position < points[next - 1].1 {
+                next = points.partition_point(|point| point.1 <= position).max(1);
+            }
+            while next + 1 < points.len() && points[next].1 <= position {
+                next += 1;
+            }
+            time_between((points[next - 1], points[next]), position)
+        }
     }
 
     pub fn position_at(&self, time: Seconds) -> Quarters {
@@ -54,6 +68,10 @@ impl TimeMap {
         let next = self.points.partition_point(is_behind).clamp(1, self.points.len() - 1);
         (self.points[next - 1], self.points[next])
     }
+}
+
+fn time_between((from, to): (Point, Point), position: Quarters) -> Seconds {
+    from.0 + (to.0 - from.0) * ((position - from.1) / (to.1 - from.1))
 }
 
 impl TryFrom<Vec<Point>> for TimeMap {
@@ -100,6 +118,10 @@ mod tests {
             .unwrap();
             let time = Seconds(random.f64() * 40.0 - 5.0);
             assert!((map.time_at(map.position_at(time)) - time).0.abs() < 1e-8);
+            let mut walker = map.walker();
+            for position in (0..9).map(|_| Quarters(random.f64() * 40.0 - 5.0)) {
+                assert_eq!(walker(position), map.time_at(position));
+            }
         }
     }
 

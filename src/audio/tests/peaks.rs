@@ -20,7 +20,7 @@ fn the_outline_encloses_any_stretch_closely_and_survives_the_cache() {
         let stretch = sound[2 * start..sound.len().min(2 * end)].iter().copied();
         let (low, high) = stretch.fold((1f32, -1f32), |(low, high), x| (low.min(x), high.max(x)));
         let [from, to] = [start, end].map(|frame| Samples(frame as u64).seconds(RATE));
-        let (outer_low, outer_high) = peaks.between(from, to);
+        let (outer_low, outer_high) = peaks.outline(from, to).0;
         for excess in [low - outer_low, outer_high - high] {
             assert!((-1e-6..0.009).contains(&excess), "{start} to {end}: {excess}");
         }
@@ -29,7 +29,7 @@ fn the_outline_encloses_any_stretch_closely_and_survives_the_cache() {
     let rms = (second.iter().map(|x| x * x).sum::<f32>() / 16_000.0).sqrt();
     assert!((peaks.rms(Seconds(1.0), Seconds(2.0)) / rms - 1.0).abs() < 1e-4);
     for (from, to) in [(-2.0, -1.0), (7.0, f64::INFINITY)] {
-        assert_eq!(peaks.between(Seconds(from), Seconds(to)), (0.0, 0.0));
+        assert_eq!(peaks.outline(Seconds(from), Seconds(to)).0, (0.0, 0.0));
         assert_eq!(peaks.rms(Seconds(from), Seconds(to)), 0.0);
     }
     let bytes = peaks.to_bytes();

@@ -297,7 +297,8 @@ impl CompRow<'_> {
         painter.rect_filled(rect, 3, colours.canvas.lerp_to_gamma(colour, 0.2));
         let lane = editor.lane_of(piece.pass());
         if let Some((lane, peaks)) = lane.and_then(|lane| Some((lane, editor.peaks(&lane.take)?))) {
-            let time_at = |x| lane.time_at(Quarters(self.axis.value(x)));
+            let mut walker = lane.walker();
+            let time_at = |x| walker(Quarters(self.axis.value(x)));
             let below = rect.with_min_y(rect.top() + LABEL_HEIGHT).shrink2(vec2(0.0, 1.0));
             paint::waveform(painter, below, peaks, colour, time_at);
         }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use eframe::egui::epaint::{Vertex, WHITE_UV};
 use eframe::egui::{Color32, Mesh, Painter, Rangef, Rect, Shape, Stroke, StrokeKind, pos2, vec2};
 
 use super::axis::Axis;
@@ -16,39 +17,44 @@ use crate::time::Seconds;
 pub const MARK_HEIGHT: f32 = 14.0;
 
 /// Fills `rect` with a take's outline and, within it, its mean level, scaled to the take's peak.
+/// It asks for times from left to right.
 pub fn waveform(
     painter: &Painter,
     rect: Rect,
     peaks: &Peaks,
     colour: Color32,
-    time_at: impl Fn(f32) -> Seconds,
+    mut time_at: impl FnMut(f32) -> Seconds,
 ) {
     let pixel = 1.0 / painter.pixels_per_point();
     // Whole pixels, and about one point.
     let step = pixel * painter.pixels_per_point().floor().max(1.0);
     let (middle, scale) = (rect.center().y, rect.height() / 2.0 / peaks.peak().max(f32::EPSILON));
     let (outline, mut mesh) = (colour.gamma_multiply(0.6), Mesh::default());
-    let columns = (rect.width() / step).ceil() as usize;
-    mesh.reserve_vertices(columns * 8);
-    mesh.reserve_triangles(columns * 4);
+    let columns = (rect.width() / step).ceil() as u32;
     let left = (rect.left() / pixel).round() * pixel;
     let mut from = time_at(left);
-    for column in 0..columns {
+    // Two bands, with corners in the middle of each column. One more column closes the last.
+    mesh.vertices.reserve(4 * (columns as usize + 1));
+    for column in 0..=columns {
         let x = left + column as f32 * step;
         let to = time_at(x + step);
-        let ((low, high), level) = (peaks.between(from, to), peaks.rms(from, to));
-        for (low, high, colour) in
-            [(low, high, outline), (low.max(-level), high.min(level), colour)]
-        {
-            let (top, bottom) = (middle - high * scale, middle - low * scale);
-            let column =
-                Rect::from_x_y_ranges(x..=x + step, Rangef::new(top, bottom).expand(pixel / 2.0));
-            if low <= high {
-                mesh.add_colored_rect(column, colour);
-            }
-        }
-        from = to;
+        let ((low, high), level) = peaks.outline(std::mem::replace(&mut from, to), to);
+        let (inner_low, inner_high) = (low.max(-level).min(high), high.min(level).max(low));
+        let x = (x + pixel / 2.0).min(left + columns as f32 * step);
+        let corner = |level: f32, margin: f32, color| Vertex {
+            pos: pos2(x, middle - level * scale + margin),
+            uv: WHITE_UV,
+            color,
+        };
+        mesh.vertices.extend([
+            corner(high, -pixel / 2.0, outline),
+            corner(low, pixel / 2.0, outline),
+            corner(inner_high, -pixel / 2.0, colour),
+            corner(inner_low, pixel / 2.0, colour),
+        ]);
     }
+    let triangles = |column| [0, 1, 4, 1, 5, 4, 2, 3, 6, 3, 7, 6].map(|corner| 4 * column + corner);
+    mesh.indices = Vec::from_iter((0..columns).map(triangles)).into_flattened();
     painter.add(mesh);
 }
 

@@ -100,7 +100,8 @@ fn paint_pass(painter: &Painter, scene: Scene, lane: &Lane, clip: Rect, axis: Ax
     painter.rect_filled(whole, 3, colour.gamma_multiply(if is_lit { 0.17 } else { 0.09 }));
     if let Some(peaks) = scene.editor.peaks(&lane.take) {
         let colour = if is_lit { colour } else { colour.gamma_multiply(0.7) };
-        let time_at = |x| lane.time_at(Quarters(axis.value(x)));
+        let mut walker = lane.walker();
+        let time_at = |x| walker(Quarters(axis.value(x)));
         paint::waveform(painter, whole.shrink2(vec2(0.0, 2.0)), peaks, colour, time_at);
     }
     paint::doubts(painter, scene, lane.doubts.iter().filter_map(part));
