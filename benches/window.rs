@@ -1,10 +1,14 @@
-//! Building and tessellating a frame of a full-HD window on 200 takes of a 20,000-note score.
+//! Building and tessellating a frame of a full-HD window on 200 takes of a 20,000-note score,
+//! with a comp and notation.
 
 use std::cell::RefCell;
 use std::fs;
 use std::time::Duration;
 
-use attacca::bench::{Window, made_up_in_parts, save};
+use attacca::bench::aligning::demo;
+use attacca::bench::{
+    SampleFormat, Spec, Window, Writer, add_made_up_comp, made_up_in_parts, save,
+};
 use divan::Bencher;
 use eframe::egui::{
     Context, Event, Key, Modifiers, MouseWheelSource, MouseWheelUnit, Pos2, RawInput, Rect,
@@ -16,6 +20,7 @@ const NOTES: usize = 20_000;
 /// The made-up takes' own rate and length.
 const RATE: u32 = 48_000;
 const SECONDS: u32 = 2_501;
+const BARS_A_CLIP: usize = 20;
 /// The staves of an orchestra that plays the same notes, and the length of its takes.
 const STAVES: usize = 20;
 const ORCHESTRA_SECONDS: u32 = 251;
@@ -47,6 +52,47 @@ fn frame_with_an_edit(bencher: Bencher) {
     });
 }
 
+/// A frame in which a key undoes or redoes putting bars into the comp.
+#[divan::bench(sample_count = 20)]
+fn frame_with_an_edit_of_the_comp(bencher: Bencher) {
+    let mut keys = [Modifiers::COMMAND, Modifiers::COMMAND | Modifiers::SHIFT].into_iter().cycle();
+    DAY.with_borrow_mut(|day| {
+        for key in [Key::ArrowDown, Key::W] {
+            day.frame(vec![press(Modifiers::NONE, key)]);
+            day.settle();
+        }
+        bencher.bench_local(|| day.frame(vec![press(keys.next().unwrap(), Key::Z)]));
+    });
+}
+
+/// From dropping a folder of 200 takes of a minute, which no cache knows, until a lane shows.
+#[divan::bench(sample_count = 5, sample_size = 1)]
+fn first_lane(bencher: Bencher) {
+    let mut sound = demo::takes()[0].render();
+    let empty_day = || {
+        let day = Day::empty(tempfile::tempdir().unwrap());
+        let folder = day.folder.path().join("takes");
+        fs::create_dir(&folder).unwrap();
+        fs::write(folder.join(demo::SCORE_FILE_NAME), demo::score_file()).unwrap();
+        sound.rotate_left(2 * fastrand::usize(1..100));
+        let spec = Spec { rate: demo::RATE, channels: 2, format: SampleFormat::Int(16) };
+        let mut writer = Writer::create(&folder.join("Take 0.wav"), spec, spec.format).unwrap();
+        writer.write(&sound).and_then(|()| writer.finish()).unwrap();
+        for take in 1..TAKES {
+            fs::hard_link(folder.join("Take 0.wav"), folder.join(format!("Take {take}.wav")))
+                .unwrap();
+        }
+        day
+    };
+    bencher.with_inputs(empty_day).bench_local_refs(|day| {
+        day.window.open(vec![day.folder.path().join("takes")]);
+        while !day.window.has_lane() {
+            std::thread::sleep(Duration::from_millis(16));
+            day.frame(Vec::new());
+        }
+    });
+}
+
 /// A frame that scrolls the notation of 20 staves, in which every part has every quaver.
 #[divan::bench(sample_count = 200)]
 fn frame_scrolling_notation(bencher: Bencher) {
@@ -69,7 +115,7 @@ fn notation_shows(bencher: Bencher) {
     bencher.bench_local(|| {
         // Hiding it drops all that was engraved.
         for _ in 0..2 {
-            day.frame(vec![press(Modifiers::SHIFT, Key::N)]);
+            day.frame(vec![press(Modifiers::SHIFT, Key::V)]);
             day.settle();
         }
     });
@@ -78,13 +124,14 @@ fn notation_shows(bencher: Bencher) {
 struct Day {
     context: Context,
     window: Window,
-    _folder: tempfile::TempDir,
+    folder: tempfile::TempDir,
 }
 
 impl Day {
     fn open(parts: usize, seconds: u32) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        let project = made_up_in_parts(folder.path(), TAKES, NOTES, parts, 1);
+        let mut project = made_up_in_parts(folder.path(), TAKES, NOTES, parts, 1);
+        add_made_up_comp(&mut project, BARS_A_CLIP);
         let (sound, path) = (folder.path().join("noise"), folder.path().join("day.attacca"));
         fs::write(&sound, noise(seconds)).unwrap();
         for take in (0..TAKES).map(|number| folder.path().join(format!("{number}.wav"))) {
@@ -94,12 +141,16 @@ impl Day {
         save(&project, &path).unwrap();
         drop(project);
 
-        let context = Context::default();
-        let mut window = Window::new(&context, folder.path(), Default::default());
-        window.open(vec![path]);
-        let mut day = Self { context, window, _folder: folder };
+        let mut day = Self::empty(folder);
+        day.window.open(vec![path]);
         day.settle();
         day
+    }
+
+    fn empty(folder: tempfile::TempDir) -> Self {
+        let context = Context::default();
+        let window = Window::new(&context, folder.path(), Default::default());
+        Self { context, window, folder }
     }
 
     /// Runs frames until no job is left, and no frame asks for another.

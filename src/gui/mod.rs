@@ -47,6 +47,9 @@ const PLAYHEAD_INTERVAL: Duration = Duration::from_millis(30);
 /// The time between frames while an input is open, which brings sound as often.
 const INPUT_INTERVAL: Duration = Duration::from_millis(50);
 
+/// The least height of the panel beneath the tracks, in points.
+const LEAST_DETAILS: f32 = 190.0;
+
 /// Something that a view asks for.
 enum Request {
     Command(Command),
@@ -150,6 +153,12 @@ impl Window {
     #[cfg(any(test, feature = "bench"))]
     pub fn is_idle(&self) -> bool {
         self.editor.is_idle() && !self.chooser.is_listing()
+    }
+
+    /// Whether any pass is shown.
+    #[cfg(feature = "bench")]
+    pub fn has_lane(&self) -> bool {
+        self.editor.rows().iter().any(|row| row.lane().is_some())
     }
 
     /// Does what must go on even while the window is hidden.
@@ -273,9 +282,11 @@ impl Window {
             }
             pages.show(ui, scene, &mut layout.pages, |own| self.read_input(own, scene));
             if self.editor.tab().is_some() {
-                let tallest = (ui.available_height() - tracks::LEAST_HEIGHT).max(190.0);
-                let panel = Panel::bottom("details").frame(bare).size_range(190.0..=tallest);
-                let panel = panel.resizable(true).default_size(layout.details_height);
+                let room = ui.available_height() - tracks::least_height(&self.editor);
+                let panel = Panel::bottom("details").frame(bare).resizable(true);
+                // The range comes last, since a default size widens it.
+                let panel = (panel.default_size(layout.details_height))
+                    .size_range(LEAST_DETAILS..=room.max(LEAST_DETAILS));
                 let shown = panel.show(ui, |ui| self.details.show(ui, scene, &mut self.tracks));
                 layout.details_height = shown.response.rect.height();
             }

@@ -421,7 +421,7 @@ table! {
         ShorterLanes "Shorter lanes" (CTRL ArrowUp): ALWAYS
             => Request::Window(|w| w.layout.scale_lanes(1.0 / LANE_STEP));
     } {
-        Notation "Notation" (SHIFT N): ALWAYS, on layout.notation
+        Notation "Notation" (SHIFT V): ALWAYS, on layout.notation
             => Request::Window(|w| w.layout.notation ^= true);
         PianoRoll "Piano roll": ALWAYS, on layout.roll
             => Request::Window(|w| w.layout.roll ^= true);

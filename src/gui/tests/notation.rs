@@ -64,7 +64,7 @@ fn a_score_opens_readable_and_leaves_the_roll_alone_when_zoomed_out() {
     studio.command(Action::PianoRoll);
     assert_eq!(strips(&studio), [true, false]);
     studio.command(Action::PianoRoll);
-    studio.press_with(Modifiers::SHIFT, Key::N);
+    studio.press_with(Modifiers::SHIFT, Key::V);
     assert!(strips(&studio) == [false, true] && studio.editor().notation().is_none());
 }
 

@@ -29,8 +29,6 @@ pub const HEADER_WIDTH: f32 = 188.0;
 const OVERVIEW_HEIGHT: f32 = 32.0;
 const RULER_HEIGHT: f32 = 22.0;
 const BAR_NUMBER_WIDTH: f32 = 34.0;
-/// The height that a panel below must leave: the rulers, a low piano roll, the comp and two lanes.
-pub const LEAST_HEIGHT: f32 = 264.0;
 
 /// The centre of the window, and the part of the score or the takes that it shows.
 pub struct Tracks {
@@ -222,6 +220,11 @@ impl Tracks {
             comp::show_over_rows(ui, scene, canvas, grid.axis, rect_of);
         });
     }
+}
+
+/// The height that a panel below must leave: the rulers, the comp, two lanes and a low piano roll.
+pub fn least_height(editor: &Editor) -> f32 {
+    OVERVIEW_HEIGHT + RULER_HEIGHT + comp::lane_height(editor) + notation::LEAST_BENEATH_RULER
 }
 
 /// The height to which the lower edge of `strip` is being dragged.

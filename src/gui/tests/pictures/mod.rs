@@ -250,6 +250,45 @@ fn the_trace_zooms_tells_values_and_plays() {
     assert!(studio.take().name == "Patch" && studio.editor().is_playing());
 }
 
+/// The pairs of texts that are printed over each other.
+fn overprinted(shapes: &[ClippedShape]) -> Vec<String> {
+    let seen = shapes.iter().flat_map(|clipped| {
+        let rect = |text: &TextShape| text.visual_bounding_rect().intersect(clipped.clip_rect);
+        texts(&clipped.shape).into_iter().map(move |text| (text.galley.text(), rect(text)))
+    });
+    let seen: Vec<_> = seen.collect();
+    let pairs =
+        seen.iter().enumerate().flat_map(|(at, one)| seen[..at].iter().map(move |it| (one, it)));
+    let pairs = pairs.filter(|(a, b)| a.1.intersect(b.1).shrink(OVERHANG).is_positive());
+    pairs.map(|(a, b)| format!("{:?} over {:?}", a.0, b.0)).collect()
+}
+
+#[test]
+fn in_the_smallest_window_every_tab_leaves_two_lanes_and_nothing_overprints() {
+    let mut studio = Studio::sent();
+    studio.paste(super::revising::LIST);
+    studio.press_with(Modifiers::COMMAND, Key::Enter);
+    studio.screen.set_size([1024, 640].map(|side| (side + 2 * MARGIN) as f32).into());
+    let editing = ["Splice", "Checks", "Revisions", "Tempo", "Loudness", "Mixer", "Album", "Mend"];
+    let study = ["Alignment", "Tuning", "Time", "Lead", "Trace", "Table"];
+    let mut faults = Vec::new();
+    for (workspace, tabs) in [("Editing", &editing[..]), ("Study", &study)] {
+        studio.click(&format!("{workspace} workspace"));
+        studio.press_with(Modifiers::SHIFT, Key::E);
+        for tab in tabs {
+            studio.click(&format!("{tab} tab"));
+            let shapes = shapes(&mut studio);
+            let found = [cut_texts(&studio, &shapes), overprinted(&shapes)].concat();
+            faults.extend(found.iter().map(|fault| format!("{tab}: {fault}")));
+            let lanes = studio.screen.query_all_by_label_contains("Waveform of");
+            let top = lanes.map(|lane| lane.rect().top()).fold(f32::MAX, f32::min);
+            let foot = studio.screen.get_by_label(&format!("{tab} tab")).rect().top();
+            assert!(foot - top >= 100.0, "{tab} leaves the lanes {}", foot - top);
+        }
+    }
+    assert_eq!(faults, [""; 0]);
+}
+
 #[test]
 fn a_dialog() {
     let mut studio = filmed(Studio::comped());

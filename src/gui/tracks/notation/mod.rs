@@ -10,7 +10,9 @@ use std::ops::Range;
 
 use eframe::egui::{Rect, ScrollArea, Ui, UiBuilder};
 
-pub use sizes::{Heights, LEAST_ROLL, least_height, overflows, reading_length};
+pub use sizes::{
+    Heights, LEAST_BENEATH_RULER, LEAST_ROLL, least_height, overflows, reading_length,
+};
 
 use super::HEADER_WIDTH;
 use crate::editor::{Command, Editor, NotationView};

@@ -22,6 +22,9 @@ const LEAST_STRIP: f32 = 130.0;
 /// The height that the lanes keep: three of the usual ones, or in a low window this share of it.
 const THREE_LANES: f32 = 180.0;
 const LANES_SHARE: f32 = 0.42;
+/// The height that the lanes keep however low the window is, and that with a low piano roll.
+const TWO_LANES: f32 = 108.0;
+pub const LEAST_BENEATH_RULER: f32 = TWO_LANES + LEAST_ROLL;
 
 /// The heights of the two strips, and the most that both may have together.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -44,12 +47,12 @@ pub fn least_height(system: &System) -> f32 {
 impl Heights {
     /// Shares out `room`, which the lanes are in too. The piano roll gives way first.
     pub fn share(room: f32, layout: &WindowLayout, system: Option<&System>) -> Self {
-        let most = room - THREE_LANES.min(room * LANES_SHARE);
+        let most = room - (room * LANES_SHARE).clamp(TWO_LANES, THREE_LANES);
         let Some(system) = system.filter(|system| least_height(system) <= most) else {
             // The roll stands in for notation that is wanted and can't be shown.
-            let most = (room * LANES_SHARE).max(LEAST_ROLL);
-            let roll =
-                if layout.roll || layout.notation { layout.roll_height.min(most) } else { 0.0 };
+            let is_shown = (layout.roll || layout.notation) && most >= LEAST_ROLL;
+            let most = (room * LANES_SHARE).min(most).max(LEAST_ROLL);
+            let roll = if is_shown { layout.roll_height.min(most) } else { 0.0 };
             return Self { notation: 0.0, roll, most };
         };
         let beside_roll = most - if layout.roll { LEAST_ROLL } else { 0.0 };
