@@ -109,13 +109,14 @@ fn tidy(text: &str) -> String {
         .join(" ")
 }
 
-/// `text` with one spelling of each dash, prime and colon.
+/// `text` with one spelling of each dash, prime, colon and digit.
 fn plain(text: &str) -> String {
     let sign = |sign| match sign {
         '‐'..='―' | '−' => '-',
         '′' | '’' | '‘' | '´' | '`' => '\'',
         '″' | '”' | '“' => '"',
         '：' => ':',
+        '０'..='９' => char::from_digit(sign as u32 - '０' as u32, 10).unwrap_or(sign),
         other => other,
     };
     text.chars().map(sign).collect()
@@ -141,7 +142,11 @@ fn table_row(cells: &[String], columns: &[Column]) -> Option<Row> {
         let own = all.iter().filter(move |(column, cell)| {
             *column == wanted && cell.contains(char::is_alphanumeric)
         });
-        own.map(|(_, cell)| plain(cell))
+        // Some programs write every whole number as "2.0". In a time that means minutes and seconds.
+        let is_whole = !matches!(wanted, Column::Time | Column::End | Column::Other);
+        own.map(move |(_, cell)| {
+            plain(cell.strip_suffix(".0").filter(|_| is_whole).unwrap_or(cell))
+        })
     };
     let is_number = |cell: &String| cell.trim_end_matches('.').parse::<u8>().is_ok();
     // A spreadsheet makes a number of "2.30", and writes it as "2.3" or "2,3".

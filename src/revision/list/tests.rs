@@ -134,6 +134,7 @@ fn a_spreadsheet_is_read_with_or_without_its_header() {
         ("| Time | Bar | Note |\n|---|---|---|\n| 0:10 | 5 | late |", "|0:10 b5"),
         ("2\t1:05\tnoise\n2\t45\trushed\nIII\t7\t\"two\nlines\"", "2|1:05 / 2|b45 / 3|b7"),
         ("1\t0:10\ta\n2\t0:20\tb", "|0:10 / |0:20"),
+        ("Mvt,Time,Bar\n2.0,,45.0\n３,１:０５,", "2|b45 / 3|1:05"),
         ("45\trushed\n52\tlate", "|b45 / |b52"),
         ("Time\tNote\n45\tlate\n0:10\t\"never closed\n0:20\tb", "| / |0:10 / |0:20"),
     ]);
