@@ -104,10 +104,13 @@ impl<Key: PartialEq, Owner: 'static> Jobs<Key, Owner> {
         while let Ok((ticket, on_done)) = self.results.try_recv() {
             self.in_turn.retain(|running| *running != ticket);
             if self.started.extract_if(.., |job| job.ticket == ticket).next().is_some() {
+                // The turn stays free until the next call, which sees what `on_done` has reordered.
+                if !self.waiting.is_empty() {
+                    (self.wake)();
+                }
                 return Some(on_done);
             }
         }
-        // Only now, since what has finished may have changed what should come next.
         self.take_turns();
         None
     }
