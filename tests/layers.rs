@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 /// A module may use only those after it.
 const ORDER: &[&str] = &[
     "api", "cli", "gui", "editor", "jobs", "device", "evaluate", "ops", "formats", "project",
-    "analysis", "album", "revision", "comp", "follow", "align", "take", "synth", "pages",
-    "notation", "score", "audio", "dsp", "text", "time", "files", "logging", "progress", "error",
+    "analysis", "album", "revision", "comp", "follow", "align", "take", "pages", "notation",
+    "synth", "score", "audio", "dsp", "text", "time", "files", "logging", "progress", "error",
 ];
 
 /// Crates, and the only modules that may use them.

@@ -65,7 +65,8 @@ fn movements_are_rendered_in_their_order_however_they_were_split_or_moved() {
     let rendered = |editor: &mut Bench, folder: &str| {
         let (render, folder) = (Some(Default::default()), editor.path(folder));
         std::fs::create_dir(&folder).unwrap();
-        let delivery = Delivery { render, every_score: true, ..Delivery::render() };
+        let delivery =
+            Delivery { render, every_score: true, is_revision: false, ..Delivery::render() };
         editor.finish(CompCommand::Deliver(delivery, folder.join("edit.wav")));
         let files = std::fs::read_dir(folder).unwrap().map(|file| file.unwrap().path());
         let mut files: Vec<_> = files.filter(|file| file.extension().unwrap() == "wav").collect();

@@ -1,6 +1,6 @@
 //! The Checks tab: every splice and every slip that the comp keeps, to hear and to tick.
 
-use eframe::egui::{Align, Color32, Label, Layout, RichText};
+use eframe::egui::{Align, Color32, Label, Layout, RichText, Role, WidgetInfo};
 
 use crate::comp::{Attention, Checkpoint, Subject};
 use crate::editor::{CheckCommand, CompView};
@@ -64,8 +64,9 @@ pub fn show(TabView { ui, scene, .. }: TabView) {
             [(format!("{sign} {state}"), colour, Some(TICK_WIDTH)), time, what, verdict, why];
         let response = rows::row(ui, scene, current == Some(index), &cells);
         let is_ticked = states[index] == Attention::Ticked;
-        let tick = rows::first_cell(ui, &response, TICK_WIDTH)
-            .accessible_name(format!("Tick {}", index + 1));
+        let tick = rows::first_cell(ui, &response, TICK_WIDTH);
+        let name = format!("Tick {}", index + 1);
+        tick.widget_info(|| WidgetInfo::labeled(Role::Button, true, &name));
         let hint = if is_ticked { "Take the tick away" } else { "Tick it" };
         scene.on_click(tick.on_hover_text(hint), CheckCommand::Set(index, !is_ticked));
         scene.on_click(response, CheckCommand::Hear(index));

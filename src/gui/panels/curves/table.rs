@@ -17,6 +17,8 @@ use crate::text::clock;
 /// The height of a row in points, and the margin of a cell.
 const ROW_HEIGHT: f32 = 22.0;
 const PADDING: f32 = 10.0;
+/// The width below which a cell at the window's edge is left empty.
+const LEAST_CELL: f32 = 60.0;
 
 /// The columns, each with its name, width in points and meaning. The inner ones hold numbers.
 const COLUMNS: [(&str, f32, &str); 8] = [
@@ -134,14 +136,20 @@ fn show_row(ui: &mut Ui, scene: Scene, compared: &Compared, summary: &Summary) {
 }
 
 fn cell(row: Rect, column: usize) -> Rect {
-    let left = row.left() + COLUMNS[..column].iter().map(|column| column.1).sum::<f32>();
-    let right = (left + COLUMNS[column].1).min(row.right());
+    // In a narrow window the names give way, so that all the numbers are seen.
+    let before = |column: usize| COLUMNS[..column].iter().map(|column| column.1).sum::<f32>();
+    let lack = (before(COLUMNS.len() - 1) - row.width()).clamp(0.0, HEADER_WIDTH / 2.0);
+    let edge = |column| row.left() + (before(column) - lack).max(0.0);
+    let (left, right) = (edge(column), edge(column + 1).min(row.right()));
     Rect::from_x_y_ranges(Rangef::new(left.min(right), right), row.y_range())
 }
 
 fn write(ui: &Ui, scene: Scene, row: Rect, column: usize, text: String, is_strong: bool) {
     let colour = if is_strong { scene.colours.text } else { scene.colours.weak_text };
     let cell = cell(row, column);
+    if cell.width() < LEAST_CELL {
+        return;
+    }
     let (painter, y) = (ui.painter_at(cell), cell.center().y);
     if (1..COLUMNS.len() - 1).contains(&column) {
         let end = pos2(cell.right() - PADDING, y);

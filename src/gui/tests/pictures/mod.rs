@@ -176,7 +176,7 @@ fn a_list_its_remarks_and_the_checks() {
 #[test]
 fn the_album() {
     let mut studio = filmed(Studio::edited());
-    studio.click("Album tab");
+    studio.command(crate::gui::Action::AlbumTab);
     studio.click("attacca");
     studio.press(&[Key::Space]);
     check(&mut studio, "album");
@@ -277,7 +277,9 @@ fn in_the_smallest_window_every_tab_leaves_two_lanes_and_nothing_overprints() {
         studio.press_with(Modifiers::SHIFT, Key::E);
         for tab in tabs {
             studio.click(&format!("{tab} tab"));
-            let shapes = shapes(&mut studio);
+            let mut shapes = shapes(&mut studio);
+            // The inspector scrolls, and has rows beyond its foot.
+            shapes.retain(|it| it.shape.visual_bounding_rect().top() < it.clip_rect.bottom());
             let found = [cut_texts(&studio, &shapes), overprinted(&shapes)].concat();
             faults.extend(found.iter().map(|fault| format!("{tab}: {fault}")));
             let lanes = studio.screen.query_all_by_label_contains("Waveform of");
