@@ -248,6 +248,8 @@ impl Editor {
             (Some(NowPlaying::Clips(..)), Some(Playhead { take: Some(take), take_time, .. })) => {
                 match self.lane_near(take, take_time).cloned() {
                     Some(lane) => self.activate(&lane),
+                    // The album plays other scores' takes, which have no row here.
+                    None if !self.rows().iter().any(|row| row.take().id == take) => {}
                     None => (self.selection.take, self.selection.time) = (Some(take), take_time),
                 }
             }

@@ -179,6 +179,7 @@ fn the_album() {
     studio.command(crate::gui::Action::AlbumTab);
     studio.click("attacca");
     studio.press(&[Key::Space]);
+    assert_eq!(studio.take().name, "Take 7", "the gap's takes are of another movement");
     check(&mut studio, "album");
 }
 

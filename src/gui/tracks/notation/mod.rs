@@ -100,7 +100,9 @@ impl NotationStrip {
         area.min_scrolled_height(0.0).show(&mut inner, |ui| {
             ui.set_height(if scrolls { height } else { rect.height() });
             let spare = (rect.height() - height) / 2.0;
-            let top = f64::from(ui.max_rect().top() + if scrolls { spare.max(0.0) } else { spare });
+            // Music that is too tall takes the room of the marks' notes before it loses its top.
+            let lack = if scrolls { 0.0 } else { (spare + sizes::FOOT / 2.0).min(0.0) };
+            let top = f64::from(ui.max_rect().top() + spare.max(0.0) + lack);
             let origin = axis.exact_point(0.0);
             let mut frame = Frame::new(
                 origin,
