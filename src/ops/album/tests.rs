@@ -12,6 +12,7 @@ use crate::comp::fixture::{noise, score};
 use crate::comp::{Clip, Comp};
 use crate::error::{Error, Result};
 use crate::files::Replacing;
+use crate::ops::sorting::new_take;
 use crate::ops::{self, Sorted};
 use crate::progress::Progress;
 use crate::project::{Project, ScoreOrigin};
@@ -34,7 +35,7 @@ fn project(folder: &Path) -> Project {
         writer.write(&sound).unwrap();
         writer.finish().unwrap();
         let decisions = project.edit();
-        let take = decisions.add_take(ops::new_take(name.into(), Source::file(path)).unwrap());
+        let take = decisions.add_take(new_take(name.into(), Source::file(path)).unwrap());
         let score = decisions.add_score(
             crate::score::Score { name: name.into(), ..score(2) },
             ScoreOrigin::File(name.into()),
