@@ -10,6 +10,8 @@ use crate::time::Seconds;
 const SAME_TIME: Seconds = Seconds(1e-6);
 /// The least time between two differences that are told apart.
 const APART: Seconds = Seconds(0.5);
+/// A splice that moves farther than this gives whole notes to another take, which is then named.
+const NUDGE: Seconds = Seconds(0.25);
 
 /// A stretch of an older comp, and what a newer one has in its place. Either may have no length.
 #[derive(Debug, Clone, PartialEq)]
@@ -110,6 +112,8 @@ impl Difference {
         let is_same_sound = |(a, b): (&(&Clip, bool), &(&Clip, bool))| {
             (a.0.take, &a.0.samples) == (b.0.take, &b.0.samples)
         };
+        let is_nudge = self.new.end - self.new.start <= NUDGE
+            && !before.iter().chain(&after).any(|(_, is_whole)| *is_whole);
         let mut names: Vec<_> = (after.iter())
             .filter_map(|(clip, _)| Some(material.take(clip.take?).ok()?.name.as_str()))
             .collect();
@@ -123,9 +127,7 @@ impl Difference {
             () if before.len() == after.len() && before.iter().zip(&after).all(is_same_sound) => {
                 "level or tuning adjusted".into()
             }
-            () if !before.iter().chain(&after).any(|(_, is_whole)| *is_whole) => {
-                "the splice was moved".into()
-            }
+            () if is_nudge => "the splice was moved".into(),
             () if names.is_empty() => "now a pause".into(),
             () => format!("now from {}", names.join(", ")),
         }

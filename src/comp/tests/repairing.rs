@@ -112,6 +112,7 @@ fn each_kind_of_change_is_found_and_named() {
         told(&|comp| comp.move_cut(&studio.material, 1, Seconds(0.02))),
         ["the splice was moved"]
     );
+    assert_eq!(told(&|comp| comp.move_cut(&studio.material, 1, Seconds(2.0))), ["now from take 0"]);
     assert_eq!(told(&|comp| comp.replace(Seconds(2.0)..Seconds(2.5), None)), ["0.50 s taken out"]);
     assert_eq!(told(&|comp| comp.clone_from(&plain)), ["now from take 0"]);
 }
