@@ -25,11 +25,12 @@ pub fn ask(context: &Context, scene: Scene, delivery: &mut Delivery) -> bool {
     let title = delivery.title;
     dialogs::modal(context, title, 360.0, |ui| {
         let Some(view) = scene.editor.comp() else { return false };
-        let is_album =
-            delivery.render.is_none() && scene.editor.export_scope(delivery) == Scope::Album;
-        ui.weak(match is_album {
-            true => "Every movement, as the Album tab arranges them".into(),
-            false => format!("“{}”, {}", view.comp.name, clock(view.comp.duration(), 0)),
+        let is_of_all = scene.editor.export_scope(delivery) == Scope::Album;
+        let is_album = is_of_all && delivery.render.is_none();
+        ui.weak(match () {
+            () if is_album => "Every movement, as the Album tab arranges them".into(),
+            () if is_of_all => "The chosen comp of every movement".into(),
+            () => format!("“{}”, {}", view.comp.name, clock(view.comp.duration(), 0)),
         });
         ui.add_space(4.0);
         Grid::new("delivery").num_columns(2).spacing([16.0, 8.0]).show(ui, |ui| {
@@ -39,11 +40,7 @@ pub fn ask(context: &Context, scene: Scene, delivery: &mut Delivery) -> bool {
                     (scene, title),
                     "Format",
                     &mut delivery.extension,
-                    &[
-                        ("wav", "WAV"),
-                        ("flac", "FLAC"),
-                        ("opus", "Opus: a small copy of the stereo mix"),
-                    ],
+                    &[("wav", "WAV"), ("flac", "FLAC"), ("opus", "Opus: small, in stereo")],
                 );
             }
             if let Some(options) = delivery.render.as_mut().filter(|_| delivery.extension != "opus")
@@ -85,14 +82,14 @@ pub fn ask(context: &Context, scene: Scene, delivery: &mut Delivery) -> bool {
             keep.on_hover_text("Remarks on a revision find their bars, whatever you edit later");
         }
         let sure = view.faults.iter().filter(|fault| fault.kind.is_sure()).count();
+        let comp = if is_of_all { "The comp that shows" } else { "It" };
         if sure > 0 {
             let faults = words::count(sure, "fault", "faults");
-            let comp = if is_album { "The comp that shows" } else { "It" };
             ui.colored_label(scene.colours.bad, format!("{comp} has {faults}: see the inspector."));
         }
         if view.faults.len() > sure {
-            let places = words::count(view.faults.len() - sure, "place is", "places are");
-            ui.colored_label(scene.colours.doubt, format!("{places} still to check by ear."));
+            let places = words::count(view.faults.len() - sure, "place", "places");
+            ui.colored_label(scene.colours.doubt, format!("{comp} has {places} to check by ear."));
         }
         let answer = dialogs::answers(ui, &["Choose a file…", "Cancel"]);
         if answer == Some(0) {

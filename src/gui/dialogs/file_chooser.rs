@@ -115,7 +115,9 @@ impl FileChooser {
         let near = editor.path().or(editor.decisions().input_files().next().map(PathBuf::as_path));
         let folder = near.and_then(Path::parent).map(Path::to_owned);
         let folder = folder.or_else(|| std::env::current_dir().ok()).unwrap_or_default();
-        let stem = match editor.score().filter(|_| editor.path().is_none()) {
+        // One of several movements would be a wrong name for the files of them all.
+        let is_only_score = editor.decisions().listed_scores().count() == 1;
+        let stem = match editor.score().filter(|_| is_only_score && editor.path().is_none()) {
             Some(score) => score.name.replace(std::path::is_separator, "-"),
             None => crate::gui::words::project_name(editor),
         };
