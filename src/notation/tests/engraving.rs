@@ -1,4 +1,7 @@
+use std::collections::HashSet;
+
 use super::*;
+use crate::files::files_in;
 use crate::notation::collisions::collisions;
 use crate::notation::item::Role;
 use crate::notation::rhythm::quarters;
@@ -135,4 +138,23 @@ fn a_heard_pitch_is_spelled_for_the_key_and_stands_on_the_staff_of_its_neighbour
         told,
         [("G♯4".into(), 1, 3.0, Some(signs::accidental(1))), ("F♯3".into(), 2, 1.0, None)]
     );
+}
+
+#[test]
+#[ignore = "it reads the folder of scores that ATTACCA_SCORES names"]
+fn a_folder_of_scores_is_engraved_with_few_collisions() {
+    let folder = std::env::var_os("ATTACCA_SCORES").unwrap();
+    let files = files_in(folder.as_ref(), &mut Vec::new(), &Progress::default()).unwrap();
+    let (mut scores, mut bars, mut colliding) = (0, 0, 0);
+    for score in files.iter().filter_map(|file| Score::read(file).ok()) {
+        println!("{}", score.name);
+        let system = system(&score);
+        let engraving = &system.plain.engraving;
+        let places: HashSet<_> = collisions(engraving).iter().map(|it| (it.bar, it.row)).collect();
+        scores += 1;
+        bars += engraving.spacing.bars.len() * (engraving.rows.len() - 1);
+        colliding += places.len();
+    }
+    println!("{scores} scores: signs touch in {colliding} of {bars} bars of a staff");
+    assert!(colliding * 50 < bars);
 }
