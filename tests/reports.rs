@@ -52,5 +52,10 @@ fn the_demo_works_with_no_display_and_overwrites_nothing() {
     assert_eq!(faults, "");
     // Every other take slips between bars 21 and 23.
     assert!(studio.table("edit.edits.csv").iter().any(|clip| clip["take"].ends_with("Take 4.wav")));
+    // The marked copy is made on the demo's printed edition, so it has every bar of that.
+    let pages =
+        rows(studio.run("pages demo/marked.pdf demo/synthetic-demo.attacca --csv").as_bytes());
+    let bars: Vec<_> = pages.iter().map(|row| row["bar"].parse::<u32>().unwrap()).collect();
+    assert_eq!(bars, Vec::from_iter(1..=32));
     assert!(studio.ends(1, "demo --out demo").1.contains("exists already"));
 }

@@ -36,7 +36,11 @@ pub fn run(args: &Args) -> Outcome {
     }
     let folder = project_file.parent().unwrap_or(&project_file);
     print(|out| {
-        writeln!(out, "\nThe score, the takes and the project are in {}", folder.display())
+        writeln!(
+            out,
+            "\nThe score, its marked pages, the takes and the project are in {}",
+            folder.display()
+        )
     })?;
     #[cfg(feature = "gui")]
     if !args.no_window && crate::gui::has_display() {

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::pages::{marked_score, printed_edition};
 use super::{align_take, in_parallel, save, sort_paths};
 use crate::audio::{SampleFormat, Spec, Writer};
 use crate::comp::{Comp, suggest_comp};
@@ -14,11 +15,13 @@ use crate::project::Project;
 use crate::synth::demo::{self as day, DemoTake};
 
 const PROJECT_FILE_NAME: &str = "synthetic-demo.attacca";
+const MARKED_FILE_NAME: &str = "marked.pdf";
 const SPEC: Spec = Spec { rate: day::RATE, channels: 2, format: SampleFormat::Int(16) };
 // Each step's share of the progress bar.
 const RENDERING: Range<f32> = 0.0..0.5;
-const ALIGNING: Range<f32> = 0.5..0.9;
-const COMPING: Range<f32> = 0.9..1.0;
+const ALIGNING: Range<f32> = 0.5..0.8;
+const COMPING: Range<f32> = 0.8..0.9;
+const MARKING: Range<f32> = 0.9..1.0;
 
 /// Makes the demo in a new temporary folder, and gives the path of its project.
 pub fn demo(progress: &Progress) -> Result<PathBuf> {
@@ -29,20 +32,26 @@ pub fn demo(progress: &Progress) -> Result<PathBuf> {
     Ok(project_file)
 }
 
-/// Makes the demo in `folder`, replacing no file there, and gives the path of its project. A PDF
-/// there that is named as the score is becomes its edition.
+/// Makes the demo in `folder`, replacing no file there, and gives the path of its project.
 pub fn demo_in(folder: &Path, progress: &Progress) -> Result<PathBuf> {
     let takes = day::takes();
     let take_file = |take: &DemoTake| folder.join(format!("{}.wav", take.name));
     let score_file = folder.join(day::SCORE_FILE_NAME);
     let project_file = resolved(&folder.join(PROJECT_FILE_NAME));
-    let mut inputs: Vec<_> = takes.iter().map(take_file).chain([score_file.clone()]).collect();
-    if let Some(taken) = inputs.iter().chain([&project_file]).find(|path| path.exists()) {
+    let (edition_file, marked_file) =
+        (score_file.with_extension("pdf"), folder.join(MARKED_FILE_NAME));
+    let inputs: Vec<_> =
+        takes.iter().map(take_file).chain([score_file.clone(), edition_file.clone()]).collect();
+    if let Some(taken) =
+        inputs.iter().chain([&project_file, &marked_file]).find(|path| path.exists())
+    {
         return Err(Error::file(taken, "exists already; choose another folder"));
     }
 
     create_folder(folder)?;
     write_whole(&score_file, |file| file.write_all(&day::score_file()))?;
+    let edition = printed_edition(&day::in_edition(&day::score()), &progress.step(0.0..0.0))?;
+    write_whole(&edition_file, |file| file.write_all(&edition))?;
     let share = |nth: usize| nth as f32 / takes.len() as f32;
     let rendered = in_parallel(&takes, |nth, take| {
         progress.step(RENDERING).report(share(nth))?;
@@ -52,7 +61,6 @@ pub fn demo_in(folder: &Path, progress: &Progress) -> Result<PathBuf> {
     });
     rendered.into_iter().collect::<Result<Vec<_>>>()?;
 
-    inputs.extend(Some(score_file.with_extension("pdf")).filter(|edition| edition.is_file()));
     let found = sort_paths(&inputs, &progress.step(RENDERING))?;
     if let Some(problem) = found.problems.first() {
         return Err(problem.clone());
@@ -72,6 +80,8 @@ pub fn demo_in(folder: &Path, progress: &Progress) -> Result<PathBuf> {
     let material = project.material();
     let comp =
         suggest_comp(&Comp::new("Suggested", &material, 0), &material, &progress.step(COMPING))?;
+    let marked = marked_score(&project, &comp, &progress.step(MARKING))?;
+    write_whole(&marked_file, |file| file.write_all(&marked))?;
     project.edit().comps.push(Arc::new(comp));
     save(&project, &project_file)?;
     Ok(project_file)

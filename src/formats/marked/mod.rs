@@ -67,3 +67,12 @@ pub fn marked_score(
     table::draw(&mut document, &plan);
     Ok(document.finish())
 }
+
+/// The PDF of `sheets` with no marks.
+pub fn unmarked_score(title: &str, sheets: &[Sheet]) -> Vec<u8> {
+    let mut document = Document::new(title);
+    for sheet in sheets {
+        document.page(sheet.size, |document| document.music(sheet, 1.0, [0.0; 2]));
+    }
+    document.finish()
+}

@@ -7,6 +7,7 @@ mod tests;
 
 use std::path::Path;
 
+pub use engraved::printed_edition;
 pub use reader::serve_pdf;
 use reader::{Task, ask};
 
