@@ -1,5 +1,6 @@
 //! Compressed sound, through Symphonia, on a timeline that starts at the first real sample.
 
+mod ahead;
 mod chain;
 mod codec;
 mod flac;
@@ -114,7 +115,7 @@ impl CompressedDecoder {
             let more = self.stream.next(&mut self.block, self.position, warnings)?;
             let gap = self.block.start - self.position;
             if !more || gap > MAX_GAP_SECONDS * i64::from(spec.rate) {
-                self.stream.ended = true;
+                self.stream.end();
                 self.block = DecodedPacket { start: reached, ..DecodedPacket::default() };
                 if let Some(warning) = self.stream.timing.shortfall(reached, spec.rate) {
                     warnings.add(warning);

@@ -5,14 +5,15 @@ use std::io;
 use std::ops::Range;
 use std::path::Path;
 
+use symphonia::core::codecs::audio::well_known::CODEC_ID_FLAC;
 use symphonia::core::errors::Error;
 use symphonia::core::formats::probe::Hint;
 use symphonia::core::formats::well_known::{FORMAT_ID_CAF, FORMAT_ID_ISOMP4, FORMAT_ID_OGG};
 use symphonia::core::formats::{FormatReader, SeekMode, SeekTo};
 use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
-use symphonia::core::packet::Packet;
 use symphonia::core::units::Timestamp;
 
+use super::ahead::{Ahead, Queued};
 use super::codec::Codec;
 use super::timing::{FARTHEST, PacketTiming, ogg_is_whole};
 use super::{DecodedPacket, chain, flac, track};
@@ -30,13 +31,12 @@ const MAX_FAILURES: usize = 1000;
 
 pub struct PacketStream {
     container: Box<dyn FormatReader>,
-    /// The first packet, read ahead for its time stamp, and not yet decoded.
-    first: Option<Packet>,
+    ahead: Ahead,
     track: u32,
     codec: Codec,
     pub spec: Spec,
     pub timing: PacketTiming,
-    pub ended: bool,
+    ended: bool,
     /// The bytes of the file that hold this stream.
     link: Range<u64>,
     forward_only: bool,
@@ -81,10 +81,13 @@ impl PacketStream {
             spec.rate,
             warnings,
         );
+        // Wide samples are fetched from the codec, which holds only the last packet's.
+        let is_parallel = parameters.codec == CODEC_ID_FLAC && !spec.format.is_wide();
+        let spare = is_parallel.then(|| Codec::new(&parameters, warnings)).transpose()?;
         let (track, counted) = (track.id, timing.first_frame);
         Ok(Self {
             container,
-            first: Some(first),
+            ahead: Ahead::new(first, spare.map(|(codec, _)| codec)),
             track,
             codec,
             spec,
@@ -119,7 +122,7 @@ impl PacketStream {
         wanted: i64,
         warnings: &mut Warnings,
     ) -> io::Result<bool> {
-        let Some(packet) = self.next_packet(warnings)? else { return Ok(false) };
+        let Some((packet, decoded)) = self.next_packet(warnings)? else { return Ok(false) };
         let start = self.timing.place(&packet).unwrap_or(self.counted);
         let expected = self.codec.frames_in(&packet);
         block.start = start;
@@ -131,7 +134,9 @@ impl PacketStream {
             return Ok(true);
         }
         let channels = self.spec.channels;
-        if !self.codec.decode(&packet, self.spec, &mut block.samples)? {
+        if let Some(decoded) = decoded {
+            block.samples = decoded;
+        } else if !self.codec.decode(&packet, self.spec, &mut block.samples)? {
             let frames = expected.unwrap_or(0);
             block.samples.resize(frames * channels, 0.0);
             // After a seek, the first packets refer to others that were not read.
@@ -170,42 +175,50 @@ impl PacketStream {
             None if behind => self.rewind(path)?,
             None => return Ok(false),
         }
-        self.first = None;
+        self.ahead.clear();
         Ok(true)
+    }
+
+    /// Gives no more blocks until a seek.
+    pub fn end(&mut self) {
+        self.ahead.clear();
+        self.ended = true;
     }
 
     fn rewind(&mut self, path: &Path) -> io::Result<()> {
         self.container =
             open_container(path, &self.link, self.forward_only).map_err(io::Error::other)?;
         self.codec.reset();
-        (self.first, self.ended, self.counted) = (None, false, self.timing.first_frame);
+        self.ahead.clear();
+        (self.ended, self.counted) = (false, self.timing.first_frame);
         Ok(())
     }
 
-    fn next_packet(&mut self, warnings: &mut Warnings) -> io::Result<Option<Packet>> {
-        if let Some(first) = self.first.take() {
-            return Ok(Some(first));
-        }
-        let mut failures = 0;
-        while !self.ended && failures < MAX_FAILURES {
-            match self.container.next_packet() {
-                Ok(Some(packet)) if packet.track_id == self.track => return Ok(Some(packet)),
-                Ok(Some(_)) => {}
-                Ok(None) => break,
-                Err(Error::IoError(error)) if error.raw_os_error().is_some() => return Err(error),
-                Err(Error::IoError(_)) => break,
-                Err(Error::ResetRequired) => {
-                    warnings.add(chain::REST_UNREAD);
-                    break;
-                }
-                Err(_) => {
-                    warnings.add(if self.timing.is_stamped() { DAMAGED } else { SKIPPED });
-                    failures += 1;
+    fn next_packet(&mut self, warnings: &mut Warnings) -> io::Result<Option<Queued>> {
+        self.ahead.next(&mut self.codec, self.spec, || {
+            let mut failures = 0;
+            while !self.ended && failures < MAX_FAILURES {
+                match self.container.next_packet() {
+                    Ok(Some(packet)) if packet.track_id == self.track => return Ok(Some(packet)),
+                    Ok(Some(_)) => {}
+                    Ok(None) => break,
+                    Err(Error::IoError(error)) if error.raw_os_error().is_some() => {
+                        return Err(error);
+                    }
+                    Err(Error::IoError(_)) => break,
+                    Err(Error::ResetRequired) => {
+                        warnings.add(chain::REST_UNREAD);
+                        break;
+                    }
+                    Err(_) => {
+                        warnings.add(if self.timing.is_stamped() { DAMAGED } else { SKIPPED });
+                        failures += 1;
+                    }
                 }
             }
-        }
-        self.ended = true;
-        Ok(None)
+            self.ended = true;
+            Ok(None)
+        })
     }
 }
 

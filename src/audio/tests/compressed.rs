@@ -126,6 +126,24 @@ fn damage_within_a_flac_file_shifts_nothing() {
 }
 
 #[test]
+fn flac_that_is_decoded_ahead_keeps_its_order_through_damage_and_seeks() {
+    let sound = noise(400_000, 16, 5);
+    let mut file = flac(&sound);
+    assert!(decode(&file).0 == sound);
+    let middle = file.len() / 2;
+    file[middle..middle + 100].fill(0);
+    let folder = Folder::new();
+    let mut reader = folder.open(&file).unwrap();
+    let mut start = vec![0.0; 100_000];
+    reader.read(&mut start).unwrap();
+    reader.seek(Samples(50_000)).unwrap();
+    let read = [&start[..50_000], &rest(&mut reader)].concat();
+    assert!(read[..190_000] == sound[..190_000] && read[210_000..] == sound[210_000..]);
+    assert_eq!(read[200_000], 0.0);
+    assert_warns(&reader, "damaged");
+}
+
+#[test]
 fn opus_is_read_in_time_with_what_was_encoded() {
     let tone = |frame: usize| 0.4 * (frame as f32 * 0.03).sin() * (frame as f32 * 1e-4).sin();
     let sound: Vec<_> = (0..3 * 48_000).map(tone).collect();
