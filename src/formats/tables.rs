@@ -3,26 +3,34 @@
 use std::io::{Result, Write};
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::csv_text;
 use crate::score::Score;
 use crate::take::{Check, Finding, Pass, PlacedNote, Slip, SlipKind, TakeSnapshot, Timing};
 use crate::time::Quarters;
 
-/// Writes a table whose rows begin with a score and a pass, and go on with what `rows` gives.
+/// The fewest rows that are worth waking another core for, and the most that are held in memory.
+const ROWS_A_CORE: usize = 128;
+const ROWS_AT_ONCE: usize = 1024;
+
+/// What writes a row.
+type Put<'a, const N: usize> = &'a mut dyn FnMut([String; N]) -> Result<()>;
+
+/// Writes a table whose rows begin with a score and a pass, and go on with what `rows` puts.
 fn write_table<const N: usize>(
     out: &mut dyn Write,
     (scores, take): (&[Arc<Score>], &TakeSnapshot),
     columns: &str,
-    rows: impl Fn(&Score, &Pass, &Check) -> Vec<[String; N]>,
+    rows: impl Fn(&Score, &Pass, &Check, Put<N>) -> Result<()>,
 ) -> Result<()> {
     let mut table = csv::Writer::from_writer(out);
     table.write_record(["score", "pass"].into_iter().chain(columns.split(',')))?;
     for (number, pass) in (1..).zip(&take.alignment.passes) {
         let score = &scores[pass.score];
         let opening = [csv_text(&score.name).into_owned(), format!("{number}")];
-        for row in rows(score, pass, &take.check(score, pass)) {
-            table.write_record(opening.iter().chain(&row))?;
-        }
+        let mut put = |row: [String; N]| Ok(table.write_record(opening.iter().chain(&row))?);
+        rows(score, pass, &take.check(score, pass), &mut put)?;
     }
     table.flush()
 }
@@ -37,8 +45,8 @@ pub(super) fn place_cells(score: &Score, position: Quarters) -> [String; 3] {
 pub fn write_notes(out: &mut dyn Write, scores: &[Arc<Score>], take: &TakeSnapshot) -> Result<()> {
     let columns =
         "bar,beat,quarter,part,pitch,onset,end,status,timing,confidence,check,slip,slip_chance";
-    write_table(out, (scores, take), columns, |score, pass, check| {
-        let rows = pass.notes.iter().map(|placed| {
+    write_table(out, (scores, take), columns, |score, pass, check, put| {
+        let row = |placed: &PlacedNote| {
             let note = &score.notes[placed.note];
             let [bar, beat, quarter] = place_cells(score, note.start);
             let (part, pitch) =
@@ -50,8 +58,11 @@ pub fn write_notes(out: &mut dyn Write, scores: &[Arc<Score>], take: &TakeSnapsh
                 format!("{:.3}", check.confidence_at(note.start)),
             );
             [bar, beat, quarter, part, pitch, on, end, status, timing, sure, found, slip, chance]
-        });
-        rows.collect()
+        };
+        let rows = |notes: &[PlacedNote]| -> Vec<_> {
+            notes.par_iter().with_min_len(ROWS_A_CORE).map(row).collect()
+        };
+        pass.notes.chunks(ROWS_AT_ONCE).flat_map(rows).try_for_each(put)
     })
 }
 
@@ -59,8 +70,8 @@ pub fn write_notes(out: &mut dyn Write, scores: &[Arc<Score>], take: &TakeSnapsh
 pub fn write_bars(out: &mut dyn Write, scores: &[Arc<Score>], take: &TakeSnapshot) -> Result<()> {
     let columns =
         "bar,quarter,start,end,tempo,slips,confidence,check,possible_slips,slip_chance,whole";
-    write_table(out, (scores, take), columns, |score, pass, check| {
-        let rows = check.bars.iter().map(|bar| {
+    write_table(out, (scores, take), columns, |score, pass, check, put| {
+        let mut rows = check.bars.iter().map(|bar| {
             let (covered, tally) = (pass.map.positions(), check.tally(&bar.span));
             let span = bar.span.start.max(covered.start)..bar.span.end.min(covered.end);
             [
@@ -77,15 +88,15 @@ pub fn write_bars(out: &mut dyn Write, scores: &[Arc<Score>], take: &TakeSnapsho
                 tally.is_whole.to_string(),
             ]
         });
-        rows.collect()
+        rows.try_for_each(put)
     })
 }
 
 /// Writes a row for each extra note, noise or clipping in each pass.
 pub fn write_flaws(out: &mut dyn Write, scores: &[Arc<Score>], take: &TakeSnapshot) -> Result<()> {
     let columns = "bar,beat,quarter,time,kind,pitch,check,chance";
-    write_table(out, (scores, take), columns, |score, _, check| {
-        let rows = check.slips.iter().filter_map(|flaw| {
+    write_table(out, (scores, take), columns, |score, _, check, put| {
+        let mut rows = check.slips.iter().filter_map(|flaw| {
             let kind = match flaw.kind {
                 SlipKind::Wrong | SlipKind::Missed => return None,
                 SlipKind::Extra => "extra_note".into(),
@@ -98,7 +109,7 @@ pub fn write_flaws(out: &mut dyn Write, scores: &[Arc<Score>], take: &TakeSnapsh
             let (time, chance) = (format!("{:.4}", flaw.time.0), chance_of_any(&[*flaw]));
             Some([bar, beat, quarter, time, kind, pitch, found, chance])
         });
-        rows.collect()
+        rows.try_for_each(put)
     })
 }
 

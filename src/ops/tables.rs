@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 use std::fmt::Debug;
+use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -133,7 +134,10 @@ fn made_from(decisions: &Decisions, take: &Take) -> Value {
 }
 
 fn digest(value: &impl Debug) -> String {
-    blake3::hash(format!("{value:?}").as_bytes()).to_string()
+    // A long score prints to many megabytes, which need not all be in memory.
+    let mut hasher = BufWriter::with_capacity(1 << 16, blake3::Hasher::new());
+    write!(hasher, "{value:?}").and_then(|()| hasher.flush()).expect("a hasher takes any bytes");
+    hasher.get_ref().finalize().to_string()
 }
 
 /// The stem of a take's one file, or else what its files are called together.
