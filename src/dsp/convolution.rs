@@ -5,9 +5,9 @@
 
 use std::ops::Range;
 
-use fearless_simd::{dispatch, prelude::*};
+use fearless_simd::{dispatch, f32x8, i32x8, prelude::*};
 
-use super::kernels::{Vectors, weighted_rows};
+use super::kernels::{Vectors, fast_dot, weighted_rows};
 
 /// The cells in a row: whole blocks for every kernel, at every width of vector.
 pub const WIDTH: usize = 96;
@@ -17,6 +17,9 @@ pub const STRIDE: usize = WIDTH + 48;
 
 /// The bands for which a layer says what is worth summing: as many as two vectors of AVX2 hold.
 pub const BLOCK: usize = 16;
+
+/// The most channels that a layer gives.
+pub const MOST_OUTPUTS: usize = 24;
 
 /// The sums that make one frame of a layer's output.
 pub struct Sums<'a, C> {
@@ -28,7 +31,7 @@ pub struct Sums<'a, C> {
     /// The bands of the output that are read. The others may be left wrong.
     pub bands: usize,
     /// What is added to each output: one number, and its channel of these rows.
-    pub offsets: &'a [f32],
+    pub offsets: &'a [f32; MOST_OUTPUTS],
     pub base: &'a [C],
     /// Whether negative outputs become zero.
     pub is_rectified: bool,
@@ -51,6 +54,9 @@ pub trait Cell: Copy + Default + Send + Sync + 'static {
 
     /// The value of one of its channels.
     fn value(self, channel: usize) -> f32;
+
+    /// The mean of one channel of a row.
+    fn mean(row: &[Self], channel: usize) -> f32;
 
     /// Works out the rows of `out`.
     fn convolve(vectors: Vectors, weights: &Self::Weights, sums: Sums<Self>, out: &mut [Self]);
@@ -80,6 +86,11 @@ impl Cell for f32 {
     #[inline(always)]
     fn value(self, _: usize) -> f32 {
         self
+    }
+
+    #[inline(always)]
+    fn mean(row: &[Self], _: usize) -> f32 {
+        fast_dot(row, &[1.0 / WIDTH as f32; WIDTH])
     }
 
     #[inline(always)]
@@ -162,6 +173,12 @@ impl Cell for Pair {
         (self << (16 - 16 * channel) >> 16) as f32 / UNIT
     }
 
+    #[inline(always)]
+    fn mean(row: &[Self], channel: usize) -> f32 {
+        let sum: i32 = row.iter().map(|cell| cell << (16 - 16 * channel) >> 16).sum();
+        sum as f32 * (1.0 / (UNIT * WIDTH as f32))
+    }
+
     fn convolve(vectors: Vectors, weights: &PairWeights, sums: Sums<Self>, out: &mut [Self]) {
         match group_of(weights.outputs) {
             6 => dispatch!(vectors.0, simd => convolve_pairs::<_, 6>(simd, weights, sums, out)),
@@ -180,13 +197,14 @@ fn convolve_pairs<S: Simd, const GROUP: usize>(
     let (len, bits) = (S::i32s::LEN, weights.bits);
     let floor = S::i16s::splat(simd, if sums.is_rectified { 0 } else { i16::MIN });
     let groups = weights.pairs.as_chunks::<GROUP>().0.as_chunks::<2>().0;
+    let mut offsets = [0; MOST_OUTPUTS];
+    for (wholes, floats) in offsets.chunks_exact_mut(8).zip(sums.offsets.chunks_exact(8)) {
+        let floats = (f32x8::from_slice(simd, floats) * UNIT).max(-32_768.0).min(32_767.0);
+        // The half makes the shift at the end round to the nearest.
+        ((floats + 0.5) * (1 << bits) as f32).to_int::<i32x8<S>>().store_slice(wholes);
+    }
     for (first, weights) in (0..).step_by(GROUP).zip(groups.chunks_exact(sums.starts.len())) {
-        let mut offsets = [0; GROUP];
-        for (whole, offset) in offsets.iter_mut().zip(&sums.offsets[first..][..GROUP]) {
-            // The half makes the shift at the end round to the nearest.
-            *whole =
-                (((UNIT * offset).clamp(-32_768.0, 32_767.0) + 0.5) * (1 << bits) as f32) as i32;
-        }
+        let offsets = &offsets[first..][..GROUP];
         for column in (0..WIDTH).step_by(2 * len) {
             let mut totals = [[S::i32s::splat(simd, 0); 2]; GROUP];
             for at in 0..GROUP {
@@ -270,7 +288,7 @@ mod tests {
         let rows = (0..4 / C::CHANNELS).step_by(2).map(|row| row * STRIDE);
         let starts = Vec::from_iter(rows.clone().chain(rows.map(|start| start + 5)));
         let (input, mut out) = (&packed::<C>(input), packed::<C>(base));
-        let (offsets, is_rectified) = (&matrix[8], base.len() > 8);
+        let (offsets, is_rectified) = (matrix[8].first_chunk().unwrap(), base.len() > 8);
         let (useful, base_cells) = (&std::array::from_fn(|_| 0..starts.len()), &packed(base));
         let sums = Sums {
             input,

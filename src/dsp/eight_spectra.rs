@@ -7,7 +7,7 @@
 use std::f64::consts::TAU;
 use std::ops::{Add, Sub};
 
-use fearless_simd::{dispatch, f32x8, prelude::*};
+use fearless_simd::{dispatch, f32x4, f32x8, prelude::*};
 
 use super::kernels::Vectors;
 
@@ -20,6 +20,9 @@ pub type Lanes = [f32; WINDOWS];
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
 struct Point([Lanes; 2]);
+
+/// Samples in a row: two points.
+type Four = [f32; 4];
 
 /// A number on the unit circle.
 type Turn = [f32; 2];
@@ -39,7 +42,7 @@ struct Stage {
 
 /// Transforms of one length with a Hann window, and their working space.
 pub struct PowerSpectra {
-    window: Vec<Lanes>,
+    window: Vec<Four>,
     stages: Vec<Stage>,
     /// For each bin up to a quarter of the rate: where it and its mirror image come to lie among
     /// the points, and the turn between the even and the odd samples.
@@ -102,30 +105,26 @@ impl PowerSpectra {
 
     /// Weighs the windows, and turns them from rows into lanes.
     #[inline(always)]
-    fn load<S: Simd>(&mut self, simd: S, windows: [&[Lanes]; WINDOWS]) {
-        let points = self.points.as_chunks_mut::<{ WINDOWS / 2 }>().0;
-        for (at, (points, weights)) in points.iter_mut().zip(&self.window).enumerate() {
-            let mut rows = [f32x8::from_slice(simd, weights); WINDOWS];
-            for (row, window) in rows.iter_mut().zip(windows) {
-                *row *= f32x8::from_slice(simd, &window[at]);
+    fn load<S: Simd>(&mut self, simd: S, windows: [&[Four]; WINDOWS]) {
+        let points = self.points.as_chunks_mut::<2>().0;
+        for (at, ([first, second], weights)) in points.iter_mut().zip(&self.window).enumerate() {
+            let weights = f32x4::from_slice(simd, weights);
+            let mut rows = [weights.combine(weights); 4];
+            for (nth, row) in rows.iter_mut().enumerate() {
+                let low = f32x4::from_slice(simd, &windows[nth][at]);
+                *row *= low.combine(f32x4::from_slice(simd, &windows[nth + 4][at]));
             }
-            for _ in 0..WINDOWS.ilog2() {
-                let before = rows;
-                for pair in 0..WINDOWS / 2 {
-                    (rows[2 * pair], rows[2 * pair + 1]) =
-                        before[pair].interleave(before[pair + WINDOWS / 2]);
-                }
-            }
-            for (pair, point) in points.iter_mut().enumerate() {
-                Complex(rows[2 * pair], rows[2 * pair + 1]).store(point);
-            }
+            let (even, odd) = (interleaved(rows[0], rows[2]), interleaved(rows[1], rows[3]));
+            let (early, late) = (interleaved(even.0, odd.0), interleaved(even.1, odd.1));
+            Complex(early.0, early.1).store(first);
+            Complex(late.0, late.1).store(second);
         }
     }
 
     #[inline(always)]
     fn part<S: Simd>(&mut self, simd: S) {
         let half = self.points.len();
-        for (bin, &(own, mirrored, turn)) in self.bins.iter().enumerate() {
+        for (bin, &(own, mirrored, ref turn)) in self.bins.iter().enumerate() {
             let own = Complex::load(simd, &self.points[own]);
             let mirrored = Complex::load(simd, &self.points[mirrored]);
             let even = Complex(own.0 + mirrored.0, own.1 - mirrored.1);
@@ -165,12 +164,20 @@ impl Stage {
                 let y = butterfly::<S, RADIX>(x);
                 y[0].store(&mut points[at]);
                 for nth in 1..RADIX {
-                    let y = if TURNS { y[nth].turned(turns[nth - 1]) } else { y[nth] };
+                    let y = if TURNS { y[nth].turned(&turns[nth - 1]) } else { y[nth] };
                     y.store(&mut points[at + nth * step]);
                 }
             }
         }
     }
+}
+
+/// Interleaves each half of two vectors alone, as moving numbers between halves is slow.
+#[inline(always)]
+fn interleaved<S: Simd>(one: f32x8<S>, other: f32x8<S>) -> (f32x8<S>, f32x8<S>) {
+    let (one, other) = (one.split(), other.split());
+    let (low, high) = (one.0.interleave(other.0), one.1.interleave(other.1));
+    (low.0.combine(high.0), low.1.combine(high.1))
 }
 
 /// The transform of the first `RADIX` of four points.
@@ -212,7 +219,7 @@ impl<S: Simd> Complex<S> {
     }
 
     #[inline(always)]
-    fn turned(self, [cos, sin]: Turn) -> Self {
+    fn turned(self, &[cos, sin]: &Turn) -> Self {
         Self(self.0.mul_sub(cos, self.1 * sin), self.1.mul_add(cos, self.0 * sin))
     }
 

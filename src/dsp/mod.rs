@@ -14,7 +14,7 @@ pub mod stats;
 mod varispeed;
 
 pub use constant_q::{ConstantQ, hertz_of};
-pub use convolution::{BLOCK, Cell, Pair, STRIDE, Sums};
+pub use convolution::{BLOCK, Cell, MOST_OUTPUTS, Pair, STRIDE, Sums};
 pub use decimator::Decimator;
 pub use detuning::cents_apart;
 pub use eight_spectra::{Lanes, PowerSpectra, WINDOWS};

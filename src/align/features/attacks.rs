@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::evidence::{Evidence, KEYS, ONSET_AREA, Odds, TICK, tick_at};
 use crate::time::Seconds;
 
@@ -16,6 +18,8 @@ const CLEAR: f32 = 0.6;
 const HARMONY_TICKS: usize = 30;
 /// Ticks that are looked through at a time.
 const BLOCK: usize = 256;
+/// The fewest blocks that are worth waking another core for.
+const BLOCKS_A_CORE: usize = 16;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Onset {
@@ -30,11 +34,10 @@ pub fn onsets(evidence: &Evidence, ticks: Range<usize>) -> Vec<Onset> {
     let count = |odds: u8| Odds::chances()[usize::from(odds)] / ONSET_AREA;
     let is_faint = |odds: &u8| count(*odds) * (2 * REACH + 1) as f32 <= LEAST_STRENGTH;
     let faint = (0..u8::MAX).take_while(is_faint).last().unwrap_or(0);
-    let (mut found, mut rows) = (Vec::new(), Vec::new());
-    for first in ticks.clone().step_by(BLOCK) {
+    let firsts = ticks.clone().into_par_iter().step_by(BLOCK).with_min_len(BLOCKS_A_CORE);
+    let blocks = firsts.map(|first| {
         let end = ticks.end.min(first + BLOCK);
-        rows.clear();
-        rows.resize(end - first + 2 * REACH, [0; KEYS]);
+        let (mut found, mut rows) = (Vec::new(), vec![[0; KEYS]; end - first + 2 * REACH]);
         let near = first.saturating_sub(REACH)..end + REACH;
         evidence.onsets.each(near, |tick, row| rows[tick + REACH - first] = *row);
         for (tick, near) in (first..).zip(rows.array_windows()) {
@@ -49,8 +52,9 @@ pub fn onsets(evidence: &Evidence, ticks: Range<usize>) -> Vec<Onset> {
                 }
             }
         }
-    }
-    found
+        found
+    });
+    blocks.collect::<Vec<_>>().concat()
 }
 
 /// For each key, how far the middle row stands above `faint` and those before it, and no lower than

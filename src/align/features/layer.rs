@@ -3,13 +3,11 @@
 use std::ops::Range;
 
 use super::spectra::BANDS;
-use crate::dsp::{BLOCK, Cell, STRIDE, Sums, Vectors, fast_dot};
+use crate::dsp::{BLOCK, Cell, MOST_OUTPUTS, STRIDE, Sums, Vectors};
 
 /// The zeros before a row, so that a tap beyond the lowest or highest band reads nothing.
 const GAP: usize = STRIDE - BANDS;
 const CACHE_LINE: usize = 64;
-/// The most channels that a layer gives.
-const MOST_OUTPUTS: usize = 24;
 
 /// Where a layer reads its input: so many frames later, and semitones higher.
 type TapOffset = (isize, isize);
@@ -53,13 +51,15 @@ impl<C: Cell> Ring<C> {
     }
 
     #[inline(always)]
-    pub fn channel(&self, frame: usize, channel: usize) -> [f32; BANDS] {
-        let row = &self.cells[self.start(frame) + channel / C::CHANNELS * STRIDE..][..BANDS];
-        let mut values = [0.0; BANDS];
-        for (value, cell) in values.iter_mut().zip(row) {
+    fn row(&self, frame: usize, channel: usize) -> &[C] {
+        &self.cells[self.start(frame) + channel / C::CHANNELS * STRIDE..][..BANDS]
+    }
+
+    #[inline(always)]
+    pub fn read(&self, frame: usize, channel: usize, values: &mut [f32; BANDS]) {
+        for (value, cell) in values.iter_mut().zip(self.row(frame, channel)) {
             *value = cell.value(channel % C::CHANNELS);
         }
-        values
     }
 }
 
@@ -170,7 +170,7 @@ impl<C: Cell> Layer<C> {
         }
         let mut offsets = self.bias;
         for (channel, weights) in self.of_means.iter().enumerate() {
-            let mean = fast_dot(&input.channel(frame, channel), &[1.0 / BANDS as f32; BANDS]);
+            let mean = C::mean(input.row(frame, channel), channel % C::CHANNELS);
             offsets.iter_mut().zip(weights).for_each(|(offset, weight)| *offset += mean * weight);
         }
         let (base, place) = (residual.unwrap_or(&self.band_bias), out.start(frame));

@@ -72,8 +72,7 @@ impl LiveExtractor {
             .map(|length| quick_length(length * rate as usize / RATE as usize));
         let vectors = Vectors::best();
         let mut stream = NetworkRun::new(&NETWORK, vectors);
-        let silence = spectra::compressed(&[[0.0; BANDS]; 4], 1.0);
-        while stream.push(&silence).is_none() {}
+        while stream.push(&spectra::SILENT).is_none() {}
         Ok(Self {
             vectors,
             rate,
@@ -140,7 +139,9 @@ impl LiveExtractor {
         let loudness = spectra::loudness(&spectrum);
         self.level = (LEVEL_MEMORY * self.level.0 + loudness, LEVEL_MEMORY * self.level.1 + 1.0);
         let level = (self.level.0 / self.level.1).max(LEAST_LEVEL * loudness);
-        let odds = self.stream.push(&spectra::compressed(&spectrum, level));
+        let mut input = spectra::SILENT;
+        spectra::compress(&spectrum, level, &mut input);
+        let odds = self.stream.push(&input);
         let odds = odds.expect("silence has given the network its context");
         let chances = |row: usize| std::array::from_fn(|key| 1.0 / (1.0 + (-odds[row][key]).exp()));
         LiveFrame {

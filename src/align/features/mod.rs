@@ -24,7 +24,7 @@ mod tiles;
 mod tuning;
 
 use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::panic::{catch_unwind, resume_unwind};
 use std::sync::mpsc;
 
 use crate::audio::{Reader, Source};
@@ -58,7 +58,7 @@ pub fn listen(source: &Source, progress: &Progress) -> Result<Evidence> {
         let (reading, mut gatherer) = (scope.spawn(read), Gatherer::new());
         let (cents, bursts) =
             hear(&mut blocks.into_iter(), expected as usize, &mut |frame| gatherer.push(frame));
-        let mono = reading.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        let mono = reading.join().unwrap_or_else(|panic| resume_unwind(panic));
         (mono, Evidence { cents, bursts: bursts.found, ..gatherer.finish() })
     });
     let mono = mono?;
@@ -78,30 +78,36 @@ fn hear(
     let (mut measurer, mut tiler) = (Measurer::new(vectors), Tiler::new(expected));
     let (mut bursts, (sender, judged)) = (Bursts::default(), mpsc::channel());
     let (mut early, mut gathered) = (BTreeMap::<usize, Vec<EvidenceFrame>>::new(), 0);
-    let mut gather_judged = || {
-        early.extend(judged.try_iter());
+    let mut gather_tile = |(first, frames): (usize, std::thread::Result<Vec<EvidenceFrame>>)| {
+        early.insert(first, frames.unwrap_or_else(|panic| resume_unwind(panic)));
         while let Some(frames) = early.remove(&gathered) {
             gathered += frames.len();
             frames.iter().for_each(&mut *gather);
         }
     };
-    let in_pool = AtomicUsize::new(0);
+    // This thread has nothing else to do until the first seconds have been read.
+    network::prepare();
+    let mut in_pool = 0;
     rayon::in_place_scope(|scope| {
         let mut judge_tiles = |tiler: &mut Tiler, has_ended| {
             while let Some(tile) = tiler.next_tile(cores, has_ended) {
-                let (sender, in_pool) = (&sender, &in_pool);
-                let judge = move || drop(sender.send((tile.frames.start, tile.judge(vectors))));
-                // Working here, and not waiting, bounds the tiles in memory and can't deadlock.
-                if in_pool.load(Relaxed) > cores && !has_ended {
+                let sender = &sender;
+                let judge = move || {
+                    drop(sender.send((tile.frames.start, catch_unwind(|| tile.judge(vectors)))));
+                };
+                // One of the pool's own threads that waited for the others could deadlock.
+                if in_pool >= cores && rayon::current_thread_index().is_some() {
                     judge();
                 } else {
-                    in_pool.fetch_add(1, Relaxed);
-                    scope.spawn(move |_| {
-                        judge();
-                        in_pool.fetch_sub(1, Relaxed);
-                    });
+                    scope.spawn(move |_| judge());
                 }
-                gather_judged();
+                in_pool += 1;
+                // Waiting bounds the tiles in memory. One more than the cores keeps them all busy.
+                let awaited = judged.iter().take(usize::from(in_pool > cores + 1));
+                for tile in awaited.chain(judged.try_iter()) {
+                    gather_tile(tile);
+                    in_pool -= 1;
+                }
             }
         };
         for block in blocks.map(Some).chain([None]) {
@@ -117,6 +123,6 @@ fn hear(
         }
         judge_tiles(&mut tiler, true);
     });
-    gather_judged();
+    judged.try_iter().for_each(gather_tile);
     (measurer.cents, bursts)
 }

@@ -137,9 +137,18 @@ impl<C: Cell> NetworkRun<C> {
         }
         network.out.apply(work, at, &self.wide[network.blocks.len()], None, &mut self.out);
         for (channel, odds) in self.odds.iter_mut().enumerate() {
-            *odds = self.out.channel(at, channel);
+            self.out.read(at, channel, odds);
         }
         Some(&self.odds)
+    }
+}
+
+/// Reads the offline network's weights, if that has not been done.
+pub fn prepare() {
+    if Vectors::FAVOUR_PAIRS {
+        LazyLock::force(&OFFLINE_PAIRS);
+    } else {
+        LazyLock::force(&OFFLINE_FLOATS);
     }
 }
 
@@ -148,7 +157,7 @@ impl<C: Cell> NetworkRun<C> {
 pub fn run(
     vectors: Vectors,
     frames: usize,
-    input: &dyn Fn(usize) -> Spectrum,
+    input: &dyn Fn(usize, &mut Spectrum),
     emit: &mut dyn FnMut(&[[f32; BANDS]]),
 ) {
     match Vectors::FAVOUR_PAIRS {
@@ -162,16 +171,17 @@ impl<C: Cell> Network<C> {
         &'static self,
         vectors: Vectors,
         frames: usize,
-        input: &dyn Fn(usize) -> Spectrum,
+        input: &dyn Fn(usize, &mut Spectrum),
         emit: &mut dyn FnMut(&[[f32; BANDS]]),
     ) {
-        let mut run = NetworkRun::new(self, vectors);
+        let (mut run, mut spectrum) = (NetworkRun::new(self, vectors), [[0.0; _]; _]);
         vectorized(
             vectors,
             #[inline(always)]
             || {
                 for frame in 0..frames {
-                    if let Some(odds) = run.push(&input(frame)) {
+                    input(frame, &mut spectrum);
+                    if let Some(odds) = run.push(&spectrum) {
                         emit(odds);
                     }
                 }
@@ -185,9 +195,9 @@ mod tests {
     use super::*;
 
     fn outputs<C: Cell>(network: &'static Network<C>, vectors: Vectors, first: usize) -> Vec<f32> {
-        let input = |frame: usize| {
+        let input = |frame: usize, spectrum: &mut Spectrum| {
             let mut random = fastrand::Rng::with_seed((first + frame) as u64);
-            std::array::from_fn(|_| std::array::from_fn(|_| 3.0 * random.f32() - 1.0))
+            spectrum.as_flattened_mut().fill_with(|| 3.0 * random.f32() - 1.0);
         };
         let mut found = Vec::new();
         network.stream(vectors, 80 - first, &input, &mut |odds| {

@@ -18,6 +18,9 @@ pub const LEVEL_REACH: usize = 50;
 /// One frame: the long window on each pitch and between pitches, and the short one at each tick.
 pub type Spectrum = [[f32; BANDS]; 4];
 
+/// What `compress` makes of silence.
+pub const SILENT: Spectrum = [[-1.0; BANDS]; 4];
+
 pub struct Analyser {
     pub long: PowerSpectra,
     short: PowerSpectra,
@@ -93,10 +96,11 @@ pub fn loudness(spectrum: &Spectrum) -> f32 {
     (fast_dot(&spectrum[0], &spectrum[0]) / BANDS as f32).sqrt()
 }
 
-/// Magnitudes on a scale that is logarithmic from 40 dB below `level`, so that gain is no matter.
+/// Puts magnitudes on a scale that is logarithmic from 40 dB below `level`, so that gain is no matter.
 #[inline(always)]
-pub fn compressed(spectrum: &Spectrum, level: f32) -> Spectrum {
-    let (mut out, gain) = (*spectrum, 100.0 / (level + 1e-12));
-    out.as_flattened_mut().iter_mut().for_each(|x| *x = 0.5 * fast_ln(1.0 + gain * *x) - 1.0);
-    out
+pub fn compress(spectrum: &Spectrum, level: f32, out: &mut Spectrum) {
+    let gain = 100.0 / (level + 1e-12);
+    for (out, x) in out.as_flattened_mut().iter_mut().zip(spectrum.as_flattened()) {
+        *out = 0.5 * fast_ln(1.0 + gain * x) - 1.0;
+    }
 }

@@ -3,7 +3,7 @@
 use std::hint::black_box;
 
 use super::evidence::FRAMES_A_SECOND;
-use super::spectra::{Analyser, BANDS, FRAME_SAMPLES, LONG_WINDOW};
+use super::spectra::{Analyser, BANDS, FRAME_SAMPLES, LONG_WINDOW, Spectrum};
 use crate::dsp::Vectors;
 
 pub fn spectra(vectors: Vectors, seconds: usize) {
@@ -16,7 +16,7 @@ pub fn spectra(vectors: Vectors, seconds: usize) {
 }
 
 pub fn network(vectors: Vectors, seconds: usize) {
-    let input = |_| black_box([[0.5; BANDS]; 4]);
+    let input = |_, spectrum: &mut Spectrum| *spectrum = black_box([[0.5; BANDS]; 4]);
     super::network::run(vectors, seconds * FRAMES_A_SECOND, &input, &mut |odds| {
         _ = black_box(odds)
     });

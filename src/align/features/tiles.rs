@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::evidence::{EvidenceFrame, FRAMES_A_SECOND, Odds};
 use super::network::{self, FRAMES_AFTER, FRAMES_BEFORE};
-use super::spectra::{self, BANDS, LEVEL_REACH, Spectrum};
+use super::spectra::{self, LEVEL_REACH, Spectrum};
 use crate::dsp::stats::mean_f32;
 use crate::dsp::{Vectors, vectorized};
 
@@ -86,17 +86,17 @@ impl Tile {
     pub fn judge(&self, vectors: Vectors) -> Vec<EvidenceFrame> {
         let Window { seconds, loudness, .. } = &self.window;
         let first = self.frames.start - self.window.frames().start;
-        let input = |index: usize| {
+        let input = |index: usize, out: &mut Spectrum| {
             let frame =
                 (first + index).checked_sub(FRAMES_BEFORE).filter(|at| *at < loudness.len());
-            let Some(at) = frame else { return spectra::compressed(&[[0.0; BANDS]; 4], 1.0) };
+            let Some(at) = frame else { return *out = spectra::SILENT };
             let near = at.saturating_sub(LEVEL_REACH)..loudness.len().min(at + LEVEL_REACH + 1);
             let spectrum = &seconds[at / FRAMES_A_SECOND][at % FRAMES_A_SECOND];
             vectorized(
                 vectors,
                 #[inline(always)]
-                || spectra::compressed(spectrum, mean_f32(&loudness[near])),
-            )
+                || spectra::compress(spectrum, mean_f32(&loudness[near]), out),
+            );
         };
         let mut frames = Vec::with_capacity(self.frames.len());
         let inputs = FRAMES_BEFORE + self.frames.len() + FRAMES_AFTER;

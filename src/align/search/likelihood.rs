@@ -1,6 +1,8 @@
 //! The log-likelihood of a chord at one moment, summed over its notes. The aligner and the follower
 //! weigh their evidence differently, and both add it up here.
 
+use std::ops::Range;
+
 use crate::align::chords::Chord;
 use crate::align::features::evidence::{KEYS, LOWEST_PITCH};
 
@@ -91,28 +93,26 @@ pub struct Likelihoods {
 impl Likelihoods {
     #[inline]
     pub fn new(keys: KeyLikelihoods) -> Self {
-        let slots = |keys: [f32; KEYS]| {
-            let mut slots = [0.0; SLOTS];
-            slots[MARGIN + LOWEST_PITCH..][..KEYS].copy_from_slice(&keys);
-            slots
-        };
+        const OF_KEYS: Range<usize> = MARGIN + LOWEST_PITCH..MARGIN + LOWEST_PITCH + KEYS;
         // A chord's classes are pitches of the lowest octave, so only the slots near that are read.
-        let octaves = |classes: [f32; CLASSES]| {
-            let mut slots = [0.0; SLOTS];
-            slots[..2 * MARGIN + CLASSES].as_chunks_mut().0.fill(classes);
-            slots
+        const OF_CLASSES: Range<usize> = 0..2 * MARGIN + CLASSES;
+        let mut all = Self {
+            onsets: [[0.0; _], [0.0; _], [SPENT; _]],
+            sounding: [0.0; _],
+            sounding_classes: [0.0; _],
+            excuses: [0.0; _],
+            excused_classes: [0.0; _],
         };
-        let (onsets, mut spent) = (slots(keys.onsets), [SPENT; SLOTS]);
-        for (spent, &onset) in spent.iter_mut().zip(&onsets) {
+        all.onsets[0][OF_KEYS].copy_from_slice(&keys.onsets);
+        all.onsets[1][OF_KEYS].copy_from_slice(&keys.exact_onsets);
+        for (spent, onset) in all.onsets[2][OF_KEYS].iter_mut().zip(keys.onsets) {
             *spent = if onset < SPENT { onset } else { SPENT };
         }
-        Self {
-            onsets: [onsets, slots(keys.exact_onsets), spent],
-            sounding: slots(keys.sounding),
-            sounding_classes: octaves(keys.sounding_classes),
-            excuses: slots(keys.excuses),
-            excused_classes: octaves(keys.excused_classes),
-        }
+        all.sounding[OF_KEYS].copy_from_slice(&keys.sounding);
+        all.excuses[OF_KEYS].copy_from_slice(&keys.excuses);
+        all.sounding_classes[OF_CLASSES].as_chunks_mut().0.fill(keys.sounding_classes);
+        all.excused_classes[OF_CLASSES].as_chunks_mut().0.fill(keys.excused_classes);
+        all
     }
 
     /// The likelihood that `chord` starts here. The onsets of `spent` pitches can't count again.

@@ -12,7 +12,7 @@ mod tracker;
 use std::ops::Range;
 
 use super::chords::Chords;
-use super::features::attacks::{attacks, harmonies, onsets};
+use super::features::attacks::{Onset, attacks, harmonies, onsets};
 use super::features::evidence::{Evidence, TICK, tick_at};
 use crate::error::Result;
 use crate::progress::Progress;
@@ -135,13 +135,15 @@ fn any_passes(
 ) -> Result<Vec<RoughPass>> {
     let ticks = steps.start * STEP_TICKS..steps.end * STEP_TICKS;
     let onsets = onsets(evidence, ticks.clone());
-    let (mut entries, mut constraints) = (Vec::new(), Vec::new());
-    for (heard, tables) in
-        [&onsets, &harmonies(evidence, ticks.clone(), &onsets)].into_iter().zip(tables)
-    {
+    let scan = |heard: &[Onset], tables: &[PitchTable]| {
         let attacks = attacks(heard);
-        entries.extend(behind_seeds(&seeds(&attacks, tables, progress)?, &attacks));
-    }
+        seeds(&attacks, tables, progress).map(|seeds| behind_seeds(&seeds, &attacks))
+    };
+    let (struck, sounding) = rayon::join(
+        || scan(&onsets, &tables[0]),
+        || scan(&harmonies(evidence, ticks.clone(), &onsets), &tables[1]),
+    );
+    let (mut entries, mut constraints) = ([struck?, sounding?].concat(), Vec::new());
     for anchor in anchors {
         let step = (tick_at(anchor.time) / STEP_TICKS).max(steps.start);
         let (chord, count) =

@@ -54,8 +54,10 @@ pub fn finish_pass(
     let (fine, timed) = timed(evidence, chords, &mut rough, &room, anchors);
     let placed = notes::place(&fine, &timed);
     let map = map(&fine, &rough, room.end, anchors)?;
-    let around = slips::HeardNotes::of(&fine, &rough.ticks, &placed);
-    let trust = confidence::of_chords(&fine, &timed, &placed);
+    let (around, trust) = rayon::join(
+        || slips::HeardNotes::of(&fine, &rough.ticks, &placed),
+        || confidence::of_chords(&fine, &timed, &placed),
+    );
     let found = chords.list[rough.chords()].par_iter().enumerate().map(|(index, chord)| {
         let anchor = anchors.iter().find(|anchor| chord.is_at(anchor.position));
         let trusted = confidence::around(&trust, index);
