@@ -11,6 +11,8 @@ use crate::time::Seconds;
 
 /// The height, in points, below which a row has room for the name alone.
 const TWO_LINES: f32 = 40.0;
+/// The points between the facts and what was found, if that is said in full.
+const GAP: f32 = 10.0;
 
 pub fn show(ui: &Ui, scene: Scene, row: &TrackRow, rect: Rect, is_active: bool) {
     let (painter, colours, take) = (ui.painter_at(rect), scene.colours, row.take());
@@ -55,7 +57,12 @@ pub fn show(ui: &Ui, scene: Scene, row: &TrackRow, rect: Rect, is_active: bool) 
             _ => (facts, if is_ambiguous { colours.doubt } else { colours.weak_text }),
         };
         // What was found stays in sight, however long the facts.
-        let found = tally.filter(|_| state == TakeState::Ready).map(|tally| brief(&tally));
+        let width = |text| painter.layout_no_wrap(text, theme::small(), colour).size().x;
+        let found = tally.filter(|_| state == TakeState::Ready).map(|tally| {
+            let whole = words::worst(&tally);
+            let needed = width(facts.clone()) + GAP + width(whole.1.clone());
+            if needed <= right - left { whole } else { brief(&tally) }
+        });
         let (finding, found) = found.unwrap_or((Finding::NoneFound, String::new()));
         let (at, ink) = (pos2(right, y + 17.0), colours.finding(finding));
         let found = painter.text(at, Align2::RIGHT_CENTER, found, theme::small(), ink);
@@ -93,7 +100,7 @@ fn facts(lane: &Lane) -> String {
     }
 }
 
-/// The worst that was found, in the few letters that a header has room for.
+/// The worst that was found, in a few letters for a crowded header.
 fn brief(tally: &Tally) -> (Finding, String) {
     match words::worst(tally) {
         (Finding::NoneFound, _) => (Finding::NoneFound, "none found".into()),
