@@ -61,7 +61,7 @@ pub fn show(ui: &Ui, scene: Scene, row: &TrackRow, rect: Rect, is_active: bool) 
         let found = tally.filter(|_| state == TakeState::Ready).map(|tally| {
             let whole = words::worst(&tally);
             let needed = width(facts.clone()) + GAP + width(whole.1.clone());
-            if needed <= right - left { whole } else { brief(&tally) }
+            if needed <= right - left { whole } else { brief(&tally, whole) }
         });
         let (finding, found) = found.unwrap_or((Finding::NoneFound, String::new()));
         let (at, ink) = (pos2(right, y + 17.0), colours.finding(finding));
@@ -100,9 +100,9 @@ fn facts(lane: &Lane) -> String {
     }
 }
 
-/// The worst that was found, in a few letters for a crowded header.
-fn brief(tally: &Tally) -> (Finding, String) {
-    match words::worst(tally) {
+/// The `worst` that was found, in a few letters for a crowded header.
+fn brief(tally: &Tally, worst: (Finding, String)) -> (Finding, String) {
+    match worst {
         (Finding::NoneFound, _) => (Finding::NoneFound, "none found".into()),
         (Finding::PossibleSlip, _) => {
             (Finding::PossibleSlip, format!("{} possible", tally.possible))
