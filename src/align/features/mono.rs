@@ -1,7 +1,5 @@
 //! A take as one channel at the rate of the spectra, whatever its microphones do.
 
-use std::array::from_fn;
-
 use super::spectra::RATE;
 use super::{closest, noises};
 use crate::audio::{Reader, Resampler};
@@ -15,8 +13,6 @@ const BLOCK_FRAMES: usize = 8192;
 const POLARITY_STEP: usize = 61;
 /// The corner of the filter that removes a DC offset, in radians a second: about 5 Hz.
 const DC_CORNER: f32 = 32.0;
-/// What that filter adds, to keep digital silence from decaying into slow subnormal numbers.
-const TINY: f32 = 1e-18;
 /// The limit on a mixed sample: far above full scale, and far below where a power would overflow.
 const LOUDEST_SAMPLE: f32 = 1e6;
 
@@ -143,30 +139,21 @@ impl DcFilter {
     pub fn apply(&mut self, sound: &mut [f32]) {
         let Some(&first) = sound.first() else { return };
         let (mut input, mut output) = self.last.unwrap_or((first, 0.0));
-        // What a change in each of eight samples leaves in all eight, so that they are worked out
-        // side by side.
-        let left: [[f32; 8]; 8] = from_fn(|change| {
-            from_fn(|at| at.checked_sub(change).map_or(0.0, |age| self.pole.powi(age as i32)))
-        });
-        let powers = left[0].map(|power| power * self.pole);
-        let (eights, rest) = sound.as_chunks_mut::<8>();
-        vectorized(
-            Vectors::best(),
-            #[inline(always)]
-            || {
-                for eight in eights {
-                    let mut own = [0.0; 8];
-                    for (sample, left) in eight.iter().zip(&left) {
-                        let change = sample - std::mem::replace(&mut input, *sample) + TINY;
-                        own = from_fn(|at| own[at] + left[at] * change);
-                    }
-                    *eight = from_fn(|at| own[at] + powers[at] * output);
-                    output = eight[7];
-                }
-            },
-        );
+        // The tiny term keeps digital silence from decaying into slow subnormal numbers.
+        let mut change = |sample: f32| sample - std::mem::replace(&mut input, sample) + 1e-18;
+        let powers = [1, 2, 3, 4].map(|power| self.pole.powi(power));
+        // Four samples wait only once for the output before them.
+        let (fours, rest) = sound.as_chunks_mut::<4>();
+        for four in fours {
+            let mut own = 0.0;
+            for (sample, power) in four.iter_mut().zip(powers) {
+                own = change(*sample) + self.pole * own;
+                *sample = own + power * output;
+            }
+            output = four[3];
+        }
         for sample in rest {
-            output = *sample - std::mem::replace(&mut input, *sample) + TINY + self.pole * output;
+            output = change(*sample) + self.pole * output;
             *sample = output;
         }
         self.last = Some((input, output));
